@@ -1,0 +1,61 @@
+"""The public Python API, reached as `clusterscan.core.<name>`."""
+
+from .errors import InputError
+from .inputs.checks import make_map, make_study
+from .methods.besagnewell import besag_newell
+from .methods.besagnewellminp import besag_newell_min_p
+from .methods.circular import circular_scan
+from .methods.cuzickedwards import cuzick_edwards
+from .methods.elliptic import elliptic_scan
+from .methods.focusedbesagnewell import focused_besag_newell
+from .methods.gam import gam
+from .methods.genetic import genetic_scan
+from .methods.paretocircular import pareto_circular_scan
+from .methods.paretogenetic import pareto_genetic_scan
+from .methods.power import power_study
+from .methods.score import distance_exposure, score_test
+from .methods.simulate import simulate
+from .methods.stone import stone_test
+from .monitor import Monitor
+from .neighbours import Neighbourhood, find_neighbours
+from .planting import calibrated_risk
+from .regularity import Regularity
+from .results import Cluster, ScanResult
+from .search.genetic import Evolution
+from .settings import Caps, Simulation
+from .sources import locate_sources
+from .study import AreaMap, Study
+
+__all__ = [
+    "AreaMap",
+    "Caps",
+    "Cluster",
+    "Evolution",
+    "InputError",
+    "Monitor",
+    "Neighbourhood",
+    "Regularity",
+    "ScanResult",
+    "Simulation",
+    "Study",
+    "besag_newell",
+    "besag_newell_min_p",
+    "calibrated_risk",
+    "circular_scan",
+    "cuzick_edwards",
+    "distance_exposure",
+    "elliptic_scan",
+    "find_neighbours",
+    "focused_besag_newell",
+    "gam",
+    "genetic_scan",
+    "locate_sources",
+    "make_map",
+    "make_study",
+    "pareto_circular_scan",
+    "pareto_genetic_scan",
+    "power_study",
+    "score_test",
+    "simulate",
+    "stone_test",
+]

@@ -1,0 +1,53 @@
+"""Default settings and stated limits. Plain Python, so that the dialogs share them with the engine."""
+
+REPLICATES = 999
+SEED = 12345
+ALPHA = 0.05
+MAX_POPULATION = 50.0
+LISTED_CLUSTERS = 10
+
+ELLIPSE_RATIOS = (1.5, 2.0, 3.0, 4.0, 5.0)
+ELLIPSE_ANGLES = (4, 6, 9, 12, 15)
+ELLIPSE_PENALTY = 0.5
+
+PARETO_MAX_POPULATION = 25.0
+STRIPS = 10
+STRIP_POINTS = 50
+MIN_MATCHES = 100
+
+REGULARITY = "connectivity"
+PARETO_REGULARITY = "compactness"
+GENETIC_PENALTY = 1.0
+GENETIC_MAX_AREAS = 20
+GENETIC_POPULATION = 32
+GENETIC_GENERATIONS = 12
+GENETIC_MUTATIONS = 400
+
+GAM_ALPHA = 0.002
+CASE_COUNTS = (6, 8, 10)
+POWER_RUNS = 500
+POWER_CASES = 600
+POWER_METHODS = (
+    "circular",
+    "elliptic",
+    "paretocircular",
+    "besagnewellminp",
+    "NP",
+    "GC",
+    "NC",
+    "DN",
+    "MGC",
+    "MNC",
+    "MDN",
+    "MGD",
+)
+
+LIMIT_AREAS = 200_000
+LIMIT_PARETO_AREAS = 8_000
+LIMIT_ZONE_AREAS = 500
+LIMIT_REPLICATES = 9_999_999
+LIMIT_FRONT_REPLICATES = 99_999
+LIMIT_CASES = 10**12
+LIMIT_GRID = 20_000_000
+LIMIT_CIRCLES = 500_000
+LIMIT_HELD_WINDOWS = 80_000_000

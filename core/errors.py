@@ -1,0 +1,40 @@
+"""The error that a user can mend, and the phrases that its messages share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+_SHOWN = 5
+
+
+class InputError(ValueError):
+    """Names what is wrong, where, and the remedy."""
+
+
+def first_few(items: Iterable[object]) -> str:
+    texts = [str(item) for item in items]
+    rest = len(texts) - _SHOWN
+    return ", ".join(texts[:_SHOWN]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def refuse(subject: str, problem: str, features: Iterable[object], remedy: str) -> None:
+    """Raises if there are any such features."""
+    found = list(features)
+    if found:
+        raise InputError(
+            f"{subject} {problem} in {counted(len(found), 'feature')}: {first_few(found)}. {remedy}"
+        )
+
+
+def require_choice(name: str, value: str, choices: Sequence[str]) -> None:
+    if value not in choices:
+        raise InputError(f"{name} is '{value}'. Choose one of: {', '.join(choices)}.")
+
+
+def require_range(name: str, value: float, low: float, high: float) -> None:
+    if not low <= value <= high:
+        raise InputError(f"{name} is {value:,}. Give a value from {low:,} to {high:,}.")

@@ -1,0 +1,171 @@
+"""What the focused tests share: their table of results, and their outputs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from .arrays import Floats
+from .inference.gumbel import SMALLEST_P
+from .inputs.ids import read_labels
+from .job import Job, Outputs
+from .report import comparisons, maps
+from .report.document import Report, Section, number
+from .report.scan import describe_data
+from .sources import JOINT, Sources, locate_sources
+from .study import Study
+from .tables import Table, area_table, texts
+
+_CAUTION = "These p-values hold only if the sources were chosen before anyone looked at where the cases are."
+_TITLES = {
+    "source": "Source",
+    "k": "k",
+    "statistic": "Statistic",
+    "n_areas": "Areas",
+    "observed": "Cases",
+    "expected": "Expected",
+    "z": "z",
+    "p_value": "p",
+    "p_normal": "Normal p",
+    "p_exact": "Exact p",
+}
+
+
+@dataclass(frozen=True)
+class FocusedResult:
+    """Rows for each source, for all at once ("joint") and for their "combined" p-values; `kind` says which."""
+
+    rows: list[dict[str, Any]]
+
+    @classmethod
+    def of(cls, names: Sequence[str], tests: Sequence[dict[str, Any]], k: int | None = None) -> FocusedResult:
+        """`tests` has the figures of each source, then the joint ones."""
+        rows = [{"source": name, "kind": "source", **test} for name, test in zip(names, tests)]
+        p_values = np.maximum([row["p_value"] for row in rows], SMALLEST_P)
+        rows.append({"source": JOINT if names else "exposure field", "kind": "joint", **tests[-1]})
+        if names:
+            fisher = float(-2 * np.log(p_values).sum())
+            p_fisher = max(special.chdtrc(2 * len(names), fisher), SMALLEST_P)
+            rows.append(
+                {"source": "Bonferroni", "kind": "combined", "p_value": min(p_values.min() * len(names), 1)}
+            )
+            note = "valid only for well separated sources"
+            rows.append(
+                {
+                    "source": "Fisher",
+                    "kind": "combined",
+                    "statistic": fisher,
+                    "p_value": p_fisher,
+                    "note": note,
+                }
+            )
+        return cls([{**row, "k": k} for row in rows])
+
+    def _adjusted(self, kind: str) -> Floats:
+        p_values = np.array([row["p_value"] for row in self.rows if row["kind"] == kind])
+        return np.minimum(p_values * len(p_values), 1)
+
+    @property
+    def p_value(self) -> float:
+        """The joint test's; over several k, by Bonferroni."""
+        return float(self._adjusted("joint").min())
+
+    def significant_sources(self, alpha: float) -> list[str]:
+        """After Bonferroni's allowance for every source and k."""
+        names = [row["source"] for row in self.rows if row["kind"] == "source"]
+        return list(dict.fromkeys(name for name, p in zip(names, self._adjusted("source")) if p <= alpha))
+
+    def table(self) -> Table:
+        columns: dict[str, Any] = {}
+        for name in ("source", "kind", *list(_TITLES)[1:], "note"):
+            values = [row.get(name) for row in self.rows]
+            if name in ("source", "kind", "note"):
+                columns[name] = texts(values)
+            elif name in ("k", "n_areas") and any(name in row for row in self.rows):
+                columns[name] = np.ma.array(
+                    [value or 0 for value in values], mask=[v is None for v in values]
+                )
+            elif any(name in row for row in self.rows):
+                columns[name] = np.array(values, float)
+        return Table(columns)
+
+
+def read_sources(job: Job) -> Sources:
+    layer, names = job.layers["SOURCES"], job.column("SOURCE_NAME", "SOURCES")
+    if (layer.crs is None) != (job.layers["INPUT"].crs is None):
+        job.monitor.warn(
+            "Only one of the two layers has a CRS, so their coordinates were taken to be in the same one. "
+            "If they are not, set it with 'Assign projection'."
+        )
+    labels = [f"source {feature}" for feature in layer.features]
+    if names is not None:
+        labels = read_labels(names, f"Field '{job['SOURCE_NAME']}' of SOURCES", layer.features)
+    return locate_sources(job.study, layer.wkb or [], labels, job["MAX_DISTANCE"], job.monitor)
+
+
+def _distance_sections(study: Study, sources: Sources) -> list[Section]:
+    near, distances, unit = sources.rings(-1)[0], sources.distances[-1], study.areas.space.unit
+    if unit == "metre":
+        distances, unit = distances / 1000, "km"
+    label = f"Distance to the nearest source ({unit})"
+    chart = comparisons.ratio_by_distance(distances[near], study.cases[near], study.expected[near], label)
+    return [
+        Section(
+            "Risk by distance",
+            "Bands of distance, with 95% intervals. A source's effect falls towards 1.",
+            chart,
+        ),
+        Section("Map", "The sources are dark blue.", maps.source_map(study, sources.geometries)),
+    ]
+
+
+def focused_outputs(
+    job: Job,
+    sources: Sources | None,
+    result: FocusedResult,
+    title: str,
+    method: str,
+    exposure: Floats | None = None,
+) -> Outputs:
+    study, alpha = job.study, job["ALPHA"]
+    named = result.significant_sources(alpha)
+
+    def areas() -> Table:
+        columns = {} if exposure is None else {"cs_expose": exposure}
+        if sources:
+            columns["cs_dist"] = sources.distances[-1]
+            columns["cs_source"] = texts(sources.names[at] for at in sources.distances[:-1].argmin(axis=0))
+        return area_table(study, columns)
+
+    def report() -> Report:
+        where = "near the sources taken together" if sources else "where exposure is higher"
+        finding = f"Risk is {'' if result.p_value <= alpha else 'not '}significantly raised {where} (p = {number(result.p_value)})"
+        if sources and len(sources.names) > 1:
+            finding += f"; one by one, allowing for their number, {', '.join(named) or 'none'} "
+            finding += "stand out" if len(named) > 1 else "stands out"
+        columns = result.table().columns
+        shown = {
+            title: columns[name]
+            for name, title in _TITLES.items()
+            if name in columns and np.ma.count(columns[name])
+        }
+        note = (
+            f"{_CAUTION} '{JOINT}' tests all sources at once. A single source's p makes no allowance for the others; "
+            "Bonferroni's does. Fisher's combination is valid only for well separated sources."
+        )
+        sections = [Section("Results", note, table=shown, stressed=list(columns["kind"] == "joint"))]
+        sections += _distance_sections(study, sources) if sources else []
+        limit = (
+            f" Areas beyond {job['MAX_DISTANCE']} counted as unexposed."
+            if sources and job["MAX_DISTANCE"]
+            else ""
+        )
+        return Report(title, finding + ".", sections, f"{describe_data(study)} {method}{limit}", ["assuncao"])
+
+    job.monitor.info(_CAUTION)
+    numbers = {"P_VALUE": result.p_value, "N_SIGNIFICANT": len(named)}
+    return {"RESULTS": result.table, "AREAS": areas, "REPORT": report, **numbers}

@@ -1,0 +1,1 @@
+"""P-values from observed and null statistics."""

@@ -1,0 +1,31 @@
+"""95% confidence intervals."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from ..arrays import Floats
+
+
+def proportion_interval(successes: Any, trials: int) -> tuple[Any, Any]:
+    """Clopper–Pearson."""
+    low = np.where(successes > 0, special.betaincinv(successes, trials - successes + 1, 0.025), 0.0)
+    high = np.where(successes < trials, special.betaincinv(successes + 1, trials - successes, 0.975), 1.0)
+    return low[()], high[()]
+
+
+def mean_interval(shares: Floats) -> tuple[float, float]:
+    """For the mean of values between 0 and 1."""
+    margin = special.stdtrit(len(shares) - 1, 0.975) * shares.std(ddof=1) / math.sqrt(len(shares))
+    return max(shares.mean() - margin, 0.0), min(shares.mean() + margin, 1.0)
+
+
+def count_interval(counts: Floats) -> tuple[Floats, Floats]:
+    """Garwood's, for a Poisson mean."""
+    return np.where(counts > 0, special.gammaincinv(counts, 0.025), 0.0), special.gammaincinv(
+        counts + 1, 0.975
+    )

@@ -1,0 +1,42 @@
+"""Rank p-values and critical values."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..monitor import Monitor
+
+# Statistics this close (relatively) are ties: they differ only by the order of a sum.
+TIE = 1e-9
+
+
+class Ranks:
+    """A null distribution in which larger is more extreme."""
+
+    def __init__(self, nulls: Floats) -> None:
+        self.values = np.sort(nulls)
+
+    def exceeding(self, statistic: Any) -> Any:
+        """How many replicates are at least as extreme."""
+        lowered = statistic * np.where(np.asarray(statistic) > 0, 1 - TIE, 1 + TIE)
+        return len(self.values) - np.searchsorted(self.values, lowered)
+
+    def p_value(self, statistic: Any) -> Any:
+        return (1 + self.exceeding(statistic)) / (len(self.values) + 1)
+
+    def critical_value(self, alpha: float) -> float:
+        """Statistics above this have p ≤ alpha; NaN where the replicates are too few to reach alpha."""
+        allowed = math.floor(alpha * (len(self.values) + 1) + TIE)
+        return float(self.values[-allowed]) if allowed else math.nan
+
+
+def warn_if_too_few(replicates: int, alpha: float, monitor: Monitor) -> None:
+    if alpha * (replicates + 1) + TIE < 1:
+        monitor.warn(
+            f"With {replicates:,} replicates no p-value can reach {alpha:g}. Use at least "
+            f"{math.ceil(1 / alpha) - 1:,} replicates."
+        )

@@ -1,0 +1,42 @@
+"""Moura's strips: a Gumbel for the null points in each band of regularity."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .. import defaults
+from ..arrays import Floats, Ints
+from ..errors import require_range
+from . import gumbel
+from .fronts import NullFronts
+
+
+class Strips:
+    """`count` equal strips, of which those with under `min_points` null points join the next."""
+
+    def __init__(
+        self, fronts: NullFronts, count: int = defaults.STRIPS, min_points: int = defaults.STRIP_POINTS
+    ) -> None:
+        require_range("STRIPS", count, 1, 100)
+        require_range("MIN_POINTS", min_points, 2, defaults.LIMIT_REPLICATES)
+        self._fronts = fronts
+        reach, level = fronts.polar(fronts.first, fronts.second)
+        reach, level = reach[reach > 0], level[reach > 0]
+        self.edges = np.arange(count + 1) / count
+        edges, held = [0.0], 0
+        for edge, points in zip(self.edges[1:], np.bincount(self._strip_of(level), minlength=count)):
+            held += points
+            if held >= min_points:
+                edges.append(edge)
+                held = 0
+        self.edges = np.array([*edges[: max(len(edges) - 1, 1)], 1.0])
+        strip = self._strip_of(level)
+        self.samples = [reach[strip == at] for at in range(len(self.edges) - 1)]
+        self.fits = [gumbel.Gumbel.fit(sample if len(sample) else np.zeros(1)) for sample in self.samples]
+
+    def _strip_of(self, level: Floats) -> Ints:
+        return np.searchsorted(self.edges[1:-1], level * (1 - 1e-9))
+
+    def p_values(self, first: Floats, second: Floats) -> Floats:
+        reach, level = self._fronts.polar(first, second)
+        return gumbel.tail([self.fits[at].standardise(x) for x, at in zip(reach, self._strip_of(level))])

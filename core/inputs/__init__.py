@@ -1,0 +1,1 @@
+"""Turns what users supply into checked values, or says what to mend."""

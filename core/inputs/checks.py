@@ -1,0 +1,239 @@
+"""The one door through which a table of areas becomes a map and a study."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from .. import defaults
+from ..arrays import Bools, Floats, Ints
+from ..errors import InputError, counted, first_few, refuse, require_choice, require_range
+from ..monitor import Monitor
+from ..space import Space
+from ..study import AreaMap, Study
+from . import geometry
+from .ids import read_ids
+from .numbers import read_counts, read_numbers, require_present
+
+MODELS = ("poisson", "bernoulli")
+MISSING = ("stop", "omit", "zero")
+Values = Any  # a list or array with one value per area: numbers, text or None
+
+
+def _subject(role: str, field_names: Mapping[str, str] | None) -> str:
+    return f"Field '{(field_names or {}).get(role, role)}'"
+
+
+def _require_size(count: int) -> None:
+    if count < 2:
+        raise InputError(
+            f"The input has {counted(count, 'usable area')}; at least two areas are needed. Check the "
+            "layer's filter and 'Selected features only'."
+        )
+    if count > defaults.LIMIT_AREAS:
+        raise InputError(
+            f"The input has {count:,} areas; the limit is {defaults.LIMIT_AREAS:,}. Aggregate them into "
+            "larger areas, or scan one region at a time."
+        )
+
+
+def _order(centres: Floats, *ties: Any) -> Ints:
+    """By position, then by the data: the same areas get the same order however the rows were sorted."""
+    low, span = centres.min(axis=0), np.ptp(centres, axis=0).max() or 1.0
+    cells = ((centres - low) / span * 255.999).astype(np.int64)
+    curve = sum(((cells[:, axis] >> bit) & 1) << (2 * bit + axis) for bit in range(8) for axis in (0, 1))
+    return np.lexsort((*ties[::-1], centres[:, 1], centres[:, 0], curve))
+
+
+def make_map(
+    geometries: Sequence[Any] | None = None,
+    *,
+    x: Values = None,
+    y: Values = None,
+    ids: Values = None,
+    crs: str | None = None,
+    decimal: str = "auto",
+    field_names: Mapping[str, str] | None = None,
+    features: Sequence[str] | None = None,
+    monitor: Monitor | None = None,
+) -> AreaMap:
+    """Checks areas given as shapely geometries or WKB, as centres `x` and `y`, or as both.
+
+    `field_names` (by argument name) and `features` (a label per row) only serve the messages.
+    """
+    monitor = monitor or Monitor()
+    if (x is None) != (y is None) or (geometries is None and x is None):
+        raise InputError("Give both X_FIELD and Y_FIELD, or neither and a layer with geometries.")
+    count = len(x if geometries is None else geometries)
+    _require_size(count)
+    labels = list(features or map(str, range(count)))
+    if ids is not None:
+        if len(ids) != count:
+            raise InputError(f"There are {len(ids):,} ids for {count:,} areas. Give one for each.")
+        labels = read_ids(ids, _subject("ids", field_names), labels)
+    space, given = Space(crs), None
+    if x is not None:
+        columns = ((_subject("x", field_names), x), (_subject("y", field_names), y))
+        given = np.column_stack(
+            [
+                require_present(read_numbers(values, name, labels, decimal), name, labels)
+                for name, values in columns
+            ]
+        )
+    shapes = geometry.read_geometries(
+        shapely.points(given) if geometries is None else geometries, labels, "The geometry", monitor
+    )
+    has_borders = geometry.check_areas(shapes, labels)
+    if given is not None:
+        subject = f"The centre in {columns[0][0].lower()} and {columns[1][0].lower()}"
+        geometry.check_given_centres(given, shapes, subject, labels)
+    centres = geometry.centroids(shapes, space) if given is None else space.to_working(given)
+    geometry.check_centres(centres, space, labels, monitor)
+    areas = AreaMap(labels, np.arange(count), labels, shapes, centres, space, has_borders)
+    areas = areas.take(_order(centres, np.array(labels)))
+    space.centre_on(areas.centres)
+    return areas
+
+
+def usable_rows(
+    columns: dict[str, Floats],
+    subjects: Mapping[str, str],
+    ids: Sequence[str],
+    missing: str,
+    monitor: Monitor,
+) -> Bools:
+    """Applies the choice for NULLs, zeroing columns["cases"] in place if that is the choice."""
+    require_choice("MISSING", missing, MISSING)
+    usable = np.ones(len(ids), bool)
+    for role, values in columns.items():
+        null = np.isnan(values)
+        which = (
+            f"{counted(int(null.sum()), 'feature')}: {first_few(ids[row] for row in np.flatnonzero(null))}"
+        )
+        if missing == "omit" and null.any():
+            monitor.warn(f"{subjects[role]} is NULL in {which}. They were left out.")
+            usable &= ~null
+        elif missing == "zero" and role == "cases" and null.any():
+            monitor.warn(f"{subjects[role]} is NULL in {which}. They were counted as zero cases.")
+            values[null] = 0
+        else:
+            choices = "'omit' to leave them out" + (
+                ", or 'zero' if they had no cases" if role == "cases" else ""
+            )
+            remedy = f"Fill them in (check the join), or set 'Missing values' (MISSING) to {choices}."
+            require_present(values, subjects[role], ids, remedy)
+    return usable
+
+
+def _check_bernoulli(columns: Mapping[str, Floats], subjects: Mapping[str, str], areas: AreaMap) -> None:
+    if "expected" in columns or "population" not in columns:
+        raise InputError(
+            "The Bernoulli model needs a population (cases plus controls) and takes no expected counts. "
+            "Set POPULATION and clear EXPECTED, or choose the Poisson model."
+        )
+    for role, values in columns.items():
+        remedy = "The Bernoulli model counts people: use whole numbers, or choose the Poisson model."
+        refuse(subjects[role], "is fractional", areas.named(np.flatnonzero(values % 1)), remedy)
+    cases, population = columns["cases"], columns["population"]
+    refuse(
+        subjects["cases"],
+        f"is above {subjects['population'].lower()}",
+        areas.named(np.flatnonzero(cases > population)),
+        "The Bernoulli population includes the cases: add them to the controls, or choose the Poisson model.",
+    )
+    if cases.sum() == population.sum():
+        raise InputError(f"{subjects['cases']} equals the population everywhere. Add the controls to it.")
+
+
+def _check_cases(study: Study, subjects: Mapping[str, str], monitor: Monitor) -> None:
+    cases, subject = study.cases, subjects["cases"]
+    if study.null_total < 1:
+        raise InputError(
+            f"{subject} holds no cases (its total is {study.total:g}). Choose a field of counts."
+        )
+    if study.total > defaults.LIMIT_CASES:
+        raise InputError(
+            f"{subject} totals {study.total:.3g}; the limit is {defaults.LIMIT_CASES:.0e}. Choose a field of counts."
+        )
+    if (cases % 1).any():
+        monitor.info(
+            f"{subject} has fractional cases. They are used as they are; null maps hold the rounded "
+            f"total, {study.null_total:,}."
+        )
+    if study.population is not None and (cases > study.population).any():
+        monitor.warn(
+            f"{subject} is above the population in {first_few(study.areas.named(np.flatnonzero(cases > study.population)))}. "
+            "That is possible for repeated events; otherwise check that the fields are not swapped."
+        )
+    # Counts grow with the population at risk; rates do not.
+    by_size = np.argsort(study.measure, kind="stable")[np.count_nonzero(study.measure == 0) :]
+    third = len(by_size) // 3
+    small, large = by_size[:third], by_size[len(by_size) - third :]
+    if third >= 5 and cases[small].sum() >= third:
+        growth = study.measure[large].sum() / study.measure[small].sum()
+        if growth > 1.8 and cases[large].sum() < cases[small].sum() * growth**0.35:
+            monitor.warn(
+                f"{subject} hardly grows with the population at risk, as if it held rates and not "
+                "counts. P-values from rates are wrong: if so, multiply back to counts and run again."
+            )
+
+
+def make_study(
+    areas: AreaMap,
+    cases: Values,
+    population: Values = None,
+    expected: Values = None,
+    *,
+    total_cases: float | None = None,
+    model: str = "poisson",
+    missing: str = "stop",
+    decimal: str = "auto",
+    field_names: Mapping[str, str] | None = None,
+    monitor: Monitor | None = None,
+) -> Study:
+    """Checks the counts of a map's areas, given in the order of the rows that made the map.
+
+    To simulate, give no `cases` but `total_cases`, which are then spread as expected.
+    """
+    monitor = monitor or Monitor()
+    if cases is None and not total_cases:
+        raise InputError("Choose a field of cases (CASES).")
+    require_choice("MODEL", model, MODELS)
+    if population is None and expected is None:
+        raise InputError("Choose a population field (POPULATION) or a field of expected cases (EXPECTED).")
+    given = {"cases": cases, "population": population, "expected": expected}
+    subjects = {role: _subject(role, field_names) for role in given}
+    by_row = {
+        role: read_counts(values, subjects[role], areas.row_ids, decimal)
+        for role, values in given.items()
+        if values is not None
+    }
+    areas = areas.take(
+        np.flatnonzero(usable_rows(by_row, subjects, areas.row_ids, missing, monitor)[areas.rows])
+    )
+    _require_size(len(areas))
+    areas = areas.take(_order(areas.centres, *(values[areas.rows] for values in by_row.values())))
+    columns = {role: values[areas.rows] for role, values in by_row.items()}
+
+    measure = columns["expected" if "expected" in columns else "population"]
+    if total_cases and cases is None:
+        require_range("TOTAL_CASES", total_cases, 1, defaults.LIMIT_CASES)
+        _require_size(np.count_nonzero(measure))
+        return Study(areas, measure * (total_cases / measure.sum()), measure, columns.get("population"))
+
+    for role in list(columns)[1:]:
+        refuse(
+            subjects[role],
+            f"is zero though {subjects['cases'].lower()} has cases",
+            areas.named(np.flatnonzero((columns[role] == 0) & (columns["cases"] > 0))),
+            "Cases need a population at risk: correct it, or merge those areas with a neighbour.",
+        )
+    study = Study(areas, columns["cases"], measure, columns.get("population"), model)
+    if model == "bernoulli":
+        _check_bernoulli(columns, subjects, areas)
+    _check_cases(study, subjects, monitor)
+    _require_size(np.count_nonzero(measure))
+    return study

@@ -1,0 +1,124 @@
+"""Exact multinomial and multivariate hypergeometric maps, at about one table look-up per area.
+
+Independent Poisson (or binomial) counts, given their sum, are multinomial (or hypergeometric). So
+each area is drawn from its own alias table with a slightly low mean, maps that overshoot the total
+are drawn again, and the few cases still missing are placed one at a time.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from .jit import inline, inner, kernel
+from .rng import STEP, stream, uniform
+from .simd import LANES
+
+
+class Tables(NamedTuple):
+    """Alias tables end to end: one per area, then one over the areas for placing single cases."""
+
+    start: Ints
+    lowest: Ints
+    keep: Floats
+    alias: Ints
+    people: Floats  # empty for Poisson, where an area has no ceiling
+
+
+@kernel
+def fill_alias(weights: Floats, keep: Floats, alias: Ints) -> None:
+    """Vose's construction."""
+    size = len(weights)
+    keep[:] = weights * (size / weights.sum())
+    light, heavy = np.empty(size, np.int64), np.empty(size, np.int64)
+    lights = heavies = 0
+    for i in range(size):
+        alias[i] = i
+        if keep[i] < 1.0:
+            light[lights] = i
+            lights += 1
+        else:
+            heavy[heavies] = i
+            heavies += 1
+    while lights and heavies:
+        receiver, donor = light[lights - 1], heavy[heavies - 1]
+        alias[receiver] = donor
+        keep[donor] -= 1.0 - keep[receiver]
+        if keep[donor] < 1.0:
+            light[lights - 1] = donor
+            heavies -= 1
+        else:
+            lights -= 1
+
+
+@kernel
+def fill_count_tables(tables: Tables, means: Floats) -> None:
+    for area in range(len(means)):
+        start, stop = tables.start[area], tables.start[area + 1]
+        log_weights = np.zeros(stop - start)
+        for i in range(1, stop - start):
+            count = tables.lowest[area] + i
+            ratio = means[area] / count
+            if len(tables.people):
+                ratio *= (tables.people[area] - count + 1) / (tables.people[area] - means[area])
+            log_weights[i] = log_weights[i - 1] + np.log(ratio)
+        fill_alias(np.exp(log_weights - log_weights.max()), tables.keep[start:stop], tables.alias[start:stop])
+
+
+@inline
+def _pick(tables: Tables, start: int, size: int, state: np.uint64) -> int:
+    position = uniform(state) * size
+    cell = int(position)
+    at = np.uint64(start + cell)
+    other = tables.alias[at]
+    # Arithmetic, since a branch here is a coin toss that the processor cannot predict.
+    return other + (cell - other) * (position - cell < tables.keep[at])
+
+
+@inner
+def _draw_block(tables: Tables, total: int, state: np.uint64, out: Ints, pending: Ints, sums: Ints) -> None:
+    areas = len(tables.lowest)
+    for lane in range(LANES):
+        pending[lane] = lane
+    waiting = LANES
+    while waiting:
+        for i in range(waiting):
+            sums[pending[i]] = 0
+        for area in range(areas):
+            start, lowest = tables.start[area], tables.lowest[area]
+            size = tables.start[area + 1] - start
+            for i in range(waiting):
+                state += STEP
+                lane = np.uint64(pending[i])
+                count = lowest + _pick(tables, start, size, state)
+                out[area, lane] = count
+                sums[lane] += count
+        overshot = 0
+        for i in range(waiting):
+            if sums[pending[i]] > total:
+                pending[overshot] = pending[i]
+                overshot += 1
+        waiting = overshot
+
+    start = tables.start[areas]
+    for lane in range(LANES):
+        missing = total - sums[lane]
+        while missing:
+            state += STEP
+            chosen = np.uint64(_pick(tables, start, areas, state))
+            if len(tables.people):
+                state += STEP
+                if uniform(state) * tables.people[chosen] < out[chosen, lane]:
+                    continue  # that person is a case already
+            out[chosen, lane] += 1
+            missing -= 1
+
+
+@kernel
+def draw_blocks(tables: Tables, total: int, key: int, first_block: int, out: Ints) -> None:
+    """Fills out[block, area, lane]; each block has its own random stream."""
+    pending, sums = np.empty(LANES, np.int64), np.empty(LANES, np.int64)
+    for block in range(len(out)):
+        _draw_block(tables, total, stream(key, first_block + block), out[block], pending, sums)

@@ -1,0 +1,85 @@
+"""The Poisson and Bernoulli log likelihood ratios."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from .jit import inline, inner
+
+# Statistics closer than this (relatively) are equal: they differ only by the order of a sum. It is
+# finer than the tolerance of the p-values, so whatever is a tie here is one there.
+TIE = 1e-10
+MIN_HIGH_CASES = 2.0
+_ROUNDING = 1e-12
+
+
+class Likelihood(NamedTuple):
+    """A zone's `measure` is what its expected count is proportional to; for Bernoulli, its people."""
+
+    bernoulli: bool
+    high: bool
+    low: bool
+    cases: float
+    measure: float
+    rate: float
+
+
+@inline
+def _term(observed: float, expected: float) -> float:
+    """observed × ln(observed / expected), accurate when both are huge and nearly equal."""
+    if observed <= 0.0 or expected <= 0.0:
+        return 0.0
+    x = (observed - expected) / expected
+    if abs(x) < 0.01:
+        return (
+            observed * x * (1 - x * (1 / 2 - x * (1 / 3 - x * (1 / 4 - x * (1 / 5 - x * (1 / 6 - x / 7))))))
+        )
+    return observed * math.log(observed / expected)
+
+
+@inner
+def llr(model: Likelihood, cases: float, measure: float) -> float:
+    """The ratio for an excess or a deficit alike."""
+    expected = measure * model.rate
+    value = _term(cases, expected) + _term(model.cases - cases, model.cases - expected)
+    if model.bernoulli:
+        outside = model.measure - measure - model.cases
+        value += _term(measure - cases, measure - expected) + _term(outside + cases, outside + expected)
+    return max(value, 0.0)
+
+
+@inline
+def is_sought(model: Likelihood, cases: float, measure: float) -> bool:
+    """Whether the zone departs from expectation in a direction that the scan looks for."""
+    expected = measure * model.rate
+    if cases > expected * (1 + _ROUNDING):
+        return model.high and cases >= MIN_HIGH_CASES * (1 - _ROUNDING)
+    return model.low and cases < expected * (1 - _ROUNDING)
+
+
+@inline
+def zone_llr(model: Likelihood, cases: float, measure: float) -> float:
+    return llr(model, cases, measure) if is_sought(model, cases, measure) else 0.0
+
+
+@inline
+def _curvature(model: Likelihood, cases: float, measure: float) -> float:
+    value = 1 / abs(cases) + 1 / abs(model.cases - cases)
+    return value + 1 / abs(measure - cases) + 1 / abs(model.measure - measure - model.cases + cases)
+
+
+@inline
+def may_reach(model: Likelihood, cases: float, measure: float, level: float) -> bool:
+    """False only where the zone's LLR is surely below `level`; takes no logarithm.
+
+    The LLR's second derivative in the cases is convex, so between the expected and the observed
+    count it peaks at one of the two. That holds for both models, both directions and any cap.
+    """
+    expected = measure * model.rate
+    square = (cases - expected) ** 2 * (1 + 1e-6)
+    if model.bernoulli:
+        peak = max(_curvature(model, cases, measure), _curvature(model, expected, measure))
+        return square * peak >= 2 * level
+    spread = min(expected * (model.cases - expected), cases * (model.cases - cases))
+    return square * model.cases >= 2 * level * spread

@@ -1,0 +1,1 @@
+"""One module per algorithm id: its typed function, and `task`, which serves the plugin."""

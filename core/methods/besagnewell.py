@@ -1,0 +1,142 @@
+"""Besag and Newell's circles and their global test."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import defaults
+from ..arrays import Floats, Ints
+from ..circles import CircleSet, GlobalTest, checked_ks
+from ..errors import require_choice
+from ..inference import poisson
+from ..inference.montecarlo import warn_if_too_few
+from ..inputs.numbers import read_list
+from ..job import Job, Outputs
+from ..kernels.circle_tests import first_reaching, window_totals
+from ..kernels.windows import Windows
+from ..monitor import Monitor
+from ..replicates import over_null_maps
+from ..report.document import Report, Section
+from ..report.scan import describe_data, describe_simulation
+from ..search.rings import Rings, shortened
+from ..settings import Simulation
+from ..study import Study
+from ..tables import texts
+
+
+@dataclass(frozen=True)
+class BesagNewellResult:
+    """`expectations` are the numbers of significant circles due by chance, for each k."""
+
+    test: GlobalTest
+    expectations: Floats
+    circles: CircleSet
+
+
+class _Counter:
+    """A centre's circle is significant just when its widest window with p < alpha holds k cases."""
+
+    def __init__(self, windows: Windows, ks: Floats, rate: float, alpha: float, needs_case: bool) -> None:
+        self._windows, self._ks, self._needs_case = windows, ks, needs_case
+        owner = np.repeat(np.arange(len(windows.start) - 1), np.diff(windows.start))
+        size = np.arange(len(owner)) - windows.start[owner] + 1
+        self.lengths = np.zeros((len(ks), len(windows.start) - 1), np.int64)
+        for lengths, limit in zip(self.lengths, poisson.largest_mean(ks, alpha)):
+            fits = (windows.measure >= 0) & (windows.measure * rate < limit)
+            np.maximum.at(lengths, owner[fits], size[fits])
+
+    def __call__(self, maps: Floats, numbers: range | None = None) -> Ints:
+        eligible = maps > 0 if self._needs_case else True
+        totals = (window_totals(self._windows, lengths, maps) for lengths in self.lengths)
+        return np.array(
+            [((total >= k * (1 - 1e-12)) & eligible).sum(axis=0) for total, k in zip(totals, self._ks)]
+        )
+
+    def expectations(self, expected: Floats) -> Floats:
+        means = np.array(
+            [window_totals(self._windows, lengths, expected[:, None])[:, 0] for lengths in self.lengths]
+        )
+        chances = poisson.tail(self._ks[:, None], means)
+        if self._needs_case:
+            chances -= np.exp(-expected) * poisson.tail(self._ks[:, None], np.maximum(means - expected, 0))
+        return chances.sum(axis=1)
+
+
+def _circles(
+    study: Study, rings: Rings, windows: Windows, k: float, alpha: float, needs_case: bool
+) -> CircleSet:
+    entry = first_reaching(windows, study.cases, np.array([k]))[:, 0]
+    eligible = study.cases > 0 if needs_case else np.ones(len(study), bool)
+    lengths = np.where(eligible & (entry >= 0), entry - windows.start[:-1] + 1, 0)
+    observed, expected = window_totals(windows, lengths, np.column_stack([study.cases, study.expected])).T
+    centres = np.flatnonzero((lengths > 0) & (expected < poisson.largest_mean(k, alpha)))
+    columns = {
+        "k": np.full(len(centres), int(k)),
+        "centre_id": texts(study.areas.ids[at] for at in centres),
+        "radius": rings.distances(centres, windows.area[entry[centres]]),
+        "n_areas": lengths[centres],
+        "observed": observed[centres],
+        "expected": expected[centres],
+        "p_value": poisson.tail(k, expected[centres]),
+    }
+    members = shortened(windows, lengths * np.isin(np.arange(len(study)), centres)).area
+    return CircleSet(
+        study.areas.centres[centres], columns, np.bincount(members, minlength=len(study)), int(eligible.sum())
+    )
+
+
+def besag_newell(
+    study: Study,
+    ks: Sequence[int] = defaults.CASE_COUNTS,
+    *,
+    centres: str = "all",
+    simulation: Simulation | None = None,
+    monitor: Monitor | None = None,
+) -> BesagNewellResult:
+    """Circles at "all" areas, or only those with "cases". Alpha flags circles and judges the global test."""
+    simulation, monitor, counts = simulation or Simulation(), monitor or Monitor(), checked_ks(ks, study)
+    require_choice("CENTRES", centres, ("all", "cases"))
+    warn_if_too_few(simulation.replicates, simulation.alpha / len(counts), monitor)
+    alpha, needs_case, rings = simulation.alpha, centres == "cases", Rings(study.areas)
+    rate, null_rate = np.array([study.total, study.null_total]) / study.measure.sum()
+    reach = float(poisson.largest_mean(counts[-1], alpha)) / min(rate, null_rate)
+    windows = rings.within(study.measure, reach, len(study), np.inf, "Give smaller values of K.")
+    counter = _Counter(windows, counts, rate, alpha, needs_case)
+    if not counter.lengths.any():
+        monitor.warn(
+            "Every area on its own expects so many cases that no circle can be significant. Give larger values of K."
+        )
+    nulls = over_null_maps(
+        _Counter(windows, counts, null_rate, alpha, needs_case), study, simulation, monitor
+    )
+    test = GlobalTest(counts, counter(study.cases[:, None])[:, 0], np.concatenate(nulls, axis=1))
+    circles = CircleSet.join([_circles(study, rings, windows, k, alpha, needs_case) for k in counts])
+    return BesagNewellResult(test, counter.expectations(study.expected), circles)
+
+
+def task(job: Job) -> Outputs:
+    study, alpha, ks = job.study, job["ALPHA"], read_list(job["K"], "K", whole=True)
+    result = besag_newell(study, ks, centres=job["CENTRES"], simulation=job.simulation, monitor=job.monitor)
+    test = result.test
+
+    def report() -> Report:
+        columns = (test.ks, test.statistics, result.expectations, test.p_values)
+        table = dict(zip(("k", "Significant circles", "Expected by chance", "p"), map(list, columns)))
+        note = "Some circles are significant on any map. The global test asks whether there are too many."
+        sections = [
+            Section("Global test", note, table=table),
+            result.circles.section(study),
+            test.section(alpha, "Significant circles"),
+        ]
+        methods = (
+            f"{describe_data(study)} Following Besag and Newell (1991), a circle around each area"
+            f"{' with cases' if job['CENTRES'] == 'cases' else ''} grew until it held k cases (k = {job['K']}), and the "
+            f"circles with a Poisson p-value below {alpha:g} were counted. {describe_simulation(job.simulation)}"
+        )
+        return Report("Besag–Newell test", test.finding(alpha), sections, methods, ["besag", "assuncao"])
+
+    outputs = {**result.circles.outputs(study), **test.outputs(expected=result.expectations)}
+    return {**outputs, "REPORT": report, "N_SIGNIFICANT": len(result.circles)}

@@ -1,0 +1,139 @@
+"""Openshaw's Geographical Analysis Machine."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from .. import defaults
+from ..arrays import Floats, Ints
+from ..circles import CircleSet, require_poisson
+from ..errors import InputError, counted, require_range
+from ..inference import poisson
+from ..inputs.numbers import split_list
+from ..job import Job, Outputs
+from ..monitor import Monitor, Progress
+from ..replicates import split
+from ..report.document import Report, Section
+from ..report.scan import describe_data
+from ..study import Study
+
+_NODES_PER_RADIUS = 5
+_MOST_PER_RADIUS = 100
+
+
+class _Grid:
+    """Nodes every `spacing`, as far out as a circle can still hold an area."""
+
+    def __init__(self, study: Study, radius: float, spacing: float) -> None:
+        space = study.areas.space
+        self.radius, self.spacing, self._reach = radius, spacing, math.ceil(radius / spacing)
+        points = space.to_plane(study.areas.centres)
+        width, height = np.ptp(points, axis=0) + 2 * radius
+        # The spacing at which (width / s + 4) × (height / s + 4) nodes just fit.
+        half_sum, room = 2 * (width + height), defaults.LIMIT_GRID - 16
+        fitting = max(
+            (half_sum + math.sqrt(half_sum**2 + width * height * room)) / room, radius / _MOST_PER_RADIUS
+        )
+        if spacing < fitting * (1 - 1e-9):
+            raise InputError(
+                f"A grid every {space.describe(spacing)} has {width * height / spacing**2:,.0f} nodes; the limits "
+                f"are {defaults.LIMIT_GRID:,} nodes and {_MOST_PER_RADIUS} per radius. Check the units of RADII, or "
+                f"set SPACING to {space.describe(fitting * 1.001)} or more."
+            )
+        self._origin = points.min(axis=0) - self._reach * spacing
+        self._cells = (points - points.min(axis=0)) / spacing + self._reach
+        self._rows = int(self._cells[:, 1].max()) + self._reach + 2
+        self.size = self._rows * (int(self._cells[:, 0].max()) + self._reach + 2)
+
+    def pairs(self) -> Iterator[tuple[Ints, Ints]]:
+        """Each area with each node whose circle holds it, some areas at a time."""
+        steps = np.arange(-self._reach, self._reach + 2)
+        for areas in split(len(self._cells), max(4_000_000 // len(steps) ** 2, 1)):
+            cells = self._cells[areas.start : areas.stop]
+            x, y = (cells[:, axis, None].astype(np.int64) + steps for axis in (0, 1))
+            squares = ((x - cells[:, :1]) ** 2)[:, :, None] + ((y - cells[:, 1:]) ** 2)[:, None, :]
+            area, column, row = np.nonzero(squares <= (self.radius / self.spacing) ** 2 * (1 + 1e-9))
+            yield area + areas.start, x[area, column] * self._rows + y[area, row]
+
+    def places(self, nodes: Ints) -> Floats:
+        return self._origin + np.column_stack(np.divmod(nodes, self._rows)) * self.spacing
+
+
+def _significant(study: Study, grid: _Grid, alpha: float) -> CircleSet:
+    sums, cover = np.zeros((3, grid.size)), np.zeros(len(study), np.int64)
+    for areas, nodes in grid.pairs():
+        for total, values in zip(sums, (study.cases[areas], study.expected[areas], 1.0)):
+            np.add.at(total, nodes, values)
+    nodes = np.flatnonzero(sums[0] >= 2 - 1e-9)
+    nodes = nodes[poisson.whole(sums[0, nodes]) > sums[1, nodes]]
+    p_values = poisson.tail(sums[0, nodes], sums[1, nodes])
+    nodes, p_values = nodes[p_values <= alpha], p_values[p_values <= alpha]
+    drawn = np.zeros(grid.size, bool)
+    drawn[nodes] = True
+    for areas, holders in grid.pairs():
+        np.add.at(cover, areas[drawn[holders]], 1)
+    observed, expected, sizes = sums[:, nodes]
+    columns = {"radius": np.full(len(nodes), grid.radius), "n_areas": sizes.astype(int)}
+    columns.update(observed=observed, expected=expected, p_value=p_values)
+    centres = study.areas.space.from_plane(grid.places(nodes))
+    return CircleSet(centres, columns, cover, int(np.count_nonzero(sums[2])))
+
+
+def gam(
+    study: Study,
+    radii: Sequence[str | float],
+    *,
+    spacing: str | float | None = None,
+    alpha: float = defaults.GAM_ALPHA,
+    monitor: Monitor | None = None,
+) -> dict[float, CircleSet]:
+    """The significant circles of each radius. The default spacing is a fifth of the radius."""
+    require_poisson(study)
+    require_range("ALPHA", alpha, 1e-12, 0.5)
+    space = study.areas.space
+    lengths = sorted({length for radius in radii if (length := space.distance(radius, "A radius in RADII"))})
+    if not lengths:
+        raise InputError("RADII is empty. Give one or more distances, as in '1 km, 2 km, 4 km'.")
+    step = space.distance(spacing, "SPACING")
+    grids = [_Grid(study, radius, step or radius / _NODES_PER_RADIUS) for radius in lengths]
+    found, progress = {}, Progress(monitor or Monitor(), len(grids))
+    for grid in grids:
+        if grid.spacing > grid.radius * math.sqrt(2) and monitor:
+            monitor.warn(
+                f"Circles of radius {space.describe(grid.radius)} leave gaps on this grid. Lower SPACING."
+            )
+        found[grid.radius] = _significant(study, grid, alpha)
+        progress.advance(1)
+    return found
+
+
+def task(job: Job) -> Outputs:
+    study, alpha = job.study, job["ALPHA"]
+    found = gam(study, split_list(job["RADII"]), spacing=job["SPACING"], alpha=alpha, monitor=job.monitor)
+    circles, radii = (
+        CircleSet.join(list(found.values())),
+        [study.areas.space.describe(radius) for radius in found],
+    )
+
+    def report() -> Report:
+        table = {
+            "Radius": radii,
+            "Circles that hold an area": [part.examined for part in found.values()],
+            "Drawn": [len(part) for part in found.values()],
+        }
+        finding = (
+            f"{counted(len(circles), 'circle')} of {circles.examined:,} have an excess with p ≤ {alpha:g}; this is "
+            "exploratory, since some would by chance and no allowance is made for testing so many."
+        )
+        methods = (
+            f"{describe_data(study)} Openshaw's Geographical Analysis Machine (as given by Assunção 2003) examined "
+            f"circles of radius {', '.join(radii)} on a regular grid and kept those with at least two cases and a "
+            f"Poisson p-value of at most {alpha:g}."
+        )
+        sections = [circles.section(study), Section("Circles by radius", table=table)]
+        return Report("Geographical Analysis Machine (exploratory)", finding, sections, methods, ["assuncao"])
+
+    return {**circles.outputs(study), "REPORT": report, "N_SIGNIFICANT": len(circles)}

@@ -1,0 +1,53 @@
+"""Compiles every kernel by running each method on a tiny map, so that no user's scan waits for it."""
+
+from __future__ import annotations
+
+from typing import Any, Callable
+
+import numpy as np
+import shapely
+
+from ..inputs.checks import make_map, make_study
+from ..job import Job, Outputs
+from ..kernels.jit import CACHE_FOLDER
+from ..monitor import Progress
+from ..neighbours import find_neighbours
+from ..regularity import Regularity
+from ..report.scan import Account, scan_report
+from ..settings import Simulation
+from ..sources import locate_sources
+from .besagnewell import besag_newell
+from .besagnewellminp import besag_newell_min_p
+from .circular import circular_scan
+from .cuzickedwards import cuzick_edwards
+from .genetic import genetic_scan
+from .paretocircular import pareto_circular_scan
+from .stone import stone_test
+
+
+def task(job: Job) -> Outputs:
+    areas = make_map([shapely.box(x, y, x + 1, y + 1) for x in range(1000, 1004) for y in range(4)])
+    study, quick = (
+        make_study(areas, np.arange(16) % 5, np.full(16, 100)),
+        Simulation(replicates=99, threads=1),
+    )
+    steps: list[Callable[[], Any]] = [
+        lambda: circular_scan(study, simulation=quick),
+        lambda: circular_scan(study.with_cases(study.cases * 1e6), simulation=quick),
+        lambda: scan_report(pareto_circular_scan(study, simulation=quick), Account("", "", [])).html(),
+        lambda: Regularity(study, find_neighbours(areas)).measure(np.arange(4)),
+        lambda: genetic_scan(study, simulation=quick),
+        lambda: besag_newell_min_p(study, simulation=quick),
+        lambda: besag_newell(study, simulation=quick),
+        lambda: cuzick_edwards(study, simulation=quick),
+        lambda: stone_test(study, locate_sources(study, [shapely.Point(1002, 2)]), simulation=quick),
+    ]
+    progress = Progress(job.monitor, len(steps))
+    for step in steps:
+        step()
+        progress.advance(1)
+    if not CACHE_FOLDER:
+        job.monitor.warn(
+            "Compiled code could not be saved, so each start will be slow. Make the profile folder writable."
+        )
+    return {}

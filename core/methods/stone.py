@@ -1,0 +1,89 @@
+"""Stone's test."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..executors import open_executor
+from ..focused import FocusedResult, focused_outputs, read_sources
+from ..inference import poisson
+from ..inference.montecarlo import Ranks, warn_if_too_few
+from ..job import Job, Outputs
+from ..kernels.stone import crossing_probability, largest_ratio
+from ..monitor import Monitor
+from ..replicates import over_null_maps
+from ..report.scan import describe_simulation
+from ..settings import Simulation
+from ..sources import Sources
+from ..study import Study
+
+_EXACT_CASES = 1_000_000  # the recursion's cost grows with the cases
+_EXACT_FLOOR = 1e-12  # it drops terms under 1e-18, so smaller tails are only bounded
+
+
+def exact_tail(cumulative: Floats, ratio: float) -> float:
+    """P(T ≥ ratio) for independent Poisson counts with these rising cumulative means."""
+    barriers = poisson.whole(ratio * cumulative * (1 - 1e-10))
+    still_possible = np.cumsum(poisson.tail(barriers, cumulative)[::-1])[::-1]
+    if still_possible[0] < _EXACT_FLOOR:
+        return _EXACT_FLOOR
+    crossed = crossing_probability(np.diff(cumulative, prepend=0), barriers.astype(np.int64), still_possible)
+    return min(max(crossed, _EXACT_FLOOR), 1.0)
+
+
+class _Source:
+    def __init__(self, study: Study, sources: Sources, row: int) -> None:
+        self._study, (self._order, ends) = study, sources.rings(row)
+        expected = np.cumsum(study.expected[self._order])
+        self._ends = ends[np.diff(expected[ends], prepend=0) > 0]
+        self._expected, self._inverse = expected[self._ends], np.zeros(len(self._order))
+        self._inverse[self._ends] = 1 / self._expected
+
+    def on_null_maps(self, maps: Floats) -> Floats:
+        return largest_ratio(self._order, self._inverse, maps) * (self._study.total / self._study.null_total)
+
+    def test(self, nulls: Floats) -> dict[str, Any]:
+        if not len(self._ends):
+            return {"statistic": None, "p_value": 1.0, "p_exact": 1.0}
+        observed = np.cumsum(self._study.cases[self._order])[self._ends]
+        at = int(np.argmax(observed / self._expected))
+        ratio = observed[at] / self._expected[at]
+        return {
+            "statistic": ratio,
+            "n_areas": int(self._ends[at]) + 1,
+            "observed": observed[at],
+            "expected": self._expected[at],
+            "p_value": Ranks(nulls).p_value(ratio),
+            "p_exact": exact_tail(self._expected, ratio) if self._study.total <= _EXACT_CASES else math.nan,
+        }
+
+
+def stone_test(
+    study: Study, sources: Sources, *, simulation: Simulation | None = None, monitor: Monitor | None = None
+) -> FocusedResult:
+    simulation, monitor = simulation or Simulation(), monitor or Monitor()
+    warn_if_too_few(simulation.replicates, simulation.alpha, monitor)
+    if study.total > _EXACT_CASES:
+        monitor.info(f"p_exact is left NULL above {_EXACT_CASES:,} cases; p_value does not depend on it.")
+    each = [_Source(study, sources, row) for row in range(len(sources.distances))]
+    parts = over_null_maps(
+        lambda maps, _: [source.on_null_maps(maps) for source in each], study, simulation, monitor
+    )
+    nulls = np.concatenate(parts, axis=1)
+    with open_executor(simulation.threads) as executor:
+        tests = dict(executor.run(lambda _, row: each[row].test(nulls[row]), None, range(len(each))))
+    return FocusedResult.of(sources.names, [tests[row] for row in range(len(each))])
+
+
+def task(job: Job) -> Outputs:
+    sources = read_sources(job)
+    result = stone_test(job.study, sources, simulation=job.simulation, monitor=job.monitor)
+    method = (
+        "Stone's test (Assunção 2003) took the largest ratio of observed to expected cases over all distances "
+        f"from the source. {describe_simulation(job.simulation)}"
+    )
+    return focused_outputs(job, sources, result, "Stone's test", method)

@@ -1,0 +1,68 @@
+"""How a computation tells its caller of progress, notes and warnings."""
+
+from __future__ import annotations
+
+import logging
+import time
+
+_LOG = logging.getLogger("clusterscan")
+_WORTH_ANNOUNCING = 10.0  # seconds
+
+
+class Monitor:
+    """Keeps the warnings for the report. Subclasses override `show`; this one logs."""
+
+    def __init__(self) -> None:
+        self.warnings: list[str] = []
+
+    def show(self, kind: str, value: str | float) -> None:
+        """`kind` is "info", "warning", "status" or "progress" (a fraction)."""
+        if kind in ("info", "warning"):
+            _LOG.log(logging.INFO if kind == "info" else logging.WARNING, "%s", value)
+
+    def info(self, text: str) -> None:
+        self.show("info", text)
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+            self.show("warning", text)
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{seconds:.0f} seconds"
+    return f"{seconds / 60:.0f} minutes" if seconds < 5400 else f"{seconds / 3600:.1f} hours"
+
+
+class Progress:
+    """Turns finished work into a fraction and the time remaining."""
+
+    def __init__(self, monitor: Monitor, total: float) -> None:
+        self._monitor, self._total = monitor, total
+        self._done, self._percent = 0.0, -1
+        self._first: tuple[float, float] | None = None
+        self._last_status: float | None = None
+
+    def skip(self, amount: float) -> None:
+        """Work that was already done, and says nothing of the pace."""
+        self._done += amount
+        if self._first:
+            self._first = (self._first[0], self._first[1] + amount)
+
+    def advance(self, amount: float) -> None:
+        self._done += amount
+        percent = int(100 * self._done / self._total)
+        if percent != self._percent:
+            self._percent = percent
+            self._monitor.show("progress", min(self._done / self._total, 1.0))
+        now = time.monotonic()
+        # The pace is measured from the first result, which may have waited for the compiler.
+        self._first = self._first or (now, self._done)
+        elapsed, since = now - self._first[0], self._done - self._first[1]
+        if elapsed < 1 or since <= 0 or (self._last_status and now - self._last_status < 5):
+            return
+        remaining = max(self._total - self._done, 0) * elapsed / since
+        if self._last_status or remaining > _WORTH_ANNOUNCING:
+            self._monitor.show("status", f"About {duration(remaining)} remaining")
+            self._last_status = now

@@ -1,0 +1,163 @@
+"""Which areas border which."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from scipy import sparse, spatial
+from scipy.sparse import csgraph
+
+from .arrays import Bools, Geometries, Ints
+from .errors import InputError, counted, first_few, refuse, require_choice
+from .inputs.ids import locate, read_labels
+from .monitor import Monitor
+from .study import AreaMap
+
+CONTIGUITIES = ("rook", "queen")
+_AUTO_TOLERANCE = 1e-3  # of the width of a small area (the tenth percentile)
+# Two areas that meet at a corner run within tolerance of each other for a few tolerances.
+_BORDER_TOLERANCES = 8
+
+
+@dataclass(frozen=True)
+class Neighbourhood:
+    """How to find neighbours. `links`, pairs of ids, replace those derived from the borders."""
+
+    contiguity: str = "rook"
+    tolerance: str | float | None = None
+    link_islands: bool = False
+    links: Sequence[tuple[Any, Any]] | None = None
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Each link once, as positions in the map; `bridges` marks those added to reach islands."""
+
+    size: int
+    pairs: Ints
+    bridges: Bools
+
+    def matrix(self) -> Any:
+        both = np.concatenate([self.pairs, self.pairs[:, ::-1]])
+        return sparse.csr_matrix((np.ones(len(both), np.int8), both.T), shape=(self.size, self.size))
+
+    def components(self) -> Ints:
+        """A label per area; 0 is the largest component."""
+        labels = csgraph.connected_components(self.matrix(), directed=False)[1]
+        return np.argsort(np.argsort(-np.bincount(labels), kind="stable"))[labels]
+
+    def degrees(self) -> Ints:
+        return np.bincount(self.pairs.ravel(), minlength=self.size)
+
+
+def _share_border(shapes: Geometries, pairs: Ints, tolerance: float) -> Bools:
+    borders = shapely.boundary(shapes)
+    shared = shapely.relate_pattern(borders[pairs[:, 0]], borders[pairs[:, 1]], "1********")
+    doubtful = pairs[~shared]
+    if tolerance and len(doubtful):
+        near, needed = np.empty(len(shapes), object), np.unique(doubtful)
+        near[needed] = shapely.buffer(shapes[needed], tolerance, quad_segs=2)
+        along = [
+            shapely.length(shapely.intersection(borders[a], near[b]))
+            for a, b in (doubtful.T, doubtful.T[::-1])
+        ]
+        # A sliver has no long border to share, so a good part of its outline will do.
+        enough = np.minimum(_BORDER_TOLERANCES * tolerance, shapely.length(borders[doubtful]).min(axis=1) / 4)
+        shared[~shared] = np.maximum(*along) > enough
+    return shared
+
+
+def _derive(areas: AreaMap, settings: Neighbourhood, among: Ints) -> Ints:
+    if not areas.has_borders:
+        raise InputError(
+            "Points have no borders. Use a polygon layer (make one with 'Voronoi polygons'), or give a "
+            "table of neighbours (LINKS)."
+        )
+    grid = shapely.transform(areas.working, areas.space.to_grid)
+    exact = str(settings.tolerance).strip() in ("0", "0.0")
+    tolerance = 0.0 if exact else areas.space.distance(settings.tolerance, "TOLERANCE")
+    if tolerance is None:
+        tolerance = _AUTO_TOLERANCE * float(np.sqrt(np.quantile(shapely.area(grid), 0.1)))
+    shapes = grid[among]
+    pairs = shapely.STRtree(shapes).query(shapes, "dwithin", distance=tolerance).T
+    pairs = pairs[pairs[:, 0] < pairs[:, 1]]
+    if settings.contiguity == "rook":
+        pairs = pairs[_share_border(shapes, pairs, tolerance)]
+    return among[pairs]
+
+
+def _read_links(areas: AreaMap, links: Sequence[tuple[Any, Any]], monitor: Monitor) -> Ints:
+    rows, ends = [f"row {row + 1}" for row in range(len(links))], []
+    for side, name in enumerate(("from", "to")):
+        subject = f"Field '{name}' of LINKS"
+        labels = read_labels([link[side] for link in links], subject, rows)
+        ends.append(locate(labels, areas.row_ids, subject, monitor))
+        refuse(
+            subject,
+            "names an unknown area",
+            (f"{rows[row]} ('{labels[row]}')" for row in np.flatnonzero(ends[-1] < 0)),
+            "Use the id field (ID_FIELD) and the selection that the links were made with, or delete those links.",
+        )
+    position = np.full(len(areas.row_ids), -1)
+    position[areas.rows] = np.arange(len(areas))
+    pairs = position[np.column_stack(ends)]
+    return pairs[(pairs >= 0).all(axis=1) & (pairs[:, 0] != pairs[:, 1])]
+
+
+def _bridge(areas: AreaMap, graph: Graph) -> Graph:
+    """Joins the smallest component to its nearest area, again and again, until one is left."""
+    labels, bridges = graph.components(), []
+    tree = shapely.STRtree(areas.flat)
+    extent = float(spatial.distance.euclidean(*shapely.total_bounds(areas.flat).reshape(2, 2)))
+    for label in range(labels.max(), 0, -1):
+        island, reach = np.flatnonzero(labels == label), extent / len(areas)
+        near = np.empty((2, 0), np.int64)
+        while not near.size:
+            near = tree.query(areas.flat[island], "dwithin", distance=reach)
+            near, reach = near[:, labels[near[1]] != label], reach * 2
+        closest = np.argmin(shapely.distance(areas.flat[island[near[0]]], areas.flat[near[1]]))
+        bridges.append(sorted((island[near[0, closest]], near[1, closest])))
+        labels[island] = labels[near[1, closest]]
+    pairs = np.concatenate([graph.pairs, np.array(bridges, np.int64).reshape(-1, 2)])
+    return Graph(graph.size, pairs, np.arange(len(pairs)) >= len(graph.pairs))
+
+
+def describe_components(areas: AreaMap, graph: Graph) -> str:
+    labels, islands = graph.components(), np.flatnonzero(graph.degrees() == 0)
+    text = f"The map falls into {counted(int(labels.max()) + 1, 'separate part')}"
+    text += f"; outside the largest lie {first_few(areas.named(np.flatnonzero(labels)))}."
+    if len(islands):
+        text += f" {counted(len(islands), 'island')} with no neighbour: {first_few(areas.named(islands))}."
+    return text
+
+
+def find_neighbours(
+    areas: AreaMap,
+    settings: Neighbourhood | None = None,
+    monitor: Monitor | None = None,
+    among: Ints | None = None,
+) -> Graph:
+    """With `among`, only the links between those areas are sure to be found, and islands go unreported."""
+    settings, monitor = settings or Neighbourhood(), monitor or Monitor()
+    require_choice("CONTIGUITY", settings.contiguity, CONTIGUITIES)
+    if settings.links is not None:
+        pairs = _read_links(areas, settings.links, monitor)
+    else:
+        pairs = _derive(
+            areas, settings, np.arange(len(areas)) if among is None or settings.link_islands else among
+        )
+    pairs = np.unique(np.sort(pairs, axis=1), axis=0)
+    graph = Graph(len(areas), pairs, np.zeros(len(pairs), bool))
+    if settings.link_islands and graph.components().any():
+        monitor.info(describe_components(areas, graph) + " Each part was linked to its nearest area.")
+        return _bridge(areas, graph)
+    if among is None and graph.components().any():
+        monitor.warn(
+            describe_components(areas, graph) + " A connected cluster cannot span two parts: if it should, "
+            "set 'Link islands' (LINK_ISLANDS), raise the snapping tolerance, or edit the links."
+        )
+    return graph

@@ -1,0 +1,78 @@
+"""Compactness, connectivity and cohesion of any zone of a study."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+
+from .arrays import Ints
+from .errors import InputError
+from .kernels import simd
+from .kernels import zone as zones
+from .kernels.simd import LANES
+from .kernels.zone import NODE, SUMS, Hulls, Zone
+from .neighbours import Graph
+from .study import Study
+
+_EXTENT_UNITS = 2**24  # LANES extents must add up within 32 bits
+
+
+def _hulls(study: Study) -> Hulls:
+    shapes = shapely.convex_hull(study.areas.flat)
+    corners, owner = shapely.get_coordinates(shapes, return_index=True)
+    if not np.isfinite(corners).all():
+        raise InputError("The map spans the whole globe, so it has no local plane. Use one region at a time.")
+    corners = corners - (corners.min(axis=0) + corners.max(axis=0)) / 2
+    start = np.searchsorted(owner, np.arange(len(study) + 1))
+    unit = max(float(np.hypot(*corners.T).max()), 1e-100) / _EXTENT_UNITS
+    extent = simd.aligned((len(study),), np.int32)
+    for lane in range(LANES):
+        angle = 2 * math.pi * (lane + 0.5) / LANES
+        reach = corners[:, 0] * math.cos(angle) + corners[:, 1] * math.sin(angle)
+        extent[:, lane] = np.rint(np.maximum.reduceat(reach, start[:-1]) / unit)
+    return Hulls(start, corners, extent, unit)
+
+
+class Regularity:
+    """A study's graph and hulls in the kernels' form."""
+
+    def __init__(self, study: Study, graph: Graph) -> None:
+        matrix, self._has_borders = graph.matrix(), study.areas.has_borders
+        self.hulls, self._adjacent = _hulls(study), matrix.indices.astype(np.uint32)
+        nodes = np.zeros(len(study), NODE)
+        nodes["cases"], nodes["measure"], nodes["population"] = study.cases, study.measure, study.weights
+        nodes["surface"], nodes["strength"] = shapely.area(study.areas.flat), -np.expm1(-study.expected)
+        nodes["key"] = np.random.default_rng(0).integers(1, 2**64, len(study), np.uint64)
+        nodes["first"], nodes["stop"], nodes["position"] = matrix.indptr[:-1], matrix.indptr[1:], -1
+        self._nodes = nodes
+
+    def empty_zone(self) -> Zone:
+        """Working memory for one thread."""
+        count = len(self._nodes)
+        members, stack = np.zeros(count, np.uint32), np.zeros(count + 1, np.uint32)
+        return Zone(self._nodes.copy(), self._adjacent, members, np.zeros(1, SUMS), stack, np.zeros(count))
+
+    def _loaded(self, members: Ints) -> Zone:
+        zone = self.empty_zone()
+        zones.load(zone, np.array(members, np.uint32))
+        return zone
+
+    def measure(self, members: Ints) -> dict[str, Any]:
+        """By their field names. Cohesion is NaN for a zone in pieces, and compactness for points."""
+        zone = self._loaded(members)
+        cohesion = zones.cohesion(zone)
+        return {
+            "compact": zones.compactness(zone, self.hulls) if self._has_borders else math.nan,
+            "connect": zones.connectivity(len(members), int(zone.sums["edges"][0])),
+            "cohesion": cohesion if cohesion >= 0 else math.nan,
+            "pieces": zones.count_pieces(zone),
+        }
+
+    def cut_areas(self, members: Ints) -> Ints:
+        """The members whose removal would split their piece of the zone."""
+        zone = self._loaded(members)
+        zones.cohesion(zone)
+        return np.flatnonzero(zone.nodes["cut"])

@@ -1,0 +1,91 @@
+"""A report's parts, and the self-contained page that they make."""
+
+from __future__ import annotations
+
+import base64
+import io
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+
+from ..inference.gumbel import SMALLEST_P
+
+SOURCES = {
+    "kulldorff": "Kulldorff M (1997). A spatial scan statistic. Communications in Statistics: Theory and "
+    "Methods 26(6), 1481–1496.",
+    "elliptic": "Kulldorff M, Huang L, Pickle L, Duczmal L (2006). An elliptic spatial scan statistic. "
+    "Statistics in Medicine 25, 3929–3943.",
+    "camelo": "Camêlo GJ, Andrade G, Alves HJP, Lobo TS, Duarte AR, Silva SB. Extensão da inferência "
+    "data-driven ao scan elíptico para avaliação de clusters irregulares. Universidade Federal de Ouro Preto.",
+    "moura": "Moura FR (2006). Detecção de clusters espaciais via algoritmo scan multi-objetivo. Master's "
+    "dissertation, Universidade Federal de Minas Gerais.",
+    "duarte": "Duarte AR (2009). Geometry and topology of graph based spatial clusters. Doctoral thesis, "
+    "Universidade Federal de Minas Gerais.",
+    "assuncao": "Assunção RM (2003). Testes de detecção de conglomerados espaciais. Course notes, "
+    "Universidade Federal de Minas Gerais.",
+    "besag": "Besag J, Newell J (1991). The detection of clusters in rare diseases. Journal of the Royal "
+    "Statistical Society A 154, 143–155.",
+    "costa": "Costa MA, Assunção RM. Uma análise de desempenho dos métodos SCAN e BESAG&NEWELL na detecção "
+    "de conglomerados espaciais. Universidade Federal de Minas Gerais.",
+}
+_ROWS_SHOWN = 60
+
+
+def number(value: Any) -> str:
+    """Any cell or figure, as a reader wants it."""
+    if isinstance(value, str):
+        return value
+    if value is None or value is np.ma.masked or math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "∞"
+    if 0 < value <= SMALLEST_P:
+        return "< 1e-300"
+    if value == round(value) or abs(value) >= 1000:
+        return f"{value:,.0f}"
+    return f"{value:.1f}" if abs(value) >= 100 else f"{value:.2f}" if abs(value) >= 1 else f"{value:.3g}"
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading with any of: a chart, a table by column title, and a note on how to read them."""
+
+    title: str
+    note: str = ""
+    figure: Any = None
+    table: Mapping[str, Sequence[Any]] | None = None
+    stressed: Sequence[bool] = ()
+
+    @property
+    def image(self) -> str:
+        buffer = io.BytesIO()
+        self.figure.savefig(buffer, format="png", dpi=130, metadata={"Software": None})
+        return base64.b64encode(buffer.getvalue()).decode()
+
+    @property
+    def rows(self) -> list[tuple[Any, ...]]:
+        return list(zip(*(self.table or {}).values()))
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    finding: str
+    sections: list[Section]
+    methods: str
+    sources: list[str] = field(default_factory=list)
+
+    def html(self, warnings: Sequence[str] = (), settings: Sequence[Sequence[str]] = ()) -> str:
+        """`settings` are (label, value) pairs. All text is escaped."""
+        environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+        environment.filters["number"] = number
+        page = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
+        sources = [SOURCES[key] for key in self.sources]
+        return page.render(
+            report=self, warnings=warnings, settings=settings, sources=sources, shown=_ROWS_SHOWN
+        )

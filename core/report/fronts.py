@@ -1,0 +1,73 @@
+"""Charts of Pareto fronts. The panel draws with `draw_null_cloud` too, so this needs no numba."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..inference.fronts import OBJECTIVE_LABELS, NullFronts
+from .canvas import HIGH, new_figure
+
+_ISOLINES = (0.05, 0.001, 1e-6, 1e-12)
+_LEVELS = 40
+_MID_TONE = "#8a97a5"  # reads on white and on black
+
+
+def label_axes(axes: Any, objectives: tuple[str, ...], first: Floats) -> None:
+    """A far stronger front would squeeze the null cloud into the edge, so it gets a log scale."""
+    axes.set(xlabel=OBJECTIVE_LABELS[objectives[0]], ylabel=OBJECTIVE_LABELS[objectives[1]])
+    if len(first) and first.max() > 400:
+        axes.set_xscale("symlog", linthresh=10)
+        if objectives[0] != "llr":
+            axes.set_yscale("symlog", linthresh=10)
+
+
+def draw_null_cloud(axes: Any, fronts: NullFronts, alpha: float, ink: str = "#333333") -> None:
+    """The null points as a density, which costs the same to redraw however many they are."""
+    from matplotlib.colors import LinearSegmentedColormap, to_rgba
+
+    real = fronts.first > 0
+    if not real.any():
+        return
+    density, x, y = np.histogram2d(fronts.first[real], fronts.second[real], bins=70)
+    palette = LinearSegmentedColormap.from_list("cloud", [to_rgba(_MID_TONE, 0.2), to_rgba(_MID_TONE, 1)])
+    axes.pcolormesh(x, y, np.ma.masked_equal(np.sqrt(density.T), 0), cmap=palette, rasterized=True)
+    axes.use_sticky_edges = False
+    axes.plot([], [], "s", color=_MID_TONE, label="Null fronts")
+    level = fronts.polar(fronts.first[real], fronts.second[real])[1]
+    levels = np.linspace(level.min(), level.max(), _LEVELS)
+    seen = set()
+    for at, (p_value, (x, y, counted)) in enumerate(fronts.isolines(_ISOLINES, levels).items()):
+        label = "Pointwise p, " + ("counted" if counted else "extrapolated")
+        axes.plot(x, y, color=ink, lw=0.8, ls="-" if counted else ":", label=None if label in seen else label)
+        spot = 1 + 3 * at
+        axes.annotate(f" {p_value:g}", (x[spot], y[spot]), fontsize=7, color=ink)
+        seen.add(label)
+    axes.plot(*fronts.threshold(alpha, levels), color="#e08a00", lw=1.8, label=f"Adjusted p = {alpha:g}")
+
+
+def null_cloud(fronts: NullFronts, first: Floats, second: Floats, alpha: float) -> Any:
+    """The first of the observed points is cluster 1."""
+    figure, (axes,) = new_figure(height=4.8)
+    draw_null_cloud(axes, fronts, alpha)
+    axes.plot(first, second, "o", color=HIGH, ms=4, label="Observed front")
+    axes.plot(first[:1], second[:1], "*", color=HIGH, mec="black", ms=15, label="Cluster 1")
+    label_axes(axes, fronts.objectives, first)
+    figure.legend(loc="outside right upper", frameon=False, fontsize=9)
+    return figure
+
+
+def set_fronts(sets: Mapping[int, tuple[Floats, Floats]], first: Floats, second: Floats, knees: Any) -> Any:
+    from matplotlib import colormaps
+
+    figure, (axes,) = new_figure(height=4.6)
+    for colour, (size, points) in zip(colormaps["viridis"](np.linspace(0, 0.95, len(sets))), sets.items()):
+        axes.plot(*points, ".-", color=colour, lw=0.8, ms=4, label=f"Top {size:,}")
+    axes.plot(first, second, "o", mfc="none", mec=HIGH, ms=7, label="Global front")
+    axes.plot(first[knees > 0], second[knees > 0], "D", mfc="none", mec="black", ms=9, label="Knee")
+    label_axes(axes, ("llr", "occupation"), first)
+    figure.legend(loc="outside right upper", frameon=False, fontsize=9, title="Selective set")
+    return figure

@@ -1,0 +1,1 @@
+"""How each scan searches one map of counts."""

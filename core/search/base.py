@@ -1,0 +1,67 @@
+"""What a scan has to say for itself: how to search a map of counts."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError, counted, first_few, require_choice
+from ..kernels.simd import LANES
+from ..monitor import Monitor
+from ..replicates import over_null_maps
+from ..results import Nulls, Zone
+from ..settings import Caps, Simulation
+from ..study import DIRECTIONS, Study
+
+
+class Search(ABC):
+    objectives: tuple[str, ...] = ("statistic",)
+    directions: tuple[str, ...] = DIRECTIONS
+    batch = LANES  # maps in one piece of work
+
+    def __init__(self, study: Study, direction: str, caps: Caps) -> None:
+        require_choice("DIRECTION", direction, self.directions)
+        self.study, self.direction, self.caps = study, direction, caps
+        # The slack keeps a window that is exactly at the cap, whatever the order of its sum.
+        self.max_measure = float(study.measure.sum()) * caps.population / 100 * (1 + 1e-12)
+        self.max_areas = min(caps.areas or len(study), len(study))
+        self.max_radius = study.areas.space.distance(caps.radius, "MAX_RADIUS") or np.inf
+
+    @abstractmethod
+    def find(self, maps: Floats, numbers: range, key: int) -> list[list[Zone]]:
+        """For each map in maps[area, map]: its best zone (or none), or its front.
+
+        A random search takes its stream from the map's number within the family `key`.
+        """
+
+    def observed(self, key: int) -> Iterable[Zone]:
+        """The study's own zones: best first and apart from each other, or its front."""
+        return self.find(self.study.cases[:, None], range(1), key)[0]
+
+    def summarise(self, maps: Floats, numbers: range, key: int) -> Nulls:
+        return Nulls.of_zones(self.find(maps, numbers, key), numbers, self.null_columns)
+
+    @property
+    def null_columns(self) -> list[str]:
+        return list(dict.fromkeys(("llr", "statistic", *self.objectives)))
+
+    def run(self, simulation: Simulation, monitor: Monitor) -> tuple[Iterable[Zone], Nulls]:
+        score = partial(self.summarise, key=simulation.key("null searches"))
+        nulls = Nulls.join(over_null_maps(score, self.study, simulation, monitor, self.batch))
+        return self.observed(simulation.key("observed search")), nulls
+
+    def check_caps(self, monitor: Monitor) -> None:
+        measure, cap = self.study.measure, f"the cap of {self.caps.population:g}% of the population at risk"
+        over = np.flatnonzero(measure > self.max_measure)
+        if len(over) == np.count_nonzero(measure):
+            raise InputError(f"Every area on its own exceeds {cap}. Raise MAX_POPULATION.")
+        if len(over):
+            monitor.warn(
+                f"No cluster can include {first_few(self.study.areas.named(over))} "
+                f"({counted(len(over), 'area')}): each on its own exceeds {cap}. Raise MAX_POPULATION "
+                "or split them."
+            )

@@ -1,0 +1,135 @@
+"""Duarte's eight genetic scans."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import defaults
+from ..arrays import Floats
+from ..errors import InputError, require_choice, require_range
+from ..inference.fronts import RAY_OBJECTIVES
+from ..kernels import fitness, genetic
+from ..kernels.fitness import Arena, Rules
+from ..kernels.front import empty_front
+from ..kernels.genetic import FIRST, LLR, SECOND, Effort
+from ..neighbours import Graph
+from ..regularity import Regularity
+from ..results import Zone
+from ..settings import Caps
+from ..study import Study
+from .base import Search
+from .rings import Rings
+
+# The thesis's name for each scan, by (two objectives?, regularity).
+NAMES = {
+    (False, "none"): "NP",
+    (False, "compactness"): "GC",
+    (False, "connectivity"): "NC",
+    (False, "cohesion"): "DN",
+    (True, "compactness"): "MGC",
+    (True, "connectivity"): "MNC",
+    (True, "cohesion"): "MDN",
+    (True, "compactness+cohesion"): "MGD",
+}
+_FIELDS = {"compactness": "compact", "connectivity": "connect", "cohesion": "cohesion"}
+DEFAULT_CAPS = Caps(areas=defaults.GENETIC_MAX_AREAS)
+_FRONT_CAPACITY = 4096
+_COOLEST, _HOTTEST, _LIKENESS = 0.1, 1.0, 0.5
+
+
+@dataclass(frozen=True)
+class Evolution:
+    """How hard to search: zones kept, generations, and mutations tried on each offspring."""
+
+    population: int = defaults.GENETIC_POPULATION
+    generations: int = defaults.GENETIC_GENERATIONS
+    mutations: int = defaults.GENETIC_MUTATIONS
+
+    def __post_init__(self) -> None:
+        require_range("POOL_SIZE", self.population, 2, 10_000)
+        require_range("GENERATIONS", self.generations, 0, 10_000)
+        require_range("MUTATIONS", self.mutations, 0, 1_000_000)
+
+
+class GeneticSearch(Search):
+    directions = ("high", "low")
+    batch = 8
+
+    def __init__(
+        self,
+        study: Study,
+        graph: Graph,
+        direction: str,
+        caps: Caps,
+        regularity: str,
+        pareto: bool = False,
+        penalty: float = defaults.GENETIC_PENALTY,
+        evolution: Evolution | None = None,
+    ) -> None:
+        super().__init__(study, direction, caps)
+        require_choice("REGULARITY", regularity, [name for two, name in NAMES if two == pareto])
+        require_range("MAX_AREAS", caps.areas, 1, defaults.LIMIT_ZONE_AREAS)
+        require_range("PENALTY", penalty, 0, 10)
+        if np.isfinite(self.max_radius):
+            raise InputError("An irregular cluster has no radius. Cap it by areas or population instead.")
+        uses_shape = "compactness" in regularity
+        if uses_shape and not study.areas.has_borders:
+            raise InputError("Compactness needs polygons. Use a polygon layer, or another REGULARITY.")
+        self.name, self.regularity = NAMES[pareto, regularity], Regularity(study, graph)
+        if pareto:
+            self.objectives = ("llr", _FIELDS[regularity]) if regularity in _FIELDS else RAY_OBJECTIVES
+        topology = fitness.CONNECTIVITY if regularity == "connectivity" else fitness.NO_TOPOLOGY
+        topology = fitness.COHESION if "cohesion" in regularity else topology
+        self._rules = Rules(uses_shape, topology, pareto, float(penalty), self.max_areas, self.max_measure)
+        self.evolution = evolution = evolution or Evolution()
+        self._effort = Effort(
+            evolution.population, evolution.generations, evolution.mutations, _COOLEST, _HOTTEST, _LIKENESS
+        )
+        self._circles = Rings(study.areas).within(
+            study.measure, self.max_measure, self.max_areas, np.inf, "Lower MAX_AREAS."
+        )
+        genetic.strike_disconnected(self.regularity.empty_zone(), self._circles)
+
+    def _arena(self, total: float) -> Arena:
+        return Arena(
+            self.regularity.empty_zone(),
+            self.regularity.hulls,
+            self.study.likelihood(self.direction, total),
+            self._rules,
+            np.zeros(1, fitness.STATE),
+            np.zeros(fitness.MEMO_SIZE, fitness.MEMO),
+            empty_front(_FRONT_CAPACITY),
+            np.zeros((_FRONT_CAPACITY, self.max_areas + 1), np.uint32),
+        )
+
+    def _evolve(self, arena: Arena, key: int, number: int) -> list[Zone]:
+        zones = []
+        for row, value in zip(*genetic.evolve(arena, self._circles, self._effort, key, number)):
+            values = {"llr": value[LLR], "statistic": value[LLR]}
+            values.update(zip(self.objectives, (value[FIRST], value[SECOND])))
+            zones.append(Zone(row[1 : row[0] + 1].astype(np.int64), values))
+        return zones
+
+    def find(self, maps: Floats, numbers: range, key: int) -> list[list[Zone]]:
+        found = []
+        for number, cases in zip(numbers, maps.T):
+            arena = self._arena(cases.sum())
+            arena.zone.nodes["cases"] = cases
+            found.append(self._evolve(arena, key, number))
+        return found
+
+    def observed(self, key: int) -> Iterable[Zone]:
+        return super().observed(key) if self._rules.pareto else self._one_after_another(key)
+
+    def _one_after_another(self, key: int) -> Iterator[Zone]:
+        """Each secondary cluster is the best that a new search finds outside the earlier ones."""
+        arena = self._arena(self.study.total)
+        for number in range(len(self.study)):
+            zones = self._evolve(arena, key, number)
+            if not zones:
+                return
+            arena.zone.nodes["barred"][zones[0].members] = True
+            yield zones[0]

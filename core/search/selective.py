@@ -1,0 +1,123 @@
+"""Moura's multi-objective circular scan."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .. import defaults
+from ..arrays import Floats, Ints
+from ..errors import InputError, require_range
+from ..kernels import selective, simd
+from ..kernels.front import empty_front
+from ..kernels.selective import AREA_MASK, STEPS, TOP_CODE, Circles, Scratch
+from ..kernels.simd import LANES
+from ..results import Nulls, Window, Zone
+from ..settings import Caps
+from ..study import Study
+from .base import Search
+from .rings import Rings
+
+_FRONT_CAPACITY = 1 << 15
+
+
+def set_sizes(areas: int, fractions: Sequence[float] = ()) -> Ints:
+    """The sizes of the selective sets, largest first; by default halving down to one area."""
+    for fraction in fractions:
+        require_range("A value in FRACTIONS", fraction, 1e-9, 1)
+    fractions = fractions or [0.5**j for j in range(areas.bit_length() + 1)]
+    return np.array(
+        sorted({max(math.ceil(areas * fraction - 1e-9), 1) for fraction in fractions}, reverse=True)
+    )
+
+
+class SelectiveSearch(Search):
+    objectives = ("llr", "occupation")
+    directions = ("high", "low")
+
+    def __init__(self, study: Study, direction: str, caps: Caps, fractions: Sequence[float] = ()) -> None:
+        super().__init__(study, direction, caps)
+        count = len(study)
+        if count > defaults.LIMIT_PARETO_AREAS:
+            raise InputError(
+                f"The map has {count:,} areas; the multi-objective circular scan takes at most "
+                f"{defaults.LIMIT_PARETO_AREAS:,}. Aggregate the areas, or use the multi-objective genetic scan."
+            )
+        self.sizes, self._rings = set_sizes(count, fractions), Rings(study.areas)
+        self.batch = LANES if count < 1500 else 8
+        self._circles = Circles(
+            order=np.empty((count, count), np.int32),
+            length=np.zeros(count, np.int64),
+            cover=np.empty((count, count)),
+            code=np.empty((count, count), np.int16),
+            code_unit=float(study.weights.sum()) / (TOP_CODE - 1) ** 2,
+            measure=study.measure,
+            population=study.weights,
+            max_measure=self.max_measure,
+            max_areas=self.max_areas,
+        )
+        for centres in self._rings.batches():
+            keys = self._rings.sorted_keys(centres)
+            selective.fill_circles(self._circles, keys, centres.start, self._rings.square(self.max_radius))
+
+    def _scratch(self) -> Scratch:
+        count = len(self.study)
+        widest = max((size for size in self.sizes if size < count), default=1)
+        chunks = -(-widest // LANES)
+        return Scratch(
+            codes=simd.aligned((widest * chunks,), np.int16),
+            bounds=simd.aligned((chunks,), np.int16),
+            outside=simd.aligned((chunks,), np.int16),
+            entries=np.empty(count + 1, np.int32),
+            unfolded=np.empty(count, np.int64),
+            llr_to_beat=np.empty(STEPS + 1),
+            front=empty_front(_FRONT_CAPACITY),
+            origin=np.empty((_FRONT_CAPACITY, 3), np.int64),
+        )
+
+    def _scan(self, cases: Floats, sizes: Ints, scratch: Scratch) -> tuple[Ints, Floats, Floats, Ints]:
+        model = self.study.likelihood(self.direction, cases.sum())
+        rank = selective.scan_sets(self._circles, model, np.ascontiguousarray(cases), sizes, scratch)
+        front, points = scratch.front, scratch.front.size[0]
+        return (
+            rank,
+            front.first[:points].copy(),
+            front.second[:points].copy(),
+            scratch.origin[front.slot[:points]],
+        )
+
+    def _front(self, cases: Floats, sizes: Ints, scratch: Scratch) -> list[Zone]:
+        rank, *points = self._scan(cases, sizes, scratch)
+        zones = []
+        for llr, occupation, (active, centre, size) in zip(*points):
+            nearest = self._circles.order[centre] & AREA_MASK
+            members = nearest[rank[nearest] < active][:size]
+            values = {"llr": llr, "statistic": llr, "occupation": occupation, "set_size": int(active)}
+            zones.append(
+                Zone(members, values, Window(centre, float(self._rings.distances(centre, members[-1]))))
+            )
+        return zones
+
+    def find(self, maps: Floats, numbers: range, key: int) -> list[list[Zone]]:
+        scratch = self._scratch()
+        return [self._front(cases, self.sizes, scratch) for cases in maps.T]
+
+    def summarise(self, maps: Floats, numbers: range, key: int) -> Nulls:
+        # As the inherited one, but without listing the members of every null zone.
+        scratch, parts = self._scratch(), []
+        for number, cases in zip(numbers, maps.T):
+            _, llr, occupation, origin = self._scan(cases, self.sizes, scratch)
+            columns = {"n_areas": origin[:, 2], "llr": llr, "statistic": llr, "occupation": occupation}
+            if not len(llr):
+                columns = {name: np.zeros(1, values.dtype) for name, values in columns.items()}
+            parts.append(Nulls(1, {"replicate": np.full(max(len(llr), 1), number + 1), **columns}))
+        return Nulls.join(parts)
+
+    def set_fronts(self) -> list[Zone]:
+        """The front of each selective set on its own; "set_size" tells them apart."""
+        scratch = self._scratch()
+        return [
+            zone for size in self.sizes for zone in self._front(self.study.cases, np.array([size]), scratch)
+        ]

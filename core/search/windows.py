@@ -1,0 +1,175 @@
+"""The circular and elliptic scans."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..errors import InputError, require_range
+from ..executors import open_executor, thread_count
+from ..kernels import simd, window_scan
+from ..kernels.likelihood import TIE
+from ..kernels.margins import margins
+from ..kernels.simd import LANES
+from ..kernels.window_scan import Best, Placement
+from ..kernels.windows import Windows
+from ..monitor import Monitor, Progress
+from ..replicates import gather, split
+from ..results import Nulls, Window, Zone
+from ..sampling import Sampler
+from ..settings import Caps, Simulation
+from ..study import Study
+from .base import Search
+from .rings import Rings, apart, by_merit
+
+_BINS = 96
+_KEYS_PER_SLAB = 24_000_000  # bounds the windows held at once
+# By Hoeffding's bound a null window strays 16,000 from its expectation with a chance under 1e-44 here.
+_NARROW_CASES, _NARROW_MARGIN, _WIDE_MARGIN = 5_000_000, 16_000, 10**9
+_BLOCKS_PER_BUILD = 10  # building windows costs about as much as scanning this many blocks
+
+
+class _Piece(NamedTuple):
+    shape: int
+    centres: range
+
+
+class _PerCentre:
+    """Each centre's best window over the shapes seen so far."""
+
+    def __init__(self, areas: int) -> None:
+        self.statistic, self.llr = np.zeros(areas), np.zeros(areas)
+        self.size, self.shape = np.zeros(areas, np.int64), np.zeros(areas, np.int64)
+
+    def offer(self, piece: _Piece, weight: float, llr: Floats, size: Ints) -> None:
+        centres, statistic = np.array(piece.centres), llr * weight
+        held = self.statistic[centres]
+        better = (statistic > held * (1 + TIE)) | (
+            (statistic >= held * (1 - TIE)) & (size < self.size[centres])
+        )
+        at = centres[better]
+        self.statistic[at], self.llr[at], self.size[at] = statistic[better], llr[better], size[better]
+        self.shape[at] = piece.shape
+
+
+class _NullScan:
+    """Scans slab after slab of windows; the null maps are drawn again for each, which costs little."""
+
+    def __init__(self, search: WindowSearch, simulation: Simulation) -> None:
+        study = search.study
+        self._search, self._observed_model = search, study.likelihood(search.direction)
+        self._sampler = Sampler.under_null(study, simulation.key("null maps"))
+        self._model = study.likelihood(search.direction, study.null_total)
+        narrow = study.null_total <= _NARROW_CASES
+        self._dtype = np.int16 if narrow else np.int32
+        self._edges = min(search.max_measure, self._model.measure) * np.linspace(0, 1, _BINS + 1) ** 3
+        self._margins = margins(self._model, self._edges, _NARROW_MARGIN if narrow else _WIDE_MARGIN)
+        shape = (-(-simulation.replicates // LANES), LANES)
+        self.best = Best(np.zeros(shape), np.zeros(shape), np.zeros(shape, np.int64))
+        self.slab: list[tuple[float, Windows, Placement]] = []
+
+    def build(self, piece: _Piece) -> tuple[Windows, Placement, tuple[Floats, Ints]]:
+        windows = self._search.windows(piece)
+        observed = window_scan.best_per_centre(windows, self._observed_model, self._search.study.cases)
+        return windows, window_scan.place(windows, self._model.rate, self._edges), observed
+
+    def scan(self, blocks: range) -> None:
+        counts = simd.aligned((len(blocks), len(self._search.study)), self._dtype)
+        for at, block in enumerate(blocks):
+            counts[at] = self._sampler.blocks(block, 1)[0]
+        scratch = simd.aligned((2 * _BINS + 2,), self._dtype)
+        best = Best(*(column[blocks.start : blocks.stop] for column in self.best))
+        for weight, windows, placement in self.slab:
+            window_scan.scan_blocks(
+                windows, placement, self._model, self._margins, weight, counts, best, scratch
+            )
+
+
+class WindowSearch(Search):
+    """Circles, and for each of `ratios` that many `angles` of ellipses, weakened by `penalty`."""
+
+    def __init__(
+        self,
+        study: Study,
+        direction: str,
+        caps: Caps,
+        ratios: Sequence[float] = (),
+        angles: Sequence[int] = (),
+        penalty: float = 0.0,
+    ) -> None:
+        super().__init__(study, direction, caps)
+        if len(ratios) != len(angles):
+            raise InputError(
+                f"SHAPES has {len(ratios)} values and ANGLES {len(angles)}. Give a number of angles for each shape."
+            )
+        require_range("PENALTY", penalty, 0, 10)
+        self._shapes = [Rings(study.areas)]
+        for ratio, count in zip(ratios, angles):
+            require_range("An axis ratio in SHAPES", ratio, 1, 100)
+            require_range("A count in ANGLES", count, 1, 180)
+            self._shapes += [
+                Rings(study.areas, ratio, j * math.pi / count) for j in range(count) if ratio > 1
+            ]
+        self._weights = [(4 * shape.ratio / (shape.ratio + 1) ** 2) ** penalty for shape in self._shapes]
+        self.window_count = 0  # known after a run
+        self._pieces = [
+            _Piece(at, centres) for at, shape in enumerate(self._shapes) for centres in shape.batches()
+        ]
+
+    def windows(self, piece: _Piece) -> Windows:
+        caps = self.max_measure, self.max_areas, self.max_radius
+        return self._shapes[piece.shape].windows(piece.centres, self.study.measure, *caps)
+
+    def _zones(self, best: _PerCentre) -> Iterator[Zone]:
+        def nearest(centre: int) -> tuple[Ints, float]:
+            return self._shapes[best.shape[centre]].nearest(centre, best.size[centre])
+
+        for centre in apart(by_merit(best.statistic, best.size), lambda at: nearest(at)[0], len(self.study)):
+            (members, radius), shape = nearest(centre), self._shapes[best.shape[centre]]
+            window = Window(centre, radius, shape.ratio, shape.angle, elliptic=len(self._shapes) > 1)
+            yield Zone(members, {"llr": best.llr[centre], "statistic": best.statistic[centre]}, window)
+
+    def find(self, maps: Floats, numbers: range, key: int) -> list[list[Zone]]:
+        rows = np.ascontiguousarray(maps.T)
+        models = [self.study.likelihood(self.direction, row.sum()) for row in rows]
+        best = [_PerCentre(len(self.study)) for _ in rows]
+        for piece in self._pieces:
+            windows = self.windows(piece)
+            for row, model, found in zip(rows, models, best):
+                found.offer(
+                    piece, self._weights[piece.shape], *window_scan.best_per_centre(windows, model, row)
+                )
+        return [[zone] if (zone := next(self._zones(found), None)) else [] for found in best]
+
+    def run(self, simulation: Simulation, monitor: Monitor) -> tuple[Iterable[Zone], Nulls]:
+        areas, scan = len(self.study), _NullScan(self, simulation)
+        observed, blocks = _PerCentre(areas), len(scan.best.size)
+        pieces_per_slab = max(_KEYS_PER_SLAB // (areas * len(self._pieces[0].centres)), 1)
+        # Few enough blocks in a task to keep their counts in the cache and every thread busy.
+        per_task = max(min(8192 // areas, blocks // (8 * thread_count(simulation.threads))), 1)
+        progress, windows_seen = Progress(monitor, len(self._pieces) * (_BLOCKS_PER_BUILD + blocks)), 0
+        with open_executor(simulation.threads) as executor:
+            for slab in split(len(self._pieces), pieces_per_slab):
+                pieces = self._pieces[slab.start : slab.stop]
+                scan.slab.clear()
+                built = gather(
+                    executor, _NullScan.build, scan, pieces, progress, len(slab) * _BLOCKS_PER_BUILD
+                )
+                for piece, (windows, placement, best) in zip(pieces, built):
+                    observed.offer(piece, self._weights[piece.shape], *best)
+                    scan.slab.append((self._weights[piece.shape], windows, placement))
+                    windows_seen += len(windows.area)
+                del built
+                gather(executor, _NullScan.scan, scan, split(blocks, per_task), progress, len(slab) * blocks)
+        if not windows_seen:
+            raise InputError("No window fits within the caps. Raise MAX_POPULATION, MAX_AREAS or MAX_RADIUS.")
+        self.window_count = windows_seen
+        monitor.info(f"Scanned {windows_seen:,} windows on each of {simulation.replicates:,} null maps.")
+        count = simulation.replicates
+        statistic, llr, size = (column.ravel()[:count] for column in scan.best)
+        columns = {"replicate": np.arange(1, count + 1), "n_areas": size, "llr": llr, "statistic": statistic}
+        return self._zones(observed), Nulls(count, columns)

@@ -1,0 +1,89 @@
+"""Suspect sources, and each area's distance from them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from .arrays import Floats, Geometries, Ints
+from .circles import require_poisson
+from .errors import InputError, first_few
+from .inputs.geometry import read_geometries
+from .monitor import Monitor
+from .study import AreaMap, Study
+
+JOINT = "nearest site"
+_LONGEST_SEGMENT = 0.05  # degrees; longer ones would bend on their way into the plane
+_MOST_DISTANCES = 50_000_000
+
+
+@dataclass(frozen=True)
+class Sources:
+    """`distances` is [source, area], then a last row for the nearest source."""
+
+    names: list[str]
+    geometries: Geometries
+    distances: Floats
+    reach: float
+
+    def rings(self, row: int) -> tuple[Ints, Ints]:
+        """The areas within reach, nearest first, and where in that list each distance ends."""
+        order = np.argsort(self.distances[row], kind="stable")
+        ordered = self.distances[row, order]
+        ends = np.flatnonzero(
+            np.append(ordered[1:] > ordered[:-1] * (1 + 1e-9), True) & (ordered <= self.reach)
+        )
+        return order[: ends[-1] + 1 if len(ends) else 0], ends
+
+
+def _distances(areas: AreaMap, source: Any) -> Floats:
+    space, working = areas.space, shapely.transform(source, areas.space.to_working)
+    if working.geom_type == "Point":
+        return space.between(areas.centres, shapely.get_coordinates(working))
+    if space.on_globe:
+        working = shapely.segmentize(working, _LONGEST_SEGMENT)
+    centres, flat = shapely.points(space.to_plane(areas.centres)), shapely.transform(working, space.to_plane)
+    lines = shapely.shortest_line(centres, flat)
+    nearest = space.from_plane(shapely.get_coordinates(lines)[1::2])
+    return np.where(shapely.length(lines) > 0, space.between(areas.centres, nearest), 0.0)
+
+
+def locate_sources(
+    study: Study,
+    geometries: Sequence[Any],
+    names: Sequence[str] | None = None,
+    max_distance: str | float | None = None,
+    monitor: Monitor | None = None,
+) -> Sources:
+    """Points, lines or polygons in the study's CRS. Areas beyond `max_distance` count as unexposed."""
+    require_poisson(study)
+    areas, monitor = study.areas, monitor or Monitor()
+    if not 0 < len(geometries) * len(areas) <= _MOST_DISTANCES:
+        raise InputError(
+            f"SOURCES has {len(geometries):,} features; this map takes from 1 to {_MOST_DISTANCES // len(areas):,}. "
+            "Check its selection, or dissolve the parts of one source into one feature."
+        )
+    labels = list(names or (f"source {at + 1}" for at in range(len(geometries))))
+    shapes = read_geometries(geometries, labels, "The geometry in SOURCES", monitor)
+    distances = np.array([_distances(areas, shape) for shape in shapes])
+    extent = float(np.hypot(*np.ptp(areas.space.to_plane(areas.centres), axis=0)))
+    reach = (areas.space.distance(max_distance, "MAX_DISTANCE") or np.inf) * (1 + 1e-9)
+    closest = distances.min(axis=1)
+    if len(far := np.flatnonzero(~(closest <= 2 * extent))):
+        raise InputError(
+            f"These sources lie far outside the map: {first_few(labels[at] for at in far)}. Check that both "
+            "layers have the right CRS, or remove those sources."
+        )
+    if (closest > reach).all():
+        raise InputError(
+            "No area's centre is within MAX_DISTANCE of any source. Raise it, or leave it empty."
+        )
+    if len(alone := np.flatnonzero(closest > reach)):
+        monitor.warn(
+            f"No area is within MAX_DISTANCE of {first_few(labels[at] for at in alone)}: their p-value is 1."
+        )
+    return Sources(labels, shapes, np.vstack([distances, distances.min(axis=0)]), reach)

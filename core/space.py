@@ -1,0 +1,175 @@
+"""What distance, area and "round" mean in a layer's coordinate system."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+
+from .arrays import Floats, Geometries
+from .errors import InputError
+
+EARTH_RADIUS = 6_371_008.8
+_METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "yd": 0.9144, "mi": 1609.344}
+_DISTANCE = re.compile(r"\s*(\d+\.?\d*(?:e[+-]?\d+)?|\.\d+)\s*([a-z]*)\s*")
+_STRETCHED = re.compile(r"Pseudo Mercator|^Mercator|Equidistant Cylindrical")
+_OUTLINE = np.linspace(0, 2 * np.pi, 97)[:-1]
+_SPHERE = pyproj.Geod(a=EARTH_RADIUS, b=EARTH_RADIUS)
+
+
+def _apply(function: Callable[..., Any], xy: Floats, **options: Any) -> Floats:
+    flat = np.reshape(xy, (-1, 2))
+    # pyproj takes a one-element array for a scalar, which numpy deprecates.
+    x, y = flat.T.tolist() if len(flat) == 1 else flat.T
+    return np.column_stack(function(x, y, **options)).reshape(np.shape(xy))
+
+
+def eastward(xy: Floats) -> Floats:
+    """Longitudes from 0 to 360, in which the antimeridian is no seam."""
+    return np.column_stack([np.where(xy[:, 0] < 0, xy[:, 0] + 360, xy[:, 0]), xy[:, 1]])
+
+
+class Space:
+    """Converts between three frames.
+
+    *Layer* coordinates are the user's. *Working* coordinates are degrees on a globe and the layer's own
+    otherwise. The *plane* is a local equal-area projection of a globe, and the layer's own otherwise.
+    Distances are metres on a globe and layer units otherwise.
+    """
+
+    def __init__(self, crs: str | None) -> None:
+        try:
+            self.crs = pyproj.CRS(crs) if crs else None
+        except pyproj.exceptions.CRSError as error:
+            raise InputError(f"The layer's CRS is not understood ({error}). Reproject the layer.") from None
+        flat = self.crs.to_2d() if self.crs else None
+        if flat is not None and flat.is_bound:
+            flat = flat.source_crs
+        operation = flat.coordinate_operation if flat is not None and flat.is_projected else None
+        # World maps such as Web Mercator stretch distances severalfold, so they are measured on the globe.
+        self.stretched = bool(operation and _STRETCHED.search(operation.method_name))
+        self.on_globe = self.stretched or bool(flat is not None and flat.is_geographic)
+        self.projection = pyproj.Proj(flat) if operation else None
+        axis = flat.axis_info[0] if flat is not None and flat.axis_info else None
+        self._factor = axis.unit_conversion_factor if axis else 1.0
+        self.unit = "metre" if self.on_globe else axis.unit_name if axis else "layer unit"
+        self._plane: Any = None
+        self._middle = 0.0
+
+    def centre_on(self, centres: Floats) -> None:
+        if self.on_globe:
+            x, y, z = self.axes(centres).mean(axis=1)
+            self._middle = math.degrees(math.atan2(y, x))
+            latitude = math.degrees(math.atan2(z, math.hypot(x, y)))
+            self._plane = pyproj.Proj(proj="laea", lon_0=self._middle, lat_0=latitude, ellps="WGS84")
+
+    def to_working(self, xy: Floats) -> Floats:
+        if self.stretched and self.projection:
+            return _apply(self.projection, xy, inverse=True)
+        return xy * round(math.degrees(self._factor), 12) if self.on_globe else xy
+
+    def to_layer(self, xy: Floats) -> Floats:
+        if self.stretched and self.projection:
+            return _apply(self.projection, xy)
+        return xy / round(math.degrees(self._factor), 12) if self.on_globe else xy
+
+    def to_plane(self, xy: Floats) -> Floats:
+        return _apply(self._plane, xy) if self.on_globe else xy
+
+    def from_plane(self, xy: Floats) -> Floats:
+        return _apply(self._plane, xy, inverse=True) if self.on_globe else xy
+
+    def to_grid(self, xy: Floats) -> Floats:
+        """A frame in distance units in which straight borders stay straight, for finding neighbours."""
+        if not self.on_globe:
+            return xy
+        east = (xy[:, 0] - self._middle + 180) % 360 - 180
+        shrink = math.cos(math.radians(float(np.abs(xy[:, 1]).mean())))
+        return np.radians(np.column_stack([east * shrink, xy[:, 1]])) * EARTH_RADIUS
+
+    def axes(self, xy: Floats) -> Floats:
+        """(3, points) coordinates whose straight distances have the order of the true ones."""
+        if not self.on_globe:
+            return np.stack([xy[:, 0], xy[:, 1], np.zeros(len(xy))])
+        east, north = np.radians(xy).T
+        return EARTH_RADIUS * np.stack(
+            [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+        )
+
+    def chord(self, distance: float) -> float:
+        if not self.on_globe or math.isinf(distance):
+            return distance
+        return 2 * EARTH_RADIUS * math.sin(min(distance / EARTH_RADIUS, math.pi) / 2)
+
+    def arc(self, chord: Any) -> Any:
+        return (
+            2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / 2 / EARTH_RADIUS, 1)) if self.on_globe else chord
+        )
+
+    def between(self, xy: Floats, others: Floats) -> Floats:
+        return self.arc(np.linalg.norm(self.axes(xy) - self.axes(others), axis=0))
+
+    def distance(self, value: str | float | None, name: str) -> float | None:
+        """Reads a distance such as "50 km", or a bare number in the layer's units."""
+        if value is None or not str(value).strip():
+            return None
+        match = _DISTANCE.fullmatch(str(value).lower())
+        if not match or (match[2] and match[2] not in _METRES) or not 0 < float(match[1]) < math.inf:
+            raise InputError(
+                f"{name} is '{value}'. Give a positive distance such as '2.5 km' (units: "
+                f"{', '.join(_METRES)}), or leave it empty."
+            )
+        number, unit = float(match[1]), match[2]
+        if not unit and self.on_globe and not self.stretched:
+            raise InputError(
+                f"{name} is '{value}', but the layer is in degrees. Add a unit, as in '{value} km'."
+            )
+        if unit and self.crs is None:
+            raise InputError(
+                f"{name} is '{value}', but the layer has no CRS, so its units are unknown. Give a bare "
+                "number in the layer's units, or assign the CRS."
+            )
+        if not unit:
+            return number * self._factor if self.on_globe else number
+        return number * _METRES[unit] / (1.0 if self.on_globe else self._factor)
+
+    def describe(self, distance: float) -> str:
+        """Text that `distance` reads back."""
+        if self.crs is None:
+            return f"{distance:.4g}"
+        metres = distance * (1.0 if self.on_globe else self._factor)
+        return f"{metres / 1000:.4g} km" if metres >= 1000 else f"{metres:.4g} m"
+
+    def circles(self, centres: Floats, radii: Floats) -> Geometries:
+        """Polygons in layer coordinates, around working coordinates."""
+        if not self.on_globe:
+            ring = np.column_stack([np.cos(_OUTLINE), np.sin(_OUTLINE)])
+            return self._polygons(centres[:, None] + radii[:, None, None] * ring)
+        east, north, bearing, reach = np.broadcast_arrays(
+            centres[:, :1], centres[:, 1:], np.degrees(_OUTLINE), radii[:, None]
+        )
+        return self._polygons(np.stack(_SPHERE.fwd(east, north, bearing, reach)[:2], axis=-1))
+
+    def ellipse(self, centre: Floats, major: float, minor: float, angle: float) -> Any:
+        along, across = major * np.cos(_OUTLINE), minor * np.sin(_OUTLINE)
+        cos, sin = math.cos(angle), math.sin(angle)
+        ring = self.to_plane(centre) + np.column_stack(
+            [along * cos - across * sin, along * sin + across * cos]
+        )
+        return self._polygons(self.from_plane(ring)[None])[0]
+
+    def _polygons(self, rings: Floats) -> Geometries:
+        if not self.on_globe or not len(rings):
+            return shapely.polygons(rings)
+        rings[..., 0] = np.unwrap(rings[..., 0], period=360, axis=1)
+        polygons = shapely.polygons(rings)
+        for at in np.flatnonzero(np.abs(rings[..., 0]).max(axis=1) > 180):
+            turns = [shapely.make_valid(shapely.polygons(rings[at] + (turn, 0))) for turn in (-360, 0, 360)]
+            parts = shapely.get_parts(shapely.clip_by_rect(turns, -180, -90, 180, 90))
+            polygons[at] = shapely.multipolygons(parts[shapely.get_dimensions(parts) == 2])
+        return shapely.transform(polygons, self.to_layer)
