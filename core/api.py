@@ -14,6 +14,7 @@ from .methods.paretocircular import pareto_circular_scan
 from .methods.paretogenetic import pareto_genetic_scan
 from .methods.power import power_study
 from .methods.score import distance_exposure, score_test
+from .methods.setup import compile_kernels
 from .methods.simulate import simulate
 from .methods.stone import stone_test
 from .monitor import Monitor
@@ -42,6 +43,7 @@ __all__ = [
     "besag_newell_min_p",
     "calibrated_risk",
     "circular_scan",
+    "compile_kernels",
     "cuzick_edwards",
     "distance_exposure",
     "elliptic_scan",

@@ -14,7 +14,8 @@ from .errors import InputError, require_range
 from .inference.montecarlo import Ranks
 from .job import Outputs
 from .report import maps
-from .report.document import Section, number
+from .report.document import Section
+from .report.figures import number
 from .report.scan import null_section
 from .study import Study
 from .tables import Table, area_table

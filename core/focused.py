@@ -14,7 +14,8 @@ from .inference.gumbel import SMALLEST_P
 from .inputs.ids import read_labels
 from .job import Job, Outputs
 from .report import comparisons, maps
-from .report.document import Report, Section, number
+from .report.document import Report, Section
+from .report.figures import number
 from .report.scan import describe_data
 from .sources import JOINT, Sources, locate_sources
 from .study import Study

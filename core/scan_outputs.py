@@ -68,6 +68,10 @@ def _clusters(job: Job, result: ScanResult, regularity: Regularity | None, field
     columns.update({name: values for name, values in measured.items() if name not in columns})
     if "MAX_RADIUS" in job.values:
         columns.update(_window_columns(study.areas, [c.window for c in clusters if c.window]))
+    if result.is_front:
+        columns.update(
+            {f"objective{at}": texts([name] * len(clusters)) for at, name in enumerate(result.objectives, 1)}
+        )
     columns["alpha"] = np.full(len(clusters), result.simulation.alpha)
     return dissolved(study.areas, [cluster.members for cluster in clusters], columns)
 

@@ -12,7 +12,8 @@ from .errors import InputError, first_few, require_range
 from .inference.fronts import NullFronts, objectives_among
 from .inputs.numbers import read_numbers, require_present
 from .job import Job, Layer, Outputs
-from .report.document import Report, Section, number
+from .report.document import Report, Section
+from .report.figures import number
 from .results import Nulls
 from .tables import Table
 

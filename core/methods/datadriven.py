@@ -11,7 +11,8 @@ from ..inference.montecarlo import Ranks, warn_if_too_few
 from ..inference.sizes import BySize
 from ..job import Job, Outputs
 from ..report import distributions
-from ..report.document import Report, Section, number
+from ..report.document import Report, Section
+from ..report.figures import number
 from ..stored_run import StoredRun
 from ..tables import Table
 

@@ -9,7 +9,8 @@ from ..inference.gumbel import Gumbel, tail, tail_fields
 from ..inference.montecarlo import Ranks
 from ..job import Job, Outputs
 from ..report.distributions import gumbel_fit
-from ..report.document import Report, Section, number
+from ..report.document import Report, Section
+from ..report.figures import number
 from ..stored_run import StoredRun
 
 

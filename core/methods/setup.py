@@ -10,7 +10,7 @@ import shapely
 from ..inputs.checks import make_map, make_study
 from ..job import Job, Outputs
 from ..kernels.jit import CACHE_FOLDER
-from ..monitor import Progress
+from ..monitor import Monitor
 from ..neighbours import find_neighbours
 from ..regularity import Regularity
 from ..report.scan import Account, scan_report
@@ -25,7 +25,8 @@ from .paretocircular import pareto_circular_scan
 from .stone import stone_test
 
 
-def task(job: Job) -> Outputs:
+def compile_kernels(monitor: Monitor | None = None) -> None:
+    monitor = monitor or Monitor()
     areas = make_map([shapely.box(x, y, x + 1, y + 1) for x in range(1000, 1004) for y in range(4)])
     study, quick = (
         make_study(areas, np.arange(16) % 5, np.full(16, 100)),
@@ -42,12 +43,15 @@ def task(job: Job) -> Outputs:
         lambda: cuzick_edwards(study, simulation=quick),
         lambda: stone_test(study, locate_sources(study, [shapely.Point(1002, 2)]), simulation=quick),
     ]
-    progress = Progress(job.monitor, len(steps))
-    for step in steps:
+    for done, step in enumerate(steps, 1):
         step()
-        progress.advance(1)
+        monitor.show("progress", done / len(steps))
     if not CACHE_FOLDER:
-        job.monitor.warn(
+        monitor.warn(
             "Compiled code could not be saved, so each start will be slow. Make the profile folder writable."
         )
+
+
+def task(job: Job) -> Outputs:
+    compile_kernels(job.monitor)
     return {}

@@ -14,7 +14,7 @@ from ..inference.montecarlo import Ranks
 from ..inference.sizes import BySize
 from ..inference.strips import Strips
 from .canvas import ACCENT, FAINT, HIGH, NEUTRAL, new_figure
-from .document import number
+from .figures import number
 
 
 def _histogram(axes: Any, sample: Floats, fit: Gumbel | None) -> None:

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 import base64
 import io
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import jinja2
-import numpy as np
 
-from ..inference.gumbel import SMALLEST_P
+from .figures import number
 
 SOURCES = {
     "kulldorff": "Kulldorff M (1997). A spatial scan statistic. Communications in Statistics: Theory and "
@@ -34,21 +32,6 @@ SOURCES = {
     "de conglomerados espaciais. Universidade Federal de Minas Gerais.",
 }
 _ROWS_SHOWN = 60
-
-
-def number(value: Any) -> str:
-    """Any cell or figure, as a reader wants it."""
-    if isinstance(value, str):
-        return value
-    if value is None or value is np.ma.masked or math.isnan(value):
-        return "–"
-    if math.isinf(value):
-        return "∞"
-    if 0 < value <= SMALLEST_P:
-        return "< 1e-300"
-    if value == round(value) or abs(value) >= 1000:
-        return f"{value:,.0f}"
-    return f"{value:.1f}" if abs(value) >= 100 else f"{value:.2f}" if abs(value) >= 1 else f"{value:.3g}"
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Charts of Pareto fronts. The panel draws with `draw_null_cloud` too, so this needs no numba."""
+"""Charts of Pareto fronts. The panel draws with `NullCloud` too, so this needs no numba."""
 
 from __future__ import annotations
 
@@ -25,34 +25,40 @@ def label_axes(axes: Any, objectives: tuple[str, ...], first: Floats) -> None:
             axes.set_yscale("symlog", linthresh=10)
 
 
-def draw_null_cloud(axes: Any, fronts: NullFronts, alpha: float, ink: str = "#333333") -> None:
-    """The null points as a density, which costs the same to redraw however many they are."""
-    from matplotlib.colors import LinearSegmentedColormap, to_rgba
+class NullCloud:
+    """The null points as a density, with their isolines: quick to draw however many points there are."""
 
-    real = fronts.first > 0
-    if not real.any():
-        return
-    density, x, y = np.histogram2d(fronts.first[real], fronts.second[real], bins=70)
-    palette = LinearSegmentedColormap.from_list("cloud", [to_rgba(_MID_TONE, 0.2), to_rgba(_MID_TONE, 1)])
-    axes.pcolormesh(x, y, np.ma.masked_equal(np.sqrt(density.T), 0), cmap=palette, rasterized=True)
-    axes.use_sticky_edges = False
-    axes.plot([], [], "s", color=_MID_TONE, label="Null fronts")
-    level = fronts.polar(fronts.first[real], fronts.second[real])[1]
-    levels = np.linspace(level.min(), level.max(), _LEVELS)
-    seen = set()
-    for at, (p_value, (x, y, counted)) in enumerate(fronts.isolines(_ISOLINES, levels).items()):
-        label = "Pointwise p, " + ("counted" if counted else "extrapolated")
-        axes.plot(x, y, color=ink, lw=0.8, ls="-" if counted else ":", label=None if label in seen else label)
-        spot = 1 + 3 * at
-        axes.annotate(f" {p_value:g}", (x[spot], y[spot]), fontsize=7, color=ink)
-        seen.add(label)
-    axes.plot(*fronts.threshold(alpha, levels), color="#e08a00", lw=1.8, label=f"Adjusted p = {alpha:g}")
+    def __init__(self, fronts: NullFronts, alpha: float) -> None:
+        first, second = fronts.first[fronts.first > 0], fronts.second[fronts.first > 0]
+        self._alpha, self._density = alpha, np.histogram2d(first, second, bins=70)
+        level = fronts.polar(first, second)[1] if len(first) else np.ones(1)
+        levels = np.linspace(level.min(), level.max(), _LEVELS)
+        self._isolines, self._threshold = fronts.isolines(_ISOLINES, levels), fronts.threshold(alpha, levels)
+
+    def draw(self, axes: Any, ink: str = "#333333") -> None:
+        from matplotlib.colors import LinearSegmentedColormap, to_rgba
+
+        density, x, y = self._density
+        palette = LinearSegmentedColormap.from_list("cloud", [to_rgba(_MID_TONE, 0.2), to_rgba(_MID_TONE, 1)])
+        axes.pcolormesh(x, y, np.ma.masked_equal(np.sqrt(density.T), 0), cmap=palette, rasterized=True)
+        axes.use_sticky_edges = False
+        axes.plot([], [], "s", color=_MID_TONE, label="Null fronts")
+        seen = set()
+        for at, (p_value, (x, y, counted)) in enumerate(self._isolines.items()):
+            label = "Pointwise p, " + ("counted" if counted else "extrapolated")
+            axes.plot(
+                x, y, color=ink, lw=0.8, ls="-" if counted else ":", label=None if label in seen else label
+            )
+            spot = 1 + 3 * at
+            axes.annotate(f" {p_value:g}", (x[spot], y[spot]), fontsize=7, color=ink)
+            seen.add(label)
+        axes.plot(*self._threshold, color="#e08a00", lw=1.8, label=f"Adjusted p = {self._alpha:g}")
 
 
 def null_cloud(fronts: NullFronts, first: Floats, second: Floats, alpha: float) -> Any:
     """The first of the observed points is cluster 1."""
     figure, (axes,) = new_figure(height=4.8)
-    draw_null_cloud(axes, fronts, alpha)
+    NullCloud(fronts, alpha).draw(axes)
     axes.plot(first, second, "o", color=HIGH, ms=4, label="Observed front")
     axes.plot(first[:1], second[:1], "*", color=HIGH, mec="black", ms=15, label="Cluster 1")
     label_axes(axes, fronts.objectives, first)

@@ -15,7 +15,8 @@ from ..results import Cluster, ScanResult
 from ..settings import Caps, Simulation
 from ..study import Study
 from . import distributions, fronts, maps
-from .document import Report, Section, number
+from .document import Report, Section
+from .figures import number
 
 WHICH_P = (
     "Quote the adjusted p-value: it allows for having looked along the whole front. The attainment, strip "

@@ -114,9 +114,9 @@ class WindowSearch(Search):
             self._shapes += [
                 Rings(study.areas, ratio, j * math.pi / count) for j in range(count) if ratio > 1
             ]
-        self._weights = [(4 * shape.ratio / (shape.ratio + 1) ** 2) ** penalty for shape in self._shapes]
+        self.weights = [(4 * shape.ratio / (shape.ratio + 1) ** 2) ** penalty for shape in self._shapes]
         self.window_count = 0  # known after a run
-        self._pieces = [
+        self.pieces = [
             _Piece(at, centres) for at, shape in enumerate(self._shapes) for centres in shape.batches()
         ]
 
@@ -137,31 +137,31 @@ class WindowSearch(Search):
         rows = np.ascontiguousarray(maps.T)
         models = [self.study.likelihood(self.direction, row.sum()) for row in rows]
         best = [_PerCentre(len(self.study)) for _ in rows]
-        for piece in self._pieces:
+        for piece in self.pieces:
             windows = self.windows(piece)
             for row, model, found in zip(rows, models, best):
                 found.offer(
-                    piece, self._weights[piece.shape], *window_scan.best_per_centre(windows, model, row)
+                    piece, self.weights[piece.shape], *window_scan.best_per_centre(windows, model, row)
                 )
         return [[zone] if (zone := next(self._zones(found), None)) else [] for found in best]
 
     def run(self, simulation: Simulation, monitor: Monitor) -> tuple[Iterable[Zone], Nulls]:
         areas, scan = len(self.study), _NullScan(self, simulation)
         observed, blocks = _PerCentre(areas), len(scan.best.size)
-        pieces_per_slab = max(_KEYS_PER_SLAB // (areas * len(self._pieces[0].centres)), 1)
+        pieces_per_slab = max(_KEYS_PER_SLAB // (areas * len(self.pieces[0].centres)), 1)
         # Few enough blocks in a task to keep their counts in the cache and every thread busy.
         per_task = max(min(8192 // areas, blocks // (8 * thread_count(simulation.threads))), 1)
-        progress, windows_seen = Progress(monitor, len(self._pieces) * (_BLOCKS_PER_BUILD + blocks)), 0
+        progress, windows_seen = Progress(monitor, len(self.pieces) * (_BLOCKS_PER_BUILD + blocks)), 0
         with open_executor(simulation.threads) as executor:
-            for slab in split(len(self._pieces), pieces_per_slab):
-                pieces = self._pieces[slab.start : slab.stop]
+            for slab in split(len(self.pieces), pieces_per_slab):
+                pieces = self.pieces[slab.start : slab.stop]
                 scan.slab.clear()
                 built = gather(
                     executor, _NullScan.build, scan, pieces, progress, len(slab) * _BLOCKS_PER_BUILD
                 )
                 for piece, (windows, placement, best) in zip(pieces, built):
-                    observed.offer(piece, self._weights[piece.shape], *best)
-                    scan.slab.append((self._weights[piece.shape], windows, placement))
+                    observed.offer(piece, self.weights[piece.shape], *best)
+                    scan.slab.append((self.weights[piece.shape], windows, placement))
                     windows_seen += len(windows.area)
                 del built
                 gather(executor, _NullScan.scan, scan, split(blocks, per_task), progress, len(slab) * blocks)

@@ -1,0 +1,50 @@
+# QGIS's bindings belong to the system's Python, whatever comes first on PATH.
+PYTHON := /usr/bin/python3
+BUILD := $(CURDIR)/.build
+ENGINE := $(BUILD)/engine/bin
+QGIS := $(BUILD)/qgis/bin
+RUN := $(PYTHON) scripts/headless.py run
+WITH_ENGINE := CLUSTERSCAN_PYTHON="$(ENGINE)/python" CLUSTERSCAN_CACHE="$(BUILD)/cache"
+B ?= speed
+
+.PHONY: demo test lint package benchmark system
+
+demo: system
+	mkdir -p .build/demo
+	$(RUN) clusterscan:setup
+	$(RUN) clusterscan:sample -- OUTPUT=.build/demo/sample.gpkg
+	$(RUN) clusterscan:circular -- INPUT=.build/demo/sample.gpkg CASES=cases POPULATION=population \
+		ID_FIELD=id CLUSTERS=.build/demo/clusters.gpkg REPORT=.build/demo/report.html
+	@echo "The report is $(BUILD)/demo/report.html"
+
+# The engine and QGIS never share a process, so each has its own environment and its own pytest.
+test: .build/engine/ready .build/qgis/ready
+	$(WITH_ENGINE) "$(ENGINE)/python" -m pytest tests/core tests/reference
+	$(WITH_ENGINE) QT_QPA_PLATFORM=offscreen "$(QGIS)/python" -m pytest tests/plugin
+
+# mypy and the scanners read the unpacked zip, whose folder has the package's name.
+lint: .build/engine/ready package
+	"$(ENGINE)/ruff" check .
+	"$(ENGINE)/ruff" format --check .
+	cd dist && "$(ENGINE)/mypy" --config-file ../pyproject.toml clusterscan
+	"$(ENGINE)/bandit" --quiet --recursive dist/clusterscan
+	find dist/clusterscan -type f -print0 | xargs -0 "$(ENGINE)/detect-secrets-hook" --no-verify
+
+package:
+	$(PYTHON) scripts/package.py
+
+benchmark: .build/engine/ready
+	$(WITH_ENGINE) "$(ENGINE)/python" benchmarks/$(B).py $(ARGS)
+
+system:
+	sh scripts/install_system.sh
+
+.build/engine/ready: pyproject.toml requirements.txt | system
+	$(PYTHON) -m venv .build/engine
+	"$(ENGINE)/python" -m pip install --quiet --editable ".[dev]"
+	touch $@
+
+.build/qgis/ready: tests/plugin/requirements.txt | system
+	$(PYTHON) -m venv --system-site-packages .build/qgis
+	"$(QGIS)/python" -m pip install --quiet -r tests/plugin/requirements.txt
+	touch $@

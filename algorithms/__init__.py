@@ -1,0 +1,1 @@
+"""The Processing algorithms, a folder per toolbox group, and what they share."""

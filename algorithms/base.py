@@ -1,0 +1,162 @@
+"""What every algorithm does: read, ask the engine, write."""
+
+from __future__ import annotations
+
+import html
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingOutputDefinition,
+    QgsProcessingUtils,
+    QgsProperty,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..processing_provider import resources
+from ..processing_provider.translation import tr
+from ..ui import styles
+from . import destinations
+from .definitions import Definition
+from .engine import client
+from .reading import Reader
+from .writing import Writer
+
+
+def group_names() -> dict[str, str]:
+    """By folder."""
+    return {
+        "scans": tr("Scans"),
+        "inference": tr("Inference"),
+        "general_tests": tr("General tests"),
+        "focused_tests": tr("Focused tests"),
+        "prepare_and_evaluate": tr("Prepare and evaluate"),
+    }
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass's module gives its id and its folder its group; core/methods/<id>.py does the work."""
+
+    def about(self) -> tuple[str, str, str]:
+        """What it answers, what it needs, and how to read the result."""
+        raise NotImplementedError
+
+    def keywords(self) -> str:
+        raise NotImplementedError
+
+    def definitions(self) -> list[Definition]:
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return type(self).__module__.rpartition(".")[2]
+
+    def groupId(self) -> str:
+        return type(self).__module__.split(".")[-2]
+
+    def group(self) -> str:
+        return group_names()[self.groupId()]
+
+    def icon(self) -> QIcon:
+        return resources.icon(self.groupId())
+
+    def svgIconPath(self) -> str:
+        return resources.icon_path(self.groupId())
+
+    def tags(self) -> list[str]:
+        return f"{tr('cluster,hotspot,disease,crime')},{self.keywords()}".split(",")
+
+    def shortDescription(self) -> str:
+        return self.about()[0]
+
+    def shortHelpString(self) -> str:
+        titles = tr("What it answers"), tr("What it needs"), tr("Reading the result")
+        return "\n".join(
+            f"<b>{title}.</b> {html.escape(text, quote=False)}" for title, text in zip(titles, self.about())
+        )
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        for definition in self.definitions():
+            if isinstance(definition, QgsProcessingOutputDefinition):
+                self.addOutput(definition)
+            else:
+                self.addParameter(definition)
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        # Layers belong to the main thread, which is where this runs.
+        self._sources, self._inputs = {}, {}
+        for definition in self.parameterDefinitions():
+            name, value = definition.name(), parameters.get(definition.name())
+            if definition.type() != "source" or not value:
+                continue
+            self._sources[name] = self.parameterAsSource(parameters, name, context)
+            value = value.source if isinstance(value, QgsProcessingFeatureSourceDefinition) else value
+            value = (
+                value.valueAsString(context.expressionContext())[0]
+                if isinstance(value, QgsProperty)
+                else value
+            )
+            layer = QgsProcessingUtils.mapLayerFromString(value, context) if isinstance(value, str) else value
+            if isinstance(layer, QgsVectorLayer):
+                self._inputs[name] = destinations.input_place(layer)
+        return True
+
+    def _destinations(self, parameters: dict[str, Any], context: Any) -> dict[str, str]:
+        found = {}
+        for definition in self.destinationParameterDefinitions():
+            read = (
+                self.parameterAsFileOutput
+                if definition.type() == "fileDestination"
+                else self.parameterAsOutputLayer
+            )
+            if parameters.get(definition.name()) and (
+                destination := read(parameters, definition.name(), context)
+            ):
+                found[definition.name()] = destination
+        return found
+
+    def produce(self, reader: Reader, wanted: list[str], feedback: Any) -> dict[str, Any]:
+        """The numbers, and the `wanted` tables and report."""
+        request = reader.request()
+        feedback.setProgress(2)
+        return client.run({**request, "wanted": wanted}, feedback)
+
+    def write(self, writer: Writer, name: str, made: Any, destination: str) -> str:
+        if name != "REPORT":
+            return writer.table(name, made, destination)
+        try:
+            Path(destination).write_text(made, encoding="utf-8")
+        except OSError as error:
+            raise QgsProcessingException(tr("The report could not be written: {}").format(error)) from None
+        return destination
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        for name, source in self._sources.items():
+            if source is None:
+                raise QgsProcessingException(self.invalidSourceError(parameters, name))
+        places = self._destinations(parameters, context)
+        destinations.check(places, self._inputs)
+        reader = Reader(self, parameters, self._sources, context, feedback)
+        writer = Writer(self, parameters, reader, context, feedback)
+        try:
+            results = self.produce(reader, list(places), feedback)
+            with destinations.all_or_nothing(places):
+                for name, destination in places.items():
+                    results[name] = self.write(writer, name, results[name], destination)
+        except client.Cancelled:
+            raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
+        alpha = (
+            self.parameterAsDouble(parameters, "ALPHA", context) if self.parameterDefinition("ALPHA") else 0.0
+        )
+        for name in places.keys() - {"REPORT"}:
+            styles.apply_on_load(
+                context, results[name], self.parameterDefinition(name), self.displayName(), alpha
+            )
+        feedback.setProgress(100)
+        return results

@@ -1,0 +1,1 @@
+"""Finds, installs and talks to the engine's child process."""

@@ -1,0 +1,1 @@
+"""Focused tests: is risk higher around this source?"""

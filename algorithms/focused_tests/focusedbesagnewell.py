@@ -1,0 +1,41 @@
+"""clusterscan:focusedbesagnewell"""
+
+from __future__ import annotations
+
+from ...processing_provider.translation import tr
+from .. import definitions as d
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class FocusedBesagNewell(Algorithm):
+    def displayName(self) -> str:
+        return tr("Focused Besag–Newell test")
+
+    def keywords(self) -> str:
+        return tr("source,plant,point source,besag")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr("Are the k cases nearest to a source closer than chance would put them?"),
+            tr(
+                "Areas with cases and population (or expected cases), and a layer of sources: points, "
+                "lines or polygons. The sources must be chosen before looking at the cases; picking one "
+                "because cases are near it makes the p-value meaningless."
+            ),
+            tr(
+                "The row 'nearest site' tests all sources at once. A single source's p_value makes no "
+                "allowance for the others; the row 'Bonferroni' does. 'statistic' is the distance at "
+                "which k cases are reached."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        return [
+            *parameters.counts(),
+            *parameters.sources(),
+            parameters.case_counts(tr("The circle around a source grows until it holds this many cases.")),
+            *d.advanced(parameters.alpha()),
+            *parameters.focused_outputs(),
+        ]

@@ -1,0 +1,60 @@
+"""clusterscan:score"""
+
+from __future__ import annotations
+
+from ...processing_provider.translation import tr
+from .. import definitions as d
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class Score(Algorithm):
+    def displayName(self) -> str:
+        return tr("Score test")
+
+    def keywords(self) -> str:
+        return tr("source,exposure,waller,lawson,distance decay")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr(
+                "Does risk rise with exposure to a source? This is the most powerful test when the "
+                "exposure's shape is about right."
+            ),
+            tr(
+                "Areas with cases and population (or expected cases), and a layer of sources: points, "
+                "lines or polygons. The sources must be chosen before looking at the cases; picking one "
+                "because cases are near it makes the p-value meaningless. A field of exposure can stand "
+                "in for the sources."
+            ),
+            tr(
+                "The row 'nearest site' tests all sources at once. A single source's p_value makes no "
+                "allowance for the others; the row 'Bonferroni' does. Quote p_value; p_normal is the "
+                "textbook approximation, which is too large."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        exposure = tr(
+            "1 / distance (inverse), exp(−distance / decay) (exponential), or a field of the areas."
+        )
+        decay = tr("For exponential exposure: the distance over which it falls to 37%.")
+        floor = tr(
+            "For inverse exposure, no distance is taken as less. Empty: a tenth of the usual distance between centres."
+        )
+        return [
+            *parameters.counts(),
+            *parameters.sources(optional=True),
+            d.choice("EXPOSURE", tr("Exposure"), exposure, ["inverse", "exponential", "field"]),
+            d.distance("DECAY", tr("Decay distance"), decay),
+            d.field(
+                "EXPOSURE_FIELD",
+                tr("Exposure field"),
+                tr("Each area's exposure, zero or more."),
+                optional=True,
+            ),
+            *d.advanced(d.distance("MIN_DISTANCE", tr("Smallest distance"), floor)),
+            *parameters.simulation(),
+            *parameters.focused_outputs(),
+        ]

@@ -1,0 +1,40 @@
+"""clusterscan:stone"""
+
+from __future__ import annotations
+
+from ...processing_provider.translation import tr
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class Stone(Algorithm):
+    def displayName(self) -> str:
+        return tr("Stone's test")
+
+    def keywords(self) -> str:
+        return tr("source,plant,road,river,distance")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr("Is risk higher near a source, whatever the way it falls with distance?"),
+            tr(
+                "Areas with cases and population (or expected cases), and a layer of sources: points, "
+                "lines or polygons. The sources must be chosen before looking at the cases; picking one "
+                "because cases are near it makes the p-value meaningless."
+            ),
+            tr(
+                "The row 'nearest site' tests all sources at once. A single source's p_value makes no "
+                "allowance for the others; the row 'Bonferroni' does. 'statistic' is the highest ratio of"
+                " observed to expected cases within any distance. Quote p_value; p_exact does not hold "
+                "the total of cases fixed."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        return [
+            *parameters.counts(),
+            *parameters.sources(),
+            *parameters.simulation(),
+            *parameters.focused_outputs(),
+        ]

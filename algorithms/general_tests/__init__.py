@@ -1,0 +1,1 @@
+"""General tests: is there clustering at all?"""

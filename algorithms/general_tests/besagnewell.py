@@ -1,0 +1,42 @@
+"""clusterscan:besagnewell"""
+
+from __future__ import annotations
+
+from ...processing_provider.translation import tr
+from .. import definitions as d
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class BesagNewell(Algorithm):
+    def displayName(self) -> str:
+        return tr("Besag–Newell test")
+
+    def keywords(self) -> str:
+        return tr("besag,newell,global,clustering")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr("Is there clustering at all, in groups of about k cases?"),
+            tr(
+                "A polygon or point layer with a field of cases and a field of population (or of expected"
+                " cases). Choose k above the cases that one area usually has."
+            ),
+            tr(
+                "Each k gets a row: 'statistic' counts the significant circles, 'expected' is what chance"
+                " gives, and p_value compares them. Single circles are exploratory."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        centres = tr("Grow a circle around all areas, or only around those with cases.")
+        return [
+            *parameters.counts(),
+            parameters.case_counts(tr("Each circle grows until it holds this many cases.")),
+            d.choice("CENTRES", tr("Circles around"), centres, ["all", "cases"]),
+            *parameters.simulation(),
+            parameters.results_output(tr("The global test for each k.")),
+            *parameters.circle_outputs(),
+            *parameters.verdict(),
+        ]

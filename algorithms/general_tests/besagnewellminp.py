@@ -1,0 +1,46 @@
+"""clusterscan:besagnewellminp"""
+
+from __future__ import annotations
+
+from ...processing_provider.translation import tr
+from .. import definitions as d
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class BesagNewellMinimumP(Algorithm):
+    def displayName(self) -> str:
+        return tr("Minimum-p Besag–Newell test")
+
+    def keywords(self) -> str:
+        return tr("besag,newell,most likely circle")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr(
+                "Which circle of k cases is least likely to be chance, over a range of k, and is it "
+                "significant?"
+            ),
+            tr(
+                "A polygon or point layer with a field of cases and a field of population (or of expected"
+                " cases)."
+            ),
+            tr(
+                "Cluster 1 is the strongest. A cluster is significant when p_value is at most the "
+                "significance level; rel_risk compares its risk with the rest of the map. 'statistic' is "
+                "minus the logarithm of the circle's own p-value."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        counts = tr("As in 2-30 or 5,10,20. Empty: 2 to 30, stretched on a map with over 1,200 cases.")
+        return [
+            *parameters.counts(),
+            d.text("K", tr("Cases per circle (k)"), counts),
+            *parameters.caps(),
+            *parameters.max_clusters(),
+            *parameters.simulation(),
+            *parameters.neighbours(),
+            *parameters.scan_outputs(),
+        ]

@@ -1,0 +1,37 @@
+"""clusterscan:cuzickedwards"""
+
+from __future__ import annotations
+
+from ...processing_provider.translation import tr
+from .. import definitions as d
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class CuzickEdwards(Algorithm):
+    def displayName(self) -> str:
+        return tr("Cuzick–Edwards test")
+
+    def keywords(self) -> str:
+        return tr("cuzick,edwards,global,clustering")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr("Do cases tend to lie near other cases, across the whole map? It does not say where."),
+            tr(
+                "A polygon or point layer with a field of cases and a field of population (or of expected"
+                " cases). It suits rare events, where many areas have no case."
+            ),
+            tr("Each k gets a row. A small p_value means clustering at that scale."),
+        )
+
+    def definitions(self) -> list[Definition]:
+        return [
+            *parameters.counts(),
+            parameters.case_counts(tr("Each circle grows until it expects this many cases.")),
+            *parameters.simulation(),
+            parameters.results_output(tr("The test for each k.")),
+            d.report(),
+            *parameters.verdict(),
+        ]

@@ -1,0 +1,46 @@
+"""clusterscan:gam"""
+
+from __future__ import annotations
+
+from ...core import defaults
+from ...processing_provider.translation import tr
+from .. import definitions as d
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class Gam(Algorithm):
+    def displayName(self) -> str:
+        return tr("Geographical Analysis Machine (exploratory)")
+
+    def keywords(self) -> str:
+        return tr("openshaw,gam,circles,grid")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr("Where might there be clusters at a given scale? It explores; it does not test."),
+            tr(
+                "A polygon or point layer with a field of cases and a field of population (or of expected"
+                " cases). Choose radii that hold a few areas."
+            ),
+            tr(
+                "Look where circles pile up. Many circles are flagged by chance alone, so confirm what "
+                "you see with a scan."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        radii = tr("One or more distances, as in 1 km, 2 km, 4 km. Bare numbers are in the layer's units.")
+        spacing = tr("The distance between the circles' centres. Empty: a fifth of each radius.")
+        level = tr("A circle is drawn when its own Poisson p-value is at or below this.")
+        return [
+            *parameters.counts(),
+            d.text("RADII", tr("Radii"), radii, required=True),
+            *d.advanced(
+                d.distance("SPACING", tr("Grid spacing"), spacing),
+                d.number("ALPHA", tr("Level for a circle"), level, defaults.GAM_ALPHA),
+            ),
+            *parameters.circle_outputs(),
+            d.figure("N_SIGNIFICANT", tr("Circles drawn")),
+        ]

@@ -1,0 +1,1 @@
+"""Further p-values for a finished scan."""

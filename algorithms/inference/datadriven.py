@@ -1,0 +1,45 @@
+"""clusterscan:datadriven"""
+
+from __future__ import annotations
+
+from ...core import defaults
+from ...processing_provider.translation import tr
+from .. import definitions as d
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class DataDriven(Algorithm):
+    def displayName(self) -> str:
+        return tr("Data-driven p-value")
+
+    def keywords(self) -> str:
+        return tr("size,critical value,conditional")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr("Is cluster 1 significant when compared only with chance clusters of its own size?"),
+            tr(
+                "The Clusters and Null replicates outputs of one run of a scan with one objective "
+                "(circular, elliptic, genetic or minimum-p Besag–Newell). Use 9999 replicates or more."
+            ),
+            tr(
+                "p_size is for cluster 1 alone. band_low and band_high are the sizes it was compared "
+                "with, and n_matches how many replicates had them. The report says when it disagrees with"
+                " the usual p-value."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        matches = tr("The band of sizes widens until it holds this many replicates.")
+        return [
+            *parameters.stored_run(),
+            *d.advanced(
+                d.number(
+                    "MIN_MATCHES", tr("Fewest matching replicates"), matches, defaults.MIN_MATCHES, whole=True
+                )
+            ),
+            *parameters.inference_outputs(tr("The clusters with p_size and its band."), "clusters:p_size"),
+            parameters.results_output(tr("For each size: how often it came up, and its critical values.")),
+        ]

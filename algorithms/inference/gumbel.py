@@ -1,0 +1,40 @@
+"""clusterscan:gumbel"""
+
+from __future__ import annotations
+
+from ...processing_provider.translation import tr
+from .. import definitions as d
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class GumbelInference(Algorithm):
+    def displayName(self) -> str:
+        return tr("Gumbel p-values")
+
+    def keywords(self) -> str:
+        return tr("tail,extreme value,goodness of fit")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr("How small is a p-value that lies beyond what the replicates can resolve?"),
+            tr(
+                "The Clusters and Null replicates outputs of one run of a scan with one objective "
+                "(circular, elliptic, genetic or minimum-p Besag–Newell)."
+            ),
+            tr(
+                "p_gumbel comes from a curve fitted to the replicates. Check the fit in the report, and "
+                "trust only the order of magnitude of very small values."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        return [
+            *parameters.stored_run(),
+            *parameters.inference_outputs(
+                tr("The clusters with p_gumbel and its logarithm."), "clusters:p_gumbel"
+            ),
+            d.figure("LOCATION", tr("Gumbel location")),
+            d.figure("SCALE", tr("Gumbel scale")),
+        ]

@@ -1,0 +1,36 @@
+"""clusterscan:montecarlo"""
+
+from __future__ import annotations
+
+from ...processing_provider.translation import tr
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class MonteCarlo(Algorithm):
+    def displayName(self) -> str:
+        return tr("Monte Carlo p-values")
+
+    def keywords(self) -> str:
+        return tr("rank,critical value,confidence interval")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr("How precise are the scan's p-values, and what statistic is needed for significance?"),
+            tr(
+                "The Clusters and Null replicates outputs of one run of a scan with one objective "
+                "(circular, elliptic, genetic or minimum-p Besag–Newell)."
+            ),
+            tr(
+                "p_low and p_high bound the p-value that endless replicates would give. If they straddle "
+                "the significance level, run the scan with more replicates."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        return [
+            *parameters.stored_run(),
+            *parameters.inference_outputs(tr("The clusters with p_value, p_low and p_high."), "clusters"),
+            parameters.results_output(tr("The critical value at each level.")),
+        ]

@@ -1,0 +1,42 @@
+"""clusterscan:paretostrips"""
+
+from __future__ import annotations
+
+from ...core import defaults
+from ...processing_provider.translation import tr
+from .. import definitions as d
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class ParetoStrips(Algorithm):
+    def displayName(self) -> str:
+        return tr("Strip p-values for a Pareto front")
+
+    def keywords(self) -> str:
+        return tr("pareto,front,gumbel,pointwise")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr("How unusual is each point of a front among null points of similar regularity?"),
+            tr("The Clusters and Null replicates outputs of one run of a multi-objective scan."),
+            tr(
+                "p_strip is pointwise: use it to compare points. To say whether there is a cluster, quote"
+                " p_value."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        strips = tr("Equal bands of regularity, before thin ones are merged.")
+        points = tr("A strip with fewer null points is merged with the next.")
+        return [
+            *parameters.stored_run(),
+            *d.advanced(
+                d.number("STRIPS", tr("Strips"), strips, defaults.STRIPS, whole=True),
+                d.number(
+                    "MIN_POINTS", tr("Fewest points in a strip"), points, defaults.STRIP_POINTS, whole=True
+                ),
+            ),
+            *parameters.inference_outputs(tr("The clusters with p_strip."), "front"),
+        ]

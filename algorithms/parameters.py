@@ -1,0 +1,263 @@
+"""The groups of parameters and outputs that several algorithms share."""
+
+from __future__ import annotations
+
+from ..core import defaults
+from ..processing_provider.translation import tr
+from . import definitions as d
+from .definitions import Definition
+
+
+def areas(polygons_only: bool = False) -> Definition:
+    if polygons_only:
+        return d.layer("INPUT", tr("Areas"), tr("A polygon for each area."), [d.POLYGONS])
+    return d.layer("INPUT", tr("Areas"), tr("A polygon or a point for each area."), [d.POLYGONS, d.POINTS])
+
+
+def id_field() -> Definition:
+    help_ = tr("A unique name or code for each area, used in messages and outputs. Empty: the feature id.")
+    return d.field("ID_FIELD", tr("Id field"), help_, optional=True)
+
+
+def reading() -> list[Definition]:
+    missing = tr(
+        "What to do with NULLs: stop with an error; omit those areas; or take missing cases as zero. "
+        "The log and report name the areas."
+    )
+    decimal = tr(
+        "For numbers stored as text. 'auto' infers it, and stops where values like 1,234 leave it open."
+    )
+    return d.advanced(
+        d.choice("MISSING", tr("Missing values"), missing, ["stop", "omit", "zero"]),
+        d.choice("DECIMAL", tr("Decimal mark"), decimal, ["auto", "point", "comma"]),
+    )
+
+
+def population(centres: bool = True) -> list[Definition]:
+    expected = tr(
+        "Cases expected from age, sex and so on. Used in place of the population, scaled to the total of cases."
+    )
+    place = tr("Optional centres in the layer's CRS, population-weighted ones say. Empty: centroids.")
+    coordinates = [
+        d.field("X_FIELD", tr("Centre's X (longitude)"), place, optional=True),
+        d.field("Y_FIELD", tr("Centre's Y (latitude)"), place, optional=True),
+    ]
+    return [
+        d.field("POPULATION", tr("Population"), tr("People at risk, the cases included."), optional=True),
+        d.field("EXPECTED", tr("Expected cases, in place of population"), expected, optional=True),
+        *d.advanced(id_field(), *(coordinates if centres else ())),
+        *reading(),
+    ]
+
+
+def counts(polygons_only: bool = False) -> list[Definition]:
+    cases = d.field("CASES", tr("Cases"), tr("The number of cases in each area: a count, not a rate."))
+    return [areas(polygons_only), cases, *population(centres=not polygons_only)]
+
+
+def model() -> list[Definition]:
+    help_ = tr("Poisson suits counts in a population. Bernoulli suits cases among cases plus controls.")
+    return d.advanced(d.choice("MODEL", tr("Model"), help_, ["poisson", "bernoulli"]))
+
+
+def direction(both: bool = True) -> Definition:
+    help_ = tr("Look for more cases than expected (high), or fewer (low).")
+    return d.choice("DIRECTION", tr("Risk to look for"), help_, ["high", "low", "both"][: 2 + both])
+
+
+def caps(
+    population: float | None = defaults.MAX_POPULATION, areas: int | None = None, radius: bool = True
+) -> list[Definition]:
+    share = tr(
+        "No cluster holds more than this percentage of the population at risk (of the expected cases)."
+    )
+    by_population = d.number("MAX_POPULATION", tr("Largest cluster (% of population)"), share, population)
+    by_areas = d.number(
+        "MAX_AREAS", tr("Largest cluster (areas)"), tr("No cluster has more areas."), areas, whole=True
+    )
+    reach = tr("No window is wider; for an ellipse this limits the semi-minor axis.")
+    by_radius = [d.distance("MAX_RADIUS", tr("Largest radius"), reach)] if radius else []
+    shown, hidden = (by_areas, by_population) if areas else (by_population, by_areas)
+    return [shown, *d.advanced(hidden, *by_radius)]
+
+
+def max_clusters() -> list[Definition]:
+    help_ = tr("0 lists every significant cluster, and at least the ten best.")
+    return d.advanced(d.number("MAX_CLUSTERS", tr("Most clusters to list"), help_, 0, whole=True))
+
+
+def alpha() -> Definition:
+    help_ = tr("A result is called significant when its p-value is at or below this.")
+    return d.number("ALPHA", tr("Significance level"), help_, defaults.ALPHA)
+
+
+def seed() -> Definition:
+    return d.number(
+        "SEED", tr("Random seed"), tr("The same seed gives the same result."), defaults.SEED, whole=True
+    )
+
+
+def simulation() -> list[Definition]:
+    replicates = tr(
+        "Random maps to compare with. 999 gives p-values down to 0.001; use 9999 for publication."
+    )
+    threads = tr("0 uses every core. The result does not depend on this.")
+    return [
+        d.number("REPLICATES", tr("Replicates"), replicates, defaults.REPLICATES, whole=True),
+        *d.advanced(alpha(), seed(), d.number("THREADS", tr("Threads"), threads, 0, whole=True)),
+    ]
+
+
+def scheduler() -> list[Definition]:
+    help_ = tr(
+        "The address of a Dask cluster that you trust, to run on instead of this computer. Your map is sent to it."
+    )
+    return d.advanced(d.text("SCHEDULER", tr("Dask scheduler"), help_))
+
+
+def contiguity() -> list[Definition]:
+    rule = tr("Rook neighbours share a stretch of border; queen neighbours may share just a corner.")
+    gap = tr("Borders this close count as shared. Empty: a thousandth of a small area's width. 0: exact.")
+    islands = tr("Joins each separate part of the map to its nearest area.")
+    return [
+        d.choice("CONTIGUITY", tr("Neighbour rule"), rule, ["rook", "queen"]),
+        d.distance("TOLERANCE", tr("Snapping tolerance"), gap),
+        d.flag("LINK_ISLANDS", tr("Link islands"), islands),
+    ]
+
+
+def neighbours() -> list[Definition]:
+    help_ = tr(
+        "A table with the area ids 'from' and 'to', as 'Neighbours' writes it. It replaces the derived neighbours."
+    )
+    return d.advanced(
+        d.layer("LINKS", tr("Links between neighbours"), help_, [d.TABLE], optional=True), *contiguity()
+    )
+
+
+def evolution() -> list[Definition]:
+    pool = tr("Zones that survive each generation. More searches more widely, and takes longer.")
+    generations = tr("Rounds of crossing and selection. The time grows in proportion.")
+    mutations = tr("Changes of one area tried on each offspring. The time grows in proportion.")
+    return d.advanced(
+        d.number("POOL_SIZE", tr("Zones kept"), pool, defaults.GENETIC_POPULATION, whole=True),
+        d.number("GENERATIONS", tr("Generations"), generations, defaults.GENETIC_GENERATIONS, whole=True),
+        d.number(
+            "MUTATIONS", tr("Mutations per offspring"), mutations, defaults.GENETIC_MUTATIONS, whole=True
+        ),
+    )
+
+
+def case_counts(help_: str) -> Definition:
+    return d.text("K", tr("Cases per circle (k)"), help_, defaults.CASE_COUNTS)
+
+
+def planting(optional: bool) -> list[Definition]:
+    truth = tr(
+        "An expression that is true for the areas of the planted cluster, such as \"district\" = 'North'."
+    )
+    risk = tr(
+        "Inside against outside. Empty: the risk that a test of the known cluster would detect 999 times in 1,000."
+    )
+    return [
+        areas(),
+        *population(),
+        d.selection("TRUE_CLUSTER", tr("True cluster"), truth, optional),
+        d.number(
+            "TOTAL_CASES",
+            tr("Cases per map"),
+            tr("The total on each simulated map."),
+            defaults.POWER_CASES,
+            whole=True,
+        ),
+        d.number("RELATIVE_RISK", tr("Relative risk"), risk, None),
+    ]
+
+
+def sources(optional: bool = False) -> list[Definition]:
+    help_ = tr("Points, lines or polygons in any CRS. Choose them before looking at the cases.")
+    reach = tr("Areas farther from the source count as unexposed. They still set the overall rate.")
+    return [
+        d.layer("SOURCES", tr("Suspect sources"), help_, [d.ANY_GEOMETRY], optional),
+        d.field(
+            "SOURCE_NAME",
+            tr("Source's name"),
+            tr("Labels the rows of the results."),
+            "SOURCES",
+            optional=True,
+        ),
+        d.distance("MAX_DISTANCE", tr("Maximum distance"), reach),
+    ]
+
+
+def stored_run() -> list[Definition]:
+    return [
+        d.layer("CLUSTERS", tr("Clusters"), tr("The Clusters output of a scan."), [d.TABLE]),
+        d.layer("NULLS", tr("Null replicates"), tr("The Null replicates output of the same run."), [d.TABLE]),
+        alpha(),
+    ]
+
+
+def areas_output(help_: str, style: str = "ratio") -> Definition:
+    return d.output("AREAS", tr("Areas with results"), help_, style=style)
+
+
+def results_output(help_: str) -> Definition:
+    return d.output("RESULTS", tr("Results"), help_, d.TABLE, by_default=True)
+
+
+def verdict() -> list[Definition]:
+    return [d.figure("P_VALUE", tr("P-value")), d.figure("N_SIGNIFICANT", tr("Number significant"))]
+
+
+def _best_cluster() -> list[Definition]:
+    return [d.report(), d.figure("LLR", tr("LLR of cluster 1")), *verdict()]
+
+
+def scan_outputs(front: bool = False, windows: bool = True) -> list[Definition]:
+    style = "front" if front else "clusters"
+    clusters = tr(
+        "A feature for each cluster, with its cases, relative risk and p-values. Cluster 1 is the best."
+    )
+    members = tr("A row for each area of each cluster.")
+    nulls = tr("The best of each random map. The inference algorithms and the Pareto panel read it.")
+    shapes = d.output(
+        "WINDOWS", tr("Windows"), tr("The circles or ellipses themselves."), d.POLYGONS, "windows"
+    )
+    return [
+        d.output("CLUSTERS", tr("Clusters"), clusters, style=style, by_default=True),
+        areas_output(
+            tr("The input with each area's cluster, expected cases and ratio."), "share" if front else "ratio"
+        ),
+        d.output("MEMBERS", tr("Members"), members, d.TABLE),
+        d.output("NULLS", tr("Null replicates"), nulls, d.TABLE, by_default=front),
+        *([shapes] if windows else []),
+        *_best_cluster(),
+    ]
+
+
+def inference_outputs(help_: str, style: str) -> list[Definition]:
+    return [
+        d.output("OUTPUT", tr("Clusters with p-values"), help_, style=style, by_default=True),
+        *_best_cluster(),
+    ]
+
+
+def circle_outputs() -> list[Definition]:
+    help_ = tr("The significant circles, drawn so that their pile-up shows.")
+    return [
+        d.output("WINDOWS", tr("Significant circles"), help_, d.POLYGONS, "pile", by_default=True),
+        areas_output(tr("The input with the number of circles that cover each area's centre."), "circles"),
+        d.report(),
+    ]
+
+
+def focused_outputs() -> list[Definition]:
+    return [
+        results_output(
+            tr("A row for each source, one for all at once ('nearest site'), and their combined p-values.")
+        ),
+        areas_output(tr("The input with each area's nearest source, distance and exposure.")),
+        d.report(),
+        *verdict(),
+    ]

@@ -1,0 +1,1 @@
+"""Set-up, data preparation and power studies."""

@@ -1,0 +1,69 @@
+"""clusterscan:expected"""
+
+from __future__ import annotations
+
+from ...processing_provider.translation import tr
+from .. import definitions as d
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class Expected(Algorithm):
+    def displayName(self) -> str:
+        return tr("Expected counts")
+
+    def keywords(self) -> str:
+        return tr("standardisation,standardization,age,sex,covariates,smr")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr("How many cases would each area have, given its mix of ages, sexes or other strata?"),
+            tr(
+                "The areas, and a table with a row for each area and stratum: its id, strata, cases and "
+                "population. Reference rates are optional."
+            ),
+            tr(
+                "Scan the output with cs_cases as the cases and cs_expect as the expected cases. cs_ratio"
+                " is the standardised ratio."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        rates = tr(
+            "A row for each stratum, with the same stratum fields. Empty: the rates of the whole table."
+        )
+        unmatched = tr("Ids found on one side only: stop with an error, or warn and go on without them.")
+        per = tr("1 for rates per person, 100000 for rates per 100,000.")
+        return [
+            d.layer("INPUT", tr("Areas"), tr("A feature for each area."), [d.TABLE]),
+            d.field("ID_FIELD", tr("Id field"), tr("A unique name or code for each area.")),
+            d.layer("TABLE", tr("Table of strata"), tr("A row for each area and stratum."), [d.TABLE]),
+            d.field("TABLE_ID", tr("Area id in the table"), tr("Matched with the areas' id field."), "TABLE"),
+            d.field(
+                "STRATA",
+                tr("Stratum fields"),
+                tr("Age group, sex and so on. None: just add the rows up."),
+                "TABLE",
+                optional=True,
+                several=True,
+            ),
+            d.field("CASES", tr("Cases"), tr("The cases in each row."), "TABLE"),
+            d.field("POPULATION", tr("Population"), tr("The people at risk in each row."), "TABLE"),
+            *d.advanced(
+                d.layer("RATES", tr("Reference rates"), rates, [d.TABLE], optional=True),
+                d.field(
+                    "RATE_FIELD", tr("Rate field"), tr("The rate of each stratum."), "RATES", optional=True
+                ),
+                d.number("RATE_PER", tr("Rates are per"), per, 1),
+                d.choice("UNMATCHED", tr("Unmatched ids"), unmatched, ["stop", "warn"]),
+            ),
+            *parameters.reading(),
+            d.output(
+                "OUTPUT",
+                tr("Areas with expected cases"),
+                tr("The areas with cs_cases, cs_pop, cs_expect and cs_ratio."),
+                style="ratio",
+                by_default=True,
+            ),
+        ]

@@ -1,0 +1,45 @@
+"""clusterscan:neighbours"""
+
+from __future__ import annotations
+
+from ...processing_provider.translation import tr
+from .. import definitions as d
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class Neighbours(Algorithm):
+    def displayName(self) -> str:
+        return tr("Neighbours")
+
+    def keywords(self) -> str:
+        return tr("contiguity,rook,queen,islands,graph,links")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr("Which areas border which, and are there islands?"),
+            tr(
+                "A polygon layer. Choose an id field, so that the links stay valid when the layer is "
+                "saved again."
+            ),
+            tr(
+                "A line joins each pair of neighbours. Delete lines, or add ferries and bridges with "
+                "their 'from' and 'to' ids, and give the layer to a scan as its links."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        links = tr("A line for each pair of neighbours, with their ids in 'from' and 'to'.")
+        return [
+            parameters.areas(polygons_only=True),
+            parameters.id_field(),
+            *parameters.contiguity(),
+            d.output("OUTPUT", tr("Links"), links, d.LINES, by_default=True),
+            parameters.areas_output(
+                tr("The input with each area's number of links and its part of the map."), ""
+            ),
+            d.figure("N_LINKS", tr("Links")),
+            d.figure("N_COMPONENTS", tr("Separate parts")),
+            d.figure("N_ISLANDS", tr("Islands")),
+        ]

@@ -1,0 +1,55 @@
+"""clusterscan:power"""
+
+from __future__ import annotations
+
+from ...core import defaults
+from ...processing_provider.translation import tr
+from .. import definitions as d
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class Power(Algorithm):
+    def displayName(self) -> str:
+        return tr("Power study")
+
+    def keywords(self) -> str:
+        return tr("simulation,sensitivity,ppv,comparison")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr("Which method would find the cluster you fear, on your own map?"),
+            tr(
+                "Areas with a population (or expected cases), and an expression that selects the cluster."
+                " The genetic methods need polygons and take minutes. If interrupted, run it again with "
+                "the same settings: it resumes."
+            ),
+            tr(
+                "power is how often the alarm is raised; sensitivity and ppv how well cluster 1 matches "
+                "the truth. The *_paper fields follow the thesis, whose rule flatters the multi-objective"
+                " methods."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        methods = tr(
+            "NP, GC, NC and DN are the genetic scan with no regularity, compactness, connectivity and cohesion; MGC, MNC, MDN and MGD are the multi-objective ones."
+        )
+        runs = tr("Maps with the cluster; as many without it measure the false alarms.")
+        saved = tr("Where finished blocks wait until the study is done. Empty: the QGIS profile.")
+        return [
+            *parameters.planting(optional=False),
+            d.choice("METHODS", tr("Methods"), methods, defaults.POWER_METHODS, ["circular", "elliptic"]),
+            d.number("RUNS", tr("Simulated maps"), runs, defaults.POWER_RUNS, whole=True),
+            *d.advanced(
+                *parameters.caps(None, radius=False),
+                d.folder("CHECKPOINTS", tr("Folder for finished blocks"), saved),
+            ),
+            *parameters.simulation(),
+            *parameters.neighbours(),
+            *parameters.scheduler(),
+            parameters.results_output(tr("A row for each method, with 95% intervals.")),
+            d.report(),
+            d.figure("RISK", tr("Relative risk used")),
+        ]

@@ -1,0 +1,53 @@
+"""clusterscan:regularity"""
+
+from __future__ import annotations
+
+from ...processing_provider.translation import tr
+from .. import definitions as d
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class ZoneRegularity(Algorithm):
+    def displayName(self) -> str:
+        return tr("Regularity of zones")
+
+    def keywords(self) -> str:
+        return tr("compactness,connectivity,cohesion,cut")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr("How strong and how regular are zones that you have drawn yourself?"),
+            tr(
+                "A polygon layer with cases, population (or expected cases) and a field that names each "
+                "area's zone."
+            ),
+            tr(
+                "compact, connect and cohesion run from 0 to 1, the most regular. Cohesion is NULL for a "
+                "zone in pieces. There is no p-value, since the zones were not searched for."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        zones = tr("Areas with the same value form a zone; NULL is in none.")
+        return [
+            *parameters.counts(polygons_only=True),
+            d.field("ZONE_FIELD", tr("Zone"), zones),
+            *parameters.model(),
+            *parameters.neighbours(),
+            d.output(
+                "OUTPUT",
+                tr("Zones"),
+                tr("A feature for each zone, with its LLR and regularity."),
+                d.POLYGONS,
+                by_default=True,
+            ),
+            d.output(
+                "AREAS",
+                tr("Cut areas"),
+                tr("The input, with cs_cut 1 where an area holds its zone together."),
+                style="cut",
+                by_default=True,
+            ),
+        ]

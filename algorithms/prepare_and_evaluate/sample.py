@@ -1,0 +1,63 @@
+"""clusterscan:sample"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsVectorLayer
+
+from ...processing_provider.resources import RESOURCES
+from ...processing_provider.translation import tr
+from .. import definitions as d
+from ..base import Algorithm
+from ..definitions import Definition
+from ..reading import Reader
+from ..writing import Writer
+
+_FILES = {"OUTPUT": "areas.geojson", "SOURCES": "sources.geojson", "STRATA": "strata.csv"}
+
+
+class Sample(Algorithm):
+    def displayName(self) -> str:
+        return tr("Sample map (synthetic)")
+
+    def keywords(self) -> str:
+        return tr("example,demo,tutorial")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr("Gives a made-up map to try the algorithms on."),
+            tr("Nothing; it works before the engine is set up."),
+            tr(
+                "The places and counts are synthetic. 'planted' marks two true clusters, one along a "
+                "river and one round. The sources are one plant at the round cluster and two elsewhere."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        return [
+            d.output(
+                "OUTPUT",
+                tr("Synthetic areas"),
+                tr("Areas with cases and population."),
+                d.POLYGONS,
+                by_default=True,
+            ),
+            d.output(
+                "SOURCES",
+                tr("Synthetic sources"),
+                tr("Suspect sources for the focused tests."),
+                d.POINTS,
+                by_default=True,
+            ),
+            d.output(
+                "STRATA", tr("Synthetic strata"), tr("Cases and population by area and age group."), d.TABLE
+            ),
+        ]
+
+    def produce(self, reader: Reader, wanted: list[str], feedback: Any) -> dict[str, Any]:
+        return {name: RESOURCES / "sample" / _FILES[name] for name in wanted}
+
+    def write(self, writer: Writer, name: str, made: Any, destination: str) -> str:
+        layer = QgsVectorLayer(str(made), name, "ogr")
+        return writer.features(name, layer.fields(), layer.wkbType(), layer.crs(), layer.getFeatures())

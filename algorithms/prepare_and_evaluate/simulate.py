@@ -1,0 +1,43 @@
+"""clusterscan:simulate"""
+
+from __future__ import annotations
+
+from ...processing_provider.translation import tr
+from .. import definitions as d
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class Simulate(Algorithm):
+    def displayName(self) -> str:
+        return tr("Simulate cases")
+
+    def keywords(self) -> str:
+        return tr("random,null,planted,synthetic")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr("What does this map look like when cases fall at random, or with a cluster planted in it?"),
+            tr(
+                "Areas with a population (or expected cases). Leave the true cluster empty for a map with"
+                " no cluster."
+            ),
+            tr(
+                "cs_cases holds the simulated cases, and cs_true is 1 inside the planted cluster. Change "
+                "the seed for another map."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        return [
+            *parameters.planting(optional=True),
+            parameters.seed(),
+            d.output(
+                "OUTPUT",
+                tr("Simulated cases"),
+                tr("The input with cs_cases, cs_expect and cs_true."),
+                by_default=True,
+            ),
+            d.figure("RISK", tr("Relative risk used")),
+        ]

@@ -1,0 +1,1 @@
+"""Scans: where is the cluster?"""

@@ -1,0 +1,42 @@
+"""clusterscan:circular"""
+
+from __future__ import annotations
+
+from ...processing_provider.translation import tr
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class CircularScan(Algorithm):
+    def displayName(self) -> str:
+        return tr("Circular scan")
+
+    def keywords(self) -> str:
+        return tr("satscan,kulldorff,scan statistic")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr("Where is the most likely round cluster, and could it be chance? Start here."),
+            tr(
+                "A polygon or point layer with a field of cases and a field of population (or of expected"
+                " cases)."
+            ),
+            tr(
+                "Cluster 1 is the strongest. A cluster is significant when p_value is at most the "
+                "significance level; rel_risk compares its risk with the rest of the map. A circle may "
+                "take in low-risk areas beside the true cluster."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        return [
+            *parameters.counts(),
+            parameters.direction(),
+            *parameters.model(),
+            *parameters.caps(),
+            *parameters.max_clusters(),
+            *parameters.simulation(),
+            *parameters.neighbours(),
+            *parameters.scan_outputs(),
+        ]

@@ -1,0 +1,52 @@
+"""clusterscan:elliptic"""
+
+from __future__ import annotations
+
+from ...core import defaults
+from ...processing_provider.translation import tr
+from .. import definitions as d
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class EllipticScan(Algorithm):
+    def displayName(self) -> str:
+        return tr("Elliptic scan")
+
+    def keywords(self) -> str:
+        return tr("satscan,ellipse,elongated")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr("Where is the most likely round or elongated cluster, and could it be chance?"),
+            tr(
+                "A polygon or point layer with a field of cases and a field of population (or of expected"
+                " cases). Latitude and longitude are fine."
+            ),
+            tr(
+                "Cluster 1 is the strongest. A cluster is significant when p_value is at most the "
+                "significance level; rel_risk compares its risk with the rest of the map. Clusters are "
+                "ranked by 'statistic', the LLR less a penalty for elongation."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        penalty = tr("How much to favour round shapes: 0 not at all, 0.5 moderately, 1 strongly.")
+        shapes = tr("Ratios of the long axis to the short one. The circle is always included.")
+        angles = tr("How many orientations to try, one number for each shape.")
+        return [
+            *parameters.counts(),
+            parameters.direction(),
+            *parameters.model(),
+            *parameters.caps(),
+            d.number("PENALTY", tr("Penalty for elongation"), penalty, defaults.ELLIPSE_PENALTY),
+            *d.advanced(
+                d.text("SHAPES", tr("Shapes"), shapes, defaults.ELLIPSE_RATIOS),
+                d.text("ANGLES", tr("Angles"), angles, defaults.ELLIPSE_ANGLES),
+            ),
+            *parameters.max_clusters(),
+            *parameters.simulation(),
+            *parameters.neighbours(),
+            *parameters.scan_outputs(),
+        ]

@@ -1,0 +1,61 @@
+"""clusterscan:genetic"""
+
+from __future__ import annotations
+
+from ...core import defaults
+from ...processing_provider.translation import tr
+from .. import definitions as d
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class GeneticScan(Algorithm):
+    def displayName(self) -> str:
+        return tr("Genetic scan (irregular clusters)")
+
+    def keywords(self) -> str:
+        return tr("irregular,shape,genetic algorithm,connected")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr(
+                "Where is the most likely cluster of any connected shape, such as one along a river or a "
+                "road, and could it be chance?"
+            ),
+            tr(
+                "A polygon layer with a field of cases and a field of population (or of expected cases). "
+                "If the map has islands, link them or supply links."
+            ),
+            tr(
+                "Cluster 1 is the strongest. A cluster is significant when p_value is at most the "
+                "significance level; rel_risk compares its risk with the rest of the map. Clusters are "
+                "ranked by 'statistic', the LLR times the regularity. If cluster 1 fills the cap on "
+                "areas, raise the cap."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        regularity = tr(
+            "What keeps a cluster from sprawling: nothing, a round outline (compactness), many inner borders (connectivity), or no weak links (cohesion)."
+        )
+        penalty = tr(
+            "The power of the regularity: 0 ignores it, and larger values favour regular clusters more."
+        )
+        options = ["none", "compactness", "connectivity", "cohesion"]
+        return [
+            *parameters.counts(),
+            parameters.direction(both=False),
+            *parameters.model(),
+            d.choice("REGULARITY", tr("Regularity"), regularity, options, defaults.REGULARITY),
+            *d.advanced(
+                d.number("PENALTY", tr("Strength of the penalty"), penalty, defaults.GENETIC_PENALTY)
+            ),
+            *parameters.caps(areas=defaults.GENETIC_MAX_AREAS, radius=False),
+            *parameters.max_clusters(),
+            *parameters.simulation(),
+            *parameters.neighbours(),
+            *parameters.evolution(),
+            *parameters.scheduler(),
+            *parameters.scan_outputs(windows=False),
+        ]

@@ -1,0 +1,54 @@
+"""clusterscan:paretocircular"""
+
+from __future__ import annotations
+
+from ...core import defaults
+from ...processing_provider.translation import tr
+from .. import definitions as d
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class ParetoCircularScan(Algorithm):
+    def displayName(self) -> str:
+        return tr("Multi-objective circular scan")
+
+    def keywords(self) -> str:
+        return tr("pareto,front,occupation,selective")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr(
+                "Which clusters give the best trade-off between strength and roundness? They may be "
+                "irregular, or in pieces."
+            ),
+            tr(
+                "A polygon or point layer with a field of cases and a field of population (or of expected"
+                " cases)."
+            ),
+            tr(
+                "The clusters overlap: each is the strongest at its own regularity. Cluster 1 is the "
+                "best, and p_value (adjusted for the search) decides significance. Explore the rest in "
+                "Plugins > Cluster Scan > Pareto panel."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        fractions = tr(
+            "The shares of the areas in the selective sets, as in 1,0.5,0.1. Empty: halving down to one area."
+        )
+        fronts = tr(
+            "The front of each selective set; 'cluster' marks the points that are on the global front."
+        )
+        return [
+            *parameters.counts(),
+            parameters.direction(both=False),
+            *parameters.model(),
+            *parameters.caps(defaults.PARETO_MAX_POPULATION),
+            *d.advanced(d.text("FRACTIONS", tr("Selective sets"), fractions)),
+            *parameters.simulation(),
+            *parameters.neighbours(),
+            *parameters.scan_outputs(front=True),
+            d.output("FRONTS", tr("Fronts of the sets"), fronts, d.TABLE),
+        ]

@@ -1,0 +1,142 @@
+"""Writes the engine's tables as layers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from qgis.core import (
+    Qgis,
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureSink,
+    QgsField,
+    QgsFields,
+    QgsGeometry,
+    QgsProcessingException,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QMetaType, QVariant
+
+from ..processing_provider.translation import tr
+from .engine.client import Cancelled
+from .reading import Reader, plain
+
+_BATCH = 2000
+_SHAPEFILE_NAME = 10
+
+
+def _field(name: str, kind: str) -> QgsField:
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        types = {
+            "real": QMetaType.Type.Double,
+            "integer": QMetaType.Type.LongLong,
+            "text": QMetaType.Type.QString,
+        }
+    else:
+        types = {
+            "real": QVariant.Type.Double,
+            "integer": QVariant.Type.LongLong,
+            "text": QVariant.Type.String,
+        }
+    # A width of 18 keeps a shapefile's integers from being read back as reals.
+    return QgsField(name, types[kind], len=18 if kind == "integer" else 0)
+
+
+def _is_key(features: list[Any], index: int) -> bool:
+    values = [plain(feature.attribute(index)) for feature in features]
+    return all(isinstance(value, int) and value >= 0 for value in values) and len(set(values)) == len(values)
+
+
+def _free_name(wanted: str, taken: set[str], longest: int) -> str:
+    name, attempt = wanted[:longest], 0
+    while name.lower() in taken:
+        attempt += 1
+        name = f"{wanted[: longest - len(str(attempt)) - 1]}_{attempt}"
+    return name
+
+
+class Writer:
+    def __init__(
+        self, algorithm: Any, parameters: dict[str, Any], reader: Reader, context: Any, feedback: Any
+    ) -> None:
+        self._algorithm, self._parameters, self._reader = algorithm, parameters, reader
+        self._context, self._feedback = context, feedback
+
+    def _carried_fields(self, table: dict[str, Any], destination: str) -> dict[int, QgsField]:
+        """The input's fields by index, renamed where the format or the new fields need it."""
+        source, features = self._reader.sources[table["extends"]], self._reader.features[table["extends"]]
+        taken = {column["name"] for column in table["fields"]}
+        replaced = [name for name in source.fields().names() if name.lower() in taken]
+        if replaced:
+            self._feedback.pushInfo(
+                tr("These fields get new values in the output: {}.").format(", ".join(replaced))
+            )
+        longest = _SHAPEFILE_NAME if destination.lower().endswith((".shp", ".dbf")) else 1000
+        carried = {}
+        for index, field in enumerate(source.fields()):
+            if field.name() in replaced:
+                continue
+            # A GeoPackage takes "fid" as its key, and would refuse repeated or other values.
+            unfit = field.name().lower() == "fid" and not _is_key(features, index)
+            name = _free_name("input_fid" if unfit else field.name(), taken, longest)
+            if name != field.name():
+                self._feedback.pushInfo(tr("The field '{}' is written as '{}'.").format(field.name(), name))
+            carried[index] = QgsField(field)
+            carried[index].setName(name)
+            taken.add(name.lower())
+        return carried
+
+    def _features(self, table: dict[str, Any], fields: QgsFields, carried: list[int]) -> Iterator[QgsFeature]:
+        originals = self._reader.features[table["extends"]] if table["extends"] else None
+        for row, values in enumerate(zip(*(column["values"] for column in table["fields"]))):
+            feature, attributes = QgsFeature(fields), list(values)
+            if originals is not None:
+                before = originals[row].attributes()
+                attributes[:0] = [before[index] for index in carried]
+                feature.setGeometry(originals[row].geometry())
+            elif table["wkb"] is not None:
+                geometry = QgsGeometry()
+                geometry.fromWkb(bytes.fromhex(table["wkb"][row]))
+                if table["geometry_type"].startswith("Multi"):
+                    geometry.convertToMultiType()
+                feature.setGeometry(geometry)
+            feature.setAttributes(attributes)
+            yield feature
+
+    def table(self, name: str, table: dict[str, Any], destination: str) -> str:
+        """Returns the output's id."""
+        carried = self._carried_fields(table, destination) if table["extends"] else {}
+        fields = QgsFields()
+        for field in (
+            *carried.values(),
+            *(_field(column["name"], column["type"]) for column in table["fields"]),
+        ):
+            fields.append(field)
+        kind, crs = QgsWkbTypes.Type.NoGeometry, QgsCoordinateReferenceSystem()
+        if table["extends"] or table["wkb"] is not None:
+            source = self._reader.sources[table["extends"] or "INPUT"]
+            kind = source.wkbType() if table["extends"] else QgsWkbTypes.parseType(table["geometry_type"])
+            crs = source.sourceCrs()
+        return self.features(name, fields, kind, crs, self._features(table, fields, list(carried)))
+
+    def features(
+        self, name: str, fields: QgsFields, kind: Any, crs: Any, features: Iterator[QgsFeature]
+    ) -> str:
+        sink, identifier = self._algorithm.parameterAsSink(
+            self._parameters, name, self._context, fields, kind, crs
+        )
+        if sink is None:
+            raise QgsProcessingException(self._algorithm.invalidSinkError(self._parameters, name))
+        try:
+            while batch := list(islice(features, _BATCH)):
+                if self._feedback.isCanceled():
+                    raise Cancelled
+                if not sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert):
+                    text = tr("{} could not be written ({}). Try a GeoPackage.")
+                    raise QgsProcessingException(text.format(name, sink.lastError()))
+            sink.flushBuffer()
+        finally:
+            del sink  # closes the file now, even while an exception keeps this frame alive
+        return identifier

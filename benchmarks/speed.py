@@ -1,0 +1,185 @@
+"""Times the warm engine beside SaTScan (or a plain loop), and checks that their answers agree."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import statistics
+import subprocess
+import sys
+import time
+from functools import cache, partial
+from typing import Any, Callable
+
+import numpy as np
+import rivals
+import shapely
+from clusterscan import core
+from clusterscan.core import defaults
+from clusterscan.core.search.genetic import NAMES
+from clusterscan.core.search.windows import WindowSearch
+from datasets import RESULTS, ROOT, SHARED, Quiet, load, northeast_graph, print_table
+from scipy import stats
+
+NORTHEAST, MINAS, US = "northeast_points.shp", "minas_gerais.gpkg", "us_counties.gpkg"
+THREADS = 2
+
+
+def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
+    """The median time of a few runs."""
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - started)
+    return statistics.median(times), result
+
+
+def options(replicates: int) -> dict[str, Any]:
+    return {"simulation": core.Simulation(replicates, threads=THREADS), "monitor": Quiet()}
+
+
+@cache
+def study_of(layer: str, planar: bool = False) -> core.Study:
+    """SaTScan's ellipses need planar centres, so both programs then get the same projected ones."""
+    study = load(layer)
+    if not planar:
+        return study
+    x, y = study.areas.space.to_plane(study.areas.centres).T
+    return core.make_study(core.make_map(x=x, y=y, ids=study.areas.ids), study.cases, study.population)
+
+
+def check_agreement(result: core.ScanResult, answer: rivals.Answer) -> None:
+    for cluster, (members, statistic) in zip(result.clusters, answer.clusters):
+        if set(cluster.ids) != members or abs(cluster.statistic / statistic - 1) > 1e-5:
+            sys.exit(f"The clusters disagree: {cluster.statistic} against {statistic}.")
+    if stats.ks_2samp(result.nulls["statistic"], answer.nulls).pvalue < 1e-4:
+        sys.exit("The null distributions disagree.")
+
+
+class Benchmark:
+    def __init__(self, satscan: str | None) -> None:
+        self._satscan, self._name = satscan, "SaTScan (s)" if satscan else "plain loop (s)"
+        self.rival = cache(self._rival)
+
+    def _rival(self, layer: str, elliptic: bool, cap: float, replicates: int) -> rivals.Answer:
+        study = study_of(layer, elliptic)
+        if self._satscan:
+            return rivals.satscan(self._satscan, study, elliptic, cap, replicates, THREADS)
+        shapes = (
+            (defaults.ELLIPSE_RATIOS, defaults.ELLIPSE_ANGLES, defaults.ELLIPSE_PENALTY) if elliptic else ()
+        )
+        return rivals.plain_loop(WindowSearch(study, "high", core.Caps(cap), *shapes), replicates, THREADS)
+
+    def _windows(self, elliptic: bool, cases: list[tuple[str, float, int]]) -> None:
+        rows, scan = [], core.elliptic_scan if elliptic else core.circular_scan
+        for layer, cap, replicates in cases:
+            answer = self.rival(layer, elliptic, cap, replicates)
+            seconds, result = timed(
+                partial(scan, study_of(layer, elliptic), caps=core.Caps(cap), **options(replicates))
+            )
+            check_agreement(result, answer)
+            rows.append(
+                [
+                    layer,
+                    f"{cap}%",
+                    f"{replicates:,}",
+                    answer.seconds,
+                    seconds,
+                    f"{answer.seconds / seconds:.0f}",
+                ]
+            )
+        print_table(["map", "cap", "replicates", self._name, "engine (s)", "times faster"], rows)
+
+    def circular(self) -> None:
+        self._windows(False, [(NORTHEAST, 50, 99_999), (MINAS, 25, 9_999), (US, 50, 9_999)])
+
+    def elliptic(self) -> None:
+        self._windows(True, [(NORTHEAST, 50, 9_999), (MINAS, 50, 999)])
+
+    def qgis(self) -> None:
+        """A whole run: QGIS's start, reading, the engine's start, the scan, the layer and the report."""
+        inputs = {
+            "INPUT": SHARED / "data" / US,
+            "CASES": "cases",
+            "POPULATION": "population",
+            "X_FIELD": "lon",
+        }
+        inputs.update(Y_FIELD="lat", REPLICATES=9_999, THREADS=THREADS)
+        inputs.update(CLUSTERS=RESULTS / "us.gpkg", REPORT=RESULTS / "us.html")
+        command = [
+            sys.executable,
+            ROOT / "scripts" / "headless.py",
+            "--json",
+            "run",
+            "clusterscan:circular",
+            "--",
+        ]
+        command += [f"{name}={value}" for name, value in inputs.items()]
+        seconds, output = timed(partial(subprocess.check_output, command, stderr=subprocess.DEVNULL))
+        answer = self.rival(US, False, 50, 9_999)
+        if abs(json.loads(output)["results"]["LLR"] / answer.clusters[0][1] - 1) > 1e-5:
+            sys.exit("qgis_process found another cluster.")
+        row = [US, answer.seconds, seconds, f"{answer.seconds / seconds:.0f}"]
+        print_table(["map", self._name, "qgis_process (s)", "times faster"], [row])
+
+    def pareto(self) -> None:
+        answer = self.rival(MINAS, False, 25, 9_999)
+        seconds, _ = timed(partial(core.pareto_circular_scan, study_of(MINAS), **options(9_999)))
+        row = [MINAS, answer.seconds, seconds, f"{seconds / answer.seconds:.2f}"]
+        print_table(["map", f"circular, {self._name}", "multi-objective (s)", "ratio"], [row])
+
+    def genetic(self) -> None:
+        rival, rows = self.rival(NORTHEAST, True, 50, 999).seconds, []
+        study = load("northeast.gpkg")
+        for (pareto, regularity), name in NAMES.items():
+            scan = core.pareto_genetic_scan if pareto else core.genetic_scan
+            settings = {
+                "graph": northeast_graph(study),
+                "regularity": regularity,
+                "caps": core.Caps(areas=30),
+            }
+            seconds, _ = timed(partial(scan, study, **settings, **options(999)), 1)
+            rows.append([name, rival, seconds, f"{seconds / rival:.2f}"])
+        print_table(["scan", f"elliptic, {self._name}", "engine (s)", "ratio"], rows)
+
+    def tests(self) -> None:
+        """The general and focused tests beside the engine's own circular scan."""
+        study, cells, many = study_of(US), load("ny_cells.shp"), options(9_999)
+        sites = shapely.points(study.areas.centres[np.random.default_rng(1).choice(len(study), 11)] + 0.1)
+
+        def sources() -> Any:
+            return core.locate_sources(study, sites)
+
+        work = {
+            "circular": partial(core.circular_scan, study, **many),
+            "besagnewell": partial(core.besag_newell, study, **many),
+            "besagnewellminp": partial(core.besag_newell_min_p, study, **many),
+            "cuzickedwards": partial(core.cuzick_edwards, study, **many),
+            "focusedbesagnewell, 11 sources": lambda: core.focused_besag_newell(study, sources()),
+            "score, 11 sources": lambda: core.score_test(
+                study, core.distance_exposure(study, s := sources()), s.names, **many
+            ),
+            "stone, 11 sources": lambda: core.stone_test(study, sources(), **many),
+            "circular on ny_cells": partial(core.circular_scan, cells, **many),
+            "gam on ny_cells, radii 1, 2, 4": partial(core.gam, cells, [1, 2, 4]),
+        }
+        print_table(["method", "engine (s)"], [[name, timed(run, 5)[0]] for name, run in work.items()])
+
+
+def main() -> None:
+    parts = ["circular", "elliptic", "qgis", "pareto", "genetic", "tests"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--satscan", help="path of SaTScan's batch executable")
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    arguments = parser.parse_args()
+    RESULTS.mkdir(parents=True, exist_ok=True)
+    core.compile_kernels()
+    benchmark = Benchmark(arguments.satscan)
+    for part in arguments.only:
+        print(f"## {part}\n")
+        getattr(benchmark, part)()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The Processing provider, its settings, resources and translations."""

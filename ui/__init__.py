@@ -1,0 +1,1 @@
+"""Layer styles, the menu and the Pareto panel."""

@@ -1,0 +1,103 @@
+"""The plugin's menu, its first-run prompt and its panel."""
+
+from __future__ import annotations
+
+from typing import Any, Callable
+
+from qgis.core import Qgis, QgsProcessingException, QgsProject
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QAction, QPushButton
+
+from ..algorithms.engine.interpreter import find_interpreter
+from ..processing_provider import resources
+from ..processing_provider.translation import tr
+from .front_layers import is_front, remembered_layer
+
+_MENU = "Cluster Scan"
+
+
+class Desktop:
+    def __init__(self, iface: Any) -> None:
+        self._iface = iface
+        self.panel: Any = None
+        self.prompt: Any = None
+        self._setup_dialog: Any = None
+        self._actions = [
+            self._action(tr("Pareto panel"), self.show_panel),
+            self._action(tr("Set up the engine…"), lambda: self._open_setup(start=False)),
+        ]
+        QgsProject.instance().layersAdded.connect(self._offer_panel)
+        iface.projectRead.connect(self._reopen_panel)
+        self._prompt_if_needed()
+
+    def _action(self, text: str, slot: Callable[[], None]) -> QAction:
+        action = QAction(resources.icon(), text, self._iface.mainWindow())
+        action.triggered.connect(lambda: slot())
+        self._iface.addPluginToMenu(_MENU, action)
+        return action
+
+    def _prompt_if_needed(self) -> None:
+        try:
+            if find_interpreter().is_installed:
+                return
+        except QgsProcessingException as error:
+            self._iface.messageBar().pushWarning(_MENU, str(error))
+            return
+        bar = self._iface.messageBar()
+        self.prompt = bar.createMessage(
+            _MENU, tr("The engine must be installed once (about 150 MB, a few minutes).")
+        )
+        button = QPushButton(tr("Install now"))
+        button.clicked.connect(lambda: self._open_setup(start=True))
+        self.prompt.layout().addWidget(button)
+        bar.pushWidget(self.prompt, Qgis.MessageLevel.Info, 0)
+
+    def _dismiss_prompt(self) -> None:
+        if self.prompt is not None and not sip.isdeleted(self.prompt):
+            self._iface.messageBar().popWidget(self.prompt)
+        self.prompt = None
+
+    def _open_setup(self, start: bool) -> None:
+        import processing
+
+        self._setup_dialog = processing.createAlgorithmDialog("clusterscan:setup")
+        self._setup_dialog.show()
+        if start:
+            self._setup_dialog.runButton().click()
+            self._dismiss_prompt()
+
+    def show_panel(self) -> None:
+        if self.panel is None:
+            try:
+                from .pareto_panel import ParetoPanel
+            except ImportError as error:
+                text = tr("The Pareto panel needs matplotlib 3.5 or later in QGIS's own Python ({}).")
+                self._iface.messageBar().pushWarning(_MENU, text.format(error))
+                return
+            self.panel = ParetoPanel(self._iface)
+            self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
+        self.panel.setUserVisible(True)
+
+    def _offer_panel(self, layers: list[Any]) -> None:
+        if self.panel is None and any(map(is_front, layers)):
+            self.show_panel()
+
+    def _reopen_panel(self) -> None:
+        if (layer := remembered_layer()) is not None:
+            self.show_panel()
+            if self.panel is not None:
+                self.panel.choose(layer)
+
+    def close(self) -> None:
+        QgsProject.instance().layersAdded.disconnect(self._offer_panel)
+        self._iface.projectRead.disconnect(self._reopen_panel)
+        self._dismiss_prompt()
+        for action in self._actions:
+            self._iface.removePluginMenu(_MENU, action)
+            action.deleteLater()
+        if self.panel is not None:
+            self.panel.release()
+            self._iface.removeDockWidget(self.panel)
+            self.panel.deleteLater()
+            self.panel = None

@@ -1,0 +1,188 @@
+"""The dock that ties a Pareto front's chart to its layer on the map."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsApplication, QgsProject
+from qgis.gui import QgsDockWidget, QgsHighlight
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+
+from ..core import defaults
+from ..core.inference.fronts import OBJECTIVE_LABELS
+from ..core.report.figures import number
+from ..processing_provider.translation import tr
+from . import front_layers
+from .null_loader import NullLoader
+from .pareto_chart import ParetoChart
+
+_FORMATS = {"PNG (*.png)": ".png", "SVG (*.svg)": ".svg", "PDF (*.pdf)": ".pdf"}
+
+
+def _describe(point: dict[str, Any]) -> str:
+    shown = {
+        name: number(point.get(name))
+        for name in ("cluster", "n_areas", "observed", "expected", "rel_risk", "llr", "p_value")
+    }
+    text = tr(
+        "Cluster {cluster}: {n_areas} areas, {observed} cases where {expected} were expected.\n"
+        "Relative risk {rel_risk}, adjusted p = {p_value}.\nLLR {llr}"
+    )
+    second = point["objective2"]
+    return f"{text.format(**shown)}, {OBJECTIVE_LABELS.get(second, second)} {number(point[second])}."
+
+
+class ParetoPanel(QgsDockWidget):
+    def __init__(self, iface: Any) -> None:
+        super().__init__(tr("Pareto front"), iface.mainWindow())
+        self.setObjectName("ClusterScanParetoPanel")
+        self._iface = iface
+        self.layer: Any = None
+        self.highlight: Any = None
+        self.points: list[dict[str, Any]] = []
+        self._loader: NullLoader | None = None
+        self._build()
+        project = QgsProject.instance()
+        self._connections = [
+            (project.layersAdded, self._layers_added),
+            (project.layersWillBeRemoved, self._layers_leaving),
+            (project.layersRemoved, self._list_layers),
+            (iface.currentLayerChanged, self._follow),
+        ]
+        for signal, slot in self._connections:
+            signal.connect(slot)
+        self._list_layers()
+
+    def _build(self) -> None:
+        self.layers, self.chart, self.export_button = QComboBox(), ParetoChart(), QPushButton(tr("Export…"))
+        self.figures, self.hint = QLabel(), QLabel()
+        self.layers.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.layers.activated.connect(
+            lambda: self._follow(QgsProject.instance().mapLayer(self.layers.currentData()))
+        )
+        self.chart.picked.connect(lambda index: self.layer.selectByIds([self.points[index]["feature"]]))
+        self.export_button.clicked.connect(self._export)
+        body, top = QWidget(), QHBoxLayout()
+        top.addWidget(self.layers, 1)
+        top.addWidget(self.export_button)
+        column = QVBoxLayout(body)
+        column.addLayout(top)
+        column.addWidget(self.chart, 1)
+        for label in (self.figures, self.hint):
+            label.setTextFormat(Qt.TextFormat.PlainText)
+            label.setWordWrap(True)
+            column.addWidget(label)
+        # Room for the figures, so that the chart does not jump under the pointer when they appear.
+        self.figures.setMinimumHeight(4 * self.figures.fontMetrics().lineSpacing())
+        self.setWidget(body)
+
+    def _list_layers(self) -> None:
+        layers = front_layers.front_layers()
+        self.layers.clear()
+        for layer in layers:
+            self.layers.addItem(layer.name(), layer.id())
+        self.choose(self.layer or front_layers.remembered_layer() or next(iter(layers), None))
+
+    def _layers_added(self, layers: list[Any]) -> None:
+        self._list_layers()
+        for layer in filter(front_layers.is_front, layers):
+            self.choose(layer)
+
+    def _layers_leaving(self, ids: list[Any]) -> None:
+        if self.layer is not None and (self.layer in ids or self.layer.id() in ids):
+            self.choose(None)
+
+    def _follow(self, layer: Any) -> None:
+        if front_layers.is_front(layer):
+            self.choose(layer)
+            front_layers.remember(layer)
+
+    def choose(self, layer: Any) -> None:
+        self.layers.setCurrentIndex(self.layers.findData(layer.id()) if layer else -1)
+        if layer is not self.layer:
+            for old_or_new, action in ((self.layer, "disconnect"), (layer, "connect")):
+                if old_or_new is not None:
+                    getattr(old_or_new.selectionChanged, action)(self._show_selection)
+                    getattr(old_or_new.subsetStringChanged, action)(self._reload)
+                    getattr(old_or_new.afterCommitChanges, action)(self._reload)
+            self.layer = layer
+            self._reload()
+        elif self.chart.cloud is None and self._loader is None:
+            self._load_nulls()
+
+    def _reload(self) -> None:
+        self._stop_loading()
+        self.points = front_layers.read_front(self.layer) if self.layer else []
+        self.chart.plot(self.points, None)
+        self.export_button.setEnabled(bool(self.points))
+        self._show_selection()
+        self._load_nulls()
+
+    def _load_nulls(self) -> None:
+        if not self.points:
+            self.hint.setText(
+                tr(
+                    "Run a multi-objective scan, or load its clusters. Temporary layers are empty when a project reopens."
+                )
+            )
+            return
+        point = self.points[0]
+        table = front_layers.nulls_layer(point["run"])
+        if table is None:
+            self.hint.setText(tr("Load this run's null replicates to see what chance produces."))
+            return
+        self.hint.setText(tr("Reading null fronts…"))
+        objectives = point["objective1"], point["objective2"]
+        self._loader = NullLoader(table, objectives, point.get("alpha") or defaults.ALPHA)
+        self._loader.taskCompleted.connect(self._loaded)
+        QgsApplication.taskManager().addTask(self._loader)
+
+    def _loaded(self) -> None:
+        cloud, self._loader = self._loader.cloud if self._loader else None, None
+        self.chart.plot(self.points, cloud)
+        incomplete = tr("The null replicates are incomplete, so they are not drawn. Clear their filter.")
+        self.hint.setText(tr("Click a point, or step with the arrow keys.") if cloud else incomplete)
+
+    def _stop_loading(self) -> None:
+        if self._loader is not None and not sip.isdeleted(self._loader):
+            self._loader.taskCompleted.disconnect(self._loaded)
+            self._loader.cancel()
+        self._loader = None
+
+    def _show_selection(self) -> None:
+        canvas, selected = self._iface.mapCanvas(), self.layer.selectedFeatureIds() if self.layer else []
+        if self.highlight is not None:
+            canvas.scene().removeItem(self.highlight)
+            self.highlight = None
+        # A click on the map selects every overlapping cluster; the best of them is shown.
+        chosen = [at for at, point in enumerate(self.points) if point["feature"] in selected]
+        index = min(chosen, key=lambda at: self.points[at]["cluster"], default=None)
+        self.chart.mark(index)
+        self.figures.setText("" if index is None else _describe(self.points[index]))
+        if index is not None:
+            self.highlight = QgsHighlight(
+                canvas, self.layer.getFeature(self.points[index]["feature"]).geometry(), self.layer
+            )
+            self.highlight.setColor(QColor("#00a8c6"))
+            self.highlight.setFillColor(QColor(0, 168, 198, 70))
+            self.highlight.setWidth(3)
+            self.highlight.show()
+
+    def _export(self) -> None:
+        name, kind = QFileDialog.getSaveFileName(self, tr("Export the chart"), "", ";;".join(_FORMATS))
+        if name:
+            try:
+                suffix = "" if Path(name).suffix.lower() in _FORMATS.values() else _FORMATS.get(kind, ".png")
+                self.chart.figure.savefig(name + suffix, dpi=200)
+            except OSError as error:
+                self.hint.setText(tr("The chart could not be saved: {}").format(error))
+
+    def release(self) -> None:
+        """Lets go of the project and the map, before the plugin unloads."""
+        for signal, slot in self._connections:
+            signal.disconnect(slot)
+        self.choose(None)
