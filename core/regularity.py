@@ -10,10 +10,11 @@ import shapely
 
 from .arrays import Ints
 from .errors import InputError
-from .kernels import simd
+from .kernels import shape, simd, topology
 from .kernels import zone as zones
 from .kernels.simd import LANES
-from .kernels.zone import NODE, SUMS, Hulls, Zone
+from .kernels.zone import NO_SEAT, NODE, SEAT, SEATS, SUMS, Zone
+from .kernels.shape import Hulls
 from .neighbours import Graph
 from .study import Study
 
@@ -47,13 +48,14 @@ class Regularity:
         nodes["surface"], nodes["strength"] = shapely.area(study.areas.flat), -np.expm1(-study.expected)
         nodes["key"] = np.random.default_rng(0).integers(1, 2**64, len(study), np.uint64)
         nodes["first"], nodes["stop"], nodes["position"] = matrix.indptr[:-1], matrix.indptr[1:], -1
+        nodes["seat"] = NO_SEAT
         self._nodes = nodes
 
     def empty_zone(self) -> Zone:
         """Working memory for one thread."""
         count = len(self._nodes)
         members, stack = np.zeros(count, np.uint32), np.zeros(count + 1, np.uint32)
-        return Zone(self._nodes.copy(), self._adjacent, members, np.zeros(1, SUMS), stack, np.zeros(count))
+        return Zone(self._nodes.copy(), self._adjacent, members, np.zeros(1, SUMS), np.zeros(SEATS + 1, SEAT), stack, np.zeros(count))
 
     def _loaded(self, members: Ints) -> Zone:
         zone = self.empty_zone()
@@ -63,16 +65,16 @@ class Regularity:
     def measure(self, members: Ints) -> dict[str, Any]:
         """By their field names. Cohesion is NaN for a zone in pieces, and compactness for points."""
         zone = self._loaded(members)
-        cohesion = zones.cohesion(zone)
+        cohesion = topology.cohesion(zone)
         return {
-            "compact": zones.compactness(zone, self.hulls) if self._has_borders else math.nan,
-            "connect": zones.connectivity(len(members), int(zone.sums["edges"][0])),
+            "compact": shape.compactness(zone, self.hulls) if self._has_borders else math.nan,
+            "connect": topology.connectivity(len(members), int(zone.sums["edges"][0])),
             "cohesion": cohesion if cohesion >= 0 else math.nan,
-            "pieces": zones.count_pieces(zone),
+            "pieces": topology.count_pieces(zone),
         }
 
     def cut_areas(self, members: Ints) -> Ints:
         """The members whose removal would split their piece of the zone."""
         zone = self._loaded(members)
-        zones.cohesion(zone)
+        topology.cohesion(zone)
         return np.flatnonzero(zone.nodes["cut"])

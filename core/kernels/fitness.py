@@ -7,16 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Ints, Records
+from . import small_topology
 from . import zone as zones
 from .front import Front, insert, second_to_beat
 from .jit import inline, inner
 from .likelihood import Likelihood, zone_llr
 from .rng import STEP, uniform
-from .zone import Hulls, Zone
+from .shape import Hulls, quick_compactness
+from .topology import cohesion, connectivity, count_pieces
+from .zone import Zone
 
 NO_TOPOLOGY, CONNECTIVITY, COHESION = 0, 1, 2
 REJECTED = -1.0
-MEMO_SIZE = 1 << 14
+MEMO_SIZE = 1 << 12
 MEMO = np.dtype([("key", "u8"), ("topology", "f8")])
 
 # Fitness is LLR × min(1, shape / shape_goal) ^ shape_power × the same for topology, where shape is
@@ -105,10 +108,11 @@ def _structure(arena: Arena) -> float:
     memo = arena.memo[key & np.uint64(MEMO_SIZE - 1)]
     if memo.key != key:
         memo.key = key
+        zone, small = arena.zone, arena.zone.sums[0].standing == 0
         if arena.rules.topology == COHESION:
-            memo.topology = zones.cohesion(arena.zone)
+            memo.topology = small_topology.cohesion(zone) if small else cohesion(zone)
         else:
-            memo.topology = 1.0 if zones.count_pieces(arena.zone) == 1 else -1.0
+            memo.topology = 1.0 if (small_topology.is_connected(zone) if small else count_pieces(zone) == 1) else -1.0
     return memo.topology
 
 
@@ -118,10 +122,10 @@ def judge(arena: Arena, llr: float, bar: float, surely_connected: bool) -> float
     rules, state, sums = arena.rules, arena.state[0], arena.zone.sums[0]
     fitness, shape, topology = llr, 1.0, 1.0
     if rules.topology == CONNECTIVITY:
-        topology = zones.connectivity(sums.size, sums.edges)
+        topology = connectivity(sums.size, sums.edges)
         fitness *= discount(topology, state.topology_goal, state.topology_power)
     if rules.uses_shape:
-        shape = zones.quick_compactness(arena.zone, arena.hulls)
+        shape = quick_compactness(arena.zone, arena.hulls)
         fitness *= discount(shape, state.shape_goal, state.shape_power)
     if fitness < bar:
         return REJECTED

@@ -9,26 +9,35 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from . import zone as zones
-from .fitness import COHESION, NO_TOPOLOGY, Arena, below, chance, objectives, restore, score
+from .fitness import COHESION, NO_TOPOLOGY, Arena, below, chance, objectives, restore, save, score
 from .front import insert, second_to_beat
 from .jit import inline, inner, kernel
 from .likelihood import is_sought, llr, may_reach
 from .operators import count_painted, cross, grow, mutate, paint, try_neighbours
+from .regrowth import LOOP, PATH, SUBTREE, TAIL, Tree, regrow
+from .shape import compactness
+from .topology import count_pieces
 from .rng import stream
 from .selection import keep_distinct, nsga_order
 from .windows import Windows
 
 LLR, SHAPE, TOPOLOGY, FIRST, SECOND = range(5)  # columns of a zone's values
+DEEPER = 5
 _MATING_TRIES = 6
+_CROSSED = 0.2  # the share of offspring made by crossing; the rest are regrown
+_SUBTREES = 0.4  # of those regrown; the rest take a path or a loop
+_FAR_END = 0.2  # the share of a Pareto search spent on LLR alone
+_COOLEST, _HOTTEST = 0.05, 0.7  # a mutation's tolerated loss, in one area's share of the fitness
+_LIKENESS = 0.5  # the overlap allowed between survivors at first
 
 
 class Effort(NamedTuple):
+    """A map whose best zone has an LLR of `overwhelming` is searched again, DEEPER² times as long."""
+
     population: int
     generations: int
     mutations: int
-    coolest: float
-    hottest: float
-    likeness: float
+    overwhelming: float
 
 
 @inline
@@ -103,26 +112,76 @@ def _tournament(arena: Arena, parents: int) -> int:
     return np.int64(min(below(arena, parents), below(arena, parents)))
 
 
+@inline
+def _mate(arena: Arena, rows: Ints, parents: int, mother: int) -> int:
+    """A parent that overlaps the mother without lying inside or around her, or -1."""
+    father = -1
+    paint(arena.zone, rows[mother], 1)
+    for _ in range(_MATING_TRIES):
+        suitor = _tournament(arena, parents)
+        shared = count_painted(arena.zone, rows[suitor])
+        if shared > 0 and shared < min(rows[suitor, 0], rows[mother, 0]):
+            father = suitor
+            break
+    paint(arena.zone, rows[mother], 0)
+    return father
+
+
+@inline
+def _choose_mother(arena: Arena, parents: int, values: Floats) -> int:
+    """Also sets what her offspring maximises."""
+    mother = _tournament(arena, parents)
+    far_end = arena.rules.pareto and chance(arena) < _FAR_END
+    # The strongest end of a front is its hardest part, and crowding gives it only one zone.
+    for _ in range(parents // 2 if far_end else 0):
+        rival = np.int64(below(arena, parents))
+        mother = rival if values[rival, LLR] > values[mother, LLR] else mother
+    _aim(arena, 0.0 if far_end else values[mother, SHAPE], values[mother, TOPOLOGY])
+    return mother
+
+
 @inner
-def _breed(arena: Arena, effort: Effort, parents: int, rows: Ints, values: Floats, orders: Ints) -> int:
-    count = parents
+def _breed(arena: Arena, tree: Tree, effort: Effort, parents: int, rows: Ints, values: Floats, orders: Ints) -> int:
+    count, max_areas = parents, arena.rules.max_areas
     for _ in range(effort.population):
-        mother, child = _tournament(arena, parents), rows[count]
-        _aim(arena, values[mother, SHAPE], values[mother, TOPOLOGY])
-        father = -1
-        paint(arena.zone, rows[mother], 1)
-        for _ in range(_MATING_TRIES):
-            suitor = _tournament(arena, parents)
-            if 0 < count_painted(arena.zone, rows[suitor]) < min(rows[suitor, 0], rows[mother, 0]):
-                father = suitor
-                break
-        paint(arena.zone, rows[mother], 0)
-        if father < 0 or not cross(arena, rows[mother], rows[father], child, orders):
-            for i in range(rows[mother, 0] + 1):
-                child[i] = rows[mother, i]
-        heat = effort.coolest * (effort.hottest / effort.coolest) ** chance(arena) / child[0]
-        mutate(arena, child, effort.mutations, heat)
+        mother, child = _choose_mother(arena, parents, values), rows[count]
+        for i in range(rows[mother, 0] + 1):
+            child[i] = rows[mother, i]
+        father = _mate(arena, rows, parents, mother) if chance(arena) < _CROSSED else -1
+        if father >= 0:
+            cross(arena, rows[mother], rows[father], child, orders)
+        else:
+            form = SUBTREE if chance(arena) < _SUBTREES else PATH if chance(arena) < 0.5 else LOOP
+            if arena.rules.topology == COHESION and not arena.rules.uses_shape and chance(arena) < 0.5:
+                form = TAIL
+            regrow(arena, tree, child, form, min(max_areas, child[0] + 1 + np.int64(below(arena, max_areas))))
+            if score(arena, 0.0, True) > 0:
+                save(arena.zone, child)
+        mutate(arena, child, effort.mutations, _COOLEST * (_HOTTEST / _COOLEST) ** chance(arena) / child[0])
         count += _record(arena, child, values[count])
+    return count
+
+
+@kernel
+def _generations(arena: Arena, tree: Tree, effort: Effort, count: int, rows: Ints, values: Floats) -> int:
+    """Evolves the first `count` rows, and leaves the survivors there, best first."""
+    orders, kept = np.empty((2, arena.rules.max_areas), np.uint32), np.empty(effort.population, np.int64)
+    for generation in range(effort.generations + 1):
+        if arena.rules.pareto:
+            order = nsga_order(values[:count, FIRST].copy(), values[:count, SECOND].copy())
+        else:
+            order = np.argsort(-values[:count, FIRST], kind="mergesort")
+        # Early on only unlike zones survive together, so that no single hot spot takes over.
+        likeness = _LIKENESS + (0.99 - _LIKENESS) * (generation / max(effort.generations, 1)) ** 2
+        count = keep_distinct(arena.zone, rows, order, likeness, kept)
+        survivors, their_values = rows[kept[:count]], values[kept[:count]]
+        for i in range(count):
+            for column in range(rows.shape[1]):
+                rows[i, column] = survivors[i, column]
+            for column in range(values.shape[1]):
+                values[i, column] = their_values[i, column]
+        if count and generation < effort.generations:
+            count = _breed(arena, tree, effort, count, rows, values, orders)
     return count
 
 
@@ -150,7 +209,7 @@ def _finalists(arena: Arena, rows: Ints) -> tuple[Ints, Floats]:
     for i in range(len(rows)):
         value = values[i]
         if _record(arena, rows[i], value) and arena.rules.uses_shape:
-            value[SHAPE] = zones.compactness(arena.zone, arena.hulls)
+            value[SHAPE] = compactness(arena.zone, arena.hulls)
             value[FIRST], value[SECOND] = objectives(arena.rules, value[LLR], value[SHAPE], value[TOPOLOGY])
     front.size[0] = 0
     index = np.empty(len(front.slot), np.int64)
@@ -162,33 +221,20 @@ def _finalists(arena: Arena, rows: Ints) -> tuple[Ints, Floats]:
 
 
 @kernel
-def evolve(arena: Arena, circles: Windows, effort: Effort, key: int, index: int) -> tuple[Ints, Floats]:
+def evolve(arena: Arena, tree: Tree, circles: Windows, effort: Effort, key: int, index: int) -> tuple[Ints, Floats]:
     """The best zone or the front of the map in `arena.zone.nodes`, as rows (size, areas) and values."""
     arena.state[0].random = stream(key, index)
     arena.front.size[0] = 0
     for slot in range(len(arena.memo)):
         arena.memo[slot].key = 0
-    capacity = 2 * max(len(arena.zone.nodes), effort.population)
+    capacity = 2 * (len(arena.zone.nodes) + DEEPER * effort.population)
     rows, values = np.zeros((capacity, arena.rules.max_areas + 1), np.uint32), np.zeros((capacity, 5))
-    orders, kept = np.empty((2, arena.rules.max_areas), np.uint32), np.empty(effort.population, np.int64)
-
-    count = _found(arena, circles, rows, values)
-    for generation in range(effort.generations + 1):
-        if arena.rules.pareto:
-            order = nsga_order(values[:count, FIRST].copy(), values[:count, SECOND].copy())
-        else:
-            order = np.argsort(-values[:count, FIRST], kind="mergesort")
-        # Early on only unlike zones survive together, so that no single hot spot takes over.
-        likeness = effort.likeness + (0.99 - effort.likeness) * (generation / max(effort.generations, 1)) ** 2
-        count = keep_distinct(arena.zone, rows, order, likeness, kept)
-        survivors, their_values = rows[kept[:count]], values[kept[:count]]
-        for i in range(count):
-            for column in range(rows.shape[1]):
-                rows[i, column] = survivors[i, column]
-            for column in range(values.shape[1]):
-                values[i, column] = their_values[i, column]
-        if count and generation < effort.generations:
-            count = _breed(arena, effort, count, rows, values, orders)
+    count = _generations(arena, tree, effort, _found(arena, circles, rows, values), rows, values)
+    # The rule is the same for every map, observed or null, so the p-value stays exact.
+    if count and values[:count, LLR].max() >= effort.overwhelming:
+        deeper = Effort(effort.population * DEEPER, effort.generations * DEEPER, effort.mutations, np.inf)
+        count += _found(arena, circles, rows[count:], values[count:])
+        count = _generations(arena, tree, deeper, count, rows, values)
     return _finalists(arena, _polish_front(arena) if arena.rules.pareto else rows[: min(count, 8)].copy())
 
 
@@ -200,7 +246,7 @@ def strike_disconnected(zone: zones.Zone, circles: Windows) -> None:
         connected = True
         for w in range(circles.start[centre], circles.start[centre + 1]):
             zones.add(zone, circles.area[w])
-            connected = (connected and zone.nodes[circles.area[w]].touching > 0) or zones.count_pieces(
+            connected = (connected and zone.nodes[circles.area[w]].touching > 0) or count_pieces(
                 zone
             ) == 1
             if not connected:

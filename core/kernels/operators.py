@@ -91,8 +91,8 @@ def count_painted(zone: Zone, row: Ints) -> int:
 
 
 @inner
-def cross(arena: Arena, mother: Ints, father: Ints, child: Ints, orders: Ints) -> bool:
-    """Walks from the mother to the father, who overlap; False if no connected zone lies between."""
+def cross(arena: Arena, mother: Ints, father: Ints, child: Ints, orders: Ints) -> None:
+    """Walks from the mother to the father, who overlap. The child stays as it was if no zone lies between."""
     zone, sums, rules = arena.zone, arena.zone.sums[0], arena.rules
     hers, his, shared = 1, 2, 3
     paint(zone, mother, hers)
@@ -118,7 +118,6 @@ def cross(arena: Arena, mother: Ints, father: Ints, child: Ints, orders: Ints) -
             if fitness > best:
                 best = fitness
                 save(zone, child)
-    return best > 0
 
 
 @inline

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -15,6 +16,7 @@ from ..kernels import fitness, genetic
 from ..kernels.fitness import Arena, Rules
 from ..kernels.front import empty_front
 from ..kernels.genetic import FIRST, LLR, SECOND, Effort
+from ..kernels.regrowth import empty_tree
 from ..neighbours import Graph
 from ..regularity import Regularity
 from ..results import Zone
@@ -37,7 +39,6 @@ NAMES = {
 _FIELDS = {"compactness": "compact", "connectivity": "connect", "cohesion": "cohesion"}
 DEFAULT_CAPS = Caps(areas=defaults.GENETIC_MAX_AREAS)
 _FRONT_CAPACITY = 4096
-_COOLEST, _HOTTEST, _LIKENESS = 0.1, 1.0, 0.5
 
 
 @dataclass(frozen=True)
@@ -85,9 +86,9 @@ class GeneticSearch(Search):
         topology = fitness.COHESION if "cohesion" in regularity else topology
         self._rules = Rules(uses_shape, topology, pareto, float(penalty), self.max_areas, self.max_measure)
         self.evolution = evolution = evolution or Evolution()
-        self._effort = Effort(
-            evolution.population, evolution.generations, evolution.mutations, _COOLEST, _HOTTEST, _LIKENESS
-        )
+        # Chance gains about 0.6 in LLR for each area allowed, plus the log of the places to start from.
+        overwhelming = self.max_areas + 3 * math.log(len(study))
+        self.effort = Effort(evolution.population, evolution.generations, evolution.mutations, overwhelming)
         self._circles = Rings(study.areas).within(
             study.measure, self.max_measure, self.max_areas, np.inf, "Lower MAX_AREAS."
         )
@@ -107,7 +108,7 @@ class GeneticSearch(Search):
 
     def _evolve(self, arena: Arena, key: int, number: int) -> list[Zone]:
         zones = []
-        for row, value in zip(*genetic.evolve(arena, self._circles, self._effort, key, number)):
+        for row, value in zip(*genetic.evolve(arena, empty_tree(self.max_areas), self._circles, self.effort, key, number)):
             values = {"llr": value[LLR], "statistic": value[LLR]}
             values.update(zip(self.objectives, (value[FIRST], value[SECOND])))
             zones.append(Zone(row[1 : row[0] + 1].astype(np.int64), values))

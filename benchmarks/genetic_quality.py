@@ -1,0 +1,53 @@
+"""How close the genetic scans come to the optimum, and how little they depend on the seed."""
+
+from __future__ import annotations
+
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+from datasets import SHARED, Quiet, load, northeast_graph, print_table
+from exhaustive import Exhaustive, achieved
+
+from clusterscan import core
+from clusterscan.core.sampling import Sampler
+from clusterscan.core.search.genetic import NAMES, GeneticSearch
+
+
+def against_enumeration() -> None:
+    """Northeast, at most 6 areas: 40 null maps and 10 from each of the scenarios a to f."""
+    study = load("northeast.gpkg", total=600)
+    graph, stored = northeast_graph(study), np.load(SHARED / "data" / "northeast_benchmark.npz")
+    planted = (stored[scenario][:10, study.areas.rows].T for scenario in "abcdef")
+    maps = np.hstack([Sampler.under_null(study, 1).maps(range(40)), *planted])
+    exact, rows = Exhaustive(study, graph, 6), []
+    for (pareto, regularity), name in NAMES.items():
+        search = GeneticSearch(study, graph, "high", core.Caps(areas=6), regularity, pareto)
+        found = [achieved(zones, search.objectives) for zones in search.find(maps, range(100), 1)]
+        shares = np.array(found) / [exact.best(cases, regularity, pareto) for cases in maps.T]
+        rows.append([name, int((shares > 1 - 1e-9).sum()), f"{shares.mean():.2%}", f"{shares.min():.2%}"])
+    print_table(["scan", "maps of 100 with the exact answer", "mean share of the optimum", "worst"], rows)
+
+
+def spread(study: core.Study, graph: Any, pareto: bool, regularity: str) -> str:
+    """(highest - lowest) / highest over 20 seeds: of the best statistic, and of a front's hypervolume."""
+    search = GeneticSearch(study, graph, "high", core.Caps(areas=30), regularity, pareto)
+    keys = [core.Simulation(seed=seed).key("observed search") for seed in range(20)]
+    with ThreadPoolExecutor() as pool:
+        runs = list(pool.map(lambda key: search.find(study.cases[:, None], range(1), key)[0], keys))
+    measures = [search.objectives[:1], search.objectives][: 1 + pareto]
+    values = [[achieved(zones, objectives) for zones in runs] for objectives in measures]
+    return " / ".join(f"{np.ptp(row) / max(row):.2%}" for row in values)
+
+
+def across_seeds() -> None:
+    northeast, minas = load("northeast.gpkg"), load("minas_gerais.gpkg")
+    maps = [(northeast, northeast_graph(northeast)), (northeast, core.find_neighbours(northeast.areas, monitor=Quiet()))]
+    maps.append((minas, core.find_neighbours(minas.areas)))
+    rows = [[name, *(spread(study, graph, *scan) for study, graph in maps)] for scan, name in NAMES.items()]
+    print_table(["scan", "northeast, benchmark links", "northeast, borders", "Minas Gerais"], rows)
+
+
+if __name__ == "__main__":
+    against_enumeration()
+    across_seeds()
