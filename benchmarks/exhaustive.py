@@ -5,9 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from scipy import sparse, special
-
 from clusterscan import core
+from scipy import sparse, special
 
 
 def connected_zones(graph: Any, largest: int) -> list[frozenset[int]]:
@@ -23,16 +22,22 @@ def connected_zones(graph: Any, largest: int) -> list[frozenset[int]]:
 def hypervolume(first: Any, second: Any) -> float:
     """The area that these points dominate, from the origin."""
     order = np.argsort(-np.asarray(first))
-    return float(np.asarray(first)[order] @ np.diff(np.maximum.accumulate(np.asarray(second)[order]), prepend=0))
+    return float(
+        np.asarray(first)[order] @ np.diff(np.maximum.accumulate(np.asarray(second)[order]), prepend=0)
+    )
 
 
 class Exhaustive:
     """For the Poisson model and high risk."""
 
     def __init__(self, study: core.Study, graph: Any, largest: int) -> None:
-        zones = [z for z in connected_zones(graph, largest) if study.expected[list(z)].sum() <= study.total / 2]
+        zones = [
+            z for z in connected_zones(graph, largest) if study.expected[list(z)].sum() <= study.total / 2
+        ]
         starts = np.cumsum([0, *map(len, zones)])
-        self._members = sparse.csr_matrix((np.ones(starts[-1]), [area for zone in zones for area in zone], starts))
+        self._members = sparse.csr_matrix(
+            (np.ones(starts[-1]), [area for zone in zones for area in zone], starts)
+        )
         self._expected, self._total = self._members @ study.expected, study.total
         regularity = core.Regularity(study, graph)
         measured = [regularity.measure(np.array(list(zone))) for zone in zones]

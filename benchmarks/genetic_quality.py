@@ -6,12 +6,11 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
-from datasets import SHARED, Quiet, load, northeast_graph, print_table
-from exhaustive import Exhaustive, achieved
-
 from clusterscan import core
 from clusterscan.core.sampling import Sampler
 from clusterscan.core.search.genetic import NAMES, GeneticSearch
+from datasets import SHARED, Quiet, load, northeast_graph, print_table
+from exhaustive import Exhaustive, achieved
 
 
 def against_enumeration() -> None:
@@ -42,7 +41,10 @@ def spread(study: core.Study, graph: Any, pareto: bool, regularity: str) -> str:
 
 def across_seeds() -> None:
     northeast, minas = load("northeast.gpkg"), load("minas_gerais.gpkg")
-    maps = [(northeast, northeast_graph(northeast)), (northeast, core.find_neighbours(northeast.areas, monitor=Quiet()))]
+    maps = [
+        (northeast, northeast_graph(northeast)),
+        (northeast, core.find_neighbours(northeast.areas, monitor=Quiet())),
+    ]
     maps.append((minas, core.find_neighbours(minas.areas)))
     rows = [[name, *(spread(study, graph, *scan) for study, graph in maps)] for scan, name in NAMES.items()]
     print_table(["scan", "northeast, benchmark links", "northeast, borders", "Minas Gerais"], rows)

@@ -12,9 +12,9 @@ from .arrays import Ints
 from .errors import InputError
 from .kernels import shape, simd, topology
 from .kernels import zone as zones
+from .kernels.shape import Hulls
 from .kernels.simd import LANES
 from .kernels.zone import NO_SEAT, NODE, SEAT, SEATS, SUMS, Zone
-from .kernels.shape import Hulls
 from .neighbours import Graph
 from .study import Study
 
@@ -55,7 +55,15 @@ class Regularity:
         """Working memory for one thread."""
         count = len(self._nodes)
         members, stack = np.zeros(count, np.uint32), np.zeros(count + 1, np.uint32)
-        return Zone(self._nodes.copy(), self._adjacent, members, np.zeros(1, SUMS), np.zeros(SEATS + 1, SEAT), stack, np.zeros(count))
+        return Zone(
+            self._nodes.copy(),
+            self._adjacent,
+            members,
+            np.zeros(1, SUMS),
+            np.zeros(SEATS + 1, SEAT),
+            stack,
+            np.zeros(count),
+        )
 
     def _loaded(self, members: Ints) -> Zone:
         zone = self.empty_zone()

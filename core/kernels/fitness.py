@@ -112,7 +112,9 @@ def _structure(arena: Arena) -> float:
         if arena.rules.topology == COHESION:
             memo.topology = small_topology.cohesion(zone) if small else cohesion(zone)
         else:
-            memo.topology = 1.0 if (small_topology.is_connected(zone) if small else count_pieces(zone) == 1) else -1.0
+            memo.topology = (
+                1.0 if (small_topology.is_connected(zone) if small else count_pieces(zone) == 1) else -1.0
+            )
     return memo.topology
 
 

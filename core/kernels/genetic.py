@@ -15,10 +15,10 @@ from .jit import inline, inner, kernel
 from .likelihood import is_sought, llr, may_reach
 from .operators import count_painted, cross, grow, mutate, paint, try_neighbours
 from .regrowth import LOOP, PATH, SUBTREE, TAIL, Tree, regrow
-from .shape import compactness
-from .topology import count_pieces
 from .rng import stream
 from .selection import keep_distinct, nsga_order
+from .shape import compactness
+from .topology import count_pieces
 from .windows import Windows
 
 LLR, SHAPE, TOPOLOGY, FIRST, SECOND = range(5)  # columns of a zone's values
@@ -141,7 +141,9 @@ def _choose_mother(arena: Arena, parents: int, values: Floats) -> int:
 
 
 @inner
-def _breed(arena: Arena, tree: Tree, effort: Effort, parents: int, rows: Ints, values: Floats, orders: Ints) -> int:
+def _breed(
+    arena: Arena, tree: Tree, effort: Effort, parents: int, rows: Ints, values: Floats, orders: Ints
+) -> int:
     count, max_areas = parents, arena.rules.max_areas
     for _ in range(effort.population):
         mother, child = _choose_mother(arena, parents, values), rows[count]
@@ -221,7 +223,9 @@ def _finalists(arena: Arena, rows: Ints) -> tuple[Ints, Floats]:
 
 
 @kernel
-def evolve(arena: Arena, tree: Tree, circles: Windows, effort: Effort, key: int, index: int) -> tuple[Ints, Floats]:
+def evolve(
+    arena: Arena, tree: Tree, circles: Windows, effort: Effort, key: int, index: int
+) -> tuple[Ints, Floats]:
     """The best zone or the front of the map in `arena.zone.nodes`, as rows (size, areas) and values."""
     arena.state[0].random = stream(key, index)
     arena.front.size[0] = 0
@@ -246,8 +250,6 @@ def strike_disconnected(zone: zones.Zone, circles: Windows) -> None:
         connected = True
         for w in range(circles.start[centre], circles.start[centre + 1]):
             zones.add(zone, circles.area[w])
-            connected = (connected and zone.nodes[circles.area[w]].touching > 0) or count_pieces(
-                zone
-            ) == 1
+            connected = (connected and zone.nodes[circles.area[w]].touching > 0) or count_pieces(zone) == 1
             if not connected:
                 circles.measure[w] = -1.0

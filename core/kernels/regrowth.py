@@ -162,7 +162,9 @@ def _take_paths(arena: Arena, tree: Tree, count: int, room: int, toll: float, cl
         merit = twig.total - toll * twig.depth
         if not closed and merit > best:
             best, end = merit, at
-        for edge in range(zone.nodes[twig.area].first, zone.nodes[twig.area].stop if closed else np.uint32(0)):
+        for edge in range(
+            zone.nodes[twig.area].first, zone.nodes[twig.area].stop if closed else np.uint32(0)
+        ):
             mark = zone.nodes[zone.adjacent[edge]].mark
             if mark > at:
                 other = twigs[np.uint64(mark)]

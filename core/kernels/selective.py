@@ -41,13 +41,20 @@ class Circles(NamedTuple):
     max_areas: int
 
 
+class Ranking(NamedTuple):
+    areas: Ints  # most suspect first
+    rank: Ints  # by area
+    stride: int  # rows of `Scratch.codes` for each area
+
+
 class Scratch(NamedTuple):
     """Rows of `codes`, `bounds` and `outside` run over the active areas by rank, LANES at a time."""
 
     codes: Ints
     bounds: Ints
     outside: Ints  # 0 for members, TOP_CODE for the rest
-    entries: Ints
+    nearby: Ints
+    members: Ints
     unfolded: Ints
     llr_to_beat: Floats  # by occupation, in STEPS steps
     front: Front
@@ -102,15 +109,18 @@ def _tighten(scratch: Scratch, stride: int, chunks: int, waiting: int) -> int:
 
 
 @inner
-def _exact_cover(cover: Floats, entries: Ints, rank: Ints, bounds: Ints, lowest: int) -> float:
+def _exact_cover(cover: Floats, zone: Ints, ranked: Ints, bounds: Ints, outside: Ints, lowest: int) -> float:
     """Codes keep the order of covers, so the best member is among those with the lowest code."""
     best = np.inf
-    for entry in entries:
-        member = entry & AREA_MASK
-        if bounds[rank[member] // LANES, rank[member] % LANES] == lowest:
-            needed = 0.0
-            for other in entries:
-                needed = max(needed, cover[member, other & AREA_MASK])
+    for i in range(len(bounds)):
+        members = simd.maximum(simd.load(bounds, i), simd.load(outside, i))
+        lanes = simd.negative_lanes(simd.subtract(members, simd.splat(bounds, lowest + 1)))
+        while lanes:
+            reaching, needed = cover[ranked[i * LANES + simd.lowest_bit(lanes)]], 0.0
+            lanes &= lanes - 1
+            for member in zone:
+                reached = reaching[member]
+                needed = reached if reached > needed else needed
             best = min(best, needed)
     return best
 
@@ -127,26 +137,81 @@ def _keep(scratch: Scratch, value: float, occupation: float, active: int, centre
 
 
 @inline
-def _ends_ring(entries: Ints, position: int, count: int) -> bool:
-    return position + 1 == count or entries[position + 1] >> _RING_SHIFT != entries[position] >> _RING_SHIFT
+def _ends_ring(order: Ints, position: int, length: int, rank: Ints, active: int) -> bool:
+    """Whether no further active area lies at the same distance."""
+    for entry in order[position + 1 : length]:
+        if entry >> _RING_SHIFT != order[position] >> _RING_SHIFT:
+            break
+        if rank[entry & AREA_MASK] < active:
+            return False
+    return True
 
 
-@inner
-def _scan_whole_map(circles: Circles, model: Likelihood, cases: Floats, scratch: Scratch) -> None:
-    """With every area active a zone is its circle, and its occupation is 1."""
-    for centre in range(len(cases)):
-        entries, length = circles.order[centre], circles.length[centre]
-        count = measure = 0.0
-        for position in range(min(length, circles.max_areas)):
-            area = np.uint64(entries[position] & AREA_MASK)
+@inline
+def _steps_per_person(circles: Circles, lowest: int) -> float:
+    """Times a zone's population, an upper bound on its occupation in steps."""
+    return STEPS / (lowest * lowest * circles.code_unit + 1e-100)
+
+
+@inline
+def _llr_to_beat(scratch: Scratch, steps: float) -> float:
+    return scratch.llr_to_beat[np.uint64(np.int64(steps if steps < STEPS - 1 else STEPS - 1.0) + 1)]
+
+
+@inline
+def _scan_zones(
+    circles: Circles,
+    model: Likelihood,
+    cases: Floats,
+    ranking: Ranking,
+    active: int,
+    centre: int,
+    scratch: Scratch,
+) -> None:
+    """The zones around one centre in one set; `scratch.nearby` holds the ranks of the areas by distance."""
+    order, length, chunks = circles.order[centre], circles.length[centre], (active + LANES - 1) // LANES
+    members, bounds, outside = scratch.members, scratch.bounds[:chunks], scratch.outside[:chunks]
+    for i in range(chunks):
+        simd.store(bounds, i, simd.splat(bounds, 0))
+        simd.store(outside, i, simd.splat(bounds, TOP_CODE))
+
+    count = measure = population = 0.0
+    size = marked = waiting = lowest = 0
+    scale = _steps_per_person(circles, 0)
+    for row in range((length + LANES - 1) // LANES):
+        lanes = simd.negative_lanes(simd.subtract(simd.load(scratch.nearby, row), simd.splat(bounds, active)))
+        while lanes:
+            position = np.uint64(row * LANES + simd.lowest_bit(lanes))
+            lanes &= lanes - 1
+            area = np.uint64(order[position] & AREA_MASK)
             count += cases[area]
             measure += circles.measure[area]
-            if measure > circles.max_measure:
-                break
-            if may_reach(model, count, measure, scratch.llr_to_beat[STEPS]):
-                value = zone_llr(model, count, measure)
-                if value > 0 and _ends_ring(entries, position, length):
-                    _keep(scratch, value, 1.0, len(cases), centre, position + 1)
+            population += circles.population[area]
+            if measure > circles.max_measure or size == circles.max_areas:
+                return
+            rank = np.uint64(ranking.rank[area])
+            members[np.uint64(size)], scratch.unfolded[np.uint64(waiting)] = area, rank
+            size += 1
+            waiting += 1
+            if simd.element(bounds, rank) < lowest:
+                lowest = simd.element(bounds, rank)
+                scale = _steps_per_person(circles, lowest)
+            if not may_reach(model, count, measure, _llr_to_beat(scratch, population * scale)):
+                continue
+            value = zone_llr(model, count, measure)
+            if value <= _llr_to_beat(scratch, population * scale):
+                continue
+            for member in members[marked:size]:
+                simd.set_element(outside, ranking.rank[member], 0)
+            marked = size
+            while waiting and value > _llr_to_beat(scratch, population * scale):
+                lowest = _tighten(scratch, ranking.stride, chunks, waiting)
+                waiting, scale = max(waiting - 4, 0), _steps_per_person(circles, lowest)
+            if waiting or population * scale <= STEPS * second_to_beat(scratch.front, value):
+                continue
+            if _ends_ring(order, np.int64(position), length, ranking.rank, active):
+                cover = _exact_cover(circles.cover, members[:size], ranking.areas, bounds, outside, lowest)
+                _keep(scratch, value, min(population / cover, 1.0), active, centre, size)
 
 
 @inner
@@ -154,78 +219,45 @@ def _scan_centre(
     circles: Circles,
     model: Likelihood,
     cases: Floats,
-    rank: Ints,
-    active: int,
+    ranking: Ranking,
+    sizes: Ints,
     centre: int,
-    stride: int,
     scratch: Scratch,
 ) -> None:
-    entries, length = scratch.entries, 0
-    for position in range(circles.length[centre]):
-        entry = circles.order[centre, position]
-        entries[np.uint64(length)] = entry
-        length += rank[np.uint64(entry & AREA_MASK)] < active
-    chunks = (active + LANES - 1) // LANES
-    for i in range(chunks):
-        simd.store(scratch.bounds, i, simd.splat(scratch.bounds, 0))
-        simd.store(scratch.outside, i, simd.splat(scratch.bounds, TOP_CODE))
-
-    count = measure = population = 0.0
-    lowest, waiting = TOP_CODE, 0
-    for position in range(min(length, circles.max_areas)):
-        area = np.uint64(entries[position] & AREA_MASK)
-        count += cases[area]
-        measure += circles.measure[area]
-        population += circles.population[area]
-        if measure > circles.max_measure:
-            break
-        chunk, lane = np.uint64(rank[area]) // np.uint64(LANES), np.uint64(rank[area]) % np.uint64(LANES)
-        scratch.outside[chunk, lane] = 0
-        scratch.unfolded[np.uint64(waiting)] = rank[area]
-        waiting += 1
-        lowest = min(lowest, scratch.bounds[chunk, lane])
-        least_cover = lowest * lowest * circles.code_unit
-        step = int(STEPS * population / least_cover) + 1 if least_cover > population else STEPS
-        if not may_reach(model, count, measure, scratch.llr_to_beat[np.uint64(step)]):
-            continue
-        value = zone_llr(model, count, measure)
-        if value <= scratch.llr_to_beat[step] or not _ends_ring(entries, position, length):
-            continue
-        needed = second_to_beat(scratch.front, value)
-        while waiting and population > needed * lowest * lowest * circles.code_unit:
-            lowest = _tighten(scratch, stride, chunks, waiting)
-            waiting = max(waiting - 4, 0)
-        if population > needed * lowest * lowest * circles.code_unit:
-            cover = _exact_cover(circles.cover, entries[: position + 1], rank, scratch.bounds, lowest)
-            _keep(scratch, value, min(population / cover, 1.0), active, centre, position + 1)
+    order, length = circles.order[centre], circles.length[centre]
+    simd.store(scratch.nearby, max(length - 1, 0) // LANES, simd.splat(scratch.nearby, TOP_CODE))
+    for position in range(np.uint64(length)):
+        simd.set_element(scratch.nearby, position, ranking.rank[np.uint64(order[position] & AREA_MASK)])
+    for active in sizes:
+        if ranking.rank[centre] < active:
+            _scan_zones(circles, model, cases, ranking, active, centre, scratch)
 
 
 @kernel
-def scan_sets(circles: Circles, model: Likelihood, cases: Floats, sizes: Ints, scratch: Scratch) -> Ints:
-    """Leaves the front over the selective sets of these sizes in `scratch`; returns each area's rank."""
+def scan_sets(
+    circles: Circles, model: Likelihood, cases: Floats, sizes: Ints, known: float, scratch: Scratch
+) -> Ints:
+    """Leaves in `scratch` the front over the sets of these falling sizes; returns each area's rank.
+
+    `known` is the LLR of a zone with occupation 1, or 0. It enters the front as a set of size 0.
+    """
     ranked = rank_areas(model, cases, circles.measure)
     rank = np.empty(len(ranked), np.uint16)
     for position in range(len(ranked)):
         rank[ranked[position]] = position
     scratch.front.size[0] = 0
     scratch.llr_to_beat[:] = 0.0
+    if known > 0:
+        _keep(scratch, known, 1.0, 0, 0, 0)
 
     # The sets are nested, so one table of codes in rank order serves them all.
-    widest = 0
-    for active in sizes:
-        if active < len(ranked):
-            widest = max(widest, active)
+    widest = sizes[0] if len(sizes) else 0
     stride = (widest + LANES - 1) // LANES
     codes = scratch.codes.reshape(-1)
     for row in range(widest):
         source, target = circles.code[ranked[row]], codes[row * stride * LANES :]
-        for column in range(widest):
+        for column in range(np.uint64(widest)):
             target[column] = source[np.uint64(ranked[column])]
-
-    for active in sizes:
-        if active == len(ranked):
-            _scan_whole_map(circles, model, cases, scratch)
-        else:
-            for position in range(active):
-                _scan_centre(circles, model, cases, rank, active, ranked[position], stride, scratch)
+    for centre in ranked[:widest]:
+        _scan_centre(circles, model, cases, Ranking(ranked, rank, stride), sizes, centre, scratch)
     return rank

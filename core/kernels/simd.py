@@ -68,6 +68,33 @@ def store(_: Any, array: Any, row: Any, vector: Any) -> Any:
     return types.void(array, row, vector), generate
 
 
+def _element_pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, args[0]).data
+    return builder.gep(data, [context.cast(builder, args[1], signature.args[1], types.intp)])
+
+
+@intrinsic
+def element(_: Any, array: Any, index: Any) -> Any:
+    """Counting on through the rows."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_element_pointer(context, builder, signature, args))
+
+    return array.dtype(array, index), generate
+
+
+@intrinsic
+def set_element(_: Any, array: Any, index: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        builder.store(
+            context.cast(builder, args[2], value, array.dtype),
+            _element_pointer(context, builder, signature, args),
+        )
+        return context.get_dummy_value()
+
+    return types.void(array, index, value), generate
+
+
 @intrinsic
 def splat(_: Any, like: Any, value: Any) -> Any:
     """`value` in every lane, wrapped to the element type of the array `like`."""

@@ -108,7 +108,9 @@ class GeneticSearch(Search):
 
     def _evolve(self, arena: Arena, key: int, number: int) -> list[Zone]:
         zones = []
-        for row, value in zip(*genetic.evolve(arena, empty_tree(self.max_areas), self._circles, self.effort, key, number)):
+        for row, value in zip(
+            *genetic.evolve(arena, empty_tree(self.max_areas), self._circles, self.effort, key, number)
+        ):
             values = {"llr": value[LLR], "statistic": value[LLR]}
             values.update(zip(self.objectives, (value[FIRST], value[SECOND])))
             zones.append(Zone(row[1 : row[0] + 1].astype(np.int64), values))

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -14,11 +16,14 @@ from ..kernels import selective, simd
 from ..kernels.front import empty_front
 from ..kernels.selective import AREA_MASK, STEPS, TOP_CODE, Circles, Scratch
 from ..kernels.simd import LANES
+from ..monitor import Monitor
+from ..replicates import over_null_maps
 from ..results import Nulls, Window, Zone
-from ..settings import Caps
+from ..settings import Caps, Simulation
 from ..study import Study
 from .base import Search
 from .rings import Rings
+from .windows import WindowSearch
 
 _FRONT_CAPACITY = 1 << 15
 
@@ -46,6 +51,9 @@ class SelectiveSearch(Search):
                 f"{defaults.LIMIT_PARETO_AREAS:,}. Aggregate the areas, or use the multi-objective genetic scan."
             )
         self.sizes, self._rings = set_sizes(count, fractions), Rings(study.areas)
+        # With every area active a zone is its circle, with occupation 1: that set is the circular scan.
+        self._whole_map = WindowSearch(study, direction, caps) if count in self.sizes else None
+        self._partial = self.sizes[self.sizes < count]
         self.batch = LANES if count < 1500 else 8
         self._circles = Circles(
             order=np.empty((count, count), np.int32),
@@ -64,22 +72,25 @@ class SelectiveSearch(Search):
 
     def _scratch(self) -> Scratch:
         count = len(self.study)
-        widest = max((size for size in self.sizes if size < count), default=1)
+        widest = max(self._partial, default=1)
         chunks = -(-widest // LANES)
         return Scratch(
             codes=simd.aligned((widest * chunks,), np.int16),
             bounds=simd.aligned((chunks,), np.int16),
             outside=simd.aligned((chunks,), np.int16),
-            entries=np.empty(count + 1, np.int32),
+            nearby=simd.aligned((-(-count // LANES),), np.int16),
+            members=np.empty(count, np.uint32),
             unfolded=np.empty(count, np.int64),
             llr_to_beat=np.empty(STEPS + 1),
             front=empty_front(_FRONT_CAPACITY),
             origin=np.empty((_FRONT_CAPACITY, 3), np.int64),
         )
 
-    def _scan(self, cases: Floats, sizes: Ints, scratch: Scratch) -> tuple[Ints, Floats, Floats, Ints]:
+    def _scan(
+        self, cases: Floats, sizes: Ints, known: float, scratch: Scratch
+    ) -> tuple[Ints, Floats, Floats, Ints]:
         model = self.study.likelihood(self.direction, cases.sum())
-        rank = selective.scan_sets(self._circles, model, np.ascontiguousarray(cases), sizes, scratch)
+        rank = selective.scan_sets(self._circles, model, np.ascontiguousarray(cases), sizes, known, scratch)
         front, points = scratch.front, scratch.front.size[0]
         return (
             rank,
@@ -88,36 +99,60 @@ class SelectiveSearch(Search):
             scratch.origin[front.slot[:points]],
         )
 
-    def _front(self, cases: Floats, sizes: Ints, scratch: Scratch) -> list[Zone]:
-        rank, *points = self._scan(cases, sizes, scratch)
+    def _front(self, cases: Floats, sizes: Ints, circular: list[Zone], scratch: Scratch) -> list[Zone]:
+        rank, *points = self._scan(cases, sizes, circular[0].values["llr"] if circular else 0.0, scratch)
         zones = []
         for llr, occupation, (active, centre, size) in zip(*points):
-            nearest = self._circles.order[centre] & AREA_MASK
-            members = nearest[rank[nearest] < active][:size]
-            values = {"llr": llr, "statistic": llr, "occupation": occupation, "set_size": int(active)}
-            zones.append(
-                Zone(members, values, Window(centre, float(self._rings.distances(centre, members[-1]))))
-            )
+            values = {
+                "llr": llr,
+                "statistic": llr,
+                "occupation": occupation,
+                "set_size": int(active) or len(cases),
+            }
+            if active:
+                nearest = self._circles.order[centre] & AREA_MASK
+                members = nearest[rank[nearest] < active][:size].astype(np.int64)
+                zones.append(
+                    Zone(members, values, Window(centre, float(self._rings.distances(centre, members[-1]))))
+                )
+            else:
+                zones.append(replace(circular[0], values=values))
         return zones
+
+    def _circular(self, maps: Floats) -> list[list[Zone]]:
+        return self._whole_map.find(maps, range(0), 0) if self._whole_map else [[] for _ in maps.T]
 
     def find(self, maps: Floats, numbers: range, key: int) -> list[list[Zone]]:
         scratch = self._scratch()
-        return [self._front(cases, self.sizes, scratch) for cases in maps.T]
+        return [
+            self._front(cases, self._partial, best, scratch)
+            for cases, best in zip(maps.T, self._circular(maps))
+        ]
 
-    def summarise(self, maps: Floats, numbers: range, key: int) -> Nulls:
-        # As the inherited one, but without listing the members of every null zone.
+    def _null_fronts(self, circular: Nulls | None, maps: Floats, numbers: range) -> Nulls:
+        """As `summarise`, but without listing the members of every null zone."""
         scratch, parts = self._scratch(), []
         for number, cases in zip(numbers, maps.T):
-            _, llr, occupation, origin = self._scan(cases, self.sizes, scratch)
-            columns = {"n_areas": origin[:, 2], "llr": llr, "statistic": llr, "occupation": occupation}
+            known, size = (circular["llr"][number], circular["n_areas"][number]) if circular else (0.0, 0)
+            _, llr, occupation, origin = self._scan(cases, self._partial, known, scratch)
+            sizes = np.where(origin[:, 0], origin[:, 2], size)
+            columns = {"n_areas": sizes, "llr": llr, "statistic": llr, "occupation": occupation}
             if not len(llr):
                 columns = {name: np.zeros(1, values.dtype) for name, values in columns.items()}
             parts.append(Nulls(1, {"replicate": np.full(max(len(llr), 1), number + 1), **columns}))
         return Nulls.join(parts)
 
+    def run(self, simulation: Simulation, monitor: Monitor) -> tuple[Iterable[Zone], Nulls]:
+        circular = self._whole_map.run(simulation, Monitor())[1] if self._whole_map else None
+        parts = over_null_maps(
+            partial(self._null_fronts, circular), self.study, simulation, monitor, self.batch
+        )
+        return self.observed(0), Nulls.join(parts)
+
     def set_fronts(self) -> list[Zone]:
         """The front of each selective set on its own; "set_size" tells them apart."""
-        scratch = self._scratch()
-        return [
-            zone for size in self.sizes for zone in self._front(self.study.cases, np.array([size]), scratch)
+        scratch, cases = self._scratch(), self.study.cases
+        zones = self._front(cases, self._partial[:0], self._circular(cases[:, None])[0], scratch)
+        return zones + [
+            zone for size in self._partial for zone in self._front(cases, np.array([size]), [], scratch)
         ]
