@@ -14,7 +14,7 @@ from .kernels import draws
 from .kernels.simd import LANES
 from .study import Study
 
-_LARGEST_TABLES = 16_000_000  # entries; beyond, numpy's generators cost less than the tables' memory
+_LARGEST_TABLES = 1 << draws.ALIAS_BITS  # cells; beyond that, numpy's generators take over
 _NUMPY_PEOPLE = 10**9
 
 
@@ -40,9 +40,9 @@ def _alias_tables(measure: Floats, total: int, bernoulli: bool) -> draws.Tables 
     if start[-1] > _LARGEST_TABLES:
         return None
     people = measure if bernoulli else np.empty(0)
-    tables = draws.Tables(start, lowest, np.empty(start[-1]), np.empty(start[-1], np.int32), people)
+    tables = draws.Tables(start, lowest, np.empty(start[-1], np.uint64), people)
     draws.fill_count_tables(tables, means)
-    draws.fill_alias(measure, tables.keep[start[-2] :], tables.alias[start[-2] :])
+    draws.fill_alias(measure, tables.cells[start[-2] :])
     return tables
 
 

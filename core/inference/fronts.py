@@ -60,7 +60,9 @@ class NullFronts:
         self.objectives, self.count = objectives, nulls.replicates
         self.by_ray = objectives == RAY_OBJECTIVES
         owner, first, second = (np.asarray(nulls[name]) for name in ("replicate", *objectives))
-        order = np.lexsort((second, owner))
+        steps = np.diff(owner)
+        in_order = ((steps > 0) | ((steps == 0) & (np.diff(second) > 0))).all()
+        order = np.arange(len(owner)) if in_order else np.lexsort((second, owner))
         self.first, self.second = first[order], second[order]
         self._starts = np.flatnonzero(np.diff(owner[order], prepend=-1))
         self._previous_second = np.roll(self.second, 1)

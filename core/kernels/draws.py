@@ -13,8 +13,11 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from .jit import inline, inner, kernel
-from .rng import STEP, stream, uniform
+from .rng import STEP, mix, scaled, stream, uniform
 from .simd import LANES
+
+ALIAS_BITS = 24
+_ALIAS_MASK = np.uint64((1 << ALIAS_BITS) - 1)
 
 
 class Tables(NamedTuple):
@@ -22,20 +25,18 @@ class Tables(NamedTuple):
 
     start: Ints
     lowest: Ints
-    keep: Floats
-    alias: Ints
+    cells: Ints  # the chance of keeping the cell in the high bits, its alias in the rest
     people: Floats  # empty for Poisson, where an area has no ceiling
 
 
 @kernel
-def fill_alias(weights: Floats, keep: Floats, alias: Ints) -> None:
+def fill_alias(weights: Floats, cells: Ints) -> None:
     """Vose's construction."""
     size = len(weights)
-    keep[:] = weights * (size / weights.sum())
+    keep, alias = weights * (size / weights.sum()), np.arange(size)
     light, heavy = np.empty(size, np.int64), np.empty(size, np.int64)
     lights = heavies = 0
     for i in range(size):
-        alias[i] = i
         if keep[i] < 1.0:
             light[lights] = i
             lights += 1
@@ -51,6 +52,9 @@ def fill_alias(weights: Floats, keep: Floats, alias: Ints) -> None:
             heavies -= 1
         else:
             lights -= 1
+    for i in range(size):
+        chance = np.uint64(min(max(keep[i], 0.0) * 2.0 ** (64 - ALIAS_BITS), 2.0 ** (64 - ALIAS_BITS) - 1))
+        cells[i] = chance << np.uint64(ALIAS_BITS) | np.uint64(alias[i])
 
 
 @kernel
@@ -64,17 +68,16 @@ def fill_count_tables(tables: Tables, means: Floats) -> None:
             if len(tables.people):
                 ratio *= (tables.people[area] - count + 1) / (tables.people[area] - means[area])
             log_weights[i] = log_weights[i - 1] + np.log(ratio)
-        fill_alias(np.exp(log_weights - log_weights.max()), tables.keep[start:stop], tables.alias[start:stop])
+        fill_alias(np.exp(log_weights - log_weights.max()), tables.cells[start:stop])
 
 
 @inline
 def _pick(tables: Tables, start: int, size: int, state: np.uint64) -> int:
-    position = uniform(state) * size
-    cell = int(position)
-    at = np.uint64(start + cell)
-    other = tables.alias[at]
+    index, fraction = scaled(mix(state), np.uint64(size))
+    cell = tables.cells[np.uint64(start) + index]
+    alias = np.int64(cell & _ALIAS_MASK)
     # Arithmetic, since a branch here is a coin toss that the processor cannot predict.
-    return other + (cell - other) * (position - cell < tables.keep[at])
+    return alias + (np.int64(index) - alias) * (fraction < cell & ~_ALIAS_MASK)
 
 
 @inner

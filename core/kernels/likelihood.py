@@ -70,16 +70,22 @@ def _curvature(model: Likelihood, cases: float, measure: float) -> float:
 
 
 @inline
-def may_reach(model: Likelihood, cases: float, measure: float, level: float) -> bool:
-    """False only where the zone's LLR is surely below `level`; takes no logarithm.
+def ceiling(model: Likelihood, cases: float, measure: float) -> tuple[float, float]:
+    """An upper bound on the LLR that takes no logarithm, as a numerator and a denominator.
 
     The LLR's second derivative in the cases is convex, so between the expected and the observed
-    count it peaks at one of the two. That holds for both models, both directions and any cap.
+    count it lies under its chord. That holds for both models, both directions and any cap.
     """
     expected = measure * model.rate
-    square = (cases - expected) ** 2 * (1 + 1e-6)
+    square = (cases - expected) ** 2 * ((1 + 1e-6) / 6)
     if model.bernoulli:
-        peak = max(_curvature(model, cases, measure), _curvature(model, expected, measure))
-        return square * peak >= 2 * level
-    spread = min(expected * (model.cases - expected), cases * (model.cases - cases))
-    return square * model.cases >= 2 * level * spread
+        return square * (2 * _curvature(model, expected, measure) + _curvature(model, cases, measure)), 1.0
+    at_expected, at_observed = expected * (model.cases - expected), abs(cases * (model.cases - cases))
+    return square * model.cases * (2 * at_observed + at_expected), at_expected * at_observed
+
+
+@inline
+def may_reach(model: Likelihood, cases: float, measure: float, level: float) -> bool:
+    """False only where the zone's LLR is surely below `level`."""
+    numerator, denominator = ceiling(model, cases, measure)
+    return numerator >= level * denominator

@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 
 from .jit import inline
 
@@ -26,3 +31,16 @@ def stream(key: int, index: int) -> np.uint64:
 def uniform(state: np.uint64) -> float:
     """The number in [0, 1) for this state. The caller adds STEP between draws."""
     return np.int64(mix(state) >> np.uint64(11)) * 2.0**-53
+
+
+@intrinsic
+def scaled(_: Any, bits: Any, size: Any) -> Any:
+    """The whole and fractional parts of size × bits / 2⁶⁴: an index, and fresh random bits."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        wide, word = ir.IntType(128), ir.IntType(64)
+        product = builder.mul(*(builder.zext(value, wide) for value in args))
+        parts = builder.trunc(builder.lshr(product, wide(64)), word), builder.trunc(product, word)
+        return context.make_tuple(builder, signature.return_type, parts)
+
+    return types.UniTuple(types.uint64, 2)(types.uint64, types.uint64), generate

@@ -15,6 +15,10 @@ from .margins import Margins, level_of
 from .simd import LANES
 from .windows import Windows
 
+SPARE_ROWS = 3
+_RUNNING, _EXCESS, _LEVELS = range(SPARE_ROWS)
+_AHEAD = 12  # windows between asking for an area's counts and adding them
+
 
 class Placement(NamedTuple):
     """Each window's expected count, rounded down and wrapped to 32 bits, and its bin in `Margins`."""
@@ -76,6 +80,55 @@ def _set_level(model: Likelihood, margins: Margins, level: int, lane: int, above
             below[b, lane] = margins.below[level, b]
 
 
+@inline
+def _advance(
+    area: Ints,
+    placement: Placement,
+    high: bool,
+    low: bool,
+    counts: Ints,
+    scratch: Ints,
+    start: int,
+    stop: int,
+) -> tuple[int, int]:
+    bins = (len(scratch) - SPARE_ROWS) // 2
+    below, rows, last = scratch[bins:], scratch[2 * bins :], np.uint64(len(area) - 1)
+    running = simd.load(rows, _RUNNING)
+    for w in range(np.uint64(start), np.uint64(stop)):
+        simd.prefetch(counts, area[min(w + np.uint64(_AHEAD), last)])
+        running = simd.add(running, simd.load(counts, area[w]))
+        excess = simd.subtract(running, simd.splat(counts, placement.base[w]))
+        slack = simd.subtract(simd.load(scratch, placement.bin[w]), excess)
+        if low:
+            under = simd.add(simd.load(below, placement.bin[w]), excess)
+            slack = simd.minimum(slack, under) if high else under
+        if simd.any_negative(slack):
+            simd.store(rows, _RUNNING, running)
+            simd.store(rows, _EXCESS, excess)
+            return np.int64(w), simd.negative_lanes(slack)
+    return stop, 0
+
+
+@inner
+def _next_suspect(
+    area: Ints,
+    placement: Placement,
+    high: bool,
+    low: bool,
+    counts: Ints,
+    scratch: Ints,
+    start: int,
+    stop: int,
+) -> tuple[int, int]:
+    """The next window that may beat some lane's best, and those lanes; no lanes when there is none.
+
+    The hot loop, once for each direction. It makes no calls, so its sums stay in registers.
+    """
+    if not low:
+        return _advance(area, placement, True, False, counts, scratch, start, stop)
+    return _advance(area, placement, high, True, counts, scratch, start, stop)
+
+
 @inner
 def _scan_block(
     windows: Windows,
@@ -88,36 +141,30 @@ def _scan_block(
     scratch: Ints,
 ) -> None:
     bins = margins.above.shape[1]
-    above, below, excesses = scratch[:bins], scratch[bins : 2 * bins], scratch[2 * bins :]
-    levels = excesses[1]
+    above, below, rows = scratch[:bins], scratch[bins : 2 * bins], scratch[2 * bins :]
+    levels = rows[_LEVELS]
     for lane in range(LANES):
         levels[lane] = level_of(best.statistic[lane] / weight)
         _set_level(model, margins, levels[lane], lane, above, below)
 
     for centre in range(len(windows.start) - 1):
-        first = windows.start[centre]
-        running = simd.splat(counts, 0)
-        for w in range(np.uint64(first), np.uint64(windows.start[centre + 1])):
-            running = simd.add(running, simd.load(counts, windows.area[w]))
-            excess = simd.subtract(running, simd.splat(counts, placement.base[w]))
-            if not model.low:
-                slack = simd.subtract(simd.load(above, placement.bin[w]), excess)
-            else:
-                slack = simd.add(simd.load(below, placement.bin[w]), excess)
-                if model.high:
-                    slack = simd.minimum(slack, simd.subtract(simd.load(above, placement.bin[w]), excess))
-            if not simd.any_negative(slack):
-                continue
+        first, stop = windows.start[centre], windows.start[centre + 1]
+        simd.store(rows, _RUNNING, simd.splat(counts, 0))
+        w = first - 1
+        while True:
+            w, lanes = _next_suspect(
+                windows.area, placement, model.high, model.low, counts, scratch, w + 1, stop
+            )
+            if not lanes:
+                break
             measure = windows.measure[w]
             if measure <= 0:
                 continue
-            simd.store(excesses, 0, excess)
-            base, size = math.floor(measure * model.rate), np.int64(w) - first + 1
-            lanes = simd.negative_lanes(slack)
+            base, size = math.floor(measure * model.rate), w - first + 1
             while lanes:
                 lane = simd.lowest_bit(lanes)
                 lanes &= lanes - 1
-                count, top = float(base + excesses[0, lane]), best.statistic[lane]
+                count, top = float(base + rows[_EXCESS, lane]), best.statistic[lane]
                 if not (may_reach(model, count, measure, top / weight) and is_sought(model, count, measure)):
                     continue
                 value = llr(model, count, measure)
@@ -144,7 +191,7 @@ def scan_blocks(
     """Raises `best` by these windows, on null maps counts[block, area, lane].
 
     Counts may wrap around: only a window's distance from its expectation has to fit the lanes.
-    `scratch` has the counts' type and two rows more than twice the number of bins.
+    `scratch` has the counts' type and SPARE_ROWS rows more than twice the number of bins.
     """
     for block in range(len(counts)):
         rows = Best(best.statistic[block], best.llr[block], best.size[block])

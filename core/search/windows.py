@@ -81,7 +81,7 @@ class _NullScan:
         counts = simd.aligned((len(blocks), len(self._search.study)), self._dtype)
         for at, block in enumerate(blocks):
             counts[at] = self._sampler.blocks(block, 1)[0]
-        scratch = simd.aligned((2 * _BINS + 2,), self._dtype)
+        scratch = simd.aligned((2 * _BINS + window_scan.SPARE_ROWS,), self._dtype)
         best = Best(*(column[blocks.start : blocks.stop] for column in self.best))
         for weight, windows, placement in self.slab:
             window_scan.scan_blocks(

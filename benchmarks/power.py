@@ -1,0 +1,168 @@
+"""The northeast power benchmark beside its published figures, and the study behind the genetic defaults."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from clusterscan import core
+from clusterscan.core import defaults
+from clusterscan.core.executors import open_executor
+from clusterscan.core.methods.power import make_search
+from clusterscan.core.monitor import Progress
+from clusterscan.core.planting import planted_sampler
+from clusterscan.core.sampling import Sampler
+from clusterscan.core.search.genetic import NAMES, GeneticSearch
+from clusterscan.core.trials import Checkpoints, Judge, Trial, run_trial
+from datasets import SHARED, Quiet, hotspot, load, northeast_graph, print_table, read_reference
+
+IRREGULAR = list("abcdef")
+ROUND = [f"{place}{size:02}" for place in ("rural", "mixed", "urban") for size in (1, 2, 4, 8, 16)]
+
+
+@dataclass(frozen=True)
+class StoredMaps:
+    counts: Any  # [area, map]
+
+    def maps(self, numbers: Sequence[int]) -> Any:
+        return self.counts[:, numbers].astype(float)
+
+
+class Bench:
+    """One search with its critical values from `replicates` null maps."""
+
+    def __init__(self, search: Any, replicates: int) -> None:
+        self.search, self.study = search, search.study
+        reference = self._found(
+            Sampler.under_null(self.study, 1), replicates, 1, np.zeros(len(self.study), bool)
+        )
+        self._judge = Judge(reference, search.objectives, 0.05)
+
+    def _found(self, source: Any, count: int, key: int, inside: Any) -> Any:
+        with open_executor(0) as executor:
+            trial = Trial(self.search, source, count, key, inside)
+            return run_trial(trial, "", executor, Checkpoints(None), Progress(Quiet(), count))
+
+    def means(self, source: Any, count: int, inside: Any, key: int = 3) -> dict[str, float]:
+        verdicts = self._judge.verdicts(
+            self._found(source, count, key, inside), self.study.weights[inside].sum()
+        )
+        return {name: float(values.mean()) for name, values in verdicts.items()}
+
+    def false_alarms(self, count: int) -> dict[str, float]:
+        return self.means(Sampler.under_null(self.study, 2), count, np.ones(len(self.study), bool), key=2)
+
+    def scenario(self, name: str, count: int, first: int = 0) -> dict[str, float]:
+        stored = np.load(SHARED / "data" / "northeast_benchmark.npz")[name][first:, self.study.areas.rows].T
+        return self.means(StoredMaps(stored), count, hotspot(self.study, name))
+
+    def irregular(self, count: int, first: int = 0) -> dict[str, float]:
+        rows = [self.scenario(name, count, first) for name in IRREGULAR]
+        return {name: float(np.mean([row[name] for row in rows])) for name in rows[0]}
+
+
+def circular() -> None:
+    study, known = (
+        load("northeast_points.shp", total=600),
+        read_reference("computed")["northeast_circular_power"]["power"],
+    )
+    scan, besag = (
+        Bench(make_search(method, study, None), 49_999) for method in ("circular", "besagnewellminp")
+    )
+    rows = []
+    for name in IRREGULAR + ROUND:
+        ours, theirs = scan.scenario(name, 2000), besag.scenario(name, 2000)
+        risk = f"{core.calibrated_risk(study, hotspot(study, name)):.2f}"
+        rows.append(
+            [name, risk, known[name], ours["alarm"], theirs["alarm"], ours["overlap"], theirs["overlap"]]
+        )
+    header = ["scenario", "calibrated risk", "reference power", "circular power", "minimum-p power"]
+    print_table([*header, "circular overlap", "minimum-p overlap"], rows)
+
+
+def genetic() -> None:
+    study, published = load("northeast.gpkg", total=600), read_reference("published")["northeast_genetic"]
+    graph, paper, honest = northeast_graph(study), [], []
+    for method in defaults.POWER_METHODS:
+        is_genetic = method in published
+        bench = Bench(
+            make_search(method, study if is_genetic else load("northeast_points.shp", total=600), graph), 1999
+        )
+        null, ours = bench.false_alarms(2000), bench.irregular(500)
+        honest.append(
+            [method, null["alarm"], *(ours[name] for name in ("alarm", "sensitivity", "ppv", "overlap"))]
+        )
+        if is_genetic or method == "paretocircular":
+            paper.append([method, null["alarm_paper"]])
+            for mine, theirs in (("alarm", "power"), ("sensitivity", "sensitivity"), ("ppv", "ppv")):
+                printed = (
+                    f" ({np.mean([row[theirs] for row in published[method].values()]):.3f})"
+                    if is_genetic
+                    else ""
+                )
+                paper[-1].append(f"{ours[mine + '_paper']:.3f}{printed}")
+    print_table(
+        ["scan", "false alarms", "power (published)", "sensitivity (published)", "PPV (published)"], paper
+    )
+    print_table(["method", "false alarms", "power", "sensitivity", "PPV", "overlap"], honest)
+
+
+def choice() -> None:
+    """Mean power / overlap on other maps of a to f than those that `genetic` reports."""
+    study, caps, rows = load("northeast.gpkg", total=600), (10, 15, 20, 30), []
+    for regularity in (regularity for pareto, regularity in NAMES if not pareto):
+        searches = (
+            GeneticSearch(study, northeast_graph(study), "high", core.Caps(areas=cap), regularity)
+            for cap in caps
+        )
+        means = [Bench(search, 999).irregular(150, first=1000) for search in searches]
+        rows.append([regularity, *(f"{row['alarm']:.3f} / {row['overlap']:.3f}" for row in means)])
+    print_table(["regularity", *(f"{cap} areas" for cap in caps)], rows)
+
+
+def minas() -> None:
+    """Shapes drawn without regard to the population: bands along lines, and one disc."""
+    study = load("minas_gerais.gpkg", total=3000)
+    shapes = {
+        "river": shapely.LineString([(-45.2, -18.2), (-44.9, -17.3), (-44.9, -16.3), (-44.3, -15.4)]),
+        "highway": shapely.LineString([(-46.1, -22.6), (-45.5, -21.8), (-45.1, -21.1)]),
+        "bend": shapely.LineString([(-42.9, -20.9), (-42.2, -20.4), (-42.7, -19.8)]),
+        "ring": shapely.Point(-46.5, -18.9).buffer(0.65).boundary,
+        "disc": shapely.Point(-41.8, -17.5).buffer(0.4),
+    }
+    default = NAMES[False, defaults.REGULARITY]
+    benches, rows = [Bench(make_search(method, study, None), 999) for method in ("circular", default)], []
+    for name, shape in shapes.items():
+        inside = shapely.intersects(study.areas.geometries, shape)
+        risk = core.calibrated_risk(study, inside)
+        means = [bench.means(planted_sampler(study, inside, risk, 4), 500, inside) for bench in benches]
+        rows.append(
+            [
+                name,
+                int(inside.sum()),
+                f"{risk:.2f}",
+                *(row[key] for key in ("alarm", "overlap") for row in means),
+            ]
+        )
+    rows.append(["mean", "", "", *map(float, np.mean([row[3:] for row in rows], axis=0))])
+    print_table(
+        ["shape", "areas", "risk", "circular power", "genetic power", "circular overlap", "genetic overlap"],
+        rows,
+    )
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (circular, genetic, choice, minas)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
+    for name in parser.parse_args().only:
+        print(f"## {name}\n")
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()
