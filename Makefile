@@ -7,7 +7,7 @@ RUN := $(PYTHON) scripts/headless.py run
 WITH_ENGINE := CLUSTERSCAN_PYTHON="$(ENGINE)/python" CLUSTERSCAN_CACHE="$(BUILD)/cache"
 B ?= speed
 
-.PHONY: demo test lint package benchmark system
+.PHONY: demo test lint package benchmark generated system
 
 demo: system
 	mkdir -p .build/demo
@@ -36,6 +36,12 @@ package:
 benchmark: .build/engine/ready
 	$(WITH_ENGINE) "$(ENGINE)/python" benchmarks/$(B).py $(ARGS)
 
+# The sample map, the example models and the reference page.
+generated: .build/engine/ready .build/qgis/ready
+	"$(ENGINE)/python" scripts/make_sample.py
+	QT_QPA_PLATFORM=offscreen "$(QGIS)/python" scripts/make_models.py
+	QT_QPA_PLATFORM=offscreen "$(QGIS)/python" scripts/make_reference.py
+
 system:
 	sh scripts/install_system.sh
 
@@ -47,4 +53,5 @@ system:
 .build/qgis/ready: tests/plugin/requirements.txt | system
 	$(PYTHON) -m venv --system-site-packages .build/qgis
 	"$(QGIS)/python" -m pip install --quiet -r tests/plugin/requirements.txt
+	"$(QGIS)/python" -m pip install --quiet --no-deps --editable .
 	touch $@

@@ -72,7 +72,7 @@ class _Cluster:
         held = self._client.submit(_unbox, _Box(shared), pure=False)
         futures = self._client.map(_on_worker, items, work=work, shared=held, sources=_version(), pure=False)
         positions = {future.key: at for at, future in enumerate(futures)}
-        for future in finished(futures):
+        for future in finished(futures, loop=self._client.loop):
             yield positions[future.key], future.result()
 
 

@@ -11,7 +11,7 @@ import shapely
 from scipy import sparse, spatial
 from scipy.sparse import csgraph
 
-from .arrays import Bools, Geometries, Ints
+from .arrays import Bools, Floats, Geometries, Ints
 from .errors import InputError, counted, first_few, refuse, require_choice
 from .inputs.ids import locate, read_labels
 from .monitor import Monitor
@@ -54,20 +54,28 @@ class Graph:
         return np.bincount(self.pairs.ravel(), minlength=self.size)
 
 
+def _length_within(shapes: Geometries, borders: Geometries, pairs: Ints, reach: float) -> Floats:
+    """How much of one area's border runs within reach of the other area."""
+    near, needed = np.empty(len(shapes), object), np.unique(pairs)
+    near[needed] = shapely.buffer(shapes[needed], reach, quad_segs=2)
+    return np.max(
+        [shapely.length(shapely.intersection(borders[a], near[b])) for a, b in (pairs.T, pairs.T[::-1])],
+        axis=0,
+    )
+
+
 def _share_border(shapes: Geometries, pairs: Ints, tolerance: float) -> Bools:
     borders = shapely.boundary(shapes)
     shared = shapely.relate_pattern(borders[pairs[:, 0]], borders[pairs[:, 1]], "1********")
     doubtful = pairs[~shared]
     if tolerance and len(doubtful):
-        near, needed = np.empty(len(shapes), object), np.unique(doubtful)
-        near[needed] = shapely.buffer(shapes[needed], tolerance, quad_segs=2)
-        along = [
-            shapely.length(shapely.intersection(borders[a], near[b]))
-            for a, b in (doubtful.T, doubtful.T[::-1])
-        ]
+        along, wider = (
+            _length_within(shapes, borders, doubtful, reach) for reach in (tolerance, 2 * tolerance)
+        )
         # A sliver has no long border to share, so a good part of its outline will do.
         enough = np.minimum(_BORDER_TOLERANCES * tolerance, shapely.length(borders[doubtful]).min(axis=1) / 4)
-        shared[~shared] = np.maximum(*along) > enough
+        # Where two areas only meet at a sharp corner, the length doubles with the reach.
+        shared[~shared] = (along > enough) & (wider < 1.5 * along)
     return shared
 
 
@@ -83,7 +91,7 @@ def _derive(areas: AreaMap, settings: Neighbourhood, among: Ints) -> Ints:
     if tolerance is None:
         tolerance = _AUTO_TOLERANCE * float(np.sqrt(np.quantile(shapely.area(grid), 0.1)))
     shapes = grid[among]
-    pairs = shapely.STRtree(shapes).query(shapes, "dwithin", distance=tolerance).T
+    pairs = shapely.STRtree(shapes).query(shapes, "dwithin" if tolerance else "intersects", tolerance).T
     pairs = pairs[pairs[:, 0] < pairs[:, 1]]
     if settings.contiguity == "rook":
         pairs = pairs[_share_border(shapes, pairs, tolerance)]

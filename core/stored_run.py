@@ -30,7 +30,10 @@ def _read_nulls(layer: Layer, objectives: tuple[str, ...]) -> Nulls:
     columns = {name: _numbers(layer, name) for name in ("replicate", "n_areas", *objectives)}
     columns["n_areas"] = columns["n_areas"].astype(np.int64)
     count, found = int(_numbers(layer, "replicates").max()), len(np.unique(columns["replicate"]))
-    points = np.unique(np.column_stack([columns[name] for name in ("replicate", *objectives[1:])]), axis=0)
+    points = np.unique(
+        np.column_stack([columns[name] for name in ("replicate", *objectives[: 2 * (len(objectives) - 1)])]),
+        axis=0,
+    )
     if found != count or len(points) != len(layer.features):
         raise InputError(
             f"NULLS has {len(layer.features):,} rows for {found:,} of its {count:,} replicates, so rows are "

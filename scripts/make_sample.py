@@ -12,10 +12,10 @@ import shapely
 
 FOLDER = Path(__file__).resolve().parent.parent / "resources" / "sample"
 ORIGIN = np.array([440_000, 100_000])  # metres, in UTM zone 31N; all else is kilometres from here
-AREAS, RIVER_RISK, ROUND_RISK = 320, 2.2, 2.0
+AREAS, RIVER_RISK, ROUND_RISK = 320, 1.9, 1.6
 TOWNS = np.array([[32, 58], [88, 24], [62, 66]])
 SOURCES = {"Chemical plant": (92, 58), "Landfill": (24, 16), "Incinerator": (58, 70)}
-RATES = {"0-39": 0.0004, "40-64": 0.0014, "65+": 0.0040}
+RATES = {"0-39": 0.0012, "40-64": 0.0042, "65+": 0.0120}
 
 
 def make_cells(generator: Any) -> Any:

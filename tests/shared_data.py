@@ -1,6 +1,5 @@
 """Finds the public maps and reference answers, which are kept outside the repository."""
 
-import csv
 import json
 import os
 from pathlib import Path
@@ -15,16 +14,9 @@ def shared(*parts):
     path = SHARED.joinpath(*parts)
     if not path.exists():
         report = pytest.fail if os.environ.get("CI") else pytest.skip
-        report(
-            f"the reference data is absent: set CLUSTERSCAN_SHARED to the folder that holds {'/'.join(parts)}"
-        )
+        report(f"no reference data: set CLUSTERSCAN_SHARED to the folder that holds {'/'.join(parts)}")
     return path
 
 
 def reference(name):
     return json.loads(shared("reference", f"{name}.json").read_text())
-
-
-def rows(name):
-    with shared("data", name).open(newline="") as file:
-        return list(csv.DictReader(file))

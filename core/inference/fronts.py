@@ -28,7 +28,7 @@ OBJECTIVE_LABELS = {
     "llr_comp": "LLR × compactness",
     "llr_cohes": "LLR × cohesion",
 }
-_RAYS = np.linspace(0, 1, 129)
+_RAYS = np.linspace(0, 1, 513)
 # Even one fixed zone's LLR has a tail like exp(-LLR). Levels that few null fronts reach would fit a far
 # thinner one, and their chance alarms would drown every real cluster in the adjustment.
 _LEAST_SCALE = 1.0
@@ -62,7 +62,7 @@ class NullFronts:
         owner, first, second = (np.asarray(nulls[name]) for name in ("replicate", *objectives))
         steps = np.diff(owner)
         in_order = ((steps > 0) | ((steps == 0) & (np.diff(second) > 0))).all()
-        order = np.arange(len(owner)) if in_order else np.lexsort((second, owner))
+        order = np.arange(len(owner)) if in_order else np.lexsort((-first, second, owner))
         self.first, self.second = first[order], second[order]
         self._starts = np.flatnonzero(np.diff(owner[order], prepend=-1))
         self._previous_second = np.roll(self.second, 1)

@@ -61,6 +61,8 @@ def margins(model: Likelihood, edges: Floats, ceiling: int) -> Margins:
             most, fewest = model.cases, 0.0
             if model.bernoulli:
                 most, fewest = min(most, edges[i]), max(0.0, model.cases - model.measure + edges[i])
+            if edges[i] >= model.measure * (1 - _SAFETY):
+                continue  # the whole map holds every case, so it has no margin
             if model.high:
                 upper[i] = _last_safe(model, edges[i], level, upper[i], most)
             if model.low:

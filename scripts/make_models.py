@@ -1,0 +1,112 @@
+"""Writes the example models into resources/models. Run it with the oldest supported QGIS's Python."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any
+
+from clusterscan.processing_provider.provider import ClusterScanProvider
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingModelOutput,
+    QgsProcessingModelParameter,
+)
+from qgis.PyQt.QtCore import QPointF
+
+FOLDER = Path(__file__).resolve().parent.parent / "resources" / "models"
+Source = QgsProcessingModelChildParameterSource
+
+# A step is (algorithm, inputs that the model asks for, other inputs, {output: the model's name for it}).
+# Among the other inputs, "step.OUTPUT" is an earlier step's result and "@NAME" the model's own input.
+MODELS: dict[str, list[tuple[str, list[str], dict[str, Any], dict[str, str]]]] = {
+    "Standardise, scan, data-driven inference": [
+        ("expected", ["INPUT", "ID_FIELD", "TABLE", "TABLE_ID", "STRATA", "CASES", "POPULATION"], {}, {}),
+        (
+            "circular",
+            ["X_FIELD", "Y_FIELD", "DIRECTION"],
+            {"INPUT": "expected.OUTPUT", "CASES": "cs_cases", "POPULATION": "cs_pop", "EXPECTED": "cs_expect"}
+            | {"ID_FIELD": "@ID_FIELD", "REPLICATES": 9999},
+            {"MEMBERS": "Members"},
+        ),
+        (
+            "datadriven",
+            [],
+            {"CLUSTERS": "circular.CLUSTERS", "NULLS": "circular.NULLS"},
+            {"OUTPUT": "Clusters", "REPORT": "Report"},
+        ),
+    ],
+    "Neighbours, Pareto genetic scan, attainment": [
+        ("neighbours", ["INPUT", "ID_FIELD"], {"LINK_ISLANDS": True}, {}),
+        (
+            "paretogenetic",
+            ["CASES", "POPULATION", "REPLICATES"],
+            {"INPUT": "@INPUT", "ID_FIELD": "@ID_FIELD", "LINKS": "neighbours.OUTPUT"},
+            {},
+        ),
+        (
+            "attainment",
+            [],
+            {"CLUSTERS": "paretogenetic.CLUSTERS", "NULLS": "paretogenetic.NULLS"},
+            {"OUTPUT": "Clusters", "REPORT": "Report"},
+        ),
+    ],
+    "Simulate, scan": [
+        ("simulate", ["INPUT", "POPULATION", "TRUE_CLUSTER", "TOTAL_CASES", "SEED"], {}, {}),
+        (
+            "circular",
+            [],
+            {"INPUT": "simulate.OUTPUT", "CASES": "cs_cases", "POPULATION": "@POPULATION"},
+            {"CLUSTERS": "Clusters", "REPORT": "Report"},
+        ),
+    ],
+}
+
+
+def source_of(value: Any) -> Any:
+    if isinstance(value, str) and value.startswith("@"):
+        return Source.fromModelParameter(value[1:])
+    if isinstance(value, str) and "." in value:
+        return Source.fromChildOutput(*value.split("."))
+    return Source.fromStaticValue(value)
+
+
+def build(title: str) -> Any:
+    model = QgsProcessingModelAlgorithm(title, "Cluster Scan examples", "clusterscan")
+    for row, (name, asked, inputs, outputs) in enumerate(MODELS[title]):
+        step = QgsProcessingModelChildAlgorithm(f"clusterscan:{name}")
+        step.setChildId(name)
+        step.setDescription(step.algorithm().displayName())
+        step.setPosition(QPointF(480, 150 + 220 * row))
+        for parameter in asked:
+            box = QgsProcessingModelParameter(parameter)
+            box.setPosition(QPointF(140, 40 + 60 * len(model.parameterComponents())))
+            model.addModelParameter(step.algorithm().parameterDefinition(parameter).clone(), box)
+        for parameter, value in ({parameter: f"@{parameter}" for parameter in asked} | inputs).items():
+            step.addParameterSources(parameter, [source_of(value)])
+        boxes = {}
+        for at, (output, label) in enumerate(outputs.items()):
+            boxes[label] = QgsProcessingModelOutput(label, label)
+            boxes[label].setChildId(name)
+            boxes[label].setChildOutputName(output)
+            boxes[label].setPosition(QPointF(800, 190 + 220 * row + 60 * at))
+        step.setModelOutputs(boxes)
+        model.addChildAlgorithm(step)
+    model.setParameterOrder([parameter for step in MODELS[title] for parameter in step[1]])
+    model.updateDestinationParameters()
+    return model
+
+
+def main() -> None:
+    application, provider = QgsApplication([], False), ClusterScanProvider()
+    application.initQgis()
+    application.processingRegistry().addProvider(provider)
+    for title in MODELS:
+        build(title).toFile(str(FOLDER / (re.sub(r"\W+", "_", title.lower()) + ".model3")))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,58 @@
+"""Seeded maps for the property tests."""
+
+import numpy as np
+import shapely
+from clusterscan import core
+from clusterscan.core.sampling import Sampler
+from scipy import stats
+
+FAR = 1000  # keeps coordinates from looking like degrees
+
+
+def point_study(seed, count=24, model="poisson", people=60, risk=0.15, lattice=True):
+    """On a small lattice, so that distances tie and centres coincide; a few areas are empty."""
+    generator = np.random.default_rng(seed)
+    x, y = FAR + (
+        generator.integers(0, 6, (2, count)) * 0.1 if lattice else generator.uniform(0, 1, (2, count))
+    )
+    population = generator.integers(1, people + 1, count) * (generator.random(count) > 0.08)
+    cases = generator.binomial(population, np.minimum(risk * generator.uniform(0.4, 1.6, count), 0.99))
+    cases[population.argmax()] = max(cases[population.argmax()], 1)
+    return core.make_study(core.make_map(x=x, y=y), cases, population, model=model)
+
+
+def cell_study(seed, count=40, model="poisson", risk=0.02):
+    generator = np.random.default_rng(seed)
+    frame = shapely.box(FAR, FAR, FAR + 10, FAR + 10)
+    cells = shapely.voronoi_polygons(
+        shapely.multipoints(FAR + generator.uniform(0, 10, (count, 2))), extend_to=frame
+    )
+    population = generator.integers(20, 500, count)
+    areas = core.make_map(shapely.intersection(shapely.get_parts(cells), frame))
+    return core.make_study(areas, generator.binomial(population, risk), population, model=model)
+
+
+def squares(columns, rows=1):
+    return [shapely.box(FAR + x, y, FAR + x + 1, y + 1) for y in range(rows) for x in range(columns)]
+
+
+def null_maps(study, simulation):
+    """The very maps that a run with these settings is compared with."""
+    return Sampler.under_null(study, simulation.key("null maps")).maps(range(simulation.replicates)).T
+
+
+def fresh_nulls(study, count, seed=0):
+    """Studies under the null, drawn by numpy and so independent of the engine's own sampler."""
+    generator = np.random.default_rng(seed)
+    if study.model == "bernoulli":
+        maps = generator.multivariate_hypergeometric(study.measure.astype(int), study.null_total, count)
+    else:
+        maps = generator.multinomial(study.null_total, study.measure / study.measure.sum(), count)
+    return [study.with_cases(cases) for cases in maps]
+
+
+def assert_level(p_values, alpha=0.05, discrete=False):
+    """Within the 99.9% binomial band; a statistic with many ties may fall short of alpha, but not to nothing."""
+    low, high = stats.binom.interval(0.999, len(p_values), alpha)
+    alarms = np.count_nonzero(np.asarray(p_values) <= alpha)
+    assert (low / 3 if discrete else low) <= alarms <= high, f"{alarms} alarms in {len(p_values)} null maps"

@@ -1,0 +1,135 @@
+import re
+
+import numpy as np
+import pytest
+import twins
+from clusterscan import core
+from clusterscan.core.search.besagnewell import default_ks
+from random_maps import FAR, assert_level, fresh_nulls, null_maps, point_study
+from scipy import stats
+
+SEEDS = pytest.mark.parametrize("seed", range(4))
+
+
+def with_nulls(study, simulation):
+    return [study.cases, *null_maps(study, simulation)]
+
+
+@SEEDS
+@pytest.mark.parametrize("centres", ["all", "cases"])
+def test_besag_newell_equals_its_twin(seed, centres):
+    study, simulation = point_study(seed, people=20, lattice=seed % 2), core.Simulation(9, alpha=0.3)
+    result = core.besag_newell(study, [3, 7], centres=centres, simulation=simulation)
+
+    def significant(cases, k):
+        around = np.flatnonzero(cases) if centres == "cases" else range(len(study))
+        return sorted(
+            p
+            for at in around
+            if (p := twins.besag_newell_p(study, cases, twins.distances(study, at), k)) < 0.3
+        )
+
+    for k, statistic, nulls in zip((3, 7), result.test.statistics, result.test.nulls):
+        assert [statistic, *nulls] == [len(significant(cases, k)) for cases in with_nulls(study, simulation)]
+        circles = result.circles.columns
+        assert sorted(circles["p_value"][circles["k"] == k]) == pytest.approx(significant(study.cases, k))
+    assert result.circles.cover.sum() == result.circles.columns["n_areas"].sum()
+
+
+@pytest.mark.parametrize("centres", ["all", "cases"])
+def test_the_exact_expectation_is_the_mean_under_independent_poisson_counts(centres):
+    # With many areas, fixing the total hardly matters.
+    study = point_study(0, 500, people=12, risk=0.1, lattice=False)
+    result = core.besag_newell(study, [5], centres=centres, simulation=core.Simulation(9999))
+    assert result.expectations[0] == pytest.approx(result.test.nulls.mean(), rel=0.03)
+
+
+@SEEDS
+def test_minimum_p_equals_its_twin(seed):
+    study, simulation, ks = point_study(seed, people=25, lattice=seed % 2), core.Simulation(25), [2, 3, 5, 9]
+    result = core.besag_newell_min_p(study, ks=ks, caps=core.Caps(100), simulation=simulation)
+    twin = [
+        -np.log(
+            min(
+                twins.besag_newell_p(study, cases, twins.distances(study, at), k)
+                for at in range(24)
+                for k in ks
+            )
+        )
+        for cases in with_nulls(study, simulation)
+    ]
+    assert [result.clusters[0].statistic, *result.nulls["statistic"]] == pytest.approx(twin)
+    best = result.clusters[0]
+    assert best.statistic == pytest.approx(-stats.poisson.logsf(best.extra["k"] - 1, best.expected))
+
+
+def test_the_range_of_k_adapts_to_many_cases_and_says_so(caplog):
+    assert list(default_ks(600)) == list(range(2, 31))
+    assert (default_ks(60_000)[0], default_ks(60_000)[-1]) == (2, 3000)
+    with caplog.at_level("INFO"):
+        core.besag_newell_min_p(point_study(0, 200, people=900, lattice=False))
+    assert "far more cases than the 600" in caplog.text
+
+
+@SEEDS
+def test_cuzick_edwards_equals_its_twin(seed):
+    study, simulation = point_study(seed, people=15, lattice=seed % 2), core.Simulation(9)
+    test = core.cuzick_edwards(study, [1.5, 6], simulation=simulation)
+    for k, statistic, nulls in zip(test.ks, test.statistics, test.nulls):
+        assert [statistic, *nulls] == pytest.approx(
+            [twins.cuzick_edwards(study, c, k) for c in with_nulls(study, simulation)]
+        )
+
+
+@SEEDS
+def test_gam_equals_its_twin(seed):
+    study, radius, spacing = point_study(seed, 40, lattice=False), 0.17, 0.05
+    circles, centres = core.gam(study, [radius], spacing=spacing, alpha=0.2)[radius], study.areas.centres
+    twin, cover = {}, np.zeros(40)
+    for step in np.ndindex(40, 40):
+        node = centres.min(axis=0) + (np.array(step) - 10) * spacing
+        inside = np.hypot(*(centres - node).T) <= radius
+        cases = study.cases[inside].sum()
+        if cases >= 2 and (p := stats.poisson.sf(cases - 1, study.expected[inside].sum())) <= 0.2:
+            twin[tuple(node.round(6))] = p
+            cover += inside
+    assert twin
+    assert dict(zip(map(tuple, circles.centres.round(6)), circles.columns["p_value"])) == pytest.approx(twin)
+    assert np.array_equal(circles.cover, cover)
+
+
+def test_a_huge_grid_is_refused_with_a_spacing_that_fits():
+    areas = core.make_map(x=[5e5, 6e5], y=[0, 9e4], crs="EPSG:32631")
+    study = core.make_study(areas, [9, 0], [10, 90])
+    with pytest.raises(core.InputError, match="set SPACING to") as refusal:
+        core.gam(study, ["40 m"])
+    spacing = re.search(r"SPACING to (.*) or more", str(refusal.value))[1]
+    assert len(core.gam(study, ["40 m"], spacing=spacing)[40]) > 0
+
+
+def test_k_above_the_total_is_refused():
+    study = core.make_study(core.make_map(x=[FAR, FAR + 1], y=[0, 0]), [3, 1], [9, 9])
+    with pytest.raises(core.InputError, match="A value in K is 6. Give a value from 1 to 4"):
+        core.besag_newell(study)
+
+
+@pytest.mark.parametrize(
+    ("p_value", "discrete"),
+    [
+        (lambda study, run: core.besag_newell(study, [6], simulation=run).test.p_value, True),
+        (
+            lambda study, run: (
+                core.besag_newell_min_p(study, simulation=run, max_clusters=1).clusters[0].p_value
+            ),
+            False,
+        ),
+        (lambda study, run: core.cuzick_edwards(study, [4], simulation=run).p_value, False),
+    ],
+    ids=["besagnewell", "besagnewellminp", "cuzickedwards"],
+)
+def test_null_maps_are_rejected_at_the_nominal_rate(p_value, discrete):
+    studies = fresh_nulls(point_study(0, 90, people=20, risk=0.1, lattice=False), 600)
+    assert_level(
+        [p_value(study, core.Simulation(99, seed, threads=1)) for seed, study in enumerate(studies)],
+        discrete=discrete,
+    )

@@ -1,0 +1,59 @@
+import os
+import re
+import subprocess
+import sys
+
+from shared_data import ROOT
+
+
+def test_pip_installs_from_a_git_url_and_the_documented_example_runs(tmp_path):
+    """Into a folder that comes before this environment's own copy; the dependencies are those here."""
+    clone, target = tmp_path / "any-name", tmp_path / "site"
+    clone.mkdir()
+    subprocess.run(
+        [
+            "cp",
+            "-r",
+            "core",
+            "__init__.py",
+            "pyproject.toml",
+            "requirements.txt",
+            "README.md",
+            "LICENSE",
+            clone,
+        ],
+        cwd=ROOT,
+        check=True,
+    )
+    for command in (
+        ["init"],
+        ["add", "."],
+        ["-c", "user.name=test", "-c", "user.email=", "commit", "-m", "Test"],
+    ):
+        subprocess.run(["git", *command], cwd=clone, check=True, capture_output=True)
+    subprocess.run(
+        [
+            sys.executable,
+            "-m",
+            "pip",
+            "install",
+            "-q",
+            "--no-deps",
+            "--target",
+            target,
+            f"git+{clone.as_uri()}",
+        ],
+        check=True,
+    )
+    example, printed = re.search(
+        r"```python\n(.*?)```.*?```text\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.S
+    ).groups()
+    check = f"import sys; assert core.__file__.startswith({str(target)!r}) and 'qgis' not in sys.modules"
+    environment = {**os.environ, "PYTHONPATH": str(target)}
+    assert (
+        subprocess.check_output(
+            [sys.executable, "-c", example + check], cwd=tmp_path, env=environment, text=True
+        )
+        == printed
+    )
+    assert (target / "clusterscan" / "core" / "report" / "page.html").is_file()

@@ -1,0 +1,35 @@
+import sys
+from pathlib import Path
+
+import clusterscan
+import pytest
+from qgis.core import QgsApplication, QgsProject
+
+sys.path.append(str(Path(QgsApplication.pkgDataPath() or "/usr/share/qgis", "python", "plugins")))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def plugin(qgis_app, qgis_processing):
+    loaded = clusterscan.classFactory(None)
+    loaded.initProcessing()
+    yield loaded
+    loaded.unload()
+
+
+@pytest.fixture(autouse=True)
+def _empty_project():
+    yield
+    QgsProject.instance().clear()
+
+
+@pytest.fixture
+def sample():
+    from layers import run
+
+    made = run("sample", OUTPUT="memory:", SOURCES="memory:", STRATA="memory:")
+    return made["OUTPUT"], made["SOURCES"], made["STRATA"]
+
+
+@pytest.fixture
+def counts(sample):
+    return {"INPUT": sample[0], "CASES": "cases", "POPULATION": "population", "ID_FIELD": "id"}

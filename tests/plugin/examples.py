@@ -1,0 +1,40 @@
+"""Working parameters for every algorithm, on the sample's files."""
+
+from shared_data import ROOT
+
+AREAS, SOURCES, STRATA = (
+    str(ROOT / "resources" / "sample" / name) for name in ("areas.geojson", "sources.geojson", "strata.csv")
+)
+COUNTS = {"INPUT": AREAS, "CASES": "cases", "POPULATION": "population", "ID_FIELD": "id"}
+QUICK = {**COUNTS, "REPLICATES": 39}
+FOCUSED = {**COUNTS, "SOURCES": SOURCES, "SOURCE_NAME": "name"}
+PLANTED = {"INPUT": AREAS, "POPULATION": "population", "TRUE_CLUSTER": "\"planted\" = 'round'"}
+STANDARDISED = {
+    "INPUT": AREAS,
+    "ID_FIELD": "id",
+    "TABLE": STRATA,
+    "TABLE_ID": "id",
+    "STRATA": ["age"],
+    "CASES": "cases",
+    "POPULATION": "population",
+}
+
+# An inference algorithm names the scan whose CLUSTERS and NULLS it reads.
+EXAMPLES = {
+    **dict.fromkeys(
+        ("circular", "elliptic", "paretocircular", "genetic", "paretogenetic", "besagnewellminp"), QUICK
+    ),
+    **dict.fromkeys(("montecarlo", "gumbel", "datadriven"), "circular"),
+    **dict.fromkeys(("paretostrips", "attainment"), "paretocircular"),
+    **dict.fromkeys(("besagnewell", "cuzickedwards"), {**COUNTS, "K": "60,120"}),
+    **dict.fromkeys(("score", "stone"), FOCUSED),
+    "focusedbesagnewell": {**FOCUSED, "K": "100"},
+    "gam": {**COUNTS, "RADII": "5 km, 8 km"},
+    "neighbours": {"INPUT": AREAS, "ID_FIELD": "id"},
+    "expected": STANDARDISED,
+    "regularity": {**COUNTS, "ZONE_FIELD": "planted"},
+    "simulate": PLANTED,
+    "power": {**PLANTED, "METHODS": ["circular", "NC"], "RUNS": 10, "REPLICATES": 19},
+    "sample": {},
+    "setup": {},
+}

@@ -1,0 +1,168 @@
+"""The Pareto panel and the first-run prompt, driven by real mouse and key events."""
+
+import pytest
+from clusterscan.ui.desktop import Desktop
+from examples import COUNTS
+from layers import opened, run, wait_until
+from qgis.core import QgsProject
+from qgis.gui import QgsHighlight, QgsMapCanvas, QgsMessageBar
+from qgis.PyQt.QtCore import QPoint, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QColor, QPalette
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QFileDialog, QMainWindow, QPushButton
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+class Window(QMainWindow):
+    """The part of QGIS's interface that the plugin uses."""
+
+    projectRead = pyqtSignal()
+    currentLayerChanged = pyqtSignal(object)
+
+    def __init__(self):
+        super().__init__()
+        self.canvas, self.bar, self.menu = QgsMapCanvas(), QgsMessageBar(self), []
+        self.setCentralWidget(self.canvas)
+        self.mainWindow, self.mapCanvas, self.messageBar = (
+            (lambda: self),
+            (lambda: self.canvas),
+            (lambda: self.bar),
+        )
+        self.addPluginToMenu = lambda _, action: self.menu.append(action)
+        self.removePluginMenu = lambda _, action: self.menu.remove(action)
+        self.resize(1100, 700)
+        self.show()
+
+    def highlights(self):
+        return [item for item in self.canvas.scene().items() if isinstance(item, QgsHighlight)]
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("front")
+    return run(
+        "paretocircular",
+        **COUNTS,
+        REPLICATES=199,
+        CLUSTERS=str(folder / "front.gpkg"),
+        NULLS=str(folder / "nulls.gpkg"),
+    )
+
+
+@pytest.fixture
+def desktop():
+    window = Window()
+    made = Desktop(window)
+    yield window, made
+    if window.menu:
+        made.close()
+
+
+@pytest.fixture
+def panel(desktop, files):
+    for name in ("CLUSTERS", "NULLS"):
+        QgsProject.instance().addMapLayer(opened(files[name]))
+    panel = desktop[1].panel
+    wait_until(lambda: panel.chart.cloud is not None)
+    return panel
+
+
+def click(chart, index):
+    chart.draw()
+    x, y = chart.axes.transData.transform(chart.xy[index]) / chart.devicePixelRatioF()
+    QTest.mouseClick(chart, LEFT, pos=QPoint(round(x), round(chart.height() - y)))
+
+
+def test_clicks_and_arrow_keys_walk_the_front_and_the_map_follows(desktop, panel):
+    last = len(panel.points) - 1
+
+    def assert_shows(index):
+        point = panel.points[index]
+        assert (panel.chart.current, panel.layer.selectedFeatureIds()) == (index, [point["feature"]])
+        assert panel.figures.text().startswith(f"Cluster {point['cluster']}: {point['n_areas']} areas")
+        assert desktop[0].highlights() == [panel.highlight]
+
+    click(panel.chart, last)
+    assert_shows(last)
+    for key, index in (
+        (Qt.Key.Key_Right, last - 1),
+        (Qt.Key.Key_Down, last - 2),
+        (Qt.Key.Key_Left, last - 1),
+        (Qt.Key.Key_Up, last),
+        (Qt.Key.Key_Up, last),
+    ):
+        QTest.keyClick(panel.chart, key)
+        assert_shows(index)
+    QTest.mouseClick(panel.chart, LEFT, pos=QPoint(2, 2))
+    assert_shows(last)
+    panel.layer.selectByIds([panel.points[3]["feature"]])
+    assert_shows(3)
+    panel.layer.removeSelection()
+    assert (panel.chart.current, desktop[0].highlights()) == (None, [])
+
+
+def test_it_follows_the_chosen_layer_also_in_a_reopened_project(desktop, panel, tmp_path):
+    first, project = panel.layer, QgsProject.instance()
+    other = run("paretogenetic", **COUNTS, REPLICATES=19, MAX_AREAS=6, CLUSTERS=str(tmp_path / "other.gpkg"))
+    project.addMapLayer(opened(other["CLUSTERS"]))
+    assert (panel.chart.axes.get_ylabel(), panel.chart.cloud) == ("Compactness", None)
+    desktop[0].currentLayerChanged.emit(first)
+    chosen, points = first.id(), panel.points
+    assert project.write(str(tmp_path / "project.qgz"))
+    project.clear()
+    assert panel.points == []
+    assert project.read(str(tmp_path / "project.qgz"))
+    desktop[0].projectRead.emit()
+    wait_until(lambda: panel.chart.cloud is not None)
+    assert (panel.layer.id(), panel.points) == (chosen, points)
+
+
+@pytest.mark.parametrize(
+    ("kind", "signature"), [("PNG (*.png)", b"\x89PNG"), ("SVG (*.svg)", b"<?xml"), ("PDF (*.pdf)", b"%PDF")]
+)
+def test_export(panel, kind, signature, tmp_path, monkeypatch):
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "chart"), kind))
+    QTest.mouseClick(panel.export_button, LEFT)
+    assert (tmp_path / f"chart.{kind[:3].lower()}").read_bytes().startswith(signature)
+
+
+def test_a_dark_theme_gets_light_ink(panel):
+    dark = QPalette(QColor("#303030"))
+    dark.setColor(QPalette.ColorRole.Base, QColor("#202020"))
+    dark.setColor(QPalette.ColorRole.Text, QColor("#eeeeee"))
+    panel.setPalette(dark)
+    assert (max(panel.chart.figure.get_facecolor()[:3]) < 0.2, panel.chart.axes.xaxis.label.get_color()) == (
+        True,
+        "#eeeeee",
+    )
+
+
+def test_unloading_leaves_nothing_behind(desktop, panel, files):
+    (window, made), layer = desktop, panel.layer
+    click(panel.chart, 0)
+    made.close()
+    layer.selectByIds([2])
+    QgsProject.instance().addMapLayer(opened(files["CLUSTERS"]))
+    assert (window.highlights(), window.menu, made.panel, panel.layer) == ([], [], None, None)
+
+
+def test_the_first_run_has_one_prompt_and_one_click(monkeypatch):
+    import processing
+
+    window, clicked = Window(), []
+    assert Desktop(window).close() is None
+    assert window.bar.items() == []
+
+    class Dialog(QPushButton):
+        def runButton(self):
+            self.clicked.connect(lambda: clicked.append(self.text()))
+            return self
+
+    monkeypatch.delenv("CLUSTERSCAN_PYTHON")
+    monkeypatch.setattr(processing, "createAlgorithmDialog", Dialog)
+    made = Desktop(window)
+    (prompt,) = window.bar.items()
+    QTest.mouseClick(next(b for b in prompt.findChildren(QPushButton) if b.text() == "Install now"), LEFT)
+    assert (clicked, window.bar.items()) == (["clusterscan:setup"], [])
+    made.close()

@@ -1,0 +1,198 @@
+import configparser
+import re
+from pathlib import Path
+
+import extract_strings
+import make_reference
+import pytest
+from examples import EXAMPLES, PLANTED, QUICK, STANDARDISED
+from layers import CommandLine, column, opened, rows, run
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingModelOutput,
+)
+from qgis.PyQt.QtCore import QCoreApplication, QTranslator
+from shared_data import ROOT
+
+MODELS = ROOT / "resources" / "models"
+EVERY = pytest.mark.parametrize("name", EXAMPLES)
+
+
+def algorithm(name):
+    return QgsApplication.processingRegistry().createAlgorithmById(f"clusterscan:{name}")
+
+
+@pytest.fixture(scope="module")
+def command_line(tmp_path_factory):
+    return CommandLine(tmp_path_factory.mktemp("qgis"))
+
+
+def inputs_of(name, folder):
+    if isinstance(EXAMPLES[name], dict):
+        return EXAMPLES[name]
+    stored = {table: str(folder / f"stored-{table}.gpkg") for table in ("CLUSTERS", "NULLS")}
+    run(EXAMPLES[name], **QUICK, **stored)
+    return stored
+
+
+def every_output(name, folder):
+    names = [definition.name() for definition in algorithm(name).destinationParameterDefinitions()]
+    return {output: str(folder / (output + (".html" if output == "REPORT" else ".gpkg"))) for output in names}
+
+
+def assert_written(outputs):
+    documented = (ROOT / "docs" / "outputs.md").read_text()
+    for name, path in outputs.items():
+        if name == "REPORT":
+            page = Path(path).read_text()
+            assert all(
+                part in page for part in ('class="finding"', "data:image/png", "<h2>Methods", "<h2>Settings")
+            )
+            assert not re.search(r'(src|href)="(?!data:)|\bnan\b', re.sub(r'base64,[^"]*', "", page))
+        else:
+            layer = opened(path)
+            assert layer.featureCount() > 0, name
+            assert not layer.isSpatial() or max(map(len, layer.fields().names())) <= 10
+            fields = {re.sub(r"(_paper)?(_low|_high)?$", "", field) for field in layer.fields().names()}
+            assert not {
+                field
+                for field in fields - {"fid", "id", "name", "cases", "planted", "age"}
+                if f"`{field}" not in documented
+            }
+
+
+def test_the_provider_has_the_public_ids(plugin):
+    assert {each.name() for each in plugin.provider.algorithms()} == set(EXAMPLES)
+
+
+@EVERY
+def test_help_icon_and_tags(name):
+    each = algorithm(name)
+    assert all(
+        title in each.shortHelpString()
+        for title in ("What it answers", "What it needs", "Reading the result")
+    )
+    assert not each.icon().pixmap(16).isNull()
+    assert len(each.tags()) > 5
+    assert all(definition.help() for definition in each.parameterDefinitions())
+
+
+@EVERY
+def test_qgis_process_writes_every_output(name, command_line, tmp_path):
+    outputs = every_output(name, tmp_path)
+    results = command_line.run(name, **inputs_of(name, tmp_path), **outputs)
+    assert set(results) == {output.name() for output in algorithm(name).outputDefinitions()}
+    assert_written(outputs)
+
+
+@EVERY
+def test_as_a_step_of_a_saved_model(name, tmp_path):
+    step, model = (
+        QgsProcessingModelChildAlgorithm(f"clusterscan:{name}"),
+        QgsProcessingModelAlgorithm("model"),
+    )
+    step.setChildId("step")
+    for parameter, value in inputs_of(name, tmp_path).items():
+        step.addParameterSources(parameter, [QgsProcessingModelChildParameterSource.fromStaticValue(value)])
+    outputs = dict(list(every_output(name, tmp_path).items())[:1])
+    for output in outputs:
+        box = QgsProcessingModelOutput(output, output)
+        box.setChildId("step")
+        box.setChildOutputName(output)
+        step.setModelOutputs({output: box})
+    model.addChildAlgorithm(step)
+    model.toFile(str(tmp_path / "saved.model3"))
+    reopened = QgsProcessingModelAlgorithm()
+    assert reopened.fromFile(str(tmp_path / "saved.model3"))
+    parameters = dict(zip((d.name() for d in reopened.destinationParameterDefinitions()), outputs.values()))
+    assert reopened.run(parameters, QgsProcessingContext(), QgsProcessingFeedback())[1]
+    assert_written(outputs)
+
+
+def example_model(file, command_line, folder, **inputs):
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(MODELS / file))
+    outputs = {
+        d.name(): str(folder / f"{d.description()}.{d.defaultFileExtension()}")
+        for d in model.destinationParameterDefinitions()
+    }
+    command_line.run(str(MODELS / file), **inputs, **outputs)
+    assert "finding" in (folder / "Report.html").read_text()
+    return rows(folder / "Clusters.gpkg")
+
+
+def test_the_three_example_models(command_line, tmp_path):
+    assert (
+        example_model(
+            "standardise_scan_data_driven_inference.model3", command_line, tmp_path, **STANDARDISED
+        )[0]["p_size"]
+        < 0.02
+    )
+    assert (
+        example_model("neighbours_pareto_genetic_scan_attainment.model3", command_line, tmp_path, **QUICK)[0][
+            "p_attain"
+        ]
+        == 1 / 40
+    )
+    assert (
+        example_model("simulate_scan.model3", command_line, tmp_path, **PLANTED, TOTAL_CASES=2000)[0][
+            "rel_risk"
+        ]
+        > 1.4
+    )
+
+
+def test_enumerations_take_their_names_and_nothing_else(command_line, tmp_path):
+    results = tmp_path / "low.gpkg"
+    command_line.run("circular", **QUICK, DIRECTION="low", MODEL="bernoulli", CLUSTERS=results)
+    assert max(column(results, "rel_risk")) < 1
+    assert command_line.attempt("circular", **QUICK, DIRECTION="lwo").returncode != 0
+
+
+def test_the_reference_page_is_current():
+    assert make_reference.PAGE.read_text() == make_reference.page(), "run: make generated"
+
+
+def test_the_manual_links_resolve_and_cover_every_method():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+    guide = (ROOT / "docs" / "which-method.md").read_text()
+    assert not [name for name in set(EXAMPLES) - {"setup", "sample"} if f"`{name}`" not in guide]
+
+
+def test_the_package_and_the_plugin_have_one_version():
+    metadata = configparser.ConfigParser()
+    metadata.read(ROOT / "metadata.txt")
+    assert f'version = "{metadata["general"]["version"]}"' in (ROOT / "pyproject.toml").read_text()
+
+
+def test_every_label_and_help_is_translated():
+    known = set(extract_strings.strings())
+
+    class Marking(QTranslator):
+        def isEmpty(self):
+            return False
+
+        def translate(self, context, text, *_):
+            return f"«{text}»" if context == "ClusterScan" and text in known else text
+
+    translator = Marking()
+    QCoreApplication.installTranslator(translator)
+    try:
+        for each in map(algorithm, EXAMPLES):
+            texts = [
+                each.displayName(),
+                each.group(),
+                each.shortDescription(),
+                *(d.description() for d in each.outputDefinitions()),
+            ]
+            texts += [text for d in each.parameterDefinitions() for text in (d.description(), d.help())]
+            assert not [text for text in texts if not re.fullmatch("«.*»", text)]
+    finally:
+        QCoreApplication.removeTranslator(translator)

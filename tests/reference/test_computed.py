@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+from clusterscan import core
+from clusterscan.core.methods.power import make_search
+from clusterscan.core.search.genetic import GeneticSearch
+from datasets import hotspot, load, northeast_graph, read_layer
+from power import IRREGULAR, ROUND, Bench
+from shared_data import reference
+
+
+def test_the_northeast_front():
+    result = core.pareto_circular_scan(load("northeast_points.shp"), simulation=core.Simulation(19))
+    front = sorted(zip(result.column("llr"), result.column("occupation")), reverse=True)
+    assert np.array(front) == pytest.approx(
+        np.array(reference("computed")["northeast_pareto_circular_front"]), rel=1e-9
+    )
+
+
+def test_the_benchmark_clusters_regularity():
+    study = load("northeast.gpkg", total=600)
+    regularity = core.Regularity(study, northeast_graph(study))
+    for scenario, known in reference("computed")["northeast_regularity"].items():
+        measured = regularity.measure(np.flatnonzero(hotspot(study, scenario)))
+        assert measured["compact"] == pytest.approx(known["compactness"], rel=0.01)
+        assert (measured["connect"], measured["cohesion"]) == pytest.approx(
+            (known["connectivity"], known["cohesion"]), rel=1e-5
+        )
+
+
+@pytest.mark.parametrize(
+    ("layer", "rook", "queen"),
+    [
+        ("northeast.gpkg", 616, 634),
+        ("minas_gerais.gpkg", 2370, 2429),
+        ("us_counties.gpkg", 8594, 9084),
+        ("pennsylvania.gpkg", 165, 173),
+    ],
+)
+@pytest.mark.parametrize("tolerance", [None, 0])
+def test_neighbour_counts_are_libpysals(layer, rook, queen, tolerance):
+    _, wkb, crs = read_layer(layer)
+    areas = core.make_map(wkb, crs=crs)
+    graphs = (core.find_neighbours(areas, core.Neighbourhood(rule, tolerance)) for rule in ("rook", "queen"))
+    assert [len(graph.pairs) for graph in graphs] == [rook, queen]
+
+
+def test_the_circular_scans_power_and_the_calibrated_risks():
+    study, known = (
+        load("northeast_points.shp", total=600),
+        reference("computed")["northeast_circular_power"]["power"],
+    )
+    bench = Bench(make_search("circular", study, None), 19_999)
+    assert {name: bench.scenario(name, 2000)["alarm"] for name in IRREGULAR + ROUND} == pytest.approx(
+        known, abs=0.02
+    )
+    implied = {"a": 2.44, "c": 2.85, "mixed16": 2.10, "urban16": 1.53}
+    assert {name: core.calibrated_risk(study, hotspot(study, name)) for name in implied} == pytest.approx(
+        implied, rel=0.03
+    )
+
+
+@pytest.mark.parametrize("regularity", ["none", "cohesion"])
+def test_the_best_statistic_hardly_depends_on_the_seed(regularity):
+    study = load("northeast.gpkg")
+    search = GeneticSearch(study, northeast_graph(study), "high", core.Caps(areas=30), regularity)
+    best = [next(iter(search.observed(key))).values["statistic"] for key in range(6)]
+    assert np.ptp(best) / max(best) < 0.02

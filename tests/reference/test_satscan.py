@@ -1,0 +1,38 @@
+import numpy as np
+import pytest
+from clusterscan import core
+from datasets import load, read_layer, read_rows
+from satscan_runs import assert_same_chance, assert_same_clusters
+from shared_data import reference
+
+
+def pennsylvania():
+    (fields, wkb, crs), rows = read_layer("pennsylvania.gpkg"), read_rows("pennsylvania_strata.csv")
+    county = np.array([list(fields["county"]).index(row["county"]) for row in rows])
+    stratum = np.unique([row["race"] + row["gender"] + row["age"] for row in rows], return_inverse=True)[1]
+    cases, people = (np.array([float(row[name]) for row in rows]) for name in ("cases", "population"))
+    expected = people * (np.bincount(stratum, cases) / np.bincount(stratum, people))[stratum]
+    areas = core.make_map(wkb, x=fields["lon"], y=fields["lat"], ids=fields["county"], crs=crs)
+    return core.make_study(areas, np.bincount(county, cases), expected=np.bincount(county, expected))
+
+
+@pytest.mark.parametrize("number", range(14))
+def test_satscans_run(number):
+    run, replicates = reference("satscan")[number], 9999
+    settings = run["settings"]
+    study = (
+        pennsylvania()
+        if settings["strata"]
+        else load(settings["layer"], settings["cases_field"], settings["model"])
+    )
+    options = {"direction": settings["direction"], "caps": core.Caps(settings["max_population"])}
+    if settings["window"] == "elliptic":
+        result = core.elliptic_scan(
+            study, penalty=settings["penalty"], simulation=core.Simulation(replicates), **options
+        )
+    else:
+        result = core.circular_scan(study, simulation=core.Simulation(replicates), **options)
+    assert_same_clusters(run, [{**vars(c), "rel_risk": c.relative_risk} for c in result.clusters], replicates)
+    for alpha, critical in run["critical_values"].items():
+        beyond = np.mean(result.nulls["statistic"] > critical)
+        assert_same_chance(beyond, replicates, float(alpha), settings["replicates"])
