@@ -11,6 +11,7 @@ from qgis.core import (
     QgsCsException,
     QgsExpression,
     QgsFeatureRequest,
+    QgsGeometry,
     QgsProcessingException,
     QgsProcessingFeatureSource,
     QgsProcessingParameterNumber,
@@ -43,7 +44,7 @@ def _wkb(feature: Any, transform: Any) -> str | None:
     if geometry.isNull():
         return None
     if QgsWkbTypes.isCurvedType(geometry.wkbType()):
-        geometry.convertToStraightSegment()
+        geometry = QgsGeometry(geometry.constGet().segmentize())
     geometry.get().dropZValue()
     geometry.get().dropMValue()
     if transform is not None:
@@ -147,12 +148,14 @@ class Reader:
         source, expression = self.sources["INPUT"], QgsExpression(text)
         scope = self._algorithm.createExpressionContext(self._parameters, self._context, source)
         scope.setFields(source.fields())
-        expression.prepare(scope)
+        if not expression.prepare(scope):
+            problem = expression.parserErrorString() or expression.evalErrorString()
+            raise QgsProcessingException(tr("Correct the expression in {}: {}").format(name, problem))
         selected = []
         for feature in self.features["INPUT"]:
             scope.setFeature(feature)
             value = plain(expression.evaluate(scope))
-            problem = expression.parserErrorString() or expression.evalErrorString()
+            problem = expression.evalErrorString()
             if problem or isinstance(value, str):
                 problem = problem or tr("it gives the text '{}', not true or false").format(value)
                 raise QgsProcessingException(tr("Correct the expression in {}: {}").format(name, problem))

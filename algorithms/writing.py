@@ -119,6 +119,8 @@ class Writer:
             source = self._reader.sources[table["extends"] or "INPUT"]
             kind = source.wkbType() if table["extends"] else QgsWkbTypes.parseType(table["geometry_type"])
             crs = source.sourceCrs()
+        if kind == QgsWkbTypes.Type.NoGeometry and destination.lower().endswith(".shp"):
+            kind = QgsWkbTypes.Type.Point  # or only the .dbf is written, and the result cannot be opened
         return self.features(name, fields, kind, crs, self._features(table, fields, list(carried)))
 
     def features(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from qgis.PyQt.QtCore import QEvent, Qt, pyqtSignal
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QPalette
 
 # isort: split
@@ -24,8 +24,10 @@ _STEPS = {Qt.Key.Key_Left: 1, Qt.Key.Key_Up: 1, Qt.Key.Key_Right: -1, Qt.Key.Key
 class ParetoChart(FigureCanvasQTAgg):
     picked = pyqtSignal(int)
 
-    def __init__(self) -> None:
+    def __init__(self, theme: Any) -> None:
+        """`theme` is the widget to take colours from, since matplotlib makes its own palette white."""
         super().__init__(Figure(figsize=(4, 4), layout="constrained"))
+        self._theme = theme
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(300, 280)
         self.mpl_connect("button_press_event", self._clicked)
@@ -33,9 +35,9 @@ class ParetoChart(FigureCanvasQTAgg):
         self.plot([], None)
 
     def plot(self, points: list[dict[str, Any]], cloud: NullCloud | None) -> None:
-        self._points, self.cloud = points, cloud
+        self.cloud = cloud
         paper, ink = (
-            self.palette().color(role).name() for role in (QPalette.ColorRole.Base, QPalette.ColorRole.Text)
+            self._theme.palette().color(role).name() for role in (QPalette.ColorRole.Base, QPalette.ColorRole.Text)
         )
         self.figure.clear()
         self.figure.set_facecolor(paper)
@@ -76,8 +78,3 @@ class ParetoChart(FigureCanvasQTAgg):
         else:
             target = 0 if self.current is None else self.current + _STEPS[event.key()]
             self.picked.emit(min(max(target, 0), len(self.xy) - 1))
-
-    def changeEvent(self, event: Any) -> None:
-        super().changeEvent(event)
-        if event.type() == QEvent.Type.PaletteChange and hasattr(self, "axes"):
-            self.plot(self._points, self.cloud)

@@ -8,7 +8,7 @@ from typing import Any
 from qgis.core import QgsApplication, QgsProject
 from qgis.gui import QgsDockWidget, QgsHighlight
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QEvent, Qt
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
@@ -58,7 +58,7 @@ class ParetoPanel(QgsDockWidget):
         self._list_layers()
 
     def _build(self) -> None:
-        self.layers, self.chart, self.export_button = QComboBox(), ParetoChart(), QPushButton(tr("Export…"))
+        self.layers, self.chart, self.export_button = QComboBox(), ParetoChart(self), QPushButton(tr("Export…"))
         self.figures, self.hint = QLabel(), QLabel()
         self.layers.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.layers.activated.connect(
@@ -171,6 +171,11 @@ class ParetoPanel(QgsDockWidget):
             self.highlight.setFillColor(QColor(0, 168, 198, 70))
             self.highlight.setWidth(3)
             self.highlight.show()
+
+    def changeEvent(self, event: Any) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and hasattr(self, "chart"):
+            self.chart.plot(self.points, self.chart.cloud)
 
     def _export(self) -> None:
         name, kind = QFileDialog.getSaveFileName(self, tr("Export the chart"), "", ";;".join(_FORMATS))

@@ -21,6 +21,13 @@ def _where(mask: Any, ids: Sequence[str]) -> list[str]:
     return [ids[row] for row in np.flatnonzero(mask)]
 
 
+def _parsed(wkb: bytes | str) -> Any:
+    try:
+        return shapely.from_wkb(wkb, on_invalid="ignore")
+    except NotImplementedError:  # a curve, which the caller should have made into straight segments
+        return None
+
+
 def _polygonal(geometry: Any) -> Any:
     parts = shapely.get_parts(shapely.get_parts(geometry))
     return shapely.union_all(parts[shapely.get_dimensions(parts) == 2])
@@ -34,10 +41,7 @@ def _repaired(geometry: Any) -> Any:
 def read_geometries(values: Sequence[Any], ids: Sequence[str], subject: str, monitor: Monitor) -> Geometries:
     """Valid, flat geometries from shapely objects or WKB."""
     shapes = np.empty(len(values), object)
-    shapes[:] = [
-        shapely.from_wkb(value, on_invalid="ignore") if isinstance(value, (bytes, str)) else value
-        for value in values
-    ]
+    shapes[:] = [_parsed(value) if isinstance(value, (bytes, str)) else value for value in values]
     remedy = "Draw or geocode those features, or remove them ('Remove null geometries')."
     refuse(
         subject,

@@ -24,7 +24,7 @@ EVERY = pytest.mark.parametrize("name", EXAMPLES)
 
 
 def algorithm(name):
-    return QgsApplication.processingRegistry().createAlgorithmById(f"clusterscan:{name}")
+    return QgsApplication.processingRegistry().algorithmById(f"clusterscan:{name}")
 
 
 @pytest.fixture(scope="module")
@@ -185,7 +185,7 @@ def test_every_label_and_help_is_translated():
     translator = Marking()
     QCoreApplication.installTranslator(translator)
     try:
-        for each in map(algorithm, EXAMPLES):
+        for each in (algorithm(name).create() for name in EXAMPLES):
             texts = [
                 each.displayName(),
                 each.group(),

@@ -63,7 +63,8 @@ def test_csv_with_wkt_and_a_virtual_layer(clean, sample, tmp_path):
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
-def test_joined_text_numbers_and_a_virtual_field(suffix, clean, sample, tmp_path):
+def test_joined_text_numbers_and_a_virtual_field(suffix, clean, sample, tmp_path, monkeypatch):
+    monkeypatch.setenv("OGR_XLSX_HEADERS", "FORCE")
     records = [
         (row["id"], " " + f"{row['population']:,}".replace(",", ".") + ",0 ") for row in rows(sample[0])
     ]
@@ -160,16 +161,13 @@ def test_true_arcs_are_followed():
     assert column(made["CLUSTERS"], "compact") == [pytest.approx(1, abs=0.001)]
 
 
-@pytest.mark.parametrize(
-    "crs", ["PROJ:+proj=utm +zone=31 +datum=WGS84 +units=us-ft", "EPSG:4326", "EPSG:3857"]
-)
-def test_other_coordinate_systems(crs, clean):
-    layer = run("native:reprojectlayer", INPUT=COUNTS["INPUT"], TARGET_CRS=crs, OUTPUT="memory:")["OUTPUT"]
-    found = answer(INPUT=layer)
-    if "us-ft" in crs:
-        assert found == clean
-    else:  # a sphere orders a few distant areas otherwise than the ellipsoid's projection does
-        assert found[0][:2] == clean[0][:2]
+def test_feet_give_the_result_of_metres_and_web_mercator_that_of_degrees(clean):
+    def reprojected(crs, layer=COUNTS["INPUT"]):
+        return run("native:reprojectlayer", INPUT=layer, TARGET_CRS=crs, OUTPUT="memory:")["OUTPUT"]
+
+    assert answer(INPUT=reprojected("PROJ:+proj=utm +zone=31 +datum=WGS84 +units=us-ft")) == clean
+    far_north = run("native:translategeometry", INPUT=COUNTS["INPUT"], DELTA_Y=7.5e6, OUTPUT="memory:")["OUTPUT"]
+    assert answer(INPUT=reprojected("EPSG:3857", far_north)) == answer(INPUT=reprojected("EPSG:4326", far_north))
 
 
 @pytest.mark.parametrize(
