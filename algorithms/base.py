@@ -8,6 +8,7 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessingAlgorithm,
+    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingOutputDefinition,
@@ -108,7 +109,9 @@ class Algorithm(QgsProcessingAlgorithm):
         return True
 
     def _destinations(self, parameters: dict[str, Any], context: Any) -> dict[str, str]:
-        found = {}
+        # Asking for a layer's destination also books it to be loaded, so a scratch context takes the booking.
+        found, scratch = {}, QgsProcessingContext()
+        scratch.setExpressionContext(context.expressionContext())
         for definition in self.destinationParameterDefinitions():
             read = (
                 self.parameterAsFileOutput
@@ -116,7 +119,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 else self.parameterAsOutputLayer
             )
             if parameters.get(definition.name()) and (
-                destination := read(parameters, definition.name(), context)
+                destination := read(parameters, definition.name(), scratch)
             ):
                 found[definition.name()] = destination
         return found

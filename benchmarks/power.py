@@ -20,6 +20,7 @@ from clusterscan.core.search.genetic import NAMES, GeneticSearch
 from clusterscan.core.trials import Checkpoints, Judge, Trial, run_trial
 from datasets import SHARED, Quiet, hotspot, load, northeast_graph, print_table, read_reference
 
+DEFAULT = NAMES[False, defaults.REGULARITY]
 IRREGULAR = list("abcdef")
 ROUND = [f"{place}{size:02}" for place in ("rural", "mixed", "urban") for size in (1, 2, 4, 8, 16)]
 
@@ -89,9 +90,9 @@ def genetic() -> None:
     graph, paper, honest = northeast_graph(study), [], []
     for method in defaults.POWER_METHODS:
         is_genetic = method in published
-        bench = Bench(
-            make_search(method, study if is_genetic else load("northeast_points.shp", total=600), graph), 1999
-        )
+        search = make_search(method, study if is_genetic else load("northeast_points.shp", total=600), graph)
+        # The two whose power is compared get steadier critical values.
+        bench = Bench(search, 9999 if method in ("circular", DEFAULT) else 1999)
         null, ours = bench.false_alarms(2000), bench.irregular(500)
         honest.append(
             [method, null["alarm"], *(ours[name] for name in ("alarm", "sensitivity", "ppv", "overlap"))]
@@ -134,8 +135,7 @@ def minas() -> None:
         "ring": shapely.Point(-46.5, -18.9).buffer(0.65).boundary,
         "disc": shapely.Point(-41.8, -17.5).buffer(0.4),
     }
-    default = NAMES[False, defaults.REGULARITY]
-    benches, rows = [Bench(make_search(method, study, None), 999) for method in ("circular", default)], []
+    benches, rows = [Bench(make_search(method, study, None), 999) for method in ("circular", DEFAULT)], []
     for name, shape in shapes.items():
         inside = shapely.intersects(study.areas.geometries, shape)
         risk = core.calibrated_risk(study, inside)

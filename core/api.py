@@ -26,38 +26,3 @@ from .search.genetic import Evolution
 from .settings import Caps, Simulation
 from .sources import locate_sources
 from .study import AreaMap, Study
-
-__all__ = [
-    "AreaMap",
-    "Caps",
-    "Cluster",
-    "Evolution",
-    "InputError",
-    "Monitor",
-    "Neighbourhood",
-    "Regularity",
-    "ScanResult",
-    "Simulation",
-    "Study",
-    "besag_newell",
-    "besag_newell_min_p",
-    "calibrated_risk",
-    "circular_scan",
-    "compile_kernels",
-    "cuzick_edwards",
-    "distance_exposure",
-    "elliptic_scan",
-    "find_neighbours",
-    "focused_besag_newell",
-    "gam",
-    "genetic_scan",
-    "locate_sources",
-    "make_map",
-    "make_study",
-    "pareto_circular_scan",
-    "pareto_genetic_scan",
-    "power_study",
-    "score_test",
-    "simulate",
-    "stone_test",
-]

@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
-import importlib
 import pkgutil
+from types import ModuleType
 
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from .. import algorithms
 from ..algorithms.base import Algorithm, group_names
 from . import resources, settings
+
+
+def _load(name: str) -> ModuleType:
+    # QGIS unloads only the modules that came through __import__; others would be stale after an upgrade.
+    return __import__(name, fromlist=["__name__"])
 
 
 def algorithm_classes() -> list[type[Algorithm]]:
     """One class in each module of each group; the module's name is the algorithm's id."""
     classes = []
     for group in group_names():
-        package = importlib.import_module(f"..algorithms.{group}", __package__)
+        package = _load(f"{algorithms.__name__}.{group}")
         for entry in pkgutil.iter_modules(package.__path__):
-            module = importlib.import_module(f"{package.__name__}.{entry.name}")
+            module = _load(f"{package.__name__}.{entry.name}")
             own = (
                 value
                 for value in vars(module).values()

@@ -37,7 +37,8 @@ class ParetoChart(FigureCanvasQTAgg):
     def plot(self, points: list[dict[str, Any]], cloud: NullCloud | None) -> None:
         self.cloud = cloud
         paper, ink = (
-            self._theme.palette().color(role).name() for role in (QPalette.ColorRole.Base, QPalette.ColorRole.Text)
+            self._theme.palette().color(role).name()
+            for role in (QPalette.ColorRole.Base, QPalette.ColorRole.Text)
         )
         self.figure.clear()
         self.figure.set_facecolor(paper)

@@ -58,7 +58,11 @@ class ParetoPanel(QgsDockWidget):
         self._list_layers()
 
     def _build(self) -> None:
-        self.layers, self.chart, self.export_button = QComboBox(), ParetoChart(self), QPushButton(tr("Export…"))
+        self.layers, self.chart, self.export_button = (
+            QComboBox(),
+            ParetoChart(self),
+            QPushButton(tr("Export…")),
+        )
         self.figures, self.hint = QLabel(), QLabel()
         self.layers.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.layers.activated.connect(

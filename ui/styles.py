@@ -102,6 +102,7 @@ def _rules(style: str, alpha: float) -> list[Rule]:
         ),
         "share": _classes("cs_share", (0.01, 0.25, 0.5, 0.75), purples),
         "circles": _classes("cs_circles", (1, 3, 10, 30), purples),
+        "plain": [(tr("Area"), "", "#f2f2f2", 255, _BORDER, 0.15)],
         "pile": [(tr("Significant circle"), "", HIGH, 8, "198,40,40,90", 0.1)],
         "cut": [
             (tr("Cut area"), '"cs_cut" = 1', HIGH, 200, HIGH, 0.3),

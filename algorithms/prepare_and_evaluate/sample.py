@@ -19,7 +19,7 @@ _FILES = {"OUTPUT": "areas.geojson", "SOURCES": "sources.geojson", "STRATA": "st
 
 class Sample(Algorithm):
     def displayName(self) -> str:
-        return tr("Sample map (synthetic)")
+        return tr("Sample map")
 
     def keywords(self) -> str:
         return tr("example,demo,tutorial")
@@ -41,6 +41,7 @@ class Sample(Algorithm):
                 tr("Synthetic areas"),
                 tr("Areas with cases and population."),
                 d.POLYGONS,
+                "plain",
                 by_default=True,
             ),
             d.output(

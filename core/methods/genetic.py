@@ -44,6 +44,11 @@ def genetic_outputs(job: Job, pareto: bool, title: str, aim: str) -> Outputs:
         study, graph, job["DIRECTION"], job.caps, job["REGULARITY"], pareto, penalty, evolution
     )
     result = run_scan(search, job.simulation, job.monitor, job.values.get("MAX_CLUSTERS", 0))
+    if not pareto and result.significant and len(result.clusters[0].ids) == job.caps.areas:
+        job.monitor.warn(
+            f"Cluster 1 fills the cap of {job.caps.areas} areas, so the true cluster may be larger. To see its "
+            "extent raise MAX_AREAS, but quote the p-value of the cap that you chose beforehand."
+        )
     source = "a supplied table of links" if "LINKS" in job.layers else f"{job['CONTIGUITY']} contiguity"
     text = (
         f"A genetic algorithm (scan {search.name} of Duarte 2009; {evolution.population} zones, "

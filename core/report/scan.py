@@ -165,7 +165,8 @@ def _front_sections(result: ScanResult, account: Account) -> list[Section]:
         NullFronts(result.nulls, result.objectives),
         map(result.column, result.objectives),
     )
-    along = np.argsort(-first)[np.unique(np.linspace(0, len(first) - 1, _SMALL_MAPS).round().astype(int))]
+    steps = np.linspace(second.min(), second.max(), _SMALL_MAPS)
+    along = list(dict.fromkeys(np.abs(second - steps[:, None]).argmin(axis=1)))
     label = OBJECTIVE_LABELS[result.objectives[1]]
     titles = [
         f"Cluster {at + 1}: LLR {number(result.clusters[at].llr)}\n{label} {number(second[at])}"

@@ -50,5 +50,6 @@ def test_what_qgis_imports_of_core_needs_none_of_the_engines_packages():
         for name in names
         if name.startswith("clusterscan.core")
     ]
+    statements.append("import clusterscan.core; hasattr(clusterscan.core, 'qCleanupResources')")
     script = "\n".join([*statements, f"import sys; print(sorted(set(sys.modules) & {ENGINE_ONLY}))"])
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"

@@ -21,8 +21,11 @@ from shared_data import ROOT
 class Log(QgsProcessingFeedback):
     def __init__(self):
         super().__init__()
-        self.warnings, self.notes, self.steps = [], [], []
+        self.errors, self.warnings, self.notes, self.steps = [], [], [], []
         self.progressChanged.connect(self.steps.append)
+
+    def reportError(self, text, fatalError=False):
+        self.errors.append(text)
 
     def pushWarning(self, text):
         self.warnings.append(text)

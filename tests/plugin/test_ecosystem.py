@@ -1,5 +1,7 @@
 import configparser
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import extract_strings
@@ -196,3 +198,22 @@ def test_every_label_and_help_is_translated():
             assert not [text for text in texts if not re.fullmatch("«.*»", text)]
     finally:
         QCoreApplication.removeTranslator(translator)
+
+
+def test_every_algorithm_comes_back_after_qgis_reloads_the_plugin(command_line):
+    script = f"""
+import os, sys
+from qgis import utils
+from qgis.core import QgsApplication
+application = QgsApplication([], False)
+sys.path.insert(0, {str(command_line.plugins)!r})
+for _ in range(2):
+    utils.loadPlugin("clusterscan")
+    utils.startProcessingPlugin("clusterscan")
+    print(len(application.processingRegistry().providerById("clusterscan").algorithms()), flush=True)
+    utils.unloadPlugin("clusterscan")
+print([name for name in sys.modules if name.startswith(("clusterscan", "numba"))], flush=True)
+os._exit(0)
+"""
+    output = subprocess.check_output([sys.executable, "-c", script], env=command_line.environment, text=True)
+    assert output.split() == [str(len(EXAMPLES)), str(len(EXAMPLES)), "[]"]

@@ -194,11 +194,12 @@ def test_a_map_with_no_excess_gives_empty_layers_and_says_so(algorithm, tmp_path
 def test_loaded_layers_are_named_and_significant_clusters_stand_out():
     import processing
 
+    log = Log()
     processing.runAndLoadResults(
-        "clusterscan:circular", {**COUNTS, "DIRECTION": "both", "CLUSTERS": "TEMPORARY_OUTPUT"}
+        "clusterscan:circular", {**COUNTS, "DIRECTION": "both", "CLUSTERS": "TEMPORARY_OUTPUT"}, feedback=log
     )
     (layer,) = QgsProject.instance().mapLayers().values()
-    assert layer.name() == "Clusters – Circular scan"
+    assert (layer.name(), log.errors) == ("Clusters – Circular scan", [])
     high, low, rest = layer.renderer().rootRule().children()
     assert rest.isElse()
     assert high.symbol().color().alpha() > 4 * rest.symbol().color().alpha()

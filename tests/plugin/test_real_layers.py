@@ -166,8 +166,12 @@ def test_feet_give_the_result_of_metres_and_web_mercator_that_of_degrees(clean):
         return run("native:reprojectlayer", INPUT=layer, TARGET_CRS=crs, OUTPUT="memory:")["OUTPUT"]
 
     assert answer(INPUT=reprojected("PROJ:+proj=utm +zone=31 +datum=WGS84 +units=us-ft")) == clean
-    far_north = run("native:translategeometry", INPUT=COUNTS["INPUT"], DELTA_Y=7.5e6, OUTPUT="memory:")["OUTPUT"]
-    assert answer(INPUT=reprojected("EPSG:3857", far_north)) == answer(INPUT=reprojected("EPSG:4326", far_north))
+    far_north = run("native:translategeometry", INPUT=COUNTS["INPUT"], DELTA_Y=7.5e6, OUTPUT="memory:")[
+        "OUTPUT"
+    ]
+    assert answer(INPUT=reprojected("EPSG:3857", far_north)) == answer(
+        INPUT=reprojected("EPSG:4326", far_north)
+    )
 
 
 @pytest.mark.parametrize(
