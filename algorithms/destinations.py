@@ -56,7 +56,8 @@ def check(destinations: Mapping[str, str], inputs: Mapping[str, tuple[Path, str]
         writable = os.access(path.parent, os.W_OK) and (not path.exists() or os.access(path, os.W_OK))
         if not path.parent.is_dir() or path.is_dir() or not writable:
             text = tr(
-                "{} cannot be written to '{}'. Choose a file in a folder that exists and that you may write to."
+                "{} cannot be written to '{}'. Choose a file in a folder that exists and that you may "
+                "write to."
             )
             raise QgsProcessingException(text.format(name, path))
 

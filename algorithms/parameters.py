@@ -35,7 +35,8 @@ def reading() -> list[Definition]:
 
 def population(centres: bool = True) -> list[Definition]:
     expected = tr(
-        "Cases expected from age, sex and so on. Used in place of the population, scaled to the total of cases."
+        "Cases expected from age, sex and so on. Used in place of the population, scaled to the total of "
+        "cases."
     )
     place = tr("Optional centres in the layer's CRS, population-weighted ones say. Empty: centroids.")
     coordinates = [
@@ -110,7 +111,8 @@ def simulation() -> list[Definition]:
 
 def scheduler() -> list[Definition]:
     help_ = tr(
-        "The address of a Dask cluster that you trust, to run on instead of this computer. Your map is sent to it."
+        "The address of a Dask cluster that you trust, to run on instead of this computer. Your map is "
+        "sent to it."
     )
     return d.advanced(d.text("SCHEDULER", tr("Dask scheduler"), help_))
 
@@ -128,7 +130,8 @@ def contiguity() -> list[Definition]:
 
 def neighbours() -> list[Definition]:
     help_ = tr(
-        "A table with the area ids 'from' and 'to', as 'Neighbours' writes it. It replaces the derived neighbours."
+        "A table with the area ids 'from' and 'to', as 'Neighbours' writes it. It replaces the derived "
+        "neighbours."
     )
     return d.advanced(
         d.layer("LINKS", tr("Links between neighbours"), help_, [d.TABLE], optional=True), *contiguity()
@@ -157,7 +160,8 @@ def planting(optional: bool) -> list[Definition]:
         "An expression that is true for the areas of the planted cluster, such as \"district\" = 'North'."
     )
     risk = tr(
-        "Inside against outside. Empty: the risk that a test of the known cluster would detect 999 times in 1,000."
+        "Inside against outside. Empty: the risk that a test of the known cluster would detect 999 times "
+        "in 1,000."
     )
     return [
         areas(),

@@ -54,7 +54,8 @@ def _wkb(feature: Any, transform: Any) -> str | None:
             geometry.transform(transform)
         except QgsCsException:
             text = tr(
-                "Feature {} of the sources cannot be brought into the areas' CRS. Check the CRS of both layers."
+                "Feature {} of the sources cannot be brought into the areas' CRS. Check the CRS of both "
+                "layers."
             )
             raise QgsProcessingException(text.format(feature.id())) from None
     return bytes(geometry.asWkb()).hex()

@@ -49,7 +49,7 @@ def datadriven() -> None:
 
 
 def gumbel() -> None:
-    """The true tail where a fit to 999 replicates says 0.01 or 0.001: mean (5th to 95th percentile of fits)."""
+    """The true tail where a fit to 999 replicates says 0.01 or 0.001: mean (5% to 95% of fits)."""
     cases = {
         "northeast, circular": (core.circular_scan, load("northeast_points.shp")),
         "northeast, circular, 600 cases": (core.circular_scan, load("northeast_points.shp", total=600)),

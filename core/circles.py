@@ -74,8 +74,8 @@ class CircleSet:
         def windows() -> Table:
             if len(self) > defaults.LIMIT_CIRCLES:
                 raise InputError(
-                    f"{len(self):,} circles are flagged; the limit for a layer is {defaults.LIMIT_CIRCLES:,}. "
-                    "Lower ALPHA or examine fewer circles."
+                    f"{len(self):,} circles are flagged; the limit for a layer is "
+                    f"{defaults.LIMIT_CIRCLES:,}. Lower ALPHA or examine fewer circles."
                 )
             return Table(self.columns, self.polygons(study))
 

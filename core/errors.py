@@ -17,6 +17,10 @@ def first_few(items: Iterable[object]) -> str:
     return ", ".join(texts[:_SHOWN]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
+def flagged(labels: Sequence[str], mask: Iterable[object]) -> list[str]:
+    return [label for label, flag in zip(labels, mask) if flag]
+
+
 def counted(count: float, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 

@@ -38,7 +38,7 @@ _TITLES = {
 
 @dataclass(frozen=True)
 class FocusedResult:
-    """Rows for each source, for all at once ("joint") and for their "combined" p-values; `kind` says which."""
+    """Rows by `kind`: each "source", all at once ("joint"), and their "combined" p-values."""
 
     rows: list[dict[str, Any]]
 
@@ -144,7 +144,10 @@ def focused_outputs(
 
     def report() -> Report:
         where = "near the sources taken together" if sources else "where exposure is higher"
-        finding = f"Risk is {'' if result.p_value <= alpha else 'not '}significantly raised {where} (p = {number(result.p_value)})"
+        finding = (
+            f"Risk is {'' if result.p_value <= alpha else 'not '}significantly raised {where} (p = "
+            f"{number(result.p_value)})"
+        )
         if sources and len(sources.names) > 1:
             finding += f"; one by one, allowing for their number, {', '.join(named) or 'none'} "
             finding += "stand out" if len(named) > 1 else "stands out"
@@ -155,8 +158,8 @@ def focused_outputs(
             if name in columns and np.ma.count(columns[name])
         }
         note = (
-            f"{_CAUTION} '{JOINT}' tests all sources at once. A single source's p makes no allowance for the others; "
-            "Bonferroni's does. Fisher's combination is valid only for well separated sources."
+            f"{_CAUTION} '{JOINT}' tests all sources at once. A single source's p makes no allowance for "
+            "the others; Bonferroni's does. Fisher's combination is valid only for well separated sources."
         )
         sections = [Section("Results", note, table=shown, stressed=list(columns["kind"] == "joint"))]
         sections += _distance_sections(study, sources) if sources else []

@@ -108,7 +108,8 @@ def _read_links(areas: AreaMap, links: Sequence[tuple[Any, Any]], monitor: Monit
             subject,
             "names an unknown area",
             (f"{rows[row]} ('{labels[row]}')" for row in np.flatnonzero(ends[-1] < 0)),
-            "Use the id field (ID_FIELD) and the selection that the links were made with, or delete those links.",
+            "Use the id field (ID_FIELD) and the selection that the links were made with, or delete those "
+            "links.",
         )
     position = np.full(len(areas.row_ids), -1)
     position[areas.rows] = np.arange(len(areas))

@@ -20,14 +20,15 @@ def _share_inside(study: Study, inside: Bools) -> float:
     share = float(study.measure[inside].sum() / study.measure.sum())
     if not 0 < share < 1 - 1e-12:
         raise InputError(
-            f"TRUE_CLUSTER selects {np.count_nonzero(inside):,} of {len(study):,} areas, holding {share:.0%} of the "
-            "population. Give an expression that is true for some populated areas but not for all."
+            f"TRUE_CLUSTER selects {np.count_nonzero(inside):,} of {len(study):,} areas, holding "
+            f"{share:.0%} of the population. Give an expression that is true for some populated areas but "
+            "not for all."
         )
     return share
 
 
 def calibrated_risk(study: Study, inside: Bools) -> float:
-    """The risk at which a one-sided test of the known cluster at 0.05 has power 0.999 (normal approximation)."""
+    """Where a one-sided test of the known cluster at 0.05 has power 0.999, by the normal approximation."""
     share, total = _share_inside(study, inside), study.null_total
     critical = share + NormalDist().inv_cdf(1 - _LEVEL) * math.sqrt(share * (1 - share) / total)
     if critical >= 1:

@@ -64,8 +64,9 @@ def locate_sources(
     areas, monitor = study.areas, monitor or Monitor()
     if not 0 < len(geometries) * len(areas) <= _MOST_DISTANCES:
         raise InputError(
-            f"SOURCES has {len(geometries):,} features; this map takes from 1 to {_MOST_DISTANCES // len(areas):,}. "
-            "Check its selection, or dissolve the parts of one source into one feature."
+            f"SOURCES has {len(geometries):,} features; this map takes from 1 to "
+            f"{_MOST_DISTANCES // len(areas):,}. Check its selection, or dissolve the parts of one source "
+            "into one feature."
         )
     labels = list(names or (f"source {at + 1}" for at in range(len(geometries))))
     shapes = read_geometries(geometries, labels, "The geometry in SOURCES", monitor)

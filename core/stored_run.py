@@ -37,7 +37,8 @@ def _read_nulls(layer: Layer, objectives: tuple[str, ...]) -> Nulls:
     if found != count or len(points) != len(layer.features):
         raise InputError(
             f"NULLS has {len(layer.features):,} rows for {found:,} of its {count:,} replicates, so rows are "
-            "missing or repeated and any p-value would be wrong. Clear its filter and selection, or run the scan again."
+            "missing or repeated and any p-value would be wrong. Clear its filter and selection, or run "
+            "the scan again."
         )
     return Nulls(count, columns)
 
@@ -55,12 +56,14 @@ class StoredRun:
         )
         if len({*ours, *theirs}) > 1:
             raise InputError(
-                f"CLUSTERS ({first_few(ours)}) and NULLS ({first_few(theirs)}) come from different runs. {_REMEDY}"
+                f"CLUSTERS ({first_few(ours)}) and NULLS ({first_few(theirs)}) come from different runs. "
+                f"{_REMEDY}"
             )
         self.objectives = objectives_among(name.lower() for name in table.fields)
         if fronts and len(self.objectives) == 1:
             raise InputError(
-                "These tables come from a scan with one objective. Use 'montecarlo', 'gumbel' or 'datadriven' on them."
+                "These tables come from a scan with one objective. Use 'montecarlo', 'gumbel' or "
+                "'datadriven' on them."
             )
         if not fronts and len(self.objectives) == 2:
             raise InputError("These tables hold Pareto fronts. Use 'attainment' or 'paretostrips' on them.")
@@ -84,7 +87,8 @@ class StoredRun:
             return "The scan listed no cluster."
         return (
             f"Cluster {self.best(self.ranks):.0f} has {kind} of {number(self.best(p_values))}; "
-            f"{np.count_nonzero(p_values <= self.alpha)} of the {len(p_values)} clusters are at or below {self.alpha:g}."
+            f"{np.count_nonzero(p_values <= self.alpha)} of the {len(p_values)} clusters are at or below "
+            f"{self.alpha:g}."
         )
 
     def table(self, columns: Mapping[str, Floats], note: str = "") -> Section:

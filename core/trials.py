@@ -48,7 +48,7 @@ class Trial:
             people = weights[zone.members]
             return Zone(
                 zone.members,
-                {**zone.values, "found": people.sum(), "hit": people @ self.inside[zone.members]},
+                {**zone.values, "found": people.sum(), "hit": people[self.inside[zone.members]].sum()},
             )
 
         found = [
@@ -113,7 +113,7 @@ class Judge:
         self._ranks = self._fronts.adjustment if self._fronts else Ranks(reference["statistic"])
 
     def verdicts(self, found: Nulls, true_population: float) -> dict[str, Floats]:
-        """Per map: "alarm", "sensitivity", "ppv" and "overlap", and each by the thesis's rule as "…_paper"."""
+        """Per map: "alarm", "sensitivity", "ppv" and "overlap", and by the thesis's rule as "…_paper"."""
         points, hit = [found[name] for name in self._objectives], found["hit"]
         scores = np.where(points[0] > 0, self._fronts.score(*points) if self._fronts else points[0], -np.inf)
         adjusted = self._ranks.p_value(scores)

@@ -44,9 +44,9 @@ def answer(request: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
     return reply
 
 
-def _listen(requests: queue.Queue[bytes]) -> None:
+def _listen(inbox: queue.Queue[bytes]) -> None:
     for line in sys.stdin.buffer:
-        requests.put(line)
+        inbox.put(line)
     # The pipe closes when QGIS ends, however it ends; kernels release the GIL, so this runs mid-scan too.
     os._exit(0)
 
@@ -61,10 +61,10 @@ def serve() -> None:
     except ImportError as error:
         _Relay(pipe).show("unavailable", str(error))
         return
-    requests: queue.Queue[bytes] = queue.Queue()
-    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    inbox: queue.Queue[bytes] = queue.Queue()
+    threading.Thread(target=_listen, args=(inbox,), daemon=True).start()
     while True:
-        request, relay = json.loads(requests.get()), _Relay(pipe)
+        request, relay = json.loads(inbox.get()), _Relay(pipe)
         try:
             relay.show("result", answer(request, relay))
         except InputError as error:

@@ -1,4 +1,4 @@
-"""Prints a Qt Linguist file of the interface strings: `python3 scripts/extract_strings.py > clusterscan_pt.ts`."""
+"""Prints the interface strings as a Qt Linguist (.ts) file."""
 
 from __future__ import annotations
 

@@ -22,7 +22,10 @@ def row(definition: Any) -> str:
         if definition.type() == "enum"
         else ""
     )
-    return f"| `{definition.name()}` | {definition.description()} | {'output' if definition.isDestination() else default} | {definition.help()}{options} |"
+    return (
+        f"| `{definition.name()}` | {definition.description()} | "
+        f"{'output' if definition.isDestination() else default} | {definition.help()}{options} |"
+    )
 
 
 def page() -> str:

@@ -6,7 +6,7 @@ import pytest
 
 
 def assert_same_clusters(run, clusters, replicates):
-    """`clusters` are dicts with "ids", "llr", "statistic", "observed", "expected", "rel_risk" and "p_value"."""
+    """`clusters` are rows of CLUSTERS, each with its members as "ids"."""
     assert len(clusters) >= len(run["clusters"])
     for theirs, ours in zip(run["clusters"], clusters):
         assert set(ours["ids"]) == set(theirs["ids"])

@@ -130,7 +130,8 @@ class ParetoPanel(QgsDockWidget):
         if not self.points:
             self.hint.setText(
                 tr(
-                    "Run a multi-objective scan, or load its clusters. Temporary layers are empty when a project reopens."
+                    "Run a multi-objective scan, or load its clusters. Temporary layers are empty when a "
+                    "project reopens."
                 )
             )
             return

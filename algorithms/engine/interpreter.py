@@ -63,7 +63,11 @@ def _own_python() -> tuple[str, str]:
     """Its path, and its version as the name of the package folder."""
     for path in filter(Path.is_file, _candidates()):
         try:
-            pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+            pipes: dict[str, Any] = {
+                "stdin": subprocess.DEVNULL,
+                "stdout": subprocess.PIPE,
+                "stderr": subprocess.DEVNULL,
+            }
             version = Interpreter(str(path), home()).spawn(["-S", "-c", _PROBE], **pipes).communicate()[0]
         except OSError:
             continue
@@ -71,7 +75,8 @@ def _own_python() -> tuple[str, str]:
             return str(path), version.decode().strip()
     raise QgsProcessingException(
         tr(
-            "No Python 3.9 or later was found. Choose one under Settings > Options > Processing > Providers > Cluster Scan."
+            "No Python 3.9 or later was found. Choose one under Settings > Options > Processing > "
+            "Providers > Cluster Scan."
         )
     )
 

@@ -41,7 +41,8 @@ class Score(Algorithm):
         )
         decay = tr("For exponential exposure: the distance over which it falls to 37%.")
         floor = tr(
-            "For inverse exposure, no distance is taken as less. Empty: a tenth of the usual distance between centres."
+            "For inverse exposure, no distance is taken as less. Empty: a tenth of the usual distance "
+            "between centres."
         )
         return [
             *parameters.counts(),

@@ -34,7 +34,8 @@ class Power(Algorithm):
 
     def definitions(self) -> list[Definition]:
         methods = tr(
-            "NP, GC, NC and DN are the genetic scan with no regularity, compactness, connectivity and cohesion; MGC, MNC, MDN and MGD are the multi-objective ones."
+            "NP, GC, NC and DN are the genetic scan with no regularity, compactness, connectivity and "
+            "cohesion; MGC, MNC, MDN and MGD are the multi-objective ones."
         )
         runs = tr("Maps with the cluster; as many without it measure the false alarms.")
         saved = tr("Where finished blocks wait until the study is done. Empty: the QGIS profile.")

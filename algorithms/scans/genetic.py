@@ -37,7 +37,8 @@ class GeneticScan(Algorithm):
 
     def definitions(self) -> list[Definition]:
         regularity = tr(
-            "What keeps a cluster from sprawling: nothing, a round outline (compactness), many inner borders (connectivity), or no weak links (cohesion)."
+            "What keeps a cluster from sprawling: nothing, a round outline (compactness), many inner "
+            "borders (connectivity), or no weak links (cohesion)."
         )
         penalty = tr(
             "The power of the regularity: 0 ignores it, and larger values favour regular clusters more."

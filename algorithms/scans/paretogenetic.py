@@ -33,7 +33,8 @@ class ParetoGeneticScan(Algorithm):
 
     def definitions(self) -> list[Definition]:
         regularity = tr(
-            "The second objective: a round outline (compactness), many inner borders (connectivity), no weak links (cohesion), or the LLR weighted by compactness and by cohesion."
+            "The second objective: a round outline (compactness), many inner borders (connectivity), no "
+            "weak links (cohesion), or the LLR weighted by compactness and by cohesion."
         )
         options = ["compactness", "connectivity", "cohesion", "compactness+cohesion"]
         return [

@@ -37,7 +37,7 @@ class BySize:
         gaps = np.abs(self._distinct - size)
         order = np.argsort(gaps)
         enough = np.searchsorted(np.cumsum(self._times[order]), self.min_matches)
-        width = int(gaps[order[min(enough, len(order) - 1)]]) if len(order) else 0
+        width = int(gaps[order[min(int(enough), len(order) - 1)]]) if len(order) else 0
         start, stop = np.searchsorted(self.sizes, [size - width, size + width + 1])
         exact = int(self._times[gaps == 0].sum())
         return Band(max(size - width, 1), size + width, exact, Ranks(self._statistics[start:stop]))

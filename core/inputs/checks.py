@@ -10,7 +10,7 @@ import shapely
 
 from .. import defaults
 from ..arrays import Bools, Floats, Ints
-from ..errors import InputError, counted, first_few, refuse, require_choice, require_range
+from ..errors import InputError, counted, first_few, flagged, refuse, require_choice, require_range
 from ..monitor import Monitor
 from ..space import Space
 from ..study import AreaMap, Study
@@ -44,8 +44,8 @@ def _order(centres: Floats, *ties: Any) -> Ints:
     """By position, then by the data: the same areas get the same order however the rows were sorted."""
     low, span = centres.min(axis=0), np.ptp(centres, axis=0).max() or 1.0
     cells = ((centres - low) / span * 255.999).astype(np.int64)
-    curve = sum(((cells[:, axis] >> bit) & 1) << (2 * bit + axis) for bit in range(8) for axis in (0, 1))
-    return np.lexsort((*ties[::-1], centres[:, 1], centres[:, 0], curve))
+    bits = [((cells[:, axis] >> bit) & 1) << (2 * bit + axis) for bit in range(8) for axis in (0, 1)]
+    return np.lexsort((*ties[::-1], centres[:, 1], centres[:, 0], np.sum(bits, axis=0)))
 
 
 def make_map(
@@ -110,9 +110,7 @@ def usable_rows(
     usable = np.ones(len(ids), bool)
     for role, values in columns.items():
         null = np.isnan(values)
-        which = (
-            f"{counted(int(null.sum()), 'feature')}: {first_few(ids[row] for row in np.flatnonzero(null))}"
-        )
+        which = f"{counted(int(null.sum()), 'feature')}: {first_few(flagged(ids, null))}"
         if missing == "omit" and null.any():
             monitor.warn(f"{subjects[role]} is NULL in {which}. They were left out.")
             usable &= ~null
@@ -156,7 +154,8 @@ def _check_cases(study: Study, subjects: Mapping[str, str], monitor: Monitor) ->
         )
     if study.total > defaults.LIMIT_CASES:
         raise InputError(
-            f"{subject} totals {study.total:.3g}; the limit is {defaults.LIMIT_CASES:.0e}. Choose a field of counts."
+            f"{subject} totals {study.total:.3g}; the limit is {defaults.LIMIT_CASES:.0e}. Choose a field "
+            "of counts."
         )
     if (cases % 1).any():
         monitor.info(
@@ -165,8 +164,9 @@ def _check_cases(study: Study, subjects: Mapping[str, str], monitor: Monitor) ->
         )
     if study.population is not None and (cases > study.population).any():
         monitor.warn(
-            f"{subject} is above the population in {first_few(study.areas.named(np.flatnonzero(cases > study.population)))}. "
-            "That is possible for repeated events; otherwise check that the fields are not swapped."
+            f"{subject} is above the population in "
+            f"{first_few(study.areas.named(np.flatnonzero(cases > study.population)))}. That is possible "
+            "for repeated events; otherwise check that the fields are not swapped."
         )
     # Counts grow with the population at risk; rates do not.
     by_size = np.argsort(study.measure, kind="stable")[np.count_nonzero(study.measure == 0) :]
@@ -221,7 +221,7 @@ def make_study(
     measure = columns["expected" if "expected" in columns else "population"]
     if total_cases and cases is None:
         require_range("TOTAL_CASES", total_cases, 1, defaults.LIMIT_CASES)
-        _require_size(np.count_nonzero(measure))
+        _require_size(int(np.count_nonzero(measure)))
         return Study(areas, measure * (total_cases / measure.sum()), measure, columns.get("population"))
 
     for role in list(columns)[1:]:
@@ -235,5 +235,5 @@ def make_study(
     if model == "bernoulli":
         _check_bernoulli(columns, subjects, areas)
     _check_cases(study, subjects, monitor)
-    _require_size(np.count_nonzero(measure))
+    _require_size(int(np.count_nonzero(measure)))
     return study

@@ -10,15 +10,11 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Geometries
-from ..errors import counted, first_few, refuse
+from ..errors import counted, first_few, flagged, refuse
 from ..monitor import Monitor
 from ..space import Space, eastward
 
 _DISTORTION = 1.15
-
-
-def _where(mask: Any, ids: Sequence[str]) -> list[str]:
-    return [ids[row] for row in np.flatnonzero(mask)]
 
 
 def _parsed(wkb: bytes | str) -> Any:
@@ -46,7 +42,7 @@ def read_geometries(values: Sequence[Any], ids: Sequence[str], subject: str, mon
     refuse(
         subject,
         "is empty or unreadable",
-        _where(~shapely.is_geometry(shapes) | shapely.is_empty(shapes), ids),
+        flagged(ids, ~shapely.is_geometry(shapes) | shapely.is_empty(shapes)),
         remedy,
     )
     xy, owner = shapely.get_coordinates(shapes, return_index=True)
@@ -57,11 +53,11 @@ def read_geometries(values: Sequence[Any], ids: Sequence[str], subject: str, mon
     invalid = polygons & ~shapely.is_valid(shapes)
     for row in np.flatnonzero(invalid | (polygons & (shapely.get_type_id(shapes) == 7))):
         shapes[row] = _repaired(shapes[row])
-    refuse(subject, "is a polygon with no surface", _where(shapely.is_empty(shapes), ids), remedy)
+    refuse(subject, "is a polygon with no surface", flagged(ids, shapely.is_empty(shapes)), remedy)
     if invalid.any():
         monitor.warn(
             f"Repaired {counted(int(invalid.sum()), 'invalid polygon')} for this run: "
-            f"{first_few(_where(invalid, ids))}. The layer itself is unchanged."
+            f"{first_few(flagged(ids, invalid))}. The layer itself is unchanged."
         )
     return shapes
 
@@ -70,7 +66,7 @@ def check_areas(shapes: Geometries, ids: Sequence[str]) -> bool:
     """Whether the areas are polygons; refuses lines, mixtures and stacked copies."""
     dimensions = shapely.get_dimensions(shapes)
     polygons = bool((dimensions == 2).any())
-    odd = _where(dimensions != (2 if polygons else 0), ids)
+    odd = flagged(ids, dimensions != (2 if polygons else 0))
     refuse("The geometry", "is of another kind", odd, "Use a layer of only polygons, or of only points.")
     if polygons:
         forms = shapely.to_wkb(shapely.normalize(shapes))
@@ -78,7 +74,7 @@ def check_areas(shapes: Geometries, ids: Sequence[str]) -> bool:
         refuse(
             "The same polygon",
             "is stacked",
-            _where([times[form] > 1 for form in forms], ids),
+            flagged(ids, [times[form] > 1 for form in forms]),
             "If the rows are strata (ages, years), keep one polygon per area and total the rows with "
             "'Expected counts' (clusterscan:expected) or 'Aggregate'. If they are copies, run 'Delete "
             "duplicate geometries'.",
@@ -102,7 +98,7 @@ def check_centres(centres: Floats, space: Space, ids: Sequence[str], monitor: Mo
     like_degrees = (np.abs(centres[:, 0]) <= 360) & (np.abs(centres[:, 1]) <= 90)
     if space.on_globe:
         remedy = "The layer's CRS is probably wrong: set the true one with 'Assign projection'."
-        refuse("The centre", "is not a longitude and latitude", _where(~like_degrees, ids), remedy)
+        refuse("The centre", "is not a longitude and latitude", flagged(ids, ~like_degrees), remedy)
     if space.crs is None and like_degrees.all():
         monitor.warn(
             "The layer has no CRS, so distances are planar, but its coordinates could be degrees. If "
@@ -112,7 +108,7 @@ def check_centres(centres: Floats, space: Space, ids: Sequence[str], monitor: Mo
         monitor.info("This CRS stretches distances away from the equator; they are measured on the globe.")
     elif space.projection is not None:
         sample = centres[:: max(len(centres) // 200, 1)]
-        factors = space.projection.get_factors(*space.projection(*sample.T.tolist(), inverse=True))
+        factors = space.projection.get_factors(*space.projection(sample[:, 0], sample[:, 1], inverse=True))
         scales = np.concatenate([factors.tissot_semimajor, factors.tissot_semiminor])
         if not np.all((scales < _DISTORTION) & (scales > 1 / _DISTORTION)):
             monitor.warn(
@@ -127,4 +123,4 @@ def check_given_centres(given: Floats, shapes: Geometries, subject: str, ids: Se
     margin = max(east - west, north - south) / 2
     inside = (given >= (west - margin, south - margin)) & (given <= (east + margin, north + margin))
     remedy = "Give centres in the layer's CRS, with X (longitude) first, or leave both fields empty."
-    refuse(subject, "lies far outside the layer", _where(~inside.all(axis=1), ids), remedy)
+    refuse(subject, "lies far outside the layer", flagged(ids, (not row.all() for row in inside)), remedy)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import InputError, refuse, require_choice
+from ..errors import InputError, flagged, refuse, require_choice
 
 DECIMAL_MARKS = ("auto", "point", "comma")
 _NULL_TEXTS = {"", "null", "na", "n/a", "#n/a", "none"}
@@ -92,8 +92,12 @@ def read_numbers(values: Sequence[Any], subject: str, ids: Sequence[str], decima
     if texts:
         for row, number in _read_texts(texts, subject, ids, decimal).items():
             result[row] = number
-    not_finite = np.flatnonzero(present & ~np.isfinite(result))
-    refuse(subject, "is not a finite number", (ids[row] for row in not_finite), "Correct those values.")
+    refuse(
+        subject,
+        "is not a finite number",
+        flagged(ids, present & ~np.isfinite(result)),
+        "Correct those values.",
+    )
     return result
 
 
@@ -103,7 +107,7 @@ def read_counts(values: Sequence[Any], subject: str, ids: Sequence[str], decimal
     refuse(
         subject,
         "is negative",
-        (f"{ids[row]} ({counts[row]:g})" for row in np.flatnonzero(counts < 0)),
+        (f"{id_} ({count:g})" for id_, count in zip(ids, counts) if count < 0),
         "Correct those values; if they are a code for 'unknown', make them NULL.",
     )
     return counts
@@ -112,7 +116,7 @@ def read_counts(values: Sequence[Any], subject: str, ids: Sequence[str], decimal
 def require_present(
     values: Floats, subject: str, ids: Sequence[str], remedy: str = "Fill them in."
 ) -> Floats:
-    refuse(subject, "is NULL", (ids[row] for row in np.flatnonzero(np.isnan(values))), remedy)
+    refuse(subject, "is NULL", flagged(ids, np.isnan(values)), remedy)
     return values
 
 

@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 from typing import Any, Callable
 
-import numba
+import numba.extending
 
 
 def sources_hash(folder: Path) -> str:
@@ -54,6 +54,8 @@ def _decorator(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     return decorate
 
 
+# An intrinsic is called without its first argument, which its declared type does not say.
+intrinsic: Any = numba.extending.intrinsic
 kernel = _decorator()
 # Without numba's runtime a function cannot allocate, and pays no reference counting on its arrays.
 inner = _decorator(_nrt=False)

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
 
-from .jit import inline
+from .jit import inline, intrinsic
 
 STEP = np.uint64(0x9E3779B97F4A7C15)
 

@@ -12,9 +12,10 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
 
 from ..arrays import Ints
+from .jit import intrinsic
 
 LANES = 64
 _CACHE_LINE = 64

@@ -107,7 +107,8 @@ def besag_newell(
     counter = _Counter(windows, counts, rate, alpha, needs_case)
     if not counter.lengths.any():
         monitor.warn(
-            "Every area on its own expects so many cases that no circle can be significant. Give larger values of K."
+            "Every area on its own expects so many cases that no circle can be significant. Give larger "
+            "values of K."
         )
     nulls = over_null_maps(
         _Counter(windows, counts, null_rate, alpha, needs_case), study, simulation, monitor
@@ -132,9 +133,10 @@ def task(job: Job) -> Outputs:
             test.section(alpha, "Significant circles"),
         ]
         methods = (
-            f"{describe_data(study)} Following Besag and Newell (1991), a circle around each area"
-            f"{' with cases' if job['CENTRES'] == 'cases' else ''} grew until it held k cases (k = {job['K']}), and the "
-            f"circles with a Poisson p-value below {alpha:g} were counted. {describe_simulation(job.simulation)}"
+            f"{describe_data(study)} Following Besag and Newell (1991), a circle around each "
+            f"area{' with cases' if job['CENTRES'] == 'cases' else ''} grew until it held k cases (k = "
+            f"{job['K']}), and the circles with a Poisson p-value below {alpha:g} were counted. "
+            f"{describe_simulation(job.simulation)}"
         )
         return Report("Besag–Newell test", test.finding(alpha), sections, methods, ["besag", "assuncao"])
 

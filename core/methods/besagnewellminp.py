@@ -40,8 +40,9 @@ def task(job: Job) -> Outputs:
     result = besag_newell_min_p(job.study, ks=ks, **job.scan_options)
     used = ks or default_ks(job.study.total)
     search = (
-        f"Circles holding k cases (Besag and Newell 1991), for k from {min(used)} to {max(used):,}, were searched "
-        f"for {describe_caps('high', job.caps)}; the statistic was their smallest Poisson p-value (Costa and Assunção)."
+        f"Circles holding k cases (Besag and Newell 1991), for k from {min(used)} to {max(used):,}, were "
+        f"searched for {describe_caps('high', job.caps)}; the statistic was their smallest Poisson p-value "
+        "(Costa and Assunção)."
     )
     account = Account(
         "Minimum-p Besag–Newell test", search, ["besag", "costa"], "−ln of the smallest p-value"

@@ -68,11 +68,14 @@ def task(job: Job) -> Outputs:
                 map(list, (test.ks, test.statistics, means, test.p_values)),
             )
         )
-        note = "Circles take whole areas and so overshoot k: compare U with its mean on null maps, not with zero."
+        note = (
+            "Circles take whole areas and so overshoot k: compare U with its mean on null maps, not with "
+            "zero."
+        )
         methods = (
-            f"{describe_data(job.study)} In Cuzick and Edwards's test for areas (Assunção 2003), a circle around each "
-            f"area with cases grew until it expected k cases (k = {job['K']}), and U summed the observed cases less "
-            f"k. {describe_simulation(job.simulation)}"
+            f"{describe_data(job.study)} In Cuzick and Edwards's test for areas (Assunção 2003), a circle "
+            f"around each area with cases grew until it expected k cases (k = {job['K']}), and U summed the "
+            f"observed cases less k. {describe_simulation(job.simulation)}"
         )
         sections = [Section("Global test", note, table=table), test.section(job["ALPHA"], "U")]
         return Report("Cuzick–Edwards test", test.finding(job["ALPHA"]), sections, methods, ["assuncao"])

@@ -33,7 +33,10 @@ def size_table(by_size: BySize, usual: Ranks) -> Table:
 def _verdict(p_size: float, p_usual: float, alpha: float) -> str:
     figures = f"p = {number(p_size)} among null clusters of its size, and {number(p_usual)} among all"
     if (p_size <= alpha) == (p_usual <= alpha):
-        return f"Both inferences find cluster 1 {'' if p_size <= alpha else 'not '}significant at {alpha:g}: {figures}."
+        return (
+            f"Both inferences find cluster 1 {'' if p_size <= alpha else 'not '}significant at {alpha:g}: "
+            f"{figures}."
+        )
     return (
         f"The two inferences disagree at {alpha:g}, so the evidence for cluster 1 is borderline: {figures}."
     )
@@ -52,9 +55,9 @@ def task(job: Job) -> Outputs:
     p_size = float(band.ranks.p_value(statistic))
     warn_if_too_few(band.matches, run.alpha, job.monitor)
     match = (
-        f"Cluster 1 has {counted(size, 'area')}. It was compared with the {counted(band.matches, 'replicate')} "
-        f"whose best cluster has {band.low} to {band.high} areas; {band.exact:,} have exactly its size. "
-        f"{job['MIN_MATCHES']:,} exact-size matches would take about "
+        f"Cluster 1 has {counted(size, 'area')}. It was compared with the "
+        f"{counted(band.matches, 'replicate')} whose best cluster has {band.low} to {band.high} areas; "
+        f"{band.exact:,} have exactly its size. {job['MIN_MATCHES']:,} exact-size matches would take about "
         f"{by_size.replicates_for_exact_match(size):,} replicates{'' if band.exact else ', or far more'}."
     )
     job.monitor.info(match)

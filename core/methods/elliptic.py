@@ -45,8 +45,8 @@ def task(job: Job) -> Outputs:
         **job.scan_options,
     )
     search = (
-        f"The elliptic spatial scan statistic (Kulldorff et al. 2006) searched circles and ellipses (axis ratios "
-        f"{job['SHAPES']} at {job['ANGLES']} angles; penalty exponent {job['PENALTY']:g}) for "
+        "The elliptic spatial scan statistic (Kulldorff et al. 2006) searched circles and ellipses (axis "
+        f"ratios {job['SHAPES']} at {job['ANGLES']} angles; penalty exponent {job['PENALTY']:g}) for "
         f"{describe_caps(job['DIRECTION'], job.caps)}."
     )
     account = Account("Elliptic scan", search, ["kulldorff", "elliptic"], "Penalised log likelihood ratio")

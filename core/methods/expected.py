@@ -134,7 +134,8 @@ def task(job: Job) -> Outputs:
         for values in (cases, population, population * rates)
     )
     job.monitor.info(
-        f"{stratum.max() + 1} strata; {cases.sum():,.1f} cases observed and {np.nansum(expected):,.1f} expected."
+        f"{stratum.max() + 1} strata; {cases.sum():,.1f} cases observed and {np.nansum(expected):,.1f} "
+        "expected."
     )
     totals = {
         "cs_cases": observed,

@@ -48,7 +48,8 @@ def task(job: Job) -> Outputs:
     sources = read_sources(job)
     result = focused_besag_newell(job.study, sources, read_list(job["K"], "K", whole=True))
     method = (
-        f"Around each source a circle grew until it held k cases (k = {job['K']}); its p-value is the Poisson chance "
-        "of that many (Besag and Newell's focused test; Assunção 2003), with Bonferroni's allowance over k."
+        f"Around each source a circle grew until it held k cases (k = {job['K']}); its p-value is the "
+        "Poisson chance of that many (Besag and Newell's focused test; Assunção 2003), with Bonferroni's "
+        "allowance over k."
     )
     return focused_outputs(job, sources, result, "Focused Besag–Newell test", method)

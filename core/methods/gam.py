@@ -39,9 +39,9 @@ class _Grid:
         )
         if spacing < fitting * (1 - 1e-9):
             raise InputError(
-                f"A grid every {space.describe(spacing)} has {width * height / spacing**2:,.0f} nodes; the limits "
-                f"are {defaults.LIMIT_GRID:,} nodes and {_MOST_PER_RADIUS} per radius. Check the units of RADII, or "
-                f"set SPACING to {space.describe(fitting * 1.001)} or more."
+                f"A grid every {space.describe(spacing)} has {width * height / spacing**2:,.0f} nodes; the "
+                f"limits are {defaults.LIMIT_GRID:,} nodes and {_MOST_PER_RADIUS} per radius. Check the "
+                f"units of RADII, or set SPACING to {space.describe(fitting * 1.001)} or more."
             )
         self._origin = points.min(axis=0) - self._reach * spacing
         self._cells = (points - points.min(axis=0)) / spacing + self._reach
@@ -65,7 +65,7 @@ class _Grid:
 def _significant(study: Study, grid: _Grid, alpha: float) -> CircleSet:
     sums, cover = np.zeros((3, grid.size)), np.zeros(len(study), np.int64)
     for areas, nodes in grid.pairs():
-        for total, values in zip(sums, (study.cases[areas], study.expected[areas], 1.0)):
+        for total, values in zip(sums, (study.cases[areas], study.expected[areas], np.ones(len(areas)))):
             np.add.at(total, nodes, values)
     nodes = np.flatnonzero(sums[0] >= 2 - 1e-9)
     nodes = nodes[poisson.whole(sums[0, nodes]) > sums[1, nodes]]
@@ -125,13 +125,13 @@ def task(job: Job) -> Outputs:
             "Drawn": [len(part) for part in found.values()],
         }
         finding = (
-            f"{counted(len(circles), 'circle')} of {circles.examined:,} have an excess with p ≤ {alpha:g}; this is "
-            "exploratory, since some would by chance and no allowance is made for testing so many."
+            f"{counted(len(circles), 'circle')} of {circles.examined:,} have an excess with p ≤ {alpha:g}; "
+            "this is exploratory, since some would by chance and no allowance is made for testing so many."
         )
         methods = (
-            f"{describe_data(study)} Openshaw's Geographical Analysis Machine (as given by Assunção 2003) examined "
-            f"circles of radius {', '.join(radii)} on a regular grid and kept those with at least two cases and a "
-            f"Poisson p-value of at most {alpha:g}."
+            f"{describe_data(study)} Openshaw's Geographical Analysis Machine (as given by Assunção 2003) "
+            f"examined circles of radius {', '.join(radii)} on a regular grid and kept those with at least "
+            f"two cases and a Poisson p-value of at most {alpha:g}."
         )
         sections = [circles.section(study), Section("Circles by radius", table=table)]
         return Report("Geographical Analysis Machine (exploratory)", finding, sections, methods, ["assuncao"])

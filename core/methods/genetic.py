@@ -46,15 +46,15 @@ def genetic_outputs(job: Job, pareto: bool, title: str, aim: str) -> Outputs:
     result = run_scan(search, job.simulation, job.monitor, job.values.get("MAX_CLUSTERS", 0))
     if not pareto and result.significant and len(result.clusters[0].ids) == job.caps.areas:
         job.monitor.warn(
-            f"Cluster 1 fills the cap of {job.caps.areas} areas, so the true cluster may be larger. To see its "
-            "extent raise MAX_AREAS, but quote the p-value of the cap that you chose beforehand."
+            f"Cluster 1 fills the cap of {job.caps.areas} areas, so the true cluster may be larger. To see "
+            "its extent raise MAX_AREAS, but quote the p-value of the cap that you chose beforehand."
         )
     source = "a supplied table of links" if "LINKS" in job.layers else f"{job['CONTIGUITY']} contiguity"
     text = (
         f"A genetic algorithm (scan {search.name} of Duarte 2009; {evolution.population} zones, "
         f"{evolution.generations} generations) searched connected zones under {source} for "
-        f"{describe_caps(job['DIRECTION'], job.caps)}, maximising {aim}. The observed map and every replicate "
-        "received the same search."
+        f"{describe_caps(job['DIRECTION'], job.caps)}, maximising {aim}. The observed map and every "
+        "replicate received the same search."
     )
     account = Account(f"{title} ({search.name})", text, ["kulldorff", "duarte"], "Scan statistic")
     return scan_outputs(job, result, account, search.regularity)

@@ -31,14 +31,16 @@ def task(job: Job) -> Outputs:
             run.table({"p": p_values, "From": low, "To": high}, note),
             Section(
                 "Critical values",
-                "A statistic above the critical value is significant at that level; a dash needs more replicates.",
+                "A statistic above the critical value is significant at that level; a dash needs more "
+                "replicates.",
                 table={"Level": list(levels), "Critical value": list(critical)},
             ),
             null_section(ranks.values, run.best(statistics), run.alpha, "Statistic", gumbel=False),
         ]
         methods = (
-            f"Each p-value is the rank of the cluster's statistic among the maxima of {count:,} null replicates, "
-            "(1 + replicates at least as large) / (replicates + 1), with a Clopper–Pearson interval."
+            f"Each p-value is the rank of the cluster's statistic among the maxima of {count:,} null "
+            "replicates, (1 + replicates at least as large) / (replicates + 1), with a Clopper–Pearson "
+            "interval."
         )
         finding = run.finding(p_values, "a Monte Carlo p-value")
         return Report("Monte Carlo inference", finding, sections, methods, ["kulldorff"])

@@ -69,9 +69,9 @@ def task(job: Job) -> Outputs:
         return [Section("Fronts of the selective sets", note, figure)]
 
     text = (
-        f"The multi-objective circular scan (Moura 2006) searched circles within {len(search.sizes)} selective sets "
-        f"for {describe_caps(job['DIRECTION'], job.caps)}, maximising both the log likelihood ratio and "
-        "the circular occupation."
+        f"The multi-objective circular scan (Moura 2006) searched circles within {len(search.sizes)} "
+        f"selective sets for {describe_caps(job['DIRECTION'], job.caps)}, maximising both the log "
+        "likelihood ratio and the circular occupation."
     )
     account = Account(
         "Multi-objective circular scan", text, ["kulldorff", "moura", "duarte"], sections=sections

@@ -21,8 +21,9 @@ def task(job: Job) -> Outputs:
             strips_section(strips, fronts),
         ]
         methods = (
-            f"The points of {fronts.count:,} null Pareto fronts were divided into {len(strips.fits)} strips of "
-            "regularity, and a Gumbel distribution fitted by moments in each gave pointwise p-values (Moura 2006)."
+            f"The points of {fronts.count:,} null Pareto fronts were divided into {len(strips.fits)} strips "
+            "of regularity, and a Gumbel distribution fitted by moments in each gave pointwise p-values "
+            "(Moura 2006)."
         )
         finding = run.finding(adjusted, "an adjusted p-value")
         return Report("Strip inference", finding, sections, methods, ["moura"])

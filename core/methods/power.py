@@ -199,16 +199,18 @@ def task(job: Job) -> Outputs:
         strongest, closest = (int(columns[name].argmax()) for name in ("power", "overlap"))
         finding = (
             f"At a relative risk of {risk:.2f}, {methods[strongest]} raised the alarm most often "
-            f"({columns['power'][strongest]:.0%} of maps), and {methods[closest]} drew the cluster most closely "
-            f"(overlap {columns['overlap'][closest]:.2f})."
+            f"({columns['power'][strongest]:.0%} of maps), and {methods[closest]} drew the cluster most "
+            f"closely (overlap {columns['overlap'][closest]:.2f})."
         )
         honest = (
-            "Power is the share of planted maps with an alarm. Sensitivity is the share of the true cluster's population "
-            "in cluster 1, PPV the share of cluster 1's that is truly in it, and overlap their intersection over union."
+            "Power is the share of planted maps with an alarm. Sensitivity is the share of the true "
+            "cluster's population in cluster 1, PPV the share of cluster 1's that is truly in it, and "
+            "overlap their intersection over union."
         )
         paper = (
-            "For a Pareto scan the thesis counts any point beyond the pointwise isoline as an alarm, and scores the "
-            "member of the front that best fits the truth. A user cannot know that member; see also the false alarms."
+            "For a Pareto scan the thesis counts any point beyond the pointwise isoline as an alarm, and "
+            "scores the member of the front that best fits the truth. A user cannot know that member; see "
+            "also the false alarms."
         )
         note = "Bars are 95% intervals: methods whose bars overlap widely are not told apart by this study."
         sections = [
@@ -220,10 +222,11 @@ def task(job: Job) -> Outputs:
             ),
         ]
         text = (
-            f"Following Duarte (2009), we simulated {job['RUNS']:,} maps of {study.null_total:,} cases in {len(study):,} areas "
-            f"with a relative risk of {risk:.2f} in {np.count_nonzero(inside)} of them, and as many maps with no cluster. "
-            f"Every method saw the same maps and took its critical values at {simulation.alpha:g} from "
-            f"{simulation.replicates:,} further null maps (seed {simulation.seed})."
+            f"Following Duarte (2009), we simulated {job['RUNS']:,} maps of {study.null_total:,} cases in "
+            f"{len(study):,} areas with a relative risk of {risk:.2f} in {np.count_nonzero(inside)} of "
+            "them, and as many maps with no cluster. Every method saw the same maps and took its critical "
+            f"values at {simulation.alpha:g} from {simulation.replicates:,} further null maps (seed "
+            f"{simulation.seed})."
         )
         return Report("Power study", finding, sections, text, ["duarte"])
 

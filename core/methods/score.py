@@ -45,7 +45,8 @@ def distance_exposure(
         if close := int(np.count_nonzero(distances[-1] < least)):
             (monitor or Monitor()).warn(
                 f"The distance of {counted(close, 'area')} at or beside a source was raised to "
-                f"{space.describe(least)}, since 1/d has no limit there. Set MIN_DISTANCE to choose otherwise."
+                f"{space.describe(least)}, since 1/d has no limit there. Set MIN_DISTANCE to choose "
+                "otherwise."
             )
         exposure = 1 / np.maximum(distances, least)
     return np.where(distances <= sources.reach, exposure, 0.0)

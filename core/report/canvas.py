@@ -16,8 +16,3 @@ def new_figure(rows: int = 1, columns: int = 1, height: float = 3.6) -> tuple[An
     for axes in panels:
         axes.spines[["top", "right"]].set_visible(False)
     return figure, panels
-
-
-def literal(text: str) -> str:
-    """Users' text in a chart, where dollar signs would otherwise start a formula."""
-    return text.replace("$", r"\$")

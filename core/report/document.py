@@ -18,8 +18,10 @@ SOURCES = {
     "Methods 26(6), 1481–1496.",
     "elliptic": "Kulldorff M, Huang L, Pickle L, Duczmal L (2006). An elliptic spatial scan statistic. "
     "Statistics in Medicine 25, 3929–3943.",
-    "camelo": "Camêlo GJ, Andrade G, Alves HJP, Lobo TS, Duarte AR, Silva SB. Extensão da inferência "
-    "data-driven ao scan elíptico para avaliação de clusters irregulares. Universidade Federal de Ouro Preto.",
+    "camelo": (
+        "Camêlo GJ, Andrade G, Alves HJP, Lobo TS, Duarte AR, Silva SB. Extensão da inferência data-driven "
+        "ao scan elíptico para avaliação de clusters irregulares. Universidade Federal de Ouro Preto."
+    ),
     "moura": "Moura FR (2006). Detecção de clusters espaciais via algoritmo scan multi-objetivo. Master's "
     "dissertation, Universidade Federal de Minas Gerais.",
     "duarte": "Duarte AR (2009). Geometry and topology of graph based spatial clusters. Doctoral thesis, "
@@ -41,7 +43,7 @@ class Section:
     title: str
     note: str = ""
     figure: Any = None
-    table: Mapping[str, Sequence[Any]] | None = None
+    table: Mapping[str, Any] | None = None
     stressed: Sequence[bool] = ()
 
     @property

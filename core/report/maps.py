@@ -61,7 +61,7 @@ class Sketch:
         from matplotlib.cm import ScalarMappable
         from matplotlib.colors import Normalize
 
-        scale = ScalarMappable(Normalize(*limits), palette)
+        scale = ScalarMappable(Normalize(limits[0], limits[1]), palette)
         self.fill(axes, scale.to_rgba(np.ma.masked_invalid(values)))
         return figure.colorbar(scale, ax=axes, shrink=0.55, label=label)
 

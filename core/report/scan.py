@@ -20,7 +20,8 @@ from .figures import number
 
 WHICH_P = (
     "Quote the adjusted p-value: it allows for having looked along the whole front. The attainment, strip "
-    "and Gumbel p-values judge one point as if it had been chosen beforehand, and raise far more false alarms."
+    "and Gumbel p-values judge one point as if it had been chosen beforehand, and raise far more false "
+    "alarms."
 )
 _DIRECTIONS = {"high": "high", "low": "low", "both": "high or low"}
 _SMALL_MAPS = 6
@@ -195,7 +196,8 @@ def scan_report(result: ScanResult, account: Account) -> Report:
     if result.is_front:
         inference = (
             "Each point of the front was scored by a Gumbel fit to the attainment of the null fronts, and "
-            "its p-value adjusted for the search by ranking that score among the null fronts' own best scores."
+            "its p-value adjusted for the search by ranking that score among the null fronts' own best "
+            "scores."
         )
     methods = " ".join(
         [describe_data(result.study), account.search, describe_simulation(result.simulation), inference]

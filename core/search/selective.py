@@ -48,7 +48,8 @@ class SelectiveSearch(Search):
         if count > defaults.LIMIT_PARETO_AREAS:
             raise InputError(
                 f"The map has {count:,} areas; the multi-objective circular scan takes at most "
-                f"{defaults.LIMIT_PARETO_AREAS:,}. Aggregate the areas, or use the multi-objective genetic scan."
+                f"{defaults.LIMIT_PARETO_AREAS:,}. Aggregate the areas, or use the multi-objective genetic "
+                "scan."
             )
         self.sizes, self._rings = set_sizes(count, fractions), Rings(study.areas)
         # With every area active a zone is its circle, with occupation 1: that set is the circular scan.

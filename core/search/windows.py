@@ -104,7 +104,8 @@ class WindowSearch(Search):
         super().__init__(study, direction, caps)
         if len(ratios) != len(angles):
             raise InputError(
-                f"SHAPES has {len(ratios)} values and ANGLES {len(angles)}. Give a number of angles for each shape."
+                f"SHAPES has {len(ratios)} values and ANGLES {len(angles)}. Give a number of angles for "
+                "each shape."
             )
         require_range("PENALTY", penalty, 0, 10)
         self._shapes = [Rings(study.areas)]

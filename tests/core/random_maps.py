@@ -52,7 +52,7 @@ def fresh_nulls(study, count, seed=0):
 
 
 def assert_level(p_values, alpha=0.05, discrete=False):
-    """Within the 99.9% binomial band; a statistic with many ties may fall short of alpha, but not to nothing."""
+    """Within the 99.9% binomial band; a statistic with many ties may fall short, but not to nothing."""
     low, high = stats.binom.interval(0.999, len(p_values), alpha)
     alarms = np.count_nonzero(np.asarray(p_values) <= alpha)
     assert (low / 3 if discrete else low) <= alarms <= high, f"{alarms} alarms in {len(p_values)} null maps"

@@ -109,7 +109,7 @@ def test_a_huge_grid_is_refused_with_a_spacing_that_fits():
 
 def test_k_above_the_total_is_refused():
     study = core.make_study(core.make_map(x=[FAR, FAR + 1], y=[0, 0]), [3, 1], [9, 9])
-    with pytest.raises(core.InputError, match="A value in K is 6. Give a value from 1 to 4"):
+    with pytest.raises(core.InputError, match=r"A value in K is 6\. Give a value from 1 to 4"):
         core.besag_newell(study)
 
 

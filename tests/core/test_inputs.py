@@ -138,7 +138,7 @@ def test_an_area_above_the_cap_is_named_and_a_cap_below_all_is_refused():
 def test_the_limits_are_refused_at_once():
     with pytest.raises(core.InputError, match="the limit is 200,000"):
         core.make_map(x=np.zeros(200_001), y=np.zeros(200_001))
-    with pytest.raises(core.InputError, match="REPLICATES is 10,000,000. Give a value from 9 to 9,999,999"):
+    with pytest.raises(core.InputError, match=r"REPLICATES is 10,000,000\. Give a value from 9 to 9,999,999"):
         core.Simulation(10**7)
     with pytest.raises(core.InputError, match="from 9 to 99,999"):
         core.pareto_circular_scan(study(), simulation=core.Simulation(10**5))
@@ -197,7 +197,7 @@ def test_the_same_place_in_another_frame_gives_the_same_clusters(scan, frame):
     elif frame == "antimeridian":
         halves = [
             shapely.transform(
-                shapely.clip_by_rect(shapes, west, 0, west + 90, 90), lambda xy, by=by: xy + (by, 0)
+                shapely.clip_by_rect(shapes, west, 0, west + 90, 90), lambda xy, by=by: np.add(xy, (by, 0))
             )
             for west, by in ((-90, 180), (0, -180))
         ]

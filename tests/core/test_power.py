@@ -143,7 +143,7 @@ def test_without_an_address_nothing_listens_or_connects():
     script = """
 import sys
 events = []
-sys.addaudithook(lambda event, _: events.append(event) if event in ("socket.bind", "socket.connect") else None)
+sys.addaudithook(lambda event, _: event in ("socket.bind", "socket.connect") and events.append(event))
 from clusterscan import core
 study = core.make_study(core.make_map(x=range(1000, 1020), y=[0] * 20), [2] * 20, [50] * 20)
 core.power_study(study, study.areas.rows < 3, ["circular"], runs=9)

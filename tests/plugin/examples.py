@@ -26,7 +26,7 @@ EXAMPLES = {
     ),
     **dict.fromkeys(("montecarlo", "gumbel", "datadriven"), "circular"),
     **dict.fromkeys(("paretostrips", "attainment"), "paretocircular"),
-    **dict.fromkeys(("besagnewell", "cuzickedwards"), {**COUNTS, "K": "60,120"}),
+    **{name: {**COUNTS, "K": "60,120"} for name in ("besagnewell", "cuzickedwards")},
     **dict.fromkeys(("score", "stone"), FOCUSED),
     "focusedbesagnewell": {**FOCUSED, "K": "100"},
     "gam": {**COUNTS, "RADII": "5 km, 8 km"},

@@ -57,7 +57,7 @@ def column(layer, name):
 
 
 def make_layer(kind, fields, records, name="layer"):
-    """`fields` is as in "id:string cases:integer"; each record ends with its WKT, if the layer has geometry."""
+    """`fields` is as in "id:string cases:integer"; each record ends with its WKT, if it has geometry."""
     layer = QgsVectorLayer(
         kind + ("&" if "?" in kind else "?") + "&".join(f"field={f}" for f in fields.split()), name, "memory"
     )

@@ -139,7 +139,7 @@ def test_expected_counts_by_internal_and_reference_rates():
 
 def test_unmatched_ids_on_either_side_are_never_dropped_silently():
     records, log = [*STRATA[:2], ("Rio", "old", 1, 9)], Log()
-    with pytest.raises(QgsProcessingException, match="not in the layer: Rio.*not in the table: São Paulo"):
+    with pytest.raises(QgsProcessingException, match=r"not in the layer: Rio.*not in the table: São Paulo"):
         standardise(records)
     assert standardise(records, log, UNMATCHED="warn")[1] == [None] * 4
     assert "not in the layer: Rio" in log.warnings[-1]

@@ -1,4 +1,5 @@
 import configparser
+import inspect
 import re
 import subprocess
 import sys
@@ -114,6 +115,35 @@ def test_as_a_step_of_a_saved_model(name, tmp_path):
     parameters = dict(zip((d.name() for d in reopened.destinationParameterDefinitions()), outputs.values()))
     assert reopened.run(parameters, QgsProcessingContext(), QgsProcessingFeedback())[1]
     assert_written(outputs)
+
+
+@EVERY
+def test_the_toolbox_and_batch_dialogs_give_back_what_was_entered(name, tmp_path):
+    from processing.gui.AlgorithmDialog import AlgorithmDialog
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+    from processing.tools import dataobjects
+
+    inputs, outputs = inputs_of(name, tmp_path), dict(list(every_output(name, tmp_path).items())[:1])
+    single, batch = AlgorithmDialog(algorithm(name).create()), BatchAlgorithmDialog(algorithm(name).create())
+    single.setParameters({**inputs, **outputs})
+    panel, context = batch.mainWidget(), dataobjects.createContext()
+    for wrapper in panel.wrappers[0]:
+        if wrapper.parameterDefinition().name() in inputs:
+            wrapper.setParameterValue(inputs[wrapper.parameterDefinition().name()], context)
+    for output, path in outputs.items():
+        panel.tblParameters.cellWidget(1, panel.parameter_to_column[output]).setValue(path)
+    row, complete = panel.parametersForRow(0, warnOnInvalid=True, **batch_context(panel, context))
+    assert complete
+    for parameters in (single.createProcessingParameters(), row):
+        run(name, **parameters)
+        assert_written(outputs)
+        for path in outputs.values():
+            Path(path).unlink()
+
+
+def batch_context(panel, context):
+    """Newer QGIS asks for one."""
+    return {"context": context} if "context" in inspect.signature(panel.parametersForRow).parameters else {}
 
 
 def example_model(file, command_line, folder, **inputs):

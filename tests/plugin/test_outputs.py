@@ -61,7 +61,10 @@ def test_windows_in_the_layers_crs_hold_just_their_members(algorithm, crs):
                 math.pi * window["semi_major"] * window["semi_minor"], rel=0.002
             )
             angle, reach = math.radians(window["angle"]), 0.99 * window["semi_major"]
-            tip = f"Point({window['centre_x'] + reach * math.cos(angle)} {window['centre_y'] + reach * math.sin(angle)})"
+            tip = (
+                f"Point({window['centre_x'] + reach * math.cos(angle)} "
+                f"{window['centre_y'] + reach * math.sin(angle)})"
+            )
             assert window.geometry().contains(QgsGeometry.fromWkt(tip))
 
 
@@ -139,7 +142,7 @@ def test_a_run_that_fails_while_writing_puts_everything_back(fault, tmp_path, mo
             yield feature
 
     monkeypatch.setattr(writing.Writer, "_features", failing)
-    with pytest.raises(QgsProcessingException, match="No space left|Cancelled"):
+    with pytest.raises(QgsProcessingException, match=r"No space left|Cancelled"):
         run("circular", log, **COUNTS, REPLICATES=9999, **outputs)
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"old.gpkg": before}
 
