@@ -1,3 +1,4 @@
+import gc
 import sys
 from pathlib import Path
 
@@ -13,6 +14,7 @@ def plugin(qgis_app, qgis_processing):
     loaded = clusterscan.classFactory(None)
     loaded.initProcessing()
     yield loaded
+    gc.collect()  # layers and dialogs must go before QGIS does
     loaded.unload()
 
 

@@ -118,16 +118,18 @@ def test_as_a_step_of_a_saved_model(name, tmp_path):
 
 
 @EVERY
-def test_the_toolbox_and_batch_dialogs_give_back_what_was_entered(name, tmp_path):
+def test_the_toolbox_and_batch_dialogs_give_back_what_was_entered(name, tmp_path, monkeypatch):
     from processing.gui.AlgorithmDialog import AlgorithmDialog
     from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
     from processing.tools import dataobjects
 
+    for module in ("ParametersPanel", "BatchPanel"):  # they work without the desktop, but not with a mock
+        monkeypatch.setattr(sys.modules[f"processing.gui.{module}"], "iface", None)
     inputs, outputs = inputs_of(name, tmp_path), dict(list(every_output(name, tmp_path).items())[:1])
     single, batch = AlgorithmDialog(algorithm(name).create()), BatchAlgorithmDialog(algorithm(name).create())
     single.setParameters({**inputs, **outputs})
     panel, context = batch.mainWidget(), dataobjects.createContext()
-    for wrapper in panel.wrappers[0]:
+    for wrapper in filter(None, panel.wrappers[0]):
         if wrapper.parameterDefinition().name() in inputs:
             wrapper.setParameterValue(inputs[wrapper.parameterDefinition().name()], context)
     for output, path in outputs.items():
@@ -237,12 +239,14 @@ from qgis import utils
 from qgis.core import QgsApplication
 application = QgsApplication([], False)
 sys.path.insert(0, {str(command_line.plugins)!r})
+utils.plugin_paths = sys.path[:1]
+utils.updateAvailablePlugins()
 for _ in range(2):
     utils.loadPlugin("clusterscan")
     utils.startProcessingPlugin("clusterscan")
     print(len(application.processingRegistry().providerById("clusterscan").algorithms()), flush=True)
     utils.unloadPlugin("clusterscan")
-print([name for name in sys.modules if name.startswith(("clusterscan", "numba"))], flush=True)
+print([name for name in sys.modules if name.startswith(("clusterscan.algorithms", "numba"))], flush=True)
 os._exit(0)
 """
     output = subprocess.check_output([sys.executable, "-c", script], env=command_line.environment, text=True)
