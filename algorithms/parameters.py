@@ -178,6 +178,14 @@ def planting(optional: bool) -> list[Definition]:
     ]
 
 
+def sources_needed() -> str:
+    return tr(
+        "Areas with cases and population (or expected cases), and a layer of sources: points, lines or "
+        "polygons. The sources must be chosen before looking at the cases; picking one because cases are "
+        "near it makes the p-value meaningless."
+    )
+
+
 def sources(optional: bool = False) -> list[Definition]:
     help_ = tr("Points, lines or polygons in any CRS. Choose them before looking at the cases.")
     reach = tr("Areas farther from the source count as unexposed. They still set the overall rate.")

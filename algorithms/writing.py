@@ -24,7 +24,7 @@ from .engine.client import Cancelled
 from .reading import Reader, plain
 
 _BATCH = 2000
-_SHAPEFILE_NAME = 10
+_SHAPEFILE, _SHAPEFILE_NAME, _SHAPEFILE_LEAST = (".shp", ".dbf"), 10, 1e-15
 
 
 def _field(name: str, kind: str) -> QgsField:
@@ -73,7 +73,7 @@ class Writer:
             self._feedback.pushInfo(
                 tr("These fields get new values in the output: {}.").format(", ".join(replaced))
             )
-        longest = _SHAPEFILE_NAME if destination.lower().endswith((".shp", ".dbf")) else 1000
+        longest = _SHAPEFILE_NAME if destination.lower().endswith(_SHAPEFILE) else 1000
         carried = {}
         for index, field in enumerate(source.fields()):
             if field.name() in replaced:
@@ -105,9 +105,21 @@ class Writer:
             feature.setAttributes(attributes)
             yield feature
 
+    def _warn_of_rounding(self, name: str, table: dict[str, Any]) -> None:
+        for column in table["fields"]:
+            if column["type"] == "real" and any(
+                value and abs(value) < _SHAPEFILE_LEAST for value in column["values"]
+            ):
+                text = tr(
+                    "A shapefile rounds the smallest values of '{}' in {} to 0. A GeoPackage keeps them."
+                )
+                self._feedback.pushWarning(text.format(column["name"], name))
+
     def table(self, name: str, table: dict[str, Any], destination: str) -> str:
         """Returns the output's id."""
         carried = self._carried_fields(table, destination) if table["extends"] else {}
+        if destination.lower().endswith(_SHAPEFILE):
+            self._warn_of_rounding(name, table)
         fields = QgsFields()
         for field in (
             *carried.values(),

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from . import defaults
-from .arrays import Floats, Geometries, Ints
+from .arrays import Bools, Floats, Geometries, Ints
 from .errors import InputError, require_range
 from .inference.montecarlo import Ranks
 from .job import Outputs
@@ -35,6 +35,11 @@ def checked_ks(ks: Sequence[Any], study: Study, lowest: float = 1) -> Floats:
     for k in ks:
         require_range("A value in K", k, lowest, min(study.null_total, int(study.total + 1e-9)))
     return np.unique(np.array(ks, float))
+
+
+def has_a_case(counts: Floats) -> Bools:
+    """A whole one. Fractions spread over every area would make them all centres, which no null map does."""
+    return counts >= 1 - 1e-12
 
 
 @dataclass(frozen=True)

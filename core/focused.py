@@ -120,7 +120,7 @@ def _distance_sections(study: Study, sources: Sources) -> list[Section]:
             "Bands of distance, with 95% intervals. A source's effect falls towards 1.",
             chart,
         ),
-        Section("Map", "The sources are dark blue.", maps.source_map(study, sources.geometries)),
+        Section("Map", "The sources are black.", maps.source_map(study, sources.geometries)),
     ]
 
 
@@ -161,7 +161,14 @@ def focused_outputs(
             f"{_CAUTION} '{JOINT}' tests all sources at once. A single source's p makes no allowance for "
             "the others; Bonferroni's does. Fisher's combination is valid only for well separated sources."
         )
-        sections = [Section("Results", note, table=shown, stressed=list(columns["kind"] == "joint"))]
+        sections = [
+            Section(
+                "Results",
+                note,
+                table=shown,
+                stressed=list((columns["kind"] == "joint") & (columns["p_value"] <= alpha)),
+            )
+        ]
         sections += _distance_sections(study, sources) if sources else []
         limit = (
             f" Areas beyond {job['MAX_DISTANCE']} counted as unexposed."

@@ -87,8 +87,7 @@ class StoredRun:
             return "The scan listed no cluster."
         return (
             f"Cluster {self.best(self.ranks):.0f} has {kind} of {number(self.best(p_values))}; "
-            f"{np.count_nonzero(p_values <= self.alpha)} of the {len(p_values)} clusters are at or below "
-            f"{self.alpha:g}."
+            f"clusters at or below {self.alpha:g}: {np.count_nonzero(p_values <= self.alpha)} of {len(p_values)}."
         )
 
     def table(self, columns: Mapping[str, Floats], note: str = "") -> Section:

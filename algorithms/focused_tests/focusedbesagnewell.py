@@ -19,11 +19,7 @@ class FocusedBesagNewell(Algorithm):
     def about(self) -> tuple[str, str, str]:
         return (
             tr("Are the k cases nearest to a source closer than chance would put them?"),
-            tr(
-                "Areas with cases and population (or expected cases), and a layer of sources: points, "
-                "lines or polygons. The sources must be chosen before looking at the cases; picking one "
-                "because cases are near it makes the p-value meaningless."
-            ),
+            parameters.sources_needed(),
             tr(
                 "The row 'nearest site' tests all sources at once. A single source's p_value makes no "
                 "allowance for the others; the row 'Bonferroni' does. 'statistic' is the distance at "

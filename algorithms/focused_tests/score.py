@@ -22,12 +22,7 @@ class Score(Algorithm):
                 "Does risk rise with exposure to a source? This is the most powerful test when the "
                 "exposure's shape is about right."
             ),
-            tr(
-                "Areas with cases and population (or expected cases), and a layer of sources: points, "
-                "lines or polygons. The sources must be chosen before looking at the cases; picking one "
-                "because cases are near it makes the p-value meaningless. A field of exposure can stand "
-                "in for the sources."
-            ),
+            f"{parameters.sources_needed()} {tr('A field of exposure can stand in for the sources.')}",
             tr(
                 "The row 'nearest site' tests all sources at once. A single source's p_value makes no "
                 "allowance for the others; the row 'Bonferroni' does. Quote p_value; p_normal is the "

@@ -18,11 +18,7 @@ class Stone(Algorithm):
     def about(self) -> tuple[str, str, str]:
         return (
             tr("Is risk higher near a source, whatever the way it falls with distance?"),
-            tr(
-                "Areas with cases and population (or expected cases), and a layer of sources: points, "
-                "lines or polygons. The sources must be chosen before looking at the cases; picking one "
-                "because cases are near it makes the p-value meaningless."
-            ),
+            parameters.sources_needed(),
             tr(
                 "The row 'nearest site' tests all sources at once. A single source's p_value makes no "
                 "allowance for the others; the row 'Bonferroni' does. 'statistic' is the highest ratio of"

@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import defaults
 from ..arrays import Floats, Ints
-from ..circles import CircleSet, GlobalTest, checked_ks
+from ..circles import CircleSet, GlobalTest, checked_ks, has_a_case
 from ..errors import require_choice
 from ..inference import poisson
 from ..inference.montecarlo import warn_if_too_few
@@ -49,7 +49,7 @@ class _Counter:
             np.maximum.at(lengths, owner[fits], size[fits])
 
     def __call__(self, maps: Floats, numbers: range | None = None) -> Ints:
-        eligible = maps > 0 if self._needs_case else True
+        eligible = has_a_case(maps) if self._needs_case else True
         totals = (window_totals(self._windows, lengths, maps) for lengths in self.lengths)
         return np.array(
             [((total >= k * (1 - 1e-12)) & eligible).sum(axis=0) for total, k in zip(totals, self._ks)]
@@ -69,7 +69,7 @@ def _circles(
     study: Study, rings: Rings, windows: Windows, k: float, alpha: float, needs_case: bool
 ) -> CircleSet:
     entry = first_reaching(windows, study.cases, np.array([k]))[:, 0]
-    eligible = study.cases > 0 if needs_case else np.ones(len(study), bool)
+    eligible = has_a_case(study.cases) if needs_case else np.ones(len(study), bool)
     lengths = np.where(eligible & (entry >= 0), entry - windows.start[:-1] + 1, 0)
     observed, expected = window_totals(windows, lengths, np.column_stack([study.cases, study.expected])).T
     centres = np.flatnonzero((lengths > 0) & (expected < poisson.largest_mean(k, alpha)))

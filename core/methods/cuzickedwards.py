@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import defaults
 from ..arrays import Floats, Ints
-from ..circles import GlobalTest, checked_ks
+from ..circles import GlobalTest, checked_ks, has_a_case
 from ..inference.montecarlo import warn_if_too_few
 from ..inputs.numbers import read_list
 from ..job import Job, Outputs
@@ -27,7 +27,7 @@ from ..study import Study
 def _excess(
     windows: Windows, lengths: Ints, ks: Floats, maps: Floats, numbers: range | None = None
 ) -> Floats:
-    has_cases = maps > 0
+    has_cases = has_a_case(maps)
     totals = [np.einsum("am,am->m", window_totals(windows, row, maps), has_cases) for row in lengths]
     return np.array(totals) - ks[:, None] * has_cases.sum(axis=0)
 

@@ -54,9 +54,10 @@ def task(job: Job) -> Outputs:
     band = by_size.band(size)
     p_size = float(band.ranks.p_value(statistic))
     warn_if_too_few(band.matches, run.alpha, job.monitor)
+    sizes = counted(size, "area") if band.low == band.high else f"{band.low} to {band.high} areas"
     match = (
         f"Cluster 1 has {counted(size, 'area')}. It was compared with the "
-        f"{counted(band.matches, 'replicate')} whose best cluster has {band.low} to {band.high} areas; "
+        f"{counted(band.matches, 'replicate')} whose best cluster has {sizes}; "
         f"{band.exact:,} have exactly its size. {job['MIN_MATCHES']:,} exact-size matches would take about "
         f"{by_size.replicates_for_exact_match(size):,} replicates{'' if band.exact else ', or far more'}."
     )
@@ -80,7 +81,7 @@ def task(job: Job) -> Outputs:
         methods = (
             f"By data-driven inference (Camêlo et al.), the most likely cluster was ranked among those "
             f"{band.matches:,} of {run.nulls.replicates:,} null replicates whose own most likely cluster had "
-            f"{band.low} to {band.high} areas."
+            f"{sizes}."
         )
         finding = _verdict(p_size, usual.p_value(statistic), run.alpha)
         return Report("Data-driven inference", finding, sections, methods, ["camelo"])

@@ -11,7 +11,7 @@ import shapely
 from ..arrays import Floats, Geometries, Ints
 from ..study import AreaMap, Study
 from ..tables import ratio
-from .canvas import ACCENT, FAINT, HIGH, LOW, new_figure
+from .canvas import FAINT, HIGH, LOW, new_figure
 
 _LABELLED = 15
 
@@ -144,6 +144,12 @@ def circle_map(study: Study, circles: Geometries) -> Any:
 
 def source_map(study: Study, sources: Geometries) -> Any:
     figure, axes, sketch = ratio_map(study)
-    width = np.ptp(sketch.points, axis=0).max() / 130 or 1
-    draw_shapes(axes, shapely.buffer(sketch.in_plane(sources), width), facecolors=ACCENT, edgecolors="white")
+    width = np.ptp(sketch.points, axis=0).max() / 80 or 1
+    draw_shapes(
+        axes,
+        shapely.buffer(sketch.in_plane(sources), width),
+        facecolors="black",
+        edgecolors="white",
+        alpha=0.75,
+    )
     return figure

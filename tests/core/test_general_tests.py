@@ -107,6 +107,15 @@ def test_a_huge_grid_is_refused_with_a_spacing_that_fits():
     assert len(core.gam(study, ["40 m"], spacing=spacing)[40]) > 0
 
 
+def test_fractions_of_a_case_spread_over_every_area_raise_no_false_alarms():
+    base, p_values = point_study(0, 200, people=12, risk=0.1, lattice=False), []
+    for study in fresh_nulls(base, 60):
+        spread, run = study.with_cases(study.cases + study.expected * 0.05), core.Simulation(99)
+        besag = core.besag_newell(spread, [6], centres="cases", simulation=run)
+        p_values.append([core.cuzick_edwards(spread, [4], simulation=run).p_value, besag.test.p_value])
+    assert (np.mean(np.array(p_values) <= 0.05, axis=0) < 0.12).all()
+
+
 def test_k_above_the_total_is_refused():
     study = core.make_study(core.make_map(x=[FAR, FAR + 1], y=[0, 0]), [3, 1], [9, 9])
     with pytest.raises(core.InputError, match=r"A value in K is 6\. Give a value from 1 to 4"):

@@ -103,6 +103,13 @@ def test_a_repeated_fid_and_long_names_survive(tmp_path):
         assert "The field 'fid' is written as 'input_fid'." in log.notes
 
 
+def test_a_p_value_too_small_for_a_shapefile_draws_a_warning(tmp_path):
+    log = Log()
+    made = run("genetic", log, **QUICK, MAX_CLUSTERS=1, CLUSTERS=str(tmp_path / "clusters.shp"))
+    assert column(made["CLUSTERS"], "log10_pg")[0] < -15
+    assert "rounds the smallest values of 'p_gumbel'" in log.warnings[-1]
+
+
 def test_several_outputs_share_one_geopackage(tmp_path):
     package = tmp_path / "all.gpkg"
     made = run(
