@@ -39,6 +39,10 @@ def plain(value: Any) -> Any:
     return str(value)
 
 
+def _is_blank(value: Any) -> bool:
+    return plain(value) is None or not str(value).strip()
+
+
 def _wkb(feature: Any, transform: Any) -> str | None:
     geometry = feature.geometry()
     if geometry.isNull():
@@ -136,6 +140,8 @@ class Reader:
             if self._feedback.isCanceled():
                 raise Cancelled
             attributes = feature.attributes()
+            if not with_geometry and name not in _EXTENDED and all(map(_is_blank, attributes)):
+                continue  # a spreadsheet's empty row
             layer["features"].append(str(feature.id()))
             for field, index in indices.items():
                 layer["fields"][field].append(plain(attributes[index]))

@@ -87,6 +87,12 @@ def build(title: str) -> Any:
             model.addModelParameter(step.algorithm().parameterDefinition(parameter).clone(), box)
         for parameter, value in ({parameter: f"@{parameter}" for parameter in asked} | inputs).items():
             step.addParameterSources(parameter, [source_of(value)])
+        # The designer marks a step as invalid unless even its defaults are set.
+        for definition in step.algorithm().parameterDefinitions():
+            if definition.defaultValue() is not None and definition.name() not in step.parameterSources():
+                step.addParameterSources(
+                    definition.name(), [Source.fromStaticValue(definition.defaultValue())]
+                )
         boxes = {}
         for at, (output, label) in enumerate(outputs.items()):
             boxes[label] = QgsProcessingModelOutput(label, label)

@@ -173,8 +173,8 @@ class ParetoPanel(QgsDockWidget):
                 canvas, self.layer.getFeature(self.points[index]["feature"]).geometry(), self.layer
             )
             self.highlight.setColor(QColor("#00a8c6"))
-            self.highlight.setFillColor(QColor(0, 168, 198, 70))
-            self.highlight.setWidth(3)
+            self.highlight.setFillColor(QColor(0, 0, 0, 0))
+            self.highlight.setWidth(4)
             self.highlight.show()
 
     def changeEvent(self, event: Any) -> None:

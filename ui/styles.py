@@ -58,7 +58,7 @@ def _front(alpha: float) -> list[Rule]:
     """Only the best is filled solidly; the faint others add up to a share map."""
     best = [
         (tr("Best cluster: {}").format(label.lower()), f'"cluster" = 1 AND {rule}', *look)
-        for label, rule, *look in _clusters(alpha, "p_value", 120)[:2]
+        for label, rule, *look in _clusters(alpha, "p_value", 190)[:2]
     ]
     return [
         *best,  # type: ignore[list-item]
@@ -74,7 +74,7 @@ def _front(alpha: float) -> list[Rule]:
             tr("Other outlines, significant"),
             f'"cluster" > 1 AND "p_value" <= {alpha!r}',
             "#6a51a3",
-            10,
+            3,
             "#6a51a3",
             0.15,
         ),

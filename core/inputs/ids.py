@@ -69,5 +69,11 @@ def locate(labels: Sequence[str], known: Sequence[str], subject: str, monitor: M
     if loose:
         pairs = first_few(f"'{label}' as '{known[at]}'" for label, at in loose.items())
         monitor.warn(f"{subject} was matched ignoring leading zeros, spaces, case and accents: {pairs}.")
+    garbled = [label for label in missing if "\ufffd" in label and label not in loose]
+    if garbled:
+        monitor.warn(
+            f"{subject} has unreadable letters: {first_few(garbled)}. Set the table's encoding under Layer "
+            "Properties > Source, or save it as UTF-8."
+        )
     found.update(loose)
     return np.array([found.get(label, -1) for label in labels], np.int64)

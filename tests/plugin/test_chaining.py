@@ -145,6 +145,13 @@ def test_unmatched_ids_on_either_side_are_never_dropped_silently():
     assert "not in the layer: Rio" in log.warnings[-1]
 
 
+def test_empty_rows_are_passed_over_and_a_wrong_encoding_is_named():
+    assert standardise([(None,) * 4, *STRATA, (" ", "", None, None)]) == standardise()
+    log = Log()
+    standardise([*STRATA, ("S\ufffdo Paulo", "old", 1, 9)], log, UNMATCHED="warn")
+    assert any("Set the table's encoding" in text for text in log.warnings)
+
+
 def test_an_area_with_an_unknown_stratum_is_left_out_whole():
     assert standardise([*STRATA[:3], ("sao paulo", "old", None, 100)], MISSING="omit") == [
         [9, 200, 9, 1],

@@ -151,6 +151,7 @@ def batch_context(panel, context):
 def example_model(file, command_line, folder, **inputs):
     model = QgsProcessingModelAlgorithm()
     assert model.fromFile(str(MODELS / file))
+    assert model.validate() == (True, [])
     outputs = {
         d.name(): str(folder / f"{d.description()}.{d.defaultFileExtension()}")
         for d in model.destinationParameterDefinitions()
