@@ -85,9 +85,10 @@ class StoredRun:
     def finding(self, p_values: Floats, kind: str) -> str:
         if not len(p_values):
             return "The scan listed no cluster."
+        significant = np.count_nonzero(p_values <= self.alpha)
         return (
             f"Cluster {self.best(self.ranks):.0f} has {kind} of {number(self.best(p_values))}; "
-            f"clusters at or below {self.alpha:g}: {np.count_nonzero(p_values <= self.alpha)} of {len(p_values)}."
+            f"clusters at or below {self.alpha:g}: {significant} of {len(p_values)}."
         )
 
     def table(self, columns: Mapping[str, Floats], note: str = "") -> Section:

@@ -36,12 +36,20 @@ def test_the_benchmark_clusters_regularity():
         ("pennsylvania.gpkg", 165, 173),
     ],
 )
-@pytest.mark.parametrize("tolerance", [None, 0])
-def test_neighbour_counts_are_libpysals(layer, rook, queen, tolerance):
-    _, wkb, crs = read_layer(layer)
-    areas = core.make_map(wkb, crs=crs)
-    graphs = (core.find_neighbours(areas, core.Neighbourhood(rule, tolerance)) for rule in ("rook", "queen"))
-    assert [len(graph.pairs) for graph in graphs] == [rook, queen]
+def test_neighbour_counts_are_libpysals(layer, rook, queen):
+    fields, wkb, crs = read_layer(layer)
+    areas = core.make_map(wkb, ids=fields.get("id", fields.get("county")), crs=crs)
+
+    def links(rule, tolerance):
+        pairs = core.find_neighbours(areas, core.Neighbourhood(rule, tolerance)).pairs
+        return {frozenset(areas.ids[at].lower().removeprefix("pa") for at in pair) for pair in pairs}
+
+    assert (len(links("rook", 0)), len(links("queen", 0))) == (rook, queen)
+    assert links("queen", None) == links("queen", 0)
+    # These two meet at a point, then run for 500 m with only a spike of Blair, thinner than the snapping
+    # tolerance, between them.
+    snapped = {frozenset(["cambria", "centre"])} & links("queen", 0)
+    assert links("rook", None) == links("rook", 0) | snapped
 
 
 def test_the_circular_scans_power_and_the_calibrated_risks():
