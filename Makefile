@@ -7,7 +7,7 @@ RUN := $(PYTHON) scripts/headless.py run
 WITH_ENGINE := CLUSTERSCAN_PYTHON="$(ENGINE)/python" CLUSTERSCAN_CACHE="$(BUILD)/cache"
 B ?= speed
 
-.PHONY: demo test lint package benchmark generated system
+.PHONY: demo test test-engine test-plugin lint package benchmark generated system
 
 demo: system
 	mkdir -p .build/demo
@@ -17,9 +17,16 @@ demo: system
 		ID_FIELD=id CLUSTERS=.build/demo/clusters.gpkg REPORT=.build/demo/report.html
 	@echo "The report is $(BUILD)/demo/report.html"
 
-# The engine and QGIS never share a process, so each has its own environment and its own pytest.
 test: .build/engine/ready .build/qgis/ready
+	$(WITH_ENGINE) "$(ENGINE)/python" -c "from clusterscan import core; core.compile_kernels()"
+	@echo "The two suites run side by side for some minutes; each prints when it ends."
+	$(MAKE) --jobs=2 --output-sync --keep-going test-engine test-plugin
+
+# The engine and QGIS never share a process, so each has its own environment and its own pytest.
+test-engine: .build/engine/ready
 	$(WITH_ENGINE) "$(ENGINE)/python" -m pytest tests/core tests/reference
+
+test-plugin: .build/engine/ready .build/qgis/ready
 	$(WITH_ENGINE) QT_QPA_PLATFORM=offscreen "$(QGIS)/python" -m pytest tests/plugin
 
 # mypy and the scanners read the unpacked zip, whose folder has the package's name.
