@@ -4,7 +4,8 @@ from pathlib import Path
 
 import clusterscan
 import pytest
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsApplication, QgsMapLayer, QgsProject
+from qgis.PyQt import sip
 
 sys.path.append(str(Path(QgsApplication.pkgDataPath() or "/usr/share/qgis", "python", "plugins")))
 
@@ -14,7 +15,12 @@ def plugin(qgis_app, qgis_processing):
     loaded = clusterscan.classFactory(None)
     loaded.initProcessing()
     yield loaded
-    gc.collect()  # layers and dialogs must go before QGIS does
+    # Layers and dialogs must go before QGIS does, or the process crashes as it exits. QGIS never frees
+    # the traceback of a failed algorithm, so the layers of a test that expects an error need deleting.
+    gc.collect()
+    for each in gc.get_objects():
+        if issubclass(type(each), QgsMapLayer) and not sip.isdeleted(each) and sip.ispyowned(each):
+            sip.delete(each)
     loaded.unload()
 
 
