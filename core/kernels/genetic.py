@@ -24,6 +24,8 @@ from .windows import Windows
 LLR, SHAPE, TOPOLOGY, FIRST, SECOND = range(5)  # columns of a zone's values
 DEEPER = 5
 _MATING_TRIES = 6
+_FINALISTS = 8  # of one search, scored again with exact hulls
+_COHESION_TRIES = 2  # one weak link can cost most of a zone's fitness, so a deep search may stall
 _CROSSED = 0.2  # the share of offspring made by crossing; the rest are regrown
 _SUBTREES = 0.4  # of those regrown; the rest take a path or a loop
 _FAR_END = 0.2  # the share of a Pareto search spent on LLR alone
@@ -188,6 +190,20 @@ def _generations(arena: Arena, tree: Tree, effort: Effort, count: int, rows: Int
 
 
 @kernel
+def _search_deeper(
+    arena: Arena, tree: Tree, circles: Windows, effort: Effort, count: int, rows: Ints, values: Floats
+) -> int:
+    """Goes on from the first `count` rows, and for cohesion starts afresh too; leaves the finalists there."""
+    deeper = Effort(effort.population * DEEPER, effort.generations * DEEPER, effort.mutations, np.inf)
+    kept = 0
+    for _ in range(_COHESION_TRIES if arena.rules.topology == COHESION else 1):
+        count += _found(arena, circles, rows[kept + count :], values[kept + count :])
+        kept += min(_generations(arena, tree, deeper, count, rows[kept:], values[kept:]), _FINALISTS)
+        count = 0
+    return kept
+
+
+@kernel
 def _polish_front(arena: Arena) -> Ints:
     """Tries the neighbours of each zone on the front, and of those that join it; returns its rows."""
     front, tried = arena.front, {np.uint64(0)}
@@ -231,15 +247,15 @@ def evolve(
     arena.front.size[0] = 0
     for slot in range(len(arena.memo)):
         arena.memo[slot].key = 0
-    capacity = 2 * (len(arena.zone.nodes) + DEEPER * effort.population)
+    capacity = 2 * (len(arena.zone.nodes) + DEEPER * effort.population) + _COHESION_TRIES * _FINALISTS
     rows, values = np.zeros((capacity, arena.rules.max_areas + 1), np.uint32), np.zeros((capacity, 5))
     count = _generations(arena, tree, effort, _found(arena, circles, rows, values), rows, values)
     # The rule is the same for every map, observed or null, so the p-value stays exact.
     if count and values[:count, LLR].max() >= effort.overwhelming:
-        deeper = Effort(effort.population * DEEPER, effort.generations * DEEPER, effort.mutations, np.inf)
-        count += _found(arena, circles, rows[count:], values[count:])
-        count = _generations(arena, tree, deeper, count, rows, values)
-    return _finalists(arena, _polish_front(arena) if arena.rules.pareto else rows[: min(count, 8)].copy())
+        count = _search_deeper(arena, tree, circles, effort, count, rows, values)
+    else:
+        count = min(count, _FINALISTS)
+    return _finalists(arena, _polish_front(arena) if arena.rules.pareto else rows[:count].copy())
 
 
 @kernel
