@@ -91,8 +91,7 @@ def genetic() -> None:
     for method in defaults.POWER_METHODS:
         is_genetic = method in published
         search = make_search(method, study if is_genetic else load("northeast_points.shp", total=600), graph)
-        # The two whose power is compared get steadier critical values.
-        bench = Bench(search, 9999 if method in ("circular", DEFAULT) else 1999)
+        bench = Bench(search, 9999)
         null, ours = bench.false_alarms(2000), bench.irregular(500)
         honest.append(
             [method, null["alarm"], *(ours[name] for name in ("alarm", "sensitivity", "ppv", "overlap"))]
