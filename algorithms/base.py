@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import os
 from pathlib import Path
 from typing import Any
 
@@ -88,6 +89,18 @@ class Algorithm(QgsProcessingAlgorithm):
                 self.addOutput(definition)
             else:
                 self.addParameter(definition)
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        # QGIS says "not found" of a file that is there but unreadable.
+        for definition in self.parameterDefinitions():
+            value = parameters.get(definition.name())
+            is_file = definition.type() == "source" and isinstance(value, str) and os.path.isfile(value)
+            if is_file and not definition.checkValueIsAcceptable(value, context):
+                return False, tr(
+                    "{}: QGIS cannot read {} as a layer. It may be empty or damaged. If it is a table "
+                    "of text, save it as CSV in UTF-8."
+                ).format(definition.name(), value)
+        return super().checkParameterValues(parameters, context)
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         # Layers belong to the main thread, which is where this runs.
