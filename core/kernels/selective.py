@@ -17,7 +17,7 @@ from ..arrays import Floats, Ints
 from . import simd
 from .front import Front, insert, second_to_beat
 from .jit import inline, inner, kernel
-from .likelihood import Likelihood, llr, may_reach, zone_llr
+from .likelihood import Likelihood, ceiling, is_sought, llr
 from .simd import LANES
 from .windows import INDEX_MASK, ends_ring
 
@@ -44,7 +44,16 @@ class Circles(NamedTuple):
 class Ranking(NamedTuple):
     areas: Ints  # most suspect first
     rank: Ints  # by area
+    amounts: Floats  # [rank]: the cases, measure and population
     stride: int  # rows of `Scratch.codes` for each area
+
+
+class Cover(NamedTuple):
+    """The smallest circle around the member of this rank that holds the zone's first `size` areas."""
+
+    population: float
+    rank: int
+    size: int
 
 
 class Scratch(NamedTuple):
@@ -54,7 +63,7 @@ class Scratch(NamedTuple):
     bounds: Ints
     outside: Ints  # 0 for members, TOP_CODE for the rest
     nearby: Ints
-    members: Ints
+    members: Ints  # their ranks
     unfolded: Ints
     llr_to_beat: Floats  # by occupation, in STEPS steps
     front: Front
@@ -109,19 +118,27 @@ def _tighten(scratch: Scratch, stride: int, chunks: int, waiting: int) -> int:
 
 
 @inner
-def _exact_cover(cover: Floats, zone: Ints, ranked: Ints, bounds: Ints, outside: Ints, lowest: int) -> float:
-    """Codes keep the order of covers, so the best member is among those with the lowest code."""
-    best = np.inf
+def _exact_cover(
+    cover: Floats, zone: Ints, ranked: Ints, bounds: Ints, outside: Ints, lowest: int, last: Cover
+) -> Cover:
+    """Codes keep the order of covers, so the best member is among those with the lowest code.
+
+    As a zone grows its best member seldom changes, and `last` spares that member's earlier work.
+    """
+    best = Cover(np.inf, -1, 0)
     for i in range(len(bounds)):
         members = simd.maximum(simd.load(bounds, i), simd.load(outside, i))
         lanes = simd.negative_lanes(simd.subtract(members, simd.splat(bounds, lowest + 1)))
         while lanes:
-            reaching, needed = cover[ranked[i * LANES + simd.lowest_bit(lanes)]], 0.0
+            rank = i * LANES + simd.lowest_bit(lanes)
             lanes &= lanes - 1
-            for member in zone:
-                reached = reaching[member]
+            reaching = cover[ranked[rank]]
+            needed, done = (last.population, last.size) if rank == last.rank else (0.0, 0)
+            for member in zone[done:]:
+                reached = reaching[ranked[member]]
                 needed = reached if reached > needed else needed
-            best = min(best, needed)
+            if needed < best.population:
+                best = Cover(needed, rank, len(zone))
     return best
 
 
@@ -162,7 +179,6 @@ def _llr_to_beat(scratch: Scratch, steps: float) -> float:
 def _scan_zones(
     circles: Circles,
     model: Likelihood,
-    cases: Floats,
     ranking: Ranking,
     active: int,
     centre: int,
@@ -177,48 +193,52 @@ def _scan_zones(
 
     count = measure = population = 0.0
     size = marked = waiting = lowest = 0
-    scale = _steps_per_person(circles, 0)
+    scale, cover = _steps_per_person(circles, 0), Cover(0.0, -1, 0)
     for row in range((length + LANES - 1) // LANES):
         lanes = simd.negative_lanes(simd.subtract(simd.load(scratch.nearby, row), simd.splat(bounds, active)))
         while lanes:
             position = np.uint64(row * LANES + simd.lowest_bit(lanes))
             lanes &= lanes - 1
-            area = np.uint64(order[position] & AREA_MASK)
-            count += cases[area]
-            measure += circles.measure[area]
-            population += circles.population[area]
+            rank = np.int64(simd.element(scratch.nearby, position))
+            count += simd.element(ranking.amounts, 3 * rank)
+            measure += simd.element(ranking.amounts, 3 * rank + 1)
+            population += simd.element(ranking.amounts, 3 * rank + 2)
             if measure > circles.max_measure or size == circles.max_areas:
                 return
-            rank = np.uint64(ranking.rank[area])
-            members[np.uint64(size)], scratch.unfolded[np.uint64(waiting)] = area, rank
+            members[np.uint64(size)], scratch.unfolded[np.uint64(waiting)] = rank, rank
             size += 1
             waiting += 1
             if simd.element(bounds, rank) < lowest:
                 lowest = simd.element(bounds, rank)
                 scale = _steps_per_person(circles, lowest)
-            if not may_reach(model, count, measure, _llr_to_beat(scratch, population * scale)):
+            # Nearly every zone falls to the bounds on its LLR and occupation, with no logarithm taken.
+            above, below = ceiling(model, count, measure)
+            if above < below * _llr_to_beat(scratch, population * scale):
                 continue
-            value = zone_llr(model, count, measure)
-            if value <= _llr_to_beat(scratch, population * scale):
+            if not is_sought(model, count, measure):
                 continue
             for member in members[marked:size]:
-                simd.set_element(outside, ranking.rank[member], 0)
+                simd.set_element(outside, member, 0)
             marked = size
-            while waiting and value > _llr_to_beat(scratch, population * scale):
+            while waiting and above >= below * _llr_to_beat(scratch, population * scale):
                 lowest = _tighten(scratch, ranking.stride, chunks, waiting)
                 waiting, scale = max(waiting - 4, 0), _steps_per_person(circles, lowest)
-            if waiting or population * scale <= STEPS * second_to_beat(scratch.front, value):
+            if above < below * _llr_to_beat(scratch, population * scale):
+                continue
+            value = llr(model, count, measure)
+            if waiting or value <= 0 or population * scale <= STEPS * second_to_beat(scratch.front, value):
                 continue
             if _ends_ring(order, np.int64(position), length, ranking.rank, active):
-                cover = _exact_cover(circles.cover, members[:size], ranking.areas, bounds, outside, lowest)
-                _keep(scratch, value, min(population / cover, 1.0), active, centre, size)
+                cover = _exact_cover(
+                    circles.cover, members[:size], ranking.areas, bounds, outside, lowest, cover
+                )
+                _keep(scratch, value, min(population / cover.population, 1.0), active, centre, size)
 
 
 @inner
 def _scan_centre(
     circles: Circles,
     model: Likelihood,
-    cases: Floats,
     ranking: Ranking,
     sizes: Ints,
     centre: int,
@@ -230,7 +250,7 @@ def _scan_centre(
         simd.set_element(scratch.nearby, position, ranking.rank[np.uint64(order[position] & AREA_MASK)])
     for active in sizes:
         if ranking.rank[centre] < active:
-            _scan_zones(circles, model, cases, ranking, active, centre, scratch)
+            _scan_zones(circles, model, ranking, active, centre, scratch)
 
 
 @kernel
@@ -241,7 +261,7 @@ def scan_sets(
 
     `known` is the LLR of a zone with occupation 1, or 0. It enters the front as a set of size 0.
     """
-    ranked = rank_areas(model, cases, circles.measure)
+    ranked = rank_areas(model, cases, circles.measure).astype(np.uint16)
     rank = np.empty(len(ranked), np.uint16)
     for position in range(len(ranked)):
         rank[ranked[position]] = position
@@ -257,7 +277,8 @@ def scan_sets(
     for row in range(widest):
         source, target = circles.code[ranked[row]], codes[row * stride * LANES :]
         for column in range(np.uint64(widest)):
-            target[column] = source[np.uint64(ranked[column])]
+            target[column] = source[ranked[column]]
+    amounts = np.column_stack((cases[ranked], circles.measure[ranked], circles.population[ranked]))
     for centre in ranked[:widest]:
-        _scan_centre(circles, model, cases, Ranking(ranked, rank, stride), sizes, centre, scratch)
+        _scan_centre(circles, model, Ranking(ranked, rank, amounts, stride), sizes, centre, scratch)
     return rank
