@@ -124,9 +124,12 @@ class Benchmark:
         print_table(["map", self._name, "qgis_process (s)", "times faster"], [row])
 
     def pareto(self) -> None:
-        answer = self.rival(MINAS, False, 25, 9_999)
-        seconds, _ = timed(partial(core.pareto_circular_scan, study_of(MINAS), **options(9_999)))
-        row = [MINAS, answer.seconds, seconds, f"{seconds / answer.seconds:.2f}"]
+        """The two take turns, so that a busy spell of the machine slows both."""
+        scan = partial(core.pareto_circular_scan, study_of(MINAS), **options(9_999))
+        turns = [(self._rival(MINAS, False, 25, 9_999).seconds, timed(scan, 1)[0]) for _ in range(5)]
+        rival, seconds = map(statistics.median, zip(*turns))
+        ratios = [ours / theirs for theirs, ours in turns]
+        row = [MINAS, rival, seconds, f"{seconds / rival:.2f} ({min(ratios):.2f} to {max(ratios):.2f})"]
         print_table(["map", f"circular, {self._name}", "multi-objective (s)", "ratio"], [row])
 
     def genetic(self) -> None:
