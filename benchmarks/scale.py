@@ -15,7 +15,7 @@ from clusterscan.core.search.genetic import NAMES
 from clusterscan.core.search.windows import WindowSearch
 from datasets import Quiet, load, print_table
 
-SIMULATION, GENETIC = core.Simulation(999, threads=2), core.Simulation(199, threads=2)
+SIMULATION = core.Simulation(999, threads=2)
 
 
 def _peak() -> str:
@@ -46,7 +46,7 @@ def real_map(method: str, layer: str) -> list[Any]:
     for (pareto, regularity), name in NAMES.items():
         if name == method:
             scan = core.pareto_genetic_scan if pareto else core.genetic_scan
-            options.update(regularity=regularity, caps=core.Caps(areas=30), simulation=GENETIC)
+            options.update(regularity=regularity, caps=core.Caps(areas=30))
             options.update({} if pareto else {"max_clusters": 1})
     core.compile_kernels()
     started = time.perf_counter()
