@@ -104,7 +104,8 @@ def test_clicks_and_arrow_keys_walk_the_front_and_the_map_follows(desktop, panel
 
 def test_it_follows_the_chosen_layer_also_in_a_reopened_project(desktop, panel, tmp_path):
     first, project = panel.layer, QgsProject.instance()
-    other = run("paretogenetic", **COUNTS, REPLICATES=19, MAX_AREAS=6, CLUSTERS=str(tmp_path / "other.gpkg"))
+    settings = {**COUNTS, "REGULARITY": "compactness", "REPLICATES": 19, "MAX_AREAS": 6}
+    other = run("paretogenetic", **settings, CLUSTERS=str(tmp_path / "other.gpkg"))
     project.addMapLayer(opened(other["CLUSTERS"]))
     assert (panel.chart.axes.get_ylabel(), panel.chart.cloud) == ("Compactness", None)
     desktop[0].currentLayerChanged.emit(first)
