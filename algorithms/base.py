@@ -91,6 +91,9 @@ class Algorithm(QgsProcessingAlgorithm):
                 self.addParameter(definition)
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        accepted, message = super().checkParameterValues(parameters, context)
+        if accepted:
+            return True, message
         # QGIS says "not found" of a file that is there but unreadable.
         for definition in self.parameterDefinitions():
             value = parameters.get(definition.name())
@@ -100,7 +103,7 @@ class Algorithm(QgsProcessingAlgorithm):
                     "{}: QGIS cannot read {} as a layer. It may be empty or damaged. If it is a table "
                     "of text, save it as CSV in UTF-8."
                 ).format(definition.name(), value)
-        return super().checkParameterValues(parameters, context)
+        return False, message
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         # Layers belong to the main thread, which is where this runs.
