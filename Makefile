@@ -7,7 +7,7 @@ RUN := $(PYTHON) scripts/headless.py run
 WITH_ENGINE := CLUSTERSCAN_PYTHON="$(ENGINE)/python" CLUSTERSCAN_CACHE="$(BUILD)/cache"
 B ?= speed
 
-.PHONY: demo test test-engine test-plugin lint package benchmark generated system
+.PHONY: demo test test-engine test-plugin test-levels test-install lint package benchmark generated system
 
 demo: system
 	mkdir -p .build/demo
@@ -28,6 +28,12 @@ test-engine: .build/engine/ready
 
 test-plugin: .build/engine/ready .build/qgis/ready
 	$(WITH_ENGINE) QT_QPA_PLATFORM=offscreen "$(QGIS)/python" -m pytest tests/plugin
+
+test-levels: .build/engine/ready
+	$(WITH_ENGINE) OPENBLAS_NUM_THREADS=1 "$(ENGINE)/python" -m pytest tests/core -m levels --numprocesses=auto
+
+test-install: .build/engine/ready .build/qgis/ready
+	$(WITH_ENGINE) QT_QPA_PLATFORM=offscreen "$(QGIS)/python" -m pytest tests/plugin -m install
 
 # mypy and the scanners read the unpacked zip, whose folder has the package's name.
 lint: .build/engine/ready package

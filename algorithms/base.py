@@ -41,7 +41,7 @@ def group_names() -> dict[str, str]:
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    """A subclass's module gives its id and its folder its group; core/methods/<id>.py does the work."""
+    """A subclass's module gives its id and its folder its group; core/tasks/<id>.py does the work."""
 
     def about(self) -> tuple[str, str, str]:
         """What it answers, what it needs, and how to read the result."""

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 from clusterscan import core
-from clusterscan.core.sampling import Sampler
 from clusterscan.core.search.genetic import NAMES, GeneticSearch
+from clusterscan.core.simulation.sampling import Sampler
 from datasets import SHARED, Quiet, load, northeast_graph, print_table
 from exhaustive import Exhaustive, achieved
 

@@ -11,13 +11,12 @@ import numpy as np
 import shapely
 from clusterscan import core
 from clusterscan.core import defaults
-from clusterscan.core.executors import open_executor
 from clusterscan.core.methods.power import make_search
 from clusterscan.core.monitor import Progress
-from clusterscan.core.planting import planted_sampler
-from clusterscan.core.sampling import Sampler
 from clusterscan.core.search.genetic import NAMES, GeneticSearch
-from clusterscan.core.trials import Checkpoints, Judge, Trial, run_trial
+from clusterscan.core.simulation.executors import open_executor
+from clusterscan.core.simulation.sampling import Sampler, planted_sampler
+from clusterscan.core.simulation.trials import Checkpoints, Judge, Trial, run_trial
 from datasets import SHARED, Quiet, hotspot, load, northeast_graph, print_table, read_reference
 
 DEFAULT = NAMES[False, defaults.REGULARITY]

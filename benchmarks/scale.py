@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 from clusterscan import core
-from clusterscan.core.scan import run_scan
 from clusterscan.core.search.genetic import NAMES
+from clusterscan.core.search.scan import run_scan
 from clusterscan.core.search.windows import WindowSearch
 from datasets import Quiet, load, print_table
 

@@ -1,7 +1,8 @@
-"""Array type names."""
+"""Array type names, and two small helpers for columns."""
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 # The element types are documentation: numpy's stubs lose them in most arithmetic.
@@ -10,3 +11,12 @@ Ints = NDArray[Any]
 Bools = NDArray[Any]
 Records = NDArray[Any]
 Geometries = NDArray[Any]
+
+
+def texts(values: Any) -> Any:
+    """A text column, also when it is empty."""
+    return np.array(list(values), object)
+
+
+def ratio(observed: Any, expected: Any) -> Any:
+    return np.divide(observed, expected, out=np.full(len(observed), np.nan), where=expected > 0)

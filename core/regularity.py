@@ -10,11 +10,12 @@ import shapely
 
 from .arrays import Ints
 from .errors import InputError
-from .kernels import shape, simd, topology
-from .kernels import zone as zones
-from .kernels.shape import Hulls
+from .kernels import simd
 from .kernels.simd import LANES
-from .kernels.zone import NO_SEAT, NODE, SEAT, SEATS, SUMS, Zone
+from .kernels.zones import shape, topology
+from .kernels.zones import zone as zones
+from .kernels.zones.shape import Hulls
+from .kernels.zones.zone import NO_SEAT, NODE, SEAT, SEATS, SUMS, Zone
 from .neighbours import Graph
 from .study import Study
 

@@ -1,15 +1,15 @@
-"""What the scans return."""
+"""What the methods return."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from .arrays import Floats, Ints
+from .arrays import Floats, Geometries, Ints
 from .settings import Simulation
 from .study import Study
 
@@ -143,3 +143,16 @@ class ScanResult:
         for cluster in self.clusters:
             counts[cluster.members] += 1
         return counts / max(len(self.clusters), 1)
+
+
+@dataclass(frozen=True)
+class Table:
+    """A column's type is its array's; NaN and masked values are NULL.
+
+    A table that `extends` an input parameter adds its columns to that input's features, row by row.
+    """
+
+    columns: Mapping[str, Any]
+    geometries: Geometries | None = None
+    geometry_type: str = "MultiPolygon"
+    extends: str | None = None

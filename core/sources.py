@@ -10,13 +10,12 @@ import numpy as np
 import shapely
 
 from .arrays import Floats, Geometries, Ints
-from .circles import require_poisson
 from .errors import InputError, first_few
+from .inputs.case_counts import require_poisson
 from .inputs.geometry import read_geometries
 from .monitor import Monitor
 from .study import AreaMap, Study
 
-JOINT = "nearest site"
 _LONGEST_SEGMENT = 0.05  # degrees; longer ones would bend on their way into the plane
 _MOST_DISTANCES = 50_000_000
 

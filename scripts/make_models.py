@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 from clusterscan.processing_provider.provider import ClusterScanProvider
 from qgis.core import (
@@ -106,12 +107,19 @@ def build(title: str) -> Any:
     return model
 
 
+def save(model: Any, path: Path) -> None:
+    model.toFile(str(path))
+    # Qt writes attributes in a new order every time.
+    tree = ElementTree.fromstring(ElementTree.canonicalize(from_file=path))
+    path.write_text(f"<!DOCTYPE model>\n{ElementTree.tostring(tree, 'unicode')}\n", encoding="utf-8")
+
+
 def main() -> None:
     application, provider = QgsApplication([], False), ClusterScanProvider()
     application.initQgis()
     application.processingRegistry().addProvider(provider)
     for title in MODELS:
-        build(title).toFile(str(FOLDER / (re.sub(r"\W+", "_", title.lower()) + ".model3")))
+        save(build(title), FOLDER / (re.sub(r"\W+", "_", title.lower()) + ".model3"))
 
 
 if __name__ == "__main__":

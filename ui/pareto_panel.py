@@ -13,8 +13,8 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
 from ..core import defaults
+from ..core.figures import number
 from ..core.inference.fronts import OBJECTIVE_LABELS
-from ..core.report.figures import number
 from ..processing_provider.translation import tr
 from . import front_layers
 from .null_loader import NullLoader

@@ -14,7 +14,7 @@ def main() -> None:
     if spec is None:
         raise ImportError("the plugin's folder is incomplete")
     sys.modules["clusterscan"] = importlib.util.module_from_spec(spec)
-    importlib.import_module("clusterscan.core.worker").serve()
+    importlib.import_module("clusterscan.core.tasks.worker").serve()
 
 
 if __name__ == "__main__":

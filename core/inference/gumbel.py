@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
-
-SMALLEST_P = 1e-300
+from ..defaults import SMALLEST_P
 
 
 def log_tail(z: Any) -> Any:

@@ -1,1 +1,1 @@
-"""One module per algorithm id: its typed function, and `task`, which serves the plugin."""
+"""The public typed functions, a module for each method."""

@@ -8,23 +8,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import defaults
-from ..arrays import Floats, Ints
-from ..circles import CircleSet, GlobalTest, checked_ks, has_a_case
+from ..arrays import Floats, Ints, texts
 from ..errors import require_choice
 from ..inference import poisson
+from ..inference.circles import CircleSet, GlobalTest
 from ..inference.montecarlo import warn_if_too_few
-from ..inputs.numbers import read_list
-from ..job import Job, Outputs
-from ..kernels.circle_tests import first_reaching, window_totals
-from ..kernels.windows import Windows
+from ..inputs.case_counts import checked_ks, has_a_case
+from ..kernels.windows.circle_tests import first_reaching, window_totals
+from ..kernels.windows.growth import Windows
 from ..monitor import Monitor
-from ..replicates import over_null_maps
-from ..report.document import Report, Section
-from ..report.scan import describe_data, describe_simulation
 from ..search.rings import Rings, shortened
 from ..settings import Simulation
+from ..simulation.replicates import over_null_maps
 from ..study import Study
-from ..tables import texts
 
 
 @dataclass(frozen=True)
@@ -116,29 +112,3 @@ def besag_newell(
     test = GlobalTest(counts, counter(study.cases[:, None])[:, 0], np.concatenate(nulls, axis=1))
     circles = CircleSet.join([_circles(study, rings, windows, k, alpha, needs_case) for k in counts])
     return BesagNewellResult(test, counter.expectations(study.expected), circles)
-
-
-def task(job: Job) -> Outputs:
-    study, alpha, ks = job.study, job["ALPHA"], read_list(job["K"], "K", whole=True)
-    result = besag_newell(study, ks, centres=job["CENTRES"], simulation=job.simulation, monitor=job.monitor)
-    test = result.test
-
-    def report() -> Report:
-        columns = (test.ks, test.statistics, result.expectations, test.p_values)
-        table = dict(zip(("k", "Significant circles", "Expected by chance", "p"), map(list, columns)))
-        note = "Some circles are significant on any map. The global test asks whether there are too many."
-        sections = [
-            Section("Global test", note, table=table),
-            result.circles.section(study),
-            test.section(alpha, "Significant circles"),
-        ]
-        methods = (
-            f"{describe_data(study)} Following Besag and Newell (1991), a circle around each "
-            f"area{' with cases' if job['CENTRES'] == 'cases' else ''} grew until it held k cases (k = "
-            f"{job['K']}), and the circles with a Poisson p-value below {alpha:g} were counted. "
-            f"{describe_simulation(job.simulation)}"
-        )
-        return Report("Besag–Newell test", test.finding(alpha), sections, methods, ["besag", "assuncao"])
-
-    outputs = {**result.circles.outputs(study), **test.outputs(expected=result.expectations)}
-    return {**outputs, "REPORT": report, "N_SIGNIFICANT": len(result.circles)}

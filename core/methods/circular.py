@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from ..job import Job, Outputs
 from ..monitor import Monitor
-from ..report.scan import Account, describe_caps
 from ..results import ScanResult
-from ..scan import run_scan
-from ..scan_outputs import scan_outputs
+from ..search.scan import run_scan
 from ..search.windows import WindowSearch
 from ..settings import Caps, Simulation
 from ..study import Study
@@ -23,12 +20,3 @@ def circular_scan(
     monitor: Monitor | None = None,
 ) -> ScanResult:
     return run_scan(WindowSearch(study, direction, caps or Caps()), simulation, monitor, max_clusters)
-
-
-def task(job: Job) -> Outputs:
-    result = circular_scan(job.study, direction=job["DIRECTION"], **job.scan_options)
-    search = (
-        "The spatial scan statistic (Kulldorff 1997) searched circles around every area's centre for "
-        f"{describe_caps(job['DIRECTION'], job.caps)}."
-    )
-    return scan_outputs(job, result, Account("Circular scan", search, ["kulldorff"]))

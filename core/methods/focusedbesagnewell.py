@@ -8,12 +8,10 @@ from typing import Any
 import numpy as np
 
 from .. import defaults
-from ..circles import checked_ks
-from ..focused import FocusedResult, focused_outputs, read_sources
+from ..defaults import SMALLEST_P
 from ..inference import poisson
-from ..inference.gumbel import SMALLEST_P
-from ..inputs.numbers import read_list
-from ..job import Job, Outputs
+from ..inference.focused import FocusedResult
+from ..inputs.case_counts import checked_ks
 from ..sources import Sources
 from ..study import Study
 
@@ -42,14 +40,3 @@ def focused_besag_newell(
         tests = [_circle(study, sources, row, k) for row in range(len(sources.distances))]
         rows += FocusedResult.of(sources.names, tests, int(k)).rows
     return FocusedResult(rows)
-
-
-def task(job: Job) -> Outputs:
-    sources = read_sources(job)
-    result = focused_besag_newell(job.study, sources, read_list(job["K"], "K", whole=True))
-    method = (
-        f"Around each source a circle grew until it held k cases (k = {job['K']}); its p-value is the "
-        "Poisson chance of that many (Besag and Newell's focused test; Assunção 2003), with Bonferroni's "
-        "allowance over k."
-    )
-    return focused_outputs(job, sources, result, "Focused Besag–Newell test", method)

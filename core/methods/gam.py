@@ -9,15 +9,12 @@ import numpy as np
 
 from .. import defaults
 from ..arrays import Floats, Ints
-from ..circles import CircleSet, require_poisson
-from ..errors import InputError, counted, require_range
+from ..errors import InputError, require_range
 from ..inference import poisson
-from ..inputs.numbers import split_list
-from ..job import Job, Outputs
+from ..inference.circles import CircleSet
+from ..inputs.case_counts import require_poisson
 from ..monitor import Monitor, Progress
-from ..replicates import split
-from ..report.document import Report, Section
-from ..report.scan import describe_data
+from ..simulation.replicates import split
 from ..study import Study
 
 _NODES_PER_RADIUS = 5
@@ -108,32 +105,3 @@ def gam(
         found[grid.radius] = _significant(study, grid, alpha)
         progress.advance(1)
     return found
-
-
-def task(job: Job) -> Outputs:
-    study, alpha = job.study, job["ALPHA"]
-    found = gam(study, split_list(job["RADII"]), spacing=job["SPACING"], alpha=alpha, monitor=job.monitor)
-    circles, radii = (
-        CircleSet.join(list(found.values())),
-        [study.areas.space.describe(radius) for radius in found],
-    )
-
-    def report() -> Report:
-        table = {
-            "Radius": radii,
-            "Circles that hold an area": [part.examined for part in found.values()],
-            "Drawn": [len(part) for part in found.values()],
-        }
-        finding = (
-            f"{counted(len(circles), 'circle')} of {circles.examined:,} have an excess with p ≤ {alpha:g}; "
-            "this is exploratory, since some would by chance and no allowance is made for testing so many."
-        )
-        methods = (
-            f"{describe_data(study)} Openshaw's Geographical Analysis Machine (as given by Assunção 2003) "
-            f"examined circles of radius {', '.join(radii)} on a regular grid and kept those with at least "
-            f"two cases and a Poisson p-value of at most {alpha:g}."
-        )
-        sections = [circles.section(study), Section("Circles by radius", table=table)]
-        return Report("Geographical Analysis Machine (exploratory)", finding, sections, methods, ["assuncao"])
-
-    return {**circles.outputs(study), "REPORT": report, "N_SIGNIFICANT": len(circles)}

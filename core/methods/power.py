@@ -14,29 +14,24 @@ import shapely
 from .. import defaults
 from ..arrays import Bools, Floats
 from ..errors import InputError, require_choice, require_range
-from ..executors import open_executor
 from ..inference.intervals import mean_interval, proportion_interval
 from ..inference.montecarlo import warn_if_too_few
-from ..job import Job, Outputs
-from ..kernels.jit import CACHE_ROOT, sources_hash
+from ..kernels.jit import sources_hash
 from ..monitor import Monitor, Progress
 from ..neighbours import Graph, find_neighbours
-from ..planting import calibrated_risk, planted_sampler, read_truth
-from ..report import maps
-from ..report.comparisons import power_comparison
-from ..report.document import Report, Section
-from ..sampling import Sampler
+from ..planting import calibrated_risk
 from ..search.base import Search
 from ..search.besagnewell import MinimumPSearch
 from ..search.genetic import DEFAULT_CAPS, NAMES, GeneticSearch
 from ..search.selective import SelectiveSearch
 from ..search.windows import WindowSearch
 from ..settings import Caps, Simulation
+from ..simulation.executors import open_executor
+from ..simulation.sampling import Sampler, planted_sampler
+from ..simulation.trials import Checkpoints, Judge, Trial, run_trial
 from ..study import Study
-from ..tables import Table, texts
-from ..trials import Checkpoints, Judge, Trial, run_trial
 
-_GENETIC = {name: key for key, name in NAMES.items()}
+GENETIC_METHODS = {name: key for key, name in NAMES.items()}
 
 
 def make_search(
@@ -48,11 +43,11 @@ def make_search(
 ) -> Search:
     """A method with its own default settings, but for the caps given."""
     require_choice("A method in METHODS", method, defaults.POWER_METHODS)
-    caps = DEFAULT_CAPS if method in _GENETIC else Caps()
+    caps = DEFAULT_CAPS if method in GENETIC_METHODS else Caps()
     caps = Caps(defaults.PARETO_MAX_POPULATION) if method == "paretocircular" else caps
     caps = replace(caps, population=max_population or caps.population, areas=max_areas or caps.areas)
-    if method in _GENETIC:
-        pareto, regularity = _GENETIC[method]
+    if method in GENETIC_METHODS:
+        pareto, regularity = GENETIC_METHODS[method]
         return GeneticSearch(study, graph or find_neighbours(study.areas), "high", caps, regularity, pareto)
     if method == "elliptic":
         shapes = defaults.ELLIPSE_RATIOS, defaults.ELLIPSE_ANGLES, defaults.ELLIPSE_PENALTY
@@ -129,7 +124,7 @@ def power_study(
         "null": (Sampler.under_null(study, simulation.key("fresh null maps")), runs),
         "planted": (planted_sampler(study, inside, risk, simulation.key("planted maps")), runs),
     }
-    if graph is None and _GENETIC.keys() & set(methods):
+    if graph is None and GENETIC_METHODS.keys() & set(methods):
         graph = find_neighbours(study.areas, monitor=monitor)
     searches = {method: make_search(method, study, graph, max_population, max_areas) for method in methods}
     links = graph.pairs.tobytes() if graph else None
@@ -139,7 +134,9 @@ def power_study(
     progress = Progress(monitor, len(methods) * (simulation.replicates + 2 * runs))
     with open_executor(simulation.threads, simulation.scheduler) as executor:
         # Slowest first, so that the time remaining errs on the long side.
-        for method in sorted(methods, key=lambda method: (method not in _GENETIC, method != "elliptic")):
+        for method in sorted(
+            methods, key=lambda method: (method not in GENETIC_METHODS, method != "elliptic")
+        ):
             search = searches[method]
             search.check_caps(monitor)
             monitor.info(f"Running {method}.")
@@ -160,74 +157,3 @@ def power_study(
     if folder:
         shutil.rmtree(folder, ignore_errors=True)
     return {method: rows[method] for method in methods}
-
-
-def task(job: Job) -> Outputs:
-    study, (inside, risk), simulation = job.study, read_truth(job), job.simulation
-    needs_graph = _GENETIC.keys() & set(job["METHODS"])
-    rows = power_study(
-        study,
-        inside,
-        job["METHODS"],
-        runs=job["RUNS"],
-        relative_risk=risk,
-        graph=find_neighbours(study.areas, job.neighbourhood, job.monitor) if needs_graph else None,
-        max_population=job["MAX_POPULATION"],
-        max_areas=job["MAX_AREAS"],
-        simulation=simulation,
-        checkpoints=Path(job["CHECKPOINTS"] or CACHE_ROOT / "studies"),
-        monitor=job.monitor,
-    )
-    methods = list(rows)
-    columns = {name: np.array([row[name] for row in rows.values()]) for name in rows[methods[0]]}
-
-    def figures(rule: str) -> dict[str, list[str]]:
-        titles = {
-            "power": "Power",
-            "false_rate": "False alarms",
-            "sensitivity": "Sensitivity",
-            "ppv": "PPV",
-            "overlap": "Overlap",
-        }
-        table = {"Method": methods}
-        for name, title in titles.items():
-            cells = zip(*(columns[name + rule + end] for end in ("", "_low", "_high")))
-            table[title] = [f"{value:.3f} ({low:.2f}–{high:.2f})" for value, low, high in cells]
-        return table
-
-    def report() -> Report:
-        strongest, closest = (int(columns[name].argmax()) for name in ("power", "overlap"))
-        finding = (
-            f"At a relative risk of {risk:.2f}, {methods[strongest]} raised the alarm most often "
-            f"({columns['power'][strongest]:.0%} of maps), and {methods[closest]} drew the cluster most "
-            f"closely (overlap {columns['overlap'][closest]:.2f})."
-        )
-        honest = (
-            "Power is the share of planted maps with an alarm. Sensitivity is the share of the true "
-            "cluster's population in cluster 1, PPV the share of cluster 1's that is truly in it, and "
-            "overlap their intersection over union."
-        )
-        paper = (
-            "For a Pareto scan the thesis counts any point beyond the pointwise isoline as an alarm, and "
-            "scores the member of the front that best fits the truth. A user cannot know that member; see "
-            "also the false alarms."
-        )
-        note = "Bars are 95% intervals: methods whose bars overlap widely are not told apart by this study."
-        sections = [
-            Section("Comparison", note, power_comparison(methods, columns, simulation.alpha)),
-            Section("What you get", honest, table=figures("")),
-            Section("By the thesis's rule", paper, table=figures("_paper")),
-            Section(
-                "The planted cluster", figure=maps.small_maps(study.areas, [np.flatnonzero(inside)], [""])
-            ),
-        ]
-        text = (
-            f"Following Duarte (2009), we simulated {job['RUNS']:,} maps of {study.null_total:,} cases in "
-            f"{len(study):,} areas with a relative risk of {risk:.2f} in {np.count_nonzero(inside)} of "
-            "them, and as many maps with no cluster. Every method saw the same maps and took its critical "
-            f"values at {simulation.alpha:g} from {simulation.replicates:,} further null maps (seed "
-            f"{simulation.seed})."
-        )
-        return Report("Power study", finding, sections, text, ["duarte"])
-
-    return {"RESULTS": lambda: Table({"method": texts(methods), **columns}), "REPORT": report, "RISK": risk}

@@ -8,12 +8,10 @@ import numpy as np
 import shapely
 
 from ..inputs.checks import make_map, make_study
-from ..job import Job, Outputs
 from ..kernels.jit import CACHE_FOLDER
 from ..monitor import Monitor
 from ..neighbours import find_neighbours
 from ..regularity import Regularity
-from ..report.scan import Account, scan_report
 from ..settings import Simulation
 from ..sources import locate_sources
 from .besagnewell import besag_newell
@@ -35,7 +33,7 @@ def compile_kernels(monitor: Monitor | None = None) -> None:
     steps: list[Callable[[], Any]] = [
         lambda: circular_scan(study, simulation=quick),
         lambda: circular_scan(study.with_cases(study.cases * 1e6), simulation=quick),
-        lambda: scan_report(pareto_circular_scan(study, simulation=quick), Account("", "", [])).html(),
+        lambda: pareto_circular_scan(study, simulation=quick),
         lambda: Regularity(study, find_neighbours(areas)).measure(np.arange(4)),
         lambda: genetic_scan(study, simulation=quick),
         lambda: besag_newell_min_p(study, simulation=quick),
@@ -50,8 +48,3 @@ def compile_kernels(monitor: Monitor | None = None) -> None:
         monitor.warn(
             "Compiled code could not be saved, so each start will be slow. Make the profile folder writable."
         )
-
-
-def task(job: Job) -> Outputs:
-    compile_kernels(job.monitor)
-    return {}

@@ -8,16 +8,14 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
-from ..executors import open_executor
-from ..focused import FocusedResult, focused_outputs, read_sources
 from ..inference import poisson
+from ..inference.focused import FocusedResult
 from ..inference.montecarlo import Ranks, warn_if_too_few
-from ..job import Job, Outputs
-from ..kernels.stone import crossing_probability, largest_ratio
+from ..kernels.focused.stone import crossing_probability, largest_ratio
 from ..monitor import Monitor
-from ..replicates import over_null_maps
-from ..report.scan import describe_simulation
 from ..settings import Simulation
+from ..simulation.executors import open_executor
+from ..simulation.replicates import over_null_maps
 from ..sources import Sources
 from ..study import Study
 
@@ -77,13 +75,3 @@ def stone_test(
     with open_executor(simulation.threads) as executor:
         tests = dict(executor.run(lambda _, row: each[row].test(nulls[row]), None, range(len(each))))
     return FocusedResult.of(sources.names, [tests[row] for row in range(len(each))])
-
-
-def task(job: Job) -> Outputs:
-    sources = read_sources(job)
-    result = stone_test(job.study, sources, simulation=job.simulation, monitor=job.monitor)
-    method = (
-        "Stone's test (Assunção 2003) took the largest ratio of observed to expected cases over all "
-        f"distances from the source. {describe_simulation(job.simulation)}"
-    )
-    return focused_outputs(job, sources, result, "Stone's test", method)

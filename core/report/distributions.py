@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
+from ..figures import number
 from ..inference.gumbel import Gumbel, tail
 from ..inference.montecarlo import Ranks
 from ..inference.sizes import BySize
 from ..inference.strips import Strips
 from .canvas import ACCENT, FAINT, HIGH, NEUTRAL, new_figure
-from .figures import number
 
 
 def _histogram(axes: Any, sample: Floats, fit: Gumbel | None) -> None:

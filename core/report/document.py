@@ -11,7 +11,7 @@ from typing import Any
 
 import jinja2
 
-from .figures import number
+from ..figures import number
 
 SOURCES = {
     "kulldorff": "Kulldorff M (1997). A spatial scan statistic. Communications in Statistics: Theory and "

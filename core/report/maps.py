@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Geometries, Ints
+from ..arrays import Floats, Geometries, Ints, ratio
 from ..study import AreaMap, Study
-from ..tables import ratio
 from .canvas import FAINT, HIGH, LOW, new_figure
 
 _LABELLED = 15

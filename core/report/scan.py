@@ -9,6 +9,7 @@ from typing import Any, Callable
 import numpy as np
 
 from ..errors import counted, first_few
+from ..figures import number
 from ..inference.fronts import OBJECTIVE_LABELS, NullFronts
 from ..inference.strips import Strips
 from ..results import Cluster, ScanResult
@@ -16,7 +17,6 @@ from ..settings import Caps, Simulation
 from ..study import Study
 from . import distributions, fronts, maps
 from .document import Report, Section
-from .figures import number
 
 WHICH_P = (
     "Quote the adjusted p-value: it allows for having looked along the whole front. The attainment, strip "

@@ -12,9 +12,9 @@ from ..arrays import Floats
 from ..errors import InputError, counted, first_few, require_choice
 from ..kernels.simd import LANES
 from ..monitor import Monitor
-from ..replicates import over_null_maps
 from ..results import Nulls, Zone
 from ..settings import Caps, Simulation
+from ..simulation.replicates import over_null_maps
 from ..study import DIRECTIONS, Study
 
 

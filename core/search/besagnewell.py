@@ -9,9 +9,10 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..errors import InputError, require_range
 from ..inference import poisson
-from ..kernels import circle_tests, simd
+from ..kernels import simd
 from ..kernels.likelihood import llr
 from ..kernels.simd import LANES
+from ..kernels.windows import circle_tests
 from ..results import Nulls, Window, Zone
 from ..settings import Caps
 from ..study import Study

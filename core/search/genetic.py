@@ -12,11 +12,12 @@ from .. import defaults
 from ..arrays import Floats
 from ..errors import InputError, require_choice, require_range
 from ..inference.fronts import RAY_OBJECTIVES
-from ..kernels import fitness, genetic
-from ..kernels.fitness import Arena, Rules
 from ..kernels.front import empty_front
-from ..kernels.genetic import FIRST, LLR, SECOND, Effort
-from ..kernels.regrowth import empty_tree
+from ..kernels.genetic import evolution as search
+from ..kernels.genetic import fitness
+from ..kernels.genetic.evolution import FIRST, LLR, SECOND, Effort
+from ..kernels.genetic.fitness import Arena, Rules
+from ..kernels.genetic.regrowth import empty_tree
 from ..neighbours import Graph
 from ..regularity import Regularity
 from ..results import Zone
@@ -92,7 +93,7 @@ class GeneticSearch(Search):
         self._circles = Rings(study.areas).within(
             study.measure, self.max_measure, self.max_areas, np.inf, "Lower MAX_AREAS."
         )
-        genetic.strike_disconnected(self.regularity.empty_zone(), self._circles)
+        search.strike_disconnected(self.regularity.empty_zone(), self._circles)
 
     def _arena(self, total: float) -> Arena:
         return Arena(
@@ -109,7 +110,7 @@ class GeneticSearch(Search):
     def _evolve(self, arena: Arena, key: int, number: int) -> list[Zone]:
         zones = []
         for row, value in zip(
-            *genetic.evolve(arena, empty_tree(self.max_areas), self._circles, self.effort, key, number)
+            *search.evolve(arena, empty_tree(self.max_areas), self._circles, self.effort, key, number)
         ):
             values = {"llr": value[LLR], "statistic": value[LLR]}
             values.update(zip(self.objectives, (value[FIRST], value[SECOND])))

@@ -11,8 +11,8 @@ import numpy as np
 from .. import defaults
 from ..arrays import Floats, Ints
 from ..errors import InputError
-from ..kernels.windows import INDEX_MASK, SAME_DISTANCE, Windows, distance_keys, grow_windows
-from ..replicates import split
+from ..kernels.windows.growth import INDEX_MASK, SAME_DISTANCE, Windows, distance_keys, grow_windows
+from ..simulation.replicates import split
 from ..study import AreaMap
 
 _KEYS_AT_ONCE = 600_000

@@ -12,14 +12,15 @@ import numpy as np
 from .. import defaults
 from ..arrays import Floats, Ints
 from ..errors import InputError, require_range
-from ..kernels import selective, simd
+from ..kernels import simd
 from ..kernels.front import empty_front
-from ..kernels.selective import AREA_MASK, STEPS, TOP_CODE, Circles, Scratch
 from ..kernels.simd import LANES
+from ..kernels.windows import selective
+from ..kernels.windows.selective import AREA_MASK, STEPS, TOP_CODE, Circles, Scratch
 from ..monitor import Monitor
-from ..replicates import over_null_maps
 from ..results import Nulls, Window, Zone
 from ..settings import Caps, Simulation
+from ..simulation.replicates import over_null_maps
 from ..study import Study
 from .base import Search
 from .rings import Rings

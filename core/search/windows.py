@@ -10,18 +10,19 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..errors import InputError, require_range
-from ..executors import open_executor, thread_count
-from ..kernels import simd, window_scan
+from ..kernels import simd
 from ..kernels.likelihood import TIE
-from ..kernels.margins import margins
 from ..kernels.simd import LANES
-from ..kernels.window_scan import Best, Placement
-from ..kernels.windows import Windows
+from ..kernels.windows import window_scan
+from ..kernels.windows.growth import Windows
+from ..kernels.windows.margins import margins
+from ..kernels.windows.window_scan import Best, Placement
 from ..monitor import Monitor, Progress
-from ..replicates import gather, split
 from ..results import Nulls, Window, Zone
-from ..sampling import Sampler
 from ..settings import Caps, Simulation
+from ..simulation.executors import open_executor, thread_count
+from ..simulation.replicates import gather, split
+from ..simulation.sampling import Sampler
 from ..study import Study
 from .base import Search
 from .rings import Rings, apart, by_merit

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 from clusterscan import core
-from clusterscan.core.sampling import Sampler
+from clusterscan.core.simulation.sampling import Sampler
 from scipy import stats
 
 FAR = 1000  # keeps coordinates from looking like degrees

@@ -3,9 +3,21 @@ import re
 import subprocess
 import sys
 
+from clusterscan import core
 from shared_data import ROOT
 
 ENGINE_ONLY = {"numba", "llvmlite", "scipy", "shapely", "pyproj", "jinja2", "distributed"}
+# Lowest first. A module imports from its own floor and those below.
+FLOORS = (
+    "arrays kernels",
+    "defaults errors figures monitor planting results settings space study",
+    "inputs",
+    "neighbours regularity sources",
+    "inference search simulation",
+    "methods api",
+    "report",
+    "tasks",
+)
 
 
 def imported(path):
@@ -36,6 +48,40 @@ def test_kernels_depend_only_on_files_that_key_their_cache():
         assert not [
             name for name in imported(path) if re.match(r"clusterscan\.(?!core\.(kernels|arrays))", name)
         ], path
+
+
+def floor_of(name):
+    part = name.split(".")[2]
+    (floor,) = (at for at, parts in enumerate(FLOORS) if part in parts.split())
+    return floor
+
+
+def test_no_module_imports_from_a_floor_above_its_own():
+    for path in set(sources("core")) - {ROOT / "core" / "__init__.py"}:
+        own = ".".join(("clusterscan", *path.relative_to(ROOT).with_suffix("").parts))
+        inner = [name for name in imported(path) if name.startswith("clusterscan.core.")]
+        assert not [name for name in inner if floor_of(name) > floor_of(own)], path
+
+
+def test_methods_holds_only_public_functions_and_tasks_has_one_for_each_algorithm():
+    for path in (ROOT / "core" / "methods").glob("[!_]*.py"):
+        defined = {getattr(node, "name", "") for node in ast.parse(path.read_text()).body}
+        assert "task" not in defined and defined & set(core.__all__), path
+    served = {path.stem for path in sources("core/tasks") if "\ndef task(" in path.read_text()}
+    groups = ("scans", "inference", "general_tests", "focused_tests", "prepare_and_evaluate")
+    assert served == {p.stem for p in sources(*(f"algorithms/{g}" for g in groups))} - {"__init__", "sample"}
+
+
+def test_a_scan_from_python_loads_nothing_that_serves_the_plugin():
+    script = """
+import sys
+from clusterscan import core
+study = core.make_study(core.make_map(x=range(1000, 1020), y=[0] * 20), range(20), [500] * 20)
+assert core.circular_scan(study).significant
+unwanted = ("matplotlib", "jinja2", "clusterscan.core.tasks", "clusterscan.core.report")
+print([name for name in sys.modules if name.startswith(unwanted)])
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
 
 
 def test_what_qgis_imports_of_core_needs_none_of_the_engines_packages():

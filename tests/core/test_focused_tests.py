@@ -92,6 +92,7 @@ def test_a_source_in_another_crs_is_refused():
         core.locate_sources(point_study(0), [shapely.Point(4e5, 5e6)], ["Plant"])
 
 
+@pytest.mark.levels
 def test_null_maps_are_rejected_at_the_nominal_rate():
     base = point_study(0, 200, people=30, lattice=False)
     sources, p_values = core.locate_sources(base, SITES[:2]), []

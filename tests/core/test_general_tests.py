@@ -136,6 +136,7 @@ def test_k_above_the_total_is_refused():
     ],
     ids=["besagnewell", "besagnewellminp", "cuzickedwards"],
 )
+@pytest.mark.levels
 def test_null_maps_are_rejected_at_the_nominal_rate(p_value, discrete):
     studies = fresh_nulls(point_study(0, 90, people=20, risk=0.1, lattice=False), 600)
     assert_level(

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 import twins
 from clusterscan import core
-from clusterscan.core.kernels.selection import nsga_order
+from clusterscan.core.kernels.genetic.selection import nsga_order
 from clusterscan.core.search.genetic import NAMES, GeneticSearch
 from exhaustive import Exhaustive, achieved
 from random_maps import assert_level, cell_study, fresh_nulls, squares
@@ -111,6 +111,7 @@ def test_np_is_never_below_the_best_connected_circle_even_with_no_evolution():
 
 
 @SCANS
+@pytest.mark.levels
 def test_null_maps_are_rejected_at_the_nominal_rate(pareto, regularity):
     base = cell_study(2, 25)
     settings = {

@@ -51,6 +51,7 @@ def test_a_band_widens_only_until_it_has_enough_matches():
     assert by_size.replicates_for_exact_match(7) == math.ceil(10 * 71 / 6)
 
 
+@pytest.mark.levels
 def test_data_driven_p_values_hold_their_level_within_small_middle_and_large_sizes():
     study = point_study(0, 120, people=3000, risk=0.05, lattice=False)
     reference, fresh = (

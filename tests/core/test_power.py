@@ -9,7 +9,7 @@ import pytest
 from clusterscan import core
 from clusterscan.core import monitor as monitors
 from clusterscan.core.results import Nulls
-from clusterscan.core.trials import Judge, Trial
+from clusterscan.core.simulation.trials import Judge, Trial
 from distributed import Client, LocalCluster
 from random_maps import cell_study
 from scipy import stats

@@ -5,8 +5,8 @@ import pytest
 import shapely
 import twins
 from clusterscan import core
-from clusterscan.core.kernels import shape, small_topology, topology
-from clusterscan.core.kernels import zone as zones
+from clusterscan.core.kernels.zones import shape, small_topology, topology
+from clusterscan.core.kernels.zones import zone as zones
 from random_maps import FAR, cell_study, squares
 
 

@@ -2,8 +2,8 @@ import itertools
 
 import numpy as np
 import pytest
-from clusterscan.core import sampling
-from clusterscan.core.sampling import Sampler
+from clusterscan.core.simulation import sampling
+from clusterscan.core.simulation.sampling import Sampler
 from scipy import stats
 
 

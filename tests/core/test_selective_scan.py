@@ -69,6 +69,7 @@ def test_each_set_has_its_own_front():
         )
 
 
+@pytest.mark.levels
 def test_the_adjusted_p_value_holds_its_level_and_the_pointwise_one_does_not():
     results = [
         core.pareto_circular_scan(study, simulation=core.Simulation(99, seed, threads=1))

@@ -151,6 +151,7 @@ def test_every_significant_cluster_is_listed():
         (core.elliptic_scan, "poisson", "high"),
     ],
 )
+@pytest.mark.levels
 def test_null_maps_are_rejected_at_the_nominal_rate(scan, model, direction):
     studies = fresh_nulls(point_study(0, 25, model, 400, lattice=False), 600)
     shapes = {"ratios": [3], "angles": [3]} if scan is core.elliptic_scan else {}

@@ -60,6 +60,7 @@ def test_before_setup_the_remedies_are_plain(new_user, tmp_path):
     assert len(column(tmp_path / "sample.gpkg", "id")) == 320
 
 
+@pytest.mark.install
 def test_setup_from_wheels_then_scans_with_nothing_left_to_compile(new_user, tmp_path):
     layer, wheels = shared("data", "minas_gerais.gpkg"), tmp_path / "my wheels"
     requirements = new_user.plugins / "clusterscan" / "requirements.txt"

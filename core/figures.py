@@ -1,0 +1,25 @@
+"""Numbers as the reports and the panel print them."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .defaults import SMALLEST_P
+
+
+def number(value: Any) -> str:
+    """Any cell or figure, as a reader wants it."""
+    if isinstance(value, str):
+        return value
+    if value is None or value is np.ma.masked or math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "∞"
+    if 0 < value <= SMALLEST_P:
+        return "< 1e-300"
+    if value == round(value) or abs(value) >= 1000:
+        return f"{value:,.0f}"
+    return f"{value:.1f}" if abs(value) >= 100 else f"{value:.2f}" if abs(value) >= 1 else f"{value:.3g}"

@@ -1,0 +1,1 @@
+"""Tests around a source."""

@@ -1,0 +1,75 @@
+"""Nested windows around centres, built from sorted distances."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ..jit import inline, inner, kernel
+
+# A sort key is a squared distance whose last bits are replaced by the area's index.
+INDEX_MASK = (1 << 18) - 1
+# Squared distances this close (relatively) are the same, and their areas enter a window together.
+SAME_DISTANCE = 1e-9
+
+
+class Windows(NamedTuple):
+    """Entry w adds `area[w]` to its centre's window; centre i owns entries start[i]:start[i + 1]."""
+
+    start: Ints
+    area: Ints
+    measure: Floats  # of the whole window; -1 while areas at the same distance are still to enter
+
+
+@kernel
+def distance_keys(axes: Floats, centres: Ints, resolution: float) -> Ints:
+    """Unsorted keys, a row per centre. `axes` is (3, areas); squared distances start at `resolution`."""
+    x, y, z = axes[0], axes[1], axes[2]
+    squares = np.empty((len(centres), len(x)))
+    keys = squares.view(np.int64)
+    for row in range(len(centres)):
+        x0, y0, z0 = x[centres[row]], y[centres[row]], z[centres[row]]
+        for area in range(len(x)):
+            squares[row, area] = max(
+                (x[area] - x0) ** 2 + (y[area] - y0) ** 2 + (z[area] - z0) ** 2, resolution
+            )
+        for area in range(len(x)):
+            keys[row, area] = (keys[row, area] & ~INDEX_MASK) | area
+    return keys
+
+
+@inline
+def ends_ring(squares: Floats, position: int) -> bool:
+    """Whether the next area, if any, is farther away than this one."""
+    return position + 1 == len(squares) or squares[position + 1] > squares[position] * (1 + SAME_DISTANCE)
+
+
+@inner
+def _grow(keys: Ints, squares: Floats, measure: Floats, caps: Floats, area: Ints, sums: Floats) -> int:
+    max_measure, max_areas, max_square = caps[0], caps[1], caps[2]
+    running, length = 0.0, 0
+    for position in range(min(len(keys), int(max_areas))):
+        entering = np.uint64(keys[position] & INDEX_MASK)
+        running += measure[entering]
+        if running > max_measure or squares[position] > max_square:
+            break
+        area[position] = entering
+        sums[position] = -1.0
+        if ends_ring(squares, position):
+            sums[position] = running
+            length = position + 1
+    return length
+
+
+@kernel
+def grow_windows(keys: Ints, measure: Floats, caps: Floats) -> Windows:
+    """`keys` are sorted; `caps` holds the largest measure, number of areas and squared radius."""
+    start = np.zeros(len(keys) + 1, np.int64)
+    area, sums = np.empty(keys.size, np.uint32), np.empty(keys.size)
+    squares = keys.view(np.float64)
+    for row in range(len(keys)):
+        at = start[row]
+        start[row + 1] = at + _grow(keys[row], squares[row], measure, caps, area[at:], sums[at:])
+    return Windows(start, area[: start[-1]].copy(), sums[: start[-1]].copy())

@@ -1,0 +1,198 @@
+"""The best window of a map: one map at a time, or 64 null maps at once."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from .. import simd
+from ..jit import inline, inner, kernel
+from ..likelihood import TIE, Likelihood, is_sought, llr, may_reach
+from ..simd import LANES
+from .growth import Windows
+from .margins import Margins, level_of
+
+SPARE_ROWS = 3
+_RUNNING, _EXCESS, _LEVELS = range(SPARE_ROWS)
+_AHEAD = 12  # windows between asking for an area's counts and adding them
+
+
+class Placement(NamedTuple):
+    """Each window's expected count, rounded down and wrapped to 32 bits, and its bin in `Margins`."""
+
+    base: Ints
+    bin: Ints
+
+
+class Best(NamedTuple):
+    """The best window so far of each replicate, as (block, lane)."""
+
+    statistic: Floats
+    llr: Floats
+    size: Ints
+
+
+@kernel
+def best_per_centre(windows: Windows, model: Likelihood, cases: Floats) -> tuple[Floats, Ints]:
+    """Each centre's highest LLR and that window's number of areas; the smaller window wins a tie."""
+    centres = len(windows.start) - 1
+    best, size = np.zeros(centres), np.zeros(centres, np.int64)
+    for centre in range(centres):
+        count = top = 0.0
+        for w in range(np.uint64(windows.start[centre]), np.uint64(windows.start[centre + 1])):
+            count += cases[windows.area[w]]
+            measure = windows.measure[w]
+            if may_reach(model, count, measure, top) and measure > 0 and is_sought(model, count, measure):
+                value = llr(model, count, measure)
+                if value > top * (1 + TIE):
+                    top = value
+                    size[centre] = np.int64(w) - windows.start[centre] + 1
+        best[centre] = top
+    return best, size
+
+
+@kernel
+def place(windows: Windows, rate: float, edges: Floats) -> Placement:
+    base, bins = np.empty(len(windows.area), np.int32), np.empty(len(windows.area), np.uint8)
+    for centre in range(len(windows.start) - 1):
+        current, measure = len(edges) - 2, 0.0
+        # Backwards, so that an entry inside a ring takes the values of the window that completes it.
+        for w in range(windows.start[centre + 1] - 1, windows.start[centre] - 1, -1):
+            if windows.measure[w] >= 0:
+                measure = windows.measure[w]
+            while measure < edges[current]:
+                current -= 1
+            base[w] = int(measure * rate)
+            bins[w] = current
+    return Placement(base, bins)
+
+
+@inline
+def _set_level(model: Likelihood, margins: Margins, level: int, lane: int, above: Ints, below: Ints) -> None:
+    if model.high:
+        for b in range(len(above)):
+            above[b, lane] = margins.above[level, b]
+    if model.low:
+        for b in range(len(below)):
+            below[b, lane] = margins.below[level, b]
+
+
+@inline
+def _advance(
+    area: Ints,
+    placement: Placement,
+    high: bool,
+    low: bool,
+    counts: Ints,
+    scratch: Ints,
+    start: int,
+    stop: int,
+) -> tuple[int, int]:
+    bins = (len(scratch) - SPARE_ROWS) // 2
+    below, rows, last = scratch[bins:], scratch[2 * bins :], np.uint64(len(area) - 1)
+    running = simd.load(rows, _RUNNING)
+    for w in range(np.uint64(start), np.uint64(stop)):
+        simd.prefetch(counts, area[min(w + np.uint64(_AHEAD), last)])
+        running = simd.add(running, simd.load(counts, area[w]))
+        excess = simd.subtract(running, simd.splat(counts, placement.base[w]))
+        slack = simd.subtract(simd.load(scratch, placement.bin[w]), excess)
+        if low:
+            under = simd.add(simd.load(below, placement.bin[w]), excess)
+            slack = simd.minimum(slack, under) if high else under
+        if simd.any_negative(slack):
+            simd.store(rows, _RUNNING, running)
+            simd.store(rows, _EXCESS, excess)
+            return np.int64(w), simd.negative_lanes(slack)
+    return stop, 0
+
+
+@inner
+def _next_suspect(
+    area: Ints,
+    placement: Placement,
+    high: bool,
+    low: bool,
+    counts: Ints,
+    scratch: Ints,
+    start: int,
+    stop: int,
+) -> tuple[int, int]:
+    """The next window that may beat some lane's best, and those lanes; no lanes when there is none.
+
+    The hot loop, once for each direction. It makes no calls, so its sums stay in registers.
+    """
+    if not low:
+        return _advance(area, placement, True, False, counts, scratch, start, stop)
+    return _advance(area, placement, high, True, counts, scratch, start, stop)
+
+
+@inner
+def _scan_block(
+    windows: Windows,
+    placement: Placement,
+    model: Likelihood,
+    margins: Margins,
+    weight: float,
+    counts: Ints,
+    best: Best,
+    scratch: Ints,
+) -> None:
+    bins = margins.above.shape[1]
+    above, below, rows = scratch[:bins], scratch[bins : 2 * bins], scratch[2 * bins :]
+    levels = rows[_LEVELS]
+    for lane in range(LANES):
+        levels[lane] = level_of(best.statistic[lane] / weight)
+        _set_level(model, margins, levels[lane], lane, above, below)
+
+    for centre in range(len(windows.start) - 1):
+        first, stop = windows.start[centre], windows.start[centre + 1]
+        simd.store(rows, _RUNNING, simd.splat(counts, 0))
+        w = first - 1
+        while True:
+            w, lanes = _next_suspect(
+                windows.area, placement, model.high, model.low, counts, scratch, w + 1, stop
+            )
+            if not lanes:
+                break
+            measure = windows.measure[w]
+            if measure <= 0:
+                continue
+            base, size = math.floor(measure * model.rate), w - first + 1
+            while lanes:
+                lane = simd.lowest_bit(lanes)
+                lanes &= lanes - 1
+                count, top = float(base + rows[_EXCESS, lane]), best.statistic[lane]
+                if not (may_reach(model, count, measure, top / weight) and is_sought(model, count, measure)):
+                    continue
+                value = llr(model, count, measure)
+                statistic = value * weight
+                if statistic > top * (1 + TIE) or (statistic >= top * (1 - TIE) and size < best.size[lane]):
+                    best.statistic[lane], best.llr[lane], best.size[lane] = statistic, value, size
+                    level = level_of(value)
+                    if level > levels[lane]:
+                        levels[lane] = level
+                        _set_level(model, margins, level, lane, above, below)
+
+
+@kernel
+def scan_blocks(
+    windows: Windows,
+    placement: Placement,
+    model: Likelihood,
+    margins: Margins,
+    weight: float,
+    counts: Ints,
+    best: Best,
+    scratch: Ints,
+) -> None:
+    """Raises `best` by these windows, on null maps counts[block, area, lane].
+
+    Counts may wrap around: only a window's distance from its expectation has to fit the lanes.
+    `scratch` has the counts' type and SPARE_ROWS rows more than twice the number of bins.
+    """
+    for block in range(len(counts)):
+        rows = Best(best.statistic[block], best.llr[block], best.size[block])
+        _scan_block(windows, placement, model, margins, weight, counts[block], rows, scratch)

@@ -1,0 +1,1 @@
+"""Any set of areas: its sums, shape and topology."""

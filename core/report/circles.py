@@ -1,0 +1,25 @@
+"""The sections that the general tests' reports share."""
+
+from __future__ import annotations
+
+from ..inference.circles import CircleSet, GlobalTest
+from ..study import Study
+from . import maps
+from .document import Section
+from .scan import null_section
+
+_DRAWN_IN_REPORT = 20_000
+
+
+def circles_section(circles: CircleSet, study: Study) -> Section:
+    step = len(circles) // _DRAWN_IN_REPORT + 1
+    note = "Look where circles pile up; a circle alone means little."
+    note += f" One circle in {step} is drawn." if step > 1 else ""
+    return Section("Map", note, maps.circle_map(study, circles.polygons(study, step)))
+
+
+def chance_section(test: GlobalTest, alpha: float, label: str) -> Section:
+    at = int(test.p_values.argmin())
+    return null_section(
+        test.nulls[at], test.statistics[at], alpha, f"{label}, k = {test.ks[at]:g}", gumbel=False
+    )

@@ -1,0 +1,1 @@
+"""Random maps, and running work over many of them."""

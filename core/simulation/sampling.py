@@ -1,0 +1,97 @@
+"""Random maps of counts with a fixed total."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..errors import InputError, require_range
+from ..kernels import draws
+from ..kernels.simd import LANES
+from ..planting import share_inside
+from ..study import Study
+
+_LARGEST_TABLES = 1 << draws.ALIAS_BITS  # cells; beyond that, numpy's generators take over
+_NUMPY_PEOPLE = 10**9
+
+
+def _shortfall(areas: int, spread: float) -> float:
+    """How far under the total to aim: balances maps drawn again against cases placed singly."""
+
+    def cost(z: float) -> float:
+        accepted = (1 + math.erf(z / math.sqrt(2))) / 2
+        return areas / accepted + spread * (z + math.exp(-z * z / 2) / math.sqrt(2 * math.pi) / accepted)
+
+    return spread * min((step / 4 for step in range(13)), key=cost)
+
+
+def _alias_tables(measure: Floats, total: int, bernoulli: bool) -> draws.Tables | None:
+    share = total / measure.sum() if bernoulli else 0.0
+    aim = max(total - _shortfall(len(measure), math.sqrt(total * (1 - share))), total / 4)
+    means = measure * (aim / measure.sum())
+    # Nine deviations and a few counts leave out less than a double can resolve.
+    reach = 9 * np.sqrt(means)
+    lowest = np.maximum(means - reach, 0).astype(np.int64)
+    highest = np.where(means > 0, np.minimum(means + reach + 12, measure if bernoulli else np.inf), 0)
+    start = np.cumsum([0, *(highest.astype(np.int64) - lowest + 1), len(measure)])
+    if start[-1] > _LARGEST_TABLES:
+        return None
+    people = measure if bernoulli else np.empty(0)
+    tables = draws.Tables(start, lowest, np.empty(start[-1], np.uint64), people)
+    draws.fill_count_tables(tables, means)
+    draws.fill_alias(measure, tables.cells[start[-2] :])
+    return tables
+
+
+class Sampler:
+    """Multinomial maps in proportion to `measure`, or hypergeometric ones among `measure` people.
+
+    Map i of a `key` is always the same, however the maps are asked for.
+    """
+
+    def __init__(self, measure: Floats, total: int, key: int, bernoulli: bool = False) -> None:
+        self._measure, self._key, self._bernoulli = measure, key, bernoulli
+        # Where most people are cases, it is quicker to draw those who are not.
+        self._inverted = bernoulli and total > measure.sum() / 2
+        self._total = int(measure.sum()) - total if self._inverted else total
+        self._tables = _alias_tables(measure, self._total, bernoulli)
+        if self._tables is None and bernoulli and measure.sum() >= _NUMPY_PEOPLE:
+            raise InputError(
+                "There are too many cases, in a population of over a billion, for the Bernoulli model. "
+                "Choose the Poisson model."
+            )
+
+    @classmethod
+    def under_null(cls, study: Study, key: int) -> Sampler:
+        return cls(study.measure, study.null_total, key, study.model == "bernoulli")
+
+    def blocks(self, first: int, count: int) -> Ints:
+        """[block, area, lane]: LANES maps in each block."""
+        out = np.empty((count, len(self._measure), LANES), np.int64)
+        if self._tables is not None:
+            draws.draw_blocks(self._tables, self._total, self._key, first, out)
+        else:
+            for block in range(count):
+                out[block] = self._numpy_block(np.random.default_rng([self._key, first + block])).T
+        return self._measure.astype(np.int64)[:, None] - out if self._inverted else out
+
+    def _numpy_block(self, generator: Any) -> Ints:
+        if self._bernoulli:
+            return generator.multivariate_hypergeometric(self._measure.astype(np.int64), self._total, LANES)
+        return generator.multinomial(self._total, self._measure / self._measure.sum(), LANES)
+
+    def maps(self, numbers: Sequence[int]) -> Floats:
+        """[area, map] for a run of consecutive map numbers."""
+        first, offset = divmod(numbers[0], LANES)
+        blocks = self.blocks(first, -(-(offset + len(numbers)) // LANES))
+        return np.concatenate(blocks, axis=1)[:, offset : offset + len(numbers)].astype(float)
+
+
+def planted_sampler(study: Study, inside: Bools, relative_risk: float, key: int) -> Sampler:
+    share_inside(study, inside)
+    require_range("RELATIVE_RISK", relative_risk, 1e-6, 1e6)
+    return Sampler(study.measure * np.where(inside, relative_risk, 1.0), study.null_total, key)

@@ -1,0 +1,132 @@
+"""Runs a search over many maps, resumably, and scores what it finds against the truth."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+import zipfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+from ..errors import InputError
+from ..inference.fronts import NullFronts
+from ..inference.montecarlo import Ranks
+from ..monitor import Progress
+from ..results import Nulls, Zone
+from ..search.base import Search
+from .executors import Executor
+from .replicates import split
+
+_BLOCK = 32
+
+
+class MapSource(Protocol):
+    def maps(self, numbers: Sequence[int]) -> Floats:
+        """[area, map]"""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`count` maps from `source`, searched with the random streams of `key`; `inside` is the true cluster."""
+
+    search: Search
+    source: MapSource
+    count: int
+    key: int
+    inside: Bools
+
+    def block(self, numbers: range) -> Nulls:
+        """Each zone found, with its population ("found") and the part of that in the true cluster ("hit")."""
+        weights = self.search.study.weights
+
+        def weighed(zone: Zone) -> Zone:
+            people = weights[zone.members]
+            return Zone(
+                zone.members,
+                {**zone.values, "found": people.sum(), "hit": people[self.inside[zone.members]].sum()},
+            )
+
+        found = [
+            list(map(weighed, zones))
+            for zones in self.search.find(self.source.maps(numbers), numbers, self.key)
+        ]
+        return Nulls.of_zones(found, numbers, [*self.search.objectives, "found", "hit"])
+
+
+class Checkpoints:
+    """Finished blocks, a file each. With no folder, nothing is kept."""
+
+    def __init__(self, folder: Path | None) -> None:
+        self._folder, self.resumed = folder, 0
+        if folder:
+            try:
+                folder.mkdir(parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+            except OSError as error:
+                raise InputError(
+                    f"Finished blocks cannot be saved ({error}). Choose another folder (CHECKPOINTS)."
+                ) from None
+
+    def load(self, name: str, numbers: range) -> Nulls | None:
+        if self._folder is None:
+            return None
+        try:
+            with open(self._folder / f"{name}-{numbers.start}-{numbers.stop}.npz", "rb") as file:
+                block = Nulls(len(numbers), dict(np.load(file, allow_pickle=False)))
+        except (OSError, ValueError, EOFError, zipfile.BadZipFile):
+            return None  # absent or damaged: it is computed again
+        self.resumed += 1
+        return block
+
+    def save(self, name: str, numbers: range, block: Nulls) -> None:
+        if self._folder:
+            with tempfile.NamedTemporaryFile(dir=self._folder, suffix=".part", delete=False) as file:
+                np.savez(file, **block.columns)
+            os.replace(file.name, self._folder / f"{name}-{numbers.start}-{numbers.stop}.npz")
+
+
+def run_trial(
+    trial: Trial, name: str, executor: Executor, checkpoints: Checkpoints, progress: Progress
+) -> Nulls:
+    blocks = split(trial.count, _BLOCK)
+    done = {numbers: block for numbers in blocks if (block := checkpoints.load(name, numbers))}
+    pending = [numbers for numbers in blocks if numbers not in done]
+    progress.skip(sum(map(len, done)))
+    for position, block in executor.run(Trial.block, trial, pending) if pending else ():
+        checkpoints.save(name, pending[position], block)
+        done[pending[position]] = block
+        progress.advance(block.replicates)
+    return Nulls.join([done[numbers] for numbers in blocks])
+
+
+class Judge:
+    """Turns what a search found on each map into verdicts, given what it found on null maps."""
+
+    def __init__(self, reference: Nulls, objectives: tuple[str, ...], alpha: float) -> None:
+        self._objectives, self._alpha = objectives, alpha
+        self._fronts = NullFronts(reference, objectives) if len(objectives) == 2 else None
+        self._ranks = self._fronts.adjustment if self._fronts else Ranks(reference["statistic"])
+
+    def verdicts(self, found: Nulls, true_population: float) -> dict[str, Floats]:
+        """Per map: "alarm", "sensitivity", "ppv" and "overlap", and by the thesis's rule as "…_paper"."""
+        points, hit = [found[name] for name in self._objectives], found["hit"]
+        scores = np.where(points[0] > 0, self._fronts.score(*points) if self._fronts else points[0], -np.inf)
+        adjusted = self._ranks.p_value(scores)
+        pointwise = self._fronts.p_attain(*points) if self._fronts else adjusted
+        fits = {
+            "sensitivity": hit / true_population,
+            "ppv": hit / np.maximum(found["found"], 1e-300),
+            "overlap": hit / (found["found"] + true_population - hit),
+        }
+        starts = np.flatnonzero(np.diff(found["replicate"], prepend=-1))
+        verdicts = {}
+        for suffix, p_values, merit in (("", adjusted, scores), ("_paper", pointwise, fits["overlap"])):
+            chosen = np.lexsort((-merit, found["replicate"]))[starts]
+            verdicts["alarm" + suffix] = np.minimum.reduceat(p_values, starts) <= self._alpha
+            verdicts.update({name + suffix: values[chosen] for name, values in fits.items()})
+        return verdicts

@@ -1,0 +1,37 @@
+"""clusterscan:besagnewell"""
+
+from __future__ import annotations
+
+from ..inputs.numbers import read_list
+from ..methods.besagnewell import besag_newell
+from ..report.circles import chance_section, circles_section
+from ..report.document import Report, Section
+from ..report.scan import describe_data, describe_simulation
+from .circle_outputs import circle_outputs, global_outputs
+from .job import Job, Outputs
+
+
+def task(job: Job) -> Outputs:
+    study, alpha, ks = job.study, job["ALPHA"], read_list(job["K"], "K", whole=True)
+    result = besag_newell(study, ks, centres=job["CENTRES"], simulation=job.simulation, monitor=job.monitor)
+    test = result.test
+
+    def report() -> Report:
+        columns = (test.ks, test.statistics, result.expectations, test.p_values)
+        table = dict(zip(("k", "Significant circles", "Expected by chance", "p"), map(list, columns)))
+        note = "Some circles are significant on any map. The global test asks whether there are too many."
+        sections = [
+            Section("Global test", note, table=table),
+            circles_section(result.circles, study),
+            chance_section(test, alpha, "Significant circles"),
+        ]
+        methods = (
+            f"{describe_data(study)} Following Besag and Newell (1991), a circle around each "
+            f"area{' with cases' if job['CENTRES'] == 'cases' else ''} grew until it held k cases (k = "
+            f"{job['K']}), and the circles with a Poisson p-value below {alpha:g} were counted. "
+            f"{describe_simulation(job.simulation)}"
+        )
+        return Report("Besag–Newell test", test.finding(alpha), sections, methods, ["besag", "assuncao"])
+
+    outputs = {**circle_outputs(result.circles, study), **global_outputs(test, expected=result.expectations)}
+    return {**outputs, "REPORT": report, "N_SIGNIFICANT": len(result.circles)}

@@ -1,0 +1,25 @@
+"""clusterscan:besagnewellminp"""
+
+from __future__ import annotations
+
+from ..inputs.numbers import read_list
+from ..methods.besagnewellminp import besag_newell_min_p
+from ..report.scan import Account, describe_caps
+from ..search.besagnewell import default_ks
+from .job import Job, Outputs
+from .scan_outputs import scan_outputs
+
+
+def task(job: Job) -> Outputs:
+    ks = read_list(job["K"] or "", "K", whole=True)
+    result = besag_newell_min_p(job.study, ks=ks, **job.scan_options)
+    used = ks or default_ks(job.study.total)
+    search = (
+        f"Circles holding k cases (Besag and Newell 1991), for k from {min(used)} to {max(used):,}, were "
+        f"searched for {describe_caps('high', job.caps)}; the statistic was their smallest Poisson p-value "
+        "(Costa and Assunção)."
+    )
+    account = Account(
+        "Minimum-p Besag–Newell test", search, ["besag", "costa"], "−ln of the smallest p-value"
+    )
+    return scan_outputs(job, result, account, fields=["k"])

@@ -1,0 +1,28 @@
+"""clusterscan:elliptic"""
+
+from __future__ import annotations
+
+from ..inputs.numbers import read_list
+from ..methods.elliptic import elliptic_scan
+from ..report.scan import Account, describe_caps
+from .job import Job, Outputs
+from .scan_outputs import scan_outputs
+
+
+def task(job: Job) -> Outputs:
+    ratios, angles = read_list(job["SHAPES"], "SHAPES"), read_list(job["ANGLES"], "ANGLES", whole=True)
+    result = elliptic_scan(
+        job.study,
+        direction=job["DIRECTION"],
+        ratios=ratios,
+        angles=angles,
+        penalty=job["PENALTY"],
+        **job.scan_options,
+    )
+    search = (
+        "The elliptic spatial scan statistic (Kulldorff et al. 2006) searched circles and ellipses (axis "
+        f"ratios {job['SHAPES']} at {job['ANGLES']} angles; penalty exponent {job['PENALTY']:g}) for "
+        f"{describe_caps(job['DIRECTION'], job.caps)}."
+    )
+    account = Account("Elliptic scan", search, ["kulldorff", "elliptic"], "Penalised log likelihood ratio")
+    return scan_outputs(job, result, account)

@@ -1,0 +1,146 @@
+"""Expected counts by indirect standardisation."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Floats, Ints, ratio
+from ..errors import InputError, counted, first_few, refuse, require_range
+from ..inputs.checks import usable_rows
+from ..inputs.ids import locate, read_ids, read_labels
+from ..inputs.numbers import read_counts, require_present
+from ..results import Table
+from .job import Job, Layer, Outputs
+
+_BETWEEN_FIELDS = " | "
+
+
+def internal_rates(stratum: Ints, cases: Floats, population: Floats) -> Floats:
+    """Each row's rate: its stratum's cases over its stratum's population."""
+    return np.nan_to_num(ratio(np.bincount(stratum, cases), np.bincount(stratum, population)))[stratum]
+
+
+def _strata(layer: Layer, fields: Sequence[str]) -> list[str]:
+    remedy = "The table and the reference rates need the same stratum fields."
+    columns = [
+        read_labels(layer.field(name, remedy), f"Field '{name}' of {layer.parameter}", layer.features)
+        for name in fields
+    ]
+    # Doubling the bar keeps ("a | b", "c") apart from ("a", "b | c").
+    rows = (_BETWEEN_FIELDS.join(label.replace("|", "||") for label in row) for row in zip(*columns))
+    return list(rows) if columns else ["all"] * len(layer.features)
+
+
+def _merge_spellings(job: Job, strata: list[str]) -> Ints:
+    plain = [
+        _BETWEEN_FIELDS.join(part.strip() for part in label.split(_BETWEEN_FIELDS)).casefold()
+        for label in strata
+    ]
+    spellings = dict(zip(plain, strata))
+    odd = sorted(
+        {f"'{label}' as '{spellings[key]}'" for key, label in zip(plain, strata) if label != spellings[key]}
+    )
+    if odd:
+        job.monitor.warn(
+            f"Strata that differ only in spaces or letter case were taken as one: {first_few(odd)}."
+        )
+    return np.unique(plain, return_inverse=True)[1]
+
+
+def _reference_rates(job: Job, strata: list[str]) -> Floats:
+    table, subject = job.layers["RATES"], f"Field '{job['RATE_FIELD']}' of RATES"
+    values = job.column("RATE_FIELD", "RATES")
+    if values is None:
+        raise InputError("Choose the field of RATES that holds the rates (RATE_FIELD).")
+    require_range("RATE_PER", job["RATE_PER"], 1e-9, 1e9)
+    rates = require_present(
+        read_counts(values, subject, table.features, job["DECIMAL"]), subject, table.features
+    )
+    known = _strata(table, job["STRATA"])
+    refuse(
+        "RATES",
+        "repeats a stratum",
+        (s for s in known if known.count(s) > 1),
+        "Keep one row for each stratum.",
+    )
+    position = locate(strata, known, "A stratum", job.monitor)
+    if lacking := sorted({strata[row] for row in np.flatnonzero(position < 0)}):
+        raise InputError(
+            f"RATES has no rate for these strata: {first_few(lacking)}. Add them, or spell them alike."
+        )
+    return rates[position] / job["RATE_PER"]
+
+
+def _report_unmatched(job: Job, ids: list[str], labels: list[str], area: Ints) -> None:
+    sides = {
+        f"in field '{job['TABLE_ID']}' of the table but not in the layer": dict.fromkeys(
+            labels[row] for row in np.flatnonzero(area < 0)
+        ),
+        f"in field '{job['ID_FIELD']}' of the layer but not in the table": dict.fromkeys(
+            ids[row] for row in np.setdiff1d(np.arange(len(ids)), area)
+        ),
+    }
+    problems = " ".join(
+        f"{counted(len(odd), 'id')} {where}: {first_few(odd)}." for where, odd in sides.items() if odd
+    )
+    if problems and (job["UNMATCHED"] == "stop" or not (area >= 0).any()):
+        raise InputError(
+            f"{problems} Correct the ids, or set 'Unmatched ids' (UNMATCHED) to 'warn' to go on without them."
+        )
+    if problems:
+        job.monitor.warn(f"{problems} Those rows were left out, and those areas get NULL.")
+
+
+def task(job: Job) -> Outputs:
+    layer, table = job.layers["INPUT"], job.layers["TABLE"]
+    ids = read_ids(layer.field(job["ID_FIELD"]), f"Field '{job['ID_FIELD']}'", layer.features)
+    subject = f"Field '{job['TABLE_ID']}' of the table"
+    labels = read_labels(table.field(job["TABLE_ID"]), subject, table.features)
+    area = locate(labels, ids, subject, job.monitor)
+    _report_unmatched(job, ids, labels, area)
+
+    rows = [f"row {feature} ({label})" for feature, label in zip(table.features, labels)]
+    subjects = {role: f"Field '{job[role.upper()]}'" for role in ("cases", "population")}
+    columns = {
+        role: read_counts(table.field(job[role.upper()]), subjects[role], rows, job["DECIMAL"])
+        for role in subjects
+    }
+    usable = usable_rows(columns, subjects, rows, job["MISSING"], job.monitor)
+    # An area with one stratum unknown has no total, so it is left out whole.
+    kept = np.flatnonzero((area >= 0) & ~np.isin(area, area[~usable]))
+    if not len(kept):
+        raise InputError("No area has complete rows in the table. Fill in the NULL values.")
+    cases, population, area = columns["cases"][kept], columns["population"][kept], area[kept]
+    refuse(
+        subjects["population"],
+        "is zero though there are cases",
+        (rows[row] for row in kept[(population == 0) & (cases > 0)]),
+        "Cases need a population at risk: correct it, or merge that stratum with another.",
+    )
+    all_strata = _strata(table, job["STRATA"])
+    strata = [all_strata[row] for row in kept]
+    stratum = _merge_spellings(job, strata)
+    if repeats := len(kept) - len(np.unique(np.column_stack([area, stratum]), axis=0)):
+        job.monitor.warn(f"{counted(repeats, 'row')} repeat an area and stratum; they were added up.")
+    rates = (
+        _reference_rates(job, strata) if "RATES" in job.layers else internal_rates(stratum, cases, population)
+    )
+
+    present = np.bincount(area, minlength=len(ids)) > 0
+    observed, people, expected = (
+        np.where(present, np.bincount(area, values, len(ids)), np.nan)
+        for values in (cases, population, population * rates)
+    )
+    job.monitor.info(
+        f"{stratum.max() + 1} strata; {cases.sum():,.1f} cases observed and {np.nansum(expected):,.1f} "
+        "expected."
+    )
+    totals = {
+        "cs_cases": observed,
+        "cs_pop": people,
+        "cs_expect": expected,
+        "cs_ratio": ratio(observed, expected),
+    }
+    return {"OUTPUT": lambda: Table(totals, extends="INPUT")}

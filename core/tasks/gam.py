@@ -1,0 +1,42 @@
+"""clusterscan:gam"""
+
+from __future__ import annotations
+
+from ..errors import counted
+from ..inference.circles import CircleSet
+from ..inputs.numbers import split_list
+from ..methods.gam import gam
+from ..report.circles import circles_section
+from ..report.document import Report, Section
+from ..report.scan import describe_data
+from .circle_outputs import circle_outputs
+from .job import Job, Outputs
+
+
+def task(job: Job) -> Outputs:
+    study, alpha = job.study, job["ALPHA"]
+    found = gam(study, split_list(job["RADII"]), spacing=job["SPACING"], alpha=alpha, monitor=job.monitor)
+    circles, radii = (
+        CircleSet.join(list(found.values())),
+        [study.areas.space.describe(radius) for radius in found],
+    )
+
+    def report() -> Report:
+        table = {
+            "Radius": radii,
+            "Circles that hold an area": [part.examined for part in found.values()],
+            "Drawn": [len(part) for part in found.values()],
+        }
+        finding = (
+            f"{counted(len(circles), 'circle')} of {circles.examined:,} have an excess with p ≤ {alpha:g}; "
+            "this is exploratory, since some would by chance and no allowance is made for testing so many."
+        )
+        methods = (
+            f"{describe_data(study)} Openshaw's Geographical Analysis Machine (as given by Assunção 2003) "
+            f"examined circles of radius {', '.join(radii)} on a regular grid and kept those with at least "
+            f"two cases and a Poisson p-value of at most {alpha:g}."
+        )
+        sections = [circles_section(circles, study), Section("Circles by radius", table=table)]
+        return Report("Geographical Analysis Machine (exploratory)", finding, sections, methods, ["assuncao"])
+
+    return {**circle_outputs(circles, study), "REPORT": report, "N_SIGNIFICANT": len(circles)}

@@ -1,0 +1,51 @@
+"""Gumbel tail p-values for a stored run."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..errors import InputError
+from ..figures import number
+from ..inference.gumbel import Gumbel, tail, tail_fields
+from ..inference.montecarlo import Ranks
+from ..report.distributions import gumbel_fit
+from ..report.document import Report, Section
+from .job import Job, Outputs
+from .stored_run import StoredRun
+
+
+def task(job: Job) -> Outputs:
+    run = StoredRun(job, fronts=False)
+    ranks, statistics = Ranks(run.nulls["statistic"]), run["statistic"]
+    fit, count = Gumbel.fit(ranks.values), run.nulls.replicates
+    if np.isnan(fit.scale):
+        raise InputError(
+            "Every replicate in NULLS has the same statistic, so no curve fits. Use 'montecarlo'."
+        )
+    columns = tail_fields(fit.standardise(statistics))
+    gap = float(np.abs(1 - tail(fit.standardise(ranks.values)) - (np.arange(count) + 0.5) / count).max())
+    if gap > 0.03 + 1.36 / count**0.5:
+        job.monitor.warn(
+            f"The Gumbel curve fits poorly (it is off by up to {gap:.2f} in probability), as happens with "
+            "few cases. Quote the Monte Carlo p-value."
+        )
+
+    def report() -> Report:
+        fitted = f"location {number(fit.location)} and scale {number(fit.scale)}"
+        note = (
+            f"The fit has {fitted}, and is off by at most {gap:.3f} in probability. Where the points fall "
+            "below the line in the tail, Gumbel p-values are too large, which is the safe side."
+        )
+        sections = [
+            run.table({"Monte Carlo p": ranks.p_value(statistics), "Gumbel p": columns["p_gumbel"]}),
+            Section("Goodness of fit", note, gumbel_fit(ranks.values)),
+        ]
+        methods = (
+            f"P-values are the upper tail of a Gumbel distribution ({fitted}) fitted by moments to the "
+            f"maxima of {count:,} null replicates."
+        )
+        finding = run.finding(columns["p_gumbel"], "a Gumbel p-value")
+        return Report("Gumbel inference", finding, sections, methods, ["moura"])
+
+    outputs = run.outputs(columns, columns["p_gumbel"], report)
+    return {**outputs, "LOCATION": float(fit.location), "SCALE": float(fit.scale)}

@@ -1,0 +1,49 @@
+"""Rank p-values, their Monte Carlo error, and critical values for a stored run."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..inference.intervals import proportion_interval
+from ..inference.montecarlo import Ranks, warn_if_too_few
+from ..report.document import Report, Section
+from ..report.scan import null_section
+from ..results import Table
+from .job import Job, Outputs
+from .stored_run import StoredRun
+
+
+def task(job: Job) -> Outputs:
+    run = StoredRun(job, fronts=False)
+    ranks, count, statistics = Ranks(run.nulls["statistic"]), run.nulls.replicates, run["statistic"]
+    p_values, (low, high) = ranks.p_value(statistics), proportion_interval(ranks.exceeding(statistics), count)
+    levels = np.array(sorted({run.alpha, 0.05, 0.01, 0.001}, reverse=True))
+    critical = np.array([ranks.critical_value(level) for level in levels])
+    warn_if_too_few(count, run.alpha, job.monitor)
+    for rank in run.ranks[(low < run.alpha) & (run.alpha < high)]:
+        job.monitor.warn(
+            f"Cluster {rank:.0f} is too close to {run.alpha:g} to call. Run the scan with more replicates."
+        )
+
+    def report() -> Report:
+        note = "The 95% interval is for the p-value that endless replicates would give."
+        sections = [
+            run.table({"p": p_values, "From": low, "To": high}, note),
+            Section(
+                "Critical values",
+                "A statistic above the critical value is significant at that level; a dash needs more "
+                "replicates.",
+                table={"Level": list(levels), "Critical value": list(critical)},
+            ),
+            null_section(ranks.values, run.best(statistics), run.alpha, "Statistic", gumbel=False),
+        ]
+        methods = (
+            f"Each p-value is the rank of the cluster's statistic among the maxima of {count:,} null "
+            "replicates, (1 + replicates at least as large) / (replicates + 1), with a Clopper–Pearson "
+            "interval."
+        )
+        finding = run.finding(p_values, "a Monte Carlo p-value")
+        return Report("Monte Carlo inference", finding, sections, methods, ["kulldorff"])
+
+    outputs = run.outputs({"p_value": p_values, "p_low": low, "p_high": high}, p_values, report)
+    return {**outputs, "RESULTS": lambda: Table({"alpha": levels, "critical": critical})}

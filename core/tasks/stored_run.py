@@ -1,0 +1,104 @@
+"""A scan's CLUSTERS and NULLS, read back for a further step of inference."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, Callable
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError, first_few, require_range
+from ..figures import number
+from ..inference.fronts import NullFronts, objectives_among
+from ..inputs.numbers import read_numbers, require_present
+from ..report.document import Report, Section
+from ..results import Nulls, Table
+from .job import Job, Layer, Outputs
+
+_REMEDY = "Give the CLUSTERS and NULLS outputs of one scan, unedited."
+
+
+def _numbers(layer: Layer, name: str) -> Floats:
+    subject = f"Field '{name}' of {layer.parameter}"
+    values = read_numbers(layer.field(name, _REMEDY), subject, layer.features, "point")
+    return require_present(values, subject, layer.features, _REMEDY)
+
+
+def _read_nulls(layer: Layer, objectives: tuple[str, ...]) -> Nulls:
+    columns = {name: _numbers(layer, name) for name in ("replicate", "n_areas", *objectives)}
+    columns["n_areas"] = columns["n_areas"].astype(np.int64)
+    count, found = int(_numbers(layer, "replicates").max()), len(np.unique(columns["replicate"]))
+    points = np.unique(
+        np.column_stack([columns[name] for name in ("replicate", *objectives[: 2 * (len(objectives) - 1)])]),
+        axis=0,
+    )
+    if found != count or len(points) != len(layer.features):
+        raise InputError(
+            f"NULLS has {len(layer.features):,} rows for {found:,} of its {count:,} replicates, so rows are "
+            "missing or repeated and any p-value would be wrong. Clear its filter and selection, or run "
+            "the scan again."
+        )
+    return Nulls(count, columns)
+
+
+class StoredRun:
+    def __init__(self, job: Job, fronts: bool) -> None:
+        self._clusters, table = job.layers["CLUSTERS"], job.layers["NULLS"]
+        self.alpha: float = job["ALPHA"]
+        require_range("ALPHA", self.alpha, 1e-9, 0.5)
+        table.field("replicate", _REMEDY)
+        if not table.features:
+            raise InputError(f"NULLS is empty. {_REMEDY}")
+        ours, theirs = (
+            sorted(set(map(str, layer.field("run", _REMEDY)))) for layer in (self._clusters, table)
+        )
+        if len({*ours, *theirs}) > 1:
+            raise InputError(
+                f"CLUSTERS ({first_few(ours)}) and NULLS ({first_few(theirs)}) come from different runs. "
+                f"{_REMEDY}"
+            )
+        self.objectives = objectives_among(name.lower() for name in table.fields)
+        if fronts and len(self.objectives) == 1:
+            raise InputError(
+                "These tables come from a scan with one objective. Use 'montecarlo', 'gumbel' or "
+                "'datadriven' on them."
+            )
+        if not fronts and len(self.objectives) == 2:
+            raise InputError("These tables hold Pareto fronts. Use 'attainment' or 'paretostrips' on them.")
+        self.nulls = _read_nulls(table, self.objectives)
+        self.ranks = self["cluster"]
+        self.order = np.argsort(self.ranks)
+
+    def __getitem__(self, name: str) -> Floats:
+        """A column of CLUSTERS, in the table's own order."""
+        return _numbers(self._clusters, name)
+
+    def best(self, values: Floats, otherwise: float = np.nan) -> float:
+        return float(values[self.order[0]]) if len(self.order) else otherwise
+
+    def null_fronts(self) -> tuple[NullFronts, Floats, Floats]:
+        """The null fronts, and the observed front's two objectives."""
+        return NullFronts(self.nulls, self.objectives), self[self.objectives[0]], self[self.objectives[1]]
+
+    def finding(self, p_values: Floats, kind: str) -> str:
+        if not len(p_values):
+            return "The scan listed no cluster."
+        significant = np.count_nonzero(p_values <= self.alpha)
+        return (
+            f"Cluster {self.best(self.ranks):.0f} has {kind} of {number(self.best(p_values))}; "
+            f"clusters at or below {self.alpha:g}: {significant} of {len(p_values)}."
+        )
+
+    def table(self, columns: Mapping[str, Floats], note: str = "") -> Section:
+        shown = {"Cluster": self.ranks, "Areas": self["n_areas"], "Statistic": self["statistic"], **columns}
+        return Section("Clusters", note, table={title: values[self.order] for title, values in shown.items()})
+
+    def outputs(self, columns: Mapping[str, Any], p_values: Floats, report: Callable[[], Report]) -> Outputs:
+        return {
+            "OUTPUT": lambda: Table(columns, extends="CLUSTERS"),
+            "REPORT": report,
+            "LLR": self.best(self["llr"], 0.0),
+            "P_VALUE": self.best(p_values, 1.0),
+            "N_SIGNIFICANT": int(np.count_nonzero(p_values <= self.alpha)),
+        }

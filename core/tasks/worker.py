@@ -1,0 +1,78 @@
+"""The engine's side of the pipe: one JSON request a line in, JSON messages out."""
+
+from __future__ import annotations
+
+import importlib
+import json
+import math
+import os
+import queue
+import sys
+import threading
+import traceback
+from typing import IO, Any
+
+from ..errors import InputError
+from ..monitor import Monitor
+
+
+class _Relay(Monitor):
+    def __init__(self, pipe: IO[str]) -> None:
+        super().__init__()
+        self._pipe = pipe
+
+    def show(self, kind: str, value: Any) -> None:
+        self._pipe.write(json.dumps([kind, value]) + "\n")
+        self._pipe.flush()
+
+
+def answer(request: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
+    """Runs a request's task and makes the outputs that it wants."""
+    from ..results import Table
+    from .job import Job
+    from .tables import encode
+
+    module = importlib.import_module(f".{request['task']}", __package__)
+    outputs = module.task(Job(request, monitor))
+    reply = {name: value for name, value in outputs.items() if not callable(value)}
+    reply = {name: None if value is None or math.isnan(value) else value for name, value in reply.items()}
+    # The report comes last, to include any warning raised while the tables were made.
+    for name in sorted(request["wanted"], key=lambda name: name == "REPORT"):
+        made = outputs[name]()
+        reply[name] = (
+            encode(made) if isinstance(made, Table) else made.html(monitor.warnings, request["settings"])
+        )
+    return reply
+
+
+def _listen(inbox: queue.Queue[bytes]) -> None:
+    for line in sys.stdin.buffer:
+        inbox.put(line)
+    # The pipe closes when QGIS ends, however it ends; kernels release the GIL, so this runs mid-scan too.
+    os._exit(0)
+
+
+def serve() -> None:
+    # Whatever a library prints goes to the log, never into the replies.
+    pipe = os.fdopen(os.dup(1), "w", encoding="ascii")
+    os.dup2(2, 1)
+    try:
+        # Before the listener starts: on Windows, loading a library while a thread reads stdin can hang.
+        importlib.import_module(".job", __package__)
+    except ImportError as error:
+        _Relay(pipe).show("unavailable", str(error))
+        return
+    inbox: queue.Queue[bytes] = queue.Queue()
+    threading.Thread(target=_listen, args=(inbox,), daemon=True).start()
+    while True:
+        request, relay = json.loads(inbox.get()), _Relay(pipe)
+        try:
+            relay.show("result", answer(request, relay))
+        except InputError as error:
+            relay.show("error", str(error))
+        except MemoryError:
+            relay.show("error", "The engine ran out of memory. Lower the caps or the number of replicates.")
+        except Exception:
+            relay.show(
+                "error", f"The engine failed, which is a fault in Cluster Scan:\n{traceback.format_exc()}"
+            )

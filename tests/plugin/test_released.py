@@ -1,0 +1,123 @@
+"""What was written against release 1.0.0, or stored with it, keeps working."""
+
+import json
+import shutil
+
+import pytest
+import toolbox
+from clusterscan.algorithms.scans.circular import CircularScan
+from clusterscan.ui import front_layers
+from corrections import CORRECTED, NEW_DEFAULTS, OLD_SETTINGS, RELEASE
+from layers import column, members, opened, rows, run
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingModelAlgorithm,
+    QgsProject,
+)
+from shared_data import ROOT
+
+RELEASED = json.loads((RELEASE / "toolbox.json").read_text())
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """A copy, since opening a GeoPackage can change it."""
+    return shutil.copytree(RELEASE, tmp_path_factory.mktemp("released") / "files")
+
+
+def about(value):
+    return pytest.approx(value, rel=1e-8, abs=1e-305) if isinstance(value, float) else value
+
+
+def assert_same_interface(algorithm):
+    old, new = RELEASED[algorithm.name()], toolbox.interface(algorithm)
+    assert old["outputs"].items() <= new["outputs"].items()
+    assert set(old["parameters"]) <= set(new["parameters"])
+    for name, now in new["parameters"].items():
+        was = old["parameters"].get(name, {**now, "required": False})
+        assert now["type"] == was["type"], name
+        assert was["required"] or not now["required"], name
+        assert now.get("choices", [])[: len(was.get("choices", []))] == was.get("choices", []), name
+        assert now["default"] == was["default"] or name in NEW_DEFAULTS.get(algorithm.name(), ()), name
+
+
+@pytest.mark.parametrize("name", RELEASED)
+def test_parameters_choices_and_outputs_stay(name):
+    assert_same_interface(QgsApplication.processingRegistry().algorithmById(f"clusterscan:{name}"))
+
+
+def test_a_renamed_parameter_is_noticed():
+    algorithm = CircularScan().create()
+    algorithm.parameterDefinition("MAX_AREAS").setName("MOST_AREAS")
+    with pytest.raises(AssertionError, match="MAX_AREAS"):
+        assert_same_interface(algorithm)
+
+
+@pytest.mark.parametrize("name", [name for name in RELEASED if RELEASED[name]["results"]])
+def test_fields_and_numbers_stay(name, folder):
+    now = toolbox.results(name, {**toolbox.examples(folder)[name], **OLD_SETTINGS.get(name, {})})
+
+    def assert_same(place, new, old):
+        # A run's id is a hash of its exact bits, which differ between processors.
+        exempt = name in toolbox.HEURISTIC or place.endswith(".run")
+        if not exempt and not {place, place.partition(".")[0]} & set(CORRECTED.get(name, ())):
+            assert new == (list(map(about, old)) if isinstance(old, list) else about(old)), place
+
+    for output, old in RELEASED[name]["results"].items():
+        if not isinstance(old, dict):
+            assert_same(output, now[output], old)
+            continue
+        for field, (numeric, values) in old.items():
+            assert now[output][field][0] == numeric, field
+            assert_same(f"{output}.{field}", now[output][field][1], values)
+
+
+@pytest.mark.parametrize("step", ["montecarlo", "gumbel", "datadriven", "paretostrips", "attainment"])
+def test_stored_clusters_and_nulls_open_whole(step, folder, tmp_path):
+    stored = toolbox.examples(folder)[step]
+    made = run(step, **stored, OUTPUT="memory:", REPORT=str(tmp_path / "report.html"))
+    before, after = rows(stored["CLUSTERS"]), rows(made["OUTPUT"])
+    assert len(before) == len(after) > 1
+    for old, new in zip(before, after):
+        assert {name: new[name] for name in old} == {name: about(value) for name, value in old.items()}
+
+
+def test_the_panel_reads_a_stored_front_and_finds_its_nulls(folder):
+    front, nulls = map(opened, toolbox.examples(folder)["attainment"].values())
+    QgsProject.instance().addMapLayers([front, nulls])
+    points = front_layers.read_front(front)
+    assert (front_layers.is_front(front), len(points)) == (True, front.featureCount())
+    assert front_layers.nulls_layer(points[0]["run"]) is nulls
+
+
+def test_stored_links_are_the_neighbours(folder):
+    given = {**toolbox.examples(folder)["genetic"], "MEMBERS": "memory:", "CLUSTERS": "memory:"}
+    derived, stored = (
+        run("genetic", **given),
+        run("genetic", **given, LINKS=f"{folder}/stored.gpkg|layername=links"),
+    )
+    assert members(stored["MEMBERS"]) == members(derived["MEMBERS"])
+    assert rows(stored["CLUSTERS"]) == rows(derived["CLUSTERS"])
+
+
+def test_a_saved_model_is_valid_and_runs(folder, tmp_path):
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(folder / "saved.model3"))
+    assert model.validate() == (True, [])
+    outputs = {
+        d.name(): str(tmp_path / f"{d.description()}.{d.defaultFileExtension()}")
+        for d in model.destinationParameterDefinitions()
+    }
+    inputs = {**toolbox.examples(folder)["expected"], "DIRECTION": "high"}
+    assert model.run({**inputs, **outputs}, QgsProcessingContext(), QgsProcessingFeedback())[1]
+    assert column(tmp_path / "Clusters.gpkg", "p_size")[0] < 0.02
+
+
+def test_the_manual_names_every_correction():
+    page = (ROOT / "docs" / "upgrading.md").read_text()
+    named = [*OLD_SETTINGS, *CORRECTED, *NEW_DEFAULTS]
+    named += [f"{key}={value}" for settings in OLD_SETTINGS.values() for key, value in settings.items()]
+    assert "# Upgrading" in page
+    assert not [name for name in named if f"`{name}`" not in page]

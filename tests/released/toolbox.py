@@ -1,0 +1,130 @@
+"""Describes the algorithms and what they give on a release's sample. As a script, records a release."""
+
+import json
+import os
+import shutil
+import sqlite3
+import sys
+import zlib
+from contextlib import closing
+from pathlib import Path
+
+from layers import rows, run
+from qgis.core import QgsApplication, QgsVectorLayer
+
+HEURISTIC = {"genetic", "paretogenetic"}
+_LISTED_ROWS = 12
+
+
+def interface(algorithm):
+    parameters = {}
+    for definition in algorithm.parameterDefinitions():
+        optional = bool(definition.flags() & definition.Flag.FlagOptional)
+        parameters[definition.name()] = {
+            "type": definition.type(),
+            "required": not optional and definition.defaultValue() is None,
+            "default": definition.defaultValue(),
+            **({"choices": definition.options()} if definition.type() == "enum" else {}),
+        }
+    outputs = {output.name(): output.type() for output in algorithm.outputDefinitions()}
+    return {"parameters": parameters, "outputs": outputs}
+
+
+def digest(values):
+    """A short column whole. Of a long one: its length, its NULLs, and a sum weighted by position."""
+    if len(values) <= _LISTED_ROWS:
+        return values
+    numbers = [zlib.crc32(value.encode()) if isinstance(value, str) else value or 0 for value in values]
+    return [len(values), values.count(None), sum(value * (1 + at % 7) for at, value in enumerate(numbers))]
+
+
+def results(name, parameters):
+    """Each number, and for each layer its fields as [is it numeric?, digest]."""
+    algorithm = QgsApplication.processingRegistry().algorithmById(f"clusterscan:{name}")
+    sinks = [d.name() for d in algorithm.destinationParameterDefinitions() if d.type() == "sink"]
+    described = {}
+    for output, value in run(name, **parameters, **dict.fromkeys(sinks, "memory:")).items():
+        if isinstance(value, QgsVectorLayer):
+            table = rows(value)
+            value = {
+                f.name(): [f.isNumeric(), digest([row[f.name()] for row in table])] for f in value.fields()
+            }
+        described[output] = value
+    return described
+
+
+def examples(folder):
+    """Parameters for every algorithm, on the files in a release's folder."""
+    areas, sources, strata, clusters, nulls, front, null_fronts = (
+        f"{folder / 'stored.gpkg'}|layername={name}"
+        for name in ("areas", "sources", "strata", "clusters", "nulls", "front", "null_fronts")
+    )
+    counts = {"INPUT": areas, "CASES": "cases", "POPULATION": "population", "ID_FIELD": "id"}
+    quick, near = {**counts, "REPLICATES": 39}, {"SOURCES": sources, "SOURCE_NAME": "name"}
+    planted = {"INPUT": areas, "POPULATION": "population", "TRUE_CLUSTER": "\"planted\" = 'round'"}
+    small, general = {**quick, "REPLICATES": 19, "MAX_AREAS": 5}, {**quick, "K": "60,120"}
+    ranked, fronts = {"CLUSTERS": clusters, "NULLS": nulls}, {"CLUSTERS": front, "NULLS": null_fronts}
+    focused = {**quick, **near}
+    return {
+        **dict.fromkeys(("circular", "elliptic", "paretocircular", "besagnewellminp"), quick),
+        **dict.fromkeys(HEURISTIC, small),
+        **dict.fromkeys(("montecarlo", "gumbel", "datadriven"), ranked),
+        **dict.fromkeys(("paretostrips", "attainment"), fronts),
+        **dict.fromkeys(("besagnewell", "cuzickedwards"), general),
+        **dict.fromkeys(("score", "stone"), focused),
+        "focusedbesagnewell": {**counts, **near, "K": "100,200"},
+        "gam": {**counts, "RADII": "5 km, 8 km"},
+        "neighbours": {"INPUT": areas, "ID_FIELD": "id"},
+        "expected": {**counts, "TABLE": strata, "TABLE_ID": "id", "STRATA": ["age"]},
+        "regularity": {**counts, "ZONE_FIELD": "planted"},
+        "simulate": planted,
+        "power": {**planted, "METHODS": ["circular", "elliptic"], "RUNS": 20, "REPLICATES": 39},
+    }
+
+
+def store(folder):
+    """What a user would have saved with this release."""
+
+    def layer(name):
+        return f"ogr:dbname='{folder / 'stored.gpkg'}' table=\"{name}\" (geom)"
+
+    (folder / "stored.gpkg").unlink(missing_ok=True)
+    run("sample", OUTPUT=layer("areas"), SOURCES=layer("sources"), STRATA=layer("strata"))
+    given = examples(folder)
+    run("circular", **given["circular"], CLUSTERS=layer("clusters"), NULLS=layer("nulls"))
+    run(
+        "paretocircular",
+        **given["paretocircular"],
+        MAX_AREAS=12,
+        CLUSTERS=layer("front"),
+        NULLS=layer("null_fronts"),
+    )
+    run("neighbours", **given["neighbours"], OUTPUT=layer("links"))
+    with closing(sqlite3.connect(folder / "stored.gpkg")) as package:  # small pages keep the file small
+        package.executescript("PRAGMA journal_mode = DELETE; PRAGMA page_size = 1024; VACUUM")
+    models = Path(__file__).resolve().parents[2] / "resources" / "models"
+    shutil.copy(models / "standardise_scan_data_driven_inference.model3", folder / "saved.model3")
+
+
+def record(folder):
+    store(folder)
+    given, lines = examples(folder), []
+    for algorithm in QgsApplication.processingRegistry().providerById("clusterscan").algorithms():
+        name = algorithm.name()
+        entry = {**interface(algorithm), "results": results(name, given[name]) if name in given else {}}
+        parts = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in entry.items())
+        lines.append(f'"{name}": {{\n' + ",\n".join(parts) + "}")
+    (folder / "toolbox.json").write_text("{\n" + ",\n".join(sorted(lines)) + "\n}\n")
+
+
+if __name__ == "__main__":
+    import clusterscan
+
+    application = QgsApplication([], False)
+    application.initQgis()
+    sys.path.append(str(Path(QgsApplication.pkgDataPath(), "python", "plugins")))
+    plugin = clusterscan.classFactory(None)
+    plugin.initProcessing()
+    record(Path(sys.argv[1]).resolve())
+    plugin.unload()
+    os._exit(0)  # QGIS may crash while it frees layers that Python still holds
