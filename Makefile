@@ -43,8 +43,8 @@ lint: .build/engine/ready package
 	"$(ENGINE)/bandit" --quiet --recursive dist/clusterscan
 	find dist/clusterscan -type f -print0 | xargs -0 "$(ENGINE)/detect-secrets-hook" --no-verify
 
-package:
-	$(PYTHON) scripts/package.py
+package: .build/package/ready
+	.build/package/bin/python scripts/package.py
 
 benchmark: .build/engine/ready
 	$(WITH_ENGINE) "$(ENGINE)/python" benchmarks/$(B).py $(ARGS)
@@ -61,6 +61,11 @@ system:
 .build/engine/ready: pyproject.toml requirements.txt | system
 	$(PYTHON) -m venv .build/engine
 	"$(ENGINE)/python" -m pip install --quiet --editable ".[dev]"
+	touch $@
+
+.build/package/ready:
+	python3 -m venv .build/package
+	.build/package/bin/python -m pip install --quiet markdown
 	touch $@
 
 .build/qgis/ready: tests/plugin/requirements.txt | system

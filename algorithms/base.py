@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +20,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
+from ..core.errors import with_labels
 from ..processing_provider import resources
 from ..processing_provider.translation import tr
-from ..ui import styles
+from ..ui import result_layers
 from . import destinations
 from .definitions import Definition
 from .engine import client
@@ -80,6 +82,21 @@ class Algorithm(QgsProcessingAlgorithm):
             f"<b>{title}.</b> {html.escape(text, quote=False)}" for title, text in zip(titles, self.about())
         )
 
+    def helpUrl(self) -> str:
+        return resources.manual_url("reference", self.name())
+
+    def labels(self) -> dict[str, str]:
+        """By parameter name, without their asides."""
+        return {
+            d.name(): re.sub(r" \((needed|in place) .*", "", d.description())
+            for d in self.parameterDefinitions()
+        }
+
+    def createCustomParametersWidget(self, parent: Any) -> Any:
+        from ..ui.dialog import preselecting_dialog
+
+        return preselecting_dialog(self, parent)
+
     def createInstance(self) -> Algorithm:
         return type(self)()
 
@@ -99,10 +116,11 @@ class Algorithm(QgsProcessingAlgorithm):
             value = parameters.get(definition.name())
             is_file = definition.type() == "source" and isinstance(value, str) and os.path.isfile(value)
             if is_file and not definition.checkValueIsAcceptable(value, context):
-                return False, tr(
+                text = tr(
                     "{}: QGIS cannot read {} as a layer. It may be empty or damaged. If it is a table "
                     "of text, save it as CSV in UTF-8."
-                ).format(definition.name(), value)
+                )
+                return False, text.format(with_labels(definition.name(), self.labels()), value)
         return False, message
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
@@ -156,6 +174,13 @@ class Algorithm(QgsProcessingAlgorithm):
         return destination
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        try:
+            return self._process(parameters, context, feedback)
+        except QgsProcessingException as error:
+            text, mark, trace = str(error).partition("Traceback (most recent")
+        raise QgsProcessingException(with_labels(text, self.labels()) + mark + trace)
+
+    def _process(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         for name, source in self._sources.items():
             if source is None:
                 raise QgsProcessingException(self.invalidSourceError(parameters, name))
@@ -173,9 +198,10 @@ class Algorithm(QgsProcessingAlgorithm):
         alpha = (
             self.parameterAsDouble(parameters, "ALPHA", context) if self.parameterDefinition("ALPHA") else 0.0
         )
+        origin = result_layers.Origin(
+            self.displayName(), reader.subject, reader.settings, alpha, reader.values
+        )
         for name in places.keys() - {"REPORT"}:
-            styles.apply_on_load(
-                context, results[name], self.parameterDefinition(name), self.displayName(), alpha
-            )
+            result_layers.finish(context, results[name], self.parameterDefinition(name), origin)
         feedback.setProgress(100)
         return results

@@ -53,6 +53,9 @@ def field(
     definition = QgsProcessingParameterField(
         name, label, parentLayerParameterName=of, allowMultiple=several, optional=optional
     )
+    if not (optional or several):
+        # Or the dialog offers the layer's first field, which is usually its key.
+        definition.setGuiDefaultValueOverride(name.lower())
     return _helped(definition, help_)
 
 
@@ -68,6 +71,14 @@ def choice(name: str, label: str, help_: str, options: Sequence[str], default: A
     """Several may be chosen where the default is a list."""
     definition = QgsProcessingParameterEnum(
         name, label, list(options), isinstance(default, list), default or options[0], usesStaticStrings=True
+    )
+    return _helped(definition, help_)
+
+
+def choices(name: str, label: str, help_: str, options: Sequence[str]) -> Definition:
+    """Any number of them; none by default."""
+    definition = QgsProcessingParameterEnum(
+        name, label, list(options), True, None, True, usesStaticStrings=True
     )
     return _helped(definition, help_)
 

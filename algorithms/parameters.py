@@ -19,6 +19,11 @@ def id_field() -> Definition:
     return d.field("ID_FIELD", tr("Id field"), help_, optional=True)
 
 
+def accept() -> Definition:
+    help_ = tr("When a check stops a run but the data are right, tick the check that the message names.")
+    return d.choices("ACCEPT", tr("Checks to overrule"), help_, defaults.CHECKS)
+
+
 def reading() -> list[Definition]:
     missing = tr(
         "What to do with NULLs: stop with an error; omit those areas; or take missing cases as zero. "
@@ -30,30 +35,46 @@ def reading() -> list[Definition]:
     return d.advanced(
         d.choice("MISSING", tr("Missing values"), missing, ["stop", "omit", "zero"]),
         d.choice("DECIMAL", tr("Decimal mark"), decimal, ["auto", "point", "comma"]),
+        accept(),
     )
 
 
-def population(centres: bool = True) -> list[Definition]:
+def naming() -> list[Definition]:
+    names = tr(
+        "Names the clusters and their areas. Empty: a field called name, nome, NAME_2 or the like, or the id."
+    )
+    per = tr("Rates are given per this many people.")
+    return [
+        d.field("NAME_FIELD", tr("Area names"), names, optional=True),
+        *d.advanced(d.number("PER", tr("Rates per"), per, defaults.PER)),
+    ]
+
+
+def population(centres: bool = True, named: bool = False) -> list[Definition]:
     expected = tr(
         "Cases expected from age, sex and so on. Used in place of the population, scaled to the total of "
         "cases."
     )
+    people = tr("People at risk, the cases included.")
     place = tr("Optional centres in the layer's CRS, population-weighted ones say. Empty: centroids.")
     coordinates = [
         d.field("X_FIELD", tr("Centre's X (longitude)"), place, optional=True),
         d.field("Y_FIELD", tr("Centre's Y (latitude)"), place, optional=True),
     ]
     return [
-        d.field("POPULATION", tr("Population"), tr("People at risk, the cases included."), optional=True),
-        d.field("EXPECTED", tr("Expected cases, in place of population"), expected, optional=True),
+        d.field(
+            "POPULATION", tr("Population (needed unless you give expected cases)"), people, optional=True
+        ),
+        d.field("EXPECTED", tr("Expected cases (in place of population)"), expected, optional=True),
+        *(naming() if named else ()),
         *d.advanced(id_field(), *(coordinates if centres else ())),
         *reading(),
     ]
 
 
-def counts(polygons_only: bool = False) -> list[Definition]:
+def counts(polygons_only: bool = False, named: bool = False) -> list[Definition]:
     cases = d.field("CASES", tr("Cases"), tr("The number of cases in each area: a count, not a rate."))
-    return [areas(polygons_only), cases, *population(centres=not polygons_only)]
+    return [areas(polygons_only), cases, *population(centres=not polygons_only, named=named)]
 
 
 def model() -> list[Definition]:
@@ -82,9 +103,44 @@ def caps(
     return [shown, *d.advanced(hidden, *by_radius)]
 
 
-def max_clusters() -> list[Definition]:
-    help_ = tr("0 lists every significant cluster, and at least the ten best.")
-    return d.advanced(d.number("MAX_CLUSTERS", tr("Most clusters to list"), help_, 0, whole=True))
+def _certainty(overdispersion: bool) -> list[Definition]:
+    varying = tr(
+        "Risks may differ from area to area for reasons that are not spatial. 'warn' says when they do; "
+        "'allow' gives p-values that allow for it, at some cost in power and time."
+    )
+    borders = tr(
+        "Redraws the map this many times to score how firmly each area belongs to a cluster (cs_border). "
+        "100 is enough; 0 skips it."
+    )
+    choice = d.choice("OVERDISPERSION", tr("Overdispersion"), varying, defaults.OVERDISPERSION_CHOICES)
+    return [
+        *[choice] * overdispersion,
+        *d.advanced(d.number("BORDER_RUNS", tr("Maps for border scores"), borders, 0, whole=True)),
+    ]
+
+
+def listing(overdispersion: bool = True) -> list[Definition]:
+    rule = tr(
+        "'complete' lists every significant place. 'satscan' is SaTScan's usual list, which can miss some. "
+        "'iterative' removes each cluster and scans again. 'gini' prefers several small clusters to a large "
+        "one."
+    )
+    most = tr("0 lists every significant cluster, and at least the ten best.")
+    return [
+        *_certainty(overdispersion),
+        *d.advanced(
+            d.choice("SECONDARY", tr("Later clusters"), rule, defaults.SECONDARY_RULES),
+            d.number("MAX_CLUSTERS", tr("Most clusters to list"), most, 0, whole=True),
+        ),
+    ]
+
+
+def sites() -> list[Definition]:
+    most = tr("Each site is a separate place with a front of its own. 0 lists every significant one.")
+    return [
+        *_certainty(True),
+        *d.advanced(d.number("MAX_SITES", tr("Most sites to list"), most, 0, whole=True)),
+    ]
 
 
 def alpha() -> Definition:
@@ -210,8 +266,8 @@ def stored_run() -> list[Definition]:
     ]
 
 
-def areas_output(help_: str, style: str = "ratio") -> Definition:
-    return d.output("AREAS", tr("Areas with results"), help_, style=style)
+def areas_output(help_: str, style: str = "ratio", by_default: bool = False) -> Definition:
+    return d.output("AREAS", tr("Areas with results"), help_, style=style, by_default=by_default)
 
 
 def results_output(help_: str) -> Definition:
@@ -229,7 +285,7 @@ def _best_cluster() -> list[Definition]:
 def scan_outputs(front: bool = False, windows: bool = True) -> list[Definition]:
     style = "front" if front else "clusters"
     clusters = tr(
-        "A feature for each cluster, with its cases, relative risk and p-values. Cluster 1 is the best."
+        "A feature for each cluster, with its name, rate, relative risk and p-values. Cluster 1 is the best."
     )
     members = tr("A row for each area of each cluster.")
     nulls = tr("The best of each random map. The inference algorithms and the Pareto panel read it.")
@@ -239,12 +295,13 @@ def scan_outputs(front: bool = False, windows: bool = True) -> list[Definition]:
     return [
         d.output("CLUSTERS", tr("Clusters"), clusters, style=style, by_default=True),
         areas_output(
-            tr("The input with each area's cluster, expected cases and ratio."), "share" if front else "ratio"
+            tr("The input with each area's rate, expected cases and cluster."), "rate", by_default=True
         ),
         d.output("MEMBERS", tr("Members"), members, d.TABLE),
         d.output("NULLS", tr("Null replicates"), nulls, d.TABLE, by_default=front),
         *([shapes] if windows else []),
         *_best_cluster(),
+        *([d.figure("N_SITES", tr("Significant sites"))] if front else []),
     ]
 
 

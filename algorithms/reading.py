@@ -20,6 +20,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QVariant
 
 from ..core import defaults
+from ..core.inputs import roles
 from ..processing_provider.translation import tr
 from .definitions import TABLE
 from .engine.client import Cancelled
@@ -78,6 +79,7 @@ class Reader:
             feedback,
         )
         self.sources, self.features = sources, dict[str, list[Any]]()
+        self.values, self.settings, self.subject = dict[str, Any](), list[tuple[str, str]](), ""
 
     def _as(self, kind: str, name: str) -> Any:
         return getattr(self._algorithm, f"parameterAs{kind}")(self._parameters, name, self._context)
@@ -97,6 +99,8 @@ class Reader:
         kind, name = definition.type(), definition.name()
         if kind == "number":
             return self._number(definition)
+        if kind == "enum" and definition.defaultValue() is None and not self._parameters.get(name):
+            return []
         if kind == "enum":
             return self._as("EnumStrings" if definition.allowMultiple() else "EnumString", name)
         if kind == "field" and definition.allowMultiple():
@@ -117,6 +121,9 @@ class Reader:
                             text.format(definition.name(), name, ", ".join(fields.names()))
                         )
                     names.append(name)
+        if layer == "INPUT" and values.get("NAME_FIELD", "") is None:
+            texts = [field.name() for field in fields if not field.isNumeric()]
+            names += [name for tier in roles.likely("name", texts) for name in tier]
         return names
 
     def _layer(self, name: str, field_names: Collection[str], with_geometry: bool) -> dict[str, Any]:
@@ -172,7 +179,7 @@ class Reader:
     def request(self) -> dict[str, Any]:
         definitions = [d for d in self._algorithm.parameterDefinitions() if not d.isDestination()]
         values = {d.name(): self.value(d) for d in definitions if d.type() != "source"}
-        layers, settings = {}, []
+        layers, settings, labels = {}, [], self._algorithm.labels()
         for definition in definitions:
             name, shown = definition.name(), values.get(definition.name())
             if name in self.sources:
@@ -185,6 +192,14 @@ class Reader:
                 )
             elif definition.type() == "expression" and shown:
                 values[name] = self._selected(name, shown)
-            shown = ", ".join(shown) if isinstance(shown, list) else "–" if shown is None else str(shown)
-            settings.append((f"{definition.description()} ({name})", shown))
-        return {"task": self._algorithm.name(), "values": values, "layers": layers, "settings": settings}
+            shown = ", ".join(shown) or None if isinstance(shown, list) else shown
+            shown = "–" if shown is None else f"{shown:.15g}" if isinstance(shown, float) else str(shown)
+            settings.append((f"{labels[name]} ({name})", shown))
+        self.values, self.settings, self.subject = values, settings, self._subject(values)
+        described = {"settings": settings, "subject": self.subject, "labels": labels}
+        return {"task": self._algorithm.name(), "values": values, "layers": layers, **described}
+
+    def _subject(self, values: dict[str, Any]) -> str:
+        """What was analysed, for titles and layer names."""
+        name = self.sources["INPUT"].sourceName() if "INPUT" in self.sources else ""
+        return ", ".join(filter(None, [name, values.get("CASES")]))

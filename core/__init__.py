@@ -41,6 +41,7 @@ __all__ = [  # noqa: F405
     "pareto_circular_scan",
     "pareto_genetic_scan",
     "power_study",
+    "rate",
     "score_test",
     "simulate",
     "stone_test",

@@ -1,6 +1,7 @@
 """The public Python API, reached as `clusterscan.core.<name>`."""
 
 from .errors import InputError
+from .inference.rates import rate
 from .inputs.checks import make_map, make_study
 from .methods.besagnewell import besag_newell
 from .methods.besagnewellminp import besag_newell_min_p

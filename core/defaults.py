@@ -5,6 +5,10 @@ SEED = 12345
 ALPHA = 0.05
 MAX_POPULATION = 50.0
 LISTED_CLUSTERS = 10
+SECONDARY_RULES = ("complete", "satscan", "iterative", "gini")
+OVERDISPERSION_CHOICES = ("warn", "allow")
+CHECKS = ("row_numbers",)
+PER = 100_000
 SMALLEST_P = 1e-300
 
 ELLIPSE_RATIOS = (1.5, 2.0, 3.0, 4.0, 5.0)
@@ -28,26 +32,28 @@ GAM_ALPHA = 0.002
 CASE_COUNTS = (6, 8, 10)
 POWER_RUNS = 500
 POWER_CASES = 600
-POWER_METHODS = (
-    "circular",
-    "elliptic",
-    "paretocircular",
-    "besagnewellminp",
-    "NP",
-    "GC",
-    "NC",
-    "DN",
-    "MGC",
-    "MNC",
-    "MDN",
-    "MGD",
-)
+METHOD_LABELS = {
+    "circular": "Circular",
+    "elliptic": "Elliptic",
+    "paretocircular": "Multi-objective circular",
+    "besagnewellminp": "Minimum-p Besag–Newell",
+    "NP": "Genetic, no penalty",
+    "GC": "Genetic, compactness",
+    "NC": "Genetic, connectivity",
+    "DN": "Genetic, cohesion",
+    "MGC": "Multi-objective, compactness",
+    "MNC": "Multi-objective, connectivity",
+    "MDN": "Multi-objective, cohesion",
+    "MGD": "Multi-objective, compactness and cohesion",
+}
+POWER_METHODS = tuple(METHOD_LABELS)
 
 LIMIT_AREAS = 200_000
 LIMIT_PARETO_AREAS = 8_000
 LIMIT_ZONE_AREAS = 500
 LIMIT_REPLICATES = 9_999_999
 LIMIT_FRONT_REPLICATES = 99_999
+LIMIT_BORDER_RUNS = 9_999
 LIMIT_CASES = 10**12
 LIMIT_GRID = 20_000_000
 LIMIT_CIRCLES = 500_000

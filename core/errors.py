@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 
 _SHOWN = 5
 
@@ -42,3 +43,24 @@ def require_choice(name: str, value: str, choices: Sequence[str]) -> None:
 def require_range(name: str, value: float, low: float, high: float) -> None:
     if not low <= value <= high:
         raise InputError(f"{name} is {value:,}. Give a value from {low:,} to {high:,}.")
+
+
+def with_labels(text: str, labels: Mapping[str, str]) -> str:
+    """Puts the dialog's label beside each parameter's code, where the text lacks it."""
+
+    def labelled(match: re.Match[str]) -> str:
+        code, before, after = match[0], text[: match.start()], text[match.end() :]
+        label = labels.get(code, "")
+        if not label or before.casefold().rstrip("(' ").endswith(label.casefold()):
+            return code
+        if before.endswith("(") and after.startswith(")"):
+            return f"'{label}', {code}"
+        return f"'{label}' ({code})"
+
+    def set_to(match: re.Match[str]) -> str:
+        label = labels.get(match[1])
+        return f"'{label}' set to '{match[2]}' ({match[0]})" if label else match[0]
+
+    # A code in quotes, or within a path or a longer word, is the user's own text.
+    text = re.sub(r"(?<![\w'\"/\\.-])[A-Z][A-Z_]*(?![\w'\"/\\=-]|\.\w)", labelled, text)
+    return re.sub(r"(?<![\w'\"(])([A-Z][A-Z_]+)=(\w+)", set_to, text)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import time
+from typing import Any
 
 _LOG = logging.getLogger("clusterscan")
 _WORTH_ANNOUNCING = 10.0  # seconds
@@ -27,6 +28,18 @@ class Monitor:
         if text not in self.warnings:
             self.warnings.append(text)
             self.show("warning", text)
+
+
+class Stage(Monitor):
+    """Speaks through another monitor, filling its progress only from `start` to `stop`."""
+
+    def __init__(self, whole: Monitor, start: float, stop: float, notes: bool = True) -> None:
+        self.warnings, self._whole, self._span, self._notes = whole.warnings, whole, (start, stop), notes
+
+    def show(self, kind: str, value: Any) -> None:
+        start, stop = self._span
+        if kind != "info" or self._notes:
+            self._whole.show(kind, start + (stop - start) * value if kind == "progress" else value)
 
 
 def duration(seconds: float) -> str:

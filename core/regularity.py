@@ -46,7 +46,8 @@ class Regularity:
         self.hulls, self._adjacent = _hulls(study), matrix.indices.astype(np.uint32)
         nodes = np.zeros(len(study), NODE)
         nodes["cases"], nodes["measure"], nodes["population"] = study.cases, study.measure, study.weights
-        nodes["surface"], nodes["strength"] = shapely.area(study.areas.flat), -np.expm1(-study.expected)
+        nodes["surface"], nodes["strength"] = shapely.area(study.areas.flat), -np.expm1(-study.plain.expected)
+        nodes["extent"], nodes["barred"] = study.plain.measure, study.barred
         nodes["key"] = np.random.default_rng(0).integers(1, 2**64, len(study), np.uint64)
         nodes["first"], nodes["stop"], nodes["position"] = matrix.indptr[:-1], matrix.indptr[1:], -1
         nodes["seat"] = NO_SEAT

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from .arrays import Floats, Geometries, Ints
 from .settings import Simulation
-from .study import Study
+from .study import Dispersion, Study
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,11 @@ class Zone:
     members: Ints
     values: dict[str, float]
     window: Window | None = None
+
+    @property
+    def tested(self) -> float:
+        """What is ranked among the null maps."""
+        return self.values.get("tested", self.values["statistic"])
 
 
 @dataclass(frozen=True)
@@ -65,6 +71,12 @@ class Nulls:
         return cls(len(numbers), columns)
 
 
+def by_excess(study: Study, members: Ints) -> Ints:
+    """The most excess cases first; in a zone of low risk, the most missing cases."""
+    excess = study.cases[members] - study.expected[members]
+    return members[np.argsort(-excess if excess.sum() >= 0 else excess, kind="stable")]
+
+
 @dataclass(frozen=True)
 class Cluster:
     """`members` are positions in the study; `extra` holds the method's other fields by their layer names."""
@@ -81,6 +93,11 @@ class Cluster:
     p_gumbel: float
     extra: dict[str, Any] = field(default_factory=dict)
     window: Window | None = None
+    place: str = ""  # the area that departs most from expectation
+
+    @property
+    def name(self) -> str:
+        return self.place + (f" and {len(self.ids) - 1:,} more" if len(self.ids) > 1 else "")
 
     @classmethod
     def of(cls, study: Study, zone: Zone, inference: dict[str, Any]) -> Cluster:
@@ -109,12 +126,16 @@ class Cluster:
             p_gumbel,
             extra,
             zone.window,
+            study.areas.name(by_excess(study, members)[0]),
         )
 
 
 @dataclass(frozen=True)
 class ScanResult:
-    """Clusters best first. With two `objectives` they are a Pareto front, and overlap."""
+    """Clusters best first. With two `objectives` they are Pareto fronts, site after site, and overlap.
+
+    `nulls` are the whole map's; an iterative scan's further rounds have `later_nulls`.
+    """
 
     run: str
     study: Study
@@ -122,6 +143,14 @@ class ScanResult:
     objectives: tuple[str, ...]
     clusters: list[Cluster]
     nulls: Nulls
+    secondary: str = "complete"
+    unlisted: int = 0  # significant clusters beyond the most that were asked for
+    later_nulls: Sequence[Nulls] = ()
+    reporting_cap: float | None = None  # the Gini rule's choice
+    dispersion: Dispersion | None = None  # what was allowed for, or else what matters outside the clusters
+    allows_dispersion: bool = False
+    border: Floats | None = None
+    border_runs: int = 0
 
     @property
     def is_front(self) -> bool:
@@ -131,6 +160,18 @@ class ScanResult:
     def significant(self) -> list[Cluster]:
         return [cluster for cluster in self.clusters if cluster.p_value <= self.simulation.alpha]
 
+    @property
+    def sites(self) -> list[list[Cluster]]:
+        """Each site's front, best first; or each cluster alone."""
+        if not self.is_front:
+            return [[cluster] for cluster in self.clusters]
+        return [list(front) for _, front in groupby(self.clusters, lambda cluster: cluster.extra.get("site"))]
+
+    @property
+    def findings(self) -> list[Cluster]:
+        """The significant clusters that are separate places: of a front, only its best."""
+        return [best for best, *_ in self.sites if best.p_value <= self.simulation.alpha]
+
     def column(self, name: str) -> Floats:
         return np.array(
             [c.extra[name] if name in c.extra else getattr(c, name) for c in self.clusters], float
@@ -138,11 +179,12 @@ class ScanResult:
 
     @property
     def share(self) -> Floats:
-        """For each area, the fraction of the clusters that contain it."""
-        counts = np.zeros(len(self.study))
-        for cluster in self.clusters:
-            counts[cluster.members] += 1
-        return counts / max(len(self.clusters), 1)
+        """For each area, the fraction of the clusters that contain it; with several fronts, its highest."""
+        share = np.zeros(len(self.study))
+        for clusters in self.sites if self.is_front else filter(None, [self.clusters]):
+            members = np.concatenate([cluster.members for cluster in clusters])
+            share = np.maximum(share, np.bincount(members, minlength=len(share)) / len(clusters))
+        return share
 
 
 @dataclass(frozen=True)

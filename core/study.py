@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
 
-from .arrays import Floats, Geometries, Ints
+from .arrays import Bools, Floats, Geometries, Ints
 from .errors import require_choice
 from .kernels.likelihood import Likelihood
 from .space import Space
@@ -27,6 +28,7 @@ class AreaMap:
     centres: Floats  # working coordinates
     space: Space
     has_borders: bool
+    row_names: list[str] | None = None  # of every input row; empty where it has none
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -44,6 +46,11 @@ class AreaMap:
         """The ids of these areas, in the input's order."""
         return [self.row_ids[row] for row in np.sort(self.rows[positions])]
 
+    def name(self, position: Any) -> str:
+        row = self.rows[position]
+        id_ = self.row_ids[row]
+        return (self.row_names and self.row_names[row]) or (f"Area {id_}" if id_.isdigit() else id_)
+
     @cached_property
     def working(self) -> Geometries:
         return shapely.transform(self.geometries, self.space.to_working)
@@ -55,14 +62,39 @@ class AreaMap:
 
 
 @dataclass(frozen=True)
+class Dispersion:
+    """How much the areas' risks differ beyond chance, as a coefficient of variation.
+
+    `plausible` values of it have these `chances`.
+    """
+
+    variation: float
+    inflation: float  # of a typical case's variance, as a share of what chance alone gives
+    plausible: Floats
+    chances: Floats
+
+
+@dataclass(frozen=True)
+class Damping:
+    """How a study's counts were weighted down from the `plain` ones, to allow for a `dispersion`."""
+
+    plain: Study
+    factors: Floats
+    dispersion: Dispersion
+    direction: str
+
+
+@dataclass(frozen=True)
 class Study:
-    """`measure` is what the expected counts are proportional to."""
+    """`measure` is what the expected counts are proportional to. `removed` areas have been emptied."""
 
     areas: AreaMap
     cases: Floats
     measure: Floats
     population: Floats | None
     model: str = "poisson"
+    removed: Bools | None = None
+    damping: Damping | None = None
 
     def __len__(self) -> int:
         return len(self.cases)
@@ -81,9 +113,19 @@ class Study:
         return self.measure * (self.total / self.measure.sum())
 
     @property
+    def plain(self) -> Study:
+        """Before any damping. The caps and the measures of shape go by this."""
+        return self.damping.plain if self.damping else self
+
+    @property
+    def barred(self) -> Bools:
+        """A fresh mask of the areas that no cluster may hold."""
+        return np.zeros(len(self), bool) if self.removed is None else self.removed.copy()
+
+    @property
     def weights(self) -> Floats:
         """The population, or its stand-in where only expected counts were given."""
-        return self.measure if self.population is None else self.population
+        return self.plain.measure if self.population is None else self.population
 
     def likelihood(self, direction: str, total: float | None = None) -> Likelihood:
         require_choice("DIRECTION", direction, DIRECTIONS)
@@ -100,3 +142,16 @@ class Study:
     def with_cases(self, cases: Floats) -> Study:
         """The same map with other counts, given in this study's order of areas and not checked."""
         return replace(self, cases=np.asarray(cases, float))
+
+    def without(self, members: Ints) -> Study:
+        """The same map with no cases and no people in these areas."""
+        removed = self.barred
+        removed[members] = True
+        return replace(
+            self,
+            cases=self.cases * ~removed,
+            measure=self.measure * ~removed,
+            population=None if self.population is None else self.population * ~removed,
+            removed=removed,
+            damping=self.damping and replace(self.damping, plain=self.plain.without(members)),
+        )

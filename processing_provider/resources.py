@@ -16,3 +16,11 @@ def icon_path(name: str = "clusterscan") -> str:
 
 def icon(name: str = "clusterscan") -> QIcon:
     return QIcon(icon_path(name))
+
+
+def manual_url(page: str = "index", anchor: str = "") -> str:
+    """The zip has the manual as HTML; a clone has only its sources."""
+    built = PLUGIN_FOLDER / "help" / f"{page}.html"
+    if built.exists():
+        return built.as_uri() + (f"#{anchor}" if anchor else "")
+    return (PLUGIN_FOLDER / ("README.md" if page == "index" else f"docs/{page}.md")).as_uri()

@@ -7,6 +7,8 @@ import shutil
 import sys
 from pathlib import Path
 
+import manual
+
 ROOT = Path(__file__).resolve().parent.parent
 FILES = ("metadata.txt", "__init__.py", "plugin.py", "requirements.txt", "LICENSE", "README.md")
 FOLDERS = ("algorithms", "core", "docs", "processing_provider", "resources", "ui")
@@ -19,6 +21,7 @@ def build(folder: Path) -> Path:
         shutil.copytree(ROOT / name, staged / name, ignore=shutil.ignore_patterns("__pycache__", ".*"))
     for name in FILES:
         shutil.copy2(ROOT / name, staged)
+    manual.build(ROOT, staged / "help")
     metadata = configparser.ConfigParser()
     metadata.read(ROOT / "metadata.txt", encoding="utf-8")
     return Path(

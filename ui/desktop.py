@@ -6,8 +6,9 @@ from typing import Any, Callable
 
 from qgis.core import Qgis, QgsProcessingException, QgsProject
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QAction, QPushButton
+from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QAction, QDockWidget, QPushButton
 
 from ..algorithms.engine.interpreter import find_interpreter
 from ..processing_provider import resources
@@ -26,6 +27,7 @@ class Desktop:
         self._actions = [
             self._action(tr("Pareto panel"), self.show_panel),
             self._action(tr("Set up the engine…"), lambda: self._open_setup(start=False)),
+            self._action(tr("Manual"), lambda: QDesktopServices.openUrl(QUrl(resources.manual_url()))),
         ]
         QgsProject.instance().layersAdded.connect(self._offer_panel)
         iface.projectRead.connect(self._reopen_panel)
@@ -76,8 +78,21 @@ class Desktop:
                 self._iface.messageBar().pushWarning(_MENU, text.format(error))
                 return
             self.panel = ParetoPanel(self._iface)
-            self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
+            self._dock()
         self.panel.setUserVisible(True)
+
+    def _dock(self) -> None:
+        """As a tab of the tallest panel on the right, if there is one."""
+        window, right = self._iface.mainWindow(), Qt.DockWidgetArea.RightDockWidgetArea
+        docked = [
+            dock
+            for dock in window.findChildren(QDockWidget)
+            if dock.isVisible() and not dock.isFloating() and window.dockWidgetArea(dock) == right
+        ]
+        self._iface.addDockWidget(right, self.panel)
+        if docked:
+            window.tabifyDockWidget(max(docked, key=lambda dock: dock.height()), self.panel)
+        window.resizeDocks([self.panel], [min(400, window.width() // 3)], Qt.Orientation.Horizontal)
 
     def _offer_panel(self, layers: list[Any]) -> None:
         if self.panel is None and any(map(is_front, layers)):

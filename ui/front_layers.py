@@ -24,7 +24,7 @@ def front_layers() -> list[Any]:
 
 
 def read_front(layer: Any) -> list[dict[str, Any]]:
-    """Each cluster's attributes and "feature" id, by falling first objective."""
+    """Each cluster's attributes and "feature" id, by site and then by falling first objective."""
     request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
     names = [name.lower() for name in layer.fields().names()]
     points = [
@@ -33,7 +33,9 @@ def read_front(layer: Any) -> list[dict[str, Any]]:
     ]
     # A layer merged from several runs shows the first; a row that lost its values cannot be placed.
     points = [point for point in points if point["run"] == points[0]["run"] and _is_placed(point)]
-    return sorted(points, key=lambda point: -point[point["objective1"]])
+    for point in points:  # a front stored by release 1.0.0 is one site
+        point.update(site=point.get("site") or 1, outline=point.get("outline") or point["cluster"])
+    return sorted(points, key=lambda point: (point["site"], -point[point["objective1"]]))
 
 
 def _is_placed(point: dict[str, Any]) -> bool:

@@ -29,7 +29,7 @@ class ParetoChart(FigureCanvasQTAgg):
         super().__init__(Figure(figsize=(4, 4), layout="constrained"))
         self._theme = theme
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setMinimumSize(300, 280)
+        self.setMinimumSize(240, 220)
         self.mpl_connect("button_press_event", self._clicked)
         self.current: int | None = None
         self.plot([], None)
@@ -49,9 +49,9 @@ class ParetoChart(FigureCanvasQTAgg):
         if points:
             if cloud:
                 cloud.draw(axes, ink)
-            best = np.array([point["cluster"] == 1 for point in points])
+            best = np.array([point["outline"] == 1 for point in points])
             axes.plot(*self.xy.T, "o-", color=_POINT, ms=5, lw=0.6, label=tr("Observed front"))
-            axes.plot(*self.xy[best].T, "*", color=_POINT, mec=ink, ms=15, label=tr("Cluster 1"))
+            axes.plot(*self.xy[best].T, "*", color=_POINT, mec=ink, ms=15, label=tr("Best outline"))
             label_axes(axes, objectives, self.xy[:, 0])
             axes.legend(
                 loc="lower center", bbox_to_anchor=(0.5, 1), ncol=2, fontsize=7, frameon=False, labelcolor=ink

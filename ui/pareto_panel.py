@@ -10,7 +10,16 @@ from qgis.gui import QgsDockWidget, QgsHighlight
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEvent, Qt
 from qgis.PyQt.QtGui import QColor
-from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QFileDialog,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ..core import defaults
 from ..core.figures import number
@@ -29,11 +38,17 @@ def _describe(point: dict[str, Any]) -> str:
         for name in ("cluster", "n_areas", "observed", "expected", "rel_risk", "llr", "p_value")
     }
     text = tr(
-        "Cluster {cluster}: {n_areas} areas, {observed} cases where {expected} were expected.\n"
-        "Relative risk {rel_risk}, adjusted p = {p_value}.\nLLR {llr}"
+        "Cluster {cluster}: {n_areas} areas, {observed} cases where {expected} were expected. "
+        "Relative risk {rel_risk}, adjusted p = {p_value}."
     )
+    lines = [text.format(**shown), *filter(None, [point.get("name")])]
+    if point.get("rate") is not None:
+        rates = (number(point.get(name)) for name in ("rate", "per", "rate_low", "rate_high"))
+        lines[-1] += tr(": {} per {} ({} to {}).").format(*rates)
     second = point["objective2"]
-    return f"{text.format(**shown)}, {OBJECTIVE_LABELS.get(second, second)} {number(point[second])}."
+    return "\n".join(
+        [*lines, f"LLR {shown['llr']}, {OBJECTIVE_LABELS.get(second, second)} {number(point[second])}."]
+    )
 
 
 class ParetoPanel(QgsDockWidget):
@@ -43,8 +58,10 @@ class ParetoPanel(QgsDockWidget):
         self._iface = iface
         self.layer: Any = None
         self.highlight: Any = None
-        self.points: list[dict[str, Any]] = []
+        self._all_points: list[dict[str, Any]] = []
+        self.points: list[dict[str, Any]] = []  # of the site on show
         self._loader: NullLoader | None = None
+        self._is_seen = False
         self._build()
         project = QgsProject.instance()
         self._connections = [
@@ -52,6 +69,8 @@ class ParetoPanel(QgsDockWidget):
             (project.layersWillBeRemoved, self._layers_leaving),
             (project.layersRemoved, self._list_layers),
             (iface.currentLayerChanged, self._follow),
+            (project.layerTreeRoot().visibilityChanged, self._show_highlight),
+            (self.visibilityChanged, self._panel_seen),
         ]
         for signal, slot in self._connections:
             signal.connect(slot)
@@ -64,7 +83,10 @@ class ParetoPanel(QgsDockWidget):
             QPushButton(tr("Export…")),
         )
         self.figures, self.hint = QLabel(), QLabel()
-        self.layers.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.sites = QComboBox()
+        for box in (self.layers, self.sites):
+            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.sites.activated.connect(self._site_chosen)
         self.layers.activated.connect(
             lambda: self._follow(QgsProject.instance().mapLayer(self.layers.currentData()))
         )
@@ -75,14 +97,20 @@ class ParetoPanel(QgsDockWidget):
         top.addWidget(self.export_button)
         column = QVBoxLayout(body)
         column.addLayout(top)
+        column.addWidget(self.sites)
         column.addWidget(self.chart, 1)
         for label in (self.figures, self.hint):
             label.setTextFormat(Qt.TextFormat.PlainText)
             label.setWordWrap(True)
             column.addWidget(label)
         # Room for the figures, so that the chart does not jump under the pointer when they appear.
-        self.figures.setMinimumHeight(4 * self.figures.fontMetrics().lineSpacing())
-        self.setWidget(body)
+        self.figures.setMinimumHeight(5 * self.figures.fontMetrics().lineSpacing())
+        # The contents scroll when room is short, so the panel never makes the window grow.
+        scroll = QScrollArea()
+        scroll.setWidgetResizable(True)
+        scroll.setFrameShape(QScrollArea.Shape.NoFrame)
+        scroll.setWidget(body)
+        self.setWidget(scroll)
 
     def _list_layers(self) -> None:
         layers = front_layers.front_layers()
@@ -120,11 +148,28 @@ class ParetoPanel(QgsDockWidget):
 
     def _reload(self) -> None:
         self._stop_loading()
-        self.points = front_layers.read_front(self.layer) if self.layer else []
-        self.chart.plot(self.points, None)
+        self._all_points = front_layers.read_front(self.layer) if self.layer else []
+        self.sites.clear()
+        for site in dict.fromkeys(point["site"] for point in self._all_points):
+            name = self._best_of(site).get("name")
+            self.sites.addItem(tr("Site {}").format(site) + (f": {name}" if name else ""), site)
+        self._show_site(self.sites.itemData(0), None)
         self.export_button.setEnabled(bool(self.points))
         self._show_selection()
         self._load_nulls()
+
+    def _best_of(self, site: int) -> dict[str, Any]:
+        return min(
+            (point for point in self._all_points if point["site"] == site), key=lambda point: point["cluster"]
+        )
+
+    def _show_site(self, site: int | None, cloud: Any) -> None:
+        self.sites.setCurrentIndex(self.sites.findData(site))
+        self.points = [point for point in self._all_points if point["site"] == site]
+        self.chart.plot(self.points, cloud)
+
+    def _site_chosen(self) -> None:
+        self.layer.selectByIds([self._best_of(self.sites.currentData())["feature"]])
 
     def _load_nulls(self) -> None:
         if not self.points:
@@ -159,22 +204,33 @@ class ParetoPanel(QgsDockWidget):
         self._loader = None
 
     def _show_selection(self) -> None:
-        canvas, selected = self._iface.mapCanvas(), self.layer.selectedFeatureIds() if self.layer else []
+        selected = self.layer.selectedFeatureIds() if self.layer else []
+        # A click on the map selects every overlapping cluster; the best of them is shown.
+        chosen = (point for point in self._all_points if point["feature"] in selected)
+        point = min(chosen, key=lambda point: (point["outline"], point["cluster"]), default=None)
+        if point and point not in self.points:
+            self._show_site(point["site"], self.chart.cloud)
+        self.chart.mark(self.points.index(point) if point else None)
+        self.figures.setText(_describe(point) if point else "")
+        self._show_highlight()
+
+    def _panel_seen(self, seen: bool) -> None:
+        """Also false while another tab covers it."""
+        self._is_seen = seen
+        self._show_highlight()
+
+    def _show_highlight(self) -> None:
+        canvas, index = self._iface.mapCanvas(), self.chart.current
         if self.highlight is not None:
             canvas.scene().removeItem(self.highlight)
             self.highlight = None
-        # A click on the map selects every overlapping cluster; the best of them is shown.
-        chosen = [at for at, point in enumerate(self.points) if point["feature"] in selected]
-        index = min(chosen, key=lambda at: self.points[at]["cluster"], default=None)
-        self.chart.mark(index)
-        self.figures.setText("" if index is None else _describe(self.points[index]))
-        if index is not None:
-            self.highlight = QgsHighlight(
-                canvas, self.layer.getFeature(self.points[index]["feature"]).geometry(), self.layer
-            )
+        node = QgsProject.instance().layerTreeRoot().findLayer(self.layer.id()) if self.layer else None
+        if index is not None and self._is_seen and node is not None and node.isVisible():
+            outline = self.layer.getFeature(self.points[index]["feature"]).geometry()
+            self.highlight = QgsHighlight(canvas, outline, self.layer)
             self.highlight.setColor(QColor("#00a8c6"))
-            self.highlight.setFillColor(QColor(0, 0, 0, 0))
-            self.highlight.setWidth(4)
+            self.highlight.setFillColor(QColor(0, 168, 198, 50))
+            self.highlight.setWidth(3)
             self.highlight.show()
 
     def changeEvent(self, event: Any) -> None:

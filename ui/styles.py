@@ -2,164 +2,211 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from qgis.core import (
+    QgsExpression,
     QgsFeatureRequest,
     QgsFillSymbol,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
-    QgsProcessingLayerPostProcessorInterface,
+    QgsProperty,
     QgsRuleBasedRenderer,
     QgsTextFormat,
     QgsVectorLayerSimpleLabeling,
     QgsWkbTypes,
 )
-from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QColor
 
-from ..core.report.canvas import FAINT, HIGH, LOW
+from ..algorithms.reading import plain
+from ..core.report.canvas import CLASSES, FAINT, HIGH, class_edges
 from ..processing_provider.translation import tr
 
-# A label, a filter ("ELSE" for the rest), and the symbol's colour, opacity, outline and line width.
-Rule = tuple[str, str, str, int, str, float]
 _BORDER = "#b5b5b5"
+_PURPLES = ("#f7f7f7", "#dadaeb", "#9e9ac8", "#6a51a3", "#3f007d")
 
 
-def _symbol(layer: Any, colour: str, opacity: int, outline: str, width: float) -> Any:
-    fill = QColor(colour)
-    properties = {"color": f"{fill.red()},{fill.green()},{fill.blue()},{opacity}", "outline_color": outline}
-    properties["outline_width"] = str(width)
-    if layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry:
+class Rule(NamedTuple):
+    label: str
+    filter: str
+    outline: str
+    width: float
+    fill: str = FAINT
+    opacity: int = 0
+    shown: bool = True
+
+
+def _is_points(layer: Any) -> bool:
+    return layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
+
+
+def _has(layer: Any, field: str) -> bool:
+    return layer.fields().lookupField(field) >= 0
+
+
+def _symbol(layer: Any, rule: Rule) -> Any:
+    fill = QColor(rule.fill)
+    properties = {"color": f"{fill.red()},{fill.green()},{fill.blue()},{rule.opacity}", "joinstyle": "round"}
+    properties.update(outline_color=rule.outline, outline_width=str(rule.width))
+    if _is_points(layer):
+        size = "2.6" if rule.opacity == 255 else "3.4"
         return QgsMarkerSymbol.createSimple(
-            {**properties, "size": "2.6", "outline_width": str(min(width, 0.4))}
+            {**properties, "size": size, "outline_width": str(rule.width * 0.7)}
         )
     return QgsFillSymbol.createSimple(properties)
 
 
-def _clusters(alpha: float, field: str, opacity: int) -> list[Rule]:
-    significant = f'"{field}" <= {alpha!r}'
-    return [
-        (
-            tr("High risk, significant"),
-            f'{significant} AND "observed" > "expected"',
-            HIGH,
-            opacity,
-            HIGH,
-            0.8,
-        ),
-        (tr("Low risk, significant"), f'{significant} AND "observed" < "expected"', LOW, opacity, LOW, 0.8),
-        (tr("Not shown to be significant"), "ELSE", FAINT, opacity // 6, FAINT, 0.2),
-    ]
+def _by_risk(layer: Any, condition: str) -> list[Rule]:
+    # The relative risk is NULL when every case is inside.
+    risk = 'coalesce("rel_risk", 1e9)' if _has(layer, "rel_risk") else None
+    if risk is None:
+        grades = [
+            (tr("High risk"), '"observed" > "expected"', HIGH, 0.6),
+            (tr("Low risk"), '"observed" < "expected"', "#1565c0", 0.6),
+        ]
+    else:
+        grades = [
+            (tr("Relative risk 3 or more"), f"{risk} >= 3", "#5c0011", 1.1),
+            (tr("Relative risk 2 to 3"), f"{risk} >= 2 AND {risk} < 3", "#a50f15", 0.9),
+            (tr("Relative risk 1.5 to 2"), f"{risk} >= 1.5 AND {risk} < 2", "#d7301f", 0.7),
+            (tr("Relative risk 1 to 1.5"), f"{risk} >= 1 AND {risk} < 1.5", "#f0604d", 0.55),
+            (tr("Relative risk 0.5 to 1"), f"{risk} >= 0.5 AND {risk} < 1", "#2b7bba", 0.6),
+            (tr("Relative risk under 0.5"), f"{risk} < 0.5", "#08306b", 0.9),
+        ]
+    return [Rule(label, f"{condition} AND {rule}", *look) for label, rule, *look in grades]  # type: ignore[arg-type]
 
 
-def _front(alpha: float) -> list[Rule]:
-    """Only the best is filled solidly; the faint others add up to a share map."""
-    best = [
-        (tr("Best cluster: {}").format(label.lower()), f'"cluster" = 1 AND {rule}', *look)
-        for label, rule, *look in _clusters(alpha, "p_value", 190)[:2]
-    ]
-    return [
-        *best,  # type: ignore[list-item]
-        (
-            tr("Best cluster: not significant"),
-            f'"cluster" = 1 AND "p_value" > {alpha!r}',
-            FAINT,
-            60,
-            FAINT,
-            0.8,
-        ),
-        (
-            tr("Other outlines, significant"),
-            f'"cluster" > 1 AND "p_value" <= {alpha!r}',
-            "#6a51a3",
-            3,
-            "#6a51a3",
-            0.15,
-        ),
-        (tr("Other outlines, not significant"), "ELSE", FAINT, 0, _BORDER, 0.1),
-    ]
-
-
-def _classes(field: str, edges: Sequence[float], colours: Sequence[str]) -> list[Rule]:
-    rules = [(tr("under {:g}").format(edges[0]), f'"{field}" < {edges[0]}')]
-    rules += [(f"{a:g} – {b:g}", f'"{field}" >= {a} AND "{field}" < {b}') for a, b in zip(edges, edges[1:])]
-    rules += [(tr("{:g} or more").format(edges[-1]), f'"{field}" >= {edges[-1]}')]
-    classes = [(label, rule, colour, 255, _BORDER, 0.1) for (label, rule), colour in zip(rules, colours)]
-    return [*classes, (tr("No value"), "ELSE", FAINT, 0, _BORDER, 0.1)]
-
-
-def _rules(style: str, alpha: float) -> list[Rule]:
+def _findings(layer: Any, style: str, alpha: float) -> tuple[str, list[Rule]]:
+    """The filter of the clusters that are findings, and the rules. The others start switched off."""
     kind, _, field = style.partition(":")
-    purples = ("#f7f7f7", "#dadaeb", "#9e9ac8", "#6a51a3", "#3f007d")
+    significant = f'"{field or "p_value"}" <= {alpha!r}'
+    doubtful = Rule(
+        tr("Not shown to be significant"), f"NOT coalesce({significant}, false)", FAINT, 0.3, shown=False
+    )
+    if kind != "front":
+        return significant, [*_by_risk(layer, significant), doubtful]
+    best = '"outline" = 1' if _has(layer, "outline") else '"cluster" = 1'
+    others = Rule(
+        tr("Other significant outlines"), f"{significant} AND NOT {best}", "#6a51a3", 0.15, shown=False
+    )
+    return f"{significant} AND {best}", [*_by_risk(layer, f"{significant} AND {best}"), others, doubtful]
+
+
+def _classes(title: str, field: str, edges: Sequence[float], colours: Sequence[str]) -> list[Rule]:
+    texts = [f"{edge:,.10g}" for edge in edges]
+    labels = [
+        tr("under {}").format(texts[0]),
+        *map(" – ".join, zip(texts, texts[1:])),
+        tr("{} or more").format(texts[-1]),
+    ]
+    filters = [
+        f'"{field}" < {edges[0]}',
+        *(f'"{field}" >= {a} AND "{field}" < {b}' for a, b in zip(edges, edges[1:])),
+    ]
+    filters.append(f'"{field}" >= {edges[-1]}')
+    rules = [
+        Rule(title.format(label), rule, _BORDER, 0.1, colour, 255)
+        for label, rule, colour in zip(labels, filters, colours)
+    ]
+    return [*rules[::-1], Rule(tr("No value"), f'"{field}" IS NULL', _BORDER, 0.1)]
+
+
+def _map_rate(layer: Any) -> float | None:
+    """An area's rate over its ratio, where the expected cases follow the population."""
+    request = QgsFeatureRequest().setFilterExpression('"cs_rate" > 0 AND "cs_ratio" > 0').setLimit(1)
+    return next((plain(f["cs_rate"]) / plain(f["cs_ratio"]) for f in layer.getFeatures(request)), None)
+
+
+def _area_styles(layer: Any, style: str, values: Mapping[str, Any]) -> dict[str, list[Rule]]:
+    """By name; the last is the one shown."""
+    found = {}
+    if style == "rate" and _has(layer, "cs_share") and "MAX_SITES" in values:
+        found[tr("Share of outlines")] = _classes(
+            tr("Share {}"), "cs_share", (0.01, 0.25, 0.5, 0.75), _PURPLES
+        )
+    if style == "rate" and not values.get("EXPECTED") and (overall := _map_rate(layer)):
+        title = tr("{{}} per {:,.10g}").format(values["PER"])
+        found[tr("Rate")] = _classes(title, "cs_rate", class_edges(overall), CLASSES)
+    else:
+        found[tr("Ratio")] = _classes(tr("Cases / expected {}"), "cs_ratio", class_edges(1), CLASSES)
+    if values.get("BORDER_RUNS") and _has(layer, "cs_border"):
+        found[tr("Border score")] = _classes(
+            tr("Border score {}"), "cs_border", (0.05, 0.25, 0.5, 0.9), _PURPLES
+        )
+    return found
+
+
+def _fixed_rules(style: str) -> list[Rule]:
     return {
-        "clusters": _clusters(alpha, field or "p_value", 130),
-        "windows": _clusters(alpha, "p_value", 0),
-        "front": _front(alpha),
-        "ratio": _classes(
-            "cs_ratio", (0.5, 0.8, 1.25, 2), ("#67a9cf", "#d1e5f0", "#f7f7f7", "#fddbc7", "#ef8a62")
-        ),
-        "share": _classes("cs_share", (0.01, 0.25, 0.5, 0.75), purples),
-        "circles": _classes("cs_circles", (1, 3, 10, 30), purples),
-        "plain": [(tr("Area"), "", "#f2f2f2", 255, _BORDER, 0.15)],
-        "pile": [(tr("Significant circle"), "", HIGH, 8, "198,40,40,90", 0.1)],
+        "circles": _classes(tr("Circles: {}"), "cs_circles", (1, 3, 10, 30), _PURPLES),
+        "plain": [Rule(tr("Area"), "", _BORDER, 0.15, "#f2f2f2", 255)],
+        "pile": [Rule(tr("Significant circle"), "", "198,40,40,90", 0.1, HIGH, 8)],
         "cut": [
-            (tr("Cut area"), '"cs_cut" = 1', HIGH, 200, HIGH, 0.3),
-            (tr("In a zone"), '"cs_cut" = 0', FAINT, 70, _BORDER, 0.1),
-            (tr("In no zone"), "ELSE", FAINT, 0, _BORDER, 0.1),
+            Rule(tr("Cut area"), '"cs_cut" = 1', HIGH, 0.3, HIGH, 200),
+            Rule(tr("In a zone"), '"cs_cut" = 0', _BORDER, 0.1, FAINT, 70),
+            Rule(tr("In no zone"), '"cs_cut" IS NULL', _BORDER, 0.1),
         ],
-    }[kind]
+    }[style]
 
 
-def _number_clusters(layer: Any, alpha: float) -> None:
+def _occurs(layer: Any, rule: Rule) -> bool:
+    request = QgsFeatureRequest(QgsExpression(rule.filter or "true")).setFlags(
+        QgsFeatureRequest.Flag.NoGeometry
+    )
+    return any(True for _ in layer.getFeatures(request.setLimit(1)))
+
+
+def _render(layer: Any, rules: Sequence[Rule]) -> None:
+    root = QgsRuleBasedRenderer.Rule(None)
+    for rule in rules:
+        if _occurs(layer, rule):
+            child = QgsRuleBasedRenderer.Rule(_symbol(layer, rule), filterExp=rule.filter, label=rule.label)
+            child.setActive(rule.shown)
+            root.appendChild(child)
+    layer.setRenderer(QgsRuleBasedRenderer(root))
+
+
+def _label(layer: Any, condition: str) -> None:
+    number = '"site"' if _has(layer, "site") else '"cluster"'
+    text = f"""{number} || '. ' || "name\"""" if _has(layer, "name") else number
     settings, look = QgsPalLayerSettings(), QgsTextFormat()
-    settings.fieldName, settings.isExpression = f'if("p_value" <= {alpha!r}, "cluster", NULL)', True
-    look.setSize(12)
+    settings.fieldName, settings.isExpression = f"if({condition}, {text}, NULL)", True
+    # One point at the cluster's top: a single label however many parts it has, and clear of a small outline.
+    settings.geometryGenerator = (
+        "closest_point($geometry, make_point(x(centroid($geometry)), y_max($geometry)))"
+    )
+    settings.geometryGeneratorEnabled = True
+    settings.geometryGeneratorType = QgsWkbTypes.GeometryType.PointGeometry
+    settings.placement, settings.dist = QgsPalLayerSettings.Placement.OrderedPositionsAroundPoint, 1.0
+    priority = QgsProperty.fromExpression(f"10 / sqrt({number})")
+    settings.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Priority, priority)
+    look.setSize(9)
+    look.setNamedStyle("Bold")
     look.buffer().setEnabled(True)
     settings.setFormat(look)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)
 
 
-def apply(layer: Any, style: str, alpha: float) -> None:
-    if layer.geometryType() not in (
-        QgsWkbTypes.GeometryType.PointGeometry,
-        QgsWkbTypes.GeometryType.PolygonGeometry,
-    ):
+def apply(layer: Any, style: str, alpha: float, values: Mapping[str, Any]) -> None:
+    """`values` are the run's parameters."""
+    if not _is_points(layer) and layer.geometryType() != QgsWkbTypes.GeometryType.PolygonGeometry:
         return
-    root = QgsRuleBasedRenderer.Rule(None)
-    for label, rule, *look in _rules(style, alpha):
-        root.appendChild(QgsRuleBasedRenderer.Rule(_symbol(layer, *look), filterExp=rule, label=label))  # type: ignore[arg-type]
-    renderer = QgsRuleBasedRenderer(root)
-    if style == "front":
-        renderer.setOrderBy(QgsFeatureRequest.OrderBy([QgsFeatureRequest.OrderByClause("cluster", False)]))
-        renderer.setOrderByEnabled(True)
-    layer.setRenderer(renderer)
-    if style.startswith("clusters"):
-        _number_clusters(layer, alpha)
+    if style.startswith(("clusters", "front", "windows")):
+        condition, rules = _findings(layer, style, alpha)
+        _render(layer, rules)
+        if style != "windows":
+            _label(layer, condition)
+    elif style in ("rate", "ratio"):
+        manager = layer.styleManager()
+        for at, (name, rules) in enumerate(_area_styles(layer, style, values).items()):
+            if at:
+                manager.addStyleFromLayer(name)
+                manager.setCurrentStyle(name)
+            else:
+                manager.renameStyle(manager.currentStyle(), name)
+            _render(layer, rules)
+    else:
+        _render(layer, _fixed_rules(style))
     layer.triggerRepaint()
-
-
-class _Styler(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: str, alpha: float) -> None:
-        super().__init__()
-        self._style, self._alpha = style, alpha
-
-    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        apply(layer, self._style, self._alpha)
-
-
-# QGIS owns a post-processor but does not keep its Python half alive.
-_stylers: list[_Styler] = []
-
-
-def apply_on_load(context: Any, identifier: str, definition: Any, method: str, alpha: float) -> None:
-    if not context.willLoadLayerOnCompletion(identifier):
-        return
-    details = context.layerToLoadOnCompletionDetails(identifier)
-    if details.name == definition.description():
-        details.name = f"{details.name} – {method}"
-    if style := definition.metadata().get("style"):
-        _stylers[:] = [*(styler for styler in _stylers if not sip.isdeleted(styler)), _Styler(style, alpha)]
-        details.setPostProcessor(_stylers[-1])

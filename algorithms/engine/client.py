@@ -14,6 +14,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingException
 
+from ...core.errors import with_labels
 from ...processing_provider.resources import PLUGIN_FOLDER
 from ...processing_provider.translation import tr
 from .interpreter import Interpreter, find_interpreter
@@ -151,7 +152,7 @@ def run(request: dict[str, Any], feedback: Any) -> dict[str, Any]:
                 raise QgsProcessingException(
                     f"{text.format(worker.process.wait())}\n{worker.last_words()}".strip()
                 )
-            _relay(kind, value, feedback)
+            _relay(kind, value if kind == "progress" else with_labels(value, request["labels"]), feedback)
         raise Cancelled
     finally:
         _give_back(worker, reusable=kind in ("result", "error"))

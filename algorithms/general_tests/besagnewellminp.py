@@ -36,10 +36,10 @@ class BesagNewellMinimumP(Algorithm):
     def definitions(self) -> list[Definition]:
         counts = tr("As in 2-30 or 5,10,20. Empty: 2 to 30, stretched on a map with over 1,200 cases.")
         return [
-            *parameters.counts(),
+            *parameters.counts(named=True),
             d.text("K", tr("Cases per circle (k)"), counts),
             *parameters.caps(),
-            *parameters.max_clusters(),
+            *parameters.listing(overdispersion=False),
             *parameters.simulation(),
             *parameters.neighbours(),
             *parameters.scan_outputs(),

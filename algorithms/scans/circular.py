@@ -31,11 +31,11 @@ class CircularScan(Algorithm):
 
     def definitions(self) -> list[Definition]:
         return [
-            *parameters.counts(),
+            *parameters.counts(named=True),
             parameters.direction(),
             *parameters.model(),
             *parameters.caps(),
-            *parameters.max_clusters(),
+            *parameters.listing(),
             *parameters.simulation(),
             *parameters.neighbours(),
             *parameters.scan_outputs(),

@@ -36,7 +36,7 @@ class EllipticScan(Algorithm):
         shapes = tr("Ratios of the long axis to the short one. The circle is always included.")
         angles = tr("How many orientations to try, one number for each shape.")
         return [
-            *parameters.counts(),
+            *parameters.counts(named=True),
             parameters.direction(),
             *parameters.model(),
             *parameters.caps(),
@@ -45,7 +45,7 @@ class EllipticScan(Algorithm):
                 d.text("SHAPES", tr("Shapes"), shapes, defaults.ELLIPSE_RATIOS),
                 d.text("ANGLES", tr("Angles"), angles, defaults.ELLIPSE_ANGLES),
             ),
-            *parameters.max_clusters(),
+            *parameters.listing(),
             *parameters.simulation(),
             *parameters.neighbours(),
             *parameters.scan_outputs(),

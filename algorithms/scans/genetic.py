@@ -45,7 +45,7 @@ class GeneticScan(Algorithm):
         )
         options = ["none", "compactness", "connectivity", "cohesion"]
         return [
-            *parameters.counts(),
+            *parameters.counts(named=True),
             parameters.direction(both=False),
             *parameters.model(),
             d.choice("REGULARITY", tr("Regularity"), regularity, options, defaults.REGULARITY),
@@ -53,7 +53,7 @@ class GeneticScan(Algorithm):
                 d.number("PENALTY", tr("Strength of the penalty"), penalty, defaults.GENETIC_PENALTY)
             ),
             *parameters.caps(areas=defaults.GENETIC_MAX_AREAS, radius=False),
-            *parameters.max_clusters(),
+            *parameters.listing(),
             *parameters.simulation(),
             *parameters.neighbours(),
             *parameters.evolution(),

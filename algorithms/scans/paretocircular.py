@@ -28,9 +28,9 @@ class ParetoCircularScan(Algorithm):
                 " cases)."
             ),
             tr(
-                "The clusters overlap: each is the strongest at its own regularity. Cluster 1 is the "
-                "best, and p_value (adjusted for the search) decides significance. Explore the rest in "
-                "Plugins > Cluster Scan > Pareto panel."
+                "Each site is a separate place. Its clusters overlap: each is the strongest at its own "
+                "regularity. Outline 1 is the site's best, and p_value (adjusted for the search) decides "
+                "significance. Explore the rest in Plugins > Cluster Scan > Pareto panel."
             ),
         )
 
@@ -42,11 +42,12 @@ class ParetoCircularScan(Algorithm):
             "The front of each selective set; 'cluster' marks the points that are on the global front."
         )
         return [
-            *parameters.counts(),
+            *parameters.counts(named=True),
             parameters.direction(both=False),
             *parameters.model(),
             *parameters.caps(defaults.PARETO_MAX_POPULATION),
             *d.advanced(d.text("FRACTIONS", tr("Selective sets"), fractions)),
+            *parameters.sites(),
             *parameters.simulation(),
             *parameters.neighbours(),
             *parameters.scan_outputs(front=True),

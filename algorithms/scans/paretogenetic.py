@@ -25,9 +25,9 @@ class ParetoGeneticScan(Algorithm):
                 "If the map has islands, link them or supply links."
             ),
             tr(
-                "The clusters overlap: each is the strongest at its own regularity. Cluster 1 is the "
-                "best, and p_value (adjusted for the search) decides significance. Explore the rest in "
-                "Plugins > Cluster Scan > Pareto panel."
+                "Each site is a separate place. Its clusters overlap: each is the strongest at its own "
+                "regularity. Outline 1 is the site's best, and p_value (adjusted for the search) decides "
+                "significance. Explore the rest in Plugins > Cluster Scan > Pareto panel."
             ),
         )
 
@@ -38,11 +38,12 @@ class ParetoGeneticScan(Algorithm):
         )
         options = ["compactness", "connectivity", "cohesion", "compactness+cohesion"]
         return [
-            *parameters.counts(),
+            *parameters.counts(named=True),
             parameters.direction(both=False),
             *parameters.model(),
             d.choice("REGULARITY", tr("Regularity"), regularity, options, defaults.PARETO_REGULARITY),
             *parameters.caps(areas=defaults.GENETIC_MAX_AREAS, radius=False),
+            *parameters.sites(),
             *parameters.simulation(),
             *parameters.neighbours(),
             *parameters.evolution(),

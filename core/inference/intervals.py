@@ -11,7 +11,7 @@ from scipy import special
 from ..arrays import Floats
 
 
-def proportion_interval(successes: Any, trials: int) -> tuple[Any, Any]:
+def proportion_interval(successes: Any, trials: Any) -> tuple[Any, Any]:
     """Clopper–Pearson."""
     low = np.where(successes > 0, special.betaincinv(successes, trials - successes + 1, 0.025), 0.0)
     high = np.where(successes < trials, special.betaincinv(successes + 1, trials - successes, 0.975), 1.0)

@@ -15,7 +15,7 @@ from ..monitor import Monitor
 from ..space import Space
 from ..study import AreaMap, Study
 from . import geometry
-from .ids import read_ids
+from .ids import as_text, read_ids
 from .numbers import read_counts, read_numbers, require_present
 
 MODELS = ("poisson", "bernoulli")
@@ -48,12 +48,21 @@ def _order(centres: Floats, *ties: Any) -> Ints:
     return np.lexsort((*ties[::-1], centres[:, 1], centres[:, 0], np.sum(bits, axis=0)))
 
 
+def _names(names: Values, ids: list[str]) -> list[str] | None:
+    if names is None:
+        return None
+    if len(names) != len(ids):
+        raise InputError(f"There are {len(names):,} names for {len(ids):,} areas. Give one for each.")
+    return [" ".join(as_text(name).split()) for name in names]
+
+
 def make_map(
     geometries: Sequence[Any] | None = None,
     *,
     x: Values = None,
     y: Values = None,
     ids: Values = None,
+    names: Values = None,
     crs: str | None = None,
     decimal: str = "auto",
     field_names: Mapping[str, str] | None = None,
@@ -92,7 +101,9 @@ def make_map(
         geometry.check_given_centres(given, shapes, subject, labels)
     centres = geometry.centroids(shapes, space) if given is None else space.to_working(given)
     geometry.check_centres(centres, space, labels, monitor)
-    areas = AreaMap(labels, np.arange(count), labels, shapes, centres, space, has_borders)
+    areas = AreaMap(
+        labels, np.arange(count), labels, shapes, centres, space, has_borders, _names(names, labels)
+    )
     areas = areas.take(_order(centres, np.array(labels)))
     space.centre_on(areas.centres)
     return areas
@@ -203,7 +214,7 @@ def make_study(
         raise InputError("Choose a field of cases (CASES).")
     require_choice("MODEL", model, MODELS)
     if population is None and expected is None:
-        raise InputError("Choose a population field (POPULATION) or a field of expected cases (EXPECTED).")
+        raise InputError("Choose a population field: one of POPULATION and EXPECTED is needed.")
     given = {"cases": cases, "population": population, "expected": expected}
     subjects = {role: _subject(role, field_names) for role in given}
     by_row = {

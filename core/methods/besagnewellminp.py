@@ -19,6 +19,8 @@ def besag_newell_min_p(
     caps: Caps | None = None,
     simulation: Simulation | None = None,
     max_clusters: int = 0,
+    secondary: str = "complete",
+    border_runs: int = 0,
     monitor: Monitor | None = None,
 ) -> ScanResult:
     """Each cluster's statistic is -ln of its circle's own p-value."""
@@ -28,4 +30,4 @@ def besag_newell_min_p(
             f"The map has far more cases than the 600 for which k of 2 to 30 was proposed, so k takes "
             f"{len(search.ks)} steps from 2 to {search.ks[-1]:,}. Set K to choose otherwise."
         )
-    return run_scan(search, simulation, monitor, max_clusters)
+    return run_scan(search, simulation, monitor, max_clusters, secondary, border_runs=border_runs)

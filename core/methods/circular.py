@@ -17,6 +17,17 @@ def circular_scan(
     caps: Caps | None = None,
     simulation: Simulation | None = None,
     max_clusters: int = 0,
+    secondary: str = "complete",
+    overdispersion: str = "warn",
+    border_runs: int = 0,
     monitor: Monitor | None = None,
 ) -> ScanResult:
-    return run_scan(WindowSearch(study, direction, caps or Caps()), simulation, monitor, max_clusters)
+    return run_scan(
+        WindowSearch(study, direction, caps or Caps()),
+        simulation,
+        monitor,
+        max_clusters,
+        secondary,
+        overdispersion,
+        border_runs,
+    )

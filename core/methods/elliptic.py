@@ -23,8 +23,11 @@ def elliptic_scan(
     caps: Caps | None = None,
     simulation: Simulation | None = None,
     max_clusters: int = 0,
+    secondary: str = "complete",
+    overdispersion: str = "warn",
+    border_runs: int = 0,
     monitor: Monitor | None = None,
 ) -> ScanResult:
     """The circle is always scanned too. A radius cap limits the semi-minor axis."""
     search = WindowSearch(study, direction, caps or Caps(), ratios, angles, penalty)
-    return run_scan(search, simulation, monitor, max_clusters)
+    return run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)

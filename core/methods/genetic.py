@@ -23,9 +23,12 @@ def genetic_scan(
     evolution: Evolution | None = None,
     simulation: Simulation | None = None,
     max_clusters: int = 0,
+    secondary: str = "complete",
+    overdispersion: str = "warn",
+    border_runs: int = 0,
     monitor: Monitor | None = None,
 ) -> ScanResult:
     """`graph` is from `find_neighbours(study.areas)`, which is also the default."""
     graph = graph or find_neighbours(study.areas, monitor=monitor)
     search = GeneticSearch(study, graph, direction, caps, regularity, False, penalty, evolution)
-    return run_scan(search, simulation, monitor, max_clusters)
+    return run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)

@@ -20,8 +20,18 @@ def pareto_circular_scan(
     fractions: Sequence[float] = (),
     caps: Caps | None = None,
     simulation: Simulation | None = None,
+    max_sites: int = 0,
+    overdispersion: str = "warn",
+    border_runs: int = 0,
     monitor: Monitor | None = None,
 ) -> ScanResult:
     """`fractions` of the areas make the selective sets; by default 1, 1/2, 1/4 and so on."""
     caps = caps or Caps(defaults.PARETO_MAX_POPULATION)
-    return run_scan(SelectiveSearch(study, direction, caps, fractions), simulation, monitor)
+    return run_scan(
+        SelectiveSearch(study, direction, caps, fractions),
+        simulation,
+        monitor,
+        max_sites,
+        overdispersion=overdispersion,
+        border_runs=border_runs,
+    )

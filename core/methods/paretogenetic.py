@@ -21,8 +21,13 @@ def pareto_genetic_scan(
     caps: Caps = DEFAULT_CAPS,
     evolution: Evolution | None = None,
     simulation: Simulation | None = None,
+    max_sites: int = 0,
+    overdispersion: str = "warn",
+    border_runs: int = 0,
     monitor: Monitor | None = None,
 ) -> ScanResult:
     graph = graph or find_neighbours(study.areas, monitor=monitor)
     search = GeneticSearch(study, graph, direction, caps, regularity, pareto=True, evolution=evolution)
-    return run_scan(search, simulation, monitor)
+    return run_scan(
+        search, simulation, monitor, max_sites, overdispersion=overdispersion, border_runs=border_runs
+    )

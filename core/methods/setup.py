@@ -32,6 +32,7 @@ def compile_kernels(monitor: Monitor | None = None) -> None:
     )
     steps: list[Callable[[], Any]] = [
         lambda: circular_scan(study, simulation=quick),
+        lambda: circular_scan(study, simulation=quick, overdispersion="allow"),
         lambda: circular_scan(study.with_cases(study.cases * 1e6), simulation=quick),
         lambda: pareto_circular_scan(study, simulation=quick),
         lambda: Regularity(study, find_neighbours(areas)).measure(np.arange(4)),

@@ -5,6 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 HIGH, LOW, NEUTRAL, ACCENT, FAINT = "#c62828", "#1565c0", "#9aa7b4", "#34597e", "#666666"
+# Pale enough to draw outlines on; the middle class is the whole map's own level.
+CLASSES = ("#a9cbe3", "#dbe9f2", "#f7f7f2", "#fde0b2", "#f7b267")
 
 
 def new_figure(rows: int = 1, columns: int = 1, height: float = 3.6) -> tuple[Any, list[Any]]:
@@ -16,3 +18,17 @@ def new_figure(rows: int = 1, columns: int = 1, height: float = 3.6) -> tuple[An
     for axes in panels:
         axes.spines[["top", "right"]].set_visible(False)
     return figure, panels
+
+
+def drawable(text: str, otherwise: str = "") -> str:
+    """A user's text as a label: no mathematics, and nothing that the chart's font would draw as boxes."""
+    from matplotlib import font_manager
+
+    letters = font_manager.get_font(font_manager.findfont(font_manager.FontProperties())).get_charmap()
+    short = text if len(text) <= 40 else text[:39] + "…"
+    return short.replace("$", r"\$") if all(ord(letter) in letters for letter in short) else otherwise
+
+
+def class_edges(centre: float) -> list[float]:
+    """Round class limits about a map's overall value, the same in the report and in QGIS."""
+    return [float(f"{centre * step:.2g}") for step in (0.5, 0.8, 1.2, 1.6)]

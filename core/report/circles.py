@@ -5,8 +5,8 @@ from __future__ import annotations
 from ..inference.circles import CircleSet, GlobalTest
 from ..study import Study
 from . import maps
+from .chance import null_section
 from .document import Section
-from .scan import null_section
 
 _DRAWN_IN_REPORT = 20_000
 

@@ -18,6 +18,11 @@ SOURCES = {
     "Methods 26(6), 1481–1496.",
     "elliptic": "Kulldorff M, Huang L, Pickle L, Duczmal L (2006). An elliptic spatial scan statistic. "
     "Statistics in Medicine 25, 3929–3943.",
+    "han": "Han J, Zhu L, Kulldorff M and others (2016). Using Gini coefficient to determining optimal "
+    "cluster reporting sizes for spatial scan statistics. International Journal of Health Geographics "
+    "15, 27.",
+    "oliveira": "Oliveira FLP, Duczmal LH, Cançado ALF, Tavares R (2011). Nonparametric intensity bounds for "
+    "the delineation of spatial clusters. International Journal of Health Geographics 10, 1.",
     "camelo": (
         "Camêlo GJ, Andrade G, Alves HJP, Lobo TS, Duarte AR, Silva SB. Extensão da inferência data-driven "
         "ao scan elíptico para avaliação de clusters irregulares. Universidade Federal de Ouro Preto."
@@ -36,6 +41,18 @@ SOURCES = {
 _ROWS_SHOWN = 60
 
 
+class Span(str):
+    """Text that stands in a column of numbers, and is never broken across lines."""
+
+
+@dataclass(frozen=True)
+class Fold:
+    """A whole table, hidden until its summary is clicked."""
+
+    summary: str
+    table: Mapping[str, Any]
+
+
 @dataclass(frozen=True)
 class Section:
     """A heading with any of: a chart, a table by column title, and a note on how to read them."""
@@ -45,16 +62,14 @@ class Section:
     figure: Any = None
     table: Mapping[str, Any] | None = None
     stressed: Sequence[bool] = ()
+    folds: Sequence[Fold] = ()
+    whole_table: bool = False
 
     @property
     def image(self) -> str:
         buffer = io.BytesIO()
         self.figure.savefig(buffer, format="png", dpi=130, metadata={"Software": None})
         return base64.b64encode(buffer.getvalue()).decode()
-
-    @property
-    def rows(self) -> list[tuple[Any, ...]]:
-        return list(zip(*(self.table or {}).values()))
 
 
 @dataclass(frozen=True)
@@ -65,12 +80,22 @@ class Report:
     methods: str
     sources: list[str] = field(default_factory=list)
 
-    def html(self, warnings: Sequence[str] = (), settings: Sequence[Sequence[str]] = ()) -> str:
+    def html(
+        self, warnings: Sequence[str] = (), settings: Sequence[Sequence[str]] = (), subject: str = ""
+    ) -> str:
         """`settings` are (label, value) pairs. All text is escaped."""
         environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
-        environment.filters["number"] = number
+        environment.filters.update(number=number, rows=lambda table: list(zip(*table.values())))
+        environment.tests["words"] = lambda cell: (
+            isinstance(cell, str) and not isinstance(cell, Span) and cell != ""
+        )
         page = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
         sources = [SOURCES[key] for key in self.sources]
         return page.render(
-            report=self, warnings=warnings, settings=settings, sources=sources, shown=_ROWS_SHOWN
+            report=self,
+            warnings=warnings,
+            settings=settings,
+            subject=subject,
+            sources=sources,
+            shown=_ROWS_SHOWN,
         )

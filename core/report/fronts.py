@@ -13,6 +13,7 @@ from .canvas import HIGH, new_figure
 
 _ISOLINES = (0.05, 0.001, 1e-6, 1e-12)
 _LEVELS = 40
+_SITE_COLOURS = (HIGH, "#6a51a3", "#00897b", "#8d6e63", "#d81b9a")
 _MID_TONE = "#8a97a5"  # reads on white and on black
 
 
@@ -55,12 +56,18 @@ class NullCloud:
         axes.plot(*self._threshold, color="#e08a00", lw=1.8, label=f"Adjusted p = {self._alpha:g}")
 
 
-def null_cloud(fronts: NullFronts, first: Floats, second: Floats, alpha: float) -> Any:
-    """The first of the observed points is cluster 1."""
+def null_cloud(fronts: NullFronts, first: Floats, second: Floats, sites: Floats, alpha: float) -> Any:
+    """The first of each site's points is its best."""
     figure, (axes,) = new_figure(height=4.8)
     NullCloud(fronts, alpha).draw(axes)
-    axes.plot(first, second, "o", color=HIGH, ms=4, label="Observed front")
-    axes.plot(first[:1], second[:1], "*", color=HIGH, mec="black", ms=15, label="Cluster 1")
+    numbers, best = np.unique(sites, return_index=True)
+    for site, colour in zip(numbers, _SITE_COLOURS):
+        axes.plot(
+            first[sites == site], second[sites == site], "o", color=colour, ms=4, label=f"Site {site:.0f}"
+        )
+    if (later := np.isin(sites, numbers[len(_SITE_COLOURS) :])).any():
+        axes.plot(first[later], second[later], ".", color="black", ms=3, label="Later sites")
+    axes.plot(first[best], second[best], "*", mfc="none", mec="black", ms=14, label="Best outline")
     label_axes(axes, fronts.objectives, first)
     figure.legend(loc="outside right upper", frameon=False, fontsize=9)
     return figure

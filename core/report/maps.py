@@ -10,9 +10,7 @@ import shapely
 
 from ..arrays import Floats, Geometries, Ints, ratio
 from ..study import AreaMap, Study
-from .canvas import FAINT, HIGH, LOW, new_figure
-
-_LABELLED = 15
+from .canvas import HIGH, new_figure
 
 
 def _paths(shapes: Geometries) -> list[Any]:
@@ -32,26 +30,69 @@ class Sketch:
     def __init__(self, areas: AreaMap) -> None:
         self._areas, self.points = areas, areas.space.to_plane(areas.centres)
         self._paths = _paths(areas.flat) if areas.has_borders else []
-        west, south, east, north = shapely.total_bounds(areas.flat)
+        self.bounds = shapely.bounds(areas.flat)
+        west, south, east, north = self.extent = self.box(np.arange(len(areas)))
         self.aspect = float(np.clip(np.nan_to_num((north - south) / ((east - west) or 1), nan=1), 0.3, 0.95))
+
+    def box(self, members: Ints) -> Floats:
+        return np.concatenate([self.bounds[members, :2].min(axis=0), self.bounds[members, 2:].max(axis=0)])
+
+    def around(self, members: Ints) -> Floats:
+        """A square with some room about these areas, and at least their few nearest."""
+        low, high = self.box(members).reshape(2, 2)
+        middle = (low + high) / 2
+        fourth = np.sort(np.abs(self.points - middle).max(axis=1))[:4][-1]
+        reach = max(0.7 * (high - low).max(), 1.1 * fourth) or 1.0
+        return np.concatenate([middle - reach, middle + reach])
+
+    def scale_bar(self, axes: Any) -> None:
+        from matplotlib.font_manager import FontProperties
+        from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+
+        space, width = self._areas.space, float(np.ptp(axes.get_xlim()))
+        unit = space.distance("1 m", "") if space.crs else 1.0
+        power = 10 ** np.floor(np.log10(width / 4 / (unit or 1)))
+        length = max(
+            step * power * (unit or 1) for step in (1, 2, 5) if step * power * (unit or 1) <= width / 3.99
+        )
+        label = space.describe(length) + ("" if space.crs else " layer units")
+        bar = AnchoredSizeBar(
+            axes.transData,
+            length,
+            label,
+            "lower left",
+            pad=0.25,
+            size_vertical=width / 250,
+            fontproperties=FontProperties(size=8),
+        )
+        bar.patch.set(alpha=0.8, edgecolor="none")
+        axes.add_artist(bar)
 
     def in_plane(self, shapes: Geometries) -> Geometries:
         space = self._areas.space
         return shapely.transform(shapes, lambda xy: space.to_plane(space.to_working(xy)))
 
-    def fill(self, axes: Any, colours: Any, scale: float = 1.0) -> None:
+    def fill(self, axes: Any, colours: Any, scale: float = 1.0, view: Floats | None = None) -> None:
+        """With a `view` (west, south, east, north), only that part of the map."""
         from matplotlib.collections import PathCollection
 
-        width = scale * min(8 / len(self.points) ** 0.5, 0.4)
+        box = self.extent if view is None else view
+        seen = np.flatnonzero(((self.bounds[:, 2:] >= box[:2]) & (self.bounds[:, :2] <= box[2:])).all(axis=1))
+        width = scale * min(8 / len(seen) ** 0.5, 0.4)
         if self._paths:
+            paths = [self._paths[at] for at in seen]
             axes.add_collection(
-                PathCollection(self._paths, facecolors=colours, edgecolors="#b5b5b5", lw=width)
+                PathCollection(paths, facecolors=colours[seen], edgecolors="#b5b5b5", lw=width)
             )
         else:
-            size = scale * min(12_000 / len(self.points), 45)
-            axes.scatter(*self.points.T, c=colours, s=size, edgecolors="#999999", linewidths=width)
+            size = scale * min(12_000 / len(seen), 45)
+            axes.scatter(
+                *self.points[seen].T, c=colours[seen], s=size, edgecolors="#999999", linewidths=width
+            )
         axes.set_aspect("equal")
         axes.autoscale_view()
+        if view is not None:
+            axes.set(xlim=view[::2], ylim=view[1::2])
         axes.set_axis_off()
 
     def shade(
@@ -62,12 +103,13 @@ class Sketch:
 
         scale = ScalarMappable(Normalize(limits[0], limits[1]), palette)
         self.fill(axes, scale.to_rgba(np.ma.masked_invalid(values)))
+        self.scale_bar(axes)
         return figure.colorbar(scale, ax=axes, shrink=0.55, label=label)
 
     def outline(self, axes: Any, members: Ints, **style: Any) -> None:
         union = shapely.union_all(self._areas.flat[members])
         if not self._paths:
-            union = shapely.convex_hull(union).buffer(np.ptp(self.points, axis=0).max() / 90 or 1)
+            union = shapely.convex_hull(union).buffer(np.ptp(axes.get_xlim()) / 70)
         draw_shapes(axes, np.array([union]), facecolors="none", **style)
 
 
@@ -91,46 +133,25 @@ def ratio_map(study: Study) -> tuple[Any, Any, Sketch]:
     return figure, axes, sketch
 
 
-def cluster_map(study: Study, groups: Sequence[Ints], significant: Sequence[bool]) -> Any:
-    figure, axes, sketch = ratio_map(study)
-    for rank, (members, stands_out) in reversed(list(enumerate(zip(groups, significant), 1))):
-        colour = HIGH if study.cases[members].sum() > study.expected[members].sum() else LOW
-        colour = colour if stands_out else FAINT
-        sketch.outline(
-            axes, members, edgecolors=colour, lw=2.2 if stands_out else 0.8, ls="-" if stands_out else "--"
-        )
-        if rank <= _LABELLED:
-            points = sketch.points[members]
-            axes.annotate(
-                str(rank),
-                points[np.argmin(np.hypot(*(points - points.mean(axis=0)).T))],
-                xytext=(0, 0) if len(members) > len(study) / 80 else (10, 10),
-                textcoords="offset points",
-                color=colour,
-                weight="bold" if stands_out else "normal",
-                fontsize=10 if stands_out else 7,
-                ha="center",
-                va="center",
-                bbox={"boxstyle": "circle,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.85},
-            )
-    return figure
-
-
 def share_map(areas: AreaMap, share: Floats) -> Any:
     sketch = Sketch(areas)
     figure, (axes,) = new_figure(height=7.2 * sketch.aspect)
-    sketch.shade(figure, axes, share, "Purples", (0, 1), "Share of the front's clusters")
+    sketch.shade(figure, axes, share, "Purples", (0, 1), "Share of a site's outlines")
     return figure
 
 
-def small_maps(areas: AreaMap, groups: Sequence[Ints], titles: Sequence[str]) -> Any:
+def small_maps(areas: AreaMap, groups: Sequence[Ints], titles: Sequence[str], zoom: bool = False) -> Any:
     sketch, rows = Sketch(areas), -(-len(groups) // 3)
-    figure, panels = new_figure(rows, 3, height=rows * (2.8 * sketch.aspect + 0.5))
+    view = sketch.around(np.concatenate(groups))
+    close = zoom and view[2] - view[0] < 0.7 * (sketch.extent[2:] - sketch.extent[:2]).max()
+    figure, panels = new_figure(rows, 3, height=rows * (2.8 * (0.8 if close else sketch.aspect) + 0.5))
     for axes in panels:
         axes.set_axis_off()
     for axes, members, title in zip(panels, groups, titles):
-        sketch.fill(axes, np.where(np.isin(np.arange(len(areas)), members), HIGH, "#f0f0f0"), scale=0.3)
+        colours = np.where(np.isin(np.arange(len(areas)), members), HIGH, "#f0f0f0")
+        sketch.fill(axes, colours, 0.6 if close else 0.3, view if close else None)
         axes.set_title(title, fontsize=9)
+    sketch.scale_bar(panels[0])
     return figure
 
 

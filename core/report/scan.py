@@ -3,28 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any, Callable
+from dataclasses import dataclass, field, replace
+from typing import Callable
 
 import numpy as np
 
-from ..errors import counted, first_few
+from .. import defaults
 from ..figures import number
 from ..inference.fronts import OBJECTIVE_LABELS, NullFronts
 from ..inference.strips import Strips
-from ..results import Cluster, ScanResult
-from ..settings import Caps, Simulation
-from ..study import Study
-from . import distributions, fronts, maps
+from ..results import ScanResult
+from . import cluster_maps, maps
+from .chance import WHICH_P, cloud_section, null_section, strips_section
+from .cluster_tables import clusters_section, members_section, outlines_fold
 from .document import Report, Section
+from .sentences import describe_data, describe_inference, finding
 
-WHICH_P = (
-    "Quote the adjusted p-value: it allows for having looked along the whole front. The attainment, strip "
-    "and Gumbel p-values judge one point as if it had been chosen beforehand, and raise far more false "
-    "alarms."
-)
-_DIRECTIONS = {"high": "high", "low": "low", "both": "high or low"}
 _SMALL_MAPS = 6
+_SITES_DRAWN = 6
 
 
 @dataclass(frozen=True)
@@ -38,169 +34,90 @@ class Account:
     sections: Callable[[], list[Section]] = field(default=list)
 
 
-def describe_data(study: Study) -> str:
-    basis = "the population" if study.measure is study.population else "the supplied expected counts"
-    return (
-        f"We analysed {number(study.total)} cases in {len(study):,} areas under a {study.model.title()} "
-        f"model, with expected cases proportional to {basis}."
-    )
-
-
-def describe_simulation(simulation: Simulation) -> str:
-    return (
-        f"Significance was judged at {simulation.alpha:g} against {simulation.replicates:,} Monte Carlo "
-        f"replicates with the total of cases held fixed (seed {simulation.seed})."
-    )
-
-
-def describe_caps(direction: str, caps: Caps) -> str:
-    limits = [f"{caps.population:g}% of the population at risk"]
-    limits += [counted(caps.areas, "area")] if caps.areas else []
-    limits += [f"a radius of {caps.radius}"] if caps.radius else []
-    return f"clusters of {_DIRECTIONS[direction]} risk, limited to {' and '.join(limits)}"
-
-
-def _portrait(cluster: Cluster) -> str:
-    return (
-        f"{counted(len(cluster.ids), 'area')} with {number(cluster.observed)} cases where "
-        f"{number(cluster.expected)} were expected (relative risk {number(cluster.relative_risk)}, "
-        f"p = {number(cluster.p_value)})"
-    )
-
-
-def _finding(result: ScanResult) -> str:
-    if not result.clusters:
-        return (
-            "No cluster was found: no zone within the caps departs from expectation in the direction sought."
-        )
-    best, count = result.clusters[0], len(result.significant)
-    if not count:
-        return (
-            f"No significant cluster was found: the strongest candidate, {_portrait(best)}, could be chance."
-        )
-    risk = "high" if best.observed > best.expected else "low"
-    if result.is_front:
-        return (
-            f"There is a significant cluster of {risk} risk; of {counted(len(result.clusters), 'outline')} "
-            f"that trade strength against regularity, the best has {_portrait(best)}."
-        )
-    if count == 1:
-        return f"There is one significant cluster, of {risk} risk: {_portrait(best)}."
-    return f"There are {count} significant clusters; the strongest, of {risk} risk, has {_portrait(best)}."
-
-
-def _cluster_table(result: ScanResult, note: str) -> Section:
-    table: dict[str, Any] = {
-        "Cluster": range(1, len(result.clusters) + 1),
-        "Areas": [len(cluster.ids) for cluster in result.clusters],
-    }
-    titles = {"observed": "Cases", "expected": "Expected", "relative_risk": "Relative risk", "llr": "LLR"}
-    if result.is_front:
-        titles.update({name: OBJECTIVE_LABELS[name] for name in result.objectives if name != "llr"})
-        titles.update(p_value="Adjusted p", p_attain="Attainment p", p_strip="Strip p", p_gumbel="Gumbel p")
-    else:
-        if (result.column("statistic") != result.column("llr")).any():
-            titles["statistic"] = "Statistic"
-        titles.update(p_value="p", p_gumbel="Gumbel p")
-    table.update({title: result.column(name) for name, title in titles.items()})
-    if not result.is_front:
-        table["Area ids"] = [first_few(cluster.ids) for cluster in result.clusters]
-    return Section(
-        "Clusters", note, table=table, stressed=list(result.column("p_value") <= result.simulation.alpha)
-    )
-
-
-def _map(result: ScanResult, count: int | None, note: str) -> Section:
-    clusters, alpha = result.clusters[:count], result.simulation.alpha
-    figure = maps.cluster_map(
-        result.study, [c.members for c in clusters], [c.p_value <= alpha for c in clusters]
-    )
-    return Section("Map", note, figure)
-
-
-def null_section(nulls: Any, observed: float, alpha: float, label: str, gumbel: bool = True) -> Section:
+def _map_sections(result: ScanResult, per: float) -> list[Section]:
+    study, found = result.study, result.findings
+    atlas = cluster_maps.Atlas(study, found or result.clusters[:1], bool(found), per)
+    note = "Outlines are the significant clusters, numbered as in the table."
     note = (
-        f"The statistic on each of {len(nulls):,} maps on which cases fell at random. The p-value is the "
-        "share of maps, this one included, that reach the observed value."
+        note
+        if found
+        else "The dashed outline is the strongest candidate, which could be chance." * bool(result.clusters)
     )
-    return Section(
-        "What chance produces", note, distributions.null_histogram(nulls, observed, alpha, label, gumbel)
-    )
-
-
-def cloud_section(null_fronts: NullFronts, first: Any, second: Any, alpha: float) -> Section:
-    note = (
-        f"Grey: the fronts of {null_fronts.count:,} maps on which cases fell at random. Points beyond the "
-        "orange line are significant. Thin lines are pointwise p-values: solid where the null maps reach "
-        "them, dotted where a Gumbel fit extends them."
-    )
-    return Section("The front against chance", note, fronts.null_cloud(null_fronts, first, second, alpha))
-
-
-def strips_section(strips: Strips, null_fronts: NullFronts) -> Section:
-    level, reach = OBJECTIVE_LABELS[null_fronts.objectives[1]].lower(), OBJECTIVE_LABELS["llr"]
-    if null_fronts.by_ray:
-        level, reach = "the second objective's share of their sum", "Sum of the two objectives"
-    note = f"Null points by {level}, with the Gumbel fits behind the strip p-values."
-    return Section("Fit in each strip", note, distributions.strip_fits(strips, reach))
-
-
-def _ranked_sections(result: ScanResult, account: Account) -> list[Section]:
-    observed = result.clusters[0].statistic if result.clusters else np.nan
-    note = (
-        f"Significant clusters are in bold. With these replicates p cannot be below "
-        f"{number(1 / (result.nulls.replicates + 1))}; the Gumbel p extends it by a fitted curve. Later "
-        "clusters are judged against the best of each null map, which is conservative."
-    )
-    return [
-        _map(result, None, "Solid outlines are significant clusters; dashed ones could be chance."),
-        _cluster_table(result, note),
-        null_section(result.nulls["statistic"], observed, result.simulation.alpha, account.statistic),
+    note += " Areas with few people have extreme rates by chance alone."
+    sections = [
+        Section("Rate map" if atlas.by_rate else "Map of cases over expected cases", note, atlas.overview())
     ]
+    if close_ups := atlas.close_ups():
+        sections.append(
+            Section("Close-ups", "The strongest of the clusters that are small on the map.", close_ups)
+        )
+    if study.population is not None and not atlas.by_rate:
+        note = "Crude rates, which do not allow for what the expected counts do."
+        sections.append(Section("Rate map", note, atlas.overview(by_rate=True)))
+    if result.border is not None:
+        note = (
+            f"The share of {result.border_runs:,} redrawn maps on which each area lies in one of the "
+            "strongest clusters. Dark areas are firmly in; pale ones are the uncertain border. It is a "
+            "score, not a probability."
+        )
+        sections.append(
+            Section("How firm the borders are", note, atlas.scores(result.border, "Border score"))
+        )
+    return sections
 
 
-def _front_sections(result: ScanResult, account: Account) -> list[Section]:
-    if not result.clusters:
-        return [_map(result, 0, "")]
-    null_fronts, (first, second) = (
-        NullFronts(result.nulls, result.objectives),
-        map(result.column, result.objectives),
+def _site_section(result: ScanResult, site: int, first: int, per: float) -> Section:
+    front, label = result.sites[site - 1], OBJECTIVE_LABELS[result.objectives[1]]
+    second, figure = replace(result, clusters=front).column(result.objectives[1]), None
+    if site <= _SITES_DRAWN:
+        steps = np.linspace(second.min(), second.max(), _SMALL_MAPS)
+        along = list(dict.fromkeys(np.abs(second - steps[:, None]).argmin(axis=1)))
+        titles = [
+            f"Cluster {first + at}: LLR {number(front[at].llr)}\n{label} {number(second[at])}" for at in along
+        ]
+        figure = maps.small_maps(result.study.areas, [front[at].members for at in along], titles, zoom=True)
+    note = (
+        f"Outlines that trade strength against regularity. Cluster {first} is the one that chance is least "
+        "likely to reach. They overlap: they are alternatives, not separate findings."
     )
-    steps = np.linspace(second.min(), second.max(), _SMALL_MAPS)
-    along = list(dict.fromkeys(np.abs(second - steps[:, None]).argmin(axis=1)))
-    label = OBJECTIVE_LABELS[result.objectives[1]]
-    titles = [
-        f"Cluster {at + 1}: LLR {number(result.clusters[at].llr)}\n{label} {number(second[at])}"
-        for at in along
-    ]
-    outlines = maps.small_maps(result.study.areas, [result.clusters[at].members for at in along], titles)
+    folds = [outlines_fold(result, first, front, per)]
+    return Section(f"Site {site}: {front[0].name}", note, figure, folds=folds)
+
+
+def _front_sections(result: ScanResult, account: Account, per: float) -> list[Section]:
+    null_fronts, firsts = NullFronts(result.nulls, result.objectives), np.cumsum([1, *map(len, result.sites)])
+    first, second, sites = map(result.column, (*result.objectives, "site"))
+    cloud = cloud_section(null_fronts, first, second, sites, result.simulation.alpha)
     return [
-        _map(result, 1, "Cluster 1: the point of the front that chance is least likely to reach."),
-        cloud_section(null_fronts, first, second, result.simulation.alpha),
-        Section("Along the front", "From one end of the trade-off to the other.", outlines),
+        *(_site_section(result, site, first, per) for site, first in enumerate(firsts[:-1], 1)),
         Section(
             "Share map",
-            "Dark areas are in nearly every cluster of the front; pale ones depend on the shape allowed.",
+            "Dark areas are in nearly every outline of a site; pale ones depend on the shape allowed.",
             maps.share_map(result.study.areas, result.share),
         ),
+        members_section(result, per),
+        replace(cloud, note=f"{cloud.note} {WHICH_P}"),
         *account.sections(),
-        _cluster_table(
-            result, f"The clusters overlap: they are alternative outlines, not separate findings. {WHICH_P}"
-        ),
         strips_section(Strips(null_fronts), null_fronts),
     ]
 
 
-def scan_report(result: ScanResult, account: Account) -> Report:
-    inference = "Secondary clusters share no area with a stronger one."
+def scan_report(result: ScanResult, account: Account, per: float = defaults.PER) -> Report:
+    sections = [clusters_section(result, per)] if result.clusters else []
+    sections += _map_sections(result, per)
     if result.is_front:
-        inference = (
-            "Each point of the front was scored by a Gumbel fit to the attainment of the null fronts, and "
-            "its p-value adjusted for the search by ranking that score among the null fronts' own best "
-            "scores."
+        sections += _front_sections(result, account, per) if result.clusters else []
+    else:
+        best = result.clusters[0] if result.clusters else None
+        observed = best.extra.get("tested", best.statistic) if best else np.nan
+        sections += [members_section(result, per)] if best else []
+        sections.append(
+            null_section(result.nulls["statistic"], observed, result.simulation.alpha, account.statistic)
         )
-    methods = " ".join(
-        [describe_data(result.study), account.search, describe_simulation(result.simulation), inference]
-    )
-    sections = (_front_sections if result.is_front else _ranked_sections)(result, account)
-    return Report(account.title, _finding(result), sections, methods, list(account.sources))
+    methods = " ".join([describe_data(result.study), account.search, describe_inference(result)])
+    sources = [
+        *account.sources,
+        *["han"] * (result.reporting_cap is not None),
+        *["oliveira"] * (result.border is not None),
+    ]
+    return Report(account.title, finding(result, per), sections, methods, sources)

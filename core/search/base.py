@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..errors import InputError, counted, first_few, require_choice
 from ..kernels.simd import LANES
 from ..monitor import Monitor
@@ -18,16 +18,30 @@ from ..simulation.replicates import over_null_maps
 from ..study import DIRECTIONS, Study
 
 
+class Candidates(ABC):
+    """The zones of one map. Iterating gives the search's own list, or its front."""
+
+    @abstractmethod
+    def __iter__(self) -> Iterator[Zone]: ...
+
+    @abstractmethod
+    def outside(self, barred: Bools) -> Iterator[Zone]:
+        """Again and again, the best zone with no barred area and none of an earlier zone; or their front."""
+
+
 class Search(ABC):
     objectives: tuple[str, ...] = ("statistic",)
     directions: tuple[str, ...] = DIRECTIONS
+    hides_zones = True  # its own list can pass over a zone that overlaps none listed
+    has_tight_caps = False
+    takes_damping = True
     batch = LANES  # maps in one piece of work
 
     def __init__(self, study: Study, direction: str, caps: Caps) -> None:
         require_choice("DIRECTION", direction, self.directions)
         self.study, self.direction, self.caps = study, direction, caps
         # The slack keeps a window that is exactly at the cap, whatever the order of its sum.
-        self.max_measure = float(study.measure.sum()) * caps.population / 100 * (1 + 1e-12)
+        self.max_measure = float(study.plain.measure.sum()) * caps.population / 100 * (1 + 1e-12)
         self.max_areas = min(caps.areas or len(study), len(study))
         self.max_radius = study.areas.space.distance(caps.radius, "MAX_RADIUS") or np.inf
 
@@ -38,9 +52,15 @@ class Search(ABC):
         A random search takes its stream from the map's number within the family `key`.
         """
 
-    def observed(self, key: int) -> Iterable[Zone]:
-        """The study's own zones: best first and apart from each other, or its front."""
-        return self.find(self.study.cases[:, None], range(1), key)[0]
+    @abstractmethod
+    def candidates(self, cases: Floats, key: int) -> Candidates: ...
+
+    @abstractmethod
+    def remade(self, study: Study, caps: Caps) -> Search:
+        """The same search of another study of this map, or under other caps."""
+
+    def observed(self, key: int) -> Candidates:
+        return self.candidates(self.study.cases, key)
 
     def summarise(self, maps: Floats, numbers: range, key: int) -> Nulls:
         return Nulls.of_zones(self.find(maps, numbers, key), numbers, self.null_columns)
@@ -49,19 +69,22 @@ class Search(ABC):
     def null_columns(self) -> list[str]:
         return list(dict.fromkeys(("llr", "statistic", *self.objectives)))
 
-    def run(self, simulation: Simulation, monitor: Monitor) -> tuple[Iterable[Zone], Nulls]:
+    def run(self, simulation: Simulation, monitor: Monitor) -> tuple[Candidates, Nulls]:
         score = partial(self.summarise, key=simulation.key("null searches"))
         nulls = Nulls.join(over_null_maps(score, self.study, simulation, monitor, self.batch))
         return self.observed(simulation.key("observed search")), nulls
 
     def check_caps(self, monitor: Monitor) -> None:
-        measure, cap = self.study.measure, f"the cap of {self.caps.population:g}% of the population at risk"
+        measure, cap = (
+            self.study.plain.measure,
+            f"the cap of {self.caps.population:g}% of the population at risk",
+        )
         over = np.flatnonzero(measure > self.max_measure)
         if len(over) == np.count_nonzero(measure):
             raise InputError(f"Every area on its own exceeds {cap}. Raise MAX_POPULATION.")
         if len(over):
             monitor.warn(
-                f"No cluster can include {first_few(self.study.areas.named(over))} "
+                f"No cluster can include {first_few(map(self.study.areas.name, over))} "
                 f"({counted(len(over), 'area')}): each on its own exceeds {cap}. Raise MAX_POPULATION "
                 "or split them."
             )

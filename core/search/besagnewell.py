@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, require_range
 from ..inference import poisson
 from ..kernels import simd
@@ -16,8 +17,9 @@ from ..kernels.windows import circle_tests
 from ..results import Nulls, Window, Zone
 from ..settings import Caps
 from ..study import Study
-from .base import Search
-from .rings import Rings, apart, by_merit
+from .base import Candidates, Search
+from .centred import CentredCandidates
+from .rings import Rings
 
 _PAPER_CASES, _PAPER_KS = 600, np.arange(2, 31)
 _FIRST_LOOK = 0.02  # null circles are first sought only below this p; nearly every map has one
@@ -32,10 +34,53 @@ def default_ks(total: float) -> Ints:
     return np.unique(np.rint(np.geomspace(2, largest, len(_PAPER_KS))).astype(np.int64))
 
 
+class _Circles(CentredCandidates):
+    """Without `every_centre`, only the best circle of all is sure to be right."""
+
+    def __init__(self, search: MinimumPSearch, cases: Floats, every_centre: bool) -> None:
+        super().__init__(1, len(cases))
+        self._search, self._cases, windows = search, np.ascontiguousarray(cases), search.windows
+        entries = circle_tests.first_reaching(windows, self._cases, search.ks.astype(float))
+        rate = cases.sum() / search.study.measure.sum()
+        expected = np.where(entries >= 0, windows.measure[entries] * rate, np.inf)
+        wanted = np.isfinite(expected) & (every_centre | (expected <= expected.min(axis=0) * (1 + 1e-9)))
+        # Both are [centre, k].
+        self._sizes, self._strengths = entries - windows.start[:-1, None] + 1, np.zeros(expected.shape)
+        ks = np.broadcast_to(search.ks, wanted.shape)
+        self._strengths[wanted] = -poisson.log_tail(ks[wanted], expected[wanted])
+        self.statistic[0], self.size[0] = self._strongest(self._strengths, self._sizes)
+
+    @staticmethod
+    def _strongest(strengths: Floats, sizes: Ints) -> tuple[Floats, Ints]:
+        return strengths.max(axis=1), sizes[np.arange(len(sizes)), strengths.argmax(axis=1)]
+
+    def best_windows(self, shape: int, centres: Ints, barred: Bools) -> tuple[Floats, Ints]:
+        lengths = np.diff(self._search.windows.start)
+        clear = [np.append(barred[self.members(0, at, lengths[at])], True).argmax() for at in centres]
+        sizes = self._sizes[centres]
+        return self._strongest(self._strengths[centres] * (sizes <= np.array(clear)[:, None]), sizes)
+
+    def members(self, shape: int, centre: int, size: int) -> Ints:
+        windows = self._search.windows
+        return windows.area[windows.start[centre] : windows.start[centre] + size].astype(np.int64)
+
+    def zone(self, shape: int, centre: int, size: int, statistic: float) -> Zone:
+        search, members = self._search, self.members(shape, centre, size)
+        model = search.study.likelihood("high", self._cases.sum())
+        measure = search.windows.measure[search.windows.start[centre] + size - 1]
+        values = {
+            "llr": llr(model, self._cases[members].sum(), measure),
+            "statistic": statistic,
+            "k": int(search.ks[np.argmax(self._strengths[centre] == statistic)]),
+        }
+        return Zone(members, values, Window(int(centre), float(search.rings.distances(centre, members[-1]))))
+
+
 class MinimumPSearch(Search):
     """Only circles that expect fewer cases than the largest k are examined: the rest have p above 0.5."""
 
     directions = ("high",)
+    takes_damping = False  # its circles are defined by whole cases
 
     def __init__(self, study: Study, caps: Caps, ks: Sequence[int] = ()) -> None:
         super().__init__(study, "high", caps)
@@ -45,54 +90,28 @@ class MinimumPSearch(Search):
             require_range("A value in K", k, 2, min(max(study.null_total, 2), _LARGEST_K))
         self.ks = np.unique(ks) if len(ks) else default_ks(study.total)
         self._null_rate = study.null_total / study.measure.sum()
-        self._rings, reach = Rings(study.areas), min(self.max_measure, self.ks[-1] / self._null_rate)
-        self._windows = self._rings.within(
+        self.rings, reach = Rings(study.areas), min(self.max_measure, self.ks[-1] / self._null_rate)
+        self.windows = self.rings.within(
             study.measure, reach, self.max_areas, self.max_radius, "Give smaller values of K."
         )
-        if not len(self._windows.area):
+        if not len(self.windows.area):
             raise InputError("Every circle expects more cases than the largest k. Give larger values of K.")
         # The smallest k that would bring each window under the first look's p.
         limits = poisson.largest_mean(self.ks, _FIRST_LOOK) / self._null_rate
         wanted = np.append(self.ks, 2 * _LARGEST_K).astype(np.int32)
-        self._needed = wanted[np.searchsorted(limits, self._windows.measure)]
+        self._needed = wanted[np.searchsorted(limits, self.windows.measure)]
 
-    def _circles(self, cases: Floats) -> tuple[Ints, Floats]:
-        """[centre, k]: the entry that completes each circle, and its expected cases (infinite if none)."""
-        entries = circle_tests.first_reaching(
-            self._windows, np.ascontiguousarray(cases), self.ks.astype(float)
-        )
-        rate = cases.sum() / self.study.measure.sum()
-        return entries, np.where(entries >= 0, self._windows.measure[entries] * rate, np.inf)
+    def remade(self, study: Study, caps: Caps) -> MinimumPSearch:
+        return MinimumPSearch(study, caps, self.ks[self.ks <= max(study.null_total, self.ks[0])].tolist())
 
-    def _members(self, centre: int, entry: int) -> Ints:
-        return self._windows.area[self._windows.start[centre] : entry + 1].astype(np.int64)
+    def candidates(self, cases: Floats, key: int) -> Candidates:
+        return _Circles(self, cases, every_centre=True)
 
-    def _zones(self, cases: Floats, every_centre: bool) -> Iterator[Zone]:
-        entries, expected = self._circles(cases)
-        # For the best circle alone, only each k's tightest circles can matter.
-        wanted = np.isfinite(expected) & (every_centre | (expected <= expected.min(axis=0) * (1 + 1e-9)))
-        strengths = np.zeros(expected.shape)
-        strengths[wanted] = -poisson.log_tail(
-            np.broadcast_to(self.ks, wanted.shape)[wanted], expected[wanted]
-        )
-        best = strengths.argmax(axis=1)
-        strength, entry = (values[np.arange(len(best)), best] for values in (strengths, entries))
-        order = by_merit(strength, entry - self._windows.start[:-1])
-        model = self.study.likelihood("high", cases.sum())
-        for centre in apart(order, lambda at: self._members(at, entry[at]), len(cases)):
-            members = self._members(centre, entry[centre])
-            values = {
-                "llr": llr(model, cases[members].sum(), self._windows.measure[entry[centre]]),
-                "statistic": strength[centre],
-                "k": int(self.ks[best[centre]]),
-            }
-            yield Zone(members, values, Window(centre, float(self._rings.distances(centre, members[-1]))))
+    def _best(self, cases: Floats) -> list[Zone]:
+        return list(islice(_Circles(self, cases, every_centre=False), 1))
 
     def find(self, maps: Floats, numbers: range, key: int) -> list[list[Zone]]:
-        return [[zone] if (zone := next(self._zones(cases, False), None)) else [] for cases in maps.T]
-
-    def observed(self, key: int) -> Iterable[Zone]:
-        return self._zones(self.study.cases, True)
+        return [self._best(cases) for cases in maps.T]
 
     @property
     def null_columns(self) -> list[str]:
@@ -103,12 +122,12 @@ class MinimumPSearch(Search):
         counts[:, : len(numbers)] = np.minimum(maps, self.ks[-1])
         least, sizes = np.full((len(self.ks), LANES), np.inf), np.zeros((len(self.ks), LANES), np.int64)
         scratch = simd.aligned((1,), np.int32)
-        circle_tests.tightest_circles(self._windows, self.ks, self._needed, counts, least, sizes, scratch)
+        circle_tests.tightest_circles(self.windows, self.ks, self._needed, counts, least, sizes, scratch)
         strengths = -poisson.log_tail(self.ks[:, None], least * self._null_rate)
         best, lanes = strengths.argmax(axis=0)[: len(numbers)], np.arange(len(numbers))
         statistic, size = strengths[best, lanes], sizes[best, lanes]
         for lane in np.flatnonzero(statistic < -np.log(_FIRST_LOOK)):
-            zone = next(self._zones(maps[:, lane], False), None)
+            zone = next(iter(self._best(maps[:, lane])), None)
             statistic[lane], size[lane] = (zone.values["statistic"], len(zone.members)) if zone else (0, 0)
         return Nulls(
             len(numbers), {"replicate": np.array(numbers) + 1, "n_areas": size, "statistic": statistic}

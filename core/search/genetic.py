@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from .. import defaults
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..errors import InputError, require_choice, require_range
 from ..inference.fronts import RAY_OBJECTIVES
 from ..kernels.front import empty_front
@@ -23,8 +24,8 @@ from ..regularity import Regularity
 from ..results import Zone
 from ..settings import Caps
 from ..study import Study
-from .base import Search
-from .rings import Rings
+from .base import Candidates, Search
+from .rings import Rings, remeasured
 
 # The thesis's name for each scan, by (two objectives?, regularity).
 NAMES = {
@@ -58,6 +59,7 @@ class Evolution:
 
 class GeneticSearch(Search):
     directions = ("high", "low")
+    hides_zones, has_tight_caps = False, True
     batch = 8
 
     def __init__(
@@ -90,9 +92,11 @@ class GeneticSearch(Search):
         # Chance gains about 0.6 in LLR for each area allowed, plus the log of the places to start from.
         overwhelming = self.max_areas + 3 * math.log(len(study))
         self.effort = Effort(evolution.population, evolution.generations, evolution.mutations, overwhelming)
-        self._circles = Rings(study.areas).within(
-            study.measure, self.max_measure, self.max_areas, np.inf, "Lower MAX_AREAS."
+        self._settings: tuple[Any, ...] = graph, regularity, pareto, penalty, evolution
+        circles = Rings(study.areas).within(
+            study.plain.measure, self.max_measure, self.max_areas, np.inf, "Lower MAX_AREAS."
         )
+        self._circles = remeasured(circles, study.measure)
         search.strike_disconnected(self.regularity.empty_zone(), self._circles)
 
     def _arena(self, total: float) -> Arena:
@@ -117,23 +121,45 @@ class GeneticSearch(Search):
             zones.append(Zone(row[1 : row[0] + 1].astype(np.int64), values))
         return zones
 
+    def remade(self, study: Study, caps: Caps) -> GeneticSearch:
+        graph, *settings = self._settings
+        return GeneticSearch(study, graph, self.direction, caps, *settings)
+
+    def best_outside(self, cases: Floats, barred: Bools, key: int, number: int) -> list[Zone]:
+        arena = self._arena(cases.sum())
+        arena.zone.nodes["cases"] = cases
+        arena.zone.nodes["barred"] |= barred
+        return self._evolve(arena, key, number)
+
     def find(self, maps: Floats, numbers: range, key: int) -> list[list[Zone]]:
-        found = []
-        for number, cases in zip(numbers, maps.T):
-            arena = self._arena(cases.sum())
-            arena.zone.nodes["cases"] = cases
-            found.append(self._evolve(arena, key, number))
-        return found
+        barred = self.study.barred
+        return [self.best_outside(cases, barred, key, number) for number, cases in zip(numbers, maps.T)]
 
-    def observed(self, key: int) -> Iterable[Zone]:
-        return super().observed(key) if self._rules.pareto else self._one_after_another(key)
+    def candidates(self, cases: Floats, key: int) -> Candidates:
+        return _Searches(self, cases, key)
 
-    def _one_after_another(self, key: int) -> Iterator[Zone]:
-        """Each secondary cluster is the best that a new search finds outside the earlier ones."""
-        arena = self._arena(self.study.total)
-        for number in range(len(self.study)):
-            zones = self._evolve(arena, key, number)
+
+@dataclass(frozen=True)
+class _Searches(Candidates):
+    """Each later cluster is the best that a new search finds outside the earlier ones."""
+
+    search: GeneticSearch
+    cases: Floats
+    key: int
+
+    def __iter__(self) -> Iterator[Zone]:
+        return self.outside(self.search.study.barred)
+
+    def outside(self, barred: Bools) -> Iterator[Zone]:
+        if len(self.search.objectives) == 2:
+            yield from self.search.best_outside(self.cases, barred, self.key, int(barred.sum()))
+            return
+        barred, first = barred.copy(), math.inf
+        for number in range(len(barred)):
+            zones = self.search.best_outside(self.cases, barred, self.key, number)
             if not zones:
                 return
-            arena.zone.nodes["barred"][zones[0].members] = True
-            yield zones[0]
+            zone, statistic = zones[0], zones[0].values["statistic"]
+            barred[zone.members], first = True, first if number else statistic
+            # A null map gets one search. What later searches add to the first's best cannot be tested by it.
+            yield replace(zone, values={**zone.values, "tested": min(statistic, first)})

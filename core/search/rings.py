@@ -9,9 +9,17 @@ from typing import Callable
 import numpy as np
 
 from .. import defaults
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
-from ..kernels.windows.growth import INDEX_MASK, SAME_DISTANCE, Windows, distance_keys, grow_windows
+from ..kernels.windows.growth import (
+    INDEX_MASK,
+    SAME_DISTANCE,
+    Windows,
+    distance_keys,
+    grow_windows,
+    most_before_barred,
+    running_totals,
+)
 from ..simulation.replicates import split
 from ..study import AreaMap
 
@@ -46,20 +54,34 @@ class Rings:
         """A radius in the terms of the keys."""
         return (self._space.chord(radius) if self.ratio == 1 else radius) ** 2 * (1 + SAME_DISTANCE)
 
-    def sorted_keys(self, centres: Iterable[int], nearest: int | None = None) -> Ints:
-        """A row per centre; where only the `nearest` few matter, little more than those."""
-        keys = distance_keys(self._axes, np.array(centres), self._resolution)
-        if nearest is not None and nearest + 1 < len(self) // 4:
+    def sorted_keys(self, centres: Iterable[int]) -> Ints:
+        """A row per centre."""
+        return self._sorted(distance_keys(self._axes, np.array(centres), self._resolution), len(self))
+
+    def _sorted(self, keys: Ints, nearest: int) -> Ints:
+        """Where only the `nearest` few matter, little more than those."""
+        if nearest + 1 < len(self) // 4:
             keys.partition(nearest, axis=1)
             keys = keys[:, : nearest + 1].copy()
         keys.sort(axis=1)
         return keys
 
     def windows(
-        self, centres: range, measure: Floats, max_measure: float, max_areas: int, max_radius: float
+        self,
+        centres: Iterable[int],
+        measure: Floats,
+        max_measure: float,
+        max_areas: int,
+        max_radius: float,
+        barred: Bools | None = None,
     ) -> Windows:
+        """Each centre's windows stop short of its nearest `barred` area."""
+        keys = distance_keys(self._axes, np.array(centres), self._resolution)
+        if barred is not None and barred.any():
+            measure = np.where(barred, np.inf, measure)
+            max_areas = min(max_areas, most_before_barred(keys, np.flatnonzero(barred)))
         caps = np.array([max_measure, max_areas, self.square(max_radius)], float)
-        return grow_windows(self.sorted_keys(centres, max_areas), measure, caps)
+        return grow_windows(self._sorted(keys, max_areas), measure, caps)
 
     def nearest(self, centre: int, size: int) -> tuple[Ints, float]:
         """The `size` areas nearest to a centre, and the distance of the last."""
@@ -101,6 +123,11 @@ def shortened(windows: Windows, lengths: Ints) -> Windows:
     start = np.concatenate([[0], np.cumsum(lengths)])
     kept = np.arange(start[-1]) + np.repeat(windows.start[:-1] - start[:-1], lengths)
     return Windows(start, windows.area[kept], windows.measure[kept])
+
+
+def remeasured(windows: Windows, measure: Floats) -> Windows:
+    """The same windows, summing another measure."""
+    return Windows(windows.start, windows.area, running_totals(windows, measure))
 
 
 def apart(order: Iterable[int], members_of: Callable[[int], Ints], areas: int) -> Iterator[int]:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
 from .. import defaults
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, require_range
 from ..kernels import simd
 from ..kernels.front import empty_front
@@ -22,7 +23,7 @@ from ..results import Nulls, Window, Zone
 from ..settings import Caps, Simulation
 from ..simulation.replicates import over_null_maps
 from ..study import Study
-from .base import Search
+from .base import Candidates, Search
 from .rings import Rings
 from .windows import WindowSearch
 
@@ -42,6 +43,7 @@ def set_sizes(areas: int, fractions: Sequence[float] = ()) -> Ints:
 class SelectiveSearch(Search):
     objectives = ("llr", "occupation")
     directions = ("high", "low")
+    has_tight_caps = True
 
     def __init__(self, study: Study, direction: str, caps: Caps, fractions: Sequence[float] = ()) -> None:
         super().__init__(study, direction, caps)
@@ -53,6 +55,7 @@ class SelectiveSearch(Search):
                 "scan."
             )
         self.sizes, self._rings = set_sizes(count, fractions), Rings(study.areas)
+        self._fractions = fractions
         # With every area active a zone is its circle, with occupation 1: that set is the circular scan.
         self._whole_map = WindowSearch(study, direction, caps) if count in self.sizes else None
         self._partial = self.sizes[self.sizes < count]
@@ -65,7 +68,8 @@ class SelectiveSearch(Search):
             code_unit=float(study.weights.sum()) / (TOP_CODE - 1) ** 2,
             measure=study.measure,
             population=study.weights,
-            max_measure=self.max_measure,
+            extent=study.plain.measure,
+            max_extent=self.max_measure,
             max_areas=self.max_areas,
         )
         for centres in self._rings.batches():
@@ -89,10 +93,12 @@ class SelectiveSearch(Search):
         )
 
     def _scan(
-        self, cases: Floats, sizes: Ints, known: float, scratch: Scratch
+        self, cases: Floats, barred: Bools, sizes: Ints, known: float, scratch: Scratch
     ) -> tuple[Ints, Floats, Floats, Ints]:
         model = self.study.likelihood(self.direction, cases.sum())
-        rank = selective.scan_sets(self._circles, model, np.ascontiguousarray(cases), sizes, known, scratch)
+        rank = selective.scan_sets(
+            self._circles, model, np.ascontiguousarray(cases), barred, sizes, known, scratch
+        )
         front, points = scratch.front, scratch.front.size[0]
         return (
             rank,
@@ -101,8 +107,14 @@ class SelectiveSearch(Search):
             scratch.origin[front.slot[:points]],
         )
 
-    def _front(self, cases: Floats, sizes: Ints, circular: list[Zone], scratch: Scratch) -> list[Zone]:
-        rank, *points = self._scan(cases, sizes, circular[0].values["llr"] if circular else 0.0, scratch)
+    def _front(
+        self, cases: Floats, sizes: Ints, circular: list[Zone], scratch: Scratch, barred: Bools | None = None
+    ) -> list[Zone]:
+        barred = self.study.barred if barred is None else barred
+        sizes = np.minimum(sizes, np.count_nonzero(~barred))
+        rank, *points = self._scan(
+            cases, barred, sizes, circular[0].values["llr"] if circular else 0.0, scratch
+        )
         zones = []
         for llr, occupation, (active, centre, size) in zip(*points):
             values = {
@@ -131,12 +143,21 @@ class SelectiveSearch(Search):
             for cases, best in zip(maps.T, self._circular(maps))
         ]
 
+    def remade(self, study: Study, caps: Caps) -> SelectiveSearch:
+        return SelectiveSearch(study, self.direction, caps, self._fractions)
+
+    def front_outside(self, cases: Floats, circular: list[Zone], barred: Bools) -> list[Zone]:
+        return self._front(cases, self._partial, circular, self._scratch(), barred)
+
+    def candidates(self, cases: Floats, key: int) -> Candidates:
+        return _Fronts(self, cases, self._whole_map.candidates(cases, key) if self._whole_map else None)
+
     def _null_fronts(self, circular: Nulls | None, maps: Floats, numbers: range) -> Nulls:
         """As `summarise`, but without listing the members of every null zone."""
         scratch, parts = self._scratch(), []
         for number, cases in zip(numbers, maps.T):
             known, size = (circular["llr"][number], circular["n_areas"][number]) if circular else (0.0, 0)
-            _, llr, occupation, origin = self._scan(cases, self._partial, known, scratch)
+            _, llr, occupation, origin = self._scan(cases, self.study.barred, self._partial, known, scratch)
             sizes = np.where(origin[:, 0], origin[:, 2], size)
             columns = {"n_areas": sizes, "llr": llr, "statistic": llr, "occupation": occupation}
             if not len(llr):
@@ -144,7 +165,7 @@ class SelectiveSearch(Search):
             parts.append(Nulls(1, {"replicate": np.full(max(len(llr), 1), number + 1), **columns}))
         return Nulls.join(parts)
 
-    def run(self, simulation: Simulation, monitor: Monitor) -> tuple[Iterable[Zone], Nulls]:
+    def run(self, simulation: Simulation, monitor: Monitor) -> tuple[Candidates, Nulls]:
         circular = self._whole_map.run(simulation, Monitor())[1] if self._whole_map else None
         parts = over_null_maps(
             partial(self._null_fronts, circular), self.study, simulation, monitor, self.batch
@@ -158,3 +179,17 @@ class SelectiveSearch(Search):
         return zones + [
             zone for size in self._partial for zone in self._front(cases, np.array([size]), [], scratch)
         ]
+
+
+@dataclass(frozen=True)
+class _Fronts(Candidates):
+    search: SelectiveSearch
+    cases: Floats
+    circles: Candidates | None
+
+    def __iter__(self) -> Iterator[Zone]:
+        return self.outside(self.search.study.barred)
+
+    def outside(self, barred: Bools) -> Iterator[Zone]:
+        circular = list(islice(self.circles.outside(barred), 1)) if self.circles else []
+        return iter(self.search.front_outside(self.cases, circular, barred))

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, require_range
 from ..kernels import simd
-from ..kernels.likelihood import TIE
 from ..kernels.simd import LANES
 from ..kernels.windows import window_scan
 from ..kernels.windows.growth import Windows
@@ -24,8 +24,9 @@ from ..simulation.executors import open_executor, thread_count
 from ..simulation.replicates import gather, split
 from ..simulation.sampling import Sampler
 from ..study import Study
-from .base import Search
-from .rings import Rings, apart, by_merit
+from .base import Candidates, Search
+from .centred import CentredCandidates
+from .rings import Rings, remeasured
 
 _BINS = 96
 _KEYS_PER_SLAB = 24_000_000  # bounds the windows held at once
@@ -39,22 +40,31 @@ class _Piece(NamedTuple):
     centres: range
 
 
-class _PerCentre:
-    """Each centre's best window over the shapes seen so far."""
+class _WindowCandidates(CentredCandidates):
+    def __init__(self, search: WindowSearch, cases: Floats) -> None:
+        super().__init__(len(search.shapes), len(cases))
+        self._search, self._cases = search, np.ascontiguousarray(cases)
+        self._model = search.study.likelihood(search.direction, cases.sum())
 
-    def __init__(self, areas: int) -> None:
-        self.statistic, self.llr = np.zeros(areas), np.zeros(areas)
-        self.size, self.shape = np.zeros(areas, np.int64), np.zeros(areas, np.int64)
+    def _best_of(self, shape: int, windows: Windows) -> tuple[Floats, Ints]:
+        llr, size = window_scan.best_per_centre(windows, self._model, self._cases)
+        return llr * self._search.weights[shape], size
 
-    def offer(self, piece: _Piece, weight: float, llr: Floats, size: Ints) -> None:
-        centres, statistic = np.array(piece.centres), llr * weight
-        held = self.statistic[centres]
-        better = (statistic > held * (1 + TIE)) | (
-            (statistic >= held * (1 - TIE)) & (size < self.size[centres])
-        )
-        at = centres[better]
-        self.statistic[at], self.llr[at], self.size[at] = statistic[better], llr[better], size[better]
-        self.shape[at] = piece.shape
+    def scan(self, piece: _Piece, windows: Windows) -> None:
+        at = piece.shape, slice(piece.centres.start, piece.centres.stop)
+        self.statistic[at], self.size[at] = self._best_of(piece.shape, windows)
+
+    def best_windows(self, shape: int, centres: Ints, barred: Bools) -> tuple[Floats, Ints]:
+        return self._best_of(shape, self._search.windows_at(shape, centres, barred))
+
+    def members(self, shape: int, centre: int, size: int) -> Ints:
+        return self._search.shapes[shape].nearest(centre, size)[0]
+
+    def zone(self, shape: int, centre: int, size: int, statistic: float) -> Zone:
+        search, rings = self._search, self._search.shapes[shape]
+        members, radius = rings.nearest(centre, size)
+        window = Window(int(centre), radius, rings.ratio, rings.angle, elliptic=len(search.shapes) > 1)
+        return Zone(members, {"llr": statistic / search.weights[shape], "statistic": statistic}, window)
 
 
 class _NullScan:
@@ -62,7 +72,7 @@ class _NullScan:
 
     def __init__(self, search: WindowSearch, simulation: Simulation) -> None:
         study = search.study
-        self._search, self._observed_model = search, study.likelihood(search.direction)
+        self._search, self.observed = search, _WindowCandidates(search, study.cases)
         self._sampler = Sampler.under_null(study, simulation.key("null maps"))
         self._model = study.likelihood(search.direction, study.null_total)
         narrow = study.null_total <= _NARROW_CASES
@@ -73,10 +83,10 @@ class _NullScan:
         self.best = Best(np.zeros(shape), np.zeros(shape), np.zeros(shape, np.int64))
         self.slab: list[tuple[float, Windows, Placement]] = []
 
-    def build(self, piece: _Piece) -> tuple[Windows, Placement, tuple[Floats, Ints]]:
+    def build(self, piece: _Piece) -> tuple[Windows, Placement]:
         windows = self._search.windows(piece)
-        observed = window_scan.best_per_centre(windows, self._observed_model, self._search.study.cases)
-        return windows, window_scan.place(windows, self._model.rate, self._edges), observed
+        self.observed.scan(piece, windows)
+        return windows, window_scan.place(windows, self._model.rate, self._edges)
 
     def scan(self, blocks: range) -> None:
         counts = simd.aligned((len(blocks), len(self._search.study)), self._dtype)
@@ -109,47 +119,47 @@ class WindowSearch(Search):
                 "each shape."
             )
         require_range("PENALTY", penalty, 0, 10)
-        self._shapes = [Rings(study.areas)]
+        self.shapes, self._settings = [Rings(study.areas)], (ratios, angles, penalty)
         for ratio, count in zip(ratios, angles):
             require_range("An axis ratio in SHAPES", ratio, 1, 100)
             require_range("A count in ANGLES", count, 1, 180)
-            self._shapes += [
-                Rings(study.areas, ratio, j * math.pi / count) for j in range(count) if ratio > 1
-            ]
-        self.weights = [(4 * shape.ratio / (shape.ratio + 1) ** 2) ** penalty for shape in self._shapes]
+            self.shapes += [Rings(study.areas, ratio, j * math.pi / count) for j in range(count) if ratio > 1]
+        self.weights = [(4 * shape.ratio / (shape.ratio + 1) ** 2) ** penalty for shape in self.shapes]
         self.window_count = 0  # known after a run
         self.pieces = [
-            _Piece(at, centres) for at, shape in enumerate(self._shapes) for centres in shape.batches()
+            _Piece(at, centres) for at, shape in enumerate(self.shapes) for centres in shape.batches()
         ]
 
-    def windows(self, piece: _Piece) -> Windows:
+    def remade(self, study: Study, caps: Caps) -> WindowSearch:
+        return WindowSearch(study, self.direction, caps, *self._settings)
+
+    def windows_at(self, shape: int, centres: Iterable[int], barred: Bools | None = None) -> Windows:
         caps = self.max_measure, self.max_areas, self.max_radius
-        return self._shapes[piece.shape].windows(piece.centres, self.study.measure, *caps)
+        windows = self.shapes[shape].windows(centres, self.study.plain.measure, *caps, barred)
+        return remeasured(windows, self.study.measure) if self.study.damping else windows
 
-    def _zones(self, best: _PerCentre) -> Iterator[Zone]:
-        def nearest(centre: int) -> tuple[Ints, float]:
-            return self._shapes[best.shape[centre]].nearest(centre, best.size[centre])
+    def windows(self, piece: _Piece) -> Windows:
+        return self.windows_at(*piece)
 
-        for centre in apart(by_merit(best.statistic, best.size), lambda at: nearest(at)[0], len(self.study)):
-            (members, radius), shape = nearest(centre), self._shapes[best.shape[centre]]
-            window = Window(centre, radius, shape.ratio, shape.angle, elliptic=len(self._shapes) > 1)
-            yield Zone(members, {"llr": best.llr[centre], "statistic": best.statistic[centre]}, window)
-
-    def find(self, maps: Floats, numbers: range, key: int) -> list[list[Zone]]:
-        rows = np.ascontiguousarray(maps.T)
-        models = [self.study.likelihood(self.direction, row.sum()) for row in rows]
-        best = [_PerCentre(len(self.study)) for _ in rows]
+    def _scanned(self, maps: Floats) -> list[_WindowCandidates]:
+        each = [_WindowCandidates(self, cases) for cases in maps.T]
         for piece in self.pieces:
             windows = self.windows(piece)
-            for row, model, found in zip(rows, models, best):
-                found.offer(
-                    piece, self.weights[piece.shape], *window_scan.best_per_centre(windows, model, row)
-                )
-        return [[zone] if (zone := next(self._zones(found), None)) else [] for found in best]
+            for candidates in each:
+                candidates.scan(piece, windows)
+        return each
 
-    def run(self, simulation: Simulation, monitor: Monitor) -> tuple[Iterable[Zone], Nulls]:
+    def candidates(self, cases: Floats, key: int) -> Candidates:
+        return self._scanned(cases[:, None])[0]
+
+    def find(self, maps: Floats, numbers: range, key: int) -> list[list[Zone]]:
+        return [list(islice(candidates, 1)) for candidates in self._scanned(maps)]
+
+    def run(self, simulation: Simulation, monitor: Monitor) -> tuple[Candidates, Nulls]:
+        if self.study.damping:  # the vector lanes hold whole counts
+            return super().run(simulation, monitor)
         areas, scan = len(self.study), _NullScan(self, simulation)
-        observed, blocks = _PerCentre(areas), len(scan.best.size)
+        blocks = len(scan.best.size)
         pieces_per_slab = max(_KEYS_PER_SLAB // (areas * len(self.pieces[0].centres)), 1)
         # Few enough blocks in a task to keep their counts in the cache and every thread busy.
         per_task = max(min(8192 // areas, blocks // (8 * thread_count(simulation.threads))), 1)
@@ -161,8 +171,7 @@ class WindowSearch(Search):
                 built = gather(
                     executor, _NullScan.build, scan, pieces, progress, len(slab) * _BLOCKS_PER_BUILD
                 )
-                for piece, (windows, placement, best) in zip(pieces, built):
-                    observed.offer(piece, self.weights[piece.shape], *best)
+                for piece, (windows, placement) in zip(pieces, built):
                     scan.slab.append((self.weights[piece.shape], windows, placement))
                     windows_seen += len(windows.area)
                 del built
@@ -174,4 +183,4 @@ class WindowSearch(Search):
         count = simulation.replicates
         statistic, llr, size = (column.ravel()[:count] for column in scan.best)
         columns = {"replicate": np.arange(1, count + 1), "n_areas": size, "llr": llr, "statistic": statistic}
-        return self._zones(observed), Nulls(count, columns)
+        return scan.observed, Nulls(count, columns)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Callable
+from typing import Any, Callable, Protocol
 
 from ..arrays import Floats
 from ..kernels.simd import LANES
@@ -12,6 +12,12 @@ from ..settings import Simulation
 from ..study import Study
 from .executors import Executor, Work, open_executor
 from .sampling import Sampler
+from .varying import OverdispersedSampler
+
+
+class MapSource(Protocol):
+    def maps(self, numbers: Sequence[int]) -> Floats:
+        """[area, map]"""
 
 
 def split(count: int, size: int) -> list[range]:
@@ -29,7 +35,7 @@ def gather(
     return results
 
 
-def _draw_and_score(shared: tuple[Sampler, Callable[[Floats, range], Any]], numbers: range) -> Any:
+def _draw_and_score(shared: tuple[MapSource, Callable[[Floats, range], Any]], numbers: range) -> Any:
     sampler, score = shared
     return score(sampler.maps(numbers), numbers)
 
@@ -42,7 +48,9 @@ def over_null_maps(
     batch: int = LANES,
 ) -> list[Any]:
     """`score(counts[area, map], map numbers)` for each batch of null maps, in order."""
-    shared = (Sampler.under_null(study, simulation.key("null maps")), score)
+    key = simulation.key("null maps")
+    sampler = OverdispersedSampler(study.damping, key) if study.damping else Sampler.under_null(study, key)
+    shared = (sampler, score)
     batches = split(simulation.replicates, batch)
     with open_executor(simulation.threads, simulation.scheduler) as executor:
         return gather(executor, _draw_and_score, shared, batches, Progress(monitor, 1), 1)

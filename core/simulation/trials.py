@@ -5,10 +5,8 @@ from __future__ import annotations
 import os
 import tempfile
 import zipfile
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
 
 import numpy as np
 
@@ -20,14 +18,9 @@ from ..monitor import Progress
 from ..results import Nulls, Zone
 from ..search.base import Search
 from .executors import Executor
-from .replicates import split
+from .replicates import MapSource, split
 
 _BLOCK = 32
-
-
-class MapSource(Protocol):
-    def maps(self, numbers: Sequence[int]) -> Floats:
-        """[area, map]"""
 
 
 @dataclass(frozen=True)

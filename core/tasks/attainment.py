@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from ..report.chance import WHICH_P, cloud_section
 from ..report.document import Report
-from ..report.scan import WHICH_P, cloud_section
 from .job import Job, Outputs
 from .stored_run import StoredRun
 
@@ -16,7 +16,7 @@ def task(job: Job) -> Outputs:
     def report() -> Report:
         titles = {"Adjusted p": "p_value", "Attainment p": "p_attain", "Gumbel p": "p_gumbel"}
         sections = [
-            cloud_section(fronts, first[run.order], second[run.order], run.alpha),
+            cloud_section(fronts, first[run.order], second[run.order], run.sites[run.order], run.alpha),
             run.table({title: columns[name] for title, name in titles.items()}, WHICH_P),
         ]
         methods = (

@@ -6,7 +6,7 @@ from ..inputs.numbers import read_list
 from ..methods.besagnewell import besag_newell
 from ..report.circles import chance_section, circles_section
 from ..report.document import Report, Section
-from ..report.scan import describe_data, describe_simulation
+from ..report.sentences import describe_data, describe_simulation
 from .circle_outputs import circle_outputs, global_outputs
 from .job import Job, Outputs
 

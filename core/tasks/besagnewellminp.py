@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from ..inputs.numbers import read_list
 from ..methods.besagnewellminp import besag_newell_min_p
-from ..report.scan import Account, describe_caps
+from ..report.scan import Account
+from ..report.sentences import describe_caps
 from ..search.besagnewell import default_ks
 from .job import Job, Outputs
 from .scan_outputs import scan_outputs
@@ -12,7 +13,7 @@ from .scan_outputs import scan_outputs
 
 def task(job: Job) -> Outputs:
     ks = read_list(job["K"] or "", "K", whole=True)
-    result = besag_newell_min_p(job.study, ks=ks, **job.scan_options)
+    result = besag_newell_min_p(job.study, ks=ks, caps=job.caps, **job.scan_options)
     used = ks or default_ks(job.study.total)
     search = (
         f"Circles holding k cases (Besag and Newell 1991), for k from {min(used)} to {max(used):,}, were "

@@ -8,7 +8,7 @@ from ..inputs.numbers import read_list
 from ..methods.cuzickedwards import cuzick_edwards
 from ..report.circles import chance_section
 from ..report.document import Report, Section
-from ..report.scan import describe_data, describe_simulation
+from ..report.sentences import describe_data, describe_simulation
 from .circle_outputs import global_outputs
 from .job import Job, Outputs
 

@@ -48,7 +48,7 @@ def task(job: Job) -> Outputs:
     primary = run.ranks == 1
     if not primary.any():
         raise InputError("CLUSTERS lacks cluster 1, the only one that data-driven inference is defined for.")
-    size, statistic = int(run.best(run["n_areas"])), run.best(run["statistic"])
+    size, statistic = int(run.best(run["n_areas"])), run.best(run.tested)
     usual = Ranks(run.nulls["statistic"])
     by_size = BySize(run.nulls["n_areas"], run.nulls["statistic"], job["MIN_MATCHES"])
     band = by_size.band(size)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from ..inputs.numbers import read_list
 from ..methods.elliptic import elliptic_scan
-from ..report.scan import Account, describe_caps
+from ..report.scan import Account
+from ..report.sentences import describe_caps
 from .job import Job, Outputs
 from .scan_outputs import scan_outputs
 
@@ -17,6 +18,7 @@ def task(job: Job) -> Outputs:
         ratios=ratios,
         angles=angles,
         penalty=job["PENALTY"],
+        caps=job.caps,
         **job.scan_options,
     )
     search = (

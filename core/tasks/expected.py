@@ -104,7 +104,9 @@ def task(job: Job) -> Outputs:
     rows = [f"row {feature} ({label})" for feature, label in zip(table.features, labels)]
     subjects = {role: f"Field '{job[role.upper()]}'" for role in ("cases", "population")}
     columns = {
-        role: read_counts(table.field(job[role.upper()]), subjects[role], rows, job["DECIMAL"])
+        role: read_counts(
+            job.counts(role.upper(), "TABLE", "TABLE_ID") or [], subjects[role], rows, job["DECIMAL"]
+        )
         for role in subjects
     }
     usable = usable_rows(columns, subjects, rows, job["MISSING"], job.monitor)

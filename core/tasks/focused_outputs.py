@@ -10,7 +10,7 @@ from ..inference.focused import JOINT, FocusedResult
 from ..inputs.ids import read_labels
 from ..report import comparisons, maps
 from ..report.document import Report, Section
-from ..report.scan import describe_data
+from ..report.sentences import describe_data
 from ..results import Table
 from ..sources import Sources, locate_sources
 from ..study import Study

@@ -8,7 +8,7 @@ from ..inputs.numbers import split_list
 from ..methods.gam import gam
 from ..report.circles import circles_section
 from ..report.document import Report, Section
-from ..report.scan import describe_data
+from ..report.sentences import describe_data
 from .circle_outputs import circle_outputs
 from .job import Job, Outputs
 

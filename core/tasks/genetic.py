@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from ..neighbours import find_neighbours
-from ..report.scan import Account, describe_caps
+from ..report.scan import Account
+from ..report.sentences import describe_caps
 from ..search.genetic import Evolution, GeneticSearch
 from ..search.scan import run_scan
 from .job import Job, Outputs
@@ -19,12 +20,7 @@ def genetic_outputs(job: Job, pareto: bool, title: str, aim: str) -> Outputs:
     search = GeneticSearch(
         study, graph, job["DIRECTION"], job.caps, job["REGULARITY"], pareto, penalty, evolution
     )
-    result = run_scan(search, job.simulation, job.monitor, job.values.get("MAX_CLUSTERS", 0))
-    if not pareto and result.significant and len(result.clusters[0].ids) == job.caps.areas:
-        job.monitor.warn(
-            f"Cluster 1 fills the cap of {job.caps.areas} areas, so the true cluster may be larger. To see "
-            "its extent raise MAX_AREAS, but quote the p-value of the cap that you chose beforehand."
-        )
+    result = run_scan(search, **job.scan_options)
     source = "a supplied table of links" if "LINKS" in job.layers else f"{job['CONTIGUITY']} contiguity"
     text = (
         f"A genetic algorithm (scan {search.name} of Duarte 2009; {evolution.population} zones, "
@@ -32,7 +28,7 @@ def genetic_outputs(job: Job, pareto: bool, title: str, aim: str) -> Outputs:
         f"{describe_caps(job['DIRECTION'], job.caps)}, maximising {aim}. The observed map and every "
         "replicate received the same search."
     )
-    account = Account(f"{title} ({search.name})", text, ["kulldorff", "duarte"], "Scan statistic")
+    account = Account(title, text, ["kulldorff", "duarte"], "Scan statistic")
     return scan_outputs(job, result, account, search.regularity)
 
 

@@ -16,13 +16,13 @@ from .stored_run import StoredRun
 
 def task(job: Job) -> Outputs:
     run = StoredRun(job, fronts=False)
-    ranks, statistics = Ranks(run.nulls["statistic"]), run["statistic"]
+    ranks = Ranks(run.nulls["statistic"])
     fit, count = Gumbel.fit(ranks.values), run.nulls.replicates
     if np.isnan(fit.scale):
         raise InputError(
             "Every replicate in NULLS has the same statistic, so no curve fits. Use 'montecarlo'."
         )
-    columns = tail_fields(fit.standardise(statistics))
+    columns = tail_fields(run.judged(lambda nulls, values: Gumbel.fit(np.sort(nulls)).standardise(values)))
     gap = float(np.abs(1 - tail(fit.standardise(ranks.values)) - (np.arange(count) + 0.5) / count).max())
     if gap > 0.03 + 1.36 / count**0.5:
         job.monitor.warn(
@@ -37,7 +37,12 @@ def task(job: Job) -> Outputs:
             "below the line in the tail, Gumbel p-values are too large, which is the safe side."
         )
         sections = [
-            run.table({"Monte Carlo p": ranks.p_value(statistics), "Gumbel p": columns["p_gumbel"]}),
+            run.table(
+                {
+                    "Monte Carlo p": run.judged(lambda nulls, values: Ranks(nulls).p_value(values)),
+                    "Gumbel p": columns["p_gumbel"],
+                }
+            ),
             Section("Goodness of fit", note, gumbel_fit(ranks.values)),
         ]
         methods = (

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, require_range
 from ..inputs.checks import make_map, make_study
+from ..inputs.doubts import Doubts
+from ..inputs.fields import check_not_a_key, name_field
 from ..monitor import Monitor
 from ..neighbours import Neighbourhood
 from ..settings import Caps, Simulation
@@ -34,6 +36,15 @@ class Layer:
     fields: dict[str, list[Any]]
     wkb: list[str | None] | None = None
     crs: str | None = None
+
+    def has(self, name: str) -> bool:
+        return name.lower() in map(str.lower, self.fields)
+
+    def take(self, rows: Any) -> Layer:
+        """Only these rows."""
+        fields = {name: [values[row] for row in rows] for name, values in self.fields.items()}
+        wkb = self.wkb and [self.wkb[row] for row in rows]
+        return replace(self, features=[self.features[row] for row in rows], fields=fields, wkb=wkb)
 
     def field(self, name: str, remedy: str = "Choose one of its fields.") -> list[Any]:
         # Some formats change the letter case of field names.
@@ -65,17 +76,45 @@ class Job:
         return {"decimal": self.values.get("DECIMAL", "auto"), "field_names": names, "monitor": self.monitor}
 
     @cached_property
+    def doubts(self) -> Doubts:
+        return Doubts(self.values.get("ACCEPT") or (), self.monitor)
+
+    def counts(self, parameter: str, layer: str = "INPUT", id_field: str = "ID_FIELD") -> list[Any] | None:
+        """As `column`, for a field that must hold counts."""
+        if (values := self.column(parameter, layer)) is not None:
+            name, features = self[parameter], self.layers[layer].features
+            check_not_a_key(parameter, name, values, features, name == self.values.get(id_field), self.doubts)
+        return values
+
+    def _names(self) -> list[Any] | None:
+        if "NAME_FIELD" not in self.values or self["NAME_FIELD"]:
+            return self.column("NAME_FIELD")
+        fields = self.layers["INPUT"].fields
+        if name := name_field(fields):
+            self.monitor.info(f"Areas are named by the field '{name}'. Set NAME_FIELD to choose another.")
+        return fields[name] if name else None
+
+    @cached_property
     def areas(self) -> AreaMap:
         layer, (ids, x, y) = self.layers["INPUT"], map(self.column, ("ID_FIELD", "X_FIELD", "Y_FIELD"))
-        return make_map(layer.wkb, x=x, y=y, ids=ids, crs=layer.crs, features=layer.features, **self.reading)
+        return make_map(
+            layer.wkb,
+            x=x,
+            y=y,
+            ids=ids,
+            names=self._names(),
+            crs=layer.crs,
+            features=layer.features,
+            **self.reading,
+        )
 
     @cached_property
     def study(self) -> Study:
         return make_study(
             self.areas,
-            self.column("CASES"),
-            self.column("POPULATION"),
-            self.column("EXPECTED"),
+            self.counts("CASES"),
+            self.counts("POPULATION"),
+            self.counts("EXPECTED"),
             total_cases=self.values.get("TOTAL_CASES"),
             model=self.values.get("MODEL", "poisson"),
             missing=self["MISSING"],
@@ -93,11 +132,13 @@ class Job:
 
     @property
     def scan_options(self) -> dict[str, Any]:
-        """The keyword arguments that the scans with one objective share."""
+        """The keyword arguments of `run_scan`."""
+        require_range("PER", self["PER"], 1, 10**9)
+        names = ("SECONDARY", "OVERDISPERSION", "BORDER_RUNS")
         return {
-            "caps": self.caps,
+            **{name.lower(): self[name] for name in names if name in self.values},
             "simulation": self.simulation,
-            "max_clusters": self["MAX_CLUSTERS"],
+            "max_clusters": self.values.get("MAX_CLUSTERS", self.values.get("MAX_SITES")),
             "monitor": self.monitor,
         }
 

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from ..arrays import texts
+from ..inference.dispersion import damped
 from ..inputs.numbers import read_list
 from ..report import fronts
 from ..report.document import Section
-from ..report.scan import Account, describe_caps
+from ..report.scan import Account
+from ..report.sentences import describe_caps
 from ..results import Table
 from ..search.scan import run_scan
 from ..search.selective import SelectiveSearch
@@ -22,14 +25,19 @@ def task(job: Job) -> Outputs:
     search = SelectiveSearch(
         job.study, job["DIRECTION"], job.caps, read_list(job["FRACTIONS"] or "", "FRACTIONS")
     )
-    result = run_scan(search, job.simulation, job.monitor)
+    result = run_scan(search, **job.scan_options)
+
+    first_site = replace(result, clusters=result.sites[0] if result.clusters else [])
 
     @cache
     def set_fronts() -> Table:
-        zones, rank_of = (
-            search.set_fronts(),
-            {c.members.tobytes(): at for at, c in enumerate(result.clusters, 1)},
+        scanned = (
+            search.remade(damped(job.study, search.direction), job.caps)
+            if result.allows_dispersion
+            else search
         )
+        zones = scanned.set_fronts()
+        rank_of = {c.members.tobytes(): at for at, c in enumerate(first_site.clusters, 1)}
         ranks = np.array([rank_of.get(np.sort(zone.members).tobytes(), 0) for zone in zones], int)
         columns = {
             "run": texts([result.run] * len(zones)),
@@ -46,8 +54,8 @@ def task(job: Job) -> Outputs:
             "Each selective set keeps only the most suspect areas. The global front is the best of them all; "
             "knees mark its large jumps, where the cluster's structure changes."
         )
-        figure = fronts.set_fronts(sets, *map(result.column, ("llr", "occupation", "knee")))
-        return [Section("Fronts of the selective sets", note, figure)]
+        figure = fronts.set_fronts(sets, *map(first_site.column, ("llr", "occupation", "knee")))
+        return [Section("Fronts of the selective sets, at site 1", note, figure)]
 
     text = (
         f"The multi-objective circular scan (Moura 2006) searched circles within {len(search.sizes)} "

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ..inference.strips import Strips
+from ..report.chance import WHICH_P, strips_section
 from ..report.document import Report
-from ..report.scan import WHICH_P, strips_section
 from .job import Job, Outputs
 from .stored_run import StoredRun
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .. import defaults
 from ..arrays import texts
 from ..kernels.jit import CACHE_ROOT
 from ..methods.power import GENETIC_METHODS, power_study
@@ -34,7 +35,7 @@ def task(job: Job) -> Outputs:
         checkpoints=Path(job["CHECKPOINTS"] or CACHE_ROOT / "studies"),
         monitor=job.monitor,
     )
-    methods = list(rows)
+    methods, labels = list(rows), [defaults.METHOD_LABELS[method] for method in rows]
     columns = {name: np.array([row[name] for row in rows.values()]) for name in rows[methods[0]]}
 
     def figures(rule: str) -> dict[str, list[str]]:
@@ -45,7 +46,7 @@ def task(job: Job) -> Outputs:
             "ppv": "PPV",
             "overlap": "Overlap",
         }
-        table = {"Method": methods}
+        table = {"Method": labels}
         for name, title in titles.items():
             cells = zip(*(columns[name + rule + end] for end in ("", "_low", "_high")))
             table[title] = [f"{value:.3f} ({low:.2f}–{high:.2f})" for value, low, high in cells]
@@ -54,8 +55,8 @@ def task(job: Job) -> Outputs:
     def report() -> Report:
         strongest, closest = (int(columns[name].argmax()) for name in ("power", "overlap"))
         finding = (
-            f"At a relative risk of {risk:.2f}, {methods[strongest]} raised the alarm most often "
-            f"({columns['power'][strongest]:.0%} of maps), and {methods[closest]} drew the cluster most "
+            f"At a relative risk of {risk:.2f}, {labels[strongest]} raised the alarm most often "
+            f"({columns['power'][strongest]:.0%} of maps), and {labels[closest]} drew the cluster most "
             f"closely (overlap {columns['overlap'][closest]:.2f})."
         )
         honest = (
@@ -70,7 +71,7 @@ def task(job: Job) -> Outputs:
         )
         note = "Bars are 95% intervals: methods whose bars overlap widely are not told apart by this study."
         sections = [
-            Section("Comparison", note, power_comparison(methods, columns, simulation.alpha)),
+            Section("Comparison", note, power_comparison(labels, columns, simulation.alpha)),
             Section("What you get", honest, table=figures("")),
             Section("By the thesis's rule", paper, table=figures("_paper")),
             Section(

@@ -8,17 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import texts
+from ..arrays import ratio, texts
+from ..inference.rates import rate
 from ..neighbours import find_neighbours
 from ..regularity import Regularity
 from ..report.scan import Account, scan_report
-from ..results import Cluster, ScanResult, Table, Window
+from ..results import Cluster, Nulls, ScanResult, Table, Window
 from ..study import AreaMap, Study
 from .job import Job, Outputs
 from .tables import area_table, dissolved
 
 _REGULARITY = ("compact", "connect", "cohesion", "pieces")
-_WHOLE = {"pieces", "knee", "set_size", "k"}
+_WHOLE = {"pieces", "knee", "set_size", "k", "site", "outline", "added", "round"}
 
 
 def _column(name: str, values: Sequence[Any]) -> Any:
@@ -59,6 +60,18 @@ def _regularity_among(job: Job, study: Study, clusters: Sequence[Cluster]) -> Re
     return Regularity(study, find_neighbours(study.areas, job.neighbourhood, job.monitor, among=members))
 
 
+def _place_columns(result: ScanResult, per: float) -> dict[str, Any]:
+    study, count = result.study, len(result.clusters)
+    own = np.array([rate(study, cluster, per) for cluster in result.clusters]).reshape(-1, 3).T
+    people = math.nan if study.population is None else study.population.sum()
+    whole = zip(("per", "map_pop", "map_rate", "map_low", "map_high"), (per, people, *rate(study, per=per)))
+    return {
+        "name": texts(cluster.name for cluster in result.clusters),
+        **dict(zip(("rate", "rate_low", "rate_high"), own)),
+        **{name: np.full(count, float(value)) for name, value in whole},
+    }
+
+
 def _clusters(job: Job, result: ScanResult, regularity: Regularity | None, fields: Sequence[str]) -> Table:
     clusters, study = result.clusters, result.study
     columns = {**_identity(result), **count_columns(clusters)}
@@ -74,28 +87,63 @@ def _clusters(job: Job, result: ScanResult, regularity: Regularity | None, field
             {f"objective{at}": texts([name] * len(clusters)) for at, name in enumerate(result.objectives, 1)}
         )
     columns["alpha"] = np.full(len(clusters), result.simulation.alpha)
+    # After the released fields, for the scripts that go by position.
+    columns.update(_place_columns(result, job["PER"]))
+    own = ["site", "outline"] if result.is_front else ["added", "round"]
+    own += ["tested"] * any("tested" in cluster.extra for cluster in clusters)
+    columns.update({name: _column(name, [c.extra.get(name, math.nan) for c in clusters]) for name in own})
     return dissolved(study.areas, [cluster.members for cluster in clusters], columns)
 
 
-def _areas(result: ScanResult) -> Table:
-    ranks, p_values = np.ma.masked_all(len(result.study), int), np.full(len(result.study), np.nan)
-    for rank, cluster in reversed(list(enumerate(result.clusters, 1))):
+def _areas(result: ScanResult, per: float) -> Table:
+    study = result.study
+    ranks, p_values = np.ma.masked_all(len(study), int), np.full(len(study), np.nan)
+    # A site's best outline keeps its areas, even where an earlier site's lesser outlines reach them.
+    ranked = sorted(enumerate(result.clusters, 1), key=lambda pair: pair[1].extra.get("outline", 1) > 1)
+    for rank, cluster in reversed(ranked):
         ranks[cluster.members], p_values[cluster.members] = rank, cluster.p_value
-    share = {"cs_share": result.share} if result.is_front else {}
-    return area_table(result.study, {"cs_cluster": ranks, "cs_p": p_values, **share})
+    columns = {
+        "cs_cluster": ranks,
+        "cs_p": p_values,
+        **({"cs_share": result.share} if result.is_front else {}),
+    }
+    columns["cs_rate"] = per * ratio(
+        study.cases, np.zeros(len(study)) if study.population is None else study.population
+    )
+    if result.border is not None:
+        columns["cs_border"] = result.border
+    return area_table(study, columns)
 
 
 def _members(result: ScanResult) -> Table:
-    ranks = np.repeat(np.arange(len(result.clusters)) + 1, [len(cluster.ids) for cluster in result.clusters])
+    study, groups = result.study, [cluster.members for cluster in result.clusters]
+    ranks = np.repeat(np.arange(len(groups)) + 1, [len(members) for members in groups])
+    at = np.array(
+        [area for members in groups for area in members[np.argsort(study.areas.rows[members])]], int
+    )
     return Table(
-        {"cluster": ranks, "area_id": texts(id_ for cluster in result.clusters for id_ in cluster.ids)}
+        {
+            "cluster": ranks,
+            "area_id": texts(study.areas.ids[area] for area in at),
+            "name": texts(map(study.areas.name, at)),
+            "observed": study.cases[at],
+            "expected": study.expected[at],
+            "excess": (study.cases - study.expected)[at],
+        }
     )
 
 
 def _nulls(result: ScanResult) -> Table:
-    rows = len(result.nulls["replicate"])
-    counts = np.full(rows, result.nulls.replicates)
-    return Table({"run": texts([result.run] * rows), **result.nulls.columns, "replicates": counts})
+    rounds = [result.nulls, *result.later_nulls]
+    columns, rows = Nulls.join(rounds).columns, [len(nulls["replicate"]) for nulls in rounds]
+    columns = {
+        "run": texts([result.run] * sum(rows)),
+        **columns,
+        "replicates": np.full(sum(rows), result.nulls.replicates),
+    }
+    if result.later_nulls:
+        columns["round"] = np.repeat(np.arange(len(rounds)) + 1, rows)
+    return Table(columns)
 
 
 def _windows(result: ScanResult) -> Table:
@@ -110,7 +158,8 @@ def _windows(result: ScanResult) -> Table:
                 areas.centres[window.centre], radius * window.ratio, radius, window.angle
             )
     columns = {name: result.column(name) for name in ("observed", "expected", "p_value")}
-    return Table({**_identity(result), **columns, **_window_columns(areas, windows)}, shapes)
+    names = texts(cluster.name for cluster in result.clusters)
+    return Table({**_identity(result), **columns, **_window_columns(areas, windows), "name": names}, shapes)
 
 
 def scan_outputs(
@@ -126,12 +175,13 @@ def scan_outputs(
         job.monitor.warn("No zone within the caps departs from expectation, so there is no cluster to list.")
     return {
         "CLUSTERS": lambda: _clusters(job, result, regularity, fields),
-        "AREAS": lambda: _areas(result),
+        "AREAS": lambda: _areas(result, job["PER"]),
         "MEMBERS": lambda: _members(result),
         "NULLS": lambda: _nulls(result),
         "WINDOWS": lambda: _windows(result),
-        "REPORT": lambda: scan_report(result, account),
+        "REPORT": lambda: scan_report(result, account, job["PER"]),
         "LLR": best.llr if best else 0.0,
         "P_VALUE": best.p_value if best else 1.0,
         "N_SIGNIFICANT": len(result.significant),
+        **({"N_SITES": len(result.findings)} if result.is_front else {}),
     }

@@ -6,7 +6,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..inputs.numbers import read_counts, require_present
 from ..methods.score import distance_exposure, score_test
-from ..report.scan import describe_simulation
+from ..report.sentences import describe_simulation
 from .focused_outputs import focused_outputs, read_sources
 from .job import Job, Outputs
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..methods.stone import stone_test
-from ..report.scan import describe_simulation
+from ..report.sentences import describe_simulation
 from .focused_outputs import focused_outputs, read_sources
 from .job import Job, Outputs
 

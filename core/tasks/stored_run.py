@@ -7,10 +7,11 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, texts
 from ..errors import InputError, first_few, require_range
 from ..figures import number
 from ..inference.fronts import NullFronts, objectives_among
+from ..inputs.ids import as_text
 from ..inputs.numbers import read_numbers, require_present
 from ..report.document import Report, Section
 from ..results import Nulls, Table
@@ -42,6 +43,13 @@ def _read_nulls(layer: Layer, objectives: tuple[str, ...]) -> Nulls:
     return Nulls(count, columns)
 
 
+def _by_round(layer: Layer) -> dict[float, Layer]:
+    if not layer.has("round"):
+        return {1: layer}
+    rounds = _numbers(layer, "round")
+    return {at: layer.take(np.flatnonzero(rounds == at)) for at in np.unique(rounds)}
+
+
 class StoredRun:
     def __init__(self, job: Job, fronts: bool) -> None:
         self._clusters, table = job.layers["CLUSTERS"], job.layers["NULLS"]
@@ -66,13 +74,44 @@ class StoredRun:
             )
         if not fronts and len(self.objectives) == 2:
             raise InputError("These tables hold Pareto fronts. Use 'attainment' or 'paretostrips' on them.")
-        self.nulls = _read_nulls(table, self.objectives)
+        self._rounds = {at: _read_nulls(part, self.objectives) for at, part in _by_round(table).items()}
+        self._round = self._optional("round", np.ones(len(self._clusters.features)))
+        if lacking := sorted({1, *self._round} - set(self._rounds)):
+            raise InputError(
+                f"NULLS lacks round {lacking[0]:.0f} of this iterative scan. Clear its filter and selection."
+            )
+        self.nulls = self._rounds[1]
         self.ranks = self["cluster"]
         self.order = np.argsort(self.ranks)
 
     def __getitem__(self, name: str) -> Floats:
         """A column of CLUSTERS, in the table's own order."""
         return _numbers(self._clusters, name)
+
+    def _optional(self, name: str, otherwise: Floats) -> Floats:
+        """A column that only some scans fill, and that release 1.0.0 did not write."""
+        if not self._clusters.has(name):
+            return otherwise
+        values = read_numbers(
+            self._clusters.field(name), f"Field '{name}' of CLUSTERS", self._clusters.features, "point"
+        )
+        return np.where(np.isnan(values), otherwise, values)
+
+    @property
+    def tested(self) -> Floats:
+        """What is ranked among the null maps."""
+        return self._optional("tested", self["statistic"])
+
+    @property
+    def sites(self) -> Floats:
+        return self._optional("site", np.ones(len(self.ranks)))
+
+    def judged(self, judge: Callable[[Floats, Floats], Any]) -> Floats:
+        """`judge(null statistics, clusters' statistics)`, each cluster against its own round's null maps."""
+        values, tested = np.empty(len(self.ranks)), self.tested
+        for at, nulls in self._rounds.items():
+            values[self._round == at] = judge(nulls["statistic"], tested[self._round == at])
+        return values
 
     def best(self, values: Floats, otherwise: float = np.nan) -> float:
         return float(values[self.order[0]]) if len(self.order) else otherwise
@@ -91,7 +130,16 @@ class StoredRun:
         )
 
     def table(self, columns: Mapping[str, Floats], note: str = "") -> Section:
-        shown = {"Cluster": self.ranks, "Areas": self["n_areas"], "Statistic": self["statistic"], **columns}
+        named = (
+            {"Place": texts(map(as_text, self._clusters.field("name")))} if self._clusters.has("name") else {}
+        )
+        shown = {
+            "Cluster": self.ranks,
+            **named,
+            "Areas": self["n_areas"],
+            "Statistic": self["statistic"],
+            **columns,
+        }
         return Section("Clusters", note, table={title: values[self.order] for title, values in shown.items()})
 
     def outputs(self, columns: Mapping[str, Any], p_values: Floats, report: Callable[[], Report]) -> Outputs:

@@ -12,7 +12,7 @@ import threading
 import traceback
 from typing import IO, Any
 
-from ..errors import InputError
+from ..errors import InputError, with_labels
 from ..monitor import Monitor
 
 
@@ -40,7 +40,13 @@ def answer(request: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
     for name in sorted(request["wanted"], key=lambda name: name == "REPORT"):
         made = outputs[name]()
         reply[name] = (
-            encode(made) if isinstance(made, Table) else made.html(monitor.warnings, request["settings"])
+            encode(made)
+            if isinstance(made, Table)
+            else made.html(
+                [with_labels(text, request["labels"]) for text in monitor.warnings],
+                request["settings"],
+                request["subject"],
+            )
         )
     return reply
 

@@ -44,7 +44,7 @@ class Rules(NamedTuple):
     pareto: bool
     penalty: float
     max_areas: int
-    max_measure: float
+    max_extent: float
 
 
 class Arena(NamedTuple):
@@ -150,6 +150,6 @@ def judge(arena: Arena, llr: float, bar: float, surely_connected: bool) -> float
 def score(arena: Arena, bar: float, surely_connected: bool) -> float:
     """`judge`, for a zone whose caps and LLR are not yet known."""
     sums = arena.zone.sums[0]
-    if sums.size > arena.rules.max_areas or sums.measure > arena.rules.max_measure:
+    if sums.size > arena.rules.max_areas or sums.extent > arena.rules.max_extent:
         return REJECTED
     return judge(arena, zone_llr(arena.model, sums.cases, sums.measure), bar, surely_connected)

@@ -32,7 +32,7 @@ def grow(arena: Arena, origin: int, child: Ints) -> float:
             for edge in range(zone.nodes[member].first, zone.nodes[member].stop):
                 node = zone.nodes[zone.adjacent[edge]]
                 measure = sums.measure + node.measure
-                if node.position >= 0 or node.barred or measure > arena.rules.max_measure:
+                if node.position >= 0 or node.barred or sums.extent + node.extent > arena.rules.max_extent:
                     continue
                 # The signed square of the z-score ranks additions nearly as the LLR does, with no logarithm.
                 excess = (sums.cases + node.cases - measure * model.rate) * (1 if model.high else -1)
@@ -106,7 +106,7 @@ def cross(arena: Arena, mother: Ints, father: Ints, child: Ints, orders: Ints) -
     # Dropping lazily lets a child hold more of both parents than either has areas.
     eagerness, arrived, best = chance(arena), 0, REJECTED
     while arrived < arriving or leaving:
-        too_large = sums.size > rules.max_areas or sums.measure > rules.max_measure
+        too_large = sums.size > rules.max_areas or sums.extent > rules.max_extent
         if leaving and (too_large or arrived == arriving or chance(arena) < eagerness / 2):
             leaving -= 1
             zones.drop(zone, orders[0, leaving])
@@ -146,17 +146,19 @@ def mutate(arena: Arena, child: Ints, steps: int, heat: float) -> None:
     for step in range(steps):
         kind = chance(arena)
         entering = _border_area(arena) if kind < 0.75 else -1
-        size, cases, measure, leaving = sums.size, sums.cases, sums.measure, -1
+        size, cases, measure, extent, leaving = sums.size, sums.cases, sums.measure, sums.extent, -1
         if entering >= 0:
             size += 1
             cases += zone.nodes[np.uint64(entering)].cases
             measure += zone.nodes[np.uint64(entering)].measure
-        if kind > 0.45 or size > rules.max_areas or measure > rules.max_measure:
+            extent += zone.nodes[np.uint64(entering)].extent
+        if kind > 0.45 or size > rules.max_areas or extent > rules.max_extent:
             leaving = zone.members[below(arena, sums.size)]
             size -= 1
             cases -= zone.nodes[np.uint64(leaving)].cases
             measure -= zone.nodes[np.uint64(leaving)].measure
-        if size == 0 or measure > rules.max_measure or (entering < 0 and leaving < 0):
+            extent -= zone.nodes[np.uint64(leaving)].extent
+        if size == 0 or extent > rules.max_extent or (entering < 0 and leaving < 0):
             continue
         bar = current + best * heat * (1 - step / steps) * math.log(1 - chance(arena))
         if not may_reach(arena.model, cases, measure, bar):

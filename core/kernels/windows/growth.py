@@ -73,3 +73,30 @@ def grow_windows(keys: Ints, measure: Floats, caps: Floats) -> Windows:
         at = start[row]
         start[row + 1] = at + _grow(keys[row], squares[row], measure, caps, area[at:], sums[at:])
     return Windows(start, area[: start[-1]].copy(), sums[: start[-1]].copy())
+
+
+@kernel
+def most_before_barred(keys: Ints, barred: Ints) -> int:
+    """The most areas that any row of unsorted keys has ahead of its first barred one."""
+    most = 0
+    for row in range(len(keys)):
+        first = keys[row, barred[0]]
+        for area in barred:
+            first = min(first, keys[row, area])
+        ahead = 0
+        for area in range(keys.shape[1]):
+            ahead += keys[row, area] < first
+        most = max(most, ahead)
+    return most
+
+
+@kernel
+def running_totals(windows: Windows, values: Floats) -> Floats:
+    """In the form of `Windows.measure`."""
+    totals = np.empty(len(windows.area))
+    for centre in range(len(windows.start) - 1):
+        total = 0.0
+        for w in range(windows.start[centre], windows.start[centre + 1]):
+            total += values[windows.area[w]]
+            totals[w] = total if windows.measure[w] >= 0 else -1.0
+    return totals

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Bools, Floats, Ints
 from .. import simd
 from ..front import Front, insert, second_to_beat
 from ..jit import inline, inner, kernel
@@ -37,14 +37,15 @@ class Circles(NamedTuple):
     code_unit: float
     measure: Floats
     population: Floats
-    max_measure: float
+    extent: Floats  # what the population cap counts: the measure, before any damping
+    max_extent: float
     max_areas: int
 
 
 class Ranking(NamedTuple):
     areas: Ints  # most suspect first
     rank: Ints  # by area
-    amounts: Floats  # [rank]: the cases, measure and population
+    amounts: Floats  # [rank]: the cases, measure, population and extent
     stride: int  # rows of `Scratch.codes` for each area
 
 
@@ -90,12 +91,14 @@ def fill_circles(circles: Circles, keys: Ints, first_centre: int, max_square: fl
 
 
 @kernel
-def rank_areas(model: Likelihood, cases: Floats, measure: Floats) -> Ints:
-    """The areas from the most to the least suspect, by their own signed LLR."""
+def rank_areas(model: Likelihood, cases: Floats, measure: Floats, barred: Bools) -> Ints:
+    """The areas from the most to the least suspect, by their own signed LLR; the barred ones last."""
     doubt = np.empty(len(cases))
     for area in range(len(cases)):
         value = llr(model, cases[area], measure[area])
         doubt[area] = -value if (cases[area] > measure[area] * model.rate) == model.high else value
+        if barred[area]:
+            doubt[area] = np.inf
     return np.argsort(doubt, kind="mergesort")
 
 
@@ -191,7 +194,7 @@ def _scan_zones(
         simd.store(bounds, i, simd.splat(bounds, 0))
         simd.store(outside, i, simd.splat(bounds, TOP_CODE))
 
-    count = measure = population = 0.0
+    count = measure = population = extent = 0.0
     size = marked = waiting = lowest = 0
     scale, cover = _steps_per_person(circles, 0), Cover(0.0, -1, 0)
     for row in range((length + LANES - 1) // LANES):
@@ -200,10 +203,11 @@ def _scan_zones(
             position = np.uint64(row * LANES + simd.lowest_bit(lanes))
             lanes &= lanes - 1
             rank = np.int64(simd.element(scratch.nearby, position))
-            count += simd.element(ranking.amounts, 3 * rank)
-            measure += simd.element(ranking.amounts, 3 * rank + 1)
-            population += simd.element(ranking.amounts, 3 * rank + 2)
-            if measure > circles.max_measure or size == circles.max_areas:
+            count += simd.element(ranking.amounts, 4 * rank)
+            measure += simd.element(ranking.amounts, 4 * rank + 1)
+            population += simd.element(ranking.amounts, 4 * rank + 2)
+            extent += simd.element(ranking.amounts, 4 * rank + 3)
+            if extent > circles.max_extent or size == circles.max_areas:
                 return
             members[np.uint64(size)], scratch.unfolded[np.uint64(waiting)] = rank, rank
             size += 1
@@ -255,13 +259,19 @@ def _scan_centre(
 
 @kernel
 def scan_sets(
-    circles: Circles, model: Likelihood, cases: Floats, sizes: Ints, known: float, scratch: Scratch
+    circles: Circles,
+    model: Likelihood,
+    cases: Floats,
+    barred: Bools,
+    sizes: Ints,
+    known: float,
+    scratch: Scratch,
 ) -> Ints:
     """Leaves in `scratch` the front over the sets of these falling sizes; returns each area's rank.
 
     `known` is the LLR of a zone with occupation 1, or 0. It enters the front as a set of size 0.
     """
-    ranked = rank_areas(model, cases, circles.measure).astype(np.uint16)
+    ranked = rank_areas(model, cases, circles.measure, barred).astype(np.uint16)
     rank = np.empty(len(ranked), np.uint16)
     for position in range(len(ranked)):
         rank[ranked[position]] = position
@@ -278,7 +288,9 @@ def scan_sets(
         source, target = circles.code[ranked[row]], codes[row * stride * LANES :]
         for column in range(np.uint64(widest)):
             target[column] = source[ranked[column]]
-    amounts = np.column_stack((cases[ranked], circles.measure[ranked], circles.population[ranked]))
+    amounts = np.column_stack(
+        (cases[ranked], circles.measure[ranked], circles.population[ranked], circles.extent[ranked])
+    )
     for centre in ranked[:widest]:
         _scan_centre(circles, model, Ranking(ranked, rank, amounts, stride), sizes, centre, scratch)
     return rank

@@ -30,6 +30,7 @@ NODE = np.dtype(
         ("barred", "?"),
         ("cut", "?"),
         ("population", "f8"),
+        ("extent", "f8"),  # what the population cap counts: the measure, before any damping
         ("strength", "f8"),  # 1 - exp(-expected): the cost in cohesion of being a cut area
         ("visit", "i4"),
         ("low", "i4"),
@@ -43,6 +44,7 @@ SUMS = np.dtype(
         ("edges", "i8"),
         ("cases", "f8"),
         ("measure", "f8"),
+        ("extent", "f8"),
         ("surface", "f8"),
         ("key", "u8"),
         ("seated", "i8"),
@@ -70,6 +72,7 @@ def _account(zone: Zone, area: int, sign: int) -> None:
     sums.edges += sign * node.touching
     sums.cases += sign * node.cases
     sums.measure += sign * node.measure
+    sums.extent += sign * node.extent
     sums.surface += sign * node.surface
     sums.key ^= node.key
     sums.seated ^= bit
@@ -104,6 +107,6 @@ def load(zone: Zone, members: Ints) -> None:
     sums = zone.sums[0]
     while sums.size:
         drop(zone, zone.members[sums.size - 1])
-    sums.cases = sums.measure = sums.surface = 0.0  # sheds rounding drift
+    sums.cases = sums.measure = sums.extent = sums.surface = 0.0  # sheds rounding drift
     for area in members:
         add(zone, area)

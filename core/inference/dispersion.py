@@ -1,0 +1,137 @@
+"""Overdispersion: risks that differ from area to area for reasons that are not spatial.
+
+A count then has variance e + (v e)², v being the risks' coefficient of variation.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from ..arrays import Bools, Floats, Ints
+from ..study import Damping, Dispersion, Study
+
+_SMALLEST_BLOCK = 3
+_GRID, _PASSES, _LARGEST_VARIATION = 24, 3, 2.0
+_USUAL_RANGE = 0.3
+_IMPLAUSIBLE = 7.0  # this far under the highest log likelihood
+_EVIDENCE = 2.75  # standard deviations
+# Standard deviations below and above which a count adds no evidence: sooner on the side of missed clusters.
+_CLIPPED = {"high": (3.0, 1.5), "low": (1.5, 3.0), "both": (2.0, 2.0)}
+_HALF_WEIGHT = 7.0  # expected cases at which an area has half the weight of a very large one
+_INFLATION = 0.05  # below this, false alarms stay near their level
+_FEWEST_AREAS = 10
+_NONE = Dispersion(0.0, 0.0, np.zeros(1), np.ones(1))
+
+
+def _blocks(points: Floats) -> Ints:
+    """A label per point. Blocks are halved across their longer side for as long as both halves are enough."""
+    order, starts = np.arange(len(points)), np.zeros(1, np.int64)
+    while True:
+        sizes, placed = np.diff(starts, append=len(points)), points[order]
+        block = np.repeat(np.arange(len(starts)), sizes)
+        if not (large := sizes >= 2 * _SMALLEST_BLOCK).any():
+            return block[np.argsort(order)]
+        axis = (np.maximum.reduceat(placed, starts) - np.minimum.reduceat(placed, starts)).argmax(axis=1)
+        order = order[np.lexsort((placed[np.arange(len(points)), axis[block]], block))]
+        starts = np.union1d(starts, (starts + sizes // 2)[large])
+
+
+def log_likelihoods(cases: Floats, expected: Floats, block: Ints, variations: Floats) -> Floats:
+    """Negative binomial, less a constant, with Cox and Reid's adjustment for each block's fitted rate."""
+    counts, times = np.unique(cases[cases > 0], return_counts=True)
+    values = []
+    for variance in variations**2:
+        spread = variance * expected
+        value = -np.log(np.bincount(block, expected / (1 + spread))).sum() / 2
+        if variance:
+            rising = (
+                special.gammaln(counts) - special.betaln(counts, 1 / variance) + counts * np.log(variance)
+            )
+            value += times @ rising - (cases + 1 / variance) @ np.log1p(spread)
+        else:
+            value -= expected.sum()
+        values.append(value + cases @ np.log(expected))
+    return np.array(values)
+
+
+def _poisson_scale(study: Study) -> float:
+    """Binomial counts times this have a variance equal to their mean."""
+    return 1 / (1 - study.total / study.measure.sum()) if study.model == "bernoulli" else 1.0
+
+
+def _usable(study: Study, excluded: Bools) -> Ints:
+    # One person's outcome cannot show a spread of risks.
+    return np.flatnonzero((study.measure > (study.model == "bernoulli")) & ~excluded)
+
+
+def _estimate(study: Study, used: Ints, block: Ints) -> Dispersion:
+    """Each block of the `used` areas has a rate of its own."""
+    if len(used) < 2 or not study.cases[used].any():
+        return _NONE
+    informative = np.bincount(block, study.cases[used])[block] > 0
+    used, block = used[informative], np.unique(block[informative], return_inverse=True)[1]
+    cases, measure = study.cases[used] * _poisson_scale(study), study.measure[used]
+
+    def fitted(factors: Floats) -> Floats:
+        return measure * (np.bincount(block, factors * cases) / np.bincount(block, factors * measure))[block]
+
+    expected = fitted(np.ones(len(used)))
+    (poisson,) = log_likelihoods(cases, expected, block, np.zeros(1))
+    grid = np.append(0, np.geomspace(min(0.1 / np.sqrt(expected.max()), 0.1), _LARGEST_VARIATION, _GRID))
+    for _ in range(_PASSES):
+        plausible, likelihoods = grid, log_likelihoods(cases, expected, block, grid)
+        variation = float(grid[likelihoods.argmax()])
+        expected = fitted(1 / (1 + variation**2 * expected))
+        near = np.flatnonzero(likelihoods > likelihoods.max() - _IMPLAUSIBLE)
+        grid = np.linspace(grid[max(near[0] - 1, 0)], grid[min(near[-1] + 1, len(grid) - 1)], _GRID)
+    # Beforehand, no variation is taken to be as likely as some, and any amount of it as likely as another.
+    chances = np.exp(np.append(poisson, likelihoods) - max(poisson, likelihoods.max()))
+    chances[1:] *= (plausible[1] - plausible[0]) / _USUAL_RANGE
+    inflation = variation**2 * float(expected @ expected / expected.sum())
+    return Dispersion(variation, inflation, np.append(0, plausible), chances / chances.sum())
+
+
+def _evidence(study: Study, used: Ints, direction: str) -> float:
+    """A score test, in standard deviations. Counts are clipped, so a few hot areas cannot pass it alone."""
+    cases, measure = study.cases[used], study.measure[used]
+    weights = 1 / (_HALF_WEIGHT + measure * cases.sum() / measure.sum())
+    expected = measure * (weights @ cases / (weights @ measure))
+    below, above = np.outer(_CLIPPED[direction], np.sqrt(expected / _poisson_scale(study)))
+
+    def scores(counts: Floats) -> Floats:
+        clipped = np.clip(counts, expected - below, np.maximum(expected + above, 3))
+        return ((clipped - expected) ** 2 - clipped / _poisson_scale(study)) * weights
+
+    generator, shape = np.random.default_rng(0), (int(np.clip(100_000 // len(used), 60, 400)), len(used))
+    if study.model == "bernoulli":
+        nulls = scores(generator.binomial(measure.astype(np.int64), expected / measure, shape))
+    else:
+        nulls = scores(generator.poisson(expected, shape))
+    spread = np.sqrt(nulls.var(axis=0, ddof=1).sum())
+    return float((scores(cases).sum() - nulls.mean(axis=0).sum()) / spread) if spread else 0.0
+
+
+def overdispersion_outside(study: Study, clusters: Bools, direction: str) -> Dispersion | None:
+    """None unless it is both beyond doubt and large enough to matter."""
+    used = _usable(study, clusters)
+    if (
+        len(used) < _FEWEST_AREAS
+        or not study.cases[used].any()
+        or _evidence(study, used, direction) <= _EVIDENCE
+    ):
+        return None
+    dispersion = _estimate(study, used, np.zeros(len(used), np.int64))
+    return dispersion if dispersion.inflation > _INFLATION else None
+
+
+def damped(study: Study, direction: str) -> Study:
+    """Each area's cases and measure weighted so that the count's variance equals its mean again."""
+    used = _usable(study, study.barred)
+    # Only differences within small blocks of nearby areas count, so that a true cluster adds little.
+    dispersion = _estimate(study, used, _blocks(study.areas.space.to_plane(study.areas.centres[used])))
+    factors = 1 / (1 + dispersion.variation**2 * study.expected * _poisson_scale(study))
+    damping = Damping(study, factors, dispersion, direction)
+    return replace(study, cases=study.cases * factors, measure=study.measure * factors, damping=damping)

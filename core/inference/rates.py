@@ -1,0 +1,36 @@
+"""Rates with 95% intervals."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import defaults
+from ..errors import require_range
+from ..results import Cluster
+from ..study import Study
+from .intervals import count_interval, proportion_interval
+
+
+class Rate(NamedTuple):
+    """NaN where there is no population."""
+
+    value: Any
+    low: Any
+    high: Any
+
+
+def rate_of(cases: Any, base: Any, per: float = 1.0, bernoulli: bool = False) -> Rate:
+    """Exact intervals: Garwood's, or Clopper and Pearson's for cases among `base` people."""
+    cases, base = np.asarray(cases, float), np.where(np.asarray(base) > 0, base, np.nan)
+    low, high = proportion_interval(cases, base) if bernoulli else np.array(count_interval(cases)) / base
+    return Rate(*(per * np.where(np.isnan(base), np.nan, value)[()] for value in (cases / base, low, high)))
+
+
+def rate(study: Study, cluster: Cluster | None = None, per: float = defaults.PER) -> Rate:
+    """A cluster's, or the whole map's. The interval does not allow for the search that chose the cluster."""
+    require_range("PER", per, 1, 10**9)
+    people = np.nan if study.population is None else study.population.sum()
+    cases, people = (cluster.observed, cluster.population) if cluster else (study.total, people)
+    return rate_of(cases, people, per, study.model == "bernoulli")

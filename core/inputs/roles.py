@@ -1,0 +1,49 @@
+"""What a field's name says that it holds. Plain Python, since the dialogs use it too."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_NAME = "name|nome|nombre|nom|naam|namn|navn|nazwa|nazev|nimi"
+_CASES = (
+    "cases?|casos?|cas|casi|falle|faelle|deaths?|obitos|mortes|muertes|defunciones|deces|observed|obs|events?"
+    "|counts?|crimes?|incidents?|homicides?|homicidios"
+)
+_PEOPLE = "population|pop|popn|totpop|populacao|poblacion|popolazione|einwohner|inhabitants|habitantes|people|persons"
+# Each role's patterns, surest first, over a name's words in lower case.
+_PATTERNS = {
+    "name": (_NAME, rf"({_NAME}|nm) .*|.* ({_NAME})|namelsad.*|adm \d (en|pt|es|fr)|[a-z]+ \d+ nm"),
+    "cases": ("cs cases", _CASES, rf"(.* )?({_CASES})( .*)?"),
+    "population": ("cs pop", _PEOPLE, rf"(.* )?({_PEOPLE})( .*)?"),
+    "expected": ("cs expect", "expected( cases)?|esperados?|attendus?"),
+}
+_NOT_A_COUNT = re.compile(r"\b(rate|ratio|taxa|tasa|taux|pct|percent|per|dens\w*|id|code|cod|date|exp\w*)\b")
+_KEY = re.compile(r"(.* )?(fid|objectid|oid|gid|id|geoid|pk|rowid|fips)( \d+)?|row( n\w*)?|index|unnamed 0")
+
+
+def words(name: str) -> str:
+    letters = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+|[^\W\d_]+", letters)).lower()
+
+
+def is_key(name: str) -> bool:
+    return bool(_KEY.fullmatch(words(name)))
+
+
+def likely(role: str, names: Iterable[str]) -> list[list[str]]:
+    """The fields that may have this role, in tiers from the surest. No tier is empty."""
+    left, tiers = {name: words(name) for name in names if not is_key(name)}, []
+    if role in ("cases", "population"):
+        left = {name: text for name, text in left.items() if not _NOT_A_COUNT.search(text)}
+    for pattern in _PATTERNS[role]:
+        tiers.append([name for name, text in left.items() if re.fullmatch(pattern, text)])
+        left = {name: text for name, text in left.items() if name not in tiers[-1]}
+    return [tier for tier in tiers if tier]
+
+
+def obvious(role: str, names: Iterable[str]) -> str | None:
+    """The one field that has this role. Between equals, such as two years' cases, the user chooses."""
+    tiers = likely(role, names)
+    return tiers[0][0] if tiers and len(tiers[0]) == 1 else None

@@ -1,0 +1,45 @@
+"""The sections that set a result against the null maps."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..inference.fronts import OBJECTIVE_LABELS, NullFronts
+from ..inference.strips import Strips
+from . import distributions, fronts
+from .document import Section
+
+WHICH_P = (
+    "Quote the adjusted p-value: it allows for having looked along the whole front. The attainment, strip "
+    "and Gumbel p-values judge one point as if it had been chosen beforehand, and raise far more false "
+    "alarms."
+)
+
+
+def null_section(nulls: Any, observed: float, alpha: float, label: str, gumbel: bool = True) -> Section:
+    note = (
+        f"The statistic on each of {len(nulls):,} maps on which cases fell at random. The p-value is the "
+        "share of maps, this one included, that reach the observed value."
+    )
+    return Section(
+        "What chance produces", note, distributions.null_histogram(nulls, observed, alpha, label, gumbel)
+    )
+
+
+def cloud_section(null_fronts: NullFronts, first: Any, second: Any, sites: Any, alpha: float) -> Section:
+    note = (
+        f"Grey: the fronts of {null_fronts.count:,} maps on which cases fell at random. Points beyond the "
+        "orange line are significant. Thin lines are pointwise p-values: solid where the null maps reach "
+        "them, dotted where a Gumbel fit extends them."
+    )
+    return Section(
+        "The front against chance", note, fronts.null_cloud(null_fronts, first, second, sites, alpha)
+    )
+
+
+def strips_section(strips: Strips, null_fronts: NullFronts) -> Section:
+    level, reach = OBJECTIVE_LABELS[null_fronts.objectives[1]].lower(), OBJECTIVE_LABELS["llr"]
+    if null_fronts.by_ray:
+        level, reach = "the second objective's share of their sum", "Sum of the two objectives"
+    note = f"Null points by {level}, with the Gumbel fits behind the strip p-values."
+    return Section("Fit in each strip", note, distributions.strip_fits(strips, reach))

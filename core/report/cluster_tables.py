@@ -1,0 +1,134 @@
+"""A scan's tables: its clusters, their other outlines, and their members."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..errors import counted
+from ..figures import number
+from ..inference.fronts import OBJECTIVE_LABELS
+from ..inference.rates import Rate, rate_of
+from ..results import Cluster, ScanResult, by_excess
+from ..study import Study
+from .document import Fold, Section, Span
+from .sentences import interval
+
+
+def _estimates(study: Study, cases: Any, people: Any, expected: Any, per: float) -> dict[str, Any]:
+    """Rates where there is a population, and otherwise cases over expected cases."""
+    if study.population is None:
+        title, estimate, table = "Cases / expected", rate_of(cases, expected), {}
+    else:
+        title, estimate = f"Rate per {number(per)}", rate_of(cases, people, per, study.model == "bernoulli")
+        table = {"Population": people}
+    spans = [Span(interval(Rate(*row))) if np.isfinite(row[0]) else None for row in zip(*estimate)]
+    return {**table, "Cases": cases, title: estimate.value, "95% interval": spans, "Expected": expected}
+
+
+def _table(
+    result: ScanResult, numbers: Sequence[Any], clusters: Sequence[Cluster], per: float, whole: bool = False
+) -> dict[str, Any]:
+    study, shown = result.study, replace(result, clusters=list(clusters))
+
+    def column(name: str, of_map: Any = None) -> list[Any]:
+        return [*shown.column(name), *[of_map] * whole]
+
+    people = np.nan if study.population is None else study.population.sum()
+    totals = column("observed", study.total), column("population", people), column("expected", study.total)
+    table = {
+        "Site" if result.is_front and whole else "Cluster": [*numbers, *[""] * whole],
+        "Place": [c.name + "\u00a0†" * bool(c.extra.get("added")) for c in clusters] + ["Whole map"] * whole,
+        "Areas": [len(c.ids) for c in clusters] + [len(study)] * whole,
+        **_estimates(study, *totals, per),
+        "Relative risk": column("relative_risk"),
+        "Adjusted p" if result.is_front else "p": column("p_value"),
+        "LLR": column("llr"),
+    }
+    if (shown.column("statistic") != shown.column("llr")).any():
+        table["Statistic"] = column("statistic")
+    return table if result.is_front else {**table, "Gumbel p": column("p_gumbel")}
+
+
+def _note(result: ScanResult, shown: Sequence[Cluster]) -> str:
+    study = result.study
+    notes = [
+        "A cluster is named after its area with the most excess cases"
+        + (", or for low risk the most missing." if any(c.observed < c.expected for c in shown) else "."),
+        "Rates cover the same period as the cases." if study.population is not None else "",
+        "They are crude; the expected cases and relative risks use the expected counts that you gave."
+        if study.population is not None and study.measure is not study.population
+        else "",
+        "The intervals do not allow for the search, which picks places that chance has also favoured, so a "
+        "cluster's true risk is likely to be less extreme.",
+        "Nor do they allow for overdispersion; the p-values and the LLR do."
+        if result.allows_dispersion
+        else "",
+        "Relative risk compares a cluster with all the rest of the map."
+        if result.secondary != "iterative"
+        else "Expected cases and relative risk compare a cluster with the map less the clusters before it.",
+        f"With these replicates p cannot be below {number(1 / (result.nulls.replicates + 1))}"
+        + ("." if result.is_front else "; the Gumbel p extends it by a fitted curve."),
+        "† Not in SaTScan's usual list, which passes over a place when the best window around it reaches a "
+        "stronger cluster."
+        if any(c.extra.get("added") for c in result.clusters)
+        else "",
+        "Where a later search beat the first, its p-value is that of the first search's best, since a null "
+        "map gets only one."
+        if any(c.extra.get("tested", c.statistic) < c.statistic for c in shown)
+        else "",
+    ]
+    return " ".join(filter(None, notes))
+
+
+def clusters_section(result: ScanResult, per: float) -> Section:
+    """The significant clusters, with the others folded away; or those, when none is significant."""
+    best = [front[0] for front in result.sites]
+    count = len(result.findings) or len(best)
+    numbers, folds = range(1, len(best) + 1), []
+    if best[count:]:
+        others = _table(result, numbers[count:], best[count:], per)
+        folds = [Fold(f"{counted(len(best) - count, 'further candidate')}, not significant", others)]
+    return Section(
+        "Significant clusters" if result.findings else "Candidates, none of them significant",
+        _note(result, best[:count]),
+        table=_table(result, numbers[:count], best[:count], per, whole=True),
+        folds=folds,
+        whole_table=True,
+    )
+
+
+def outlines_fold(result: ScanResult, first: int, front: Sequence[Cluster], per: float) -> Fold:
+    """`first` is the number of the front's best cluster."""
+    table, shown = (
+        _table(result, range(first, first + len(front)), front, per),
+        replace(result, clusters=list(front)),
+    )
+    titles = {name: OBJECTIVE_LABELS[name] for name in result.objectives if name != "llr"}
+    titles.update(p_attain="Attainment p", p_strip="Strip p", p_gumbel="Gumbel p")
+    table.update({title: shown.column(name) for name, title in titles.items()})
+    return Fold(f"Table of {counted(len(front), 'outline')}", table)
+
+
+def members_section(result: ScanResult, per: float) -> Section:
+    study, folds = result.study, []
+    people = np.full(len(study), np.nan) if study.population is None else study.population
+    for at, (cluster, *_) in enumerate(result.sites, 1):
+        members = by_excess(study, cluster.members)
+        cases, expected = study.cases[members], study.expected[members]
+        table = {
+            "Area": [study.areas.name(area) for area in members],
+            "Id": [study.areas.ids[area] for area in members],
+            **_estimates(study, cases, people[members], expected, per),
+            "Excess cases": cases - expected,
+        }
+        doubt = "" if cluster.p_value <= result.simulation.alpha else " (not significant)"
+        folds.append(Fold(f"{'Site' if result.is_front else 'Cluster'} {at}: {cluster.name}{doubt}", table))
+    note = (
+        "Open a cluster to see its areas, by excess cases. A cluster can hold areas whose own rate is "
+        "ordinary."
+    )
+    return Section("Areas in each cluster", note, folds=folds)

@@ -1,0 +1,138 @@
+"""The rules that choose the clusters after the first."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import takewhile
+from typing import Callable
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+from ..errors import InputError
+from ..inference.fronts import NullFronts
+from ..kernels.likelihood import zone_llr
+from ..results import Zone
+from ..simulation.executors import open_executor
+from ..study import Study
+from .base import Candidates, Search
+
+Verdict = Callable[[Zone], bool]
+GINI_CAPS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50)
+
+
+def covered(study: Study, zones: Iterable[Zone]) -> Bools:
+    mask = study.barred
+    for zone in zones:
+        mask[zone.members] = True
+    return mask
+
+
+def _marked(zones: Iterable[Zone], own: Iterator[Zone]) -> Iterator[Zone]:
+    """With "added" for the zones that the search's own list lacks. Both come strongest first."""
+    seen, pending = set(), next(own, None)
+    for zone in zones:
+        while pending and pending.values["statistic"] >= zone.values["statistic"] * (1 - 1e-8):
+            seen.add(np.sort(pending.members).tobytes())
+            pending = next(own, None)
+        yield replace(zone, values={**zone.values, "added": np.sort(zone.members).tobytes() not in seen})
+
+
+def _survivors(search: Search, cases: Floats, is_significant: Verdict) -> list[Zone]:
+    """The plain scan's clusters that are still significant on the damped counts, strongest first.
+
+    Damping favours zones of many areas, so its own best zone often swallows the hot spots that were in doubt.
+    """
+    study, model = search.study, search.study.likelihood(search.direction, cases.sum())
+    plain, counts = (
+        search.remade(study.plain, search.caps),
+        cases / (study.damping.factors if study.damping else 1),
+    )
+    zones = []
+    for zone in takewhile(
+        is_significant, complete(plain, plain.candidates(counts, 0), counts, is_significant)
+    ):
+        llr = zone_llr(model, cases[zone.members].sum(), study.measure[zone.members].sum())
+        penalty = zone.values["statistic"] / zone.values["llr"]
+        zones.append(replace(zone, values={"llr": llr, "statistic": llr * penalty}))
+    return sorted(filter(is_significant, zones), key=lambda zone: -zone.values["statistic"])
+
+
+def complete(
+    search: Search, candidates: Candidates, cases: Floats, is_significant: Verdict
+) -> Iterator[Zone]:
+    """The significant zones of the search's own list, and the best of whatever lies outside them."""
+    if not search.hides_zones:
+        return iter(candidates)
+    kept = list(takewhile(is_significant, candidates))
+    if kept and search.study.damping:
+        kept = _survivors(search, cases, is_significant)
+    others = candidates.outside(covered(search.study, kept))
+    if not search.study.damping:
+        kept = [replace(zone, values={**zone.values, "added": False}) for zone in kept]
+        others = _marked(others, iter(candidates))
+    return heapq.merge(
+        kept, others, key=lambda zone: -zone.values["statistic"] * (1 - 1e-9 * zone.values.get("added", 0))
+    )
+
+
+def gini_coefficient(study: Study, zones: Sequence[Zone]) -> float:
+    """Of the Lorenz curve of cases against expected cases, over these zones and the rest of the map."""
+    groups = [*(zone.members for zone in zones), ~covered(study, zones)]
+    cases, expected = (
+        np.array([v[g].sum() for g in groups]) / study.total for v in (study.cases, study.expected)
+    )
+    order = np.argsort(np.arctan2(cases, expected))
+    return float(1 - expected[order] @ (2 * np.cumsum(cases[order]) - cases[order]))
+
+
+def gini(search: Search, is_significant: Verdict, key: int, threads: int) -> tuple[Search, list[Zone]]:
+    """The search at the best reporting cap, and its significant zones."""
+
+    def at_cap(_: None, cap: float) -> tuple[Search, list[Zone]]:
+        try:
+            capped = search.remade(search.study, replace(search.caps, population=cap))
+        except InputError:  # nothing fits so small a cap
+            return search, []
+        return capped, list(takewhile(is_significant, capped.observed(key)))
+
+    caps = [*(cap for cap in GINI_CAPS if cap < search.caps.population), search.caps.population]
+    with open_executor(threads) as executor:
+        lists = [found for _, found in sorted(executor.run(at_cap, None, caps), key=lambda pair: pair[0])]
+    return max(lists, key=lambda found: round(gini_coefficient(search.study, found[1]), 12))
+
+
+def present(study: Study, zone: Zone) -> Zone:
+    """Without the emptied areas that its window passes over."""
+    return replace(zone, members=zone.members[~study.barred[zone.members]])
+
+
+def can_be_scanned(search: Search, study: Study) -> bool:
+    """Whether what is left of a map still has cases to place, and a choice of where."""
+    measure = study.plain.measure[study.plain.measure > 0]
+    saturated = study.model == "bernoulli" and study.plain.total >= measure.sum()
+    fits = len(measure) > 1 and measure.min() <= measure.sum() * search.caps.population / 100
+    return bool(study.plain.null_total >= 2 and fits and not saturated)
+
+
+def peeled(search: Search, key: int) -> Iterator[Zone]:
+    """The best zone; the best once that is removed; and so on."""
+    while zone := next(iter(search.observed(key)), None):
+        yield present(search.study, zone)
+        if not can_be_scanned(search, rest := search.study.without(zone.members)):
+            return
+        search = search.remade(rest, search.caps)
+
+
+def sites(search: Search, candidates: Candidates, fronts: NullFronts) -> Iterator[list[Zone]]:
+    """A front outside the earlier fronts' best zones, again and again; each has its best zone first."""
+    barred = search.study.barred
+    while not barred.all() and (zones := list(candidates.outside(barred))):
+        scores = fronts.score(
+            *(np.array([zone.values[name] for zone in zones]) for name in search.objectives)
+        )
+        zones = [zones[at] for at in np.argsort(-scores, kind="stable")]
+        yield zones
+        barred[zones[0].members] = True

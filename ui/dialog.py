@@ -1,0 +1,84 @@
+"""Processing's own dialog, opened on a likely layer and its likely fields."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingUtils, QgsProject, QgsVectorLayer, QgsWkbTypes
+
+from ..core.inputs import roles
+from .result_layers import is_result
+
+_ROLES = {"CASES": "cases", "POPULATION": "population", "EXPECTED": "expected", "NAME_FIELD": "name"}
+
+
+def likely_fields(layer: Any) -> dict[str, str | None]:
+    keys = layer.primaryKeyAttributes()
+    names = [field.name() for at, field in enumerate(layer.fields()) if at not in keys]
+    chosen = {parameter: roles.obvious(role, names) for parameter, role in _ROLES.items()}
+    # Only a field plainly called name; among others the engine chooses by their values.
+    if chosen["NAME_FIELD"] and " " in roles.words(chosen["NAME_FIELD"]):
+        chosen["NAME_FIELD"] = None
+    # Of the layers with cs_expect, only those of 'Expected counts' hold more than the population says.
+    if chosen["EXPECTED"] == "cs_expect" and "cs_pop" not in names:
+        chosen["EXPECTED"] = None
+    return chosen
+
+
+def likely_layer(definition: Any, active: Any) -> Any:
+    """The active layer if it has counts; else one that has, and otherwise the most features."""
+
+    def merit(layer: Any) -> tuple[bool, bool, bool, int]:
+        names = layer.fields().names()
+        counted = any(roles.likely(role, names) for role in ("cases", "population", "expected"))
+        polygons = layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry
+        return not is_result(layer), counted or polygons, layer is active, layer.featureCount()
+
+    layers = QgsProcessingUtils.compatibleVectorLayers(QgsProject.instance(), definition.dataTypes())
+    return max((layer for layer in layers if layer.isSpatial()), key=merit, default=None)
+
+
+def preselect(algorithm: Any, panel: Any, active: Any) -> None:
+    wrappers, context = panel.wrappers, panel.processing_context
+
+    def follow(source: Any) -> None:
+        name = source.parameterDefinition().name()
+        value = source.parameterValue()
+        value = (
+            value.source.staticValue() if hasattr(value, "source") and not callable(value.source) else value
+        )
+        layer = QgsProcessingUtils.mapLayerFromString(value, context) if isinstance(value, str) else value
+        if not isinstance(layer, QgsVectorLayer) or followed.get(name) == layer.source():
+            return
+        followed[name] = layer.source()
+        for parameter, field in likely_fields(layer).items():
+            definition = algorithm.parameterDefinition(parameter)
+            if definition and definition.parentLayerParameterName() == name:
+                wrappers[parameter].setParameterValue(field, context)
+
+    followed: dict[str, str] = {}
+    if "INPUT" in wrappers and (layer := likely_layer(algorithm.parameterDefinition("INPUT"), active)):
+        wrappers["INPUT"].setParameterValue(layer, context)
+    for name in wrappers.keys() & {"INPUT", "TABLE"}:
+        wrappers[name].widgetValueHasChanged.connect(follow)
+        follow(wrappers[name])
+
+
+def preselecting_dialog(algorithm: Any, parent: Any) -> Any:
+    """None leaves the dialog to QGIS, as where its Processing plugin is laid out otherwise."""
+    from qgis.utils import iface
+
+    try:
+        from processing.gui.AlgorithmDialog import AlgorithmDialog
+    except ImportError:
+        return None
+
+    class Dialog(AlgorithmDialog):
+        def setParameters(self, parameters: dict[str, Any]) -> None:
+            # A run from the history or a script means just what it says, with no guesses left over.
+            cleared = dict.fromkeys(_ROLES) if "INPUT" in parameters and parameters.keys() & _ROLES else {}
+            super().setParameters({**cleared, **parameters})
+
+    dialog = Dialog(algorithm, parent=parent)
+    preselect(algorithm, dialog.mainWidget(), iface.activeLayer() if iface else None)
+    return dialog

@@ -1,0 +1,124 @@
+"""Gives a result layer its name, metadata, table order and style."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from qgis.core import (
+    QgsExpression,
+    QgsLayerMetadata,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProject,
+    QgsVectorLayer,
+)
+from qgis.PyQt import sip
+
+from ..processing_provider.translation import tr
+from . import styles
+
+_LEADING = (
+    *("cluster", "site", "outline", "name", "n_areas", "population", "observed"),
+    *("rate", "rate_low", "rate_high", "per", "map_rate", "expected", "rel_risk", "p_value"),
+)
+_LAST = ("llr", "statistic", "p_gumbel", "log10_pg", "run", "fid")
+_BENEATH = ("AREAS",)
+_RUN = "clusterscan/run"
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The run that made a layer."""
+
+    method: str
+    subject: str
+    settings: Sequence[tuple[str, str]]
+    alpha: float
+    values: Mapping[str, Any]
+
+    def title(self, output: str) -> str:
+        return " – ".join(filter(None, [output, self.subject, self.method]))
+
+    def metadata(self, output: str) -> Any:
+        metadata = QgsLayerMetadata()
+        metadata.setTitle(self.title(output))
+        lines = [tr("Made by Cluster Scan: {}").format(self.method)]
+        metadata.setAbstract("\n".join(lines + [f"{label}: {value}" for label, value in self.settings]))
+        return metadata
+
+
+def is_result(layer: Any) -> bool:
+    """By its fields, so that a saved one is known too."""
+    names = {name.lower() for name in layer.fields().names()}
+    return bool(names & {"cs_cluster", "cs_circles", "cs_dist", "cs_cut"}) or (
+        {"observed", "expected"} <= names and bool(names & {"llr", "p_value"})
+    )
+
+
+def _lead_with_rates(layer: Any) -> None:
+    def place(column: Any) -> int:
+        name = column.name
+        return _LEADING.index(name) if name in _LEADING else 100 + _LAST.index(name) if name in _LAST else 50
+
+    config = layer.attributeTableConfig()
+    config.setColumns(sorted(config.columns(), key=place))
+    layer.setAttributeTableConfig(config)
+
+
+def _stack(project: Any, layer: Any) -> None:
+    """Older QGIS stacks a run's layers in any order, and the areas would hide the clusters."""
+    node = project.layerTreeRoot().findLayer(layer.id())
+    if node is None:
+        return
+    group = node.parent()
+    own = [
+        n
+        for n in group.children()
+        if hasattr(n, "layer") and n.layer() and n.layer().customProperty(_RUN) == layer.customProperty(_RUN)
+    ]
+    for each in own[:-1]:
+        if each.layer().fields().lookupField("cs_ratio") >= 0:
+            group.insertChildNode(group.children().index(own[-1]) + 1, each.clone())
+            group.removeChildNode(each)
+
+
+class _Dresser(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, output: str, style: str, origin: Origin) -> None:
+        super().__init__()
+        self._output, self._style, self._origin = output, style, origin
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        layer.setMetadata(self._origin.metadata(self._output))
+        layer.setCustomProperty(_RUN, str(hash(repr(self._origin))))
+        name = self._origin.values.get("NAME_FIELD") if layer.fields().lookupField("cs_ratio") >= 0 else None
+        if layer.fields().lookupField(name := name or "name") >= 0:
+            layer.setDisplayExpression(QgsExpression.quotedColumnRef(name))
+        if self._style.startswith(("clusters", "front")):
+            _lead_with_rates(layer)
+        if self._style:
+            styles.apply(layer, self._style, self._origin.alpha, self._origin.values)
+        _stack(context.project() or QgsProject.instance(), layer)
+
+
+# QGIS owns a post-processor but does not keep its Python half alive.
+_dressers: list[_Dresser] = []
+
+
+def finish(context: Any, identifier: str, definition: Any, origin: Origin) -> None:
+    """Called for each layer once it is written."""
+    output = definition.description()
+    if origin.settings and identifier.partition("|")[0].lower().endswith(".gpkg"):
+        saved = QgsVectorLayer(identifier, output, "ogr")
+        saved.setMetadata(origin.metadata(output))
+        saved.saveDefaultMetadata()
+    if not context.willLoadLayerOnCompletion(identifier):
+        return
+    details = context.layerToLoadOnCompletionDetails(identifier)
+    if details.name == output:
+        details.name = origin.title(output) if origin.settings else output
+    if hasattr(details, "layerSortKey"):
+        details.layerSortKey = 0 if definition.name() in _BENEATH else 1
+    dresser = _Dresser(output, definition.metadata().get("style", ""), origin)
+    _dressers[:] = [*(each for each in _dressers if not sip.isdeleted(each)), dresser]
+    details.setPostProcessor(dresser)
