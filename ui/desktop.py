@@ -6,7 +6,7 @@ from typing import Any, Callable
 
 from qgis.core import Qgis, QgsProcessingException, QgsProject
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.PyQt.QtCore import Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QAction, QDockWidget, QPushButton
 
@@ -82,7 +82,7 @@ class Desktop:
         self.panel.setUserVisible(True)
 
     def _dock(self) -> None:
-        """As a tab of the tallest panel on the right, if there is one."""
+        """As a tab of the toolbox, or of another panel on the right, if there is one."""
         window, right = self._iface.mainWindow(), Qt.DockWidgetArea.RightDockWidgetArea
         docked = [
             dock
@@ -91,12 +91,17 @@ class Desktop:
         ]
         self._iface.addDockWidget(right, self.panel)
         if docked:
-            window.tabifyDockWidget(max(docked, key=lambda dock: dock.height()), self.panel)
+            window.tabifyDockWidget(
+                max(docked, key=lambda dock: (dock.objectName() == "ProcessingToolbox", dock.height())),
+                self.panel,
+            )
         window.resizeDocks([self.panel], [min(400, window.width() // 3)], Qt.Orientation.Horizontal)
 
     def _offer_panel(self, layers: list[Any]) -> None:
-        if self.panel is None and any(map(is_front, layers)):
+        if any(map(is_front, layers)):
             self.show_panel()
+            # Processing raises its Results Viewer once the layers are loaded, and may cover the panel's tab.
+            QTimer.singleShot(500, lambda: self.panel and self.panel.raise_())
 
     def _reopen_panel(self) -> None:
         if (layer := remembered_layer()) is not None:

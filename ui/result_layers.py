@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from qgis.core import (
+    QgsEditorWidgetSetup,
     QgsExpression,
     QgsLayerMetadata,
     QgsProcessingLayerPostProcessorInterface,
@@ -23,6 +24,7 @@ _LEADING = (
     *("rate", "rate_low", "rate_high", "per", "map_rate", "expected", "rel_risk", "p_value"),
 )
 _LAST = ("llr", "statistic", "p_gumbel", "log10_pg", "run", "fid")
+_DECIMALS = dict.fromkeys(("rate", "rate_low", "rate_high", "map_rate", "expected", "rel_risk", "llr"), 2)
 _BENEATH = ("AREAS",)
 _RUN = "clusterscan/run"
 
@@ -62,8 +64,16 @@ def _lead_with_rates(layer: Any) -> None:
         return _LEADING.index(name) if name in _LEADING else 100 + _LAST.index(name) if name in _LAST else 50
 
     config = layer.attributeTableConfig()
-    config.setColumns(sorted(config.columns(), key=place))
+    columns = sorted(config.columns(), key=place)
+    for column in columns:
+        column.width = 280 if column.name == "name" else column.width
+    config.setColumns(columns)
     layer.setAttributeTableConfig(config)
+    # Rounded on screen only.
+    for name, decimals in _DECIMALS.items():
+        if (index := layer.fields().lookupField(name)) >= 0:
+            look = {"Precision": decimals, "Min": 0.0, "Max": 1e15, "AllowNull": True, "Style": "SpinBox"}
+            layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Range", look))
 
 
 def _stack(project: Any, layer: Any) -> None:
@@ -79,8 +89,10 @@ def _stack(project: Any, layer: Any) -> None:
     ]
     for each in own[:-1]:
         if each.layer().fields().lookupField("cs_ratio") >= 0:
-            group.insertChildNode(group.children().index(own[-1]) + 1, each.clone())
+            moved = each.clone()
+            group.insertChildNode(group.children().index(own[-1]) + 1, moved)
             group.removeChildNode(each)
+            moved.setExpanded(True)
 
 
 class _Dresser(QgsProcessingLayerPostProcessorInterface):

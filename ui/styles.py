@@ -13,6 +13,7 @@ from qgis.core import (
     QgsPalLayerSettings,
     QgsProperty,
     QgsRuleBasedRenderer,
+    QgsSimpleLineCallout,
     QgsTextFormat,
     QgsVectorLayerSimpleLabeling,
     QgsWkbTypes,
@@ -172,15 +173,17 @@ def _label(layer: Any, condition: str) -> None:
     text = f"""{number} || '. ' || "name\"""" if _has(layer, "name") else number
     settings, look = QgsPalLayerSettings(), QgsTextFormat()
     settings.fieldName, settings.isExpression = f"if({condition}, {text}, NULL)", True
-    # One point at the cluster's top: a single label however many parts it has, and clear of a small outline.
-    settings.geometryGenerator = (
-        "closest_point($geometry, make_point(x(centroid($geometry)), y_max($geometry)))"
-    )
+    # One point inside the cluster: a single label, however many parts it has.
+    settings.geometryGenerator = "point_on_surface($geometry)"
     settings.geometryGeneratorEnabled = True
     settings.geometryGeneratorType = QgsWkbTypes.GeometryType.PointGeometry
-    settings.placement, settings.dist = QgsPalLayerSettings.Placement.OrderedPositionsAroundPoint, 1.0
+    settings.placement, settings.dist = QgsPalLayerSettings.Placement.OrderedPositionsAroundPoint, 6.0
     priority = QgsProperty.fromExpression(f"10 / sqrt({number})")
     settings.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Priority, priority)
+    leader = QgsSimpleLineCallout()
+    leader.setEnabled(True)
+    settings.setCallout(leader)
+    settings.autoWrapLength = 22
     look.setSize(9)
     look.setNamedStyle("Bold")
     look.buffer().setEnabled(True)

@@ -30,7 +30,7 @@ def test_every_zone_is_connected_within_its_caps_and_rightly_scored(pareto, regu
         full = core.find_neighbours(study.areas)
         kept = np.random.default_rng(seed).random(len(full.pairs)) < (0.5 if seed == 1 else 1)
         graph = type(full)(full.size, full.pairs[kept], full.bridges[kept])
-        options = {} if pareto else {"penalty": 0.7}
+        options = {"max_sites": 1} if pareto else {"penalty": 0.7}
         result = scan(
             study,
             pareto,

@@ -25,7 +25,7 @@ def test_observed_and_null_fronts_equal_brute_force(model, direction, lattice):
     for seed, (caps, fractions) in enumerate(settings):
         study, simulation = point_study(seed, 26, model, 900, lattice=lattice), core.Simulation(9, seed)
         result = core.pareto_circular_scan(
-            study, direction=direction, caps=caps, fractions=fractions, simulation=simulation
+            study, direction=direction, caps=caps, fractions=fractions, simulation=simulation, max_sites=1
         )
         sizes, nulls = set_sizes(26, fractions), result.nulls
         twin = twins.selective_front(study, study.cases, direction, caps, sizes)
@@ -47,7 +47,9 @@ def test_observed_and_null_fronts_equal_brute_force(model, direction, lattice):
 
 def test_a_set_wider_than_one_vector_equals_brute_force():
     study, caps = point_study(9, 150, people=5000, lattice=False), core.Caps(12)
-    result = core.pareto_circular_scan(study, caps=caps, fractions=(0.9, 0.5), simulation=core.Simulation(9))
+    result = core.pareto_circular_scan(
+        study, caps=caps, fractions=(0.9, 0.5), simulation=core.Simulation(9), max_sites=1
+    )
     twin = twins.selective_front(study, study.cases, "high", caps, (135, 75))
     assert points(result.column("llr"), result.column("occupation")) == pytest.approx(
         np.array(twin), abs=1e-7

@@ -10,6 +10,7 @@ from random_maps import FAR, assert_level, fresh_nulls, null_maps, point_study
 
 MODELS, DIRECTIONS = ("poisson", "bernoulli"), ("high", "low", "both")
 CAPS = [core.Caps(50), core.Caps(15), core.Caps(100), core.Caps(50, areas=3), core.Caps(50, radius=0.2)]
+SATSCANS_LIST = {"secondary": "satscan", "max_clusters": 99}
 
 
 def assert_equals_twin(result, direction, per_centre):
@@ -37,7 +38,7 @@ def test_circular_equals_its_twin(model, direction, people, risk):
     for seed, caps in enumerate(CAPS):
         study = point_study(seed, 20, model, people, risk)
         result = core.circular_scan(
-            study, direction=direction, caps=caps, simulation=core.Simulation(20, seed), max_clusters=99
+            study, direction=direction, caps=caps, simulation=core.Simulation(20, seed), **SATSCANS_LIST
         )
         assert_equals_twin(result, direction, twins.all_windows(study, caps))
 
@@ -50,7 +51,7 @@ def test_elliptic_equals_its_twin(model, direction):
             {"ratios": (1.5, 4), "angles": (4, 3), "penalty": penalty},
         )
         result = core.elliptic_scan(
-            study, direction=direction, caps=caps, simulation=core.Simulation(12), max_clusters=99, **shapes
+            study, direction=direction, caps=caps, simulation=core.Simulation(12), **SATSCANS_LIST, **shapes
         )
         assert_equals_twin(result, direction, twins.all_windows(study, caps, **shapes))
 
@@ -86,7 +87,7 @@ def test_the_bound_never_undercuts_the_llr(model):
 def test_totals_above_two_to_the_31():
     study = point_study(1, 12, people=4_000_000_000, risk=0.3)
     assert study.total > 2**32
-    result = core.circular_scan(study, direction="both", simulation=core.Simulation(20), max_clusters=99)
+    result = core.circular_scan(study, direction="both", simulation=core.Simulation(20), **SATSCANS_LIST)
     assert_equals_twin(result, "both", twins.all_windows(study, core.Caps()))
 
 
@@ -121,7 +122,7 @@ def test_threads_and_row_order_change_nothing(scan):
 def test_fractional_cases_are_used_whole_and_null_maps_rounded():
     base = point_study(4)
     study = base.with_cases(base.cases * 1.013)
-    result = core.circular_scan(study, simulation=core.Simulation(20), max_clusters=99)
+    result = core.circular_scan(study, simulation=core.Simulation(20), **SATSCANS_LIST)
     assert set(null_maps(study, result.simulation).sum(axis=1)) == {round(study.total)}
     assert_equals_twin(result, "high", twins.all_windows(study, core.Caps()))
 

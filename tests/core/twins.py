@@ -175,3 +175,13 @@ def front_score(point, fronts, by_ray=False):
     reaches = [reach_of(front, level, by_ray) for front in fronts]
     scale = max(stdev(reaches) * math.sqrt(6) / math.pi, 0.1 if by_ray else 1.0)
     return (reach - mean(reaches)) / scale + np.euler_gamma
+
+
+def complete_clusters(study, cases, direction, per_centre, critical):
+    """(statistic, zone): the significant ones of `window_clusters`, then the best windows outside them."""
+    taken = [pair for pair in window_clusters(study, cases, direction, per_centre) if pair[0] > critical]
+    every = [(llr(study, cases, z, direction) * w, z) for zones in per_centre for z, w in zones]
+    for statistic, zone in sorted(every, key=lambda pair: (-round(pair[0], 8), len(pair[1]))):
+        if statistic > 0 and not any(zone & other for _, other in taken):
+            taken.append((statistic, zone))
+    return sorted(taken, key=lambda pair: -pair[0])

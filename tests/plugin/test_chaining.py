@@ -91,7 +91,7 @@ def test_mismatched_tables_are_refused():
             "come from different runs",
         ),
         ("gumbel", {**tables, "NULLS": filtered}, "rows are missing or repeated"),
-        ("gumbel", {**tables, "NULLS": tables["CLUSTERS"]}, "NULLS has no field 'replicate'"),
+        ("gumbel", {**tables, "NULLS": tables["CLUSTERS"]}, r"NULLS\) has no field 'replicate'"),
         ("montecarlo", front, "hold Pareto fronts"),
         ("attainment", tables, "one objective"),
     ):
@@ -155,7 +155,7 @@ def test_empty_rows_are_passed_over_and_a_wrong_encoding_is_named():
 @pytest.mark.parametrize("content", [b"", "code,age\n1001,old\n".encode("utf-16")], ids=["empty", "UTF-16"])
 def test_an_unreadable_table_is_not_called_missing(content, tmp_path):
     (table := tmp_path / "strata.csv").write_bytes(content)
-    with pytest.raises(QgsProcessingException, match=r"TABLE: QGIS cannot read .* CSV in UTF-8"):
+    with pytest.raises(QgsProcessingException, match=r"TABLE\): QGIS cannot read .* CSV in UTF-8"):
         standardise(TABLE=str(table))
 
 
@@ -201,7 +201,13 @@ def test_regularity_of_a_scans_clusters_is_the_scans_own():
 
 def test_the_sets_fronts_hold_the_global_one():
     made = run(
-        "paretocircular", **QUICK, CLUSTERS="memory:", FRONTS="memory:", AREAS="memory:", MEMBERS="memory:"
+        "paretocircular",
+        **QUICK,
+        MAX_SITES=1,
+        CLUSTERS="memory:",
+        FRONTS="memory:",
+        AREAS="memory:",
+        MEMBERS="memory:",
     )
     clusters = rows(made["CLUSTERS"])
     assert {row["cluster"] for row in rows(made["FRONTS"])} == {None, *range(1, len(clusters) + 1)}
@@ -241,7 +247,9 @@ def test_an_exposure_field_stands_in_for_the_sources():
     )
     (joint,) = (row for row in rows(by_distance["RESULTS"]) if row["source"] == "nearest site")
     assert column(by_field["RESULTS"], "z") == [pytest.approx(joint["z"])]
-    with pytest.raises(QgsProcessingException, match="DECAY is set but EXPOSURE is 'inverse'"):
+    with pytest.raises(
+        QgsProcessingException, match=r"\(DECAY\) is set but 'Exposure' \(EXPOSURE\) is 'inverse'"
+    ):
         run("score", **FOCUSED, DECAY="5 km")
 
 

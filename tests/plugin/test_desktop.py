@@ -9,7 +9,7 @@ from qgis.gui import QgsHighlight, QgsMapCanvas, QgsMessageBar
 from qgis.PyQt.QtCore import QPoint, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QPalette
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QFileDialog, QMainWindow, QPushButton
+from qgis.PyQt.QtWidgets import QDockWidget, QFileDialog, QMainWindow, QPushButton
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -126,6 +126,38 @@ def test_export(panel, kind, signature, tmp_path, monkeypatch):
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "chart"), kind))
     QTest.mouseClick(panel.export_button, LEFT)
     assert (tmp_path / f"chart.{kind[:3].lower()}").read_bytes().startswith(signature)
+
+
+def test_the_panel_goes_site_by_site_and_names_them(panel):
+    assert panel.sites.count() > 1
+    assert panel.sites.itemText(1).startswith("Site 2: Synthetic area")
+    panel.sites.setCurrentIndex(1)
+    panel.sites.activated.emit(1)
+    shown = panel.points[panel.chart.current]
+    assert ({point["site"] for point in panel.points}, shown["outline"]) == ({2}, 1)
+    assert shown["name"] in panel.figures.text()
+    panel.layer.selectByExpression('"cluster" = 1')
+    assert panel.sites.currentIndex() == 0
+
+
+def test_the_highlight_goes_with_its_layer_or_the_panel(desktop, panel):
+    click(panel.chart, 0)
+    node = QgsProject.instance().layerTreeRoot().findLayer(panel.layer.id())
+    for show in (node.setItemVisibilityChecked, panel.setVisible):
+        for visible in (False, True):
+            show(visible)
+            assert len(desktop[0].highlights()) == visible
+
+
+def test_the_panel_is_a_tab_and_never_grows_the_window(desktop, files):
+    window, made = desktop
+    toolbox = QDockWidget(window)
+    toolbox.setMinimumHeight(620)
+    window.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, toolbox)
+    toolbox.show()
+    QgsProject.instance().addMapLayer(opened(files["CLUSTERS"]))
+    QTest.qWait(50)
+    assert (window.tabifiedDockWidgets(toolbox), window.width(), window.height()) == ([made.panel], 1100, 700)
 
 
 def test_a_dark_theme_gets_light_ink(panel):

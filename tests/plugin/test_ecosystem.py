@@ -61,7 +61,9 @@ def assert_written(outputs):
             layer = opened(path)
             assert layer.featureCount() > 0, name
             assert not layer.isSpatial() or max(map(len, layer.fields().names())) <= 10
-            fields = {re.sub(r"(_paper)?(_low|_high)?$", "", field) for field in layer.fields().names()}
+            fields = {
+                re.sub(r"(?<!^map)(_paper)?(_low|_high)?$", "", field) for field in layer.fields().names()
+            }
             assert not {
                 field
                 for field in fields - {"fid", "id", "name", "cases", "planted", "age"}

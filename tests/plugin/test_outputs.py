@@ -6,11 +6,8 @@ from clusterscan.algorithms import writing
 from examples import COUNTS, FOCUSED, QUICK
 from layers import Log, column, make_layer, members, opened, rows, run, save
 from qgis.core import (
-    QgsExpression,
-    QgsExpressionContextUtils,
     QgsGeometry,
     QgsProcessingException,
-    QgsProject,
 )
 
 LAYERS = ("CLUSTERS", "AREAS", "MEMBERS", "NULLS", "WINDOWS")
@@ -121,9 +118,9 @@ def test_several_outputs_share_one_geopackage(tmp_path):
 def test_destinations_are_checked_before_the_work(sample, tmp_path):
     source, same = save(sample[0], tmp_path / "in.gpkg"), str(tmp_path / "same.gpkg")
     for outputs, message in (
-        ({"AREAS": source}, "AREAS would overwrite INPUT"),
-        ({"CLUSTERS": same, "AREAS": same}, "AREAS would overwrite CLUSTERS"),
-        ({"REPORT": str(tmp_path / "no" / "report.html")}, "REPORT cannot be written"),
+        ({"AREAS": source}, r"AREAS\) would overwrite .*INPUT"),
+        ({"CLUSTERS": same, "AREAS": same}, r"AREAS\) would overwrite .*CLUSTERS"),
+        ({"REPORT": str(tmp_path / "no" / "report.html")}, r"REPORT\) cannot be written"),
     ):
         with pytest.raises(QgsProcessingException, match=message):
             run("circular", **{**COUNTS, "INPUT": source}, **outputs)
@@ -199,23 +196,3 @@ def test_a_map_with_no_excess_gives_empty_layers_and_says_so(algorithm, tmp_path
         REPORT=str(tmp_path / "b.html"),
     )
     assert after["P_VALUE"] == 1
-
-
-def test_loaded_layers_are_named_and_significant_clusters_stand_out():
-    import processing
-
-    log = Log()
-    processing.runAndLoadResults(
-        "clusterscan:circular", {**COUNTS, "DIRECTION": "both", "CLUSTERS": "TEMPORARY_OUTPUT"}, feedback=log
-    )
-    (layer,) = QgsProject.instance().mapLayers().values()
-    assert (layer.name(), log.errors) == ("Clusters – Circular scan", [])
-    high, low, rest = layer.renderer().rootRule().children()
-    assert rest.isElse()
-    assert high.symbol().color().alpha() > 4 * rest.symbol().color().alpha()
-    for feature in layer.getFeatures():
-        scope = QgsExpressionContextUtils.createFeatureBasedContext(feature, layer.fields())
-        drawn = [bool(QgsExpression(rule.filterExpression()).evaluate(scope)) for rule in (high, low)]
-        assert drawn == [
-            feature["p_value"] <= 0.05 and (feature["rel_risk"] > 1) == is_high for is_high in (True, False)
-        ]

@@ -2,7 +2,7 @@
 
 import pytest
 from layers import CommandLine, members, rows, run
-from qgis.core import QgsProcessingModelAlgorithm
+from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingModelChildParameterSource
 from satscan_runs import assert_same_clusters
 from shared_data import ROOT, reference, shared
 
@@ -78,6 +78,9 @@ def test_pennsylvania_through_a_saved_model(command_line, tmp_path):
         QgsProcessingModelAlgorithm(),
     )
     model.fromFile(file)
+    satscans_list = [QgsProcessingModelChildParameterSource.fromStaticValue("satscan")]
+    model.childAlgorithm("circular").addParameterSources("SECONDARY", satscans_list)
+    model.toFile(file := str(tmp_path / "as_satscan.model3"))
     outputs = {
         d.name(): tmp_path / f"{d.description()}.{d.defaultFileExtension()}"
         for d in model.destinationParameterDefinitions()
@@ -109,6 +112,7 @@ def test_an_elliptic_run_on_points_with_no_crs():
         CASES="cases",
         POPULATION="population",
         ID_FIELD="id",
+        SECONDARY="satscan",
         CLUSTERS="memory:",
         MEMBERS="memory:",
     )

@@ -220,13 +220,16 @@ def test_an_invalid_polygon_is_repaired_whatever_processing_is_set_to_do():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"CASES": "deaths"}, "CASES names the field 'deaths', which the layer lacks. Its fields are: id"),
+        (
+            {"CASES": "deaths"},
+            r"'Cases' \(CASES\) names the field 'deaths', which the layer lacks. Its fields are: id",
+        ),
         ({"POPULATION": None}, "Choose a population field"),
-        ({"X_FIELD": "cases"}, "Give both X_FIELD and Y_FIELD"),
+        ({"X_FIELD": "cases"}, r"Give both .*X_FIELD\) and .*Y_FIELD"),
         ({"REPLICATES": 1e9}, "Give a value from 9 to 9,999,999"),
         ({"REPLICATES": 99.5}, "Give a whole number"),
-        ({"MAX_POPULATION": 0}, "MAX_POPULATION is 0"),
-        ({"MAX_RADIUS": "far"}, "MAX_RADIUS is 'far'"),
+        ({"MAX_POPULATION": 0}, r"MAX_POPULATION\) is 0"),
+        ({"MAX_RADIUS": "far"}, r"'Largest radius' \(MAX_RADIUS\) is 'far'"),
     ],
 )
 def test_bad_settings(changes, message):

@@ -69,6 +69,7 @@ def test_fields_and_numbers_stay(name, folder):
         if not isinstance(old, dict):
             assert_same(output, now[output], old)
             continue
+        assert list(now[output])[: len(old)] == list(old), f"the fields of {output} have moved"
         for field, (numeric, values) in old.items():
             assert now[output][field][0] == numeric, field
             assert_same(f"{output}.{field}", now[output][field][1], values)

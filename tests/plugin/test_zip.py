@@ -1,11 +1,14 @@
 import os
+import re
 import subprocess
 import zipfile
 
 import package
 import pytest
+from clusterscan.processing_provider import resources
 from examples import EXAMPLES, QUICK
 from layers import CommandLine, column
+from qgis.core import QgsApplication
 from shared_data import reference, shared
 
 
@@ -48,6 +51,22 @@ def test_the_zip_holds_only_what_the_plugin_repository_accepts(archive):
     }
     assert not [name for name in names if "test_" in name or "/." in name]
     assert archive.stat().st_size < 25e6
+
+
+def test_help_opens_the_manual_in_the_zip_and_its_links_resolve(archive, monkeypatch):
+    folder = archive.with_name("clusterscan")
+    monkeypatch.setattr(resources, "PLUGIN_FOLDER", folder)
+    for name in EXAMPLES:
+        page, anchor = (
+            QgsApplication.processingRegistry().algorithmById(f"clusterscan:{name}").helpUrl().split("#")
+        )
+        assert page == (folder / "help" / "reference.html").as_uri()
+        assert f'id="{anchor}"' in (folder / "help" / "reference.html").read_text()
+    for page in (folder / "help").iterdir():
+        assert all(
+            (page.parent / target).exists()
+            for target in re.findall(r'(?:href|src)="([^"#]+)', page.read_text())
+        )
 
 
 def test_before_setup_the_remedies_are_plain(new_user, tmp_path):

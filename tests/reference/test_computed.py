@@ -9,7 +9,9 @@ from shared_data import reference
 
 
 def test_the_northeast_front():
-    result = core.pareto_circular_scan(load("northeast_points.shp"), simulation=core.Simulation(19))
+    result = core.pareto_circular_scan(
+        load("northeast_points.shp"), simulation=core.Simulation(19), max_sites=1
+    )
     front = sorted(zip(result.column("llr"), result.column("occupation")), reverse=True)
     assert np.array(front) == pytest.approx(
         np.array(reference("computed")["northeast_pareto_circular_front"]), rel=1e-9

@@ -25,7 +25,11 @@ def test_satscans_run(number):
         if settings["strata"]
         else load(settings["layer"], settings["cases_field"], settings["model"])
     )
-    options = {"direction": settings["direction"], "caps": core.Caps(settings["max_population"])}
+    options = {
+        "direction": settings["direction"],
+        "caps": core.Caps(settings["max_population"]),
+        "secondary": "satscan",
+    }
     if settings["window"] == "elliptic":
         result = core.elliptic_scan(
             study, penalty=settings["penalty"], simulation=core.Simulation(replicates), **options
