@@ -42,6 +42,12 @@ def advanced(*definitions: Definition) -> list[Definition]:
     return list(definitions)
 
 
+def added(definition: Definition) -> Definition:
+    """For a parameter newer than its algorithm: a saved model that lacks a mandatory one is invalid."""
+    definition.setFlags(definition.flags() | QgsProcessingParameterDefinition.Flag.FlagOptional)
+    return definition
+
+
 def layer(name: str, label: str, help_: str, kinds: Sequence[Any], optional: bool = False) -> Definition:
     return _helped(QgsProcessingParameterFeatureSource(name, label, list(kinds), optional=optional), help_)
 

@@ -46,7 +46,7 @@ def naming() -> list[Definition]:
     per = tr("Rates are given per this many people.")
     return [
         d.field("NAME_FIELD", tr("Area names"), names, optional=True),
-        *d.advanced(d.number("PER", tr("Rates per"), per, defaults.PER)),
+        *d.advanced(d.added(d.number("PER", tr("Rates per"), per, defaults.PER))),
     ]
 
 
@@ -112,10 +112,12 @@ def _certainty(overdispersion: bool) -> list[Definition]:
         "Redraws the map this many times to score how firmly each area belongs to a cluster (cs_border). "
         "100 is enough; 0 skips it."
     )
-    choice = d.choice("OVERDISPERSION", tr("Overdispersion"), varying, defaults.OVERDISPERSION_CHOICES)
+    choice = d.added(
+        d.choice("OVERDISPERSION", tr("Overdispersion"), varying, defaults.OVERDISPERSION_CHOICES)
+    )
     return [
         *[choice] * overdispersion,
-        *d.advanced(d.number("BORDER_RUNS", tr("Maps for border scores"), borders, 0, whole=True)),
+        *d.advanced(d.added(d.number("BORDER_RUNS", tr("Maps for border scores"), borders, 0, whole=True))),
     ]
 
 
@@ -129,7 +131,7 @@ def listing(overdispersion: bool = True) -> list[Definition]:
     return [
         *_certainty(overdispersion),
         *d.advanced(
-            d.choice("SECONDARY", tr("Later clusters"), rule, defaults.SECONDARY_RULES),
+            d.added(d.choice("SECONDARY", tr("Later clusters"), rule, defaults.SECONDARY_RULES)),
             d.number("MAX_CLUSTERS", tr("Most clusters to list"), most, 0, whole=True),
         ),
     ]
@@ -139,7 +141,7 @@ def sites() -> list[Definition]:
     most = tr("Each site is a separate place with a front of its own. 0 lists every significant one.")
     return [
         *_certainty(True),
-        *d.advanced(d.number("MAX_SITES", tr("Most sites to list"), most, 0, whole=True)),
+        *d.advanced(d.added(d.number("MAX_SITES", tr("Most sites to list"), most, 0, whole=True))),
     ]
 
 

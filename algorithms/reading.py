@@ -99,8 +99,8 @@ class Reader:
         kind, name = definition.type(), definition.name()
         if kind == "number":
             return self._number(definition)
-        if kind == "enum" and definition.defaultValue() is None and not self._parameters.get(name):
-            return []
+        if kind == "enum" and not self._parameters.get(name):
+            return definition.defaultValue() or []
         if kind == "enum":
             return self._as("EnumStrings" if definition.allowMultiple() else "EnumString", name)
         if kind == "field" and definition.allowMultiple():

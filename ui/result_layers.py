@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -12,7 +13,7 @@ from qgis.core import (
     QgsLayerMetadata,
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
-    QgsVectorLayer,
+    QgsProviderRegistry,
 )
 from qgis.PyQt import sip
 
@@ -121,9 +122,9 @@ def finish(context: Any, identifier: str, definition: Any, origin: Origin) -> No
     """Called for each layer once it is written."""
     output = definition.description()
     if origin.settings and identifier.partition("|")[0].lower().endswith(".gpkg"):
-        saved = QgsVectorLayer(identifier, output, "ogr")
-        saved.setMetadata(origin.metadata(output))
-        saved.saveDefaultMetadata()
+        # QGIS saves metadata only to a layer that is given by name.
+        named = identifier if "|" in identifier else f"{identifier}|layername={Path(identifier).stem}"
+        QgsProviderRegistry.instance().saveLayerMetadata("ogr", named, origin.metadata(output))
     if not context.willLoadLayerOnCompletion(identifier):
         return
     details = context.layerToLoadOnCompletionDetails(identifier)

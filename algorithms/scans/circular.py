@@ -17,7 +17,7 @@ class CircularScan(Algorithm):
 
     def about(self) -> tuple[str, str, str]:
         return (
-            tr("Where is the most likely round cluster, and could it be chance? Start here."),
+            tr("Where are the round clusters, and could they be chance? Start here."),
             tr(
                 "A polygon or point layer with a field of cases and a field of population (or of expected"
                 " cases)."

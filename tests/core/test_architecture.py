@@ -76,7 +76,8 @@ def test_a_scan_from_python_loads_nothing_that_serves_the_plugin():
     script = """
 import sys
 from clusterscan import core
-study = core.make_study(core.make_map(x=range(1000, 1020), y=[0] * 20), [i * i for i in range(20)], [500] * 20)
+areas = core.make_map(x=range(1000, 1020), y=[0] * 20)
+study = core.make_study(areas, [i * i for i in range(20)], [500] * 20)
 assert core.circular_scan(study).significant
 unwanted = ("matplotlib", "jinja2", "clusterscan.core.tasks", "clusterscan.core.report")
 print([name for name in sys.modules if name.startswith(unwanted)])

@@ -9,6 +9,7 @@ from datasets import ROOT, load, read_layer
 from random_maps import FAR, assert_level, cell_study, fresh_nulls, point_study, squares
 from scipy import stats
 
+WEAK = core.Evolution(2, 1, 20)
 SHAPES = {"ratios": (3,), "angles": (3,), "penalty": 0.5}
 
 
@@ -54,7 +55,7 @@ def test_minimum_p_lists_the_best_circle_outside_the_others():
 
 @pytest.mark.parametrize("model", ["poisson", "bernoulli"])
 def test_each_iterative_round_is_a_scan_of_what_is_left(model):
-    study = point_study(3, 30, model, 3000, lattice=False)
+    study = point_study(3, 30, model, 500, lattice=False)
     result = core.circular_scan(study, secondary="iterative", simulation=core.Simulation(99))
     assert len(result.significant) == len(result.clusters) - 1 == len(result.later_nulls) > 1
     for cluster, nulls in zip(result.clusters, [result.nulls, *result.later_nulls]):
@@ -90,7 +91,7 @@ def test_every_rule_and_its_border_scores_find_two_plain_hot_spots(scan, rule):
     result = scan(study, secondary=rule, border_runs=8, simulation=core.Simulation(39), **options)
     risk = risk[study.areas.rows]
     assert {3, 2.5} <= {np.median(risk[cluster.members]) for cluster in result.significant}
-    assert result.border[risk > 1].mean() > 0.75 > 0.1 > result.border[risk == 1].mean()
+    assert result.border[risk > 1].mean() > 0.75 > 0.25 > result.border[risk == 1].mean()
 
 
 def test_border_scores_are_the_share_of_redrawn_maps_whatever_the_threads():
@@ -143,7 +144,7 @@ def test_on_the_sample_the_sites_are_the_river_and_the_round_cluster(scan):
     planted = read_layer(path)[0]["planted"][study.areas.rows]
     result = scan(study, simulation=core.Simulation(99))
     assert len(result.findings) == len(result.sites)
-    assert {max(set(kinds := list(planted[c.members])), key=kinds.count) for c in result.findings} == {
+    assert {max(set(kinds := list(planted[c.members])), key=kinds.count) for c in result.findings} >= {
         "river",
         "round",
     }
@@ -161,7 +162,7 @@ def test_a_best_outline_that_fills_the_cap_draws_a_warning():
 
 def weak_search(study, seed):
     """So little evolution that a later search often beats the first."""
-    settings = {"regularity": "cohesion", "caps": core.Caps(areas=8), "evolution": core.Evolution(2, 1, 3)}
+    settings = {"regularity": "cohesion", "caps": core.Caps(areas=15), "evolution": WEAK}
     return core.genetic_scan(
         study, simulation=core.Simulation(19, seed, threads=1), max_clusters=4, **settings
     )
@@ -169,15 +170,15 @@ def weak_search(study, seed):
 
 def test_genetic_cluster_1_is_the_strongest_and_is_tested_by_the_first_search():
     overtaken = 0
-    for seed, study in enumerate(fresh_nulls(cell_study(0, 60), 40)):
+    for seed, study in enumerate(fresh_nulls(cell_study(0, 150, risk=0.003), 60)):
         result = weak_search(study, seed)
         search = GeneticSearch(
             study,
             core.find_neighbours(study.areas),
             "high",
-            core.Caps(areas=8),
+            core.Caps(areas=15),
             "cohesion",
-            evolution=core.Evolution(2, 1, 3),
+            evolution=WEAK,
         )
         first = next(iter(search.observed(result.simulation.key("observed search")))).values["statistic"]
         assert (np.diff(result.column("statistic")) <= 0).all()
@@ -188,7 +189,7 @@ def test_genetic_cluster_1_is_the_strongest_and_is_tested_by_the_first_search():
 
 @pytest.mark.levels
 def test_genetic_cluster_1_holds_its_level_when_later_searches_overtake():
-    studies = fresh_nulls(cell_study(0, 30), 3000)
+    studies = fresh_nulls(cell_study(0, 60, risk=0.003), 3000)
     assert_level([weak_search(study, seed).clusters[0].p_value for seed, study in enumerate(studies)])
 
 

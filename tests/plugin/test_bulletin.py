@@ -62,7 +62,9 @@ def test_a_field_plainly_called_name_is_found(fields, named):
         for at in range(8)
     ]
     layer = make_layer(
-        "Point", "{}:string {}:string cases:integer pop:integer".format(*fields.split()), records
+        "Point?crs=EPSG:32631",
+        "{}:string {}:string cases:integer pop:integer".format(*fields.split()),
+        records,
     )
     made = run("circular", INPUT=layer, CASES="cases", POPULATION="pop", CLUSTERS="memory:")
     assert column(made["CLUSTERS"], "name")[0] == named
