@@ -12,10 +12,8 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
-    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
     QgsProcessingOutputDefinition,
-    QgsProcessingUtils,
-    QgsProperty,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QIcon
@@ -24,7 +22,7 @@ from ..core.errors import with_labels
 from ..processing_provider import resources
 from ..processing_provider.translation import tr
 from ..ui import result_layers
-from . import destinations
+from . import destinations, inputs, text_sources
 from .definitions import Definition
 from .engine import client
 from .reading import Reader
@@ -108,6 +106,13 @@ class Algorithm(QgsProcessingAlgorithm):
                 self.addParameter(definition)
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        # A table of text is read by the plugin itself, and need not be one that QGIS can open.
+        parameters, blank = dict(parameters), QgsVectorLayer("None", "", "memory")
+        for definition in self.parameterDefinitions():
+            if definition.type() == "source" and parameters.get(name := definition.name()):
+                layer, value = inputs.resolved(parameters[name], context)
+                if layer is None and text_sources.is_text(text_sources.file_of(None, value)):
+                    parameters[name] = blank
         accepted, message = super().checkParameterValues(parameters, context)
         if accepted:
             return True, message
@@ -118,28 +123,13 @@ class Algorithm(QgsProcessingAlgorithm):
             if is_file and not definition.checkValueIsAcceptable(value, context):
                 text = tr(
                     "{}: QGIS cannot read {} as a layer. It may be empty or damaged. If it is a table "
-                    "of text, save it as CSV in UTF-8."
+                    "of text, open it with 'Read a table' (clusterscan:table)."
                 )
                 return False, text.format(with_labels(definition.name(), self.labels()), value)
         return False, message
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
-        # Layers belong to the main thread, which is where this runs.
-        self._sources, self._inputs = {}, {}
-        for definition in self.parameterDefinitions():
-            name, value = definition.name(), parameters.get(definition.name())
-            if definition.type() != "source" or not value:
-                continue
-            self._sources[name] = self.parameterAsSource(parameters, name, context)
-            value = value.source if isinstance(value, QgsProcessingFeatureSourceDefinition) else value
-            value = (
-                value.valueAsString(context.expressionContext())[0]
-                if isinstance(value, QgsProperty)
-                else value
-            )
-            layer = QgsProcessingUtils.mapLayerFromString(value, context) if isinstance(value, str) else value
-            if isinstance(layer, QgsVectorLayer):
-                self._inputs[name] = destinations.input_place(layer)
+        self._inputs = inputs.open_inputs(self, parameters, context, feedback or QgsProcessingFeedback())
         return True
 
     def _destinations(self, parameters: dict[str, Any], context: Any) -> dict[str, str]:
@@ -181,12 +171,14 @@ class Algorithm(QgsProcessingAlgorithm):
         raise QgsProcessingException(with_labels(text, self.labels()) + mark + trace)
 
     def _process(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
-        for name, source in self._sources.items():
+        if self._inputs.error:
+            raise self._inputs.error
+        for name, source in self._inputs.sources.items():
             if source is None:
                 raise QgsProcessingException(self.invalidSourceError(parameters, name))
         places = self._destinations(parameters, context)
-        destinations.check(places, self._inputs)
-        reader = Reader(self, parameters, self._sources, context, feedback)
+        destinations.check(places, self._inputs.places)
+        reader = Reader(self, parameters, self._inputs, context, feedback)
         writer = Writer(self, parameters, reader, context, feedback)
         try:
             results = self.produce(reader, list(places), feedback)

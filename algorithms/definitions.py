@@ -9,6 +9,7 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingOutputNumber,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterExpression,
@@ -115,6 +116,14 @@ def selection(name: str, label: str, help_: str, optional: bool = False) -> Defi
 def folder(name: str, label: str, help_: str) -> Definition:
     behaviour = QgsProcessingParameterFile.Behavior.Folder
     return _helped(QgsProcessingParameterFile(name, label, behaviour, optional=True), help_)
+
+
+def file(name: str, label: str, help_: str) -> Definition:
+    return _helped(QgsProcessingParameterFile(name, label), help_)
+
+
+def crs(name: str, label: str, help_: str) -> Definition:
+    return _helped(QgsProcessingParameterCrs(name, label, optional=True), help_)
 
 
 def output(

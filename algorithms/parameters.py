@@ -11,7 +11,8 @@ from .definitions import Definition
 def areas(polygons_only: bool = False) -> Definition:
     if polygons_only:
         return d.layer("INPUT", tr("Areas"), tr("A polygon for each area."), [d.POLYGONS])
-    return d.layer("INPUT", tr("Areas"), tr("A polygon or a point for each area."), [d.POLYGONS, d.POINTS])
+    help_ = tr("A polygon or a point for each area, or a table with their coordinates (under Advanced).")
+    return d.layer("INPUT", tr("Areas"), help_, [d.POLYGONS, d.POINTS, d.TABLE])
 
 
 def id_field() -> Definition:
@@ -24,8 +25,8 @@ def accept() -> Definition:
     return d.choices("ACCEPT", tr("Checks to overrule"), help_, defaults.CHECKS)
 
 
-def reading() -> list[Definition]:
-    missing = tr(
+def reading(missing: bool = True) -> list[Definition]:
+    nulls = tr(
         "What to do with NULLs: stop with an error; omit those areas; or take missing cases as zero. "
         "The log and report name the areas."
     )
@@ -33,7 +34,7 @@ def reading() -> list[Definition]:
         "For numbers stored as text. 'auto' infers it, and stops where values like 1,234 leave it open."
     )
     return d.advanced(
-        d.choice("MISSING", tr("Missing values"), missing, ["stop", "omit", "zero"]),
+        *[d.choice("MISSING", tr("Missing values"), nulls, ["stop", "omit", "zero"])] * missing,
         d.choice("DECIMAL", tr("Decimal mark"), decimal, ["auto", "point", "comma"]),
         accept(),
     )
@@ -60,6 +61,11 @@ def population(centres: bool = True, named: bool = False) -> list[Definition]:
     coordinates = [
         d.field("X_FIELD", tr("Centre's X (longitude)"), place, optional=True),
         d.field("Y_FIELD", tr("Centre's Y (latitude)"), place, optional=True),
+        d.crs(
+            "XY_CRS",
+            tr("CRS of a table's coordinates"),
+            tr("Used only where the input has no CRS of its own."),
+        ),
     ]
     return [
         d.field(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Collection
 from typing import Any
 
@@ -17,31 +18,18 @@ from qgis.core import (
     QgsProcessingParameterNumber,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QVariant
 
 from ..core import defaults
-from ..core.inputs import roles
+from ..core.inputs import roles, text_tables
 from ..processing_provider.translation import tr
+from . import text_sources
+from .attributes import as_written, plain, wkt_of
 from .definitions import TABLE
 from .engine.client import Cancelled
+from .inputs import Inputs
 
 # The layers whose features an output may copy.
 _EXTENDED = ("INPUT", "CLUSTERS")
-
-
-def plain(value: Any) -> Any:
-    """An attribute as JSON holds it."""
-    if value is None or isinstance(value, (int, float, str)):
-        return value
-    if isinstance(value, QVariant):
-        return None if value.isNull() else plain(value.value())
-    if isinstance(value, (QDate, QDateTime, QTime)):
-        return None if value.isNull() else value.toString(Qt.DateFormat.ISODate)
-    return str(value)
-
-
-def _is_blank(value: Any) -> bool:
-    return plain(value) is None or not str(value).strip()
 
 
 def _wkb(feature: Any, transform: Any) -> str | None:
@@ -58,10 +46,7 @@ def _wkb(feature: Any, transform: Any) -> str | None:
             geometry = geometry.densifyByDistance(geometry.length() / 200) if geometry.length() else geometry
             geometry.transform(transform)
         except QgsCsException:
-            text = tr(
-                "Feature {} of the sources cannot be brought into the areas' CRS. Check the CRS of both "
-                "layers."
-            )
+            text = tr("Feature {} cannot be brought into the areas' CRS. Check the CRS of both layers.")
             raise QgsProcessingException(text.format(feature.id())) from None
     return bytes(geometry.asWkb()).hex()
 
@@ -70,7 +55,7 @@ class Reader:
     """`features` keeps what was read of the layers that outputs extend."""
 
     def __init__(
-        self, algorithm: Any, parameters: dict[str, Any], sources: dict[str, Any], context: Any, feedback: Any
+        self, algorithm: Any, parameters: dict[str, Any], inputs: Inputs, context: Any, feedback: Any
     ) -> None:
         self._algorithm, self._parameters, self._context, self._feedback = (
             algorithm,
@@ -78,7 +63,7 @@ class Reader:
             context,
             feedback,
         )
-        self.sources, self.features = sources, dict[str, list[Any]]()
+        self._inputs, self.sources, self.features = inputs, inputs.sources, dict[str, list[Any]]()
         self.values, self.settings, self.subject = dict[str, Any](), list[tuple[str, str]](), ""
 
     def _as(self, kind: str, name: str) -> Any:
@@ -95,6 +80,20 @@ class Reader:
             raise QgsProcessingException(tr("{} is {}. Give a whole number.").format(name, value))
         return int(value)
 
+    def _spelled(self, definition: Any, fields: Any, name: str) -> str:
+        """A field's name as the layer has it."""
+        for spelling in (name, " ".join(unicodedata.normalize("NFC", name).split())):
+            if (index := fields.lookupField(spelling)) >= 0:
+                return fields.at(index).name()
+        text = tr("{} names the field '{}', which the layer lacks. Its fields are: {}.")
+        text = text.format(definition.name(), name, ", ".join(f"'{each}'" for each in fields.names()))
+        if text_sources.is_typed_by_people(self._inputs.files.get(definition.parentLayerParameterName())):
+            text += " " + tr(
+                "If the dialog does not list them, open the file with 'Read a table' (clusterscan:table) "
+                "first."
+            )
+        raise QgsProcessingException(text)
+
     def value(self, definition: Any) -> Any:
         kind, name = definition.type(), definition.name()
         if kind == "number":
@@ -103,6 +102,12 @@ class Reader:
             return definition.defaultValue() or []
         if kind == "enum":
             return self._as("EnumStrings" if definition.allowMultiple() else "EnumString", name)
+        if kind == "crs":
+            return wkt_of(self._as("Crs", name))
+        if kind == "field" and (source := self.sources.get(definition.parentLayerParameterName())):
+            given = self._as("Fields", name) if definition.allowMultiple() else [self._as("String", name)]
+            names = [self._spelled(definition, source.fields(), each) for each in given if each]
+            return names if definition.allowMultiple() else next(iter(names), None)
         if kind == "field" and definition.allowMultiple():
             return self._as("Fields", name)
         return self._as(
@@ -114,48 +119,74 @@ class Reader:
         for definition in self._algorithm.parameterDefinitions():
             chosen = values.get(definition.name())
             if definition.type() == "field" and definition.parentLayerParameterName() == layer and chosen:
-                for name in chosen if isinstance(chosen, list) else [chosen]:
-                    if fields.lookupField(name) < 0:
-                        text = tr("{} names the field '{}', which the layer lacks. Its fields are: {}.")
-                        raise QgsProcessingException(
-                            text.format(definition.name(), name, ", ".join(fields.names()))
-                        )
-                    names.append(name)
+                names += chosen if isinstance(chosen, list) else [chosen]
         if layer == "INPUT" and values.get("NAME_FIELD", "") is None:
             texts = [field.name() for field in fields if not field.isNumeric()]
             names += [name for tier in roles.likely("name", texts) for name in tier]
         return names
 
-    def _layer(self, name: str, field_names: Collection[str], with_geometry: bool) -> dict[str, Any]:
-        source, request = self.sources[name], QgsFeatureRequest()
-        if with_geometry and source.featureCount() > defaults.LIMIT_AREAS:
+    def crs(self, name: str = "INPUT") -> Any:
+        """Invalid where the layer has none."""
+        crs = self.sources[name].sourceCrs()
+        if wkt_of(crs):
+            return crs
+        given = name == "INPUT" and self._algorithm.parameterDefinition("XY_CRS")
+        return self._as("Crs", "XY_CRS") if given else QgsCoordinateReferenceSystem()
+
+    def _features(self, name: str, limited: bool) -> list[Any]:
+        source, features = self.sources[name], []
+        if limited and source.featureCount() > defaults.LIMIT_AREAS:
             text = tr("{} has {:,} features; the limit is {:,}. Aggregate them into larger areas.")
             raise QgsProcessingException(text.format(name, source.featureCount(), defaults.LIMIT_AREAS))
-        crs, transform = source.sourceCrs(), None
-        target = self.sources["INPUT"].sourceCrs() if with_geometry else crs
-        if crs.isValid() and target.isValid() and crs != target:
-            transform = QgsCoordinateTransform(crs, target, self._context.transformContext())
-        indices = {field: source.fields().lookupField(field) for field in field_names}
-        layer: dict[str, Any] = {"features": [], "fields": {field: [] for field in indices}}
-        if with_geometry:
-            layer.update(wkb=[], crs=crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED) or None)
-        kept = self.features[name] = []
         # The engine repairs invalid polygons, so QGIS must neither skip them nor stop at them.
         for feature in source.getFeatures(
-            request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+            QgsFeatureRequest(), QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
         ):
             if self._feedback.isCanceled():
                 raise Cancelled
-            attributes = feature.attributes()
-            if not with_geometry and name not in _EXTENDED and all(map(_is_blank, attributes)):
-                continue  # a spreadsheet's empty row
-            layer["features"].append(str(feature.id()))
-            for field, index in indices.items():
-                layer["fields"][field].append(plain(attributes[index]))
-            if with_geometry:
-                layer["wkb"].append(_wkb(feature, transform))
-            if name in _EXTENDED:
-                kept.append(feature)
+            # A spreadsheet's empty rows are no features.
+            if feature.hasGeometry() or any(as_written(value).strip() for value in feature.attributes()):
+                features.append(feature)
+        notes: list[list[str]] = []
+        unread = self._inputs.stand_ins[name] is None and len(source.fields()) > 1
+        while unread and features and text_sources.is_typed_by_people(self._inputs.files[name]):
+            row = list(map(as_written, features[-1].attributes()))
+            if features[-1].hasGeometry() or not text_tables.is_note(row):
+                break
+            notes.insert(0, row)
+            features.pop()
+        for note in text_tables.skipped(notes, "below"):
+            self._feedback.pushInfo(f"{source.sourceName()} ({name}): {note}")
+        return features
+
+    def _layer(
+        self, name: str, field_names: Collection[str], with_geometry: bool, values: dict[str, Any]
+    ) -> dict[str, Any]:
+        features, fields = (
+            self._features(name, with_geometry and name != "EVENTS"),
+            self.sources[name].fields(),
+        )
+        if name in _EXTENDED:
+            self.features[name] = features
+        indices = {field: fields.lookupField(field) for field in field_names}
+        layer: dict[str, Any] = {
+            "features": [str(feature.id()) for feature in features],
+            "fields": {
+                field: [plain(f.attribute(index)) for f in features] for field, index in indices.items()
+            },
+            "texts": {
+                values[role]: [texts.get(feature.id()) for feature in features]
+                for role, texts in self._inputs.texts.items()
+                if texts and self._algorithm.parameterDefinition(role).parentLayerParameterName() == name
+            },
+        }
+        if with_geometry:
+            crs, target, transform = self.crs(name), self.crs(), None
+            if crs.isValid() and target.isValid() and crs != target:
+                transform = QgsCoordinateTransform(crs, target, self._context.transformContext())
+            layer["crs"] = wkt_of(crs)
+            if any(feature.hasGeometry() for feature in features) or not features:
+                layer["wkb"] = [_wkb(feature, transform) for feature in features]
         return layer
 
     def _selected(self, name: str, text: str) -> list[bool]:
@@ -186,10 +217,12 @@ class Reader:
                 is_table, chosen = list(definition.dataTypes()) == [TABLE], self._field_names(name, values)
                 # A table is sent whole, since the engine knows some of its fields by name.
                 names = dict.fromkeys([*self.sources[name].fields().names(), *chosen] if is_table else chosen)
-                layers[name] = self._layer(name, names, with_geometry=not is_table)
+                layers[name] = self._layer(name, names, not is_table, values)
                 shown = tr("{} ({:,} features)").format(
                     self.sources[name].sourceName(), len(layers[name]["features"])
                 )
+            elif definition.type() == "crs" and shown:
+                shown = self._as("Crs", name).userFriendlyIdentifier()
             elif definition.type() == "expression" and shown:
                 values[name] = self._selected(name, shown)
             shown = ", ".join(shown) or None if isinstance(shown, list) else shown

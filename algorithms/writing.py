@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    Qgis,
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFeatureSink,
@@ -17,31 +17,16 @@ from qgis.core import (
     QgsProcessingException,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QMetaType, QVariant
 
+from ..core.inputs import text_tables
 from ..processing_provider.translation import tr
+from .attributes import plain
 from .engine.client import Cancelled
-from .reading import Reader, plain
+from .fields import make_field
+from .reading import Reader
 
 _BATCH = 2000
 _SHAPEFILE, _SHAPEFILE_NAME, _SHAPEFILE_LEAST = (".shp", ".dbf"), 10, 1e-15
-
-
-def _field(name: str, kind: str) -> QgsField:
-    if Qgis.QGIS_VERSION_INT >= 33800:
-        types = {
-            "real": QMetaType.Type.Double,
-            "integer": QMetaType.Type.LongLong,
-            "text": QMetaType.Type.QString,
-        }
-    else:
-        types = {
-            "real": QVariant.Type.Double,
-            "integer": QVariant.Type.LongLong,
-            "text": QVariant.Type.String,
-        }
-    # A width of 18 keeps a shapefile's integers from being read back as reals.
-    return QgsField(name, types[kind], len=18 if kind == "integer" else 0)
 
 
 def _is_key(features: list[Any], index: int) -> bool:
@@ -55,6 +40,18 @@ def _free_name(wanted: str, taken: set[str], longest: int) -> str:
         attempt += 1
         name = f"{wanted[: longest - len(str(attempt)) - 1]}_{attempt}"
     return name
+
+
+def _guarded_fields(fields: QgsFields) -> QgsFields:
+    renamed = QgsFields(fields)
+    for index, name in enumerate(fields.names()):
+        renamed.rename(index, text_tables.guarded(name))
+    return renamed
+
+
+def _guarded(feature: QgsFeature) -> QgsFeature:
+    feature.setAttributes([text_tables.guarded(v) if isinstance(v, str) else v for v in feature.attributes()])
+    return feature
 
 
 class Writer:
@@ -96,7 +93,7 @@ class Writer:
                 before = originals[row].attributes()
                 attributes[:0] = [before[index] for index in carried]
                 feature.setGeometry(originals[row].geometry())
-            elif table["wkb"] is not None:
+            if table["wkb"] is not None:
                 geometry = QgsGeometry()
                 geometry.fromWkb(bytes.fromhex(table["wkb"][row]))
                 if table["geometry_type"].startswith("Multi"):
@@ -123,21 +120,34 @@ class Writer:
         fields = QgsFields()
         for field in (
             *carried.values(),
-            *(_field(column["name"], column["type"]) for column in table["fields"]),
+            *(make_field(column["name"], column["type"]) for column in table["fields"]),
         ):
             fields.append(field)
         kind, crs = QgsWkbTypes.Type.NoGeometry, QgsCoordinateReferenceSystem()
         if table["extends"] or table["wkb"] is not None:
             source = self._reader.sources[table["extends"] or "INPUT"]
-            kind = source.wkbType() if table["extends"] else QgsWkbTypes.parseType(table["geometry_type"])
-            crs = source.sourceCrs()
+            kind = source.wkbType() if table["wkb"] is None else QgsWkbTypes.parseType(table["geometry_type"])
+            crs = self._reader.crs(table["extends"] or "INPUT")
         if kind == QgsWkbTypes.Type.NoGeometry and destination.lower().endswith(".shp"):
             kind = QgsWkbTypes.Type.Point  # or only the .dbf is written, and the result cannot be opened
-        return self.features(name, fields, kind, crs, self._features(table, fields, list(carried)))
+        return self._write(name, fields, kind, crs, self._features(table, fields, list(carried)), destination)
 
-    def features(
-        self, name: str, fields: QgsFields, kind: Any, crs: Any, features: Iterator[QgsFeature]
+    def copy(self, name: str, layer: Any, destination: str) -> str:
+        return self._write(
+            name, layer.fields(), layer.wkbType(), layer.crs(), layer.getFeatures(), destination
+        )
+
+    def _write(
+        self,
+        name: str,
+        fields: QgsFields,
+        kind: Any,
+        crs: Any,
+        features: Iterator[QgsFeature],
+        destination: str,
     ) -> str:
+        if Path(destination).suffix.lower() in text_tables.SUFFIXES:
+            fields, features = _guarded_fields(fields), map(_guarded, features)
         sink, identifier = self._algorithm.parameterAsSink(
             self._parameters, name, self._context, fields, kind, crs
         )

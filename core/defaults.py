@@ -7,7 +7,18 @@ MAX_POPULATION = 50.0
 LISTED_CLUSTERS = 10
 SECONDARY_RULES = ("complete", "satscan", "iterative", "gini")
 OVERDISPERSION_CHOICES = ("warn", "allow")
-CHECKS = ("row_numbers",)
+CHECKS = (
+    "row_numbers",
+    "totals",
+    "covering_polygons",
+    "stacked_polygons",
+    "absent_strata",
+    "case_rows",
+    "thousands",
+    "degrees",
+    "far_points",
+    "rate_scale",
+)
 PER = 100_000
 SMALLEST_P = 1e-300
 

@@ -12,6 +12,7 @@ import pyproj
 import shapely
 
 from .arrays import Floats, Geometries
+from .crs import is_undefined
 from .errors import InputError
 
 EARTH_RADIUS = 6_371_008.8
@@ -27,6 +28,25 @@ def _apply(function: Callable[..., Any], xy: Floats, **options: Any) -> Floats:
     # pyproj takes a one-element array for a scalar, which numpy deprecates.
     x, y = flat.T.tolist() if len(flat) == 1 else flat.T
     return np.column_stack(function(x, y, **options)).reshape(np.shape(xy))
+
+
+def _horizontal(crs: Any) -> Any:
+    while crs.is_bound or crs.is_compound:
+        crs = crs.source_crs if crs.is_bound else crs.sub_crs_list[0]
+    if crs.is_geocentric or crs.is_vertical:
+        raise InputError(
+            f"The layer's CRS, {crs.name}, is not one for maps. Reproject the layer, or set its true CRS "
+            "with 'Assign projection'."
+        )
+    return crs.to_2d()
+
+
+def _projection(crs: Any) -> Any:
+    """None for the few methods that PROJ names but cannot compute; their plane serves all the same."""
+    try:
+        return pyproj.Proj(crs)
+    except pyproj.exceptions.ProjError:
+        return None
 
 
 def eastward(xy: Floats) -> Floats:
@@ -47,16 +67,17 @@ class Space:
             self.crs = pyproj.CRS(crs) if crs else None
         except pyproj.exceptions.CRSError as error:
             raise InputError(f"The layer's CRS is not understood ({error}). Reproject the layer.") from None
-        flat = self.crs.to_2d() if self.crs else None
-        if flat is not None and flat.is_bound:
-            flat = flat.source_crs
+        if self.crs and is_undefined(self.crs.to_wkt()):
+            self.crs = None
+        flat = _horizontal(self.crs) if self.crs else None
         operation = flat.coordinate_operation if flat is not None and flat.is_projected else None
         # World maps such as Web Mercator stretch distances severalfold, so they are measured on the globe.
-        self.stretched = bool(operation and _STRETCHED.search(operation.method_name))
+        self.projection = _projection(flat) if operation else None
+        self.stretched = bool(self.projection and operation and _STRETCHED.search(operation.method_name))
         self.on_globe = self.stretched or bool(flat is not None and flat.is_geographic)
-        self.projection = pyproj.Proj(flat) if operation else None
         axis = flat.axis_info[0] if flat is not None and flat.axis_info else None
-        self._factor = axis.unit_conversion_factor if axis else 1.0
+        self._factor = (axis.unit_conversion_factor if axis else 0.0) or 1.0
+        self.in_short_units = bool(operation) and self._factor < 100  # metres or feet, not kilometres
         self.unit = "metre" if self.on_globe else axis.unit_name if axis else "layer unit"
         self._plane: Any = None
         self._middle = 0.0

@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer
 
-from ..algorithms.reading import plain
+from ..algorithms.attributes import plain
 
 _ENTRY = ("clusterscan", "pareto_layer")
 

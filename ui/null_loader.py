@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsFeatureRequest, QgsTask, QgsVectorLayerFeatureSource
 
-from ..algorithms.reading import plain
+from ..algorithms.attributes import plain
 from ..core.inference.fronts import NullFronts
 from ..core.report.fronts import NullCloud
 from ..processing_provider.translation import tr

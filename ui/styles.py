@@ -14,13 +14,15 @@ from qgis.core import (
     QgsProperty,
     QgsRuleBasedRenderer,
     QgsSimpleLineCallout,
+    QgsSimpleLineSymbolLayer,
     QgsTextFormat,
     QgsVectorLayerSimpleLabeling,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
-from ..algorithms.reading import plain
+from ..algorithms.attributes import plain
 from ..core.report.canvas import CLASSES, FAINT, HIGH, class_edges
 from ..processing_provider.translation import tr
 
@@ -55,7 +57,12 @@ def _symbol(layer: Any, rule: Rule) -> Any:
         return QgsMarkerSymbol.createSimple(
             {**properties, "size": size, "outline_width": str(rule.width * 0.7)}
         )
-    return QgsFillSymbol.createSimple(properties)
+    symbol = QgsFillSymbol.createSimple(properties)
+    if not rule.opacity:  # a bare line, or selecting the feature would paint over the rates
+        line = QgsSimpleLineSymbolLayer(QColor(rule.outline), rule.width)
+        line.setPenJoinStyle(Qt.PenJoinStyle.RoundJoin)
+        symbol.changeSymbolLayer(0, line)
+    return symbol
 
 
 def _by_risk(layer: Any, condition: str) -> list[Rule]:

@@ -35,6 +35,7 @@ class Neighbours(Algorithm):
             parameters.areas(polygons_only=True),
             parameters.id_field(),
             *parameters.contiguity(),
+            *d.advanced(parameters.accept()),
             d.output("OUTPUT", tr("Links"), links, d.LINES, by_default=True),
             parameters.areas_output(
                 tr("The input with each area's number of links and its part of the map."), ""

@@ -60,5 +60,4 @@ class Sample(Algorithm):
         return {name: RESOURCES / "sample" / _FILES[name] for name in wanted}
 
     def write(self, writer: Writer, name: str, made: Any, destination: str) -> str:
-        layer = QgsVectorLayer(str(made), name, "ogr")
-        return writer.features(name, layer.fields(), layer.wkbType(), layer.crs(), layer.getFeatures())
+        return writer.copy(name, QgsVectorLayer(str(made), name, "ogr"), destination)

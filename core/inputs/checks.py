@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,9 +14,12 @@ from ..errors import InputError, counted, first_few, flagged, refuse, require_ch
 from ..monitor import Monitor
 from ..space import Space
 from ..study import AreaMap, Study
-from . import geometry
+from . import geometry, placement
+from .doubts import Doubts
 from .ids import as_text, read_ids
-from .numbers import read_counts, read_numbers, require_present
+from .numbers import read_coordinates, read_counts, require_present
+from .suspect_counts import check_case_rows, check_lost_thousands
+from .totals import area_totals
 
 MODELS = ("poisson", "bernoulli")
 MISSING = ("stop", "omit", "zero")
@@ -67,13 +70,16 @@ def make_map(
     decimal: str = "auto",
     field_names: Mapping[str, str] | None = None,
     features: Sequence[str] | None = None,
+    accept: Collection[str] = (),
     monitor: Monitor | None = None,
 ) -> AreaMap:
     """Checks areas given as shapely geometries or WKB, as centres `x` and `y`, or as both.
 
-    `field_names` (by argument name) and `features` (a label per row) only serve the messages.
+    `field_names` (by argument name) and `features` (a label per row) only serve the messages. `accept`
+    names the checks to overrule.
     """
     monitor = monitor or Monitor()
+    doubts = Doubts(accept, monitor)
     if (x is None) != (y is None) or (geometries is None and x is None):
         raise InputError("Give both X_FIELD and Y_FIELD, or neither and a layer with geometries.")
     count = len(x if geometries is None else geometries)
@@ -88,18 +94,21 @@ def make_map(
         columns = ((_subject("x", field_names), x), (_subject("y", field_names), y))
         given = np.column_stack(
             [
-                require_present(read_numbers(values, name, labels, decimal), name, labels)
+                require_present(read_coordinates(values, name, labels, decimal), name, labels)
                 for name, values in columns
             ]
         )
     shapes = geometry.read_geometries(
         shapely.points(given) if geometries is None else geometries, labels, "The geometry", monitor
     )
-    has_borders = geometry.check_areas(shapes, labels)
+    has_borders = geometry.check_areas(shapes, labels, doubts)
     if given is not None:
         subject = f"The centre in {columns[0][0].lower()} and {columns[1][0].lower()}"
         geometry.check_given_centres(given, shapes, subject, labels)
     centres = geometry.centroids(shapes, space) if given is None else space.to_working(given)
+    placement.check_degrees(shapely.get_coordinates(shapes), space, doubts)
+    if given is not None or not has_borders:
+        placement.check_far_points(centres, space, labels, doubts)
     geometry.check_centres(centres, space, labels, monitor)
     areas = AreaMap(
         labels, np.arange(count), labels, shapes, centres, space, has_borders, _names(names, labels)
@@ -132,7 +141,10 @@ def usable_rows(
             choices = "'omit' to leave them out" + (
                 ", or 'zero' if they had no cases" if role == "cases" else ""
             )
-            remedy = f"Fill them in (check the join), or set 'Missing values' (MISSING) to {choices}."
+            remedy = (
+                "Fill them in (check the join; a dash or 'Not Applicable' is NULL too), or set 'Missing "
+                f"values' (MISSING) to {choices}."
+            )
             require_present(values, subjects[role], ids, remedy)
     return usable
 
@@ -192,6 +204,21 @@ def _check_cases(study: Study, subjects: Mapping[str, str], monitor: Monitor) ->
             )
 
 
+def _without_suspects(
+    areas: AreaMap, by_row: Mapping[str, Floats], subjects: Mapping[str, str], doubts: Doubts
+) -> AreaMap:
+    for role in by_row.keys() - {"expected"}:
+        check_lost_thousands(by_row[role], subjects[role], areas.row_ids, doubts)
+    base = "population" if "population" in by_row else "expected"
+    people = by_row[base][areas.rows]
+    if "cases" not in by_row:
+        return areas.take(np.flatnonzero(area_totals(areas, np.column_stack([people, people]), doubts)))
+    cases = by_row["cases"][areas.rows]
+    place = np.unique(areas.centres, axis=0, return_inverse=True)[1].ravel()
+    check_case_rows(place, cases, people, subjects[base], areas.ids, doubts)
+    return areas.take(np.flatnonzero(area_totals(areas, np.column_stack([cases, people]), doubts)))
+
+
 def make_study(
     areas: AreaMap,
     cases: Values,
@@ -203,6 +230,7 @@ def make_study(
     missing: str = "stop",
     decimal: str = "auto",
     field_names: Mapping[str, str] | None = None,
+    accept: Collection[str] = (),
     monitor: Monitor | None = None,
 ) -> Study:
     """Checks the counts of a map's areas, given in the order of the rows that made the map.
@@ -218,7 +246,7 @@ def make_study(
     given = {"cases": cases, "population": population, "expected": expected}
     subjects = {role: _subject(role, field_names) for role in given}
     by_row = {
-        role: read_counts(values, subjects[role], areas.row_ids, decimal)
+        role: read_counts(values, subjects[role], areas.row_ids, decimal, monitor)
         for role, values in given.items()
         if values is not None
     }
@@ -226,6 +254,7 @@ def make_study(
         np.flatnonzero(usable_rows(by_row, subjects, areas.row_ids, missing, monitor)[areas.rows])
     )
     _require_size(len(areas))
+    areas = _without_suspects(areas, by_row, subjects, Doubts(accept, monitor))
     areas = areas.take(_order(areas.centres, *(values[areas.rows] for values in by_row.values())))
     columns = {role: values[areas.rows] for role, values in by_row.items()}
 

@@ -25,3 +25,13 @@ class Doubts:
                 f"{finding} {remedy} If the data are right as they are, go on with ACCEPT={check}."
             )
         self.monitor.info(f"{finding} This was accepted (ACCEPT={check}).")
+
+    def note(self, check: str, text: str) -> None:
+        """A warning, unless the analyst has vouched for the data."""
+        (self.monitor.info if check in self.accepted else self.monitor.warn)(text)
+
+    def mends(self, check: str, text: str) -> bool:
+        """Whether to go ahead with a certain correction, which `text` describes."""
+        if check not in self.accepted:
+            self.monitor.warn(f"{text} To keep everything, run with ACCEPT={check}.")
+        return check not in self.accepted

@@ -13,6 +13,7 @@ from ..arrays import Floats, Geometries
 from ..errors import counted, first_few, flagged, refuse
 from ..monitor import Monitor
 from ..space import Space, eastward
+from .doubts import Doubts
 
 _DISTORTION = 1.15
 
@@ -62,23 +63,35 @@ def read_geometries(values: Sequence[Any], ids: Sequence[str], subject: str, mon
     return shapes
 
 
-def check_areas(shapes: Geometries, ids: Sequence[str]) -> bool:
-    """Whether the areas are polygons; refuses lines, mixtures and stacked copies."""
+def _check_stacks(shapes: Geometries, ids: Sequence[str], doubts: Doubts) -> None:
+    forms = shapely.to_wkb(shapely.normalize(shapes))
+    times = Counter(forms)
+    stacked = flagged(ids, [times[form] > 1 for form in forms])
+    finding = f"The same polygon is stacked in {counted(len(stacked), 'feature')}: {first_few(stacked)}."
+    if 2 * len(stacked) >= len(ids):
+        doubts.stop(
+            "stacked_polygons",
+            finding,
+            "If the rows are strata (ages, years), keep one polygon per area and total the rows with "
+            "'Expected counts' (clusterscan:expected). If each is one case, count them with 'Count events' "
+            "(clusterscan:count). If they are copies, run 'Delete duplicate geometries'.",
+        )
+    elif stacked:
+        doubts.note(
+            "stacked_polygons",
+            f"{finding} They were kept as separate areas in one place. If they are copies, their cases count "
+            "twice: run 'Delete duplicate geometries'.",
+        )
+
+
+def check_areas(shapes: Geometries, ids: Sequence[str], doubts: Doubts) -> bool:
+    """Whether the areas are polygons; refuses lines, mixtures and stacks of strata."""
     dimensions = shapely.get_dimensions(shapes)
     polygons = bool((dimensions == 2).any())
     odd = flagged(ids, dimensions != (2 if polygons else 0))
     refuse("The geometry", "is of another kind", odd, "Use a layer of only polygons, or of only points.")
     if polygons:
-        forms = shapely.to_wkb(shapely.normalize(shapes))
-        times = Counter(forms)
-        refuse(
-            "The same polygon",
-            "is stacked",
-            flagged(ids, [times[form] > 1 for form in forms]),
-            "If the rows are strata (ages, years), keep one polygon per area and total the rows with "
-            "'Expected counts' (clusterscan:expected) or 'Aggregate'. If they are copies, run 'Delete "
-            "duplicate geometries'.",
-        )
+        _check_stacks(shapes, ids, doubts)
     return polygons
 
 
@@ -102,12 +115,15 @@ def check_centres(centres: Floats, space: Space, ids: Sequence[str], monitor: Mo
     if space.crs is None and like_degrees.all():
         monitor.warn(
             "The layer has no CRS, so distances are planar, but its coordinates could be degrees. If "
-            "they are, set the CRS with 'Assign projection' (EPSG:4326, say) and run again."
+            "they are, set the CRS (EPSG:4326, say) with 'Assign projection', or for a table as XY_CRS, and "
+            "run again."
         )
     elif space.stretched:
         monitor.info("This CRS stretches distances away from the equator; they are measured on the globe.")
     elif space.projection is not None:
         sample = centres[:: max(len(centres) // 200, 1)]
+        if not space.projection.has_inverse:
+            return
         factors = space.projection.get_factors(*space.projection(sample[:, 0], sample[:, 1], inverse=True))
         scales = np.concatenate([factors.tissot_semimajor, factors.tissot_semiminor])
         if not np.all((scales < _DISTORTION) & (scales > 1 / _DISTORTION)):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -12,6 +13,8 @@ import numpy as np
 from ..arrays import Ints
 from ..errors import first_few, refuse
 from ..monitor import Monitor
+from .codes import match_codes
+from .text_tables import guarded
 
 
 def as_text(value: Any) -> str:
@@ -44,16 +47,21 @@ def read_ids(values: Sequence[Any], subject: str, features: Sequence[str]) -> li
 def _loosely(label: str) -> str:
     letters = unicodedata.normalize("NFKD", " ".join(label.split()).casefold())
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    plain = re.sub(r"^(\d+)[.,]0+$", r"\1", plain)  # a code that passed through a column of reals
     return (plain.lstrip("0") or "0") if plain.isdigit() else plain
 
 
-def locate(labels: Sequence[str], known: Sequence[str], subject: str, monitor: Monitor) -> Ints:
+def locate(
+    labels: Sequence[str], known: Sequence[str], subject: str, monitor: Monitor, codes: bool = True
+) -> Ints:
     """Each label's position in `known`, or -1.
 
     A label that differs only in leading zeros, spaces, letter case or accents matches with a warning,
-    provided that it fits just one.
+    provided that it fits just one. So do `codes` that are all written in another way.
     """
-    found = {label: at for at, label in enumerate(known)}
+    found = {guarded(label): at for at, label in enumerate(known)} | {
+        label: at for at, label in enumerate(known)
+    }
     missing = [label for label in dict.fromkeys(labels) if label not in found]
     alike = defaultdict(list)
     for at, label in enumerate(known if missing else ()):
@@ -69,6 +77,14 @@ def locate(labels: Sequence[str], known: Sequence[str], subject: str, monitor: M
     if loose:
         pairs = first_few(f"'{label}' as '{known[at]}'" for label, at in loose.items())
         monitor.warn(f"{subject} was matched ignoring leading zeros, spaces, case and accents: {pairs}.")
+    distinct = list(dict.fromkeys(labels))
+    if codes and len(missing) - len(loose) > 0.9 * len(distinct):
+        loose = match_codes(distinct, known)
+        if loose:
+            pairs = first_few(f"'{label}' as '{known[at]}'" for label, at in loose.items())
+            monitor.warn(
+                f"{subject} is written in another way, and was matched one to one by its codes: {pairs}."
+            )
     garbled = [label for label in missing if "\ufffd" in label and label not in loose]
     if garbled:
         monitor.warn(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -13,10 +13,37 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError, flagged, refuse, require_choice
+from ..monitor import Monitor
 
 DECIMAL_MARKS = ("auto", "point", "comma")
-_NULL_TEXTS = {"", "null", "na", "n/a", "#n/a", "none"}
-_SUPPRESSED = re.compile(r"[<>≤≥]=?\s*[\d.,]+|\*+|\d+\s*[-–]\s*\d+")
+DASHES = {"-", "–", "—", "−", "--"}
+_NULL_TEXTS = {
+    *DASHES,
+    *(
+        "",
+        ".",
+        "..",
+        "...",
+        "…",
+        ":",
+        "?",
+        "null",
+        "none",
+        "missing",
+        "unknown",
+        "(null)",
+        "<null>",
+        "<na>",
+        "\\n",
+    ),
+    *("na", "n/a", "#n/a", "n.a.", "n/d", "#n/d", "nd", "n.d.", "s/d", "k.a.", "[x]", "[z]", "(x)", "(na)"),
+    *("not applicable", "not available", "not stated", "no data", "não se aplica", "no aplica", "sin datos"),
+}
+_SUPPRESSED = re.compile(
+    r"[<>≤≥]=?\s*[\d.,]+|[*#~^†‡§]+|\d+\s*([-–]|to|a|bis)\s*\d+|[(\[]?(x+|[cds]|ds|lne|np|sup+)[)\]]?"
+    r"|(less|fewer) than \d+|.*(suppress|supprim|suprim|censor|mask|redact|withh|confiden|sigil|geheim).*",
+    re.IGNORECASE,
+)
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
 
 
@@ -38,7 +65,19 @@ def is_null(value: Any) -> bool:
     return value is None or (isinstance(value, str) and value.strip().lower() in _NULL_TEXTS)
 
 
-def _read_texts(texts: dict[int, str], subject: str, ids: Sequence[str], decimal: str) -> dict[int, float]:
+def grouping_mark(texts: Collection[str]) -> str | None:
+    """The mark that surely groups thousands: nobody writes 22.690 beside 850 and means a decimal."""
+    for mark in ".,":
+        if all(re.fullmatch(rf"0|[1-9]\d{{0,2}}([{mark}]\d{{3}})*", text) for text in texts):
+            bare = any(mark not in text and text != "0" for text in texts)
+            if bare and any(mark in text and text.endswith("0") for text in texts):
+                return mark
+    return None
+
+
+def _read_texts(
+    texts: dict[int, str], subject: str, ids: Sequence[str], decimal: str, monitor: Monitor
+) -> dict[int, float]:
     """One decimal mark serves the whole field; any value that shows which it is settles the others."""
 
     def quoted(rows: Any) -> list[str]:
@@ -49,15 +88,24 @@ def _read_texts(texts: dict[int, str], subject: str, ids: Sequence[str], decimal
         "holds a suppressed count",
         quoted(row for row, text in texts.items() if _SUPPRESSED.fullmatch(text)),
         "The true count is unknown, and a guess would shift the p-values. Obtain the counts, merge "
-        "those areas into larger ones, or make them NULL and set 'Missing values' (MISSING).",
+        "those areas into larger ones, or make them NULL and set MISSING to 'omit'.",
     )
+    if decimal == "auto" and (grouping := grouping_mark(texts.values())):
+        decimal, example = (
+            "comma" if grouping == "." else "point",
+            next(t for t in texts.values() if grouping in t),
+        )
+        monitor.info(
+            f"{subject} has thousands separators: {example} was read as {example.replace(grouping, '')}."
+        )
     marks = ("point", "comma") if decimal == "auto" else (decimal,)
     readings = {mark: {row: _read(text, mark) for row, text in texts.items()} for mark in marks}
     refuse(
         subject,
         "is not a number" + ("" if decimal == "auto" else f" with a decimal {decimal}"),
         quoted(row for row in texts if all(reading[row] is None for reading in readings.values())),
-        "Correct those values, or choose another field.",
+        "Correct those values, or choose another field. If they stand for suppressed counts, obtain the "
+        "counts: a guess would shift the p-values.",
     )
     whole = [reading for reading in readings.values() if None not in reading.values()]
     if not whole:
@@ -76,7 +124,13 @@ def _read_texts(texts: dict[int, str], subject: str, ids: Sequence[str], decimal
     return {row: value for row, value in whole[0].items() if value is not None}
 
 
-def read_numbers(values: Sequence[Any], subject: str, ids: Sequence[str], decimal: str = "auto") -> Floats:
+def read_numbers(
+    values: Sequence[Any],
+    subject: str,
+    ids: Sequence[str],
+    decimal: str = "auto",
+    monitor: Monitor | None = None,
+) -> Floats:
     """Finite numbers, with NaN for NULL."""
     require_choice("DECIMAL", decimal, DECIMAL_MARKS)
     if len(values) != len(ids):
@@ -90,7 +144,7 @@ def read_numbers(values: Sequence[Any], subject: str, ids: Sequence[str], decima
         elif not _NOT_FINITE.fullmatch(text := " ".join(str(value).replace("−", "-").split())):
             texts[row] = text
     if texts:
-        for row, number in _read_texts(texts, subject, ids, decimal).items():
+        for row, number in _read_texts(texts, subject, ids, decimal, monitor or Monitor()).items():
             result[row] = number
     refuse(
         subject,
@@ -101,9 +155,23 @@ def read_numbers(values: Sequence[Any], subject: str, ids: Sequence[str], decima
     return result
 
 
-def read_counts(values: Sequence[Any], subject: str, ids: Sequence[str], decimal: str = "auto") -> Floats:
+def read_coordinates(values: Sequence[Any], subject: str, ids: Sequence[str], decimal: str) -> Floats:
+    """Coordinates are often written another way than the counts, so `decimal` only settles a doubt."""
+    try:
+        return read_numbers(values, subject, ids)
+    except InputError:
+        return read_numbers(values, subject, ids, decimal)
+
+
+def read_counts(
+    values: Sequence[Any],
+    subject: str,
+    ids: Sequence[str],
+    decimal: str = "auto",
+    monitor: Monitor | None = None,
+) -> Floats:
     """As `read_numbers`, and not negative."""
-    counts = read_numbers(values, subject, ids, decimal)
+    counts = read_numbers(values, subject, ids, decimal, monitor)
     refuse(
         subject,
         "is negative",

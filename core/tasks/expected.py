@@ -11,10 +11,13 @@ from ..errors import InputError, counted, first_few, refuse, require_range
 from ..inputs.checks import usable_rows
 from ..inputs.ids import locate, read_ids, read_labels
 from ..inputs.numbers import read_counts, require_present
+from ..inputs.suspect_counts import check_absent_strata, check_case_rows
 from ..results import Table
 from .job import Job, Layer, Outputs
+from .strata_table import read_rows
 
 _BETWEEN_FIELDS = " | "
+_ODD_SCALE, _WRONG_SCALE = 6, 30
 
 
 def internal_rates(stratum: Ints, cases: Floats, population: Floats) -> Floats:
@@ -65,7 +68,7 @@ def _reference_rates(job: Job, strata: list[str]) -> Floats:
         (s for s in known if known.count(s) > 1),
         "Keep one row for each stratum.",
     )
-    position = locate(strata, known, "A stratum", job.monitor)
+    position = locate(strata, known, "A stratum", job.monitor, codes=False)
     if lacking := sorted({strata[row] for row in np.flatnonzero(position < 0)}):
         raise InputError(
             f"RATES has no rate for these strata: {first_few(lacking)}. Add them, or spell them alike."
@@ -73,42 +76,24 @@ def _reference_rates(job: Job, strata: list[str]) -> Floats:
     return rates[position] / job["RATE_PER"]
 
 
-def _report_unmatched(job: Job, ids: list[str], labels: list[str], area: Ints) -> None:
-    sides = {
-        f"in field '{job['TABLE_ID']}' of the table but not in the layer": dict.fromkeys(
-            labels[row] for row in np.flatnonzero(area < 0)
-        ),
-        f"in field '{job['ID_FIELD']}' of the layer but not in the table": dict.fromkeys(
-            ids[row] for row in np.setdiff1d(np.arange(len(ids)), area)
-        ),
-    }
-    problems = " ".join(
-        f"{counted(len(odd), 'id')} {where}: {first_few(odd)}." for where, odd in sides.items() if odd
+def _check_scale(job: Job, observed: float, expected: float) -> None:
+    factor = expected / observed if observed and expected else 1.0
+    finding = f"The reference rates give {expected:,.6g} expected cases against {observed:,.6g} observed."
+    remedy = (
+        f"If they are per {job['RATE_PER'] * 10 ** round(np.log10(factor)):,.10g} people, set RATE_PER to "
+        "that. They must also cover the same length of time as the cases."
     )
-    if problems and (job["UNMATCHED"] == "stop" or not (area >= 0).any()):
-        raise InputError(
-            f"{problems} Correct the ids, or set 'Unmatched ids' (UNMATCHED) to 'warn' to go on without them."
-        )
-    if problems:
-        job.monitor.warn(f"{problems} Those rows were left out, and those areas get NULL.")
+    if max(factor, 1 / factor) > _WRONG_SCALE:
+        job.doubts.stop("rate_scale", finding, remedy)
+    elif max(factor, 1 / factor) > _ODD_SCALE:
+        job.doubts.note("rate_scale", f"{finding} {remedy}")
 
 
 def task(job: Job) -> Outputs:
-    layer, table = job.layers["INPUT"], job.layers["TABLE"]
+    layer = job.layers["INPUT"]
     ids = read_ids(layer.field(job["ID_FIELD"]), f"Field '{job['ID_FIELD']}'", layer.features)
-    subject = f"Field '{job['TABLE_ID']}' of the table"
-    labels = read_labels(table.field(job["TABLE_ID"]), subject, table.features)
-    area = locate(labels, ids, subject, job.monitor)
-    _report_unmatched(job, ids, labels, area)
-
-    rows = [f"row {feature} ({label})" for feature, label in zip(table.features, labels)]
-    subjects = {role: f"Field '{job[role.upper()]}'" for role in ("cases", "population")}
-    columns = {
-        role: read_counts(
-            job.counts(role.upper(), "TABLE", "TABLE_ID") or [], subjects[role], rows, job["DECIMAL"]
-        )
-        for role in subjects
-    }
+    table, area, columns, rows = read_rows(job, ids)
+    subjects = {role: f"Field '{job[role.upper()]}'" for role in columns}
     usable = usable_rows(columns, subjects, rows, job["MISSING"], job.monitor)
     # An area with one stratum unknown has no total, so it is left out whole.
     kept = np.flatnonzero((area >= 0) & ~np.isin(area, area[~usable]))
@@ -124,6 +109,9 @@ def task(job: Job) -> Outputs:
     all_strata = _strata(table, job["STRATA"])
     strata = [all_strata[row] for row in kept]
     stratum = _merge_spellings(job, strata)
+    cell, named = area * (stratum.max() + 1) + stratum, [rows[row] for row in kept]
+    check_case_rows(cell, cases, population, subjects["population"], named, job.doubts)
+    check_absent_strata(area, stratum, cases, population, ids, strata, job.doubts)
     if repeats := len(kept) - len(np.unique(np.column_stack([area, stratum]), axis=0)):
         job.monitor.warn(f"{counted(repeats, 'row')} repeat an area and stratum; they were added up.")
     rates = (
@@ -135,6 +123,7 @@ def task(job: Job) -> Outputs:
         np.where(present, np.bincount(area, values, len(ids)), np.nan)
         for values in (cases, population, population * rates)
     )
+    _check_scale(job, cases.sum(), np.nansum(expected))
     job.monitor.info(
         f"{stratum.max() + 1} strata; {cases.sum():,.1f} cases observed and {np.nansum(expected):,.1f} "
         "expected."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,6 +12,7 @@ from ..errors import InputError, require_range
 from ..inputs.checks import make_map, make_study
 from ..inputs.doubts import Doubts
 from ..inputs.fields import check_not_a_key, name_field
+from ..inputs.numbers import grouping_mark
 from ..monitor import Monitor
 from ..neighbours import Neighbourhood
 from ..settings import Caps, Simulation
@@ -36,6 +38,9 @@ class Layer:
     fields: dict[str, list[Any]]
     wkb: list[str | None] | None = None
     crs: str | None = None
+    texts: dict[str, list[Any]] = dataclasses.field(
+        default_factory=dict
+    )  # of the fields that QGIS may have mistyped
 
     def has(self, name: str) -> bool:
         return name.lower() in map(str.lower, self.fields)
@@ -73,7 +78,13 @@ class Job:
     def reading(self) -> dict[str, Any]:
         """The options that `make_map` and `make_study` share."""
         names = {role: self.values[key] for role, key in _ROLES.items() if self.values.get(key)}
-        return {"decimal": self.values.get("DECIMAL", "auto"), "field_names": names, "monitor": self.monitor}
+        decimal = self.values.get("DECIMAL", "auto")
+        return {
+            "decimal": decimal,
+            "field_names": names,
+            "accept": self.doubts.accepted,
+            "monitor": self.monitor,
+        }
 
     @cached_property
     def doubts(self) -> Doubts:
@@ -83,6 +94,14 @@ class Job:
         """As `column`, for a field that must hold counts."""
         if (values := self.column(parameter, layer)) is not None:
             name, features = self[parameter], self.layers[layer].features
+            written = self.layers[layer].texts.get(name)
+            # Expected counts are often rounded to three decimals, and then look the same.
+            if written and (
+                parameter != "EXPECTED"
+                or self["DECIMAL"] != "auto"
+                or grouping_mark([t for t in written if t])
+            ):
+                return written
             check_not_a_key(parameter, name, values, features, name == self.values.get(id_field), self.doubts)
         return values
 
@@ -97,6 +116,11 @@ class Job:
     @cached_property
     def areas(self) -> AreaMap:
         layer, (ids, x, y) = self.layers["INPUT"], map(self.column, ("ID_FIELD", "X_FIELD", "Y_FIELD"))
+        if layer.wkb is None and not (x or y):
+            raise InputError(
+                "INPUT is a table with no geometry. Choose its coordinates as X_FIELD and Y_FIELD, or join "
+                "it to a layer of the areas."
+            )
         return make_map(
             layer.wkb,
             x=x,

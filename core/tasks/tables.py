@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import shapely
 from ..arrays import ratio
 from ..results import Table
 from ..study import AreaMap, Study
+from .job import Job
 
 
 def encode(table: Table) -> dict[str, Any]:
@@ -42,3 +44,10 @@ def dissolved(areas: AreaMap, groups: list[Any], columns: Mapping[str, Any]) -> 
     shapes = np.empty(len(groups), object)
     shapes[:] = [shapely.union_all(areas.geometries[members]) for members in groups]
     return Table(columns, shapes, "MultiPolygon" if areas.has_borders else "MultiPoint")
+
+
+def placed(table: Table, job: Job) -> Table:
+    """A copy of an input that has only coordinates becomes a layer of points."""
+    if table.extends != "INPUT" or job.layers["INPUT"].wkb is not None or not job.values.get("X_FIELD"):
+        return table
+    return replace(table, geometries=job.areas.geometries[np.argsort(job.areas.rows)], geometry_type="Point")

@@ -30,17 +30,18 @@ def answer(request: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
     """Runs a request's task and makes the outputs that it wants."""
     from ..results import Table
     from .job import Job
-    from .tables import encode
+    from .tables import encode, placed
 
     module = importlib.import_module(f".{request['task']}", __package__)
-    outputs = module.task(Job(request, monitor))
+    job = Job(request, monitor)
+    outputs = module.task(job)
     reply = {name: value for name, value in outputs.items() if not callable(value)}
     reply = {name: None if value is None or math.isnan(value) else value for name, value in reply.items()}
     # The report comes last, to include any warning raised while the tables were made.
     for name in sorted(request["wanted"], key=lambda name: name == "REPORT"):
         made = outputs[name]()
         reply[name] = (
-            encode(made)
+            encode(placed(made, job))
             if isinstance(made, Table)
             else made.html(
                 [with_labels(text, request["labels"]) for text in monitor.warnings],

@@ -10,7 +10,7 @@ ENGINE_ONLY = {"numba", "llvmlite", "scipy", "shapely", "pyproj", "jinja2", "dis
 # Lowest first. A module imports from its own floor and those below.
 FLOORS = (
     "arrays kernels",
-    "defaults errors figures monitor planting results settings space study",
+    "crs defaults errors figures monitor planting results settings space study",
     "inputs",
     "neighbours regularity sources",
     "inference search simulation",
@@ -69,7 +69,11 @@ def test_methods_holds_only_public_functions_and_tasks_has_one_for_each_algorith
         assert "task" not in defined and defined & set(core.__all__), path
     served = {path.stem for path in sources("core/tasks") if "\ndef task(" in path.read_text()}
     groups = ("scans", "inference", "general_tests", "focused_tests", "prepare_and_evaluate")
-    assert served == {p.stem for p in sources(*(f"algorithms/{g}" for g in groups))} - {"__init__", "sample"}
+    assert served == {p.stem for p in sources(*(f"algorithms/{g}" for g in groups))} - {
+        "__init__",
+        "sample",
+        "table",
+    }
 
 
 def test_a_scan_from_python_loads_nothing_that_serves_the_plugin():

@@ -35,6 +35,8 @@ EXAMPLES = {
     "regularity": {**COUNTS, "ZONE_FIELD": "planted"},
     "simulate": PLANTED,
     "power": {**PLANTED, "METHODS": ["circular", "NC"], "RUNS": 10, "REPLICATES": 19},
+    "count": {"INPUT": AREAS, "ID_FIELD": "id", "EVENTS": STRATA, "EVENT_ID": "id", "CASES": "cases"},
+    "table": {"FILE": STRATA},
     "sample": {},
     "setup": {},
 }

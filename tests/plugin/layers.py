@@ -5,7 +5,7 @@ import subprocess
 import time
 
 import headless
-from clusterscan.algorithms.reading import plain
+from clusterscan.algorithms.attributes import plain
 from qgis.core import (
     QgsApplication,
     QgsFeature,

@@ -110,7 +110,7 @@ def test_layers_are_named_stacked_and_graded_with_no_idle_legend_entry():
     drawn = []
     for label, rule in legend(clusters).items():
         matching = list(clusters.getFeatures(rule.filterExpression()))
-        assert matching and rule.symbol().color().alpha() == 0
+        assert matching and rule.symbol().symbolLayer(0).layerType() == "SimpleLine"
         assert rule.active() == label.startswith("Relative risk")
         drawn += [feature["cluster"] for feature in matching if rule.active()]
     assert sorted(drawn) == [row["cluster"] for row in rows(clusters) if row["p_value"] <= 0.05]

@@ -152,10 +152,12 @@ def test_empty_rows_are_passed_over_and_a_wrong_encoding_is_named():
     assert any("Set the table's encoding" in text for text in log.warnings)
 
 
-@pytest.mark.parametrize("content", [b"", "code,age\n1001,old\n".encode("utf-16")], ids=["empty", "UTF-16"])
-def test_an_unreadable_table_is_not_called_missing(content, tmp_path):
-    (table := tmp_path / "strata.csv").write_bytes(content)
-    with pytest.raises(QgsProcessingException, match=r"TABLE\): QGIS cannot read .* CSV in UTF-8"):
+@pytest.mark.parametrize(
+    ("name", "message"), [("strata.csv", "holds no table"), ("strata.gpkg", "QGIS cannot read")]
+)
+def test_an_unreadable_table_is_not_called_missing(name, message, tmp_path):
+    (table := tmp_path / name).write_bytes(b"")
+    with pytest.raises(QgsProcessingException, match=rf"TABLE\).*{message}"):
         standardise(TABLE=str(table))
 
 

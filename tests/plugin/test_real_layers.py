@@ -222,7 +222,7 @@ def test_an_invalid_polygon_is_repaired_whatever_processing_is_set_to_do():
     [
         (
             {"CASES": "deaths"},
-            r"'Cases' \(CASES\) names the field 'deaths', which the layer lacks. Its fields are: id",
+            r"'Cases' \(CASES\) names the field 'deaths', which the layer lacks. Its fields are: 'id'",
         ),
         ({"POPULATION": None}, "Choose a population field"),
         ({"X_FIELD": "cases"}, r"Give both .*X_FIELD\) and .*Y_FIELD"),

@@ -1,0 +1,73 @@
+"""Opens an algorithm's input layers, on the main thread that they belong to."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingUtils,
+    QgsProperty,
+    QgsVectorLayer,
+)
+
+from . import destinations, text_sources
+
+_COUNTS = ("CASES", "POPULATION", "EXPECTED")
+
+
+@dataclass
+class Inputs:
+    """Each by parameter name."""
+
+    sources: dict[str, Any] = field(default_factory=dict)
+    places: dict[str, tuple[Path, str] | None] = field(default_factory=dict)
+    files: dict[str, Path | None] = field(default_factory=dict)
+    texts: dict[str, dict[int, str]] = field(default_factory=dict)  # see `doubtful_texts`
+    stand_ins: dict[str, Any] = field(default_factory=dict)  # kept alive for their sources
+    error: QgsProcessingException | None = None
+
+
+def resolved(value: Any, context: Any) -> tuple[Any, Any]:
+    """A source parameter's layer, if QGIS can make one, and the text or layer that it was given."""
+    value = value.source if isinstance(value, QgsProcessingFeatureSourceDefinition) else value
+    value = value.valueAsString(context.expressionContext())[0] if isinstance(value, QgsProperty) else value
+    layer = QgsProcessingUtils.mapLayerFromString(value, context) if isinstance(value, str) else value
+    return layer if isinstance(layer, QgsVectorLayer) and layer.isValid() else None, value
+
+
+def open_inputs(algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any) -> Inputs:
+    inputs = Inputs()
+    for definition in algorithm.parameterDefinitions():
+        name, given = definition.name(), parameters.get(definition.name())
+        if definition.type() != "source" or not given:
+            continue
+        layer, value = resolved(given, context)
+        path = inputs.files[name] = text_sources.file_of(layer, value)
+        inputs.places[name] = (
+            destinations.input_place(layer) if layer is not None else (path.resolve(), "") if path else None
+        )
+        try:
+            stand_in = text_sources.stand_in(layer, given if layer is not None else value, name, feedback)
+        except QgsProcessingException as error:
+            inputs.error = error
+            break
+        inputs.stand_ins[name] = stand_in
+        inputs.sources[name] = algorithm.parameterAsSource(
+            parameters if stand_in is None else {name: stand_in}, name, context
+        )
+        for role in _COUNTS:
+            counts = algorithm.parameterDefinition(role)
+            if (
+                layer is not None
+                and stand_in is None
+                and counts
+                and counts.parentLayerParameterName() == name
+            ):
+                inputs.texts[role] = text_sources.doubtful_texts(
+                    layer, algorithm.parameterAsString(parameters, role, context)
+                )
+    return inputs

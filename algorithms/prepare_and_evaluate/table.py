@@ -1,0 +1,55 @@
+"""clusterscan:table"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from ...processing_provider.translation import tr
+from .. import definitions as d
+from .. import text_sources
+from ..base import Algorithm
+from ..definitions import Definition
+from ..reading import Reader
+from ..writing import Writer
+
+
+class ReadTable(Algorithm):
+    def displayName(self) -> str:
+        return tr("Read a table")
+
+    def keywords(self) -> str:
+        return tr("csv,text,export,tabnet,wonder,encoding")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr("Opens an exported table whose fields QGIS does not list properly."),
+            tr("A file of text. It may have titles, footnotes, and commas, semicolons or tabs."),
+            tr(
+                "Every field is text, just as written; the other algorithms read its numbers. The log says "
+                "what was skipped."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        encoding = tr("Such as cp1251 or shift_jis. Empty: UTF-8, UTF-16 or Windows-1252, whichever fits.")
+        return [
+            d.file("FILE", tr("File"), tr("A CSV, TSV or TXT file.")),
+            d.text("ENCODING", tr("Encoding"), encoding),
+            d.output(
+                "OUTPUT",
+                tr("Table"),
+                tr("The rows between the titles and the footnotes."),
+                d.TABLE,
+                by_default=True,
+            ),
+        ]
+
+    def produce(self, reader: Reader, wanted: list[str], feedback: Any) -> dict[str, Any]:
+        values = reader.request()["values"]
+        return dict.fromkeys(
+            wanted, text_sources.read_file(Path(values["FILE"]), "FILE", feedback, values["ENCODING"] or "")
+        )
+
+    def write(self, writer: Writer, name: str, made: Any, destination: str) -> str:
+        return writer.copy(name, made, destination)

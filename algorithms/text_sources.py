@@ -1,0 +1,157 @@
+"""Goes back to a table's own text, where QGIS cannot read it or may have read it wrongly."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsFeature,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QUrl, QUrlQuery
+
+from ..core.errors import InputError
+from ..core.inputs import text_tables
+from ..core.inputs.text_tables import TextTable
+from ..processing_provider.translation import tr
+from .attributes import as_written, plain
+from .fields import make_field
+
+_SPREADSHEETS = (".xlsx", ".xls", ".ods")
+_GROUPED = re.compile(r"\d{1,3}([.,]\d{3})*")
+
+
+def file_of(layer: Any, value: Any = None) -> Path | None:
+    """The file behind a layer, or the one that a parameter names where QGIS made no layer of it."""
+    if layer is not None:
+        value = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
+    try:
+        return Path(value) if isinstance(value, str) and Path(value).is_file() else None
+    except OSError:  # a layer's definition, too long to be a path
+        return None
+
+
+def is_text(path: Path | None) -> bool:
+    return path is not None and path.suffix.lower() in text_tables.SUFFIXES
+
+
+def is_typed_by_people(path: Path | None) -> bool:
+    return is_text(path) or (path is not None and path.suffix.lower() in _SPREADSHEETS)
+
+
+def _as_layer(table: TextTable, title: str, parameter: str, feedback: Any) -> Any:
+    for note in table.notes:
+        feedback.pushInfo(f"{title} ({parameter}): {note}")
+    layer = QgsVectorLayer("None", title, "memory")
+    layer.dataProvider().addAttributes([make_field(name, "text") for name in table.names])
+    layer.updateFields()
+    features = [QgsFeature(layer.fields()) for _ in table.rows]
+    for feature, row in zip(features, table.rows):
+        feature.setAttributes([cell or None for cell in row])
+    layer.dataProvider().addFeatures(features)
+    return layer
+
+
+def read_file(path: Path, parameter: str, feedback: Any, encoding: str = "") -> Any:
+    try:
+        return _as_layer(text_tables.read_table(path.read_bytes(), encoding), path.stem, parameter, feedback)
+    except (InputError, OSError) as error:
+        raise QgsProcessingException(
+            tr("{} cannot be read from '{}'. {}").format(parameter, path, error)
+        ) from None
+
+
+def _is_whole_table(layer: Any, value: Any) -> bool:
+    """Whether QGIS adds nothing to the file: no geometry, filter, selection, join or edit."""
+    if isinstance(value, QgsProcessingFeatureSourceDefinition) and (
+        value.selectedFeaturesOnly or value.featureLimit >= 0 or getattr(value, "filterExpression", "")
+    ):
+        return False
+    added = layer.subsetString() or layer.isModified() or layer.fields() != layer.dataProvider().fields()
+    return layer.providerType() == "ogr" and not layer.isSpatial() and not added
+
+
+def stand_in(layer: Any, value: Any, parameter: str, feedback: Any) -> Any:
+    """A layer to read in place of QGIS's, or None."""
+    path = file_of(layer, value)
+    if path is None or not (layer is None or _is_whole_table(layer, value)):
+        return None
+    if is_text(path):
+        if layer is not None and path.with_suffix(".csvt").exists():
+            return None  # its types are declared
+        chosen = layer.dataProvider().encoding().lower() if layer is not None else ""
+        return read_file(path, parameter, feedback, "" if chosen in ("utf-8", "system") else chosen)
+    if (
+        layer is not None
+        and is_typed_by_people(path)
+        and any(re.fullmatch(r"Field\d+", n) for n in layer.fields().names())
+    ):
+        head = ["" if re.fullmatch(r"Field\d+", name) else name for name in layer.fields().names()]
+        cells = [head, *([as_written(value) for value in f.attributes()] for f in layer.getFeatures())]
+        try:
+            table = text_tables.table_of(cells)
+        except InputError:
+            return None
+        titled = any("above" in note for note in table.notes) or not any(head)
+        return _as_layer(table, layer.name(), parameter, feedback) if titled else None
+    return None
+
+
+def _texts_by_id(layer: Any, name: str) -> dict[int, str]:
+    path = file_of(layer)
+    if layer.providerType() == "delimitedtext":
+        url = QUrl.fromEncoded(layer.source().encode())
+        query = QUrlQuery(url)
+        for key in ("detectTypes", "field", "subset", "watchFile"):
+            query.removeAllQueryItems(key)
+        query.addQueryItem("detectTypes", "no")
+        url.setQuery(query)
+        twin = QgsVectorLayer(bytes(url.toEncoded()).decode(), "", "delimitedtext")
+        if twin.fields().lookupField(name) >= 0 and not twin.fields().field(name).isNumeric():
+            return {feature.id(): as_written(feature[name]).strip() for feature in twin.getFeatures()}
+    elif layer.providerType() == "ogr" and path and is_text(path) and not layer.isModified():
+        try:
+            table = text_tables.read_table(path.read_bytes())
+        except InputError:
+            return {}
+        if name in table.names:
+            return {at: row[table.names.index(name)].strip() for at, row in enumerate(table.rows, 1)}
+    return {}
+
+
+def doubtful_texts(layer: Any, name: str) -> dict[int, str]:
+    """A numeric field's own text by feature id, if all of it could have thousands separators."""
+    index = layer.fields().lookupField(name)
+    if index < 0 or not layer.fields().at(index).isNumeric():
+        return {}
+    join, joined_index = layer.joinBuffer().joinForFieldIndex(index, layer.fields())
+    if join is not None and (other := join.joinLayer()) is not None:
+        texts = doubtful_texts(other, other.fields().at(joined_index).name())
+        by_key = (
+            {as_written(f[join.joinFieldName()]): texts.get(f.id(), "") for f in other.getFeatures()}
+            if texts
+            else {}
+        )
+        texts = (
+            {f.id(): by_key.get(as_written(f[join.targetFieldName()]), "") for f in layer.getFeatures()}
+            if texts
+            else {}
+        )
+    else:
+        texts = _texts_by_id(layer, layer.fields().at(index).name())
+    written = [text for text in texts.values() if text]
+    if not all(map(_GROUPED.fullmatch, written)) or all(map(str.isdecimal, written)):
+        return {}
+    # Unless each text is the one that its number came from, the rows were not paired rightly.
+    for feature in layer.getFeatures():
+        number, text = plain(feature.attribute(index)), texts.get(feature.id(), "")
+        if number is not None and re.sub(r"\D", "", f"{number:.3f}").strip("0") not in re.sub(
+            r"\D", "", text
+        ):
+            return {}
+    return texts
