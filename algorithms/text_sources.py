@@ -97,7 +97,7 @@ def stand_in(layer: Any, value: Any, parameter: str, feedback: Any) -> Any:
             table = text_tables.table_of(cells)
         except InputError:
             return None
-        titled = any("above" in note for note in table.notes) or not any(head)
+        titled = table.names[0] != head[0]
         return _as_layer(table, layer.name(), parameter, feedback) if titled else None
     return None
 

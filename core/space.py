@@ -187,6 +187,10 @@ class Space:
     def _polygons(self, rings: Floats) -> Geometries:
         if not self.on_globe or not len(rings):
             return shapely.polygons(rings)
+        if not np.isfinite(rings).all():
+            raise InputError(
+                "The layer's CRS has no place on the globe for these coordinates. Check the CRS."
+            )
         rings[..., 0] = np.unwrap(rings[..., 0], period=360, axis=1)
         polygons = shapely.polygons(rings)
         for at in np.flatnonzero(np.abs(rings[..., 0]).max(axis=1) > 180):

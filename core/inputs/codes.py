@@ -14,7 +14,9 @@ _MOST_MATCHED = 0.8
 def _code(label: str) -> str:
     """The first word with a digit, as in "310010 ABADIA" or "Adams (42001)"."""
     found = re.search(r"[^\W_]*\d[^\W_]*(?:[.-]\d+)*", label)
-    return re.sub(r"[.-]", "", found[0]).upper() if found else ""
+    # A short number in a name, as in "Ward 7", counts wards and is no code.
+    is_code = found and (len(found[0]) >= _SHORTEST + 1 or found[0] == label.strip() or not found.start())
+    return re.sub(r"[.-]", "", found[0]).upper() if found and is_code else ""
 
 
 def _shortenings(codes: list[str]) -> Iterator[list[str]]:

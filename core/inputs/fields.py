@@ -31,7 +31,7 @@ def check_not_a_key(
     parameter: str, name: str, values: Sequence[Any], features: Sequence[str], is_id: bool, doubts: Doubts
 ) -> None:
     texts = [as_text(value).strip() for value in values]
-    if len(set(texts)) < len(texts) or not all(text.isdecimal() for text in texts):
+    if not texts or len(set(texts)) < len(texts) or not all(text.isdecimal() for text in texts):
         return
     numbers = [int(text) for text in texts]
     consecutive = min(numbers) <= 2 and max(numbers) - min(numbers) == len(numbers) - 1

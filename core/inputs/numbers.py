@@ -44,6 +44,7 @@ _SUPPRESSED = re.compile(
     r"|(less|fewer) than \d+|.*(suppress|supprim|suprim|censor|mask|redact|withh|confiden|sigil|geheim).*",
     re.IGNORECASE,
 )
+_EXPONENT = re.compile(r"[+-]?\d[.,]\d+[eE][+-]?\d+")
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
 
 
@@ -56,6 +57,8 @@ _PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
 
 
 def _read(text: str, mark: str) -> float | None:
+    if _EXPONENT.fullmatch(text):  # its mark can only be a decimal one
+        return float(text.replace(",", "."))
     if not _PATTERNS[mark].fullmatch(text):
         return None
     return float(re.sub(r"[ '’,]" if mark == "point" else r"[ '’.]", "", text).replace(",", "."))

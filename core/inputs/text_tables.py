@@ -96,8 +96,8 @@ def _filled(row: Sequence[str]) -> list[int]:
 def is_note(row: Sequence[str]) -> bool:
     """Whether a row at a table's end is a remark and not data."""
     filled = _filled(row)
-    if len(filled) <= 1:
-        return True
+    if len(filled) <= 1:  # but a lone code or number is a row that has lost its other values
+        return not filled or not (filled[0] or re.fullmatch(r"[\w.+-]*\d[\w.+-]*", row[0].strip()))
     numbers = sum(bool(re.fullmatch(r"[\d.,\s+-]+", row[at])) for at in filled)
     return bool(_PROSE.fullmatch(row[filled[0]].strip())) and numbers <= 1
 
@@ -121,10 +121,13 @@ def table_of(cells: Sequence[Sequence[str]]) -> TextTable:
     """Finds the header under any titles, and the last row above any footnotes."""
     lines = [(number, row) for number, row in enumerate(cells, 1) if _filled(row)]
     wide = [row for _, row in lines if len(_filled(row)) > 1]
+    if (
+        not wide and len(lines) > 1 and not re.search(r"\s\s|\s\S+\s", lines[0][1][0])
+    ):  # a list, such as of cases' areas
+        return TextTable(_names(lines[0][1], 1), [[unguarded(row[0])] for _, row in lines[1:]], [])
     if not wide:
         raise InputError(
-            "It holds no table of two columns or more. Save it as CSV, with commas, semicolons or tabs "
-            "between the columns."
+            "It holds no table. Save it as CSV, with commas, semicolons or tabs between the columns."
         )
     uses = Counter(at for row in wide[-2000:] for at in _filled(row))
     # The first column can lack a name, as in tables from R and pandas.

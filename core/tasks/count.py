@@ -46,6 +46,8 @@ def _by_location(job: Job) -> Ints:
 
 def task(job: Job) -> Outputs:
     events, size = job.layers["EVENTS"], len(job.layers["INPUT"].features)
+    if not events.features:
+        raise InputError("EVENTS has no rows. Check its filter and selection.")
     area, labels = _by_id(job) if job["EVENT_ID"] else (_by_location(job), [])
     names = [f"{feature} ('{label}')" for feature, label in zip(events.features, labels)] or events.features
     cases, subject = np.ones(len(area)), f"Field '{job['CASES']}'"

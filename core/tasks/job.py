@@ -174,4 +174,6 @@ class Job:
                 "It needs the fields 'from' and 'to', as 'Neighbours' (clusterscan:neighbours) writes them."
             )
             links = list(zip(table.field("from", remedy), table.field("to", remedy)))
+            if not links:
+                raise InputError("LINKS has no rows. Check its filter and selection, or leave LINKS empty.")
         return Neighbourhood(self["CONTIGUITY"], self["TOLERANCE"], self["LINK_ISLANDS"], links)

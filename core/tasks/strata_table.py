@@ -65,7 +65,7 @@ def _without_grand_total(job: Job, labels: list[str], amounts: Floats, dashes: B
 def _without_unpeopled_strata(job: Job, strata: list[str], amounts: Floats) -> Bools:
     """A stratum such as "not stated" has no population anywhere; omitting its areas would omit them all."""
     peopled = {label for label, people in zip(strata, amounts[:, 1]) if not np.isnan(people)}
-    keep = np.array([label in peopled or not peopled for label in strata], bool)
+    keep = np.array([label in peopled or not peopled or not label.strip("| ") for label in strata], bool)
     if keep.all():
         return keep
     finding = (

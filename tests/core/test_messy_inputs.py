@@ -26,7 +26,7 @@ BODY = "código;casos;população\n01;1,5;10\n02;2;20\n"
         ("sep=;\r\n" + BODY).encode("utf-8-sig"),
         ("Casos, por área, 2020;;\n;;\nPeríodo:;2020;\n" + BODY + ";;\nFonte: SES, 2021;;\n").encode(),
         ("# made 2020-01-01\n" + BODY + '* provisional; may change\n"Notes: a, b"\n').encode(),
-        b'Table 1\n"c\xf3digo", "casos", "popula\xe7\xe3o"\n01,"1,5",10,\n\n02,2,20,\nSource: an office, 2020\n',
+        b'Table 1\n"c\xf3digo", "casos", "popula\xe7\xe3o"\n01,"1,5",10,\n\n02,2,20,\nSource: us, 2020\n',
     ],
 )
 def test_a_table_as_people_save_it(content):
@@ -77,6 +77,7 @@ def test_codes_written_in_another_way_match_aloud(labels, known):
     ("labels", "known", "found"),
     [
         (["420011", "420012", "420031"], ["42001", "42003"], [-1, -1, -1]),
+        (["Ward 1", "Ward 2"], ["1", "2"], [-1, -1]),
         (["4200", "4201"], ["42001", "42003", "42011"], [-1, -1]),
         (["42001", "42003", "4201"], ["42001", "42003", "42011"], [0, 1, -1]),
     ],
@@ -209,8 +210,8 @@ def test_projections_that_proj_cannot_compute(code):
 @pytest.mark.parametrize(
     "wkt",
     [
-        'GEOGCS["Undefined geographic SRS",DATUM["unknown",SPHEROID["unknown",6378137,298.257223563]],PRIMEM["Greenwich",0],'
-        'UNIT["degree",0.0174532925199433]]',
+        'GEOGCS["Undefined geographic SRS",DATUM["unknown",SPHEROID["unknown",6378137,298.257223563]],'
+        'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]',
         *(
             f'LOCAL_CS["{name}",UNIT["metre",1]]'
             for name in ("Undefined Cartesian SRS", "Undefined SRS", "Unknown")

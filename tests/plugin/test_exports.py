@@ -36,12 +36,15 @@ def standardised(table, log=None, **settings):
     )
 
 
-def test_a_spreadsheet_with_a_title_a_total_and_a_footnote(sample, tmp_path):
+def test_a_spreadsheet_with_a_title_a_total_and_a_footnote(sample, tmp_path, monkeypatch):
     body = [[str(value) for value in row.values()] for row in rows(sample[2])]
     total = ["Gesamt", None, *(str(sum(int(row[at]) for row in body)) for at in (2, 3))]
     records = [["id", "age", "cases", "population"], *body, total, ["Source: made up", None, None, None]]
-    table = make_layer("None", "Deaths:string Field2:string Field3:string Field4:string", records)
-    log = Log()
+    monkeypatch.setenv(
+        "OGR_XLSX_HEADERS", "DISABLE"
+    )  # so that the title is written, and read, as a plain row
+    records.insert(0, ["Deaths by age", None, None, None])
+    table, log = make_layer("None", " ".join(f"Field{at}:string" for at in (1, 2, 3, 4)), records), Log()
     assert standardised(save(table, tmp_path / "table.xlsx"), log) == standardised(STANDARDISED["TABLE"])
     assert "Source: made up" in " ".join(log.notes) and "'Gesamt'" in log.warnings[0]
 
