@@ -206,7 +206,14 @@ def evolution() -> list[Definition]:
     pool = tr("Zones that survive each generation. More searches more widely, and takes longer.")
     generations = tr("Rounds of crossing and selection. The time grows in proportion.")
     mutations = tr("Changes of one area tried on each offspring. The time grows in proportion.")
+    operators = tr(
+        "'regrowth' is Cluster Scan's own search. 'thesis' has only Duarte's crossover and one-area "
+        "mutation; it needs more zones and generations, and still varies more between seeds."
+    )
+    attempts = tr("For the thesis's operators: the most in a generation. 0: five for each zone kept.")
     return d.advanced(
+        d.added(d.choice("OPERATORS", tr("Genetic operators"), operators, defaults.GENETIC_OPERATORS)),
+        d.added(d.number("CROSS_TRIES", tr("Attempts at crossing"), attempts, 0, whole=True)),
         d.number("POOL_SIZE", tr("Zones kept"), pool, defaults.GENETIC_POPULATION, whole=True),
         d.number("GENERATIONS", tr("Generations"), generations, defaults.GENETIC_GENERATIONS, whole=True),
         d.number(
@@ -216,7 +223,8 @@ def evolution() -> list[Definition]:
 
 
 def case_counts(help_: str) -> Definition:
-    return d.text("K", tr("Cases per circle (k)"), help_, defaults.CASE_COUNTS)
+    default = tr("One or more, as in 6,8,10. Empty: chosen to suit the cases that the areas expect.")
+    return d.text("K", tr("Cases per circle (k)"), f"{help_} {default}")
 
 
 def planting(optional: bool) -> list[Definition]:
@@ -239,6 +247,7 @@ def planting(optional: bool) -> list[Definition]:
             whole=True,
         ),
         d.number("RELATIVE_RISK", tr("Relative risk"), risk, None),
+        *map(d.added, model()),
     ]
 
 
@@ -250,9 +259,24 @@ def sources_needed() -> str:
     )
 
 
+def reading_sources() -> str:
+    return tr(
+        "The row 'nearest site' tests all sources at once. To single out a source quote its p_adjusted, "
+        "which allows for the others."
+    )
+
+
 def sources(optional: bool = False) -> list[Definition]:
     help_ = tr("Points, lines or polygons in any CRS. Choose them before looking at the cases.")
     reach = tr("Areas farther from the source count as unexposed. They still set the overall rate.")
+    region = tr(
+        "Areas farther from every source are left out, so the comparison is with the sources' own "
+        "surroundings."
+    )
+    baseline = tr(
+        "'internal' compares areas with the rest of the study region. 'external' takes the expected cases "
+        "as they are, from national rates say, without scaling them to the total."
+    )
     return [
         d.layer("SOURCES", tr("Suspect sources"), help_, [d.ANY_GEOMETRY], optional),
         d.field(
@@ -263,6 +287,10 @@ def sources(optional: bool = False) -> list[Definition]:
             optional=True,
         ),
         d.distance("MAX_DISTANCE", tr("Maximum distance"), reach),
+        *d.advanced(
+            d.distance("STUDY_RADIUS", tr("Radius of the study region"), region),
+            d.added(d.choice("BASELINE", tr("Baseline"), baseline, ["internal", "external"])),
+        ),
     ]
 
 

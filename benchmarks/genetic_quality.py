@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 from clusterscan import core
-from clusterscan.core.search.genetic import NAMES, GeneticSearch
+from clusterscan.core.search.genetic import DEFAULT_CAPS, NAMES, GeneticSearch
 from clusterscan.core.simulation.sampling import Sampler
 from datasets import SHARED, Quiet, load, northeast_graph, print_table
 from exhaustive import Exhaustive, achieved
@@ -50,6 +52,42 @@ def across_seeds() -> None:
     print_table(["scan", "northeast, benchmark links", "northeast, borders", "Minas Gerais"], rows)
 
 
+def operators() -> None:
+    """Both sets of operators on 120 maps of a to f, against the best that any run found."""
+    study = load("northeast.gpkg", total=600)
+    graph, stored = northeast_graph(study), np.load(SHARED / "data" / "northeast_benchmark.npz")
+    maps = np.hstack([stored[scenario][:20, study.areas.rows].T for scenario in "abcdef"]).astype(float)
+    efforts = {
+        "regrowth": core.Evolution(),
+        "thesis": core.Evolution(operators="thesis"),
+        "thesis, 100 zones and 40 generations": core.Evolution(100, 40, operators="thesis"),
+    }
+    rows = []
+    for (pareto, regularity), name in NAMES.items():
+        found, seconds = [], []
+        for evolution in efforts.values():
+            search = GeneticSearch(
+                study, graph, "high", DEFAULT_CAPS, regularity, pareto, evolution=evolution
+            )
+            search.find(maps[:, :1], range(1), 1)
+            start = time.process_time()
+            zones = search.find(maps, range(120), 1)
+            seconds.append((time.process_time() - start) / 120)
+            found.append([achieved(each, search.objectives) for each in zones])
+        shares = found / np.max(found, axis=0)
+        rows.append(
+            [
+                name,
+                *(
+                    f"{row.mean():.1%} / {row.min():.0%} / {1000 * cost:.1f} ms"
+                    for row, cost in zip(shares, seconds)
+                ),
+            ]
+        )
+    print_table(["Scan", *efforts], rows)
+
+
 if __name__ == "__main__":
-    against_enumeration()
-    across_seeds()
+    parts = {part.__name__: part for part in (against_enumeration, across_seeds, operators)}
+    for chosen in sys.argv[1:] or parts:
+        parts[chosen]()

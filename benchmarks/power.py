@@ -13,6 +13,7 @@ from clusterscan import core
 from clusterscan.core import defaults
 from clusterscan.core.methods.power import make_search
 from clusterscan.core.monitor import Progress
+from clusterscan.core.search.besagnewell import MinimumPSearch
 from clusterscan.core.search.genetic import NAMES, GeneticSearch
 from clusterscan.core.simulation.executors import open_executor
 from clusterscan.core.simulation.sampling import Sampler, planted_sampler
@@ -70,44 +71,61 @@ def circular() -> None:
         load("northeast_points.shp", total=600),
         read_reference("computed")["northeast_circular_power"]["power"],
     )
-    scan, besag = (
-        Bench(make_search(method, study, None), 49_999) for method in ("circular", "besagnewellminp")
-    )
+    searches = [make_search(method, study, None) for method in ("circular", "besagnewellminp")]
+    benches = [
+        Bench(search, 49_999) for search in (*searches, MinimumPSearch(study, core.Caps(), range(2, 31)))
+    ]
     rows = []
     for name in IRREGULAR + ROUND:
-        ours, theirs = scan.scenario(name, 2000), besag.scenario(name, 2000)
-        risk = f"{core.calibrated_risk(study, hotspot(study, name)):.2f}"
-        rows.append(
-            [name, risk, known[name], ours["alarm"], theirs["alarm"], ours["overlap"], theirs["overlap"]]
+        found, risk = (
+            [bench.scenario(name, 2000) for bench in benches],
+            core.calibrated_risk(study, hotspot(study, name)),
         )
-    header = ["scenario", "calibrated risk", "reference power", "circular power", "minimum-p power"]
-    print_table([*header, "circular overlap", "minimum-p overlap"], rows)
+        rows.append(
+            [
+                name,
+                f"{risk:.2f}",
+                known[name],
+                *(f"{row['alarm']:.3f} / {row['overlap']:.3f}" for row in found),
+            ]
+        )
+    print_table(["Scenario", "Risk", "Reference", "Circular", "Minimum-p", "Minimum-p, k to 30"], rows)
 
 
 def genetic() -> None:
     study, published = load("northeast.gpkg", total=600), read_reference("published")["northeast_genetic"]
-    graph, paper, honest = northeast_graph(study), [], []
+    graph, honest, alarms, by_cluster = northeast_graph(study), [], {}, {}
     for method in defaults.POWER_METHODS:
-        is_genetic = method in published
-        search = make_search(method, study if is_genetic else load("northeast_points.shp", total=600), graph)
-        bench = Bench(search, 9999)
-        null, ours = bench.false_alarms(2000), bench.irregular(500)
-        honest.append(
-            [method, null["alarm"], *(ours[name] for name in ("alarm", "sensitivity", "ppv", "overlap"))]
+        search = make_search(
+            method, study if method in published else load("northeast_points.shp", total=600), graph
         )
-        if is_genetic or method == "paretocircular":
-            paper.append([method, null["alarm_paper"]])
-            for mine, theirs in (("alarm", "power"), ("sensitivity", "sensitivity"), ("ppv", "ppv")):
-                printed = (
-                    f" ({np.mean([row[theirs] for row in published[method].values()]):.3f})"
-                    if is_genetic
-                    else ""
-                )
-                paper[-1].append(f"{ours[mine + '_paper']:.3f}{printed}")
-    print_table(
-        ["scan", "false alarms", "power (published)", "sensitivity (published)", "PPV (published)"], paper
-    )
-    print_table(["method", "false alarms", "power", "sensitivity", "PPV", "overlap"], honest)
+        bench = Bench(search, 9999)
+        null, by_cluster[method] = bench.false_alarms(2000), [bench.scenario(name, 500) for name in IRREGULAR]
+        means = [
+            np.mean([row[name] for row in by_cluster[method]])
+            for name in ("alarm", "sensitivity", "ppv", "overlap")
+        ]
+        honest.append([method, null["alarm"], *means])
+        alarms[method] = null["alarm_paper"]
+    print_table(["Method", "False alarms", "Power", "Sensitivity", "PPV", "Overlap"], honest)
+    print_table(["By the thesis's rule", *alarms], [["False alarms", *alarms.values()]])
+    for mine, theirs, margin in (
+        ("alarm", "power", 0.03),
+        ("sensitivity", "sensitivity", 0.05),
+        ("ppv", "ppv", 0.05),
+    ):
+        rows = []
+        for method, printed in published.items():
+            pairs = [
+                (row[f"{mine}_paper"], printed[name][theirs])
+                for name, row in zip(IRREGULAR, by_cluster[method])
+            ]
+            cells = [
+                ("**{:.2f}** ({:.2f})" if a < b - margin else "{:.2f} ({:.2f})").format(a, b)
+                for a, b in (*pairs, np.mean(pairs, axis=0))
+            ]
+            rows.append([method, *cells])
+        print_table([theirs, *IRREGULAR, "Mean"], rows)
 
 
 def choice() -> None:

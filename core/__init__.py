@@ -45,6 +45,7 @@ __all__ = [  # noqa: F405
     "score_test",
     "simulate",
     "stone_test",
+    "study_region",
 ]
 
 

@@ -25,5 +25,5 @@ from .regularity import Regularity
 from .results import Cluster, ScanResult
 from .search.genetic import Evolution
 from .settings import Caps, Simulation
-from .sources import locate_sources
+from .sources import locate_sources, study_region
 from .study import AreaMap, Study

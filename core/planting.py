@@ -27,7 +27,9 @@ def share_inside(study: Study, inside: Bools) -> float:
 
 def calibrated_risk(study: Study, inside: Bools) -> float:
     """Where a one-sided test of the known cluster at 0.05 has power 0.999, by the normal approximation."""
-    share, total = share_inside(study, inside), study.null_total
+    share, total = share_inside(study, inside), float(study.null_total)
+    if study.model == "bernoulli":
+        total /= 1 - total / study.measure.sum()  # as many Poisson cases would be as precise
     critical = share + NormalDist().inv_cdf(1 - _LEVEL) * math.sqrt(share * (1 - share) / total)
     if critical >= 1:
         raise InputError(

@@ -151,6 +151,7 @@ class ScanResult:
     allows_dispersion: bool = False
     border: Floats | None = None
     border_runs: int = 0
+    searches_again: bool = False  # for each later cluster
 
     @property
     def is_front(self) -> bool:

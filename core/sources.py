@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import shapely
 
 from .arrays import Floats, Geometries, Ints
-from .errors import InputError, first_few
+from .errors import InputError, counted, first_few
 from .inputs.case_counts import require_poisson
 from .inputs.geometry import read_geometries
 from .monitor import Monitor
@@ -87,3 +87,16 @@ def locate_sources(
             f"No area is within MAX_DISTANCE of {first_few(labels[at] for at in alone)}: their p-value is 1."
         )
     return Sources(labels, shapes, np.vstack([distances, distances.min(axis=0)]), reach)
+
+
+def study_region(study: Study, sources: Sources, radius: str | float) -> tuple[Study, Sources]:
+    """Only the areas within `radius` of a source. The others no longer count towards the overall rate."""
+    reach = (study.areas.space.distance(radius, "STUDY_RADIUS") or np.inf) * (1 + 1e-9)
+    near = np.flatnonzero(sources.distances[-1] <= reach)
+    region = study.take(near)
+    if np.count_nonzero(region.measure) < 2 or not (region.null_total or study.external):
+        raise InputError(
+            f"Within {radius} of the sources lie {counted(len(near), 'area')} with {region.total:,.6g} "
+            "cases, which is too little to test. Raise STUDY_RADIUS, or leave it empty."
+        )
+    return region, replace(sources, distances=sources.distances[:, near])

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from .arrays import Bools, Floats, Geometries, Ints
-from .errors import require_choice
+from .errors import InputError, require_choice
 from .kernels.likelihood import Likelihood
 from .space import Space
 
@@ -95,6 +95,7 @@ class Study:
     model: str = "poisson"
     removed: Bools | None = None
     damping: Damping | None = None
+    external: bool = False  # `measure` is the expected counts themselves, not to be scaled to the total
 
     def __len__(self) -> int:
         return len(self.cases)
@@ -110,7 +111,11 @@ class Study:
 
     @cached_property
     def expected(self) -> Floats:
-        return self.measure * (self.total / self.measure.sum())
+        return self.measure if self.external else self.measure * (self.total / self.measure.sum())
+
+    @cached_property
+    def is_fractional(self) -> bool:
+        return bool((self.plain.cases % 1).any())
 
     @property
     def plain(self) -> Study:
@@ -142,6 +147,32 @@ class Study:
     def with_cases(self, cases: Floats) -> Study:
         """The same map with other counts, given in this study's order of areas and not checked."""
         return replace(self, cases=np.asarray(cases, float))
+
+    def unscaled(self) -> Study:
+        """For the focused tests: the supplied expected counts stand as they are, whatever the total."""
+        if self.measure is self.population:
+            raise InputError(
+                "BASELINE is 'external', which needs expected counts from outside rates. Choose their "
+                "field (EXPECTED)."
+            )
+        return replace(self, external=True)
+
+    def take(self, positions: Ints) -> Study:
+        """Only these areas."""
+        population = None if self.population is None else self.population[positions]
+        measure = (
+            self.measure[positions]
+            if population is None or self.measure is not self.population
+            else population
+        )
+        return Study(
+            self.areas.take(positions),
+            self.cases[positions],
+            measure,
+            population,
+            self.model,
+            external=self.external,
+        )
 
     def without(self, members: Ints) -> Study:
         """The same map with no cases and no people in these areas."""

@@ -48,7 +48,7 @@ class ParetoChart(FigureCanvasQTAgg):
         self.xy = np.array([[point[name] for name in objectives] for point in points]).reshape(-1, 2)
         if points:
             if cloud:
-                cloud.draw(axes, ink)
+                cloud.draw(axes, self.xy[:, 0], self.xy[:, 1], ink)
             best = np.array([point["outline"] == 1 for point in points])
             axes.plot(*self.xy.T, "o-", color=_POINT, ms=5, lw=0.6, label=tr("Observed front"))
             axes.plot(*self.xy[best].T, "*", color=_POINT, mec=ink, ms=15, label=tr("Best outline"))

@@ -20,11 +20,9 @@ class FocusedBesagNewell(Algorithm):
         return (
             tr("Are the k cases nearest to a source closer than chance would put them?"),
             parameters.sources_needed(),
-            tr(
-                "The row 'nearest site' tests all sources at once. A single source's p_value makes no "
-                "allowance for the others; the row 'Bonferroni' does. 'statistic' is the distance at "
-                "which k cases are reached."
-            ),
+            parameters.reading_sources()
+            + " "
+            + tr("'statistic' is the distance at which k cases are reached."),
         )
 
     def definitions(self) -> list[Definition]:
@@ -32,6 +30,6 @@ class FocusedBesagNewell(Algorithm):
             *parameters.counts(),
             *parameters.sources(),
             parameters.case_counts(tr("The circle around a source grows until it holds this many cases.")),
-            *d.advanced(parameters.alpha()),
+            *d.advanced(*map(d.added, parameters.simulation())),
             *parameters.focused_outputs(),
         ]

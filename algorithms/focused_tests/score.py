@@ -23,11 +23,9 @@ class Score(Algorithm):
                 "exposure's shape is about right."
             ),
             f"{parameters.sources_needed()} {tr('A field of exposure can stand in for the sources.')}",
-            tr(
-                "The row 'nearest site' tests all sources at once. A single source's p_value makes no "
-                "allowance for the others; the row 'Bonferroni' does. Quote p_value; p_normal is the "
-                "textbook approximation, which is too large."
-            ),
+            parameters.reading_sources()
+            + " "
+            + tr("p_normal is the textbook approximation, which is too large."),
         )
 
     def definitions(self) -> list[Definition]:

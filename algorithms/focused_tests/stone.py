@@ -19,11 +19,11 @@ class Stone(Algorithm):
         return (
             tr("Is risk higher near a source, whatever the way it falls with distance?"),
             parameters.sources_needed(),
-            tr(
-                "The row 'nearest site' tests all sources at once. A single source's p_value makes no "
-                "allowance for the others; the row 'Bonferroni' does. 'statistic' is the highest ratio of"
-                " observed to expected cases within any distance. Quote p_value; p_exact does not hold "
-                "the total of cases fixed."
+            parameters.reading_sources()
+            + " "
+            + tr(
+                "'statistic' is the highest ratio of observed to expected cases within any distance. "
+                "p_exact is the textbook's, and does not hold the total of cases fixed."
             ),
         )
 

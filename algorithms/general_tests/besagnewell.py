@@ -21,7 +21,7 @@ class BesagNewell(Algorithm):
             tr("Is there clustering at all, in groups of about k cases?"),
             tr(
                 "A polygon or point layer with a field of cases and a field of population (or of expected"
-                " cases). Choose k above the cases that one area usually has."
+                " cases)."
             ),
             tr(
                 "Each k gets a row: 'statistic' counts the significant circles, 'expected' is what chance"
@@ -31,10 +31,14 @@ class BesagNewell(Algorithm):
 
     def definitions(self) -> list[Definition]:
         centres = tr("Grow a circle around all areas, or only around those with cases.")
+        level = tr(
+            "A circle is drawn and counted when its own p-value is below this. Empty: the significance level."
+        )
         return [
             *parameters.counts(),
             parameters.case_counts(tr("Each circle grows until it holds this many cases.")),
             d.choice("CENTRES", tr("Circles around"), centres, ["all", "cases"]),
+            *d.advanced(d.number("CIRCLE_ALPHA", tr("Level for a circle"), level, None)),
             *parameters.simulation(),
             parameters.results_output(tr("The global test for each k.")),
             *parameters.circle_outputs(),

@@ -34,7 +34,9 @@ class BesagNewellMinimumP(Algorithm):
         )
 
     def definitions(self) -> list[Definition]:
-        counts = tr("As in 2-30 or 5,10,20. Empty: 2 to 30, stretched on a map with over 1,200 cases.")
+        counts = tr(
+            "As in 2-30 or 5,10,20. Empty: 2 to 30, stretched where the map or one area has many cases."
+        )
         return [
             *parameters.counts(named=True),
             d.text("K", tr("Cases per circle (k)"), counts),

@@ -22,7 +22,8 @@ class ParetoStrips(Algorithm):
             tr("How unusual is each point of a front among null points of similar regularity?"),
             tr("The Clusters and Null replicates outputs of one run of a multi-objective scan."),
             tr(
-                "p_strip is pointwise: use it to compare points. To say whether there is a cluster, quote"
+                "p_strip, p_in_strip and p_isoline are pointwise: use them to compare points. To say "
+                "whether there is a cluster, quote"
                 " p_value."
             ),
         )
@@ -38,5 +39,5 @@ class ParetoStrips(Algorithm):
                     "MIN_POINTS", tr("Fewest points in a strip"), points, defaults.STRIP_POINTS, whole=True
                 ),
             ),
-            *parameters.inference_outputs(tr("The clusters with p_strip."), "front"),
+            *parameters.inference_outputs(tr("The clusters with the strips' p-values and ranks."), "front"),
         ]

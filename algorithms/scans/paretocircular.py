@@ -39,7 +39,8 @@ class ParetoCircularScan(Algorithm):
             "The shares of the areas in the selective sets, as in 1,0.5,0.1. Empty: halving down to one area."
         )
         fronts = tr(
-            "The front of each selective set; 'cluster' marks the points that are on the global front."
+            "The front of each selective set; 'cluster' marks the points that are on the global front, and "
+            "'knee' its own large jumps."
         )
         return [
             *parameters.counts(named=True),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ import numpy as np
 from ..arrays import Floats, Geometries, Ints
 from ..figures import number
 from ..study import Study
-from .montecarlo import Ranks
+from .joint import adjusted_p_values
+from .montecarlo import Ranks, out_of_reach
 
 
 @dataclass(frozen=True)
@@ -49,21 +51,31 @@ class GlobalTest:
     ks: Floats
     statistics: Floats
     nulls: Floats
+    blind_spot: str = ""  # why a negative result would mean little
 
     @property
     def p_values(self) -> Floats:
         return np.array([Ranks(nulls).p_value(value) for nulls, value in zip(self.nulls, self.statistics)])
 
+    @cached_property
+    def adjusted(self) -> Floats:
+        """Each k's p-value, allowing for the others."""
+        return adjusted_p_values(self.statistics, self.nulls)
+
     @property
     def p_value(self) -> float:
-        """Over all k, by Bonferroni."""
-        return min(float(self.p_values.min()) * len(self.ks), 1.0)
+        """Over all k."""
+        return float(self.adjusted.min())
 
     def finding(self, alpha: float) -> str:
-        verdict = (
-            "Cases cluster more than chance would explain"
-            if self.p_value <= alpha
-            else "No general clustering was shown"
-        )
+        if text := out_of_reach(self.nulls.shape[1], alpha):
+            return text
         tried = f", allowing for the {len(self.ks)} values of k tried" if len(self.ks) > 1 else ""
-        return f"{verdict} (p = {number(self.p_value)}{tried})."
+        figure = f"(p = {number(self.p_value)}{tried})"
+        if self.p_value <= alpha:
+            return f"Cases cluster more than chance would explain {figure}."
+        if self.p_values.min() <= 1 / (self.nulls.shape[1] + 1):
+            return f"The result is open {figure}: at one k no null map reached this one. Use more replicates."
+        if self.blind_spot:
+            return f"The test cannot say whether cases cluster {figure}: {self.blind_spot}"
+        return f"No general clustering was shown {figure}."

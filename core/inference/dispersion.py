@@ -15,7 +15,8 @@ from ..study import Damping, Dispersion, Study
 
 _SMALLEST_BLOCK = 3
 _GRID, _PASSES, _LARGEST_VARIATION = 24, 3, 2.0
-_USUAL_RANGE = 0.3
+_USUAL_RANGE, _ODDS_ON_NONE = 0.3, 0.1
+_MARGIN = 1.05  # under heavy-tailed risks the estimate runs a little low
 _IMPLAUSIBLE = 7.0  # this far under the highest log likelihood
 _EVIDENCE = 2.75  # standard deviations
 # Standard deviations below and above which a count adds no evidence: sooner on the side of missed clusters.
@@ -87,11 +88,11 @@ def _estimate(study: Study, used: Ints, block: Ints) -> Dispersion:
         expected = fitted(1 / (1 + variation**2 * expected))
         near = np.flatnonzero(likelihoods > likelihoods.max() - _IMPLAUSIBLE)
         grid = np.linspace(grid[max(near[0] - 1, 0)], grid[min(near[-1] + 1, len(grid) - 1)], _GRID)
-    # Beforehand, no variation is taken to be as likely as some, and any amount of it as likely as another.
+    # Beforehand, any amount of variation is as likely as another, and none at all has a chance of its own.
     chances = np.exp(np.append(poisson, likelihoods) - max(poisson, likelihoods.max()))
-    chances[1:] *= (plausible[1] - plausible[0]) / _USUAL_RANGE
+    chances[1:] *= (plausible[1] - plausible[0]) / _USUAL_RANGE / _ODDS_ON_NONE
     inflation = variation**2 * float(expected @ expected / expected.sum())
-    return Dispersion(variation, inflation, np.append(0, plausible), chances / chances.sum())
+    return Dispersion(variation, inflation, np.append(0, plausible * _MARGIN), chances / chances.sum())
 
 
 def _evidence(study: Study, used: Ints, direction: str) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -12,60 +12,118 @@ from scipy import special
 from ..arrays import Floats, texts
 from ..defaults import SMALLEST_P
 from ..results import Table
+from .joint import adjusted_p_values, rank_p_values
+from .montecarlo import Ranks
 
-JOINT = "nearest site"
+JOINT, SMALLEST, COUNT = "nearest site", "smallest p", "significant sources"
 _FIGURES = ("k", "statistic", "n_areas", "observed", "expected", "z", "p_value", "p_normal", "p_exact")
+_TEXTS = ("source", "kind", "note")
+Row = dict[str, Any]
+
+
+class Evidence(NamedTuple):
+    """A test of each source and then the joint one, at one k or none. `nulls` are [test, map]."""
+
+    figures: Sequence[Row]
+    statistics: Floats
+    nulls: Floats
+    k: int | None = None
+
+
+def _combined(source: str, p_value: float, **figures: Any) -> Row:
+    return {"source": source, "kind": "combined", "p_value": p_value, **figures}
+
+
+def _classical(p_values: Floats, least: float) -> list[Row]:
+    """Bonferroni's and Fisher's combinations; `least` is the smallest that one source's p-value can be."""
+    count, fisher = len(p_values), float(-2 * np.log(np.maximum(p_values, SMALLEST_P)).sum())
+    floor = {"note": f"cannot be below {min(least * count, 1):.3g} with these replicates"} if least else {}
+    p_fisher = max(special.chdtrc(2 * count, fisher), SMALLEST_P)
+    return [
+        _combined("Bonferroni", min(p_values.min() * count, 1), **floor),
+        _combined("Fisher", p_fisher, statistic=fisher, note="valid only for well separated sources"),
+    ]
+
+
+def _adjusted(statistics: Floats, nulls: Floats, exact: bool) -> Floats:
+    if not exact:
+        return adjusted_p_values(statistics, nulls)
+    if len(statistics) == 1:
+        return np.maximum(np.exp(-statistics), SMALLEST_P)
+    ranks = Ranks(nulls.max(axis=0))
+    counted, bonferroni = ranks.p_value(statistics), np.exp(-statistics) * len(statistics)
+    # Past every null map, Bonferroni's bound takes over where it says more.
+    return np.where(ranks.exceeding(statistics), counted, np.clip(bonferroni, SMALLEST_P, counted))
+
+
+def _count_row(evidence: Evidence, alpha: float, exact: bool) -> Row:
+    values = np.column_stack([evidence.statistics, evidence.nulls])[:-1]
+    counts = ((np.exp(-values) if exact else rank_p_values(values)) <= alpha).sum(axis=0)
+    p_value, note = Ranks(counts[1:]).p_value(counts[0]), f"with their own p at most {alpha:g}"
+    return _combined(COUNT, p_value, statistic=counts[0], note=note, k=evidence.k)
 
 
 @dataclass(frozen=True)
 class FocusedResult:
     """Rows by `kind`: each "source", all at once ("joint"), and their "combined" p-values."""
 
-    rows: list[dict[str, Any]]
+    rows: list[Row]
+    least: float = 0.0  # the smallest that a row's p_value can be
+    blind_spot: str = ""  # why a negative result would mean little
 
     @classmethod
-    def of(cls, names: Sequence[str], tests: Sequence[dict[str, Any]], k: int | None = None) -> FocusedResult:
-        """`tests` has the figures of each source, then the joint ones."""
-        rows = [{"source": name, "kind": "source", **test} for name, test in zip(names, tests)]
-        p_values = np.maximum([row["p_value"] for row in rows], SMALLEST_P)
-        rows.append({"source": JOINT if names else "exposure field", "kind": "joint", **tests[-1]})
+    def of(
+        cls, names: Sequence[str], each_k: Sequence[Evidence], alpha: float, exact: bool = False
+    ) -> FocusedResult:
+        """With `exact` p-values the statistics are -ln p; otherwise the p-values are their ranks."""
+        labels = [*((name, "source") for name in names), (JOINT if names else "exposure field", "joint")]
+        least, rows = 0.0 if exact else 1 / (each_k[0].nulls.shape[1] + 1), []
+        for figures, statistics, nulls, k in each_k:
+            p_values = (
+                np.exp(-statistics) if exact else rank_p_values(np.column_stack([statistics, nulls]))[:, 0]
+            )
+            p_values = np.maximum(p_values, SMALLEST_P)
+            own = [
+                {"source": source, "kind": kind, **row, "p_value": p_value}
+                for (source, kind), row, p_value in zip(labels, figures, p_values)
+            ]
+            rows += [{**row, "k": k} for row in own + (_classical(p_values[:-1], least) if names else [])]
+        for kind, tests in (("joint", slice(-1, None)), ("source", slice(-1)))[: 1 + bool(names)]:
+            statistics = np.concatenate([evidence.statistics[tests] for evidence in each_k])
+            adjusted = _adjusted(
+                statistics, np.concatenate([evidence.nulls[tests] for evidence in each_k]), exact
+            )
+            for row, p_value in zip((row for row in rows if row["kind"] == kind), adjusted):
+                row["p_adjusted"] = p_value
         if names:
-            fisher = float(-2 * np.log(p_values).sum())
-            p_fisher = max(special.chdtrc(2 * len(names), fisher), SMALLEST_P)
-            rows.append(
-                {"source": "Bonferroni", "kind": "combined", "p_value": min(p_values.min() * len(names), 1)}
-            )
-            note = "valid only for well separated sources"
-            rows.append(
-                {
-                    "source": "Fisher",
-                    "kind": "combined",
-                    "statistic": fisher,
-                    "p_value": p_fisher,
-                    "note": note,
-                }
-            )
-        return cls([{**row, "k": k} for row in rows])
-
-    def _adjusted(self, kind: str) -> Floats:
-        p_values = np.array([row["p_value"] for row in self.rows if row["kind"] == kind])
-        return np.minimum(p_values * len(p_values), 1)
+            note = "allows for every source" + " and k" * (len(each_k) > 1)
+            rows.append(_combined(SMALLEST, adjusted.min(), note=note, k=None))
+            rows += [_count_row(evidence, alpha, exact) for evidence in each_k]
+        return cls(rows, least)
 
     @property
     def p_value(self) -> float:
-        """The joint test's; over several k, by Bonferroni."""
-        return float(self._adjusted("joint").min())
+        """The joint test's, allowing for the values of k."""
+        return float(min(row["p_adjusted"] for row in self.rows if row["kind"] == "joint"))
+
+    def _sources(self, wanted: Callable[[Row], bool]) -> list[str]:
+        return list(
+            dict.fromkeys(row["source"] for row in self.rows if row["kind"] == "source" and wanted(row))
+        )
 
     def significant_sources(self, alpha: float) -> list[str]:
-        """After Bonferroni's allowance for every source and k."""
-        names = [row["source"] for row in self.rows if row["kind"] == "source"]
-        return list(dict.fromkeys(name for name, p in zip(names, self._adjusted("source")) if p <= alpha))
+        """Allowing for every source and k."""
+        return self._sources(lambda row: row["p_adjusted"] <= alpha)
+
+    def open_sources(self, alpha: float) -> list[str]:
+        """Those that no null map reached, and yet are not significant: more replicates would tell."""
+        return self._sources(lambda row: row["p_value"] <= self.least and row["p_adjusted"] > alpha)
 
     def table(self) -> Table:
         columns: dict[str, Any] = {}
-        for name in ("source", "kind", *_FIGURES, "note"):
+        for name in ("source", "kind", *_FIGURES, "note", "p_adjusted"):
             values = [row.get(name) for row in self.rows]
-            if name in ("source", "kind", "note"):
+            if name in _TEXTS:
                 columns[name] = texts(values)
             elif name in ("k", "n_areas") and any(name in row for row in self.rows):
                 columns[name] = np.ma.array(

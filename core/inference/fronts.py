@@ -77,6 +77,10 @@ class NullFronts:
     def cartesian(self, reach: Floats, level: Floats) -> tuple[Floats, Floats]:
         return (reach * (1 - level), reach * level) if self.by_ray else (reach, level)
 
+    def weakened(self, first: Floats, second: Floats, shares: Floats) -> tuple[Floats, Floats]:
+        """The points with only these shares of their LLR."""
+        return first * shares, second * shares if self.by_ray else second
+
     def reaches(self, level: float) -> Floats:
         """Each null front's reach at one level."""
         if self.by_ray:
@@ -141,16 +145,6 @@ class NullFronts:
             "p_attain": self.p_attain(first, second),
             **gumbel.tail_fields(scores),
         }
-
-    def isolines(self, p_values: Iterable[float], levels: Floats) -> dict[float, tuple[Floats, Floats, bool]]:
-        """Per pointwise p-value: the line, and whether it was counted or extrapolated."""
-        ranks, lines = [Ranks(self.reaches(level)) for level in levels], {}
-        for p_value in p_values:
-            reach = np.array([rank.critical_value(p_value) for rank in ranks])
-            counted = not np.isnan(reach).any()
-            reach = reach if counted else self.fit(levels).critical_value(p_value)
-            lines[p_value] = (*self.cartesian(reach, levels), counted)
-        return lines
 
     def threshold(self, alpha: float, levels: Floats) -> tuple[Floats, Floats]:
         """The line beyond which the adjusted p-value is at most alpha."""

@@ -10,6 +10,8 @@ from scipy import special
 
 from ..arrays import Floats
 
+_DRAWS = 20_000
+
 
 def proportion_interval(successes: Any, trials: Any) -> tuple[Any, Any]:
     """Clopper–Pearson."""
@@ -29,3 +31,18 @@ def count_interval(counts: Floats) -> tuple[Floats, Floats]:
     return np.where(counts > 0, special.gammaincinv(counts, 0.025), 0.0), special.gammaincinv(
         counts + 1, 0.975
     )
+
+
+def alarm_interval(p_values: Floats, replicates: int, alpha: float) -> tuple[float, float]:
+    """For the share of maps with an alarm, given their Monte Carlo p-values against one set of null maps.
+
+    That set fixes the critical value only roughly: how many of it lie past the true one is binomial. So the
+    interval is of plausible shares over plausible critical values.
+    """
+    generator, exceeding = np.random.default_rng(0), np.sort(np.rint(p_values * (replicates + 1) - 1))
+    past = generator.binomial(replicates, alpha, _DRAWS)
+    surely, perhaps = np.searchsorted(exceeding, past), np.searchsorted(exceeding, past, side="right")
+    alarms = surely + generator.random(_DRAWS) * (perhaps - surely)
+    low, high = np.quantile(generator.beta(alarms + 0.5, len(p_values) - alarms + 0.5), [0.025, 0.975])
+    share = np.mean(p_values <= alpha)
+    return float(min(low, share)), float(max(high, share))

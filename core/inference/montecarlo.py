@@ -34,9 +34,20 @@ class Ranks:
         return float(self.values[-allowed]) if allowed else math.nan
 
 
+def fewest_replicates(alpha: float) -> int:
+    return math.ceil(1 / alpha - TIE) - 1
+
+
+def out_of_reach(replicates: int, alpha: float) -> str:
+    """What to say in place of a verdict; empty where there are replicates enough."""
+    if replicates >= fewest_replicates(alpha):
+        return ""
+    return (
+        f"With {replicates:,} replicates no p-value can reach {alpha:g}, so this run cannot say what is "
+        f"significant. Use at least {fewest_replicates(alpha):,} replicates."
+    )
+
+
 def warn_if_too_few(replicates: int, alpha: float, monitor: Monitor) -> None:
-    if alpha * (replicates + 1) + TIE < 1:
-        monitor.warn(
-            f"With {replicates:,} replicates no p-value can reach {alpha:g}. Use at least "
-            f"{math.ceil(1 / alpha) - 1:,} replicates."
-        )
+    if text := out_of_reach(replicates, alpha):
+        monitor.warn(text)

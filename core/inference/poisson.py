@@ -15,6 +15,14 @@ def whole(cases: Any) -> Any:
     return np.ceil(np.asarray(cases) * (1 - 1e-12))
 
 
+def whole_below(cases: Any) -> Any:
+    """The whole cases among these. Shares written to two decimals may add up to a hundredth too few.
+
+    Null maps hold whole cases, so any fraction of one would break their ties in the observed map's favour.
+    """
+    return np.floor(np.asarray(cases) + 0.0101)
+
+
 def tail(cases: Any, mean: Any) -> Floats:
     """P(X ≥ cases)."""
     return np.where(np.asarray(cases) > 0, special.gammainc(whole(cases), mean), 1.0)

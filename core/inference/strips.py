@@ -9,6 +9,8 @@ from ..arrays import Floats, Ints
 from ..errors import require_range
 from . import gumbel
 from .fronts import NullFronts
+from .isolines import Isoline, depths_reaching, fitted_reach
+from .montecarlo import Ranks
 
 
 class Strips:
@@ -34,9 +36,43 @@ class Strips:
         self.samples = [reach[strip == at] for at in range(len(self.edges) - 1)]
         self.fits = [gumbel.Gumbel.fit(sample if len(sample) else np.zeros(1)) for sample in self.samples]
 
+        self._middles = np.array(
+            [level[strip == at].mean() if len(s) else 1.0 for at, s in enumerate(self.samples)]
+        )
+
     def _strip_of(self, level: Floats) -> Ints:
         return np.searchsorted(self.edges[1:-1], level * (1 - 1e-9))
 
     def p_values(self, first: Floats, second: Floats) -> Floats:
         reach, level = self._fronts.polar(first, second)
         return gumbel.tail([self.fits[at].standardise(x) for x, at in zip(reach, self._strip_of(level))])
+
+    def surface(self, level: Floats) -> gumbel.Gumbel:
+        """The strips' fits, each at the mean regularity of its points, joined by straight lines."""
+        usable = np.flatnonzero([np.isfinite(fit.scale) for fit in self.fits])
+        if not len(usable):
+            return gumbel.Gumbel(level * np.nan, level * np.nan)
+        locations, scales = np.array([(self.fits[at].location, self.fits[at].scale) for at in usable]).T
+        return gumbel.Gumbel(
+            *(np.interp(level, self._middles[usable], values) for values in (locations, scales))
+        )
+
+    def assess(self, first: Floats, second: Floats) -> dict[str, Floats]:
+        """Of one front, by field name. All three p-values are pointwise."""
+        reach, level = self._fronts.polar(first, second)
+        ranks, scores = list(map(Ranks, self.samples)), self.surface(level).standardise(reach)
+        return {
+            "p_strip": self.p_values(first, second),
+            "p_in_strip": np.array([ranks[at].p_value(x) for x, at in zip(reach, self._strip_of(level))]),
+            "p_isoline": gumbel.tail(scores),
+            "iso_rank": np.argsort(np.argsort(-scores, kind="stable")) + 1,
+        }
+
+    def isolines(self, first: Floats, second: Floats, levels: Floats) -> list[Isoline]:
+        """Of the surface, from p = 0.05 out to the farthest of these points."""
+        reach, level = self._fronts.polar(first, second)
+        fit = self.surface(levels)
+        return [
+            Isoline(depth, *self._fronts.cartesian(fitted_reach(fit, depth), levels), False)
+            for depth in depths_reaching(self.surface(level).standardise(reach))
+        ]

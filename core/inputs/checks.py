@@ -262,7 +262,12 @@ def make_study(
     if total_cases and cases is None:
         require_range("TOTAL_CASES", total_cases, 1, defaults.LIMIT_CASES)
         _require_size(int(np.count_nonzero(measure)))
-        return Study(areas, measure * (total_cases / measure.sum()), measure, columns.get("population"))
+        if model == "bernoulli":
+            _check_bernoulli({**columns, "cases": 0 * measure}, subjects, areas)
+            require_range("TOTAL_CASES", total_cases, 1, int(measure.sum()) - 1)
+        return Study(
+            areas, measure * (total_cases / measure.sum()), measure, columns.get("population"), model
+        )
 
     for role in list(columns)[1:]:
         refuse(

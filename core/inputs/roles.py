@@ -11,7 +11,10 @@ _CASES = (
     "cases?|casos?|cas|casi|falle|faelle|deaths?|obitos|mortes|muertes|defunciones|deces|observed|obs|events?"
     "|counts?|crimes?|incidents?|homicides?|homicidios"
 )
-_PEOPLE = "population|pop|popn|totpop|populacao|poblacion|popolazione|einwohner|inhabitants|habitantes|people|persons"
+_PEOPLE = (
+    "population|pop|popn|totpop|populacao|poblacion|popolazione|einwohner|inhabitants|habitantes|"
+    "people|persons"
+)
 # Each role's patterns, surest first, over a name's words in lower case.
 _PATTERNS = {
     "name": (_NAME, rf"({_NAME}|nm) .*|.* ({_NAME})|namelsad.*|adm \d (en|pt|es|fr)|[a-z]+ \d+ nm"),

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import defaults
 from ..arrays import Floats, Ints, texts
-from ..errors import require_choice
+from ..errors import require_choice, require_range
 from ..inference import poisson
 from ..inference.circles import CircleSet, GlobalTest
+from ..inference.ks import choose_ks, warn_if_small
 from ..inference.montecarlo import warn_if_too_few
-from ..inputs.case_counts import checked_ks, has_a_case
+from ..inputs.case_counts import has_a_case, require_scaled
 from ..kernels.windows.circle_tests import first_reaching, window_totals
 from ..kernels.windows.growth import Windows
 from ..monitor import Monitor
@@ -86,29 +86,33 @@ def _circles(
 
 def besag_newell(
     study: Study,
-    ks: Sequence[int] = defaults.CASE_COUNTS,
+    ks: Sequence[int] = (),
     *,
     centres: str = "all",
+    circle_alpha: float | None = None,
     simulation: Simulation | None = None,
     monitor: Monitor | None = None,
 ) -> BesagNewellResult:
-    """Circles at "all" areas, or only those with "cases". Alpha flags circles and judges the global test."""
-    simulation, monitor, counts = simulation or Simulation(), monitor or Monitor(), checked_ks(ks, study)
+    """Circles at "all" areas, or only those with "cases", flagged at `circle_alpha` (default: alpha)."""
+    simulation, monitor = simulation or Simulation(), monitor or Monitor()
+    require_scaled(study)
     require_choice("CENTRES", centres, ("all", "cases"))
-    warn_if_too_few(simulation.replicates, simulation.alpha / len(counts), monitor)
-    alpha, needs_case, rings = simulation.alpha, centres == "cases", Rings(study.areas)
-    rate, null_rate = np.array([study.total, study.null_total]) / study.measure.sum()
-    reach = float(poisson.largest_mean(counts[-1], alpha)) / min(rate, null_rate)
+    alpha = simulation.alpha if circle_alpha is None else circle_alpha
+    require_range("CIRCLE_ALPHA", alpha, 1e-12, 0.5)
+    counts = choose_ks(ks, study, monitor)
+    blind_spot = warn_if_small(counts, study, monitor) if len(ks) else ""
+    warn_if_too_few(simulation.replicates, simulation.alpha, monitor)
+    needs_case, rings, rate = centres == "cases", Rings(study.areas), study.total / study.measure.sum()
+    reach = float(poisson.largest_mean(counts[-1], alpha)) / rate
     windows = rings.within(study.measure, reach, len(study), np.inf, "Give smaller values of K.")
     counter = _Counter(windows, counts, rate, alpha, needs_case)
     if not counter.lengths.any():
-        monitor.warn(
+        blind_spot = (
             "Every area on its own expects so many cases that no circle can be significant. Give larger "
             "values of K."
         )
-    nulls = over_null_maps(
-        _Counter(windows, counts, null_rate, alpha, needs_case), study, simulation, monitor
-    )
-    test = GlobalTest(counts, counter(study.cases[:, None])[:, 0], np.concatenate(nulls, axis=1))
+        monitor.warn(blind_spot)
+    nulls = np.concatenate(over_null_maps(counter, study, simulation, monitor), axis=1)
+    test = GlobalTest(counts, counter(study.cases[:, None])[:, 0], nulls, blind_spot)
     circles = CircleSet.join([_circles(study, rings, windows, k, alpha, needs_case) for k in counts])
     return BesagNewellResult(test, counter.expectations(study.expected), circles)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ..inference.ks import warn_if_small
 from ..monitor import Monitor
 from ..results import ScanResult
 from ..search.besagnewell import MinimumPSearch, default_ks
@@ -25,9 +26,11 @@ def besag_newell_min_p(
 ) -> ScanResult:
     """Each cluster's statistic is -ln of its circle's own p-value."""
     search, monitor = MinimumPSearch(study, caps or Caps(), ks), monitor or Monitor()
-    if not len(ks) and search.ks[-1] > default_ks(0)[-1]:
+    if len(ks):
+        warn_if_small(search.ks, study, monitor, each=False)
+    elif search.ks[-1] > default_ks(0)[-1]:
         monitor.info(
-            f"The map has far more cases than the 600 for which k of 2 to 30 was proposed, so k takes "
+            "The map, or its largest area, has more cases than k of 2 to 30 suits, so k takes "
             f"{len(search.ks)} steps from 2 to {search.ks[-1]:,}. Set K to choose otherwise."
         )
     return run_scan(search, simulation, monitor, max_clusters, secondary, border_runs=border_runs)

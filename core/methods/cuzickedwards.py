@@ -7,11 +7,12 @@ from functools import partial
 
 import numpy as np
 
-from .. import defaults
 from ..arrays import Floats, Ints
 from ..inference.circles import GlobalTest
+from ..inference.ks import choose_ks, warn_if_small
 from ..inference.montecarlo import warn_if_too_few
-from ..inputs.case_counts import checked_ks, has_a_case
+from ..inference.poisson import whole_below
+from ..inputs.case_counts import has_a_case, require_scaled
 from ..kernels.windows.circle_tests import first_reaching, window_totals
 from ..kernels.windows.growth import Windows
 from ..monitor import Monitor
@@ -20,26 +21,37 @@ from ..settings import Simulation
 from ..simulation.replicates import over_null_maps
 from ..study import Study
 
+_MOST_AREAS = 0.75
+
 
 def _excess(
     windows: Windows, lengths: Ints, ks: Floats, maps: Floats, numbers: range | None = None
 ) -> Floats:
     has_cases = has_a_case(maps)
-    totals = [np.einsum("am,am->m", window_totals(windows, row, maps), has_cases) for row in lengths]
+    totals = [
+        np.einsum("am,am->m", whole_below(window_totals(windows, row, maps)), has_cases) for row in lengths
+    ]
     return np.array(totals) - ks[:, None] * has_cases.sum(axis=0)
 
 
 def cuzick_edwards(
     study: Study,
-    ks: Sequence[float] = defaults.CASE_COUNTS,
+    ks: Sequence[float] = (),
     *,
     simulation: Simulation | None = None,
     monitor: Monitor | None = None,
 ) -> GlobalTest:
     """Each k is the number of cases that a circle is grown to expect."""
     simulation, monitor, rings = simulation or Simulation(), monitor or Monitor(), Rings(study.areas)
-    counts = checked_ks(ks, study, lowest=0.01)
-    warn_if_too_few(simulation.replicates, simulation.alpha / len(counts), monitor)
+    require_scaled(study)
+    counts = choose_ks(ks, study, monitor, lowest=0.01)
+    blind_spot = warn_if_small(counts, study, monitor) if len(ks) else ""
+    if not blind_spot and -np.expm1(-study.expected).mean() > _MOST_AREAS:
+        blind_spot = (
+            "It is made for rare events, and has little power where most areas would have a case by "
+            "chance. Use the Besag–Newell test or a scan."
+        )
+    warn_if_too_few(simulation.replicates, simulation.alpha, monitor)
 
     def lengths_in(windows: Windows) -> Ints:
         return first_reaching(windows, study.expected, counts * (1 - 1e-10)).T - windows.start[:-1] + 1
@@ -51,4 +63,4 @@ def cuzick_edwards(
     windows = rings.held(build, "Give smaller values of K.")
     excess = partial(_excess, windows, np.ascontiguousarray(lengths_in(windows)), counts)
     nulls = np.concatenate(over_null_maps(excess, study, simulation, monitor), axis=1)
-    return GlobalTest(counts, excess(study.cases[:, None])[:, 0], nulls)
+    return GlobalTest(counts, excess(study.cases[:, None])[:, 0], nulls, blind_spot)

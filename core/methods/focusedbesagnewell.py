@@ -3,40 +3,93 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .. import defaults
-from ..defaults import SMALLEST_P
+from ..arrays import Floats
+from ..errors import first_few, flagged
 from ..inference import poisson
-from ..inference.focused import FocusedResult
-from ..inputs.case_counts import checked_ks
+from ..inference.focused import Evidence, FocusedResult
+from ..inference.ks import choose_ks, listed, too_large_for
+from ..kernels.windows.circle_tests import first_reaching
+from ..kernels.windows.growth import Windows
+from ..monitor import Monitor
+from ..settings import Simulation
+from ..simulation.replicates import over_null_maps
 from ..sources import Sources
 from ..study import Study
 
 
-def _circle(study: Study, sources: Sources, row: int, k: float) -> dict[str, Any]:
-    order, ends = sources.rings(row)
-    observed, expected = np.cumsum(study.cases[order])[ends], np.cumsum(study.expected[order])[ends]
-    at = np.searchsorted(observed, k * (1 - 1e-12))
-    if at == len(ends):
-        return {"statistic": None, "p_value": 1.0, "note": "fewer than k cases within the maximum distance"}
-    return {
-        "statistic": sources.distances[row, order[ends[at]]],
-        "n_areas": int(ends[at]) + 1,
-        "observed": observed[at],
-        "expected": expected[at],
-        "p_value": max(float(poisson.tail(k, expected[at])), SMALLEST_P),
-    }
+class _Circles:
+    """Around each source, and then around the nearest one."""
+
+    def __init__(self, study: Study, sources: Sources) -> None:
+        orders, means = [], []
+        for row in range(len(sources.distances)):
+            order, ends = sources.rings(row)
+            orders.append(order)
+            means.append(np.full(len(order), -1.0))
+            means[-1][ends] = np.cumsum(study.expected[order])[ends]
+        start = np.cumsum([0, *map(len, orders)])
+        self._windows = Windows(start, np.concatenate(orders).astype(np.uint32), np.concatenate(means))
+        self._study, self._sources = study, sources
+        self.nearest = np.array([next(iter(mean[mean > 0]), 0.0) for mean in means[:-1]])
+
+    def strengths(self, ks: Floats, maps: Floats) -> Floats:
+        """-ln p as [k, circle, map]."""
+        entries = np.array([first_reaching(self._windows, cases.copy(), ks) for cases in maps.T]).T
+        log_p = poisson.log_tail(ks[:, None, None], self._windows.measure[entries])
+        return np.where(entries >= 0, -log_p, 0.0)
+
+    def figures(self, k: float) -> list[dict[str, Any]]:
+        windows, cases, rows = self._windows, self._study.cases, list[dict[str, Any]]()
+        for row, (entry,) in enumerate(first_reaching(windows, cases, np.array([k]))):
+            if entry < 0:
+                rows.append({"statistic": None, "note": "fewer than k cases within the maximum distance"})
+                continue
+            members = windows.area[windows.start[row] : entry + 1]
+            sums = {
+                "n_areas": len(members),
+                "observed": cases[members].sum(),
+                "expected": windows.measure[entry],
+            }
+            rows.append({"statistic": self._sources.distances[row, members[-1]], **sums})
+        return rows
+
+
+def _warn_if_small(ks: Floats, nearest: Floats, names: Sequence[str], monitor: Monitor) -> str:
+    """Returns the warning if even the largest k is too small for some source."""
+    blind = too_large_for(ks[:, None], nearest)
+    if not len(small := np.flatnonzero(blind[-1].any() | blind.all(axis=1))):
+        return ""
+    text = (
+        f"k of {listed(ks[small])} is too small at {first_few(flagged(names, blind[small[-1]]))}, where the "
+        f"nearest area alone expects up to {nearest.max():,.1f} cases, so no excess can show. Leave K "
+        "empty, or give larger values."
+    )
+    monitor.warn(text)
+    return text if blind[-1].any() else ""
 
 
 def focused_besag_newell(
-    study: Study, sources: Sources, ks: Sequence[int] = defaults.CASE_COUNTS
+    study: Study,
+    sources: Sources,
+    ks: Sequence[int] = (),
+    *,
+    simulation: Simulation | None = None,
+    monitor: Monitor | None = None,
 ) -> FocusedResult:
-    """The statistic is the distance at which k cases are reached."""
-    rows = []
-    for k in checked_ks(ks, study):
-        tests = [_circle(study, sources, row, k) for row in range(len(sources.distances))]
-        rows += FocusedResult.of(sources.names, tests, int(k)).rows
-    return FocusedResult(rows)
+    """The statistic is the distance at which k cases are reached. Replicates serve only to combine tests."""
+    simulation, monitor, circles = simulation or Simulation(), monitor or Monitor(), _Circles(study, sources)
+    counts = choose_ks(ks, study, monitor, at_sources=circles.nearest)
+    blind_spot = _warn_if_small(counts, circles.nearest, sources.names, monitor)
+    parts = over_null_maps(lambda maps, _: circles.strengths(counts, maps), study, simulation, monitor)
+    each_k = zip(
+        counts, circles.strengths(counts, study.cases[:, None])[..., 0], np.concatenate(parts, axis=2)
+    )
+    evidence = [Evidence(circles.figures(k), observed, nulls, int(k)) for k, observed, nulls in each_k]
+    return replace(
+        FocusedResult.of(sources.names, evidence, simulation.alpha, exact=True), blind_spot=blind_spot
+    )

@@ -12,7 +12,7 @@ from ..arrays import Floats, Ints
 from ..errors import InputError, require_range
 from ..inference import poisson
 from ..inference.circles import CircleSet
-from ..inputs.case_counts import require_poisson
+from ..inputs.case_counts import require_poisson, require_scaled
 from ..monitor import Monitor, Progress
 from ..simulation.replicates import split
 from ..study import Study
@@ -64,9 +64,9 @@ def _significant(study: Study, grid: _Grid, alpha: float) -> CircleSet:
     for areas, nodes in grid.pairs():
         for total, values in zip(sums, (study.cases[areas], study.expected[areas], np.ones(len(areas)))):
             np.add.at(total, nodes, values)
-    nodes = np.flatnonzero(sums[0] >= 2 - 1e-9)
-    nodes = nodes[poisson.whole(sums[0, nodes]) > sums[1, nodes]]
-    p_values = poisson.tail(sums[0, nodes], sums[1, nodes])
+    cases = poisson.whole_below(sums[0])
+    nodes = np.flatnonzero((cases >= 2) & (cases > sums[1]))
+    p_values = poisson.tail(cases[nodes], sums[1, nodes])
     nodes, p_values = nodes[p_values <= alpha], p_values[p_values <= alpha]
     drawn = np.zeros(grid.size, bool)
     drawn[nodes] = True
@@ -89,6 +89,7 @@ def gam(
 ) -> dict[float, CircleSet]:
     """The significant circles of each radius. The default spacing is a fifth of the radius."""
     require_poisson(study)
+    require_scaled(study)
     require_range("ALPHA", alpha, 1e-12, 0.5)
     space = study.areas.space
     lengths = sorted({length for radius in radii if (length := space.distance(radius, "A radius in RADII"))})

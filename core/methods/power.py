@@ -14,7 +14,7 @@ import shapely
 from .. import defaults
 from ..arrays import Bools, Floats
 from ..errors import InputError, require_choice, require_range
-from ..inference.intervals import mean_interval, proportion_interval
+from ..inference.intervals import alarm_interval, mean_interval
 from ..inference.montecarlo import warn_if_too_few
 from ..kernels.jit import sources_hash
 from ..monitor import Monitor, Progress
@@ -57,25 +57,28 @@ def make_search(
     return MinimumPSearch(study, caps) if method == "besagnewellminp" else WindowSearch(study, "high", caps)
 
 
-def _summary(null: dict[str, Floats], planted: dict[str, Floats]) -> dict[str, float]:
+def summary(null: dict[str, Floats], planted: dict[str, Floats], simulation: Simulation) -> dict[str, float]:
+    """A row of RESULTS, from the verdicts on both kinds of map."""
     row = {}
     for rule in ("", "_paper"):
-        samples = {"power": planted["alarm" + rule], "false_rate": null["alarm" + rule]}
-        samples.update({name: planted[name + rule] for name in ("sensitivity", "ppv", "overlap")})
-        for name, sample in samples.items():
-            low, high = (
-                proportion_interval(sample.sum(), len(sample))
-                if sample.dtype == bool
-                else mean_interval(sample)
+        estimates = {
+            name: (
+                maps["alarm" + rule].mean(),
+                *alarm_interval(maps["p" + rule], simulation.replicates, simulation.alpha),
             )
-            row.update({name + rule: sample.mean(), f"{name}{rule}_low": low, f"{name}{rule}_high": high})
+            for name, maps in (("power", planted), ("false_rate", null))
+        }
+        for name in ("sensitivity", "ppv", "overlap"):
+            estimates[name] = (planted[name + rule].mean(), *mean_interval(planted[name + rule]))
+        for name, values in estimates.items():
+            row.update({name + rule + end: value for end, value in zip(("", "_low", "_high"), values)})
     return row
 
 
 def _fingerprint(study: Study, inside: Bools, *settings: object) -> str:
     """Blocks are reused only for the same map, settings and code."""
     digest = hashlib.sha256(
-        repr((study.null_total, settings, sources_hash(Path(__file__).parents[1]))).encode()
+        repr((study.null_total, study.model, settings, sources_hash(Path(__file__).parents[1]))).encode()
     )
     for values in (
         study.measure,
@@ -151,7 +154,8 @@ def power_study(
                 for kind, source in sources.items()
             )
             judge = Judge(reference, search.objectives, simulation.alpha)
-            rows[method] = _summary(*(judge.verdicts(found, study.weights[inside].sum()) for found in others))
+            null, planted = (judge.verdicts(found, study.weights[inside].sum()) for found in others)
+            rows[method] = summary(null, planted, simulation)
     if store.resumed:
         monitor.info(f"Resumed from {store.resumed:,} finished blocks.")
     if folder:

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import spatial, special
 
-from ..arrays import Floats
+from ..arrays import Floats, ratio
 from ..defaults import SMALLEST_P
 from ..errors import InputError, counted
-from ..inference.focused import FocusedResult
-from ..inference.montecarlo import Ranks, warn_if_too_few
+from ..inference.focused import Evidence, FocusedResult
+from ..inference.montecarlo import warn_if_too_few
+from ..inference.poisson import whole_below
 from ..inputs.case_counts import require_poisson
 from ..monitor import Monitor
 from ..settings import Simulation
@@ -20,7 +21,7 @@ from ..sources import Sources
 from ..study import Study
 
 
-def _default_floor(study: Study) -> float:
+def default_floor(study: Study) -> float:
     """A tenth of the usual distance between neighbouring centres."""
     points = np.unique(study.areas.space.to_plane(study.areas.centres), axis=0)
     return float(np.median(spatial.KDTree(points).query(points, 2)[0][:, 1])) / 10 if len(points) > 1 else 1.0
@@ -38,7 +39,7 @@ def distance_exposure(
     if scale := space.distance(decay, "DECAY"):
         exposure = np.exp(-distances / scale)
     else:
-        least = space.distance(floor, "MIN_DISTANCE") or _default_floor(study)
+        least = space.distance(floor, "MIN_DISTANCE") or default_floor(study)
         if close := int(np.count_nonzero(distances[-1] < least)):
             (monitor or Monitor()).warn(
                 f"The distance of {counted(close, 'area')} at or beside a source was raised to "
@@ -47,6 +48,12 @@ def distance_exposure(
             )
         exposure = 1 / np.maximum(distances, least)
     return np.where(distances <= sources.reach, exposure, 0.0)
+
+
+def _of_whole_cases(weights: Floats, cases: Floats) -> float:
+    """Their sum of weights. From the most exposed area on, a case counts where its fractions complete it."""
+    order = np.argsort(-weights)
+    return float(weights[order] @ np.diff(whole_below(np.cumsum(cases[order])), prepend=0))
 
 
 def score_test(
@@ -61,17 +68,17 @@ def score_test(
     require_poisson(study)
     simulation, monitor = simulation or Simulation(), monitor or Monitor()
     warn_if_too_few(simulation.replicates, simulation.alpha, monitor)
-    if np.ptp(exposure[-1][study.measure > 0]) == 0:
+    if not (study.external and exposure[-1].any()) and np.ptp(exposure[-1][study.measure > 0]) == 0:
         raise InputError(
             "The exposure is the same in every area, so there is nothing to test. Check its field or DECAY."
         )
-    # Mean exposure per case ranks maps as U does, also where null maps hold a rounded total.
-    sums = over_null_maps(lambda maps, _: exposure @ maps, study, simulation, monitor)
-    nulls, observed = np.concatenate(sums, axis=1) / study.null_total, exposure @ study.cases / study.total
+    # With a fixed total only differences in exposure count, and a rounded total must not.
+    weights = exposure if study.external else exposure - exposure.min(axis=1, keepdims=True)
+    nulls = np.concatenate(over_null_maps(lambda maps, _: weights @ maps, study, simulation, monitor), axis=1)
     scores, spreads = exposure @ (study.cases - study.expected), np.sqrt(exposure**2 @ study.expected)
-    tests = []
-    for null, mean, score, spread in zip(nulls, observed, scores, spreads):
-        z = score / spread if spread else np.nan
-        p_normal = np.maximum(special.ndtr(-z), SMALLEST_P)
-        tests.append({"statistic": score, "z": z, "p_value": Ranks(null).p_value(mean), "p_normal": p_normal})
-    return FocusedResult.of(names, tests)
+    figures = [
+        {"statistic": score, "z": z, "p_normal": np.maximum(special.ndtr(-z), SMALLEST_P)}
+        for score, z in zip(scores, ratio(scores, spreads))
+    ]
+    tested = np.array([_of_whole_cases(row, study.cases) for row in weights])
+    return FocusedResult.of(names, [Evidence(figures, tested, nulls)], simulation.alpha)

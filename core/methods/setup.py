@@ -12,12 +12,14 @@ from ..kernels.jit import CACHE_FOLDER
 from ..monitor import Monitor
 from ..neighbours import find_neighbours
 from ..regularity import Regularity
+from ..search.genetic import Evolution
 from ..settings import Simulation
 from ..sources import locate_sources
 from .besagnewell import besag_newell
 from .besagnewellminp import besag_newell_min_p
 from .circular import circular_scan
 from .cuzickedwards import cuzick_edwards
+from .focusedbesagnewell import focused_besag_newell
 from .genetic import genetic_scan
 from .paretocircular import pareto_circular_scan
 from .stone import stone_test
@@ -30,6 +32,7 @@ def compile_kernels(monitor: Monitor | None = None) -> None:
         make_study(areas, np.arange(16) % 5, np.full(16, 100)),
         Simulation(replicates=99, threads=1),
     )
+    sources = locate_sources(study, [shapely.Point(1002, 2)])
     steps: list[Callable[[], Any]] = [
         lambda: circular_scan(study, simulation=quick),
         lambda: circular_scan(study, simulation=quick, overdispersion="allow"),
@@ -37,10 +40,12 @@ def compile_kernels(monitor: Monitor | None = None) -> None:
         lambda: pareto_circular_scan(study, simulation=quick),
         lambda: Regularity(study, find_neighbours(areas)).measure(np.arange(4)),
         lambda: genetic_scan(study, simulation=quick),
+        lambda: genetic_scan(study, simulation=quick, evolution=Evolution(operators="thesis")),
         lambda: besag_newell_min_p(study, simulation=quick),
         lambda: besag_newell(study, simulation=quick),
         lambda: cuzick_edwards(study, simulation=quick),
-        lambda: stone_test(study, locate_sources(study, [shapely.Point(1002, 2)]), simulation=quick),
+        lambda: stone_test(study, sources, simulation=quick),
+        lambda: focused_besag_newell(study, sources, simulation=quick),
     ]
     for done, step in enumerate(steps, 1):
         step()

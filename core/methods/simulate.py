@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ..arrays import Bools, Ints
 from ..settings import Simulation
 from ..simulation.sampling import Sampler, planted_sampler
@@ -16,4 +18,4 @@ def simulate(study: Study, seed: int, inside: Bools | None = None, relative_risk
         if inside is None
         else planted_sampler(study, inside, relative_risk, key)
     )
-    return sampler.blocks(0, 1)[0, :, 0]
+    return sampler.maps([0])[:, 0].astype(np.int64)

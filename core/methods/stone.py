@@ -9,8 +9,8 @@ import numpy as np
 
 from ..arrays import Floats
 from ..inference import poisson
-from ..inference.focused import FocusedResult
-from ..inference.montecarlo import Ranks, warn_if_too_few
+from ..inference.focused import Evidence, FocusedResult
+from ..inference.montecarlo import warn_if_too_few
 from ..kernels.focused.stone import crossing_probability, largest_ratio
 from ..monitor import Monitor
 from ..settings import Simulation
@@ -42,11 +42,16 @@ class _Source:
         self._inverse[self._ends] = 1 / self._expected
 
     def on_null_maps(self, maps: Floats) -> Floats:
-        return largest_ratio(self._order, self._inverse, maps) * (self._study.total / self._study.null_total)
+        return largest_ratio(self._order, self._inverse, maps)
 
-    def test(self, nulls: Floats) -> dict[str, Any]:
+    def tested(self) -> float:
+        """The statistic of the whole cases."""
+        observed = poisson.whole_below(np.cumsum(self._study.cases[self._order])[self._ends])
+        return float((observed / self._expected).max(initial=0.0))
+
+    def figures(self) -> dict[str, Any]:
         if not len(self._ends):
-            return {"statistic": None, "p_value": 1.0, "p_exact": 1.0}
+            return {"statistic": None, "p_exact": 1.0}
         observed = np.cumsum(self._study.cases[self._order])[self._ends]
         at = int(np.argmax(observed / self._expected))
         ratio = observed[at] / self._expected[at]
@@ -55,7 +60,6 @@ class _Source:
             "n_areas": int(self._ends[at]) + 1,
             "observed": observed[at],
             "expected": self._expected[at],
-            "p_value": Ranks(nulls).p_value(ratio),
             "p_exact": exact_tail(self._expected, ratio) if self._study.total <= _EXACT_CASES else math.nan,
         }
 
@@ -73,5 +77,7 @@ def stone_test(
     )
     nulls = np.concatenate(parts, axis=1)
     with open_executor(simulation.threads) as executor:
-        tests = dict(executor.run(lambda _, row: each[row].test(nulls[row]), None, range(len(each))))
-    return FocusedResult.of(sources.names, [tests[row] for row in range(len(each))])
+        tests = dict(executor.run(lambda _, row: each[row].figures(), None, range(len(each))))
+    tested = np.array([source.tested() for source in each])
+    evidence = Evidence([tests[row] for row in range(len(each))], tested, nulls)
+    return FocusedResult.of(sources.names, [evidence], simulation.alpha)

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
+from .. import defaults
 from ..inference.fronts import OBJECTIVE_LABELS, NullFronts
 from ..inference.strips import Strips
 from . import distributions, fronts
@@ -32,9 +35,24 @@ def cloud_section(null_fronts: NullFronts, first: Any, second: Any, sites: Any, 
         "orange line are significant. Thin lines are pointwise p-values: solid where the null maps reach "
         "them, dotted where a Gumbel fit extends them."
     )
-    return Section(
-        "The front against chance", note, fronts.null_cloud(null_fronts, first, second, sites, alpha)
+    figure = fronts.null_cloud(
+        fronts.NullCloud(null_fronts, alpha), null_fronts.objectives, first, second, sites
     )
+    return Section("The front against chance", note, figure)
+
+
+def isolines_section(
+    strips: Strips, null_fronts: NullFronts, first: Any, second: Any, sites: Any, ranks: Any
+) -> Section:
+    note = (
+        "The strips' Gumbel fits, joined into lines of equal pointwise p-value. The star is each site's "
+        "point that lies farthest beyond them. They rank the points; they do not test the front."
+    )
+    order, cloud = np.lexsort((ranks, sites)), fronts.NullCloud(null_fronts, defaults.ALPHA)
+    figure = fronts.null_cloud(
+        cloud, null_fronts.objectives, first[order], second[order], sites[order], strips
+    )
+    return Section("Isolines from the strips", note, figure)
 
 
 def strips_section(strips: Strips, null_fronts: NullFronts) -> Section:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
+from ..arrays import Floats
 from ..inference.circles import CircleSet, GlobalTest
 from ..study import Study
 from . import maps
@@ -18,8 +21,13 @@ def circles_section(circles: CircleSet, study: Study) -> Section:
     return Section("Map", note, maps.circle_map(study, circles.polygons(study, step)))
 
 
+def global_table(test: GlobalTest, columns: Mapping[str, Floats]) -> dict[str, Floats]:
+    adjusted = {"p, allowing for the other k": test.adjusted} if len(test.ks) > 1 else {}
+    return {"k": test.ks, **columns, "p": test.p_values, **adjusted}
+
+
 def chance_section(test: GlobalTest, alpha: float, label: str) -> Section:
-    at = int(test.p_values.argmin())
+    at = int(test.adjusted.argmin())
     return null_section(
         test.nulls[at], test.statistics[at], alpha, f"{label}, k = {test.ks[at]:g}", gumbel=False
     )

@@ -11,11 +11,19 @@ import numpy as np
 from ..errors import counted
 from ..figures import number
 from ..inference.fronts import OBJECTIVE_LABELS
+from ..inference.montecarlo import out_of_reach
 from ..inference.rates import Rate, rate_of
 from ..results import Cluster, ScanResult, by_excess
 from ..study import Study
 from .document import Fold, Section, Span
 from .sentences import interval
+
+STRIP_TITLES = {
+    "p_strip": "Strip p",
+    "p_in_strip": "Counted strip p",
+    "p_isoline": "Isoline p",
+    "iso_rank": "Isoline rank",
+}
 
 
 def _estimates(study: Study, cases: Any, people: Any, expected: Any, per: float) -> dict[str, Any]:
@@ -78,7 +86,7 @@ def _note(result: ScanResult, shown: Sequence[Cluster]) -> str:
         else "",
         "Where a later search beat the first, its p-value is that of the first search's best, since a null "
         "map gets only one."
-        if any(c.extra.get("tested", c.statistic) < c.statistic for c in shown)
+        if not study.is_fractional and any(c.extra.get("tested", c.statistic) < c.statistic for c in shown)
         else "",
     ]
     return " ".join(filter(None, notes))
@@ -88,12 +96,13 @@ def clusters_section(result: ScanResult, per: float) -> Section:
     """The significant clusters, with the others folded away; or those, when none is significant."""
     best = [front[0] for front in result.sites]
     count = len(result.findings) or len(best)
+    judged = not out_of_reach(result.nulls.replicates, result.simulation.alpha)
     numbers, folds = range(1, len(best) + 1), []
     if best[count:]:
         others = _table(result, numbers[count:], best[count:], per)
         folds = [Fold(f"{counted(len(best) - count, 'further candidate')}, not significant", others)]
     return Section(
-        "Significant clusters" if result.findings else "Candidates, none of them significant",
+        "Significant clusters" if result.findings else "Candidates" + ", none of them significant" * judged,
         _note(result, best[:count]),
         table=_table(result, numbers[:count], best[:count], per, whole=True),
         folds=folds,
@@ -108,7 +117,7 @@ def outlines_fold(result: ScanResult, first: int, front: Sequence[Cluster], per:
         replace(result, clusters=list(front)),
     )
     titles = {name: OBJECTIVE_LABELS[name] for name in result.objectives if name != "llr"}
-    titles.update(p_attain="Attainment p", p_strip="Strip p", p_gumbel="Gumbel p")
+    titles.update(p_attain="Attainment p", p_gumbel="Gumbel p", **STRIP_TITLES)
     table.update({title: shown.column(name) for name, title in titles.items()})
     return Fold(f"Table of {counted(len(front), 'outline')}", table)
 
@@ -125,7 +134,7 @@ def members_section(result: ScanResult, per: float) -> Section:
             **_estimates(study, cases, people[members], expected, per),
             "Excess cases": cases - expected,
         }
-        doubt = "" if cluster.p_value <= result.simulation.alpha else " (not significant)"
+        doubt = "" if cluster.p_value <= result.simulation.alpha else f" (p = {number(cluster.p_value)})"
         folds.append(Fold(f"{'Site' if result.is_front else 'Cluster'} {at}: {cluster.name}{doubt}", table))
     note = (
         "Open a cluster to see its areas, by excess cases. A cluster can hold areas whose own rate is "

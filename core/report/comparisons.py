@@ -34,15 +34,17 @@ def ratio_by_distance(distances: Floats, cases: Floats, expected: Floats, label:
     return figure
 
 
-def power_comparison(methods: Sequence[str], columns: Mapping[str, Floats], alpha: float) -> Any:
+def power_comparison(
+    methods: Sequence[str], columns: Mapping[str, Floats], alpha: float, both_rules: bool
+) -> Any:
     titles = {"power": "Power", "false_rate": "False alarms", "sensitivity": "Sensitivity", "ppv": "PPV"}
     figure, panels = new_figure(1, len(titles), height=1.5 + 0.38 * len(methods))
     rows = np.arange(len(methods))
     for axes, (name, title) in zip(panels, titles.items()):
         for suffix, shift, colour, label in (
-            ("", -0.13, ACCENT, "What you get"),
+            ("", -0.13 * both_rules, ACCENT, "What you get"),
             ("_paper", 0.13, NEUTRAL, "Thesis's rule"),
-        ):
+        )[: 1 + both_rules]:
             value, low, high = (columns[name + suffix + end] for end in ("", "_low", "_high"))
             spread = np.abs([value - low, high - value])
             axes.errorbar(value, rows + shift, xerr=spread, fmt="o", ms=4, color=colour, label=label)
@@ -50,5 +52,8 @@ def power_comparison(methods: Sequence[str], columns: Mapping[str, Floats], alph
         axes.set(title=title, ylim=(len(rows) - 0.5, -0.5), xlim=(0, None if name == "false_rate" else 1.03))
         axes.grid(axis="x", color="#eeeeee")
     panels[1].axvline(alpha, color=FAINT, ls="--", lw=1)
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)
+    if both_rules:
+        figure.legend(
+            *panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False
+        )
     return figure

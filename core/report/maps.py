@@ -10,7 +10,9 @@ import shapely
 
 from ..arrays import Floats, Geometries, Ints, ratio
 from ..study import AreaMap, Study
-from .canvas import HIGH, new_figure
+from .canvas import HIGH, drawable, new_figure
+
+_LABELLED = 60
 
 
 def _paths(shapes: Geometries) -> list[Any]:
@@ -162,14 +164,23 @@ def circle_map(study: Study, circles: Geometries) -> Any:
     return figure
 
 
-def source_map(study: Study, sources: Geometries) -> Any:
+def source_map(study: Study, sources: Geometries, names: Sequence[str]) -> Any:
     figure, axes, sketch = ratio_map(study)
-    width = np.ptp(sketch.points, axis=0).max() / 80 or 1
-    draw_shapes(
-        axes,
-        shapely.buffer(sketch.in_plane(sources), width),
-        facecolors="black",
-        edgecolors="white",
-        alpha=0.75,
-    )
+    width, shapes = np.ptp(sketch.points, axis=0).max() / 80 or 1, sketch.in_plane(sources)
+    draw_shapes(axes, shapely.buffer(shapes, width), facecolors="black", edgecolors="white", alpha=0.75)
+    spots, placed = shapely.get_coordinates(shapely.point_on_surface(shapes)), np.empty((0, 2))
+    for at in np.argsort(-spots[:_LABELLED, 1], kind="stable"):
+        label = spots[at] + (2.5 * width, 0)
+        while (np.abs(placed - label) < (22 * width, 2.2 * width)).all(axis=1).any():
+            label[1] -= width
+        placed = np.vstack([placed, label])
+        axes.annotate(
+            drawable(names[at], f"source {at + 1}"),
+            spots[at],
+            label,
+            fontsize=8,
+            va="center",
+            arrowprops={"arrowstyle": "-", "lw": 0.6, "relpos": (0, 0.5), "shrinkA": 0},
+            bbox={"boxstyle": "square,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.8},
+        )
     return figure

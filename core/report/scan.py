@@ -14,7 +14,7 @@ from ..inference.fronts import OBJECTIVE_LABELS, NullFronts
 from ..inference.strips import Strips
 from ..results import ScanResult
 from . import cluster_maps, maps
-from .chance import WHICH_P, cloud_section, null_section, strips_section
+from .chance import WHICH_P, cloud_section, isolines_section, null_section, strips_section
 from .cluster_tables import clusters_section, members_section, outlines_fold
 from .document import Report, Section
 from .sentences import describe_data, describe_inference, finding
@@ -87,6 +87,7 @@ def _site_section(result: ScanResult, site: int, first: int, per: float) -> Sect
 def _front_sections(result: ScanResult, account: Account, per: float) -> list[Section]:
     null_fronts, firsts = NullFronts(result.nulls, result.objectives), np.cumsum([1, *map(len, result.sites)])
     first, second, sites = map(result.column, (*result.objectives, "site"))
+    strips = Strips(null_fronts)
     cloud = cloud_section(null_fronts, first, second, sites, result.simulation.alpha)
     return [
         *(_site_section(result, site, first, per) for site, first in enumerate(firsts[:-1], 1)),
@@ -98,7 +99,8 @@ def _front_sections(result: ScanResult, account: Account, per: float) -> list[Se
         members_section(result, per),
         replace(cloud, note=f"{cloud.note} {WHICH_P}"),
         *account.sections(),
-        strips_section(Strips(null_fronts), null_fronts),
+        isolines_section(strips, null_fronts, first, second, sites, result.column("iso_rank")),
+        strips_section(strips, null_fronts),
     ]
 
 
@@ -112,7 +114,12 @@ def scan_report(result: ScanResult, account: Account, per: float = defaults.PER)
         observed = best.extra.get("tested", best.statistic) if best else np.nan
         sections += [members_section(result, per)] if best else []
         sections.append(
-            null_section(result.nulls["statistic"], observed, result.simulation.alpha, account.statistic)
+            null_section(
+                result.nulls["statistic"],
+                observed,
+                result.simulation.alpha,
+                account.statistic + ", of the weighted counts" * result.allows_dispersion,
+            )
         )
     methods = " ".join([describe_data(result.study), account.search, describe_inference(result)])
     sources = [

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ..arrays import Floats
 from ..errors import counted
 from ..figures import number
+from ..inference.montecarlo import out_of_reach
 from ..inference.rates import Rate, rate
 from ..results import Cluster, ScanResult
 from ..settings import Caps, Simulation
@@ -16,29 +18,51 @@ _NAMED = 5
 
 
 def describe_data(study: Study) -> str:
-    basis = "the population" if study.measure is study.population else "the supplied expected counts"
+    basis = "proportional to " + (
+        "the population" if study.measure is study.population else "the supplied expected counts"
+    )
+    basis = (
+        f"as supplied ({number(study.expected.sum())} in all, not scaled to the total)"
+        if study.external
+        else basis
+    )
     return (
         f"We analysed {number(study.total)} cases in {len(study):,} areas under a {study.model.title()} "
-        f"model, with expected cases proportional to {basis}."
+        f"model, with expected cases {basis}."
     )
 
 
-def describe_simulation(simulation: Simulation) -> str:
+def describe_simulation(simulation: Simulation, study: Study) -> str:
+    drawn = "with the total of cases held fixed" + f" at {study.null_total:,}" * study.is_fractional
+    drawn = "of independent Poisson counts" if study.external else drawn
     return (
-        f"Significance was judged at {simulation.alpha:g} against {simulation.replicates:,} Monte Carlo "
-        f"replicates with the total of cases held fixed (seed {simulation.seed})."
+        (
+            f"Significance was judged at {simulation.alpha:g} against {simulation.replicates:,} Monte Carlo "
+            f"replicates {drawn} (seed {simulation.seed})."
+        )
+        + " Since replicates hold whole cases, fractions of a case were not counted as evidence."
+        * study.is_fractional
     )
 
 
-def describe_caps(direction: str, caps: Caps) -> str:
-    limits = [f"{caps.population:g}% of the population at risk"]
+def describe_ks(ks: Floats, given: bool) -> str:
+    chosen = " The choice of k followed from the expected counts alone."
+    joint = " The smallest p-value over k was ranked among the replicates' own smallest."
+    return chosen * (not given) + joint * (len(ks) > 1)
+
+
+def describe_caps(study: Study, direction: str, caps: Caps, radius: str = "radius") -> str:
+    limits = [
+        f"{caps.population:g}% of the "
+        f"{'population at risk' if study.measure is study.population else 'expected cases'}"
+    ]
     limits += [counted(caps.areas, "area")] if caps.areas else []
-    limits += [f"a radius of {caps.radius}"] if caps.radius else []
+    limits += [f"a {radius} of {caps.radius}"] if caps.radius else []
     return f"clusters of {_DIRECTIONS[direction]} risk, limited to {' and '.join(limits)}"
 
 
 def describe_inference(result: ScanResult) -> str:
-    simulation, sentences = result.simulation, [describe_simulation(result.simulation)]
+    simulation, sentences = result.simulation, [describe_simulation(result.simulation, result.study)]
     if result.allows_dispersion and result.dispersion:
         sentences = [
             "To allow for overdispersion, the coefficient of variation of the areas' risks was estimated "
@@ -53,7 +77,7 @@ def describe_inference(result: ScanResult) -> str:
             f"Border scores (Oliveira et al. 2011) came from {result.border_runs:,} maps drawn with the "
             "observed counts as their means."
         )
-    return " ".join(sentences)
+    return " ".join(filter(None, sentences))
 
 
 def _later_clusters(result: ScanResult) -> str:
@@ -68,7 +92,7 @@ def _later_clusters(result: ScanResult) -> str:
             )
         ).strip()
     judged = "and each was ranked among the replicates' most likely clusters."
-    if result.secondary == "iterative":
+    if result.secondary == "iterative" and result.later_nulls:
         return (
             "After each significant cluster, its cases and population were removed and the rest of the map "
             "was scanned afresh, with its own replicates."
@@ -78,7 +102,9 @@ def _later_clusters(result: ScanResult) -> str:
             f"Clusters were reported up to {result.reporting_cap:g}% of the population at risk, the size "
             f"with the highest Gini coefficient (Han et al. 2016), {judged}"
         )
-    if any("tested" in cluster.extra for cluster in result.clusters):
+    if len(result.clusters) + result.unlisted < 2:
+        return ""
+    if result.searches_again:
         return f"Later clusters came from new searches outside the earlier ones, {judged}"
     if result.secondary != "complete":
         return (
@@ -134,6 +160,8 @@ def finding(result: ScanResult, per: float) -> str:
         )
     best, found = result.clusters[0], result.findings
     portrait = _portrait(result.study, best, per)
+    if text := out_of_reach(result.nulls.replicates, result.simulation.alpha):
+        return f"{text} The strongest candidate is {_place(best)}: {portrait}."
     if not found:
         return (
             f"No significant cluster was found. The strongest candidate, {_place(best)}, could be chance: "

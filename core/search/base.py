@@ -10,6 +10,9 @@ import numpy as np
 
 from ..arrays import Bools, Floats
 from ..errors import InputError, counted, first_few, require_choice
+from ..inference.poisson import whole_below
+from ..inputs.case_counts import require_scaled
+from ..kernels.likelihood import zone_llr
 from ..kernels.simd import LANES
 from ..monitor import Monitor
 from ..results import Nulls, Zone
@@ -38,6 +41,7 @@ class Search(ABC):
     batch = LANES  # maps in one piece of work
 
     def __init__(self, study: Study, direction: str, caps: Caps) -> None:
+        require_scaled(study)
         require_choice("DIRECTION", direction, self.directions)
         self.study, self.direction, self.caps = study, direction, caps
         # The slack keeps a window that is exactly at the cap, whatever the order of its sum.
@@ -61,6 +65,17 @@ class Search(ABC):
 
     def observed(self, key: int) -> Candidates:
         return self.candidates(self.study.cases, key)
+
+    def whole_share(self, zone: Zone) -> float:
+        """The share of an observed zone's LLR that it would have on a null map, whose cases are whole."""
+        study, members = self.study, zone.members
+        if not study.is_fractional or study.damping or zone.values["llr"] <= 0:
+            return 1.0
+        cases = study.cases[members].sum()
+        high = cases > study.expected[members].sum()
+        model = study.likelihood("high" if high else "low", study.null_total)
+        whole = float(whole_below(cases) if high else -whole_below(-cases))
+        return zone_llr(model, whole, study.measure[members].sum()) / zone.values["llr"]
 
     def summarise(self, maps: Floats, numbers: range, key: int) -> Nulls:
         return Nulls.of_zones(self.find(maps, numbers, key), numbers, self.null_columns)

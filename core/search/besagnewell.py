@@ -26,11 +26,12 @@ _FIRST_LOOK = 0.02  # null circles are first sought only below this p; nearly ev
 _LARGEST_K = 10**9
 
 
-def default_ks(total: float) -> Ints:
-    """The paper's 2 to 30; on a map with far more cases, 29 steps up to the same share of them."""
-    if total <= 2 * _PAPER_CASES:
+def default_ks(total: float, largest_area: float = 0.0) -> Ints:
+    """The paper's 2 to 30, or 29 steps up to more: where cases are many, or the largest area expects many."""
+    by_total = total * _PAPER_KS[-1] / _PAPER_CASES if total > 2 * _PAPER_CASES else 0
+    largest = min(max(by_total, min(3 * largest_area, total / 2)), _LARGEST_K)
+    if largest <= _PAPER_KS[-1]:
         return _PAPER_KS
-    largest = min(total * _PAPER_KS[-1] / _PAPER_CASES, _LARGEST_K)
     return np.unique(np.rint(np.geomspace(2, largest, len(_PAPER_KS))).astype(np.int64))
 
 
@@ -41,7 +42,8 @@ class _Circles(CentredCandidates):
         super().__init__(1, len(cases))
         self._search, self._cases, windows = search, np.ascontiguousarray(cases), search.windows
         entries = circle_tests.first_reaching(windows, self._cases, search.ks.astype(float))
-        rate = cases.sum() / search.study.measure.sum()
+        # The null maps' total, or a fraction of a case would break their ties.
+        rate = round(cases.sum()) / search.study.measure.sum()
         expected = np.where(entries >= 0, windows.measure[entries] * rate, np.inf)
         wanted = np.isfinite(expected) & (every_centre | (expected <= expected.min(axis=0) * (1 + 1e-9)))
         # Both are [centre, k].
@@ -88,7 +90,7 @@ class MinimumPSearch(Search):
             raise InputError("The Besag–Newell test is for the Poisson model.")
         for k in ks:
             require_range("A value in K", k, 2, min(max(study.null_total, 2), _LARGEST_K))
-        self.ks = np.unique(ks) if len(ks) else default_ks(study.total)
+        self.ks = np.unique(ks) if len(ks) else default_ks(study.total, study.expected.max())
         self._null_rate = study.null_total / study.measure.sum()
         self.rings, reach = Rings(study.areas), min(self.max_measure, self.ks[-1] / self._null_rate)
         self.windows = self.rings.within(
@@ -103,6 +105,9 @@ class MinimumPSearch(Search):
 
     def remade(self, study: Study, caps: Caps) -> MinimumPSearch:
         return MinimumPSearch(study, caps, self.ks[self.ks <= max(study.null_total, self.ks[0])].tolist())
+
+    def whole_share(self, zone: Zone) -> float:
+        return 1.0  # a circle stops at whole cases
 
     def candidates(self, cases: Floats, key: int) -> Candidates:
         return _Circles(self, cases, every_centre=True)

@@ -19,6 +19,7 @@ from ..kernels.genetic import fitness
 from ..kernels.genetic.evolution import FIRST, LLR, SECOND, Effort
 from ..kernels.genetic.fitness import Arena, Rules
 from ..kernels.genetic.regrowth import empty_tree
+from ..kernels.genetic.thesis import evolve_as_published
 from ..neighbours import Graph
 from ..regularity import Regularity
 from ..results import Zone
@@ -41,20 +42,28 @@ NAMES = {
 _FIELDS = {"compactness": "compact", "connectivity": "connect", "cohesion": "cohesion"}
 DEFAULT_CAPS = Caps(areas=defaults.GENETIC_MAX_AREAS)
 _FRONT_CAPACITY = 4096
+_OFFSPRING_CELLS = 100_000_000
 
 
 @dataclass(frozen=True)
 class Evolution:
-    """How hard to search: zones kept, generations, and mutations tried on each offspring."""
+    """How hard to search: zones kept, generations, and mutations tried on each offspring.
+
+    The "thesis" `operators` make at most `attempts` at crossing in a generation; 0 is five a zone.
+    """
 
     population: int = defaults.GENETIC_POPULATION
     generations: int = defaults.GENETIC_GENERATIONS
     mutations: int = defaults.GENETIC_MUTATIONS
+    operators: str = defaults.GENETIC_OPERATORS[0]
+    attempts: int = 0
 
     def __post_init__(self) -> None:
         require_range("POOL_SIZE", self.population, 2, 10_000)
         require_range("GENERATIONS", self.generations, 0, 10_000)
         require_range("MUTATIONS", self.mutations, 0, 1_000_000)
+        require_choice("OPERATORS", self.operators, defaults.GENETIC_OPERATORS)
+        require_range("CROSS_TRIES", self.attempts, 0, 1_000_000)
 
 
 class GeneticSearch(Search):
@@ -91,7 +100,12 @@ class GeneticSearch(Search):
         self.evolution = evolution = evolution or Evolution()
         # Chance gains about 0.6 in LLR for each area allowed, plus the log of the places to start from.
         overwhelming = self.max_areas + 3 * math.log(len(study))
-        self.effort = Effort(evolution.population, evolution.generations, evolution.mutations, overwhelming)
+        attempts = evolution.attempts or 5 * evolution.population
+        self.effort = Effort(
+            evolution.population, evolution.generations, evolution.mutations, overwhelming, attempts
+        )
+        if evolution.operators == "thesis":
+            require_range("POOL_SIZE", evolution.population, 2, _OFFSPRING_CELLS // self.max_areas**2)
         self._settings: tuple[Any, ...] = graph, regularity, pareto, penalty, evolution
         circles = Rings(study.areas).within(
             study.plain.measure, self.max_measure, self.max_areas, np.inf, "Lower MAX_AREAS."
@@ -112,10 +126,12 @@ class GeneticSearch(Search):
         )
 
     def _evolve(self, arena: Arena, key: int, number: int) -> list[Zone]:
+        if self.evolution.operators == "thesis":
+            found = evolve_as_published(arena, self.effort, key, number)
+        else:
+            found = search.evolve(arena, empty_tree(self.max_areas), self._circles, self.effort, key, number)
         zones = []
-        for row, value in zip(
-            *search.evolve(arena, empty_tree(self.max_areas), self._circles, self.effort, key, number)
-        ):
+        for row, value in zip(*found):
             values = {"llr": value[LLR], "statistic": value[LLR]}
             values.update(zip(self.objectives, (value[FIRST], value[SECOND])))
             zones.append(Zone(row[1 : row[0] + 1].astype(np.int64), values))

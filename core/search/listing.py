@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import Callable
 
 import numpy as np
@@ -34,15 +35,26 @@ class Listing:
 
 class _Test:
     def __init__(self, search: Search, nulls: Nulls, alpha: float) -> None:
-        self._study, self._alpha = search.study.plain, alpha
+        self._search, self._alpha = search, alpha
         self._ranks, self._fit = montecarlo.Ranks(nulls["statistic"]), gumbel.Gumbel.fit(nulls["statistic"])
 
+    def _tested(self, zone: Zone) -> float:
+        return zone.tested * self._search.whole_share(zone)
+
     def is_significant(self, zone: Zone) -> bool:
+        return self._ranks.p_value(self._tested(zone)) <= self._alpha
+
+    def is_strong(self, zone: Zone) -> bool:
+        """As `is_significant`, for a zone of a redrawn map, whose cases are whole."""
         return self._ranks.p_value(zone.tested) <= self._alpha
 
-    def cluster(self, zone: Zone, **extra: int) -> Cluster:
-        tail = gumbel.tail_fields(self._fit.standardise(zone.tested))
-        return Cluster.of(self._study, zone, {"p_value": self._ranks.p_value(zone.tested), **tail, **extra})
+    def cluster(self, zone: Zone, most: float = np.inf, **extra: float) -> Cluster:
+        """It is tested at no more than `most`."""
+        study, tested = self._search.study.plain, self._tested(zone)
+        if study.is_fractional:
+            tested = extra["tested"] = min(tested, most)
+        tail = gumbel.tail_fields(self._fit.standardise(tested))
+        return Cluster.of(study, zone, {"p_value": self._ranks.p_value(tested), **tail, **extra})
 
     def clusters(self, zones: Iterable[Zone], fewest: int) -> list[Cluster]:
         """The significant ones, and enough others to make up `fewest`."""
@@ -52,9 +64,10 @@ class _Test:
                 kept.append(zone)
             if not self.is_significant(zone) and len(kept) >= fewest:
                 break
-        if kept and "tested" in kept[0].values:
+        if not self._search.hides_zones:
             kept.sort(key=lambda zone: -zone.values["statistic"])
-        return [self.cluster(zone) for zone in kept]
+        # A weaker cluster never gets a smaller p-value for having fewer fractions to lose.
+        return list(map(self.cluster, kept, accumulate(map(self._tested, kept), min)))
 
 
 def ranked(
@@ -65,7 +78,7 @@ def ranked(
         return Listing(
             test.clusters(secondary.complete(search, found, search.study.cases, test.is_significant), fewest),
             lambda cases, key: secondary.complete(
-                search, search.candidates(cases, key), cases, test.is_significant
+                search, search.candidates(cases, key), cases, test.is_strong
             ),
         )
     if rule == "gini":
@@ -106,12 +119,16 @@ def by_site(search: Search, found: Candidates, nulls: Nulls, alpha: float, most:
     """The first site's front, and that of each further site for as long as they are significant."""
     fronts = NullFronts(nulls, search.objectives)
     strips, clusters = Strips(fronts), list[Cluster]()
-    for site, zones in enumerate(secondary.sites(search, found, fronts), 1):
+    for site, zones in enumerate(secondary.sites(search, found, fronts, observed=True), 1):
         first, second = (np.array([zone.values[name] for zone in zones]) for name in search.objectives)
-        columns = fronts.assess(first, second)
+        shares = np.array([search.whole_share(zone) for zone in zones])
+        tested = fronts.weakened(first, second, shares)
+        columns = fronts.assess(*tested)
+        if search.study.is_fractional:
+            columns["tested"] = shares * [zone.values["llr"] for zone in zones]
         significant = columns["p_value"][0] <= alpha
         if significant or site == 1:
-            columns.update(p_strip=strips.p_values(first, second), knee=knees(first, second))
+            columns.update(strips.assess(*tested), knee=knees(first, second))
             columns.update(site=np.full(len(zones), site), outline=np.arange(len(zones)) + 1)
             clusters += [
                 Cluster.of(

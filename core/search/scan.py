@@ -95,6 +95,7 @@ def run_scan(
         if damping
         else overdispersion_outside(study, explained, search.direction),
         allows_dispersion=damping is not None,
+        searches_again=not search.hides_zones,
     )
     cautions.warn_of_dispersion(search, result, monitor)
     cautions.warn_if_reversed(result, search, monitor)

@@ -126,13 +126,15 @@ def peeled(search: Search, key: int) -> Iterator[Zone]:
         search = search.remade(rest, search.caps)
 
 
-def sites(search: Search, candidates: Candidates, fronts: NullFronts) -> Iterator[list[Zone]]:
+def sites(
+    search: Search, candidates: Candidates, fronts: NullFronts, observed: bool = False
+) -> Iterator[list[Zone]]:
     """A front outside the earlier fronts' best zones, again and again; each has its best zone first."""
     barred = search.study.barred
     while not barred.all() and (zones := list(candidates.outside(barred))):
-        scores = fronts.score(
-            *(np.array([zone.values[name] for zone in zones]) for name in search.objectives)
-        )
+        first, second = (np.array([zone.values[name] for zone in zones]) for name in search.objectives)
+        shares = np.array([search.whole_share(zone) if observed else 1.0 for zone in zones])
+        scores = fronts.score(*fronts.weakened(first, second, shares))
         zones = [zones[at] for at in np.argsort(-scores, kind="stable")]
         yield zones
         barred[zones[0].members] = True

@@ -172,6 +172,12 @@ class SelectiveSearch(Search):
         )
         return self.observed(0), Nulls.join(parts)
 
+    def smallest_sets(self) -> Ints:
+        """For each area, the size of the smallest selective set that holds it; 0 if none does."""
+        rank = self._scan(self.study.cases, self.study.barred, self._partial[:0], 0.0, self._scratch())[0]
+        rising = self.sizes[::-1]
+        return np.append(rising, 0)[np.searchsorted(rising, rank, side="right")]
+
     def set_fronts(self) -> list[Zone]:
         """The front of each selective set on its own; "set_size" tells them apart."""
         scratch, cases = self._scratch(), self.study.cases

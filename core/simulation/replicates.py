@@ -12,7 +12,7 @@ from ..settings import Simulation
 from ..study import Study
 from .executors import Executor, Work, open_executor
 from .sampling import Sampler
-from .varying import OverdispersedSampler
+from .varying import OverdispersedSampler, PoissonSampler
 
 
 class MapSource(Protocol):
@@ -35,6 +35,12 @@ def gather(
     return results
 
 
+def _null_source(study: Study, key: int) -> MapSource:
+    if study.damping:
+        return OverdispersedSampler(study.damping, key)
+    return PoissonSampler(study.expected, key) if study.external else Sampler.under_null(study, key)
+
+
 def _draw_and_score(shared: tuple[MapSource, Callable[[Floats, range], Any]], numbers: range) -> Any:
     sampler, score = shared
     return score(sampler.maps(numbers), numbers)
@@ -48,9 +54,7 @@ def over_null_maps(
     batch: int = LANES,
 ) -> list[Any]:
     """`score(counts[area, map], map numbers)` for each batch of null maps, in order."""
-    key = simulation.key("null maps")
-    sampler = OverdispersedSampler(study.damping, key) if study.damping else Sampler.under_null(study, key)
-    shared = (sampler, score)
+    shared = (_null_source(study, simulation.key("null maps")), score)
     batches = split(simulation.replicates, batch)
     with open_executor(simulation.threads, simulation.scheduler) as executor:
         return gather(executor, _draw_and_score, shared, batches, Progress(monitor, 1), 1)

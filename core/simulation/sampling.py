@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, require_range
@@ -91,7 +92,60 @@ class Sampler:
         return np.concatenate(blocks, axis=1)[:, offset : offset + len(numbers)].astype(float)
 
 
-def planted_sampler(study: Study, inside: Bools, relative_risk: float, key: int) -> Sampler:
+class PlantedPeople:
+    """Bernoulli maps with a fixed total, on which the people `inside` have a relative risk."""
+
+    def __init__(self, study: Study, inside: Bools, relative_risk: float, key: int) -> None:
+        self._people, self._inside, self._key, self._total = (
+            study.measure.astype(np.int64),
+            inside,
+            key,
+            study.null_total,
+        )
+        within, without = self._people[inside].sum(), self._people[~inside].sum()
+        base = self._total / (relative_risk * within + without)
+        if max(relative_risk, 1) * base >= 1:
+            raise InputError(
+                f"A relative risk of {relative_risk:.3g} with {self._total:,} cases would make a person's "
+                "risk 100% or more. Lower TOTAL_CASES, or bring RELATIVE_RISK nearer to 1."
+            )
+        if max(within, without) >= _NUMPY_PEOPLE:
+            raise InputError(
+                "A cluster cannot be planted among over a billion people. Choose the Poisson model."
+            )
+        # Given the total, the cases inside follow the product of the two binomial laws.
+        mean = relative_risk * base * within
+        reach = 10 * math.sqrt(mean) + 20
+        low, high = (
+            max(self._total - without, int(mean - reach), 0),
+            min(self._total, within, int(mean + reach)),
+        )
+        self._counts = np.arange(low, high + 1)
+        weights = _log_binomial(self._counts, within, relative_risk * base) + _log_binomial(
+            self._total - self._counts, without, base
+        )
+        self._chances = special.softmax(weights)
+
+    def _map(self, number: int) -> Ints:
+        generator, cases = np.random.default_rng([self._key, number]), np.empty_like(self._people)
+        count = generator.choice(self._counts, p=self._chances)
+        for part, total in ((self._inside, count), (~self._inside, self._total - count)):
+            cases[part] = generator.multivariate_hypergeometric(self._people[part], total)
+        return cases
+
+    def maps(self, numbers: Sequence[int]) -> Floats:
+        """[area, map]"""
+        return np.column_stack([self._map(number) for number in numbers]).astype(float)
+
+
+def _log_binomial(cases: Ints, people: int, risk: float) -> Floats:
+    """Less a constant."""
+    return cases * special.logit(risk) - special.gammaln(cases + 1) - special.gammaln(people - cases + 1)
+
+
+def planted_sampler(study: Study, inside: Bools, relative_risk: float, key: int) -> Sampler | PlantedPeople:
     share_inside(study, inside)
     require_range("RELATIVE_RISK", relative_risk, 1e-6, 1e6)
+    if study.model == "bernoulli":
+        return PlantedPeople(study, inside, relative_risk, key)
     return Sampler(study.measure * np.where(inside, relative_risk, 1.0), study.null_total, key)

@@ -106,7 +106,7 @@ class Judge:
         self._ranks = self._fronts.adjustment if self._fronts else Ranks(reference["statistic"])
 
     def verdicts(self, found: Nulls, true_population: float) -> dict[str, Floats]:
-        """Per map: "alarm", "sensitivity", "ppv" and "overlap", and by the thesis's rule as "…_paper"."""
+        """Per map: "p", "alarm", "sensitivity", "ppv" and "overlap"; by the thesis's rule, "…_paper"."""
         points, hit = [found[name] for name in self._objectives], found["hit"]
         scores = np.where(points[0] > 0, self._fronts.score(*points) if self._fronts else points[0], -np.inf)
         adjusted = self._ranks.p_value(scores)
@@ -120,6 +120,7 @@ class Judge:
         verdicts = {}
         for suffix, p_values, merit in (("", adjusted, scores), ("_paper", pointwise, fits["overlap"])):
             chosen = np.lexsort((-merit, found["replicate"]))[starts]
-            verdicts["alarm" + suffix] = np.minimum.reduceat(p_values, starts) <= self._alpha
+            verdicts["p" + suffix] = np.minimum.reduceat(p_values, starts)
+            verdicts["alarm" + suffix] = verdicts["p" + suffix] <= self._alpha
             verdicts.update({name + suffix: values[chosen] for name, values in fits.items()})
         return verdicts

@@ -1,4 +1,4 @@
-"""Random maps whose areas are drawn independently: overdispersed null maps, and resamples of a study."""
+"""Random maps whose areas are drawn independently: null maps with no fixed total, and resamples."""
 
 from __future__ import annotations
 
@@ -16,6 +16,18 @@ def _counts(generator: Any, study: Study, means: Floats) -> Floats:
         return generator.poisson(means).astype(float)
     chances = np.minimum(means / np.maximum(study.measure, 1), 1)
     return generator.binomial(study.measure.astype(np.int64), chances).astype(float)
+
+
+class PoissonSampler:
+    """Null maps about expected counts that are taken as known."""
+
+    def __init__(self, expected: Floats, key: int) -> None:
+        self._expected, self._key = expected, key
+
+    def maps(self, numbers: Sequence[int]) -> Floats:
+        """[area, map]"""
+        generators = (np.random.default_rng([self._key, number]) for number in numbers)
+        return np.column_stack([generator.poisson(self._expected) for generator in generators]).astype(float)
 
 
 class OverdispersedSampler:

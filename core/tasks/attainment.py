@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..inference.montecarlo import warn_if_too_few
 from ..report.chance import WHICH_P, cloud_section
 from ..report.document import Report
 from .job import Job, Outputs
@@ -12,6 +13,7 @@ def task(job: Job) -> Outputs:
     run = StoredRun(job, fronts=True)
     fronts, first, second = run.null_fronts()
     columns = fronts.assess(first, second)
+    warn_if_too_few(fronts.count, run.alpha, job.monitor)
 
     def report() -> Report:
         titles = {"Adjusted p": "p_value", "Attainment p": "p_attain", "Gumbel p": "p_gumbel"}
@@ -22,7 +24,7 @@ def task(job: Job) -> Outputs:
         methods = (
             f"Each point of the Pareto front was compared with the attainment function of {fronts.count:,} "
             "null fronts (Duarte 2009). P-values were adjusted for the search by ranking each point's "
-            "Gumbel tail among the null fronts' own smallest tails."
+            f"Gumbel tail among the null fronts' own smallest tails.{run.caveats}"
         )
         finding = run.finding(columns["p_value"], "an adjusted p-value")
         return Report("Attainment inference", finding, sections, methods, ["duarte"])

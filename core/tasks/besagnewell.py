@@ -2,23 +2,28 @@
 
 from __future__ import annotations
 
+from ..inference.ks import listed
 from ..inputs.numbers import read_list
 from ..methods.besagnewell import besag_newell
-from ..report.circles import chance_section, circles_section
+from ..report.circles import chance_section, circles_section, global_table
 from ..report.document import Report, Section
-from ..report.sentences import describe_data, describe_simulation
+from ..report.sentences import describe_data, describe_ks, describe_simulation
 from .circle_outputs import circle_outputs, global_outputs
 from .job import Job, Outputs
 
 
 def task(job: Job) -> Outputs:
-    study, alpha, ks = job.study, job["ALPHA"], read_list(job["K"], "K", whole=True)
-    result = besag_newell(study, ks, centres=job["CENTRES"], simulation=job.simulation, monitor=job.monitor)
+    study, alpha, ks = job.study, job["ALPHA"], read_list(job["K"] or "", "K", whole=True)
+    level = alpha if job["CIRCLE_ALPHA"] is None else job["CIRCLE_ALPHA"]
+    result = besag_newell(
+        study, ks, centres=job["CENTRES"], circle_alpha=level, simulation=job.simulation, monitor=job.monitor
+    )
     test = result.test
 
     def report() -> Report:
-        columns = (test.ks, test.statistics, result.expectations, test.p_values)
-        table = dict(zip(("k", "Significant circles", "Expected by chance", "p"), map(list, columns)))
+        table = global_table(
+            test, {"Significant circles": test.statistics, "Expected by chance": result.expectations}
+        )
         note = "Some circles are significant on any map. The global test asks whether there are too many."
         sections = [
             Section("Global test", note, table=table),
@@ -28,8 +33,8 @@ def task(job: Job) -> Outputs:
         methods = (
             f"{describe_data(study)} Following Besag and Newell (1991), a circle around each "
             f"area{' with cases' if job['CENTRES'] == 'cases' else ''} grew until it held k cases (k = "
-            f"{job['K']}), and the circles with a Poisson p-value below {alpha:g} were counted. "
-            f"{describe_simulation(job.simulation)}"
+            f"{listed(test.ks)}), and the circles with a Poisson p-value below {level:g} were counted. "
+            f"{describe_simulation(job.simulation, study)}{describe_ks(test.ks, given=bool(ks))}"
         )
         return Report("Besag–Newell test", test.finding(alpha), sections, methods, ["besag", "assuncao"])
 

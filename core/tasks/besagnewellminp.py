@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..inference.ks import listed
 from ..inputs.numbers import read_list
 from ..methods.besagnewellminp import besag_newell_min_p
 from ..report.scan import Account
@@ -14,10 +15,13 @@ from .scan_outputs import scan_outputs
 def task(job: Job) -> Outputs:
     ks = read_list(job["K"] or "", "K", whole=True)
     result = besag_newell_min_p(job.study, ks=ks, caps=job.caps, **job.scan_options)
-    used = ks or default_ks(job.study.total)
+    used = sorted(set(ks)) or list(default_ks(job.study.total, job.study.expected.max()))
+    values = (
+        f"k = {listed(used)}" if len(used) < 6 else f"{len(used)} values of k from {used[0]} to {used[-1]:,}"
+    )
     search = (
-        f"Circles holding k cases (Besag and Newell 1991), for k from {min(used)} to {max(used):,}, were "
-        f"searched for {describe_caps('high', job.caps)}; the statistic was their smallest Poisson p-value "
+        f"Circles holding k cases (Besag and Newell 1991), for {values}, were searched for "
+        f"{describe_caps(job.study, 'high', job.caps)}; the statistic was their smallest Poisson p-value "
         "(Costa and Assunção)."
     )
     account = Account(

@@ -25,5 +25,13 @@ def circle_outputs(circles: CircleSet, study: Study) -> Outputs:
 
 
 def global_outputs(test: GlobalTest, **columns: Floats) -> Outputs:
-    table = Table({"k": test.ks, "statistic": test.statistics, **columns, "p_value": test.p_values})
+    table = Table(
+        {
+            "k": test.ks,
+            "statistic": test.statistics,
+            **columns,
+            "p_value": test.p_values,
+            "p_adjusted": test.adjusted,
+        }
+    )
     return {"RESULTS": lambda: table, "P_VALUE": test.p_value}

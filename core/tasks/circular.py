@@ -13,6 +13,6 @@ def task(job: Job) -> Outputs:
     result = circular_scan(job.study, direction=job["DIRECTION"], caps=job.caps, **job.scan_options)
     search = (
         "The spatial scan statistic (Kulldorff 1997) searched circles around every area's centre for "
-        f"{describe_caps(job['DIRECTION'], job.caps)}."
+        f"{describe_caps(job.study, job['DIRECTION'], job.caps)}."
     )
     return scan_outputs(job, result, Account("Circular scan", search, ["kulldorff"]))

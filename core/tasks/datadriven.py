@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError, counted, require_range
 from ..figures import number
-from ..inference.montecarlo import Ranks, warn_if_too_few
+from ..inference.montecarlo import Ranks, fewest_replicates
 from ..inference.sizes import BySize
 from ..report import distributions
 from ..report.document import Report, Section
@@ -42,6 +42,22 @@ def _verdict(p_size: float, p_usual: float, alpha: float) -> str:
     )
 
 
+def _shortage(matches: int, available: int, alpha: float) -> str:
+    needed = fewest_replicates(alpha)
+    if matches >= needed:
+        return ""
+    remedy = f"Set MIN_MATCHES to at least {needed:,}"
+    return (
+        f"Among {counted(matches, 'matching replicate')} no p-value can reach {alpha:g}, so this run cannot "
+        "say whether cluster 1 is significant for its size. "
+        + (
+            f"{remedy}."
+            if available >= needed
+            else f"{remedy}, and run the scan with more replicates than that."
+        )
+    )
+
+
 def task(job: Job) -> Outputs:
     run = StoredRun(job, fronts=False)
     require_range("MIN_MATCHES", job["MIN_MATCHES"], 1, 1_000_000)
@@ -53,7 +69,8 @@ def task(job: Job) -> Outputs:
     by_size = BySize(run.nulls["n_areas"], run.nulls["statistic"], job["MIN_MATCHES"])
     band = by_size.band(size)
     p_size = float(band.ranks.p_value(statistic))
-    warn_if_too_few(band.matches, run.alpha, job.monitor)
+    if shortage := _shortage(band.matches, len(by_size.sizes), run.alpha):
+        job.monitor.warn(shortage)
     sizes = counted(size, "area") if band.low == band.high else f"{band.low} to {band.high} areas"
     match = (
         f"Cluster 1 has {counted(size, 'area')}. It was compared with the "
@@ -81,9 +98,9 @@ def task(job: Job) -> Outputs:
         methods = (
             f"By data-driven inference (Camêlo et al.), the most likely cluster was ranked among those "
             f"{band.matches:,} of {run.nulls.replicates:,} null replicates whose own most likely cluster had "
-            f"{sizes}."
+            f"{sizes}.{run.caveats}"
         )
-        finding = _verdict(p_size, usual.p_value(statistic), run.alpha)
+        finding = shortage or _verdict(p_size, usual.p_value(statistic), run.alpha)
         return Report("Data-driven inference", finding, sections, methods, ["camelo"])
 
     values = {"p_size": p_size, "band_low": band.low, "band_high": band.high, "n_matches": band.matches}

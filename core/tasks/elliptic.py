@@ -24,7 +24,8 @@ def task(job: Job) -> Outputs:
     search = (
         "The elliptic spatial scan statistic (Kulldorff et al. 2006) searched circles and ellipses (axis "
         f"ratios {job['SHAPES']} at {job['ANGLES']} angles; penalty exponent {job['PENALTY']:g}) for "
-        f"{describe_caps(job['DIRECTION'], job.caps)}."
+        f"{describe_caps(job.study, job['DIRECTION'], job.caps, 'semi-minor axis')}."
     )
-    account = Account("Elliptic scan", search, ["kulldorff", "elliptic"], "Penalised log likelihood ratio")
+    statistic = "Penalised log likelihood ratio" if job["PENALTY"] else "Log likelihood ratio"
+    account = Account("Elliptic scan", search, ["kulldorff", "elliptic"], statistic)
     return scan_outputs(job, result, account)

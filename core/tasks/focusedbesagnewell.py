@@ -2,18 +2,28 @@
 
 from __future__ import annotations
 
+import numpy as np
+
+from ..inference.ks import listed
 from ..inputs.numbers import read_list
 from ..methods.focusedbesagnewell import focused_besag_newell
-from .focused_outputs import focused_outputs, read_sources
+from ..report.sentences import describe_ks, describe_simulation
+from .focused_inputs import read_sources
+from .focused_outputs import focused_outputs
 from .job import Job, Outputs
 
 
 def task(job: Job) -> Outputs:
-    sources = read_sources(job)
-    result = focused_besag_newell(job.study, sources, read_list(job["K"], "K", whole=True))
+    (study, sources), ks = read_sources(job), read_list(job["K"] or "", "K", whole=True)
+    result = focused_besag_newell(study, sources, ks, simulation=job.simulation, monitor=job.monitor)
+    used = np.unique([row["k"] for row in result.rows if row["k"]])
     method = (
-        f"Around each source a circle grew until it held k cases (k = {job['K']}); its p-value is the "
-        "Poisson chance of that many (Besag and Newell's focused test; Assunção 2003), with Bonferroni's "
-        "allowance over k."
+        f"Around each source a circle grew until it held k cases (k = {listed(used)}); its p-value is the "
+        f"Poisson chance of that many (Besag and Newell 1991).{describe_ks(used, given=bool(ks))}"
     )
-    return focused_outputs(job, sources, result, "Focused Besag–Newell test", method)
+    if len(used) * len(sources.names) > 1:
+        method += (
+            f" {describe_simulation(job.simulation, study)} An adjusted p-value beyond the replicates' "
+            "reach is Bonferroni's."
+        )
+    return focused_outputs(job, study, sources, result, "Focused Besag–Newell test", method, cited=["besag"])

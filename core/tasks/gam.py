@@ -28,14 +28,15 @@ def task(job: Job) -> Outputs:
             "Drawn": [len(part) for part in found.values()],
         }
         finding = (
-            f"{counted(len(circles), 'circle')} of {circles.examined:,} have an excess with p ≤ {alpha:g}; "
+            f"An excess with p ≤ {alpha:g} lies in {len(circles):,} of "
+            f"{counted(circles.examined, 'circle')}; "
             "this is exploratory, since some would by chance and no allowance is made for testing so many."
         )
         methods = (
             f"{describe_data(study)} Openshaw's Geographical Analysis Machine (as given by Assunção 2003) "
             f"examined circles of radius {', '.join(radii)} on a regular grid and kept those with at least "
             f"two cases and a Poisson p-value of at most {alpha:g}."
-        )
+        ) + " Only a circle's whole cases were counted." * study.is_fractional
         sections = [circles_section(circles, study), Section("Circles by radius", table=table)]
         return Report("Geographical Analysis Machine (exploratory)", finding, sections, methods, ["assuncao"])
 

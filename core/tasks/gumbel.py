@@ -47,9 +47,9 @@ def task(job: Job) -> Outputs:
         ]
         methods = (
             f"P-values are the upper tail of a Gumbel distribution ({fitted}) fitted by moments to the "
-            f"maxima of {count:,} null replicates."
+            f"maxima of {count:,} null replicates.{run.caveats}"
         )
-        finding = run.finding(columns["p_gumbel"], "a Gumbel p-value")
+        finding = run.finding(columns["p_gumbel"], "a Gumbel p-value", counted=False)
         return Report("Gumbel inference", finding, sections, methods, ["moura"])
 
     outputs = run.outputs(columns, columns["p_gumbel"], report)

@@ -41,7 +41,7 @@ def task(job: Job) -> Outputs:
         methods = (
             f"Each p-value is the rank of the cluster's statistic among the maxima of {count:,} null "
             "replicates, (1 + replicates at least as large) / (replicates + 1), with a Clopper–Pearson "
-            "interval."
+            f"interval.{run.caveats}"
         )
         finding = run.finding(p_values, "a Monte Carlo p-value")
         return Report("Monte Carlo inference", finding, sections, methods, ["kulldorff"])

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from ..arrays import texts
+from ..errors import counted
 from ..inference.dispersion import damped
+from ..inference.fronts import knees
 from ..inputs.numbers import read_list
-from ..report import fronts
+from ..report import fronts, maps
 from ..report.document import Section
 from ..report.scan import Account
 from ..report.sentences import describe_caps
@@ -19,6 +22,21 @@ from ..search.scan import run_scan
 from ..search.selective import SelectiveSearch
 from .job import Job, Outputs
 from .scan_outputs import scan_outputs
+
+_SETS_DRAWN = 9
+
+
+def _set_maps(search: SelectiveSearch) -> list[Section]:
+    count, smallest = len(search.study), search.smallest_sets()
+    sizes = search.sizes[search.sizes < count][:_SETS_DRAWN][::-1]
+    if not len(sizes):
+        return []
+    groups = [np.flatnonzero((smallest > 0) & (smallest <= size)) for size in sizes]
+    titles = [f"Top {counted(int(size), 'area')} ({size / count:.1%})" for size in sizes]
+    note = (
+        "Each set keeps the areas of highest LLR on their own. Circles within a set take in only its areas."
+    )
+    return [Section("The selective sets", note, maps.small_maps(search.study.areas, groups, titles))]
 
 
 def task(job: Job) -> Outputs:
@@ -30,13 +48,16 @@ def task(job: Job) -> Outputs:
     first_site = replace(result, clusters=result.sites[0] if result.clusters else [])
 
     @cache
-    def set_fronts() -> Table:
-        scanned = (
+    def scanned() -> SelectiveSearch:
+        return (
             search.remade(damped(job.study, search.direction), job.caps)
             if result.allows_dispersion
             else search
         )
-        zones = scanned.set_fronts()
+
+    @cache
+    def set_fronts() -> Table:
+        zones = scanned().set_fronts()
         rank_of = {c.members.tobytes(): at for at, c in enumerate(first_site.clusters, 1)}
         ranks = np.array([rank_of.get(np.sort(zone.members).tobytes(), 0) for zone in zones], int)
         columns = {
@@ -45,24 +66,37 @@ def task(job: Job) -> Outputs:
             "n_areas": np.array([len(zone.members) for zone in zones], int),
             **{name: np.array([zone.values[name] for zone in zones]) for name in search.objectives},
         }
-        return Table({**columns, "cluster": np.ma.masked_equal(ranks, 0)})
+        knee = np.zeros(len(zones), int)
+        for own in (columns["set_size"] == size for size in search.sizes):
+            knee[own] = knees(columns["llr"][own], columns["occupation"][own])
+        return Table({**columns, "cluster": np.ma.masked_equal(ranks, 0), "knee": knee})
 
     def sections() -> list[Section]:
-        size, llr, occupation = (set_fronts().columns[name] for name in ("set_size", *search.objectives))
-        sets = {int(at): (llr[size == at], occupation[size == at]) for at in search.sizes if at in size}
+        size, *points = (set_fronts().columns[name] for name in ("set_size", *search.objectives, "knee"))
+        sets: dict[int, Any] = {
+            int(at): [values[size == at] for values in points] for at in search.sizes if at in size
+        }
         note = (
-            "Each selective set keeps only the most suspect areas. The global front is the best of them all; "
-            "knees mark its large jumps, where the cluster's structure changes."
+            "The global front is the best of all the sets' fronts. Knees mark large jumps, where a "
+            "cluster's structure changes."
         )
         figure = fronts.set_fronts(sets, *map(first_site.column, ("llr", "occupation", "knee")))
-        return [Section("Fronts of the selective sets, at site 1", note, figure)]
+        return [*_set_maps(scanned()), Section("Fronts of the selective sets, at site 1", note, figure)]
 
     text = (
-        f"The multi-objective circular scan (Moura 2006) searched circles within {len(search.sizes)} "
-        f"selective sets for {describe_caps(job['DIRECTION'], job.caps)}, maximising both the log "
-        "likelihood ratio and the circular occupation."
+        "The multi-objective circular scan (Moura 2006) searched circles within "
+        f"{counted(len(search.sizes), 'selective set')} for "
+        f"{describe_caps(job.study, search.direction, job.caps)}, maximising both the log likelihood ratio "
+        "and the circular occupation."
     )
     account = Account(
         "Multi-objective circular scan", text, ["kulldorff", "moura", "duarte"], sections=sections
     )
-    return {**scan_outputs(job, result, account, fields=["set_size"]), "FRONTS": set_fronts}
+    outputs = scan_outputs(
+        job,
+        result,
+        account,
+        fields=["set_size"],
+        by_area=lambda: {"cs_set": np.ma.masked_equal(scanned().smallest_sets(), 0)},
+    )
+    return {**outputs, "FRONTS": set_fronts}

@@ -7,7 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from .. import defaults
-from ..arrays import texts
+from ..arrays import Floats, texts
+from ..errors import counted
+from ..inference.montecarlo import out_of_reach
 from ..kernels.jit import CACHE_ROOT
 from ..methods.power import GENETIC_METHODS, power_study
 from ..neighbours import find_neighbours
@@ -15,8 +17,30 @@ from ..report import maps
 from ..report.comparisons import power_comparison
 from ..report.document import Report, Section
 from ..results import Table
+from ..settings import Simulation
 from .job import Job, Outputs
 from .truth import read_truth
+
+
+def _leaders(labels: list[str], values: Floats) -> tuple[str, bool]:
+    """Those with the highest value as it is printed, and whether there are several."""
+    tied = [label for label, value in zip(labels, values) if f"{value:.2f}" == f"{values.max():.2f}"]
+    return " and ".join(filter(None, ["; ".join(tied[:-1]), tied[-1]])), len(tied) > 1
+
+
+def _finding(labels: list[str], columns: dict[str, Floats], risk: float, simulation: Simulation) -> str:
+    if text := out_of_reach(simulation.replicates, simulation.alpha):
+        return text
+    power, overlap = f"{columns['power'].max():.0%} of maps", f"overlap {columns['overlap'].max():.2f}"
+    if risk == 1:
+        return f"At a relative risk of 1 there is no cluster, so every alarm is false: at most {power}."
+    opening = f"At a relative risk of {risk:.2f}, "
+    if len(labels) == 1:
+        return f"{opening}{labels[0]} raised the alarm on {power}, with a mean {overlap}."
+    (strongest, shared), (closest, both) = (_leaders(labels, columns[name]) for name in ("power", "overlap"))
+    alarm = "tied for the most alarms" if shared else "raised the alarm most often"
+    fit = "tied for the closest outline" if both else "drew the cluster most closely"
+    return f"{opening}{strongest} {alarm} ({power}), and {closest} {fit} ({overlap})."
 
 
 def task(job: Job) -> Outputs:
@@ -53,12 +77,6 @@ def task(job: Job) -> Outputs:
         return table
 
     def report() -> Report:
-        strongest, closest = (int(columns[name].argmax()) for name in ("power", "overlap"))
-        finding = (
-            f"At a relative risk of {risk:.2f}, {labels[strongest]} raised the alarm most often "
-            f"({columns['power'][strongest]:.0%} of maps), and {labels[closest]} drew the cluster most "
-            f"closely (overlap {columns['overlap'][closest]:.2f})."
-        )
         honest = (
             "Power is the share of planted maps with an alarm. Sensitivity is the share of the true "
             "cluster's population in cluster 1, PPV the share of cluster 1's that is truly in it, and "
@@ -69,22 +87,30 @@ def task(job: Job) -> Outputs:
             "scores the member of the front that best fits the truth. A user cannot know that member; see "
             "also the false alarms."
         )
-        note = "Bars are 95% intervals: methods whose bars overlap widely are not told apart by this study."
+        note = (
+            "Bars are 95% intervals, which allow for the error of the critical values too. More replicates "
+            "narrow them, as do more maps."
+        )
+        has_fronts = any(method == "paretocircular" or method.startswith("M") for method in methods)
+        caps = [f"{job['MAX_POPULATION']:g}% of the population at risk"] if job["MAX_POPULATION"] else []
+        caps += [counted(job["MAX_AREAS"], "area")] if job["MAX_AREAS"] else []
         sections = [
-            Section("Comparison", note, power_comparison(labels, columns, simulation.alpha)),
+            Section("Comparison", note, power_comparison(labels, columns, simulation.alpha, has_fronts)),
             Section("What you get", honest, table=figures("")),
-            Section("By the thesis's rule", paper, table=figures("_paper")),
+            *[Section("By the thesis's rule", paper, table=figures("_paper"))] * has_fronts,
             Section(
                 "The planted cluster", figure=maps.small_maps(study.areas, [np.flatnonzero(inside)], [""])
             ),
         ]
         text = (
-            f"Following Duarte (2009), we simulated {job['RUNS']:,} maps of {study.null_total:,} cases in "
+            f"Following Duarte (2009), we simulated {job['RUNS']:,} {study.model.title()} maps of "
+            f"{study.null_total:,} cases in "
             f"{len(study):,} areas with a relative risk of {risk:.2f} in {np.count_nonzero(inside)} of "
             "them, and as many maps with no cluster. Every method saw the same maps and took its critical "
             f"values at {simulation.alpha:g} from {simulation.replicates:,} further null maps (seed "
-            f"{simulation.seed})."
+            f"{simulation.seed}). Each had its default settings"
+            + (f", but for a cap of {' and '.join(caps)}." if caps else ".")
         )
-        return Report("Power study", finding, sections, text, ["duarte"])
+        return Report("Power study", _finding(labels, columns, risk, simulation), sections, text, ["duarte"])
 
     return {"RESULTS": lambda: Table({"method": texts(methods), **columns}), "REPORT": report, "RISK": risk}

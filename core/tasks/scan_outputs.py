@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, Callable
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from .job import Job, Outputs
 from .tables import area_table, dissolved
 
 _REGULARITY = ("compact", "connect", "cohesion", "pieces")
-_WHOLE = {"pieces", "knee", "set_size", "k", "site", "outline", "added", "round"}
+_WHOLE = {"pieces", "knee", "set_size", "k", "site", "outline", "added", "round", "iso_rank"}
 
 
 def _column(name: str, values: Sequence[Any]) -> Any:
@@ -89,13 +89,15 @@ def _clusters(job: Job, result: ScanResult, regularity: Regularity | None, field
     columns["alpha"] = np.full(len(clusters), result.simulation.alpha)
     # After the released fields, for the scripts that go by position.
     columns.update(_place_columns(result, job["PER"]))
-    own = ["site", "outline"] if result.is_front else ["added", "round"]
+    own = (
+        ["site", "outline", "p_in_strip", "p_isoline", "iso_rank"] if result.is_front else ["added", "round"]
+    )
     own += ["tested"] * any("tested" in cluster.extra for cluster in clusters)
     columns.update({name: _column(name, [c.extra.get(name, math.nan) for c in clusters]) for name in own})
     return dissolved(study.areas, [cluster.members for cluster in clusters], columns)
 
 
-def _areas(result: ScanResult, per: float) -> Table:
+def _areas(result: ScanResult, per: float, own: Mapping[str, Any]) -> Table:
     study = result.study
     ranks, p_values = np.ma.masked_all(len(study), int), np.full(len(study), np.nan)
     # A site's best outline keeps its areas, even where an earlier site's lesser outlines reach them.
@@ -112,7 +114,7 @@ def _areas(result: ScanResult, per: float) -> Table:
     )
     if result.border is not None:
         columns["cs_border"] = result.border
-    return area_table(study, columns)
+    return area_table(study, {**columns, **own})
 
 
 def _members(result: ScanResult) -> Table:
@@ -168,14 +170,15 @@ def scan_outputs(
     account: Account,
     regularity: Regularity | None = None,
     fields: Sequence[str] = (),
+    by_area: Callable[[], Mapping[str, Any]] = dict,
 ) -> Outputs:
-    """`fields` are the method's own values to add to CLUSTERS."""
+    """`fields` are the method's own values to add to CLUSTERS, and `by_area` makes those for AREAS."""
     best = result.clusters[0] if result.clusters else None
     if best is None:
         job.monitor.warn("No zone within the caps departs from expectation, so there is no cluster to list.")
     return {
         "CLUSTERS": lambda: _clusters(job, result, regularity, fields),
-        "AREAS": lambda: _areas(result, job["PER"]),
+        "AREAS": lambda: _areas(result, job["PER"], by_area()),
         "MEMBERS": lambda: _members(result),
         "NULLS": lambda: _nulls(result),
         "WINDOWS": lambda: _windows(result),

@@ -5,14 +5,16 @@ from __future__ import annotations
 from ..arrays import Floats
 from ..errors import InputError
 from ..inputs.numbers import read_counts, require_present
-from ..methods.score import distance_exposure, score_test
+from ..methods.score import default_floor, distance_exposure, score_test
 from ..report.sentences import describe_simulation
-from .focused_outputs import focused_outputs, read_sources
+from ..study import Study
+from .focused_inputs import focused_study, read_sources
+from .focused_outputs import focused_outputs
 from .job import Job, Outputs
 
 
-def _field_exposure(job: Job) -> Floats:
-    values, areas, subject = job.column("EXPOSURE_FIELD"), job.study.areas, f"Field '{job['EXPOSURE_FIELD']}'"
+def _field_exposure(job: Job, study: Study) -> Floats:
+    values, areas, subject = job.column("EXPOSURE_FIELD"), study.areas, f"Field '{job['EXPOSURE_FIELD']}'"
     if values is None:
         raise InputError("EXPOSURE is 'field'. Choose that field (EXPOSURE_FIELD).")
     exposure = read_counts(values, subject, areas.row_ids, job["DECIMAL"])[areas.rows]
@@ -20,24 +22,36 @@ def _field_exposure(job: Job) -> Floats:
 
 
 def task(job: Job) -> Outputs:
-    kind, sources = job["EXPOSURE"], read_sources(job) if "SOURCES" in job.layers else None
+    kind = job["EXPOSURE"]
+    study, sources = read_sources(job) if "SOURCES" in job.layers else (focused_study(job, job.study), None)
+    if job["STUDY_RADIUS"] and not sources:
+        raise InputError("STUDY_RADIUS is a distance from the sources. Choose them (SOURCES), or clear it.")
+    for parameter, unused in (("MAX_DISTANCE", kind == "field"), ("MIN_DISTANCE", kind != "inverse")):
+        if job[parameter] and unused:
+            job.monitor.warn(f"{parameter} was not used, since EXPOSURE is '{kind}'.")
     for parameter, needs in (("EXPOSURE_FIELD", "field"), ("DECAY", "exponential")):
         if job[parameter] and kind != needs:
             raise InputError(
                 f"{parameter} is set but EXPOSURE is '{kind}'. Set EXPOSURE to '{needs}', or clear it."
             )
     if kind == "field":
-        exposure, names, formula = _field_exposure(job), [], f"the field {job['EXPOSURE_FIELD']}"
+        exposure, names, formula = _field_exposure(job, study), [], f"the field {job['EXPOSURE_FIELD']}"
     elif sources is None:
         raise InputError("Choose a layer of sources (SOURCES), or set EXPOSURE to 'field'.")
     elif kind == "exponential" and not job["DECAY"]:
         raise InputError("EXPOSURE is 'exponential'. Give the distance over which it falls to 37% (DECAY).")
     else:
-        exposure = distance_exposure(job.study, sources, job["DECAY"], job["MIN_DISTANCE"], job.monitor)
-        names, formula = sources.names, f"exp(−distance / {job['DECAY']})" if job["DECAY"] else "1 / distance"
-    result = score_test(job.study, exposure, names, simulation=job.simulation, monitor=job.monitor)
+        exposure = distance_exposure(study, sources, job["DECAY"], job["MIN_DISTANCE"], job.monitor)
+        floor = job["MIN_DISTANCE"] or study.areas.space.describe(default_floor(study))
+        formula = (
+            f"exp(−distance / {job['DECAY']})"
+            if job["DECAY"]
+            else f"1 / distance, with no distance taken as less than {floor}"
+        )
+        names = sources.names
+    result = score_test(study, exposure, names, simulation=job.simulation, monitor=job.monitor)
     method = (
         f"The score test (Assunção 2003) weighted each area's excess of cases by its exposure, {formula}. "
-        f"{describe_simulation(job.simulation)}"
+        f"{describe_simulation(job.simulation, study)}"
     )
-    return focused_outputs(job, sources, result, "Score test", method, exposure[-1])
+    return focused_outputs(job, study, sources, result, "Score test", method, exposure[-1])

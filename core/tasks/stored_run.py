@@ -11,6 +11,7 @@ from ..arrays import Floats, texts
 from ..errors import InputError, first_few, require_range
 from ..figures import number
 from ..inference.fronts import NullFronts, objectives_among
+from ..inference.montecarlo import out_of_reach
 from ..inputs.ids import as_text
 from ..inputs.numbers import read_numbers, require_present
 from ..report.document import Report, Section
@@ -117,12 +118,29 @@ class StoredRun:
         return float(values[self.order[0]]) if len(self.order) else otherwise
 
     def null_fronts(self) -> tuple[NullFronts, Floats, Floats]:
-        """The null fronts, and the observed front's two objectives."""
-        return NullFronts(self.nulls, self.objectives), self[self.objectives[0]], self[self.objectives[1]]
+        """The null fronts, and the observed front's two objectives as they are tested."""
+        fronts = NullFronts(self.nulls, self.objectives)
+        shares = self._optional("tested", self["llr"]) / np.maximum(self["llr"], 1e-300)
+        return fronts, *fronts.weakened(self[self.objectives[0]], self[self.objectives[1]], shares)
 
-    def finding(self, p_values: Floats, kind: str) -> str:
+    @property
+    def caveats(self) -> str:
+        """For a methods paragraph."""
+        rounds = " Each later cluster was judged by the replicates of its own round of the iterative scan."
+        lowered = (
+            " Where the scan tested a cluster at less than its statistic (the field 'tested'), so did this "
+            "step."
+        )
+        return rounds * (len(self._rounds) > 1) + lowered * bool(
+            (self.tested < self["statistic"] * (1 - 1e-9)).any()
+        )
+
+    def finding(self, p_values: Floats, kind: str, counted: bool = True) -> str:
+        """P-values that are `counted` among the replicates have a floor."""
         if not len(p_values):
             return "The scan listed no cluster."
+        if counted and (text := out_of_reach(self.nulls.replicates, self.alpha)):
+            return text
         significant = np.count_nonzero(p_values <= self.alpha)
         return (
             f"Cluster {self.best(self.ranks):.0f} has {kind} of {number(self.best(p_values))}; "

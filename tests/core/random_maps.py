@@ -6,6 +6,7 @@ from clusterscan import core
 from clusterscan.core.simulation.sampling import Sampler
 from scipy import stats
 
+LEVEL_MAPS = 3000
 FAR = 1000  # keeps coordinates from looking like degrees
 
 
@@ -51,8 +52,9 @@ def fresh_nulls(study, count, seed=0):
     return [study.with_cases(cases) for cases in maps]
 
 
-def assert_level(p_values, alpha=0.05, discrete=False):
-    """Within the 99.9% binomial band; a statistic with many ties may fall short, but not to nothing."""
+def assert_level(p_values, alpha=0.05, least=1.0):
+    """Within the 99.9% binomial band. A test cautious by design may fall to `least` of its low end."""
     low, high = stats.binom.interval(0.999, len(p_values), alpha)
+    assert stats.binom.sf(high, len(p_values), 1.4 * alpha) > 0.9, "too few maps to catch 7% at a level of 5%"
     alarms = np.count_nonzero(np.asarray(p_values) <= alpha)
-    assert (low / 3 if discrete else low) <= alarms <= high, f"{alarms} alarms in {len(p_values)} null maps"
+    assert low * least <= alarms <= high, f"{alarms} alarms in {len(p_values)} null maps"

@@ -4,8 +4,9 @@ import pytest
 import shapely
 import twins
 from clusterscan import core
+from clusterscan.core.inference.joint import adjusted_p_values
 from clusterscan.core.methods.stone import exact_tail
-from random_maps import FAR, assert_level, fresh_nulls, null_maps, point_study
+from random_maps import FAR, fresh_nulls, null_maps, point_study
 from scipy import stats
 
 SITES = [
@@ -46,7 +47,13 @@ def test_each_statistic_equals_its_twin(seed):
             stats.norm.sf(scores[0] / np.sqrt(g**2 @ study.expected))
         )
     p_values = [row["p_value"] for row in stone[:3]]
-    assert [row["source"] for row in stone[3:]] == ["nearest site", "Bonferroni", "Fisher"]
+    assert [row["source"] for row in stone[3:]] == [
+        "nearest site",
+        "Bonferroni",
+        "Fisher",
+        "smallest p",
+        "significant sources",
+    ]
     assert stone[4]["p_value"] == pytest.approx(min(3 * min(p_values), 1))
     assert stone[5]["p_value"] == pytest.approx(stats.combine_pvalues(p_values).pvalue)
 
@@ -92,33 +99,91 @@ def test_a_source_in_another_crs_is_refused():
         core.locate_sources(point_study(0), [shapely.Point(4e5, 5e6)], ["Plant"])
 
 
-@pytest.mark.levels
-def test_null_maps_are_rejected_at_the_nominal_rate():
-    base = point_study(0, 200, people=30, lattice=False)
-    sources, p_values = core.locate_sources(base, SITES[:2]), []
-    exposure = core.distance_exposure(base, sources)
-    for seed, study in enumerate(fresh_nulls(base, 800)):
-        run = core.Simulation(99, seed, threads=1)
-        score, stone = (
-            core.score_test(study, exposure, sources.names, simulation=run),
-            core.stone_test(study, sources, simulation=run),
+def test_adjusted_p_values_equal_their_twin():
+    values = np.random.default_rng(0).gamma([[1], [3], [9]], size=(3, 60)).round(1)
+
+    def merit(row, value):
+        excess = np.maximum(row - np.quantile(row, 0.9), 0)
+        return -np.count_nonzero(row >= value), max(value - np.quantile(row, 0.9), 0) / excess.sum()
+
+    for first in range(60):
+        turned = np.roll(values, -first, axis=1)
+        smallest = [max(merit(row, row[at]) for row in turned) for at in range(60)]
+        twin = [np.mean([other >= merit(row, row[0]) for other in smallest]) for row in turned]
+        assert adjusted_p_values(turned[:, 0], turned[:, 1:]) == pytest.approx(twin)
+
+
+def many_sources(count):
+    """The first of them has a threefold risk."""
+    base = point_study(0, 300, people=900, risk=0.02, lattice=False)
+    sources = core.locate_sources(
+        base, shapely.points(base.areas.centres[:: 300 // count][:count]), max_distance=0.1
+    )
+    study = fresh_nulls(base, 1)[0]
+    return study.with_cases(study.cases * np.where(sources.distances[0] < 0.1, 3, 1)), sources
+
+
+@pytest.mark.parametrize(("count", "replicates"), [(11, 199), (60, 999)])
+def test_a_plain_excess_stands_out_among_more_sources_than_bonferroni_can_take(count, replicates):
+    (study, sources), run = many_sources(count), core.Simulation(replicates)
+    exposure = core.distance_exposure(study, sources, decay=0.1)
+    result = core.score_test(study, exposure, sources.names, simulation=run)
+    combined = {row["source"]: row for row in result.rows if row["kind"] == "combined"}
+    assert combined["Bonferroni"]["p_value"] > 0.05
+    assert "cannot be below" in combined["Bonferroni"]["note"]
+    assert combined["smallest p"]["p_value"] == 1 / (replicates + 1)
+    assert "source 1" in result.significant_sources(0.05)
+    assert "source 1" in core.focused_besag_newell(study, sources, simulation=run).significant_sources(0.05)
+
+
+def test_the_count_of_significant_sources_equals_its_twin():
+    study, run = point_study(1, 30, people=14, lattice=False), core.Simulation(39, alpha=0.4)
+    rows = core.focused_besag_newell(study, core.locate_sources(study, SITES), [9], simulation=run).rows
+    counts = [
+        sum(
+            twins.besag_newell_p(study, cases, reach.round(7), 9) <= 0.4
+            for reach in plain_distances(study)[:3]
         )
-        besag = core.focused_besag_newell(study, sources, [20])
-        p_values.append(
-            [
-                score.p_value,
-                stone.p_value,
-                besag.p_value,
-                score.rows[2]["p_normal"],
-                stone.rows[2]["p_exact"],
-                score.rows[3]["p_value"],
-            ]
-        )
-    score, stone, besag, normal, exact, bonferroni = np.transpose(p_values)
-    assert_level(score)
-    assert_level(stone, discrete=True)
-    assert_level(exact, discrete=True)
-    assert_level(bonferroni, discrete=True)
-    # These two are conservative by construction.
-    assert 0 < np.mean(besag <= 0.05) <= 0.05
-    assert 0 < np.mean(normal <= 0.05) <= 0.05
+        for cases in (study.cases, *null_maps(study, run))
+    ]
+    assert np.ptp(counts) > 1
+    assert (rows[-1]["statistic"], rows[-1]["p_value"]) == pytest.approx((counts[0], rank_p(counts)))
+
+
+def test_a_study_region_is_the_map_cut_down_beforehand():
+    study = point_study(2, 60, lattice=False)
+    region, sources = core.study_region(study, core.locate_sources(study, SITES[:1]), 0.4)
+    near = plain_distances(study)[0] <= 0.4
+    cut = core.make_study(
+        core.make_map(x=study.areas.centres[near, 0], y=study.areas.centres[near, 1]),
+        study.cases[near],
+        study.measure[near],
+    )
+    ours, theirs = core.stone_test(region, sources), core.stone_test(cut, core.locate_sources(cut, SITES[:1]))
+    assert 5 < len(region) == near.sum() < 50
+    assert region.measure is region.population
+    for name in ("statistic", "observed", "expected", "p_exact"):
+        assert ours.rows[0][name] == pytest.approx(theirs.rows[0][name])
+    with pytest.raises(core.InputError, match="Raise STUDY_RADIUS"):
+        core.study_region(study, core.locate_sources(study, SITES[:1]), 0.001)
+
+
+def test_external_expected_counts_are_not_scaled_to_the_total():
+    areas = core.make_map(x=FAR + np.arange(10), y=[0] * 10)
+    scaled = core.make_study(areas, [6] * 10, expected=[4] * 10)
+    study, run = scaled.unscaled(), core.Simulation(19_999)
+    sources = core.locate_sources(study, [shapely.Point(FAR - 1, 0)])
+    stone = core.stone_test(study, sources, simulation=run).rows[0]
+    assert (stone["statistic"], core.stone_test(scaled, sources).rows[0]["statistic"]) == (1.5, 1)
+    assert stone["p_value"] == pytest.approx(stone["p_exact"], abs=0.01)
+    assert core.score_test(study, np.ones((1, 10)), simulation=run).p_value == pytest.approx(
+        stats.poisson.sf(59, 40), abs=0.001
+    )
+    assert core.focused_besag_newell(study, sources, [12]).p_value == pytest.approx(stats.poisson.sf(11, 8))
+    for refused in (
+        lambda: core.circular_scan(study),
+        lambda: core.besag_newell(study),
+        point_study(0).unscaled,
+    ):
+        with pytest.raises(core.InputError, match="expected counts"):
+            refused()

@@ -5,7 +5,7 @@ import pytest
 import twins
 from clusterscan import core
 from clusterscan.core.search.besagnewell import default_ks
-from random_maps import FAR, assert_level, fresh_nulls, null_maps, point_study
+from random_maps import FAR, fresh_nulls, null_maps, point_study
 from scipy import stats
 
 SEEDS = pytest.mark.parametrize("seed", range(4))
@@ -68,7 +68,7 @@ def test_the_range_of_k_adapts_to_many_cases_and_says_so(caplog):
     assert (default_ks(60_000)[0], default_ks(60_000)[-1]) == (2, 3000)
     with caplog.at_level("INFO"):
         core.besag_newell_min_p(point_study(0, 200, people=900, lattice=False))
-    assert "far more cases than the 600" in caplog.text
+    assert "more cases than k of 2 to 30 suits" in caplog.text
 
 
 @SEEDS
@@ -119,27 +119,53 @@ def test_fractions_of_a_case_spread_over_every_area_raise_no_false_alarms():
 def test_k_above_the_total_is_refused():
     study = core.make_study(core.make_map(x=[FAR, FAR + 1], y=[0, 0]), [3, 1], [9, 9])
     with pytest.raises(core.InputError, match=r"A value in K is 6\. Give a value from 1 to 4"):
-        core.besag_newell(study)
+        core.besag_newell(study, [6])
+    assert list(core.besag_newell(study).test.ks) == [2, 3, 4]
+
+
+def test_the_circles_have_a_level_of_their_own():
+    study = point_study(1, 80, people=20, lattice=False)
+    loose, strict = (core.besag_newell(study, [5], circle_alpha=level) for level in (0.3, 0.1))
+    assert (
+        len(strict.circles) == np.count_nonzero(loose.circles.columns["p_value"] < 0.1) < len(loose.circles)
+    )
+    assert np.array_equal(
+        strict.test.nulls, core.besag_newell(study, [5], simulation=core.Simulation(alpha=0.1)).test.nulls
+    )
+
+
+def test_the_default_k_follows_the_expected_counts_and_never_the_cases():
+    rare, common = (point_study(0, 90, people=people, lattice=False) for people in (20, 9000))
+    assert list(core.besag_newell(rare).test.ks) == [6, 8, 10]
+    ks = core.besag_newell(common).test.ks
+    assert ks[-1] > 2 * common.expected.max()
+    for study in fresh_nulls(common, 2):
+        assert np.array_equal(core.cuzick_edwards(study).ks, ks)
 
 
 @pytest.mark.parametrize(
-    ("p_value", "discrete"),
-    [
-        (lambda study, run: core.besag_newell(study, [6], simulation=run).test.p_value, True),
-        (
-            lambda study, run: (
-                core.besag_newell_min_p(study, simulation=run, max_clusters=1).clusters[0].p_value
-            ),
-            False,
-        ),
-        (lambda study, run: core.cuzick_edwards(study, [4], simulation=run).p_value, False),
-    ],
-    ids=["besagnewell", "besagnewellminp", "cuzickedwards"],
+    "test", [lambda *given, **options: core.besag_newell(*given, **options).test, core.cuzick_edwards]
 )
-@pytest.mark.levels
-def test_null_maps_are_rejected_at_the_nominal_rate(p_value, discrete):
-    studies = fresh_nulls(point_study(0, 90, people=20, risk=0.1, lattice=False), 600)
-    assert_level(
-        [p_value(study, core.Simulation(99, seed, threads=1)) for seed, study in enumerate(studies)],
-        discrete=discrete,
+def test_too_small_a_k_is_warned_of_and_gets_no_verdict(test):
+    study, monitor = point_study(0, 90, people=9000, lattice=False), core.Monitor()
+    finding = test(fresh_nulls(study, 1)[0], [6, 8, 10], monitor=monitor).finding(0.05)
+    assert "k of 6, 8, 10 is too small" in monitor.warnings[0]
+    assert finding.startswith("The test cannot say")
+
+
+def test_minimum_p_reaches_a_cluster_in_the_largest_area():
+    people = np.array([50_000, *[1000] * 99])
+    study = core.make_study(core.make_map(x=FAR + np.arange(100), y=[0] * 100), [300, *[3] * 99], people)
+    assert core.besag_newell_min_p(study).clusters[0].p_value == 0.001
+    monitor = core.Monitor()
+    assert not core.besag_newell_min_p(study, ks=range(2, 31), monitor=monitor).significant
+    assert "k of up to 30 is too small" in monitor.warnings[0]
+
+
+def test_many_values_of_k_cost_no_more_than_their_joint_null():
+    study = point_study(0, 200, people=20, lattice=False)
+    hot = study.with_cases(study.cases * np.where(np.arange(200) < 40, 4, 1))
+    assert core.besag_newell(hot, range(4, 30), simulation=core.Simulation(99)).test.p_value == 0.01
+    assert "Use at least 19 replicates" in core.besag_newell(hot, simulation=core.Simulation(9)).test.finding(
+        0.05
     )

@@ -3,10 +3,11 @@ import numpy as np
 import pytest
 import twins
 from clusterscan import core
+from clusterscan.core.kernels.genetic import thesis
 from clusterscan.core.kernels.genetic.selection import nsga_order
 from clusterscan.core.search.genetic import NAMES, GeneticSearch
 from exhaustive import Exhaustive, achieved
-from random_maps import assert_level, cell_study, fresh_nulls, squares
+from random_maps import LEVEL_MAPS, assert_level, cell_study, fresh_nulls, squares
 
 SCANS = pytest.mark.parametrize(("pareto", "regularity"), list(NAMES), ids=list(NAMES.values()))
 QUICK = core.Evolution(6, 3, 20)
@@ -18,7 +19,8 @@ def scan(study, pareto, **settings):
 
 
 @SCANS
-def test_every_zone_is_connected_within_its_caps_and_rightly_scored(pareto, regularity):
+@pytest.mark.parametrize("operators", ["regrowth", "thesis"])
+def test_every_zone_is_connected_within_its_caps_and_rightly_scored(pareto, regularity, operators):
     settings = [
         ("poisson", "high", core.Caps(50, 12)),
         ("bernoulli", "low", core.Caps(8, 30)),
@@ -38,6 +40,7 @@ def test_every_zone_is_connected_within_its_caps_and_rightly_scored(pareto, regu
             regularity=regularity,
             direction=direction,
             caps=caps,
+            evolution=core.Evolution(operators=operators),
             simulation=core.Simulation(9),
             **options,
         )
@@ -96,6 +99,52 @@ def test_the_search_finds_what_enumeration_finds(small, pareto, regularity):
     assert shares.mean() >= 0.99 if pareto else np.mean(shares > 1 - 1e-9) >= 0.95
 
 
+@pytest.fixture
+def strip_arena():
+    """Eight areas in a row, all of them above expectation, and more beyond."""
+    study = core.make_study(core.make_map(squares(30)), [9] * 8 + [1] * 22, [100] * 30)
+    search = GeneticSearch(study, core.find_neighbours(study.areas), "high", core.Caps(areas=6), "none")
+    position = np.argsort(study.areas.rows)
+
+    def row(*areas):
+        return np.array([len(areas), *position[list(areas)], *[0] * (6 - len(areas))], np.uint32)
+
+    return search._arena(study.total), row, lambda zone: sorted(study.areas.rows[zone[1 : zone[0] + 1]])
+
+
+def test_the_thesis_crossover_gives_every_zone_between_its_parents(strip_arena):
+    arena, row, areas_of = strip_arena
+    rows = np.zeros((6, 7), np.uint32)
+    count = thesis.crossed(arena, row(0, 1, 2, 3), row(3, 4, 5, 6, 7), rows, np.zeros((2, 6), np.uint32))
+    assert list(map(areas_of, rows[:count])) == [[1, 2, 3, 4], [2, 3, 4, 5], [3, 4, 5, 6]]
+
+
+def test_the_thesis_mutation_changes_one_area_and_keeps_the_zone_connected(strip_arena):
+    arena, row, areas_of = strip_arena
+    child, seen = row(), set()
+    for _ in range(100):
+        assert thesis.mutated(arena, row(2, 3, 4), child, 50)
+        seen.add(tuple(areas_of(child)))
+    assert seen == {(1, 2, 3, 4), (2, 3, 4, 5), (2, 3), (3, 4)}
+
+
+def test_each_thesis_operator_improves_on_the_first_generation():
+    study = cell_study(0, 130)
+    graph, maps = (
+        core.find_neighbours(study.areas),
+        np.array([null.cases for null in fresh_nulls(study, 30)]).T,
+    )
+
+    def best(generations, mutations, attempts):
+        evolution = core.Evolution(40, generations, mutations, "thesis", attempts)
+        search = GeneticSearch(study, graph, "high", core.Caps(areas=12), "none", evolution=evolution)
+        return np.array([zones[0].values["llr"] for zones in search.find(maps, range(30), 0)])
+
+    greedy, barely_crossed, crossed, both = best(0, 0, 0), best(10, 0, 1), best(10, 0, 0), best(10, 20, 0)
+    assert (both >= greedy).all()
+    assert greedy.sum() < barely_crossed.sum() < crossed.sum() < both.sum()
+
+
 def test_np_is_never_below_the_best_connected_circle_even_with_no_evolution():
     for seed in range(15):
         study, caps = cell_study(seed), core.Caps(30, 9)
@@ -120,10 +169,10 @@ def test_null_maps_are_rejected_at_the_nominal_rate(pareto, regularity):
         "caps": core.Caps(areas=7),
         "evolution": QUICK,
     }
-    settings.update({} if pareto else {"max_clusters": 1})
+    settings["max_sites" if pareto else "max_clusters"] = 1
     p_values = [
-        scan(study, pareto, simulation=core.Simulation(19, seed), **settings).clusters[0].p_value
-        for seed, study in enumerate(fresh_nulls(base, 400))
+        scan(study, pareto, simulation=core.Simulation(19, seed, threads=1), **settings).clusters[0].p_value
+        for seed, study in enumerate(fresh_nulls(base, LEVEL_MAPS))
     ]
     assert_level(p_values)
     assert_level(p_values, 0.25)

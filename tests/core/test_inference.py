@@ -7,11 +7,12 @@ from clusterscan import core
 from clusterscan.core.inference import gumbel, poisson
 from clusterscan.core.inference.fronts import RAY_OBJECTIVES, NullFronts, knees
 from clusterscan.core.inference.intervals import proportion_interval
+from clusterscan.core.inference.isolines import Isolines
 from clusterscan.core.inference.montecarlo import Ranks
 from clusterscan.core.inference.sizes import BySize
 from clusterscan.core.inference.strips import Strips
 from clusterscan.core.results import Nulls
-from random_maps import assert_level, point_study
+from random_maps import LEVEL_MAPS, assert_level, point_study
 from scipy import stats
 
 
@@ -55,7 +56,7 @@ def test_a_band_widens_only_until_it_has_enough_matches():
 def test_data_driven_p_values_hold_their_level_within_small_middle_and_large_sizes():
     study = point_study(0, 120, people=3000, risk=0.05, lattice=False)
     reference, fresh = (
-        core.circular_scan(study, simulation=core.Simulation(n, n)).nulls for n in (199_999, 9000)
+        core.circular_scan(study, simulation=core.Simulation(n, n)).nulls for n in (199_999, 24_000)
     )
     by_size, usual = BySize(reference["n_areas"], reference["statistic"], 100), Ranks(reference["statistic"])
     bands = {size: by_size.band(size) for size in np.unique(fresh["n_areas"])}
@@ -106,9 +107,13 @@ def test_front_inference_equals_its_twin(by_ray):
     )
 
 
+@pytest.mark.levels
 def test_pointwise_p_values_hold_their_level_at_a_regularity_fixed_beforehand():
-    fronts, fresh = as_null_fronts(random_fronts(6000, False), False), random_fronts(1500, False, seed=1)
-    reach, level = np.array([twins.reach_of(front, 0.5, False) for front in fresh]), np.full(1500, 0.5)
+    fronts, fresh = (
+        as_null_fronts(random_fronts(20_000, False), False),
+        random_fronts(LEVEL_MAPS, False, seed=1),
+    )
+    reach, level = np.array([twins.reach_of(front, 0.5, False) for front in fresh]), np.full(LEVEL_MAPS, 0.5)
     assert_level(fronts.p_attain(reach, level))
     assert_level(fronts.assess(reach, level)["p_gumbel"])
 
@@ -122,14 +127,43 @@ def test_strips_merge_when_thin_and_hold_their_level_point_by_point():
 
     strips = Strips(as_null_fronts([[point] for point in zip(*draw(10_000))], False), 10, 50)
     assert list(strips.edges) == [0, 0.6, 1]
-    assert_level(strips.p_values(*draw(2000)))
+    fresh = strips.assess(*draw(LEVEL_MAPS))
+    for name in ("p_strip", "p_in_strip", "p_isoline"):
+        assert_level(fresh[name])
+    assert (np.diff(fresh["p_isoline"][np.argsort(fresh["iso_rank"])]) >= 0).all()
+
+
+def test_the_strips_isolines_join_their_fits_and_counted_p_is_a_share_of_the_strip():
+    points = [(llr + shift, level) for level, shift in ((0.25, 10), (0.75, 0)) for llr in range(1, 100)]
+    strips = Strips(as_null_fronts([[point] for point in points], False), 2, 50)
+    first, second = np.array([105.0, 100, 95]), np.array([0.25, 0.5, 0.75])
+    fields = strips.assess(first, second)
+    assert fields["p_in_strip"] == pytest.approx([0.06, 0.11, 0.06])
+    assert fields["p_isoline"] == pytest.approx([fields["p_strip"][0]] * 3)
+    line = strips.isolines(first, second, second)[0]
+    assert strips.assess(line.first, line.second)["p_isoline"] == pytest.approx([0.05] * 3)
 
 
 def test_isolines_are_counted_only_as_far_as_the_replicates_reach():
     nulls = random_fronts(199, False)
-    lines = as_null_fronts(nulls, False).isolines([0.05, 1e-4], np.array([0.3, 0.8]))
-    assert [counted for _, _, counted in lines.values()] == [True, False]
-    assert lines[0.05][0][1] == sorted(twins.reach_of(front, 0.8, False) for front in nulls)[-10]
+    lines = Isolines(as_null_fronts(nulls, False), np.array([0.3, 0.8])).reaching(np.ones(1), np.ones(1))
+    assert [(line.label, line.counted) for line in lines[:2]] == [("0.05", True), ("0.001", False)]
+    assert lines[0].first[1] == sorted(twins.reach_of(front, 0.8, False) for front in nulls)[-10]
+
+
+@pytest.mark.parametrize("by_ray", [False, True])
+@pytest.mark.parametrize("strength", [30.0, 2500.0])
+def test_isolines_reach_the_observed_front_without_a_bulge(by_ray, strength):
+    fronts, levels = as_null_fronts(random_fronts(199, by_ray), by_ray), np.linspace(0, 1, 41)
+    point = fronts.cartesian(np.array([strength]), levels[[24]])
+    lines = Isolines(fronts, levels).reaching(*point)
+    assert len(lines) <= 6
+    assert lines[-2].first[24] < point[0][0] <= lines[-1].first[24]
+    for line in lines:
+        assert (np.diff(line.first) <= 1e-6).all()
+        assert (np.diff(line.second) >= -1e-6).all()
+    # The fits themselves do bulge, where only some null fronts are regular enough.
+    assert by_ray or (np.diff(fronts.fit(levels).critical_value(1e-12)) > 1).any()
 
 
 def test_knees_flank_the_large_jump():

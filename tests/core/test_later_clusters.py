@@ -6,7 +6,7 @@ from clusterscan.core.inference.montecarlo import Ranks
 from clusterscan.core.search.genetic import GeneticSearch
 from clusterscan.core.search.selective import SelectiveSearch, set_sizes
 from datasets import ROOT, load, read_layer
-from random_maps import FAR, assert_level, cell_study, fresh_nulls, point_study, squares
+from random_maps import FAR, LEVEL_MAPS, assert_level, cell_study, fresh_nulls, point_study, squares
 from scipy import stats
 
 WEAK = core.Evolution(2, 1, 20)
@@ -189,7 +189,7 @@ def test_genetic_cluster_1_is_the_strongest_and_is_tested_by_the_first_search():
 
 @pytest.mark.levels
 def test_genetic_cluster_1_holds_its_level_when_later_searches_overtake():
-    studies = fresh_nulls(cell_study(0, 60, risk=0.003), 3000)
+    studies = fresh_nulls(cell_study(0, 60, risk=0.003), LEVEL_MAPS)
     assert_level([weak_search(study, seed).clusters[0].p_value for seed, study in enumerate(studies)])
 
 

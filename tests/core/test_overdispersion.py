@@ -4,7 +4,7 @@ import twins
 from clusterscan import core
 from clusterscan.core.inference import dispersion
 from clusterscan.core.simulation.varying import OverdispersedSampler
-from random_maps import cell_study, point_study
+from random_maps import LEVEL_MAPS, cell_study, point_study
 from scipy import stats
 
 SCANS = [
@@ -109,6 +109,6 @@ def test_false_alarms_stay_under_seven_percent(model, direction, law, variation)
                 **options,
             ).significant
         )
-        for seed in range(2000)
+        for seed in range(LEVEL_MAPS)
     ]
     assert 0.005 < np.mean(alarms) <= 0.07

@@ -8,10 +8,13 @@ import numpy as np
 import pytest
 from clusterscan import core
 from clusterscan.core import monitor as monitors
+from clusterscan.core.inference.intervals import alarm_interval
+from clusterscan.core.methods.power import make_search, summary
 from clusterscan.core.results import Nulls
+from clusterscan.core.simulation.sampling import Sampler, planted_sampler
 from clusterscan.core.simulation.trials import Judge, Trial
 from distributed import Client, LocalCluster
-from random_maps import cell_study
+from random_maps import cell_study, squares
 from scipy import stats
 
 
@@ -37,6 +40,84 @@ def test_a_simulated_map_has_the_total_and_the_risk(planted):
     rates = [cases[part].sum() / study.measure[part].sum() for part in (inside, ~inside)]
     assert (cases.sum(), rates[0] / rates[1]) == (study.total, pytest.approx(2.5, rel=0.01))
     assert not np.array_equal(core.simulate(study, 1), core.simulate(study, 2))
+
+
+def people(total, size=40):
+    return core.make_study(
+        core.make_map(squares(5, 5)), None, [size] * 25, total_cases=total, model="bernoulli"
+    )
+
+
+def test_a_bernoulli_map_has_no_more_cases_than_people_and_has_the_risk():
+    inside = np.arange(25) < 5
+    assert max(core.simulate(people(600), seed, inside, 1.9).max() for seed in range(30)) == 40
+    cases = core.simulate(people(6_000_000, 400_000), 1, inside, 1.9)
+    assert (cases.sum(), cases[inside].mean() / cases[~inside].mean()) == (6e6, pytest.approx(1.9, rel=0.002))
+    with pytest.raises(core.InputError, match="100% or more"):
+        core.simulate(people(600), 1, inside, 3)
+    with pytest.raises(core.InputError, match="TOTAL_CASES is 1,000"):
+        people(1000)
+
+
+def test_bernoulli_cases_inside_follow_fishers_noncentral_law():
+    inside = np.arange(25) < 5
+    counts = planted_sampler(people(600), inside, 1.5, 1).maps(range(4000))[inside].sum(axis=0)
+    base = 600 / (1.5 * 200 + 800)
+    law = stats.nchypergeom_fisher(1000, 200, 600, 1.5 * (1 - base) / (1 - 1.5 * base))
+    assert (counts.mean(), counts.var()) == (
+        pytest.approx(law.mean(), abs=0.3),
+        pytest.approx(law.var(), rel=0.07),
+    )
+
+
+def test_bernoulli_power_at_a_relative_risk_of_one_is_the_level():
+    row = core.power_study(people(600), np.arange(25) < 5, ["circular"], runs=1000, relative_risk=1)[
+        "circular"
+    ]
+    assert row["power_low"] < 0.05 < row["power_high"] < 0.08
+
+
+@pytest.mark.levels
+@pytest.mark.parametrize(("method", "runs"), [("circular", 500), ("circular", 5000), ("paretocircular", 500)])
+def test_the_intervals_cover_the_true_rates(method, runs):
+    study, inside = cell_study(0, 16), np.arange(16) < 3
+    search, simulation, generator = (
+        make_search(method, study, None),
+        core.Simulation(),
+        np.random.default_rng(0),
+    )
+    sources = [Sampler.under_null(study, 1), planted_sampler(study, inside, 1.6, 2)]
+    null, planted = (Trial(search, source, 30_000, 0, inside).block(range(30_000)) for source in sources)
+
+    def resampled(found, count):
+        """The pools stand for all maps, so that their own rates are the true ones."""
+        starts = np.searchsorted(found["replicate"], np.arange(1, 30_002))
+        chosen = generator.integers(0, 30_000, count)
+        sizes = starts[chosen + 1] - starts[chosen]
+        rows = np.arange(sizes.sum()) + np.repeat(starts[chosen] - (np.cumsum(sizes) - sizes), sizes)
+        columns = {name: values[rows] for name, values in found.columns.items()}
+        return Nulls(count, {**columns, "replicate": np.repeat(np.arange(count), sizes)})
+
+    def row(reference, *others):
+        judge = Judge(reference, search.objectives, 0.05)
+        return summary(*(judge.verdicts(found, study.weights[inside].sum()) for found in others), simulation)
+
+    truth = row(null, null, planted)
+    rows = [row(resampled(null, 999), resampled(null, runs), resampled(planted, runs)) for _ in range(1500)]
+    assert 0.3 < truth["power"] < 0.8
+    names = ("power", "false_rate", "sensitivity", "ppv")
+    covered = {
+        name: np.mean([r[f"{name}_low"] <= truth[name] <= r[f"{name}_high"] for r in rows]) for name in names
+    }
+    print(covered)
+    assert covered == pytest.approx(dict.fromkeys(names, 0.95), abs=0.02)
+
+
+def test_the_intervals_allow_for_the_critical_values_error():
+    p_values = np.arange(1, 1001).repeat(50) / 1000
+    assert alarm_interval(p_values, 999, 0.05) == pytest.approx(
+        stats.binom.interval(0.95, 999, 0.05) / np.float64(999), abs=0.001
+    )
 
 
 def test_the_two_rules_score_different_members_of_a_front():

@@ -5,7 +5,7 @@ import twins
 from clusterscan import core
 from clusterscan.core.search.selective import SelectiveSearch, set_sizes
 from datasets import ROOT, load, read_layer
-from random_maps import assert_level, fresh_nulls, null_maps, point_study
+from random_maps import LEVEL_MAPS, assert_level, fresh_nulls, null_maps, point_study
 
 
 def points(llr, occupation):
@@ -75,7 +75,7 @@ def test_each_set_has_its_own_front():
 def test_the_adjusted_p_value_holds_its_level_and_the_pointwise_one_does_not():
     results = [
         core.pareto_circular_scan(study, simulation=core.Simulation(99, seed, threads=1))
-        for seed, study in enumerate(fresh_nulls(point_study(0, 30, people=400, lattice=False), 1000))
+        for seed, study in enumerate(fresh_nulls(point_study(0, 30, people=400, lattice=False), LEVEL_MAPS))
     ]
     assert_level([result.clusters[0].p_value for result in results])
     assert np.mean([result.column("p_attain").min() <= 0.05 for result in results]) > 0.12
@@ -84,13 +84,21 @@ def test_the_adjusted_p_value_holds_its_level_and_the_pointwise_one_does_not():
 def test_on_the_sample_the_front_fits_the_river_clearly_better_than_a_circle():
     path = ROOT / "resources" / "sample" / "areas.geojson"
     study = load(path)
-    river = read_layer(path)[0]["planted"][study.areas.rows] == "river"
+    river, elsewhere = (
+        read_layer(path)[0]["planted"][study.areas.rows] == name for name in ("river", "round")
+    )
     assert shapely.union_all(study.areas.geometries[river]).geom_type == "Polygon"
 
-    def best_overlap(result):
-        found = [np.isin(np.arange(len(study)), cluster.members) for cluster in result.clusters]
-        return max(
-            study.weights[inside & river].sum() / study.weights[inside | river].sum() for inside in found
-        )
+    def overlap(result):
+        """Of the river with all that the report calls significant, less the sample's other cluster."""
+        inside = np.isin(np.arange(len(study)), np.concatenate([c.members for c in result.findings]))
+        return study.weights[inside & river].sum() / study.weights[(inside | river) & ~elsewhere].sum()
 
-    assert best_overlap(core.pareto_circular_scan(study)) > best_overlap(core.circular_scan(study)) + 0.2
+    assert overlap(core.pareto_circular_scan(study)) > overlap(core.circular_scan(study)) + 0.2
+
+
+def test_the_selective_sets_hold_the_areas_of_highest_llr():
+    study = point_study(1, 21, people=900, lattice=False)
+    smallest = SelectiveSearch(study, "high", core.Caps(40), [0.1, 0.25]).smallest_sets()
+    order = np.argsort([-twins.llr(study, study.cases, [at], "high") for at in range(21)])
+    assert list(smallest[order]) == [3] * 3 + [6] * 3 + [0] * 15

@@ -6,7 +6,7 @@ import twins
 from clusterscan import core
 from clusterscan.core.kernels import likelihood
 from clusterscan.core.search import rings, windows
-from random_maps import FAR, assert_level, fresh_nulls, null_maps, point_study
+from random_maps import FAR, LEVEL_MAPS, assert_level, fresh_nulls, null_maps, point_study
 
 MODELS, DIRECTIONS = ("poisson", "bernoulli"), ("high", "low", "both")
 CAPS = [core.Caps(50), core.Caps(15), core.Caps(100), core.Caps(50, areas=3), core.Caps(50, radius=0.2)]
@@ -154,7 +154,7 @@ def test_every_significant_cluster_is_listed():
 )
 @pytest.mark.levels
 def test_null_maps_are_rejected_at_the_nominal_rate(scan, model, direction):
-    studies = fresh_nulls(point_study(0, 25, model, 400, lattice=False), 600)
+    studies = fresh_nulls(point_study(0, 25, model, 400, lattice=False), LEVEL_MAPS)
     shapes = {"ratios": [3], "angles": [3]} if scan is core.elliptic_scan else {}
     best = [
         scan(

@@ -7,7 +7,7 @@ import pytest
 import toolbox
 from clusterscan.algorithms.scans.circular import CircularScan
 from clusterscan.ui import front_layers
-from corrections import CORRECTED, NEW_DEFAULTS, OLD_SETTINGS, RELEASE
+from corrections import ADDED_ROWS, CORRECTED, NEW_DEFAULTS, OLD_SETTINGS, RELEASE
 from layers import column, members, opened, rows, run
 from qgis.core import (
     QgsApplication,
@@ -118,7 +118,7 @@ def test_a_saved_model_is_valid_and_runs(folder, tmp_path):
 
 def test_the_manual_names_every_correction():
     page = (ROOT / "docs" / "upgrading.md").read_text()
-    named = [*OLD_SETTINGS, *CORRECTED, *NEW_DEFAULTS]
+    named = [*OLD_SETTINGS, *CORRECTED, *NEW_DEFAULTS, *ADDED_ROWS]
     named += [f"{key}={value}" for settings in OLD_SETTINGS.values() for key, value in settings.items()]
     assert "# Upgrading" in page
     assert not [name for name in named if f"`{name}`" not in page]

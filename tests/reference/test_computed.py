@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
+import shapely
 from clusterscan import core
 from clusterscan.core.methods.power import make_search
 from clusterscan.core.search.genetic import GeneticSearch
-from datasets import hotspot, load, northeast_graph, read_layer
+from datasets import Quiet, hotspot, load, northeast_graph, read_layer
 from power import IRREGULAR, ROUND, Bench
 from shared_data import reference
 
@@ -77,3 +78,23 @@ def test_the_best_statistic_hardly_depends_on_the_seed(regularity):
     keys = [core.Simulation(seed=seed).key("observed search") for seed in range(6)]
     best = [next(iter(search.observed(key))).values["statistic"] for key in keys]
     assert np.ptp(best) / max(best) < 0.02
+
+
+def test_the_default_k_finds_what_is_plain_in_minas_gerais():
+    study = load("minas_gerais.gpkg")
+    cluster = core.circular_scan(study, simulation=core.Simulation(19)).clusters[0]
+    source = core.locate_sources(study, [shapely.Point(study.areas.centres[cluster.window.centre])])
+    assert (core.besag_newell(study).test.p_value, core.cuzick_edwards(study).p_value) == (0.001, 0.001)
+    assert core.focused_besag_newell(study, source).p_value < 1e-50
+    assert core.besag_newell_min_p(study).clusters[0].observed > study.cases.max()
+    assert "too small" in core.focused_besag_newell(study, source, [6, 8, 10]).blind_spot
+
+
+def test_new_york_keeps_the_papers_k():
+    study, monitor = load("ny_cells.shp"), Quiet()
+    result = core.focused_besag_newell(
+        study, core.locate_sources(study, read_layer("ny_sites.shp")[1]), monitor=monitor
+    )
+    assert {row["k"] for row in result.rows} == {6, 8, 10, None}
+    core.besag_newell(study, [6, 8, 10], monitor=monitor)
+    assert not monitor.warnings

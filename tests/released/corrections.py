@@ -11,7 +11,23 @@ OLD_SETTINGS = {
 }
 
 # By algorithm: the outputs, or "OUTPUT.field", whose released numbers were wrong and cannot be had again.
-CORRECTED = {}
+CORRECTED = {
+    "besagnewell": ["P_VALUE"],
+    **{name: ["P_VALUE", "N_SIGNIFICANT"] for name in ("cuzickedwards", "focusedbesagnewell")},
+    **{name: ["N_SIGNIFICANT", "RESULTS.note"] for name in ("score", "stone")},
+    "power": [
+        f"RESULTS.{name}{rule}_{end}"
+        for name in ("power", "false_rate")
+        for rule in ("", "_paper")
+        for end in ("low", "high")
+    ],
+}
+
+# The `source` of rows that now follow the released ones in a focused test's RESULTS.
+ADDED_ROWS = ("smallest p", "significant sources")
 
 # By algorithm or Python function: the parameters whose default has changed.
-NEW_DEFAULTS = {}
+NEW_DEFAULTS = {
+    **{name: ["K"] for name in ("besagnewell", "cuzickedwards", "focusedbesagnewell")},
+    **{name: ["ks"] for name in ("besag_newell", "cuzick_edwards", "focused_besag_newell")},
+}

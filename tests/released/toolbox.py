@@ -9,6 +9,7 @@ import zlib
 from contextlib import closing
 from pathlib import Path
 
+from corrections import ADDED_ROWS
 from layers import rows, run
 from qgis.core import QgsApplication, QgsVectorLayer
 
@@ -46,6 +47,8 @@ def results(name, parameters):
     for output, value in run(name, **parameters, **dict.fromkeys(sinks, "memory:")).items():
         if isinstance(value, QgsVectorLayer):
             table = rows(value)
+            while table and table[-1].get("source") in ADDED_ROWS:
+                table.pop()
             value = {
                 f.name(): [f.isNumeric(), digest([row[f.name()] for row in table])] for f in value.fields()
             }

@@ -40,10 +40,11 @@ class Effort(NamedTuple):
     generations: int
     mutations: int
     overwhelming: float
+    attempts: int  # at crossing in each generation, for the thesis's operators
 
 
 @inline
-def _aim(arena: Arena, shape: float, topology: float) -> None:
+def aim(arena: Arena, shape: float, topology: float) -> None:
     """Sets what the next offspring maximises. For a front: more LLR at about this regularity."""
     rules, state = arena.rules, arena.state[0]
     state.shape_goal = state.topology_goal = 1.0
@@ -61,7 +62,7 @@ def _aim(arena: Arena, shape: float, topology: float) -> None:
 
 
 @inline
-def _record(arena: Arena, row: Ints, values: Floats) -> bool:
+def record(arena: Arena, row: Ints, values: Floats) -> bool:
     """Fills in the values of the zone in `row`; False if it is no cluster at all."""
     restore(arena.zone, row)
     state = arena.state[0]
@@ -100,16 +101,16 @@ def _found(arena: Arena, circles: Windows, rows: Ints, values: Floats) -> int:
     count = 0
     for area in range(len(arena.zone.nodes)):
         if not arena.zone.nodes[area].barred:
-            _aim(arena, chance(arena), 1.0)
+            aim(arena, chance(arena), 1.0)
             if grow(arena, area, rows[count]) > 0:
-                count += _record(arena, rows[count], values[count])
+                count += record(arena, rows[count], values[count])
             if _best_circle(arena, circles, area, rows[count]):
-                count += _record(arena, rows[count], values[count])
+                count += record(arena, rows[count], values[count])
     return count
 
 
 @inline
-def _tournament(arena: Arena, parents: int) -> int:
+def tournament(arena: Arena, parents: int) -> int:
     """Parents stand best first, so the winner of a binary tournament is the lower index."""
     return np.int64(min(below(arena, parents), below(arena, parents)))
 
@@ -120,7 +121,7 @@ def _mate(arena: Arena, rows: Ints, parents: int, mother: int) -> int:
     father = -1
     paint(arena.zone, rows[mother], 1)
     for _ in range(_MATING_TRIES):
-        suitor = _tournament(arena, parents)
+        suitor = tournament(arena, parents)
         shared = count_painted(arena.zone, rows[suitor])
         if shared > 0 and shared < min(rows[suitor, 0], rows[mother, 0]):
             father = suitor
@@ -132,13 +133,13 @@ def _mate(arena: Arena, rows: Ints, parents: int, mother: int) -> int:
 @inline
 def _choose_mother(arena: Arena, parents: int, values: Floats) -> int:
     """Also sets what her offspring maximises."""
-    mother = _tournament(arena, parents)
+    mother = tournament(arena, parents)
     far_end = arena.rules.pareto and chance(arena) < _FAR_END
     # The strongest end of a front is its hardest part, and crowding gives it only one zone.
     for _ in range(parents // 2 if far_end else 0):
         rival = np.int64(below(arena, parents))
         mother = rival if values[rival, LLR] > values[mother, LLR] else mother
-    _aim(arena, 0.0 if far_end else values[mother, SHAPE], values[mother, TOPOLOGY])
+    aim(arena, 0.0 if far_end else values[mother, SHAPE], values[mother, TOPOLOGY])
     return mother
 
 
@@ -162,7 +163,7 @@ def _breed(
             if score(arena, 0.0, True) > 0:
                 save(arena.zone, child)
         mutate(arena, child, effort.mutations, _COOLEST * (_HOTTEST / _COOLEST) ** chance(arena) / child[0])
-        count += _record(arena, child, values[count])
+        count += record(arena, child, values[count])
     return count
 
 
@@ -194,7 +195,7 @@ def _search_deeper(
     arena: Arena, tree: Tree, circles: Windows, effort: Effort, count: int, rows: Ints, values: Floats
 ) -> int:
     """Goes on from the first `count` rows, and for cohesion starts afresh too; leaves the finalists there."""
-    deeper = Effort(effort.population * DEEPER, effort.generations * DEEPER, effort.mutations, np.inf)
+    deeper = Effort(effort.population * DEEPER, effort.generations * DEEPER, effort.mutations, np.inf, 0)
     kept = 0
     for _ in range(_COHESION_TRIES if arena.rules.topology == COHESION else 1):
         count += _found(arena, circles, rows[kept + count :], values[kept + count :])
@@ -220,13 +221,13 @@ def _polish_front(arena: Arena) -> Ints:
 
 
 @kernel
-def _finalists(arena: Arena, rows: Ints) -> tuple[Ints, Floats]:
+def finalists(arena: Arena, rows: Ints) -> tuple[Ints, Floats]:
     """Scores these zones with exact hulls and keeps the best one, or their front."""
     values, front = np.zeros((len(rows), 5)), arena.front
-    _aim(arena, 1.0, 1.0)
+    aim(arena, 1.0, 1.0)
     for i in range(len(rows)):
         value = values[i]
-        if _record(arena, rows[i], value) and arena.rules.uses_shape:
+        if record(arena, rows[i], value) and arena.rules.uses_shape:
             value[SHAPE] = compactness(arena.zone, arena.hulls)
             value[FIRST], value[SECOND] = objectives(arena.rules, value[LLR], value[SHAPE], value[TOPOLOGY])
     front.size[0] = 0
@@ -255,7 +256,7 @@ def evolve(
         count = _search_deeper(arena, tree, circles, effort, count, rows, values)
     else:
         count = min(count, _FINALISTS)
-    return _finalists(arena, _polish_front(arena) if arena.rules.pareto else rows[:count].copy())
+    return finalists(arena, _polish_front(arena) if arena.rules.pareto else rows[:count].copy())
 
 
 @kernel

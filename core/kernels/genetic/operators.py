@@ -91,17 +91,23 @@ def count_painted(zone: Zone, row: Ints) -> int:
 
 
 @inner
-def cross(arena: Arena, mother: Ints, father: Ints, child: Ints, orders: Ints) -> None:
-    """Walks from the mother to the father, who overlap. The child stays as it was if no zone lies between."""
-    zone, sums, rules = arena.zone, arena.zone.sums[0], arena.rules
-    hers, his, shared = 1, 2, 3
+def order_parents(arena: Arena, mother: Ints, father: Ints, orders: Ints) -> tuple[int, int]:
+    """Lists each one's own areas outward from those that they share; returns the two counts."""
+    zone, hers, his, shared = arena.zone, 1, 2, 3
     paint(zone, mother, hers)
     for area in father[1 : father[0] + 1]:
         zone.nodes[area].mark += his
     leaving = _order_outward(arena, mother, hers, shared, orders[0])
     arriving = _order_outward(arena, father, his, shared, orders[1])
     paint(zone, mother, 0)
+    return leaving, arriving
 
+
+@inner
+def cross(arena: Arena, mother: Ints, father: Ints, child: Ints, orders: Ints) -> None:
+    """Walks from the mother to the father, who overlap. The child stays as it was if no zone lies between."""
+    zone, sums, rules = arena.zone, arena.zone.sums[0], arena.rules
+    leaving, arriving = order_parents(arena, mother, father, orders)
     restore(zone, mother)
     # Dropping lazily lets a child hold more of both parents than either has areas.
     eagerness, arrived, best = chance(arena), 0, REJECTED
@@ -121,7 +127,7 @@ def cross(arena: Arena, mother: Ints, father: Ints, child: Ints, orders: Ints) -
 
 
 @inline
-def _border_area(arena: Arena) -> int:
+def border_area(arena: Arena) -> int:
     """A random area beside the zone, or -1 when a few tries find none."""
     zone = arena.zone
     for _ in range(4):
@@ -145,7 +151,7 @@ def mutate(arena: Arena, child: Ints, steps: int, heat: float) -> None:
     best = current = score(arena, 0.0, True)
     for step in range(steps):
         kind = chance(arena)
-        entering = _border_area(arena) if kind < 0.75 else -1
+        entering = border_area(arena) if kind < 0.75 else -1
         size, cases, measure, extent, leaving = sums.size, sums.cases, sums.measure, sums.extent, -1
         if entering >= 0:
             size += 1

@@ -1,0 +1,78 @@
+"""Lines of equal pointwise p-value across the objectives' plane. Needs only numpy, for the panel's sake."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from .fronts import NullFronts
+from .gumbel import Gumbel, log_tail
+from .montecarlo import Ranks
+
+_NEAR = (0.05, 0.001)
+_FAR_LINES = 4
+
+
+class Isoline(NamedTuple):
+    """`depth` is -log10 p, since p itself may be too small for a double."""
+
+    depth: float
+    first: Floats
+    second: Floats
+    counted: bool
+
+    @property
+    def label(self) -> str:
+        return f"{10**-self.depth:.2g}" if self.depth <= 3 else f"1e-{self.depth:.0f}"
+
+
+def depths_reaching(scores: Floats) -> list[float]:
+    """Round depths, evenly spaced, of which the last is at or past every one of these standardised points."""
+    deepest = max(float(-log_tail(np.nanmax(scores, initial=0.0)) / math.log(10)), 6.0)
+    unit = 10 ** max(math.floor(math.log10(deepest / _FAR_LINES)), 0)
+    step = max(math.ceil(deepest / _FAR_LINES / unit) * unit, 3)
+    far = [step * at for at in range(1, math.ceil(deepest / step) + 1) if step * at > 3]
+    return [*(-math.log10(p_value) for p_value in _NEAR), *far]
+
+
+def fitted_reach(fit: Gumbel, depth: float) -> Floats:
+    return fit.critical_value(10**-depth) if depth < 15 else fit.location + fit.scale * depth * math.log(10)
+
+
+class Isolines:
+    """Of the attainment function, at these rising levels."""
+
+    def __init__(self, fronts: NullFronts, levels: Floats) -> None:
+        self._fronts, self._levels, self._fit = fronts, levels, fronts.fit(levels)
+        self._along = np.clip(levels, 1e-12, 1 - 1e-12)[:, None]
+        ranks = (Ranks(fronts.reaches(level)) for level in levels)
+        self._counted = np.array([[rank.critical_value(p_value) for p_value in _NEAR] for rank in ranks]).T
+
+    def _without_bulges(self, reach: Floats) -> Floats:
+        """What is better in both objectives cannot be attained more often, however wide its own fit."""
+        if not self._fronts.by_ray:
+            return np.minimum.accumulate(reach)
+        x, y = self._fronts.cartesian(reach, self._levels)
+        return np.maximum(x / (1 - self._along), y / self._along).min(axis=1)
+
+    def reaching(self, first: Floats, second: Floats) -> Sequence[Isoline]:
+        """From p = 0.05 out to the farthest of these points."""
+        if self._fronts.by_ray:
+            attained = np.minimum(first / (1 - self._along), second / self._along)
+        else:
+            attained = np.where(second >= self._levels[:, None], first, 0.0)
+        farthest = attained.max(axis=1, initial=0.0)
+        scores = np.append(self._fit.standardise(farthest), self._fronts.score(first, second))
+        lines, inner = [], np.zeros(len(self._levels))
+        for at, depth in enumerate(depths_reaching(scores)):
+            counted = at < len(_NEAR) and not np.isnan(self._counted[at]).any()
+            outer = self._counted[at] if counted else self._without_bulges(fitted_reach(self._fit, depth))
+            inner = np.maximum(inner, outer)
+            lines.append(Isoline(depth, *self._fronts.cartesian(inner, self._levels), counted))
+            if at >= len(_NEAR) and (inner >= farthest).all():
+                break
+        return lines

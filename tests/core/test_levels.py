@@ -1,0 +1,165 @@
+"""False alarms of every kind of p-value on whole, sparse and fractional counts."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+import shapely
+from clusterscan import core
+from datasets import load, read_layer
+from random_maps import FAR, LEVEL_MAPS, assert_level, cell_study, fresh_nulls, squares
+from shared_data import shared
+
+pytestmark = pytest.mark.levels
+
+
+def grid(total):
+    """Equal areas, on which statistics tie most."""
+    return core.make_study(core.make_map(squares(6, 6)), None, [100] * 36, total_cases=total)
+
+
+def spread(base, whole, part):
+    """Null maps with `part` more cases shared out by population."""
+    maps = fresh_nulls(base.with_cases(base.cases * whole / base.total), LEVEL_MAPS)
+    return [study.with_cases(study.cases + base.measure * (part / base.measure.sum())) for study in maps]
+
+
+def split(base):
+    """Null maps on which a third of the cases are shared with the next area, as a vague address is."""
+    generator, maps = np.random.default_rng(1), []
+    for study in fresh_nulls(base, LEVEL_MAPS):
+        vague = generator.binomial(study.cases.astype(int), 1 / 3)
+        maps.append(study.with_cases(study.cases + (vague.reshape(-1, 2)[:, ::-1].ravel() - vague) / 2))
+    return maps
+
+
+@cache
+def null_studies(kind):
+    if kind == "whole":
+        return fresh_nulls(cell_study(0, 36), LEVEL_MAPS)
+    if kind == "sparse":
+        return fresh_nulls(grid(12), LEVEL_MAPS)
+    return spread(grid(12), 11, 0.6) if kind == "spread" else split(grid(12))
+
+
+KINDS = pytest.mark.parametrize("kind", ["whole", "sparse", "spread", "split"])
+SITES = [shapely.Point(FAR + 1.4, 1.3), shapely.Point(FAR + 4.5, 4.5), shapely.Point(FAR + 1, 5)]
+
+
+def best(result):
+    return result.clusters[0].p_value if result.clusters else 1
+
+
+@cache
+def graph(kind):
+    return core.find_neighbours(null_studies(kind)[0].areas)
+
+
+def small_genetic(study, run, kind, operators="regrowth"):
+    settings = {
+        "caps": core.Caps(areas=4),
+        "evolution": core.Evolution(4, 1, 4, operators),
+        "max_clusters": 1,
+    }
+    return best(core.genetic_scan(study, graph=graph(kind), simulation=run, **settings))
+
+
+TESTS = {
+    "circular": lambda study, run, _: best(core.circular_scan(study, simulation=run, max_clusters=1)),
+    "paretocircular": lambda study, run, _: best(
+        core.pareto_circular_scan(study, simulation=run, max_sites=1)
+    ),
+    "genetic": small_genetic,
+    "besagnewellminp": lambda study, run, _: best(
+        core.besag_newell_min_p(study, simulation=run, max_clusters=1)
+    ),
+    "besagnewell": lambda study, run, _: core.besag_newell(study, simulation=run).test.p_value,
+    "cuzickedwards": lambda study, run, _: core.cuzick_edwards(study, simulation=run).p_value,
+}
+
+
+def runs(kind, replicates):
+    return (
+        (study, core.Simulation(replicates, seed, threads=1)) for seed, study in enumerate(null_studies(kind))
+    )
+
+
+@KINDS
+@pytest.mark.parametrize("name", TESTS)
+def test_scans_and_general_tests(name, kind):
+    p_values = [TESTS[name](study, run, kind) for study, run in runs(kind, 39)]
+    assert_level(p_values, least=0.7 if kind == "whole" else 0.05)
+
+
+def test_the_thesis_operators():
+    assert_level([small_genetic(study, run, "whole", "thesis") for study, run in runs("whole", 19)])
+
+
+def focused_p_values(study, sources, run):
+    """Of each test: every source's own, the joint one, the best source's, and the count's."""
+    results = (
+        core.stone_test(study, sources, simulation=run),
+        core.score_test(
+            study, core.distance_exposure(study, sources, floor=0.5), sources.names, simulation=run
+        ),
+        core.score_test(study, 1.0 * (sources.distances < 1.2), sources.names, simulation=run),
+        core.focused_besag_newell(study, sources, simulation=run),
+    )
+    return [
+        [
+            result.p_value,
+            *(row["p_value"] for row in result.rows if row["source"] not in ("Fisher", "Bonferroni")),
+        ]
+        for result in results
+    ]
+
+
+def assert_levels(by_map, least):
+    for test in zip(*by_map):
+        joint, *others = np.transpose(test)
+        assert_level(joint, least=least)
+        for p_values in others:
+            assert_level(p_values, least=0)
+
+
+@KINDS
+def test_focused_tests(kind):
+    base = null_studies(kind)[0]
+    sites = [
+        shapely.transform(site, lambda xy: xy + np.array([0, FAR * (kind == "whole")])) for site in SITES
+    ]
+    sources = core.locate_sources(base, sites)
+    assert_levels(
+        [focused_p_values(study, sources, run) for study, run in runs(kind, 99)],
+        0.3 if kind == "whole" else 0.01,
+    )
+
+
+def test_focused_tests_against_external_expected_counts():
+    expected, generator = np.linspace(0.5, 4, 36), np.random.default_rng(3)
+    base = core.make_study(core.make_map(squares(6, 6)), [1] * 36, expected=expected).unscaled()
+    sources = core.locate_sources(base, SITES)
+    studies = (base.with_cases(generator.poisson(base.expected)) for _ in range(LEVEL_MAPS))
+    assert_levels(
+        [
+            focused_p_values(study, sources, core.Simulation(99, seed, threads=1))
+            for seed, study in enumerate(studies)
+        ],
+        0.3,
+    )
+
+
+@pytest.mark.parametrize("part", [59.2, 1])
+def test_stone_at_new_yorks_sites_with_cases_spread_by_population(part, monkeypatch):
+    shared("data", "ny_cells.shp")
+    monkeypatch.setattr(
+        "clusterscan.core.methods.stone.exact_tail", lambda *_: np.nan
+    )  # slow, and not at issue
+    base = load("ny_cells.shp")
+    sources = core.locate_sources(base, read_layer("ny_sites.shp")[1])
+    results = [
+        core.stone_test(study, sources, simulation=core.Simulation(99, seed, threads=1)).rows[:12]
+        for seed, study in enumerate(spread(base, 592 - part, part))
+    ]
+    for rows in zip(*results):
+        assert_level([row["p_value"] for row in rows], least=0)
