@@ -7,7 +7,7 @@ RUN := $(PYTHON) scripts/headless.py run
 WITH_ENGINE := CLUSTERSCAN_PYTHON="$(ENGINE)/python" CLUSTERSCAN_CACHE="$(BUILD)/cache"
 B ?= speed
 
-.PHONY: demo test test-engine test-plugin test-levels test-install lint package benchmark generated system
+.PHONY: demo test test-engine test-plugin test-levels test-install test-windows lint package benchmark generated system
 
 demo: system
 	mkdir -p .build/demo
@@ -34,6 +34,10 @@ test-levels: .build/engine/ready
 
 test-install: .build/engine/ready .build/qgis/ready
 	$(WITH_ENGINE) QT_QPA_PLATFORM=offscreen "$(QGIS)/python" -m pytest tests/plugin -m install
+
+# Outside CI: it installs Wine, and takes a quarter of an hour.
+test-windows: .build/engine/ready
+	sh scripts/test_windows.sh $(ARGS)
 
 # mypy and the scanners read the unpacked zip, whose folder has the package's name.
 lint: .build/engine/ready package

@@ -155,12 +155,12 @@ class Algorithm(QgsProcessingAlgorithm):
         return client.run({**request, "wanted": wanted}, feedback)
 
     def write(self, writer: Writer, name: str, made: Any, destination: str) -> str:
-        if name != "REPORT":
+        if not isinstance(made, str):
             return writer.table(name, made, destination)
         try:
             Path(destination).write_text(made, encoding="utf-8")
         except OSError as error:
-            raise QgsProcessingException(tr("The report could not be written: {}").format(error)) from None
+            raise QgsProcessingException(tr("{} could not be written: {}").format(name, error)) from None
         return destination
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
@@ -193,7 +193,7 @@ class Algorithm(QgsProcessingAlgorithm):
         origin = result_layers.Origin(
             self.displayName(), reader.subject, reader.settings, alpha, reader.values
         )
-        for name in places.keys() - {"REPORT"}:
+        for name in places.keys() - {"REPORT", "DIAGNOSIS"}:
             result_layers.finish(context, results[name], self.parameterDefinition(name), origin)
         feedback.setProgress(100)
         return results

@@ -146,6 +146,13 @@ def report() -> Definition:
     )
 
 
+def text_file(name: str, label: str, help_: str) -> Definition:
+    kinds = tr("Text files (*.txt)")
+    return _helped(
+        QgsProcessingParameterFileDestination(name, label, kinds, optional=True, createByDefault=False), help_
+    )
+
+
 def figure(name: str, label: str) -> Definition:
     """A number that a model can branch on."""
     return QgsProcessingOutputNumber(name, label)

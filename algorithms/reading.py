@@ -69,6 +69,9 @@ class Reader:
     def _as(self, kind: str, name: str) -> Any:
         return getattr(self._algorithm, f"parameterAs{kind}")(self._parameters, name, self._context)
 
+    def destination(self, name: str) -> str:
+        return self._as("FileOutput", name) if self._parameters.get(name) else ""
+
     def _number(self, definition: Any) -> float | None:
         name = definition.name()
         if definition.defaultValue() is None and not self._as("String", name).strip():

@@ -10,7 +10,8 @@ from qgis.PyQt.QtCore import Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QAction, QDockWidget, QPushButton
 
-from ..algorithms.engine.interpreter import find_interpreter
+from ..algorithms.engine.background import compiler
+from ..algorithms.engine.record import Record, chosen_interpreter, kernels_checksum, requirements
 from ..processing_provider import resources
 from ..processing_provider.translation import tr
 from .front_layers import is_front, remembered_layer
@@ -31,6 +32,7 @@ class Desktop:
         ]
         QgsProject.instance().layersAdded.connect(self._offer_panel)
         iface.projectRead.connect(self._reopen_panel)
+        compiler.is_wanted = True
         self._prompt_if_needed()
 
     def _action(self, text: str, slot: Callable[[], None]) -> QAction:
@@ -41,16 +43,21 @@ class Desktop:
 
     def _prompt_if_needed(self) -> None:
         try:
-            if find_interpreter().is_installed:
+            if chosen_interpreter():
                 return
         except QgsProcessingException as error:
             self._iface.messageBar().pushWarning(_MENU, str(error))
             return
-        bar = self._iface.messageBar()
-        self.prompt = bar.createMessage(
-            _MENU, tr("The engine must be installed once (about 150 MB, a few minutes).")
-        )
-        button = QPushButton(tr("Install now"))
+        record, bar = Record.read(), self._iface.messageBar()
+        if record.has(requirements()) and record.is_proved:
+            if record.compiled != kernels_checksum():
+                compiler.start(record.interpreter)
+            return
+        text = tr("The engine must be installed once: about 150 MB to download and 600 MB on disk.")
+        if upgrading := record.interpreter.is_installed:
+            text = tr("The engine must be updated for this version.")
+        self.prompt = bar.createMessage(_MENU, text)
+        button = QPushButton(tr("Update now") if upgrading else tr("Install now"))
         button.clicked.connect(lambda: self._open_setup(start=True))
         self.prompt.layout().addWidget(button)
         bar.pushWidget(self.prompt, Qgis.MessageLevel.Info, 0)
@@ -74,7 +81,7 @@ class Desktop:
             try:
                 from .pareto_panel import ParetoPanel
             except ImportError as error:
-                text = tr("The Pareto panel needs matplotlib 3.5 or later in QGIS's own Python ({}).")
+                text = tr("The Pareto panel needs matplotlib 3.3 or later in QGIS's own Python ({}).")
                 self._iface.messageBar().pushWarning(_MENU, text.format(error))
                 return
             self.panel = ParetoPanel(self._iface)
@@ -110,6 +117,8 @@ class Desktop:
                 self.panel.choose(layer)
 
     def close(self) -> None:
+        compiler.is_wanted = False
+        compiler.stop()
         QgsProject.instance().layersAdded.disconnect(self._offer_panel)
         self._iface.projectRead.disconnect(self._reopen_panel)
         self._dismiss_prompt()

@@ -10,7 +10,10 @@ from qgis.PyQt.QtGui import QPalette
 
 # isort: split
 # After QGIS's Qt, which matplotlib then adopts.
-from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
+try:
+    from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
+except ImportError:  # before matplotlib 3.5, as in older QGIS for macOS
+    from matplotlib.backends.backend_qt5agg import FigureCanvasQTAgg
 from matplotlib.figure import Figure
 
 from ..core.report.fronts import NullCloud, label_axes
@@ -26,7 +29,7 @@ class ParetoChart(FigureCanvasQTAgg):
 
     def __init__(self, theme: Any) -> None:
         """`theme` is the widget to take colours from, since matplotlib makes its own palette white."""
-        super().__init__(Figure(figsize=(4, 4), layout="constrained"))
+        super().__init__(Figure(figsize=(4, 4), constrained_layout=True))
         self._theme = theme
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(240, 220)
@@ -57,7 +60,8 @@ class ParetoChart(FigureCanvasQTAgg):
                 loc="lower center", bbox_to_anchor=(0.5, 1), ncol=2, fontsize=7, frameon=False, labelcolor=ink
             )
         axes.tick_params(which="both", colors=ink, labelsize=8)
-        axes.spines[:].set_color(ink)
+        for spine in axes.spines.values():
+            spine.set_color(ink)
         for label in (axes.xaxis.label, axes.yaxis.label):
             label.set(color=ink, fontsize=9)
         self.mark(self.current if self.current is not None and self.current < len(points) else None)

@@ -5,9 +5,11 @@ from __future__ import annotations
 import atexit
 import contextlib
 import json
+import math
 import queue
 import tempfile
 import threading
+import time
 from pathlib import Path
 from subprocess import PIPE  # nosec B404
 from typing import Any
@@ -15,20 +17,28 @@ from typing import Any
 from qgis.core import QgsProcessingException
 
 from ...core.errors import with_labels
-from ...processing_provider.resources import PLUGIN_FOLDER
 from ...processing_provider.translation import tr
-from .interpreter import Interpreter, find_interpreter
+from . import remedies
+from .interpreter import Interpreter
+from .record import find_interpreter
 
 POLL_SECONDS = 0.05
+_KILLED = (-9, 137, 0xC0000017)  # by the system, as when memory runs out
 
 
 class Cancelled(Exception):
     """The user pressed Cancel."""
 
 
+class CannotLoad(QgsProcessingException):
+    def __init__(self, interpreter: Interpreter, cause: str) -> None:
+        super().__init__(remedies.cannot_load(interpreter, cause))
+        self.cause = cause
+
+
 class Worker:
     def __init__(self, interpreter: Interpreter) -> None:
-        self.interpreter = interpreter
+        self.interpreter, self.has_loaded = interpreter, False
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         script = str(Path(__file__).resolve().with_name("start.py"))
         # -S keeps out the system's packages, which may be built for another numpy.
@@ -36,7 +46,8 @@ class Worker:
         try:
             self.process = interpreter.spawn(arguments, stdin=PIPE, stdout=PIPE, stderr=self._log)
         except OSError as error:
-            raise QgsProcessingException(tr("The engine could not start: {}").format(error)) from None
+            self._log.close()
+            raise CannotLoad(interpreter, str(error)) from None
         self.messages: queue.Queue[list[Any]] = queue.Queue()
         threading.Thread(target=self._read, daemon=True).start()
 
@@ -96,25 +107,37 @@ def _give_back(worker: Worker, reusable: bool) -> None:
             worker.stop()
 
 
+def stop_idle() -> None:
+    with _lock:
+        while _idle:
+            _idle.pop().stop()
+
+
 @atexit.register
 def stop_all() -> None:
+    stop_idle()
     with _lock:
-        for worker in (*_idle, *_busy):
+        for worker in _busy:
             worker.stop()
-        _idle.clear()
 
 
-def _no_engine(interpreter: Interpreter, cause: str = "") -> QgsProcessingException:
-    if interpreter.packages is None:
-        text = tr('The Python chosen for the engine lacks a package ({}). Run: "{}" -m pip install -r "{}"')
-        return QgsProcessingException(
-            text.format(cause, interpreter.python, PLUGIN_FOLDER / "requirements.txt")
+def setup_request(stage: str) -> dict[str, Any]:
+    return {"task": "setup", "values": {"stage": stage}, "layers": {}, "wanted": [], "labels": {}}
+
+
+def _death(worker: Worker, on_trial: bool) -> QgsProcessingException:
+    code, words = worker.process.wait(), worker.last_words().strip()
+    if on_trial or not worker.has_loaded:
+        text = (
+            tr("it crashed on running compiled code (exit code {}).")
+            if worker.has_loaded
+            else tr("it stopped while loading (exit code {}).")
         )
-    text = tr(
-        "The engine is not installed yet. Click Plugins > Cluster Scan > Set up the engine, or run: "
-        "qgis_process run clusterscan:setup"
-    )
-    return QgsProcessingException(text + (f" ({cause})" if cause else ""))
+        return CannotLoad(worker.interpreter, " ".join([text.format(code), *words.splitlines()[-1:]]))
+    text = tr("The engine stopped unexpectedly (exit code {}).").format(code)
+    text += f" {tr('It may have run out of memory.')}" * (code in _KILLED)
+    again = tr("If it does so on a small map too, run the set-up, which checks its Python.")
+    return QgsProcessingException(f"{text} {again}\n{words}".strip())
 
 
 def _relay(kind: str, value: Any, feedback: Any) -> None:
@@ -126,11 +149,19 @@ def _relay(kind: str, value: Any, feedback: Any) -> None:
         ](value)
 
 
-def run(request: dict[str, Any], feedback: Any) -> dict[str, Any]:
-    """Each run has a worker to itself. Cancel kills it, which works even while it compiles."""
-    interpreter = find_interpreter()
+def run(
+    request: dict[str, Any],
+    feedback: Any,
+    interpreter: Interpreter | None = None,
+    trial_seconds: float = math.inf,
+) -> dict[str, Any]:
+    """Each run has a worker to itself. Cancel kills it, which works even while it compiles.
+
+    A Python on trial has only so many seconds.
+    """
+    interpreter, deadline = interpreter or find_interpreter(), time.monotonic() + trial_seconds
     if not interpreter.is_installed:
-        raise _no_engine(interpreter)
+        raise QgsProcessingException(remedies.not_installed())
     worker, kind = _borrow(interpreter), ""
     try:
         worker.send(request)
@@ -138,21 +169,21 @@ def run(request: dict[str, Any], feedback: Any) -> dict[str, Any]:
             try:
                 kind, value = worker.messages.get(timeout=POLL_SECONDS)
             except queue.Empty:
+                if time.monotonic() > deadline:
+                    raise CannotLoad(interpreter, tr("it does not answer.")) from None
                 continue
             if kind == "result":
                 return value
             if kind == "error":
                 raise QgsProcessingException(value)
             if kind == "unavailable":
-                raise _no_engine(interpreter, value)
+                raise CannotLoad(interpreter, value)
             if kind == "ended":
-                text = tr(
-                    "The engine stopped unexpectedly (exit code {}), perhaps for lack of memory. Run again."
-                )
-                raise QgsProcessingException(
-                    f"{text.format(worker.process.wait())}\n{worker.last_words()}".strip()
-                )
-            _relay(kind, value if kind == "progress" else with_labels(value, request["labels"]), feedback)
+                raise _death(worker, on_trial=deadline < math.inf)
+            if kind == "loaded":
+                worker.has_loaded = True
+            else:
+                _relay(kind, value if kind == "progress" else with_labels(value, request["labels"]), feedback)
         raise Cancelled
     finally:
-        _give_back(worker, reusable=kind in ("result", "error"))
+        _give_back(worker, reusable=kind == "result" or (kind == "error" and deadline == math.inf))

@@ -1,25 +1,56 @@
-"""Which Python runs the engine, and how child processes are started."""
+"""A Python that can run the engine, and the environment that its processes get."""
 
 from __future__ import annotations
 
+import hashlib
+import json
 import os
-import shutil
 import subprocess  # nosec B404
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from qgis.core import QgsApplication, QgsProcessingException
-
-from ...processing_provider import settings
-from ...processing_provider.translation import tr
+from qgis.core import QgsApplication
 
 # QGIS's own libraries and data files must not leak into the engine's.
-_DROPPED = ("PYTHONPATH", "PYTHONSTARTUP", "PROJ_LIB", "PROJ_DATA")
-_PROBE = "import sys; print('python%d.%d' % sys.version_info[:2] if sys.version_info >= (3, 9) else '')"
+_DROPPED = ("PYTHON", "__PYVENV", "PROJ_LIB", "PROJ_DATA")
+_DROPPED_FOR_OTHERS = ("DYLD_", "GDAL_", "GEOS_", "QT_")
+_LONGEST_HOME = 110  # the packages' own paths take up to 140 of Windows' 260 characters
+_PROBE_SECONDS = 30
+_PROBE = """
+import glob, importlib.util, json, os, struct, sys, sysconfig
+library = glob.escape(os.path.dirname(os.__file__))
+bundled = glob.glob(os.path.join(library, "ensurepip", "_bundled", "pip-*.whl"))
+pip = ["-m", "pip"] if importlib.util.find_spec("pip") else [os.path.join(w, "pip") for w in bundled[:1]]
+print(json.dumps([sys.version_info[:2], sysconfig.get_platform(), 8 * struct.calcsize("P"), pip]))
+"""
+
+
+class Facts(NamedTuple):
+    version: tuple[int, int]
+    platform: str
+    bits: int
+    pip: list[str]  # the arguments that run it, if it has one
+
+    @property
+    def release(self) -> str:
+        return "{}.{}".format(*self.version)
+
+
+def home() -> Path:
+    """The plugin's folder in the profile, or a shorter one where Windows' paths would be too long there."""
+    folder = Path(QgsApplication.qgisSettingsDirPath(), "clusterscan")
+    if sys.platform == "win32" and len(str(folder)) > _LONGEST_HOME and os.environ.get("LOCALAPPDATA"):
+        return Path(os.environ["LOCALAPPDATA"], "clusterscan", hashlib.sha256(bytes(folder)).hexdigest()[:8])
+    return folder
+
+
+def spawn(command: Sequence[str], environment: Mapping[str, str], **pipes: Any) -> Any:
+    no_console = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+    # No shell; the arguments are the plugin's own files and paths that the user chose.
+    return subprocess.Popen(command, env=environment, creationflags=no_console, **pipes)  # nosec B603
 
 
 @dataclass(frozen=True)
@@ -28,69 +59,50 @@ class Interpreter:
 
     python: str
     packages: Path | None = None
+    is_own: bool = False  # QGIS's, which may need QGIS's PYTHONHOME
 
     @property
     def is_installed(self) -> bool:
         return self.packages is None or self.packages.is_dir()
 
+    def environment(self) -> dict[str, str]:
+        dropped = _DROPPED if self.is_own else (*_DROPPED, *_DROPPED_FOR_OTHERS)
+        variables = {
+            name: value
+            for name, value in os.environ.items()
+            if not name.startswith(dropped) or (self.is_own and name == "PYTHONHOME")
+        }
+        variables.setdefault("CLUSTERSCAN_CACHE", str(home() / "cache"))
+        variables.update(
+            MPLCONFIGDIR=str(Path(variables["CLUSTERSCAN_CACHE"], "matplotlib")), MPLBACKEND="agg"
+        )
+        variables.update(OPENBLAS_NUM_THREADS="1", PYTHONIOENCODING="utf-8", PYTHONUTF8="1")
+        variables.update(CLUSTERSCAN_QGIS_BIN=os.path.dirname(sys.executable or ""))
+        if (conda := Path(self.python).parent / "Library" / "bin").is_dir():
+            variables["PATH"] = os.pathsep.join([str(conda), variables.get("PATH", "")])
+        return variables
+
     def spawn(self, arguments: Sequence[str], extra: Mapping[str, str] | None = None, **pipes: Any) -> Any:
-        dropped = _DROPPED if self.packages else (*_DROPPED, "PYTHONHOME")
-        environment = {name: value for name, value in os.environ.items() if name not in dropped}
-        environment.setdefault("CLUSTERSCAN_CACHE", str(home() / "cache"))
-        environment.update(MPLCONFIGDIR=str(Path(environment["CLUSTERSCAN_CACHE"], "matplotlib")))
-        environment.update(
-            MPLBACKEND="agg", OPENBLAS_NUM_THREADS="1", PYTHONIOENCODING="utf-8", **(extra or {})
-        )
-        no_console = getattr(subprocess, "CREATE_NO_WINDOW", 0)
-        # No shell; the arguments are the plugin's own files and paths that the user chose.
-        return subprocess.Popen([self.python, *arguments], env=environment, creationflags=no_console, **pipes)  # nosec B603
+        return spawn([self.python, *arguments], {**self.environment(), **(extra or {})}, **pipes)
 
-
-def home() -> Path:
-    return Path(QgsApplication.qgisSettingsDirPath(), "clusterscan")
-
-
-def _candidates() -> list[Path]:
-    """QGIS's own Python first. `sys.executable` may be QGIS itself, so only its folder is used."""
-    versioned = "python{}.{}".format(*sys.version_info)
-    prefix, beside = Path(sys.base_prefix), Path(sys.executable or ".").parent
-    paths = [prefix / "python.exe", prefix / "bin" / versioned, beside / "python", beside / "bin" / "python3"]
-    return paths + [Path(found) for found in map(shutil.which, (versioned, "python3")) if found]
-
-
-@cache
-def _own_python() -> tuple[str, str]:
-    """Its path, and its version as the name of the package folder."""
-    for path in filter(Path.is_file, _candidates()):
+    def output(self, *arguments: str) -> str:
+        """What a short command prints; empty if it cannot start or does not end."""
         try:
-            pipes: dict[str, Any] = {
-                "stdin": subprocess.DEVNULL,
-                "stdout": subprocess.PIPE,
-                "stderr": subprocess.DEVNULL,
-            }
-            version = Interpreter(str(path), home()).spawn(["-S", "-c", _PROBE], **pipes).communicate()[0]
+            process = self.spawn(
+                arguments, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+            )
         except OSError:
-            continue
-        if version.startswith(b"python"):
-            return str(path), version.decode().strip()
-    raise QgsProcessingException(
-        tr(
-            "No Python 3.9 or later was found. Choose one under Settings > Options > Processing > "
-            "Providers > Cluster Scan."
-        )
-    )
+            return ""
+        try:
+            return process.communicate(timeout=_PROBE_SECONDS)[0].decode(errors="replace")
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+            return ""
 
-
-def find_interpreter() -> Interpreter:
-    chosen = os.environ.get(settings.PYTHON, "").strip() or settings.chosen_python()
-    if not chosen:
-        python, version = _own_python()
-        return Interpreter(python, home() / version)
-    if not (found := shutil.which(chosen)):
-        raise QgsProcessingException(
-            tr(
-                "The engine's Python, '{}', is not a program. Correct or clear CLUSTERSCAN_PYTHON, or the "
-                "setting under Settings > Options > Processing > Providers > Cluster Scan."
-            ).format(chosen)
-        )
-    return Interpreter(found)
+    def facts(self) -> Facts | None:
+        try:
+            version, *others = json.loads(self.output("-c", _PROBE).strip().rpartition("\n")[2])
+            return Facts(tuple(version), *others)
+        except (ValueError, TypeError):
+            return None

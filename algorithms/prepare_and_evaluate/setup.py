@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
+import shutil
+import tempfile
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingMultiStepFeedback
+from qgis.core import QgsProcessingException, QgsProcessingMultiStepFeedback
 
 from ...processing_provider.translation import tr
 from .. import definitions as d
 from ..base import Algorithm
 from ..definitions import Definition
-from ..engine import client, install
-from ..engine.interpreter import find_interpreter
+from ..engine import background, client
+from ..engine.diagnosis import diagnosis
+from ..engine.install import Installer
+from ..engine.interpreter import Interpreter, home
+from ..engine.provision import PROOF_SECONDS, Provision
+from ..engine.record import Record, chosen_interpreter, requirements
 from ..reading import Reader
 
 
@@ -24,9 +32,10 @@ class Setup(Algorithm):
 
     def about(self) -> tuple[str, str, str]:
         return (
-            tr("Gets Cluster Scan ready. Run it once, and again after an upgrade."),
+            tr("Gets Cluster Scan ready. Run it once, and again if the engine stops working."),
             tr(
-                "An internet connection, or a folder of wheels. It downloads about 150 MB into your QGIS "
+                "An internet connection, or a folder of wheels. It downloads about 150 MB, takes about 600 "
+                "MB in your QGIS "
                 "profile, leaves QGIS's own packages alone, and takes a few minutes."
             ),
             tr("When the log says that the engine is ready, every algorithm works."),
@@ -35,27 +44,66 @@ class Setup(Algorithm):
     def definitions(self) -> list[Definition]:
         wheels = tr("Install from these files and not from the internet.")
         dask = tr("Needed only to run on a cluster of computers.")
+        separate = tr(
+            "If no Python on this computer can run the engine, fetches one into your profile with the tool "
+            "uv (about 50 MB more to download)."
+        )
         return [
             d.folder("WHEELS", tr("Folder of wheels"), wheels),
+            d.added(d.flag("STANDALONE", tr("Download a separate Python if needed"), separate)),
+            d.text_file(
+                "DIAGNOSIS",
+                tr("Diagnosis"),
+                tr("What was tried, to attach to a bug report. It holds no password."),
+            ),
             *d.advanced(
                 d.flag("DASK", tr("Also install Dask"), dask),
                 d.flag("REINSTALL", tr("Install afresh"), tr("Replaces an engine that is damaged.")),
             ),
         ]
 
-    def produce(self, reader: Reader, wanted: list[str], feedback: Any) -> dict[str, Any]:
-        request, interpreter = reader.request(), find_interpreter()
-        values, packages = request["values"], interpreter.packages
+    def _proved(self, values: dict[str, Any], log: list[str], feedback: Any) -> Interpreter:
+        if chosen := chosen_interpreter():
+            feedback.pushInfo(tr("Using the Python that you chose, as it is: {}").format(chosen.python))
+            client.run(client.setup_request("proof"), feedback, chosen, PROOF_SECONDS)
+            return chosen
+        wanted = requirements(values["DASK"] or Record.read().has_dask)
+        try:
+            home().mkdir(parents=True, exist_ok=True)
+            tools = tempfile.mkdtemp(prefix="packages-", dir=home())
+            try:
+                installer = Installer(values["WHEELS"] or "", Path(tools), feedback, log)
+                return Provision(installer, wanted, values["STANDALONE"]).ensure(values["REINSTALL"])
+            finally:
+                shutil.rmtree(tools, ignore_errors=True)
+        except OSError as error:
+            raise QgsProcessingException(
+                tr("The QGIS profile folder must be writable: {}").format(error)
+            ) from None
+
+    def _set_up(self, values: dict[str, Any], log: list[str], feedback: Any) -> None:
+        background.compiler.stop()
         steps = QgsProcessingMultiStepFeedback(2, feedback)
-        if packages is None:
-            feedback.pushInfo(tr("Using the Python that you chose, as it is: {}").format(interpreter.python))
-        elif values["REINSTALL"] or not install.is_current(packages, values["DASK"]):
-            feedback.pushInfo(tr("Installing the engine into {}").format(packages))
-            install.install(interpreter, packages, values["WHEELS"], values["DASK"], steps)
+        interpreter = self._proved(values, log, steps)
+        log.append(f"Proved: {interpreter.python}")
         steps.setCurrentStep(1)
-        feedback.setProgressText(
-            tr("Compiling the engine for this computer; the first time takes a minute or two.")
-        )
-        results = client.run({**request, "wanted": wanted}, steps)
+        feedback.setProgressText(tr("Compiling the engine for this computer."))
+        if background.compiler.is_wanted:
+            client.run(client.setup_request("circular"), steps, interpreter)
+            background.compiler.start(interpreter)
+            feedback.pushInfo(tr("The other methods go on compiling for a few minutes. You need not wait."))
+        else:
+            background.compile_all(interpreter, steps)
         feedback.pushInfo(tr("The engine is ready."))
-        return results
+
+    def produce(self, reader: Reader, wanted: list[str], feedback: Any) -> dict[str, Any]:
+        values, log = reader.request()["values"], list[str]()
+        try:
+            self._set_up(values, log, feedback)
+        except QgsProcessingException as error:
+            text, path = str(error), Path(reader.destination("DIAGNOSIS") or home() / "diagnosis.txt")
+            with suppress(OSError):
+                path.write_text(diagnosis([*log, "", text]), encoding="utf-8")
+                text += "\n" + tr("A diagnosis to attach to a bug report is in {}").format(path)
+            raise QgsProcessingException(text) from None
+        return dict.fromkeys(wanted, diagnosis(log))

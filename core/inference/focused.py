@@ -34,17 +34,6 @@ def _combined(source: str, p_value: float, **figures: Any) -> Row:
     return {"source": source, "kind": "combined", "p_value": p_value, **figures}
 
 
-def _classical(p_values: Floats, least: float) -> list[Row]:
-    """Bonferroni's and Fisher's combinations; `least` is the smallest that one source's p-value can be."""
-    count, fisher = len(p_values), float(-2 * np.log(np.maximum(p_values, SMALLEST_P)).sum())
-    floor = {"note": f"cannot be below {min(least * count, 1):.3g} with these replicates"} if least else {}
-    p_fisher = max(special.chdtrc(2 * count, fisher), SMALLEST_P)
-    return [
-        _combined("Bonferroni", min(p_values.min() * count, 1), **floor),
-        _combined("Fisher", p_fisher, statistic=fisher, note="valid only for well separated sources"),
-    ]
-
-
 def _adjusted(statistics: Floats, nulls: Floats, exact: bool) -> Floats:
     if not exact:
         return adjusted_p_values(statistics, nulls)
@@ -72,22 +61,38 @@ class FocusedResult:
     blind_spot: str = ""  # why a negative result would mean little
 
     @classmethod
-    def of(
+    def of(cls, names: Sequence[str], tests: Sequence[Row], k: int | None = None) -> FocusedResult:
+        """Without null maps. `tests` has the figures of each source, then the joint ones."""
+        rows = [
+            {"source": name, "kind": "source", **test, "p_adjusted": min(test["p_value"] * len(names), 1)}
+            for name, test in zip(names, tests)
+        ]
+        combined = []
+        if names:
+            fisher = float(-2 * np.log(np.maximum([row["p_value"] for row in rows], SMALLEST_P)).sum())
+            p_fisher = max(special.chdtrc(2 * len(names), fisher), SMALLEST_P)
+            combined = [
+                _combined("Bonferroni", min(row["p_adjusted"] for row in rows)),
+                _combined("Fisher", p_fisher, statistic=fisher, note="valid only for well separated sources"),
+            ]
+        joint = {"source": JOINT if names else "exposure field", "kind": "joint", **tests[-1]}
+        return cls([{**row, "k": k} for row in (*rows, {**joint, "p_adjusted": joint["p_value"]}, *combined)])
+
+    @classmethod
+    def judged(
         cls, names: Sequence[str], each_k: Sequence[Evidence], alpha: float, exact: bool = False
     ) -> FocusedResult:
         """With `exact` p-values the statistics are -ln p; otherwise the p-values are their ranks."""
-        labels = [*((name, "source") for name in names), (JOINT if names else "exposure field", "joint")]
         least, rows = 0.0 if exact else 1 / (each_k[0].nulls.shape[1] + 1), []
         for figures, statistics, nulls, k in each_k:
             p_values = (
                 np.exp(-statistics) if exact else rank_p_values(np.column_stack([statistics, nulls]))[:, 0]
             )
-            p_values = np.maximum(p_values, SMALLEST_P)
-            own = [
-                {"source": source, "kind": kind, **row, "p_value": p_value}
-                for (source, kind), row, p_value in zip(labels, figures, p_values)
-            ]
-            rows += [{**row, "k": k} for row in own + (_classical(p_values[:-1], least) if names else [])]
+            rows += cls.of(
+                names, [{**row, "p_value": max(p, SMALLEST_P)} for row, p in zip(figures, p_values)], k
+            ).rows
+            if names and least:
+                rows[-2]["note"] = f"cannot be below {min(least * len(names), 1):.3g} with these replicates"
         for kind, tests in (("joint", slice(-1, None)), ("source", slice(-1)))[: 1 + bool(names)]:
             statistics = np.concatenate([evidence.statistics[tests] for evidence in each_k])
             adjusted = _adjusted(

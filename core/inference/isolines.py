@@ -73,6 +73,6 @@ class Isolines:
             outer = self._counted[at] if counted else self._without_bulges(fitted_reach(self._fit, depth))
             inner = np.maximum(inner, outer)
             lines.append(Isoline(depth, *self._fronts.cartesian(inner, self._levels), counted))
-            if at >= len(_NEAR) and (inner >= farthest).all():
+            if at and (inner >= farthest).all():
                 break
         return lines

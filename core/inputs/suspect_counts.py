@@ -46,11 +46,12 @@ def check_case_rows(
         np.column_stack([place, population]), axis=0, return_inverse=True, return_counts=True
     )
     repeated = times[group.ravel()] > 1
-    # Where every place has as many rows, they are periods, and adding the population up is right.
+    # Adding up is right where every place has as many rows (periods), or a place's rows differ (its parts).
     uneven = (
         repeated.mean() > 0.3
         and np.ptp(np.bincount(place)[np.unique(place)]) > 0
         and np.mean(cases[repeated] > 0) > 0.95
+        and np.mean((times[group.ravel()] == np.bincount(place)[place])[repeated]) > 0.9
     )
     one_each = (
         np.mean(cases == 1) > 0.9 and (cases >= 1).all() and 1 < len(np.unique(population)) < 0.8 * len(place)

@@ -1,44 +1,25 @@
-"""Numba decorators, and the folder where compiled code is kept."""
+"""Numba decorators."""
 
 from __future__ import annotations
 
-import hashlib
-import os
-import tempfile
-from pathlib import Path
+from contextlib import suppress
 from typing import Any, Callable
 
 import numba.extending
 
-
-def sources_hash(folder: Path) -> str:
-    digest = hashlib.sha256(numba.__version__.encode())
-    for source in sorted(folder.rglob("*.py")):
-        digest.update(source.read_bytes())
-    return digest.hexdigest()[:16]
+from .cache import CACHE_FOLDER, locked
 
 
-def _cache_root() -> Path:
-    user_cache = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
-    return Path(
-        os.environ.get("CLUSTERSCAN_CACHE") or os.path.join(os.path.expanduser(user_cache), "clusterscan")
-    )
+def _saving_in_turn(dispatcher: Any) -> Any:
+    """Numba numbers a kernel's files by its index, so two processes saving at once could mix them up."""
+    save = dispatcher._cache.save_overload
 
+    def save_overload(*arguments: Any) -> None:
+        with suppress(OSError), locked():  # unsaved code is only compiled again
+            save(*arguments)
 
-def _cache_folder() -> str:
-    """A writable folder, or "" when there is none and kernels must compile in every process."""
-    # Numba checks only a kernel's own file, and would miss an edit to a callee elsewhere.
-    folder = CACHE_ROOT / "kernels" / sources_hash(Path(__file__).parent)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return ""
-    return str(folder)
-
-
-CACHE_ROOT = _cache_root()
-CACHE_FOLDER = _cache_folder()
+    dispatcher._cache.save_overload = save_overload
+    return dispatcher
 
 
 def _decorator(**options: Any) -> Callable[[Callable[..., Any]], Any]:
@@ -47,7 +28,8 @@ def _decorator(**options: Any) -> Callable[[Callable[..., Any]], Any]:
         previous = numba.config.CACHE_DIR  # type: ignore[attr-defined]
         numba.config.CACHE_DIR = CACHE_FOLDER  # type: ignore[attr-defined]
         try:
-            return numba.njit(nogil=True, cache=bool(CACHE_FOLDER), error_model="numpy", **options)(function)
+            made = numba.njit(nogil=True, cache=bool(CACHE_FOLDER), error_model="numpy", **options)(function)
+            return _saving_in_turn(made) if CACHE_FOLDER and hasattr(made, "_cache") else made
         finally:
             numba.config.CACHE_DIR = previous  # type: ignore[attr-defined]
 

@@ -91,5 +91,5 @@ def focused_besag_newell(
     )
     evidence = [Evidence(circles.figures(k), observed, nulls, int(k)) for k, observed, nulls in each_k]
     return replace(
-        FocusedResult.of(sources.names, evidence, simulation.alpha, exact=True), blind_spot=blind_spot
+        FocusedResult.judged(sources.names, evidence, simulation.alpha, exact=True), blind_spot=blind_spot
     )

@@ -16,7 +16,7 @@ from ..arrays import Bools, Floats
 from ..errors import InputError, require_choice, require_range
 from ..inference.intervals import alarm_interval, mean_interval
 from ..inference.montecarlo import warn_if_too_few
-from ..kernels.jit import sources_hash
+from ..kernels.cache import sources_hash
 from ..monitor import Monitor, Progress
 from ..neighbours import Graph, find_neighbours
 from ..planting import calibrated_risk

@@ -81,4 +81,4 @@ def score_test(
         for score, z in zip(scores, ratio(scores, spreads))
     ]
     tested = np.array([_of_whole_cases(row, study.cases) for row in weights])
-    return FocusedResult.of(names, [Evidence(figures, tested, nulls)], simulation.alpha)
+    return FocusedResult.judged(names, [Evidence(figures, tested, nulls)], simulation.alpha)

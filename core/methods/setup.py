@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ..inputs.checks import make_map, make_study
-from ..kernels.jit import CACHE_FOLDER
+from ..kernels.cache import CACHE_FOLDER
 from ..monitor import Monitor
 from ..neighbours import find_neighbours
 from ..regularity import Regularity
@@ -25,7 +25,7 @@ from .paretocircular import pareto_circular_scan
 from .stone import stone_test
 
 
-def compile_kernels(monitor: Monitor | None = None) -> None:
+def compile_kernels(monitor: Monitor | None = None, *, only_circular: bool = False) -> None:
     monitor = monitor or Monitor()
     areas = make_map([shapely.box(x, y, x + 1, y + 1) for x in range(1000, 1004) for y in range(4)])
     study, quick = (
@@ -35,10 +35,10 @@ def compile_kernels(monitor: Monitor | None = None) -> None:
     sources = locate_sources(study, [shapely.Point(1002, 2)])
     steps: list[Callable[[], Any]] = [
         lambda: circular_scan(study, simulation=quick),
+        lambda: Regularity(study, find_neighbours(areas)).measure(np.arange(4)),
         lambda: circular_scan(study, simulation=quick, overdispersion="allow"),
         lambda: circular_scan(study.with_cases(study.cases * 1e6), simulation=quick),
         lambda: pareto_circular_scan(study, simulation=quick),
-        lambda: Regularity(study, find_neighbours(areas)).measure(np.arange(4)),
         lambda: genetic_scan(study, simulation=quick),
         lambda: genetic_scan(study, simulation=quick, evolution=Evolution(operators="thesis")),
         lambda: besag_newell_min_p(study, simulation=quick),
@@ -47,6 +47,7 @@ def compile_kernels(monitor: Monitor | None = None) -> None:
         lambda: stone_test(study, sources, simulation=quick),
         lambda: focused_besag_newell(study, sources, simulation=quick),
     ]
+    steps = steps[:2] if only_circular else steps
     for done, step in enumerate(steps, 1):
         step()
         monitor.show("progress", done / len(steps))

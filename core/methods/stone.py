@@ -80,4 +80,4 @@ def stone_test(
         tests = dict(executor.run(lambda _, row: each[row].figures(), None, range(len(each))))
     tested = np.array([source.tested() for source in each])
     evidence = Evidence([tests[row] for row in range(len(each))], tested, nulls)
-    return FocusedResult.of(sources.names, [evidence], simulation.alpha)
+    return FocusedResult.judged(sources.names, [evidence], simulation.alpha)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, Callable, Protocol
 
 from ..errors import InputError
-from ..kernels.jit import sources_hash
+from ..kernels.cache import sources_hash
 
 Work = Callable[[Any, Any], Any]
 

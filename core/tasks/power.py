@@ -10,7 +10,7 @@ from .. import defaults
 from ..arrays import Floats, texts
 from ..errors import counted
 from ..inference.montecarlo import out_of_reach
-from ..kernels.jit import CACHE_ROOT
+from ..kernels.cache import CACHE_ROOT
 from ..methods.power import GENETIC_METHODS, power_study
 from ..neighbours import find_neighbours
 from ..report import maps

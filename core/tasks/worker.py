@@ -7,7 +7,6 @@ import json
 import math
 import os
 import queue
-import sys
 import threading
 import traceback
 from typing import IO, Any
@@ -52,31 +51,44 @@ def answer(request: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
     return reply
 
 
-def _listen(inbox: queue.Queue[bytes]) -> None:
-    for line in sys.stdin.buffer:
+def _listen(requests: IO[bytes], inbox: queue.Queue[bytes]) -> None:
+    for line in requests:
         inbox.put(line)
     # The pipe closes when QGIS ends, however it ends; kernels release the GIL, so this runs mid-scan too.
     os._exit(0)
+
+
+def _unavailable(relay: _Relay, error: BaseException) -> None:
+    traceback.print_exc()
+    # llvmlite and numpy wrap the system's own words in advice of theirs.
+    while cause := error.__cause__ or (None if error.__suppress_context__ else error.__context__):
+        error = cause
+    relay.show("unavailable", f"{type(error).__name__}: {error}")
+    os._exit(1)
 
 
 def serve() -> None:
     # Whatever a library prints goes to the log, never into the replies.
     pipe = os.fdopen(os.dup(1), "w", encoding="ascii")
     os.dup2(2, 1)
-    try:
-        # Before the listener starts: on Windows, loading a library while a thread reads stdin can hang.
-        importlib.import_module(".job", __package__)
-    except ImportError as error:
-        _Relay(pipe).show("unavailable", str(error))
-        return
+    # On Windows, loading a library hangs while a thread waits on standard input, so the pipe moves away.
+    requests = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     inbox: queue.Queue[bytes] = queue.Queue()
-    threading.Thread(target=_listen, args=(inbox,), daemon=True).start()
+    threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
+    try:
+        importlib.import_module(".job", __package__)
+    except Exception as error:
+        _unavailable(_Relay(pipe), error)
+    _Relay(pipe).show("loaded", None)
     while True:
         request, relay = json.loads(inbox.get()), _Relay(pipe)
         try:
             relay.show("result", answer(request, relay))
         except InputError as error:
             relay.show("error", str(error))
+        except ImportError as error:
+            _unavailable(relay, error)
         except MemoryError:
             relay.show("error", "The engine ran out of memory. Lower the caps or the number of replicates.")
         except Exception:

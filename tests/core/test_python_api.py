@@ -3,6 +3,7 @@ import re
 import subprocess
 import sys
 
+import pytest
 from shared_data import ROOT
 
 
@@ -57,3 +58,28 @@ def test_pip_installs_from_a_git_url_and_the_documented_example_runs(tmp_path):
         == printed
     )
     assert (target / "clusterscan" / "core" / "report" / "page.html").is_file()
+
+
+def test_processes_take_turns_to_save_compiled_code(tmp_path):
+    script = """
+from clusterscan.core.kernels import cache, likelihood
+print(flush=True)
+input()
+likelihood.llr(likelihood.Likelihood(False, True, False, 9.0, 90.0, 0.1), 5.0, 10.0)
+"""
+    holder = "from clusterscan.core.kernels import cache\nwith cache.locked(): print(flush=True); input()"
+    options = {
+        "env": {**os.environ, "CLUSTERSCAN_CACHE": str(tmp_path)},
+        "stdin": subprocess.PIPE,
+        "stdout": subprocess.PIPE,
+    }
+    with subprocess.Popen([sys.executable, "-c", holder], **options) as first:
+        first.stdout.readline()
+        with subprocess.Popen([sys.executable, "-c", script], **options) as second:
+            second.stdout.readline()
+            with pytest.raises(subprocess.TimeoutExpired):
+                second.communicate(b"\n", timeout=4)
+            assert not list(tmp_path.rglob("*.nbi"))
+            first.kill()
+            assert second.wait() == 0
+    assert list(tmp_path.rglob("*.nbi"))

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from clusterscan.algorithms.engine import client, interpreter
+from clusterscan.algorithms.engine import client, interpreter, record
 from examples import COUNTS
 from layers import CommandLine, Log, run, wait_until
 from qgis.core import QgsProcessingException, QgsSettings
@@ -106,12 +106,12 @@ def test_the_variable_comes_before_the_setting_and_that_before_the_plugins_own(m
     key, engine = "Processing/Configuration/CLUSTERSCAN_PYTHON", os.environ["CLUSTERSCAN_PYTHON"]
     QgsSettings().setValue(key, "/bin/sh")
     try:
-        assert interpreter.find_interpreter().python == engine
+        assert record.find_interpreter().python == engine
         monkeypatch.delenv("CLUSTERSCAN_PYTHON")
-        assert interpreter.find_interpreter().python == "/bin/sh"
+        assert record.find_interpreter().python == "/bin/sh"
     finally:
         QgsSettings().remove(key)
-    assert interpreter.home() in interpreter.find_interpreter().packages.parents
+    assert interpreter.home() in record.find_interpreter().packages.parents
 
 
 def test_an_unusable_python_says_what_to_do(monkeypatch, tmp_path):

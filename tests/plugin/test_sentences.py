@@ -7,7 +7,7 @@ import pytest
 from examples import COUNTS, FOCUSED, PLANTED, QUICK, SOURCES
 from layers import Log, column, rows, run
 
-ONE_SOURCE = {**FOCUSED, "SOURCES": f"{SOURCES}|subset=\"name\" = 'Chemical plant'"}
+ONE_SOURCE = {**FOCUSED, "SOURCES": f"{SOURCES}|subset=\"name\" LIKE 'Chemical%'"}
 FIELD = {**FOCUSED, "EXPOSURE": "field", "EXPOSURE_FIELD": "population"}
 GENETIC = {**QUICK, "REPLICATES": 19, "MAX_AREAS": 3}
 POWER = {**PLANTED, "RUNS": 10, "REPLICATES": 19}
