@@ -12,12 +12,14 @@ def make_field(name: str, kind: str) -> QgsField:
             "real": QMetaType.Type.Double,
             "integer": QMetaType.Type.LongLong,
             "text": QMetaType.Type.QString,
+            "date": QMetaType.Type.QDate,
         }
     else:
         types = {
             "real": QVariant.Type.Double,
             "integer": QVariant.Type.LongLong,
             "text": QVariant.Type.String,
+            "date": QVariant.Type.Date,
         }
     # A width of 18 keeps a shapefile's integers from being read back as reals.
     return QgsField(name, types[kind], len=18 if kind == "integer" else 0)

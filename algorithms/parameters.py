@@ -51,14 +51,9 @@ def naming() -> list[Definition]:
     ]
 
 
-def population(centres: bool = True, named: bool = False) -> list[Definition]:
-    expected = tr(
-        "Cases expected from age, sex and so on. Used in place of the population, scaled to the total of "
-        "cases."
-    )
-    people = tr("People at risk, the cases included.")
+def coordinates() -> list[Definition]:
     place = tr("Optional centres in the layer's CRS, population-weighted ones say. Empty: centroids.")
-    coordinates = [
+    return [
         d.field("X_FIELD", tr("Centre's X (longitude)"), place, optional=True),
         d.field("Y_FIELD", tr("Centre's Y (latitude)"), place, optional=True),
         d.crs(
@@ -67,13 +62,21 @@ def population(centres: bool = True, named: bool = False) -> list[Definition]:
             tr("Used only where the input has no CRS of its own."),
         ),
     ]
+
+
+def population(centres: bool = True, named: bool = False) -> list[Definition]:
+    expected = tr(
+        "Cases expected from age, sex and so on. Used in place of the population, scaled to the total of "
+        "cases."
+    )
+    people = tr("People at risk, the cases included.")
     return [
         d.field(
             "POPULATION", tr("Population (needed unless you give expected cases)"), people, optional=True
         ),
         d.field("EXPECTED", tr("Expected cases (in place of population)"), expected, optional=True),
         *(naming() if named else ()),
-        *d.advanced(id_field(), *(coordinates if centres else ())),
+        *d.advanced(id_field(), *(coordinates() if centres else ())),
         *reading(),
     ]
 
@@ -127,18 +130,22 @@ def _certainty(overdispersion: bool) -> list[Definition]:
     ]
 
 
+def most_clusters() -> Definition:
+    help_ = tr("0 lists every significant cluster, and at least the ten best.")
+    return d.number("MAX_CLUSTERS", tr("Most clusters to list"), help_, 0, whole=True)
+
+
 def listing(overdispersion: bool = True) -> list[Definition]:
     rule = tr(
         "'complete' lists every significant place. 'satscan' is SaTScan's usual list, which can miss some. "
         "'iterative' removes each cluster and scans again. 'gini' prefers several small clusters to a large "
         "one."
     )
-    most = tr("0 lists every significant cluster, and at least the ten best.")
     return [
         *_certainty(overdispersion),
         *d.advanced(
             d.added(d.choice("SECONDARY", tr("Later clusters"), rule, defaults.SECONDARY_RULES)),
-            d.number("MAX_CLUSTERS", tr("Most clusters to list"), most, 0, whole=True),
+            most_clusters(),
         ),
     ]
 
@@ -282,7 +289,7 @@ def sources(optional: bool = False) -> list[Definition]:
         d.field(
             "SOURCE_NAME",
             tr("Source's name"),
-            tr("Labels the rows of the results."),
+            tr("Labels the rows of the results. Empty: a field called name, if there is one."),
             "SOURCES",
             optional=True,
         ),

@@ -30,6 +30,8 @@ from .inputs import Inputs
 
 # The layers whose features an output may copy.
 _EXTENDED = ("INPUT", "CLUSTERS")
+# The layers in which the engine looks for a field of names, when this parameter is empty.
+_NAMED_BY = {"INPUT": "NAME_FIELD", "EVENTS": "NAME_FIELD", "SOURCES": "SOURCE_NAME"}
 
 
 def _wkb(feature: Any, transform: Any) -> str | None:
@@ -123,13 +125,14 @@ class Reader:
             chosen = values.get(definition.name())
             if definition.type() == "field" and definition.parentLayerParameterName() == layer and chosen:
                 names += chosen if isinstance(chosen, list) else [chosen]
-        if layer == "INPUT" and values.get("NAME_FIELD", "") is None:
+        if values.get(_NAMED_BY.get(layer, ""), "") is None:
             texts = [field.name() for field in fields if not field.isNumeric()]
             names += [name for tier in roles.likely("name", texts) for name in tier]
         return names
 
     def crs(self, name: str = "INPUT") -> Any:
-        """Invalid where the layer has none."""
+        """Invalid where the layer has none. With no areas, the events' own is the map's."""
+        name = name if name in self.sources else "EVENTS"
         crs = self.sources[name].sourceCrs()
         if wkt_of(crs):
             return crs
@@ -237,5 +240,7 @@ class Reader:
 
     def _subject(self, values: dict[str, Any]) -> str:
         """What was analysed, for titles and layer names."""
-        name = self.sources["INPUT"].sourceName() if "INPUT" in self.sources else ""
+        name = next(
+            (self.sources[key].sourceName() for key in ("EVENTS", "INPUT") if key in self.sources), ""
+        )
         return ", ".join(filter(None, [name, values.get("CASES")]))

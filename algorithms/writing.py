@@ -17,6 +17,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QDate, Qt
 
 from ..core.inputs import text_tables
 from ..processing_provider.translation import tr
@@ -40,6 +41,12 @@ def _free_name(wanted: str, taken: set[str], longest: int) -> str:
         attempt += 1
         name = f"{wanted[: longest - len(str(attempt)) - 1]}_{attempt}"
     return name
+
+
+def _attributes(column: dict[str, Any]) -> list[Any]:
+    if column["type"] != "date":
+        return column["values"]
+    return [QDate.fromString(value, Qt.DateFormat.ISODate) for value in column["values"]]
 
 
 def _guarded_fields(fields: QgsFields) -> QgsFields:
@@ -87,7 +94,7 @@ class Writer:
 
     def _features(self, table: dict[str, Any], fields: QgsFields, carried: list[int]) -> Iterator[QgsFeature]:
         originals = self._reader.features[table["extends"]] if table["extends"] else None
-        for row, values in enumerate(zip(*(column["values"] for column in table["fields"]))):
+        for row, values in enumerate(zip(*map(_attributes, table["fields"]))):
             feature, attributes = QgsFeature(fields), list(values)
             if originals is not None:
                 before = originals[row].attributes()
@@ -125,8 +132,12 @@ class Writer:
             fields.append(field)
         kind, crs = QgsWkbTypes.Type.NoGeometry, QgsCoordinateReferenceSystem()
         if table["extends"] or table["wkb"] is not None:
-            source = self._reader.sources[table["extends"] or "INPUT"]
-            kind = source.wkbType() if table["wkb"] is None else QgsWkbTypes.parseType(table["geometry_type"])
+            own = table["wkb"] is not None
+            kind = (
+                QgsWkbTypes.parseType(table["geometry_type"])
+                if own
+                else self._reader.sources[table["extends"]].wkbType()
+            )
             crs = self._reader.crs(table["extends"] or "INPUT")
         if kind == QgsWkbTypes.Type.NoGeometry and destination.lower().endswith(".shp"):
             kind = QgsWkbTypes.Type.Point  # or only the .dbf is written, and the result cannot be opened

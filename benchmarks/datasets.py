@@ -69,3 +69,53 @@ def print_table(header: list[str], rows: list[list[Any]]) -> None:
             "| " + " | ".join(f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in row) + " |"
         )
     print(flush=True)
+
+
+def _columns(name: str) -> dict[str, Any]:
+    if not name.endswith(".csv"):
+        return read_layer(name)[0]
+    rows = read_rows(name)
+    return {field: [row[field] for row in rows] for field in rows[0]}
+
+
+def load_history(given: dict[str, Any]) -> tuple[core.History, dict[str, Any]]:
+    """From the plugin's parameters, with the options of `space_time_scan`."""
+    (fields, wkb, crs), table, quiet = read_layer(given["INPUT"]), _columns(given["EVENTS"]), Quiet()
+    x, y = (fields.get(given.get(name, "")) for name in ("X_FIELD", "Y_FIELD"))
+    areas, strata = (
+        core.make_map(wkb, ids=fields["id"], x=x, y=y, crs=crs, monitor=quiet),
+        given.get("STRATA", []),
+    )
+    events = core.make_events(
+        areas,
+        table[given["DATE"]],
+        area_ids=table[given["EVENT_ID"]],
+        cases=table.get(given.get("CASES", "")),
+        strata={name: table[name] for name in strata},
+        monitor=quiet,
+    )
+    population = fields.get(given.get("POPULATION", ""))
+    if "POPULATION_TABLE" in given:
+        people = _columns(given["POPULATION_TABLE"])
+        columns = (people[given[f"POPULATION_{name}"]] for name in ("ID", "COUNT", "DATE"))
+        population = core.make_census(areas, *columns, strata={name: people[name] for name in strata})
+    names = {
+        "START": "start",
+        "END": "end",
+        "TIME_UNIT": "unit",
+        "MODEL": "model",
+        "TREND": "trend",
+        "WEEKDAYS": "weekdays",
+    }
+    history = core.make_history(
+        areas, events, population, **{names[key]: given[key] for key in names.keys() & given}, monitor=quiet
+    )
+    options = {
+        key.lower(): given[key]
+        for key in ("ANALYSIS", "DIRECTION", "MIN_DURATION", "MAX_DURATION")
+        if key in given
+    }
+    return history, {
+        **options,
+        "caps": core.Caps(given.get("MAX_POPULATION", 50), radius=given.get("MAX_RADIUS")),
+    }

@@ -1,8 +1,12 @@
 """The public Python API, reached as `clusterscan.core.<name>`."""
 
 from .errors import InputError
-from .inference.rates import rate
+from .history import History
+from .inference.rates import rate, yearly_rate
+from .inputs.census import make_census
 from .inputs.checks import make_map, make_study
+from .inputs.events import make_events, map_of_points
+from .inputs.histories import make_history
 from .methods.besagnewell import besag_newell
 from .methods.besagnewellminp import besag_newell_min_p
 from .methods.circular import circular_scan
@@ -17,12 +21,14 @@ from .methods.power import power_study
 from .methods.score import distance_exposure, score_test
 from .methods.setup import compile_kernels
 from .methods.simulate import simulate
+from .methods.spacetime import space_time_scan
 from .methods.stone import stone_test
 from .monitor import Monitor
 from .neighbours import Neighbourhood, find_neighbours
 from .planting import calibrated_risk
 from .regularity import Regularity
 from .results import Cluster, ScanResult
+from .search.cylinders import SpaceTimeResult
 from .search.genetic import Evolution
 from .settings import Caps, Simulation
 from .sources import locate_sources, study_region

@@ -60,6 +60,18 @@ class Nulls:
         return cls(sum(part.replicates for part in parts), columns)
 
     @classmethod
+    def of_best(cls, count: int, statistic: Floats, llr: Floats, size: Ints) -> Nulls:
+        """From each lane's best, of which the first `count` are wanted."""
+        columns = {"n_areas": size, "llr": llr, "statistic": statistic}
+        return cls(
+            count,
+            {
+                "replicate": np.arange(1, count + 1),
+                **{name: values.ravel()[:count] for name, values in columns.items()},
+            },
+        )
+
+    @classmethod
     def of_zones(cls, found: Sequence[Sequence[Zone]], numbers: range, names: Sequence[str]) -> Nulls:
         nothing = [Zone(np.empty(0, np.int64), dict.fromkeys(names, 0.0))]
         rows = [(number + 1, zone) for number, zones in zip(numbers, found) for zone in zones or nothing]
@@ -75,6 +87,13 @@ def by_excess(study: Study, members: Ints) -> Ints:
     """The most excess cases first; in a zone of low risk, the most missing cases."""
     excess = study.cases[members] - study.expected[members]
     return members[np.argsort(-excess if excess.sum() >= 0 else excess, kind="stable")]
+
+
+def relative_risk(observed: float, expected: float, total: float) -> float:
+    if expected <= 0 or total - expected <= 1e-9 * total:
+        return math.nan
+    outside = (total - observed) / (total - expected)
+    return observed / expected / outside if total - observed > 1e-12 * total else math.inf
 
 
 @dataclass(frozen=True)
@@ -103,11 +122,7 @@ class Cluster:
     def of(cls, study: Study, zone: Zone, inference: dict[str, Any]) -> Cluster:
         members = np.sort(zone.members)
         observed, expected = float(study.cases[members].sum()), float(study.expected[members].sum())
-        cases_outside, expected_outside = study.total - observed, study.total - expected
-        risk = math.nan
-        if expected > 0 and expected_outside > 1e-9 * study.total:
-            inside, outside = observed / expected, cases_outside / expected_outside
-            risk = inside / outside if cases_outside > 1e-12 * study.total else math.inf
+        risk = relative_risk(observed, expected, study.total)
         extra = {**zone.values, **inference}
         core = [extra.pop(name, math.nan) for name in ("llr", "statistic", "p_value", "p_gumbel")]
         population = math.nan if study.population is None else float(study.population[members].sum())

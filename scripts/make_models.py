@@ -55,6 +55,15 @@ MODELS: dict[str, list[tuple[str, list[str], dict[str, Any], dict[str, str]]]] =
             {"OUTPUT": "Clusters", "REPORT": "Report"},
         ),
     ],
+    "Space-time scan, Gumbel p-values": [
+        ("spacetime", ["EVENTS", "DATE", "INPUT", "POPULATION", "ANALYSIS"], {}, {"REPORT": "Report"}),
+        (
+            "gumbel",
+            [],
+            {"CLUSTERS": "spacetime.CLUSTERS", "NULLS": "spacetime.NULLS"},
+            {"OUTPUT": "Clusters"},
+        ),
+    ],
     "Simulate, scan": [
         ("simulate", ["INPUT", "POPULATION", "TRUE_CLUSTER", "TOTAL_CASES", "SEED"], {}, {}),
         (

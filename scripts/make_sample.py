@@ -15,6 +15,8 @@ ORIGIN = np.array([440_000, 100_000])  # metres, in UTM zone 31N; all else is ki
 AREAS, RIVER_RISK, ROUND_RISK = 320, 1.9, 1.6
 TOWNS = np.array([[32, 58], [88, 24], [62, 66]])
 SOURCES = {"Chemical plant": (92, 58), "Landfill": (24, 16), "Incinerator": (58, 70)}
+EVENTS = 600
+OUTBREAKS = {"May": ((30, 22), 124, 21, 20), "December": ((88, 40), 355, 10, 14)}  # place, day, days, cases
 RATES = {"0-39": 0.0012, "40-64": 0.0042, "65+": 0.0120}
 
 
@@ -46,6 +48,30 @@ def write_layer(name: str, shapes: Any, records: list[dict[str, Any]]) -> None:
     (FOLDER / f"{name}.geojson").write_text(head + ', "features": [\n' + ",\n".join(features) + "\n]}\n")
 
 
+def write_events(generator: Any, cells: Any, population: Any) -> None:
+    centres = shapely.get_coordinates(shapely.centroid(cells))
+    area = generator.choice(AREAS, EVENTS, p=population / population.sum())
+    day, planted = generator.integers(0, 365, EVENTS), ["none"] * EVENTS
+    for name, (place, first, days, cases) in OUTBREAKS.items():
+        near = population * (np.linalg.norm(centres - place, axis=1) < 8)
+        area = np.append(area, generator.choice(AREAS, cases, p=near / near.sum()))
+        day, planted = np.append(day, first + generator.integers(0, days, cases)), planted + [name] * cases
+    homes = centres[area] + generator.normal(0, 1.2, (len(area), 2))
+    homes = np.where(
+        shapely.contains_xy(shapely.buffer(cells, -0.01)[area], *homes.T)[:, None], homes, centres[area]
+    )
+    order = np.argsort(day, kind="stable")
+    records = [
+        {
+            "id": f"S{area[at] + 1:03}",
+            "date": str(np.datetime64("2025-01-01") + day[at]),
+            "planted": planted[at],
+        }
+        for at in order
+    ]
+    write_layer("events", shapely.points(homes[order]), records)
+
+
 def main() -> None:
     generator = np.random.default_rng(2026)
     cells = make_cells(generator)
@@ -75,6 +101,7 @@ def main() -> None:
         shapely.points(list(SOURCES.values())),
         [{"name": f"{name} (synthetic)"} for name in SOURCES],
     )
+    write_events(generator, cells, people.sum(axis=1))
     with (FOLDER / "strata.csv").open("w", newline="") as file:
         table = csv.writer(file, lineterminator="\n")
         table.writerow(["id", "age", "cases", "population"])

@@ -42,6 +42,7 @@ git archive 32e19f0 | tar -xf - -C "$plugins/released"
 # As a clone on Windows may have them.
 find "$plugins/clusterscan" \( -name '*.py' -o -name '*.txt' \) -exec sed -i 's/$/\r/' {} +
 
+unset CLUSTERSCAN_PYTHON
 export CLUSTERSCAN_SHARED="Z:$(realpath "${CLUSTERSCAN_SHARED:-../shared}")" WHEELS="Z:$work/wheels"
 export CHECKSUM=$(.build/engine/bin/python -c "
 from pathlib import Path

@@ -4,12 +4,18 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProcessingUtils, QgsProject, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsProcessingContext, QgsProcessingUtils, QgsProject, QgsVectorLayer, QgsWkbTypes
 
 from ..core.inputs import roles
 from .result_layers import is_result
 
-_ROLES = {"CASES": "cases", "POPULATION": "population", "EXPECTED": "expected", "NAME_FIELD": "name"}
+_ROLES = {
+    "CASES": "cases",
+    "POPULATION": "population",
+    "EXPECTED": "expected",
+    "NAME_FIELD": "name",
+    "DATE": "date",
+}
 
 
 def likely_fields(layer: Any) -> dict[str, str | None]:
@@ -17,7 +23,9 @@ def likely_fields(layer: Any) -> dict[str, str | None]:
     names = [field.name() for at, field in enumerate(layer.fields()) if at not in keys]
     chosen = {parameter: roles.obvious(role, names) for parameter, role in _ROLES.items()}
     # Only a field plainly called name; among others the engine chooses by their values.
-    if chosen["NAME_FIELD"] and " " in roles.words(chosen["NAME_FIELD"]):
+    if chosen["NAME_FIELD"] and (
+        " " in roles.words(chosen["NAME_FIELD"]) or roles.names_a_place(chosen["NAME_FIELD"])
+    ):
         chosen["NAME_FIELD"] = None
     # Of the layers with cs_expect, only those of 'Expected counts' hold more than the population says.
     if chosen["EXPECTED"] == "cs_expect" and "cs_pop" not in names:
@@ -25,7 +33,7 @@ def likely_fields(layer: Any) -> dict[str, str | None]:
     return chosen
 
 
-def likely_layer(definition: Any, active: Any) -> Any:
+def likely_layer(definition: Any, active: Any, unless: Any = None) -> Any:
     """The active layer if it has counts; else one that has, and otherwise the most features."""
 
     def merit(layer: Any) -> tuple[bool, bool, bool, int]:
@@ -35,7 +43,32 @@ def likely_layer(definition: Any, active: Any) -> Any:
         return not is_result(layer), counted or polygons, layer is active, layer.featureCount()
 
     layers = QgsProcessingUtils.compatibleVectorLayers(QgsProject.instance(), definition.dataTypes())
-    return max((layer for layer in layers if layer.isSpatial()), key=merit, default=None)
+    return max(
+        (layer for layer in layers if layer.isSpatial() and layer is not unless), key=merit, default=None
+    )
+
+
+def likely_events(definition: Any, active: Any) -> Any:
+    """A layer with a field of dates; the active one if it has."""
+    layers = QgsProcessingUtils.compatibleVectorLayers(QgsProject.instance(), definition.dataTypes())
+    dated = [
+        layer for layer in layers if roles.likely("date", layer.fields().names()) and not is_result(layer)
+    ]
+    return max(
+        dated, key=lambda layer: (layer is active, layer.isSpatial(), layer.featureCount()), default=None
+    )
+
+
+def _lies_under(areas: Any, events: Any) -> bool:
+    if events is None or not events.isSpatial():
+        return events is not None
+    extents = [
+        QgsProcessingUtils.combineLayerExtents([layer], areas.crs(), QgsProcessingContext())
+        for layer in (areas, events)
+    ]
+    return areas.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry and extents[0].contains(
+        extents[1].center()
+    )
 
 
 def preselect(algorithm: Any, panel: Any, active: Any) -> None:
@@ -57,9 +90,16 @@ def preselect(algorithm: Any, panel: Any, active: Any) -> None:
                 wrappers[parameter].setParameterValue(field, context)
 
     followed: dict[str, str] = {}
-    if "INPUT" in wrappers and (layer := likely_layer(algorithm.parameterDefinition("INPUT"), active)):
+    events = likely_events(algorithm.parameterDefinition("EVENTS"), active) if "EVENTS" in wrappers else None
+    if events is not None:
+        wrappers["EVENTS"].setParameterValue(events, context)
+    layer = (
+        likely_layer(algorithm.parameterDefinition("INPUT"), active, events) if "INPUT" in wrappers else None
+    )
+    # Where areas are optional, only polygons under the events are surely meant as such.
+    if layer is not None and ("TIME_UNIT" not in wrappers or _lies_under(layer, events)):
         wrappers["INPUT"].setParameterValue(layer, context)
-    for name in wrappers.keys() & {"INPUT", "TABLE"}:
+    for name in wrappers.keys() & {"INPUT", "TABLE", "EVENTS"}:
         wrappers[name].widgetValueHasChanged.connect(follow)
         follow(wrappers[name])
 

@@ -8,12 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    Qgis,
     QgsEditorWidgetSetup,
     QgsExpression,
     QgsLayerMetadata,
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
     QgsProviderRegistry,
+    QgsVectorLayerTemporalProperties,
 )
 from qgis.PyQt import sip
 
@@ -21,7 +23,18 @@ from ..processing_provider.translation import tr
 from . import styles
 
 _LEADING = (
-    *("cluster", "site", "outline", "name", "n_areas", "population", "observed"),
+    *(
+        "cluster",
+        "site",
+        "outline",
+        "name",
+        "date_from",
+        "date_to",
+        "recurrence",
+        "n_areas",
+        "population",
+        "observed",
+    ),
     *("rate", "rate_low", "rate_high", "per", "map_rate", "expected", "rel_risk", "p_value"),
 )
 _LAST = ("llr", "statistic", "p_gumbel", "log10_pg", "run", "fid")
@@ -77,6 +90,16 @@ def _lead_with_rates(layer: Any) -> None:
             layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Range", look))
 
 
+def _follow_time(layer: Any) -> None:
+    """Both of a cluster's dates are days on which it lasted."""
+    properties, modes = layer.temporalProperties(), QgsVectorLayerTemporalProperties.TemporalMode
+    properties.setMode(modes.ModeFeatureDateTimeStartAndEndFromFields)
+    properties.setStartField("date_from")
+    properties.setEndField("date_to")
+    properties.setLimitMode(Qgis.VectorTemporalLimitMode.IncludeBeginIncludeEnd)
+    properties.setIsActive(True)
+
+
 def _stack(project: Any, layer: Any) -> None:
     """Older QGIS stacks a run's layers in any order, and the areas would hide the clusters."""
     node = project.layerTreeRoot().findLayer(layer.id())
@@ -109,6 +132,8 @@ class _Dresser(QgsProcessingLayerPostProcessorInterface):
             layer.setDisplayExpression(QgsExpression.quotedColumnRef(name))
         if self._style.startswith(("clusters", "front")):
             _lead_with_rates(layer)
+        if layer.fields().lookupField("date_from") >= 0:
+            _follow_time(layer)
         if self._style:
             styles.apply(layer, self._style, self._origin.alpha, self._origin.values)
         _stack(context.project() or QgsProject.instance(), layer)

@@ -126,9 +126,18 @@ def _map_rate(layer: Any) -> float | None:
     return next((plain(f["cs_rate"]) / plain(f["cs_ratio"]) for f in layer.getFeatures(request)), None)
 
 
+def _whole_study(layer: Any, per: float) -> list[Rule]:
+    """Without a population every area's ratio is 1, so there is nothing to shade."""
+    if overall := _map_rate(layer):
+        return _classes(tr("{{}} per {:,.10g} a year").format(per), "cs_rate", class_edges(overall), CLASSES)
+    return _fixed_rules("plain")
+
+
 def _area_styles(layer: Any, style: str, values: Mapping[str, Any]) -> dict[str, list[Rule]]:
     """By name; the last is the one shown."""
     found = {}
+    if "TIME_UNIT" in values:
+        return {tr("Whole study"): _whole_study(layer, values["PER"])}
     if style == "rate" and _has(layer, "cs_share") and "MAX_SITES" in values:
         found[tr("Share of outlines")] = _classes(
             tr("Share {}"), "cs_share", (0.01, 0.25, 0.5, 0.75), _PURPLES
@@ -178,6 +187,9 @@ def _render(layer: Any, rules: Sequence[Rule]) -> None:
 def _label(layer: Any, condition: str) -> None:
     number = '"site"' if _has(layer, "site") else '"cluster"'
     text = f"""{number} || '. ' || "name\"""" if _has(layer, "name") else number
+    if _has(layer, "date_from"):
+        text += """ || '\\n' || format_date("date_from", 'yyyy-MM-dd') || ' – '"""
+        text += """ || format_date("date_to", 'yyyy-MM-dd')"""
     settings, look = QgsPalLayerSettings(), QgsTextFormat()
     settings.fieldName, settings.isExpression = f"if({condition}, {text}, NULL)", True
     # One point inside the cluster: a single label, however many parts it has.
@@ -190,7 +202,7 @@ def _label(layer: Any, condition: str) -> None:
     leader = QgsSimpleLineCallout()
     leader.setEnabled(True)
     settings.setCallout(leader)
-    settings.autoWrapLength = 22
+    settings.autoWrapLength = 24
     look.setSize(9)
     look.setNamedStyle("Bold")
     look.buffer().setEnabled(True)

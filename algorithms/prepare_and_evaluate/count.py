@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...processing_provider.translation import tr
 from .. import definitions as d
-from .. import parameters
+from .. import event_parameters, parameters
 from ..base import Algorithm
 from ..definitions import Definition
 
@@ -27,25 +27,25 @@ class Count(Algorithm):
         )
 
     def definitions(self) -> list[Definition]:
-        where = tr("Matched with the areas' id field. Empty: each point counts in the area that it lies in.")
-        unmatched = tr("Events in no area: stop with an error, or warn and go on without them.")
-        events = tr("Points, or a table. Filter it to choose a period.")
+        areas = tr("A feature for each area, with or without events.")
+        table = tr("A row for each area and stratum, with cs_cases and any cs_pop, for 'Expected counts'.")
         return [
-            d.layer(
-                "INPUT",
-                tr("Areas"),
-                tr("A feature for each area, with or without events."),
-                [d.POLYGONS, d.POINTS, d.TABLE],
-            ),
+            d.layer("INPUT", tr("Areas"), areas, [d.POLYGONS, d.POINTS]),
             parameters.id_field(),
-            d.layer("EVENTS", tr("Events"), events, [d.POINTS, d.TABLE]),
-            d.field("EVENT_ID", tr("Area id of the events"), where, "EVENTS", optional=True),
-            d.field(
-                "CASES", tr("Cases in each row"), tr("Empty: each row is one case."), "EVENTS", optional=True
+            *event_parameters.events(optional=False),
+            *event_parameters.study_period(),
+            *event_parameters.details(),
+            *d.advanced(
+                d.field(
+                    "POPULATION",
+                    tr("Population"),
+                    tr("Copied into the table, where there are no strata."),
+                    optional=True,
+                )
             ),
-            d.choice("UNMATCHED", tr("Unmatched events"), unmatched, ["stop", "warn"]),
             *parameters.reading(missing=False),
             d.output("OUTPUT", tr("Areas with cases"), tr("The areas with cs_cases."), by_default=True),
+            d.output("TABLE", tr("Cases by stratum"), table, d.TABLE),
             d.figure("N_COUNTED", tr("Cases counted")),
             d.figure("N_UNMATCHED", tr("Cases in no area")),
         ]

@@ -14,7 +14,12 @@ from ..definitions import Definition
 from ..reading import Reader
 from ..writing import Writer
 
-_FILES = {"OUTPUT": "areas.geojson", "SOURCES": "sources.geojson", "STRATA": "strata.csv"}
+_FILES = {
+    "OUTPUT": "areas.geojson",
+    "SOURCES": "sources.geojson",
+    "STRATA": "strata.csv",
+    "EVENTS": "events.geojson",
+}
 
 
 class Sample(Algorithm):
@@ -30,7 +35,8 @@ class Sample(Algorithm):
             tr("Nothing; it works before the engine is set up."),
             tr(
                 "The places and counts are synthetic. 'planted' marks two true clusters, one along a "
-                "river and one round. The sources are one plant at the round cluster and two elsewhere."
+                "river and one round. The sources are one plant at the round cluster and two elsewhere. "
+                "The events have an outbreak in May, and another in their last ten days."
             ),
         )
 
@@ -53,6 +59,12 @@ class Sample(Algorithm):
             ),
             d.output(
                 "STRATA", tr("Synthetic strata"), tr("Cases and population by area and age group."), d.TABLE
+            ),
+            d.output(
+                "EVENTS",
+                tr("Synthetic events"),
+                tr("A year of dated cases, for the space-time scan."),
+                d.POINTS,
             ),
         ]
 

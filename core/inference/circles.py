@@ -13,6 +13,7 @@ from ..arrays import Floats, Geometries, Ints
 from ..figures import number
 from ..study import Study
 from .joint import adjusted_p_values
+from .ks import listed
 from .montecarlo import Ranks, out_of_reach
 
 
@@ -73,7 +74,11 @@ class GlobalTest:
         tried = f", allowing for the {len(self.ks)} values of k tried" if len(self.ks) > 1 else ""
         figure = f"(p = {number(self.p_value)}{tried})"
         if self.p_value <= alpha:
-            return f"Cases cluster more than chance would explain {figure}."
+            scales = listed(self.ks[self.adjusted <= alpha])
+            return (
+                f"Cases cluster more than chance would explain {figure}."
+                + f" It shows in groups of k = {scales} cases." * (len(self.ks) > 1)
+            )
         if self.p_values.min() <= 1 / (self.nulls.shape[1] + 1):
             return f"The result is open {figure}: at one k no null map reached this one. Use more replicates."
         if self.blind_spot:

@@ -8,6 +8,8 @@ import numpy as np
 
 from .. import defaults
 from ..errors import require_range
+from ..history import History, periods_of
+from ..periods import MEAN_DAYS
 from ..results import Cluster
 from ..study import Study
 from .intervals import count_interval, proportion_interval
@@ -34,3 +36,15 @@ def rate(study: Study, cluster: Cluster | None = None, per: float = defaults.PER
     people = np.nan if study.population is None else study.population.sum()
     cases, people = (cluster.observed, cluster.population) if cluster else (study.total, people)
     return rate_of(cases, people, per, study.model == "bernoulli")
+
+
+def yearly_rate(history: History, cluster: Cluster | None = None, per: float = defaults.PER) -> Rate:
+    """Per so many people and year: a cluster's while it lasted, or the whole study's."""
+    require_range("PER", per, 1, 10**9)
+    study, days = history.study, history.periods.days
+    people = np.nan if study.population is None else study.population.sum()
+    if cluster:
+        return rate_of(
+            cluster.observed, cluster.population * days[periods_of(cluster)].sum() / MEAN_DAYS["year"], per
+        )
+    return rate_of(study.total, people * days.sum() / MEAN_DAYS["year"], per)

@@ -17,7 +17,7 @@ from ..study import AreaMap, Study
 from . import geometry, placement
 from .doubts import Doubts
 from .ids import as_text, read_ids
-from .numbers import read_coordinates, read_counts, require_present
+from .numbers import read_coordinates, read_counts, require_present, shared_mark
 from .suspect_counts import check_case_rows, check_lost_thousands
 from .totals import area_totals
 
@@ -245,8 +245,11 @@ def make_study(
         raise InputError("Choose a population field: one of POPULATION and EXPECTED is needed.")
     given = {"cases": cases, "population": population, "expected": expected}
     subjects = {role: _subject(role, field_names) for role in given}
+    mark = shared_mark(decimal, *(values for values in (cases, population) if values is not None))
     by_row = {
-        role: read_counts(values, subjects[role], areas.row_ids, decimal, monitor)
+        role: read_counts(
+            values, subjects[role], areas.row_ids, decimal if role == "expected" else mark, monitor
+        )
         for role, values in given.items()
         if values is not None
     }

@@ -24,6 +24,14 @@ def name_field(fields: Mapping[str, Sequence[Any]]) -> str | None:
         for name, count in distinct.items()
         if count > 1 and (" " not in roles.words(name) or 2 * count > len(fields[name]))
     ]
+    # A field such as "county" serves only if nothing is called name, and it holds no codes or larger places.
+    places = [name for name in fit if roles.names_a_place(name)]
+    worded = [
+        name
+        for name in places
+        if 2 * distinct[name] > len(fields[name]) and not any(as_text(v).isdigit() for v in fields[name])
+    ]
+    fit = [name for name in fit if name not in places] or worded
     return max(fit, key=distinct.__getitem__, default=None)
 
 

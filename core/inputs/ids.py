@@ -44,7 +44,7 @@ def read_ids(values: Sequence[Any], subject: str, features: Sequence[str]) -> li
     return ids
 
 
-def _loosely(label: str) -> str:
+def loosely(label: str) -> str:
     letters = unicodedata.normalize("NFKD", " ".join(label.split()).casefold())
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
     plain = re.sub(r"^(\d+)[.,]0+$", r"\1", plain)  # a code that passed through a column of reals
@@ -65,8 +65,8 @@ def locate(
     missing = [label for label in dict.fromkeys(labels) if label not in found]
     alike = defaultdict(list)
     for at, label in enumerate(known if missing else ()):
-        alike[_loosely(label)].append(at)
-    fits = {label: alike[_loosely(label)] for label in missing}
+        alike[loosely(label)].append(at)
+    fits = {label: alike[loosely(label)] for label in missing}
     refuse(
         subject,
         "fits several ids",

@@ -78,6 +78,16 @@ def grouping_mark(texts: Collection[str]) -> str | None:
     return None
 
 
+def shared_mark(decimal: str, *columns: Sequence[Any]) -> str:
+    """The decimal mark of one table's fields of counts: what one of them proves settles the others."""
+    alone = [[v.strip() for v in column if isinstance(v, str) and not is_null(v)] for column in columns]
+    if decimal != "auto" or not (grouping := grouping_mark([text for own in alone for text in own])):
+        return decimal
+    # A field that proves it alone is left to say so in the log.
+    settled = all(grouping_mark(own) or not any(grouping in text for text in own) for own in alone)
+    return decimal if settled else "comma" if grouping == "." else "point"
+
+
 def _read_texts(
     texts: dict[int, str], subject: str, ids: Sequence[str], decimal: str, monitor: Monitor
 ) -> dict[int, float]:
@@ -91,7 +101,8 @@ def _read_texts(
         "holds a suppressed count",
         quoted(row for row, text in texts.items() if _SUPPRESSED.fullmatch(text)),
         "The true count is unknown, and a guess would shift the p-values. Obtain the counts, merge "
-        "those areas into larger ones, or make them NULL and set MISSING to 'omit'.",
+        "those areas (or strata) into larger ones, or make them NULL and set MISSING to 'omit', which "
+        "drops the whole of each such area.",
     )
     if decimal == "auto" and (grouping := grouping_mark(texts.values())):
         decimal, example = (

@@ -15,11 +15,14 @@ _PEOPLE = (
     "population|pop|popn|totpop|populacao|poblacion|popolazione|einwohner|inhabitants|habitantes|"
     "people|persons"
 )
+_PLACE = "county|district|municipality|municipio|commune|comune|gemeinde|kreis|town|city|province|region"
+_DATE = "date|data|fecha|datum|dt|onset|day|week|month|year|ano|semana|periodo?"
 # Each role's patterns, surest first, over a name's words in lower case.
 _PATTERNS = {
-    "name": (_NAME, rf"({_NAME}|nm) .*|.* ({_NAME})|namelsad.*|adm \d (en|pt|es|fr)|[a-z]+ \d+ nm"),
+    "name": (_NAME, rf"({_NAME}|nm) .*|.* ({_NAME})|namelsad.*|adm \d (en|pt|es|fr)|[a-z]+ \d+ nm", _PLACE),
     "cases": ("cs cases", _CASES, rf"(.* )?({_CASES})( .*)?"),
     "population": ("cs pop", _PEOPLE, rf"(.* )?({_PEOPLE})( .*)?"),
+    "date": ("date|data|fecha|datum", rf"(.* )?({_DATE})( .*)?"),
     "expected": ("cs expect", "expected( cases)?|esperados?|attendus?"),
 }
 _NOT_A_COUNT = re.compile(r"\b(rate|ratio|taxa|tasa|taux|pct|percent|per|dens\w*|id|code|cod|date|exp\w*)\b")
@@ -33,6 +36,10 @@ def words(name: str) -> str:
 
 def is_key(name: str) -> bool:
     return bool(_KEY.fullmatch(words(name)))
+
+
+def names_a_place(name: str) -> bool:
+    return bool(re.fullmatch(_PLACE, words(name)))
 
 
 def likely(role: str, names: Iterable[str]) -> list[list[str]]:

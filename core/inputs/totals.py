@@ -32,16 +32,16 @@ def _agree(whole: Floats, parts: Floats, count: int | Ints) -> Bools:
     )
 
 
-def grand_total(amounts: Floats) -> int | None:
-    """The row of [row, (cases, people)] that is the sum of all the others."""
+def grand_total(amounts: Floats, repeats: Sequence[int] = (1,)) -> int | None:
+    """The row of [row, (cases, people)] that is the sum of all the others.
+
+    Where those hold subtotals of their own, they count everything one of `repeats` times.
+    """
     if len(amounts) <= _FEWEST_PARTS:
         return None
     at = int(amounts[:, 1].argmax())
-    return (
-        at
-        if amounts[at, 0] and _agree(amounts[at], amounts.sum(axis=0) - amounts[at], len(amounts))
-        else None
-    )
+    others = (amounts.sum(axis=0) - amounts[at]) / np.array(repeats)[:, None]
+    return at if amounts[at, 0] and _agree(amounts[at], others, len(amounts)).any() else None
 
 
 def _parts(whole: Floats, others: Floats) -> Bools | None:

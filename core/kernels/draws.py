@@ -72,7 +72,7 @@ def fill_count_tables(tables: Tables, means: Floats) -> None:
 
 
 @inline
-def _pick(tables: Tables, start: int, size: int, state: np.uint64) -> int:
+def pick(tables: Tables, start: int, size: int, state: np.uint64) -> int:
     index, fraction = scaled(mix(state), np.uint64(size))
     cell = tables.cells[np.uint64(start) + index]
     alias = np.int64(cell & _ALIAS_MASK)
@@ -95,7 +95,7 @@ def _draw_block(tables: Tables, total: int, state: np.uint64, out: Ints, pending
             for i in range(waiting):
                 state += STEP
                 lane = np.uint64(pending[i])
-                count = lowest + _pick(tables, start, size, state)
+                count = lowest + pick(tables, start, size, state)
                 out[area, lane] = count
                 sums[lane] += count
         overshot = 0
@@ -110,7 +110,7 @@ def _draw_block(tables: Tables, total: int, state: np.uint64, out: Ints, pending
         missing = total - sums[lane]
         while missing:
             state += STEP
-            chosen = np.uint64(_pick(tables, start, areas, state))
+            chosen = np.uint64(pick(tables, start, areas, state))
             if len(tables.people):
                 state += STEP
                 if uniform(state) * tables.people[chosen] < out[chosen, lane]:

@@ -32,7 +32,7 @@ class _Circles:
             orders.append(order)
             means.append(np.full(len(order), -1.0))
             means[-1][ends] = np.cumsum(study.expected[order])[ends]
-        start = np.cumsum([0, *map(len, orders)])
+        start = np.cumsum([0, *map(len, orders)], dtype=np.int64)
         self._windows = Windows(start, np.concatenate(orders).astype(np.uint32), np.concatenate(means))
         self._study, self._sources = study, sources
         self.nearest = np.array([next(iter(mean[mean > 0]), 0.0) for mean in means[:-1]])

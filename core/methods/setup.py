@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any, Callable
 
 import numpy as np
 import shapely
 
 from ..inputs.checks import make_map, make_study
+from ..inputs.events import make_events
+from ..inputs.histories import make_history
 from ..kernels.cache import CACHE_FOLDER
 from ..monitor import Monitor
 from ..neighbours import find_neighbours
@@ -15,6 +18,7 @@ from ..regularity import Regularity
 from ..search.genetic import Evolution
 from ..settings import Simulation
 from ..sources import locate_sources
+from ..study import AreaMap
 from .besagnewell import besag_newell
 from .besagnewellminp import besag_newell_min_p
 from .circular import circular_scan
@@ -22,7 +26,21 @@ from .cuzickedwards import cuzick_edwards
 from .focusedbesagnewell import focused_besag_newell
 from .genetic import genetic_scan
 from .paretocircular import pareto_circular_scan
+from .spacetime import space_time_scan
 from .stone import stone_test
+
+# Cases in each cell: few, and enough to need the wide lanes.
+_HISTORIES = ((1, "retrospective"), (1, "prospective"), (300, "retrospective"))
+
+
+def _scan_in_time(areas: AreaMap, cases: int, analysis: str, simulation: Simulation) -> None:
+    years, counts = (
+        np.repeat([2001, 2002], len(areas)).tolist(),
+        (cases * (1 + np.arange(2 * len(areas)) % 3)).tolist(),
+    )
+    events = make_events(areas, years, area_ids=areas.row_ids * 2, cases=counts)
+    for people in (None, [100] * len(areas)):
+        space_time_scan(make_history(areas, events, people), analysis=analysis, simulation=simulation)
 
 
 def compile_kernels(monitor: Monitor | None = None, *, only_circular: bool = False) -> None:
@@ -46,6 +64,7 @@ def compile_kernels(monitor: Monitor | None = None, *, only_circular: bool = Fal
         lambda: cuzick_edwards(study, simulation=quick),
         lambda: stone_test(study, sources, simulation=quick),
         lambda: focused_besag_newell(study, sources, simulation=quick),
+        *(partial(_scan_in_time, areas, cases, analysis, quick) for cases, analysis in _HISTORIES),
     ]
     steps = steps[:2] if only_circular else steps
     for done, step in enumerate(steps, 1):

@@ -20,7 +20,10 @@ _NO_VALUE = "#d9d9d9"
 
 
 class Atlas:
-    def __init__(self, study: Study, clusters: Sequence[Cluster], significant: bool, per: float) -> None:
+    def __init__(
+        self, study: Study, clusters: Sequence[Cluster], significant: bool, per: float, shaded: bool = True
+    ) -> None:
+        self._shaded = shaded
         self._study, self._clusters, self._significant, self._per = study, clusters, significant, per
         self._sketch, self.by_rate = Sketch(study.areas), study.measure is study.population
         width = (self._sketch.extent[2:] - self._sketch.extent[:2]).max()
@@ -30,6 +33,8 @@ class Atlas:
     def _classes(self, by_rate: bool) -> tuple[Any, dict[str, str], str]:
         """Each area's colour, the legend's labels by colour, and its title."""
         study = self._study
+        if not self._shaded:
+            return np.full(len(study), CLASSES[2] if study.areas.has_borders else _NO_VALUE), {}, ""
         base = study.weights / self._per if by_rate else study.expected
         values, edges = ratio(study.cases, base), class_edges(study.total / base.sum())
         colours = np.where(np.isnan(values), _NO_VALUE, np.array(CLASSES)[np.digitize(values, edges)])
@@ -47,14 +52,19 @@ class Atlas:
         self._sketch.outline(axes, cluster.members, edgecolors=self._colour(cluster), lw=width, ls=dashes)
 
     def _number(self, axes: Any) -> None:
+        spots, reach = np.empty((0, 2)), np.ptp(axes.get_xlim()) / 24
         for rank, (cluster, box, small) in enumerate(
             zip(self._clusters[:_NUMBERED], self._boxes, self._small), 1
         ):
             points = self._sketch.points[cluster.members]
             middle = points[np.argmin(np.hypot(*(points - points.mean(axis=0)).T))]
+            spot = box[2:] * 0.9 + box[:2] * 0.1 if small else middle.copy()
+            while (np.abs(spots - spot) < reach).all(axis=1).any():  # as with one place at several times
+                spot[0] += reach / 4
+            spots = np.vstack([spots, spot])
             axes.annotate(
                 str(rank),
-                box[2:] * 0.9 + box[:2] * 0.1 if small else middle,
+                spot,
                 xytext=(6, 6) if small else (0, 0),
                 textcoords="offset points",
                 color=self._colour(cluster),
@@ -77,7 +87,8 @@ class Atlas:
         patches = [
             Patch(facecolor=colour, edgecolor="#999999", label=label) for colour, label in legend.items()
         ]
-        figure.legend(handles=patches, title=title, loc="outside right center", frameon=False)
+        if patches:
+            figure.legend(handles=patches, title=title, loc="outside right center", frameon=False)
         return figure
 
     def close_ups(self) -> Any:

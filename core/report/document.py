@@ -18,6 +18,13 @@ SOURCES = {
     "Methods 26(6), 1481–1496.",
     "elliptic": "Kulldorff M, Huang L, Pickle L, Duczmal L (2006). An elliptic spatial scan statistic. "
     "Statistics in Medicine 25, 3929–3943.",
+    "spacetime": "Kulldorff M, Athas WF, Feuer EJ, Miller BA, Key CR (1998). Evaluating cluster alarms: a "
+    "space-time scan statistic and brain cancer in Los Alamos, New Mexico. American Journal of Public "
+    "Health 88, 1377–1380.",
+    "prospective": "Kulldorff M (2001). Prospective time periodic geographical disease surveillance using a "
+    "scan statistic. Journal of the Royal Statistical Society A 164, 61–72.",
+    "permutation": "Kulldorff M, Heffernan R, Hartman J, Assunção R, Mostashari F (2005). A space-time "
+    "permutation scan statistic for disease outbreak detection. PLoS Medicine 2, e59.",
     "han": "Han J, Zhu L, Kulldorff M and others (2016). Using Gini coefficient to determining optimal "
     "cluster reporting sizes for spatial scan statistics. International Journal of Health Geographics "
     "15, 27.",

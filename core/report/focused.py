@@ -25,7 +25,13 @@ _TITLES = {
     "p_value": "p",
     "p_adjusted": "Adjusted p",
     "p_normal": "Normal p",
-    "p_exact": "Exact p",
+    "p_exact": "Textbook p",
+}
+
+
+_TEXTBOOK = {
+    "p_normal": "The normal p is the textbook's approximation, shown for comparison; quote p.",
+    "p_exact": "The textbook's p takes the expected cases as known, and is shown for comparison; quote p.",
 }
 
 
@@ -50,7 +56,8 @@ def _one_by_one(result: FocusedResult, alpha: float) -> str:
     return text + f" More replicates are needed to judge {first_few(undecided)} alone." * bool(undecided)
 
 
-def finding(result: FocusedResult, study: Study, simulation: Simulation) -> str:
+def finding(result: FocusedResult, study: Study, simulation: Simulation, extent: str = "") -> str:
+    """`extent` says how far a significant excess reaches."""
     alpha, names = simulation.alpha, _names(result)
     if result.least and (text := out_of_reach(simulation.replicates, alpha)):
         return text
@@ -66,7 +73,7 @@ def finding(result: FocusedResult, study: Study, simulation: Simulation) -> str:
     text = f"Risk is {'not ' * (result.p_value > alpha)}significantly raised {where} {figure}."
     if result.p_value > alpha and result.blind_spot:
         return f"The test cannot say whether risk is raised {where} {figure}: {result.blind_spot}"
-    return text + (_one_by_one(result, alpha) if len(names) > 1 else "")
+    return text + extent * (result.p_value <= alpha) + (_one_by_one(result, alpha) if len(names) > 1 else "")
 
 
 def results_section(result: FocusedResult, alpha: float) -> Section:
@@ -88,6 +95,7 @@ def results_section(result: FocusedResult, alpha: float) -> Section:
         f"below {alpha:g}. Bonferroni's combination is stricter, and Fisher's is valid only for well "
         "separated sources." * several,
     ]
+    notes += [text for name, text in _TEXTBOOK.items() if name in columns]
     stressed = list((columns["p_adjusted"] <= alpha)[shown])
     return Section("Results", " ".join(filter(None, notes)), table=table, stressed=stressed, whole_table=True)
 

@@ -70,10 +70,12 @@ def _site_section(result: ScanResult, site: int, first: int, per: float) -> Sect
     front, label = result.sites[site - 1], OBJECTIVE_LABELS[result.objectives[1]]
     second, figure = replace(result, clusters=front).column(result.objectives[1]), None
     if site <= _SITES_DRAWN:
-        steps = np.linspace(second.min(), second.max(), _SMALL_MAPS)
-        along = list(dict.fromkeys(np.abs(second - steps[:, None]).argmin(axis=1)))
+        steps = np.linspace(second.min(), second.max(), _SMALL_MAPS - 1)
+        along = list(dict.fromkeys([0, *np.abs(second - steps[:, None]).argmin(axis=1)]))
         titles = [
-            f"Cluster {first + at}: LLR {number(front[at].llr)}\n{label} {number(second[at])}" for at in along
+            f"Cluster {first + at}{' (best)' * (at == 0)}: LLR {number(front[at].llr)}\n{label} "
+            f"{number(second[at])}"
+            for at in along
         ]
         figure = maps.small_maps(result.study.areas, [front[at].members for at in along], titles, zoom=True)
     note = (

@@ -136,16 +136,16 @@ def _portrait(study: Study, cluster: Cluster, per: float) -> str:
     return f"{text} (relative risk {number(cluster.relative_risk)}, p = {number(cluster.p_value)})"
 
 
-def _place(cluster: Cluster) -> str:
+def place_of(cluster: Cluster) -> str:
     return cluster.name + ("" if len(cluster.ids) == 1 else " area" if len(cluster.ids) == 2 else " areas")
 
 
-def _risk(cluster: Cluster) -> str:
+def risk_of(cluster: Cluster) -> str:
     return "high" if cluster.observed > cluster.expected else "low"
 
 
 def _others(clusters: Sequence[Cluster], mixed: bool, unlisted: int) -> str:
-    places = [c.place + (f" ({_risk(c)} risk)" if mixed else "") for c in clusters[:_NAMED]]
+    places = [c.place + (f" ({risk_of(c)} risk)" if mixed else "") for c in clusters[:_NAMED]]
     rest = len(clusters) - len(places) + unlisted
     places += [counted(rest, "more place")] * bool(rest)
     listed = " and ".join(filter(None, ["; ".join(places[:-1]), places[-1]]))
@@ -161,19 +161,19 @@ def finding(result: ScanResult, per: float) -> str:
     best, found = result.clusters[0], result.findings
     portrait = _portrait(result.study, best, per)
     if text := out_of_reach(result.nulls.replicates, result.simulation.alpha):
-        return f"{text} The strongest candidate is {_place(best)}: {portrait}."
+        return f"{text} The strongest candidate is {place_of(best)}: {portrait}."
     if not found:
         return (
-            f"No significant cluster was found. The strongest candidate, {_place(best)}, could be chance: "
+            f"No significant cluster was found. The strongest candidate, {place_of(best)}, could be chance: "
             f"{portrait}."
         )
-    count, mixed = len(found) + result.unlisted, len(set(map(_risk, found))) > 1
+    count, mixed = len(found) + result.unlisted, len(set(map(risk_of, found))) > 1
     if count == 1:
-        text = f"There is one significant cluster, of {_risk(best)} risk, at {_place(best)}: {portrait}."
+        text = f"There is one significant cluster, of {risk_of(best)} risk, at {place_of(best)}: {portrait}."
     else:
         text = (
-            f"There are {count} significant clusters. The strongest, of {_risk(best)} risk, is at "
-            f"{_place(best)}: {portrait}."
+            f"There are {count} significant clusters. The strongest, of {risk_of(best)} risk, is at "
+            f"{place_of(best)}: {portrait}."
         )
         text += _others(found[1:], mixed, result.unlisted) if found[1:] else ""
     if result.allows_dispersion:

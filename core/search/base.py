@@ -90,16 +90,19 @@ class Search(ABC):
         return self.observed(simulation.key("observed search")), nulls
 
     def check_caps(self, monitor: Monitor) -> None:
-        measure, cap = (
-            self.study.plain.measure,
-            f"the cap of {self.caps.population:g}% of the population at risk",
+        check_population_cap(self.study.plain, self.max_measure, self.caps, monitor)
+
+
+def check_population_cap(study: Study, max_measure: float, caps: Caps, monitor: Monitor) -> None:
+    over, cap = (
+        np.flatnonzero(study.measure > max_measure),
+        f"the cap of {caps.population:g}% of the population at risk",
+    )
+    if len(over) == np.count_nonzero(study.measure):
+        raise InputError(f"Every area on its own exceeds {cap}. Raise MAX_POPULATION.")
+    if len(over):
+        monitor.warn(
+            f"No cluster can include {first_few(map(study.areas.name, over))} "
+            f"({counted(len(over), 'area')}): each on its own exceeds {cap}. Raise MAX_POPULATION or split "
+            "them."
         )
-        over = np.flatnonzero(measure > self.max_measure)
-        if len(over) == np.count_nonzero(measure):
-            raise InputError(f"Every area on its own exceeds {cap}. Raise MAX_POPULATION.")
-        if len(over):
-            monitor.warn(
-                f"No cluster can include {first_few(map(self.study.areas.name, over))} "
-                f"({counted(len(over), 'area')}): each on its own exceeds {cap}. Raise MAX_POPULATION "
-                "or split them."
-            )

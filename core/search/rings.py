@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Callable
 
 import numpy as np
@@ -80,6 +81,10 @@ class Rings:
         if barred is not None and barred.any():
             measure = np.where(barred, np.inf, measure)
             max_areas = min(max_areas, most_before_barred(keys, np.flatnonzero(barred)))
+        if math.isfinite(max_radius):
+            max_areas = min(
+                max_areas, int((keys.view(float) <= self.square(max_radius) * (1 + 1e-6)).sum(axis=1).max())
+            )
         caps = np.array([max_measure, max_areas, self.square(max_radius)], float)
         return grow_windows(self._sorted(keys, max_areas), measure, caps)
 
@@ -93,28 +98,37 @@ class Rings:
         straight = np.linalg.norm(self._axes[:, centres] - self._axes[:, areas], axis=0)
         return self._space.arc(straight) if self.ratio == 1 else straight
 
-    def held(self, build: Callable[[range], Windows], remedy: str) -> Windows:
-        """Every centre's windows together, for the tests whose windows are short."""
+    def held(self, build: Callable[[range], Windows], remedy: str, threads: int = 1) -> Windows:
+        """Every centre's windows together, for the searches whose windows are short."""
 
         def parts() -> Iterator[Windows]:
             count = 0
-            for centres in self.batches():
-                part = build(centres)
-                count += len(part.area)
-                if count * len(self) / centres.stop > defaults.LIMIT_HELD_WINDOWS:
-                    raise InputError(f"The circles would hold too many areas to fit in memory. {remedy}")
-                yield part
+            with ThreadPoolExecutor(threads) as pool:
+                for group in split(len(batches := self.batches()), 4 * threads):
+                    for part in pool.map(build, batches[group.start : group.stop]):
+                        count += len(part.area)
+                        yield part
+                    if count * len(self) / batches[group[-1]].stop > defaults.LIMIT_HELD_WINDOWS:
+                        raise InputError(f"The circles would hold too many areas to fit in memory. {remedy}")
 
         starts, areas, measures = zip(*parts())
         start = np.cumsum(np.concatenate([[0], *map(np.diff, starts)]))
         return Windows(start, np.concatenate(areas), np.concatenate(measures))
 
     def within(
-        self, measure: Floats, max_measure: float, max_areas: int, max_radius: float, remedy: str
+        self,
+        measure: Floats,
+        max_measure: float,
+        max_areas: int,
+        max_radius: float,
+        remedy: str,
+        threads: int = 1,
     ) -> Windows:
         """`held`, for all windows within these caps."""
         return self.held(
-            lambda centres: self.windows(centres, measure, max_measure, max_areas, max_radius), remedy
+            lambda centres: self.windows(centres, measure, max_measure, max_areas, max_radius),
+            remedy,
+            threads,
         )
 
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from .. import defaults
+from ..arrays import Floats
 from ..errors import require_choice, require_range
 from ..inference import montecarlo
 from ..inference.dispersion import damped, overdispersion_outside
@@ -21,15 +22,11 @@ from .borders import border_scores, require_resampling
 from .listing import by_site, iterative, ranked
 
 
-def _run_id(search: Search, simulation: Simulation, tables: Sequence[Nulls]) -> str:
+def run_id(title: str, arrays: Iterable[Floats], tables: Sequence[Nulls]) -> str:
     """The same data and settings give the same id; any other run gives another."""
-    digest = hashlib.sha256(f"{type(search).__name__} {simulation.seed} {search.direction}".encode())
-    for values in (
-        search.study.cases,
-        search.study.measure,
-        *(v for nulls in tables for v in nulls.columns.values()),
-    ):
-        digest.update(np.ascontiguousarray(values, float).tobytes())
+    digest = hashlib.sha256(title.encode())
+    for values in (*arrays, *(v for nulls in tables for v in nulls.columns.values())):
+        digest.update(np.ascontiguousarray(values, float).data)
     return "run-" + digest.hexdigest()[:12]
 
 
@@ -75,7 +72,8 @@ def run_scan(
         listing = iterative(search, found, nulls, simulation, max_clusters, Stage(monitor, scanned, listed))
     else:
         listing = ranked(search, found, nulls, simulation, secondary, max_clusters)
-    run = _run_id(search, simulation, [nulls, *listing.later_nulls])
+    title = f"{type(search).__name__} {simulation.seed} {search.direction}"
+    run = run_id(title, (search.study.cases, search.study.measure), [nulls, *listing.later_nulls])
     whole = ScanResult(run, study, simulation, search.objectives, listing.clusters, nulls)
     explained = np.zeros(len(study), bool)
     for cluster in whole.findings:

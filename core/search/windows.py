@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,11 +28,20 @@ from .base import Candidates, Search
 from .centred import CentredCandidates
 from .rings import Rings, remeasured
 
-_BINS = 96
+BINS = 96
 _KEYS_PER_SLAB = 24_000_000  # bounds the windows held at once
 # By Hoeffding's bound a null window strays 16,000 from its expectation with a chance under 1e-44 here.
 _NARROW_CASES, _NARROW_MARGIN, _WIDE_MARGIN = 5_000_000, 16_000, 10**9
 _BLOCKS_PER_BUILD = 10  # building windows costs about as much as scanning this many blocks
+
+
+def lane_type(cases: float) -> tuple[Any, int]:
+    """For null maps with this total, and the widest margin that it can hold."""
+    return (np.int16, _NARROW_MARGIN) if cases <= _NARROW_CASES else (np.int32, _WIDE_MARGIN)
+
+
+def margin_edges(largest: float) -> Floats:
+    return largest * np.linspace(0, 1, BINS + 1) ** 3
 
 
 class _Piece(NamedTuple):
@@ -75,10 +84,9 @@ class _NullScan:
         self._search, self.observed = search, _WindowCandidates(search, study.cases)
         self._sampler = Sampler.under_null(study, simulation.key("null maps"))
         self._model = study.likelihood(search.direction, study.null_total)
-        narrow = study.null_total <= _NARROW_CASES
-        self._dtype = np.int16 if narrow else np.int32
-        self._edges = min(search.max_measure, self._model.measure) * np.linspace(0, 1, _BINS + 1) ** 3
-        self._margins = margins(self._model, self._edges, _NARROW_MARGIN if narrow else _WIDE_MARGIN)
+        self._dtype, widest = lane_type(study.null_total)
+        self._edges = margin_edges(min(search.max_measure, self._model.measure))
+        self._margins = margins(self._model, self._edges, widest)
         shape = (-(-simulation.replicates // LANES), LANES)
         self.best = Best(np.zeros(shape), np.zeros(shape), np.zeros(shape, np.int64))
         self.slab: list[tuple[float, Windows, Placement]] = []
@@ -92,7 +100,7 @@ class _NullScan:
         counts = simd.aligned((len(blocks), len(self._search.study)), self._dtype)
         for at, block in enumerate(blocks):
             counts[at] = self._sampler.blocks(block, 1)[0]
-        scratch = simd.aligned((2 * _BINS + window_scan.SPARE_ROWS,), self._dtype)
+        scratch = simd.aligned((2 * BINS + window_scan.SPARE_ROWS,), self._dtype)
         best = Best(*(column[blocks.start : blocks.stop] for column in self.best))
         for weight, windows, placement in self.slab:
             window_scan.scan_blocks(
@@ -180,7 +188,4 @@ class WindowSearch(Search):
             raise InputError("No window fits within the caps. Raise MAX_POPULATION, MAX_AREAS or MAX_RADIUS.")
         self.window_count = windows_seen
         monitor.info(f"Scanned {windows_seen:,} windows on each of {simulation.replicates:,} null maps.")
-        count = simulation.replicates
-        statistic, llr, size = (column.ravel()[:count] for column in scan.best)
-        columns = {"replicate": np.arange(1, count + 1), "n_areas": size, "llr": llr, "statistic": statistic}
-        return scan.observed, Nulls(count, columns)
+        return scan.observed, Nulls.of_best(simulation.replicates, *scan.best)

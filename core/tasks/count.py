@@ -2,78 +2,57 @@
 
 from __future__ import annotations
 
-import numpy as np
-import shapely
+from typing import Any
 
-from ..arrays import Ints
-from ..errors import InputError, counted, first_few
-from ..inputs.ids import as_text, locate, read_ids
-from ..inputs.numbers import read_counts, require_present
-from ..inputs.totals import grand_total
+import numpy as np
+
+from ..arrays import texts
+from ..errors import InputError
+from ..inputs.census import Census
+from ..inputs.events import Events
+from ..inputs.histories import census_strata
+from ..periods import DAY
 from ..results import Table
+from ..study import AreaMap
+from .event_inputs import read_census, read_events
 from .job import Job, Outputs
 
 
-def _by_id(job: Job) -> tuple[Ints, list[str]]:
-    layer, labels = job.layers["INPUT"], list(map(as_text, job.column("EVENT_ID", "EVENTS") or []))
-    if not job["ID_FIELD"]:
-        raise InputError("EVENT_ID is set, so choose the areas' field that it matches (ID_FIELD).")
-    ids = read_ids(layer.field(job["ID_FIELD"]), f"Field '{job['ID_FIELD']}'", layer.features)
-    return locate(labels, ids, f"Field '{job['EVENT_ID']}' of EVENTS", job.monitor), labels
-
-
-def _by_location(job: Job) -> Ints:
-    layer, events = job.layers["INPUT"], job.layers["EVENTS"]
-    if events.wkb is None or layer.wkb is None or not job.areas.has_borders:
-        raise InputError(
-            "Counting by location needs polygons and points. Or choose the events' area id (EVENT_ID)."
-        )
-    if (events.crs is None) != (layer.crs is None):
-        job.monitor.warn(
-            "Only one of the two layers has a CRS, so their coordinates were taken to be in the same one."
-        )
-    points = shapely.from_wkb(np.array(events.wkb, object))
-    if (shapely.get_num_coordinates(points) > 1).any():
-        raise InputError(
-            "Each feature of EVENTS must be one point. Run 'Multipart to singleparts' or 'Centroids'."
-        )
-    event, position = shapely.STRtree(job.areas.geometries).query(points, "intersects")
-    # A point on a border counts once, in the first of its areas in the map's own order.
-    first = np.full(len(points), len(job.areas))
-    np.minimum.at(first, event, position)
-    return np.append(job.areas.rows, -1)[first]
+def _long_table(areas: AreaMap, events: Events, census: Census | None, span: Any) -> Table:
+    """Every area with every stratum, those without a case included."""
+    strata = census.strata if census else events.strata
+    stratum = census_strata(events, census) if census else events.strata.of_row
+    cases = np.zeros((len(areas.row_ids), len(strata.labels)))
+    np.add.at(cases, (events.row, stratum), events.cases)
+    columns = {"area_id": np.repeat(texts(areas.row_ids), len(strata.labels))}
+    for at, name in enumerate(strata.fields):
+        columns[name] = texts([label[at] or "(missing)" for label in strata.labels] * len(cases))
+    columns["cs_cases"] = cases.ravel()
+    if census:
+        if span is None and len(census.days) > 1:
+            raise InputError("The population changes with time, so choose the events' field of dates (DATE).")
+        shares = np.ones(1) if span is None else census.shares(np.array([span[0], span[1] + DAY]))[:, 0]
+        people = np.full(cases.shape, np.nan)
+        people[census.areas.rows] = census.people @ shares
+        columns["cs_pop"] = people.ravel()
+    return Table(columns)
 
 
 def task(job: Job) -> Outputs:
-    events, size = job.layers["EVENTS"], len(job.layers["INPUT"].features)
-    if not events.features:
-        raise InputError("EVENTS has no rows. Check its filter and selection.")
-    area, labels = _by_id(job) if job["EVENT_ID"] else (_by_location(job), [])
-    names = [f"{feature} ('{label}')" for feature, label in zip(events.features, labels)] or events.features
-    cases, subject = np.ones(len(area)), f"Field '{job['CASES']}'"
-    if (values := job.counts("CASES", "EVENTS", "EVENT_ID")) is not None:
-        cases = require_present(
-            read_counts(values, subject, names, job["DECIMAL"], job.monitor), subject, names
-        )
-    lost = area < 0
-    if (at := grand_total(np.column_stack([cases, cases]))) is not None and lost[at]:
-        lost[at] = not job.doubts.mends(
-            "totals", f"Row {names[at]} is the sum of all the others. It was left out."
-        )
-    if lost.any():
-        problem = (
-            f"No area was found for {counted(int(lost.sum()), 'row')} of EVENTS, with "
-            f"{cases[lost].sum():,.10g} of the cases: {first_few(names[at] for at in np.flatnonzero(lost))}."
-        )
-        if job["UNMATCHED"] == "stop" or (area < 0).all():
-            raise InputError(
-                f"{problem} Correct their ids or locations, or set UNMATCHED to 'warn' to go on without them."
-            )
-        job.monitor.warn(f"{problem} They were left out.")
-    totals = np.bincount(area[area >= 0], cases[area >= 0], size).astype(float)
-    job.monitor.info(f"Counted {totals.sum():,.10g} cases in {np.count_nonzero(totals):,} of {size:,} areas.")
+    areas, span = job.areas, None
+    events = read_events(job, areas)
+    if events.days is not None:
+        events = events.within(*(span := events.span(job["START"], job["END"])), job.monitor)
+        job.monitor.info(f"The period is from {span[0]} to {span[1]}.")
+    elif job["START"] or job["END"]:
+        raise InputError("START or END is set, so choose the events' field of dates (DATE).")
+    totals = np.bincount(events.row, events.cases, len(areas)).astype(float)
+    job.monitor.info(
+        f"Counted {totals.sum():,.10g} cases in {np.count_nonzero(totals):,} of {len(areas):,} areas."
+    )
     return {
         "OUTPUT": lambda: Table({"cs_cases": totals}, extends="INPUT"),
+        "TABLE": lambda: _long_table(areas, events, read_census(job, areas), span),
         "N_COUNTED": float(totals.sum()),
-        "N_UNMATCHED": float(cases[lost].sum()),
+        "N_UNMATCHED": events.unmatched,
     }

@@ -99,6 +99,16 @@ def task(job: Job) -> Outputs:
     kept = np.flatnonzero((area >= 0) & ~np.isin(area, area[~usable]))
     if not len(kept):
         raise InputError("No area has complete rows in the table. Fill in the NULL values.")
+    if len(lost := np.unique(area[~usable & (area >= 0)])):
+        known, dropped = (
+            np.nansum(columns["cases"][area >= 0]),
+            np.nansum(columns["cases"][np.isin(area, lost)]),
+        )
+        job.monitor.warn(
+            f"An area with a NULL has no total, so {len(lost):,} of the {len(ids):,} areas were left out "
+            f"whole, with {dropped:,.10g} of the {known:,.10g} known cases: "
+            f"{first_few(ids[at] for at in lost)}. To keep them, use fewer strata, or obtain their counts."
+        )
     cases, population, area = columns["cases"][kept], columns["population"][kept], area[kept]
     refuse(
         subjects["population"],

@@ -6,7 +6,8 @@ from scipy import special
 
 from ..figures import number
 from ..inference import poisson
-from ..inputs.ids import read_labels
+from ..inputs import roles
+from ..inputs.ids import as_text, read_labels
 from ..sources import Sources, locate_sources, study_region
 from ..study import Study
 from .job import Job
@@ -42,6 +43,8 @@ def read_sources(job: Job) -> tuple[Study, Sources]:
     labels = [f"source {feature}" for feature in layer.features]
     if names is not None:
         labels = read_labels(names, f"Field '{job['SOURCE_NAME']}' of SOURCES", layer.features)
+    elif (name := roles.obvious("name", layer.fields)) is not None:
+        labels = [as_text(value).strip() or label for value, label in zip(layer.fields[name], labels)]
     study = job.study
     sources = locate_sources(study, layer.wkb or [], labels, job["MAX_DISTANCE"], job.monitor)
     if job["STUDY_RADIUS"]:

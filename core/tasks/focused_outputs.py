@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
 
 from ..arrays import Floats, texts
+from ..inference.dispersion import overdispersion_outside
 from ..inference.focused import FocusedResult
 from ..report import focused
 from ..report.document import Report
@@ -16,6 +20,15 @@ from .job import Job, Outputs
 from .tables import area_table
 
 
+def _warn_of_dispersion(study: Study, exposure: Any, job: Job) -> None:
+    if dispersion := overdispersion_outside(study, exposure > np.median(exposure), "high"):
+        job.monitor.warn(
+            f"Even in the less exposed half of the areas, risks differ by about {dispersion.variation:.0%}, "
+            "beyond what chance explains (overdispersion). These p-values assume that they do not, so they "
+            "are too small: many places chosen at random would also look significant on this map."
+        )
+
+
 def focused_outputs(
     job: Job,
     study: Study,
@@ -25,6 +38,7 @@ def focused_outputs(
     method: str,
     exposure: Floats | None = None,
     cited: Sequence[str] = (),
+    extent: str = "",
 ) -> Outputs:
     alpha, by_distance = job["ALPHA"], result.rows[0]["kind"] == "source"
 
@@ -49,9 +63,11 @@ def focused_outputs(
                 "over all sources."
             )
             sentences += [joint] * (len(sources.names) > 1)
-        finding = focused.finding(result, study, job.simulation)
+        finding = focused.finding(result, study, job.simulation, extent)
         return Report(title, finding, sections, " ".join(sentences), [*cited, "assuncao"])
 
+    if min(row.get("p_adjusted", 1) for row in result.rows) <= alpha:
+        _warn_of_dispersion(study, exposure if sources is None else -sources.distances[-1], job)
     job.monitor.info(focused.caution(result))
     numbers = {"P_VALUE": result.p_value, "N_SIGNIFICANT": len(result.significant_sources(alpha))}
     return {"RESULTS": result.table, "AREAS": areas, "REPORT": report, **numbers}

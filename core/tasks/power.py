@@ -28,6 +28,17 @@ def _leaders(labels: list[str], values: Floats) -> tuple[str, bool]:
     return " and ".join(filter(None, ["; ".join(tied[:-1]), tied[-1]])), len(tied) > 1
 
 
+def _doubt(columns: dict[str, Floats]) -> str:
+    close = [
+        name
+        for name in ("power", "overlap")
+        if np.sort(columns[name + "_high"])[-2] >= columns[name + "_low"].max()
+    ]
+    return f" In {' and '.join(close)} the leaders' intervals overlap, so their order may be chance." * bool(
+        close
+    )
+
+
 def _finding(labels: list[str], columns: dict[str, Floats], risk: float, simulation: Simulation) -> str:
     if text := out_of_reach(simulation.replicates, simulation.alpha):
         return text
@@ -40,7 +51,7 @@ def _finding(labels: list[str], columns: dict[str, Floats], risk: float, simulat
     (strongest, shared), (closest, both) = (_leaders(labels, columns[name]) for name in ("power", "overlap"))
     alarm = "tied for the most alarms" if shared else "raised the alarm most often"
     fit = "tied for the closest outline" if both else "drew the cluster most closely"
-    return f"{opening}{strongest} {alarm} ({power}), and {closest} {fit} ({overlap})."
+    return f"{opening}{strongest} {alarm} ({power}), and {closest} {fit} ({overlap})." + _doubt(columns)
 
 
 def task(job: Job) -> Outputs:

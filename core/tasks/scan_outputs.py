@@ -8,7 +8,7 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ..arrays import ratio, texts
+from ..arrays import Floats, ratio, texts
 from ..inference.rates import rate
 from ..neighbours import find_neighbours
 from ..regularity import Regularity
@@ -39,11 +39,11 @@ def regularity_columns(regularity: Regularity | None, clusters: Sequence[Cluster
     return {name: _column(name, [values.get(name, math.nan) for values in measured]) for name in _REGULARITY}
 
 
-def _identity(result: ScanResult) -> dict[str, Any]:
+def identity_columns(result: ScanResult) -> dict[str, Any]:
     return {"run": texts([result.run] * len(result.clusters)), "cluster": np.arange(len(result.clusters)) + 1}
 
 
-def _window_columns(areas: AreaMap, windows: Sequence[Window]) -> dict[str, Any]:
+def window_columns(areas: AreaMap, windows: Sequence[Window]) -> dict[str, Any]:
     centres, radii = [window.centre for window in windows], np.array([window.radius for window in windows])
     x, y = areas.space.to_layer(areas.centres[centres]).T
     columns = {"centre_id": texts(areas.ids[at] for at in centres), "centre_x": x, "centre_y": y}
@@ -74,14 +74,14 @@ def _place_columns(result: ScanResult, per: float) -> dict[str, Any]:
 
 def _clusters(job: Job, result: ScanResult, regularity: Regularity | None, fields: Sequence[str]) -> Table:
     clusters, study = result.clusters, result.study
-    columns = {**_identity(result), **count_columns(clusters)}
+    columns = {**identity_columns(result), **count_columns(clusters)}
     names = ["statistic", "p_value", "p_gumbel", "log10_pg"]
     names += ["p_attain", "p_strip", "knee", *result.objectives] if result.is_front else []
     columns.update({name: _column(name, list(result.column(name))) for name in (*names, *fields)})
     measured = regularity_columns(regularity or _regularity_among(job, study, clusters), clusters)
     columns.update({name: values for name, values in measured.items() if name not in columns})
     if "MAX_RADIUS" in job.values:
-        columns.update(_window_columns(study.areas, [c.window for c in clusters if c.window]))
+        columns.update(window_columns(study.areas, [c.window for c in clusters if c.window]))
     if result.is_front:
         columns.update(
             {f"objective{at}": texts([name] * len(clusters)) for at, name in enumerate(result.objectives, 1)}
@@ -97,18 +97,19 @@ def _clusters(job: Job, result: ScanResult, regularity: Regularity | None, field
     return dissolved(study.areas, [cluster.members for cluster in clusters], columns)
 
 
-def _areas(result: ScanResult, per: float, own: Mapping[str, Any]) -> Table:
+def membership_columns(result: ScanResult) -> dict[str, Any]:
     study = result.study
     ranks, p_values = np.ma.masked_all(len(study), int), np.full(len(study), np.nan)
     # A site's best outline keeps its areas, even where an earlier site's lesser outlines reach them.
     ranked = sorted(enumerate(result.clusters, 1), key=lambda pair: pair[1].extra.get("outline", 1) > 1)
     for rank, cluster in reversed(ranked):
         ranks[cluster.members], p_values[cluster.members] = rank, cluster.p_value
-    columns = {
-        "cs_cluster": ranks,
-        "cs_p": p_values,
-        **({"cs_share": result.share} if result.is_front else {}),
-    }
+    return {"cs_cluster": ranks, "cs_p": p_values}
+
+
+def _areas(result: ScanResult, per: float, own: Mapping[str, Any]) -> Table:
+    study = result.study
+    columns = {**membership_columns(result), **({"cs_share": result.share} if result.is_front else {})}
     columns["cs_rate"] = per * ratio(
         study.cases, np.zeros(len(study)) if study.population is None else study.population
     )
@@ -117,25 +118,27 @@ def _areas(result: ScanResult, per: float, own: Mapping[str, Any]) -> Table:
     return area_table(study, {**columns, **own})
 
 
-def _members(result: ScanResult) -> Table:
+def members_table(result: ScanResult, counts: Callable[[Cluster], tuple[Floats, Floats]]) -> Table:
+    """`counts` gives the cases and expected cases of a cluster's members."""
     study, groups = result.study, [cluster.members for cluster in result.clusters]
     ranks = np.repeat(np.arange(len(groups)) + 1, [len(members) for members in groups])
-    at = np.array(
-        [area for members in groups for area in members[np.argsort(study.areas.rows[members])]], int
-    )
+    areas = np.concatenate([np.empty(0, int), *groups])
+    order = np.lexsort((study.areas.rows[areas], ranks))
+    cases, expected = np.concatenate([np.empty((2, 0)), *map(counts, result.clusters)], axis=1)[:, order]
+    ids, names = texts(study.areas.ids[at] for at in areas[order]), texts(map(study.areas.name, areas[order]))
     return Table(
         {
             "cluster": ranks,
-            "area_id": texts(study.areas.ids[area] for area in at),
-            "name": texts(map(study.areas.name, at)),
-            "observed": study.cases[at],
-            "expected": study.expected[at],
-            "excess": (study.cases - study.expected)[at],
+            "area_id": ids,
+            "name": names,
+            "observed": cases,
+            "expected": expected,
+            "excess": cases - expected,
         }
     )
 
 
-def _nulls(result: ScanResult) -> Table:
+def nulls_table(result: ScanResult) -> Table:
     rounds = [result.nulls, *result.later_nulls]
     columns, rows = Nulls.join(rounds).columns, [len(nulls["replicate"]) for nulls in rounds]
     columns = {
@@ -148,7 +151,7 @@ def _nulls(result: ScanResult) -> Table:
     return Table(columns)
 
 
-def _windows(result: ScanResult) -> Table:
+def windows_table(result: ScanResult) -> Table:
     areas, windows = result.study.areas, [cluster.window for cluster in result.clusters if cluster.window]
     # A window of one area has no radius; it is drawn just large enough to exist.
     least = float(np.ptp(areas.space.to_plane(areas.centres), axis=0).max() or 1) * 1e-6
@@ -161,7 +164,21 @@ def _windows(result: ScanResult) -> Table:
             )
     columns = {name: result.column(name) for name in ("observed", "expected", "p_value")}
     names = texts(cluster.name for cluster in result.clusters)
-    return Table({**_identity(result), **columns, **_window_columns(areas, windows), "name": names}, shapes)
+    return Table(
+        {**identity_columns(result), **columns, **window_columns(areas, windows), "name": names}, shapes
+    )
+
+
+def scan_numbers(result: ScanResult, job: Job) -> Outputs:
+    best = result.clusters[0] if result.clusters else None
+    if best is None:
+        job.monitor.warn("No zone within the caps departs from expectation, so there is no cluster to list.")
+    return {
+        "LLR": best.llr if best else 0.0,
+        "P_VALUE": best.p_value if best else 1.0,
+        "N_SIGNIFICANT": len(result.significant),
+        **({"N_SITES": len(result.findings)} if result.is_front else {}),
+    }
 
 
 def scan_outputs(
@@ -173,18 +190,15 @@ def scan_outputs(
     by_area: Callable[[], Mapping[str, Any]] = dict,
 ) -> Outputs:
     """`fields` are the method's own values to add to CLUSTERS, and `by_area` makes those for AREAS."""
-    best = result.clusters[0] if result.clusters else None
-    if best is None:
-        job.monitor.warn("No zone within the caps departs from expectation, so there is no cluster to list.")
+    study = result.study
     return {
         "CLUSTERS": lambda: _clusters(job, result, regularity, fields),
         "AREAS": lambda: _areas(result, job["PER"], by_area()),
-        "MEMBERS": lambda: _members(result),
-        "NULLS": lambda: _nulls(result),
-        "WINDOWS": lambda: _windows(result),
+        "MEMBERS": lambda: members_table(
+            result, lambda c: (study.cases[c.members], study.expected[c.members])
+        ),
+        "NULLS": lambda: nulls_table(result),
+        "WINDOWS": lambda: windows_table(result),
         "REPORT": lambda: scan_report(result, account, job["PER"]),
-        "LLR": best.llr if best else 0.0,
-        "P_VALUE": best.p_value if best else 1.0,
-        "N_SIGNIFICANT": len(result.significant),
-        **({"N_SITES": len(result.findings)} if result.is_front else {}),
+        **scan_numbers(result, job),
     }

@@ -2,11 +2,36 @@
 
 from __future__ import annotations
 
+from ..errors import counted
+from ..figures import number
+from ..inference.focused import FocusedResult
 from ..methods.stone import stone_test
 from ..report.sentences import describe_simulation
+from ..sources import Sources
+from ..study import Study
 from .focused_inputs import read_sources
 from .focused_outputs import focused_outputs
 from .job import Job, Outputs
+
+_WIDE = 0.25  # of the expected cases
+
+
+def _extent(job: Job, study: Study, sources: Sources, result: FocusedResult) -> str:
+    """Stone's test chooses its own distance, which may be no neighbourhood at all."""
+    joint = result.rows[len(sources.names)]
+    if "n_areas" not in joint:
+        return ""
+    reach = study.areas.space.describe(sources.distances[-1, sources.rings(-1)[0][joint["n_areas"] - 1]])
+    if (share := joint["expected"] / study.expected.sum()) > _WIDE and result.p_value <= job["ALPHA"]:
+        job.monitor.warn(
+            f"The excess is measured out to {reach}, which takes in {share:.0%} of the expected cases. That "
+            "is a regional difference, and may have nothing to do with a source. To test the surroundings "
+            "alone, set MAX_DISTANCE or STUDY_RADIUS."
+        )
+    return (
+        f" The ratio of cases to expected cases is highest within {reach} "
+        f"({counted(joint['n_areas'], 'area')}), at {number(joint['statistic'])}."
+    )
 
 
 def task(job: Job) -> Outputs:
@@ -16,4 +41,6 @@ def task(job: Job) -> Outputs:
         "Stone's test (Assunção 2003) took the largest ratio of observed to expected cases over all "
         f"distances from the source. {describe_simulation(job.simulation, study)}"
     )
-    return focused_outputs(job, study, sources, result, "Stone's test", method)
+    return focused_outputs(
+        job, study, sources, result, "Stone's test", method, extent=_extent(job, study, sources, result)
+    )

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, counted, first_few
 from ..inputs.ids import as_text, locate, read_labels
-from ..inputs.numbers import DASHES, read_counts
+from ..inputs.numbers import DASHES, read_counts, shared_mark
 from ..inputs.suspect_counts import check_lost_thousands
 from ..inputs.totals import grand_total, stratum_totals
 from .job import Job, Layer
@@ -46,7 +46,7 @@ def _without_grand_total(job: Job, labels: list[str], amounts: Floats, dashes: B
     """Also sets the dashes among the cases to zero, where the total proves that they are."""
     names, owner = np.unique(labels, return_inverse=True)
     sums = np.column_stack([np.bincount(owner, column) for column in np.nan_to_num(amounts).T])
-    at = grand_total(sums)
+    at = grand_total(sums, (1, 2, 3, 4, 6, 8))
     if at is None:
         return np.ones(len(labels), bool)
     if dashes.any() and np.array_equal(dashes, np.isnan(amounts[:, 0])):
@@ -90,8 +90,9 @@ def read_rows(job: Job, ids: list[str]) -> Rows:
     }
     if len(given) < 2:
         raise InputError("CASES and POPULATION are the same field. Choose the two fields of counts.")
+    decimal = shared_mark(job["DECIMAL"], *given.values())
     amounts = np.column_stack(
-        [read_counts(values, field, names, job["DECIMAL"], job.monitor) for field, values in given.items()]
+        [read_counts(values, field, names, decimal, job.monitor) for field, values in given.items()]
     )
     for field, column in zip(given, amounts.T):
         check_lost_thousands(column, field, names, job.doubts)

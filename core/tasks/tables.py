@@ -19,8 +19,9 @@ def encode(table: Table) -> dict[str, Any]:
     fields = []
     for name, values in table.columns.items():
         array = np.ma.asarray(values)
-        kind = {"f": "real", "i": "integer", "u": "integer"}.get(array.dtype.kind, "text")
+        kind = {"f": "real", "i": "integer", "u": "integer", "M": "date"}.get(array.dtype.kind, "text")
         array = np.ma.masked_invalid(array) if kind == "real" else array
+        array = array.astype(str) if kind == "date" else array
         fields.append({"name": name, "type": kind, "values": array.tolist()})
     wkb = None if table.geometries is None else shapely.to_wkb(table.geometries, hex=True).tolist()
     return {"fields": fields, "wkb": wkb, "geometry_type": table.geometry_type, "extends": table.extends}

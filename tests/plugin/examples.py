@@ -2,13 +2,15 @@
 
 from shared_data import ROOT
 
-AREAS, SOURCES, STRATA = (
-    str(ROOT / "resources" / "sample" / name) for name in ("areas.geojson", "sources.geojson", "strata.csv")
+AREAS, SOURCES, STRATA, EVENTS = (
+    str(ROOT / "resources" / "sample" / name)
+    for name in ("areas.geojson", "sources.geojson", "strata.csv", "events.geojson")
 )
 COUNTS = {"INPUT": AREAS, "CASES": "cases", "POPULATION": "population", "ID_FIELD": "id"}
 QUICK = {**COUNTS, "REPLICATES": 39}
 FOCUSED = {**COUNTS, "SOURCES": SOURCES, "SOURCE_NAME": "name"}
 PLANTED = {"INPUT": AREAS, "POPULATION": "population", "TRUE_CLUSTER": "\"planted\" = 'round'"}
+DATED = {"EVENTS": EVENTS, "DATE": "date"}
 STANDARDISED = {
     "INPUT": AREAS,
     "ID_FIELD": "id",
@@ -36,6 +38,7 @@ EXAMPLES = {
     "simulate": PLANTED,
     "power": {**PLANTED, "METHODS": ["circular", "NC"], "RUNS": 10, "REPLICATES": 19},
     "count": {"INPUT": AREAS, "ID_FIELD": "id", "EVENTS": STRATA, "EVENT_ID": "id", "CASES": "cases"},
+    "spacetime": {**DATED, "INPUT": AREAS, "POPULATION": "population", "REPLICATES": 39},
     "table": {"FILE": STRATA},
     "sample": {},
     "setup": {},

@@ -66,7 +66,7 @@ def assert_written(outputs):
             }
             assert not {
                 field
-                for field in fields - {"fid", "id", "name", "cases", "planted", "age"}
+                for field in fields - {"fid", "id", "name", "cases", "planted", "age", "date"}
                 if f"`{field}" not in documented
             }
 
@@ -163,7 +163,14 @@ def example_model(file, command_line, folder, **inputs):
     return rows(folder / "Clusters.gpkg")
 
 
-def test_the_three_example_models(command_line, tmp_path):
+def test_the_example_models(command_line, tmp_path):
+    dated = {name: value for name, value in EXAMPLES["spacetime"].items() if name != "REPLICATES"}
+    assert (
+        example_model("space_time_scan_gumbel_p_values.model3", command_line, tmp_path, **dated)[0][
+            "p_gumbel"
+        ]
+        < 1e-4
+    )
     assert (
         example_model(
             "standardise_scan_data_driven_inference.model3", command_line, tmp_path, **STANDARDISED

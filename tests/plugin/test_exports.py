@@ -1,9 +1,10 @@
 """Text files, joins and case lists, as QGIS hands them over."""
 
 import csv
+from pathlib import Path
 
 import pytest
-from examples import COUNTS, QUICK, STANDARDISED
+from examples import COUNTS, QUICK, STANDARDISED, STRATA
 from layers import Log, column, make_layer, members, opened, rows, run, save
 from qgis.core import QgsProcessingException, QgsProject, QgsVectorLayer, QgsVectorLayerJoinInfo
 
@@ -107,8 +108,8 @@ def test_events_are_counted_once_by_place_or_by_id_and_never_lost_silently():
     )
     for settings, factor in (({}, 1), ({"ID_FIELD": "id", "EVENT_ID": "area", "CASES": "n"}, 2)):
         with pytest.raises(QgsProcessingException, match=r"No area was found for 2 rows.*UNMATCHED"):
-            run("count", INPUT=areas, EVENTS=events, **settings)
-        made = run("count", INPUT=areas, EVENTS=events, **settings, UNMATCHED="warn", OUTPUT="memory:")
+            run("count", INPUT=areas, EVENTS=events, **settings, UNMATCHED="stop")
+        made = run("count", INPUT=areas, EVENTS=events, **settings, OUTPUT="memory:")
         assert (column(made["OUTPUT"], "cs_cases"), made["N_UNMATCHED"]) == (
             [factor, 2 * factor, 0],
             2 * factor,
@@ -120,3 +121,29 @@ def test_points_in_another_crs_are_counted():
     moved = run("native:reprojectlayer", INPUT=centres, TARGET_CRS="EPSG:4326", OUTPUT="memory:")["OUTPUT"]
     made = run("count", INPUT=COUNTS["INPUT"], EVENTS=moved, CASES="cases", OUTPUT="memory:")["OUTPUT"]
     assert column(made, "cs_cases") == column(made, "cases")
+
+
+def test_subtotals_a_grand_total_dashes_and_thousands_points_together(tmp_path):
+    table, lines = rows(STRATA), ["id;age;cases;people"]
+    for at in range(0, len(table), 3):
+        own = [(row["age"], row["cases"], row["population"]) for row in table[at : at + 3]]
+        for age, cases, people in (*own, ("Total", *(sum(row[n] for row in own) for n in (1, 2)))):
+            lines.append(f"{table[at]['id']};{age};{cases or '-'};{people:,}".replace(",", "."))
+    totals = [sum(row[name] for row in table) for name in ("cases", "population")]
+    lines.append("Total;;{:,};{:,}".format(*totals).replace(",", "."))
+    (tmp_path / "export.csv").write_text("\n".join(lines))
+    given = {**STANDARDISED, "TABLE": str(tmp_path / "export.csv"), "POPULATION": "people"}
+    made = run("expected", **given, OUTPUT="memory:")["OUTPUT"]
+    assert (column(made, "cs_cases"), column(made, "cs_pop")) == (
+        column(made, "cases"),
+        column(made, "population"),
+    )
+
+
+def test_omitting_a_stratum_says_that_its_whole_area_goes(tmp_path):
+    lines = Path(STRATA).read_text().splitlines()
+    lines[1] = "S001,0-39,,1000"
+    (tmp_path / "export.csv").write_text("\n".join(lines))
+    log = Log()
+    run("expected", log, **{**STANDARDISED, "TABLE": str(tmp_path / "export.csv")}, MISSING="omit")
+    assert any("1 of the 320 areas were left out whole" in text for text in log.warnings)

@@ -21,6 +21,12 @@ CASES = {
         ["where exposure is higher", "was not used"],
         ["near the sources", "unexposed", "nearest site", "Risk by distance"],
     ),
+    "unnamed sources": (
+        "stone",
+        {**COUNTS, "SOURCES": SOURCES},
+        ["Chemical plant", "highest within", "quote p"],
+        ["source 0"],
+    ),
     "one source": (
         "score",
         ONE_SOURCE,

@@ -196,6 +196,7 @@ def test_setup_from_wheels_then_scans_with_nothing_left_to_compile(new_user, whe
         "besagnewell",
         "cuzickedwards",
         "stone",
+        "spacetime",
         "focusedbesagnewell",
         "regularity",
         "power",

@@ -140,7 +140,9 @@ def test_compiled_code_is_kept_past_the_limit_on_paths(engine, tmp_path, monkeyp
 
 
 def test_a_long_profile_gets_a_shorter_home(profile, monkeypatch):
-    monkeypatch.setattr(interpreter.QgsApplication, "qgisSettingsDirPath", lambda: str(profile / ("x" * 90)))
+    monkeypatch.setattr(
+        interpreter.QgsApplication.qgisSettingsDirPath, "side_effect", lambda: str(profile / ("x" * 90))
+    )
     assert Path(os.environ["LOCALAPPDATA"]) in interpreter.home().parents
 
 

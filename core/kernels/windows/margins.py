@@ -17,7 +17,7 @@ from ..jit import inline, inner, kernel
 from ..likelihood import MIN_HIGH_CASES, Likelihood, llr
 
 LEVELS = 128
-_LEVEL_STEP = 0.05  # in standard deviations, that is in sqrt(2 LLR)
+LEVEL_STEP = 0.05  # in standard deviations, that is in sqrt(2 LLR)
 _SAFETY = 1e-6
 
 
@@ -31,11 +31,11 @@ class Margins(NamedTuple):
 @inline
 def level_of(value: float) -> int:
     """The highest level that lies strictly under this LLR, so that ties are still examined."""
-    return min(int(math.sqrt(2 * value) * ((1 - _SAFETY) / _LEVEL_STEP)), LEVELS - 1)
+    return min(int(math.sqrt(2 * value) * ((1 - _SAFETY) / LEVEL_STEP)), LEVELS - 1)
 
 
 @inner
-def _last_safe(model: Likelihood, measure: float, level: float, safe: float, limit: float) -> float:
+def last_safe(model: Likelihood, measure: float, level: float, safe: float, limit: float) -> float:
     """Bisects from the count `safe` towards `limit` for the last one below `level`."""
     if llr(model, limit, measure) < level:
         return limit
@@ -56,7 +56,7 @@ def margins(model: Likelihood, edges: Floats, ceiling: int) -> Margins:
     above = np.empty((LEVELS, len(edges) - 1), np.int32)
     below = np.empty_like(above)
     for index in range(LEVELS):
-        level = (index * _LEVEL_STEP) ** 2 / 2
+        level = (index * LEVEL_STEP) ** 2 / 2
         for i in range(len(edges)):
             most, fewest = model.cases, 0.0
             if model.bernoulli:
@@ -64,9 +64,9 @@ def margins(model: Likelihood, edges: Floats, ceiling: int) -> Margins:
             if edges[i] >= model.measure * (1 - _SAFETY):
                 continue  # the whole map holds every case, so it has no margin
             if model.high:
-                upper[i] = _last_safe(model, edges[i], level, upper[i], most)
+                upper[i] = last_safe(model, edges[i], level, upper[i], most)
             if model.low:
-                lower[i] = _last_safe(model, edges[i], level, lower[i], fewest)
+                lower[i] = last_safe(model, edges[i], level, lower[i], fewest)
         for b in range(len(edges) - 1):
             # Two bounds: by convexity, and by monotony, which is tighter where counts are small.
             excess = min(upper[b] - expected[b], upper[b + 1] - expected[b + 1])

@@ -1,0 +1,58 @@
+"""The parameters of the algorithms that read events."""
+
+from __future__ import annotations
+
+from ..processing_provider.translation import tr
+from . import definitions as d
+from .definitions import Definition
+
+
+def events(optional: bool) -> list[Definition]:
+    layer = tr("Points in any CRS, or a table with area ids: a row for each case, or counts.")
+    dates = tr("Dates, years, months (2007-03) or ISO weeks (2007-W11), as a date field, text or numbers.")
+    where = tr("Matched with the areas' id field. Empty: each point counts in the area that it lies in.")
+    return [
+        d.layer("EVENTS", tr("Events"), layer, [d.POINTS, d.TABLE], optional),
+        d.field("DATE", tr("Date of the events"), dates, "EVENTS", optional=True),
+        d.field(
+            "CASES", tr("Cases in each row"), tr("Empty: each row is one case."), "EVENTS", optional=True
+        ),
+        d.field("EVENT_ID", tr("Area id of the events"), where, "EVENTS", optional=True),
+    ]
+
+
+def study_period() -> list[Definition]:
+    return [
+        d.text("START", tr("First day"), tr("As in 2007-01-01. Empty: that of the earliest event.")),
+        d.text(
+            "END", tr("Last day"), tr("As in 2007-12-31, itself included. Empty: that of the latest event.")
+        ),
+    ]
+
+
+def details() -> list[Definition]:
+    strata = tr("Fields such as age and sex. A population table needs fields of the same names.")
+    order = tr("For dates such as 03/04/2007. 'auto' infers it from the whole field, and stops if it cannot.")
+    unmatched = tr("Events in no area: warn and go on without them, or stop with an error.")
+    table, of = (
+        tr("Population by area and, if you have it, by stratum and date. Replaces the population field."),
+        "POPULATION_TABLE",
+    )
+    dates = tr("Between dates the population is interpolated. A bare year is 1 July.")
+    return d.advanced(
+        d.field("STRATA", tr("Strata"), strata, "EVENTS", optional=True, several=True),
+        d.choice("DATE_ORDER", tr("First in a date"), order, ["auto", "day", "month"]),
+        d.choice("UNMATCHED", tr("Unmatched events"), unmatched, ["warn", "stop"]),
+        d.layer(of, tr("Population table"), table, [d.TABLE], optional=True),
+        d.field(
+            "POPULATION_ID",
+            tr("Population table's area id"),
+            tr("Matched with the areas' id field."),
+            of,
+            optional=True,
+        ),
+        d.field("POPULATION_DATE", tr("Population table's date"), dates, of, optional=True),
+        d.field(
+            "POPULATION_COUNT", tr("Population table's people"), tr("People at risk."), of, optional=True
+        ),
+    )

@@ -1,0 +1,145 @@
+"""A population that may differ by stratum and change with time."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..errors import InputError, counted, first_few, flagged, refuse
+from ..monitor import Monitor
+from ..periods import DAY, shifted
+from ..study import AreaMap
+from .checks import make_study
+from .dates import read_dates
+from .doubts import Doubts
+from .ids import as_text, locate
+from .numbers import read_counts, require_present
+from .strata import Strata, read_strata
+from .suspect_counts import check_lost_thousands
+from .totals import stratum_totals
+
+
+@dataclass(frozen=True)
+class Census:
+    """`people` is [area, stratum, date], for these `areas`. Between dates it runs straight; beyond, level."""
+
+    areas: AreaMap
+    people: Floats
+    days: Ints
+    strata: Strata
+
+    def shares(self, edges: Any) -> Floats:
+        """[date, period]: each date's weight in the mean population of the periods with these edges."""
+        bounds = edges.astype(np.int64)
+        grid = np.union1d(bounds, self.days[(self.days > bounds[0]) & (self.days < bounds[-1])])
+        weights = np.array([np.interp(grid, self.days, unit) for unit in np.eye(len(self.days))])
+        areas = (weights[:, 1:] + weights[:, :-1]) / 2 * np.diff(grid)
+        return np.add.reduceat(areas, np.searchsorted(grid, bounds[:-1]), axis=1) / np.diff(bounds)
+
+
+def fixed_census(areas: AreaMap, population: Sequence[Any], **reading: Any) -> Census:
+    """From a value for each row of the map, checked as `make_study` checks it."""
+    study = make_study(areas, None, population, total_cases=1, **reading)
+    return Census(
+        study.areas,
+        study.measure[:, None, None],
+        np.zeros(1, np.int64),
+        Strata((), [()], np.zeros(0, np.int64)),
+    )
+
+
+def _census_days(
+    values: Sequence[Any], subject: str, rows: Sequence[str], order: str, monitor: Monitor
+) -> Ints:
+    days, unit = read_dates(values, subject, rows, order, monitor)
+    refuse(subject, "is NULL", flagged(rows, np.isnat(days)), "Fill the dates in.")
+    if unit in ("year", "month") and all(len(as_text(value).strip()) < 8 for value in values):
+        days = shifted(days, "month", 6) if unit == "year" else days + 14 * DAY
+    return days.astype(np.int64)
+
+
+def _filled(people: Floats, days: Ints) -> Floats:
+    """A series that lacks some of the dates runs straight across them."""
+    for series in people.reshape(-1, len(days)):
+        if (known := ~np.isnan(series)).any() and not known.all():
+            series[:] = np.interp(days, days[known], series[known])
+    return people
+
+
+def make_census(
+    areas: AreaMap,
+    area_ids: Sequence[Any],
+    counts: Sequence[Any],
+    dates: Sequence[Any] | None = None,
+    *,
+    strata: Mapping[str, Sequence[Any]] | None = None,
+    other_fields: Mapping[str, Sequence[Any]] | None = None,
+    date_order: str = "auto",
+    decimal: str = "auto",
+    field_names: Mapping[str, str] | None = None,
+    accept: Collection[str] = (),
+    monitor: Monitor | None = None,
+) -> Census:
+    """From a table; a bare year is 1 July. Rows of one area, stratum and date are added up.
+
+    The table's `other_fields` are only searched for totals.
+    """
+    monitor, ids = monitor or Monitor(), list(map(as_text, area_ids))
+    doubts, rows = Doubts(accept, monitor), [f"row {at} ({id_})" for at, id_ in enumerate(ids, 1)]
+    subjects = {
+        role: f"Field '{(field_names or {}).get(role, role)}' of POPULATION_TABLE"
+        for role in ("area_ids", "counts", "dates")
+    }
+    position = np.full(len(areas.row_ids) + 1, -1)
+    position[areas.rows] = np.arange(len(areas))
+    area = position[locate(ids, areas.row_ids, subjects["area_ids"], monitor)]
+    if len(lacking := np.setdiff1d(np.arange(len(areas)), area)):
+        raise InputError(
+            f"POPULATION_TABLE has no row for {counted(len(lacking), 'area')}: "
+            f"{first_few(areas.named(lacking))}. Add them, check both id fields, or remove those areas."
+        )
+    if (area < 0).any():
+        monitor.warn(
+            "These ids of POPULATION_TABLE are not on the map, and were left out: "
+            f"{first_few(dict.fromkeys(flagged(ids, area < 0)))}."
+        )
+    kept = np.flatnonzero(area >= 0)
+    area, rows = area[kept], [rows[at] for at in kept]
+    people = read_counts([counts[at] for at in kept], subjects["counts"], rows, decimal, monitor)
+    check_lost_thousands(require_present(people, subjects["counts"], rows), subjects["counts"], rows, doubts)
+    days = np.zeros(len(kept), np.int64)
+    if dates is not None:
+        days = _census_days([dates[at] for at in kept], subjects["dates"], rows, date_order, monitor)
+    days, date = np.unique(days, return_inverse=True)
+    texts = {
+        name: [as_text(values[at]) for at in kept]
+        for name, values in {**(other_fields or {}), **(strata or {})}.items()
+    }
+    real = stratum_totals(
+        texts, list(strata or ()), area * len(days) + date, np.column_stack([people, people]), doubts
+    )
+    groups = read_strata(
+        {name: flagged(texts[name], real) for name in strata or ()}, int(real.sum()), monitor
+    )
+
+    cell, shape = (area[real], groups.of_row, date[real]), (len(areas), len(groups.labels), len(days))
+    table, times = np.zeros(shape), np.zeros(shape)
+    np.add.at(table, cell, people[real])
+    np.add.at(times, cell, 1)
+    if times.max() > 1:
+        monitor.warn(
+            f"POPULATION_TABLE has up to {times.max():.0f} rows for one area, stratum and date; they were "
+            "added up. If they are different years, choose that field (POPULATION_DATE)."
+        )
+    if len(absent := np.argwhere(~times.any(axis=2))):
+        pairs = first_few(f"{areas.ids[at]} ({groups.name(stratum)})" for at, stratum in absent)
+        doubts.stop(
+            "absent_strata",
+            f"POPULATION_TABLE lacks these strata of some areas: {pairs}.",
+            "Add their rows, with 0 if nobody is in them.",
+        )
+    return Census(areas, np.nan_to_num(_filled(np.where(times > 0, table, np.nan), days)), days, groups)

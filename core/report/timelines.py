@@ -1,0 +1,90 @@
+"""Charts of space-time clusters against time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..history import History, periods_of
+from ..results import Cluster
+from .canvas import ACCENT, FAINT, HIGH, LOW, NEUTRAL, drawable, new_figure
+
+_MOST_PERIODS = 160
+
+
+def _colour(cluster: Cluster, significant: bool) -> str:
+    return FAINT if not significant else HIGH if cluster.observed > cluster.expected else LOW
+
+
+def _date_axis(axes: Any, edges: Any, ticks: int) -> None:
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+    locator = AutoDateLocator(minticks=2, maxticks=ticks)
+    axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
+    axes.set_xlim(edges[0], edges[-1])
+
+
+def _counts(axes: Any, edges: Any, cases: Floats, expected: Floats | None) -> None:
+    axes.fill_between(edges, np.append(cases, 0), step="post", color=NEUTRAL, lw=0, label="Cases")
+    if expected is not None:
+        axes.step(
+            edges, np.append(expected, expected[-1]), where="post", color=ACCENT, lw=1.2, label="Expected"
+        )
+    axes.set_ylim(0, None)
+    axes.yaxis.get_major_locator().set_params(integer=True, nbins=4)
+
+
+def timeline(history: History, clusters: Sequence[Cluster], significant: bool) -> Any:
+    """A bar for each cluster, over the cases of the whole map."""
+    edges, rows = history.periods.edges, np.arange(len(clusters))
+    figure, (bars, curve) = new_figure(2, height=2.2 + 0.27 * len(clusters))
+    bars.get_gridspec().set_height_ratios([0.3 + 0.27 * len(clusters), 1.4])
+    for row, cluster in enumerate(clusters):
+        span = edges[[cluster.extra["start"], cluster.extra["stop"]]]
+        bars.fill_between(span, row - 0.32, row + 0.32, color=_colour(cluster, significant))
+    bars.set_yticks(
+        rows, [drawable(f"{row + 1}. {c.name}", str(row + 1)) for row, c in enumerate(clusters)], fontsize=8
+    )
+    bars.set_ylim(len(rows) - 0.4, -0.6)
+    _counts(curve, edges, history.totals, None)
+    curve.set_ylabel(f"Cases a {history.periods.unit}\non the whole map", fontsize=9)
+    for axes in (bars, curve):
+        _date_axis(axes, edges, 9)
+    bars.tick_params(labelbottom=False)
+    bars.xaxis.get_offset_text().set_visible(False)
+    bars.grid(axis="x", color="#eeeeee")
+    bars.set_axisbelow(True)
+    return figure
+
+
+def courses(history: History, clusters: Sequence[Cluster], significant: bool, first_number: int = 1) -> Any:
+    """Each cluster's areas: observed against expected cases, over the periods around it."""
+    columns = min(len(clusters), 2)
+    rows = -(-len(clusters) // columns)
+    figure, panels = new_figure(rows, columns, height=1.9 * rows + 0.5)
+    for axes in panels[len(clusters) :]:
+        axes.set_axis_off()
+    for number, (axes, cluster) in enumerate(zip(panels, clusters), first_number):
+        own = periods_of(cluster)
+        room = max(_MOST_PERIODS // 2, own.stop - own.start)
+        start, stop = max(own.start - room, 0), min(own.stop + room, len(history.periods))
+        edges = history.periods.edges[start : stop + 1]
+        axes.axvspan(
+            *history.periods.edges[[own.start, own.stop]],
+            color=_colour(cluster, significant),
+            alpha=0.14,
+            lw=0,
+        )
+        cases, expected = (
+            values[cluster.members, start:stop].sum(axis=0) for values in (history.cases, history.expected)
+        )
+        _counts(axes, edges, cases, expected)
+        _date_axis(axes, edges, 7)
+        axes.tick_params(labelsize=8)
+        axes.xaxis.get_offset_text().set_fontsize(8)
+        axes.set_title(drawable(f"{number}. {cluster.name}", str(number)), fontsize=9, loc="left")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)
+    return figure

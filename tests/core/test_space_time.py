@@ -1,0 +1,135 @@
+import numpy as np
+import pytest
+from clusterscan import core
+from clusterscan.core.simulation.histories import NullHistories
+from random_histories import MODELS, World, cylinders
+from random_maps import LEVEL_MAPS, assert_level
+
+EACH_MODEL = pytest.mark.parametrize("model", MODELS)
+# Cases, direction, durations, caps: sparse and dense lists, narrow and wide lanes, and ties in distance.
+SETTINGS = [
+    (12, "high", (1, 6), core.Caps(50)),
+    (60, "both", (2, 15), core.Caps(100)),
+    (900, "low", (1, 4), core.Caps(40, 5)),
+    (30, "high", (3, 5), core.Caps(60, radius=1.5)),
+    (40_000, "both", (1, 9), core.Caps(50)),
+]
+
+
+def null_cases(history, run, first, by_time):
+    """The very histories that a run is compared with. Earlier cases, which it never draws, go in period 0."""
+    nulls = NullHistories(history, run.key("null histories"), first, by_time)
+    for number in range(run.replicates):
+        drawn = np.bincount(nulls.cells(number), minlength=np.prod(nulls.shape)).reshape(nulls.shape)
+        cases = np.zeros(history.cases.shape)
+        cases[:, first:] = drawn.T if by_time else drawn
+        cases[0, 0] += history.cases.sum() - drawn.sum()
+        yield cases
+
+
+@EACH_MODEL
+@pytest.mark.parametrize("prospective", [False, True])
+@pytest.mark.parametrize("seed", range(len(SETTINGS)))
+def test_the_observed_and_null_searches_equal_their_twin(model, prospective, seed):
+    total, direction, durations, caps = SETTINGS[seed]
+    history, run = World(model, 9, seed=seed, lattice=seed % 2).history(total), core.Simulation(12, seed)
+    analysis, twin = (
+        "prospective" if prospective else "retrospective",
+        (caps, durations, prospective, direction),
+    )
+    result = core.space_time_scan(
+        history,
+        analysis=analysis,
+        direction=direction,
+        caps=caps,
+        min_duration=durations[0],
+        max_duration=durations[1],
+        simulation=run,
+    )
+    nulls = null_cases(history, run, (15 - durations[1]) * prospective, prospective)
+    assert result.nulls["llr"] == pytest.approx(
+        [(cylinders(history, cases, *twin) or [[0]])[0][0] for cases in nulls], abs=1e-7
+    )
+
+    left = cylinders(history, history.cases, *twin)
+    for cluster in result.clusters:
+        members, start, stop = set(cluster.members), cluster.extra["start"], cluster.extra["stop"]
+        (own,) = (llr for llr, *place in left if place == [members, start, stop])
+        assert (cluster.llr, own) == pytest.approx((left[0][0], left[0][0]), abs=1e-7)
+        left = [each for each in left if not (each[1] & members and each[2] < stop and start < each[3])]
+    assert len(result.clusters) == 10 or not left
+
+
+@EACH_MODEL
+def test_null_histories_have_the_expected_means_and_keep_their_margins(model):
+    history = World(model, 6).history(300)
+    nulls = np.array(list(null_cases(history, core.Simulation(1500), 0, False)))
+    assert (np.abs(nulls.mean(axis=0) - history.expected) <= 4.5 * np.sqrt(history.expected / 1500)).all()
+    assert (nulls.sum(axis=1) == history.totals).all() == (model not in ("poisson", "census"))
+    assert (nulls.sum(axis=2) == history.study.cases).all() == (history.model == "permutation")
+
+
+def test_a_prospective_null_draws_the_right_share_of_the_cases():
+    history = World("poisson", 6).history(300)
+    late = [cases[:, 10:].sum() for cases in null_cases(history, core.Simulation(2000), 10, True)]
+    assert (np.mean(late), np.var(late)) == (pytest.approx(100, abs=0.7), pytest.approx(200 / 3, rel=0.12))
+
+
+@pytest.mark.parametrize("analysis", ["retrospective", "prospective"])
+def test_threads_change_nothing(analysis):
+    history = World("permutation", 30).history(200)
+    one, many = (
+        core.space_time_scan(history, analysis=analysis, simulation=core.Simulation(299, threads=n))
+        for n in (1, 3)
+    )
+    assert one.scan.run == many.scan.run
+
+
+def test_rates_are_per_year_and_recurrence_is_in_days():
+    world = World("poisson", 8)
+    world.weights[0, :, -3:] *= 30
+    history = world.history(400)
+    (best, *_) = core.space_time_scan(history, analysis="prospective").clusters
+    assert (best.ids, str(best.extra["date_from"]), best.extra["recurrence"]) == (["0"], "2020-01-18", 1000)
+    assert core.yearly_rate(history, best, 1).value == pytest.approx(
+        best.observed / world.population[0] / 3 * 365.25
+    )
+
+
+@pytest.mark.parametrize(
+    ("model", "change", "words"),
+    [
+        ("poisson", "season", "TREND=periods"),
+        ("trend", "late reports", "still coming in"),
+        ("permutation", "years", "grew or shrank"),
+        ("poisson", "batches", "overdispersion"),
+    ],
+)
+def test_each_caution_comes_with_its_cause_and_not_without(model, change, words):
+    def warned(changed):
+        world, monitor = World(model, 20, 800 if changed and change == "years" else 42), core.Monitor()
+        world.weights /= world.weights.sum(axis=(0, 1))
+        if changed and change == "season":
+            world.weights *= 1.5 + np.sin(np.arange(42) / 5)
+        world.weights[..., -1] *= 0.2 if changed and change == "late reports" else 1
+        world.weights *= (
+            world.generator.gamma(4, size=world.weights.shape) if changed and change == "batches" else 1
+        )
+        core.space_time_scan(
+            world.history(4000), max_duration=3, simulation=core.Simulation(19), monitor=monitor
+        )
+        return any(words in text for text in monitor.warnings)
+
+    assert (warned(False), warned(True)) == (False, True)
+
+
+@pytest.mark.levels
+@EACH_MODEL
+@pytest.mark.parametrize("analysis", ["retrospective", "prospective"])
+def test_null_histories_are_rejected_at_the_nominal_rate(model, analysis):
+    world, options = World(model, 8, 14), {"analysis": analysis, "max_duration": 2, "max_clusters": 1}
+    results = (
+        core.space_time_scan(world.history(150), simulation=core.Simulation(59, seed, threads=1), **options)
+        for seed in range(LEVEL_MAPS)
+    )
+    assert_level([result.clusters[0].p_value if result.clusters else 1 for result in results], least=0.8)
