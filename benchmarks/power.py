@@ -99,7 +99,7 @@ def genetic() -> None:
         search = make_search(
             method, study if method in published else load("northeast_points.shp", total=600), graph
         )
-        bench = Bench(search, 9999)
+        bench = Bench(search, 2999)
         null, by_cluster[method] = bench.false_alarms(2000), [bench.scenario(name, 500) for name in IRREGULAR]
         means = [
             np.mean([row[name] for row in by_cluster[method]])

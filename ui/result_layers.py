@@ -15,7 +15,6 @@ from qgis.core import (
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
     QgsProviderRegistry,
-    QgsVectorLayerTemporalProperties,
 )
 from qgis.PyQt import sip
 
@@ -92,8 +91,8 @@ def _lead_with_rates(layer: Any) -> None:
 
 def _follow_time(layer: Any) -> None:
     """Both of a cluster's dates are days on which it lasted."""
-    properties, modes = layer.temporalProperties(), QgsVectorLayerTemporalProperties.TemporalMode
-    properties.setMode(modes.ModeFeatureDateTimeStartAndEndFromFields)
+    properties = layer.temporalProperties()
+    properties.setMode(Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromFields)
     properties.setStartField("date_from")
     properties.setEndField("date_to")
     properties.setLimitMode(Qgis.VectorTemporalLimitMode.IncludeBeginIncludeEnd)

@@ -33,6 +33,11 @@ from .stone import stone_test
 _HISTORIES = ((1, "retrospective"), (1, "prospective"), (300, "retrospective"))
 
 
+class _Silent(Monitor):
+    def show(self, kind: str, value: Any) -> None:
+        """Warnings about a made-up map would only puzzle."""
+
+
 def _scan_in_time(areas: AreaMap, cases: int, analysis: str, simulation: Simulation) -> None:
     years, counts = (
         np.repeat([2001, 2002], len(areas)).tolist(),
@@ -40,7 +45,9 @@ def _scan_in_time(areas: AreaMap, cases: int, analysis: str, simulation: Simulat
     )
     events = make_events(areas, years, area_ids=areas.row_ids * 2, cases=counts)
     for people in (None, [100] * len(areas)):
-        space_time_scan(make_history(areas, events, people), analysis=analysis, simulation=simulation)
+        space_time_scan(
+            make_history(areas, events, people), analysis=analysis, simulation=simulation, monitor=_Silent()
+        )
 
 
 def compile_kernels(monitor: Monitor | None = None, *, only_circular: bool = False) -> None:

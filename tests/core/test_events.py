@@ -72,7 +72,7 @@ def test_day_and_month_are_told_apart_by_the_whole_field_or_not_at_all():
     ],
 )
 def test_what_is_in_doubt_is_refused(typed):
-    with pytest.raises(core.InputError, match="Field 'onset'.*Write all dates alike"):
+    with pytest.raises(core.InputError, match=r"Field 'onset'.*Write all dates alike"):
         read(typed)
 
 

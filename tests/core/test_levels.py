@@ -42,7 +42,7 @@ def null_studies(kind):
     return spread(grid(12), 11, 0.6) if kind == "spread" else split(grid(12))
 
 
-KINDS = pytest.mark.parametrize("kind", ["whole", "sparse", "spread", "split"])
+KINDS = ["whole", "sparse", "spread", "split"]
 SITES = [shapely.Point(FAR + 1.4, 1.3), shapely.Point(FAR + 4.5, 4.5), shapely.Point(FAR + 1, 5)]
 
 
@@ -84,8 +84,10 @@ def runs(kind, replicates):
     )
 
 
-@KINDS
-@pytest.mark.parametrize("name", TESTS)
+# The first three have tests of their own on whole counts.
+@pytest.mark.parametrize(
+    ("name", "kind"), [(name, kind) for at, name in enumerate(TESTS) for kind in KINDS[at < 3 :]]
+)
 def test_scans_and_general_tests(name, kind):
     p_values = [TESTS[name](study, run, kind) for study, run in runs(kind, 39)]
     assert_level(p_values, least=0.7 if kind == "whole" else 0.05)
@@ -122,7 +124,7 @@ def assert_levels(by_map, least):
             assert_level(p_values, least=0)
 
 
-@KINDS
+@pytest.mark.parametrize("kind", KINDS)
 def test_focused_tests(kind):
     base = null_studies(kind)[0]
     sites = [

@@ -36,8 +36,14 @@ def level_of(value: float) -> int:
 
 @inner
 def last_safe(model: Likelihood, measure: float, level: float, safe: float, limit: float) -> float:
-    """Bisects from the count `safe` towards `limit` for the last one below `level`."""
-    if llr(model, limit, measure) < level:
+    """The last count below `level`, from the count `safe` towards `limit`."""
+    # Mostly it lies a level's step beyond the last one, so the search gallops from there before it bisects.
+    step = math.copysign(1.2 * LEVEL_STEP * math.sqrt(safe) + 0.02, limit - safe)
+    while abs(step) < abs(limit - safe) and llr(model, safe + step, measure) < level:
+        safe, step = safe + step, 2 * step
+    if abs(step) < abs(limit - safe):
+        limit = safe + step
+    elif llr(model, limit, measure) < level:
         return limit
     while abs(limit - safe) > 0.02:
         middle = (safe + limit) / 2
