@@ -47,7 +47,7 @@ def _patterns() -> list[str]:
 
 
 def _from_launcher() -> list[str]:
-    launcher = sys.platform == "win32" and shutil.which("py")
+    launcher = shutil.which("py") if sys.platform == "win32" else None
     return re.findall(r"[A-Za-z]:\\.*\.exe", Interpreter(launcher).output("-0p")) if launcher else []
 
 

@@ -107,7 +107,7 @@ def make_census(
             "These ids of POPULATION_TABLE are not on the map, and were left out: "
             f"{first_few(dict.fromkeys(flagged(ids, area < 0)))}."
         )
-    kept = np.flatnonzero(area >= 0)
+    kept = np.flatnonzero(area >= 0).tolist()
     area, rows = area[kept], [rows[at] for at in kept]
     people = read_counts([counts[at] for at in kept], subjects["counts"], rows, decimal, monitor)
     check_lost_thousands(require_present(people, subjects["counts"], rows), subjects["counts"], rows, doubts)

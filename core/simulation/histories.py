@@ -72,10 +72,10 @@ class NullHistories:
         each = map(self.cells, range(block * LANES, (block + 1) * LANES))
         if not self._is_dense(dtype):
             lanes = list(each)
-            listed = null_cells.list_by_row(
+            start, entries = null_cells.list_by_row(
                 np.concatenate(lanes), np.array(list(map(len, lanes)), np.int64), *self.shape
             )
-            return Cells(simd.aligned((0,), dtype), *listed, unit)
+            return Cells(simd.aligned((0,), dtype), start, entries, unit)
         table = simd.aligned((self.shape[0] * self.shape[1],), dtype)
         for lane, cells in enumerate(each):
             null_cells.tabulate(cells, lane, unit, table)

@@ -18,7 +18,7 @@ from .job import Job
 def encode(table: Table) -> dict[str, Any]:
     fields = []
     for name, values in table.columns.items():
-        array = np.ma.asarray(values)
+        array: Any = np.ma.asarray(values)
         kind = {"f": "real", "i": "integer", "u": "integer", "M": "date"}.get(array.dtype.kind, "text")
         array = np.ma.masked_invalid(array) if kind == "real" else array
         array = array.astype(str) if kind == "date" else array

@@ -160,3 +160,13 @@ def test_a_stratum_of_totals_is_left_out_of_counts_and_of_the_population():
     assert (
         core.make_census(areas, ids, (rows * 1000).tolist(), strata=ages).people.sum() == counts.sum() * 1000
     )
+
+
+@pytest.mark.parametrize(
+    ("stray", "name", "rest"), [("1920-02-03", "START", "2020-01-03"), ("2021-02-03", "END", "2020-03-01")]
+)
+def test_a_mistyped_year_does_not_stretch_the_study(stray, name, rest):
+    dates = [*map(str, np.datetime64("2020-01-03") + np.arange(59)), stray]
+    with pytest.raises(core.InputError, match=f"as far out as {stray}.*: 59.*set {name} to {rest}"):
+        history_of(dates)
+    assert [history_of(dates, **{name.lower(): day}).cases.sum() for day in (rest, stray)] == [59, 60]
