@@ -42,6 +42,11 @@ def details() -> list[Definition]:
     return d.advanced(
         d.field("STRATA", tr("Strata"), strata, "EVENTS", optional=True, several=True),
         d.choice("DATE_ORDER", tr("First in a date"), order, ["auto", "day", "month"]),
+        d.flag(
+            "WEEK_ENDING",
+            tr("Weekly dates end their week"),
+            tr("Otherwise a weekly count's date is its week's first day."),
+        ),
         d.choice("UNMATCHED", tr("Unmatched events"), unmatched, ["warn", "stop"]),
         d.layer(of, tr("Population table"), table, [d.TABLE], optional=True),
         d.field(

@@ -50,7 +50,8 @@ def study_of(layer: str, planar: bool = False) -> core.Study:
 
 
 def check_agreement(result: core.ScanResult, answer: rivals.Answer) -> None:
-    for cluster, (members, statistic) in zip(result.clusters, answer.clusters):
+    shared = [cluster for cluster in result.significant or result.clusters[:1] if not cluster.extra["added"]]
+    for cluster, (members, statistic) in zip(shared, answer.clusters):
         if set(cluster.ids) != members or abs(cluster.statistic / statistic - 1) > 1e-5:
             sys.exit(f"The clusters disagree: {cluster.statistic} against {statistic}.")
     if stats.ks_2samp(result.nulls["statistic"], answer.nulls).pvalue < 1e-4:
@@ -159,7 +160,7 @@ class Benchmark:
             "besagnewell": partial(core.besag_newell, study, **many),
             "besagnewellminp": partial(core.besag_newell_min_p, study, **many),
             "cuzickedwards": partial(core.cuzick_edwards, study, **many),
-            "focusedbesagnewell, 11 sources": lambda: core.focused_besag_newell(study, sources()),
+            "focusedbesagnewell, 11 sources": lambda: core.focused_besag_newell(study, sources(), **many),
             "score, 11 sources": lambda: core.score_test(
                 study, core.distance_exposure(study, s := sources()), s.names, **many
             ),

@@ -100,7 +100,14 @@ def _in_one_order(texts: Sequence[str], subject: str, order: str, monitor: Monit
             "first. Set DATE_ORDER to 'day' or 'month'."
         )
     day_first = order == "day" or (order == "auto" and len(by_day) >= len(by_month))
-    chosen = by_day if day_first else by_month
+    chosen, other = (by_day, by_month) if day_first else (by_month, by_day)
+    deciding = [text for text in chosen if text not in other]
+    if order == "auto" and len(chosen) == len(texts) and 0 < 5 * len(deciding) < len(differing):
+        monitor.warn(
+            f"In {subject[0].lower() + subject[1:]}, only {first_few(deciding)} showed that the "
+            f"{'day' if day_first else 'month'} comes first. If that is a slip, correct it and set "
+            "DATE_ORDER."
+        )
     for text in [text for text in differing if text in chosen][:1]:
         monitor.info(
             f"{subject} has the {'day' if day_first else 'month'} first: {text} is {chosen[text][0]}."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,17 +13,20 @@ import shapely
 from ..arrays import Bools, Floats, Geometries, Ints
 from ..errors import InputError, counted, first_few, require_choice
 from ..monitor import Monitor
-from ..periods import DAY, shifted
+from ..periods import DAY, MEAN_DAYS, shifted
 from ..study import AreaMap
 from .checks import make_map
 from .dates import read_date, read_dates
 from .doubts import Doubts
 from .ids import as_text, locate
 from .numbers import read_counts, require_present
+from .roles import words
 from .strata import Strata, read_strata
 from .totals import grand_total, stratum_totals
 
 UNMATCHED = ("warn", "stop")
+_FEWEST_DATES = 20
+_SURELY_SOME = 14  # a stretch that expects so many events is empty once in a million times
 
 
 @dataclass(frozen=True)
@@ -66,7 +70,35 @@ class Events:
             )
         return low, shifted(high, self.unit, 1) - DAY
 
-    def within(self, start: Any, end: Any, monitor: Monitor) -> Events:
+    def strays(self, start: Any = None, end: Any = None) -> str:
+        """Describes a few dates far from the rest, at an end of the study that the user has left open."""
+        first, last = self.span(start, end)
+        days = np.sort(self.days[(self.days >= first) & (self.days <= last) & (self.cases > 0)])
+        if len(days) < _FEWEST_DATES:
+            return ""
+        few = max(len(days) // 200, 3)
+        bulk = (days[-few - 1] - days[few]) / DAY
+        least_gap = max(bulk / 4, bulk * _SURELY_SOME / len(days), 4 * MEAN_DAYS[self.unit])
+        for name, given, inward in (("START", start, days[: few + 1]), ("END", end, days[: -few - 2 : -1])):
+            if not given and len(gaps := np.flatnonzero(np.abs(np.diff(inward)) / DAY > least_gap)):
+                problem = f"Dates as far out as {inward[0]}, apart from all the others, are in"
+                rows, rest = (
+                    self.describe(np.isin(self.days, inward[: gaps[-1] + 1]), problem),
+                    inward[gaps[-1] + 1],
+                )
+                return (
+                    f"{rows} They stretch the study over empty time. Correct them; or set {name} to {rest} "
+                    f"to leave them out, or to {inward[0]} if they are right."
+                )
+        return ""
+
+    def within(self, start: Any, end: Any, monitor: Monitor, asked: tuple[Any, Any] = (None, None)) -> Events:
+        """`asked` are START and END as they were given."""
+        for name, given, day in zip(("START", "END"), asked, (start, end)):
+            if (date := read_date(given, name)) and date.unit == "day" and date.days != day:
+                monitor.warn(
+                    f"The dates are by {self.unit}, so {name} was moved to {day}, to take a whole one."
+                )
         outside = (self.days < start) | (self.days > end)
         if outside.all():
             raise InputError(
@@ -132,6 +164,18 @@ def _without_totals(events: Events, strata: Mapping[str, Sequence[Any]], doubts:
     return events.without(lost)
 
 
+def _week_starts(days: Any, week_ending: bool, subject: str, monitor: Monitor) -> Any:
+    text = (
+        f"{subject} is weekly, and each date was taken as its week's {'last' if week_ending else 'first'} "
+        "day."
+    )
+    if not week_ending and re.search(r"\b(end|ending|ended|fim|fin|ende)\b", words(subject)):
+        monitor.warn(f"{text} If it is the last, as its name suggests, set WEEK_ENDING.")
+    else:
+        monitor.info(text)
+    return days - 6 * DAY * week_ending
+
+
 def make_events(
     areas: AreaMap,
     dates: Sequence[Any] | None = None,
@@ -141,6 +185,7 @@ def make_events(
     cases: Sequence[Any] | None = None,
     strata: Mapping[str, Sequence[Any]] | None = None,
     date_order: str = "auto",
+    week_ending: bool = False,
     decimal: str = "auto",
     unmatched: str = "warn",
     features: Sequence[str] | None = None,
@@ -180,6 +225,10 @@ def make_events(
     days, unit = (
         (None, "day") if dates is None else read_dates(dates, subject("dates"), labels, date_order, monitor)
     )
+    if unit == "week":
+        days = _week_starts(days, week_ending, subject("dates"), monitor)
+    elif week_ending:
+        raise InputError(f"WEEK_ENDING is set, but the dates are by {unit}. Clear it.")
     events = Events(
         row, counts, days, unit, read_strata(strata or {}, len(row), monitor), np.array(labels, object)
     )

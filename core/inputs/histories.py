@@ -19,7 +19,6 @@ from .census import Census, fixed_census
 from .events import Events
 
 _USUAL_PERIODS = {"retrospective": 130, "prospective": 1100}
-_FEWEST_DATES = 20
 _BY_CHANCE = 4.6  # a stretch that expects so many cases is empty once in a hundred times
 
 
@@ -41,29 +40,11 @@ def _to_calendar(events: Events, first: Any, last: Any, unit: str) -> tuple[Any,
     return low if (first - low) / DAY <= room else first, high if (high - last) / DAY <= room else last
 
 
-def _refuse_strays(events: Events, first: Any, last: Any, start: Any, end: Any) -> None:
-    """A mistyped year would stretch the study over empty time, and all the real cases would be a cluster."""
-    days = np.sort(events.days[(events.days >= first) & (events.days <= last) & (events.cases > 0)])
-    if len(days) < _FEWEST_DATES:
-        return
-    few = max(len(days) // 100, 3)
-    least_gap = max((days[-few - 1] - days[few]) / DAY / 4, 12 * MEAN_DAYS[events.unit], 45)
-    for name, given, inward in (("START", start, days[: few + 1]), ("END", end, days[: -few - 2 : -1])):
-        if not given and len(gaps := np.flatnonzero(np.abs(np.diff(inward)) / DAY > least_gap)):
-            stray, rest = np.isin(events.days, inward[: gaps[-1] + 1]), inward[gaps[-1] + 1]
-            problem = f"Dates as far out as {inward[0]}, apart from all the others, are in"
-            raise InputError(
-                f"{events.describe(stray, problem)} "
-                ""
-                f"They would stretch the study over empty time. Correct them; or set {name} to {rest} to "
-                f"leave them out, or to {inward[0]} if they are right."
-            )
-
-
 def _periods(events: Events, start: Any, end: Any, unit: str, analysis: str, areas: int) -> Periods:
     require_choice("TIME_UNIT", unit, ("auto", *defaults.TIME_UNITS))
     first, last = events.span(start, end)
-    _refuse_strays(events, first, last, start, end)
+    if text := events.strays(start, end):
+        raise InputError(text)
     unit = _usual_unit(events, (last - first) / DAY + 1, analysis, areas) if unit == "auto" else unit
     if MEAN_DAYS[unit] < MEAN_DAYS[events.unit] or (events.unit, unit) == ("week", "month"):
         raise InputError(
@@ -191,7 +172,7 @@ def make_history(
         "The space-time scan needs whole cases.",
     )
     periods = _periods(events, start, end, unit, analysis, len(areas))
-    events = events.within(*periods.dates(), monitor)
+    events = events.within(*periods.dates(), monitor, (start, end))
     events = events.without(~np.isin(events.row, areas.rows), "The areas that were left out hold", monitor)
     events = events.without(events.cases == 0)
     if not 2 <= events.cases.sum() <= defaults.LIMIT_EVENTS:

@@ -49,6 +49,8 @@ def space_time_scan(
 
     significant = [cluster for cluster in clusters if cluster.p_value <= simulation.alpha]
     time_cautions.warn_if_incomplete(history, monitor)
+    time_cautions.warn_of_empty_start(history, monitor)
+    time_cautions.warn_if_lasting(history, significant, search.frame.longest, monitor)
     time_cautions.warn_of_shifting_population(history, monitor)
     time_cautions.warn_of_season(history, significant, monitor)
     dispersion = time_cautions.warn_of_patchiness(history, significant, direction, monitor)

@@ -34,13 +34,19 @@ def _recurrence(cluster: Cluster) -> str:
 
 
 def _portrait(result: SpaceTimeResult, cluster: Cluster, per: float) -> str:
-    text = (
-        f"{place_of(cluster)}, {_when(cluster)}: {number(cluster.observed)} cases where "
-        f"{number(cluster.expected)} were expected"
+    history, text = result.history, place_of(cluster)
+    if not history.areas.has_borders and cluster.window and cluster.window.radius:
+        areas = history.areas
+        x, y = areas.space.to_layer(areas.centres[[cluster.window.centre]])[0]
+        text += f" (within {areas.space.describe(cluster.window.radius)} of x = {x:.7g}, y = {y:.7g})"
+    text += (
+        f", {_when(cluster)}: {number(cluster.observed)} cases where {number(cluster.expected)} were expected"
     )
     if cluster.population > 0:
-        own, whole = (number(yearly_rate(result.history, each, per).value) for each in (cluster, None))
-        text += f", a rate of {own} per {number(per)} a year against {whole} in the whole study"
+        own, whole = (number(yearly_rate(history, each, per).value) for each in (cluster, None))
+        text += f", a rate of {own} per {number(per)} a year" + f" against {whole} in the whole study" * (
+            not history.by_period
+        )
     text += f" (relative risk {number(cluster.relative_risk)}, p = {number(cluster.p_value)})."
     if result.analysis == "prospective":
         often = "at most " * (cluster.p_value <= 1 / (result.nulls.replicates + 1))

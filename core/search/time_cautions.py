@@ -35,6 +35,26 @@ def warn_if_incomplete(history: History, monitor: Monitor) -> None:
         )
 
 
+def warn_of_empty_start(history: History, monitor: Monitor) -> None:
+    empty, days = int(np.argmax(history.totals > 0)), history.periods.days
+    if np.exp(-history.study.total * days[:empty].sum() / days[empty:].sum()) < _RARE**3:
+        monitor.warn(
+            f"There is no case before {history.periods.edges[empty]}, in {empty:,} of the {len(days):,} "
+            "periods. If the records begin then, set START to that day: empty time is no baseline."
+        )
+
+
+def warn_if_lasting(history: History, clusters: Sequence[Cluster], longest: int, monitor: Monitor) -> None:
+    if history.model == "poisson" and clusters and 4 * longest > len(history.periods):
+        own = periods_of(clusters[0])
+        if own.stop - own.start >= max(0.85 * longest, 3):
+            monitor.warn(
+                "Cluster 1 lasts about as long as is allowed, so it may be a place whose risk always "
+                "differs, and its dates may mean little. To find outbreaks, lower MAX_DURATION, or run "
+                "again with MODEL=permutation."
+            )
+
+
 def warn_of_shifting_population(history: History, monitor: Monitor) -> None:
     if history.model == "permutation" and (days := history.periods.days.sum()) > _LONG_DAYS:
         monitor.warn(

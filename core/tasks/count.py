@@ -42,7 +42,11 @@ def task(job: Job) -> Outputs:
     areas, span = job.areas, None
     events = read_events(job, areas)
     if events.days is not None:
-        events = events.within(*(span := events.span(job["START"], job["END"])), job.monitor)
+        asked = job["START"], job["END"]
+        if text := events.strays(*asked):
+            job.monitor.warn(text)
+        span = events.span(*asked)
+        events = events.within(span[0], span[1], job.monitor, asked)
         job.monitor.info(f"The period is from {span[0]} to {span[1]}.")
     elif job["START"] or job["END"]:
         raise InputError("START or END is set, so choose the events' field of dates (DATE).")

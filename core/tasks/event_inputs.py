@@ -87,6 +87,7 @@ def read_events(job: Job, areas: AreaMap) -> Events:
         cases=job.counts("CASES", "EVENTS", "EVENT_ID"),
         strata=_strata(job, layer),
         date_order=job["DATE_ORDER"],
+        week_ending=job["WEEK_ENDING"],
         unmatched=job["UNMATCHED"],
         features=layer.features,
         **_options(job, dates="DATE", area_ids="EVENT_ID", cases="CASES"),

@@ -163,10 +163,28 @@ def test_a_stratum_of_totals_is_left_out_of_counts_and_of_the_population():
 
 
 @pytest.mark.parametrize(
-    ("stray", "name", "rest"), [("1920-02-03", "START", "2020-01-03"), ("2021-02-03", "END", "2020-03-01")]
+    ("stray", "name", "rest"), [("1920-02-03", "START", "2020-01-03"), ("2020-03-28", "END", "2020-03-01")]
 )
 def test_a_mistyped_year_does_not_stretch_the_study(stray, name, rest):
     dates = [*map(str, np.datetime64("2020-01-03") + np.arange(59)), stray]
     with pytest.raises(core.InputError, match=f"as far out as {stray}.*: 59.*set {name} to {rest}"):
         history_of(dates)
     assert [history_of(dates, **{name.lower(): day}).cases.sum() for day in (rest, stray)] == [59, 60]
+
+
+def test_weeks_dated_by_their_last_day():
+    dates, monitor = list(map(str, np.datetime64("2007-02-04") + 7 * np.arange(6))), core.Monitor()
+    options = {"area_ids": [*"abcabc"], "field_names": {"dates": "week_ending"}, "monitor": monitor}
+    assert str(core.make_events(AREAS, dates, **options, week_ending=True).days[1]) == "2007-02-05"
+    assert not monitor.warnings
+    core.make_history(AREAS, core.make_events(AREAS, dates, **options), start="2007-02-05", monitor=monitor)
+    assert ("set WEEK_ENDING" in monitor.warnings[0], "moved to 2007-02-04" in monitor.warnings[1]) == (
+        True,
+        True,
+    )
+
+
+def test_an_order_that_rests_on_one_date_is_warned_of():
+    dates, monitor = [*(f"{day}/11/2001" for day in range(1, 11)), "11/14/2001"], core.Monitor()
+    read_dates(dates, "Field 'onset'", dates, monitor=monitor)
+    assert "only 11/14/2001 showed that the month comes first" in monitor.warnings[0]

@@ -103,6 +103,8 @@ def test_rates_are_per_year_and_recurrence_is_in_days():
         ("trend", "late reports", "still coming in"),
         ("permutation", "years", "grew or shrank"),
         ("poisson", "batches", "overdispersion"),
+        ("permutation", "no records", "set START"),
+        ("poisson", "lasting", "always differs"),
     ],
 )
 def test_each_caution_comes_with_its_cause_and_not_without(model, change, words):
@@ -111,12 +113,14 @@ def test_each_caution_comes_with_its_cause_and_not_without(model, change, words)
         world.weights /= world.weights.sum(axis=(0, 1))
         if changed and change == "season":
             world.weights *= 1.5 + np.sin(np.arange(42) / 5)
+        world.weights[..., :9] *= not (changed and change == "no records")
+        world.weights[0] *= 3 if changed and change == "lasting" else 1
         world.weights[..., -1] *= 0.2 if changed and change == "late reports" else 1
         world.weights *= (
             world.generator.gamma(4, size=world.weights.shape) if changed and change == "batches" else 1
         )
         core.space_time_scan(
-            world.history(4000), max_duration=3, simulation=core.Simulation(19), monitor=monitor
+            world.history(4000), max_duration=12, simulation=core.Simulation(19), monitor=monitor
         )
         return any(words in text for text in monitor.warnings)
 
