@@ -325,7 +325,7 @@ def _best_cluster() -> list[Definition]:
     return [d.report(), d.figure("LLR", tr("LLR of cluster 1")), *verdict()]
 
 
-def scan_outputs(front: bool = False, windows: bool = True) -> list[Definition]:
+def scan_outputs(front: bool = False, windows: bool = True, areas_style: str = "rate") -> list[Definition]:
     style = "front" if front else "clusters"
     clusters = tr(
         "A feature for each cluster, with its name, rate, relative risk and p-values. Cluster 1 is the best."
@@ -338,7 +338,7 @@ def scan_outputs(front: bool = False, windows: bool = True) -> list[Definition]:
     return [
         d.output("CLUSTERS", tr("Clusters"), clusters, style=style, by_default=True),
         areas_output(
-            tr("The input with each area's rate, expected cases and cluster."), "rate", by_default=True
+            tr("The input with each area's rate, expected cases and cluster."), areas_style, by_default=True
         ),
         d.output("MEMBERS", tr("Members"), members, d.TABLE),
         d.output("NULLS", tr("Null replicates"), nulls, d.TABLE, by_default=front),
@@ -346,6 +346,37 @@ def scan_outputs(front: bool = False, windows: bool = True) -> list[Definition]:
         *_best_cluster(),
         *([d.figure("N_SITES", tr("Significant sites"))] if front else []),
     ]
+
+
+def any_shape_scan(*own: Definition, areas_style: str = "rate") -> list[Definition]:
+    """All that a scan of irregular zones takes and gives, around the parameters of its `own`."""
+    return [
+        *counts(named=True),
+        direction(both=False),
+        *model(),
+        *own,
+        *caps(radius=False),
+        *listing(),
+        *simulation(),
+        *neighbours(),
+        *scan_outputs(windows=False, areas_style=areas_style),
+    ]
+
+
+def polygons_needed() -> str:
+    return tr(
+        "A polygon layer with a field of cases and a field of population (or of expected cases). If the "
+        "map has "
+        "islands, link them or supply links."
+    )
+
+
+def reading_clusters() -> str:
+    return tr(
+        "Cluster 1 is the strongest. A cluster is significant when p_value is at most the significance "
+        "level; "
+        "rel_risk compares its risk with the rest of the map."
+    )
 
 
 def inference_outputs(help_: str, style: str) -> list[Definition]:

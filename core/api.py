@@ -7,14 +7,18 @@ from .inputs.census import make_census
 from .inputs.checks import make_map, make_study
 from .inputs.events import make_events, map_of_points
 from .inputs.histories import make_history
+from .methods.averaged import averaged_scan
 from .methods.besagnewell import besag_newell
 from .methods.besagnewellminp import besag_newell_min_p
 from .methods.circular import circular_scan
 from .methods.cuzickedwards import cuzick_edwards
 from .methods.elliptic import elliptic_scan
+from .methods.flexible import flexible_scan
 from .methods.focusedbesagnewell import focused_besag_newell
 from .methods.gam import gam
 from .methods.genetic import genetic_scan
+from .methods.greedy import greedy_scan
+from .methods.levelsets import level_set_scan
 from .methods.paretocircular import pareto_circular_scan
 from .methods.paretogenetic import pareto_genetic_scan
 from .methods.power import power_study

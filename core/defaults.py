@@ -40,6 +40,9 @@ GENETIC_GENERATIONS = 14
 GENETIC_MUTATIONS = 140
 GENETIC_OPERATORS = ("regrowth", "thesis")
 
+NEAREST = 15
+PATIENCE = 1
+
 GAM_ALPHA = 0.002
 CASE_COUNTS = (6, 8, 10)
 TIME_UNITS = ("day", "week", "month", "year")
@@ -61,12 +64,17 @@ METHOD_LABELS = {
     "MNC": "Multi-objective, connectivity",
     "MDN": "Multi-objective, cohesion",
     "MGD": "Multi-objective, compactness and cohesion",
+    "averaged": "Averaged",
+    "flexible": "Flexible",
+    "levelsets": "Upper level sets",
+    "greedy": "Greedy growth",
 }
 POWER_METHODS = tuple(METHOD_LABELS)
 
 LIMIT_AREAS = 200_000
 LIMIT_PARETO_AREAS = 8_000
 LIMIT_ZONE_AREAS = 500
+LIMIT_NEAREST = 40
 LIMIT_REPLICATES = 9_999_999
 LIMIT_FRONT_REPLICATES = 99_999
 LIMIT_BORDER_RUNS = 9_999

@@ -14,6 +14,7 @@ from scipy.sparse import csgraph
 from .arrays import Bools, Floats, Geometries, Ints
 from .errors import InputError, counted, first_few, refuse, require_choice
 from .inputs.ids import locate, read_labels
+from .kernels.links import Links
 from .monitor import Monitor
 from .study import AreaMap
 
@@ -44,6 +45,10 @@ class Graph:
     def matrix(self) -> Any:
         both = np.concatenate([self.pairs, self.pairs[:, ::-1]])
         return sparse.csr_matrix((np.ones(len(both), np.int8), both.T), shape=(self.size, self.size))
+
+    def links(self) -> Links:
+        matrix = self.matrix()
+        return Links(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64))
 
     def components(self) -> Ints:
         """A label per area; 0 is the largest component."""

@@ -33,6 +33,7 @@ class Zone:
     members: Ints
     values: dict[str, float]
     window: Window | None = None
+    scores: tuple[Ints, Floats] | None = None  # the areas that may belong, and how likely each is to
 
     @property
     def tested(self) -> float:
@@ -113,6 +114,7 @@ class Cluster:
     extra: dict[str, Any] = field(default_factory=dict)
     window: Window | None = None
     place: str = ""  # the area that departs most from expectation
+    scores: tuple[Ints, Floats] | None = None  # as a zone's
 
     @property
     def name(self) -> str:
@@ -142,6 +144,7 @@ class Cluster:
             extra,
             zone.window,
             study.areas.name(by_excess(study, members)[0]),
+            zone.scores,
         )
 
 
@@ -192,6 +195,15 @@ class ScanResult:
         return np.array(
             [c.extra[name] if name in c.extra else getattr(c, name) for c in self.clusters], float
         )
+
+    @property
+    def membership(self) -> Floats | None:
+        """Of an averaged scan: each area's highest score in a significant cluster, or else in cluster 1."""
+        scored = [cluster.scores for cluster in self.significant or self.clusters[:1] if cluster.scores]
+        highest = np.zeros(len(self.study))
+        for areas, scores in scored:
+            highest[areas] = np.maximum(highest[areas], scores)
+        return highest if scored else None
 
     @property
     def share(self) -> Floats:

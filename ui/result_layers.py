@@ -92,10 +92,11 @@ def _lead_with_rates(layer: Any) -> None:
 def _follow_time(layer: Any) -> None:
     """Both of a cluster's dates are days on which it lasted."""
     properties = layer.temporalProperties()
-    properties.setMode(Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromFields)
-    properties.setStartField("date_from")
-    properties.setEndField("date_to")
-    properties.setLimitMode(Qgis.VectorTemporalLimitMode.IncludeBeginIncludeEnd)
+    # Given date fields, older QGIS compares them with a frame's times as text, and is a day out.
+    properties.setMode(Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromExpressions)
+    moment = 'make_datetime(year("{0}"), month("{0}"), day("{0}"), {1})'
+    properties.setStartExpression(moment.format("date_from", "0, 0, 0"))
+    properties.setEndExpression(moment.format("date_to", "23, 59, 59"))
     properties.setIsActive(True)
 
 

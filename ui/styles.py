@@ -27,6 +27,7 @@ from ..core.report.canvas import CLASSES, FAINT, HIGH, class_edges
 from ..processing_provider.translation import tr
 
 _BORDER = "#b5b5b5"
+_SCORE_EDGES = (0.05, 0.25, 0.5, 0.9)
 _PURPLES = ("#f7f7f7", "#dadaeb", "#9e9ac8", "#6a51a3", "#3f007d")
 
 
@@ -142,15 +143,15 @@ def _area_styles(layer: Any, style: str, values: Mapping[str, Any]) -> dict[str,
         found[tr("Share of outlines")] = _classes(
             tr("Share {}"), "cs_share", (0.01, 0.25, 0.5, 0.75), _PURPLES
         )
-    if style == "rate" and not values.get("EXPECTED") and (overall := _map_rate(layer)):
+    if style != "ratio" and not values.get("EXPECTED") and (overall := _map_rate(layer)):
         title = tr("{{}} per {:,.10g}").format(values["PER"])
         found[tr("Rate")] = _classes(title, "cs_rate", class_edges(overall), CLASSES)
     else:
         found[tr("Ratio")] = _classes(tr("Cases / expected {}"), "cs_ratio", class_edges(1), CLASSES)
+    if style == "membership" and _has(layer, "cs_prob"):
+        found[tr("Membership score")] = _classes(tr("Membership score {}"), "cs_prob", _SCORE_EDGES, _PURPLES)
     if values.get("BORDER_RUNS") and _has(layer, "cs_border"):
-        found[tr("Border score")] = _classes(
-            tr("Border score {}"), "cs_border", (0.05, 0.25, 0.5, 0.9), _PURPLES
-        )
+        found[tr("Border score")] = _classes(tr("Border score {}"), "cs_border", _SCORE_EDGES, _PURPLES)
     return found
 
 
@@ -220,7 +221,7 @@ def apply(layer: Any, style: str, alpha: float, values: Mapping[str, Any]) -> No
         _render(layer, rules)
         if style != "windows":
             _label(layer, condition)
-    elif style in ("rate", "ratio"):
+    elif style in ("rate", "ratio", "membership"):
         manager = layer.styleManager()
         for at, (name, rules) in enumerate(_area_styles(layer, style, values).items()):
             if at:

@@ -12,7 +12,7 @@ from ..definitions import Definition
 
 class EllipticScan(Algorithm):
     def displayName(self) -> str:
-        return tr("Elliptic scan")
+        return tr("Specialist: elliptic scan")
 
     def keywords(self) -> str:
         return tr("satscan,ellipse,elongated")

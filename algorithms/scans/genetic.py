@@ -12,7 +12,7 @@ from ..definitions import Definition
 
 class GeneticScan(Algorithm):
     def displayName(self) -> str:
-        return tr("Genetic scan (irregular clusters)")
+        return tr("Specialist: genetic scan")
 
     def keywords(self) -> str:
         return tr("irregular,shape,genetic algorithm,connected")
@@ -23,15 +23,12 @@ class GeneticScan(Algorithm):
                 "Where is the most likely cluster of any connected shape, such as one along a river or a "
                 "road, and could it be chance?"
             ),
-            tr(
-                "A polygon layer with a field of cases and a field of population (or of expected cases). "
-                "If the map has islands, link them or supply links."
-            ),
-            tr(
-                "Cluster 1 is the strongest. A cluster is significant when p_value is at most the "
-                "significance level; rel_risk compares its risk with the rest of the map. Clusters are "
-                "ranked by 'statistic', the LLR times the regularity. If cluster 1 fills the cap on "
-                "areas, raise the cap."
+            parameters.polygons_needed(),
+            parameters.reading_clusters()
+            + " "
+            + tr(
+                "Clusters are ranked by 'statistic', the LLR times the regularity. If cluster 1 fills the "
+                "cap on areas, raise the cap."
             ),
         )
 

@@ -12,7 +12,7 @@ from ..definitions import Definition
 
 class ParetoCircularScan(Algorithm):
     def displayName(self) -> str:
-        return tr("Multi-objective circular scan")
+        return tr("Specialist: multi-objective circular scan")
 
     def keywords(self) -> str:
         return tr("pareto,front,occupation,selective")

@@ -12,7 +12,7 @@ from ..definitions import Definition
 
 class ParetoGeneticScan(Algorithm):
     def displayName(self) -> str:
-        return tr("Multi-objective genetic scan")
+        return tr("Specialist: multi-objective genetic scan")
 
     def keywords(self) -> str:
         return tr("pareto,front,irregular,nsga")

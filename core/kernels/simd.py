@@ -1,6 +1,6 @@
-"""A vector of 64 integers that numba keeps in registers.
+"""A vector of 64 integers or doubles that numba keeps in registers.
 
-LLVM splits it into whatever the processor has (SSE, AVX, NEON). Arithmetic wraps around. Rows are
+LLVM splits it into whatever the processor has (SSE, AVX, NEON). Integers wrap around. Rows are
 loaded from C-ordered arrays of shape (rows, LANES).
 """
 
@@ -38,7 +38,8 @@ class _Vector(types.Type):
 @register_model(_Vector)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, vector: Any) -> None:
-        super().__init__(manager, vector, ir.VectorType(ir.IntType(vector.dtype.bitwidth), LANES))
+        lane = ir.DoubleType() if vector.dtype == types.float64 else ir.IntType(vector.dtype.bitwidth)
+        super().__init__(manager, vector, ir.VectorType(lane, LANES))
 
 
 def _indices(values: Any) -> Any:
@@ -125,6 +126,10 @@ def splat(_: Any, like: Any, value: Any) -> Any:
     return _Vector(like.dtype)(like, value), generate
 
 
+def _sum(builder: Any, left: Any, right: Any) -> Any:
+    return (builder.fadd if left.type.element == ir.DoubleType() else builder.add)(left, right)
+
+
 def _larger(builder: Any, left: Any, right: Any) -> Any:
     return builder.select(builder.icmp_signed(">", left, right), left, right)
 
@@ -158,7 +163,7 @@ def _reduction(operation: Callable[..., Any]) -> Any:
     return intrinsic(typer)
 
 
-add = _lanewise(ir.IRBuilder.add)
+add = _lanewise(_sum)
 subtract = _lanewise(ir.IRBuilder.sub)
 maximum = _lanewise(_larger)
 minimum = _lanewise(_smaller)
@@ -184,6 +189,16 @@ def any_negative(_: Any, vector: Any) -> Any:
 def negative_lanes(_: Any, vector: Any) -> Any:
     """One bit per negative lane. Walk it with `lowest_bit` and `bits &= bits - 1`."""
     return types.int64(vector), lambda context, builder, signature, args: _sign_bits(builder, args[0])
+
+
+@intrinsic
+def lanes_reaching(_: Any, doubles: Any, bars: Any) -> Any:
+    """One bit per lane that is at least its bar."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.bitcast(builder.fcmp_ordered(">=", *args), ir.IntType(LANES))
+
+    return types.int64(doubles, bars), generate
 
 
 @intrinsic

@@ -53,14 +53,20 @@ def cuzick_edwards(
         )
     warn_if_too_few(simulation.replicates, simulation.alpha, monitor)
 
+    width = rings.width(study.expected, counts[-1], len(study), np.inf)
+
     def lengths_in(windows: Windows) -> Ints:
         return first_reaching(windows, study.expected, counts * (1 - 1e-10)).T - windows.start[:-1] + 1
 
     def build(centres: range) -> Windows:
-        windows = rings.windows(centres, study.measure, np.inf, len(study), np.inf)
-        return shortened(windows, lengths_in(windows)[-1])
+        count = width
+        while True:
+            windows = rings.windows(centres, study.measure, np.inf, count, np.inf)
+            if count >= len(study) or (lengths_in(windows)[-1] > 0).all():
+                return shortened(windows, lengths_in(windows)[-1])
+            count *= 3
 
-    windows = rings.held(build, "Give smaller values of K.")
+    windows = rings.held(build, width, "Give smaller values of K.")
     excess = partial(_excess, windows, np.ascontiguousarray(lengths_in(windows)), counts)
     nulls = np.concatenate(over_null_maps(excess, study, simulation, monitor), axis=1)
     return GlobalTest(counts, excess(study.cases[:, None])[:, 0], nulls, blind_spot)

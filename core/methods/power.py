@@ -20,9 +20,13 @@ from ..kernels.cache import sources_hash
 from ..monitor import Monitor, Progress
 from ..neighbours import Graph, find_neighbours
 from ..planting import calibrated_risk
+from ..search.averaged import AveragedSearch
 from ..search.base import Search
 from ..search.besagnewell import MinimumPSearch
+from ..search.flexible import FlexibleSearch
 from ..search.genetic import DEFAULT_CAPS, NAMES, GeneticSearch
+from ..search.greedy import GreedySearch
+from ..search.levelsets import LevelSetSearch
 from ..search.selective import SelectiveSearch
 from ..search.windows import WindowSearch
 from ..settings import Caps, Simulation
@@ -32,6 +36,11 @@ from ..simulation.trials import Checkpoints, Judge, Trial, run_trial
 from ..study import Study
 
 GENETIC_METHODS = {name: key for key, name in NAMES.items()}
+_PLAIN_CONNECTED = {"flexible": FlexibleSearch, "levelsets": LevelSetSearch, "greedy": GreedySearch}
+
+
+def needs_graph(study: Study, methods: Sequence[str]) -> bool:
+    return bool({*GENETIC_METHODS, *_PLAIN_CONNECTED, *["averaged"] * study.areas.has_borders} & set(methods))
 
 
 def make_search(
@@ -46,9 +55,15 @@ def make_search(
     caps = DEFAULT_CAPS if method in GENETIC_METHODS else Caps()
     caps = Caps(defaults.PARETO_MAX_POPULATION) if method == "paretocircular" else caps
     caps = replace(caps, population=max_population or caps.population, areas=max_areas or caps.areas)
-    if method in GENETIC_METHODS:
+    if graph is None and needs_graph(study, [method]):
+        graph = find_neighbours(study.areas)
+    if method == "averaged":
+        return AveragedSearch(study, graph, "high", caps)
+    if graph and method in _PLAIN_CONNECTED:
+        return _PLAIN_CONNECTED[method](study, graph, "high", caps)
+    if graph and method in GENETIC_METHODS:
         pareto, regularity = GENETIC_METHODS[method]
-        return GeneticSearch(study, graph or find_neighbours(study.areas), "high", caps, regularity, pareto)
+        return GeneticSearch(study, graph, "high", caps, regularity, pareto)
     if method == "elliptic":
         shapes = defaults.ELLIPSE_RATIOS, defaults.ELLIPSE_ANGLES, defaults.ELLIPSE_PENALTY
         return WindowSearch(study, "high", caps, *shapes)
@@ -127,7 +142,7 @@ def power_study(
         "null": (Sampler.under_null(study, simulation.key("fresh null maps")), runs),
         "planted": (planted_sampler(study, inside, risk, simulation.key("planted maps")), runs),
     }
-    if graph is None and GENETIC_METHODS.keys() & set(methods):
+    if graph is None and needs_graph(study, methods):
         graph = find_neighbours(study.areas, monitor=monitor)
     searches = {method: make_search(method, study, graph, max_population, max_areas) for method in methods}
     links = graph.pairs.tobytes() if graph else None
@@ -138,7 +153,8 @@ def power_study(
     with open_executor(simulation.threads, simulation.scheduler) as executor:
         # Slowest first, so that the time remaining errs on the long side.
         for method in sorted(
-            methods, key=lambda method: (method not in GENETIC_METHODS, method != "elliptic")
+            methods,
+            key=lambda method: (method not in GENETIC_METHODS, method not in ("averaged", "elliptic")),
         ):
             search = searches[method]
             search.check_caps(monitor)

@@ -19,18 +19,22 @@ from ..search.genetic import Evolution
 from ..settings import Simulation
 from ..sources import locate_sources
 from ..study import AreaMap
+from .averaged import averaged_scan
 from .besagnewell import besag_newell
 from .besagnewellminp import besag_newell_min_p
 from .circular import circular_scan
 from .cuzickedwards import cuzick_edwards
+from .flexible import flexible_scan
 from .focusedbesagnewell import focused_besag_newell
 from .genetic import genetic_scan
+from .greedy import greedy_scan
+from .levelsets import level_set_scan
 from .paretocircular import pareto_circular_scan
 from .spacetime import space_time_scan
 from .stone import stone_test
 
-# Cases in each cell: few, and enough to need the wide lanes.
-_HISTORIES = ((1, "retrospective"), (1, "prospective"), (300, "retrospective"))
+# Cases in each cell: mostly none, few, and enough to need the wide lanes.
+_HISTORIES = ((0, "retrospective"), (1, "retrospective"), (1, "prospective"), (300, "retrospective"))
 
 
 class _Silent(Monitor):
@@ -41,7 +45,7 @@ class _Silent(Monitor):
 def _scan_in_time(areas: AreaMap, cases: int, analysis: str, simulation: Simulation) -> None:
     years, counts = (
         np.repeat([2001, 2002], len(areas)).tolist(),
-        (cases * (1 + np.arange(2 * len(areas)) % 3)).tolist(),
+        (cases * (1 + np.arange(2 * len(areas)) % 3) + (np.arange(2 * len(areas)) % 7 == 0)).tolist(),
     )
     events = make_events(areas, years, area_ids=areas.row_ids * 2, cases=counts)
     for people in (None, [100] * len(areas)):
@@ -63,6 +67,10 @@ def compile_kernels(monitor: Monitor | None = None, *, only_circular: bool = Fal
         lambda: Regularity(study, find_neighbours(areas)).measure(np.arange(4)),
         lambda: circular_scan(study, simulation=quick, overdispersion="allow"),
         lambda: circular_scan(study.with_cases(study.cases * 1e6), simulation=quick),
+        *(
+            partial(scan, study, simulation=quick)
+            for scan in (averaged_scan, flexible_scan, level_set_scan, greedy_scan)
+        ),
         lambda: pareto_circular_scan(study, simulation=quick),
         lambda: genetic_scan(study, simulation=quick),
         lambda: genetic_scan(study, simulation=quick, evolution=Evolution(operators="thesis")),

@@ -70,7 +70,7 @@ def finding(result: FocusedResult, study: Study, simulation: Simulation, extent:
     )
     where += ", against the external expected counts" * study.external
     figure = f"(p = {number(result.p_value)})"
-    text = f"Risk is {'not ' * (result.p_value > alpha)}significantly raised {where} {figure}."
+    text = f"Risk is {'not ' * bool(result.p_value > alpha)}significantly raised {where} {figure}."
     if result.p_value > alpha and result.blind_spot:
         return f"The test cannot say whether risk is raised {where} {figure}: {result.blind_spot}"
     return text + extent * (result.p_value <= alpha) + (_one_by_one(result, alpha) if len(names) > 1 else "")

@@ -54,6 +54,14 @@ def _map_sections(result: ScanResult, per: float) -> list[Section]:
     if study.population is not None and not atlas.by_rate:
         note = "Crude rates, which do not allow for what the expected counts do."
         sections.append(Section("Rate map", note, atlas.overview(by_rate=True)))
+    if (membership := result.membership) is not None:
+        note = (
+            "Dark areas are in nearly all the outlines that fit the cases well; pale ones are in few. It "
+            "is a score, "
+            "not a probability, and it takes for granted that there is a cluster here."
+        )
+        note += "" if found else " This candidate could be chance."
+        sections.append(Section("Which areas belong", note, atlas.scores(membership, "Membership score")))
     if result.border is not None:
         note = (
             f"The share of {result.border_runs:,} redrawn maps on which each area lies in one of the "
@@ -73,7 +81,7 @@ def _site_section(result: ScanResult, site: int, first: int, per: float) -> Sect
         steps = np.linspace(second.min(), second.max(), _SMALL_MAPS - 1)
         along = list(dict.fromkeys([0, *np.abs(second - steps[:, None]).argmin(axis=1)]))
         titles = [
-            f"Cluster {first + at}{' (best)' * (at == 0)}: LLR {number(front[at].llr)}\n{label} "
+            f"Cluster {first + at}{'' if at else ' (best)'}: LLR {number(front[at].llr)}\n{label} "
             f"{number(second[at])}"
             for at in along
         ]

@@ -49,7 +49,7 @@ def _portrait(result: SpaceTimeResult, cluster: Cluster, per: float) -> str:
         )
     text += f" (relative risk {number(cluster.relative_risk)}, p = {number(cluster.p_value)})."
     if result.analysis == "prospective":
-        often = "at most " * (cluster.p_value <= 1 / (result.nulls.replicates + 1))
+        often = "at most " * bool(cluster.p_value <= 1 / (result.nulls.replicates + 1))
         text += f" Chance alone gives so strong a signal {often}about once in {_recurrence(cluster)}."
     return text
 

@@ -38,6 +38,7 @@ class Search(ABC):
     hides_zones = True  # its own list can pass over a zone that overlaps none listed
     has_tight_caps = False
     takes_damping = True
+    takes_radius = True
     batch = LANES  # maps in one piece of work
 
     def __init__(self, study: Study, direction: str, caps: Caps) -> None:
@@ -48,6 +49,8 @@ class Search(ABC):
         self.max_measure = float(study.plain.measure.sum()) * caps.population / 100 * (1 + 1e-12)
         self.max_areas = min(caps.areas or len(study), len(study))
         self.max_radius = study.areas.space.distance(caps.radius, "MAX_RADIUS") or np.inf
+        if np.isfinite(self.max_radius) and not self.takes_radius:
+            raise InputError("An irregular cluster has no radius. Cap it by areas or population instead.")
 
     @abstractmethod
     def find(self, maps: Floats, numbers: range, key: int) -> list[list[Zone]]:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -25,7 +24,7 @@ from ..regularity import Regularity
 from ..results import Zone
 from ..settings import Caps
 from ..study import Study
-from .base import Candidates, Search
+from .connected import ConnectedSearch
 from .rings import Rings, remeasured
 
 # The thesis's name for each scan, by (two objectives?, regularity).
@@ -66,9 +65,7 @@ class Evolution:
         require_range("CROSS_TRIES", self.attempts, 0, 1_000_000)
 
 
-class GeneticSearch(Search):
-    directions = ("high", "low")
-    hides_zones, has_tight_caps = False, True
+class GeneticSearch(ConnectedSearch):
     batch = 8
 
     def __init__(
@@ -86,8 +83,6 @@ class GeneticSearch(Search):
         require_choice("REGULARITY", regularity, [name for two, name in NAMES if two == pareto])
         require_range("MAX_AREAS", caps.areas, 1, defaults.LIMIT_ZONE_AREAS)
         require_range("PENALTY", penalty, 0, 10)
-        if np.isfinite(self.max_radius):
-            raise InputError("An irregular cluster has no radius. Cap it by areas or population instead.")
         uses_shape = "compactness" in regularity
         if uses_shape and not study.areas.has_borders:
             raise InputError("Compactness needs polygons. Use a polygon layer, or another REGULARITY.")
@@ -146,36 +141,3 @@ class GeneticSearch(Search):
         arena.zone.nodes["cases"] = cases
         arena.zone.nodes["barred"] |= barred
         return self._evolve(arena, key, number)
-
-    def find(self, maps: Floats, numbers: range, key: int) -> list[list[Zone]]:
-        barred = self.study.barred
-        return [self.best_outside(cases, barred, key, number) for number, cases in zip(numbers, maps.T)]
-
-    def candidates(self, cases: Floats, key: int) -> Candidates:
-        return _Searches(self, cases, key)
-
-
-@dataclass(frozen=True)
-class _Searches(Candidates):
-    """Each later cluster is the best that a new search finds outside the earlier ones."""
-
-    search: GeneticSearch
-    cases: Floats
-    key: int
-
-    def __iter__(self) -> Iterator[Zone]:
-        return self.outside(self.search.study.barred)
-
-    def outside(self, barred: Bools) -> Iterator[Zone]:
-        if len(self.search.objectives) == 2:
-            yield from self.search.best_outside(self.cases, barred, self.key, int(barred.sum()))
-            return
-        barred, first = barred.copy(), math.inf
-        for number in range(len(barred)):
-            zones = self.search.best_outside(self.cases, barred, self.key, number)
-            if not zones:
-                return
-            zone, statistic = zones[0], zones[0].values["statistic"]
-            barred[zone.members], first = True, first if number else statistic
-            # A null map gets one search. What later searches add to the first's best cannot be tested by it.
-            yield replace(zone, values={**zone.values, "tested": min(statistic, first)})

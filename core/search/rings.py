@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import Callable
+from functools import cached_property
+from typing import Any, Callable
 
 import numpy as np
+from scipy import spatial
 
 from .. import defaults
 from ..arrays import Bools, Floats, Ints
@@ -25,6 +27,9 @@ from ..simulation.replicates import split
 from ..study import AreaMap
 
 _KEYS_AT_ONCE = 600_000
+_TREE_COST = 32  # of a neighbour from the index, in plain distances
+_QUERY_COST = 300  # of asking the index at all, in neighbours
+_ROOM, _SPARE = 1.25, 16
 
 
 class Rings:
@@ -48,8 +53,30 @@ class Rings:
     def __len__(self) -> int:
         return self._axes.shape[1]
 
-    def batches(self) -> list[range]:
-        return split(len(self), max(_KEYS_AT_ONCE // len(self), 1))
+    @cached_property
+    def _tree(self) -> Any:
+        return spatial.cKDTree(self._axes.T)
+
+    def _is_few(self, count: int) -> bool:
+        return count * _TREE_COST < len(self)
+
+    def width(self, measure: Floats, max_measure: float, max_areas: int, max_radius: float) -> int:
+        """A generous guess at the areas in a centre's largest window."""
+        count = int(min(max_areas, _ROOM * len(self) * min(max_measure / measure.sum(), 1) + _SPARE))
+        if math.isfinite(max_radius) and self._is_few(_SPARE):
+            sample = self._axes.T[:: len(self) // _SPARE]
+            inside = self._tree.query_ball_point(
+                sample, math.sqrt(self.square(max_radius)), return_length=True
+            )
+            count = min(count, int(_ROOM * np.quantile(inside, 0.75)) + _SPARE)
+        return count
+
+    def keys_per_centre(self, width: int) -> int:
+        return width + 1 if self._is_few(width) else len(self)
+
+    def batches(self, width: int = defaults.LIMIT_AREAS) -> list[range]:
+        """Of centres whose windows have about `width` areas."""
+        return split(len(self), max(_KEYS_AT_ONCE // self.keys_per_centre(width), 1))
 
     def square(self, radius: float) -> float:
         """A radius in the terms of the keys."""
@@ -67,6 +94,38 @@ class Rings:
         keys.sort(axis=1)
         return keys
 
+    def _nearest_keys(self, centres: Ints, count: int) -> Ints:
+        """Sorted, and to the bit as `distance_keys` gives them, so that the index changes no result."""
+        near = self._tree.query(self._axes.T[centres], count)[1].reshape(len(centres), count)
+        squares = sum((axis[near] - axis[centres, None]) ** 2 for axis in self._axes)
+        return np.sort(np.maximum(squares, self._resolution).view(np.int64) & ~INDEX_MASK | near, axis=1)
+
+    def _from_all_distances(self, centres: Ints, measure: Floats, caps: Floats) -> Windows:
+        keys, most = distance_keys(self._axes, centres, self._resolution), int(caps[1])
+        if len(barred := np.flatnonzero(np.isinf(measure))):
+            most = min(most, most_before_barred(keys, barred))
+        if math.isfinite(caps[2]):
+            most = min(most, int((keys.view(float) <= caps[2] * (1 + 1e-6)).sum(axis=1).max()))
+        return grow_windows(self._sorted(keys, most), measure, np.array([caps[0], most, caps[2]]))
+
+    def _from_nearest(self, centres: Ints, measure: Floats, caps: Floats, count: int) -> Windows:
+        """Looks at `count` areas around each centre, and at more wherever no cap has stopped it by then."""
+        step = max(_KEYS_AT_ONCE // self.keys_per_centre(count), 1)
+        if len(centres) > step:
+            parts = (centres[at : at + step] for at in range(0, len(centres), step))
+            return joined(self._from_nearest(part, measure, caps, count) for part in parts)
+        if not self._is_few(count):
+            return self._from_all_distances(centres, measure, caps)
+        keys = self._nearest_keys(centres, count + 1)
+        is_open = (count < caps[1]) & (keys[:, -1].view(float) <= caps[2])
+        is_open &= measure[keys & INDEX_MASK].sum(axis=1) <= caps[0] * (1 + 1e-9)
+        if not is_open.any():
+            return grow_windows(keys, measure, caps)
+        wider = self._from_nearest(centres[is_open], measure, caps, int(min(3 * count, caps[1])))
+        both = joined([grow_windows(keys[~is_open], measure, caps), wider])
+        rows = np.argsort(np.argsort(is_open, kind="stable"))
+        return _entries(both, both.start[rows], np.diff(both.start)[rows])
+
     def windows(
         self,
         centres: Iterable[int],
@@ -77,43 +136,38 @@ class Rings:
         barred: Bools | None = None,
     ) -> Windows:
         """Each centre's windows stop short of its nearest `barred` area."""
-        keys = distance_keys(self._axes, np.array(centres), self._resolution)
-        if barred is not None and barred.any():
-            measure = np.where(barred, np.inf, measure)
-            max_areas = min(max_areas, most_before_barred(keys, np.flatnonzero(barred)))
-        if math.isfinite(max_radius):
-            max_areas = min(
-                max_areas, int((keys.view(float) <= self.square(max_radius) * (1 + 1e-6)).sum(axis=1).max())
-            )
+        count = self.width(measure, max_measure, max_areas, max_radius)
         caps = np.array([max_measure, max_areas, self.square(max_radius)], float)
-        return grow_windows(self._sorted(keys, max_areas), measure, caps)
+        measure = measure if barred is None else np.where(barred, np.inf, measure)
+        return self._from_nearest(np.array(centres), measure, caps, count)
 
     def nearest(self, centre: int, size: int) -> tuple[Ints, float]:
-        """The `size` areas nearest to a centre, and the distance of the last."""
-        keys = distance_keys(self._axes, np.array([centre]), self._resolution)[0]
-        members = np.partition(keys, size - 1)[:size] & INDEX_MASK
+        """The `size` areas nearest to a centre, and the distance of the last. They must end a ring."""
+        if self._is_few(size + _QUERY_COST):
+            keys = self._nearest_keys(np.array([centre]), size)[0]
+        else:
+            keys = np.partition(distance_keys(self._axes, np.array([centre]), self._resolution)[0], size - 1)
+        members = keys[:size] & INDEX_MASK
         return members, float(self.distances(centre, members[-1]))
 
     def distances(self, centres: Ints | int, areas: Ints | int) -> Floats:
         straight = np.linalg.norm(self._axes[:, centres] - self._axes[:, areas], axis=0)
         return self._space.arc(straight) if self.ratio == 1 else straight
 
-    def held(self, build: Callable[[range], Windows], remedy: str, threads: int = 1) -> Windows:
+    def held(self, build: Callable[[range], Windows], width: int, remedy: str, threads: int = 1) -> Windows:
         """Every centre's windows together, for the searches whose windows are short."""
 
         def parts() -> Iterator[Windows]:
             count = 0
             with ThreadPoolExecutor(threads) as pool:
-                for group in split(len(batches := self.batches()), 4 * threads):
+                for group in split(len(batches := self.batches(width)), 4 * threads):
                     for part in pool.map(build, batches[group.start : group.stop]):
                         count += len(part.area)
                         yield part
                     if count * len(self) / batches[group[-1]].stop > defaults.LIMIT_HELD_WINDOWS:
                         raise InputError(f"The circles would hold too many areas to fit in memory. {remedy}")
 
-        starts, areas, measures = zip(*parts())
-        start = np.cumsum(np.concatenate([[0], *map(np.diff, starts)]))
-        return Windows(start, np.concatenate(areas), np.concatenate(measures))
+        return joined(parts())
 
     def within(
         self,
@@ -127,16 +181,32 @@ class Rings:
         """`held`, for all windows within these caps."""
         return self.held(
             lambda centres: self.windows(centres, measure, max_measure, max_areas, max_radius),
+            self.width(measure, max_measure, max_areas, max_radius),
             remedy,
             threads,
         )
 
 
+def joined(parts: Iterable[Windows]) -> Windows:
+    starts, areas, measures = zip(*parts)
+    start = np.cumsum(np.concatenate([[0], *map(np.diff, starts)]))
+    return Windows(start, np.concatenate(areas), np.concatenate(measures))
+
+
+def _entries(windows: Windows, firsts: Ints, lengths: Ints) -> Windows:
+    start = np.concatenate([[0], np.cumsum(lengths)])
+    kept = np.arange(start[-1]) + np.repeat(firsts - start[:-1], lengths)
+    return Windows(start, windows.area[kept], windows.measure[kept])
+
+
 def shortened(windows: Windows, lengths: Ints) -> Windows:
     """Only each centre's first `lengths` entries."""
-    start = np.concatenate([[0], np.cumsum(lengths)])
-    kept = np.arange(start[-1]) + np.repeat(windows.start[:-1] - start[:-1], lengths)
-    return Windows(start, windows.area[kept], windows.measure[kept])
+    return _entries(windows, windows.start[:-1], lengths)
+
+
+def hollowed(windows: Windows, count: int) -> Windows:
+    """Without each centre's first `count` entries. They are still to be remeasured."""
+    return _entries(windows, windows.start[:-1] + count, np.maximum(np.diff(windows.start) - count, 0))
 
 
 def remeasured(windows: Windows, measure: Floats) -> Windows:

@@ -134,9 +134,14 @@ class WindowSearch(Search):
             self.shapes += [Rings(study.areas, ratio, j * math.pi / count) for j in range(count) if ratio > 1]
         self.weights = [(4 * shape.ratio / (shape.ratio + 1) ** 2) ** penalty for shape in self.shapes]
         self.window_count = 0  # known after a run
+        limits = study.plain.measure, self.max_measure, self.max_areas, self.max_radius
+        widths = [shape.width(*limits) for shape in self.shapes]
         self.pieces = [
-            _Piece(at, centres) for at, shape in enumerate(self.shapes) for centres in shape.batches()
+            _Piece(at, centres)
+            for at, shape in enumerate(self.shapes)
+            for centres in shape.batches(widths[at])
         ]
+        self._keys_per_piece = self.shapes[0].keys_per_centre(widths[0]) * len(self.pieces[0].centres)
 
     def remade(self, study: Study, caps: Caps) -> WindowSearch:
         return WindowSearch(study, self.direction, caps, *self._settings)
@@ -168,7 +173,7 @@ class WindowSearch(Search):
             return super().run(simulation, monitor)
         areas, scan = len(self.study), _NullScan(self, simulation)
         blocks = len(scan.best.size)
-        pieces_per_slab = max(_KEYS_PER_SLAB // (areas * len(self.pieces[0].centres)), 1)
+        pieces_per_slab = max(_KEYS_PER_SLAB // self._keys_per_piece, 1)
         # Few enough blocks in a task to keep their counts in the cache and every thread busy.
         per_task = max(min(8192 // areas, blocks // (8 * thread_count(simulation.threads))), 1)
         progress, windows_seen = Progress(monitor, len(self.pieces) * (_BLOCKS_PER_BUILD + blocks)), 0

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from ..errors import counted
 from ..kernels.genetic.evolution import DEEPER
-from ..neighbours import find_neighbours
 from ..report.scan import Account
 from ..report.sentences import describe_caps
 from ..search.genetic import Evolution, GeneticSearch
 from ..search.scan import run_scan
+from .connected import describe_links, graph_of
 from .job import Job, Outputs
 from .scan_outputs import scan_outputs
 
@@ -50,15 +50,14 @@ def genetic_outputs(job: Job, pareto: bool, title: str, aim: str) -> Outputs:
         ),
     )
     graph, penalty = (
-        find_neighbours(study.areas, job.neighbourhood, job.monitor),
+        graph_of(job),
         job.values.get("PENALTY", 1.0),
     )
     search = GeneticSearch(
         study, graph, job["DIRECTION"], job.caps, job["REGULARITY"], pareto, penalty, evolution
     )
     result = run_scan(search, **job.scan_options)
-    source = "a supplied table of links" if "LINKS" in job.layers else f"{job['CONTIGUITY']} contiguity"
-    source += " with islands linked" * bool(graph.bridges.any())
+    source = describe_links(job, graph)
     text = (
         f"A genetic algorithm (after scan {search.name} of Duarte 2009; {evolution.population} zones, "
         f"{evolution.generations} generations) searched connected zones under {source} for "

@@ -11,13 +11,13 @@ from ..arrays import Floats, texts
 from ..errors import counted
 from ..inference.montecarlo import out_of_reach
 from ..kernels.cache import CACHE_ROOT
-from ..methods.power import GENETIC_METHODS, power_study
-from ..neighbours import find_neighbours
+from ..methods.power import needs_graph, power_study
 from ..report import maps
 from ..report.comparisons import power_comparison
 from ..report.document import Report, Section
 from ..results import Table
 from ..settings import Simulation
+from .connected import graph_of
 from .job import Job, Outputs
 from .truth import read_truth
 
@@ -56,14 +56,14 @@ def _finding(labels: list[str], columns: dict[str, Floats], risk: float, simulat
 
 def task(job: Job) -> Outputs:
     study, (inside, risk), simulation = job.study, read_truth(job), job.simulation
-    needs_graph = GENETIC_METHODS.keys() & set(job["METHODS"])
+    linked = needs_graph(study, job["METHODS"]) or "LINKS" in job.layers
     rows = power_study(
         study,
         inside,
         job["METHODS"],
         runs=job["RUNS"],
         relative_risk=risk,
-        graph=find_neighbours(study.areas, job.neighbourhood, job.monitor) if needs_graph else None,
+        graph=graph_of(job) if linked else None,
         max_population=job["MAX_POPULATION"],
         max_areas=job["MAX_AREAS"],
         simulation=simulation,

@@ -115,6 +115,8 @@ def _areas(result: ScanResult, per: float, own: Mapping[str, Any]) -> Table:
     )
     if result.border is not None:
         columns["cs_border"] = result.border
+    if (membership := result.membership) is not None:
+        columns["cs_prob"] = membership
     return area_table(study, {**columns, **own})
 
 

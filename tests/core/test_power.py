@@ -86,7 +86,7 @@ def test_the_intervals_cover_the_true_rates(method, runs):
         core.Simulation(),
         np.random.default_rng(0),
     )
-    sources = [Sampler.under_null(study, 1), planted_sampler(study, inside, 1.6, 2)]
+    sources = [Sampler.under_null(study, 1), planted_sampler(study, inside, 2.0, 2)]
     null, planted = (Trial(search, source, 30_000, 0, inside).block(range(30_000)) for source in sources)
 
     def resampled(found, count):
@@ -109,7 +109,6 @@ def test_the_intervals_cover_the_true_rates(method, runs):
     covered = {
         name: np.mean([r[f"{name}_low"] <= truth[name] <= r[f"{name}_high"] for r in rows]) for name in names
     }
-    print(covered)
     assert covered == pytest.approx(dict.fromkeys(names, 0.95), abs=0.02)
 
 

@@ -26,6 +26,7 @@ EXAMPLES = {
     **dict.fromkeys(
         ("circular", "elliptic", "paretocircular", "genetic", "paretogenetic", "besagnewellminp"), QUICK
     ),
+    **dict.fromkeys(("averaged", "flexible", "levelsets", "greedy"), QUICK),
     **dict.fromkeys(("montecarlo", "gumbel", "datadriven"), "circular"),
     **dict.fromkeys(("paretostrips", "attainment"), "paretocircular"),
     **{name: {**COUNTS, "K": "60,120"} for name in ("besagnewell", "cuzickedwards")},

@@ -77,10 +77,10 @@ def test_inference_chains_after_it():
 
 
 def test_a_field_for_each_period_equals_the_same_events():
-    places = [(at, f"Point({1000 + at} {at % 3})") for at in range(8)]
+    places = [(at, f"Point({4_300_000 + 1000 * at} {3_200_000 + 1000 * (at % 3)})") for at in range(8)]
     counts = [(3 + at, 30 if at == 2 else 4, 5) for at in range(8)]
     wide = make_layer(
-        "Point",
+        "Point?crs=EPSG:3035",
         "id:integer n2001:integer n2002:integer n2003:integer",
         [(at, *counts[at], wkt) for at, wkt in places],
     )

@@ -45,7 +45,8 @@ def inputs_of(name, folder):
 
 def every_output(name, folder):
     names = [definition.name() for definition in algorithm(name).destinationParameterDefinitions()]
-    return {output: str(folder / (output + (".html" if output == "REPORT" else ".gpkg"))) for output in names}
+    endings = {"REPORT": ".html", "DIAGNOSIS": ".txt"}
+    return {output: str(folder / (output + endings.get(output, ".gpkg"))) for output in names}
 
 
 def assert_written(outputs):
@@ -57,6 +58,8 @@ def assert_written(outputs):
                 part in page for part in ('class="finding"', "data:image/png", "<h2>Methods", "<h2>Settings")
             )
             assert not re.search(r'(src|href)="(?!data:)|\bnan\b', re.sub(r'base64,[^"]*', "", page))
+        elif name == "DIAGNOSIS":
+            assert "QGIS" in Path(path).read_text()
         else:
             layer = opened(path)
             assert layer.featureCount() > 0, name

@@ -189,6 +189,10 @@ def test_setup_from_wheels_then_scans_with_nothing_left_to_compile(new_user, whe
     (known,) = (run for run in reference("satscan") if run["settings"]["layer"] == layer.name)
     assert results["LLR"] == pytest.approx(known["clusters"][0]["llr"], rel=1e-5)
     for name in (
+        "averaged",
+        "flexible",
+        "levelsets",
+        "greedy",
         "elliptic",
         "paretocircular",
         "paretogenetic",

@@ -1,0 +1,37 @@
+"""clusterscan:averaged"""
+
+from __future__ import annotations
+
+from ...processing_provider.translation import tr
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class AveragedScan(Algorithm):
+    def displayName(self) -> str:
+        return tr("Averaged scan (any shape: start here)")
+
+    def keywords(self) -> str:
+        return tr("irregular,shape,any,membership,probability,recommended")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr(
+                "Where do cases cluster, in any shape, and could it be chance? Use this scan unless you "
+                "must match SaTScan (the circular scan) or have dates (the space-time scan)."
+            ),
+            tr(
+                "A polygon layer with a field of cases and a field of population (or of expected cases). "
+                "Points will do too, but get circles and ellipses alone."
+            ),
+            parameters.reading_clusters()
+            + " "
+            + tr(
+                "In the areas, cs_prob scores from 0 to 1 how surely each belongs. Clusters are ranked by "
+                "'statistic', which averages over many outlines."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        return parameters.any_shape_scan(areas_style="membership")

@@ -1,0 +1,41 @@
+"""clusterscan:flexible"""
+
+from __future__ import annotations
+
+from ...core import defaults
+from ...processing_provider.translation import tr
+from .. import definitions as d
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class FlexibleScan(Algorithm):
+    def displayName(self) -> str:
+        return tr("Specialist: flexible scan (FleXScan)")
+
+    def keywords(self) -> str:
+        return tr("flexscan,tango,takahashi,irregular,restricted")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr("What would FleXScan find? It tries every connected zone within each area's nearest few."),
+            parameters.polygons_needed(),
+            parameters.reading_clusters()
+            + " "
+            + tr("No cluster has more areas than 'Nearest areas', so a larger one is listed in parts."),
+        )
+
+    def definitions(self) -> list[Definition]:
+        nearest = tr(
+            "A cluster lies within this many areas around one of its own. Without a restriction, time "
+            "rises steeply above 30."
+        )
+        restriction = tr(
+            "Only areas whose own mid-p is under this can join a cluster. Tango advises 0.2. Empty: any "
+            "area can."
+        )
+        return parameters.any_shape_scan(
+            d.number("NEAREST", tr("Nearest areas"), nearest, defaults.NEAREST, whole=True),
+            d.number("RESTRICTION", tr("Tango's restriction"), restriction, None),
+        )

@@ -1,0 +1,37 @@
+"""clusterscan:greedy"""
+
+from __future__ import annotations
+
+from ...core import defaults
+from ...processing_provider.translation import tr
+from .. import definitions as d
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class GreedyScan(Algorithm):
+    def displayName(self) -> str:
+        return tr("Specialist: greedy growth scan")
+
+    def keywords(self) -> str:
+        return tr("spanning tree,growth,irregular,quick")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr(
+                "Which cluster comes from adding the best neighbour, again and again? A quick search, for "
+                "comparison with other studies."
+            ),
+            parameters.polygons_needed(),
+            parameters.reading_clusters() + " " + tr("The more patience, the more its clusters sprawl."),
+        )
+
+    def definitions(self) -> list[Definition]:
+        patience = tr(
+            "A zone stops growing after this many steps without a new best. 0: only at the cap, which is "
+            "slow."
+        )
+        return parameters.any_shape_scan(
+            d.number("PATIENCE", tr("Patience"), patience, defaults.PATIENCE, whole=True)
+        )

@@ -1,0 +1,31 @@
+"""clusterscan:levelsets"""
+
+from __future__ import annotations
+
+from ...processing_provider.translation import tr
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+class LevelSetScan(Algorithm):
+    def displayName(self) -> str:
+        return tr("Specialist: upper level set scan")
+
+    def keywords(self) -> str:
+        return tr("uls,patil,taillie,irregular,quick")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr(
+                "Which connected patch of the highest rates is the most likely cluster? A quick search, "
+                "for comparison with other studies."
+            ),
+            parameters.polygons_needed(),
+            parameters.reading_clusters()
+            + " "
+            + tr("Its clusters sprawl over areas that are high by chance."),
+        )
+
+    def definitions(self) -> list[Definition]:
+        return parameters.any_shape_scan()

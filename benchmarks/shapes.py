@@ -1,0 +1,124 @@
+"""Planted clusters of four kinds, drawn by geometry alone, and how well each scan finds them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Callable
+
+import numpy as np
+import shapely
+from clusterscan import core
+from clusterscan.core.search.base import Search
+from clusterscan.core.simulation.executors import open_executor
+from clusterscan.core.simulation.replicates import split
+from clusterscan.core.simulation.sampling import Sampler, planted_sampler
+
+# A shape is drawn about the origin, with a width of about two, and then scaled to touch so many areas.
+Drawing = Callable[[Any], Any]
+
+
+def _path(generator: Any, steps: int, wiggle: float) -> Any:
+    headings = generator.uniform(0, 2 * np.pi) + np.cumsum(generator.normal(0, wiggle, steps))
+    return np.cumsum(np.column_stack([np.cos(headings), np.sin(headings)]), axis=0) * 2 / steps
+
+
+def _disc(generator: Any) -> Any:
+    return shapely.Point(0, 0).buffer(1)
+
+
+def _line(generator: Any) -> Any:
+    points = _path(generator, 8, generator.uniform(0.1, 0.7))
+    return shapely.LineString(points - points[4])
+
+
+def _loop(generator: Any) -> Any:
+    angles, tilt = np.linspace(0, 2 * np.pi, 48), np.exp(1j * generator.uniform(0, np.pi))
+    points = (np.cos(angles) + 1j * generator.uniform(0.7, 1) * np.sin(angles)) * tilt
+    return shapely.LineString(np.column_stack([points.real, points.imag]))
+
+
+def _arms(generator: Any) -> Any:
+    arms = [np.vstack([[0, 0], _path(generator, 5, 0.5)]) for _ in range(generator.integers(2, 5))]
+    return shapely.union_all([shapely.LineString(arm).buffer(generator.uniform(0.15, 0.45)) for arm in arms])
+
+
+# The drawing, the fewest and most areas, and whether an area belongs by its centre or by its whole polygon.
+GROUPS: dict[str, tuple[Drawing, int, int, bool]] = {
+    "round": (_disc, 4, 40, True),
+    "thin": (_line, 6, 25, False),
+    "ring": (_loop, 8, 30, False),
+    "large irregular": (_arms, 25, 80, True),
+}
+_LARGEST_SHARE = 0.3
+
+
+def clusters(study: core.Study, group: str, seed: int) -> Iterator[Any]:
+    """Masks, without end. Sizes are even in their logarithm; a ring must have a hole."""
+    draw, fewest, most, by_centre = GROUPS[group]
+    generator, centres = (
+        np.random.default_rng([seed, fewest]),
+        study.areas.space.to_plane(study.areas.centres),
+    )
+    tree = shapely.STRtree(shapely.points(centres) if by_centre else study.areas.flat)
+    spacing = np.sqrt(shapely.area(study.areas.flat))
+    while True:
+        shape, at = draw(generator), generator.integers(len(study))
+        size = round(np.exp(generator.uniform(np.log(fewest), np.log(most))))
+        middle = centres[at] + generator.normal(0, spacing[at] / 4, 2)
+        for scale in spacing[at] * 1.03 ** np.arange(-30, 130):
+            found = tree.query(
+                shapely.transform(shape, lambda xy, s=scale, m=middle: m + s * xy), "intersects"
+            )
+            if len(found) >= size:
+                break
+        inside = np.isin(np.arange(len(study)), found)
+        fits = (
+            size <= len(found) <= most
+            and 0 < study.measure[inside].sum() < _LARGEST_SHARE * study.measure.sum()
+        )
+        if fits and not (group == "ring" and inside[at]):
+            yield inside
+
+
+@dataclass(frozen=True)
+class Planted:
+    counts: Any  # [area, map]
+    inside: Any  # [area, map]
+
+
+def planted(study: core.Study, group: str, seed: int, shapes: int, each: int, excess: float = 1.0) -> Planted:
+    """At the calibrated risk, or with `excess` times as much excess risk."""
+    counts, masks = [], []
+    for number, inside in zip(range(shapes), clusters(study, group, seed)):
+        risk = 1 + excess * (core.calibrated_risk(study, inside) - 1)
+        counts.append(planted_sampler(study, inside, risk, 1000 * seed + number).maps(range(each)))
+        masks += [inside] * each
+    return Planted(np.hstack(counts), np.column_stack(masks))
+
+
+def best_zones(search: Search, counts: Any) -> list[Any]:
+    """Each map's best zone, or None."""
+
+    def find(_: None, numbers: range) -> list[Any]:
+        return [zones[0] if zones else None for zones in search.find(counts[:, numbers], numbers, 1)]
+
+    with open_executor(0) as executor:
+        done = dict(executor.run(find, None, split(counts.shape[1], 64)))
+    return [zone for at in sorted(done) for zone in done[at]]
+
+
+def statistics(zones: list[Any]) -> Any:
+    return np.array([zone.values["statistic"] if zone else 0 for zone in zones])
+
+
+def critical_value(search: Search, replicates: int) -> float:
+    nulls = Sampler.under_null(search.study, 1).maps(range(replicates))
+    return float(np.sort(statistics(best_zones(search, nulls)))[-((replicates + 1) // 20)])
+
+
+def overlaps(study: core.Study, zones: list[Any], inside: Any) -> Any:
+    found = np.zeros(inside.shape, bool)
+    for number, zone in enumerate(zones):
+        found[zone.members if zone else [], number] = True
+    return study.weights @ (found & inside) / (study.weights @ (found | inside))

@@ -1,0 +1,33 @@
+"""Tango and Takahashi's flexible scan."""
+
+from __future__ import annotations
+
+from .. import defaults
+from ..monitor import Monitor
+from ..neighbours import Graph, find_neighbours
+from ..results import ScanResult
+from ..search.flexible import FlexibleSearch
+from ..search.scan import run_scan
+from ..settings import Caps, Simulation
+from ..study import Study
+
+
+def flexible_scan(
+    study: Study,
+    *,
+    graph: Graph | None = None,
+    direction: str = "high",
+    nearest: int = defaults.NEAREST,
+    restriction: float | None = None,
+    caps: Caps | None = None,
+    simulation: Simulation | None = None,
+    max_clusters: int = 0,
+    secondary: str = "complete",
+    overdispersion: str = "warn",
+    border_runs: int = 0,
+    monitor: Monitor | None = None,
+) -> ScanResult:
+    """With a `restriction`, zones hold only areas whose own mid-p is under it."""
+    graph = graph or find_neighbours(study.areas, monitor=monitor)
+    search = FlexibleSearch(study, graph, direction, caps or Caps(), nearest, restriction)
+    return run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)

@@ -1,0 +1,29 @@
+"""Patil and Taillie's upper level set scan."""
+
+from __future__ import annotations
+
+from ..monitor import Monitor
+from ..neighbours import Graph, find_neighbours
+from ..results import ScanResult
+from ..search.levelsets import LevelSetSearch
+from ..search.scan import run_scan
+from ..settings import Caps, Simulation
+from ..study import Study
+
+
+def level_set_scan(
+    study: Study,
+    *,
+    graph: Graph | None = None,
+    direction: str = "high",
+    caps: Caps | None = None,
+    simulation: Simulation | None = None,
+    max_clusters: int = 0,
+    secondary: str = "complete",
+    overdispersion: str = "warn",
+    border_runs: int = 0,
+    monitor: Monitor | None = None,
+) -> ScanResult:
+    graph = graph or find_neighbours(study.areas, monitor=monitor)
+    search = LevelSetSearch(study, graph, direction, caps or Caps())
+    return run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)
