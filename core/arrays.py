@@ -20,3 +20,8 @@ def texts(values: Any) -> Any:
 
 def ratio(observed: Any, expected: Any) -> Any:
     return np.divide(observed, expected, out=np.full(len(observed), np.nan), where=expected > 0)
+
+
+def runs(firsts: Ints, lengths: Ints) -> Ints:
+    """The ranges of these lengths from each of `firsts`, end to end."""
+    return np.arange(lengths.sum()) + np.repeat(firsts - (np.cumsum(lengths) - lengths), lengths)

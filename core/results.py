@@ -61,13 +61,13 @@ class Nulls:
         return cls(sum(part.replicates for part in parts), columns)
 
     @classmethod
-    def of_best(cls, count: int, statistic: Floats, llr: Floats, size: Ints) -> Nulls:
+    def of_best(cls, count: int, statistic: Floats, llr: Floats, size: Ints, first: int = 0) -> Nulls:
         """From each lane's best, of which the first `count` are wanted."""
         columns = {"n_areas": size, "llr": llr, "statistic": statistic}
         return cls(
             count,
             {
-                "replicate": np.arange(1, count + 1),
+                "replicate": first + np.arange(1, count + 1),
                 **{name: values.ravel()[:count] for name, values in columns.items()},
             },
         )

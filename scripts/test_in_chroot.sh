@@ -8,7 +8,9 @@ shift 2
 repository=$(cd "$(dirname "$0")/.." && pwd)
 shared=${CLUSTERSCAN_SHARED:-$repository/../shared}
 
-[ -e "$root/etc/debian_version" ] || debootstrap --variant=minbase "$suite" "$root" ${MIRROR:+"$MIRROR"}
+# An older debootstrap knows no newer suite's name, but they all share sid's script.
+[ -e "$root/etc/debian_version" ] ||
+    debootstrap --variant=minbase "$suite" "$root" "${MIRROR:-}" /usr/share/debootstrap/scripts/sid
 rm -rf "$root/src"
 git clone --quiet "$repository" "$root/src/cluster-scan"
 [ ! -d "$shared" ] || cp -r "$shared" "$root/src/shared"

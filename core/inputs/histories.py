@@ -109,7 +109,9 @@ def _permuted(
     stratum = np.unique(stratum, return_inverse=True)[1]
     sizes = np.bincount(stratum, events.cases)
     by_area = sparse.csr_matrix((events.cases, (area, stratum)), (shape[0], len(sizes)))
-    by_period = sparse.csr_matrix((events.cases / sizes[stratum], (stratum, period)), (len(sizes), shape[1]))
+    # Whole counts are summed before they are divided, so that the order of the rows leaves no trace.
+    by_period = sparse.csr_matrix((events.cases, (stratum, period)), (len(sizes), shape[1]))
+    by_period = sparse.diags(1 / np.maximum(sizes, 1)) @ by_period
     order = np.lexsort((period, area, stratum))
     each = np.repeat(order, events.cases[order].astype(np.int64))
     start = np.cumsum([0, *sizes]).astype(np.int64)

@@ -72,17 +72,31 @@ def fill_count_tables(tables: Tables, means: Floats) -> None:
 
 
 @inline
-def pick(tables: Tables, start: int, size: int, state: np.uint64) -> int:
-    index, fraction = scaled(mix(state), np.uint64(size))
+def _picked(tables: Tables, start: int, size: int, bits: np.uint64) -> int:
+    index, fraction = scaled(bits, np.uint64(size))
     cell = tables.cells[np.uint64(start) + index]
     alias = np.int64(cell & _ALIAS_MASK)
     # Arithmetic, since a branch here is a coin toss that the processor cannot predict.
     return alias + (np.int64(index) - alias) * (fraction < cell & ~_ALIAS_MASK)
 
 
+@inline
+def pick(tables: Tables, start: int, size: int, state: np.uint64) -> int:
+    return _picked(tables, start, size, mix(state))
+
+
+@inline
+def _next_bits(state: np.uint64, count: int, bits: Ints) -> np.uint64:
+    """A loop of its own, which the compiler makes into vector code."""
+    for i in range(count):
+        state += STEP
+        bits[i] = mix(state)
+    return state
+
+
 @inner
-def _draw_block(tables: Tables, total: int, state: np.uint64, out: Ints, pending: Ints, sums: Ints) -> None:
-    areas = len(tables.lowest)
+def _draw_block(tables: Tables, total: int, state: np.uint64, out: Ints, spare: Ints, bits: Ints) -> None:
+    areas, pending, sums = len(tables.lowest), spare[0], spare[1]
     for lane in range(LANES):
         pending[lane] = lane
     waiting = LANES
@@ -91,11 +105,9 @@ def _draw_block(tables: Tables, total: int, state: np.uint64, out: Ints, pending
             sums[pending[i]] = 0
         for area in range(areas):
             start, lowest = tables.start[area], tables.lowest[area]
-            size = tables.start[area + 1] - start
+            size, state = tables.start[area + 1] - start, _next_bits(state, waiting, bits)
             for i in range(waiting):
-                state += STEP
-                lane = np.uint64(pending[i])
-                count = lowest + pick(tables, start, size, state)
+                lane, count = np.uint64(pending[i]), lowest + _picked(tables, start, size, bits[i])
                 out[area, lane] = count
                 sums[lane] += count
         overshot = 0
@@ -104,24 +116,33 @@ def _draw_block(tables: Tables, total: int, state: np.uint64, out: Ints, pending
                 pending[overshot] = pending[i]
                 overshot += 1
         waiting = overshot
-
     start = tables.start[areas]
     for lane in range(LANES):
         missing = total - sums[lane]
+        while missing and not len(tables.people):
+            count = min(missing, LANES)
+            state, missing = _next_bits(state, count, bits), missing - count
+            for i in range(count):
+                out[np.uint64(_picked(tables, start, areas, bits[i])), lane] += 1
         while missing:
-            state += STEP
-            chosen = np.uint64(pick(tables, start, areas, state))
-            if len(tables.people):
-                state += STEP
-                if uniform(state) * tables.people[chosen] < out[chosen, lane]:
-                    continue  # that person is a case already
-            out[chosen, lane] += 1
-            missing -= 1
+            chosen, state = np.uint64(pick(tables, start, areas, state + STEP)), state + STEP + STEP
+            if (
+                uniform(state) * tables.people[chosen] >= out[chosen, lane]
+            ):  # or else that person is a case already
+                out[chosen, lane] += 1
+                missing -= 1
 
 
 @kernel
 def draw_blocks(tables: Tables, total: int, key: int, first_block: int, out: Ints) -> None:
     """Fills out[block, area, lane]; each block has its own random stream."""
-    pending, sums = np.empty(LANES, np.int64), np.empty(LANES, np.int64)
+    spare, bits, wide = (
+        np.empty((2, LANES), np.int64),
+        np.empty(LANES, np.uint64),
+        np.empty(out.shape[1:], np.int64),
+    )
     for block in range(len(out)):
-        _draw_block(tables, total, stream(key, first_block + block), out[block], pending, sums)
+        _draw_block(tables, total, stream(key, first_block + block), wide, spare, bits)
+        for area in range(len(wide)):
+            for lane in range(LANES):
+                out[block, area, lane] = wide[area, lane]

@@ -70,22 +70,6 @@ def store(_: Any, array: Any, row: Any, vector: Any) -> Any:
     return types.void(array, row, vector), generate
 
 
-@intrinsic
-def prefetch(_: Any, array: Any, row: Any) -> Any:
-    """Starts a row on its way into the nearest cache."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        start = builder.bitcast(_row_pointer(context, builder, signature, args), byte)
-        for offset in range(0, LANES * array.dtype.bitwidth // 8, _CACHE_LINE):
-            builder.call(function, [builder.gep(start, [word(offset)]), word(0), word(3), word(1)])
-        return context.get_dummy_value()
-
-    return types.void(array, row), generate
-
-
 def _element_pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, args[0]).data
     return builder.gep(data, [context.cast(builder, args[1], signature.args[1], types.intp)])

@@ -30,12 +30,18 @@ SOURCES = {
     "15, 27.",
     "oliveira": "Oliveira FLP, Duczmal LH, Cançado ALF, Tavares R (2011). Nonparametric intensity bounds for "
     "the delineation of spatial clusters. International Journal of Health Geographics 10, 1.",
-    "gangnon": "Gangnon RE, Clayton MK (2001). A weighted average likelihood ratio test for spatial clustering of disease. Statistics in Medicine 20, 2977–2987.",
-    "flexible": "Tango T, Takahashi K (2005). A flexibly shaped spatial scan statistic for detecting clusters. International Journal of Health Geographics 4, 11.",
-    "restricted": "Tango T (2008). A spatial scan statistic with a restricted likelihood ratio. Japanese Journal of Biometrics 29, 75–95.",
-    "patil": "Patil GP, Taillie C (2004). Upper level set scan statistic for detecting arbitrarily shaped hotspots. Environmental and Ecological Statistics 11, 183–197.",
-    "trees": "Assunção R, Costa M, Tavares A, Ferreira S (2006). Fast detection of arbitrarily shaped disease clusters. Statistics in Medicine 25, 723–742.",
-    "yiannakoulias": "Yiannakoulias N, Rosychuk RJ, Hodgson J (2007). Adaptations for finding irregularly shaped disease clusters. International Journal of Health Geographics 6, 28.",
+    "gangnon": "Gangnon RE, Clayton MK (2001). A weighted average likelihood ratio test for spatial "
+    "clustering of disease. Statistics in Medicine 20, 2977–2987.",
+    "flexible": "Tango T, Takahashi K (2005). A flexibly shaped spatial scan statistic for detecting "
+    "clusters. International Journal of Health Geographics 4, 11.",
+    "restricted": "Tango T (2008). A spatial scan statistic with a restricted likelihood ratio. Japanese "
+    "Journal of Biometrics 29, 75–95.",
+    "patil": "Patil GP, Taillie C (2004). Upper level set scan statistic for detecting arbitrarily shaped "
+    "hotspots. Environmental and Ecological Statistics 11, 183–197.",
+    "trees": "Assunção R, Costa M, Tavares A, Ferreira S (2006). Fast detection of arbitrarily shaped disease"
+    " clusters. Statistics in Medicine 25, 723–742.",
+    "yiannakoulias": "Yiannakoulias N, Rosychuk RJ, Hodgson J (2007). Adaptations for finding irregularly "
+    "shaped disease clusters. International Journal of Health Geographics 6, 28.",
     "camelo": (
         "Camêlo GJ, Andrade G, Alves HJP, Lobo TS, Duarte AR, Silva SB. Extensão da inferência data-driven "
         "ao scan elíptico para avaliação de clusters irregulares. Universidade Federal de Ouro Preto."

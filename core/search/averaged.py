@@ -107,6 +107,7 @@ class _Averages(Candidates):
 class AveragedSearch(Search):
     directions = ("high", "low")
     hides_zones, takes_radius = False, False
+    trial_batch = LANES
 
     def __init__(self, study: Study, graph: Graph | None, direction: str, caps: Caps) -> None:
         super().__init__(study, direction, caps)

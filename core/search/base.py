@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Bools, Floats
+from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, counted, first_few, require_choice
 from ..inference.poisson import whole_below
 from ..inputs.case_counts import require_scaled
@@ -40,6 +40,7 @@ class Search(ABC):
     takes_damping = True
     takes_radius = True
     batch = LANES  # maps in one piece of work
+    trial_batch = 32  # and in one saved block of a power study
 
     def __init__(self, study: Study, direction: str, caps: Caps) -> None:
         require_scaled(study)
@@ -82,6 +83,12 @@ class Search(ABC):
 
     def summarise(self, maps: Floats, numbers: range, key: int) -> Nulls:
         return Nulls.of_zones(self.find(maps, numbers, key), numbers, self.null_columns)
+
+    def find_in_bulk(self, maps: Floats, numbers: range, key: int) -> tuple[Nulls, Ints]:
+        """As `find`, but as a table of the objectives, and all the zones' members end to end."""
+        found = self.find(maps, numbers, key)
+        members = [np.empty(0, np.int64), *(zone.members for zones in found for zone in zones)]
+        return Nulls.of_zones(found, numbers, self.objectives), np.concatenate(members)
 
     @property
     def null_columns(self) -> list[str]:

@@ -26,8 +26,8 @@ from ..settings import Simulation
 from ..simulation.executors import open_executor, thread_count
 from ..simulation.histories import NullHistories
 from ..simulation.replicates import gather, split
+from .lanes import BINS, lane_type, margin_edges
 from .rings import remeasured
-from .windows import BINS, lane_type, margin_edges
 
 _FINEST_UNIT = 16
 _BLOCK_BYTES, _TASK_BYTES = 700e6, 150e6
@@ -133,7 +133,7 @@ class _Prospective:
             )
             model = Likelihood(False, frame.high, frame.low, total, total, 1.0)
             edges = margin_edges(max(min(float(windows.measure.max()), total), 1e-9))
-            placement = window_scan.place(windows, 1.0, edges)
+            placement = window_scan.place(windows, 1.0, edges, 0)
             window_scan.scan_blocks(
                 windows, placement, model, margins(model, edges, self._widest), 1.0, counts, rows, scratch
             )
@@ -155,8 +155,8 @@ def null_cylinders(
             f"{history.study.total:,.0f} cases in {history.cases.size:,} cells are too many to simulate. "
             "Choose a longer TIME_UNIT, or a shorter study."
         )
-    shape = (-(-simulation.replicates // LANES), LANES)
-    best = Best(np.zeros(shape), np.zeros(shape), np.zeros(shape, np.int64))
+    count = -(-simulation.replicates // LANES)
+    best = window_scan.no_best(count)
     # Memory, not only the number of cores, limits the threads.
     threads = max(
         min(
@@ -165,7 +165,7 @@ def null_cylinders(
         ),
         1,
     )
-    tasks = split(shape[0], min(scanner.blocks_at_once, -(-shape[0] // threads)))
+    tasks = split(count, min(scanner.blocks_at_once, -(-count // threads)))
     with open_executor(threads) as executor:
         gather(executor, lambda _, blocks: scanner.scan(blocks, best), None, tasks, Progress(monitor, 1), 1)
-    return Nulls.of_best(simulation.replicates, *best)
+    return Nulls.of_best(simulation.replicates, *best[:3])

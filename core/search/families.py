@@ -39,7 +39,7 @@ CHAINS = (
     Family(0.33, 16, 64, count=160, habit=Habit(0.5, 1.0, 0.6, 1.0, 1.0)),  # bands and arcs
     Family(0.15, 16, 128, count=48, habit=Habit(0.0, 0.3, 0.3, 1.0, 0.5)),  # blots
 )
-_ENTRIES_AT_ONCE = 500_000
+_ENTRIES_AT_ONCE, _ENTRIES_HELD = 500_000, 45_000_000
 
 
 class Piece(NamedTuple):
@@ -71,7 +71,7 @@ class Zones:
     """Without a graph, only circles and ellipses."""
 
     def __init__(self, search: Search, graph: Graph | None) -> None:
-        self._study, self._max_measure, self._shelf = search.study, search.max_measure, Shelf()
+        self._study, self._max_measure, self._shelf = search.study, search.max_measure, Shelf(_ENTRIES_HELD)
         areas, families = search.study.areas, (*WINDOWS, *RINGS, *CHAINS) if graph else WINDOWS
         self._rings = {
             (family.ratio, at): Rings(areas, family.ratio, at * math.pi / family.count)

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import spatial
 
 from .. import defaults
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, runs
 from ..errors import InputError
 from ..kernels.windows.growth import (
     INDEX_MASK,
@@ -194,8 +194,7 @@ def joined(parts: Iterable[Windows]) -> Windows:
 
 
 def _entries(windows: Windows, firsts: Ints, lengths: Ints) -> Windows:
-    start = np.concatenate([[0], np.cumsum(lengths)])
-    kept = np.arange(start[-1]) + np.repeat(firsts - start[:-1], lengths)
+    start, kept = np.concatenate([[0], np.cumsum(lengths)]), runs(firsts, lengths)
     return Windows(start, windows.area[kept], windows.measure[kept])
 
 

@@ -6,18 +6,17 @@ from collections.abc import Hashable
 from typing import Any, Callable, TypeVar
 
 _Built = TypeVar("_Built")
-_ENTRIES = 40_000_000
 
 
 class Shelf:
     """Two threads may build the same piece at once, which wastes only time."""
 
-    def __init__(self) -> None:
+    def __init__(self, entries: int) -> None:
         self._kept: dict[Hashable, Any] = {}
-        self._room = _ENTRIES
+        self._entries = self._room = entries
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Shelf, ()  # a Dask worker builds its own
+        return Shelf, (self._entries,)  # a Dask worker builds its own
 
     @property
     def is_full(self) -> bool:

@@ -73,12 +73,18 @@ class Sampler:
     def blocks(self, first: int, count: int) -> Ints:
         """[block, area, lane]: LANES maps in each block."""
         out = np.empty((count, len(self._measure), LANES), np.int64)
+        self.fill(first, out)
+        return out
+
+    def fill(self, first: int, out: Ints) -> None:
+        """As `blocks`. Counts too large for the type of `out` wrap around."""
         if self._tables is not None:
             draws.draw_blocks(self._tables, self._total, self._key, first, out)
         else:
-            for block in range(count):
+            for block in range(len(out)):
                 out[block] = self._numpy_block(np.random.default_rng([self._key, first + block])).T
-        return self._measure.astype(np.int64)[:, None] - out if self._inverted else out
+        if self._inverted:
+            out[:] = self._measure.astype(np.int64)[:, None] - out
 
     def _numpy_block(self, generator: Any) -> Ints:
         if self._bernoulli:

@@ -15,12 +15,10 @@ from ..errors import InputError
 from ..inference.fronts import NullFronts
 from ..inference.montecarlo import Ranks
 from ..monitor import Progress
-from ..results import Nulls, Zone
+from ..results import Nulls
 from ..search.base import Search
 from .executors import Executor
 from .replicates import MapSource, split
-
-_BLOCK = 32
 
 
 @dataclass(frozen=True)
@@ -35,20 +33,15 @@ class Trial:
 
     def block(self, numbers: range) -> Nulls:
         """Each zone found, with its population ("found") and the part of that in the true cluster ("hit")."""
-        weights = self.search.study.weights
-
-        def weighed(zone: Zone) -> Zone:
-            people = weights[zone.members]
-            return Zone(
-                zone.members,
-                {**zone.values, "found": people.sum(), "hit": people[self.inside[zone.members]].sum()},
-            )
-
-        found = [
-            list(map(weighed, zones))
-            for zones in self.search.find(self.source.maps(numbers), numbers, self.key)
-        ]
-        return Nulls.of_zones(found, numbers, [*self.search.objectives, "found", "hit"])
+        table, members = self.search.find_in_bulk(self.source.maps(numbers), numbers, self.key)
+        rows, people = (
+            np.repeat(np.arange(len(table["n_areas"])), table["n_areas"]),
+            self.search.study.weights[members],
+        )
+        found, hit = (
+            np.bincount(rows, part, len(table["n_areas"])) for part in (people, people * self.inside[members])
+        )
+        return Nulls(len(numbers), {**table.columns, "found": found, "hit": hit})
 
 
 class Checkpoints:
@@ -86,7 +79,7 @@ class Checkpoints:
 def run_trial(
     trial: Trial, name: str, executor: Executor, checkpoints: Checkpoints, progress: Progress
 ) -> Nulls:
-    blocks = split(trial.count, _BLOCK)
+    blocks = split(trial.count, trial.search.trial_batch)
     done = {numbers: block for numbers in blocks if (block := checkpoints.load(name, numbers))}
     pending = [numbers for numbers in blocks if numbers not in done]
     progress.skip(sum(map(len, done)))

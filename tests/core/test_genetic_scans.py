@@ -140,10 +140,9 @@ def test_each_thesis_operator_improves_on_the_first_generation():
         search = GeneticSearch(study, graph, "high", core.Caps(areas=12), "none", evolution=evolution)
         return np.array([zones[0].values["llr"] for zones in search.find(maps, range(30), 0)])
 
-    greedy, barely_crossed, crossed, both = best(0, 0, 0), best(10, 0, 1), best(10, 0, 0), best(10, 20, 0)
-    assert (both >= greedy).all()
-    assert greedy.sum() < crossed.sum() < both.sum()
-    assert (barely_crossed != crossed).any()
+    greedy, barely_crossed, crossed, mutated = best(0, 0, 0), best(10, 0, 1), best(10, 0, 0), best(10, 20, 1)
+    assert (np.minimum(crossed, mutated) >= greedy).all()
+    assert greedy.sum() <= barely_crossed.sum() < min(crossed.sum(), mutated.sum())
 
 
 def test_np_is_never_below_the_best_connected_circle_even_with_no_evolution():

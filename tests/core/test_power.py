@@ -169,7 +169,7 @@ def test_an_interrupted_study_resumes_from_its_finished_blocks(planted, tmp_path
         Trial, "block", lambda trial, numbers: blocks.append(numbers) or block(trial, numbers)
     )
     assert run_study(planted, checkpoints=tmp_path) == whole
-    assert 0 < len(blocks) == 2 * (7 + 5 + 5) - len(saved) < 20
+    assert 0 < len(blocks) == (7 + 5 + 5) + 3 - len(saved) < 20
     assert not list(tmp_path.iterdir())
 
 

@@ -6,6 +6,7 @@ import twins
 from clusterscan import core
 from clusterscan.core.kernels import likelihood
 from clusterscan.core.search import rings, windows
+from clusterscan.core.simulation.sampling import planted_sampler
 from random_maps import FAR, LEVEL_MAPS, assert_level, fresh_nulls, null_maps, point_study
 
 MODELS, DIRECTIONS = ("poisson", "bernoulli"), ("high", "low", "both")
@@ -89,6 +90,51 @@ def test_totals_above_two_to_the_31():
     assert study.total > 2**32
     result = core.circular_scan(study, direction="both", simulation=core.Simulation(20), **SATSCANS_LIST)
     assert_equals_twin(result, "both", twins.all_windows(study, core.Caps()))
+
+
+@pytest.mark.parametrize("lattice", [True, False])
+@pytest.mark.parametrize(
+    "caps", [core.Caps(areas=9), core.Caps(4), core.Caps(radius=0.1), core.Caps(9, 30, 0.2)]
+)
+def test_the_spatial_index_changes_nothing(lattice, caps, monkeypatch):
+    study = point_study(4, 150, lattice=lattice)
+
+    def answers(tree_cost):
+        monkeypatch.setattr(rings, "_TREE_COST", tree_cost)
+        options = {"simulation": core.Simulation(39), "caps": caps}
+        scans = (
+            core.elliptic_scan(study, ratios=[3], angles=[2], **options),
+            core.besag_newell_min_p(study, **options),
+        )
+        tests = core.cuzick_edwards(study, [3, 12]), core.besag_newell(study, [9]).test
+        return [(r.run, [(c.ids, c.window) for c in r.clusters]) for r in scans], [
+            t.nulls.tolist() for t in tests
+        ]
+
+    plain = answers(10**6)
+    # Guesses that are too small, and no windows kept, take the index down every path.
+    for name, value in (("_QUERY_COST", 0), ("_ROOM", 0.4), ("_SPARE", 2), ("_KEYS_AT_ONCE", 200)):
+        monkeypatch.setattr(rings, name, value)
+    monkeypatch.setattr(windows, "_KEYS_PER_SLAB", 500)
+    assert answers(2) == plain
+
+
+@pytest.mark.parametrize(
+    ("model", "direction", "people"), [("poisson", "high", 60), ("bernoulli", "both", 10**6)]
+)
+def test_maps_in_lanes_give_what_each_gives_alone(model, direction, people):
+    study = point_study(5, 30, model, people, lattice=False)
+    search = windows.WindowSearch(study, direction, core.Caps(), [2], [3], 0.5)
+    maps = planted_sampler(study, np.arange(30) < 8, 2.5, 1).maps(range(450))
+    alone = [next(iter(search.candidates(cases, 0))) for cases in maps.T]
+    for _ in range(2):  # the second time, from a floor
+        together = [zone for (zone,) in search.find(maps, range(450), 0)]
+        table, members = search.find_in_bulk(maps, range(450), 0)
+        assert table["statistic"] == pytest.approx([zone.values["statistic"] for zone in alone], rel=1e-10)
+        assert [study.measure[z.members].sum() for z in together] == [
+            study.measure[z.members].sum() for z in alone
+        ]
+        assert np.array_equal(members, np.concatenate([zone.members for zone in together]))
 
 
 def test_streaming_in_slabs_changes_nothing(monkeypatch):

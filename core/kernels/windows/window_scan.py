@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Bools, Floats, Ints
 from .. import simd
 from ..jit import inline, inner, kernel
 from ..likelihood import TIE, Likelihood, is_sought, llr, may_reach
@@ -17,7 +17,7 @@ from .margins import Margins, level_of
 
 SPARE_ROWS = 3
 _RUNNING, _EXCESS, _LEVELS = range(SPARE_ROWS)
-_AHEAD = 12  # windows between asking for an area's counts and adding them
+_RUN = 8
 
 
 class Placement(NamedTuple):
@@ -25,6 +25,7 @@ class Placement(NamedTuple):
 
     base: Ints
     bin: Ints
+    origin: int  # a number for the first centre, from which the others count on
 
 
 class Best(NamedTuple):
@@ -33,29 +34,40 @@ class Best(NamedTuple):
     statistic: Floats
     llr: Floats
     size: Ints
+    origin: Ints  # its centre's number
+
+
+def no_best(blocks: int) -> Best:
+    return Best(*np.zeros((2, blocks, LANES)), *np.zeros((2, blocks, LANES), np.int64))
 
 
 @kernel
-def best_per_centre(windows: Windows, model: Likelihood, cases: Floats) -> tuple[Floats, Ints]:
-    """Each centre's highest LLR and that window's number of areas; the smaller window wins a tie."""
-    centres = len(windows.start) - 1
-    best, size = np.zeros(centres), np.zeros(centres, np.int64)
-    for centre in range(centres):
+def best_per_centre(
+    windows: Windows, rows: Ints, model: Likelihood, cases: Floats, barred: Bools
+) -> tuple[Floats, Ints]:
+    """For these centres, the highest LLR short of a barred area, and that window's number of areas.
+
+    The smaller window wins a tie.
+    """
+    best, size = np.zeros(len(rows)), np.zeros(len(rows), np.int64)
+    for at, row in enumerate(rows):
         count = top = 0.0
-        for w in range(np.uint64(windows.start[centre]), np.uint64(windows.start[centre + 1])):
+        for w in range(np.uint64(windows.start[row]), np.uint64(windows.start[row + 1])):
+            if barred[windows.area[w]]:
+                break
             count += cases[windows.area[w]]
             measure = windows.measure[w]
             if may_reach(model, count, measure, top) and measure > 0 and is_sought(model, count, measure):
                 value = llr(model, count, measure)
                 if value > top * (1 + TIE):
                     top = value
-                    size[centre] = np.int64(w) - windows.start[centre] + 1
-        best[centre] = top
+                    size[at] = np.int64(w) - windows.start[row] + 1
+        best[at] = top
     return best, size
 
 
 @kernel
-def place(windows: Windows, rate: float, edges: Floats) -> Placement:
+def place(windows: Windows, rate: float, edges: Floats, origin: int) -> Placement:
     base, bins = np.empty(len(windows.area), np.int32), np.empty(len(windows.area), np.uint8)
     for centre in range(len(windows.start) - 1):
         current, measure = len(edges) - 2, 0.0
@@ -67,7 +79,7 @@ def place(windows: Windows, rate: float, edges: Floats) -> Placement:
                 current -= 1
             base[w] = int(measure * rate)
             bins[w] = current
-    return Placement(base, bins)
+    return Placement(base, bins, origin)
 
 
 @inline
@@ -81,6 +93,17 @@ def _set_level(model: Likelihood, margins: Margins, level: int, lane: int, above
 
 
 @inline
+def _slack(placement: Placement, high: bool, low: bool, scratch: Ints, w: int, running: Any) -> Any:
+    """Negative in the lanes whose count strays past their margin."""
+    excess = simd.subtract(running, simd.splat(scratch, placement.base[w]))
+    slack = simd.subtract(simd.load(scratch, placement.bin[w]), excess)
+    if low:
+        under = simd.add(simd.load(scratch, (len(scratch) - SPARE_ROWS) // 2 + placement.bin[w]), excess)
+        slack = simd.minimum(slack, under) if high else under
+    return slack
+
+
+@inline
 def _advance(
     area: Ints,
     placement: Placement,
@@ -91,25 +114,29 @@ def _advance(
     start: int,
     stop: int,
 ) -> tuple[int, int]:
-    bins = (len(scratch) - SPARE_ROWS) // 2
-    below, rows, last = scratch[bins:], scratch[2 * bins :], np.uint64(len(area) - 1)
+    rows, w, one = scratch[len(scratch) - SPARE_ROWS :], np.uint64(start), np.uint64(1)
     running = simd.load(rows, _RUNNING)
-    for w in range(np.uint64(start), np.uint64(stop)):
-        simd.prefetch(counts, area[min(w + np.uint64(_AHEAD), last)])
+    # Runs of windows share one test, until one fails it. That run is then taken a window at a time.
+    while w + np.uint64(_RUN) <= np.uint64(stop):
+        ahead, least = running, simd.splat(counts, 0)
+        for step in range(_RUN):
+            ahead = simd.add(ahead, simd.load(counts, area[w + np.uint64(step)]))
+            least = simd.minimum(least, _slack(placement, high, low, scratch, w + np.uint64(step), ahead))
+        if simd.any_negative(least):
+            break
+        running, w = ahead, w + np.uint64(_RUN)
+    while w < np.uint64(stop):
         running = simd.add(running, simd.load(counts, area[w]))
-        excess = simd.subtract(running, simd.splat(counts, placement.base[w]))
-        slack = simd.subtract(simd.load(scratch, placement.bin[w]), excess)
-        if low:
-            under = simd.add(simd.load(below, placement.bin[w]), excess)
-            slack = simd.minimum(slack, under) if high else under
+        slack = _slack(placement, high, low, scratch, w, running)
         if simd.any_negative(slack):
             simd.store(rows, _RUNNING, running)
-            simd.store(rows, _EXCESS, excess)
+            simd.store(rows, _EXCESS, simd.subtract(running, simd.splat(counts, placement.base[w])))
             return np.int64(w), simd.negative_lanes(slack)
+        w += one
     return stop, 0
 
 
-@inner
+@inline
 def _next_suspect(
     area: Ints,
     placement: Placement,
@@ -171,6 +198,7 @@ def _scan_block(
                 statistic = value * weight
                 if statistic > top * (1 + TIE) or (statistic >= top * (1 - TIE) and size < best.size[lane]):
                     best.statistic[lane], best.llr[lane], best.size[lane] = statistic, value, size
+                    best.origin[lane] = placement.origin + centre
                     level = level_of(value)
                     if level > levels[lane]:
                         levels[lane] = level
@@ -194,5 +222,5 @@ def scan_blocks(
     `scratch` has the counts' type and SPARE_ROWS rows more than twice the number of bins.
     """
     for block in range(len(counts)):
-        rows = Best(best.statistic[block], best.llr[block], best.size[block])
+        rows = Best(best.statistic[block], best.llr[block], best.size[block], best.origin[block])
         _scan_block(windows, placement, model, margins, weight, counts[block], rows, scratch)
