@@ -8,19 +8,16 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import shapely
 from clusterscan import core
-from clusterscan.core import defaults
 from clusterscan.core.methods.power import make_search
 from clusterscan.core.monitor import Progress
 from clusterscan.core.search.besagnewell import MinimumPSearch
 from clusterscan.core.search.genetic import NAMES, GeneticSearch
 from clusterscan.core.simulation.executors import open_executor
-from clusterscan.core.simulation.sampling import Sampler, planted_sampler
+from clusterscan.core.simulation.sampling import Sampler
 from clusterscan.core.simulation.trials import Checkpoints, Judge, Trial, run_trial
 from datasets import SHARED, Quiet, hotspot, load, northeast_graph, print_table, read_reference
 
-DEFAULT = NAMES[False, defaults.REGULARITY]
 IRREGULAR = list("abcdef")
 ROUND = [f"{place}{size:02}" for place in ("rural", "mixed", "urban") for size in (1, 2, 4, 8, 16)]
 
@@ -94,20 +91,14 @@ def circular() -> None:
 
 def genetic() -> None:
     study, published = load("northeast.gpkg", total=600), read_reference("published")["northeast_genetic"]
-    graph, honest, alarms, by_cluster = northeast_graph(study), [], {}, {}
-    for method in defaults.POWER_METHODS:
+    graph, alarms, by_cluster = northeast_graph(study), {}, {}
+    for method in ("paretocircular", *published):
         search = make_search(
             method, study if method in published else load("northeast_points.shp", total=600), graph
         )
         bench = Bench(search, 2999)
-        null, by_cluster[method] = bench.false_alarms(2000), [bench.scenario(name, 500) for name in IRREGULAR]
-        means = [
-            np.mean([row[name] for row in by_cluster[method]])
-            for name in ("alarm", "sensitivity", "ppv", "overlap")
-        ]
-        honest.append([method, null["alarm"], *means])
-        alarms[method] = null["alarm_paper"]
-    print_table(["Method", "False alarms", "Power", "Sensitivity", "PPV", "Overlap"], honest)
+        alarms[method] = bench.false_alarms(2000)["alarm_paper"]
+        by_cluster[method] = [bench.scenario(name, 500) for name in IRREGULAR]
     print_table(["By the thesis's rule", *alarms], [["False alarms", *alarms.values()]])
     for mine, theirs, margin in (
         ("alarm", "power", 0.03),
@@ -141,38 +132,8 @@ def choice() -> None:
     print_table(["regularity", *(f"{cap} areas" for cap in caps)], rows)
 
 
-def minas() -> None:
-    """Shapes drawn without regard to the population: bands along lines, and one disc."""
-    study = load("minas_gerais.gpkg", total=3000)
-    shapes = {
-        "river": shapely.LineString([(-45.2, -18.2), (-44.9, -17.3), (-44.9, -16.3), (-44.3, -15.4)]),
-        "highway": shapely.LineString([(-46.1, -22.6), (-45.5, -21.8), (-45.1, -21.1)]),
-        "bend": shapely.LineString([(-42.9, -20.9), (-42.2, -20.4), (-42.7, -19.8)]),
-        "ring": shapely.Point(-46.5, -18.9).buffer(0.65).boundary,
-        "disc": shapely.Point(-41.8, -17.5).buffer(0.4),
-    }
-    benches, rows = [Bench(make_search(method, study, None), 999) for method in ("circular", DEFAULT)], []
-    for name, shape in shapes.items():
-        inside = shapely.intersects(study.areas.geometries, shape)
-        risk = core.calibrated_risk(study, inside)
-        means = [bench.means(planted_sampler(study, inside, risk, 4), 500, inside) for bench in benches]
-        rows.append(
-            [
-                name,
-                int(inside.sum()),
-                f"{risk:.2f}",
-                *(row[key] for key in ("alarm", "overlap") for row in means),
-            ]
-        )
-    rows.append(["mean", "", "", *map(float, np.mean([row[3:] for row in rows], axis=0))])
-    print_table(
-        ["shape", "areas", "risk", "circular power", "genetic power", "circular overlap", "genetic overlap"],
-        rows,
-    )
-
-
 def main() -> None:
-    parts = {part.__name__: part for part in (circular, genetic, choice, minas)}
+    parts = {part.__name__: part for part in (circular, genetic, choice)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     for name in parser.parse_args().only:

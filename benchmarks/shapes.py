@@ -1,4 +1,4 @@
-"""Planted clusters of four kinds, drawn by geometry alone, and how well each scan finds them."""
+"""Planted clusters of four kinds, drawn by geometry alone."""
 
 from __future__ import annotations
 
@@ -9,10 +9,7 @@ from typing import Any, Callable
 import numpy as np
 import shapely
 from clusterscan import core
-from clusterscan.core.search.base import Search
-from clusterscan.core.simulation.executors import open_executor
-from clusterscan.core.simulation.replicates import split
-from clusterscan.core.simulation.sampling import Sampler, planted_sampler
+from clusterscan.core.simulation.sampling import planted_sampler
 
 # A shape is drawn about the origin, with a width of about two, and then scaled to touch so many areas.
 Drawing = Callable[[Any], Any]
@@ -95,30 +92,3 @@ def planted(study: core.Study, group: str, seed: int, shapes: int, each: int, ex
         counts.append(planted_sampler(study, inside, risk, 1000 * seed + number).maps(range(each)))
         masks += [inside] * each
     return Planted(np.hstack(counts), np.column_stack(masks))
-
-
-def best_zones(search: Search, counts: Any) -> list[Any]:
-    """Each map's best zone, or None."""
-
-    def find(_: None, numbers: range) -> list[Any]:
-        return [zones[0] if zones else None for zones in search.find(counts[:, numbers], numbers, 1)]
-
-    with open_executor(0) as executor:
-        done = dict(executor.run(find, None, split(counts.shape[1], 64)))
-    return [zone for at in sorted(done) for zone in done[at]]
-
-
-def statistics(zones: list[Any]) -> Any:
-    return np.array([zone.values["statistic"] if zone else 0 for zone in zones])
-
-
-def critical_value(search: Search, replicates: int) -> float:
-    nulls = Sampler.under_null(search.study, 1).maps(range(replicates))
-    return float(np.sort(statistics(best_zones(search, nulls)))[-((replicates + 1) // 20)])
-
-
-def overlaps(study: core.Study, zones: list[Any], inside: Any) -> Any:
-    found = np.zeros(inside.shape, bool)
-    for number, zone in enumerate(zones):
-        found[zone.members if zone else [], number] = True
-    return study.weights @ (found & inside) / (study.weights @ (found | inside))

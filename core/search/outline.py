@@ -13,13 +13,13 @@ from .base import Search
 
 # No sampled zone is exactly the cluster: the odds of its wrongly holding an area, or missing a neighbour.
 _EXTRA, _MISSED = 0.02, 0.01
-_ROUNDS = 2
+_ROUNDS = 6
 _SMALLEST_SCORE = 1e-4
 
 
 class Outliner:
     def __init__(self, search: Search, graph: Graph | None) -> None:
-        self._search, self._matrix = search, graph.matrix().astype(float) if graph else None
+        self._search, self._links = search, graph.links() if graph else None
 
     def _evidence(self, cases: Floats, shares: Floats) -> Floats:
         """The log likelihood ratio of each area's own cases, at the rates inside and outside."""
@@ -36,11 +36,17 @@ class Outliner:
 
     def _scores(self, cases: Floats, shares: Floats, barred: Bools) -> Floats:
         evidence = self._evidence(cases, shares)
-        scores = kept = shares * special.expit(evidence - np.log(_EXTRA))
-        if self._matrix is not None:
-            joins = (1 - shares) * special.expit(evidence + np.log(_MISSED)) * ~barred
-            for _ in range(_ROUNDS):
-                scores = kept + joins * np.minimum(self._matrix @ scores, 1)
+        scores = shares * special.expit(evidence - np.log(_EXTRA))
+        if self._links is None:
+            return scores
+        # An area's own cases can carry it in behind a neighbour, but never further than that neighbour is.
+        (start, to), joins = self._links, special.expit(evidence + np.log(_MISSED)) * ~barred
+        joins *= np.diff(start) > 0
+        for _ in range(_ROUNDS):
+            carried = joins * np.maximum.reduceat(np.append(scores[to], 0), start[:-1])
+            if (carried < scores + _SMALLEST_SCORE).all():
+                break
+            scores = np.maximum(scores, carried)
         return scores
 
     def _outline(self, scores: Floats, areas: Ints) -> Ints:

@@ -98,7 +98,7 @@ class Judge:
         self._fronts = NullFronts(reference, objectives) if len(objectives) == 2 else None
         self._ranks = self._fronts.adjustment if self._fronts else Ranks(reference["statistic"])
 
-    def verdicts(self, found: Nulls, true_population: float) -> dict[str, Floats]:
+    def verdicts(self, found: Nulls, true_population: float | Floats) -> dict[str, Floats]:
         """Per map: "p", "alarm", "sensitivity", "ppv" and "overlap"; by the thesis's rule, "…_paper"."""
         points, hit = [found[name] for name in self._objectives], found["hit"]
         scores = np.where(points[0] > 0, self._fronts.score(*points) if self._fronts else points[0], -np.inf)

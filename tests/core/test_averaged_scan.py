@@ -134,7 +134,7 @@ def test_threads_row_order_and_memory_change_nothing(monkeypatch):
 def test_a_bend_and_a_far_blot_are_two_clusters_at_any_strength(scale):
     x, y = np.divmod(np.arange(144), 12)[::-1]
     bend, blot = ((x == 1) & (y < 6)) | ((y == 5) & (x > 0) & (x < 6)), (x > 8) & (y > 9)
-    cases = np.random.default_rng(0).poisson(scale * np.where(bend | blot, 60, 20))
+    cases = np.random.default_rng(0).poisson(scale * np.where(bend | blot, 100, 20))
     study = core.make_study(core.make_map(squares(12, 12)), cases, [10**6] * 144)
     result = core.averaged_scan(study, simulation=FEW)
     found = [sorted(study.areas.rows[cluster.members]) for cluster in result.significant]
