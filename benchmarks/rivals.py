@@ -133,3 +133,30 @@ def plain_loop(search: WindowSearch, replicates: int, threads: int) -> Answer:
     with ThreadPoolExecutor(threads) as pool:
         nulls = np.array(list(pool.map(null, range(replicates))))
     return Answer(time.perf_counter() - started, [(set(study.areas.named(members)), statistic)], nulls)
+
+
+_RFLEXSCAN = """
+given <- commandArgs(TRUE)
+areas <- read.csv("areas.csv")
+links <- as.matrix(read.csv("links.csv"))
+borders <- matrix(0, nrow(areas), nrow(areas))
+borders[rbind(links, links[, 2:1])] <- 1
+seconds <- system.time(found <- rflexscan::rflexscan(
+  x = areas$x, y = areas$y, name = seq_len(nrow(areas)), observed = areas$cases, expected = areas$expected,
+  nb = borders, clustersize = as.integer(given[1]), stattype = given[2], ralpha = 0.2))[["elapsed"]]
+cat(seconds, format(found$cluster[[1]]$stats, digits = 12))
+"""
+
+
+def rflexscan(
+    rscript: str, study: core.Study, graph: Any, nearest: int, restricted: bool
+) -> tuple[float, float]:
+    """The seconds of its call alone, with 999 replicates, and cluster 1's LLR."""
+    with tempfile.TemporaryDirectory() as name:
+        areas = np.column_stack([study.areas.centres, study.cases, study.expected])
+        np.savetxt(Path(name, "areas.csv"), areas, delimiter=",", header="x,y,cases,expected", comments="")
+        np.savetxt(Path(name, "links.csv"), graph.pairs + 1, "%d", ",", header="a,b", comments="")
+        Path(name, "scan.R").write_text(_RFLEXSCAN)
+        command = [rscript, "scan.R", str(nearest), "RESTRICTED" if restricted else "ORIGINAL"]
+        seconds, llr = map(float, subprocess.check_output(command, cwd=name).split())
+        return seconds, llr

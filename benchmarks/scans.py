@@ -1,4 +1,4 @@
-"""Every scan at its defaults on clusters of many shapes, and how well the averaged scan's scores are calibrated."""
+"""Every scan at its defaults on clusters of many shapes, and the calibration of `cs_prob`."""
 
 from __future__ import annotations
 

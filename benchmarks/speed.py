@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-import json
+import os
 import statistics
 import subprocess
 import sys
@@ -18,11 +18,20 @@ from clusterscan import core
 from clusterscan.core import defaults
 from clusterscan.core.search.genetic import NAMES
 from clusterscan.core.search.windows import WindowSearch
+from command_line import Run, qgis_process
 from datasets import RESULTS, ROOT, SHARED, Quiet, load, northeast_graph, print_table
 from scipy import stats
 
 NORTHEAST, MINAS, US = "northeast_points.shp", "minas_gerais.gpkg", "us_counties.gpkg"
 THREADS = 2
+CIRCULAR = [(NORTHEAST, 50, 99_999), (MINAS, 25, 9_999), (US, 50, 9_999)]
+ELLIPTIC = [(NORTHEAST, 50, 9_999), (MINAS, 50, 999)]
+STUDIES = [
+    (NORTHEAST, "circular", 30_000),
+    (NORTHEAST, "elliptic", 9_000),
+    (MINAS, "circular", 9_000),
+    (MINAS, "elliptic", 3_000),
+]
 
 
 def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
@@ -58,8 +67,18 @@ def check_agreement(result: core.ScanResult, answer: rivals.Answer) -> None:
         sys.exit("The null distributions disagree.")
 
 
+def _whole_run(layer: str, elliptic: bool, cap: float, replicates: int, **more: Any) -> Run:
+    inputs = {"INPUT": SHARED / "data" / layer, "CASES": "cases", "POPULATION": "population", **more}
+    inputs.update({} if layer == NORTHEAST else {"X_FIELD": "lon", "Y_FIELD": "lat"})
+    inputs.update(
+        MAX_POPULATION=cap, REPLICATES=replicates, THREADS=THREADS, CLUSTERS=RESULTS / "clusters.gpkg"
+    )
+    return qgis_process("clusterscan:elliptic" if elliptic else "clusterscan:circular", **inputs)
+
+
 class Benchmark:
-    def __init__(self, satscan: str | None) -> None:
+    def __init__(self, satscan: str | None, rscript: str | None) -> None:
+        self._rscript = rscript
         self._satscan, self._name = satscan, "SaTScan (s)" if satscan else "plain loop (s)"
         self.rival = cache(self._rival)
 
@@ -93,41 +112,102 @@ class Benchmark:
         print_table(["map", "cap", "replicates", self._name, "engine (s)", "times faster"], rows)
 
     def circular(self) -> None:
-        self._windows(False, [(NORTHEAST, 50, 99_999), (MINAS, 25, 9_999), (US, 50, 9_999)])
+        self._windows(False, CIRCULAR)
 
     def elliptic(self) -> None:
-        self._windows(True, [(NORTHEAST, 50, 9_999), (MINAS, 50, 999)])
+        self._windows(True, ELLIPTIC)
+
+    def replicates(self) -> None:
+        """Through qgis_process. Each program's time for nine replicates is taken from its time for many."""
+        rows = []
+        for elliptic, cases in ((False, CIRCULAR), (True, ELLIPTIC)):
+            for layer, cap, theirs in cases:
+                rival = (
+                    self.rival(layer, elliptic, cap, theirs).seconds
+                    - self.rival(layer, elliptic, cap, 9).seconds
+                )
+                ours = theirs * (3 if layer == US else 20)
+                few, many = (
+                    min(_whole_run(layer, elliptic, cap, count).seconds for _ in range(2))
+                    for count in (9, ours)
+                )
+                each = 1e6 * rival / (theirs - 9), 1e6 * (many - few) / (ours - 9)
+                rows.append(
+                    [layer, elliptic, *(f"{value:,.1f}" for value in each), f"{each[0] / each[1]:.0f}"]
+                )
+        print_table(["map", "elliptic", "rival (µs a replicate)", "qgis_process (µs)", "times faster"], rows)
 
     def qgis(self) -> None:
         """A whole run: QGIS's start, reading, the engine's start, the scan, the layer and the report."""
-        inputs = {
-            "INPUT": SHARED / "data" / US,
-            "CASES": "cases",
-            "POPULATION": "population",
-            "X_FIELD": "lon",
-        }
-        inputs.update(Y_FIELD="lat", REPLICATES=9_999, THREADS=THREADS)
-        inputs.update(CLUSTERS=RESULTS / "us.gpkg", REPORT=RESULTS / "us.html")
-        command = [
-            sys.executable,
-            ROOT / "scripts" / "headless.py",
-            "--json",
-            "run",
-            "clusterscan:circular",
-            "--",
-        ]
-        command += [f"{name}={value}" for name, value in inputs.items()]
-        seconds, output = timed(partial(subprocess.check_output, command, stderr=subprocess.DEVNULL))
+        seconds, run = timed(partial(_whole_run, US, False, 50, 9_999, REPORT=RESULTS / "us.html"))
         answer = self.rival(US, False, 50, 9_999)
-        if abs(json.loads(output)["results"]["LLR"] / answer.clusters[0][1] - 1) > 1e-5:
+        if abs(run.results["LLR"] / answer.clusters[0][1] - 1) > 1e-5:
             sys.exit("qgis_process found another cluster.")
         row = [US, answer.seconds, seconds, f"{answer.seconds / seconds:.0f}"]
         print_table(["map", self._name, "qgis_process (s)", "times faster"], [row])
 
+    def desktop(self) -> None:
+        engine = timed(partial(core.circular_scan, study_of(MINAS), **options(999)), 5)[0]
+        command = [ROOT / ".build/qgis/bin/python", ROOT / "benchmarks/desktop.py", SHARED / "data" / MINAS]
+        whole = float(subprocess.check_output(command, env={**os.environ, "QT_QPA_PLATFORM": "offscreen"}))
+        print_table(
+            ["engine (s)", "Run to layers and report (s)", "ratio"],
+            [[engine, whole, f"{whole / engine:.0f}"]],
+        )
+
+    def irregular(self) -> None:
+        study, rows = study_of(NORTHEAST), []
+        settings = {
+            "graph": northeast_graph(study),
+            "simulation": core.Simulation(threads=1),
+            "monitor": Quiet(),
+        }
+        for nearest, restriction in ((15, None), (30, None), (30, 0.2), (100, 0.2)):
+            scan = partial(core.flexible_scan, study, nearest=nearest, restriction=restriction, **settings)
+            (seconds, result), rival = timed(scan), ["", ""]
+            if self._rscript and (restriction or nearest == 15):
+                theirs, llr = rivals.rflexscan(
+                    self._rscript, study, settings["graph"], nearest, bool(restriction)
+                )
+                if abs(llr - result.clusters[0].llr) > 1e-5:
+                    sys.exit(f"The LLRs differ: {result.clusters[0].llr} against {llr}.")
+                rival = [f"{theirs:.2f}", f"{theirs / seconds:.1f}"]
+            rows.append([nearest, restriction or "", seconds, *rival])
+        print_table(["nearest", "restriction", "engine (s)", "rflexscan (s)", "times faster"], rows)
+        scans, rival = (
+            (core.averaged_scan, core.level_set_scan, core.greedy_scan),
+            self.rival(NORTHEAST, True, 50, 999),
+        )
+        times = [timed(partial(scan, study, graph=settings["graph"], **options(999)))[0] for scan in scans]
+        print_table([f"elliptic, {self._name}", "averaged", "levelsets", "greedy"], [[rival.seconds, *times]])
+
+    def studies(self) -> None:
+        """Each beside a scan with as many replicates as it has maps."""
+        rows = []
+        for layer, method, maps in STUDIES:
+            study, scan = study_of(layer), getattr(core, f"{method}_scan")
+            inside, plain = np.arange(len(study)) < 8, timed(partial(scan, study, **options(maps)))[0]
+            power = timed(
+                partial(core.power_study, study, inside, [method], runs=maps // 3, **options(maps // 3))
+            )[0]
+            borders = timed(partial(scan, study, border_runs=100, **options(99)), 1)[0]
+            rows.append(
+                [
+                    layer,
+                    method,
+                    f"{maps:,}",
+                    power / plain,
+                    borders / timed(partial(scan, study, **options(199)))[0],
+                ]
+            )
+        print_table(
+            ["map", "scan", "maps", "power study, times the cost", "100 border runs, times the cost"], rows
+        )
+
     def pareto(self) -> None:
         """The two take turns, so that a busy spell of the machine slows both."""
         scan = partial(core.pareto_circular_scan, study_of(MINAS), **options(9_999))
-        turns = [(self._rival(MINAS, False, 25, 9_999).seconds, timed(scan, 1)[0]) for _ in range(5)]
+        turns = [(self._rival(MINAS, False, 25, 9_999).seconds, timed(scan, 1)[0]) for _ in range(3)]
         rival, seconds = map(statistics.median, zip(*turns))
         ratios = [ours / theirs for theirs, ours in turns]
         row = [MINAS, rival, seconds, f"{seconds / rival:.2f} ({min(ratios):.2f} to {max(ratios):.2f})"]
@@ -172,14 +252,26 @@ class Benchmark:
 
 
 def main() -> None:
-    parts = ["circular", "elliptic", "qgis", "pareto", "genetic", "tests"]
+    parts = [
+        "circular",
+        "elliptic",
+        "replicates",
+        "qgis",
+        "desktop",
+        "irregular",
+        "studies",
+        "pareto",
+        "genetic",
+        "tests",
+    ]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--satscan", help="path of SaTScan's batch executable")
+    parser.add_argument("--rscript", help="path of an Rscript that has rflexscan")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     arguments = parser.parse_args()
     RESULTS.mkdir(parents=True, exist_ok=True)
     core.compile_kernels()
-    benchmark = Benchmark(arguments.satscan)
+    benchmark = Benchmark(arguments.satscan, arguments.rscript)
     for part in arguments.only:
         print(f"## {part}\n")
         getattr(benchmark, part)()

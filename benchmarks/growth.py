@@ -1,0 +1,116 @@
+"""How each algorithm's time grows with the map, when a cap bounds its neighbourhoods."""
+
+from __future__ import annotations
+
+import argparse
+import time
+from functools import partial
+from typing import Any, Callable
+
+import numpy as np
+import pyogrio
+import shapely
+from clusterscan import core
+from command_line import qgis_process
+from datasets import RESULTS, Quiet, print_table
+
+OPTIONS = {"simulation": core.Simulation(threads=2), "monitor": Quiet()}
+SPACING, RADIUS = 100, 631  # metres; such a circle holds about 125 points
+
+
+def random_map(count: int, cells: bool) -> tuple[Any, Any, Any]:
+    """Shapes at the same density whatever their count, with null cases and a population."""
+    generator, side = np.random.default_rng(count), SPACING * count**0.5
+    shapes = shapely.points(5e6 + generator.uniform(0, side, (count, 2)))
+    if cells:
+        frame = shapely.box(5e6, 5e6, 5e6 + side, 5e6 + side)
+        shapes = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(shapes), extend_to=frame))
+        shapes = shapely.intersection(shapes, frame)
+    population = np.ceil(generator.lognormal(6, 0.7, count))
+    return shapes, generator.poisson(population / 500), population
+
+
+def _works(study: core.Study) -> dict[str, Callable[[], Any]]:
+    def scan(function: Any, replicates: int = 999, **settings: Any) -> Callable[[], Any]:
+        return partial(
+            function, study, **{**OPTIONS, "simulation": core.Simulation(replicates, threads=2)}, **settings
+        )
+
+    graph, capped = core.find_neighbours(study.areas, monitor=Quiet()), core.Caps(areas=50)
+    sources = core.locate_sources(study, shapely.points(study.areas.centres[:: len(study) // 3] + 10))
+    return {
+        "neighbours": partial(core.find_neighbours, study.areas, monitor=Quiet()),
+        "circular, 50 areas": scan(core.circular_scan, caps=capped),
+        "elliptic, 50 areas": scan(core.elliptic_scan, caps=capped),
+        "averaged, 50 areas, 127 replicates": scan(core.averaged_scan, 127, graph=graph, caps=capped),
+        "flexible": scan(core.flexible_scan, graph=graph),
+        "levelsets": scan(core.level_set_scan, graph=graph),
+        "greedy, 127 replicates": scan(core.greedy_scan, 127, graph=graph),
+        "genetic, 63 replicates": scan(core.genetic_scan, 63, graph=graph),
+        "paretogenetic, 63 replicates": scan(core.pareto_genetic_scan, 63, graph=graph),
+        "besagnewell": scan(core.besag_newell, ks=[6, 10]),
+        "besagnewellminp": scan(core.besag_newell_min_p, ks=range(2, 31)),
+        "cuzickedwards": scan(core.cuzick_edwards, ks=[6, 10]),
+        "gam": partial(core.gam, study, [300], monitor=Quiet()),
+        "focusedbesagnewell": scan(core.focused_besag_newell, sources=sources),
+        "score": lambda: core.score_test(
+            study, core.distance_exposure(study, sources), sources.names, **OPTIONS
+        ),
+        "stone": scan(core.stone_test, sources=sources),
+    }
+
+
+def _seconds(work: Callable[[], Any]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def _study(count: int, cells: bool) -> core.Study:
+    shapes, cases, population = random_map(count, cells)
+    return core.make_study(core.make_map(shapes, crs="EPSG:3035", monitor=Quiet()), cases, population)
+
+
+def algorithms() -> None:
+    small, large = (
+        {name: _seconds(work) for name, work in _works(_study(count, True)).items()}
+        for count in (3_000, 30_000)
+    )
+    rows = [[name, small[name], large[name], f"{large[name] / small[name]:.0f}"] for name in small]
+    print_table(["algorithm", "3,000 polygons (s)", "30,000 (s)", "ratio"], rows)
+
+
+def points() -> None:
+    scan = partial(core.circular_scan, caps=core.Caps(radius=RADIUS), **OPTIONS)
+    small, large = (_seconds(partial(scan, _study(count, False))) for count in (20_000, 200_000))
+    print_table(["20,000 points (s)", "200,000 (s)", "ratio"], [[small, large, f"{large / small:.1f}"]])
+    (shapes, *counts), path = random_map(200_000, False), RESULTS / "points.gpkg"
+    path.unlink(missing_ok=True)
+    pyogrio.raw.write(
+        path, shapely.to_wkb(shapes), counts, ["cases", "people"], crs="EPSG:3035", geometry_type="Point"
+    )
+    outputs = {
+        "CLUSTERS": RESULTS / "clusters.gpkg",
+        "AREAS": RESULTS / "areas.gpkg",
+        "REPORT": RESULTS / "points.html",
+    }
+    ours = qgis_process(
+        "clusterscan:circular", INPUT=path, CASES="cases", POPULATION="people", MAX_RADIUS=RADIUS, **outputs
+    )
+    buffer = qgis_process("native:buffer", INPUT=path, DISTANCE=RADIUS, OUTPUT=RESULTS / "buffers.gpkg")
+    row = [ours.seconds, f"{ours.megabytes:.0f}", buffer.seconds, f"{ours.seconds / buffer.seconds:.1f}"]
+    print_table(["qgis_process (s)", "peak MB", "buffering (s)", "ratio"], [row])
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (points, algorithms)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
+    RESULTS.mkdir(parents=True, exist_ok=True)
+    core.compile_kernels()
+    for name in parser.parse_args().only:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()
