@@ -118,6 +118,7 @@ class GeneticSearch(ConnectedSearch):
             np.zeros(fitness.MEMO_SIZE, fitness.MEMO),
             empty_front(_FRONT_CAPACITY),
             np.zeros((_FRONT_CAPACITY, self.max_areas + 1), np.uint32),
+            np.empty(len(self.study) + 1, np.uint32),
         )
 
     def _evolve(self, arena: Arena, key: int, number: int) -> list[Zone]:

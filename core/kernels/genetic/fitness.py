@@ -58,6 +58,7 @@ class Arena(NamedTuple):
     memo: Records
     front: Front  # of every zone scored
     front_members: Ints  # [slot]: the size, then the areas
+    frontier: Ints  # room for every area
 
 
 @inline

@@ -25,22 +25,24 @@ def grow(arena: Arena, origin: int, child: Ints) -> float:
     best = score(arena, 0.0, True)
     regular = arena.rules.uses_shape or arena.rules.topology != NO_TOPOLOGY
     pull = chance(arena) * 0.3 if regular else 0.0
-    idle = 0
+    idle, waiting, chosen, frontier = 0, 0, np.uint32(origin), arena.frontier
     while idle < _PATIENCE and sums.size < arena.rules.max_areas:
-        chosen, top = -1, -np.inf
-        for member in zone.members[: sums.size]:
-            for edge in range(zone.nodes[member].first, zone.nodes[member].stop):
-                node = zone.nodes[zone.adjacent[edge]]
-                measure = sums.measure + node.measure
-                if node.position >= 0 or node.barred or sums.extent + node.extent > arena.rules.max_extent:
-                    continue
-                # The signed square of the z-score ranks additions nearly as the LLR does, with no logarithm.
-                excess = (sums.cases + node.cases - measure * model.rate) * (1 if model.high else -1)
-                merit = excess * abs(excess) / (measure + 1e-300) * (1 + pull * node.touching / sums.size)
-                if merit > top:
-                    chosen, top = zone.adjacent[edge], merit
-        if chosen < 0:
+        for edge in range(zone.nodes[chosen].first, zone.nodes[chosen].stop):
+            node, frontier[np.uint64(waiting)] = zone.nodes[zone.adjacent[edge]], zone.adjacent[edge]
+            waiting += (node.position < 0) & (node.touching == 1) & (not node.barred)
+        place, top, bonus = -1, -np.inf, pull / sums.size
+        for at in range(waiting):
+            node = zone.nodes[frontier[np.uint64(at)]]
+            measure = sums.measure + node.measure
+            # The signed square of the z-score ranks additions nearly as the LLR does, with no logarithm.
+            excess = (sums.cases + node.cases - measure * model.rate) * (1 if model.high else -1)
+            merit = excess * abs(excess) / (measure + 1e-300) * (1 + bonus * node.touching)
+            better = (merit > top) & (sums.extent + node.extent <= arena.rules.max_extent)
+            place, top = at if better else place, merit if better else top
+        if place < 0:
             break
+        chosen, waiting = frontier[place], waiting - 1
+        frontier[place] = frontier[waiting]
         zones.add(zone, chosen)
         fitness = score(arena, 0.0 if arena.rules.pareto else best, True)
         idle += 1

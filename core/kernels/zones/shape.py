@@ -34,6 +34,25 @@ def quick_compactness(zone: Zone, hulls: Hulls) -> float:
 
 
 @kernel
+def _outer_corners(x: Floats, y: Floats) -> Ints:
+    """In order of x, without those within the octagon of the extreme ones (Akl and Toussaint)."""
+    extreme, reach = np.zeros(8, np.int64), np.full(8, -np.inf)
+    for p in range(len(x)):
+        along = x[p], x[p] + y[p], y[p], y[p] - x[p], -x[p], -x[p] - y[p], -y[p], x[p] - y[p]
+        for side in range(8):
+            if along[side] > reach[side]:
+                extreme[side], reach[side] = p, along[side]
+    outer = np.zeros(len(x), np.bool_)
+    for side in range(8):
+        a, b = extreme[side], extreme[(side + 1) % 8]
+        outer[a], x0, y0, across, up = True, x[a], y[a], x[b] - x[a], y[b] - y[a]
+        for p in range(len(x)):
+            outer[p] |= across * (y[p] - y0) < up * (x[p] - x0)
+    kept = np.flatnonzero(outer)
+    return kept[np.argsort(x[kept], kind="mergesort")]
+
+
+@kernel
 def compactness(zone: Zone, hulls: Hulls) -> float:
     """Exact, by the monotone chain over the corners of the members' hulls."""
     members = zone.members[: zone.sums[0].size]
@@ -46,7 +65,7 @@ def compactness(zone: Zone, hulls: Hulls) -> float:
         for corner in range(hulls.start[area], hulls.start[area + 1]):
             x[count], y[count] = hulls.corners[corner, 0], hulls.corners[corner, 1]
             count += 1
-    order, chain = np.argsort(x, kind="mergesort"), np.empty(count, np.int64)
+    order, chain = _outer_corners(x, y), np.empty(count, np.int64)
     perimeter = 0.0
     for side in (1.0, -1.0):
         size = 0
