@@ -348,14 +348,16 @@ def scan_outputs(front: bool = False, windows: bool = True, areas_style: str = "
     ]
 
 
-def any_shape_scan(*own: Definition, areas_style: str = "rate") -> list[Definition]:
+def any_shape_scan(
+    *own: Definition, cap: float = defaults.MAX_POPULATION, areas_style: str = "rate"
+) -> list[Definition]:
     """All that a scan of irregular zones takes and gives, around the parameters of its `own`."""
     return [
         *counts(named=True),
         direction(both=False),
         *model(),
         *own,
-        *caps(radius=False),
+        *caps(cap, radius=False),
         *listing(),
         *simulation(),
         *neighbours(),

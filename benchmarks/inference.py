@@ -55,11 +55,14 @@ def gumbel() -> None:
         "northeast, circular, 600 cases": (core.circular_scan, load("northeast_points.shp", total=600)),
         "northeast, elliptic": (core.elliptic_scan, load("northeast_points.shp")),
         "Minas Gerais, circular": (core.circular_scan, load("minas_gerais.gpkg")),
+        "Pennsylvania, averaged": (core.averaged_scan, load("pennsylvania.gpkg")),
     }
     rows = []
     for name, (scan, study) in cases.items():
-        nulls = scan(study, simulation=core.Simulation(999_999), monitor=Quiet()).nulls["statistic"]
-        truth, fits = Ranks(nulls), [Gumbel.fit(part) for part in nulls[:999_000].reshape(-1, 999)]
+        sets = 100 if scan is core.averaged_scan else 1000
+        nulls = scan(study, simulation=core.Simulation(1000 * sets - 1), monitor=Quiet()).nulls
+        parts = nulls["statistic"][: 999 * sets].reshape(-1, 999)
+        truth, fits = Ranks(nulls["statistic"]), [Gumbel.fit(part, nulls.tail_scale) for part in parts]
         rows.append([name])
         for level in (0.01, 0.001):
             tails = truth.p_value(np.array([fit.critical_value(level) for fit in fits]))

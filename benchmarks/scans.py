@@ -29,7 +29,7 @@ PUBLISHED = {
     "published round": [f"{place}{size}" for place in ("rural", "mixed", "urban") for size in ("04", "16")],
     "published a to f": list("abcdef"),
 }
-SHAPES, EACH, PUBLISHED_EACH, NULLS, SEED = 100, 8, 150, 2999, 5
+SHAPES, EACH, PUBLISHED_EACH, NULLS, SEED = 100, 8, 150, 2999, 6
 SCORES = np.array([0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 1.01])
 
 

@@ -42,6 +42,7 @@ GENETIC_OPERATORS = ("regrowth", "thesis")
 
 NEAREST = 15
 PATIENCE = 1
+QUICK_MAX_POPULATION = 10.0  # of level sets and greedy growth
 
 GAM_ALPHA = 0.002
 CASE_COUNTS = (6, 8, 10)

@@ -55,6 +55,11 @@ class Nulls:
     def __getitem__(self, name: str) -> Any:
         return self.columns[name]
 
+    @property
+    def tail_scale(self) -> float:
+        """The scale of the statistic's exponential tail, where theory gives it; or 0."""
+        return float(self.columns.get("tail_scale", [0])[0])
+
     @classmethod
     def join(cls, parts: Sequence[Nulls]) -> Nulls:
         columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0].columns}

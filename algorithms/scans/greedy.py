@@ -33,5 +33,6 @@ class GreedyScan(Algorithm):
             "slow."
         )
         return parameters.any_shape_scan(
-            d.number("PATIENCE", tr("Patience"), patience, defaults.PATIENCE, whole=True)
+            d.number("PATIENCE", tr("Patience"), patience, defaults.PATIENCE, whole=True),
+            cap=defaults.QUICK_MAX_POPULATION,
         )

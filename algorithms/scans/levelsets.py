@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ...core import defaults
 from ...processing_provider.translation import tr
 from .. import parameters
 from ..base import Algorithm
@@ -28,4 +29,4 @@ class LevelSetScan(Algorithm):
         )
 
     def definitions(self) -> list[Definition]:
-        return parameters.any_shape_scan()
+        return parameters.any_shape_scan(cap=defaults.QUICK_MAX_POPULATION)

@@ -11,6 +11,8 @@ import numpy as np
 from ..arrays import Floats
 from ..defaults import SMALLEST_P
 
+TAIL = 0.05
+
 
 def log_tail(z: Any) -> Any:
     """ln P(Z > z) for the standard distribution; never minus infinity."""
@@ -42,7 +44,10 @@ class Gumbel:
         return cls(mean - np.euler_gamma * scale, scale)
 
     @classmethod
-    def fit(cls, sample: Floats) -> Gumbel:
+    def fit(cls, sample: Floats, scale: float = 0.0) -> Gumbel:
+        """Where the tail's `scale` is known, the curve is for the tail alone, and is pinned at its start."""
+        if scale:
+            return cls(np.quantile(sample, 1 - TAIL) - cls(0, scale).critical_value(TAIL), scale)
         return cls.of_moments(sample.mean(), sample.var(ddof=1) if len(sample) > 1 else 0.0)
 
     def standardise(self, value: Any) -> Any:

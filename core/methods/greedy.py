@@ -28,5 +28,5 @@ def greedy_scan(
 ) -> ScanResult:
     """A zone stops growing after `patience` steps without a new best; with 0, only at the cap."""
     graph = graph or find_neighbours(study.areas, monitor=monitor)
-    search = GreedySearch(study, graph, direction, caps or Caps(), patience)
+    search = GreedySearch(study, graph, direction, caps or Caps(defaults.QUICK_MAX_POPULATION), patience)
     return run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)

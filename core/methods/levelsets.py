@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from .. import defaults
 from ..monitor import Monitor
 from ..neighbours import Graph, find_neighbours
 from ..results import ScanResult
@@ -25,5 +26,5 @@ def level_set_scan(
     monitor: Monitor | None = None,
 ) -> ScanResult:
     graph = graph or find_neighbours(study.areas, monitor=monitor)
-    search = LevelSetSearch(study, graph, direction, caps or Caps())
+    search = LevelSetSearch(study, graph, direction, caps or Caps(defaults.QUICK_MAX_POPULATION))
     return run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)

@@ -54,6 +54,7 @@ def make_search(
     require_choice("A method in METHODS", method, defaults.POWER_METHODS)
     caps = DEFAULT_CAPS if method in GENETIC_METHODS else Caps()
     caps = Caps(defaults.PARETO_MAX_POPULATION) if method == "paretocircular" else caps
+    caps = Caps(defaults.QUICK_MAX_POPULATION) if method in ("levelsets", "greedy") else caps
     caps = replace(caps, population=max_population or caps.population, areas=max_areas or caps.areas)
     if graph is None and needs_graph(study, [method]):
         graph = find_neighbours(study.areas)

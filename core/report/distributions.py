@@ -45,9 +45,9 @@ def null_histogram(nulls: Floats, observed: float, alpha: float, label: str, gum
     return figure
 
 
-def gumbel_fit(nulls: Floats) -> Any:
+def gumbel_fit(nulls: Floats, fit: Gumbel) -> Any:
     figure, (body, far) = new_figure(1, 2)
-    fit, values = Gumbel.fit(nulls), np.sort(nulls)[::-1]
+    values = np.sort(nulls)[::-1]
     _histogram(body, nulls, fit)
     body.set(xlabel="Statistic", ylabel="Frequency", title="The whole distribution")
     ranks = np.unique(np.geomspace(1, len(values), 300).astype(int))

@@ -129,6 +129,7 @@ def scan_report(result: ScanResult, account: Account, per: float = defaults.PER)
                 observed,
                 result.simulation.alpha,
                 account.statistic + ", of the weighted counts" * result.allows_dispersion,
+                gumbel=not result.nulls.tail_scale,
             )
         )
     methods = " ".join([describe_data(result.study), account.search, describe_inference(result)])

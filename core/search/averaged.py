@@ -120,6 +120,11 @@ class AveragedSearch(Search):
         blocks = (_Block(self, maps[:, lanes]) for lanes in split(len(numbers), LANES))
         return [zones for block in blocks for zones in block.best(self.study.barred)]
 
+    def summarise(self, maps: Floats, numbers: range, key: int) -> Nulls:
+        # A mean of likelihood ratios passes s with a chance near 1/s, far more than its bulk suggests.
+        nulls = super().summarise(maps, numbers, key)
+        return Nulls(nulls.replicates, {**nulls.columns, "tail_scale": np.ones(len(numbers))})
+
     def candidates(self, cases: Floats, key: int) -> Candidates:
         return _Averages(self, cases)
 

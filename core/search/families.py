@@ -36,7 +36,7 @@ class Family(NamedTuple):
 WINDOWS = (Family(0.28, 128), Family(0.08, 48, ratio=2, count=4), Family(0.06, 32, ratio=4, count=8))
 RINGS = tuple(Family(0.02, 32, 32, hole=hole) for hole in (1, 2, 4, 7, 12))
 CHAINS = (
-    Family(0.33, 16, 64, count=160, habit=Habit(0.5, 1.0, 0.6, 1.0, 1.0)),  # bands and arcs
+    Family(0.33, 16, 64, count=320, habit=Habit(0.5, 1.0, 0.6, 1.0, 1.0)),  # bands and arcs
     Family(0.15, 16, 128, count=48, habit=Habit(0.0, 0.3, 0.3, 1.0, 0.5)),  # blots
 )
 _ENTRIES_AT_ONCE, _ENTRIES_HELD = 500_000, 45_000_000

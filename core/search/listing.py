@@ -36,7 +36,10 @@ class Listing:
 class _Test:
     def __init__(self, search: Search, nulls: Nulls, alpha: float) -> None:
         self._search, self._alpha = search, alpha
-        self._ranks, self._fit = montecarlo.Ranks(nulls["statistic"]), gumbel.Gumbel.fit(nulls["statistic"])
+        self._ranks, self._fit = (
+            montecarlo.Ranks(nulls["statistic"]),
+            gumbel.Gumbel.fit(nulls["statistic"], nulls.tail_scale),
+        )
 
     def _tested(self, zone: Zone) -> float:
         return zone.tested * self._search.whole_share(zone)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..figures import number
-from ..inference.gumbel import Gumbel, tail, tail_fields
+from ..inference.gumbel import TAIL, Gumbel, tail, tail_fields
 from ..inference.montecarlo import Ranks
 from ..report.distributions import gumbel_fit
 from ..report.document import Report, Section
@@ -16,14 +16,17 @@ from .stored_run import StoredRun
 
 def task(job: Job) -> Outputs:
     run = StoredRun(job, fronts=False)
-    ranks = Ranks(run.nulls["statistic"])
-    fit, count = Gumbel.fit(ranks.values), run.nulls.replicates
+    ranks, scale = Ranks(run.nulls["statistic"]), run.nulls.tail_scale
+    fit, count = Gumbel.fit(ranks.values, scale), run.nulls.replicates
     if np.isnan(fit.scale):
         raise InputError(
             "Every replicate in NULLS has the same statistic, so no curve fits. Use 'montecarlo'."
         )
-    columns = tail_fields(run.judged(lambda nulls, values: Gumbel.fit(np.sort(nulls)).standardise(values)))
-    gap = float(np.abs(1 - tail(fit.standardise(ranks.values)) - (np.arange(count) + 0.5) / count).max())
+    columns = tail_fields(
+        run.judged(lambda nulls, values: Gumbel.fit(np.sort(nulls), scale).standardise(values))
+    )
+    gaps = np.abs(1 - tail(fit.standardise(ranks.values)) - (np.arange(count) + 0.5) / count)
+    gap = float(gaps[int(count * (1 - TAIL)) if scale else 0 :].max())
     if gap > 0.03 + 1.36 / count**0.5:
         job.monitor.warn(
             f"The Gumbel curve fits poorly (it is off by up to {gap:.2f} in probability), as happens with "
@@ -32,7 +35,8 @@ def task(job: Job) -> Outputs:
 
     def report() -> Report:
         fitted = f"location {number(fit.location)} and scale {number(fit.scale)}"
-        note = (
+        how = f"pinned at the upper {TAIL:.0%} point of" if scale else "fitted by moments to"
+        note = "For an averaged scan the curve is meant for the tail alone. " * bool(scale) + (
             f"The fit has {fitted}, and is off by at most {gap:.3f} in probability. Where the points fall "
             "below the line in the tail, Gumbel p-values are too large, which is the safe side."
         )
@@ -43,10 +47,10 @@ def task(job: Job) -> Outputs:
                     "Gumbel p": columns["p_gumbel"],
                 }
             ),
-            Section("Goodness of fit", note, gumbel_fit(ranks.values)),
+            Section("Goodness of fit", note, gumbel_fit(ranks.values, fit)),
         ]
         methods = (
-            f"P-values are the upper tail of a Gumbel distribution ({fitted}) fitted by moments to the "
+            f"P-values are the upper tail of a Gumbel distribution ({fitted}) {how} the "
             f"maxima of {count:,} null replicates.{run.caveats}"
         )
         finding = run.finding(columns["p_gumbel"], "a Gumbel p-value", counted=False)

@@ -29,6 +29,7 @@ def _numbers(layer: Layer, name: str) -> Floats:
 
 def _read_nulls(layer: Layer, objectives: tuple[str, ...]) -> Nulls:
     columns = {name: _numbers(layer, name) for name in ("replicate", "n_areas", *objectives)}
+    columns.update({"tail_scale": _numbers(layer, "tail_scale")} if layer.has("tail_scale") else {})
     columns["n_areas"] = columns["n_areas"].astype(np.int64)
     count, found = int(_numbers(layer, "replicates").max()), len(np.unique(columns["replicate"]))
     points = np.unique(

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import twins
 from clusterscan import core
+from clusterscan.core.inference import gumbel
 from clusterscan.core.kernels.averaged.average import DEVIATIONS
 from clusterscan.core.search import averaged, families
 from clusterscan.core.search.averaged import AveragedSearch
@@ -161,3 +162,13 @@ def test_null_maps_are_rejected_at_the_nominal_rate(model, direction, count):
         for seed, study in enumerate(fresh_nulls(base, LEVEL_MAPS))
     )
     assert_level([result.clusters[0].p_value if result.clusters else 1 for result in results])
+
+
+def test_the_gumbel_tail_is_not_too_thin():
+    nulls = core.averaged_scan(cell_study(6, 30), simulation=core.Simulation(9999), max_clusters=1).nulls
+    far = np.sort(nulls["statistic"])[-20]
+    fitted, by_moments = (
+        gumbel.tail(gumbel.Gumbel.fit(nulls["statistic"], scale).standardise(far))
+        for scale in (nulls.tail_scale, 0)
+    )
+    assert by_moments < 0.001 < 0.0015 < fitted < 0.006

@@ -18,8 +18,8 @@ from scipy import stats
 SCANS = {
     "flexible": partial(core.flexible_scan, nearest=6),
     "restricted": partial(core.flexible_scan, nearest=10, restriction=0.2),
-    "levelsets": core.level_set_scan,
-    "greedy": core.greedy_scan,
+    "levelsets": partial(core.level_set_scan, caps=core.Caps(30)),
+    "greedy": partial(core.greedy_scan, caps=core.Caps(30)),
 }
 
 

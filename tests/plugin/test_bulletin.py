@@ -90,7 +90,11 @@ def test_a_row_number_is_no_count_unless_the_analyst_insists(role, sample, tmp_p
 
 @pytest.mark.parametrize(
     ("scan", "settings"),
-    [("circular", {"SECONDARY": "iterative"}), ("genetic", {"REGULARITY": "cohesion", "MAX_AREAS": 6})],
+    [
+        ("circular", {"SECONDARY": "iterative"}),
+        ("genetic", {"REGULARITY": "cohesion", "MAX_AREAS": 6}),
+        ("averaged", {}),
+    ],
 )
 def test_inference_after_rounds_or_repeated_searches_gives_the_scans_p_values(scan, settings):
     made = run(scan, **QUICK, **settings, CLUSTERS="memory:", NULLS="memory:")
@@ -167,3 +171,24 @@ def test_messages_gain_labels_but_users_text_stays():
         "Raise 'Circle size' (K). Field 'CASES' in /a/K/b. Set 'Missing values' (MISSING), or "
         "'Missing values' set to 'omit' (MISSING=omit)."
     )
+
+
+def test_the_averaged_scan_shades_its_areas_by_membership(tmp_path):
+    import processing
+
+    outputs = {
+        "CLUSTERS": "TEMPORARY_OUTPUT",
+        "AREAS": "TEMPORARY_OUTPUT",
+        "REPORT": str(tmp_path / "r.html"),
+    }
+    processing.runAndLoadResults("clusterscan:averaged", {**QUICK, **outputs})
+    (areas,) = (
+        layer for layer in QgsProject.instance().mapLayers().values() if "cs_prob" in layer.fields().names()
+    )
+    assert all(label.startswith("Membership score") for label in legend(areas))
+    assert "Rate" in areas.styleManager().styles()
+    planted, others = (
+        [row["cs_prob"] for row in rows(areas) if bool(row["planted"]) == inside] for inside in (True, False)
+    )
+    assert sum(planted) / len(planted) > 0.7 > 0.1 > sum(others) / len(others)
+    assert "Which areas belong" in (tmp_path / "r.html").read_text()
