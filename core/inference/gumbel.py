@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 
 from ..arrays import Floats
 from ..defaults import SMALLEST_P
+from .montecarlo import Ranks
 
 TAIL = 0.05
 
@@ -59,3 +60,17 @@ class Gumbel:
     def density(self, value: Floats) -> Floats:
         z = np.maximum(self.standardise(value), -40)
         return np.exp(-z - np.exp(-z)) / self.scale
+
+
+def standardiser(nulls: Floats, scale: float = 0.0) -> Callable[[Any], Any]:
+    """From a statistic to the z of its Gumbel p-value. Short of a curve for the tail alone, the count stands."""
+    fit = Gumbel.fit(nulls, scale)
+    if not scale:
+        return fit.standardise
+    ranks = Ranks(nulls)
+
+    def standardise(values: Any) -> Any:
+        counted = Gumbel(0, 1).critical_value(np.minimum(ranks.p_value(values), 1 - 1e-12))
+        return np.where(values < fit.critical_value(TAIL), counted, fit.standardise(values))[()]
+
+    return standardise

@@ -21,7 +21,7 @@ WHICH_P = (
 
 def null_section(nulls: Any, observed: float, alpha: float, label: str, gumbel: bool = True) -> Section:
     note = (
-        f"The statistic on each of {len(nulls):,} maps on which cases fell at random. The p-value is the "
+        f"The statistic on each of {len(nulls):,} random maps with no cluster. The p-value is the "
         "share of maps, this one included, that reach the observed value."
     )
     return Section(

@@ -80,6 +80,10 @@ def _note(result: ScanResult, shown: Sequence[Cluster]) -> str:
         else "Expected cases and relative risk compare a cluster with the map less the clusters before it.",
         f"With these replicates p cannot be below {number(1 / (result.nulls.replicates + 1))}"
         + ("." if result.is_front else "; the Gumbel p extends it by a fitted curve."),
+        "Clusters are ranked and tested by the Statistic, which averages over many outlines. The LLR (log "
+        "likelihood ratio) is that of the outline shown."
+        if result.membership is not None
+        else "",
         "† Not in SaTScan's usual list, which passes over a place when the best window around it reaches a "
         "stronger cluster."
         if any(c.extra.get("added") for c in result.clusters)

@@ -145,7 +145,13 @@ def risk_of(cluster: Cluster) -> str:
 
 
 def _others(clusters: Sequence[Cluster], mixed: bool, unlisted: int) -> str:
-    places = [c.place + (f" ({risk_of(c)} risk)" if mixed else "") for c in clusters[:_NAMED]]
+    def place(cluster: Cluster) -> str:
+        asides = [f"with {len(cluster.ids) - 1:,} more"] * (len(cluster.ids) > 1) + [
+            f"{risk_of(cluster)} risk"
+        ] * mixed
+        return cluster.place + f" ({' and of '.join(asides)})" * bool(asides)
+
+    places = list(map(place, clusters[:_NAMED]))
     rest = len(clusters) - len(places) + unlisted
     places += [counted(rest, "more place")] * bool(rest)
     listed = " and ".join(filter(None, ["; ".join(places[:-1]), places[-1]]))
@@ -163,8 +169,10 @@ def finding(result: ScanResult, per: float) -> str:
     if text := out_of_reach(result.nulls.replicates, result.simulation.alpha):
         return f"{text} The strongest candidate is {place_of(best)}: {portrait}."
     if not found:
+        allowing = ", once risks are allowed to vary from area to area" * result.allows_dispersion
         return (
-            f"No significant cluster was found. The strongest candidate, {place_of(best)}, could be chance: "
+            f"No significant cluster was found{allowing}. The strongest candidate, {place_of(best)}, could "
+            "be chance: "
             f"{portrait}."
         )
     count, mixed = len(found) + result.unlisted, len(set(map(risk_of, found))) > 1

@@ -106,7 +106,7 @@ class _Averages(Candidates):
 
 class AveragedSearch(Search):
     directions = ("high", "low")
-    hides_zones, takes_radius = False, False
+    hides_zones, has_free_shapes = False, True
     trial_batch = LANES
 
     def __init__(self, study: Study, graph: Graph | None, direction: str, caps: Caps) -> None:

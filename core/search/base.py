@@ -38,7 +38,7 @@ class Search(ABC):
     hides_zones = True  # its own list can pass over a zone that overlaps none listed
     has_tight_caps = False
     takes_damping = True
-    takes_radius = True
+    has_free_shapes = False
     batch = LANES  # maps in one piece of work
     trial_batch = 32  # and in one saved block of a power study
 
@@ -50,7 +50,7 @@ class Search(ABC):
         self.max_measure = float(study.plain.measure.sum()) * caps.population / 100 * (1 + 1e-12)
         self.max_areas = min(caps.areas or len(study), len(study))
         self.max_radius = study.areas.space.distance(caps.radius, "MAX_RADIUS") or np.inf
-        if np.isfinite(self.max_radius) and not self.takes_radius:
+        if np.isfinite(self.max_radius) and self.has_free_shapes:
             raise InputError("An irregular cluster has no radius. Cap it by areas or population instead.")
 
     @abstractmethod

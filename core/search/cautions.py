@@ -10,6 +10,7 @@ from ..results import ScanResult
 from .base import Search
 
 _NEARLY_ALL = 0.95
+_MANY_AREAS, _MUCH_OF_MAP = 30, 0.1
 
 
 def warn_of_dispersion(search: Search, result: ScanResult, monitor: Monitor) -> None:
@@ -46,6 +47,22 @@ def warn_if_capped(search: Search, result: ScanResult, monitor: Monitor) -> None
                 f"{subject} {verb} the cap of {text}, so the true cluster may be larger, or be listed in "
                 f"parts. To see its extent raise {parameter}, but quote the p-value of the cap that you "
                 "chose beforehand."
+            )
+
+
+def warn_if_sprawling(result: ScanResult, monitor: Monitor) -> None:
+    """For the searches of free shapes, to which thinly peopled areas are nearly free bridges."""
+    study = result.study
+    for at, cluster in enumerate(result.findings, 1):
+        excess = study.cases[cluster.members] - study.expected[cluster.members]
+        contrary = np.count_nonzero(excess * excess.sum() < 0)
+        if len(excess) > max(_MANY_AREAS, _MUCH_OF_MAP * len(study)):
+            monitor.warn(
+                f"Cluster {at} takes in {len(excess):,} of the map's {len(study):,} areas, of which "
+                f"{contrary:,} depart from "
+                "expectation the other way. It may be a broad trend, or separate places joined together. "
+                "For local "
+                "clusters, set MAX_AREAS or use the circular scan."
             )
 
 

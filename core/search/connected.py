@@ -20,7 +20,7 @@ from .base import Candidates, Search
 
 class ConnectedSearch(Search):
     directions = ("high", "low")
-    hides_zones, has_tight_caps, takes_radius = False, True, False
+    hides_zones, has_tight_caps, has_free_shapes = False, True, True
 
     @abstractmethod
     def best_outside(self, cases: Floats, barred: Bools, key: int, number: int) -> list[Zone]:

@@ -28,16 +28,16 @@ class Family(NamedTuple):
     dense: int
     longest: float = math.inf
     ratio: float = 1.0  # of an ellipse's axes
-    count: int = 1  # chains from each area
+    each: int = 1  # chains from each area
     hole: int = 0  # the nearest areas, left out of a ring
     habit: Habit | None = None
 
 
-WINDOWS = (Family(0.28, 128), Family(0.08, 48, ratio=2, count=4), Family(0.06, 32, ratio=4, count=8))
+WINDOWS = (Family(0.28, 128), Family(0.08, 48, ratio=2, each=4), Family(0.06, 32, ratio=4, each=8))
 RINGS = tuple(Family(0.02, 32, 32, hole=hole) for hole in (1, 2, 4, 7, 12))
 CHAINS = (
-    Family(0.33, 16, 64, count=320, habit=Habit(0.5, 1.0, 0.6, 1.0, 1.0)),  # bands and arcs
-    Family(0.15, 16, 128, count=48, habit=Habit(0.0, 0.3, 0.3, 1.0, 0.5)),  # blots
+    Family(0.33, 16, 64, each=320, habit=Habit(0.5, 1.0, 0.6, 1.0, 1.0)),  # bands and arcs
+    Family(0.15, 16, 128, each=48, habit=Habit(0.0, 0.3, 0.3, 1.0, 0.5)),  # blots
 )
 _ENTRIES_AT_ONCE, _ENTRIES_HELD = 500_000, 45_000_000
 
@@ -52,11 +52,11 @@ class Piece(NamedTuple):
 
 
 def _pieces(family: Family, areas: int, longest: int) -> Iterator[Piece]:
-    count, step = areas * (family.count if family.habit else 1), 1
+    count, step = areas * (family.each if family.habit else 1), 1
     while True:
         length = min(family.dense * step, longest)
         stride = step if length == longest else 2 * step
-        for angle in range(1 if family.habit else family.count):
+        for angle in range(1 if family.habit else family.each):
             # Each angle has its long chains at other centres.
             chains, most = range((step - 1 + angle) % stride, count, stride), _ENTRIES_AT_ONCE // length + 1
             yield from (
@@ -74,9 +74,9 @@ class Zones:
         self._study, self._max_measure, self._shelf = search.study, search.max_measure, Shelf(_ENTRIES_HELD)
         areas, families = search.study.areas, (*WINDOWS, *RINGS, *CHAINS) if graph else WINDOWS
         self._rings = {
-            (family.ratio, at): Rings(areas, family.ratio, at * math.pi / family.count)
+            (family.ratio, at): Rings(areas, family.ratio, at * math.pi / family.each)
             for family in WINDOWS
-            for at in range(family.count)
+            for at in range(family.each)
         }
         if graph:
             links, plane = graph.links(), areas.space.to_plane(areas.centres)
@@ -89,14 +89,14 @@ class Zones:
         for family in families:
             sizes = np.arange(int(min(family.longest, search.max_areas))) + 1
             stands_for = 2.0 ** np.ceil(np.log2(np.maximum(sizes / family.dense, 1)))
-            spread = (1 / sizes[: math.ceil(typical)]).sum() * len(areas) * family.count
+            spread = (1 / sizes[: math.ceil(typical)]).sum() * len(areas) * family.each
             self.log_weights[family] = np.log(family.weight / whole * stands_for / sizes / spread)
             self.pieces += _pieces(family, len(areas), len(sizes))
 
     def _build(self, piece: Piece) -> Windows:
         family, study, chains = piece.family, self._study, np.array(piece.chains)
         if family.habit:
-            firsts: Ints = chains // family.count
+            firsts: Ints = chains // family.each
             windows = grow_chains(
                 self._terrain, family.habit, chains, firsts, piece.length, self._max_measure
             )

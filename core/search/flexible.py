@@ -42,7 +42,7 @@ class FlexibleSearch(PlainConnectedSearch):
         if restriction is None:
             require_range("Without a RESTRICTION, NEAREST", nearest, 1, defaults.LIMIT_NEAREST)
         else:
-            require_range("RESTRICTION", restriction, 1e-9, 0.5)
+            require_range("RESTRICTION, a p-value such as 0.2,", restriction, 1e-9, 0.5)
             require_range("NEAREST", nearest, 1, defaults.LIMIT_ZONE_AREAS)
         self.nearest, self._restriction, count = nearest, restriction, len(study)
         windows = Rings(study.areas).within(np.ones(count), np.inf, nearest, np.inf, "Lower NEAREST.")

@@ -36,9 +36,9 @@ class Listing:
 class _Test:
     def __init__(self, search: Search, nulls: Nulls, alpha: float) -> None:
         self._search, self._alpha = search, alpha
-        self._ranks, self._fit = (
+        self._ranks, self._standardise = (
             montecarlo.Ranks(nulls["statistic"]),
-            gumbel.Gumbel.fit(nulls["statistic"], nulls.tail_scale),
+            gumbel.standardiser(nulls["statistic"], nulls.tail_scale),
         )
 
     def _tested(self, zone: Zone) -> float:
@@ -56,7 +56,7 @@ class _Test:
         study, tested = self._search.study.plain, self._tested(zone)
         if study.is_fractional:
             tested = extra["tested"] = min(tested, most)
-        tail = gumbel.tail_fields(self._fit.standardise(tested))
+        tail = gumbel.tail_fields(self._standardise(tested))
         return Cluster.of(study, zone, {"p_value": self._ranks.p_value(tested), **tail, **extra})
 
     def clusters(self, zones: Iterable[Zone], fewest: int) -> list[Cluster]:

@@ -97,6 +97,8 @@ def run_scan(
     )
     cautions.warn_of_dispersion(search, result, monitor)
     cautions.warn_if_reversed(result, search, monitor)
+    if search.has_free_shapes:
+        cautions.warn_if_sprawling(result, monitor)
     if search.has_tight_caps:
         cautions.warn_if_capped(search, result, monitor)
     if border_runs and not result.findings:

@@ -2,20 +2,39 @@
 
 from __future__ import annotations
 
+from ..errors import first_few
 from ..methods.averaged import averaged_scan
 from ..regularity import Regularity
 from ..report.scan import Account
 from ..report.sentences import describe_caps
+from ..results import ScanResult
 from .connected import describe_links, graph_of
 from .job import Job, Outputs
 from .scan_outputs import scan_outputs
+
+
+def _warn_of_pieces(job: Job, result: ScanResult, regularity: Regularity) -> None:
+    pieces = (regularity.measure(cluster.members)["pieces"] for cluster in result.significant)
+    if broken := [f"cluster {at} is in {count:.0f}" for at, count in enumerate(pieces, 1) if count > 1]:
+        job.monitor.warn(
+            "An averaged cluster can be in separate pieces, across water or areas of ordinary risk: "
+            f"{first_few(broken)}. "
+            "See the map before you name it as one place."
+        )
 
 
 def task(job: Job) -> Outputs:
     study = job.study
     graph = graph_of(job) if study.areas.has_borders or "LINKS" in job.layers else None
     result = averaged_scan(study, graph=graph, direction=job["DIRECTION"], caps=job.caps, **job.scan_options)
-    zones = "circles and ellipses"
+    regularity, zones = Regularity(study, graph) if graph else None, "circles and ellipses"
+    if regularity:
+        _warn_of_pieces(job, result, regularity)
+    else:
+        job.monitor.warn(
+            "Points have no borders, so only circles and ellipses were tried. For any shape, use polygons "
+            "or LINKS."
+        )
     if graph:
         zones = (
             "circles, ellipses, rings and random chains of areas (connected under "
@@ -32,4 +51,4 @@ def task(job: Job) -> Outputs:
         "its p-value belongs to the averaged statistic, not to that outline's own likelihood ratio."
     )
     account = Account("Averaged scan", text, ["kulldorff", "gangnon"], "Averaged statistic")
-    return scan_outputs(job, result, account, Regularity(study, graph) if graph else None)
+    return scan_outputs(job, result, account, regularity)

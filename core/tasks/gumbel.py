@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..figures import number
-from ..inference.gumbel import TAIL, Gumbel, tail, tail_fields
+from ..inference.gumbel import TAIL, Gumbel, standardiser, tail, tail_fields
 from ..inference.montecarlo import Ranks
 from ..report.distributions import gumbel_fit
 from ..report.document import Report, Section
@@ -22,9 +22,7 @@ def task(job: Job) -> Outputs:
         raise InputError(
             "Every replicate in NULLS has the same statistic, so no curve fits. Use 'montecarlo'."
         )
-    columns = tail_fields(
-        run.judged(lambda nulls, values: Gumbel.fit(np.sort(nulls), scale).standardise(values))
-    )
+    columns = tail_fields(run.judged(lambda nulls, values: standardiser(np.sort(nulls), scale)(values)))
     gaps = np.abs(1 - tail(fit.standardise(ranks.values)) - (np.arange(count) + 0.5) / count)
     gap = float(gaps[int(count * (1 - TAIL)) if scale else 0 :].max())
     if gap > 0.03 + 1.36 / count**0.5:

@@ -109,7 +109,8 @@ class Job:
         if "NAME_FIELD" not in self.values or self["NAME_FIELD"]:
             return self.column("NAME_FIELD")
         fields = self.layers["INPUT"].fields
-        if name := name_field(fields):
+        ids = (field for field in fields if field.lower() == "id" and isinstance(fields[field][0], str))
+        if name := name_field(fields) or (None if self["ID_FIELD"] else next(ids, None)):
             self.monitor.info(f"Areas are named by the field '{name}'. Set NAME_FIELD to choose another.")
         return fields[name] if name else None
 

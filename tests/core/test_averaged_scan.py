@@ -172,3 +172,14 @@ def test_the_gumbel_tail_is_not_too_thin():
         for scale in (nulls.tail_scale, 0)
     )
     assert by_moments < 0.001 < 0.0015 < fitted < 0.006
+
+
+@pytest.mark.parametrize(("rows", "warned"), [(1, False), (4, True)])
+def test_a_cluster_over_much_of_the_map_gets_a_warning(rows, warned):
+    study, monitor = (
+        core.make_study(core.make_map(squares(12, 12)), 20 + 20 * (np.arange(144) < 12 * rows), [900] * 144),
+        core.Monitor(),
+    )
+    core.averaged_scan(study, simulation=FEW, monitor=monitor)
+    assert any("takes in 48 of the map's 144 areas" in text for text in monitor.warnings) == warned
+    assert len(monitor.warnings) == warned

@@ -188,7 +188,8 @@ def test_the_averaged_scan_shades_its_areas_by_membership(tmp_path):
     assert all(label.startswith("Membership score") for label in legend(areas))
     assert "Rate" in areas.styleManager().styles()
     planted, others = (
-        [row["cs_prob"] for row in rows(areas) if bool(row["planted"]) == inside] for inside in (True, False)
+        [row["cs_prob"] for row in rows(areas) if (row["planted"] in ("river", "round")) == inside]
+        for inside in (True, False)
     )
     assert sum(planted) / len(planted) > 0.7 > 0.1 > sum(others) / len(others)
     assert "Which areas belong" in (tmp_path / "r.html").read_text()
