@@ -128,6 +128,7 @@ class Reader:
         if values.get(_NAMED_BY.get(layer, ""), "") is None:
             texts = [field.name() for field in fields if not field.isNumeric()]
             names += [name for tier in roles.likely("name", texts) for name in tier]
+            names += [name for name in texts if name.lower() == "id"]
         return names
 
     def crs(self, name: str = "INPUT") -> Any:

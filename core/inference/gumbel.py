@@ -63,7 +63,7 @@ class Gumbel:
 
 
 def standardiser(nulls: Floats, scale: float = 0.0) -> Callable[[Any], Any]:
-    """From a statistic to the z of its Gumbel p-value. Short of a curve for the tail alone, the count stands."""
+    """From a statistic to the z of its Gumbel p-value. Short of a tail-only curve, the count stands."""
     fit = Gumbel.fit(nulls, scale)
     if not scale:
         return fit.standardise

@@ -46,8 +46,8 @@ def task(job: Job) -> Outputs:
         f"Its statistic was the logarithm of one plus a weighted mean of the likelihood ratios of {zones}, "
         "all fixed "
         "without regard to the cases. Each area's membership score came from the share of that mean in zones "
-        "that hold it, and from its own count. A cluster is the set of highest scores with the best "
-        "expected overlap, by population; "
+        "that hold it, and from its own count. A cluster is the areas of highest score, as many as "
+        "best match the outlines that fit the cases; "
         "its p-value belongs to the averaged statistic, not to that outline's own likelihood ratio."
     )
     account = Account("Averaged scan", text, ["kulldorff", "gangnon"], "Averaged statistic")
