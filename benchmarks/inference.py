@@ -55,11 +55,11 @@ def gumbel() -> None:
         "northeast, circular, 600 cases": (core.circular_scan, load("northeast_points.shp", total=600)),
         "northeast, elliptic": (core.elliptic_scan, load("northeast_points.shp")),
         "Minas Gerais, circular": (core.circular_scan, load("minas_gerais.gpkg")),
-        "Pennsylvania, averaged": (core.averaged_scan, load("pennsylvania.gpkg")),
+        "northeast, averaged, 600 cases": (core.averaged_scan, load("northeast.gpkg", total=600)),
     }
     rows = []
     for name, (scan, study) in cases.items():
-        sets = 100 if scan is core.averaged_scan else 1000
+        sets = 50 if scan is core.averaged_scan else 1000
         nulls = scan(study, simulation=core.Simulation(1000 * sets - 1), monitor=Quiet()).nulls
         parts = nulls["statistic"][: 999 * sets].reshape(-1, 999)
         truth, fits = Ranks(nulls["statistic"]), [Gumbel.fit(part, nulls.tail_scale) for part in parts]

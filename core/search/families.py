@@ -7,11 +7,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy import spatial
 
 from ..arrays import Floats, Ints
 from ..kernels.averaged.chains import Habit, Terrain, grow_chains
 from ..kernels.windows.growth import Windows
 from ..neighbours import Graph
+from ..study import AreaMap
 from .base import Search
 from .rings import Rings, hollowed, remeasured
 from .shelf import Shelf
@@ -29,15 +31,21 @@ class Family(NamedTuple):
     longest: float = math.inf
     ratio: float = 1.0  # of an ellipse's axes
     each: int = 1  # chains from each area
+    shift: float = 0.0  # of a circle's centre, as a share of the way to the nearby areas
     hole: int = 0  # the nearest areas, left out of a ring
     habit: Habit | None = None
 
 
-WINDOWS = (Family(0.28, 128), Family(0.08, 48, ratio=2, each=4), Family(0.06, 32, ratio=4, each=8))
-RINGS = tuple(Family(0.02, 32, 32, hole=hole) for hole in (1, 2, 4, 7, 12))
+WINDOWS = (
+    Family(0.16, 128),
+    Family(0.18, 48, each=6, shift=0.35),  # a round cluster is seldom centred on an area's centre
+    Family(0.07, 48, ratio=2, each=4),
+    Family(0.06, 32, ratio=4, each=8),
+)
+RINGS = tuple(Family(0.018, 32, 32, hole=hole) for hole in (1, 2, 4, 7, 12))
 CHAINS = (
-    Family(0.33, 16, 64, each=320, habit=Habit(0.5, 1.0, 0.6, 1.0, 1.0)),  # bands and arcs
-    Family(0.15, 16, 128, each=48, habit=Habit(0.0, 0.3, 0.3, 1.0, 0.5)),  # blots
+    Family(0.30, 16, 64, each=320, habit=Habit(0.5, 1.0, 0.6, 1.0, 1.0)),  # bands and arcs
+    Family(0.14, 16, 128, each=48, habit=Habit(0.0, 0.3, 0.3, 1.0, 0.5)),  # blots
 )
 _ENTRIES_AT_ONCE, _ENTRIES_HELD = 500_000, 45_000_000
 
@@ -67,17 +75,23 @@ def _pieces(family: Family, areas: int, longest: int) -> Iterator[Piece]:
         step *= 2
 
 
+def _rings(areas: AreaMap, family: Family) -> list[Rings]:
+    """For each of the family's angles."""
+    if not family.shift:
+        return [Rings(areas, family.ratio, at * math.pi / family.each) for at in range(family.each)]
+    plane = areas.space.to_plane(areas.centres)
+    reach = family.shift * spatial.cKDTree(plane).query(plane, [min(4, len(plane))])[0]
+    angles = np.arange(family.each) * math.tau / family.each
+    return [Rings(areas, moved=reach * [math.cos(angle), math.sin(angle)]) for angle in angles]
+
+
 class Zones:
     """Without a graph, only circles and ellipses."""
 
     def __init__(self, search: Search, graph: Graph | None) -> None:
         self._study, self._max_measure, self._shelf = search.study, search.max_measure, Shelf(_ENTRIES_HELD)
         areas, families = search.study.areas, (*WINDOWS, *RINGS, *CHAINS) if graph else WINDOWS
-        self._rings = {
-            (family.ratio, at): Rings(areas, family.ratio, at * math.pi / family.each)
-            for family in WINDOWS
-            for at in range(family.each)
-        }
+        self._rings = {family: _rings(areas, family) for family in families if not family.habit}
         if graph:
             links, plane = graph.links(), areas.space.to_plane(areas.centres)
             steps = plane[links.to] - np.repeat(plane, np.diff(links.start), axis=0)
@@ -101,7 +115,7 @@ class Zones:
                 self._terrain, family.habit, chains, firsts, piece.length, self._max_measure
             )
         else:
-            rings, most = self._rings[family.ratio, piece.angle], piece.length + family.hole
+            rings, most = self._rings[family][piece.angle], piece.length + family.hole
             windows = rings.windows(chains, study.plain.measure, self._max_measure, most, np.inf)
             windows = hollowed(windows, family.hole) if family.hole else windows
         return remeasured(windows, study.measure) if study.damping or family.hole else windows

@@ -35,10 +35,13 @@ _ROOM, _SPARE = 1.25, 16
 class Rings:
     """Distances come a few centres at a time: a large map's never exist all at once.
 
-    With `ratio` and `angle`, distance is an ellipse's semi-minor axis in the equal-area plane.
+    With `ratio` and `angle`, distance is an ellipse's semi-minor axis in the equal-area plane. Circles may be
+    drawn around points `moved` from the areas' centres, in that plane.
     """
 
-    def __init__(self, areas: AreaMap, ratio: float = 1.0, angle: float = 0.0) -> None:
+    def __init__(
+        self, areas: AreaMap, ratio: float = 1.0, angle: float = 0.0, moved: Floats | None = None
+    ) -> None:
         self.ratio, self.angle, self._space = ratio, angle, areas.space
         if ratio == 1:
             self._axes = areas.space.axes(areas.centres)
@@ -47,6 +50,10 @@ class Rings:
             x, y = (plane - plane[0]).T
             cos, sin = math.cos(angle), math.sin(angle)
             self._axes = np.stack([(x * cos + y * sin) / ratio, y * cos - x * sin, np.zeros(len(x))])
+        origins = self._axes
+        if moved is not None:
+            origins = areas.space.axes(areas.space.from_plane(areas.space.to_plane(areas.centres) + moved))
+        self._origins = np.ascontiguousarray(origins.T)
         # Centres closer than this are one point, told apart only by rounding.
         self._resolution = max(float(np.ptp(self._axes, axis=1).max()) * 1e-9, 1e-100) ** 2
 
@@ -84,7 +91,9 @@ class Rings:
 
     def sorted_keys(self, centres: Iterable[int]) -> Ints:
         """A row per centre."""
-        return self._sorted(distance_keys(self._axes, np.array(centres), self._resolution), len(self))
+        return self._sorted(
+            distance_keys(self._axes, self._origins[np.array(centres)], self._resolution), len(self)
+        )
 
     def _sorted(self, keys: Ints, nearest: int) -> Ints:
         """Where only the `nearest` few matter, little more than those."""
@@ -96,12 +105,14 @@ class Rings:
 
     def _nearest_keys(self, centres: Ints, count: int) -> Ints:
         """Sorted, and to the bit as `distance_keys` gives them, so that the index changes no result."""
-        near = self._tree.query(self._axes.T[centres], count)[1].reshape(len(centres), count)
-        squares = sum((axis[near] - axis[centres, None]) ** 2 for axis in self._axes)
+        near = self._tree.query(self._origins[centres], count)[1].reshape(len(centres), count)
+        squares = sum(
+            (axis[near] - own[:, None]) ** 2 for axis, own in zip(self._axes, self._origins[centres].T)
+        )
         return np.sort(np.maximum(squares, self._resolution).view(np.int64) & ~INDEX_MASK | near, axis=1)
 
     def _from_all_distances(self, centres: Ints, measure: Floats, caps: Floats) -> Windows:
-        keys, most = distance_keys(self._axes, centres, self._resolution), int(caps[1])
+        keys, most = distance_keys(self._axes, self._origins[centres], self._resolution), int(caps[1])
         if len(barred := np.flatnonzero(np.isinf(measure))):
             most = min(most, most_before_barred(keys, barred))
         if math.isfinite(caps[2]):
@@ -146,7 +157,9 @@ class Rings:
         if self._is_few(size + _QUERY_COST):
             keys = self._nearest_keys(np.array([centre]), size)[0]
         else:
-            keys = np.partition(distance_keys(self._axes, np.array([centre]), self._resolution)[0], size - 1)
+            keys = np.partition(
+                distance_keys(self._axes, self._origins[[centre]], self._resolution)[0], size - 1
+            )
         members = keys[:size] & INDEX_MASK
         return members, float(self.distances(centre, members[-1]))
 

@@ -24,13 +24,13 @@ class Windows(NamedTuple):
 
 
 @kernel
-def distance_keys(axes: Floats, centres: Ints, resolution: float) -> Ints:
-    """Unsorted keys, a row per centre. `axes` is (3, areas); squared distances start at `resolution`."""
+def distance_keys(axes: Floats, centres: Floats, resolution: float) -> Ints:
+    """Unsorted, from `centres` (rows, 3) to `axes` (3, areas). Squared distances start at `resolution`."""
     x, y, z = axes[0], axes[1], axes[2]
     squares = np.empty((len(centres), len(x)))
     keys = squares.view(np.int64)
     for row in range(len(centres)):
-        x0, y0, z0 = x[centres[row]], y[centres[row]], z[centres[row]]
+        x0, y0, z0 = centres[row, 0], centres[row, 1], centres[row, 2]
         for area in range(len(x)):
             squares[row, area] = max(
                 (x[area] - x0) ** 2 + (y[area] - y0) ** 2 + (z[area] - z0) ** 2, resolution
