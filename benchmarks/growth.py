@@ -42,7 +42,7 @@ def _works(study: core.Study) -> dict[str, Callable[[], Any]]:
         "neighbours": partial(core.find_neighbours, study.areas, monitor=Quiet()),
         "circular, 50 areas": scan(core.circular_scan, caps=capped),
         "elliptic, 50 areas": scan(core.elliptic_scan, caps=capped),
-        "averaged, 50 areas, 127 replicates": scan(core.averaged_scan, 127, graph=graph, caps=capped),
+        "averaged, 15 areas": scan(core.averaged_scan, graph=graph, caps=core.Caps(areas=15)),
         "flexible": scan(core.flexible_scan, graph=graph),
         "levelsets": scan(core.level_set_scan, graph=graph),
         "greedy, 127 replicates": scan(core.greedy_scan, 127, graph=graph),
@@ -74,10 +74,10 @@ def _study(count: int, cells: bool) -> core.Study:
 def algorithms() -> None:
     small, large = (
         {name: _seconds(work) for name, work in _works(_study(count, True)).items()}
-        for count in (3_000, 30_000)
+        for count in (2_000, 20_000)
     )
     rows = [[name, small[name], large[name], f"{large[name] / small[name]:.0f}"] for name in small]
-    print_table(["algorithm", "3,000 polygons (s)", "30,000 (s)", "ratio"], rows)
+    print_table(["algorithm", "2,000 polygons (s)", "20,000 (s)", "ratio"], rows)
 
 
 def points() -> None:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ..arrays import Bools, Floats, Ints
 from ..kernels import simd
 from ..kernels.averaged.average import Chains, Maps, Site, Sums, add_chains, share_chains
 from ..kernels.simd import LANES
+from ..kernels.windows.growth import Windows
 from ..monitor import Monitor
 from ..neighbours import Graph
 from ..results import Nulls, Zone
@@ -27,10 +29,11 @@ from .outline import Outliner
 _TEMPER, _SHARPEST = 0.9, 30.0
 # A few vast zones would swell the outline, though they add little to its expected overlap.
 _SMALL_FIRST = 0.4
+_AREAS_HELD, _BATCH_CELLS = 5_000, 10_000_000
 
 
 class _Block:
-    """Up to LANES maps, which can be searched again with more areas barred."""
+    """Up to LANES maps. Each piece has its own sums, so that barring more areas undoes only those nearby."""
 
     def __init__(self, search: AveragedSearch, cases: Floats) -> None:
         self._search, self._cases, study, count = search, cases, search.study, cases.shape[1]
@@ -39,52 +42,73 @@ class _Block:
         rates = totals / study.measure.sum()
         variances = rates * (1 - rates * (study.model == "bernoulli"))
         scale = np.sqrt(np.maximum(variances, 1e-300)) * (1 if search.direction == "high" else -1)
-        residuals = simd.aligned((len(study),), float)
+        residuals, self._row = simd.aligned((len(study),), float), simd.aligned((1,), float)
         residuals[:, :count] = (cases - study.measure[:, None] * rates[:count]) / scale[:count]
-        self._maps = Maps(study.likelihood(search.direction), totals, scale, residuals, study.barred)
-        self._lanes = [np.full(len(piece.chains), -1) for piece in search.zones.pieces]
+        self.maps = Maps(study.likelihood(search.direction), totals, scale, residuals, study.barred)
+        self._alive = [np.ones(len(piece.chains), bool) for piece in search.zones.pieces]
+        shape = len(self._alive), LANES
+        self._sums = Sums(np.zeros(shape), np.zeros(shape), np.zeros(shape), *np.zeros((2, *shape), np.int64))
 
-    def _chains(self) -> Iterator[Chains]:
-        zones = self._search.zones
-        for piece, lanes in zip(zones.pieces, self._lanes):
-            if lanes.any():
-                yield Chains(zones.windows(piece), zones.log_weights[piece.family], lanes)
+    def add(self, at: int, windows: Windows) -> None:
+        """Sums piece number `at` afresh."""
+        zones, sums = self._search.zones, Sums(*(column[at] for column in self._sums))
+        sums.top[:], sums.total[:] = -np.inf, 0
+        chains = Chains(windows, zones.log_weights[zones.pieces[at].family], self._alive[at])
+        add_chains(chains, self.maps, sums, self._row)
 
-    def _sums(self, maps: Maps) -> tuple[Sums, dict[int, Ints]]:
-        """With each lane's zone of the largest term."""
-        sums = Sums(np.full(LANES, -np.inf), *np.zeros((2, LANES)), *np.zeros((2, LANES), np.int64))
-        row, anchors = simd.aligned((1,), float), {}
-        for chains in self._chains():
-            sums.entry[:] = -1
-            add_chains(chains, maps, sums, row)
-            for lane in np.flatnonzero(sums.entry >= 0).tolist():
-                stop = sums.entry[lane] + 1
-                anchors[lane] = chains.windows.area[stop - sums.size[lane] : stop].astype(np.int64)
-        return sums, anchors
+    def _anchors(self, leaders: Ints) -> dict[int, Ints]:
+        """By lane, the zone of the largest term, from the piece that has it."""
+        zones, sums, anchors = self._search.zones, self._sums, {}
+        lanes = np.flatnonzero(sums.total.any(axis=0))
+        for at in np.unique(leaders[lanes]):
+            area = zones.windows(zones.pieces[at]).area
+            for lane in lanes[leaders[lanes] == at].tolist():
+                stop = sums.entry[at, lane] + 1
+                anchors[lane] = area[stop - sums.size[at, lane] : stop].astype(np.int64)
+        return anchors
 
-    def _shares(self, maps: Maps, sums: Sums, anchors: dict[int, Ints]) -> Floats:
-        """[area, lane], among the zones that overlap the anchor: other places are other clusters."""
-        areas, temper = len(maps.barred), _SHARPEST / np.maximum(sums.llr, _SHARPEST / _TEMPER)
-        shares, credit, row = (simd.aligned((rows,), float) for rows in (areas, self._search.max_areas, 1))
-        offset = sums.top - (1 - temper) * sums.llr
-        site = Site(np.zeros(areas, np.int64), temper, offset, np.zeros(LANES), shares, credit, row)
-        for lane, members in anchors.items():
-            site.anchor[members] |= np.int64(1) << np.int64(lane)
-        for chains in self._chains():
-            tilt = _SMALL_FIRST * np.log1p(np.arange(len(chains.log_weights)))
-            share_chains(chains._replace(log_weights=chains.log_weights - tilt), maps, site)
-        return np.minimum(shares / np.maximum(site.total, 1e-300), 1)
+    def settle(self) -> list[int]:
+        """Fixes each map's site, the zones that overlap its anchor. Returns the pieces that may have some."""
+        sums, areas = self._sums, len(self.maps.barred)
+        top = sums.top.max(axis=0)
+        leaders = (sums.top >= top - 1e-9).argmax(axis=0)
+        self._anchored, llr = self._anchors(leaders), sums.llr[leaders, np.arange(LANES)]
+        temper = _SHARPEST / np.maximum(llr, _SHARPEST / _TEMPER)
+        shares, credit = (simd.aligned((rows,), float) for rows in (areas, self._search.max_areas))
+        offset, bits = top - (1 - temper) * llr, np.zeros(areas, np.int64)
+        self._site = Site(bits, temper, offset, np.zeros(LANES), shares, credit, self._row)
+        for lane, members in self._anchored.items():
+            bits[members] |= np.int64(1) << np.int64(lane)
+        return self._search.zones.touching(bits != 0)
 
-    def best(self, barred: Bools) -> list[list[Zone]]:
-        maps = self._maps._replace(barred=barred)
-        sums, anchors = self._sums(maps)
-        shares, found = self._shares(maps, sums, anchors), [list[Zone]() for _ in self._cases.T]
-        for lane, anchor in anchors.items():
-            # One is added to the mean, which keeps the statistic positive and changes no rank.
-            statistic = float(np.logaddexp(0, sums.top[lane] + np.log(sums.total[lane])))
-            cases = self._cases[:, lane]
-            found[lane].append(self._search.outliner.zone(cases, shares[:, lane], anchor, barred, statistic))
-        return found
+    def share(self, at: int, windows: Windows) -> None:
+        piece = self._search.zones.pieces[at]
+        weights = self._search.zones.log_weights[piece.family][: piece.length]
+        weights = weights - _SMALL_FIRST * np.log1p(np.arange(len(weights)))
+        share_chains(Chains(windows, weights, self._alive[at]), self.maps, self._site)
+
+    def zones(self, lane: int) -> list[Zone]:
+        if lane not in self._anchored:
+            return []
+        tops, totals = self._sums.top[:, lane], self._sums.total[:, lane]
+        # One is added to the mean, which keeps the statistic positive and changes no rank.
+        statistic = float(np.logaddexp(0, tops.max() + np.log(totals @ np.exp(tops - tops.max()))))
+        shares = np.minimum(self._site.shares[:, lane] / self._site.total[lane], 1)
+        outliner, anchor = self._search.outliner, self._anchored[lane]
+        return [outliner.zone(self._cases[:, lane], shares, anchor, self.maps.barred, statistic)]
+
+
+def _search(zones: Zones, blocks: list[_Block], stale: Iterable[int]) -> None:
+    """Piece by piece, since on a large map each must be built anew."""
+    for at in stale:
+        windows = zones.windows(zones.pieces[at])
+        for block in blocks:
+            block.add(at, windows)
+    wanted = [set(block.settle()) for block in blocks]
+    for at in sorted(set().union(*wanted)):
+        windows = zones.windows(zones.pieces[at])
+        for block in compress(blocks, (at in own for own in wanted)):
+            block.share(at, windows)
 
 
 @dataclass(frozen=True)
@@ -98,10 +122,16 @@ class _Averages(Candidates):
         return self.outside(self.search.study.barred)
 
     def outside(self, barred: Bools) -> Iterator[Zone]:
-        block, barred = _Block(self.search, self.cases[:, None]), barred.copy()
-        while zones := block.best(barred)[0]:
-            yield zones[0]
-            barred[zones[0].members] = True
+        block, zones = _Block(self.search, self.cases[:, None]), self.search.zones
+        block.maps.barred[:], stale = barred, list(range(len(zones.pieces)))
+        while True:
+            _search(zones, [block], stale)
+            if not (found := block.zones(0)):
+                return
+            yield found[0]
+            taken = np.zeros(len(barred), bool)
+            taken[found[0].members] = block.maps.barred[found[0].members] = True
+            stale = zones.touching(taken)
 
 
 class AveragedSearch(Search):
@@ -112,13 +142,16 @@ class AveragedSearch(Search):
     def __init__(self, study: Study, graph: Graph | None, direction: str, caps: Caps) -> None:
         super().__init__(study, direction, caps)
         self.graph, self.zones, self.outliner = graph, Zones(self, graph), Outliner(self, graph)
+        if len(study) > _AREAS_HELD:  # its zones are built anew for each batch
+            self.batch = LANES * min(max(_BATCH_CELLS // (LANES * len(study)), 1), 8)
 
     def remade(self, study: Study, caps: Caps) -> AveragedSearch:
         return AveragedSearch(study, self.graph, self.direction, caps)
 
     def find(self, maps: Floats, numbers: range, key: int) -> list[list[Zone]]:
-        blocks = (_Block(self, maps[:, lanes]) for lanes in split(len(numbers), LANES))
-        return [zones for block in blocks for zones in block.best(self.study.barred)]
+        blocks = [_Block(self, maps[:, lanes]) for lanes in split(len(numbers), LANES)]
+        _search(self.zones, blocks, range(len(self.zones.pieces)))
+        return [blocks[at // LANES].zones(at % LANES) for at in range(len(numbers))]
 
     def summarise(self, maps: Floats, numbers: range, key: int) -> Nulls:
         # A mean of likelihood ratios passes s with a chance near 1/s, far more than its bulk suggests.

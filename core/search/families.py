@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import spatial
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..kernels.averaged.chains import Habit, Terrain, grow_chains
 from ..kernels.windows.growth import Windows
 from ..neighbours import Graph
@@ -98,6 +98,7 @@ class Zones:
             bearings = steps / np.maximum(np.hypot(*steps.T), 1e-300)[:, None]
             self._terrain = Terrain(links, bearings, search.study.plain.measure)
         self.pieces: list[Piece] = []
+        self._footprints: dict[Piece, Ints] = {}
         self.log_weights: dict[Family, Floats] = {}
         whole, typical = sum(family.weight for family in families), len(areas) * search.caps.population / 100
         for family in families:
@@ -118,10 +119,16 @@ class Zones:
             rings, most = self._rings[family][piece.angle], piece.length + family.hole
             windows = rings.windows(chains, study.plain.measure, self._max_measure, most, np.inf)
             windows = hollowed(windows, family.hole) if family.hole else windows
+        if piece not in self._footprints:
+            self._footprints[piece] = np.flatnonzero(np.bincount(windows.area)).astype(np.int32)
         return remeasured(windows, study.measure) if study.damping or family.hole else windows
 
     def windows(self, piece: Piece) -> Windows:
         return self._shelf.get(piece, lambda: self._build(piece), lambda windows: len(windows.area))
+
+    def touching(self, areas: Bools) -> list[int]:
+        """The pieces that hold any of these areas. All have been built before."""
+        return [at for at, piece in enumerate(self.pieces) if areas[self._footprints[piece]].any()]
 
     def shelve(self, piece: Piece) -> None:
         if not self._shelf.is_full:

@@ -28,7 +28,7 @@ class Maps(NamedTuple):
 class Chains(NamedTuple):
     windows: Windows
     log_weights: Floats  # by a zone's number of areas, less one
-    lanes: Ints  # [chain]: a bit for each lane in which the chain may have a zone that counts
+    alive: Bools  # [chain]: whether it may have a zone that counts
 
 
 class Sums(NamedTuple):
@@ -75,10 +75,10 @@ def _llr_over(maps: Maps, lane: int, residual: float, measure: float, level: flo
 def add_chains(chains: Chains, maps: Maps, sums: Sums, row: Floats) -> None:
     """Each chain stops at a barred area. `row` is room for one vector."""
     windows = chains.windows
-    for chain in range(len(chains.lanes)):
-        if not chains.lanes[chain]:
+    for chain in range(len(chains.alive)):
+        if not chains.alive[chain]:
             continue
-        running, first, counted = simd.splat(row, 0.0), windows.start[chain], 0
+        running, first, counted = simd.splat(row, 0.0), windows.start[chain], False
         for w in range(first, windows.start[chain + 1]):
             area, measure = windows.area[w], windows.measure[w]
             if maps.barred[area]:
@@ -88,7 +88,7 @@ def add_chains(chains: Chains, maps: Maps, sums: Sums, row: Floats) -> None:
             if not lanes:
                 continue
             simd.store(row, 0, running)
-            counted, log_weight = counted | lanes, chains.log_weights[w - first]
+            counted, log_weight = True, chains.log_weights[w - first]
             while lanes:
                 lane = simd.lowest_bit(lanes)
                 lanes &= lanes - 1
@@ -104,18 +104,18 @@ def add_chains(chains: Chains, maps: Maps, sums: Sums, row: Floats) -> None:
                 if gain > 1e-9:
                     sums.llr[lane], sums.size[lane], sums.entry[lane] = value, w - first + 1, w
             running = simd.load(row, 0)  # quicker than keeping it through the calls above
-        chains.lanes[chain] = counted
+        chains.alive[chain] = counted
 
 
 @kernel
 def share_chains(chains: Chains, maps: Maps, site: Site) -> None:
     """Adds each of the site's terms to its total, and to the shares of the zone's areas."""
     windows, row = chains.windows, site.row
-    for chain in range(len(chains.lanes)):
+    for chain in range(len(chains.alive)):
         first, stop, anchored = windows.start[chain], windows.start[chain + 1], 0
-        for w in range(first, stop if chains.lanes[chain] else first):
+        for w in range(first, stop if chains.alive[chain] else first):
             anchored |= site.anchor[windows.area[w]]
-        if not anchored & chains.lanes[chain]:
+        if not anchored:
             continue
         running, anchored, longest = simd.splat(row, 0.0), 0, 0
         for w in range(first, stop):
