@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 from clusterscan import core
-from clusterscan.core.search.genetic import NAMES
 from clusterscan.core.search.scan import run_scan
 from clusterscan.core.search.windows import WindowSearch
 from datasets import Quiet, load, print_table
@@ -42,12 +41,7 @@ def growth(count: int) -> list[Any]:
 
 def real_map(method: str, layer: str) -> list[Any]:
     study, options = load(layer), {"simulation": SIMULATION, "monitor": Quiet()}
-    scan: Any = {"elliptic": core.elliptic_scan, "paretocircular": core.pareto_circular_scan}.get(method)
-    for (pareto, regularity), name in NAMES.items():
-        if name == method:
-            scan = core.pareto_genetic_scan if pareto else core.genetic_scan
-            options.update(regularity=regularity, caps=core.Caps(areas=30))
-            options.update({} if pareto else {"max_clusters": 1})
+    scan = getattr(core, f"{method}_scan")
     core.compile_kernels()
     started = time.perf_counter()
     scan(study, **options)
@@ -58,12 +52,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=["growth", "maps"])
     only = parser.parse_args().only
-    runs = [(method, "us_counties.gpkg") for method in ("elliptic", "paretocircular", *NAMES.values())]
-    runs += [(method, "minas_gerais.gpkg") for method in NAMES.values()]
+    runs = [(method, "us_counties.gpkg") for method in ("averaged", "elliptic", "genetic", "pareto_circular")]
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         pool.apply(core.compile_kernels)
         if only != "maps":
-            rows = pool.map(growth, [3_750, 7_500, 15_000, 30_000], 1)
+            rows = pool.map(growth, [7_500, 30_000], 1)
             print_table(["areas", "windows", "seconds", "ns per window", "peak MB"], rows)
         if only != "growth":
             print_table(["method", "map", "seconds", "peak MB"], pool.starmap(real_map, runs, 1))
