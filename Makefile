@@ -18,7 +18,7 @@ demo: system
 	@echo "The report is $(BUILD)/demo/report.html"
 
 test: .build/engine/ready .build/qgis/ready
-	$(WITH_ENGINE) "$(ENGINE)/python" -c "from clusterscan import core; core.compile_kernels()"
+	$(WITH_ENGINE) "$(ENGINE)/python" scripts/compile_kernels.py
 	@echo "The two suites run side by side for some minutes; each prints when it ends."
 	$(MAKE) --jobs=2 --output-sync --keep-going test-engine test-plugin
 

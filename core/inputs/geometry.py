@@ -57,8 +57,8 @@ def read_geometries(values: Sequence[Any], ids: Sequence[str], subject: str, mon
     refuse(subject, "is a polygon with no surface", flagged(ids, shapely.is_empty(shapes)), remedy)
     if invalid.any():
         monitor.warn(
-            f"Repaired {counted(int(invalid.sum()), 'invalid polygon')} for this run (by id: "
-            f"{first_few(flagged(ids, invalid))}). The layer itself is unchanged."
+            f"Repaired {counted(int(invalid.sum()), 'invalid polygon')} for this run: "
+            f"{first_few(flagged(ids, invalid))}. The layer itself is unchanged."
         )
     return shapes
 

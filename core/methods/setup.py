@@ -54,15 +54,15 @@ def _scan_in_time(areas: AreaMap, cases: int, analysis: str, simulation: Simulat
         )
 
 
-def compile_kernels(monitor: Monitor | None = None, *, only_circular: bool = False) -> None:
-    monitor = monitor or Monitor()
+def compile_steps() -> list[Callable[[], Any]]:
+    """The first two are what a circular scan needs."""
     areas = make_map([shapely.box(x, y, x + 1, y + 1) for x in range(1000, 1004) for y in range(4)])
     study, quick = (
         make_study(areas, np.arange(16) % 5, np.full(16, 100)),
         Simulation(replicates=99, threads=1),
     )
     sources = locate_sources(study, [shapely.Point(1002, 2)])
-    steps: list[Callable[[], Any]] = [
+    return [
         lambda: circular_scan(study, simulation=quick),
         lambda: Regularity(study, find_neighbours(areas)).measure(np.arange(4)),
         lambda: circular_scan(study, simulation=quick, overdispersion="allow"),
@@ -72,16 +72,19 @@ def compile_kernels(monitor: Monitor | None = None, *, only_circular: bool = Fal
             for scan in (averaged_scan, flexible_scan, level_set_scan, greedy_scan)
         ),
         lambda: pareto_circular_scan(study, simulation=quick),
-        lambda: genetic_scan(study, simulation=quick),
-        lambda: genetic_scan(study, simulation=quick, evolution=Evolution(operators="thesis")),
         lambda: besag_newell_min_p(study, simulation=quick),
         lambda: besag_newell(study, simulation=quick),
         lambda: cuzick_edwards(study, simulation=quick),
         lambda: stone_test(study, sources, simulation=quick),
         lambda: focused_besag_newell(study, sources, simulation=quick),
         *(partial(_scan_in_time, areas, cases, analysis, quick) for cases, analysis in _HISTORIES),
+        lambda: genetic_scan(study, simulation=quick, evolution=Evolution(operators="thesis")),
+        lambda: genetic_scan(study, simulation=quick),
     ]
-    steps = steps[:2] if only_circular else steps
+
+
+def compile_kernels(monitor: Monitor | None = None, *, only_circular: bool = False) -> None:
+    monitor, steps = monitor or Monitor(), compile_steps()[: 2 if only_circular else None]
     for done, step in enumerate(steps, 1):
         step()
         monitor.show("progress", done / len(steps))
