@@ -150,13 +150,13 @@ def main() -> None:
             seconds, gigabytes, llr = fresh.submit(ours, name).result()
         rival = ["", ""]
         if arguments.satscan:
-            # SaTScan's 999 replicates of the last would take far too long; its 19 give a lower bound.
-            fewer = name == LARGE[-1]
-            theirs, their_llr = satscan(arguments.satscan, name, 19 if fewer else 999)
+            # SaTScan's 999 replicates of the points take long; a few give a lower bound.
+            fewer = name.startswith("points")
+            theirs, their_llr = satscan(arguments.satscan, name, 99 if fewer else 999)
             if abs(llr - their_llr) > 1e-4:
                 raise SystemExit(f"{name}: the LLRs differ, {llr} and {their_llr}")
             rival = [
-                f"{theirs:.1f} s" + " for 19 replicates" * fewer,
+                f"{theirs:.1f} s" + " for 99 replicates" * fewer,
                 "over " * fewer + f"{theirs / seconds:.0f}",
             ]
         rows.append([name, f"{seconds:.2f} s", f"{gigabytes:.2f} GB", *rival])

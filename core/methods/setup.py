@@ -55,7 +55,7 @@ def _scan_in_time(areas: AreaMap, cases: int, analysis: str, simulation: Simulat
 
 
 def compile_steps() -> list[Callable[[], Any]]:
-    """The first two are what a circular scan needs."""
+    """With the first a circular scan can start; its layer then needs the second."""
     areas = make_map([shapely.box(x, y, x + 1, y + 1) for x in range(1000, 1004) for y in range(4)])
     study, quick = (
         make_study(areas, np.arange(16) % 5, np.full(16, 100)),
@@ -84,7 +84,7 @@ def compile_steps() -> list[Callable[[], Any]]:
 
 
 def compile_kernels(monitor: Monitor | None = None, *, only_circular: bool = False) -> None:
-    monitor, steps = monitor or Monitor(), compile_steps()[: 2 if only_circular else None]
+    monitor, steps = monitor or Monitor(), compile_steps()[: 1 if only_circular else None]
     for done, step in enumerate(steps, 1):
         step()
         monitor.show("progress", done / len(steps))
