@@ -190,7 +190,7 @@ class Benchmark:
             power = timed(
                 partial(core.power_study, study, inside, [method], runs=maps // 3, **options(maps // 3))
             )[0]
-            borders = timed(partial(scan, study, border_runs=100, **options(99)), 1)[0]
+            borders = timed(partial(scan, study, border_runs=100, **options(99)))[0]
             rows.append(
                 [
                     layer,

@@ -45,7 +45,7 @@ class _Silent(Monitor):
 def _scan_in_time(areas: AreaMap, cases: int, analysis: str, simulation: Simulation) -> None:
     years, counts = (
         np.repeat([2001, 2002], len(areas)).tolist(),
-        (cases * (1 + np.arange(2 * len(areas)) % 3) + (np.arange(2 * len(areas)) % 7 == 0)).tolist(),
+        (cases * (1 + np.arange(2 * len(areas)) % 3) + (np.arange(2 * len(areas)) % 11 == 0)).tolist(),
     )
     events = make_events(areas, years, area_ids=areas.row_ids * 2, cases=counts)
     for people in (None, [100] * len(areas)):
@@ -66,7 +66,7 @@ def compile_steps() -> list[Callable[[], Any]]:
         lambda: circular_scan(study, simulation=quick),
         lambda: Regularity(study, find_neighbours(areas)).measure(np.arange(4)),
         lambda: circular_scan(study, simulation=quick, overdispersion="allow"),
-        lambda: circular_scan(study.with_cases(study.cases * 1e6), simulation=quick),
+        lambda: circular_scan(study.with_cases(study.cases * 1e6), simulation=quick, border_runs=2),
         *(
             partial(scan, study, simulation=quick)
             for scan in (averaged_scan, flexible_scan, level_set_scan, greedy_scan)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import partial
+from typing import Callable
 
 import numpy as np
 
@@ -80,6 +81,10 @@ class Search(ABC):
         model = study.likelihood("high" if high else "low", study.null_total)
         whole = float(whole_below(cases) if high else -whole_below(-cases))
         return zone_llr(model, whole, study.measure[members].sum()) / zone.values["llr"]
+
+    def leaders(self, critical: float | None) -> Callable[[Floats, int], Bools] | None:
+        """A quick way to the areas of many maps' best clusters, where the search has one; see `Leaders`."""
+        return None
 
     def summarise(self, maps: Floats, numbers: range, key: int) -> Nulls:
         return Nulls.of_zones(self.find(maps, numbers, key), numbers, self.null_columns)

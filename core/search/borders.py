@@ -8,9 +8,11 @@ import numpy as np
 
 from ..arrays import Bools, Floats
 from ..errors import InputError
+from ..kernels.simd import LANES
 from ..monitor import Monitor, Progress
 from ..settings import Simulation
 from ..simulation.executors import open_executor
+from ..simulation.replicates import split
 from ..simulation.varying import resampled
 from ..study import Study
 from .listing import Listing
@@ -29,15 +31,20 @@ def border_scores(
     study: Study, listing: Listing, count: int, runs: int, simulation: Simulation, monitor: Monitor
 ) -> Floats:
     """The share of resampled maps on which each area lies in one of the `count` best clusters."""
+    leaders, key = listing.leaders(), simulation.key("border maps")
 
-    def inside(_: None, number: int) -> Bools:
-        cases = resampled(study, simulation.key("border maps"), number)
-        zones = listing.repeat(cases, simulation.key(f"border search {number}")) if cases.any() else ()
-        return covered(study, islice(zones, count))
+    def inside(_: None, numbers: range) -> Bools:
+        """[map, area]"""
+        maps = np.column_stack([resampled(study, key, number) for number in numbers])
+        if leaders:
+            return leaders(maps, count)
+        cases = maps[:, 0]
+        zones = listing.repeat(cases, simulation.key(f"border search {numbers[0]}")) if cases.any() else ()
+        return covered(study, islice(zones, count))[None]
 
     times, progress = np.zeros(len(study)), Progress(monitor, runs)
     with open_executor(simulation.threads) as executor:
-        for _, mask in executor.run(inside, None, range(runs)):
-            times += mask
-            progress.advance(1)
+        for _, masks in executor.run(inside, None, split(runs, LANES if leaders else 1)):
+            times += masks.sum(axis=0)
+            progress.advance(len(masks))
     return times / runs

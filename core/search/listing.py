@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import accumulate
 from typing import Callable
 
 import numpy as np
 
 from .. import defaults
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..errors import InputError
 from ..inference import gumbel, montecarlo
 from ..inference.dispersion import damped
@@ -25,12 +26,16 @@ from .base import Candidates, Search
 
 @dataclass(frozen=True)
 class Listing:
-    """Holds every significant cluster. `repeat(cases, key)` lists another map's zones by the same rule."""
+    """Holds every significant cluster.
+
+    `repeat(cases, key)` lists another map's zones by the same rule, and `leaders()` may give a quicker way.
+    """
 
     clusters: list[Cluster]
     repeat: Callable[[Floats, int], Iterable[Zone]]
     later_nulls: list[Nulls] = field(default_factory=list)
     reporting_cap: float | None = None
+    leaders: Callable[[], Callable[[Floats, int], Bools] | None] = lambda: None
 
 
 class _Test:
@@ -50,6 +55,11 @@ class _Test:
     def is_strong(self, zone: Zone) -> bool:
         """As `is_significant`, for a zone of a redrawn map, whose cases are whole."""
         return self._ranks.p_value(zone.tested) <= self._alpha
+
+    @property
+    def critical(self) -> float:
+        """A zone of a redrawn map is strong above this."""
+        return self._ranks.critical_value(self._alpha) / (1 - montecarlo.TIE)
 
     def cluster(self, zone: Zone, most: float = np.inf, **extra: float) -> Cluster:
         """It is tested at no more than `most`."""
@@ -83,13 +93,15 @@ def ranked(
             lambda cases, key: secondary.complete(
                 search, search.candidates(cases, key), cases, test.is_strong
             ),
+            leaders=partial(search.leaders, test.critical),
         )
     if rule == "gini":
         key = simulation.key("observed search")
         capped, zones = secondary.gini(search, test.is_significant, key, simulation.threads)
         if zones:
-            return Listing(test.clusters(zones, 0), capped.candidates, reporting_cap=capped.caps.population)
-    return Listing(test.clusters(found, fewest), search.candidates)
+            cap, leaders = capped.caps.population, partial(capped.leaders, None)
+            return Listing(test.clusters(zones, 0), capped.candidates, reporting_cap=cap, leaders=leaders)
+    return Listing(test.clusters(found, fewest), search.candidates, leaders=partial(search.leaders, None))
 
 
 def iterative(

@@ -26,6 +26,7 @@ from ..study import Study
 from .base import Candidates, Search
 from .centred import CentredCandidates
 from .lanes import NARROW, NARROW_MARGIN, WIDE, WIDE_MARGIN, LaneScan, Placed, in_lanes, lane_type
+from .leaders import Leaders, Part
 from .rings import Rings, remeasured
 from .shelf import Shelf
 
@@ -123,7 +124,7 @@ class WindowSearch(Search):
         widths = [shape.width(*limits) for shape in self.shapes]
         self._batches = [shape.batches(width) for shape, width in zip(self.shapes, widths)]
         self.pieces = [_Piece(at, centres) for at, batches in enumerate(self._batches) for centres in batches]
-        keys = self.shapes[0].keys_per_centre(widths[0]) * len(self.pieces[0].centres)
+        keys = self.shapes[0].keys_per_centre(widths[0]) * len(study) // len(self._batches[0])
         self._slabs = split(len(self.pieces), max(_KEYS_PER_SLAB // keys, 1))
         self.holds_all, self._shelf = len(self._slabs) == 1, Shelf(_KEYS_PER_SLAB)
         self.trial_batch = LANES * min(max(16_384 // len(study), 1), 16)
@@ -230,6 +231,12 @@ class WindowSearch(Search):
             entries = runs(windows.start[best.origin[own] - firsts[at]], best.size[own])
             members[runs(starts[own], best.size[own])] = windows.area[entries]
         return Nulls.of_best(len(numbers), *best[:3], first=numbers.start), members
+
+    def leaders(self, critical: float | None) -> Leaders | None:
+        if not self.holds_all or (self.study.damping and critical is not None):
+            return None
+        parts = [Part(self.weights[piece.shape], piece.centres, self.windows(piece)) for piece in self.pieces]
+        return Leaders(parts, self.study.likelihood(self.direction), critical)
 
     def run(self, simulation: Simulation, monitor: Monitor) -> tuple[Candidates, Nulls]:
         if self.study.damping:  # the vector lanes hold whole counts

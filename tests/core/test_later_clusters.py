@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 import twins
@@ -5,6 +7,7 @@ from clusterscan import core
 from clusterscan.core.inference.montecarlo import Ranks
 from clusterscan.core.search.genetic import GeneticSearch
 from clusterscan.core.search.selective import SelectiveSearch, set_sizes
+from clusterscan.core.search.windows import WindowSearch
 from datasets import ROOT, load, read_layer
 from random_maps import FAR, LEVEL_MAPS, assert_level, cell_study, fresh_nulls, point_study, squares
 from scipy import stats
@@ -108,6 +111,22 @@ def test_border_scores_are_the_share_of_redrawn_maps_whatever_the_threads():
             times[list(zone)] += 1
     assert np.array_equal(one.border, many.border)
     assert count and one.border == pytest.approx(times / 200, abs=0.13)
+
+
+@pytest.mark.parametrize("rule", ["complete", "satscan", "gini"])
+@pytest.mark.parametrize("seed", range(12))
+def test_border_scores_in_lanes_equal_those_of_one_map_at_a_time(rule, seed, monkeypatch):
+    study = point_study(
+        seed, 120, ("poisson", "bernoulli")[seed % 2], (40, 3000)[seed < 8], 0.3, seed % 4 < 2
+    )
+    risks = 0.3 + 0.25 * np.sin(12 * study.areas.centres).prod(axis=1)
+    study = study.with_cases(np.random.default_rng(seed).binomial(study.measure.astype(int), risks))
+    scan = partial(core.elliptic_scan, ratios=[3], angles=[3]) if seed > 4 else core.circular_scan
+    options = {"direction": ("high", "low", "both")[seed % 3], "secondary": rule, "border_runs": 70}
+    options.update(simulation=core.Simulation(19, alpha=0.5), overdispersion="allow" if seed == 7 else "warn")
+    quick = scan(study, **options).border
+    monkeypatch.setattr(WindowSearch, "leaders", lambda *_: None)
+    assert quick.any() and np.array_equal(quick, scan(study, **options).border)
 
 
 def test_border_scores_are_refused_where_nothing_can_be_redrawn():
