@@ -10,7 +10,7 @@ from scipy import special
 
 from ..arrays import Floats
 
-_DRAWS = 20_000
+_SLOPE_SPAN = 2.5  # standard errors to each side: enough to even out the steps of tied statistics
 
 
 def proportion_interval(successes: Any, trials: Any) -> tuple[Any, Any]:
@@ -33,16 +33,27 @@ def count_interval(counts: Floats) -> tuple[Floats, Floats]:
     )
 
 
+def _angle(share: float) -> float:
+    return math.asin(math.sqrt(share))
+
+
+def _share(angles: Floats) -> Floats:
+    return np.sin(np.clip(angles, 0, math.pi / 2)) ** 2
+
+
 def alarm_interval(p_values: Floats, replicates: int, alpha: float) -> tuple[float, float]:
     """For the share of maps with an alarm, given their Monte Carlo p-values against one set of null maps.
 
-    That set fixes the critical value only roughly: how many of it lie past the true one is binomial. So the
-    interval is of plausible shares over plausible critical values.
+    That set fixes the critical value only roughly: the level that it really gives is a binomial share. So the
+    share's own error is joined by that one's, through the slope of the share on the level. Both are taken on
+    the arcsine scale, where a binomial's error is the same at any share.
     """
-    generator, exceeding = np.random.default_rng(0), np.sort(np.rint(p_values * (replicates + 1) - 1))
-    past = generator.binomial(replicates, alpha, _DRAWS)
-    surely, perhaps = np.searchsorted(exceeding, past), np.searchsorted(exceeding, past, side="right")
-    alarms = surely + generator.random(_DRAWS) * (perhaps - surely)
-    low, high = np.quantile(generator.beta(alarms + 0.5, len(p_values) - alarms + 0.5), [0.025, 0.975])
-    share = np.mean(p_values <= alpha)
+    count, step = len(p_values), _SLOPE_SPAN / (2 * math.sqrt(replicates))
+    levels = _share(_angle(alpha) + np.array([-step, step]))
+    lower, middle, upper = (
+        _angle((np.count_nonzero(p_values <= level) + 3 / 8) / (count + 3 / 4))
+        for level in (levels[0], alpha, levels[1])
+    )
+    margin = special.ndtri(0.975) * math.hypot((upper - lower) / (2 * _SLOPE_SPAN), (4 * count + 2) ** -0.5)
+    (low, high), share = _share(middle + np.array([-margin, margin])), np.mean(p_values <= alpha)
     return float(min(low, share)), float(max(high, share))

@@ -56,9 +56,8 @@ class Leaders:
         while self._critical is not None and rows[leaders.FLOOR, :lanes].min() < np.inf:
             leaders.take_outside(self._areas, best, wanted, claims, rows[leaders.FLOOR])
             self._refresh(best, counts, rows)
-        statistics = claims.statistic[:, : claims.taken.max()].astype(
-            np.float32
-        )  # rounded, so ties keep order
+        # Rounded, so that tied clusters keep their order.
+        statistics = claims.statistic[:, : claims.taken.max()].astype(np.float32)
         is_leader = np.zeros((lanes, statistics.shape[1] + 1), bool)
         np.put_along_axis(is_leader, np.argsort(-statistics, kind="stable")[:, :wanted] + 1, True, axis=1)
         return np.take_along_axis(is_leader, claims.rank, axis=1)

@@ -103,7 +103,7 @@ def test_the_intervals_cover_the_true_rates(method, runs):
         return summary(*(judge.verdicts(found, study.weights[inside].sum()) for found in others), simulation)
 
     truth = row(null, null, planted)
-    rows = [row(resampled(null, 999), resampled(null, runs), resampled(planted, runs)) for _ in range(1500)]
+    rows = [row(resampled(null, 999), resampled(null, runs), resampled(planted, runs)) for _ in range(3000)]
     assert 0.3 < truth["power"] < 0.8
     names = ("power", "false_rate", "sensitivity", "ppv")
     covered = {
