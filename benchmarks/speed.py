@@ -17,6 +17,7 @@ import shapely
 from clusterscan import core
 from clusterscan.core import defaults
 from clusterscan.core.search.genetic import NAMES
+from clusterscan.core.search.lanes import margins_up_to
 from clusterscan.core.search.windows import WindowSearch
 from command_line import Run, qgis_process
 from datasets import RESULTS, ROOT, SHARED, Quiet, load, northeast_graph, print_table
@@ -38,6 +39,7 @@ def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
     """The median time of a few runs."""
     times = []
     for _ in range(repeats):
+        margins_up_to.cache_clear()  # a new map would not find them kept
         started = time.perf_counter()
         result = work()
         times.append(time.perf_counter() - started)

@@ -18,7 +18,7 @@ from ..kernels.spacetime.cylinders import Frame
 from ..kernels.spacetime.null_cells import add_period
 from ..kernels.windows import window_scan
 from ..kernels.windows.growth import Windows
-from ..kernels.windows.margins import LEVELS, margins
+from ..kernels.windows.margins import LEVELS
 from ..kernels.windows.window_scan import Best
 from ..monitor import Monitor, Progress
 from ..results import Nulls
@@ -26,7 +26,7 @@ from ..settings import Simulation
 from ..simulation.executors import open_executor, thread_count
 from ..simulation.histories import NullHistories
 from ..simulation.replicates import gather, split
-from .lanes import BINS, lane_type, margin_edges
+from .lanes import BINS, lane_type, margin_edges, margins_up_to
 from .rings import remeasured
 
 _FINEST_UNIT = 16
@@ -132,11 +132,10 @@ class _Prospective:
                 self._history.cases_compared(periods - length, periods),
             )
             model = Likelihood(False, frame.high, frame.low, total, total, 1.0)
-            edges = margin_edges(max(min(float(windows.measure.max()), total), 1e-9))
-            placement = window_scan.place(windows, 1.0, edges, 0)
-            window_scan.scan_blocks(
-                windows, placement, model, margins(model, edges, self._widest), 1.0, counts, rows, scratch
-            )
+            largest = max(min(float(windows.measure.max()), total), 1e-9)
+            placement = window_scan.place(windows, 1.0, margin_edges(largest), 0)
+            margins = margins_up_to(model, largest, self._widest)
+            window_scan.scan_blocks(windows, placement, model, margins, 1.0, counts, rows, scratch)
 
 
 def null_cylinders(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..kernels.likelihood import Likelihood
 from ..kernels.simd import LANES
 from ..kernels.windows import window_scan
 from ..kernels.windows.growth import Windows
-from ..kernels.windows.margins import margins
+from ..kernels.windows.margins import Margins, margins
 from ..kernels.windows.window_scan import Best, Placement
 
 BINS = 96
@@ -33,6 +34,12 @@ def margin_edges(largest: float) -> Floats:
     return largest * np.linspace(0, 1, BINS + 1) ** 3
 
 
+@lru_cache(64)
+def margins_up_to(model: Likelihood, largest: float, ceiling: int) -> Margins:
+    """Kept, since they take longer than a small scan."""
+    return margins(model, margin_edges(largest), ceiling)
+
+
 def in_lanes(maps: Any, dtype: Any) -> Ints:
     """From [area, map] to [block, area, lane]. The last map fills the spare lanes."""
     counts = simd.aligned((-(-maps.shape[1] // LANES), len(maps)), dtype)
@@ -50,8 +57,9 @@ class Placed(NamedTuple):
 
 class LaneScan:
     def __init__(self, model: Likelihood, max_measure: float, lanes: tuple[Any, int]) -> None:
-        self._model, self.dtype, self._edges = model, lanes[0], margin_edges(min(max_measure, model.measure))
-        self._margins, self._floor = margins(model, self._edges, lanes[1]), 0.0
+        largest = min(max_measure, model.measure)
+        self._model, self.dtype, self._edges = model, lanes[0], margin_edges(largest)
+        self._margins, self._floor = margins_up_to(model, largest, lanes[1]), 0.0
 
     def place(self, weight: float, windows: Windows, origin: int) -> Placed:
         return Placed(weight, windows, window_scan.place(windows, self._model.rate, self._edges, origin))

@@ -174,7 +174,7 @@ class Rings:
             count = 0
             with ThreadPoolExecutor(threads) as pool:
                 for group in split(len(batches := self.batches(width)), 4 * threads):
-                    for part in pool.map(build, batches[group.start : group.stop]):
+                    for part in (pool.map if threads > 1 else map)(build, batches[group.start : group.stop]):
                         count += len(part.area)
                         yield part
                     if count * len(self) / batches[group[-1]].stop > defaults.LIMIT_HELD_WINDOWS:

@@ -26,6 +26,11 @@ def thread_count(threads: int) -> int:
     return threads or available or 1
 
 
+class _InTurn:
+    def run(self, work: Work, shared: Any, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
+        return ((at, work(shared, item)) for at, item in enumerate(items))
+
+
 class _Threads:
     def __init__(self, pool: ThreadPoolExecutor) -> None:
         self._pool = pool
@@ -100,6 +105,8 @@ def open_executor(threads: int, scheduler: str = "") -> Iterator[Executor]:
             if not client.scheduler_info()["workers"]:
                 raise InputError(f"The Dask scheduler at '{scheduler}' has no workers. Start some first.")
             yield _Cluster(client)
+    elif thread_count(threads) == 1:
+        yield _InTurn()
     else:
         pool = ThreadPoolExecutor(thread_count(threads))
         try:
