@@ -20,7 +20,10 @@ _DISTORTION = 1.15
 
 def _parsed(wkb: bytes | str) -> Any:
     try:
-        return shapely.from_wkb(wkb, on_invalid="ignore")
+        # GEOS reads hexadecimal text ten times slower than bytes.
+        return shapely.from_wkb(bytes.fromhex(wkb) if isinstance(wkb, str) else wkb, on_invalid="ignore")
+    except ValueError:  # text that is not hexadecimal
+        return None
     except NotImplementedError:  # a curve, which the caller should have made into straight segments
         return None
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import io
+import zlib
 from typing import Any
 
 HIGH, LOW, NEUTRAL, ACCENT, FAINT = "#c62828", "#1565c0", "#9aa7b4", "#34597e", "#666666"
@@ -13,11 +15,29 @@ def new_figure(rows: int = 1, columns: int = 1, height: float = 3.6) -> tuple[An
     # Late, so that runs without a report never load matplotlib.
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(8.6, height), layout="constrained")
+    figure = Figure(figsize=(8.6, height), dpi=130, layout="constrained")
     panels = list(figure.subplots(rows, columns, squeeze=False).ravel())
     for axes in panels:
         axes.spines[["top", "right"]].set_visible(False)
     return figure, panels
+
+
+def bare(axes: Any) -> None:
+    """No frame or ticks. Ticks that are only switched off are still laid out, which is slow."""
+    axes.set_axis_off()
+    axes.xaxis.set_visible(False)
+    axes.yaxis.set_visible(False)
+
+
+def as_png(figure: Any) -> bytes:
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+    # savefig would draw everything twice. Flat colours pack best as runs, and fastest too.
+    buffer = io.BytesIO()
+    FigureCanvasAgg(figure).print_png(
+        buffer, metadata={"Software": None}, pil_kwargs={"compress_type": zlib.Z_RLE}
+    )
+    return buffer.getvalue()
 
 
 def drawable(text: str, otherwise: str = "") -> str:

@@ -11,7 +11,7 @@ from ..arrays import Floats, ratio
 from ..figures import number
 from ..results import Cluster
 from ..study import Study
-from .canvas import CLASSES, FAINT, HIGH, LOW, class_edges, drawable, new_figure
+from .canvas import CLASSES, FAINT, HIGH, LOW, bare, class_edges, drawable, new_figure
 from .maps import Sketch
 
 _NUMBERED, _CLOSE_UPS = 30, 12
@@ -100,7 +100,7 @@ class Atlas:
         rows, colours = -(-len(chosen) // columns), self._classes(self.by_rate)[0]
         figure, panels = new_figure(rows, columns, height=8.8 * rows / columns)
         for axes in panels:
-            axes.set_axis_off()
+            bare(axes)
         for axes, at in zip(panels, chosen):
             cluster = self._clusters[at]
             self._sketch.fill(axes, colours, view=self._sketch.around(cluster.members))

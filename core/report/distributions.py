@@ -14,7 +14,7 @@ from ..inference.gumbel import Gumbel, tail
 from ..inference.montecarlo import Ranks
 from ..inference.sizes import BySize
 from ..inference.strips import Strips
-from .canvas import ACCENT, FAINT, HIGH, NEUTRAL, new_figure
+from .canvas import ACCENT, FAINT, HIGH, NEUTRAL, bare, new_figure
 
 
 def _histogram(axes: Any, sample: Floats, fit: Gumbel | None) -> None:
@@ -95,6 +95,6 @@ def strip_fits(strips: Strips, label: str) -> Any:
             span = f"{strips.edges[at]:.2g} to {strips.edges[at + 1]:.2g}"
             axes.set_title(f"{span} ({len(strips.samples[at]):,} points)", fontsize=9)
         else:
-            axes.set_axis_off()
+            bare(axes)
     figure.supxlabel(label, fontsize=10)
     return figure

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import base64
-import io
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
 from ..figures import number
+from .canvas import as_png
 
 SOURCES = {
     "kulldorff": "Kulldorff M (1997). A spatial scan statistic. Communications in Statistics: Theory and "
@@ -86,9 +87,17 @@ class Section:
 
     @property
     def image(self) -> str:
-        buffer = io.BytesIO()
-        self.figure.savefig(buffer, format="png", dpi=130, metadata={"Software": None})
-        return base64.b64encode(buffer.getvalue()).decode()
+        return base64.b64encode(as_png(self.figure)).decode()
+
+
+@cache
+def _page() -> jinja2.Template:
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+    environment.filters.update(number=number, rows=lambda table: list(zip(*table.values())))
+    environment.tests["words"] = lambda cell: (
+        isinstance(cell, str) and not isinstance(cell, Span) and cell != ""
+    )
+    return environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
 
 
 @dataclass(frozen=True)
@@ -103,14 +112,8 @@ class Report:
         self, warnings: Sequence[str] = (), settings: Sequence[Sequence[str]] = (), subject: str = ""
     ) -> str:
         """`settings` are (label, value) pairs. All text is escaped."""
-        environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
-        environment.filters.update(number=number, rows=lambda table: list(zip(*table.values())))
-        environment.tests["words"] = lambda cell: (
-            isinstance(cell, str) and not isinstance(cell, Span) and cell != ""
-        )
-        page = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
         sources = [SOURCES[key] for key in self.sources]
-        return page.render(
+        return _page().render(
             report=self,
             warnings=warnings,
             settings=settings,

@@ -10,7 +10,7 @@ import shapely
 
 from ..arrays import Floats, Geometries, Ints, ratio
 from ..study import AreaMap, Study
-from .canvas import HIGH, drawable, new_figure
+from .canvas import HIGH, bare, drawable, new_figure
 
 _LABELLED = 60
 
@@ -95,7 +95,7 @@ class Sketch:
         axes.autoscale_view()
         if view is not None:
             axes.set(xlim=view[::2], ylim=view[1::2])
-        axes.set_axis_off()
+        bare(axes)
 
     def shade(
         self, figure: Any, axes: Any, values: Floats, palette: Any, limits: Sequence[float], label: str
@@ -148,7 +148,7 @@ def small_maps(areas: AreaMap, groups: Sequence[Ints], titles: Sequence[str], zo
     close = zoom and view[2] - view[0] < 0.7 * (sketch.extent[2:] - sketch.extent[:2]).max()
     figure, panels = new_figure(rows, 3, height=rows * (2.8 * (0.8 if close else sketch.aspect) + 0.5))
     for axes in panels:
-        axes.set_axis_off()
+        bare(axes)
     for axes, members, title in zip(panels, groups, titles):
         colours = np.where(np.isin(np.arange(len(areas)), members), HIGH, "#f0f0f0")
         sketch.fill(axes, colours, 0.6 if close else 0.3, view if close else None)

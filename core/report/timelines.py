@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Floats
 from ..history import History, periods_of
 from ..results import Cluster
-from .canvas import ACCENT, FAINT, HIGH, LOW, NEUTRAL, drawable, new_figure
+from .canvas import ACCENT, FAINT, HIGH, LOW, NEUTRAL, bare, drawable, new_figure
 
 _MOST_PERIODS = 160
 
@@ -66,7 +66,7 @@ def courses(history: History, clusters: Sequence[Cluster], significant: bool, fi
     rows = -(-len(clusters) // columns)
     figure, panels = new_figure(rows, columns, height=1.9 * rows + 0.5)
     for axes in panels[len(clusters) :]:
-        axes.set_axis_off()
+        bare(axes)
     for number, (axes, cluster) in enumerate(zip(panels, clusters), first_number):
         own = periods_of(cluster)
         room = max(_MOST_PERIODS // 2, own.stop - own.start)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import importlib
-import io
 
 import numba
 import numpy as np
@@ -12,7 +11,7 @@ import shapely
 
 from ..kernels.cache import clear_stale
 from ..methods.setup import compile_kernels
-from ..report.canvas import new_figure
+from ..report.canvas import as_png, new_figure
 from .job import Job, Outputs
 
 _PACKAGES = ("numpy", "numba", "scipy.special", "scipy.spatial", "shapely", "pyproj", "matplotlib", "jinja2")
@@ -25,7 +24,7 @@ def _prove(job: Job) -> None:
     ]
     job.monitor.info(", ".join(dict.fromkeys(f"{module.__name__} {module.__version__}" for module in loaded)))
     # matplotlib lists the computer's fonts when it first draws, which would hold up the first report.
-    new_figure()[0].savefig(io.BytesIO(), format="png")
+    as_png(new_figure()[0])
     answers = (
         numba.njit(lambda values: values[0] * values[1])(np.array([6.0, 7.0])),
         shapely.box(0, 0, 6, 7).area,
