@@ -149,9 +149,14 @@ class Benchmark:
         print_table(["map", self._name, "qgis_process (s)", "times faster"], [row])
 
     def desktop(self) -> None:
-        engine = timed(partial(core.circular_scan, study_of(MINAS), **options(999)), 5)[0]
+        """The two take turns, since the engine's time is short and varies."""
+        scan = partial(core.circular_scan, study_of(MINAS), **options(999))
         command = [ROOT / ".build/qgis/bin/python", ROOT / "benchmarks/desktop.py", SHARED / "data" / MINAS]
-        whole = float(subprocess.check_output(command, env={**os.environ, "QT_QPA_PLATFORM": "offscreen"}))
+        desktop = partial(
+            subprocess.check_output, command, env={**os.environ, "QT_QPA_PLATFORM": "offscreen"}
+        )
+        turns = [(timed(scan, 5)[0], float(desktop())) for _ in range(5)]
+        engine, whole = map(statistics.median, zip(*turns))
         print_table(
             ["engine (s)", "Run to layers and report (s)", "ratio"],
             [[engine, whole, f"{whole / engine:.0f}"]],

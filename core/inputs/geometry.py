@@ -20,7 +20,7 @@ _DISTORTION = 1.15
 
 def _parsed(wkb: bytes | str) -> Any:
     try:
-        # GEOS reads hexadecimal text ten times slower than bytes.
+        # GEOS reads hexadecimal text several times slower than bytes.
         return shapely.from_wkb(bytes.fromhex(wkb) if isinstance(wkb, str) else wkb, on_invalid="ignore")
     except ValueError:  # text that is not hexadecimal
         return None

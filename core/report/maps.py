@@ -33,6 +33,7 @@ class Sketch:
         self._areas, self.points = areas, areas.space.to_plane(areas.centres)
         self._paths = _paths(areas.flat) if areas.has_borders else []
         self.bounds = shapely.bounds(areas.flat)
+        self._unions: dict[bytes, Any] = {}
         west, south, east, north = self.extent = self.box(np.arange(len(areas)))
         self.aspect = float(np.clip(np.nan_to_num((north - south) / ((east - west) or 1), nan=1), 0.3, 0.95))
 
@@ -68,6 +69,7 @@ class Sketch:
             fontproperties=FontProperties(size=8),
         )
         bar.patch.set(alpha=0.8, edgecolor="none")
+        bar.set_in_layout(False)
         axes.add_artist(bar)
 
     def in_plane(self, shapes: Geometries) -> Geometries:
@@ -109,7 +111,8 @@ class Sketch:
         return figure.colorbar(scale, ax=axes, shrink=0.55, label=label)
 
     def outline(self, axes: Any, members: Ints, **style: Any) -> None:
-        union = shapely.union_all(self._areas.flat[members])
+        if (union := self._unions.get(key := members.tobytes())) is None:
+            union = self._unions[key] = shapely.union_all(self._areas.flat[members])
         if not self._paths:
             union = shapely.convex_hull(union).buffer(np.ptp(axes.get_xlim()) / 70)
         draw_shapes(axes, np.array([union]), facecolors="none", **style)
