@@ -47,7 +47,8 @@ class Leaders:
         rows[leaders.TOTAL] = counts.sum(axis=0)
         rows[leaders.RATE] = rows[leaders.TOTAL] / self._model.measure
         stale = np.full(areas, 2**lanes - 1, np.uint64).view(np.int64)
-        best = Centres(np.zeros((areas, LANES)), *np.zeros((2, areas, LANES), np.int64), stale)
+        first, size = np.zeros((2, areas, LANES), np.int64)
+        best = Centres(np.zeros((areas, LANES)), first, size, stale)
         claims = Claims(
             counts, np.zeros((lanes, areas), np.int32), np.zeros((lanes, areas)), np.zeros(lanes, np.int64)
         )
