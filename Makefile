@@ -27,7 +27,7 @@ test-engine: .build/engine/ready
 	$(WITH_ENGINE) "$(ENGINE)/python" -m pytest tests/core tests/reference
 
 test-plugin: .build/engine/ready .build/qgis/ready
-	$(WITH_ENGINE) QT_QPA_PLATFORM=offscreen "$(QGIS)/python" -m pytest tests/plugin
+	$(WITH_ENGINE) QT_QPA_PLATFORM=offscreen "$(QGIS)/python" -m pytest tests/plugin --numprocesses=2
 
 test-levels: .build/engine/ready
 	$(WITH_ENGINE) OPENBLAS_NUM_THREADS=1 "$(ENGINE)/python" -m pytest tests/core -m levels --numprocesses=auto
