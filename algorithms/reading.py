@@ -71,6 +71,10 @@ class Reader:
     def _as(self, kind: str, name: str) -> Any:
         return getattr(self._algorithm, f"parameterAs{kind}")(self._parameters, name, self._context)
 
+    def _as_list(self, name: str) -> list[str]:
+        # QGIS 3.32 renamed the method.
+        return self._as("Strings" if hasattr(self._algorithm, "parameterAsStrings") else "Fields", name)
+
     def destination(self, name: str) -> str:
         return self._as("FileOutput", name) if self._parameters.get(name) else ""
 
@@ -110,11 +114,11 @@ class Reader:
         if kind == "crs":
             return wkt_of(self._as("Crs", name))
         if kind == "field" and (source := self.sources.get(definition.parentLayerParameterName())):
-            given = self._as("Fields", name) if definition.allowMultiple() else [self._as("String", name)]
+            given = self._as_list(name) if definition.allowMultiple() else [self._as("String", name)]
             names = [self._spelled(definition, source.fields(), each) for each in given if each]
             return names if definition.allowMultiple() else next(iter(names), None)
         if kind == "field" and definition.allowMultiple():
-            return self._as("Fields", name)
+            return self._as_list(name)
         return self._as(
             {"boolean": "Boolean", "file": "File", "expression": "Expression"}.get(kind, "String"), name
         ) or (False if kind == "boolean" else None)

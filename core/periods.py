@@ -12,6 +12,7 @@ from .arrays import Ints
 from .errors import InputError, require_choice
 
 DAY = np.timedelta64(1, "D")
+_MONTH = np.timedelta64(1, "M")
 MEAN_DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
 
 
@@ -20,8 +21,8 @@ def shifted(day: Any, unit: str, steps: Any) -> Any:
     if unit in ("day", "week"):
         return day + steps * int(MEAN_DAYS[unit]) * DAY
     month = day.astype("M8[M]")
-    target = month + steps * (12 if unit == "year" else 1)
-    return np.minimum(target.astype("M8[D]") + (day - month), (target + 1).astype("M8[D]"))
+    target = month + steps * (12 if unit == "year" else 1) * _MONTH
+    return np.minimum(target.astype("M8[D]") + (day - month), (target + _MONTH).astype("M8[D]"))
 
 
 @dataclass(frozen=True)

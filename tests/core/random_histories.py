@@ -56,7 +56,7 @@ class World:
             strata={"age": stratum.tolist()} if self.stratified else None,
             accept=["totals"],
         )
-        span = {"start": str(FIRST), "end": str(FIRST + self.days - 1), "unit": "day"}
+        span = {"start": str(FIRST), "end": str(FIRST + np.timedelta64(self.days - 1, "D")), "unit": "day"}
         return core.make_history(self.areas, events, self.population, **span, **self.options)
 
 

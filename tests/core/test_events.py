@@ -43,7 +43,11 @@ def test_a_day_as_people_type_it(typed):
         (["2007-03", "4/2007", 200705, "Jun 2007"], "2007-03-01", "month"),
         (["2009-W01", "2009W53"], "2008-12-29", "week"),
         (["2007-03-01", "2007-04-01", "2007-06-01"], "2007-03-01", "month"),
-        ([str(np.datetime64("2007-01-07") + 7 * week) for week in range(5)], "2007-01-07", "week"),
+        (
+            [str(np.datetime64("2007-01-07") + np.timedelta64(week, "W")) for week in range(5)],
+            "2007-01-07",
+            "week",
+        ),
     ],
 )
 def test_coarser_dates_keep_their_unit(typed, first, unit):

@@ -30,6 +30,12 @@ def _empty_project():
     QgsProject.instance().clear()
 
 
+@pytest.fixture(autouse=True)
+def _no_mock_layer_tree(plugin, monkeypatch):
+    # QGIS 3.44 hands the window's layer tree to C++ when it loads results, and C++ refuses a mock.
+    monkeypatch.setattr(sys.modules["processing.gui.Postprocessing"], "iface", None, raising=False)
+
+
 @pytest.fixture
 def sample():
     from layers import run
