@@ -3,11 +3,13 @@ PYTHON := /usr/bin/python3
 BUILD := $(CURDIR)/.build
 ENGINE := $(BUILD)/engine/bin
 QGIS := $(BUILD)/qgis/bin
+OLDEST := $(BUILD)/oldest/bin
 RUN := $(PYTHON) scripts/headless.py run
 WITH_ENGINE := CLUSTERSCAN_PYTHON="$(ENGINE)/python" CLUSTERSCAN_CACHE="$(BUILD)/cache"
 B ?= speed
+OLDEST_PYTHON ?= python3.9
 
-.PHONY: demo test test-engine test-plugin test-levels test-install test-windows lint package benchmark generated system
+.PHONY: demo test test-engine test-plugin test-levels test-install test-oldest test-windows lint package benchmark generated system
 
 demo: system
 	mkdir -p .build/demo
@@ -34,6 +36,14 @@ test-levels: .build/engine/ready
 
 test-install: .build/engine/ready .build/qgis/ready
 	$(WITH_ENGINE) QT_QPA_PLATFORM=offscreen "$(QGIS)/python" -m pytest tests/plugin -m install
+
+# Outside CI: it needs Python 3.9. Each package is at the oldest release series that requirements.txt allows.
+test-oldest:
+	$(OLDEST_PYTHON) -m venv .build/oldest
+	sed -E 's/>=([0-9.]+),.*/==\1.*/' requirements.txt > .build/oldest/constraints.txt
+	"$(OLDEST)/python" -m pip install --quiet --upgrade pip
+	"$(OLDEST)/python" -m pip install --quiet --constraint .build/oldest/constraints.txt --editable ".[dev]"
+	CLUSTERSCAN_CACHE="$(BUILD)/oldest/cache" "$(OLDEST)/python" -m pytest tests/core tests/reference
 
 # Outside CI: it installs Wine, and takes a quarter of an hour.
 test-windows: .build/engine/ready

@@ -54,7 +54,8 @@ class CentredCandidates(Candidates):
             shapes, centres = np.nonzero(bound >= top * (1 - 1e-9))
             first = np.lexsort((shapes, centres, size[shapes, centres]))[0]
             at = shapes[first], centres[first]
-            if not barred[members := self.members(*at, size[at])].any():
+            members = self.members(*at, size[at])
+            if not barred[members].any():
                 yield self.zone(*at, size[at], bound[at])
                 barred[members], bound[:, members], current[:], batch = True, 0, False, _FIRST_BATCH
                 continue

@@ -230,7 +230,10 @@ def apart(order: Iterable[int], members_of: Callable[[int], Ints], areas: int) -
     """The centres, taken in this order, whose windows share no area with one taken before."""
     taken = np.zeros(areas, bool)
     for centre in order:
-        if not taken[centre] and not taken[members := members_of(centre)].any():
+        if taken[centre]:
+            continue
+        members = members_of(centre)
+        if not taken[members].any():
             taken[members] = True
             yield centre
 

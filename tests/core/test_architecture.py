@@ -104,3 +104,11 @@ def test_what_qgis_imports_of_core_needs_none_of_the_engines_packages():
     statements.append("import clusterscan.core; hasattr(clusterscan.core, 'qCleanupResources')")
     script = "\n".join([*statements, f"import sys; print(sorted(set(sys.modules) & {ENGINE_ONLY}))"])
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
+
+
+def test_no_index_is_an_assignment():
+    # Python 3.9 cannot parse `a[b := c]`, and ruff lets it through.
+    for path in [*sources("core", "algorithms", "ui", "processing_provider"), *ROOT.glob("*.py")]:
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Subscript):
+                assert not isinstance(node.slice, ast.NamedExpr), f"{path}:{node.lineno}"
