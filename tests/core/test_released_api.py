@@ -1,4 +1,4 @@
-"""A script written against release 1.0.0's Python API keeps working."""
+"""A script written against a release's Python API keeps working."""
 
 import importlib
 import json
@@ -6,9 +6,13 @@ import json
 import pytest
 import python_api
 from clusterscan import core
-from corrections import NEW_DEFAULTS, RELEASE
+from corrections import RELEASES
 
-RELEASED = json.loads((RELEASE / "python.json").read_text())
+RECORDED = [
+    pytest.param(release, name, entry, id=f"{release} {name}")
+    for release in RELEASES
+    for name, entry in json.loads((release.folder / "python.json").read_text()).items()
+]
 
 
 @pytest.fixture(scope="module")
@@ -27,12 +31,12 @@ def assert_takes_the_same_calls(old, new, changed=()):
     assert not [name for name in before if before[name] not in (None, after[name]) and name not in changed]
 
 
-@pytest.mark.parametrize("name", RELEASED)
-def test_the_name_stays_where_it_was_and_takes_the_same_calls(name, current):
-    old, new = RELEASED[name], current[name]
+@pytest.mark.parametrize(("release", "name", "old"), RECORDED)
+def test_the_name_stays_where_it_was_and_takes_the_same_calls(release, name, old, current):
+    new = current[name]
     if "module" in old:
         assert getattr(importlib.import_module(old["module"]), name) is getattr(core, name)
-        assert_takes_the_same_calls(old["parameters"], new["parameters"], NEW_DEFAULTS.get(name, ()))
+        assert_takes_the_same_calls(old["parameters"], new["parameters"], release.new_defaults.get(name, ()))
     assert set(old["members"]) <= set(new["members"])
     for member, parameters in old["members"].items():
         assert (parameters is None) == (new["members"][member] is None), member

@@ -1,4 +1,4 @@
-"""What was written against release 1.0.0, or stored with it, keeps working."""
+"""What was written against a release, or stored with it, keeps working."""
 
 import json
 import shutil
@@ -7,7 +7,7 @@ import pytest
 import toolbox
 from clusterscan.algorithms.scans.circular import CircularScan
 from clusterscan.ui import front_layers
-from corrections import ADDED_ROWS, CORRECTED, NEW_DEFAULTS, OLD_SETTINGS, RELEASE
+from corrections import RELEASES
 from layers import column, members, opened, rows, run
 from qgis.core import (
     QgsApplication,
@@ -18,21 +18,35 @@ from qgis.core import (
 )
 from shared_data import ROOT
 
-RELEASED = json.loads((RELEASE / "toolbox.json").read_text())
+RECORDS = {str(release): json.loads((release.folder / "toolbox.json").read_text()) for release in RELEASES}
 
 
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
+def recorded(part):
+    """Each release with each of its entries that has this part."""
+    pairs = [
+        (each, name) for each in RELEASES for name, entry in RECORDS[str(each)].items() if entry.get(part)
+    ]
+    return pytest.mark.parametrize(("release", "name"), pairs, ids=str)
+
+
+@pytest.fixture(params=RELEASES, ids=str)
+def release(request):
+    return request.param
+
+
+@pytest.fixture
+def folder(release, tmp_path):
     """A copy, since opening a GeoPackage can change it."""
-    return shutil.copytree(RELEASE, tmp_path_factory.mktemp("released") / "files")
+    return shutil.copytree(release.folder, tmp_path / "released")
 
 
 def about(value):
     return pytest.approx(value, rel=1e-8, abs=1e-305) if isinstance(value, float) else value
 
 
-def assert_same_interface(algorithm):
-    old, new = RELEASED[algorithm.name()], toolbox.interface(algorithm)
+def assert_same_interface(release, algorithm):
+    old = RECORDS[str(release)][algorithm.name()]
+    new = toolbox.interface(algorithm)
     assert old["outputs"].items() <= new["outputs"].items()
     assert set(old["parameters"]) <= set(new["parameters"])
     for name, now in new["parameters"].items():
@@ -40,32 +54,35 @@ def assert_same_interface(algorithm):
         assert now["type"] == was["type"], name
         assert was["required"] or not now["required"], name
         assert now.get("choices", [])[: len(was.get("choices", []))] == was.get("choices", []), name
-        assert now["default"] == was["default"] or name in NEW_DEFAULTS.get(algorithm.name(), ()), name
+        assert now["default"] == was["default"] or name in release.new_defaults.get(algorithm.name(), ()), (
+            name
+        )
 
 
-@pytest.mark.parametrize("name", RELEASED)
-def test_parameters_choices_and_outputs_stay(name):
-    assert_same_interface(QgsApplication.processingRegistry().algorithmById(f"clusterscan:{name}"))
+@recorded("parameters")
+def test_parameters_choices_and_outputs_stay(release, name):
+    assert_same_interface(release, QgsApplication.processingRegistry().algorithmById(f"clusterscan:{name}"))
 
 
-def test_a_renamed_parameter_is_noticed():
+def test_a_renamed_parameter_is_noticed(release):
     algorithm = CircularScan().create()
     algorithm.parameterDefinition("MAX_AREAS").setName("MOST_AREAS")
     with pytest.raises(AssertionError, match="MAX_AREAS"):
-        assert_same_interface(algorithm)
+        assert_same_interface(release, algorithm)
 
 
-@pytest.mark.parametrize("name", [name for name in RELEASED if RELEASED[name]["results"]])
-def test_fields_and_numbers_stay(name, folder):
-    now = toolbox.results(name, {**toolbox.examples(folder)[name], **OLD_SETTINGS.get(name, {})})
+@recorded("results")
+def test_fields_and_numbers_stay(release, name, folder):
+    parameters = {**toolbox.examples(folder)[name], **release.old_settings.get(name, {})}
+    now = toolbox.results(name, parameters, release.added_rows)
 
     def assert_same(place, new, old):
         # A run's id is a hash of its exact bits, which differ between processors.
         exempt = name in toolbox.HEURISTIC or place.endswith(".run")
-        if not exempt and not {place, place.partition(".")[0]} & set(CORRECTED.get(name, ())):
+        if not exempt and not {place, place.partition(".")[0]} & set(release.corrected.get(name, ())):
             assert new == (list(map(about, old)) if isinstance(old, list) else about(old)), place
 
-    for output, old in RELEASED[name]["results"].items():
+    for output, old in RECORDS[str(release)][name]["results"].items():
         if not isinstance(old, dict):
             assert_same(output, now[output], old)
             continue
@@ -116,9 +133,19 @@ def test_a_saved_model_is_valid_and_runs(folder, tmp_path):
     assert column(tmp_path / "Clusters.gpkg", "p_size")[0] < 0.02
 
 
-def test_the_manual_names_every_correction():
+@pytest.mark.parametrize("path", sorted(ROOT.glob("tests/released/*/models/*.model3")), ids=lambda p: p.stem)
+def test_the_other_saved_models_are_valid(path):
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(path))
+    assert model.validate() == (True, [])
+
+
+def test_the_manual_names_every_correction(release):
     page = (ROOT / "docs" / "upgrading.md").read_text()
-    named = [*OLD_SETTINGS, *CORRECTED, *NEW_DEFAULTS, *ADDED_ROWS]
-    named += [f"{key}={value}" for settings in OLD_SETTINGS.values() for key, value in settings.items()]
+    examples = [*release.old_settings, *release.corrected, *release.new_defaults]
+    named = [*map(toolbox.algorithm_of, examples), *release.added_rows]
+    named += [
+        f"{key}={value}" for settings in release.old_settings.values() for key, value in settings.items()
+    ]
     assert "# Upgrading" in page
     assert not [name for name in named if f"`{name}`" not in page]

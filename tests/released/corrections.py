@@ -1,33 +1,52 @@
-"""Every result of release 1.0.0 that has since been corrected. docs/upgrading.md must name each."""
+"""Every result of a recorded release that has since been corrected. docs/upgrading.md must name each."""
 
+from dataclasses import dataclass, field
 from pathlib import Path
 
-RELEASE = Path(__file__).with_name("1.0.0")
 
-# By algorithm: the settings that give the released numbers again.
-OLD_SETTINGS = {
-    **{name: {"SECONDARY": "satscan"} for name in ("circular", "elliptic", "besagnewellminp")},
-    **{name: {"MAX_SITES": 1} for name in ("paretocircular", "paretogenetic")},
-}
+@dataclass(frozen=True)
+class Release:
+    version: str
+    # By algorithm: the settings that give the released numbers again.
+    old_settings: dict = field(default_factory=dict)
+    # By algorithm: the outputs, or "OUTPUT.field", whose released numbers were wrong and cannot be had again.
+    corrected: dict = field(default_factory=dict)
+    # The `source` of rows that now follow the released ones in a focused test's RESULTS.
+    added_rows: tuple = ()
+    # By algorithm or Python function: the parameters whose default has changed.
+    new_defaults: dict = field(default_factory=dict)
 
-# By algorithm: the outputs, or "OUTPUT.field", whose released numbers were wrong and cannot be had again.
-CORRECTED = {
-    "besagnewell": ["P_VALUE"],
-    **{name: ["P_VALUE", "N_SIGNIFICANT"] for name in ("cuzickedwards", "focusedbesagnewell")},
-    **{name: ["N_SIGNIFICANT", "RESULTS.note"] for name in ("score", "stone")},
-    "power": [
-        f"RESULTS.{name}{rule}_{end}"
-        for name in ("power", "false_rate")
-        for rule in ("", "_paper")
-        for end in ("low", "high")
-    ],
-}
+    @property
+    def folder(self):
+        return Path(__file__).with_name(self.version)
 
-# The `source` of rows that now follow the released ones in a focused test's RESULTS.
-ADDED_ROWS = ("smallest p", "significant sources")
+    def __str__(self):
+        return self.version
 
-# By algorithm or Python function: the parameters whose default has changed.
-NEW_DEFAULTS = {
-    **{name: ["K"] for name in ("besagnewell", "cuzickedwards", "focusedbesagnewell")},
-    **{name: ["ks"] for name in ("besag_newell", "cuzick_edwards", "focused_besag_newell")},
-}
+
+RELEASES = [
+    Release(
+        "1.0.0",
+        old_settings={
+            **{name: {"SECONDARY": "satscan"} for name in ("circular", "elliptic", "besagnewellminp")},
+            **{name: {"MAX_SITES": 1} for name in ("paretocircular", "paretogenetic")},
+        },
+        corrected={
+            "besagnewell": ["P_VALUE"],
+            **{name: ["P_VALUE", "N_SIGNIFICANT"] for name in ("cuzickedwards", "focusedbesagnewell")},
+            **{name: ["N_SIGNIFICANT", "RESULTS.note"] for name in ("score", "stone")},
+            "power": [
+                f"RESULTS.{name}{rule}_{end}"
+                for name in ("power", "false_rate")
+                for rule in ("", "_paper")
+                for end in ("low", "high")
+            ],
+        },
+        added_rows=("smallest p", "significant sources"),
+        new_defaults={
+            **{name: ["K"] for name in ("besagnewell", "cuzickedwards", "focusedbesagnewell")},
+            **{name: ["ks"] for name in ("besag_newell", "cuzick_edwards", "focused_besag_newell")},
+        },
+    ),
+    Release("1.1.0"),
+]

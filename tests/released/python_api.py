@@ -46,7 +46,13 @@ def returned_objects():
     scan, besag = core.circular_scan(study, simulation=run), core.besag_newell(study, [6], simulation=run)
     sources = core.locate_sources(study, [shapely.Point(1002, 2)])
     focused = core.stone_test(study, sources, simulation=run)
+    years = [2001] * 16 + [2002] * 16
+    events = core.make_events(areas, years, area_ids=areas.row_ids * 2, cases=np.arange(32) % 5)
+    history = core.make_history(areas, events)
     return {
+        "make_events()": events,
+        "make_census()": core.make_census(areas, areas.row_ids, [100] * 16),
+        "make_history().periods": history.periods,
         "circular_scan().nulls": scan.nulls,
         "circular_scan().clusters[0].window": scan.clusters[0].window,
         "besag_newell()": besag,

@@ -1,5 +1,6 @@
 """Describes the algorithms and what they give on a release's sample. As a script, records a release."""
 
+import datetime
 import json
 import os
 import shutil
@@ -9,9 +10,9 @@ import zlib
 from contextlib import closing
 from pathlib import Path
 
-from corrections import ADDED_ROWS
 from layers import rows, run
 from qgis.core import QgsApplication, QgsVectorLayer
+from qgis.PyQt.QtCore import QDate
 
 HEURISTIC = {"genetic", "paretogenetic"}
 _LISTED_ROWS = 12
@@ -31,23 +32,36 @@ def interface(algorithm):
     return {"parameters": parameters, "outputs": outputs}
 
 
+def _recordable(value):
+    if isinstance(value, QDate):
+        value = value.toPyDate()
+    return value.isoformat() if isinstance(value, datetime.date) else value
+
+
 def digest(values):
     """A short column whole. Of a long one: its length, its NULLs, and a sum weighted by position."""
+    values = list(map(_recordable, values))
     if len(values) <= _LISTED_ROWS:
         return values
     numbers = [zlib.crc32(value.encode()) if isinstance(value, str) else value or 0 for value in values]
     return [len(values), values.count(None), sum(value * (1 + at % 7) for at, value in enumerate(numbers))]
 
 
-def results(name, parameters):
+def algorithm_of(example):
+    """An example is named after its algorithm, and a further one "algorithm variant"."""
+    return example.split()[0]
+
+
+def results(example, parameters, added_rows=()):
     """Each number, and for each layer its fields as [is it numeric?, digest]."""
+    name = algorithm_of(example)
     algorithm = QgsApplication.processingRegistry().algorithmById(f"clusterscan:{name}")
     sinks = [d.name() for d in algorithm.destinationParameterDefinitions() if d.type() == "sink"]
     described = {}
     for output, value in run(name, **parameters, **dict.fromkeys(sinks, "memory:")).items():
         if isinstance(value, QgsVectorLayer):
             table = rows(value)
-            while table and table[-1].get("source") in ADDED_ROWS:
+            while table and table[-1].get("source") in added_rows:
                 table.pop()
             value = {
                 f.name(): [f.isNumeric(), digest([row[f.name()] for row in table])] for f in value.fields()
@@ -68,7 +82,23 @@ def examples(folder):
     small, general = {**quick, "REPLICATES": 19, "MAX_AREAS": 5}, {**quick, "K": "60,120"}
     ranked, fronts = {"CLUSTERS": clusters, "NULLS": nulls}, {"CLUSTERS": front, "NULLS": null_fronts}
     focused = {**quick, **near}
+    dated = {"EVENTS": f"{folder / 'stored.gpkg'}|layername=events", "DATE": "date"}
+    in_time = {**dated, "INPUT": areas, "ID_FIELD": "id", "REPLICATES": 39}
+    stored_in_time = {
+        name: f"{folder / 'stored.gpkg'}|layername=dated_{name.lower()}" for name in ("CLUSTERS", "NULLS")
+    }
     return {
+        **dict.fromkeys(("averaged", "flexible", "levelsets", "greedy"), quick),
+        "circular iterative": {**quick, "SECONDARY": "iterative"},
+        "circular gini": {**quick, "SECONDARY": "gini"},
+        "circular allow": {**quick, "OVERDISPERSION": "allow", "BORDER_RUNS": 20},
+        "circular bernoulli": {**quick, "MODEL": "bernoulli", "DIRECTION": "both", "BORDER_RUNS": 20},
+        "spacetime": {**in_time, "POPULATION": "population"},
+        "spacetime trend": {**in_time, "POPULATION": "population", "TREND": "periods"},
+        "spacetime permutation": in_time,
+        "spacetime prospective": {**in_time, "ANALYSIS": "prospective", "TIME_UNIT": "week"},
+        "gumbel dated": stored_in_time,
+        "count": {**dated, "INPUT": areas, "ID_FIELD": "id"},
         **dict.fromkeys(("circular", "elliptic", "paretocircular", "besagnewellminp"), quick),
         **dict.fromkeys(HEURISTIC, small),
         **dict.fromkeys(("montecarlo", "gumbel", "datadriven"), ranked),
@@ -92,7 +122,13 @@ def store(folder):
         return f"ogr:dbname='{folder / 'stored.gpkg'}' table=\"{name}\" (geom)"
 
     (folder / "stored.gpkg").unlink(missing_ok=True)
-    run("sample", OUTPUT=layer("areas"), SOURCES=layer("sources"), STRATA=layer("strata"))
+    run(
+        "sample",
+        OUTPUT=layer("areas"),
+        SOURCES=layer("sources"),
+        STRATA=layer("strata"),
+        EVENTS=layer("events"),
+    )
     given = examples(folder)
     run("circular", **given["circular"], CLUSTERS=layer("clusters"), NULLS=layer("nulls"))
     run(
@@ -102,19 +138,24 @@ def store(folder):
         CLUSTERS=layer("front"),
         NULLS=layer("null_fronts"),
     )
+    run("spacetime", **given["spacetime"], CLUSTERS=layer("dated_clusters"), NULLS=layer("dated_nulls"))
     run("neighbours", **given["neighbours"], OUTPUT=layer("links"))
     with closing(sqlite3.connect(folder / "stored.gpkg")) as package:  # small pages keep the file small
         package.executescript("PRAGMA journal_mode = DELETE; PRAGMA page_size = 1024; VACUUM")
     models = Path(__file__).resolve().parents[2] / "resources" / "models"
     shutil.copy(models / "standardise_scan_data_driven_inference.model3", folder / "saved.model3")
+    shutil.copytree(models, folder / "models", dirs_exist_ok=True)
+    (folder / "models" / "standardise_scan_data_driven_inference.model3").unlink()
 
 
 def record(folder):
     store(folder)
-    given, lines = examples(folder), []
-    for algorithm in QgsApplication.processingRegistry().providerById("clusterscan").algorithms():
-        name = algorithm.name()
-        entry = {**interface(algorithm), "results": results(name, given[name]) if name in given else {}}
+    given = examples(folder)
+    registry = QgsApplication.processingRegistry()
+    entries = {each.name(): interface(each) for each in registry.providerById("clusterscan").algorithms()}
+    lines = []
+    for name in {*entries, *given}:
+        entry = {**entries.get(name, {}), "results": results(name, given[name]) if name in given else {}}
         parts = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in entry.items())
         lines.append(f'"{name}": {{\n' + ",\n".join(parts) + "}")
     (folder / "toolbox.json").write_text("{\n" + ",\n".join(sorted(lines)) + "\n}\n")
