@@ -10,7 +10,7 @@ ENGINE_ONLY = {"numba", "llvmlite", "scipy", "shapely", "pyproj", "jinja2", "dis
 # Lowest first. A module imports from its own floor and those below.
 FLOORS = (
     "arrays kernels",
-    "crs defaults errors figures history monitor periods planting results settings space study",
+    "crs defaults errors figures history monitor periods planting results settings space study version",
     "inputs",
     "neighbours regularity sources",
     "inference search simulation",

@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import pytest
+from clusterscan.core.version import VERSION
 from shared_data import ROOT
 
 
@@ -18,6 +19,7 @@ def test_pip_installs_from_a_git_url_and_the_documented_example_runs(tmp_path):
             "core",
             "__init__.py",
             "pyproject.toml",
+            "metadata.txt",
             "requirements.txt",
             "README.md",
             "LICENSE",
@@ -58,6 +60,7 @@ def test_pip_installs_from_a_git_url_and_the_documented_example_runs(tmp_path):
         == printed
     )
     assert (target / "clusterscan" / "core" / "report" / "page.html").is_file()
+    assert (target / f"clusterscan-{VERSION}.dist-info").is_dir()
 
 
 def test_processes_take_turns_to_save_compiled_code(tmp_path):
