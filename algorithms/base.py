@@ -107,7 +107,8 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
         # A table of text is read by the plugin itself, and need not be one that QGIS can open.
-        parameters, blank = dict(parameters), QgsVectorLayer("None", "", "memory")
+        parameters = dict(parameters)
+        blank = QgsVectorLayer("None", "", "memory")
         for definition in self.parameterDefinitions():
             if definition.type() == "source" and parameters.get(name := definition.name()):
                 layer, value = inputs.resolved(parameters[name], context)
@@ -134,7 +135,8 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def _destinations(self, parameters: dict[str, Any], context: Any) -> dict[str, str]:
         # Asking for a layer's destination also books it to be loaded, so a scratch context takes the booking.
-        found, scratch = {}, QgsProcessingContext()
+        found = {}
+        scratch = QgsProcessingContext()
         scratch.setExpressionContext(context.expressionContext())
         for definition in self.destinationParameterDefinitions():
             read = (

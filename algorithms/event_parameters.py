@@ -34,10 +34,8 @@ def details() -> list[Definition]:
     strata = tr("Fields such as age and sex. A population table needs fields of the same names.")
     order = tr("For dates such as 03/04/2007. 'auto' infers it from the whole field, and stops if it cannot.")
     unmatched = tr("Events in no area: warn and go on without them, or stop with an error.")
-    table, of = (
-        tr("Population by area and, if you have it, by stratum and date. Replaces the population field."),
-        "POPULATION_TABLE",
-    )
+    table = tr("Population by area and, if you have it, by stratum and date. Replaces the population field.")
+    of = "POPULATION_TABLE"
     dates = tr("Between dates the population is interpolated. A bare year is 1 July.")
     return d.advanced(
         d.field("STRATA", tr("Strata"), strata, "EVENTS", optional=True, several=True),

@@ -42,7 +42,8 @@ def resolved(value: Any, context: Any) -> tuple[Any, Any]:
 def open_inputs(algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any) -> Inputs:
     inputs = Inputs()
     for definition in algorithm.parameterDefinitions():
-        name, given = definition.name(), parameters.get(definition.name())
+        name = definition.name()
+        given = parameters.get(definition.name())
         if definition.type() != "source" or not given:
             continue
         layer, value = resolved(given, context)

@@ -130,7 +130,7 @@ def _certainty(overdispersion: bool) -> list[Definition]:
     ]
 
 
-def most_clusters() -> Definition:
+def _most_clusters() -> Definition:
     help_ = tr("0 lists every significant cluster, and at least the ten best.")
     return d.number("MAX_CLUSTERS", tr("Most clusters to list"), help_, 0, whole=True)
 
@@ -145,7 +145,21 @@ def listing(overdispersion: bool = True) -> list[Definition]:
         *_certainty(overdispersion),
         *d.advanced(
             d.added(d.choice("SECONDARY", tr("Later clusters"), rule, defaults.SECONDARY_RULES)),
-            most_clusters(),
+            _most_clusters(),
+        ),
+    ]
+
+
+def listing_in_time() -> list[Definition]:
+    rule = tr(
+        "'complete' lists every significant place and time. 'satscan' is SaTScan's usual list, which has "
+        "each area at most once. 'iterative' removes each cluster and scans again."
+    )
+    return [
+        *_certainty(overdispersion=False),
+        *d.advanced(
+            d.added(d.choice("SECONDARY", tr("Later clusters"), rule, defaults.TIME_SECONDARY_RULES)),
+            _most_clusters(),
         ),
     ]
 

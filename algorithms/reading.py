@@ -59,14 +59,16 @@ class Reader:
     def __init__(
         self, algorithm: Any, parameters: dict[str, Any], inputs: Inputs, context: Any, feedback: Any
     ) -> None:
-        self._algorithm, self._parameters, self._context, self._feedback = (
-            algorithm,
-            parameters,
-            context,
-            feedback,
-        )
-        self._inputs, self.sources, self.features = inputs, inputs.sources, dict[str, list[Any]]()
-        self.values, self.settings, self.subject = dict[str, Any](), list[tuple[str, str]](), ""
+        self._algorithm = algorithm
+        self._parameters = parameters
+        self._context = context
+        self._feedback = feedback
+        self._inputs = inputs
+        self.sources = inputs.sources
+        self.features = dict[str, list[Any]]()
+        self.values = dict[str, Any]()
+        self.settings = list[tuple[str, str]]()
+        self.subject = ""
 
     def _as(self, kind: str, name: str) -> Any:
         return getattr(self._algorithm, f"parameterAs{kind}")(self._parameters, name, self._context)
@@ -104,7 +106,8 @@ class Reader:
         raise QgsProcessingException(text)
 
     def value(self, definition: Any) -> Any:
-        kind, name = definition.type(), definition.name()
+        kind = definition.type()
+        name = definition.name()
         if kind == "number":
             return self._number(definition)
         if kind == "enum" and not self._parameters.get(name):
@@ -124,7 +127,8 @@ class Reader:
         ) or (False if kind == "boolean" else None)
 
     def _field_names(self, layer: str, values: dict[str, Any]) -> list[str]:
-        fields, names = self.sources[layer].fields(), []
+        fields = self.sources[layer].fields()
+        names = []
         for definition in self._algorithm.parameterDefinitions():
             chosen = values.get(definition.name())
             if definition.type() == "field" and definition.parentLayerParameterName() == layer and chosen:
@@ -145,7 +149,8 @@ class Reader:
         return self._as("Crs", "XY_CRS") if given else QgsCoordinateReferenceSystem()
 
     def _features(self, name: str, limited: bool) -> list[Any]:
-        source, features = self.sources[name], []
+        source = self.sources[name]
+        features = []
         if limited and source.featureCount() > defaults.LIMIT_AREAS:
             text = tr("{} has {:,} features; the limit is {:,}. Aggregate them into larger areas.")
             raise QgsProcessingException(text.format(name, source.featureCount(), defaults.LIMIT_AREAS))
@@ -173,10 +178,8 @@ class Reader:
     def _layer(
         self, name: str, field_names: Collection[str], with_geometry: bool, values: dict[str, Any]
     ) -> dict[str, Any]:
-        features, fields = (
-            self._features(name, with_geometry and name != "EVENTS"),
-            self.sources[name].fields(),
-        )
+        features = self._features(name, with_geometry and name != "EVENTS")
+        fields = self.sources[name].fields()
         if name in _EXTENDED:
             self.features[name] = features
         indices = {field: fields.lookupField(field) for field in field_names}
@@ -192,7 +195,9 @@ class Reader:
             },
         }
         if with_geometry:
-            crs, target, transform = self.crs(name), self.crs(), None
+            crs = self.crs(name)
+            target = self.crs()
+            transform = None
             if crs.isValid() and target.isValid() and crs != target:
                 transform = QgsCoordinateTransform(crs, target, self._context.transformContext())
             layer["crs"] = wkt_of(crs)
@@ -201,7 +206,8 @@ class Reader:
         return layer
 
     def _selected(self, name: str, text: str) -> list[bool]:
-        source, expression = self.sources["INPUT"], QgsExpression(text)
+        source = self.sources["INPUT"]
+        expression = QgsExpression(text)
         scope = self._algorithm.createExpressionContext(self._parameters, self._context, source)
         scope.setFields(source.fields())
         if not expression.prepare(scope):
@@ -221,11 +227,15 @@ class Reader:
     def request(self) -> dict[str, Any]:
         definitions = [d for d in self._algorithm.parameterDefinitions() if not d.isDestination()]
         values = {d.name(): self.value(d) for d in definitions if d.type() != "source"}
-        layers, settings, labels = {}, [], self._algorithm.labels()
+        layers = {}
+        settings = []
+        labels = self._algorithm.labels()
         for definition in definitions:
-            name, shown = definition.name(), values.get(definition.name())
+            name = definition.name()
+            shown = values.get(definition.name())
             if name in self.sources:
-                is_table, chosen = list(definition.dataTypes()) == [TABLE], self._field_names(name, values)
+                is_table = list(definition.dataTypes()) == [TABLE]
+                chosen = self._field_names(name, values)
                 # A table is sent whole, since the engine knows some of its fields by name.
                 names = dict.fromkeys([*self.sources[name].fields().names(), *chosen] if is_table else chosen)
                 layers[name] = self._layer(name, names, not is_table, values)
@@ -239,7 +249,9 @@ class Reader:
             shown = ", ".join(shown) or None if isinstance(shown, list) else shown
             shown = "–" if shown is None else f"{shown:.15g}" if isinstance(shown, float) else str(shown)
             settings.append((f"{labels[name]} ({name})", shown))
-        self.values, self.settings, self.subject = values, settings, self._subject(values)
+        self.values = values
+        self.settings = settings
+        self.subject = self._subject(values)
         described = {"settings": settings, "subject": self.subject, "labels": labels}
         return {"task": self._algorithm.name(), "values": values, "layers": layers, **described}
 

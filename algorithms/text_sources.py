@@ -149,7 +149,8 @@ def doubtful_texts(layer: Any, name: str) -> dict[int, str]:
         return {}
     # Unless each text is the one that its number came from, the rows were not paired rightly.
     for feature in layer.getFeatures():
-        number, text = plain(feature.attribute(index)), texts.get(feature.id(), "")
+        number = plain(feature.attribute(index))
+        text = texts.get(feature.id(), "")
         if number is not None and re.sub(r"\D", "", f"{number:.3f}").strip("0") not in re.sub(
             r"\D", "", text
         ):

@@ -27,7 +27,9 @@ from .fields import make_field
 from .reading import Reader
 
 _BATCH = 2000
-_SHAPEFILE, _SHAPEFILE_NAME, _SHAPEFILE_LEAST = (".shp", ".dbf"), 10, 1e-15
+_SHAPEFILE = (".shp", ".dbf")
+_SHAPEFILE_NAME = 10
+_SHAPEFILE_LEAST = 1e-15
 
 
 def _is_key(features: list[Any], index: int) -> bool:
@@ -36,7 +38,8 @@ def _is_key(features: list[Any], index: int) -> bool:
 
 
 def _free_name(wanted: str, taken: set[str], longest: int) -> str:
-    name, attempt = wanted[:longest], 0
+    name = wanted[:longest]
+    attempt = 0
     while name.lower() in taken:
         attempt += 1
         name = f"{wanted[: longest - len(str(attempt)) - 1]}_{attempt}"
@@ -65,12 +68,16 @@ class Writer:
     def __init__(
         self, algorithm: Any, parameters: dict[str, Any], reader: Reader, context: Any, feedback: Any
     ) -> None:
-        self._algorithm, self._parameters, self._reader = algorithm, parameters, reader
-        self._context, self._feedback = context, feedback
+        self._algorithm = algorithm
+        self._parameters = parameters
+        self._reader = reader
+        self._context = context
+        self._feedback = feedback
 
     def _carried_fields(self, table: dict[str, Any], destination: str) -> dict[int, QgsField]:
         """The input's fields by index, renamed where the format or the new fields need it."""
-        source, features = self._reader.sources[table["extends"]], self._reader.features[table["extends"]]
+        source = self._reader.sources[table["extends"]]
+        features = self._reader.features[table["extends"]]
         taken = {column["name"] for column in table["fields"]}
         replaced = [name for name in source.fields().names() if name.lower() in taken]
         if replaced:
@@ -95,7 +102,8 @@ class Writer:
     def _features(self, table: dict[str, Any], fields: QgsFields, carried: list[int]) -> Iterator[QgsFeature]:
         originals = self._reader.features[table["extends"]] if table["extends"] else None
         for row, values in enumerate(zip(*map(_attributes, table["fields"]))):
-            feature, attributes = QgsFeature(fields), list(values)
+            feature = QgsFeature(fields)
+            attributes = list(values)
             if originals is not None:
                 before = originals[row].attributes()
                 attributes[:0] = [before[index] for index in carried]
@@ -130,7 +138,8 @@ class Writer:
             *(make_field(column["name"], column["type"]) for column in table["fields"]),
         ):
             fields.append(field)
-        kind, crs = QgsWkbTypes.Type.NoGeometry, QgsCoordinateReferenceSystem()
+        kind = QgsWkbTypes.Type.NoGeometry
+        crs = QgsCoordinateReferenceSystem()
         if table["extends"] or table["wkb"] is not None:
             own = table["wkb"] is not None
             kind = (
@@ -158,7 +167,8 @@ class Writer:
         destination: str,
     ) -> str:
         if Path(destination).suffix.lower() in text_tables.SUFFIXES:
-            fields, features = _guarded_fields(fields), map(_guarded, features)
+            fields = _guarded_fields(fields)
+            features = map(_guarded, features)
         sink, identifier = self._algorithm.parameterAsSink(
             self._parameters, name, self._context, fields, kind, crs
         )

@@ -33,7 +33,9 @@ def _resident(process: int) -> float:
 def qgis_process(algorithm: str, **inputs: Any) -> Run:
     command = [sys.executable, ROOT / "scripts" / "headless.py", "--json", "run", algorithm, "--"]
     command += [f"{name}={value}" for name, value in inputs.items()]
-    started, peak, output = time.perf_counter(), 0.0, None
+    started = time.perf_counter()
+    peak = 0.0
+    output = None
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         while output is None:
             peak = max(peak, _resident(process.pid))

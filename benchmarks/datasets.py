@@ -80,12 +80,12 @@ def _columns(name: str) -> dict[str, Any]:
 
 def load_history(given: dict[str, Any]) -> tuple[core.History, dict[str, Any]]:
     """From the plugin's parameters, with the options of `space_time_scan`."""
-    (fields, wkb, crs), table, quiet = read_layer(given["INPUT"]), _columns(given["EVENTS"]), Quiet()
+    (fields, wkb, crs) = read_layer(given["INPUT"])
+    table = _columns(given["EVENTS"])
+    quiet = Quiet()
     x, y = (fields.get(given.get(name, "")) for name in ("X_FIELD", "Y_FIELD"))
-    areas, strata = (
-        core.make_map(wkb, ids=fields["id"], x=x, y=y, crs=crs, monitor=quiet),
-        given.get("STRATA", []),
-    )
+    areas = core.make_map(wkb, ids=fields["id"], x=x, y=y, crs=crs, monitor=quiet)
+    strata = given.get("STRATA", [])
     events = core.make_events(
         areas,
         table[given["DATE"]],

@@ -38,7 +38,8 @@ class Exhaustive:
         self._members = sparse.csr_matrix(
             (np.ones(starts[-1]), [area for zone in zones for area in zone], starts)
         )
-        self._expected, self._total = self._members @ study.expected, study.total
+        self._expected = self._members @ study.expected
+        self._total = study.total
         regularity = core.Regularity(study, graph)
         measured = [regularity.measure(np.array(list(zone))) for zone in zones]
         fields = {"compactness": "compact", "connectivity": "connect", "cohesion": "cohesion"}
@@ -47,7 +48,9 @@ class Exhaustive:
 
     def best(self, cases: Any, regularity: str, pareto: bool) -> float:
         """The largest statistic, or the hypervolume of the exact front."""
-        inside, expected, total = self._members @ cases, self._expected, self._total
+        inside = self._members @ cases
+        expected = self._expected
+        total = self._total
         llr = special.rel_entr(inside, expected) + special.rel_entr(total - inside, total - expected)
         llr *= (inside > expected) & (inside >= 2)
         if not pareto:

@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 from clusterscan import core
-from clusterscan.core.search.genetic import DEFAULT_CAPS, NAMES, GeneticSearch
-from clusterscan.core.simulation.sampling import Sampler
+from clusterscan.core.search.adaptive.genetic import DEFAULT_CAPS, NAMES, GeneticSearch
 from datasets import SHARED, Quiet, load, northeast_graph, print_table
 from exhaustive import Exhaustive, achieved
 
@@ -18,10 +17,12 @@ from exhaustive import Exhaustive, achieved
 def against_enumeration() -> None:
     """Northeast, at most 6 areas: 40 null maps and 10 from each of the scenarios a to f."""
     study = load("northeast.gpkg", total=600)
-    graph, stored = northeast_graph(study), np.load(SHARED / "data" / "northeast_benchmark.npz")
+    graph = northeast_graph(study)
+    stored = np.load(SHARED / "data" / "northeast_benchmark.npz")
     planted = (stored[scenario][:10, study.areas.rows].T for scenario in "abcdef")
-    maps = np.hstack([Sampler.under_null(study, 1).maps(range(40)), *planted])
-    exact, rows = Exhaustive(study, graph, 6), []
+    maps = np.hstack([study.count_model.fixed_total(study, 1).maps(range(40)), *planted])
+    exact = Exhaustive(study, graph, 6)
+    rows = []
     for (pareto, regularity), name in NAMES.items():
         search = GeneticSearch(study, graph, "high", core.Caps(areas=6), regularity, pareto)
         found = [achieved(zones, search.objectives) for zones in search.find(maps, range(100), 1)]
@@ -42,7 +43,8 @@ def spread(study: core.Study, graph: Any, pareto: bool, regularity: str) -> str:
 
 
 def across_seeds() -> None:
-    northeast, minas = load("northeast.gpkg"), load("minas_gerais.gpkg")
+    northeast = load("northeast.gpkg")
+    minas = load("minas_gerais.gpkg")
     maps = [
         (northeast, northeast_graph(northeast)),
         (northeast, core.find_neighbours(northeast.areas, monitor=Quiet())),
@@ -55,7 +57,8 @@ def across_seeds() -> None:
 def operators() -> None:
     """Both sets of operators on 120 maps of a to f, against the best that any run found."""
     study = load("northeast.gpkg", total=600)
-    graph, stored = northeast_graph(study), np.load(SHARED / "data" / "northeast_benchmark.npz")
+    graph = northeast_graph(study)
+    stored = np.load(SHARED / "data" / "northeast_benchmark.npz")
     maps = np.hstack([stored[scenario][:20, study.areas.rows].T for scenario in "abcdef"]).astype(float)
     efforts = {
         "regrowth": core.Evolution(),
@@ -64,7 +67,8 @@ def operators() -> None:
     }
     rows = []
     for (pareto, regularity), name in NAMES.items():
-        found, seconds = [], []
+        found = []
+        seconds = []
         for evolution in efforts.values():
             search = GeneticSearch(
                 study, graph, "high", DEFAULT_CAPS, regularity, pareto, evolution=evolution

@@ -20,7 +20,8 @@ SPACING, RADIUS = 100, 631  # metres; such a circle holds about 125 points
 
 def random_map(count: int, cells: bool) -> tuple[Any, Any, Any]:
     """Shapes at the same density whatever their count, with null cases and a population."""
-    generator, side = np.random.default_rng(count), SPACING * count**0.5
+    generator = np.random.default_rng(count)
+    side = SPACING * count**0.5
     shapes = shapely.points(5e6 + generator.uniform(0, side, (count, 2)))
     if cells:
         frame = shapely.box(5e6, 5e6, 5e6 + side, 5e6 + side)
@@ -36,7 +37,8 @@ def _works(study: core.Study) -> dict[str, Callable[[], Any]]:
             function, study, **{**OPTIONS, "simulation": core.Simulation(replicates, threads=2)}, **settings
         )
 
-    graph, capped = core.find_neighbours(study.areas, monitor=Quiet()), core.Caps(areas=50)
+    graph = core.find_neighbours(study.areas, monitor=Quiet())
+    capped = core.Caps(areas=50)
     sources = core.locate_sources(study, shapely.points(study.areas.centres[:: len(study) // 3] + 10))
     return {
         "neighbours": partial(core.find_neighbours, study.areas, monitor=Quiet()),
@@ -84,7 +86,8 @@ def points() -> None:
     scan = partial(core.circular_scan, caps=core.Caps(radius=RADIUS), **OPTIONS)
     small, large = (_seconds(partial(scan, _study(count, False))) for count in (20_000, 200_000))
     print_table(["20,000 points (s)", "200,000 (s)", "ratio"], [[small, large, f"{large / small:.1f}"]])
-    (shapes, *counts), path = random_map(200_000, False), RESULTS / "points.gpkg"
+    (shapes, *counts) = random_map(200_000, False)
+    path = RESULTS / "points.gpkg"
     path.unlink(missing_ok=True)
     pyogrio.raw.write(
         path, shapely.to_wkb(shapes), counts, ["cases", "people"], crs="EPSG:3035", geometry_type="Point"

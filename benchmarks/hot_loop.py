@@ -11,8 +11,9 @@ import numpy as np
 from clusterscan import core
 from clusterscan.core.kernels import simd
 from clusterscan.core.kernels.windows.window_scan import no_best
-from clusterscan.core.search.lanes import NARROW, in_lanes
-from clusterscan.core.search.windows import WindowSearch
+from clusterscan.core.search.fast.lanes import NARROW, in_lanes
+from clusterscan.core.search.fast.windows import WindowSearch
+from clusterscan.core.zones.circles import Circles
 from datasets import load, print_table
 
 BLOCKS = 16
@@ -30,12 +31,13 @@ def _only_sums(area: Any, counts: Any, sums: Any) -> None:
 
 def measure(layer: str) -> list[Any]:
     study = load(layer)
-    search = WindowSearch(study, "high", core.Caps())
+    search = WindowSearch(study, [Circles(study.areas)], "high", core.Caps())
     lanes = search.lanes(study.null_total, NARROW)
-    every = [search.placed(piece, lanes) for piece in search.pieces]
+    every = [search.placed(piece, lanes) for piece in search.windows.pieces]
     shares = study.measure / study.measure.sum()
     maps = np.random.default_rng(1).multinomial(study.null_total, shares, BLOCKS * simd.LANES)
-    counts, area = in_lanes(maps.T, lanes.dtype), np.concatenate([part.windows.area for part in every])
+    counts = in_lanes(maps.T, lanes.dtype)
+    area = np.concatenate([part.windows.area for part in every])
 
     def unbeatable() -> None:
         best = no_best(BLOCKS)

@@ -19,14 +19,18 @@ LEVELS = (0.05, 0.01)
 
 def datadriven() -> None:
     """Draws the paper's two figures, for the default penalty and for none."""
-    study, rows = load("northeast_points.shp"), []
+    study = load("northeast_points.shp")
+    rows = []
     bands = ((1, 1), (2, 5), (6, 20), (21, 50), (51, 100))
     for penalty in (0.5, 0.0):
         nulls = core.elliptic_scan(
             study, penalty=penalty, simulation=core.Simulation(100_000), monitor=Quiet()
         ).nulls
-        sizes, statistics = nulls["n_areas"], nulls["statistic"]
-        usual, by_size, shown = Ranks(statistics), BySize(sizes, statistics, 200), range(1, 101)
+        sizes = nulls["n_areas"]
+        statistics = nulls["statistic"]
+        usual = Ranks(statistics)
+        by_size = BySize(sizes, statistics, 200)
+        shown = range(1, 101)
         curves = {
             level: [by_size.band(size).ranks.critical_value(level) for size in shown] for level in LEVELS
         }
@@ -62,7 +66,8 @@ def gumbel() -> None:
         sets = 50 if scan is core.averaged_scan else 1000
         nulls = scan(study, simulation=core.Simulation(1000 * sets - 1), monitor=Quiet()).nulls
         parts = nulls["statistic"][: 999 * sets].reshape(-1, 999)
-        truth, fits = Ranks(nulls["statistic"]), [Gumbel.fit(part, nulls.tail_scale) for part in parts]
+        truth = Ranks(nulls["statistic"])
+        fits = [Gumbel.fit(part, nulls.tail_scale) for part in parts]
         rows.append([name])
         for level in (0.01, 0.001):
             tails = truth.p_value(np.array([fit.critical_value(level) for fit in fits]))

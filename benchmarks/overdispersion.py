@@ -31,7 +31,8 @@ _loaded = cache(load)
 
 
 def draw(case: Case, generator: Any) -> core.Study:
-    study, variance = _loaded(case.layer, total=case.total), case.variation**2
+    study = _loaded(case.layer, total=case.total)
+    variance = case.variation**2
     if case.law == "gamma" and variance:
         risks = generator.gamma(1 / variance, variance, len(study))
     else:
@@ -52,9 +53,12 @@ def _shape(study: core.Study, name: str) -> Any:
 
 def rates(case: Case, maps: int, choice: str, replicates: int) -> tuple[float, float]:
     """The shares of maps with an alarm, and with the warning."""
-    generator, alarms, warned = np.random.default_rng(2026), 0, 0
+    generator = np.random.default_rng(2026)
+    alarms = 0
+    warned = 0
     for seed in range(maps):
-        monitor, run = Quiet(), core.Simulation(replicates, seed, threads=1)
+        monitor = Quiet()
+        run = core.Simulation(replicates, seed, threads=1)
         study = draw(case, generator)
         result = core.circular_scan(
             study, simulation=run, max_clusters=1, overdispersion=choice, monitor=monitor

@@ -9,13 +9,12 @@ from typing import Any
 
 import numpy as np
 from clusterscan import core
+from clusterscan.core.executors import open_executor
+from clusterscan.core.listing.trials import Checkpoints, Judge, Trial, run_trial
 from clusterscan.core.methods.power import make_search
 from clusterscan.core.monitor import Progress
-from clusterscan.core.search.besagnewell import MinimumPSearch
-from clusterscan.core.search.genetic import NAMES, GeneticSearch
-from clusterscan.core.simulation.executors import open_executor
-from clusterscan.core.simulation.sampling import Sampler
-from clusterscan.core.simulation.trials import Checkpoints, Judge, Trial, run_trial
+from clusterscan.core.search.adaptive.besagnewell import MinimumPSearch
+from clusterscan.core.search.adaptive.genetic import NAMES, GeneticSearch
 from datasets import SHARED, Quiet, hotspot, load, northeast_graph, print_table, read_reference
 
 IRREGULAR = list("abcdef")
@@ -34,9 +33,10 @@ class Bench:
     """One search with its critical values from `replicates` null maps."""
 
     def __init__(self, search: Any, replicates: int) -> None:
-        self.search, self.study = search, search.study
+        self.search = search
+        self.study = search.study
         reference = self._found(
-            Sampler.under_null(self.study, 1), replicates, 1, np.zeros(len(self.study), bool)
+            self.study.count_model.fixed_total(self.study, 1), replicates, 1, np.zeros(len(self.study), bool)
         )
         self._judge = Judge(reference, search.objectives, 0.05)
 
@@ -52,7 +52,9 @@ class Bench:
         return {name: float(values.mean()) for name, values in verdicts.items()}
 
     def false_alarms(self, count: int) -> dict[str, float]:
-        return self.means(Sampler.under_null(self.study, 2), count, np.ones(len(self.study), bool), key=2)
+        return self.means(
+            self.study.count_model.fixed_total(self.study, 2), count, np.ones(len(self.study), bool), key=2
+        )
 
     def scenario(self, name: str, count: int, first: int = 0) -> dict[str, float]:
         stored = np.load(SHARED / "data" / "northeast_benchmark.npz")[name][first:, self.study.areas.rows].T
@@ -64,20 +66,16 @@ class Bench:
 
 
 def circular() -> None:
-    study, known = (
-        load("northeast_points.shp", total=600),
-        read_reference("computed")["northeast_circular_power"]["power"],
-    )
+    study = load("northeast_points.shp", total=600)
+    known = read_reference("computed")["northeast_circular_power"]["power"]
     searches = [make_search(method, study, None) for method in ("circular", "besagnewellminp")]
     benches = [
         Bench(search, 49_999) for search in (*searches, MinimumPSearch(study, core.Caps(), range(2, 31)))
     ]
     rows = []
     for name in IRREGULAR + ROUND:
-        found, risk = (
-            [bench.scenario(name, 2000) for bench in benches],
-            core.calibrated_risk(study, hotspot(study, name)),
-        )
+        found = [bench.scenario(name, 2000) for bench in benches]
+        risk = core.calibrated_risk(study, hotspot(study, name))
         rows.append(
             [
                 name,
@@ -90,8 +88,11 @@ def circular() -> None:
 
 
 def genetic() -> None:
-    study, published = load("northeast.gpkg", total=600), read_reference("published")["northeast_genetic"]
-    graph, alarms, by_cluster = northeast_graph(study), {}, {}
+    study = load("northeast.gpkg", total=600)
+    published = read_reference("published")["northeast_genetic"]
+    graph = northeast_graph(study)
+    alarms = {}
+    by_cluster = {}
     for method in ("paretocircular", *published):
         search = make_search(
             method, study if method in published else load("northeast_points.shp", total=600), graph
@@ -121,7 +122,9 @@ def genetic() -> None:
 
 def choice() -> None:
     """Mean power / overlap on other maps of a to f than those that `genetic` reports."""
-    study, caps, rows = load("northeast.gpkg", total=600), (10, 15, 20, 30), []
+    study = load("northeast.gpkg", total=600)
+    caps = (10, 15, 20, 30)
+    rows = []
     for regularity in (regularity for pareto, regularity in NAMES if not pareto):
         searches = (
             GeneticSearch(study, northeast_graph(study), "high", core.Caps(areas=cap), regularity)

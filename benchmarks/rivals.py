@@ -15,7 +15,7 @@ import numba
 import numpy as np
 from clusterscan import core
 from clusterscan.core import defaults
-from clusterscan.core.search.windows import WindowSearch
+from clusterscan.core.search.fast.windows import WindowSearch
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,8 @@ class Answer:
 
 
 def _write_inputs(folder: Path, study: core.Study) -> None:
-    ids, centres = range(len(study)), study.areas.centres.tolist()
+    ids = range(len(study))
+    centres = study.areas.centres.tolist()
     # SaTScan wants latitude first.
     places = [centre[::-1] if study.areas.space.on_globe else centre for centre in centres]
     files = {
@@ -97,7 +98,10 @@ def satscan(
 
 @numba.njit(nogil=True)
 def _plain_best(start: Any, area: Any, measure: Any, counts: Any, rate: float) -> tuple[float, int, int]:
-    total, best, first, last = counts.sum(), 0.0, 0, 0
+    total = counts.sum()
+    best = 0.0
+    first = 0
+    last = 0
     for centre in range(len(start) - 1):
         cases = 0.0
         for w in range(start[centre], start[centre + 1]):
@@ -108,16 +112,21 @@ def _plain_best(start: Any, area: Any, measure: Any, counts: Any, rate: float) -
                     (total - cases) / (total - expected)
                 )
                 if llr > best:
-                    best, first, last = llr, start[centre], w
+                    best = llr
+                    first = start[centre]
+                    last = w
     return best, first, last
 
 
 def plain_loop(search: WindowSearch, replicates: int, threads: int) -> Answer:
     """The same windows, numpy's multinomial, and a compiled loop that takes a logarithm for every excess."""
-    study, rate = search.study, search.study.total / search.study.measure.sum()
-    _plain_best(*search.windows(search.pieces[0]), study.cases, rate)
+    study = search.study
+    rate = search.study.total / search.study.measure.sum()
+    _plain_best(*search.windows.of(search.windows.pieces[0]), study.cases, rate)
     started = time.perf_counter()
-    parts = [(search.weights[piece.shape], search.windows(piece)) for piece in search.pieces]
+    parts = [
+        (search.families[piece.family].weight, search.windows.of(piece)) for piece in search.windows.pieces
+    ]
 
     def best(counts: Any) -> tuple[float, Any]:
         found = ((weight, windows, *_plain_best(*windows, counts, rate)) for weight, windows in parts)

@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 from clusterscan import core
-from clusterscan.core.search.scan import run_scan
-from clusterscan.core.search.windows import WindowSearch
+from clusterscan.core.listing.run import run_scan
+from clusterscan.core.search.fast.windows import WindowSearch
+from clusterscan.core.zones.circles import Circles
 from datasets import Quiet, load, print_table
 
 SIMULATION = core.Simulation(999, threads=2)
@@ -27,7 +28,8 @@ def growth(count: int) -> list[Any]:
     population = np.ceil(generator.lognormal(8, 1, count))
     study = core.make_study(core.make_map(x=x, y=y), generator.poisson(population / 500), population)
     core.compile_kernels()
-    search, started = WindowSearch(study, "high", core.Caps()), time.perf_counter()
+    search = WindowSearch(study, [Circles(study.areas)], "high", core.Caps())
+    started = time.perf_counter()
     run_scan(search, SIMULATION, Quiet())
     seconds = time.perf_counter() - started
     return [
@@ -40,7 +42,8 @@ def growth(count: int) -> list[Any]:
 
 
 def real_map(method: str, layer: str) -> list[Any]:
-    study, options = load(layer), {"simulation": SIMULATION, "monitor": Quiet()}
+    study = load(layer)
+    options = {"simulation": SIMULATION, "monitor": Quiet()}
     scan = getattr(core, f"{method}_scan")
     core.compile_kernels()
     started = time.perf_counter()

@@ -9,13 +9,11 @@ from typing import Any
 import numpy as np
 import shapes
 from clusterscan import core
+from clusterscan.core.executors import open_executor, split
+from clusterscan.core.listing.trials import Judge
 from clusterscan.core.methods.power import make_search
 from clusterscan.core.results import Nulls
 from clusterscan.core.search.base import Search
-from clusterscan.core.simulation.executors import open_executor
-from clusterscan.core.simulation.replicates import split
-from clusterscan.core.simulation.sampling import Sampler
-from clusterscan.core.simulation.trials import Judge
 from datasets import SHARED, Quiet, hotspot, load, print_table
 
 SCANS = ("averaged", "circular", "elliptic", "NC", "flexible", "greedy", "levelsets", "MNC", "paretocircular")
@@ -29,7 +27,11 @@ PUBLISHED = {
     "published round": [f"{place}{size}" for place in ("rural", "mixed", "urban") for size in ("04", "16")],
     "published a to f": list("abcdef"),
 }
-SHAPES, EACH, PUBLISHED_EACH, NULLS, SEED = 100, 8, 150, 2999, 6
+SHAPES = 100
+EACH = 8
+PUBLISHED_EACH = 150
+NULLS = 2999
+SEED = 6
 SCORES = np.array([0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 1.01])
 
 
@@ -57,7 +59,7 @@ def in_blocks(work: Any, counts: Any, key: int) -> list[Any]:
 
 
 def judge_of(search: Search) -> Judge:
-    nulls = Sampler.under_null(search.study, 1).maps(range(NULLS))
+    nulls = search.study.count_model.fixed_total(search.study, 1).maps(range(NULLS))
     return Judge(
         Nulls.join([table for table, _ in in_blocks(search.find_in_bulk, nulls, 1)]), search.objectives, 0.05
     )
@@ -65,17 +67,22 @@ def judge_of(search: Search) -> Judge:
 
 def verdicts(search: Search, judge: Judge, maps: shapes.Planted) -> dict[str, Any]:
     tables, parts = zip(*in_blocks(search.find_in_bulk, maps.counts, 2))
-    table, members, people = Nulls.join(tables), np.concatenate(parts), search.study.weights
-    number, rows = table["replicate"] - 1, np.repeat(np.arange(len(table["n_areas"])), table["n_areas"])
+    table = Nulls.join(tables)
+    members = np.concatenate(parts)
+    people = search.study.weights
+    number = table["replicate"] - 1
+    rows = np.repeat(np.arange(len(table["n_areas"])), table["n_areas"])
     for name, counted in (("found", True), ("hit", maps.inside[members, number[rows]])):
         table.columns[name] = np.bincount(rows, people[members] * counted, len(number))
     return judge.verdicts(table, (people @ maps.inside)[number])
 
 
 def power(maps: dict[str, tuple[str, int]]) -> None:
-    rows, means = [], []
+    rows = []
+    means = []
     for place, source in maps.items():
-        (study, graph, groups), columns = problem(*source), []
+        (study, graph, groups) = problem(*source)
+        columns = []
         for scan in SCANS:
             judge = judge_of(search := make_search(scan, study, graph))
             found = [verdicts(search, judge, planted) for planted in groups.values()]

@@ -9,7 +9,7 @@ from typing import Any, Callable
 import numpy as np
 import shapely
 from clusterscan import core
-from clusterscan.core.simulation.sampling import planted_sampler
+from clusterscan.core.planting import planted_maps
 
 # A shape is drawn about the origin, with a width of about two, and then scaled to touch so many areas.
 Drawing = Callable[[Any], Any]
@@ -30,7 +30,8 @@ def _line(generator: Any) -> Any:
 
 
 def _loop(generator: Any) -> Any:
-    angles, tilt = np.linspace(0, 2 * np.pi, 48), np.exp(1j * generator.uniform(0, np.pi))
+    angles = np.linspace(0, 2 * np.pi, 48)
+    tilt = np.exp(1j * generator.uniform(0, np.pi))
     points = (np.cos(angles) + 1j * generator.uniform(0.7, 1) * np.sin(angles)) * tilt
     return shapely.LineString(np.column_stack([points.real, points.imag]))
 
@@ -53,14 +54,13 @@ _LARGEST_SHARE = 0.3
 def clusters(study: core.Study, group: str, seed: int) -> Iterator[Any]:
     """Masks, without end. Sizes are even in their logarithm; a ring must have a hole."""
     draw, fewest, most, by_centre = GROUPS[group]
-    generator, centres = (
-        np.random.default_rng([seed, fewest]),
-        study.areas.space.to_plane(study.areas.centres),
-    )
+    generator = np.random.default_rng([seed, fewest])
+    centres = study.areas.space.to_plane(study.areas.centres)
     tree = shapely.STRtree(shapely.points(centres) if by_centre else study.areas.flat)
     spacing = np.sqrt(shapely.area(study.areas.flat))
     while True:
-        shape, at = draw(generator), generator.integers(len(study))
+        shape = draw(generator)
+        at = generator.integers(len(study))
         size = round(np.exp(generator.uniform(np.log(fewest), np.log(most))))
         middle = centres[at] + generator.normal(0, spacing[at] / 4, 2)
         for scale in spacing[at] * 1.03 ** np.arange(-30, 130):
@@ -86,9 +86,10 @@ class Planted:
 
 def planted(study: core.Study, group: str, seed: int, shapes: int, each: int, excess: float = 1.0) -> Planted:
     """At the calibrated risk, or with `excess` times as much excess risk."""
-    counts, masks = [], []
+    counts = []
+    masks = []
     for number, inside in zip(range(shapes), clusters(study, group, seed)):
         risk = 1 + excess * (core.calibrated_risk(study, inside) - 1)
-        counts.append(planted_sampler(study, inside, risk, 1000 * seed + number).maps(range(each)))
+        counts.append(planted_maps(study, inside, risk, 1000 * seed + number).maps(range(each)))
         masks += [inside] * each
     return Planted(np.hstack(counts), np.column_stack(masks))

@@ -30,7 +30,8 @@ def problem(name: str) -> tuple[core.History, dict[str, Any]]:
         "max_duration": 14,
     }
     if name == "US counties":
-        areas, fields = load("us_counties.gpkg").areas, read_layer("us_counties.gpkg")[0]
+        areas = load("us_counties.gpkg").areas
+        fields = read_layer("us_counties.gpkg")[0]
         ids = generator.choice(fields["id"], 100_000, p=fields["population"] / fields["population"].sum())
         events = core.make_events(areas, FIRST + generator.integers(0, 365, len(ids)), area_ids=ids)
         return core.make_history(areas, events, fields["population"], unit="day"), {
@@ -54,7 +55,8 @@ def ours(name: str) -> tuple[float, float, float]:
         result = core.space_time_scan(
             history, **options, simulation=core.Simulation(threads=2), monitor=Quiet()
         )
-        seconds, llr = time.perf_counter() - started, result.clusters[0].llr
+        seconds = time.perf_counter() - started
+        llr = result.clusters[0].llr
         del history, result
     return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6, llr
 
@@ -72,10 +74,8 @@ def _write_inputs(folder: Path, history: core.History) -> None:
             f"{area} {history.cases[area, period]:.0f} {days[period]}"
             for area, period in np.argwhere(history.cases)
         )
-    centres, people = (
-        history.areas.centres[:, :: -1 if history.areas.space.on_globe else 1].tolist(),
-        history.study.population,
-    )
+    centres = history.areas.centres[:, :: -1 if history.areas.space.on_globe else 1].tolist()
+    people = history.study.population
     files = {
         "cases": cases,
         "places": (f"{at} {a!r} {b!r}" for at, (a, b) in enumerate(centres)),
@@ -144,7 +144,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--satscan", help="the path of SaTScan's batch executable")
     parser.add_argument("--only", nargs="+", choices=(*REFERENCE, *LARGE), default=(*REFERENCE, *LARGE))
-    arguments, rows = parser.parse_args(), []
+    arguments = parser.parse_args()
+    rows = []
     for name in arguments.only:
         with ProcessPoolExecutor(1) as fresh:
             seconds, gigabytes, llr = fresh.submit(ours, name).result()

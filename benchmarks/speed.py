@@ -16,14 +16,17 @@ import rivals
 import shapely
 from clusterscan import core
 from clusterscan.core import defaults
-from clusterscan.core.search.genetic import NAMES
-from clusterscan.core.search.lanes import margins_up_to
-from clusterscan.core.search.windows import WindowSearch
+from clusterscan.core.search.adaptive.genetic import NAMES
+from clusterscan.core.search.fast.lanes import margins_up_to
+from clusterscan.core.search.fast.windows import WindowSearch
+from clusterscan.core.zones.ellipses import circles_and_ellipses
 from command_line import Run, qgis_process
 from datasets import RESULTS, ROOT, SHARED, Quiet, load, northeast_graph, print_table
 from scipy import stats
 
-NORTHEAST, MINAS, US = "northeast_points.shp", "minas_gerais.gpkg", "us_counties.gpkg"
+NORTHEAST = "northeast_points.shp"
+MINAS = "minas_gerais.gpkg"
+US = "us_counties.gpkg"
 THREADS = 2
 CIRCULAR = [(NORTHEAST, 50, 99_999), (MINAS, 25, 9_999), (US, 50, 9_999)]
 ELLIPTIC = [(NORTHEAST, 50, 9_999), (MINAS, 50, 999)]
@@ -81,7 +84,8 @@ def _whole_run(layer: str, elliptic: bool, cap: float, replicates: int, **more: 
 class Benchmark:
     def __init__(self, satscan: str | None, rscript: str | None) -> None:
         self._rscript = rscript
-        self._satscan, self._name = satscan, "SaTScan (s)" if satscan else "plain loop (s)"
+        self._satscan = satscan
+        self._name = "SaTScan (s)" if satscan else "plain loop (s)"
         self.rival = cache(self._rival)
 
     def _rival(self, layer: str, elliptic: bool, cap: float, replicates: int) -> rivals.Answer:
@@ -91,10 +95,12 @@ class Benchmark:
         shapes = (
             (defaults.ELLIPSE_RATIOS, defaults.ELLIPSE_ANGLES, defaults.ELLIPSE_PENALTY) if elliptic else ()
         )
-        return rivals.plain_loop(WindowSearch(study, "high", core.Caps(cap), *shapes), replicates, THREADS)
+        families = circles_and_ellipses(study.areas, *(shapes or ((), (), 0)))
+        return rivals.plain_loop(WindowSearch(study, families, "high", core.Caps(cap)), replicates, THREADS)
 
     def _windows(self, elliptic: bool, cases: list[tuple[str, float, int]]) -> None:
-        rows, scan = [], core.elliptic_scan if elliptic else core.circular_scan
+        rows = []
+        scan = core.elliptic_scan if elliptic else core.circular_scan
         for layer, cap, replicates in cases:
             answer = self.rival(layer, elliptic, cap, replicates)
             seconds, result = timed(
@@ -163,7 +169,8 @@ class Benchmark:
         )
 
     def irregular(self) -> None:
-        study, rows = study_of(NORTHEAST), []
+        study = study_of(NORTHEAST)
+        rows = []
         settings = {
             "graph": northeast_graph(study),
             "simulation": core.Simulation(threads=1),
@@ -171,7 +178,8 @@ class Benchmark:
         }
         for nearest, restriction in ((15, None), (30, None), (30, 0.2), (100, 0.2)):
             scan = partial(core.flexible_scan, study, nearest=nearest, restriction=restriction, **settings)
-            (seconds, result), rival = timed(scan), ["", ""]
+            (seconds, result) = timed(scan)
+            rival = ["", ""]
             if self._rscript and (restriction or nearest == 15):
                 theirs, llr = rivals.rflexscan(
                     self._rscript, study, settings["graph"], nearest, bool(restriction)
@@ -181,10 +189,8 @@ class Benchmark:
                 rival = [f"{theirs:.2f}", f"{theirs / seconds:.1f}"]
             rows.append([nearest, restriction or "", seconds, *rival])
         print_table(["nearest", "restriction", "engine (s)", "rflexscan (s)", "times faster"], rows)
-        scans, rival = (
-            (core.averaged_scan, core.level_set_scan, core.greedy_scan),
-            self.rival(NORTHEAST, True, 50, 999),
-        )
+        scans = (core.averaged_scan, core.level_set_scan, core.greedy_scan)
+        rival = self.rival(NORTHEAST, True, 50, 999)
         times = [timed(partial(scan, study, graph=settings["graph"], **options(999)))[0] for scan in scans]
         print_table([f"elliptic, {self._name}", "averaged", "levelsets", "greedy"], [[rival.seconds, *times]])
 
@@ -192,8 +198,10 @@ class Benchmark:
         """Each beside a scan with as many replicates as it has maps."""
         rows = []
         for layer, method, maps in STUDIES:
-            study, scan = study_of(layer), getattr(core, f"{method}_scan")
-            inside, plain = np.arange(len(study)) < 8, timed(partial(scan, study, **options(maps)))[0]
+            study = study_of(layer)
+            scan = getattr(core, f"{method}_scan")
+            inside = np.arange(len(study)) < 8
+            plain = timed(partial(scan, study, **options(maps)))[0]
             power = timed(
                 partial(core.power_study, study, inside, [method], runs=maps // 3, **options(maps // 3))
             )[0]
@@ -221,7 +229,8 @@ class Benchmark:
         print_table(["map", f"circular, {self._name}", "multi-objective (s)", "ratio"], [row])
 
     def genetic(self) -> None:
-        rival, rows = self.rival(NORTHEAST, True, 50, 999).seconds, []
+        rival = self.rival(NORTHEAST, True, 50, 999).seconds
+        rows = []
         study = load("northeast.gpkg")
         for (pareto, regularity), name in NAMES.items():
             scan = core.pareto_genetic_scan if pareto else core.genetic_scan
@@ -236,7 +245,9 @@ class Benchmark:
 
     def tests(self) -> None:
         """The general and focused tests beside the engine's own circular scan."""
-        study, cells, many = study_of(US), load("ny_cells.shp"), options(9_999)
+        study = study_of(US)
+        cells = load("ny_cells.shp")
+        many = options(9_999)
         sites = shapely.points(study.areas.centres[np.random.default_rng(1).choice(len(study), 11)] + 0.1)
 
         def sources() -> Any:

@@ -47,6 +47,7 @@ __all__ = [  # noqa: F405
     "make_history",
     "make_map",
     "make_study",
+    "make_values",
     "map_of_points",
     "pareto_circular_scan",
     "pareto_genetic_scan",

@@ -7,6 +7,7 @@ from .inputs.census import make_census
 from .inputs.checks import make_map, make_study
 from .inputs.events import make_events, map_of_points
 from .inputs.histories import make_history
+from .inputs.individuals import make_values
 from .methods.averaged import averaged_scan
 from .methods.besagnewell import besag_newell
 from .methods.besagnewellminp import besag_newell_min_p
@@ -31,9 +32,7 @@ from .monitor import Monitor
 from .neighbours import Neighbourhood, find_neighbours
 from .planting import calibrated_risk
 from .regularity import Regularity
-from .results import Cluster, ScanResult
-from .search.cylinders import SpaceTimeResult
-from .search.genetic import Evolution
-from .settings import Caps, Simulation
+from .results import Cluster, ScanResult, SpaceTimeResult
+from .settings import Caps, Evolution, Simulation
 from .sources import locate_sources, study_region
 from .study import AreaMap, Study

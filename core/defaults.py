@@ -6,6 +6,7 @@ ALPHA = 0.05
 MAX_POPULATION = 50.0
 LISTED_CLUSTERS = 10
 SECONDARY_RULES = ("complete", "satscan", "iterative", "gini")
+TIME_SECONDARY_RULES = SECONDARY_RULES[:3]  # the Gini rule compares whole areas
 OVERDISPERSION_CHOICES = ("warn", "allow")
 CHECKS = (
     "row_numbers",

@@ -49,7 +49,9 @@ def with_labels(text: str, labels: Mapping[str, str]) -> str:
     """Puts the dialog's label beside each parameter's code, where the text lacks it."""
 
     def labelled(match: re.Match[str]) -> str:
-        code, before, after = match[0], text[: match.start()], text[match.end() :]
+        code = match[0]
+        before = text[: match.start()]
+        after = text[match.end() :]
         label = labels.get(code, "")
         if not label or before.casefold().rstrip("(' ").endswith(label.casefold()):
             return code

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Union
 
 import numpy as np
 
-from .arrays import Floats, Ints
+from .arrays import Bools, Floats, Ints
+from .model_lookup import model_named
 from .periods import Periods
-from .results import Cluster
 from .study import AreaMap, Study
+
+if TYPE_CHECKING:
+    from .models.dated import DatedModel
+    from .results import Cluster, Zone
 
 
 class CaseList(NamedTuple):
@@ -24,7 +28,11 @@ class CaseList(NamedTuple):
 
 @dataclass(frozen=True)
 class History:
-    """The arrays are [area, period]. A permutation model has a `case_list`; a Poisson one has `people`."""
+    """Cases by area and period. `make_history` makes it.
+
+    The arrays are [area, period]. The model keeps what it needs to draw chance: `people`, or a `case_list`.
+    `removed` cells belong to clusters that have been allowed for.
+    """
 
     areas: AreaMap
     periods: Periods
@@ -34,10 +42,42 @@ class History:
     case_list: CaseList | None = None
     by_period: bool = False  # each period's expected cases are scaled to its own
     adjusted_for: tuple[str, ...] = ()
+    model: str = ""
+    removed: Bools | None = None
+
+    def __post_init__(self) -> None:
+        if not self.model:  # as a script for release 1.1 leaves it
+            object.__setattr__(self, "model", "poisson" if self.case_list is None else "permutation")
 
     @property
-    def model(self) -> str:
-        return "poisson" if self.case_list is None else "permutation"
+    def probability_model(self) -> DatedModel:
+        return model_named(self.model)
+
+    # As a study has them, so that one listing serves both. A history's cases are whole and unweighted.
+    @property
+    def damping(self) -> None:
+        return None
+
+    @property
+    def is_fractional(self) -> bool:
+        return False
+
+    @property
+    def plain(self) -> History:
+        return self
+
+    @property
+    def measure(self) -> Floats:
+        return self.expected
+
+    @property
+    def total(self) -> float:
+        return self.study.total
+
+    @property
+    def barred(self) -> Bools:
+        """A fresh mask of the cells that no cluster may hold."""
+        return np.zeros(self.cases.shape, bool) if self.removed is None else self.removed.copy()
 
     @cached_property
     def study(self) -> Study:
@@ -54,11 +94,35 @@ class History:
         """The likelihood's C for a window over these periods."""
         return float(self.totals[start:stop].sum()) if self.by_period else self.study.total
 
+    def cases_compared_with(self, zone: Zone) -> float:
+        return self.cases_compared(zone.periods.start, zone.periods.stop)
+
+    def population_in(self, zone: Zone) -> float:
+        """The mean while the zone lasted."""
+        if self.people is None:
+            return np.nan
+        return float(np.average(self.people[zone.cells].sum(axis=0), weights=self.periods.days[zone.periods]))
+
+    def dates_of(self, zone: Zone) -> dict[str, Any]:
+        start = zone.periods.start
+        stop = zone.periods.stop
+        first, last = self.periods.dates(start, stop)
+        return {"date_from": first, "date_to": last, "start": start, "stop": stop}
+
     def member_counts(self, cluster: Cluster) -> tuple[Floats, Floats]:
         """Each member's cases and expected cases during the cluster."""
-        cells = cluster.members, periods_of(cluster)
-        return self.cases[cells].sum(axis=1), self.expected[cells].sum(axis=1)
+        return cluster.by_member(self.cases), cluster.by_member(self.expected)
+
+    def without(self, cells: Any) -> History:
+        """What the model expects once these cells are left out."""
+        removed = self.barred
+        removed[cells] = True
+        return self.probability_model.without(self, removed)
 
 
-def periods_of(cluster: Cluster) -> slice:
-    return slice(cluster.extra["start"], cluster.extra["stop"])
+# What a scan searches. Its cells are a study's areas, or a history's areas in each period.
+Data = Union[Study, History]
+
+
+def all_periods(data: Data) -> Study:
+    return data.study if isinstance(data, History) else data

@@ -34,7 +34,10 @@ class Stage(Monitor):
     """Speaks through another monitor, filling its progress only from `start` to `stop`."""
 
     def __init__(self, whole: Monitor, start: float, stop: float, notes: bool = True) -> None:
-        self.warnings, self._whole, self._span, self._notes = whole.warnings, whole, (start, stop), notes
+        self.warnings = whole.warnings
+        self._whole = whole
+        self._span = (start, stop)
+        self._notes = notes
 
     def show(self, kind: str, value: Any) -> None:
         start, stop = self._span
@@ -52,8 +55,10 @@ class Progress:
     """Turns finished work into a fraction and the time remaining."""
 
     def __init__(self, monitor: Monitor, total: float) -> None:
-        self._monitor, self._total = monitor, total
-        self._done, self._percent = 0.0, -1
+        self._monitor = monitor
+        self._total = total
+        self._done = 0.0
+        self._percent = -1
         self._first: tuple[float, float] | None = None
         self._last_status: float | None = None
 
@@ -72,7 +77,8 @@ class Progress:
         now = time.monotonic()
         # The pace is measured from the first result, which may have waited for the compiler.
         self._first = self._first or (now, self._done)
-        elapsed, since = now - self._first[0], self._done - self._first[1]
+        elapsed = now - self._first[0]
+        since = self._done - self._first[1]
         if elapsed < 1 or since <= 0 or (self._last_status and now - self._last_status < 5):
             return
         remaining = max(self._total - self._done, 0) * elapsed / since

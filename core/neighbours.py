@@ -61,7 +61,8 @@ class Graph:
 
 def _length_within(shapes: Geometries, borders: Geometries, pairs: Ints, reach: float) -> Floats:
     """How much of one area's border runs within reach of the other area."""
-    near, needed = np.empty(len(shapes), object), np.unique(pairs)
+    near = np.empty(len(shapes), object)
+    needed = np.unique(pairs)
     near[needed] = shapely.buffer(shapes[needed], reach, quad_segs=2)
     return np.max(
         [shapely.length(shapely.intersection(borders[a], near[b])) for a, b in (pairs.T, pairs.T[::-1])],
@@ -104,7 +105,8 @@ def _derive(areas: AreaMap, settings: Neighbourhood, among: Ints) -> Ints:
 
 
 def _read_links(areas: AreaMap, links: Sequence[tuple[Any, Any]], monitor: Monitor) -> Ints:
-    rows, ends = [f"row {row + 1}" for row in range(len(links))], []
+    rows = [f"row {row + 1}" for row in range(len(links))]
+    ends = []
     for side, name in enumerate(("from", "to")):
         subject = f"Field '{name}' of LINKS"
         labels = read_labels([link[side] for link in links], subject, rows)
@@ -124,15 +126,18 @@ def _read_links(areas: AreaMap, links: Sequence[tuple[Any, Any]], monitor: Monit
 
 def _bridge(areas: AreaMap, graph: Graph) -> Graph:
     """Joins the smallest component to its nearest area, again and again, until one is left."""
-    labels, bridges = graph.components(), []
+    labels = graph.components()
+    bridges = []
     tree = shapely.STRtree(areas.flat)
     extent = float(spatial.distance.euclidean(*shapely.total_bounds(areas.flat).reshape(2, 2)))
     for label in range(labels.max(), 0, -1):
-        island, reach = np.flatnonzero(labels == label), extent / len(areas)
+        island = np.flatnonzero(labels == label)
+        reach = extent / len(areas)
         near = np.empty((2, 0), np.int64)
         while not near.size:
             near = tree.query(areas.flat[island], "dwithin", distance=reach)
-            near, reach = near[:, labels[near[1]] != label], reach * 2
+            near = near[:, labels[near[1]] != label]
+            reach = reach * 2
         closest = np.argmin(shapely.distance(areas.flat[island[near[0]]], areas.flat[near[1]]))
         bridges.append(sorted((island[near[0, closest]], near[1, closest])))
         labels[island] = labels[near[1, closest]]
@@ -141,7 +146,8 @@ def _bridge(areas: AreaMap, graph: Graph) -> Graph:
 
 
 def describe_components(areas: AreaMap, graph: Graph) -> str:
-    labels, islands = graph.components(), np.flatnonzero(graph.degrees() == 0)
+    labels = graph.components()
+    islands = np.flatnonzero(graph.degrees() == 0)
     text = f"The map falls into {counted(int(labels.max()) + 1, 'separate part')}"
     text += f"; outside the largest lie {first_few(areas.named(np.flatnonzero(labels)))}."
     if len(islands):
@@ -156,7 +162,8 @@ def find_neighbours(
     among: Ints | None = None,
 ) -> Graph:
     """With `among`, only the links between those areas are sure to be found, and islands go unreported."""
-    settings, monitor = settings or Neighbourhood(), monitor or Monitor()
+    settings = settings or Neighbourhood()
+    monitor = monitor or Monitor()
     require_choice("CONTIGUITY", settings.contiguity, CONTIGUITIES)
     if settings.links is not None:
         pairs = _read_links(areas, settings.links, monitor)

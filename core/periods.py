@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,13 @@ def shifted(day: Any, unit: str, steps: Any) -> Any:
     month = day.astype("M8[M]")
     target = month + steps * (12 if unit == "year" else 1) * _MONTH
     return np.minimum(target.astype("M8[D]") + (day - month), (target + _MONTH).astype("M8[D]"))
+
+
+class Span(NamedTuple):
+    """The periods from `start` to the one before `stop`."""
+
+    start: int
+    stop: int
 
 
 @dataclass(frozen=True)

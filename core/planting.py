@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import math
 from statistics import NormalDist
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .arrays import Bools
-from .errors import InputError
+from .errors import InputError, require_range
 from .study import Study
 
-_LEVEL, _POWER = 0.05, 0.999
+if TYPE_CHECKING:
+    from .nulls.base import MapSource
+
+_LEVEL = 0.05
+_POWER = 0.999
 
 
 def share_inside(study: Study, inside: Bools) -> float:
@@ -25,11 +30,19 @@ def share_inside(study: Study, inside: Bools) -> float:
     return share
 
 
+def planted_maps(study: Study, inside: Bools, relative_risk: float, key: int) -> MapSource:
+    """Maps with the study's total, on which the areas `inside` have this relative risk."""
+    share_inside(study, inside)
+    require_range("RELATIVE_RISK", relative_risk, 1e-6, 1e6)
+    return study.count_model.planted(study, inside, relative_risk, key)
+
+
 def calibrated_risk(study: Study, inside: Bools) -> float:
     """Where a one-sided test of the known cluster at 0.05 has power 0.999, by the normal approximation."""
-    share, total = share_inside(study, inside), float(study.null_total)
-    if study.model == "bernoulli":
-        total /= 1 - total / study.measure.sum()  # as many Poisson cases would be as precise
+    share = share_inside(study, inside)
+    total = float(study.null_total)
+    # As many Poisson cases would be as precise.
+    total /= study.count_model.variance_over_mean(total / study.measure.sum())
     critical = share + NormalDist().inv_cdf(1 - _LEVEL) * math.sqrt(share * (1 - share) / total)
     if critical >= 1:
         raise InputError(

@@ -42,21 +42,30 @@ class Regularity:
     """A study's graph and hulls in the kernels' form."""
 
     def __init__(self, study: Study, graph: Graph) -> None:
-        matrix, self._has_borders = graph.matrix(), study.areas.has_borders
-        self.hulls, self._adjacent = _hulls(study), matrix.indices.astype(np.uint32)
+        matrix = graph.matrix()
+        self._has_borders = study.areas.has_borders
+        self.hulls = _hulls(study)
+        self._adjacent = matrix.indices.astype(np.uint32)
         nodes = np.zeros(len(study), NODE)
-        nodes["cases"], nodes["measure"], nodes["population"] = study.cases, study.measure, study.weights
-        nodes["surface"], nodes["strength"] = shapely.area(study.areas.flat), -np.expm1(-study.plain.expected)
-        nodes["extent"], nodes["barred"] = study.plain.measure, study.barred
+        nodes["cases"] = study.cases
+        nodes["measure"] = study.measure
+        nodes["population"] = study.weights
+        nodes["surface"] = shapely.area(study.areas.flat)
+        nodes["strength"] = -np.expm1(-study.plain.expected)
+        nodes["extent"] = study.plain.measure
+        nodes["barred"] = study.barred
         nodes["key"] = np.random.default_rng(0).integers(1, 2**64, len(study), np.uint64)
-        nodes["first"], nodes["stop"], nodes["position"] = matrix.indptr[:-1], matrix.indptr[1:], -1
+        nodes["first"] = matrix.indptr[:-1]
+        nodes["stop"] = matrix.indptr[1:]
+        nodes["position"] = -1
         nodes["seat"] = NO_SEAT
         self._nodes = nodes
 
     def empty_zone(self) -> Zone:
         """Working memory for one thread."""
         count = len(self._nodes)
-        members, stack = np.zeros(count, np.uint32), np.zeros(count + 1, np.uint32)
+        members = np.zeros(count, np.uint32)
+        stack = np.zeros(count + 1, np.uint32)
         return Zone(
             self._nodes.copy(),
             self._adjacent,

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from .arrays import Floats, Geometries, Ints
-from .settings import Simulation
+from .history import Data, History
+from .periods import Span
+from .settings import Caps, Simulation
 from .study import Dispersion, Study
 
 
@@ -26,14 +28,35 @@ class Window:
     elliptic: bool = False
 
 
+class _Extent:
+    """Some areas over a span of periods. With no span, over a study that has no periods."""
+
+    members: Ints
+    span: Span | None
+
+    @property
+    def periods(self) -> slice:
+        return slice(*self.span) if self.span else slice(None)
+
+    @property
+    def cells(self) -> Any:
+        """An index into the data's arrays."""
+        return (self.members, self.periods) if self.span else self.members
+
+    def by_member(self, values: Any) -> Floats:
+        """Each member's sum of the values in its cells."""
+        return values[self.cells].sum(axis=1) if self.span else values[self.cells]
+
+
 @dataclass(frozen=True)
-class Zone:
-    """A set of areas that a search found. `values` holds "llr", "statistic" and any other objective."""
+class Zone(_Extent):
+    """What a search found. `values` holds "llr", "statistic" and any other objective."""
 
     members: Ints
     values: dict[str, float]
     window: Window | None = None
     scores: tuple[Ints, Floats] | None = None  # the areas that may belong, and how likely each is to
+    span: Span | None = None
 
     @property
     def tested(self) -> float:
@@ -103,8 +126,12 @@ def relative_risk(observed: float, expected: float, total: float) -> float:
 
 
 @dataclass(frozen=True)
-class Cluster:
-    """`members` are positions in the study; `extra` holds the method's other fields by their layer names."""
+class Cluster(_Extent):
+    """One cluster, with its size and its p-values.
+
+    `ids` names its areas, and `members` are their positions in the study. `extra` holds the method's and the
+    model's other fields by their layer names. A cluster in time has the `span` of its periods.
+    """
 
     ids: list[str]
     members: Ints
@@ -120,44 +147,46 @@ class Cluster:
     window: Window | None = None
     place: str = ""  # the area that departs most from expectation
     scores: tuple[Ints, Floats] | None = None  # as a zone's
+    span: Span | None = None
 
     @property
     def name(self) -> str:
         return self.place + (f" and {len(self.ids) - 1:,} more" if len(self.ids) > 1 else "")
 
     @classmethod
-    def of(cls, study: Study, zone: Zone, inference: dict[str, Any]) -> Cluster:
-        members = np.sort(zone.members)
-        observed, expected = float(study.cases[members].sum()), float(study.expected[members].sum())
-        risk = relative_risk(observed, expected, study.total)
-        extra = {**zone.values, **inference}
-        core = [extra.pop(name, math.nan) for name in ("llr", "statistic", "p_value", "p_gumbel")]
-        population = math.nan if study.population is None else float(study.population[members].sum())
-        llr, statistic, p_value, p_gumbel = map(float, core)
-        ids = study.areas.named(members)
+    def of(cls, study: Data, zone: Zone, inference: dict[str, Any]) -> Cluster:
+        zone = replace(zone, members=np.sort(zone.members))
+        effect = study.probability_model.effect(study, zone)
+        extra = {**zone.values, **inference, **study.dates_of(zone), **effect.fields}
+        tested = {
+            name: float(extra.pop(name, math.nan)) for name in ("llr", "statistic", "p_value", "p_gumbel")
+        }
+        extreme = np.argmax(effect.excess) if effect.excess.sum() >= 0 else np.argmin(effect.excess)
         return cls(
-            ids,
-            members,
-            population,
-            observed,
-            expected,
-            risk,
-            llr,
-            statistic,
-            p_value,
-            p_gumbel,
-            extra,
-            zone.window,
-            study.areas.name(by_excess(study, members)[0]),
-            zone.scores,
+            ids=study.areas.named(zone.members),
+            members=zone.members,
+            population=study.population_in(zone),
+            observed=effect.observed,
+            expected=effect.expected,
+            relative_risk=effect.relative_risk,
+            llr=tested["llr"],
+            statistic=tested["statistic"],
+            p_value=tested["p_value"],
+            p_gumbel=tested["p_gumbel"],
+            extra=extra,
+            window=zone.window,
+            place=study.areas.name(zone.members[extreme]),
+            scores=zone.scores,
+            span=zone.span,
         )
 
 
 @dataclass(frozen=True)
 class ScanResult:
-    """Clusters best first. With two `objectives` they are Pareto fronts, site after site, and overlap.
+    """A scan's clusters, best first.
 
-    `nulls` are the whole map's; an iterative scan's further rounds have `later_nulls`.
+    With two `objectives` they are Pareto fronts, site after site, and overlap. `nulls` are the whole map's;
+    an iterative scan's further rounds have `later_nulls`.
     """
 
     run: str
@@ -175,6 +204,11 @@ class ScanResult:
     border: Floats | None = None
     border_runs: int = 0
     searches_again: bool = False  # for each later cluster
+    history: History | None = None  # of a scan in time, whose `study` is all its periods together
+
+    @property
+    def data(self) -> Data:
+        return self.history or self.study
 
     @property
     def is_front(self) -> bool:
@@ -218,6 +252,33 @@ class ScanResult:
             members = np.concatenate([cluster.members for cluster in clusters])
             share = np.maximum(share, np.bincount(members, minlength=len(share)) / len(clusters))
         return share
+
+
+@dataclass(frozen=True)
+class SpaceTimeResult:
+    """A space-time scan's result, and the settings that it ran with.
+
+    A cluster's `extra` has "date_from", "date_to", its periods "start":"stop", and any "recurrence".
+    """
+
+    history: History
+    scan: ScanResult
+    analysis: str
+    direction: str
+    caps: Caps
+    durations: tuple[int, int]
+
+    @property
+    def clusters(self) -> list[Cluster]:
+        return self.scan.clusters
+
+    @property
+    def significant(self) -> list[Cluster]:
+        return self.scan.significant
+
+    @property
+    def nulls(self) -> Nulls:
+        return self.scan.nulls
 
 
 @dataclass(frozen=True)

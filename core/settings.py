@@ -6,7 +6,7 @@ import hashlib
 from dataclasses import dataclass
 
 from . import defaults
-from .errors import require_range
+from .errors import require_choice, require_range
 
 
 @dataclass(frozen=True)
@@ -43,3 +43,24 @@ class Caps:
     def __post_init__(self) -> None:
         require_range("MAX_POPULATION", self.population, 1e-6, 100)
         require_range("MAX_AREAS", self.areas, 0, defaults.LIMIT_AREAS)
+
+
+@dataclass(frozen=True)
+class Evolution:
+    """How hard to search: zones kept, generations, and mutations tried on each offspring.
+
+    The "thesis" `operators` make at most `attempts` at crossing in a generation; 0 is five a zone.
+    """
+
+    population: int = defaults.GENETIC_POPULATION
+    generations: int = defaults.GENETIC_GENERATIONS
+    mutations: int = defaults.GENETIC_MUTATIONS
+    operators: str = defaults.GENETIC_OPERATORS[0]
+    attempts: int = 0
+
+    def __post_init__(self) -> None:
+        require_range("POOL_SIZE", self.population, 2, 10_000)
+        require_range("GENERATIONS", self.generations, 0, 10_000)
+        require_range("MUTATIONS", self.mutations, 0, 1_000_000)
+        require_choice("OPERATORS", self.operators, defaults.GENETIC_OPERATORS)
+        require_range("CROSS_TRIES", self.attempts, 0, 1_000_000)

@@ -40,12 +40,14 @@ class Sources:
 
 
 def _distances(areas: AreaMap, source: Any) -> Floats:
-    space, working = areas.space, shapely.transform(source, areas.space.to_working)
+    space = areas.space
+    working = shapely.transform(source, areas.space.to_working)
     if working.geom_type == "Point":
         return space.between(areas.centres, shapely.get_coordinates(working))
     if space.on_globe:
         working = shapely.segmentize(working, _LONGEST_SEGMENT)
-    centres, flat = shapely.points(space.to_plane(areas.centres)), shapely.transform(working, space.to_plane)
+    centres = shapely.points(space.to_plane(areas.centres))
+    flat = shapely.transform(working, space.to_plane)
     lines = shapely.shortest_line(centres, flat)
     nearest = space.from_plane(shapely.get_coordinates(lines)[1::2])
     return np.where(shapely.length(lines) > 0, space.between(areas.centres, nearest), 0.0)
@@ -60,7 +62,8 @@ def locate_sources(
 ) -> Sources:
     """Points, lines or polygons in the study's CRS. Areas beyond `max_distance` count as unexposed."""
     require_poisson(study)
-    areas, monitor = study.areas, monitor or Monitor()
+    areas = study.areas
+    monitor = monitor or Monitor()
     if not 0 < len(geometries) * len(areas) <= _MOST_DISTANCES:
         raise InputError(
             f"SOURCES has {len(geometries):,} features; this map takes from 1 to "

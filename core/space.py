@@ -145,7 +145,8 @@ class Space:
                 f"{name} is '{value}'. Give a positive distance such as '2.5 km' (units: "
                 f"{', '.join(_METRES)}), or leave it empty."
             )
-        number, unit = float(match[1]), match[2]
+        number = float(match[1])
+        unit = match[2]
         if not unit and self.on_globe and not self.stretched:
             raise InputError(
                 f"{name} is '{value}', but the layer is in degrees. Add a unit, as in '{value} km'."
@@ -177,8 +178,10 @@ class Space:
         return self._polygons(np.stack(_SPHERE.fwd(east, north, bearing, reach)[:2], axis=-1))
 
     def ellipse(self, centre: Floats, major: float, minor: float, angle: float) -> Any:
-        along, across = major * np.cos(_OUTLINE), minor * np.sin(_OUTLINE)
-        cos, sin = math.cos(angle), math.sin(angle)
+        along = major * np.cos(_OUTLINE)
+        across = minor * np.sin(_OUTLINE)
+        cos = math.cos(angle)
+        sin = math.sin(angle)
         ring = self.to_plane(centre) + np.column_stack(
             [along * cos - across * sin, along * sin + across * cos]
         )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -12,7 +12,13 @@ import shapely
 from .arrays import Bools, Floats, Geometries, Ints
 from .errors import InputError, require_choice
 from .kernels.likelihood import Likelihood
+from .model_lookup import model_named
 from .space import Space
+
+if TYPE_CHECKING:
+    from .models.base import Model
+    from .models.counts import CountModel
+    from .results import Zone
 
 DIRECTIONS = ("high", "low", "both")
 
@@ -84,9 +90,23 @@ class Damping:
     direction: str
 
 
+class Individuals(NamedTuple):
+    """Each one's area, and the values that the model reads, by their names."""
+
+    area: Ints
+    columns: dict[str, Floats]
+
+    def take(self, which: Any) -> Individuals:
+        return Individuals(self.area[which], {name: values[which] for name, values in self.columns.items()})
+
+
 @dataclass(frozen=True)
 class Study:
-    """`measure` is what the expected counts are proportional to. `removed` areas have been emptied."""
+    """What was observed in each area of a map. `make_study` and `make_values` make it.
+
+    `measure` is what the expected counts are proportional to, and what the caps go by. `removed` areas have
+    been emptied. In a study of `individuals`, `cases` and `measure` both count them.
+    """
 
     areas: AreaMap
     cases: Floats
@@ -96,9 +116,19 @@ class Study:
     removed: Bools | None = None
     damping: Damping | None = None
     external: bool = False  # `measure` is the expected counts themselves, not to be scaled to the total
+    individuals: Individuals | None = None
 
     def __len__(self) -> int:
         return len(self.cases)
+
+    @property
+    def probability_model(self) -> Model:
+        return model_named(self.model)
+
+    @property
+    def count_model(self) -> CountModel:
+        """For the methods that work on counts of cases alone."""
+        return self.probability_model.of_counts()
 
     @cached_property
     def total(self) -> float:
@@ -134,15 +164,25 @@ class Study:
 
     def likelihood(self, direction: str, total: float | None = None) -> Likelihood:
         require_choice("DIRECTION", direction, DIRECTIONS)
-        cases, measure = float(self.total if total is None else total), float(self.measure.sum())
+        cases = float(self.total if total is None else total)
+        measure = float(self.measure.sum())
         return Likelihood(
-            self.model == "bernoulli",
+            self.count_model.has_controls,
             direction != "low",
             direction != "high",
             cases,
             measure,
             cases / measure,
         )
+
+    def cases_compared_with(self, zone: Zone) -> float:
+        return self.total
+
+    def population_in(self, zone: Zone) -> float:
+        return np.nan if self.population is None else float(self.population[zone.members].sum())
+
+    def dates_of(self, zone: Zone) -> dict[str, Any]:
+        return {}
 
     def with_cases(self, cases: Floats) -> Study:
         """The same map with other counts, given in this study's order of areas and not checked."""
@@ -165,6 +205,12 @@ class Study:
             if population is None or self.measure is not self.population
             else population
         )
+        individuals = self.individuals
+        if individuals is not None:
+            moved = np.full(len(self), -1)
+            moved[positions] = np.arange(len(positions))
+            kept = individuals.take(moved[individuals.area] >= 0)
+            individuals = kept._replace(area=moved[kept.area])
         return Study(
             self.areas.take(positions),
             self.cases[positions],
@@ -172,6 +218,7 @@ class Study:
             population,
             self.model,
             external=self.external,
+            individuals=individuals,
         )
 
     def without(self, members: Ints) -> Study:
@@ -184,5 +231,6 @@ class Study:
             measure=self.measure * ~removed,
             population=None if self.population is None else self.population * ~removed,
             removed=removed,
+            individuals=self.individuals and self.individuals.take(~removed[self.individuals.area]),
             damping=self.damping and replace(self.damping, plain=self.plain.without(members)),
         )

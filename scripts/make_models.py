@@ -124,7 +124,8 @@ def save(model: Any, path: Path) -> None:
 
 
 def main() -> None:
-    application, provider = QgsApplication([], False), ClusterScanProvider()
+    application = QgsApplication([], False)
+    provider = ClusterScanProvider()
     application.initQgis()
     application.processingRegistry().addProvider(provider)
     for title in MODELS:

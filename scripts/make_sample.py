@@ -12,7 +12,9 @@ import shapely
 
 FOLDER = Path(__file__).resolve().parent.parent / "resources" / "sample"
 ORIGIN = np.array([440_000, 100_000])  # metres, in UTM zone 31N; all else is kilometres from here
-AREAS, RIVER_RISK, ROUND_RISK = 320, 1.9, 1.6
+AREAS = 320
+RIVER_RISK = 1.9
+ROUND_RISK = 1.6
 TOWNS = np.array([[32, 58], [88, 24], [62, 66]])
 SOURCES = {"Chemical plant": (92, 58), "Landfill": (24, 16), "Incinerator": (58, 70)}
 EVENTS = 600
@@ -51,11 +53,13 @@ def write_layer(name: str, shapes: Any, records: list[dict[str, Any]]) -> None:
 def write_events(generator: Any, cells: Any, population: Any) -> None:
     centres = shapely.get_coordinates(shapely.centroid(cells))
     area = generator.choice(AREAS, EVENTS, p=population / population.sum())
-    day, planted = generator.integers(0, 365, EVENTS), ["none"] * EVENTS
+    day = generator.integers(0, 365, EVENTS)
+    planted = ["none"] * EVENTS
     for name, (place, first, days, cases) in OUTBREAKS.items():
         near = population * (np.linalg.norm(centres - place, axis=1) < 8)
         area = np.append(area, generator.choice(AREAS, cases, p=near / near.sum()))
-        day, planted = np.append(day, first + generator.integers(0, days, cases)), planted + [name] * cases
+        day = np.append(day, first + generator.integers(0, days, cases))
+        planted = planted + [name] * cases
     homes = centres[area] + generator.normal(0, 1.2, (len(area), 2))
     homes = np.where(
         shapely.contains_xy(shapely.buffer(cells, -0.01)[area], *homes.T)[:, None], homes, centres[area]
@@ -87,10 +91,8 @@ def main() -> None:
     people = np.round(population[:, None] * generator.dirichlet([50, 33, 17], AREAS)).astype(int)
     cases = generator.poisson(people * list(RATES.values()) * risk[:, None])
 
-    ids, planted = (
-        [f"S{at + 1:03}" for at in range(AREAS)],
-        np.select([river, round_], ["river", "round"], "none"),
-    )
+    ids = [f"S{at + 1:03}" for at in range(AREAS)]
+    planted = np.select([river, round_], ["river", "round"], "none")
     columns = {"id": ids, "name": [f"Synthetic area {at + 1}" for at in range(AREAS)]}
     columns.update(
         cases=cases.sum(axis=1).tolist(), population=people.sum(axis=1).tolist(), planted=planted.tolist()

@@ -13,9 +13,11 @@ from clusterscan import core
 
 
 def attempt(crs: pyproj.CRS) -> None:
-    origin, step = np.array([500_000.0, 1_000_000.0]), 1000.0
+    origin = np.array([500_000.0, 1_000_000.0])
+    step = 1000.0
     if crs.is_geographic:
-        origin, step = np.array([10.0, 40.0]), 0.01
+        origin = np.array([10.0, 40.0])
+        step = 0.01
     corners = origin + step * np.array([[0, 0], [1, 0], [0, 1]])
     areas = core.make_map(shapely.box(*corners.T, *(corners + step).T), crs=crs.to_wkt())
     reach = areas.space.distance("2 km", "MAX_RADIUS") or 0

@@ -48,7 +48,8 @@ class Desktop:
         except QgsProcessingException as error:
             self._iface.messageBar().pushWarning(_MENU, str(error))
             return
-        record, bar = Record.read(), self._iface.messageBar()
+        record = Record.read()
+        bar = self._iface.messageBar()
         if record.has(requirements()) and record.is_proved:
             if record.compiled != kernels_checksum():
                 compiler.start(record.interpreter)
@@ -90,7 +91,8 @@ class Desktop:
 
     def _dock(self) -> None:
         """As a tab of the toolbox, or of another panel on the right, if there is one."""
-        window, right = self._iface.mainWindow(), Qt.DockWidgetArea.RightDockWidgetArea
+        window = self._iface.mainWindow()
+        right = Qt.DockWidgetArea.RightDockWidgetArea
         docked = [
             dock
             for dock in window.findChildren(QDockWidget)

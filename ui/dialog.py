@@ -72,7 +72,8 @@ def _lies_under(areas: Any, events: Any) -> bool:
 
 
 def preselect(algorithm: Any, panel: Any, active: Any) -> None:
-    wrappers, context = panel.wrappers, panel.processing_context
+    wrappers = panel.wrappers
+    context = panel.processing_context
 
     def follow(source: Any) -> None:
         name = source.parameterDefinition().name()

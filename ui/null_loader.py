@@ -18,7 +18,9 @@ class NullLoader(QgsTask):
 
     def __init__(self, layer: Any, objectives: tuple[str, ...], alpha: float) -> None:
         super().__init__(tr("Reading null fronts"), QgsTask.Flag.CanCancel)
-        self._source, self._objectives, self._alpha = QgsVectorLayerFeatureSource(layer), objectives, alpha
+        self._source = QgsVectorLayerFeatureSource(layer)
+        self._objectives = objectives
+        self._alpha = alpha
         self._names = ("replicates", "replicate", *objectives)
         self._indices = [layer.fields().lookupField(name) for name in self._names]
         self._columns: dict[str, Any] = {}
@@ -45,7 +47,8 @@ class NullLoader(QgsTask):
             table = np.array(values, float).reshape(-1, len(self._names))
         except ValueError:
             return True
-        self._columns, self.replicates = dict(zip(self._names, table.T)), len(np.unique(table[:, 1]))
+        self._columns = dict(zip(self._names, table.T))
+        self.replicates = len(np.unique(table[:, 1]))
         if len(table) and np.isfinite(table).all() and self.replicates == table[0, 0]:
             self.cloud = NullCloud(NullFronts(self, self._objectives), self._alpha)
         return True

@@ -77,12 +77,11 @@ class ParetoPanel(QgsDockWidget):
         self._list_layers()
 
     def _build(self) -> None:
-        self.layers, self.chart, self.export_button = (
-            QComboBox(),
-            ParetoChart(self),
-            QPushButton(tr("Export…")),
-        )
-        self.figures, self.hint = QLabel(), QLabel()
+        self.layers = QComboBox()
+        self.chart = ParetoChart(self)
+        self.export_button = QPushButton(tr("Export…"))
+        self.figures = QLabel()
+        self.hint = QLabel()
         self.sites = QComboBox()
         for box in (self.layers, self.sites):
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -92,7 +91,8 @@ class ParetoPanel(QgsDockWidget):
         )
         self.chart.picked.connect(lambda index: self.layer.selectByIds([self.points[index]["feature"]]))
         self.export_button.clicked.connect(self._export)
-        body, top = QWidget(), QHBoxLayout()
+        body = QWidget()
+        top = QHBoxLayout()
         top.addWidget(self.layers, 1)
         top.addWidget(self.export_button)
         column = QVBoxLayout(body)
@@ -192,7 +192,8 @@ class ParetoPanel(QgsDockWidget):
         QgsApplication.taskManager().addTask(self._loader)
 
     def _loaded(self) -> None:
-        cloud, self._loader = self._loader.cloud if self._loader else None, None
+        cloud = self._loader.cloud if self._loader else None
+        self._loader = None
         self.chart.plot(self.points, cloud)
         incomplete = tr("The null replicates are incomplete, so they are not drawn. Clear their filter.")
         self.hint.setText(tr("Click a point, or step with the arrow keys.") if cloud else incomplete)
@@ -220,7 +221,8 @@ class ParetoPanel(QgsDockWidget):
         self._show_highlight()
 
     def _show_highlight(self) -> None:
-        canvas, index = self._iface.mapCanvas(), self.chart.current
+        canvas = self._iface.mapCanvas()
+        index = self.chart.current
         if self.highlight is not None:
             canvas.scene().removeItem(self.highlight)
             self.highlight = None

@@ -119,10 +119,12 @@ def _stack(project: Any, layer: Any) -> None:
             moved.setExpanded(True)
 
 
-class _Dresser(QgsProcessingLayerPostProcessorInterface):
+class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
     def __init__(self, output: str, style: str, origin: Origin) -> None:
         super().__init__()
-        self._output, self._style, self._origin = output, style, origin
+        self._output = output
+        self._style = style
+        self._origin = origin
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         layer.setMetadata(self._origin.metadata(self._output))
@@ -140,7 +142,7 @@ class _Dresser(QgsProcessingLayerPostProcessorInterface):
 
 
 # QGIS owns a post-processor but does not keep its Python half alive.
-_dressers: list[_Dresser] = []
+_post_processors: list[_PostProcessor] = []
 
 
 def finish(context: Any, identifier: str, definition: Any, origin: Origin) -> None:
@@ -157,6 +159,6 @@ def finish(context: Any, identifier: str, definition: Any, origin: Origin) -> No
         details.name = origin.title(output) if origin.settings else output
     if hasattr(details, "layerSortKey"):
         details.layerSortKey = 0 if definition.name() in _BENEATH else 1
-    dresser = _Dresser(output, definition.metadata().get("style", ""), origin)
-    _dressers[:] = [*(each for each in _dressers if not sip.isdeleted(each)), dresser]
-    details.setPostProcessor(dresser)
+    post_processor = _PostProcessor(output, definition.metadata().get("style", ""), origin)
+    _post_processors[:] = [*(each for each in _post_processors if not sip.isdeleted(each)), post_processor]
+    details.setPostProcessor(post_processor)

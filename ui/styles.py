@@ -137,13 +137,13 @@ def _whole_study(layer: Any, per: float) -> list[Rule]:
 def _area_styles(layer: Any, style: str, values: Mapping[str, Any]) -> dict[str, list[Rule]]:
     """By name; the last is the one shown."""
     found = {}
-    if "TIME_UNIT" in values:
-        return {tr("Whole study"): _whole_study(layer, values["PER"])}
     if style == "rate" and _has(layer, "cs_share") and "MAX_SITES" in values:
         found[tr("Share of outlines")] = _classes(
             tr("Share {}"), "cs_share", (0.01, 0.25, 0.5, 0.75), _PURPLES
         )
-    if style != "ratio" and not values.get("EXPECTED") and (overall := _map_rate(layer)):
+    if "TIME_UNIT" in values:
+        found[tr("Whole study")] = _whole_study(layer, values["PER"])
+    elif style != "ratio" and not values.get("EXPECTED") and (overall := _map_rate(layer)):
         title = tr("{{}} per {:,.10g}").format(values["PER"])
         found[tr("Rate")] = _classes(title, "cs_rate", class_edges(overall), CLASSES)
     else:
@@ -191,13 +191,16 @@ def _label(layer: Any, condition: str) -> None:
     if _has(layer, "date_from"):
         text += """ || '\\n' || format_date("date_from", 'yyyy-MM-dd') || ' – '"""
         text += """ || format_date("date_to", 'yyyy-MM-dd')"""
-    settings, look = QgsPalLayerSettings(), QgsTextFormat()
-    settings.fieldName, settings.isExpression = f"if({condition}, {text}, NULL)", True
+    settings = QgsPalLayerSettings()
+    look = QgsTextFormat()
+    settings.fieldName = f"if({condition}, {text}, NULL)"
+    settings.isExpression = True
     # One point inside the cluster: a single label, however many parts it has.
     settings.geometryGenerator = "point_on_surface($geometry)"
     settings.geometryGeneratorEnabled = True
     settings.geometryGeneratorType = QgsWkbTypes.GeometryType.PointGeometry
-    settings.placement, settings.dist = QgsPalLayerSettings.Placement.OrderedPositionsAroundPoint, 6.0
+    settings.placement = QgsPalLayerSettings.Placement.OrderedPositionsAroundPoint
+    settings.dist = 6.0
     priority = QgsProperty.fromExpression(f"10 / sqrt({number})")
     settings.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Priority, priority)
     leader = QgsSimpleLineCallout()

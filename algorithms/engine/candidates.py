@@ -19,13 +19,15 @@ _MINORS = range(19, 8, -1)
 def own_python() -> Interpreter | None:
     """`sys.executable` may be QGIS itself, so only its folder is used."""
     versioned = "python{}.{}".format(*sys.version_info)
-    prefix, beside = Path(sys.base_prefix), Path(sys.executable or ".").parent
+    prefix = Path(sys.base_prefix)
+    beside = Path(sys.executable or ".").parent
     paths = [prefix / "python.exe", prefix / "bin" / versioned, beside / "python", beside / "bin" / "python3"]
     return next((Interpreter(str(path), is_own=True) for path in paths if path.is_file()), None)
 
 
 def _patterns() -> list[str]:
-    user, conda = Path.home(), os.environ.get("CONDA_PREFIX")
+    user = Path.home()
+    conda = os.environ.get("CONDA_PREFIX")
     roots = [user, user / "opt", Path("/opt")]
     if sys.platform == "win32":
         local, programs, data = (
@@ -35,7 +37,8 @@ def _patterns() -> list[str]:
             os.path.join(glob.escape(str(at)), "Python3*", "python.exe")
             for at in (local / "Programs" / "Python", programs)
         ]
-        roots, program = [user, local, data], "python.exe"
+        roots = [user, local, data]
+        program = "python.exe"
     else:
         installed = ["/Library/Frameworks/Python.framework/Versions/3.*/bin/python3"]
         installed += [

@@ -38,7 +38,8 @@ class CannotLoad(QgsProcessingException):
 
 class Worker:
     def __init__(self, interpreter: Interpreter) -> None:
-        self.interpreter, self.has_loaded = interpreter, False
+        self.interpreter = interpreter
+        self.has_loaded = False
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         script = str(Path(__file__).resolve().with_name("start.py"))
         # -S keeps out the system's packages, which may be built for another numpy.
@@ -126,7 +127,8 @@ def setup_request(stage: str) -> dict[str, Any]:
 
 
 def _death(worker: Worker, on_trial: bool) -> QgsProcessingException:
-    code, words = worker.process.wait(), worker.last_words().strip()
+    code = worker.process.wait()
+    words = worker.last_words().strip()
     if on_trial or not worker.has_loaded:
         text = (
             tr("it crashed on running compiled code (exit code {}).")
@@ -159,10 +161,12 @@ def run(
 
     A Python on trial has only so many seconds.
     """
-    interpreter, deadline = interpreter or find_interpreter(), time.monotonic() + trial_seconds
+    interpreter = interpreter or find_interpreter()
+    deadline = time.monotonic() + trial_seconds
     if not interpreter.is_installed:
         raise QgsProcessingException(remedies.not_installed())
-    worker, kind = _borrow(interpreter), ""
+    worker = _borrow(interpreter)
+    kind = ""
     try:
         worker.send(request)
         while not feedback.isCanceled():

@@ -51,13 +51,13 @@ def _fetch(url: str, feedback: Any) -> bytes:
 
 def fetch_pip(version: tuple[int, int], folder: Path, feedback: Any) -> Path:
     """The newest wheel for this version of Python, from the index that pip itself would use."""
-    page, links, wheels = os.environ.get("PIP_INDEX_URL", _INDEX).rstrip("/") + "/pip/", _Links(), {}
+    page = os.environ.get("PIP_INDEX_URL", _INDEX).rstrip("/") + "/pip/"
+    links = _Links()
+    wheels = {}
     links.feed(_fetch(page, feedback).decode(errors="replace"))
     for link in links.found:
-        name, oldest = (
-            _PIP_WHEEL.search(link.get("href", "")),
-            re.search(r">=\s*3\.(\d+)", link.get("data-requires-python") or ""),
-        )
+        name = _PIP_WHEEL.search(link.get("href", ""))
+        oldest = re.search(r">=\s*3\.(\d+)", link.get("data-requires-python") or "")
         if name and "data-yanked" not in link and (not oldest or int(oldest[1]) <= version[1]):
             wheels[tuple(map(int, name[1].split(".")))] = name[0], urljoin(page, link["href"])
     if not wheels:

@@ -28,7 +28,9 @@ class Provision:
     """
 
     def __init__(self, installer: Installer, wanted: list[str], may_download_python: bool) -> None:
-        self._installer, self._wanted, self._may_download = installer, wanted, may_download_python
+        self._installer = installer
+        self._wanted = wanted
+        self._may_download = may_download_python
         self._failures: list[str] = []
         self._usable: list[tuple[Interpreter, Facts]] = []
         self._folders: dict[tuple[str, str], Path] = {}  # Pythons of one kind share their packages

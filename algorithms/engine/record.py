@@ -51,7 +51,8 @@ class Record:
 
     def write(self) -> None:
         """All at once. On Windows a virus scanner may hold the file for a moment."""
-        draft, deadline = home() / f"{_OWN}.{os.getpid()}.part", time.monotonic() + _LOCKED_SECONDS
+        draft = home() / f"{_OWN}.{os.getpid()}.part"
+        deadline = time.monotonic() + _LOCKED_SECONDS
         draft.write_text(json.dumps(asdict(self)))
         while True:
             try:

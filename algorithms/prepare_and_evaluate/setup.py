@@ -97,11 +97,13 @@ class Setup(Algorithm):
         feedback.pushInfo(tr("The engine is ready."))
 
     def produce(self, reader: Reader, wanted: list[str], feedback: Any) -> dict[str, Any]:
-        values, log = reader.request()["values"], list[str]()
+        values = reader.request()["values"]
+        log = list[str]()
         try:
             self._set_up(values, log, feedback)
         except QgsProcessingException as error:
-            text, path = str(error), Path(reader.destination("DIAGNOSIS") or home() / "diagnosis.txt")
+            text = str(error)
+            path = Path(reader.destination("DIAGNOSIS") or home() / "diagnosis.txt")
             with suppress(OSError):
                 path.write_text(diagnosis([*log, "", text]), encoding="utf-8")
                 text += "\n" + tr("A diagnosis to attach to a bug report is in {}").format(path)

@@ -82,8 +82,8 @@ class SpaceTimeScan(Algorithm):
                     "PERIOD_FIELDS", tr("Fields of cases by period"), fields, optional=True, several=True
                 ),
                 *parameters.coordinates(),
-                parameters.most_clusters(),
             ),
+            *parameters.listing_in_time(),
             *event_parameters.details(),
             *parameters.reading(),
             *parameters.simulation(),

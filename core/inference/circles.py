@@ -32,10 +32,8 @@ class CircleSet:
     @classmethod
     def join(cls, parts: Sequence[CircleSet]) -> CircleSet:
         columns = {name: np.concatenate([part.columns[name] for part in parts]) for name in parts[0].columns}
-        centres, cover = (
-            np.concatenate([part.centres for part in parts]),
-            np.sum([p.cover for p in parts], axis=0),
-        )
+        centres = np.concatenate([part.centres for part in parts])
+        cover = np.sum([p.cover for p in parts], axis=0)
         return cls(centres, columns, cover, sum(part.examined for part in parts))
 
     def polygons(self, study: Study, step: int = 1) -> Geometries:

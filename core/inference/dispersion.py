@@ -14,8 +14,11 @@ from ..arrays import Bools, Floats, Ints
 from ..study import Damping, Dispersion, Study
 
 _SMALLEST_BLOCK = 3
-_GRID, _PASSES, _LARGEST_VARIATION = 24, 3, 2.0
-_USUAL_RANGE, _ODDS_ON_NONE = 0.3, 0.1
+_GRID = 24
+_PASSES = 3
+_LARGEST_VARIATION = 2.0
+_USUAL_RANGE = 0.3
+_ODDS_ON_NONE = 0.1
 _MARGIN = 1.05  # under heavy-tailed risks the estimate runs a little low
 _IMPLAUSIBLE = 7.0  # this far under the highest log likelihood
 _EVIDENCE = 2.75  # standard deviations
@@ -29,9 +32,11 @@ _NONE = Dispersion(0.0, 0.0, np.zeros(1), np.ones(1))
 
 def _blocks(points: Floats) -> Ints:
     """A label per point. Blocks are halved across their longer side for as long as both halves are enough."""
-    order, starts = np.arange(len(points)), np.zeros(1, np.int64)
+    order = np.arange(len(points))
+    starts = np.zeros(1, np.int64)
     while True:
-        sizes, placed = np.diff(starts, append=len(points)), points[order]
+        sizes = np.diff(starts, append=len(points))
+        placed = points[order]
         block = np.repeat(np.arange(len(starts)), sizes)
         if not (large := sizes >= 2 * _SMALLEST_BLOCK).any():
             return block[np.argsort(order)]
@@ -59,13 +64,12 @@ def log_likelihoods(cases: Floats, expected: Floats, block: Ints, variations: Fl
 
 
 def _poisson_scale(study: Study) -> float:
-    """Binomial counts times this have a variance equal to their mean."""
-    return 1 / (1 - study.total / study.measure.sum()) if study.model == "bernoulli" else 1.0
+    """Counts times this have a variance equal to their mean."""
+    return 1 / study.count_model.variance_over_mean(study.total / study.measure.sum())
 
 
 def _usable(study: Study, excluded: Bools) -> Ints:
-    # One person's outcome cannot show a spread of risks.
-    return np.flatnonzero((study.measure > (study.model == "bernoulli")) & ~excluded)
+    return np.flatnonzero(study.count_model.can_show_spread(study.measure) & ~excluded)
 
 
 def _estimate(study: Study, used: Ints, block: Ints) -> Dispersion:
@@ -73,8 +77,10 @@ def _estimate(study: Study, used: Ints, block: Ints) -> Dispersion:
     if len(used) < 2 or not study.cases[used].any():
         return _NONE
     informative = np.bincount(block, study.cases[used])[block] > 0
-    used, block = used[informative], np.unique(block[informative], return_inverse=True)[1]
-    cases, measure = study.cases[used] * _poisson_scale(study), study.measure[used]
+    used = used[informative]
+    block = np.unique(block[informative], return_inverse=True)[1]
+    cases = study.cases[used] * _poisson_scale(study)
+    measure = study.measure[used]
 
     def fitted(factors: Floats) -> Floats:
         return measure * (np.bincount(block, factors * cases) / np.bincount(block, factors * measure))[block]
@@ -83,7 +89,8 @@ def _estimate(study: Study, used: Ints, block: Ints) -> Dispersion:
     (poisson,) = log_likelihoods(cases, expected, block, np.zeros(1))
     grid = np.append(0, np.geomspace(min(0.1 / np.sqrt(expected.max()), 0.1), _LARGEST_VARIATION, _GRID))
     for _ in range(_PASSES):
-        plausible, likelihoods = grid, log_likelihoods(cases, expected, block, grid)
+        plausible = grid
+        likelihoods = log_likelihoods(cases, expected, block, grid)
         variation = float(grid[likelihoods.argmax()])
         expected = fitted(1 / (1 + variation**2 * expected))
         near = np.flatnonzero(likelihoods > likelihoods.max() - _IMPLAUSIBLE)
@@ -97,7 +104,8 @@ def _estimate(study: Study, used: Ints, block: Ints) -> Dispersion:
 
 def _evidence(study: Study, used: Ints, direction: str) -> float:
     """A score test, in standard deviations. Counts are clipped, so a few hot areas cannot pass it alone."""
-    cases, measure = study.cases[used], study.measure[used]
+    cases = study.cases[used]
+    measure = study.measure[used]
     weights = 1 / (_HALF_WEIGHT + measure * cases.sum() / measure.sum())
     expected = measure * (weights @ cases / (weights @ measure))
     below, above = np.outer(_CLIPPED[direction], np.sqrt(expected / _poisson_scale(study)))
@@ -106,11 +114,9 @@ def _evidence(study: Study, used: Ints, direction: str) -> float:
         clipped = np.clip(counts, expected - below, np.maximum(expected + above, 3))
         return ((clipped - expected) ** 2 - clipped / _poisson_scale(study)) * weights
 
-    generator, shape = np.random.default_rng(0), (int(np.clip(100_000 // len(used), 60, 400)), len(used))
-    if study.model == "bernoulli":
-        nulls = scores(generator.binomial(measure.astype(np.int64), expected / measure, shape))
-    else:
-        nulls = scores(generator.poisson(expected, shape))
+    generator = np.random.default_rng(0)
+    shape = (int(np.clip(100_000 // len(used), 60, 400)), len(used))
+    nulls = scores(study.count_model.draw(generator, measure, expected, shape))
     spread = np.sqrt(nulls.var(axis=0, ddof=1).sum())
     return float((scores(cases).sum() - nulls.mean(axis=0).sum()) / spread) if spread else 0.0
 

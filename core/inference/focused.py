@@ -15,7 +15,9 @@ from ..results import Table
 from .joint import adjusted_p_values, rank_p_values
 from .montecarlo import Ranks
 
-JOINT, SMALLEST, COUNT = "nearest site", "smallest p", "significant sources"
+JOINT = "nearest site"
+SMALLEST = "smallest p"
+COUNT = "significant sources"
 _FIGURES = ("k", "statistic", "n_areas", "observed", "expected", "z", "p_value", "p_normal", "p_exact")
 _TEXTS = ("source", "kind", "note")
 Row = dict[str, Any]
@@ -40,7 +42,8 @@ def _adjusted(statistics: Floats, nulls: Floats, exact: bool) -> Floats:
     if len(statistics) == 1:
         return np.maximum(np.exp(-statistics), SMALLEST_P)
     ranks = Ranks(nulls.max(axis=0))
-    counted, bonferroni = ranks.p_value(statistics), np.exp(-statistics) * len(statistics)
+    counted = ranks.p_value(statistics)
+    bonferroni = np.exp(-statistics) * len(statistics)
     # Past every null map, Bonferroni's bound takes over where it says more.
     return np.where(ranks.exceeding(statistics), counted, np.clip(bonferroni, SMALLEST_P, counted))
 
@@ -48,7 +51,8 @@ def _adjusted(statistics: Floats, nulls: Floats, exact: bool) -> Floats:
 def _count_row(evidence: Evidence, alpha: float, exact: bool) -> Row:
     values = np.column_stack([evidence.statistics, evidence.nulls])[:-1]
     counts = ((np.exp(-values) if exact else rank_p_values(values)) <= alpha).sum(axis=0)
-    p_value, note = Ranks(counts[1:]).p_value(counts[0]), f"with their own p at most {alpha:g}"
+    p_value = Ranks(counts[1:]).p_value(counts[0])
+    note = f"with their own p at most {alpha:g}"
     return _combined(COUNT, p_value, statistic=counts[0], note=note, k=evidence.k)
 
 
@@ -83,7 +87,8 @@ class FocusedResult:
         cls, names: Sequence[str], each_k: Sequence[Evidence], alpha: float, exact: bool = False
     ) -> FocusedResult:
         """With `exact` p-values the statistics are -ln p; otherwise the p-values are their ranks."""
-        least, rows = 0.0 if exact else 1 / (each_k[0].nulls.shape[1] + 1), []
+        least = 0.0 if exact else 1 / (each_k[0].nulls.shape[1] + 1)
+        rows = []
         for figures, statistics, nulls, k in each_k:
             p_values = (
                 np.exp(-statistics) if exact else rank_p_values(np.column_stack([statistics, nulls]))[:, 0]

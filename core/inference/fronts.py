@@ -45,7 +45,8 @@ def objectives_among(null_fields: Iterable[str]) -> tuple[str, ...]:
 
 def knees(first: Floats, second: Floats) -> Ints:
     """1 for the points on either side of a jump of over a tenth of the front and thrice the usual step."""
-    marks, order = np.zeros(len(first), np.int64), np.argsort(first)
+    marks = np.zeros(len(first), np.int64)
+    order = np.argsort(first)
     if len(first) > 2:
         steps = np.hypot(*(np.diff(values[order]) / np.ptp(values) for values in (first, second)))
         jumps = np.flatnonzero(steps > max(3 * np.median(steps), 0.1))
@@ -57,13 +58,15 @@ class NullFronts:
     """`nulls` has `replicates` and, by subscript, the columns "replicate" and both objectives."""
 
     def __init__(self, nulls: Any, objectives: tuple[str, ...]) -> None:
-        self.objectives, self.count = objectives, nulls.replicates
+        self.objectives = objectives
+        self.count = nulls.replicates
         self.by_ray = objectives == RAY_OBJECTIVES
         owner, first, second = (np.asarray(nulls[name]) for name in ("replicate", *objectives))
         steps = np.diff(owner)
         in_order = ((steps > 0) | ((steps == 0) & (np.diff(second) > 0))).all()
         order = np.arange(len(owner)) if in_order else np.lexsort((-first, second, owner))
-        self.first, self.second = first[order], second[order]
+        self.first = first[order]
+        self.second = second[order]
         self._starts = np.flatnonzero(np.diff(owner[order], prepend=-1))
         self._previous_second = np.roll(self.second, 1)
         self._previous_second[self._starts] = -np.inf
@@ -107,13 +110,17 @@ class NullFronts:
         """The Gumbel of the reaches at each level; `without` is one front's own reach, to leave out."""
         levels, total, squares = self._sums
         if self.by_ray:
-            total, squares = np.interp(level, levels, total), np.interp(level, levels, squares)
+            total = np.interp(level, levels, total)
+            squares = np.interp(level, levels, squares)
         else:
             at = np.searchsorted(levels, level * (1 - TIE))
-            total, squares = total[at], squares[at]
+            total = total[at]
+            squares = squares[at]
         count = self.count
         if without is not None:
-            total, squares, count = total - without, squares - without**2, count - 1
+            total = total - without
+            squares = squares - without**2
+            count = count - 1
         variance = (squares - total**2 / count) / (count - 1)
         return Gumbel.of_moments(total / count, variance, 0.1 if self.by_ray else _LEAST_SCALE)
 

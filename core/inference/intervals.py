@@ -48,12 +48,14 @@ def alarm_interval(p_values: Floats, replicates: int, alpha: float) -> tuple[flo
     share's own error is joined by that one's, through the slope of the share on the level. Both are taken on
     the arcsine scale, where a binomial's error is the same at any share.
     """
-    count, step = len(p_values), _SLOPE_SPAN / (2 * math.sqrt(replicates))
+    count = len(p_values)
+    step = _SLOPE_SPAN / (2 * math.sqrt(replicates))
     levels = _share(_angle(alpha) + np.array([-step, step]))
     lower, middle, upper = (
         _angle((np.count_nonzero(p_values <= level) + 3 / 8) / (count + 3 / 4))
         for level in (levels[0], alpha, levels[1])
     )
     margin = special.ndtri(0.975) * math.hypot((upper - lower) / (2 * _SLOPE_SPAN), (4 * count + 2) ** -0.5)
-    (low, high), share = _share(middle + np.array([-margin, margin])), np.mean(p_values <= alpha)
+    (low, high) = _share(middle + np.array([-margin, margin]))
+    share = np.mean(p_values <= alpha)
     return float(min(low, share)), float(max(high, share))

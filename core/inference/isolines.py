@@ -47,7 +47,9 @@ class Isolines:
     """Of the attainment function, at these rising levels."""
 
     def __init__(self, fronts: NullFronts, levels: Floats) -> None:
-        self._fronts, self._levels, self._fit = fronts, levels, fronts.fit(levels)
+        self._fronts = fronts
+        self._levels = levels
+        self._fit = fronts.fit(levels)
         self._along = np.clip(levels, 1e-12, 1 - 1e-12)[:, None]
         ranks = (Ranks(fronts.reaches(level)) for level in levels)
         self._counted = np.array([[rank.critical_value(p_value) for p_value in _NEAR] for rank in ranks]).T
@@ -67,7 +69,8 @@ class Isolines:
             attained = np.where(second >= self._levels[:, None], first, 0.0)
         farthest = attained.max(axis=1, initial=0.0)
         scores = np.append(self._fit.standardise(farthest), self._fronts.score(first, second))
-        lines, inner = [], np.zeros(len(self._levels))
+        lines = []
+        inner = np.zeros(len(self._levels))
         for at, depth in enumerate(depths_reaching(scores)):
             counted = at < len(_NEAR) and not np.isnan(self._counted[at]).any()
             outer = self._counted[at] if counted else self._without_bulges(fitted_reach(self._fit, depth))

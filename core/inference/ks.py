@@ -18,7 +18,8 @@ from . import poisson
 
 _MOST_STEPS = 10
 # The shares of the expected cases that may lie out of reach: of the largest k, and of any k.
-_OVERLOOKED, _MOSTLY = 0.1, 0.5
+_OVERLOOKED = 0.1
+_MOSTLY = 0.5
 
 
 def too_large_for(k: Any, expected: Any) -> Bools:
@@ -44,7 +45,8 @@ def _ladder(low: float, high: float, total: float, ratio: float) -> Floats:
 
 
 def _default_ks(expected: Floats, at_sources: Floats | None) -> Floats:
-    paper, total = np.array(defaults.CASE_COUNTS, float), float(expected.sum()) * (1 + 1e-12)
+    paper = np.array(defaults.CASE_COUNTS, float)
+    total = float(expected.sum()) * (1 + 1e-12)
     if total < paper[-1]:
         return np.unique(np.minimum([2, 3, 4], max(int(total), 1))).astype(float)
     suits_sources = at_sources is None or not too_large_for(paper[-1], at_sources).any()

@@ -32,8 +32,10 @@ def log_tail(cases: Any, mean: Any) -> Floats:
     """ln P(X ≥ cases), also where the tail itself would round to 0."""
     cases, mean = np.broadcast_arrays(whole(cases), np.asarray(mean, float))
     plain = tail(cases, mean)
-    result, tiny = np.log(np.maximum(plain, 1e-300)), plain < 1e-280
-    k, e = cases[tiny], mean[tiny]
+    result = np.log(np.maximum(plain, 1e-300))
+    tiny = plain < 1e-280
+    k = cases[tiny]
+    e = mean[tiny]
     result[tiny] = special.xlogy(k, e) - e - special.gammaln(k + 1) + np.log(special.hyp1f1(1, k + 1, e))
     return result
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from .. import defaults
 from ..errors import require_range
-from ..history import History, periods_of
+from ..history import History
 from ..periods import MEAN_DAYS
-from ..results import Cluster
+from ..results import Cluster, ScanResult
 from ..study import Study
-from .intervals import count_interval, proportion_interval
+from .intervals import count_interval
 
 
 class Rate(NamedTuple):
@@ -23,10 +23,13 @@ class Rate(NamedTuple):
     high: Any
 
 
-def rate_of(cases: Any, base: Any, per: float = 1.0, bernoulli: bool = False) -> Rate:
-    """Exact intervals: Garwood's, or Clopper and Pearson's for cases among `base` people."""
-    cases, base = np.asarray(cases, float), np.where(np.asarray(base) > 0, base, np.nan)
-    low, high = proportion_interval(cases, base) if bernoulli else np.array(count_interval(cases)) / base
+def rate_of(cases: Any, base: Any, per: float = 1.0, study: Study | None = None) -> Rate:
+    """With the exact interval of the study's model. Without a study, the cases are a Poisson count."""
+    cases = np.asarray(cases, float)
+    base = np.where(np.asarray(base) > 0, base, np.nan)
+    low, high = (
+        study.count_model.rate_interval(cases, base) if study else np.array(count_interval(cases)) / base
+    )
     return Rate(*(per * np.where(np.isnan(base), np.nan, value)[()] for value in (cases / base, low, high)))
 
 
@@ -35,16 +38,22 @@ def rate(study: Study, cluster: Cluster | None = None, per: float = defaults.PER
     require_range("PER", per, 1, 10**9)
     people = np.nan if study.population is None else study.population.sum()
     cases, people = (cluster.observed, cluster.population) if cluster else (study.total, people)
-    return rate_of(cases, people, per, study.model == "bernoulli")
+    return rate_of(cases, people, per, study)
 
 
 def yearly_rate(history: History, cluster: Cluster | None = None, per: float = defaults.PER) -> Rate:
     """Per so many people and year: a cluster's while it lasted, or the whole study's."""
     require_range("PER", per, 1, 10**9)
-    study, days = history.study, history.periods.days
+    study = history.study
+    days = history.periods.days
     people = np.nan if study.population is None else study.population.sum()
     if cluster:
         return rate_of(
-            cluster.observed, cluster.population * days[periods_of(cluster)].sum() / MEAN_DAYS["year"], per
+            cluster.observed, cluster.population * days[cluster.periods].sum() / MEAN_DAYS["year"], per
         )
     return rate_of(study.total, people * days.sum() / MEAN_DAYS["year"], per)
+
+
+def rate_in(result: ScanResult, cluster: Cluster | None, per: float) -> Rate:
+    """As the outputs give it: yearly where the cases have dates."""
+    return yearly_rate(result.history, cluster, per) if result.history else rate(result.study, cluster, per)

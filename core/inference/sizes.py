@@ -28,8 +28,10 @@ class Band:
 class BySize:
     def __init__(self, sizes: Ints, statistics: Floats, min_matches: int) -> None:
         order = np.argsort(sizes, kind="stable")[np.count_nonzero(sizes == 0) :]
-        self.sizes, self._statistics = sizes[order], statistics[order]
-        self.min_matches, self.replicates = min_matches, len(sizes)
+        self.sizes = sizes[order]
+        self._statistics = statistics[order]
+        self.min_matches = min_matches
+        self.replicates = len(sizes)
         self._distinct, self._times = np.unique(self.sizes, return_counts=True)
 
     def band(self, size: int) -> Band:

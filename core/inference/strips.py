@@ -25,7 +25,8 @@ class Strips:
         reach, level = fronts.polar(fronts.first, fronts.second)
         reach, level = reach[reach > 0], level[reach > 0]
         self.edges = np.arange(count + 1) / count
-        edges, held = [0.0], 0
+        edges = [0.0]
+        held = 0
         for edge, points in zip(self.edges[1:], np.bincount(self._strip_of(level), minlength=count)):
             held += points
             if held >= min_points:
@@ -60,7 +61,8 @@ class Strips:
     def assess(self, first: Floats, second: Floats) -> dict[str, Floats]:
         """Of one front, by field name. All three p-values are pointwise."""
         reach, level = self._fronts.polar(first, second)
-        ranks, scores = list(map(Ranks, self.samples)), self.surface(level).standardise(reach)
+        ranks = list(map(Ranks, self.samples))
+        scores = self.surface(level).standardise(reach)
         return {
             "p_strip": self.p_values(first, second),
             "p_in_strip": np.array([ranks[at].p_value(x) for x, at in zip(reach, self._strip_of(level))]),

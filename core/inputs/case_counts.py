@@ -8,7 +8,8 @@ from ..study import Study
 
 
 def require_poisson(study: Study) -> None:
-    if study.model != "poisson":
+    """For the tests whose p-values come from the Poisson tail."""
+    if study.count_model.has_controls:
         raise InputError("This test is for the Poisson model.")
 
 

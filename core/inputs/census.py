@@ -88,8 +88,10 @@ def make_census(
 
     The table's `other_fields` are only searched for totals.
     """
-    monitor, ids = monitor or Monitor(), list(map(as_text, area_ids))
-    doubts, rows = Doubts(accept, monitor), [f"row {at} ({id_})" for at, id_ in enumerate(ids, 1)]
+    monitor = monitor or Monitor()
+    ids = list(map(as_text, area_ids))
+    doubts = Doubts(accept, monitor)
+    rows = [f"row {at} ({id_})" for at, id_ in enumerate(ids, 1)]
     subjects = {
         role: f"Field '{(field_names or {}).get(role, role)}' of POPULATION_TABLE"
         for role in ("area_ids", "counts", "dates")
@@ -108,7 +110,8 @@ def make_census(
             f"{first_few(dict.fromkeys(flagged(ids, area < 0)))}."
         )
     kept = np.flatnonzero(area >= 0).tolist()
-    area, rows = area[kept], [rows[at] for at in kept]
+    area = area[kept]
+    rows = [rows[at] for at in kept]
     people = read_counts([counts[at] for at in kept], subjects["counts"], rows, decimal, monitor)
     check_lost_thousands(require_present(people, subjects["counts"], rows), subjects["counts"], rows, doubts)
     days = np.zeros(len(kept), np.int64)
@@ -126,8 +129,10 @@ def make_census(
         {name: flagged(texts[name], real) for name in strata or ()}, int(real.sum()), monitor
     )
 
-    cell, shape = (area[real], groups.of_row, date[real]), (len(areas), len(groups.labels), len(days))
-    table, times = np.zeros(shape), np.zeros(shape)
+    cell = (area[real], groups.of_row, date[real])
+    shape = (len(areas), len(groups.labels), len(days))
+    table = np.zeros(shape)
+    times = np.zeros(shape)
     np.add.at(table, cell, people[real])
     np.add.at(times, cell, 1)
     if times.max() > 1:

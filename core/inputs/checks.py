@@ -11,6 +11,7 @@ import shapely
 from .. import defaults
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, counted, first_few, flagged, refuse, require_choice, require_range
+from ..model_lookup import model_named
 from ..monitor import Monitor
 from ..space import Space
 from ..study import AreaMap, Study
@@ -21,7 +22,6 @@ from .numbers import read_coordinates, read_counts, require_present, shared_mark
 from .suspect_counts import check_case_rows, check_lost_thousands
 from .totals import area_totals
 
-MODELS = ("poisson", "bernoulli")
 MISSING = ("stop", "omit", "zero")
 Values = Any  # a list or array with one value per area: numbers, text or None
 
@@ -45,7 +45,8 @@ def _require_size(count: int) -> None:
 
 def _order(centres: Floats, *ties: Any) -> Ints:
     """By position, then by the data: the same areas get the same order however the rows were sorted."""
-    low, span = centres.min(axis=0), np.ptp(centres, axis=0).max() or 1.0
+    low = centres.min(axis=0)
+    span = np.ptp(centres, axis=0).max() or 1.0
     cells = ((centres - low) / span * 255.999).astype(np.int64)
     bits = [((cells[:, axis] >> bit) & 1) << (2 * bit + axis) for bit in range(8) for axis in (0, 1)]
     return np.lexsort((*ties[::-1], centres[:, 1], centres[:, 0], np.sum(bits, axis=0)))
@@ -89,7 +90,8 @@ def make_map(
         if len(ids) != count:
             raise InputError(f"There are {len(ids):,} ids for {count:,} areas. Give one for each.")
         labels = read_ids(ids, _subject("ids", field_names), labels)
-    space, given = Space(crs), None
+    space = Space(crs)
+    given = None
     if x is not None:
         columns = ((_subject("x", field_names), x), (_subject("y", field_names), y))
         given = np.column_stack(
@@ -149,28 +151,9 @@ def usable_rows(
     return usable
 
 
-def _check_bernoulli(columns: Mapping[str, Floats], subjects: Mapping[str, str], areas: AreaMap) -> None:
-    if "expected" in columns or "population" not in columns:
-        raise InputError(
-            "The Bernoulli model needs a population (cases plus controls) and takes no expected counts. "
-            "Set POPULATION and clear EXPECTED, or choose the Poisson model."
-        )
-    for role, values in columns.items():
-        remedy = "The Bernoulli model counts people: use whole numbers, or choose the Poisson model."
-        refuse(subjects[role], "is fractional", areas.named(np.flatnonzero(values % 1)), remedy)
-    cases, population = columns["cases"], columns["population"]
-    refuse(
-        subjects["cases"],
-        f"is above {subjects['population'].lower()}",
-        areas.named(np.flatnonzero(cases > population)),
-        "The Bernoulli population includes the cases: add them to the controls, or choose the Poisson model.",
-    )
-    if cases.sum() == population.sum():
-        raise InputError(f"{subjects['cases']} equals the population everywhere. Add the controls to it.")
-
-
 def _check_cases(study: Study, subjects: Mapping[str, str], monitor: Monitor) -> None:
-    cases, subject = study.cases, subjects["cases"]
+    cases = study.cases
+    subject = subjects["cases"]
     if study.null_total < 1:
         raise InputError(
             f"{subject} holds no cases (its total is {study.total:g}). Choose a field of counts."
@@ -195,7 +178,8 @@ def _check_cases(study: Study, subjects: Mapping[str, str], monitor: Monitor) ->
     # Counts grow with the population at risk; rates do not.
     by_size = np.argsort(study.measure, kind="stable")[np.count_nonzero(study.measure == 0) :]
     third = len(by_size) // 3
-    small, large = by_size[:third], by_size[len(by_size) - third :]
+    small = by_size[:third]
+    large = by_size[len(by_size) - third :]
     if third >= 5 and cases[small].sum() >= third:
         growth = study.measure[large].sum() / study.measure[small].sum()
         if growth > 1.8 and cases[large].sum() < cases[small].sum() * growth**0.35:
@@ -241,7 +225,7 @@ def make_study(
     monitor = monitor or Monitor()
     if cases is None and not total_cases:
         raise InputError("Choose a field of cases (CASES).")
-    require_choice("MODEL", model, MODELS)
+    count_model = model_named(model, "counts")
     if population is None and expected is None:
         raise InputError("Choose a population field: one of POPULATION and EXPECTED is needed.")
     given = {"cases": cases, "population": population, "expected": expected}
@@ -266,9 +250,7 @@ def make_study(
     if total_cases and cases is None:
         require_range("TOTAL_CASES", total_cases, 1, defaults.LIMIT_CASES)
         _require_size(int(np.count_nonzero(measure)))
-        if model == "bernoulli":
-            _check_bernoulli({**columns, "cases": 0 * measure}, subjects, areas)
-            require_range("TOTAL_CASES", total_cases, 1, int(measure.sum()) - 1)
+        count_model.check(columns, subjects, areas, total_cases)
         return Study(
             areas, measure * (total_cases / measure.sum()), measure, columns.get("population"), model
         )
@@ -281,8 +263,7 @@ def make_study(
             "Cases need a population at risk: correct it, or merge those areas with a neighbour.",
         )
     study = Study(areas, columns["cases"], measure, columns.get("population"), model)
-    if model == "bernoulli":
-        _check_bernoulli(columns, subjects, areas)
+    count_model.check(columns, subjects, areas, None)
     _check_cases(study, subjects, monitor)
     _require_size(int(np.count_nonzero(measure)))
     return study

@@ -42,7 +42,8 @@ def match_codes(labels: Sequence[str], known: Sequence[str]) -> dict[str, int]:
     """One rule must serve nearly all of the smaller table, and no other rule as many in another way."""
     if not labels or not known:
         return {}
-    ours, theirs = list(map(_code, labels)), list(map(_code, known))
+    ours = list(map(_code, labels))
+    theirs = list(map(_code, known))
     tried = [_paired(ours, theirs)]
     tried += [_paired(shorter, theirs) for shorter in _shortenings(ours)]
     tried += [_paired(ours, shorter) for shorter in _shortenings(theirs)]

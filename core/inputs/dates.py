@@ -17,7 +17,8 @@ from .numbers import is_null
 from .roles import words
 
 ORDERS = ("auto", "day", "month")
-_YEARS, _SERIALS = range(1700, 2200), range(3000, 80_000)
+_YEARS = range(1700, 2200)
+_SERIALS = range(3000, 80_000)
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
 _TIME = re.compile(
     r"[T ,:]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? *([ap]\.?m\.?)? *(Z|UTC|[+-]\d\d(:?\d\d)?)?$", re.IGNORECASE
@@ -92,7 +93,8 @@ def _readings(texts: Sequence[str], day_first: bool) -> dict[str, _Reading]:
 
 
 def _in_one_order(texts: Sequence[str], subject: str, order: str, monitor: Monitor) -> dict[str, _Reading]:
-    by_day, by_month = _readings(texts, True), _readings(texts, False)
+    by_day = _readings(texts, True)
+    by_month = _readings(texts, False)
     differing = [text for text in texts if by_day.get(text) != by_month.get(text)]
     if order == "auto" and differing and len(by_day) == len(by_month) == len(texts):
         raise InputError(
@@ -134,7 +136,8 @@ def read_dates(
     require_choice("DATE_ORDER", order, ORDERS)
     texts = [as_text(value).strip() for value in values]
     distinct = [text for text in dict.fromkeys(texts) if text not in ("nan", "NaT") and not is_null(text)]
-    read, present = _in_one_order(distinct, subject, order, monitor or Monitor()), set(distinct)
+    read = _in_one_order(distinct, subject, order, monitor or Monitor())
+    present = set(distinct)
     refuse(
         subject,
         "is not a date",
@@ -172,5 +175,6 @@ def dates_in_names(names: Sequence[str]) -> Dates | None:
     read = _readings([re.sub(r"\D+$", "", text) for text in texts], True)
     if len({*read.values()}) < len(names) or len(units := {unit for _, unit in read.values()}) > 1:
         return None
-    days, (unit,) = np.array([day for day, _ in read.values()], "M8[D]"), units
+    days = np.array([day for day, _ in read.values()], "M8[D]")
+    (unit,) = units
     return Dates(days, _implied_unit(days) if unit == "day" else unit)

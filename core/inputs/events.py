@@ -44,10 +44,8 @@ class Events:
     def without(self, lost: Bools, problem: str = "", monitor: Monitor | None = None) -> Events:
         if monitor and (lost & (self.cases > 0)).any():
             monitor.warn(f"{self.describe(lost, problem)} They were left out.")
-        days, kept = (
-            None if self.days is None else self.days[~lost],
-            {name: getattr(self, name)[~lost] for name in ("row", "cases", "labels")},
-        )
+        days = None if self.days is None else self.days[~lost]
+        kept = {name: getattr(self, name)[~lost] for name in ("row", "cases", "labels")}
         return replace(self, days=days, strata=self.strata.take(~lost), **kept)
 
     def describe(self, which: Bools, problem: str) -> str:
@@ -58,7 +56,8 @@ class Events:
 
     def span(self, start: Any = None, end: Any = None) -> tuple[Any, Any]:
         """The first and last day: as given, or the events' own; widened to the dates' whole units."""
-        first, last = read_date(start, "START"), read_date(end, "END")
+        first = read_date(start, "START")
+        last = read_date(end, "END")
         low = first.days if first else self.days.min()
         high = shifted(last.days, last.unit, 1) - DAY if last else self.days.max()
         if self.unit == "week":
@@ -82,10 +81,8 @@ class Events:
         for name, given, inward in (("START", start, days[: few + 1]), ("END", end, days[: -few - 2 : -1])):
             if not given and len(gaps := np.flatnonzero(np.abs(np.diff(inward)) / DAY > least_gap)):
                 problem = f"Dates as far out as {inward[0]}, apart from all the others, are in"
-                rows, rest = (
-                    self.describe(np.isin(self.days, inward[: gaps[-1] + 1]), problem),
-                    inward[gaps[-1] + 1],
-                )
+                rows = self.describe(np.isin(self.days, inward[: gaps[-1] + 1]), problem)
+                rest = inward[gaps[-1] + 1]
                 return (
                     f"{rows} They stretch the study over empty time. Correct them; or set {name} to {rest} "
                     f"to leave them out, or to {inward[0]} if they are right."

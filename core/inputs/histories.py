@@ -1,17 +1,19 @@
-"""Cuts events into periods, and works out what each model expects."""
+"""Cuts events into periods, for a model to work out what it expects."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from .. import defaults
 from ..arrays import Floats, Ints
 from ..errors import InputError, first_few, refuse, require_choice
-from ..history import CaseList, History
+from ..history import History
+from ..model_lookup import model_named
 from ..monitor import Monitor
 from ..periods import DAY, MEAN_DAYS, Periods, shifted
 from ..study import AreaMap
@@ -36,7 +38,8 @@ def _usual_unit(events: Events, days: float, analysis: str, areas: int) -> str:
 def _to_calendar(events: Events, first: Any, last: Any, unit: str) -> tuple[Any, Any]:
     """Whole months or years, where the days that this adds could well have had no case."""
     low, high = (day.astype(f"M8[{unit[0].upper()}]").astype("M8[D]") for day in (first, last))
-    high, room = shifted(high, unit, 1) - DAY, _BY_CHANCE * ((last - first) / DAY + 1) / events.cases.sum()
+    high = shifted(high, unit, 1) - DAY
+    room = _BY_CHANCE * ((last - first) / DAY + 1) / events.cases.sum()
     return low if (first - low) / DAY <= room else first, high if (high - last) / DAY <= room else last
 
 
@@ -53,7 +56,8 @@ def _periods(events: Events, start: Any, end: Any, unit: str, analysis: str, are
         )
     if unit in ("month", "year") and events.unit != "week" and last >= first:
         low, high = _to_calendar(events, first, last, unit)
-        first, last = first if start else low, last if end or analysis == "prospective" else high
+        first = first if start else low
+        last = last if end or analysis == "prospective" else high
     periods = Periods.counted_back(first, last, unit)
     if not 2 <= len(periods) <= defaults.LIMIT_PERIODS or areas * len(periods) > defaults.LIMIT_CELLS:
         remedy = (
@@ -85,53 +89,30 @@ def census_strata(events: Events, census: Census) -> Ints:
     return stratum
 
 
-def _poisson_expected(events: Events, census: Census, periods: Periods) -> tuple[Floats, Floats]:
-    """Expected cases and people, as [area, period]."""
-    shares, stratum = census.shares(periods.edges), census_strata(events, census)
-    person_days = census.people.sum(axis=0) @ shares @ periods.days
-    cases = np.bincount(stratum, events.cases, len(person_days))
-    refuse(
-        "POPULATION_TABLE",
-        "has nobody in the stratum of the case",
-        events.labels[(person_days[stratum] == 0) & (events.cases > 0)],
-        "Correct the table.",
-    )
-    rates = cases / np.maximum(person_days, 1e-300)
-    return np.einsum("asd,s->ad", census.people, rates) @ shares * periods.days, census.people.sum(
-        axis=1
-    ) @ shares
+@dataclass(frozen=True)
+class PlacedEvents:
+    """Events in their cells, with all else that a model may need to work out what it expects."""
 
+    areas: AreaMap
+    periods: Periods
+    events: Events
+    area: Ints  # of each event
+    period: Ints
+    census: Census | None
+    trend: str
+    weekdays: bool
 
-def _permuted(
-    events: Events, area: Ints, period: Ints, shape: tuple[int, int], weekdays: bool
-) -> tuple[Floats, CaseList]:
-    stratum = events.strata.of_row * 7 + events.days.astype(np.int64) % 7 * weekdays
-    stratum = np.unique(stratum, return_inverse=True)[1]
-    sizes = np.bincount(stratum, events.cases)
-    by_area = sparse.csr_matrix((events.cases, (area, stratum)), (shape[0], len(sizes)))
-    # Whole counts are summed before they are divided, so that the order of the rows leaves no trace.
-    by_period = sparse.csr_matrix((events.cases, (stratum, period)), (len(sizes), shape[1]))
-    by_period = sparse.diags(1 / np.maximum(sizes, 1)) @ by_period
-    order = np.lexsort((period, area, stratum))
-    each = np.repeat(order, events.cases[order].astype(np.int64))
-    start = np.cumsum([0, *sizes]).astype(np.int64)
-    return (by_area @ by_period).toarray(), CaseList(
-        start, area[each].astype(np.int32), period[each].astype(np.int32)
-    )
+    @cached_property
+    def cases(self) -> Floats:
+        """[area, period]"""
+        periods = len(self.periods)
+        cells = self.area * periods + self.period
+        return np.bincount(cells, self.events.cases, len(self.areas) * periods).reshape(-1, periods)
 
-
-def _check_model(model: str, has_population: bool, trend: str, weekdays: bool) -> None:
-    require_choice("MODEL", model, defaults.TIME_MODELS)
-    require_choice("TREND", trend, defaults.TRENDS)
-    if model == "poisson" and not has_population:
-        raise InputError(
-            "The Poisson model needs POPULATION or POPULATION_TABLE. With cases only, set MODEL to "
-            "'permutation'."
-        )
-    if model == "poisson" and weekdays:
-        raise InputError(
-            "WEEKDAYS is for the permutation model. With a population, TREND=periods allows for each day's "
-            "level."
+    def history(self, model: str, expected: Floats, **own: Any) -> History:
+        adjusted_for = (*self.events.strata.fields, *["the day of the week"] * self.weekdays)
+        return History(
+            self.areas, self.periods, self.cases, expected, adjusted_for=adjusted_for, model=model, **own
         )
 
 
@@ -155,14 +136,17 @@ def make_history(
     """
     monitor = monitor or Monitor()
     model = ("permutation" if population is None else "poisson") if model == "auto" else model
-    _check_model(model, population is not None, trend, weekdays)
+    require_choice("MODEL", model, defaults.TIME_MODELS)
+    require_choice("TREND", trend, defaults.TRENDS)
+    dated_model = model_named(model, "events")
+    dated_model.check_settings(population is not None, weekdays)
     require_choice("ANALYSIS", analysis, defaults.ANALYSES)
     if events.days is None:
         raise InputError("Choose the field that holds the events' dates (DATE).")
     if weekdays and events.unit != "day":
         raise InputError(f"WEEKDAYS is set, but the dates are by {events.unit}. Clear it.")
     census = None
-    if model == "poisson" and population is not None:
+    if dated_model.needs_population and population is not None:
         census = (
             population if isinstance(population, Census) else fixed_census(areas, population, monitor=monitor)
         )
@@ -185,22 +169,7 @@ def make_history(
 
     position = np.empty(len(areas.row_ids), np.int64)
     position[areas.rows] = np.arange(len(areas))
-    area, period, shape = position[events.row], periods.of(events.days), (len(areas), len(periods))
-    cases = np.bincount(area * shape[1] + period, events.cases, shape[0] * shape[1]).reshape(shape)
-    adjusted = (*events.strata.fields, *["the day of the week"] * weekdays)
-    if census is None:
-        expected, case_list = _permuted(events, area, period, shape, weekdays)
-        return History(areas, periods, cases, expected, case_list=case_list, adjusted_for=adjusted)
-    expected, people = _poisson_expected(events, census, periods)
-    remedy = "Cases need a population at risk: correct it, or merge those areas with a neighbour."
-    refuse(
-        "The population",
-        "is zero though there are cases",
-        areas.named(np.unique(area[expected[area, period] <= 0])),
-        remedy,
+    placed = PlacedEvents(
+        areas, periods, events, position[events.row], periods.of(events.days), census, trend, weekdays
     )
-    if trend == "periods":
-        expected *= cases.sum(axis=0) / np.maximum(expected.sum(axis=0), 1e-300)
-    return History(
-        areas, periods, cases, expected, people, by_period=trend == "periods", adjusted_for=adjusted
-    )
+    return dated_model.history(placed)

@@ -105,10 +105,8 @@ def _read_texts(
         "drops the whole of each such area.",
     )
     if decimal == "auto" and (grouping := grouping_mark(texts.values())):
-        decimal, example = (
-            "comma" if grouping == "." else "point",
-            next(t for t in texts.values() if grouping in t),
-        )
+        decimal = "comma" if grouping == "." else "point"
+        example = next(t for t in texts.values() if grouping in t)
         monitor.info(
             f"{subject} has thousands separators: {example} was read as {example.replace(grouping, '')}."
         )
@@ -149,7 +147,9 @@ def read_numbers(
     require_choice("DECIMAL", decimal, DECIMAL_MARKS)
     if len(values) != len(ids):
         raise InputError(f"{subject} has {len(values):,} values for {len(ids):,} areas. Give one for each.")
-    result, texts, present = np.full(len(values), np.nan), {}, np.ones(len(values), bool)
+    result = np.full(len(values), np.nan)
+    texts = {}
+    present = np.ones(len(values), bool)
     for row, value in enumerate(values):
         if isinstance(value, (float, int, numbers.Real, Decimal, np.bool_)):
             result[row] = value

@@ -44,7 +44,8 @@ def check_far_points(centres: Floats, space: Space, ids: Sequence[str], doubts: 
     axes = space.axes(centres)
     middle = np.median(axes, axis=1, keepdims=True)
     distances = np.linalg.norm(axes - middle, axis=0)
-    apart, at_zero = _beyond_gap(distances, _APART), ~centres.any(axis=1)
+    apart = _beyond_gap(distances, _APART)
+    at_zero = ~centres.any(axis=1)
     # Next to 0, 0 a pile at exactly that point gives itself away, unless the points are on a grid.
     at_zero &= apart | (at_zero.sum() > 1 and bool((2 * centres % 1).any()))
     swapped = apart & (

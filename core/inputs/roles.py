@@ -44,7 +44,8 @@ def names_a_place(name: str) -> bool:
 
 def likely(role: str, names: Iterable[str]) -> list[list[str]]:
     """The fields that may have this role, in tiers from the surest. No tier is empty."""
-    left, tiers = {name: words(name) for name in names if not is_key(name)}, []
+    left = {name: words(name) for name in names if not is_key(name)}
+    tiers = []
     if role in ("cases", "population"):
         left = {name: text for name, text in left.items() if not _NOT_A_COUNT.search(text)}
     for pattern in _PATTERNS[role]:

@@ -18,7 +18,8 @@ def check_lost_thousands(values: Floats, subject: str, ids: Sequence[str], doubt
     """Where 22.690 became 22.69 and 850 stayed 850, and the text is gone."""
     known = np.flatnonzero(values > 0)
     numbers = values[known]
-    whole, thousandths = numbers % 1 == 0, numbers * 1000
+    whole = numbers % 1 == 0
+    thousandths = numbers * 1000
     if len(known) < _FEWEST or whole.all() or numbers.max() >= 1000 or numbers.min() < 1:
         return
     three_places = (
@@ -84,7 +85,8 @@ def check_absent_strata(
     absent[area, stratum] = False
     if not absent.any():
         return
-    names, lacking = dict(zip(stratum, strata)), np.flatnonzero(absent.any(axis=1))
+    names = dict(zip(stratum, strata))
+    lacking = np.flatnonzero(absent.any(axis=1))
     shown = first_few(
         f"{ids[int(at)]} ({first_few(names[each] for each in np.flatnonzero(absent[at]))})" for at in lacking
     )

@@ -145,7 +145,8 @@ def table_of(cells: Sequence[Sequence[str]]) -> TextTable:
     stop = len(lines)
     while stop > start + 1 and is_note(lines[stop - 1][1]):
         stop -= 1
-    header, body = lines[start][1], lines[start + 1 : stop]
+    header = lines[start][1]
+    body = lines[start + 1 : stop]
     if long := [number for number, row in body if _filled(row)[-1] >= len(header)]:
         raise InputError(
             f"It has more values than column names on {counted(len(long), 'line')}: {first_few(long)}. Put "

@@ -66,7 +66,9 @@ def _total_levels(name: str, labels: Sequence[str], table: Floats, chosen: bool,
     dropped: list[int] = []
     # Smallest first, so that a total is only ever compared with levels that are not totals themselves.
     for level in np.argsort(table[:, :, 1].sum(axis=0), kind="stable"):
-        whole, others, label = table[:, level], table[:, kept], labels[level]
+        whole = table[:, level]
+        others = table[:, kept]
+        label = labels[level]
         parts = _parts(whole, others) if len(kept) > 1 and whole[:, 0].any() else None
         if parts is not None:
             text = (
@@ -76,7 +78,8 @@ def _total_levels(name: str, labels: Sequence[str], table: Floats, chosen: bool,
             )
             dropped += [level] * doubts.mends("totals", text)
             continue
-        rest, present = others.sum(axis=1), whole[:, 1] > 0
+        rest = others.sum(axis=1)
+        present = whole[:, 1] > 0
         holds_all = len(kept) > 1 and present.any() and (whole[present] >= rest[present] * 0.995).all()
         often_equal = holds_all and _agree(whole, rest, len(kept))[present].mean() > 0.3
         named = (
@@ -100,7 +103,8 @@ def stratum_totals(
     fields: Mapping[str, Sequence[str]], strata: Sequence[str], area: Ints, amounts: Floats, doubts: Doubts
 ) -> Bools:
     """The rows to keep. Every field is tried, since rows are added up over those that are not `strata`."""
-    keep, complete = np.ones(len(area), bool), ~np.isin(area, area[np.isnan(amounts[:, 0])])
+    keep = np.ones(len(area), bool)
+    complete = ~np.isin(area, area[np.isnan(amounts[:, 0])])
     for name in dict.fromkeys([*strata, *fields]):
         rows = np.flatnonzero(keep)
         written = [fields[name][row] for row in rows.tolist()]
@@ -109,7 +113,8 @@ def stratum_totals(
         )
         if not 2 <= len(labels) <= _MOST_LEVELS:
             continue
-        table, counted_rows = np.zeros((area.max() + 1, len(labels), 2)), complete[rows]
+        table = np.zeros((area.max() + 1, len(labels), 2))
+        counted_rows = complete[rows]
         np.add.at(
             table, (area[rows][counted_rows], level[counted_rows]), np.nan_to_num(amounts[rows][counted_rows])
         )
@@ -126,7 +131,8 @@ def stratum_totals(
 
 def _covered(areas: AreaMap) -> tuple[Ints, Ints]:
     """Pairs of a polygon and a smaller one that lies nearly all within it."""
-    shapes, surface = areas.geometries, shapely.area(areas.geometries)
+    shapes = areas.geometries
+    surface = shapely.area(areas.geometries)
     outer, inner = shapely.STRtree(shapely.point_on_surface(shapes)).query(shapes, "contains")
     outer, inner = (side[surface[inner] < 0.999 * surface[outer]] for side in (outer, inner))
     within = shapely.area(shapely.intersection(shapes[outer], shapes[inner])) > 0.8 * surface[inner]
@@ -138,7 +144,8 @@ def area_totals(areas: AreaMap, amounts: Floats, doubts: Doubts) -> Bools:
     keep = np.ones(len(areas), bool)
     if areas.has_borders and len((pairs := _covered(areas))[0]):
         outer, inner = (side[~np.isin(pairs[1], pairs[0])] for side in pairs)  # down to the finest level
-        parts, surface = np.zeros_like(amounts), shapely.area(areas.geometries)
+        parts = np.zeros_like(amounts)
+        surface = shapely.area(areas.geometries)
         np.add.at(parts, outer, amounts[inner])
         count = np.bincount(outer, minlength=len(areas))
         sums = (count > 1) & _agree(amounts, parts, count)

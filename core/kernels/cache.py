@@ -43,6 +43,10 @@ def _cache_folder() -> str:
 
 CACHE_ROOT = _cache_root()
 CACHE_FOLDER = _cache_folder()
+# Apart from the rest, so that a change to a model compiles only what holds the models' scores again.
+MODEL_CACHE_FOLDER = CACHE_FOLDER and os.path.join(
+    CACHE_FOLDER, sources_hash(Path(__file__).parents[1] / "models")
+)
 
 
 @contextmanager

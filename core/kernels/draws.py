@@ -33,8 +33,10 @@ class Tables(NamedTuple):
 def fill_alias(weights: Floats, cells: Ints) -> None:
     """Vose's construction."""
     size = len(weights)
-    keep, alias = weights * (size / weights.sum()), np.arange(size)
-    light, heavy = np.empty(size, np.int64), np.empty(size, np.int64)
+    keep = weights * (size / weights.sum())
+    alias = np.arange(size)
+    light = np.empty(size, np.int64)
+    heavy = np.empty(size, np.int64)
     lights = heavies = 0
     for i in range(size):
         if keep[i] < 1.0:
@@ -44,7 +46,8 @@ def fill_alias(weights: Floats, cells: Ints) -> None:
             heavy[heavies] = i
             heavies += 1
     while lights and heavies:
-        receiver, donor = light[lights - 1], heavy[heavies - 1]
+        receiver = light[lights - 1]
+        donor = heavy[heavies - 1]
         alias[receiver] = donor
         keep[donor] -= 1.0 - keep[receiver]
         if keep[donor] < 1.0:
@@ -60,7 +63,8 @@ def fill_alias(weights: Floats, cells: Ints) -> None:
 @kernel
 def fill_count_tables(tables: Tables, means: Floats) -> None:
     for area in range(len(means)):
-        start, stop = tables.start[area], tables.start[area + 1]
+        start = tables.start[area]
+        stop = tables.start[area + 1]
         log_weights = np.zeros(stop - start)
         for i in range(1, stop - start):
             count = tables.lowest[area] + i
@@ -96,7 +100,9 @@ def _next_bits(state: np.uint64, count: int, bits: Ints) -> np.uint64:
 
 @inner
 def _draw_block(tables: Tables, total: int, state: np.uint64, out: Ints, spare: Ints, bits: Ints) -> None:
-    areas, pending, sums = len(tables.lowest), spare[0], spare[1]
+    areas = len(tables.lowest)
+    pending = spare[0]
+    sums = spare[1]
     for lane in range(LANES):
         pending[lane] = lane
     waiting = LANES
@@ -104,10 +110,13 @@ def _draw_block(tables: Tables, total: int, state: np.uint64, out: Ints, spare: 
         for i in range(waiting):
             sums[pending[i]] = 0
         for area in range(areas):
-            start, lowest = tables.start[area], tables.lowest[area]
-            size, state = tables.start[area + 1] - start, _next_bits(state, waiting, bits)
+            start = tables.start[area]
+            lowest = tables.lowest[area]
+            size = tables.start[area + 1] - start
+            state = _next_bits(state, waiting, bits)
             for i in range(waiting):
-                lane, count = np.uint64(pending[i]), lowest + _picked(tables, start, size, bits[i])
+                lane = np.uint64(pending[i])
+                count = lowest + _picked(tables, start, size, bits[i])
                 out[area, lane] = count
                 sums[lane] += count
         overshot = 0
@@ -121,11 +130,13 @@ def _draw_block(tables: Tables, total: int, state: np.uint64, out: Ints, spare: 
         missing = total - sums[lane]
         while missing and not len(tables.people):
             count = min(missing, LANES)
-            state, missing = _next_bits(state, count, bits), missing - count
+            state = _next_bits(state, count, bits)
+            missing = missing - count
             for i in range(count):
                 out[np.uint64(_picked(tables, start, areas, bits[i])), lane] += 1
         while missing:
-            chosen, state = np.uint64(pick(tables, start, areas, state + STEP)), state + STEP + STEP
+            chosen = np.uint64(pick(tables, start, areas, state + STEP))
+            state = state + STEP + STEP
             if (
                 uniform(state) * tables.people[chosen] >= out[chosen, lane]
             ):  # or else that person is a case already
@@ -136,11 +147,9 @@ def _draw_block(tables: Tables, total: int, state: np.uint64, out: Ints, spare: 
 @kernel
 def draw_blocks(tables: Tables, total: int, key: int, first_block: int, out: Ints) -> None:
     """Fills out[block, area, lane]; each block has its own random stream."""
-    spare, bits, wide = (
-        np.empty((2, LANES), np.int64),
-        np.empty(LANES, np.uint64),
-        np.empty(out.shape[1:], np.int64),
-    )
+    spare = np.empty((2, LANES), np.int64)
+    bits = np.empty(LANES, np.uint64)
+    wide = np.empty(out.shape[1:], np.int64)
     for block in range(len(out)):
         _draw_block(tables, total, stream(key, first_block + block), wide, spare, bits)
         for area in range(len(wide)):

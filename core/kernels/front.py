@@ -26,7 +26,8 @@ def empty_front(capacity: int) -> Front:
 
 @inline
 def _count_reaching(front: Front, first: float) -> int:
-    low, high = 0, front.size[0]
+    low = 0
+    high = front.size[0]
     while low < high:
         middle = (low + high) // 2
         if front.first[middle] >= first:
@@ -63,6 +64,7 @@ def insert(front: Front, first: float, second: float) -> int:
             to = i - (stop - at - 1)
             front.first[to], front.second[to] = front.first[i], front.second[i]
             front.slot[to], front.slot[i] = front.slot[i], front.slot[to]
-    front.first[at], front.second[at] = first, second
+    front.first[at] = first
+    front.second[at] = second
     front.size[0] = size + 1 - (stop - at)
     return front.slot[at]

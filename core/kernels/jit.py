@@ -7,7 +7,7 @@ from typing import Any, Callable
 
 import numba.extending
 
-from .cache import CACHE_FOLDER, locked
+from .cache import CACHE_FOLDER, MODEL_CACHE_FOLDER, locked
 
 
 def _saving_in_turn(dispatcher: Any) -> Any:
@@ -22,11 +22,11 @@ def _saving_in_turn(dispatcher: Any) -> Any:
     return dispatcher
 
 
-def _decorator(**options: Any) -> Callable[[Callable[..., Any]], Any]:
+def _decorator(folder: str = CACHE_FOLDER, **options: Any) -> Callable[[Callable[..., Any]], Any]:
     def decorate(function: Callable[..., Any]) -> Any:
         # Numba reads the folder while decorating; restoring it leaves the caller's own kernels alone.
         previous = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-        numba.config.CACHE_DIR = CACHE_FOLDER  # type: ignore[attr-defined]
+        numba.config.CACHE_DIR = folder  # type: ignore[attr-defined]
         try:
             made = numba.njit(nogil=True, cache=bool(CACHE_FOLDER), error_model="numpy", **options)(function)
             return _saving_in_turn(made) if CACHE_FOLDER and hasattr(made, "_cache") else made
@@ -39,6 +39,8 @@ def _decorator(**options: Any) -> Callable[[Callable[..., Any]], Any]:
 # An intrinsic is called without its first argument, which its declared type does not say.
 intrinsic: Any = numba.extending.intrinsic
 kernel = _decorator()
+# For a kernel that calls a model's score, whose source is not among the kernels'.
+model_kernel = _decorator(MODEL_CACHE_FOLDER)
 # Without numba's runtime a function cannot allocate, and pays no reference counting on its arrays.
 inner = _decorator(_nrt=False)
 inline = _decorator(_nrt=False, forceinline=True)

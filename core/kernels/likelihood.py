@@ -1,4 +1,4 @@
-"""The Poisson and Bernoulli log likelihood ratios."""
+"""The log likelihood ratio of a count of cases, and its bound. The vector paths rest on these."""
 
 from __future__ import annotations
 
@@ -15,9 +15,12 @@ _ROUNDING = 1e-12
 
 
 class Likelihood(NamedTuple):
-    """A zone's `measure` is what its expected count is proportional to; for Bernoulli, its people."""
+    """A zone's `measure` is what its expected count is proportional to.
 
-    bernoulli: bool
+    With `has_controls` it is a number of people, and those who are not cases are evidence too.
+    """
+
+    has_controls: bool
     high: bool
     low: bool
     cases: float
@@ -43,7 +46,7 @@ def llr(model: Likelihood, cases: float, measure: float) -> float:
     """The ratio for an excess or a deficit alike."""
     expected = measure * model.rate
     value = _term(cases, expected) + _term(model.cases - cases, model.cases - expected)
-    if model.bernoulli:
+    if model.has_controls:
         outside = model.measure - measure - model.cases
         value += _term(measure - cases, measure - expected) + _term(outside + cases, outside + expected)
     return max(value, 0.0)
@@ -74,13 +77,14 @@ def ceiling(model: Likelihood, cases: float, measure: float) -> tuple[float, flo
     """An upper bound on the LLR that takes no logarithm, as a numerator and a denominator.
 
     The LLR's second derivative in the cases is convex, so between the expected and the observed
-    count it lies under its chord. That holds for both models, both directions and any cap.
+    count it lies under its chord. That holds with or without controls, for both directions and any cap.
     """
     expected = measure * model.rate
     square = (cases - expected) ** 2 * ((1 + 1e-6) / 6)
-    if model.bernoulli:
+    if model.has_controls:
         return square * (2 * _curvature(model, expected, measure) + _curvature(model, cases, measure)), 1.0
-    at_expected, at_observed = expected * (model.cases - expected), abs(cases * (model.cases - cases))
+    at_expected = expected * (model.cases - expected)
+    at_observed = abs(cases * (model.cases - cases))
     return square * model.cases * (2 * at_observed + at_expected), at_expected * at_observed
 
 

@@ -37,7 +37,8 @@ def scaled(_: Any, bits: Any, size: Any) -> Any:
     """The whole and fractional parts of size × bits / 2⁶⁴: an index, and fresh random bits."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        wide, word = ir.IntType(128), ir.IntType(64)
+        wide = ir.IntType(128)
+        word = ir.IntType(64)
         product = builder.mul(*(builder.zext(value, wide) for value in args))
         parts = builder.trunc(builder.lshr(product, wide(64)), word), builder.trunc(product, word)
         return context.make_tuple(builder, signature.return_type, parts)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from ..listing.run import run_scan
 from ..monitor import Monitor
 from ..neighbours import Graph, find_neighbours
 from ..results import ScanResult
-from ..search.averaged import AveragedSearch
-from ..search.scan import run_scan
+from ..search.fast.averaged import AveragedSearch
 from ..settings import Caps, Simulation
 from ..study import Study
 

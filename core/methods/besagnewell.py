@@ -17,10 +17,11 @@ from ..inputs.case_counts import has_a_case, require_scaled
 from ..kernels.windows.circle_tests import first_reaching, window_totals
 from ..kernels.windows.growth import Windows
 from ..monitor import Monitor
-from ..search.rings import Rings, shortened
+from ..nulls.replicates import over_null_maps
 from ..settings import Simulation
-from ..simulation.replicates import over_null_maps
 from ..study import Study
+from ..zones.circles import Circles
+from ..zones.windows import shortened
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,9 @@ class _Counter:
     """A centre's circle is significant just when its widest window with p < alpha holds k cases."""
 
     def __init__(self, windows: Windows, ks: Floats, rate: float, alpha: float, needs_case: bool) -> None:
-        self._windows, self._ks, self._needs_case = windows, ks, needs_case
+        self._windows = windows
+        self._ks = ks
+        self._needs_case = needs_case
         owner = np.repeat(np.arange(len(windows.start) - 1), np.diff(windows.start))
         size = np.arange(len(owner)) - windows.start[owner] + 1
         self.lengths = np.zeros((len(ks), len(windows.start) - 1), np.int64)
@@ -62,7 +65,7 @@ class _Counter:
 
 
 def _circles(
-    study: Study, rings: Rings, windows: Windows, k: float, alpha: float, needs_case: bool
+    study: Study, family: Circles, windows: Windows, k: float, alpha: float, needs_case: bool
 ) -> CircleSet:
     entry = first_reaching(windows, study.cases, np.array([k]))[:, 0]
     eligible = has_a_case(study.cases) if needs_case else np.ones(len(study), bool)
@@ -72,7 +75,7 @@ def _circles(
     columns = {
         "k": np.full(len(centres), int(k)),
         "centre_id": texts(study.areas.ids[at] for at in centres),
-        "radius": rings.distances(centres, windows.area[entry[centres]]),
+        "radius": family.distances(centres, windows.area[entry[centres]]),
         "n_areas": lengths[centres],
         "observed": observed[centres],
         "expected": expected[centres],
@@ -94,7 +97,8 @@ def besag_newell(
     monitor: Monitor | None = None,
 ) -> BesagNewellResult:
     """Circles at "all" areas, or only those with "cases", flagged at `circle_alpha` (default: alpha)."""
-    simulation, monitor = simulation or Simulation(), monitor or Monitor()
+    simulation = simulation or Simulation()
+    monitor = monitor or Monitor()
     require_scaled(study)
     require_choice("CENTRES", centres, ("all", "cases"))
     alpha = simulation.alpha if circle_alpha is None else circle_alpha
@@ -102,9 +106,11 @@ def besag_newell(
     counts = choose_ks(ks, study, monitor)
     blind_spot = warn_if_small(counts, study, monitor) if len(ks) else ""
     warn_if_too_few(simulation.replicates, simulation.alpha, monitor)
-    needs_case, rings, rate = centres == "cases", Rings(study.areas), study.total / study.measure.sum()
+    needs_case = centres == "cases"
+    family = Circles(study.areas)
+    rate = study.total / study.measure.sum()
     reach = float(poisson.largest_mean(counts[-1], alpha)) / rate
-    windows = rings.within(study.measure, reach, len(study), np.inf, "Give smaller values of K.")
+    windows = family.within(study.measure, reach, len(study), np.inf, "Give smaller values of K.")
     counter = _Counter(windows, counts, rate, alpha, needs_case)
     if not counter.lengths.any():
         blind_spot = (
@@ -114,5 +120,5 @@ def besag_newell(
         monitor.warn(blind_spot)
     nulls = np.concatenate(over_null_maps(counter, study, simulation, monitor), axis=1)
     test = GlobalTest(counts, counter(study.cases[:, None])[:, 0], nulls, blind_spot)
-    circles = CircleSet.join([_circles(study, rings, windows, k, alpha, needs_case) for k in counts])
+    circles = CircleSet.join([_circles(study, family, windows, k, alpha, needs_case) for k in counts])
     return BesagNewellResult(test, counter.expectations(study.expected), circles)

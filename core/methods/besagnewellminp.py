@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..inference.ks import warn_if_small
+from ..listing.run import run_scan
 from ..monitor import Monitor
 from ..results import ScanResult
-from ..search.besagnewell import MinimumPSearch, default_ks
-from ..search.scan import run_scan
+from ..search.adaptive.besagnewell import MinimumPSearch, default_ks
 from ..settings import Caps, Simulation
 from ..study import Study
 
@@ -25,7 +25,8 @@ def besag_newell_min_p(
     monitor: Monitor | None = None,
 ) -> ScanResult:
     """Each cluster's statistic is -ln of its circle's own p-value."""
-    search, monitor = MinimumPSearch(study, caps or Caps(), ks), monitor or Monitor()
+    search = MinimumPSearch(study, caps or Caps(), ks)
+    monitor = monitor or Monitor()
     if len(ks):
         warn_if_small(search.ks, study, monitor, each=False)
     elif search.ks[-1] > default_ks(0)[-1]:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from ..listing.run import run_scan
 from ..monitor import Monitor
 from ..results import ScanResult
-from ..search.scan import run_scan
-from ..search.windows import WindowSearch
 from ..settings import Caps, Simulation
 from ..study import Study
+from ..zones.circles import Circles
+from .nested import nested_search
 
 
 def circular_scan(
@@ -22,12 +23,5 @@ def circular_scan(
     border_runs: int = 0,
     monitor: Monitor | None = None,
 ) -> ScanResult:
-    return run_scan(
-        WindowSearch(study, direction, caps or Caps()),
-        simulation,
-        monitor,
-        max_clusters,
-        secondary,
-        overdispersion,
-        border_runs,
-    )
+    search = nested_search(study, [Circles(study.areas)], direction, caps or Caps())
+    return run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)

@@ -16,10 +16,11 @@ from ..inputs.case_counts import has_a_case, require_scaled
 from ..kernels.windows.circle_tests import first_reaching, window_totals
 from ..kernels.windows.growth import Windows
 from ..monitor import Monitor
-from ..search.rings import Rings, shortened
+from ..nulls.replicates import over_null_maps
 from ..settings import Simulation
-from ..simulation.replicates import over_null_maps
 from ..study import Study
+from ..zones.circles import Circles
+from ..zones.windows import shortened
 
 _MOST_AREAS = 0.75
 
@@ -42,7 +43,9 @@ def cuzick_edwards(
     monitor: Monitor | None = None,
 ) -> GlobalTest:
     """Each k is the number of cases that a circle is grown to expect."""
-    simulation, monitor, rings = simulation or Simulation(), monitor or Monitor(), Rings(study.areas)
+    simulation = simulation or Simulation()
+    monitor = monitor or Monitor()
+    circles = Circles(study.areas)
     require_scaled(study)
     counts = choose_ks(ks, study, monitor, lowest=0.01)
     blind_spot = warn_if_small(counts, study, monitor) if len(ks) else ""
@@ -53,7 +56,7 @@ def cuzick_edwards(
         )
     warn_if_too_few(simulation.replicates, simulation.alpha, monitor)
 
-    width = rings.width(study.expected, counts[-1], len(study), np.inf)
+    width = circles.width(study.expected, counts[-1], len(study), np.inf)
 
     def lengths_in(windows: Windows) -> Ints:
         return first_reaching(windows, study.expected, counts * (1 - 1e-10)).T - windows.start[:-1] + 1
@@ -61,12 +64,12 @@ def cuzick_edwards(
     def build(centres: range) -> Windows:
         count = width
         while True:
-            windows = rings.windows(centres, study.measure, np.inf, count, np.inf)
+            windows = circles.windows(centres, study.measure, np.inf, count, np.inf)
             if count >= len(study) or (lengths_in(windows)[-1] > 0).all():
                 return shortened(windows, lengths_in(windows)[-1])
             count *= 3
 
-    windows = rings.held(build, width, "Give smaller values of K.")
+    windows = circles.held(build, width, "Give smaller values of K.")
     excess = partial(_excess, windows, np.ascontiguousarray(lengths_in(windows)), counts)
     nulls = np.concatenate(over_null_maps(excess, study, simulation, monitor), axis=1)
     return GlobalTest(counts, excess(study.cases[:, None])[:, 0], nulls, blind_spot)

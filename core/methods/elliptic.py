@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from .. import defaults
+from ..listing.run import run_scan
 from ..monitor import Monitor
 from ..results import ScanResult
-from ..search.scan import run_scan
-from ..search.windows import WindowSearch
 from ..settings import Caps, Simulation
 from ..study import Study
+from ..zones.ellipses import circles_and_ellipses
+from .nested import nested_search
 
 
 def elliptic_scan(
@@ -29,5 +30,6 @@ def elliptic_scan(
     monitor: Monitor | None = None,
 ) -> ScanResult:
     """The circle is always scanned too. A radius cap limits the semi-minor axis."""
-    search = WindowSearch(study, direction, caps or Caps(), ratios, angles, penalty)
+    families = circles_and_ellipses(study.areas, ratios, angles, penalty)
+    search = nested_search(study, families, direction, caps or Caps())
     return run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)

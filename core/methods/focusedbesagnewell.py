@@ -16,8 +16,8 @@ from ..inference.ks import choose_ks, listed, too_large_for
 from ..kernels.windows.circle_tests import first_reaching
 from ..kernels.windows.growth import Windows
 from ..monitor import Monitor
+from ..nulls.replicates import over_null_maps
 from ..settings import Simulation
-from ..simulation.replicates import over_null_maps
 from ..sources import Sources
 from ..study import Study
 
@@ -26,7 +26,8 @@ class _Circles:
     """Around each source, and then around the nearest one."""
 
     def __init__(self, study: Study, sources: Sources) -> None:
-        orders, means = [], []
+        orders = []
+        means = []
         for row in range(len(sources.distances)):
             order, ends = sources.rings(row)
             orders.append(order)
@@ -34,7 +35,8 @@ class _Circles:
             means[-1][ends] = np.cumsum(study.expected[order])[ends]
         start = np.cumsum([0, *map(len, orders)], dtype=np.int64)
         self._windows = Windows(start, np.concatenate(orders).astype(np.uint32), np.concatenate(means))
-        self._study, self._sources = study, sources
+        self._study = study
+        self._sources = sources
         self.nearest = np.array([next(iter(mean[mean > 0]), 0.0) for mean in means[:-1]])
 
     def strengths(self, ks: Floats, maps: Floats) -> Floats:
@@ -44,7 +46,9 @@ class _Circles:
         return np.where(entries >= 0, -log_p, 0.0)
 
     def figures(self, k: float) -> list[dict[str, Any]]:
-        windows, cases, rows = self._windows, self._study.cases, list[dict[str, Any]]()
+        windows = self._windows
+        cases = self._study.cases
+        rows = list[dict[str, Any]]()
         for row, (entry,) in enumerate(first_reaching(windows, cases, np.array([k]))):
             if entry < 0:
                 rows.append({"statistic": None, "note": "fewer than k cases within the maximum distance"})
@@ -82,7 +86,9 @@ def focused_besag_newell(
     monitor: Monitor | None = None,
 ) -> FocusedResult:
     """The statistic is the distance at which k cases are reached. Replicates serve only to combine tests."""
-    simulation, monitor, circles = simulation or Simulation(), monitor or Monitor(), _Circles(study, sources)
+    simulation = simulation or Simulation()
+    monitor = monitor or Monitor()
+    circles = _Circles(study, sources)
     counts = choose_ks(ks, study, monitor, at_sources=circles.nearest)
     blind_spot = _warn_if_small(counts, circles.nearest, sources.names, monitor)
     parts = over_null_maps(lambda maps, _: circles.strengths(counts, maps), study, simulation, monitor)

@@ -10,11 +10,11 @@ import numpy as np
 from .. import defaults
 from ..arrays import Floats, Ints
 from ..errors import InputError, require_range
+from ..executors import split
 from ..inference import poisson
 from ..inference.circles import CircleSet
 from ..inputs.case_counts import require_poisson, require_scaled
 from ..monitor import Monitor, Progress
-from ..simulation.replicates import split
 from ..study import Study
 
 _NODES_PER_RADIUS = 5
@@ -26,11 +26,14 @@ class _Grid:
 
     def __init__(self, study: Study, radius: float, spacing: float) -> None:
         space = study.areas.space
-        self.radius, self.spacing, self._reach = radius, spacing, math.ceil(radius / spacing)
+        self.radius = radius
+        self.spacing = spacing
+        self._reach = math.ceil(radius / spacing)
         points = space.to_plane(study.areas.centres)
         width, height = np.ptp(points, axis=0) + 2 * radius
         # The spacing at which (width / s + 4) × (height / s + 4) nodes just fit.
-        half_sum, room = 2 * (width + height), defaults.LIMIT_GRID - 16
+        half_sum = 2 * (width + height)
+        room = defaults.LIMIT_GRID - 16
         fitting = max(
             (half_sum + math.sqrt(half_sum**2 + width * height * room)) / room, radius / _MOST_PER_RADIUS
         )
@@ -60,14 +63,16 @@ class _Grid:
 
 
 def _significant(study: Study, grid: _Grid, alpha: float) -> CircleSet:
-    sums, cover = np.zeros((3, grid.size)), np.zeros(len(study), np.int64)
+    sums = np.zeros((3, grid.size))
+    cover = np.zeros(len(study), np.int64)
     for areas, nodes in grid.pairs():
         for total, values in zip(sums, (study.cases[areas], study.expected[areas], np.ones(len(areas)))):
             np.add.at(total, nodes, values)
     cases = poisson.whole_below(sums[0])
     nodes = np.flatnonzero((cases >= 2) & (cases > sums[1]))
     p_values = poisson.tail(cases[nodes], sums[1, nodes])
-    nodes, p_values = nodes[p_values <= alpha], p_values[p_values <= alpha]
+    nodes = nodes[p_values <= alpha]
+    p_values = p_values[p_values <= alpha]
     drawn = np.zeros(grid.size, bool)
     drawn[nodes] = True
     for areas, holders in grid.pairs():
@@ -97,7 +102,8 @@ def gam(
         raise InputError("RADII is empty. Give one or more distances, as in '1 km, 2 km, 4 km'.")
     step = space.distance(spacing, "SPACING")
     grids = [_Grid(study, radius, step or radius / _NODES_PER_RADIUS) for radius in lengths]
-    found, progress = {}, Progress(monitor or Monitor(), len(grids))
+    found = {}
+    progress = Progress(monitor or Monitor(), len(grids))
     for grid in grids:
         if grid.spacing > grid.radius * math.sqrt(2) and monitor:
             monitor.warn(

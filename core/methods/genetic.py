@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from .. import defaults
+from ..listing.run import run_scan
 from ..monitor import Monitor
 from ..neighbours import Graph, find_neighbours
 from ..results import ScanResult
-from ..search.genetic import DEFAULT_CAPS, Evolution, GeneticSearch
-from ..search.scan import run_scan
-from ..settings import Caps, Simulation
+from ..search.adaptive.genetic import DEFAULT_CAPS, GeneticSearch
+from ..settings import Caps, Evolution, Simulation
 from ..study import Study
 
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from .. import defaults
+from ..listing.run import run_scan
 from ..monitor import Monitor
 from ..neighbours import Graph, find_neighbours
 from ..results import ScanResult
-from ..search.greedy import GreedySearch
-from ..search.scan import run_scan
+from ..search.adaptive.greedy import GreedySearch
 from ..settings import Caps, Simulation
 from ..study import Study
 

@@ -14,26 +14,27 @@ import shapely
 from .. import defaults
 from ..arrays import Bools, Floats
 from ..errors import InputError, require_choice, require_range
+from ..executors import open_executor
 from ..inference.intervals import alarm_interval, mean_interval
 from ..inference.montecarlo import warn_if_too_few
 from ..kernels.cache import sources_hash
+from ..listing.trials import Checkpoints, Judge, Trial, run_trial
 from ..monitor import Monitor, Progress
 from ..neighbours import Graph, find_neighbours
-from ..planting import calibrated_risk
-from ..search.averaged import AveragedSearch
+from ..planting import calibrated_risk, planted_maps
+from ..search.adaptive.besagnewell import MinimumPSearch
+from ..search.adaptive.flexible import FlexibleSearch
+from ..search.adaptive.genetic import DEFAULT_CAPS, NAMES, GeneticSearch
+from ..search.adaptive.greedy import GreedySearch
+from ..search.adaptive.levelsets import LevelSetSearch
+from ..search.adaptive.selective import SelectiveSearch
 from ..search.base import Search
-from ..search.besagnewell import MinimumPSearch
-from ..search.flexible import FlexibleSearch
-from ..search.genetic import DEFAULT_CAPS, NAMES, GeneticSearch
-from ..search.greedy import GreedySearch
-from ..search.levelsets import LevelSetSearch
-from ..search.selective import SelectiveSearch
-from ..search.windows import WindowSearch
+from ..search.fast.averaged import AveragedSearch
 from ..settings import Caps, Simulation
-from ..simulation.executors import open_executor
-from ..simulation.sampling import Sampler, planted_sampler
-from ..simulation.trials import Checkpoints, Judge, Trial, run_trial
 from ..study import Study
+from ..zones.circles import Circles
+from ..zones.ellipses import circles_and_ellipses
+from .nested import nested_search
 
 GENETIC_METHODS = {name: key for key, name in NAMES.items()}
 _PLAIN_CONNECTED = {"flexible": FlexibleSearch, "levelsets": LevelSetSearch, "greedy": GreedySearch}
@@ -67,10 +68,12 @@ def make_search(
         return GeneticSearch(study, graph, "high", caps, regularity, pareto)
     if method == "elliptic":
         shapes = defaults.ELLIPSE_RATIOS, defaults.ELLIPSE_ANGLES, defaults.ELLIPSE_PENALTY
-        return WindowSearch(study, "high", caps, *shapes)
+        return nested_search(study, circles_and_ellipses(study.areas, *shapes), "high", caps)
     if method == "paretocircular":
         return SelectiveSearch(study, "high", caps)
-    return MinimumPSearch(study, caps) if method == "besagnewellminp" else WindowSearch(study, "high", caps)
+    if method == "besagnewellminp":
+        return MinimumPSearch(study, caps)
+    return nested_search(study, [Circles(study.areas)], "high", caps)
 
 
 def summary(null: dict[str, Floats], planted: dict[str, Floats], simulation: Simulation) -> dict[str, float]:
@@ -126,11 +129,9 @@ def power_study(
     Each method sees the simulation's replicates (for its critical values), `runs` further null maps and
     `runs` planted ones. Finished blocks wait in `checkpoints` until the whole study is done.
     """
-    simulation, monitor, methods = (
-        simulation or Simulation(),
-        monitor or Monitor(),
-        list(dict.fromkeys(methods)),
-    )
+    simulation = simulation or Simulation()
+    monitor = monitor or Monitor()
+    methods = list(dict.fromkeys(methods))
     require_range("RUNS", runs, 2, defaults.LIMIT_FRONT_REPLICATES)
     require_range("REPLICATES", simulation.replicates, 9, defaults.LIMIT_FRONT_REPLICATES)
     if not methods:
@@ -139,9 +140,12 @@ def power_study(
     risk = relative_risk or calibrated_risk(study, inside)
     require_range("RELATIVE_RISK", risk, 1, 1e6)
     sources = {
-        "reference": (Sampler.under_null(study, simulation.key("null maps")), simulation.replicates),
-        "null": (Sampler.under_null(study, simulation.key("fresh null maps")), runs),
-        "planted": (planted_sampler(study, inside, risk, simulation.key("planted maps")), runs),
+        "reference": (
+            study.count_model.fixed_total(study, simulation.key("null maps")),
+            simulation.replicates,
+        ),
+        "null": (study.count_model.fixed_total(study, simulation.key("fresh null maps")), runs),
+        "planted": (planted_maps(study, inside, risk, simulation.key("planted maps")), runs),
     }
     if graph is None and needs_graph(study, methods):
         graph = find_neighbours(study.areas, monitor=monitor)
@@ -149,7 +153,8 @@ def power_study(
     links = graph.pairs.tobytes() if graph else None
     name = _fingerprint(study, inside, risk, simulation.seed, max_population, max_areas, links)
     folder = checkpoints / f"study-{name}" if checkpoints else None
-    store, rows = Checkpoints(folder), {}
+    store = Checkpoints(folder)
+    rows = {}
     progress = Progress(monitor, len(methods) * (simulation.replicates + 2 * runs))
     with open_executor(simulation.threads, simulation.scheduler) as executor:
         # Slowest first, so that the time remaining errs on the long side.

@@ -15,8 +15,8 @@ from ..inference.montecarlo import warn_if_too_few
 from ..inference.poisson import whole_below
 from ..inputs.case_counts import require_poisson
 from ..monitor import Monitor
+from ..nulls.replicates import over_null_maps
 from ..settings import Simulation
-from ..simulation.replicates import over_null_maps
 from ..sources import Sources
 from ..study import Study
 
@@ -35,7 +35,8 @@ def distance_exposure(
     monitor: Monitor | None = None,
 ) -> Floats:
     """[source, area]: exp(-d / decay), or without a decay 1 / d, where d is never below `floor`."""
-    space, distances = study.areas.space, sources.distances
+    space = study.areas.space
+    distances = sources.distances
     if scale := space.distance(decay, "DECAY"):
         exposure = np.exp(-distances / scale)
     else:
@@ -66,7 +67,8 @@ def score_test(
 ) -> FocusedResult:
     """`exposure` has a row per named source, then a joint row, in the study's order of areas."""
     require_poisson(study)
-    simulation, monitor = simulation or Simulation(), monitor or Monitor()
+    simulation = simulation or Simulation()
+    monitor = monitor or Monitor()
     warn_if_too_few(simulation.replicates, simulation.alpha, monitor)
     if not (study.external and exposure[-1].any()) and np.ptp(exposure[-1][study.measure > 0]) == 0:
         raise InputError(
@@ -75,7 +77,8 @@ def score_test(
     # With a fixed total only differences in exposure count, and a rounded total must not.
     weights = exposure if study.external else exposure - exposure.min(axis=1, keepdims=True)
     nulls = np.concatenate(over_null_maps(lambda maps, _: weights @ maps, study, simulation, monitor), axis=1)
-    scores, spreads = exposure @ (study.cases - study.expected), np.sqrt(exposure**2 @ study.expected)
+    scores = exposure @ (study.cases - study.expected)
+    spreads = np.sqrt(exposure**2 @ study.expected)
     figures = [
         {"statistic": score, "z": z, "p_normal": np.maximum(special.ndtr(-z), SMALLEST_P)}
         for score, z in zip(scores, ratio(scores, spreads))

@@ -15,8 +15,7 @@ from ..kernels.cache import CACHE_FOLDER
 from ..monitor import Monitor
 from ..neighbours import find_neighbours
 from ..regularity import Regularity
-from ..search.genetic import Evolution
-from ..settings import Simulation
+from ..settings import Evolution, Simulation
 from ..sources import locate_sources
 from ..study import AreaMap
 from .averaged import averaged_scan
@@ -43,10 +42,8 @@ class _Silent(Monitor):
 
 
 def _scan_in_time(areas: AreaMap, cases: int, analysis: str, simulation: Simulation) -> None:
-    years, counts = (
-        np.repeat([2001, 2002], len(areas)).tolist(),
-        (cases * (1 + np.arange(2 * len(areas)) % 3) + (np.arange(2 * len(areas)) % 11 == 0)).tolist(),
-    )
+    years = np.repeat([2001, 2002], len(areas)).tolist()
+    counts = (cases * (1 + np.arange(2 * len(areas)) % 3) + (np.arange(2 * len(areas)) % 11 == 0)).tolist()
     events = make_events(areas, years, area_ids=areas.row_ids * 2, cases=counts)
     for people in (None, [100] * len(areas)):
         space_time_scan(
@@ -57,10 +54,8 @@ def _scan_in_time(areas: AreaMap, cases: int, analysis: str, simulation: Simulat
 def compile_steps() -> list[Callable[[], Any]]:
     """With the first a circular scan can start; its layer then needs the second."""
     areas = make_map([shapely.box(x, y, x + 1, y + 1) for x in range(1000, 1004) for y in range(4)])
-    study, quick = (
-        make_study(areas, np.arange(16) % 5, np.full(16, 100)),
-        Simulation(replicates=99, threads=1),
-    )
+    study = make_study(areas, np.arange(16) % 5, np.full(16, 100))
+    quick = Simulation(replicates=99, threads=1)
     sources = locate_sources(study, [shapely.Point(1002, 2)])
     return [
         lambda: circular_scan(study, simulation=quick),
@@ -84,7 +79,8 @@ def compile_steps() -> list[Callable[[], Any]]:
 
 
 def compile_kernels(monitor: Monitor | None = None, *, only_circular: bool = False) -> None:
-    monitor, steps = monitor or Monitor(), compile_steps()[: 1 if only_circular else None]
+    monitor = monitor or Monitor()
+    steps = compile_steps()[: 1 if only_circular else None]
     for done, step in enumerate(steps, 1):
         step()
         monitor.show("progress", done / len(steps))

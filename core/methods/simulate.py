@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Bools, Ints
+from ..planting import planted_maps
 from ..settings import Simulation
-from ..simulation.sampling import Sampler, planted_sampler
 from ..study import Study
 
 
@@ -14,8 +14,8 @@ def simulate(study: Study, seed: int, inside: Bools | None = None, relative_risk
     """Cases in the study's order of areas, with its total."""
     key = Simulation(seed=seed).key("simulated map")
     sampler = (
-        Sampler.under_null(study, key)
+        study.count_model.fixed_total(study, key)
         if inside is None
-        else planted_sampler(study, inside, relative_risk, key)
+        else planted_maps(study, inside, relative_risk, key)
     )
     return sampler.maps([0])[:, 0].astype(np.int64)

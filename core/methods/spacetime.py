@@ -2,17 +2,41 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from .. import defaults
-from ..errors import require_choice, require_range
+from ..errors import require_choice
 from ..history import History
-from ..inference.montecarlo import warn_if_too_few
-from ..monitor import Monitor, Stage
-from ..results import ScanResult
-from ..search import time_cautions
-from ..search.cylinder_nulls import null_cylinders
-from ..search.cylinders import CylinderSearch, SpaceTimeResult, usual_caps
-from ..search.scan import run_id
+from ..listing.run import run_scan
+from ..monitor import Monitor
+from ..periods import MEAN_DAYS
+from ..results import ScanResult, SpaceTimeResult
+from ..search.spans import Spans
 from ..settings import Caps, Simulation
+from ..zones.circles import Circles
+from .nested import nested_search
+
+_USUAL_CIRCLES = 5_000_000
+
+
+def _usual_caps(caps: Caps, areas: int, monitor: Monitor) -> Caps:
+    """On a very large map with no other limit, a cap on areas keeps the search within reach."""
+    most = max(_USUAL_CIRCLES // areas, 25)
+    if caps.areas or caps.radius or most >= areas * caps.population / 100:
+        return caps
+    monitor.info(
+        f"With {areas:,} places, a cluster is limited to {most:,} of them. Set MAX_AREAS or MAX_RADIUS to "
+        "choose otherwise."
+    )
+    return Caps(caps.population, most)
+
+
+def _with_recurrence(scan: ScanResult, unit: str) -> ScanResult:
+    clusters = [
+        replace(cluster, extra={**cluster.extra, "recurrence": MEAN_DAYS[unit] / cluster.p_value})
+        for cluster in scan.clusters
+    ]
+    return replace(scan, clusters=clusters)
 
 
 def space_time_scan(
@@ -25,48 +49,17 @@ def space_time_scan(
     max_duration: int = 0,
     simulation: Simulation | None = None,
     max_clusters: int = 0,
+    secondary: str = "complete",
+    border_runs: int = 0,
     monitor: Monitor | None = None,
 ) -> SpaceTimeResult:
     """Durations are in periods. The default longest is half the study, and less when prospective."""
-    simulation, monitor, prospective = (
-        simulation or Simulation(),
-        monitor or Monitor(),
-        analysis == "prospective",
-    )
+    monitor = monitor or Monitor()
     require_choice("ANALYSIS", analysis, defaults.ANALYSES)
-    require_range("MAX_CLUSTERS", max_clusters, 0, defaults.LIMIT_AREAS)
-    warn_if_too_few(simulation.replicates, simulation.alpha, monitor)
-    caps = usual_caps(caps or Caps(), len(history.areas), monitor)
-    search = CylinderSearch(
-        history, prospective, direction, caps, (min_duration, max_duration), simulation.threads, monitor
-    )
-    nulls = null_cylinders(
-        history, search.frame, search.windows, prospective, simulation, Stage(monitor, 0, 0.9)
-    )
-    clusters = search.clusters(
-        nulls, simulation.alpha, max_clusters or defaults.LISTED_CLUSTERS, Stage(monitor, 0.9, 1)
-    )
-
-    significant = [cluster for cluster in clusters if cluster.p_value <= simulation.alpha]
-    time_cautions.warn_if_incomplete(history, monitor)
-    time_cautions.warn_of_empty_start(history, monitor)
-    time_cautions.warn_if_lasting(history, significant, search.frame.longest, monitor)
-    time_cautions.warn_of_shifting_population(history, monitor)
-    time_cautions.warn_of_season(history, significant, monitor)
-    dispersion = time_cautions.warn_of_patchiness(history, significant, direction, monitor)
-    title = f"space-time {analysis} {direction} {simulation.seed} {history.periods.dates()}"
-    run, listed = run_id(title, [history.cases], [nulls]), clusters[: max_clusters or None]
-    unlisted = max(len(significant) - len(listed), 0)
-    scan = ScanResult(
-        run,
-        history.study,
-        simulation,
-        ("statistic",),
-        listed,
-        nulls,
-        unlisted=unlisted,
-        dispersion=dispersion,
-    )
-    return SpaceTimeResult(
-        history, scan, analysis, direction, caps, (search.frame.shortest, search.frame.longest)
-    )
+    spans = Spans.within(history.periods, min_duration, max_duration, end_today=analysis == "prospective")
+    caps = _usual_caps(caps or Caps(), len(history.areas), monitor)
+    search = nested_search(history, [Circles(history.areas)], direction, caps, spans)
+    scan = run_scan(search, simulation, monitor, max_clusters, secondary, border_runs=border_runs)
+    if spans.end_today:
+        scan = _with_recurrence(scan, history.periods.unit)
+    return SpaceTimeResult(history, scan, analysis, direction, caps, (spans.shortest, spans.longest))

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
+from ..executors import open_executor
 from ..inference import poisson
 from ..inference.focused import Evidence, FocusedResult
 from ..inference.montecarlo import warn_if_too_few
 from ..kernels.focused.stone import crossing_probability, largest_ratio
 from ..monitor import Monitor
+from ..nulls.replicates import over_null_maps
 from ..settings import Simulation
-from ..simulation.executors import open_executor
-from ..simulation.replicates import over_null_maps
 from ..sources import Sources
 from ..study import Study
 
@@ -35,10 +35,12 @@ def exact_tail(cumulative: Floats, ratio: float) -> float:
 
 class _Source:
     def __init__(self, study: Study, sources: Sources, row: int) -> None:
-        self._study, (self._order, ends) = study, sources.rings(row)
+        self._study = study
+        (self._order, ends) = sources.rings(row)
         expected = np.cumsum(study.expected[self._order])
         self._ends = ends[np.diff(expected[ends], prepend=0) > 0]
-        self._expected, self._inverse = expected[self._ends], np.zeros(len(self._order))
+        self._expected = expected[self._ends]
+        self._inverse = np.zeros(len(self._order))
         self._inverse[self._ends] = 1 / self._expected
 
     def on_null_maps(self, maps: Floats) -> Floats:
@@ -67,7 +69,8 @@ class _Source:
 def stone_test(
     study: Study, sources: Sources, *, simulation: Simulation | None = None, monitor: Monitor | None = None
 ) -> FocusedResult:
-    simulation, monitor = simulation or Simulation(), monitor or Monitor()
+    simulation = simulation or Simulation()
+    monitor = monitor or Monitor()
     warn_if_too_few(simulation.replicates, simulation.alpha, monitor)
     if study.total > _EXACT_CASES:
         monitor.info(f"p_exact is left NULL above {_EXACT_CASES:,} cases; p_value does not depend on it.")

@@ -6,7 +6,11 @@ import io
 import zlib
 from typing import Any
 
-HIGH, LOW, NEUTRAL, ACCENT, FAINT = "#c62828", "#1565c0", "#9aa7b4", "#34597e", "#666666"
+HIGH = "#c62828"
+LOW = "#1565c0"
+NEUTRAL = "#9aa7b4"
+ACCENT = "#34597e"
+FAINT = "#666666"
 # Pale enough to draw outlines on; the middle class is the whole map's own level.
 CLASSES = ("#a9cbe3", "#dbe9f2", "#f7f7f2", "#fde0b2", "#f7b267")
 

@@ -48,7 +48,8 @@ def isolines_section(
         "The strips' Gumbel fits, joined into lines of equal pointwise p-value. The star is each site's "
         "point that lies farthest beyond them. They rank the points; they do not test the front."
     )
-    order, cloud = np.lexsort((ranks, sites)), fronts.NullCloud(null_fronts, defaults.ALPHA)
+    order = np.lexsort((ranks, sites))
+    cloud = fronts.NullCloud(null_fronts, defaults.ALPHA)
     figure = fronts.null_cloud(
         cloud, null_fronts.objectives, first[order], second[order], sites[order], strips
     )
@@ -56,8 +57,10 @@ def isolines_section(
 
 
 def strips_section(strips: Strips, null_fronts: NullFronts) -> Section:
-    level, reach = OBJECTIVE_LABELS[null_fronts.objectives[1]].lower(), OBJECTIVE_LABELS["llr"]
+    level = OBJECTIVE_LABELS[null_fronts.objectives[1]].lower()
+    reach = OBJECTIVE_LABELS["llr"]
     if null_fronts.by_ray:
-        level, reach = "the second objective's share of their sum", "Sum of the two objectives"
+        level = "the second objective's share of their sum"
+        reach = "Sum of the two objectives"
     note = f"Null points by {level}, with the Gumbel fits behind the strip p-values."
     return Section("Fit in each strip", note, distributions.strip_fits(strips, reach))

@@ -14,7 +14,8 @@ from ..study import Study
 from .canvas import CLASSES, FAINT, HIGH, LOW, bare, class_edges, drawable, new_figure
 from .maps import Sketch
 
-_NUMBERED, _CLOSE_UPS = 30, 12
+_NUMBERED = 30
+_CLOSE_UPS = 12
 _SMALL = 0.15  # of the map's width
 _NO_VALUE = "#d9d9d9"
 
@@ -24,8 +25,12 @@ class Atlas:
         self, study: Study, clusters: Sequence[Cluster], significant: bool, per: float, shaded: bool = True
     ) -> None:
         self._shaded = shaded
-        self._study, self._clusters, self._significant, self._per = study, clusters, significant, per
-        self._sketch, self.by_rate = Sketch(study.areas), study.measure is study.population
+        self._study = study
+        self._clusters = clusters
+        self._significant = significant
+        self._per = per
+        self._sketch = Sketch(study.areas)
+        self.by_rate = study.measure is study.population
         width = (self._sketch.extent[2:] - self._sketch.extent[:2]).max()
         self._boxes = [self._sketch.box(cluster.members) for cluster in clusters]
         self._small = [(box[2:] - box[:2]).max() < _SMALL * width for box in self._boxes]
@@ -36,7 +41,8 @@ class Atlas:
         if not self._shaded:
             return np.full(len(study), CLASSES[2] if study.areas.has_borders else _NO_VALUE), {}, ""
         base = study.weights / self._per if by_rate else study.expected
-        values, edges = ratio(study.cases, base), class_edges(study.total / base.sum())
+        values = ratio(study.cases, base)
+        edges = class_edges(study.total / base.sum())
         colours = np.where(np.isnan(values), _NO_VALUE, np.array(CLASSES)[np.digitize(values, edges)])
         texts = [f"{edge:,.10g}" for edge in edges]
         labels = [f"under {texts[0]}", *map(" to ".join, zip(texts, texts[1:])), f"{texts[-1]} or more"]
@@ -52,7 +58,8 @@ class Atlas:
         self._sketch.outline(axes, cluster.members, edgecolors=self._colour(cluster), lw=width, ls=dashes)
 
     def _number(self, axes: Any) -> None:
-        spots, reach = np.empty((0, 2)), np.ptp(axes.get_xlim()) / 24
+        spots = np.empty((0, 2))
+        reach = np.ptp(axes.get_xlim()) / 24
         for rank, (cluster, box, small) in enumerate(
             zip(self._clusters[:_NUMBERED], self._boxes, self._small), 1
         ):
@@ -97,7 +104,8 @@ class Atlas:
         if not chosen:
             return None
         columns = 4 if len(chosen) > 6 else 3
-        rows, colours = -(-len(chosen) // columns), self._classes(self.by_rate)[0]
+        rows = -(-len(chosen) // columns)
+        colours = self._classes(self.by_rate)[0]
         figure, panels = new_figure(rows, columns, height=8.8 * rows / columns)
         for axes in panels:
             bare(axes)

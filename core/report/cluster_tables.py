@@ -29,9 +29,12 @@ STRIP_TITLES = {
 def _estimates(study: Study, cases: Any, people: Any, expected: Any, per: float) -> dict[str, Any]:
     """Rates where there is a population, and otherwise cases over expected cases."""
     if study.population is None:
-        title, estimate, table = "Cases / expected", rate_of(cases, expected), {}
+        title = "Cases / expected"
+        estimate = rate_of(cases, expected)
+        table = {}
     else:
-        title, estimate = f"Rate per {number(per)}", rate_of(cases, people, per, study.model == "bernoulli")
+        title = f"Rate per {number(per)}"
+        estimate = rate_of(cases, people, per, study)
         table = {"Population": people}
     spans = [Span(interval(Rate(*row))) if np.isfinite(row[0]) else None for row in zip(*estimate)]
     return {**table, "Cases": cases, title: estimate.value, "95% interval": spans, "Expected": expected}
@@ -40,7 +43,8 @@ def _estimates(study: Study, cases: Any, people: Any, expected: Any, per: float)
 def _table(
     result: ScanResult, numbers: Sequence[Any], clusters: Sequence[Cluster], per: float, whole: bool = False
 ) -> dict[str, Any]:
-    study, shown = result.study, replace(result, clusters=list(clusters))
+    study = result.study
+    shown = replace(result, clusters=list(clusters))
 
     def column(name: str, of_map: Any = None) -> list[Any]:
         return [*shown.column(name), *[of_map] * whole]
@@ -101,7 +105,8 @@ def clusters_section(result: ScanResult, per: float) -> Section:
     best = [front[0] for front in result.sites]
     count = len(result.findings) or len(best)
     judged = not out_of_reach(result.nulls.replicates, result.simulation.alpha)
-    numbers, folds = range(1, len(best) + 1), []
+    numbers = range(1, len(best) + 1)
+    folds = []
     if best[count:]:
         others = _table(result, numbers[count:], best[count:], per)
         folds = [Fold(f"{counted(len(best) - count, 'further candidate')}, not significant", others)]
@@ -116,10 +121,8 @@ def clusters_section(result: ScanResult, per: float) -> Section:
 
 def outlines_fold(result: ScanResult, first: int, front: Sequence[Cluster], per: float) -> Fold:
     """`first` is the number of the front's best cluster."""
-    table, shown = (
-        _table(result, range(first, first + len(front)), front, per),
-        replace(result, clusters=list(front)),
-    )
+    table = _table(result, range(first, first + len(front)), front, per)
+    shown = replace(result, clusters=list(front))
     titles = {name: OBJECTIVE_LABELS[name] for name in result.objectives if name != "llr"}
     titles.update(p_attain="Attainment p", p_gumbel="Gumbel p", **STRIP_TITLES)
     table.update({title: shown.column(name) for name, title in titles.items()})
@@ -127,11 +130,13 @@ def outlines_fold(result: ScanResult, first: int, front: Sequence[Cluster], per:
 
 
 def members_section(result: ScanResult, per: float) -> Section:
-    study, folds = result.study, []
+    study = result.study
+    folds = []
     people = np.full(len(study), np.nan) if study.population is None else study.population
     for at, (cluster, *_) in enumerate(result.sites, 1):
         members = by_excess(study, cluster.members)
-        cases, expected = study.cases[members], study.expected[members]
+        cases = study.cases[members]
+        expected = study.expected[members]
         table = {
             "Area": [study.areas.name(area) for area in members],
             "Id": [study.areas.ids[area] for area in members],

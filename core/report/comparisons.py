@@ -17,12 +17,15 @@ _BANDS = 12
 def ratio_by_distance(distances: Floats, cases: Floats, expected: Floats, label: str) -> Any:
     """In bands that are narrow near the source, where an effect would be."""
     order = np.argsort(distances, kind="stable")
-    distances, cases, expected = distances[order], np.cumsum(cases[order]), np.cumsum(expected[order])
+    distances = distances[order]
+    cases = np.cumsum(cases[order])
+    expected = np.cumsum(expected[order])
     targets = expected[-1] * np.linspace(0, 1, _BANDS + 1)[1:] ** 2
     ends = distances[np.minimum(np.searchsorted(expected, targets), len(order) - 1)]
     last = np.unique(np.searchsorted(distances, ends, side="right") - 1)
     edges = np.concatenate([[distances[0]], distances[last]])
-    observed, due = np.diff(cases[last], prepend=0), np.diff(expected[last], prepend=0)
+    observed = np.diff(cases[last], prepend=0)
+    due = np.diff(expected[last], prepend=0)
     due[due <= 0] = np.nan
     low, high = count_interval(observed)
     figure, (axes,) = new_figure()

@@ -46,7 +46,8 @@ def caution(result: FocusedResult) -> str:
 
 
 def _one_by_one(result: FocusedResult, alpha: float) -> str:
-    named, undecided = result.significant_sources(alpha), result.open_sources(alpha)
+    named = result.significant_sources(alpha)
+    undecided = result.open_sources(alpha)
     text = ""
     if named or not undecided:
         text = (
@@ -58,7 +59,8 @@ def _one_by_one(result: FocusedResult, alpha: float) -> str:
 
 def finding(result: FocusedResult, study: Study, simulation: Simulation, extent: str = "") -> str:
     """`extent` says how far a significant excess reaches."""
-    alpha, names = simulation.alpha, _names(result)
+    alpha = simulation.alpha
+    names = _names(result)
     if result.least and (text := out_of_reach(simulation.replicates, alpha)):
         return text
     where = (
@@ -77,7 +79,8 @@ def finding(result: FocusedResult, study: Study, simulation: Simulation, extent:
 
 
 def results_section(result: FocusedResult, alpha: float) -> Section:
-    columns, several = result.table().columns, len(_names(result)) > 1
+    columns = result.table().columns
+    several = len(_names(result)) > 1
     over_k = len({row["k"] for row in result.rows} - {None}) > 1
     # With one source, the rows that combine sources only repeat it.
     shown = np.flatnonzero(several | (columns["kind"] == columns["kind"][0]))
@@ -101,9 +104,12 @@ def results_section(result: FocusedResult, alpha: float) -> Section:
 
 
 def distance_sections(study: Study, sources: Sources) -> list[Section]:
-    near, distances, unit = sources.rings(-1)[0], sources.distances[-1], study.areas.space.unit
+    near = sources.rings(-1)[0]
+    distances = sources.distances[-1]
+    unit = study.areas.space.unit
     if unit == "metre":
-        distances, unit = distances / 1000, "km"
+        distances = distances / 1000
+        unit = "km"
     label = f"Distance to the {'nearest ' * (len(sources.names) > 1)}source ({unit})"
     chart = comparisons.ratio_by_distance(distances[near], study.cases[near], study.expected[near], label)
     note = "Bands of distance, with 95% intervals. A source's effect would fade with distance."

@@ -31,15 +31,16 @@ class NullCloud:
     """The null points as a density, with their isolines: quick to draw however many points there are."""
 
     def __init__(self, fronts: NullFronts, alpha: float) -> None:
-        first, second = fronts.first[fronts.first > 0], fronts.second[fronts.first > 0]
-        self._fronts, self._alpha, self._density = fronts, alpha, np.histogram2d(first, second, bins=70)
+        first = fronts.first[fronts.first > 0]
+        second = fronts.second[fronts.first > 0]
+        self._fronts = fronts
+        self._alpha = alpha
+        self._density = np.histogram2d(first, second, bins=70)
         level = fronts.polar(first, second)[1] if len(first) else np.ones(1)
         self._span = level.min(), level.max()
         self._levels = np.union1d(np.linspace(*self._span, _LEVELS), np.linspace(0, 1, _LEVELS // 2 + 1))
-        self._isolines, self._threshold = (
-            Isolines(fronts, self._levels),
-            fronts.threshold(alpha, self._levels),
-        )
+        self._isolines = Isolines(fronts, self._levels)
+        self._threshold = fronts.threshold(alpha, self._levels)
 
     def _shown(self, first: Floats, second: Floats) -> slice:
         """The levels that span both the null points and these."""
@@ -57,7 +58,8 @@ class NullCloud:
         axes.plot([], [], "s", color=_MID_TONE, label="Null fronts")
         seen = set()
         for at, line in enumerate(lines):
-            x, y = line.first[shown], line.second[shown]
+            x = line.first[shown]
+            y = line.second[shown]
             label = "Pointwise p, " + ("counted" if line.counted else "fitted")
             axes.plot(
                 x,

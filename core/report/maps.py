@@ -30,7 +30,8 @@ class Sketch:
     """A map's areas, ready to be drawn many times."""
 
     def __init__(self, areas: AreaMap) -> None:
-        self._areas, self.points = areas, areas.space.to_plane(areas.centres)
+        self._areas = areas
+        self.points = areas.space.to_plane(areas.centres)
         self._paths = _paths(areas.flat) if areas.has_borders else []
         self.bounds = shapely.bounds(areas.flat)
         self._unions: dict[bytes, Any] = {}
@@ -52,7 +53,8 @@ class Sketch:
         from matplotlib.font_manager import FontProperties
         from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
-        space, width = self._areas.space, float(np.ptp(axes.get_xlim()))
+        space = self._areas.space
+        width = float(np.ptp(axes.get_xlim()))
         unit = space.distance("1 m", "") if space.crs else 1.0
         power = 10 ** np.floor(np.log10(width / 4 / (unit or 1)))
         length = max(
@@ -146,7 +148,8 @@ def share_map(areas: AreaMap, share: Floats) -> Any:
 
 
 def small_maps(areas: AreaMap, groups: Sequence[Ints], titles: Sequence[str], zoom: bool = False) -> Any:
-    sketch, rows = Sketch(areas), -(-len(groups) // 3)
+    sketch = Sketch(areas)
+    rows = -(-len(groups) // 3)
     view = sketch.around(np.concatenate(groups))
     close = zoom and view[2] - view[0] < 0.7 * (sketch.extent[2:] - sketch.extent[:2]).max()
     figure, panels = new_figure(rows, 3, height=rows * (2.8 * (0.8 if close else sketch.aspect) + 0.5))
@@ -169,9 +172,11 @@ def circle_map(study: Study, circles: Geometries) -> Any:
 
 def source_map(study: Study, sources: Geometries, names: Sequence[str]) -> Any:
     figure, axes, sketch = ratio_map(study)
-    width, shapes = np.ptp(sketch.points, axis=0).max() / 80 or 1, sketch.in_plane(sources)
+    width = np.ptp(sketch.points, axis=0).max() / 80 or 1
+    shapes = sketch.in_plane(sources)
     draw_shapes(axes, shapely.buffer(shapes, width), facecolors="black", edgecolors="white", alpha=0.75)
-    spots, placed = shapely.get_coordinates(shapely.point_on_surface(shapes)), np.empty((0, 2))
+    spots = shapely.get_coordinates(shapely.point_on_surface(shapes))
+    placed = np.empty((0, 2))
     for at in np.argsort(-spots[:_LABELLED, 1], kind="stable"):
         label = spots[at] + (2.5 * width, 0)
         while (np.abs(placed - label) < (22 * width, 2.2 * width)).all(axis=1).any():

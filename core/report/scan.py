@@ -34,8 +34,21 @@ class Account:
     sections: Callable[[], list[Section]] = field(default=list)
 
 
+def border_sections(result: ScanResult, atlas: cluster_maps.Atlas) -> list[Section]:
+    if result.border is None:
+        return []
+    when = ", at any time" if result.history else ""
+    note = (
+        f"The share of {result.border_runs:,} redrawn maps on which each area lies in one of the strongest "
+        f"clusters{when}. Dark areas are firmly in; pale ones are the uncertain border. It is a score, not a "
+        "probability."
+    )
+    return [Section("How firm the borders are", note, atlas.scores(result.border, "Border score"))]
+
+
 def _map_sections(result: ScanResult, per: float) -> list[Section]:
-    study, found = result.study, result.findings
+    study = result.study
+    found = result.findings
     atlas = cluster_maps.Atlas(study, found or result.clusters[:1], bool(found), per)
     note = "Outlines are the significant clusters, numbered as in the table."
     note = (
@@ -62,21 +75,14 @@ def _map_sections(result: ScanResult, per: float) -> list[Section]:
         )
         note += "" if found else " This candidate could be chance."
         sections.append(Section("Which areas belong", note, atlas.scores(membership, "Membership score")))
-    if result.border is not None:
-        note = (
-            f"The share of {result.border_runs:,} redrawn maps on which each area lies in one of the "
-            "strongest clusters. Dark areas are firmly in; pale ones are the uncertain border. It is a "
-            "score, not a probability."
-        )
-        sections.append(
-            Section("How firm the borders are", note, atlas.scores(result.border, "Border score"))
-        )
-    return sections
+    return sections + border_sections(result, atlas)
 
 
 def _site_section(result: ScanResult, site: int, first: int, per: float) -> Section:
-    front, label = result.sites[site - 1], OBJECTIVE_LABELS[result.objectives[1]]
-    second, figure = replace(result, clusters=front).column(result.objectives[1]), None
+    front = result.sites[site - 1]
+    label = OBJECTIVE_LABELS[result.objectives[1]]
+    second = replace(result, clusters=front).column(result.objectives[1])
+    figure = None
     if site <= _SITES_DRAWN:
         steps = np.linspace(second.min(), second.max(), _SMALL_MAPS - 1)
         along = list(dict.fromkeys([0, *np.abs(second - steps[:, None]).argmin(axis=1)]))
@@ -95,7 +101,8 @@ def _site_section(result: ScanResult, site: int, first: int, per: float) -> Sect
 
 
 def _front_sections(result: ScanResult, account: Account, per: float) -> list[Section]:
-    null_fronts, firsts = NullFronts(result.nulls, result.objectives), np.cumsum([1, *map(len, result.sites)])
+    null_fronts = NullFronts(result.nulls, result.objectives)
+    firsts = np.cumsum([1, *map(len, result.sites)])
     first, second, sites = map(result.column, (*result.objectives, "site"))
     strips = Strips(null_fronts)
     cloud = cloud_section(null_fronts, first, second, sites, result.simulation.alpha)

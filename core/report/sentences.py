@@ -62,7 +62,8 @@ def describe_caps(study: Study, direction: str, caps: Caps, radius: str = "radiu
 
 
 def describe_inference(result: ScanResult) -> str:
-    simulation, sentences = result.simulation, [describe_simulation(result.simulation, result.study)]
+    simulation = result.simulation
+    sentences = [describe_simulation(result.simulation, result.study)]
     if result.allows_dispersion and result.dispersion:
         sentences = [
             "To allow for overdispersion, the coefficient of variation of the areas' risks was estimated "
@@ -71,7 +72,12 @@ def describe_inference(result: ScanResult) -> str:
             f"{simulation.replicates:,} Monte Carlo replicates in which risks varied as much, independently "
             f"from area to area (seed {simulation.seed})."
         ]
-    sentences.append(_later_clusters(result))
+    return " ".join(filter(None, [*sentences, describe_listing(result)]))
+
+
+def describe_listing(result: ScanResult) -> str:
+    """How the later clusters and the border scores were found."""
+    sentences = [_later_clusters(result)]
     if result.border is not None:
         sentences.append(
             f"Border scores (Oliveira et al. 2011) came from {result.border_runs:,} maps drawn with the "
@@ -92,7 +98,12 @@ def _later_clusters(result: ScanResult) -> str:
             )
         ).strip()
     judged = "and each was ranked among the replicates' most likely clusters."
-    if result.secondary == "iterative" and result.later_nulls:
+    if result.later_nulls and result.history:
+        return (
+            "After each significant cluster, the expected cases were fitted again without it, and the rest "
+            "of the study was scanned afresh, with its own replicates."
+        )
+    if result.later_nulls:
         return (
             "After each significant cluster, its cases and population were removed and the rest of the map "
             "was scanned afresh, with its own replicates."
@@ -104,6 +115,13 @@ def _later_clusters(result: ScanResult) -> str:
         )
     if len(result.clusters) + result.unlisted < 2:
         return ""
+    if result.history and result.secondary == "complete":
+        return "Each later cluster was the best with no area and period in common with a stronger one."
+    if result.history:
+        return (
+            "Later clusters were each centre's best window where it shared no area with a stronger one, "
+            f"{judged}"
+        )
     if result.searches_again:
         return f"Later clusters came from new searches outside the earlier ones, {judged}"
     if result.secondary != "complete":
@@ -164,7 +182,8 @@ def finding(result: ScanResult, per: float) -> str:
         return (
             "No cluster was found: no zone within the caps departs from expectation in the direction sought."
         )
-    best, found = result.clusters[0], result.findings
+    best = result.clusters[0]
+    found = result.findings
     portrait = _portrait(result.study, best, per)
     if text := out_of_reach(result.nulls.replicates, result.simulation.alpha):
         return f"{text} The strongest candidate is {place_of(best)}: {portrait}."
@@ -175,7 +194,8 @@ def finding(result: ScanResult, per: float) -> str:
             "be chance: "
             f"{portrait}."
         )
-    count, mixed = len(found) + result.unlisted, len(set(map(risk_of, found))) > 1
+    count = len(found) + result.unlisted
+    mixed = len(set(map(risk_of, found))) > 1
     if count == 1:
         text = f"There is one significant cluster, of {risk_of(best)} risk, at {place_of(best)}: {portrait}."
     else:

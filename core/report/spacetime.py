@@ -12,19 +12,23 @@ from ..figures import number
 from ..history import History
 from ..inference.montecarlo import out_of_reach
 from ..inference.rates import yearly_rate
-from ..results import Cluster
-from ..search.cylinders import SpaceTimeResult
+from ..results import Cluster, SpaceTimeResult
 from . import timelines
 from .chance import null_section
 from .cluster_maps import Atlas
 from .document import Fold, Report, Section, Span
-from .sentences import describe_caps, interval, place_of, risk_of
+from .scan import border_sections
+from .sentences import describe_caps, describe_listing, interval, place_of, risk_of
 
-_NAMED, _IN_TIMELINE, _COURSES, _PER_FIGURE = 4, 30, 24, 8
+_NAMED = 4
+_IN_TIMELINE = 30
+_COURSES = 24
+_PER_FIGURE = 8
 
 
 def _when(cluster: Cluster) -> str:
-    first, last = cluster.extra["date_from"], cluster.extra["date_to"]
+    first = cluster.extra["date_from"]
+    last = cluster.extra["date_to"]
     return f"on {first}" if first == last else f"from {first} to {last}"
 
 
@@ -34,7 +38,8 @@ def _recurrence(cluster: Cluster) -> str:
 
 
 def _portrait(result: SpaceTimeResult, cluster: Cluster, per: float) -> str:
-    history, text = result.history, place_of(cluster)
+    history = result.history
+    text = place_of(cluster)
     if not history.areas.has_borders and cluster.window and cluster.window.radius:
         areas = history.areas
         x, y = areas.space.to_layer(areas.centres[[cluster.window.centre]])[0]
@@ -55,7 +60,8 @@ def _portrait(result: SpaceTimeResult, cluster: Cluster, per: float) -> str:
 
 
 def _finding(result: SpaceTimeResult, per: float) -> str:
-    found, prospective = result.significant, result.analysis == "prospective"
+    found = result.significant
+    prospective = result.analysis == "prospective"
     opening = f"As of {result.history.periods.dates()[1]} there" if prospective else "There"
     noun = "current signal" if prospective else "significant cluster"
     if not result.clusters:
@@ -68,7 +74,8 @@ def _finding(result: SpaceTimeResult, per: float) -> str:
         return f"{text} The strongest candidate is {best}"
     if not found:
         return f"{opening} is no {noun}. The strongest candidate could be chance: {best}"
-    count, risk = len(found) + result.scan.unlisted, risk_of(found[0])
+    count = len(found) + result.scan.unlisted
+    risk = risk_of(found[0])
     if count == 1:
         return f"{opening} is one {noun}, of {risk} risk, at {best}"
     others = [
@@ -104,15 +111,19 @@ def _table(result: SpaceTimeResult, clusters: Sequence[Cluster], first: int, per
 
 
 def _clusters_section(result: SpaceTimeResult, per: float) -> Section:
-    count, history = len(result.significant) or len(result.clusters), result.history
-    rest, prospective = result.clusters[count:], result.analysis == "prospective"
-    alpha, unit = result.scan.simulation.alpha, history.periods.unit
+    count = len(result.significant) or len(result.clusters)
+    history = result.history
+    rest = result.clusters[count:]
+    prospective = result.analysis == "prospective"
+    alpha = result.scan.simulation.alpha
+    unit = history.periods.unit
     notes = [
         "A cluster is named after the area that departs most from expectation during it.",
         "The intervals do not allow for the search, so a cluster's true risk is likely to be less extreme."
         * (history.people is not None),
         "Relative risk compares a cluster with the rest of "
-        f"{'the map at the same time' if history.by_period else 'the study'}.",
+        f"{'the map at the same time' if history.by_period else 'the study'}"
+        f"{', less the clusters before it' if result.scan.later_nulls else ''}.",
         f"If you run this every {unit}, a p-value of {alpha:g} comes by chance about once in "
         f"{counted(round(1 / alpha), unit)}: give most weight to the rarest signals." * prospective,
     ]
@@ -153,12 +164,14 @@ def _members_section(history: History, clusters: Sequence[Cluster]) -> Section:
 
 
 def _chart_sections(result: SpaceTimeResult, per: float) -> list[Section]:
-    history, significant = result.history, bool(result.significant)
+    history = result.history
+    significant = bool(result.significant)
     shown = result.significant or result.clusters[:1]
-    atlas = Atlas(history.study, shown[:_IN_TIMELINE], significant, per, shaded=history.model == "poisson")
+    shaded = history.probability_model.needs_population
+    atlas = Atlas(history.study, shown[:_IN_TIMELINE], significant, per, shaded)
     drawn = "the significant clusters" if significant else "the strongest candidate, which could be chance"
     drawn = f"the {_IN_TIMELINE} strongest clusters" if len(shown) > _IN_TIMELINE else drawn
-    shading = " The shading is for the whole study." * (history.model == "poisson")
+    shading = " The shading is for the whole study." * shaded
     sections = [
         Section("Where", f"Outlines show {drawn}.{shading}", atlas.overview()),
         Section(
@@ -169,6 +182,7 @@ def _chart_sections(result: SpaceTimeResult, per: float) -> list[Section]:
         sections.append(
             Section("Close-ups", "The strongest of the clusters that are small on the map.", close_ups)
         )
+    sections += border_sections(result.scan, atlas)
     for first in range(0, min(len(shown), _COURSES), _PER_FIGURE):
         figure = timelines.courses(history, shown[first : first + _PER_FIGURE], significant, first + 1)
         note = f"Cases a {history.periods.unit} in each cluster's areas; the band is the cluster."
@@ -179,33 +193,16 @@ def _chart_sections(result: SpaceTimeResult, per: float) -> list[Section]:
 
 
 def _methods(result: SpaceTimeResult) -> str:
-    history, simulation, (shortest, longest) = result.history, result.scan.simulation, result.durations
-    (first, last), unit, prospective = (
-        history.periods.dates(),
-        history.periods.unit,
-        result.analysis == "prospective",
-    )
-    if history.model == "permutation":
-        model = (
-            "Under the permutation model (Kulldorff et al. 2005), expected cases followed from each area's "
-            "and each period's total"
-        )
-        drawn = "that shuffled the dates among the cases"
-    else:
-        model = (
-            "Under the Poisson model, expected cases were proportional to person-time"
-            + " and scaled to each period's cases" * history.by_period
-        )
-        drawn = (
-            "with each period's total held fixed"
-            if history.by_period
-            else "with the total of cases held fixed"
-        )
+    history = result.history
+    simulation = result.scan.simulation
+    (shortest, longest) = result.durations
+    (first, last) = history.periods.dates()
+    unit = history.periods.unit
+    prospective = result.analysis == "prospective"
+    model, drawn, _ = history.probability_model.wording(history)
     strata = f", within strata of {' and '.join(history.adjusted_for)}" * bool(history.adjusted_for)
     ending = f"ending on {last}" if prospective else "anywhere in the study"
-    later = " Each later cluster was the best with no area and period in common with a stronger one." * (
-        len(result.clusters) > 1
-    )
+    later = f" {describe_listing(result.scan)}".rstrip()
     return (
         f"We analysed {number(history.study.total)} cases in {len(history.areas):,} areas and "
         f"{len(history.periods):,} periods of a {unit}, from {first} to {last}. {model}{strata}. The "
@@ -218,7 +215,8 @@ def _methods(result: SpaceTimeResult) -> str:
 
 
 def space_time_report(result: SpaceTimeResult, per: float) -> Report:
-    sections, prospective = [], result.analysis == "prospective"
+    sections = []
+    prospective = result.analysis == "prospective"
     if result.clusters:
         sections = [
             _clusters_section(result, per),
@@ -233,7 +231,8 @@ def space_time_report(result: SpaceTimeResult, per: float) -> Report:
     )
     sources = [
         "prospective" if prospective else "spacetime",
-        *["permutation"] * (result.history.model == "permutation"),
+        *result.history.probability_model.wording(result.history).sources,
+        *["oliveira"] * (result.scan.border is not None),
     ]
     return Report(
         f"Space-time scan, {result.analysis}", _finding(result, per), sections, _methods(result), sources

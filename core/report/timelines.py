@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
-from ..history import History, periods_of
+from ..history import History
 from ..results import Cluster
 from .canvas import ACCENT, FAINT, HIGH, LOW, NEUTRAL, bare, drawable, new_figure
 
@@ -39,7 +39,8 @@ def _counts(axes: Any, edges: Any, cases: Floats, expected: Floats | None) -> No
 
 def timeline(history: History, clusters: Sequence[Cluster], significant: bool) -> Any:
     """A bar for each cluster, over the cases of the whole map."""
-    edges, rows = history.periods.edges, np.arange(len(clusters))
+    edges = history.periods.edges
+    rows = np.arange(len(clusters))
     figure, (bars, curve) = new_figure(2, height=2.2 + 0.27 * len(clusters))
     bars.get_gridspec().set_height_ratios([0.3 + 0.27 * len(clusters), 1.4])
     for row, cluster in enumerate(clusters):
@@ -68,9 +69,10 @@ def courses(history: History, clusters: Sequence[Cluster], significant: bool, fi
     for axes in panels[len(clusters) :]:
         bare(axes)
     for number, (axes, cluster) in enumerate(zip(panels, clusters), first_number):
-        own = periods_of(cluster)
+        own = cluster.periods
         room = max(_MOST_PERIODS // 2, own.stop - own.start)
-        start, stop = max(own.start - room, 0), min(own.stop + room, len(history.periods))
+        start = max(own.start - room, 0)
+        stop = min(own.stop + room, len(history.periods))
         edges = history.periods.edges[start : stop + 1]
         axes.axvspan(
             *history.periods.edges[[own.start, own.stop]],

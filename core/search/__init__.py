@@ -1,1 +1,1 @@
-"""How each scan searches one map of counts."""
+"""The best zones of one data set."""

@@ -1,52 +1,67 @@
-"""What a scan has to say for itself: how to search a map of counts."""
+"""What every search gives to the listing."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import partial
-from typing import Callable
+from typing import Callable, Generic, TypeVar
 
 import numpy as np
 
+from .. import defaults
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, counted, first_few, require_choice
+from ..history import History, all_periods
 from ..inference.poisson import whole_below
 from ..inputs.case_counts import require_scaled
 from ..kernels.likelihood import zone_llr
 from ..kernels.simd import LANES
 from ..monitor import Monitor
+from ..nulls.base import MapSource
+from ..nulls.replicates import null_maps, over_maps
 from ..results import Nulls, Zone
 from ..settings import Caps, Simulation
-from ..simulation.replicates import over_null_maps
 from ..study import DIRECTIONS, Study
+from ..zones.base import Limits
+
+DataT = TypeVar("DataT", Study, History)
+NO_WINDOW = "No window fits within the caps. Raise MAX_POPULATION, MAX_AREAS or MAX_RADIUS."
 
 
 class Candidates(ABC):
-    """The zones of one map. Iterating gives the search's own list, or its front."""
+    """The zones of one data set. Iterating gives the search's own list, or its front."""
 
     @abstractmethod
     def __iter__(self) -> Iterator[Zone]: ...
 
     @abstractmethod
     def outside(self, barred: Bools) -> Iterator[Zone]:
-        """Again and again, the best zone with no barred area and none of an earlier zone; or their front."""
+        """Again and again, the best zone with no barred cell and none of an earlier zone; or their front."""
 
 
-class Search(ABC):
+class Search(ABC, Generic[DataT]):
+    """Of `data`, a study or a history. `study` is the same with all periods together."""
+
     objectives: tuple[str, ...] = ("statistic",)
     directions: tuple[str, ...] = DIRECTIONS
-    hides_zones = True  # its own list can pass over a zone that overlaps none listed
+    secondary_rules: tuple[str, ...] = defaults.SECONDARY_RULES
+    searches_again = False  # its complete list is a new search outside the earlier clusters, each time
+    finds_in_order = True  # no later zone is stronger than an earlier one
     has_tight_caps = False
     takes_damping = True
     has_free_shapes = False
     batch = LANES  # maps in one piece of work
     trial_batch = 32  # and in one saved block of a power study
 
-    def __init__(self, study: Study, direction: str, caps: Caps) -> None:
+    def __init__(self, data: DataT, direction: str, caps: Caps) -> None:
+        study = all_periods(data)
+        self.data: DataT = data
         require_scaled(study)
         require_choice("DIRECTION", direction, self.directions)
-        self.study, self.direction, self.caps = study, direction, caps
+        self.study = study
+        self.direction = direction
+        self.caps = caps
         # The slack keeps a window that is exactly at the cap, whatever the order of its sum.
         self.max_measure = float(study.plain.measure.sum()) * caps.population / 100 * (1 + 1e-12)
         self.max_areas = min(caps.areas or len(study), len(study))
@@ -54,26 +69,32 @@ class Search(ABC):
         if np.isfinite(self.max_radius) and self.has_free_shapes:
             raise InputError("An irregular cluster has no radius. Cap it by areas or population instead.")
 
+    @property
+    def limits(self) -> Limits:
+        return Limits(self.max_measure, self.max_areas, self.max_radius)
+
     @abstractmethod
     def find(self, maps: Floats, numbers: range, key: int) -> list[list[Zone]]:
-        """For each map in maps[area, map]: its best zone (or none), or its front.
+        """For each of the null-like `maps`, along their last axis: its best zone (or none), or its front.
 
         A random search takes its stream from the map's number within the family `key`.
         """
 
     @abstractmethod
-    def candidates(self, cases: Floats, key: int) -> Candidates: ...
+    def candidates(self, data: DataT, key: int) -> Candidates:
+        """Of its own data, or of a resample."""
 
     @abstractmethod
-    def remade(self, study: Study, caps: Caps) -> Search:
-        """The same search of another study of this map, or under other caps."""
+    def remade(self, data: DataT, caps: Caps) -> Search:
+        """The same search of other data on this map, or under other caps."""
 
     def observed(self, key: int) -> Candidates:
-        return self.candidates(self.study.cases, key)
+        return self.candidates(self.data, key)
 
     def whole_share(self, zone: Zone) -> float:
         """The share of an observed zone's LLR that it would have on a null map, whose cases are whole."""
-        study, members = self.study, zone.members
+        study = self.study
+        members = zone.members
         if not study.is_fractional or study.damping or zone.values["llr"] <= 0:
             return 1.0
         cases = study.cases[members].sum()
@@ -91,7 +112,7 @@ class Search(ABC):
 
     def find_in_bulk(self, maps: Floats, numbers: range, key: int) -> tuple[Nulls, Ints]:
         """As `find`, but as a table of the objectives, and all the zones' members end to end."""
-        found = self.find(maps, numbers, key)
+        found: list[list[Zone]] = self.find(maps, numbers, key)
         members = [np.empty(0, np.int64), *(zone.members for zones in found for zone in zones)]
         return Nulls.of_zones(found, numbers, self.objectives), np.concatenate(members)
 
@@ -99,9 +120,17 @@ class Search(ABC):
     def null_columns(self) -> list[str]:
         return list(dict.fromkeys(("llr", "statistic", *self.objectives)))
 
+    def null_source(self, simulation: Simulation) -> MapSource:
+        return null_maps(self.study, simulation.key("null maps"))
+
+    def identity(self, simulation: Simulation) -> tuple[str, list[Floats]]:
+        """What tells this run from others, beside its null statistics."""
+        title = f"{type(self).__name__} {simulation.seed} {self.direction}"
+        return title, [self.data.probability_model.observations(self.data), self.data.measure]
+
     def run(self, simulation: Simulation, monitor: Monitor) -> tuple[Candidates, Nulls]:
         score = partial(self.summarise, key=simulation.key("null searches"))
-        nulls = Nulls.join(over_null_maps(score, self.study, simulation, monitor, self.batch))
+        nulls = Nulls.join(over_maps(score, self.null_source(simulation), simulation, monitor, self.batch))
         return self.observed(simulation.key("observed search")), nulls
 
     def check_caps(self, monitor: Monitor) -> None:
@@ -109,10 +138,8 @@ class Search(ABC):
 
 
 def check_population_cap(study: Study, max_measure: float, caps: Caps, monitor: Monitor) -> None:
-    over, cap = (
-        np.flatnonzero(study.measure > max_measure),
-        f"the cap of {caps.population:g}% of the population at risk",
-    )
+    over = np.flatnonzero(study.measure > max_measure)
+    cap = f"the cap of {caps.population:g}% of the population at risk"
     if len(over) == np.count_nonzero(study.measure):
         raise InputError(f"Every area on its own exceeds {cap}. Raise MAX_POPULATION.")
     if len(over):

@@ -1,9 +1,10 @@
-"""Lists the zones of a search that grows windows around centres, in one shape or several."""
+"""Lists the zones of a search that grows windows around centres, in one family or several."""
 
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
@@ -11,63 +12,113 @@ from ..arrays import Bools, Floats, Ints
 from ..kernels.likelihood import TIE
 from ..results import Zone
 from .base import Candidates
-from .rings import apart, by_merit
 
-_FIRST_BATCH, _KEYS_AT_ONCE = 32, 250_000
+_FIRST_BATCH = 32
+_KEYS_AT_ONCE = 250_000
+
+
+class Bests(NamedTuple):
+    """Of each centre's best window: its statistic, its number of areas, and its span's number."""
+
+    statistic: Any
+    size: Any
+    span: Any
+
+    def at(self, index: Any) -> Bests:
+        return Bests(*(column[index] for column in self))
+
+    def put(self, index: Any, found: Bests) -> None:
+        for column, values in zip(self, found):
+            column[index] = values
+
+
+def wholly(barred: Bools) -> Bools:
+    """The areas whose every cell is barred."""
+    return barred if barred.ndim == 1 else np.asarray(barred.all(axis=1))
+
+
+def apart(order: Iterable[int], members_of: Callable[[int], Ints], areas: int) -> Iterator[int]:
+    """The centres, taken in this order, whose windows share no area with one taken before."""
+    taken = np.zeros(areas, bool)
+    for centre in order:
+        if taken[centre]:
+            continue
+        members = members_of(centre)
+        if not taken[members].any():
+            taken[members] = True
+            yield centre
+
+
+def by_merit(statistics: Floats, sizes: Ints) -> Ints:
+    """Positions with a positive statistic, best first; among ties, the smallest first."""
+    order = np.argsort(-statistics, kind="stable")[: np.count_nonzero(statistics > 0)]
+    falls = statistics[order][1:] < statistics[order][:-1] * (1 - 1e-9)
+    tier = np.cumsum(np.concatenate([[False], falls]))[: len(order)]
+    return order[np.lexsort((order, sizes[order], tier))]
 
 
 class CentredCandidates(Candidates):
-    """`statistic` and `size` are those of the best window of each [shape, centre]."""
+    """`best` is by [family, centre]."""
 
-    def __init__(self, shapes: int, areas: int) -> None:
-        self.statistic, self.size = np.zeros((shapes, areas)), np.zeros((shapes, areas), np.int32)
-
-    @abstractmethod
-    def best_windows(self, shape: int, centres: Ints, barred: Bools) -> tuple[Floats, Ints]:
-        """The statistic and size of each centre's best window with no barred area."""
+    def __init__(self, families: int, areas: int) -> None:
+        shape = families, areas
+        self.best = Bests(np.zeros(shape), np.zeros(shape, np.int32), np.zeros(shape, np.int32))
 
     @abstractmethod
-    def members(self, shape: int, centre: int, size: int) -> Ints: ...
+    def best_windows(self, family: int, centres: Ints, barred: Bools) -> Bests:
+        """With no barred cell."""
 
     @abstractmethod
-    def zone(self, shape: int, centre: int, size: int, statistic: float) -> Zone: ...
+    def members(self, family: int, centre: int, size: int) -> Ints: ...
 
-    def _best_shapes(self) -> Ints:
-        """Per centre; among ties the smallest window, then the first shape."""
-        tied = self.statistic >= self.statistic.max(axis=0) * (1 - TIE)
-        return np.where(tied, self.size, np.iinfo(np.int32).max).argmin(axis=0)
+    @abstractmethod
+    def zone(self, family: int, centre: int, best: Bests) -> Zone: ...
+
+    def _best_families(self) -> Ints:
+        """Per centre; among ties the smallest window, then the first family."""
+        tied = self.best.statistic >= self.best.statistic.max(axis=0) * (1 - TIE)
+        return np.where(tied, self.best.size, np.iinfo(np.int32).max).argmin(axis=0)
 
     def __iter__(self) -> Iterator[Zone]:
-        """SaTScan's list: each centre's one best window, unless it overlaps a stronger one."""
-        shape = self._best_shapes()
-        statistic, size = (values[shape, np.arange(len(shape))] for values in (self.statistic, self.size))
-        for at in apart(
-            by_merit(statistic, size), lambda at: self.members(shape[at], at, size[at]), len(size)
-        ):
-            yield self.zone(shape[at], at, size[at], statistic[at])
+        """SaTScan's list: each centre's one best window, unless it shares an area with a stronger one."""
+        family = self._best_families()
+        best = self.best.at((family, np.arange(len(family))))
+        order = by_merit(best.statistic, best.size)
+        for at in apart(order, lambda at: self.members(family[at], at, best.size[at]), len(family)):
+            yield self.zone(family[at], at, best.at(at))
+
+    def _search_again(self, best: Bests, chosen: Ints, barred: Bools) -> None:
+        """`chosen` are positions in the flattened `best`."""
+        families, centres = np.divmod(chosen, len(barred))
+        for family in np.unique(families):
+            own = np.sort(centres[families == family])
+            # Centres that are close in this order are close on the map, and stop at about the same size.
+            for part in np.array_split(own, min(len(own) * len(barred) // _KEYS_AT_ONCE + 1, len(own))):
+                best.put((family, part), self.best_windows(family, part, barred))
 
     def outside(self, barred: Bools) -> Iterator[Zone]:
-        # Barring areas only weakens a centre, so its old best is a bound, and is redone only if it leads.
-        barred, bound, size = barred.copy(), self.statistic * ~barred, self.size.copy()
-        current, batch = np.zeros(bound.shape, bool), _FIRST_BATCH
+        # Barring cells only weakens a centre, so its old best is a bound, and is redone only if it leads.
+        barred = barred.copy()
+        bound = self.best.statistic * ~wholly(barred)
+        best = Bests(bound, self.best.size.copy(), self.best.span.copy())
+        is_current = np.zeros(bound.shape, bool)
+        batch = _FIRST_BATCH
         while (top := bound.max()) > 0:
-            shapes, centres = np.nonzero(bound >= top * (1 - 1e-9))
-            first = np.lexsort((shapes, centres, size[shapes, centres]))[0]
-            at = shapes[first], centres[first]
-            members = self.members(*at, size[at])
-            if not barred[members].any():
-                yield self.zone(*at, size[at], bound[at])
-                barred[members], bound[:, members], current[:], batch = True, 0, False, _FIRST_BATCH
+            families, centres = np.nonzero(bound >= top * (1 - 1e-9))
+            first = np.lexsort((families, centres, best.size[families, centres]))[0]
+            at = families[first], centres[first]
+            zone = self.zone(*at, best.at(at))
+            if not barred[zone.cells].any():
+                yield zone
+                barred[zone.cells] = True
+                bound[:, zone.members[wholly(barred[zone.members])]] = 0
+                is_current[:] = False
+                batch = _FIRST_BATCH
                 continue
-            doubtful = np.where(current, 0, bound)
+            doubtful = np.where(is_current, 0, bound)
             doubtful[at] = np.inf
             count = min(batch, int(np.count_nonzero(doubtful)))
-            shapes, centres = np.divmod(np.argpartition(-doubtful.ravel(), count - 1)[:count], len(barred))
-            for shape in np.unique(shapes):
-                chosen = np.sort(centres[shapes == shape])
-                # Centres that are close in this order are close on the map, and stop at about the same size.
-                for part in np.array_split(
-                    chosen, min(len(chosen) * len(barred) // _KEYS_AT_ONCE + 1, len(chosen))
-                ):
-                    bound[shape, part], size[shape, part] = self.best_windows(shape, part, barred)
-            current[shapes, centres], batch = True, 2 * batch
+            chosen = np.argpartition(-doubtful.ravel(), count - 1)[:count]
+            self._search_again(best, chosen, barred)
+            is_current.flat[chosen] = True
+            batch *= 2

@@ -8,9 +8,9 @@ from ..regularity import Regularity
 from ..report.scan import Account
 from ..report.sentences import describe_caps
 from ..results import ScanResult
-from .connected import describe_links, graph_of
-from .job import Job, Outputs
-from .scan_outputs import scan_outputs
+from .shared.connected import describe_links, graph_of
+from .shared.job import Job, Outputs
+from .shared.scan_outputs import scan_outputs
 
 
 def _warn_of_pieces(job: Job, result: ScanResult, regularity: Regularity) -> None:
@@ -27,7 +27,8 @@ def task(job: Job) -> Outputs:
     study = job.study
     graph = graph_of(job) if study.areas.has_borders or "LINKS" in job.layers else None
     result = averaged_scan(study, graph=graph, direction=job["DIRECTION"], caps=job.caps, **job.scan_options)
-    regularity, zones = Regularity(study, graph) if graph else None, "circles and ellipses"
+    regularity = Regularity(study, graph) if graph else None
+    zones = "circles and ellipses"
     if regularity:
         _warn_of_pieces(job, result, regularity)
     else:

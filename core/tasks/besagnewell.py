@@ -8,12 +8,14 @@ from ..methods.besagnewell import besag_newell
 from ..report.circles import chance_section, circles_section, global_table
 from ..report.document import Report, Section
 from ..report.sentences import describe_data, describe_ks, describe_simulation
-from .circle_outputs import circle_outputs, global_outputs
-from .job import Job, Outputs
+from .shared.circle_outputs import circle_outputs, global_outputs
+from .shared.job import Job, Outputs
 
 
 def task(job: Job) -> Outputs:
-    study, alpha, ks = job.study, job["ALPHA"], read_list(job["K"] or "", "K", whole=True)
+    study = job.study
+    alpha = job["ALPHA"]
+    ks = read_list(job["K"] or "", "K", whole=True)
     level = alpha if job["CIRCLE_ALPHA"] is None else job["CIRCLE_ALPHA"]
     result = besag_newell(
         study, ks, centres=job["CENTRES"], circle_alpha=level, simulation=job.simulation, monitor=job.monitor

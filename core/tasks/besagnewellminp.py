@@ -7,9 +7,9 @@ from ..inputs.numbers import read_list
 from ..methods.besagnewellminp import besag_newell_min_p
 from ..report.scan import Account
 from ..report.sentences import describe_caps
-from ..search.besagnewell import default_ks
-from .job import Job, Outputs
-from .scan_outputs import scan_outputs
+from ..search.adaptive.besagnewell import default_ks
+from .shared.job import Job, Outputs
+from .shared.scan_outputs import scan_outputs
 
 
 def task(job: Job) -> Outputs:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from ..methods.circular import circular_scan
 from ..report.scan import Account
 from ..report.sentences import describe_caps
-from .job import Job, Outputs
-from .scan_outputs import scan_outputs
+from .shared.job import Job, Outputs
+from .shared.scan_outputs import scan_outputs
 
 
 def task(job: Job) -> Outputs:

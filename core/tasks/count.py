@@ -14,8 +14,8 @@ from ..inputs.histories import census_strata
 from ..periods import DAY
 from ..results import Table
 from ..study import AreaMap
-from .event_inputs import read_census, read_events
-from .job import Job, Outputs
+from .shared.event_inputs import read_census, read_events
+from .shared.job import Job, Outputs
 
 
 def _long_table(areas: AreaMap, events: Events, census: Census | None, span: Any) -> Table:
@@ -39,7 +39,8 @@ def _long_table(areas: AreaMap, events: Events, census: Census | None, span: Any
 
 
 def task(job: Job) -> Outputs:
-    areas, span = job.areas, None
+    areas = job.areas
+    span = None
     events = read_events(job, areas)
     if events.days is not None:
         asked = job["START"], job["END"]

@@ -10,8 +10,8 @@ from ..methods.cuzickedwards import cuzick_edwards
 from ..report.circles import chance_section, global_table
 from ..report.document import Report, Section
 from ..report.sentences import describe_data, describe_ks, describe_simulation
-from .circle_outputs import global_outputs
-from .job import Job, Outputs
+from .shared.circle_outputs import global_outputs
+from .shared.job import Job, Outputs
 
 
 def task(job: Job) -> Outputs:

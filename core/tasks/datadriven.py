@@ -13,8 +13,8 @@ from ..inference.sizes import BySize
 from ..report import distributions
 from ..report.document import Report, Section
 from ..results import Table
-from .job import Job, Outputs
-from .stored_run import StoredRun
+from .shared.job import Job, Outputs
+from .shared.stored_run import StoredRun
 
 _LEVELS = {"crit_05": 0.05, "crit_01": 0.01}
 
@@ -64,7 +64,8 @@ def task(job: Job) -> Outputs:
     primary = run.ranks == 1
     if not primary.any():
         raise InputError("CLUSTERS lacks cluster 1, the only one that data-driven inference is defined for.")
-    size, statistic = int(run.best(run["n_areas"])), run.best(run.tested)
+    size = int(run.best(run["n_areas"]))
+    statistic = run.best(run.tested)
     usual = Ranks(run.nulls["statistic"])
     by_size = BySize(run.nulls["n_areas"], run.nulls["statistic"], job["MIN_MATCHES"])
     band = by_size.band(size)

@@ -6,12 +6,13 @@ from ..inputs.numbers import read_list
 from ..methods.elliptic import elliptic_scan
 from ..report.scan import Account
 from ..report.sentences import describe_caps
-from .job import Job, Outputs
-from .scan_outputs import scan_outputs
+from .shared.job import Job, Outputs
+from .shared.scan_outputs import scan_outputs
 
 
 def task(job: Job) -> Outputs:
-    ratios, angles = read_list(job["SHAPES"], "SHAPES"), read_list(job["ANGLES"], "ANGLES", whole=True)
+    ratios = read_list(job["SHAPES"], "SHAPES")
+    angles = read_list(job["ANGLES"], "ANGLES", whole=True)
     result = elliptic_scan(
         job.study,
         direction=job["DIRECTION"],

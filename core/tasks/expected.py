@@ -13,11 +13,12 @@ from ..inputs.ids import locate, read_ids, read_labels
 from ..inputs.numbers import read_counts, require_present
 from ..inputs.suspect_counts import check_absent_strata, check_case_rows
 from ..results import Table
-from .job import Job, Layer, Outputs
-from .strata_table import read_rows
+from .shared.job import Job, Layer, Outputs
+from .shared.strata_table import read_rows
 
 _BETWEEN_FIELDS = " | "
-_ODD_SCALE, _WRONG_SCALE = 6, 30
+_ODD_SCALE = 6
+_WRONG_SCALE = 30
 
 
 def internal_rates(stratum: Ints, cases: Floats, population: Floats) -> Floats:
@@ -53,7 +54,8 @@ def _merge_spellings(job: Job, strata: list[str]) -> Ints:
 
 
 def _reference_rates(job: Job, strata: list[str]) -> Floats:
-    table, subject = job.layers["RATES"], f"Field '{job['RATE_FIELD']}' of RATES"
+    table = job.layers["RATES"]
+    subject = f"Field '{job['RATE_FIELD']}' of RATES"
     values = job.column("RATE_FIELD", "RATES")
     if values is None:
         raise InputError("Choose the field of RATES that holds the rates (RATE_FIELD).")
@@ -100,16 +102,16 @@ def task(job: Job) -> Outputs:
     if not len(kept):
         raise InputError("No area has complete rows in the table. Fill in the NULL values.")
     if len(lost := np.unique(area[~usable & (area >= 0)])):
-        known, dropped = (
-            np.nansum(columns["cases"][area >= 0]),
-            np.nansum(columns["cases"][np.isin(area, lost)]),
-        )
+        known = np.nansum(columns["cases"][area >= 0])
+        dropped = np.nansum(columns["cases"][np.isin(area, lost)])
         job.monitor.warn(
             f"An area with a NULL has no total, so {len(lost):,} of the {len(ids):,} areas were left out "
             f"whole, with {dropped:,.10g} of the {known:,.10g} known cases: "
             f"{first_few(ids[at] for at in lost)}. To keep them, use fewer strata, or obtain their counts."
         )
-    cases, population, area = columns["cases"][kept], columns["population"][kept], area[kept]
+    cases = columns["cases"][kept]
+    population = columns["population"][kept]
+    area = area[kept]
     refuse(
         subjects["population"],
         "is zero though there are cases",
@@ -119,7 +121,8 @@ def task(job: Job) -> Outputs:
     all_strata = _strata(table, job["STRATA"])
     strata = [all_strata[row] for row in kept]
     stratum = _merge_spellings(job, strata)
-    cell, named = area * (stratum.max() + 1) + stratum, [rows[row] for row in kept]
+    cell = area * (stratum.max() + 1) + stratum
+    named = [rows[row] for row in kept]
     check_case_rows(cell, cases, population, subjects["population"], named, job.doubts)
     check_absent_strata(area, stratum, cases, population, ids, strata, job.doubts)
     if repeats := len(kept) - len(np.unique(np.column_stack([area, stratum]), axis=0)):

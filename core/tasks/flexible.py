@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from ..errors import counted
-from ..search.flexible import FlexibleSearch
-from .connected import connected_outputs, graph_of
-from .job import Job, Outputs
+from ..methods.flexible import flexible_scan
+from .shared.connected import connected_outputs
+from .shared.job import Job, Outputs
 
 
 def task(job: Job) -> Outputs:
-    graph, restriction = graph_of(job), job["RESTRICTION"]
-    search = FlexibleSearch(job.study, graph, job["DIRECTION"], job.caps, job["NEAREST"], restriction)
+    restriction = job["RESTRICTION"]
     how = (
         "The flexible scan (Tango and Takahashi 2005) examined, for each area, every zone that holds it "
         "and lies "
@@ -19,4 +18,6 @@ def task(job: Job) -> Outputs:
     if restriction:
         how += f" Only areas whose own mid-p was under {restriction:g} were eligible (Tango 2008)."
     sources = ["flexible", "restricted"] if restriction else ["flexible"]
-    return connected_outputs(job, search, graph, "Flexible scan", how, sources)
+    return connected_outputs(
+        job, flexible_scan, "Flexible scan", how, sources, nearest=job["NEAREST"], restriction=restriction
+    )

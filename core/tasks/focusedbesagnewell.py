@@ -8,13 +8,14 @@ from ..inference.ks import listed
 from ..inputs.numbers import read_list
 from ..methods.focusedbesagnewell import focused_besag_newell
 from ..report.sentences import describe_ks, describe_simulation
-from .focused_inputs import read_sources
-from .focused_outputs import focused_outputs
-from .job import Job, Outputs
+from .shared.focused_inputs import read_sources
+from .shared.focused_outputs import focused_outputs
+from .shared.job import Job, Outputs
 
 
 def task(job: Job) -> Outputs:
-    (study, sources), ks = read_sources(job), read_list(job["K"] or "", "K", whole=True)
+    (study, sources) = read_sources(job)
+    ks = read_list(job["K"] or "", "K", whole=True)
     result = focused_besag_newell(study, sources, ks, simulation=job.simulation, monitor=job.monitor)
     used = np.unique([row["k"] for row in result.rows if row["k"]])
     method = (

@@ -9,17 +9,16 @@ from ..methods.gam import gam
 from ..report.circles import circles_section
 from ..report.document import Report, Section
 from ..report.sentences import describe_data
-from .circle_outputs import circle_outputs
-from .job import Job, Outputs
+from .shared.circle_outputs import circle_outputs
+from .shared.job import Job, Outputs
 
 
 def task(job: Job) -> Outputs:
-    study, alpha = job.study, job["ALPHA"]
+    study = job.study
+    alpha = job["ALPHA"]
     found = gam(study, split_list(job["RADII"]), spacing=job["SPACING"], alpha=alpha, monitor=job.monitor)
-    circles, radii = (
-        CircleSet.join(list(found.values())),
-        [study.areas.space.describe(radius) for radius in found],
-    )
+    circles = CircleSet.join(list(found.values()))
+    radii = [study.areas.space.describe(radius) for radius in found]
 
     def report() -> Report:
         table = {

@@ -10,14 +10,16 @@ from ..inference.gumbel import TAIL, Gumbel, standardiser, tail, tail_fields
 from ..inference.montecarlo import Ranks
 from ..report.distributions import gumbel_fit
 from ..report.document import Report, Section
-from .job import Job, Outputs
-from .stored_run import StoredRun
+from .shared.job import Job, Outputs
+from .shared.stored_run import StoredRun
 
 
 def task(job: Job) -> Outputs:
     run = StoredRun(job, fronts=False)
-    ranks, scale = Ranks(run.nulls["statistic"]), run.nulls.tail_scale
-    fit, count = Gumbel.fit(ranks.values, scale), run.nulls.replicates
+    ranks = Ranks(run.nulls["statistic"])
+    scale = run.nulls.tail_scale
+    fit = Gumbel.fit(ranks.values, scale)
+    count = run.nulls.replicates
     if np.isnan(fit.scale):
         raise InputError(
             "Every replicate in NULLS has the same statistic, so no curve fits. Use 'montecarlo'."

@@ -9,15 +9,18 @@ from ..inference.montecarlo import Ranks, warn_if_too_few
 from ..report.chance import null_section
 from ..report.document import Report, Section
 from ..results import Table
-from .job import Job, Outputs
-from .stored_run import StoredRun
+from .shared.job import Job, Outputs
+from .shared.stored_run import StoredRun
 
 
 def task(job: Job) -> Outputs:
     run = StoredRun(job, fronts=False)
-    ranks, count, statistics = Ranks(run.nulls["statistic"]), run.nulls.replicates, run.tested
+    ranks = Ranks(run.nulls["statistic"])
+    count = run.nulls.replicates
+    statistics = run.tested
     exceeding = run.judged(lambda nulls, values: Ranks(nulls).exceeding(values))
-    p_values, (low, high) = (1 + exceeding) / (count + 1), proportion_interval(exceeding, count)
+    p_values = (1 + exceeding) / (count + 1)
+    (low, high) = proportion_interval(exceeding, count)
     levels = np.array(sorted({run.alpha, 0.05, 0.01, 0.001}, reverse=True))
     critical = np.array([ranks.critical_value(level) for level in levels])
     warn_if_too_few(count, run.alpha, job.monitor)

@@ -8,14 +8,15 @@ import shapely
 from ..arrays import texts
 from ..neighbours import find_neighbours
 from ..results import Table
-from .job import Job, Outputs
-from .tables import on_input
+from .shared.job import Job, Outputs
+from .shared.tables import on_input
 
 
 def task(job: Job) -> Outputs:
     areas = job.areas
     graph = find_neighbours(areas, job.neighbourhood, job.monitor)
-    parts, degrees = graph.components(), graph.degrees()
+    parts = graph.components()
+    degrees = graph.degrees()
 
     def links() -> Table:
         pairs = np.take_along_axis(graph.pairs, np.argsort(areas.rows[graph.pairs], axis=1), axis=1)

@@ -10,15 +10,17 @@ from ..inference.strips import Strips
 from ..report.chance import WHICH_P, isolines_section, strips_section
 from ..report.cluster_tables import STRIP_TITLES
 from ..report.document import Report
-from .job import Job, Outputs
-from .stored_run import StoredRun
+from .shared.job import Job, Outputs
+from .shared.stored_run import StoredRun
 
 
 def task(job: Job) -> Outputs:
     run = StoredRun(job, fronts=True)
     fronts, first, second = run.null_fronts()
-    strips, sites = Strips(fronts, job["STRIPS"], job["MIN_POINTS"]), run.sites
-    columns, adjusted = strips.assess(first, second), fronts.assess(first, second)["p_value"]
+    strips = Strips(fronts, job["STRIPS"], job["MIN_POINTS"])
+    sites = run.sites
+    columns = strips.assess(first, second)
+    adjusted = fronts.assess(first, second)["p_value"]
     for site in np.unique(sites):
         ranks = columns["iso_rank"][sites == site]
         columns["iso_rank"][sites == site] = np.argsort(np.argsort(ranks)) + 1

@@ -17,9 +17,9 @@ from ..report.comparisons import power_comparison
 from ..report.document import Report, Section
 from ..results import Table
 from ..settings import Simulation
-from .connected import graph_of
-from .job import Job, Outputs
-from .truth import read_truth
+from .shared.connected import graph_of
+from .shared.job import Job, Outputs
+from .shared.truth import read_truth
 
 
 def _leaders(labels: list[str], values: Floats) -> tuple[str, bool]:
@@ -42,7 +42,8 @@ def _doubt(columns: dict[str, Floats]) -> str:
 def _finding(labels: list[str], columns: dict[str, Floats], risk: float, simulation: Simulation) -> str:
     if text := out_of_reach(simulation.replicates, simulation.alpha):
         return text
-    power, overlap = f"{columns['power'].max():.0%} of maps", f"overlap {columns['overlap'].max():.2f}"
+    power = f"{columns['power'].max():.0%} of maps"
+    overlap = f"overlap {columns['overlap'].max():.2f}"
     if risk == 1:
         return f"At a relative risk of 1 there is no cluster, so every alarm is false: at most {power}."
     opening = f"At a relative risk of {risk:.2f}, "
@@ -55,7 +56,9 @@ def _finding(labels: list[str], columns: dict[str, Floats], risk: float, simulat
 
 
 def task(job: Job) -> Outputs:
-    study, (inside, risk), simulation = job.study, read_truth(job), job.simulation
+    study = job.study
+    (inside, risk) = read_truth(job)
+    simulation = job.simulation
     linked = needs_graph(study, job["METHODS"]) or "LINKS" in job.layers
     rows = power_study(
         study,
@@ -70,7 +73,8 @@ def task(job: Job) -> Outputs:
         checkpoints=Path(job["CHECKPOINTS"] or CACHE_ROOT / "studies"),
         monitor=job.monitor,
     )
-    methods, labels = list(rows), [defaults.METHOD_LABELS[method] for method in rows]
+    methods = list(rows)
+    labels = [defaults.METHOD_LABELS[method] for method in rows]
     columns = {name: np.array([row[name] for row in rows.values()]) for name in rows[methods[0]]}
 
     def figures(rule: str) -> dict[str, list[str]]:

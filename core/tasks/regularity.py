@@ -11,13 +11,14 @@ from ..kernels.likelihood import llr
 from ..neighbours import find_neighbours
 from ..regularity import Regularity
 from ..results import Cluster, Zone
-from .job import Job, Outputs
-from .scan_outputs import count_columns, regularity_columns
-from .tables import area_table, dissolved
+from .shared.job import Job, Outputs
+from .shared.scan_outputs import count_columns, regularity_columns
+from .shared.tables import area_table, dissolved
 
 
 def task(job: Job) -> Outputs:
-    study, values = job.study, job.layers["INPUT"].field(job["ZONE_FIELD"])
+    study = job.study
+    values = job.layers["INPUT"].field(job["ZONE_FIELD"])
     labels = texts(as_text(values[row]).strip() for row in study.areas.rows)
     names = sorted(set(labels) - {""}, key=lambda name: (len(name) if name.isdigit() else 0, name))
     if not names:
@@ -26,8 +27,10 @@ def task(job: Job) -> Outputs:
         )
     groups = [np.flatnonzero(labels == name) for name in names]
     graph = find_neighbours(study.areas, job.neighbourhood, job.monitor, among=np.concatenate(groups))
-    regularity, model = Regularity(study, graph), study.likelihood("both")
-    zones, cut = [], np.ma.array(np.zeros(len(study), int), mask=labels == "")
+    regularity = Regularity(study, graph)
+    model = study.likelihood("both")
+    zones = []
+    cut = np.ma.array(np.zeros(len(study), int), mask=labels == "")
     for members in groups:
         value = llr(model, study.cases[members].sum(), study.measure[members].sum())
         zones.append(Cluster.of(study, Zone(members, {"llr": value}), {}))

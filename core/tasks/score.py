@@ -8,13 +8,15 @@ from ..inputs.numbers import read_counts, require_present
 from ..methods.score import default_floor, distance_exposure, score_test
 from ..report.sentences import describe_simulation
 from ..study import Study
-from .focused_inputs import focused_study, read_sources
-from .focused_outputs import focused_outputs
-from .job import Job, Outputs
+from .shared.focused_inputs import focused_study, read_sources
+from .shared.focused_outputs import focused_outputs
+from .shared.job import Job, Outputs
 
 
 def _field_exposure(job: Job, study: Study) -> Floats:
-    values, areas, subject = job.column("EXPOSURE_FIELD"), study.areas, f"Field '{job['EXPOSURE_FIELD']}'"
+    values = job.column("EXPOSURE_FIELD")
+    areas = study.areas
+    subject = f"Field '{job['EXPOSURE_FIELD']}'"
     if values is None:
         raise InputError("EXPOSURE is 'field'. Choose that field (EXPOSURE_FIELD).")
     exposure = read_counts(values, subject, areas.row_ids, job["DECIMAL"])[areas.rows]
@@ -35,7 +37,9 @@ def task(job: Job) -> Outputs:
                 f"{parameter} is set but EXPOSURE is '{kind}'. Set EXPOSURE to '{needs}', or clear it."
             )
     if kind == "field":
-        exposure, names, formula = _field_exposure(job, study), [], f"the field {job['EXPOSURE_FIELD']}"
+        exposure = _field_exposure(job, study)
+        names = []
+        formula = f"the field {job['EXPOSURE_FIELD']}"
     elif sources is None:
         raise InputError("Choose a layer of sources (SOURCES), or set EXPOSURE to 'field'.")
     elif kind == "exponential" and not job["DECAY"]:

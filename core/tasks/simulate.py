@@ -6,13 +6,14 @@ import numpy as np
 
 from ..errors import InputError
 from ..methods.simulate import simulate
-from .job import Job, Outputs
-from .tables import on_input
-from .truth import read_truth
+from .shared.job import Job, Outputs
+from .shared.tables import on_input
+from .shared.truth import read_truth
 
 
 def task(job: Job) -> Outputs:
-    study, planted = job.study, job["TRUE_CLUSTER"] is not None
+    study = job.study
+    planted = job["TRUE_CLUSTER"] is not None
     if not planted and job["RELATIVE_RISK"] not in (None, 0, 1):
         raise InputError("RELATIVE_RISK is set but no areas have it. Select them with TRUE_CLUSTER.")
     inside, risk = read_truth(job) if planted else (np.zeros(len(study), bool), 1.0)

@@ -3,7 +3,6 @@
 import numpy as np
 import shapely
 from clusterscan import core
-from clusterscan.core.simulation.sampling import Sampler
 from scipy import stats
 
 LEVEL_MAPS = 3000
@@ -39,7 +38,9 @@ def squares(columns, rows=1):
 
 def null_maps(study, simulation):
     """The very maps that a run with these settings is compared with."""
-    return Sampler.under_null(study, simulation.key("null maps")).maps(range(simulation.replicates)).T
+    return (
+        study.count_model.fixed_total(study, simulation.key("null maps")).maps(range(simulation.replicates)).T
+    )
 
 
 def fresh_nulls(study, count, seed=0):

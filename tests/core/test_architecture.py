@@ -10,20 +10,33 @@ ENGINE_ONLY = {"numba", "llvmlite", "scipy", "shapely", "pyproj", "jinja2", "dis
 # Lowest first. A module imports from its own floor and those below.
 FLOORS = (
     "arrays kernels",
-    "crs defaults errors figures history monitor periods planting results settings space study version",
+    "crs defaults errors executors figures history model_lookup monitor periods planting results settings "
+    "space study version",
     "inputs",
     "neighbours regularity sources",
-    "inference search simulation",
+    "inference",
+    "zones",
+    "nulls",
+    "models",
+    "search",
+    "listing",
     "methods api",
     "report",
     "tasks",
 )
 
 
+def run_time_nodes(path):
+    """All but what only a type checker reads."""
+    tree = ast.parse(path.read_text())
+    tree.body = [node for node in tree.body if not ast.unparse(node).startswith("if TYPE_CHECKING")]
+    return ast.walk(tree)
+
+
 def imported(path):
     """Absolute names, with the plugin's own modules under "clusterscan"."""
     package = ("clusterscan", *path.relative_to(ROOT).parts[:-1])
-    for node in ast.walk(ast.parse(path.read_text())):
+    for node in run_time_nodes(path):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -65,15 +78,39 @@ def test_no_module_imports_from_a_floor_above_its_own():
 
 def test_methods_holds_only_public_functions_and_tasks_has_one_for_each_algorithm():
     for path in (ROOT / "core" / "methods").glob("[!_]*.py"):
+        if path.stem == "nested":  # it picks the path for the scans of nested windows
+            continue
         defined = {getattr(node, "name", "") for node in ast.parse(path.read_text()).body}
         assert "task" not in defined and defined & set(core.__all__), path
-    served = {path.stem for path in sources("core/tasks") if "\ndef task(" in path.read_text()}
+    served = {path.stem for path in (ROOT / "core" / "tasks").glob("[!_]*.py")}
     groups = ("scans", "inference", "general_tests", "focused_tests", "prepare_and_evaluate")
     assert served == {p.stem for p in sources(*(f"algorithms/{g}" for g in groups))} - {
         "__init__",
         "sample",
         "table",
     }
+
+
+def test_only_methods_put_a_search_together():
+    for path in set(sources("core")) - set(sources("core/methods", "core/search")):
+        called = [ast.unparse(node.func) for node in run_time_nodes(path) if isinstance(node, ast.Call)]
+        assert not [name for name in called if re.search(r"(Search|run_scan|nested_search)$", name)], path
+
+
+def asks_for_a_model(node):
+    """Whether this compares something with a model's name."""
+    names = {"poisson", "bernoulli", "permutation", "normal"}
+    constants = (part.value for part in ast.walk(node) if isinstance(part, ast.Constant))
+    return isinstance(node, ast.Compare) and any(value in names for value in constants)
+
+
+def test_nothing_outside_a_models_file_asks_which_model_it_is():
+    assert asks_for_a_model(ast.parse("study.model in ('poisson',)").body[0].value)
+    for path in set(sources("core")) - set(sources("core/models")):
+        comparisons = (node for node in run_time_nodes(path) if isinstance(node, ast.Compare))
+        assert not [ast.unparse(node) for node in comparisons if asks_for_a_model(node)], path
+        own = r"clusterscan\.core\.models\.(?!base|counts|dated|individuals)"
+        assert not [name for name in imported(path) if re.match(own, name)], path
 
 
 def test_a_scan_from_python_loads_nothing_that_serves_the_plugin():

@@ -7,8 +7,9 @@ import twins
 from clusterscan import core
 from clusterscan.core.inference import gumbel
 from clusterscan.core.kernels.averaged.average import DEVIATIONS
-from clusterscan.core.search import averaged, families
-from clusterscan.core.search.averaged import AveragedSearch
+from clusterscan.core.search.fast import averaged
+from clusterscan.core.search.fast.averaged import AveragedSearch
+from clusterscan.core.zones import mixture
 from random_maps import LEVEL_MAPS, assert_level, cell_study, fresh_nulls, null_maps, point_study, squares
 
 FEW = core.Simulation(39)
@@ -20,7 +21,7 @@ def zones_of(search):
         start, area, measure = search.zones.windows(piece)
         for first, stop in zip(start, start[1:]):
             for size in np.flatnonzero(measure[first:stop] > 0) + 1:
-                yield area[first : first + size].tolist(), search.zones.log_weights[piece.family][size - 1]
+                yield area[first : first + size].tolist(), search.zones.log_weights[piece.component][size - 1]
 
 
 def counted_terms(search, cases, barred):
@@ -82,7 +83,7 @@ def test_chains_are_connected_within_the_caps_and_start_from_every_area():
         nx.Graph(graph.pairs.tolist()),
     )
     firsts, shapes = set(), set()
-    for piece in (piece for piece in search.zones.pieces if piece.family.habit):
+    for piece in (piece for piece in search.zones.pieces if piece.component.growth):
         start, area, measure = search.zones.windows(piece)
         for first, stop in zip(start, start[1:]):
             chain = area[first:stop].tolist()
@@ -102,7 +103,7 @@ def test_the_few_long_chains_carry_the_weight_of_all():
     weights = np.zeros(601)
     for piece in search.zones.pieces:
         weights[1 : piece.length + 1] += len(piece.chains) * np.exp(
-            search.zones.log_weights[piece.family][: piece.length]
+            search.zones.log_weights[piece.component][: piece.length]
         )
     sizes = np.arange(1, 601)
     assert weights[1:] == pytest.approx(1 / sizes / (1 / sizes).sum(), rel=0.03)
@@ -127,7 +128,7 @@ def test_threads_row_order_and_memory_change_nothing(monkeypatch):
         return result.run, [set(cluster.ids) for cluster in result.clusters], result.membership.tolist()
 
     first = answer(np.arange(42), 1)
-    monkeypatch.setattr(families, "_ENTRIES_HELD", 1000)
+    monkeypatch.setattr(mixture, "_ENTRIES_HELD", 1000)
     assert answer(generator.permutation(42), 3) == first
 
 
@@ -146,8 +147,8 @@ def test_a_bend_and_a_far_blot_are_two_clusters_at_any_strength(scale):
 
 def test_points_get_circles_and_ellipses_alone():
     study = hot(point_study(3, 40, people=900, lattice=False), "high", 3)
-    assert {piece.family for piece in AveragedSearch(study, None, "high", core.Caps()).zones.pieces} == {
-        *families.WINDOWS
+    assert {piece.component for piece in AveragedSearch(study, None, "high", core.Caps()).zones.pieces} == {
+        *mixture.WINDOWS
     }
     assert 3 in core.averaged_scan(study, simulation=FEW).significant[0].members
 

@@ -9,9 +9,9 @@ import pytest
 import twins
 from clusterscan import core
 from clusterscan.core.inference.dispersion import damped
-from clusterscan.core.search.flexible import FlexibleSearch
-from clusterscan.core.search.greedy import GreedySearch
-from clusterscan.core.search.levelsets import LevelSetSearch
+from clusterscan.core.search.adaptive.flexible import FlexibleSearch
+from clusterscan.core.search.adaptive.greedy import GreedySearch
+from clusterscan.core.search.adaptive.levelsets import LevelSetSearch
 from random_maps import LEVEL_MAPS, assert_level, cell_study, fresh_nulls, null_maps, squares
 from scipy import stats
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import twins
 from clusterscan import core
-from clusterscan.core.search.besagnewell import default_ks
+from clusterscan.core.search.adaptive.besagnewell import default_ks
 from random_maps import FAR, fresh_nulls, null_maps, point_study
 from scipy import stats
 

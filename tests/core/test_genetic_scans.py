@@ -5,7 +5,7 @@ import twins
 from clusterscan import core
 from clusterscan.core.kernels.genetic import thesis
 from clusterscan.core.kernels.genetic.selection import nsga_order
-from clusterscan.core.search.genetic import NAMES, GeneticSearch
+from clusterscan.core.search.adaptive.genetic import NAMES, GeneticSearch
 from exhaustive import Exhaustive, achieved
 from random_maps import LEVEL_MAPS, assert_level, cell_study, fresh_nulls, squares
 

@@ -5,9 +5,9 @@ import pytest
 import twins
 from clusterscan import core
 from clusterscan.core.inference.montecarlo import Ranks
-from clusterscan.core.search.genetic import GeneticSearch
-from clusterscan.core.search.selective import SelectiveSearch, set_sizes
-from clusterscan.core.search.windows import WindowSearch
+from clusterscan.core.search.adaptive.genetic import GeneticSearch
+from clusterscan.core.search.adaptive.selective import SelectiveSearch, set_sizes
+from clusterscan.core.search.fast.windows import WindowSearch
 from datasets import ROOT, load, read_layer
 from random_maps import FAR, LEVEL_MAPS, assert_level, cell_study, fresh_nulls, point_study, squares
 from scipy import stats

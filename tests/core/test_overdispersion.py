@@ -3,7 +3,7 @@ import pytest
 import twins
 from clusterscan import core
 from clusterscan.core.inference import dispersion
-from clusterscan.core.simulation.varying import OverdispersedSampler
+from clusterscan.core.nulls.overdispersed import OverdispersedMaps
 from random_maps import LEVEL_MAPS, cell_study, point_study
 from scipy import stats
 
@@ -65,7 +65,7 @@ def test_damped_maps_equal_the_twin_and_keep_the_cap_on_the_plain_population():
     run, caps = core.Simulation(19), core.Caps(20)
     result = core.circular_scan(study, caps=caps, secondary="satscan", overdispersion="allow", simulation=run)
     damped = dispersion.damped(study, "high")
-    maps = [damped.cases, *OverdispersedSampler(damped.damping, run.key("null maps")).maps(range(19)).T]
+    maps = [damped.cases, *OverdispersedMaps(damped.damping, run.key("null maps")).maps(range(19)).T]
     twin = [
         twins.window_clusters(damped, cases, "high", twins.all_windows(study, caps))[0][0] for cases in maps
     ]

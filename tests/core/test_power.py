@@ -9,10 +9,10 @@ import pytest
 from clusterscan import core
 from clusterscan.core import monitor as monitors
 from clusterscan.core.inference.intervals import alarm_interval
+from clusterscan.core.listing.trials import Judge, Trial
 from clusterscan.core.methods.power import make_search, summary
+from clusterscan.core.planting import planted_maps
 from clusterscan.core.results import Nulls
-from clusterscan.core.simulation.sampling import Sampler, planted_sampler
-from clusterscan.core.simulation.trials import Judge, Trial
 from distributed import Client, LocalCluster
 from random_maps import cell_study, squares
 from scipy import stats
@@ -61,7 +61,7 @@ def test_a_bernoulli_map_has_no_more_cases_than_people_and_has_the_risk():
 
 def test_bernoulli_cases_inside_follow_fishers_noncentral_law():
     inside = np.arange(25) < 5
-    counts = planted_sampler(people(600), inside, 1.5, 1).maps(range(4000))[inside].sum(axis=0)
+    counts = planted_maps(people(600), inside, 1.5, 1).maps(range(4000))[inside].sum(axis=0)
     base = 600 / (1.5 * 200 + 800)
     law = stats.nchypergeom_fisher(1000, 200, 600, 1.5 * (1 - base) / (1 - 1.5 * base))
     assert (counts.mean(), counts.var()) == (
@@ -86,7 +86,7 @@ def test_the_intervals_cover_the_true_rates(method, runs):
         core.Simulation(),
         np.random.default_rng(0),
     )
-    sources = [Sampler.under_null(study, 1), planted_sampler(study, inside, 2.0, 2)]
+    sources = [study.count_model.fixed_total(study, 1), planted_maps(study, inside, 2.0, 2)]
     null, planted = (Trial(search, source, 30_000, 0, inside).block(range(30_000)) for source in sources)
 
     def resampled(found, count):

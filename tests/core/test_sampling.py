@@ -2,16 +2,19 @@ import itertools
 
 import numpy as np
 import pytest
-from clusterscan.core.simulation import sampling
-from clusterscan.core.simulation.sampling import Sampler
+from clusterscan.core.nulls import fixed_total
+from clusterscan.core.nulls.hypergeometric import HypergeometricMaps
+from clusterscan.core.nulls.multinomial import MultinomialMaps
 from scipy import stats
+
+SOURCES = {False: MultinomialMaps, True: HypergeometricMaps}
 
 
 @pytest.mark.parametrize(("bernoulli", "total"), [(False, 1), (False, 6), (True, 4), (True, 11)])
 def test_every_map_has_its_exact_probability(bernoulli, total):
     measure = np.array([1.0, 0, 5, 2, 6])
     maps, times = np.unique(
-        Sampler(measure, total, 7, bernoulli).maps(range(200_000)).T, axis=0, return_counts=True
+        SOURCES[bernoulli](measure, total, 7).maps(range(200_000)).T, axis=0, return_counts=True
     )
     law = (
         stats.multivariate_hypergeom(measure.astype(int), total)
@@ -27,9 +30,9 @@ def test_every_map_has_its_exact_probability(bernoulli, total):
 @pytest.mark.parametrize(("bernoulli", "tables"), list(itertools.product([False, True], repeat=2)))
 def test_large_counts_have_the_right_margins(bernoulli, tables, monkeypatch):
     if not tables:
-        monkeypatch.setattr(sampling, "_LARGEST_TABLES", 0)
+        monkeypatch.setattr(fixed_total, "_LARGEST_TABLES", 0)
     measure, total = np.random.default_rng(1).integers(1000, 90_000, 30).astype(float), 300_000
-    maps = Sampler(measure, total, 3, bernoulli).maps(range(20_000))
+    maps = SOURCES[bernoulli](measure, total, 3).maps(range(20_000))
     assert (maps.sum(axis=0) == total).all()
     for zone in (slice(0, 1), slice(0, 15)):
         inside, people = int(measure[zone].sum()), int(measure.sum())
@@ -40,7 +43,9 @@ def test_large_counts_have_the_right_margins(bernoulli, tables, monkeypatch):
 
 
 def test_a_map_is_the_same_however_it_is_asked_for():
-    sampler = Sampler(np.arange(1.0, 9), 50, 1)
+    sampler = MultinomialMaps(np.arange(1.0, 9), 50, 1)
     assert np.array_equal(sampler.maps(range(200))[:, 60:135], sampler.maps(range(60, 135)))
     assert not np.array_equal(sampler.maps(range(64)), sampler.maps(range(64, 128)))
-    assert not np.array_equal(sampler.maps(range(64)), Sampler(np.arange(1.0, 9), 50, 2).maps(range(64)))
+    assert not np.array_equal(
+        sampler.maps(range(64)), MultinomialMaps(np.arange(1.0, 9), 50, 2).maps(range(64))
+    )

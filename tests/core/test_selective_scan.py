@@ -3,7 +3,7 @@ import pytest
 import shapely
 import twins
 from clusterscan import core
-from clusterscan.core.search.selective import SelectiveSearch, set_sizes
+from clusterscan.core.search.adaptive.selective import SelectiveSearch, set_sizes
 from datasets import ROOT, load, read_layer
 from random_maps import LEVEL_MAPS, assert_level, fresh_nulls, null_maps, point_study
 

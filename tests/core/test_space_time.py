@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from clusterscan import core
-from clusterscan.core.simulation.histories import NullHistories
 from random_histories import MODELS, World, cylinders
 from random_maps import LEVEL_MAPS, assert_level
 
@@ -18,7 +17,7 @@ SETTINGS = [
 
 def null_cases(history, run, first, by_time):
     """The very histories that a run is compared with. Earlier cases, which it never draws, go in period 0."""
-    nulls = NullHistories(history, run.key("null histories"), first, by_time)
+    nulls = history.probability_model.null_histories(history, run.key("null histories"), first, by_time)
     for number in range(run.replicates):
         drawn = np.bincount(nulls.cells(number), minlength=np.prod(nulls.shape)).reshape(nulls.shape)
         cases = np.zeros(history.cases.shape)
@@ -83,6 +82,57 @@ def test_threads_change_nothing(analysis):
         for n in (1, 3)
     )
     assert one.scan.run == many.scan.run
+
+
+def twice_in_one_place(model):
+    world = World(model, 20, 40)
+    world.weights /= world.weights.sum(axis=(1, 2), keepdims=True)
+    world.population = [100] * 20
+    world.weights[4, :, 3:6] *= 12
+    world.weights[4, :, 30:33] *= 8
+    return world.history(3000)
+
+
+@pytest.mark.parametrize("model", ["poisson", "permutation"])
+@pytest.mark.parametrize(("secondary", "count"), [("complete", 2), ("iterative", 2), ("satscan", 1)])
+def test_only_satscans_list_has_a_place_just_once(model, secondary, count):
+    run = core.Simulation(99)
+    result = core.space_time_scan(
+        twice_in_one_place(model), secondary=secondary, max_duration=5, simulation=run
+    )
+    assert [c.span for c in result.significant if c.ids == ["4"]] == [(3, 6), (30, 33)][:count]
+    assert bool(result.scan.later_nulls) == (secondary == "iterative")
+
+
+def test_the_gini_rule_is_refused_in_time():
+    with pytest.raises(core.InputError, match="SECONDARY is 'gini'"):
+        core.space_time_scan(World("poisson").history(50), secondary="gini")
+
+
+@pytest.mark.parametrize("model", ["poisson", "permutation"])
+def test_border_scores_mark_the_outbreaks_areas(model):
+    history = twice_in_one_place(model)
+    scan = core.space_time_scan(history, max_duration=5, border_runs=20, simulation=core.Simulation(99)).scan
+    is_source = np.array(history.areas.ids) == "4"
+    assert scan.border[is_source] == 1
+    assert scan.border[~is_source].mean() < 0.2
+
+
+@EACH_MODEL
+def test_a_history_without_an_outbreak_expects_what_the_other_cells_hold(model):
+    struck = World(model, 10, 28)
+    struck.weights[:2, :, 7:14] *= 6
+    history = struck.history(200_000)
+    cells = np.flatnonzero(np.isin(history.areas.ids, ["0", "1"])), slice(7, 14)
+    rest = history.without(cells)
+    outside = ~rest.removed
+    assert (rest.cases[outside] == history.cases[outside]).all()
+
+    def pearson(data):
+        return ((data.cases - data.expected)[outside] ** 2 / data.expected[outside]).mean()
+
+    assert pearson(history) > 3
+    assert pearson(rest) < 1.3  # chance alone gives at most 1, with a standard error of 0.09
 
 
 def test_rates_are_per_year_and_recurrence_is_in_days():

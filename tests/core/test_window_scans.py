@@ -5,8 +5,11 @@ import pytest
 import twins
 from clusterscan import core
 from clusterscan.core.kernels import likelihood
-from clusterscan.core.search import rings, windows
-from clusterscan.core.simulation.sampling import planted_sampler
+from clusterscan.core.planting import planted_maps
+from clusterscan.core.search.fast import windows
+from clusterscan.core.zones import base, by_distance, window_set
+from clusterscan.core.zones.circles import Circles
+from clusterscan.core.zones.ellipses import circles_and_ellipses
 from random_maps import FAR, LEVEL_MAPS, assert_level, fresh_nulls, null_maps, point_study
 
 MODELS, DIRECTIONS = ("poisson", "bernoulli"), ("high", "low", "both")
@@ -64,7 +67,7 @@ def test_elliptic_equals_its_twin(model, direction):
 def test_the_vector_kernel_skips_no_winning_window(model, direction, people, risk, cap):
     """Thousands of maps against the one-map kernel, which the twins vouch for."""
     study, simulation = point_study(5, 60, model, people, risk, lattice=False), core.Simulation(1500)
-    search = windows.WindowSearch(study, direction, core.Caps(cap))
+    search = windows.WindowSearch(study, [Circles(study.areas)], direction, core.Caps(cap))
     one_by_one = search.summarise(null_maps(study, simulation).T, range(1500), 0)
     nulls = search.run(simulation, core.Monitor())[1]
     assert nulls["statistic"] == pytest.approx(one_by_one["statistic"], rel=1e-9)
@@ -100,7 +103,7 @@ def test_the_spatial_index_changes_nothing(lattice, caps, monkeypatch):
     study = point_study(4, 150, lattice=lattice)
 
     def answers(tree_cost):
-        monkeypatch.setattr(rings, "_TREE_COST", tree_cost)
+        monkeypatch.setattr(by_distance, "_TREE_COST", tree_cost)
         options = {"simulation": core.Simulation(39), "caps": caps}
         scans = (
             core.elliptic_scan(study, ratios=[3], angles=[2], **options),
@@ -113,9 +116,10 @@ def test_the_spatial_index_changes_nothing(lattice, caps, monkeypatch):
 
     plain = answers(10**6)
     # Guesses that are too small, and no windows kept, take the index down every path.
-    for name, value in (("_QUERY_COST", 0), ("_ROOM", 0.4), ("_SPARE", 2), ("_KEYS_AT_ONCE", 200)):
-        monkeypatch.setattr(rings, name, value)
-    monkeypatch.setattr(windows, "_KEYS_PER_SLAB", 500)
+    for name, value in (("_QUERY_COST", 0), ("_ROOM", 0.4), ("_SPARE", 2), ("KEYS_AT_ONCE", 200)):
+        monkeypatch.setattr(by_distance, name, value)
+    monkeypatch.setattr(base, "KEYS_AT_ONCE", 200)
+    monkeypatch.setattr(window_set, "_KEYS_PER_SLAB", 500)
     assert answers(2) == plain
 
 
@@ -124,9 +128,11 @@ def test_the_spatial_index_changes_nothing(lattice, caps, monkeypatch):
 )
 def test_maps_in_lanes_give_what_each_gives_alone(model, direction, people):
     study = point_study(5, 30, model, people, lattice=False)
-    search = windows.WindowSearch(study, direction, core.Caps(), [2], [3], 0.5)
-    maps = planted_sampler(study, np.arange(30) < 8, 2.5, 1).maps(range(450))
-    alone = [next(iter(search.candidates(cases, 0))) for cases in maps.T]
+    search = windows.WindowSearch(
+        study, circles_and_ellipses(study.areas, [2], [3], 0.5), direction, core.Caps()
+    )
+    maps = planted_maps(study, np.arange(30) < 8, 2.5, 1).maps(range(450))
+    alone = [next(iter(search.candidates(study.with_cases(cases), 0))) for cases in maps.T]
     for _ in range(2):  # the second time, from a floor
         together = [zone for (zone,) in search.find(maps, range(450), 0)]
         table, members = search.find_in_bulk(maps, range(450), 0)
@@ -140,8 +146,9 @@ def test_maps_in_lanes_give_what_each_gives_alone(model, direction, people):
 def test_streaming_in_slabs_changes_nothing(monkeypatch):
     study = point_study(2, 50)
     whole = core.elliptic_scan(study)
-    monkeypatch.setattr(rings, "_KEYS_AT_ONCE", 350)
-    monkeypatch.setattr(windows, "_KEYS_PER_SLAB", 9000)
+    monkeypatch.setattr(base, "KEYS_AT_ONCE", 350)
+    monkeypatch.setattr(by_distance, "KEYS_AT_ONCE", 350)
+    monkeypatch.setattr(window_set, "_KEYS_PER_SLAB", 9000)
     streamed = core.elliptic_scan(study)
     assert streamed.run == whole.run
     assert [(c.ids, c.p_value) for c in streamed.clusters] == [(c.ids, c.p_value) for c in whole.clusters]

@@ -2,7 +2,7 @@
 
 import pytest
 from examples import AREAS, DATED, EVENTS, EXAMPLES, STRATA
-from layers import Log, column, make_layer, members, opened, rows, run
+from layers import CommandLine, Log, column, make_layer, members, opened, rows, run
 from qgis.core import (
     QgsDateTimeRange,
     QgsFeatureRequest,
@@ -38,6 +38,23 @@ def test_a_prospective_report_leads_with_todays_signal(tmp_path):
     assert "there is no current signal" in report_of(
         tmp_path, **ON_AREAS, ANALYSIS="prospective", END="2025-11-30"
     )
+
+
+@pytest.mark.parametrize(
+    ("secondary", "words"), [("satscan", "shared no area"), ("iterative", "scanned afresh")]
+)
+def test_later_clusters_and_border_scores_from_the_command_line(secondary, words, tmp_path):
+    files = {"AREAS": tmp_path / "areas.gpkg", "REPORT": tmp_path / "report.html"}
+    settings = {**ON_AREAS, "REPLICATES": 99, "SECONDARY": secondary, "BORDER_RUNS": 10}
+    assert CommandLine(tmp_path).run("spacetime", **settings, **files)["N_SIGNIFICANT"] >= 2
+    areas = rows(files["AREAS"])
+    in_first = [row["cs_border"] for row in areas if row["cs_cluster"] == 1]
+    in_none = [row["cs_border"] for row in areas if row["cs_cluster"] is None]
+    assert sum(in_first) / len(in_first) > 0.6
+    assert sum(in_none) / len(in_none) < 0.2
+    page = files["REPORT"].read_text()
+    assert "How firm the borders are" in page
+    assert words in page
 
 
 def report_of(folder, **parameters):

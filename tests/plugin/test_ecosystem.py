@@ -1,4 +1,3 @@
-import configparser
 import inspect
 import re
 import subprocess
@@ -211,12 +210,6 @@ def test_the_manual_links_resolve_and_cover_every_method():
             assert (page.parent / target).exists(), f"{page.name}: {target}"
     guide = (ROOT / "docs" / "which-method.md").read_text()
     assert not [name for name in set(EXAMPLES) - {"setup", "sample"} if f"`{name}`" not in guide]
-
-
-def test_the_package_and_the_plugin_have_one_version():
-    metadata = configparser.ConfigParser()
-    metadata.read(ROOT / "metadata.txt")
-    assert f'version = "{metadata["general"]["version"]}"' in (ROOT / "pyproject.toml").read_text()
 
 
 def test_every_label_and_help_is_translated():

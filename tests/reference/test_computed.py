@@ -3,7 +3,7 @@ import pytest
 import shapely
 from clusterscan import core
 from clusterscan.core.methods.power import make_search
-from clusterscan.core.search.genetic import GeneticSearch
+from clusterscan.core.search.adaptive.genetic import GeneticSearch
 from datasets import Quiet, hotspot, load, northeast_graph, read_layer
 from power import IRREGULAR, ROUND, Bench
 from shared_data import reference

@@ -63,9 +63,10 @@ def _bar(maps: Maps, measure: float) -> float:
 @inline
 def _llr_over(maps: Maps, lane: int, residual: float, measure: float, level: float) -> float:
     """0 where it is surely under `level`."""
-    shared, total = maps.model, maps.cases[lane]
+    shared = maps.model
+    total = maps.cases[lane]
     model = Likelihood(
-        shared.bernoulli, shared.high, shared.low, total, shared.measure, total / shared.measure
+        shared.has_controls, shared.high, shared.low, total, shared.measure, total / shared.measure
     )
     cases = max(measure * model.rate + residual * maps.scale[lane], 0.0)
     return zone_llr(model, cases, measure) if may_reach(model, cases, measure, level) else 0.0
@@ -78,9 +79,12 @@ def add_chains(chains: Chains, maps: Maps, sums: Sums, row: Floats) -> None:
     for chain in range(len(chains.alive)):
         if not chains.alive[chain]:
             continue
-        running, first, counted = simd.splat(row, 0.0), windows.start[chain], False
+        running = simd.splat(row, 0.0)
+        first = windows.start[chain]
+        counted = False
         for w in range(first, windows.start[chain + 1]):
-            area, measure = windows.area[w], windows.measure[w]
+            area = windows.area[w]
+            measure = windows.measure[w]
             if maps.barred[area]:
                 break
             running = simd.add(running, simd.load(maps.residuals, area))
@@ -88,7 +92,8 @@ def add_chains(chains: Chains, maps: Maps, sums: Sums, row: Floats) -> None:
             if not lanes:
                 continue
             simd.store(row, 0, running)
-            counted, log_weight = True, chains.log_weights[w - first]
+            counted = True
+            log_weight = chains.log_weights[w - first]
             while lanes:
                 lane = simd.lowest_bit(lanes)
                 lanes &= lanes - 1
@@ -102,7 +107,9 @@ def add_chains(chains: Chains, maps: Maps, sums: Sums, row: Floats) -> None:
                     continue
                 sums.top[lane], sums.total[lane] = value + log_weight, sums.total[lane] * math.exp(-gain) + 1
                 if gain > 1e-9:
-                    sums.llr[lane], sums.size[lane], sums.entry[lane] = value, w - first + 1, w
+                    sums.llr[lane] = value
+                    sums.size[lane] = w - first + 1
+                    sums.entry[lane] = w
             running = simd.load(row, 0)  # quicker than keeping it through the calls above
         chains.alive[chain] = counted
 
@@ -110,22 +117,26 @@ def add_chains(chains: Chains, maps: Maps, sums: Sums, row: Floats) -> None:
 @kernel
 def share_chains(chains: Chains, maps: Maps, site: Site) -> None:
     """Adds each of the site's terms to its total, and to the shares of the zone's areas."""
-    windows, row = chains.windows, site.row
+    windows = chains.windows
+    row = site.row
     for chain in range(len(chains.alive)):
-        first, stop, anchored = windows.start[chain], windows.start[chain + 1], 0
+        first = windows.start[chain]
+        stop = windows.start[chain + 1]
+        anchored = 0
         for w in range(first, stop if chains.alive[chain] else first):
             anchored |= site.anchor[windows.area[w]]
         if not anchored:
             continue
-        running, anchored, longest = simd.splat(row, 0.0), 0, 0
+        running = simd.splat(row, 0.0)
+        anchored = 0
+        longest = 0
         for w in range(first, stop):
-            area, measure = windows.area[w], windows.measure[w]
+            area = windows.area[w]
+            measure = windows.measure[w]
             if maps.barred[area]:
                 break
-            running, anchored = (
-                simd.add(running, simd.load(maps.residuals, area)),
-                anchored | site.anchor[area],
-            )
+            running = simd.add(running, simd.load(maps.residuals, area))
+            anchored = anchored | site.anchor[area]
             lanes = anchored & simd.lanes_reaching(running, simd.splat(row, _bar(maps, measure)))
             if not lanes:
                 continue
@@ -133,14 +144,17 @@ def share_chains(chains: Chains, maps: Maps, site: Site) -> None:
             while lanes:
                 lane = simd.lowest_bit(lanes)
                 lanes &= lanes - 1
-                rest, temper = chains.log_weights[w - first] - site.offset[lane], site.temper[lane]
+                rest = chains.log_weights[w - first] - site.offset[lane]
+                temper = site.temper[lane]
                 value = _llr_over(maps, lane, row[0, lane], measure, (-rest - _NEGLIGIBLE) / temper)
                 if value > 0:
-                    site.credit[w - first, lane], longest = math.exp(temper * value + rest), w - first + 1
+                    site.credit[w - first, lane] = math.exp(temper * value + rest)
+                    longest = w - first + 1
                     site.total[lane] += site.credit[w - first, lane]
             running = simd.load(row, 0)
         running = simd.splat(row, 0.0)
         for at in range(longest - 1, -1, -1):
-            area, running = windows.area[first + at], simd.add(running, simd.load(site.credit, at))
+            area = windows.area[first + at]
+            running = simd.add(running, simd.load(site.credit, at))
             simd.store(site.credit, at, simd.splat(row, 0.0))
             simd.store(site.shares, area, simd.add(simd.load(site.shares, area), running))

@@ -17,13 +17,15 @@ _TRIES = 12
 _NEWEST = 3
 
 
-class Terrain(NamedTuple):
+class Layout(NamedTuple):
+    """The map that the chains grow on."""
+
     links: Links
     bearings: Floats  # [link, x or y]: a unit vector
     measure: Floats
 
 
-class Habit(NamedTuple):
+class GrowthRule(NamedTuple):
     """How chains grow. A step either leads on from the tip, or widens the chain."""
 
     least_lead: float  # each chain's share of leading steps lies between these
@@ -35,17 +37,19 @@ class Habit(NamedTuple):
 
 @inline
 def _lead(
-    terrain: Terrain, owner: Ints, chain: int, tip: int, x: float, y: float, wander: float, state: np.uint64
+    layout: Layout, owner: Ints, chain: int, tip: int, x: float, y: float, wander: float, state: np.uint64
 ) -> int:
     """The free neighbour that lies most nearly on course, or -1."""
-    chosen, top = -1, -np.inf
-    for link in range(terrain.links.start[tip], terrain.links.start[tip + 1]):
-        area = terrain.links.to[link]
+    chosen = -1
+    top = -np.inf
+    for link in range(layout.links.start[tip], layout.links.start[tip + 1]):
+        area = layout.links.to[link]
         if owner[area] != chain:
-            fit = x * terrain.bearings[link, 0] + y * terrain.bearings[link, 1]
+            fit = x * layout.bearings[link, 0] + y * layout.bearings[link, 1]
             fit += wander * uniform(state ^ np.uint64(link))
             if fit > top:
-                chosen, top = area, fit
+                chosen = area
+                top = fit
     return chosen
 
 
@@ -56,7 +60,8 @@ def _widen(links: Links, owner: Ints, chain: int, members: Ints, recent: bool, s
         among = min(len(members), _NEWEST + attempt // 2) if recent else len(members)
         draw = uniform(state ^ np.uint64(attempt)) * among
         member = np.int64(members[len(members) - 1 - int(draw)])
-        first, degree = links.start[member], links.start[member + 1] - links.start[member]
+        first = links.start[member]
+        degree = links.start[member + 1] - links.start[member]
         area = links.to[first + int(draw % 1 * degree)] if degree else member
         if owner[area] != chain:
             return area
@@ -69,27 +74,37 @@ def _widen(links: Links, owner: Ints, chain: int, members: Ints, recent: bool, s
 
 @inner
 def _grow(
-    terrain: Terrain, habit: Habit, owner: Ints, chain: int, first: int, max_measure: float, out: Windows
+    layout: Layout, rule: GrowthRule, owner: Ints, chain: int, first: int, max_measure: float, out: Windows
 ) -> int:
-    state = stream(int(1000 * habit.most_lead), chain)
-    leading = habit.least_lead + (habit.most_lead - habit.least_lead) * uniform(state + STEP)
-    course, turn = math.tau * uniform(state + STEP + STEP), habit.bend * (2 * uniform(state) - 1)
-    x, y, cos, sin = math.cos(course), math.sin(course), math.cos(turn), math.sin(turn)
-    area, tip, total, state = first, first, 0.0, state + STEP + STEP
+    state = stream(int(1000 * rule.most_lead), chain)
+    leading = rule.least_lead + (rule.most_lead - rule.least_lead) * uniform(state + STEP)
+    course = math.tau * uniform(state + STEP + STEP)
+    turn = rule.bend * (2 * uniform(state) - 1)
+    x = math.cos(course)
+    y = math.sin(course)
+    cos = math.cos(turn)
+    sin = math.sin(turn)
+    area = first
+    tip = first
+    total = 0.0
+    state = state + STEP + STEP
     for size in range(len(out.area)):
-        total += terrain.measure[area]
+        total += layout.measure[area]
         if total > max_measure:
             return size
-        out.area[size], out.measure[size], owner[area] = area, total, chain
+        out.area[size] = area
+        out.measure[size] = total
+        owner[area] = chain
         state += STEP
-        draw, area = uniform(state), -1
+        draw = uniform(state)
+        area = -1
         state += STEP
         if draw < leading:
-            area = _lead(terrain, owner, chain, tip, x, y, habit.wander, state)
+            area = _lead(layout, owner, chain, tip, x, y, rule.wander, state)
             x, y = x * cos - y * sin, x * sin + y * cos
         if area < 0:
-            recent = draw < leading + (1 - leading) * habit.recent
-            area = _widen(terrain.links, owner, chain, out.area[: size + 1], recent, state)
+            recent = draw < leading + (1 - leading) * rule.recent
+            area = _widen(layout.links, owner, chain, out.area[: size + 1], recent, state)
         if area < 0:
             return size + 1
         tip = area if draw < leading else tip
@@ -98,13 +113,15 @@ def _grow(
 
 @kernel
 def grow_chains(
-    terrain: Terrain, habit: Habit, chains: Ints, firsts: Ints, length: int, max_measure: float
+    layout: Layout, rule: GrowthRule, chains: Ints, firsts: Ints, length: int, max_measure: float
 ) -> Windows:
     """Each of `chains` numbers a random stream, and starts from its area in `firsts`."""
-    start, owner = np.zeros(len(chains) + 1, np.int64), np.full(len(terrain.measure), -1)
-    area, measure = np.empty(len(chains) * length, np.uint32), np.empty(len(chains) * length)
+    start = np.zeros(len(chains) + 1, np.int64)
+    owner = np.full(len(layout.measure), -1)
+    area = np.empty(len(chains) * length, np.uint32)
+    measure = np.empty(len(chains) * length)
     for row in range(len(chains)):
         at = start[row]
         out = Windows(start, area[at : at + length], measure[at : at + length])
-        start[row + 1] = at + _grow(terrain, habit, owner, chains[row], firsts[row], max_measure, out)
+        start[row + 1] = at + _grow(layout, rule, owner, chains[row], firsts[row], max_measure, out)
     return Windows(start, area[: start[-1]], measure[: start[-1]])

@@ -72,7 +72,9 @@ def _bounds(centres: Links, model: Likelihood, counts: Floats, order: Ints, max_
 
 @inner
 def _is_promising(local: _Local, model: Likelihood, at: int, max_measure: float, level: float) -> bool:
-    sets, reached, pending = local.sets[at], local.spare[0], local.spare[1]
+    sets = local.sets[at]
+    reached = local.spare[0]
+    pending = local.spare[1]
     words = len(reached)
     for word in range(words):
         reached[word] = pending[word] = sets[_BORDERING, word] & ~(sets[_TAKEN, word] | sets[_REFUSED, word])
@@ -90,14 +92,16 @@ def _is_promising(local: _Local, model: Likelihood, at: int, max_measure: float,
             reached[other] |= new
             pending[other] |= new
         word = 0
-    cases, measure = local.totals[at, _CASES], local.totals[at, _MEASURE]
+    cases = local.totals[at, _CASES]
+    measure = local.totals[at, _MEASURE]
     for word in range(words):
         while reached[word]:
             area = 64 * word + lowest_bit(reached[word])
             reached[word] &= reached[word] - 1
             room = max(max_measure - measure, 0.0)
             more_cases, more = _fitting(local.counts[0, area], local.counts[1, area], room)
-            cases, measure = cases + more_cases, measure + more
+            cases = cases + more_cases
+            measure = measure + more
             if _raised(model, cases, measure, level) > level:
                 return True
     return False
@@ -119,12 +123,16 @@ def _next_area(sets: Ints) -> int:
 @inline
 def _take(local: _Local, at: int, area: int) -> bool:
     """Makes branch `at` + 1. A harmful area is worth taking only as a bridge to one that is new."""
-    sets, new, totals = local.sets[at], local.sets[at + 1], local.totals[at]
-    cases, bridges = local.counts[0, area], 0
+    sets = local.sets[at]
+    new = local.sets[at + 1]
+    totals = local.totals[at]
+    cases = local.counts[0, area]
+    bridges = 0
     # A zone of few cases may need the area to reach the fewest that count.
     harmful = local.harmful[area] and totals[_SIZE] > 0 and (cases == 0 or totals[_CASES] >= MIN_HIGH_CASES)
     for word in range(sets.shape[1]):
-        new[_TAKEN, word], new[_REFUSED, word] = sets[_TAKEN, word], sets[_REFUSED, word]
+        new[_TAKEN, word] = sets[_TAKEN, word]
+        new[_REFUSED, word] = sets[_REFUSED, word]
         new[_BORDERING, word] = sets[_BORDERING, word] | local.adjacent[area, word]
         new[_OWED, word] = local.adjacent[area, word] & ~sets[_BORDERING, word] if harmful else 0
         bridges |= new[_OWED, word]
@@ -139,7 +147,8 @@ def _take(local: _Local, at: int, area: int) -> bool:
 def _search(
     local: _Local, model: Likelihood, centre: int, caps: Floats, max_measure: float, best: float
 ) -> float:
-    local.sets[0], local.totals[0] = 0, 0.0
+    local.sets[0] = 0
+    local.totals[0] = 0.0
     local.sets[0, _BORDERING, centre >> 6] = 1 << (centre & 63)
     at = 0
     while at >= 0:
@@ -166,7 +175,9 @@ def _search(
 @inner
 def _load(local: _Local, links: Links, model: Likelihood, counts: Floats, areas: Ints, place: Ints) -> None:
     """`place` is -1 everywhere, before and after."""
-    sign, departure, outside = 1 if model.high else -1, 0.0, model.measure
+    sign = 1 if model.high else -1
+    departure = 0.0
+    outside = model.measure
     for at, area in enumerate(areas):
         place[area] = at
         for column in range(_SIZE):
@@ -192,7 +203,8 @@ def best_flexible_zone(
     links: Links, near: Neighbourhoods, model: Likelihood, counts: Floats, order: Ints, caps: Floats
 ) -> tuple[float, Ints]:
     """`order` holds the areas that a zone may have, best rate first."""
-    size, words = near.widest, (near.widest + 63) // 64
+    size = near.widest
+    words = (near.widest + 63) // 64
     local = _Local(
         np.empty((_SIZE, size)),
         np.empty((size, words), np.int64),
@@ -202,14 +214,13 @@ def best_flexible_zone(
         np.empty((2, words), np.int64),
         np.empty(words, np.int64),
     )
-    rank, place = np.full(counts.shape[1], -1), np.full(counts.shape[1], -1)
+    rank = np.full(counts.shape[1], -1)
+    place = np.full(counts.shape[1], -1)
     for at, area in enumerate(order):
         rank[area] = at
-    bound, best, members = (
-        _bounds(near.centres, model, counts, order, near.max_measure),
-        0.0,
-        order[:0].copy(),
-    )
+    bound = _bounds(near.centres, model, counts, order, near.max_measure)
+    best = 0.0
+    members = order[:0].copy()
     for centre in np.argsort(-bound):
         if bound[centre] <= best * (1 + TIE):
             break

@@ -15,9 +15,11 @@ def _best_step(
     model: Likelihood, counts: Floats, frontier: Ints, cases: float, measure: float, room: float
 ) -> int:
     """The position in `frontier`, or -1. A zone on the wrong side of expectation counts as negative."""
-    chosen, top = -1, -np.inf
+    chosen = -1
+    top = -np.inf
     for at, area in enumerate(frontier):
-        new_cases, new_measure = cases + counts[0, area], measure + counts[1, area]
+        new_cases = cases + counts[0, area]
+        new_measure = measure + counts[1, area]
         is_wrong = (new_cases > new_measure * model.rate) != model.high
         if counts[2, area] > room:
             continue
@@ -26,7 +28,8 @@ def _best_step(
         value = llr(model, new_cases, new_measure) * (-1 if is_wrong else 1)
         slack = TIE * abs(value)
         if value > top + slack or (value >= top - slack and area < frontier[chosen]):
-            chosen, top = at, value
+            chosen = at
+            top = value
     return chosen
 
 
@@ -35,29 +38,39 @@ def best_greedy_zone(
     links: Links, model: Likelihood, counts: Floats, barred: Bools, caps: Floats, patience: int
 ) -> tuple[float, Ints]:
     areas = len(barred)
-    members, frontier, seen_from = np.empty(areas, np.int64), np.empty(areas, np.int64), np.full(areas, -1)
-    best, best_members = 0.0, members[:0].copy()
+    members = np.empty(areas, np.int64)
+    frontier = np.empty(areas, np.int64)
+    seen_from = np.full(areas, -1)
+    best = 0.0
+    best_members = members[:0].copy()
     for first in np.flatnonzero(~barred):
-        frontier[0], seen_from[first], waiting = first, first, 1
+        frontier[0] = first
+        seen_from[first] = first
+        waiting = 1
         cases = measure = capped = own = 0.0
         size = own_size = 0
         while size < caps[1] and (not patience or size - max(own_size, 1) < patience):
             at = _best_step(model, counts, frontier[:waiting], cases, measure, caps[0] - capped)
             if at < 0:
                 break
-            area, waiting = frontier[at], waiting - 1
-            frontier[at], members[size], size = frontier[waiting], area, size + 1
-            cases, measure, capped = (
-                cases + counts[0, area],
-                measure + counts[1, area],
-                capped + counts[2, area],
-            )
+            area = frontier[at]
+            waiting = waiting - 1
+            frontier[at] = frontier[waiting]
+            members[size] = area
+            size = size + 1
+            cases = cases + counts[0, area]
+            measure = measure + counts[1, area]
+            capped = capped + counts[2, area]
             for neighbour in links.to[links.start[area] : links.start[area + 1]]:
                 if seen_from[neighbour] != first and not barred[neighbour]:
-                    frontier[waiting], seen_from[neighbour], waiting = neighbour, first, waiting + 1
+                    frontier[waiting] = neighbour
+                    seen_from[neighbour] = first
+                    waiting = waiting + 1
             value = zone_llr(model, cases, measure)
             if value > own * (1 + TIE):
-                own, own_size = value, size
+                own = value
+                own_size = size
         if own > best * (1 + TIE):
-            best, best_members = own, members[:own_size].copy()
+            best = own
+            best_members = members[:own_size].copy()
     return best, best_members

@@ -24,19 +24,29 @@ def best_level_set(
 ) -> tuple[float, Ints]:
     """Areas enter in this order, and those of equal `rates` together."""
     areas = len(rates)
-    parent, size = np.full(areas, -1), np.ones(areas, np.int64)
-    cases, measure, capped = counts[0].copy(), counts[1].copy(), counts[2].copy()
+    parent = np.full(areas, -1)
+    size = np.ones(areas, np.int64)
+    cases = counts[0].copy()
+    measure = counts[1].copy()
+    capped = counts[2].copy()
     # Each piece's areas form a list from its root; merging appends, so a piece stays a run of that list.
-    following, last = np.full(areas, -1), np.arange(areas)
-    best, best_root, best_size, entered = 0.0, 0, 0, 0
+    following = np.full(areas, -1)
+    last = np.arange(areas)
+    best = 0.0
+    best_root = 0
+    best_size = 0
+    entered = 0
     for position, area in enumerate(order):
         parent[area] = area
         for neighbour in links.to[links.start[area] : links.start[area + 1]]:
             if parent[neighbour] < 0:
                 continue
-            root, other = _root(parent, neighbour), _root(parent, area)
+            root = _root(parent, neighbour)
+            other = _root(parent, area)
             if root != other:
-                parent[other], following[last[root]], last[root] = root, other, last[other]
+                parent[other] = root
+                following[last[root]] = other
+                last[root] = last[other]
                 cases[root] += cases[other]
                 measure[root] += measure[other]
                 capped[root] += capped[other]
@@ -49,9 +59,12 @@ def best_level_set(
             if capped[root] <= caps[0] and size[root] <= caps[1]:
                 value = zone_llr(model, cases[root], measure[root])
                 if value > best * (1 + TIE):
-                    best, best_root, best_size = value, root, size[root]
+                    best = value
+                    best_root = root
+                    best_size = size[root]
         entered = position + 1
     members = np.empty(best_size, np.int64)
     for at in range(best_size):
-        members[at], best_root = best_root, following[best_root]
+        members[at] = best_root
+        best_root = following[best_root]
     return best, members

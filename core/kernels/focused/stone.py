@@ -15,9 +15,11 @@ _NEGLIGIBLE = 1e-18
 @kernel
 def largest_ratio(order: Ints, inverse_expected: Floats, counts: Floats) -> Floats:
     """Per map in counts[area, map]. `inverse_expected` is cumulative, and 0 where no circle ends."""
-    running, best = np.zeros(counts.shape[1]), np.zeros(counts.shape[1])
+    running = np.zeros(counts.shape[1])
+    best = np.zeros(counts.shape[1])
     for position in range(len(order)):
-        row, scale = counts[order[position]], inverse_expected[position]
+        row = counts[order[position]]
+        scale = inverse_expected[position]
         for column in range(len(best)):
             running[column] += row[column]
             best[column] = max(best[column], running[column] * scale)
@@ -30,7 +32,9 @@ def crossing_probability(means: Floats, barriers: Ints, still_possible: Floats) 
 
     `still_possible[j]` bounds that chance from step j on; the recursion ends when it no longer counts.
     """
-    mass, lowest, crossed = np.ones(1), 0, 0.0
+    mass = np.ones(1)
+    lowest = 0
+    crossed = 0.0
     for step in range(len(means)):
         if still_possible[step] <= 1e-9 * crossed or not len(mass):
             break
@@ -54,5 +58,6 @@ def crossing_probability(means: Floats, barriers: Ints, still_possible: Floats) 
             start += 1
         while stop > start and moved[stop - 1] < _NEGLIGIBLE**2:
             stop -= 1
-        mass, lowest = moved[start:stop], lowest + start
+        mass = moved[start:stop]
+        lowest = lowest + start
     return crossed

@@ -46,7 +46,8 @@ class Effort(NamedTuple):
 @inline
 def aim(arena: Arena, shape: float, topology: float) -> None:
     """Sets what the next offspring maximises. For a front: more LLR at about this regularity."""
-    rules, state = arena.rules, arena.state[0]
+    rules = arena.rules
+    state = arena.state[0]
     state.shape_goal = state.topology_goal = 1.0
     state.shape_power = state.topology_power = rules.penalty
     if not rules.pareto:
@@ -68,16 +69,21 @@ def record(arena: Arena, row: Ints, values: Floats) -> bool:
     state = arena.state[0]
     if score(arena, 0.0, True) < 0 or state.llr <= 0:
         return False
-    values[LLR], values[SHAPE], values[TOPOLOGY] = state.llr, state.shape, state.topology
+    values[LLR] = state.llr
+    values[SHAPE] = state.shape
+    values[TOPOLOGY] = state.topology
     values[FIRST], values[SECOND] = objectives(arena.rules, state.llr, state.shape, state.topology)
     return True
 
 
 @inline
 def _best_circle(arena: Arena, circles: Windows, centre: int, row: Ints) -> bool:
-    start, count, top = circles.start[centre], 0.0, 0.0
+    start = circles.start[centre]
+    count = 0.0
+    top = 0.0
     for w in range(start, circles.start[centre + 1]):
-        node, measure = arena.zone.nodes[circles.area[w]], circles.measure[w]
+        node = arena.zone.nodes[circles.area[w]]
+        measure = circles.measure[w]
         if node.barred:
             break
         count += node.cases
@@ -88,7 +94,8 @@ def _best_circle(arena: Arena, circles: Windows, centre: int, row: Ints) -> bool
         ):
             value = llr(arena.model, count, measure)
             if value > top:
-                top, row[0] = value, w - start + 1
+                top = value
+                row[0] = w - start + 1
     if top > 0:
         for i in range(row[0]):
             row[i + 1] = circles.area[start + i]
@@ -147,9 +154,11 @@ def _choose_mother(arena: Arena, parents: int, values: Floats) -> int:
 def _breed(
     arena: Arena, tree: Tree, effort: Effort, parents: int, rows: Ints, values: Floats, orders: Ints
 ) -> int:
-    count, max_areas = parents, arena.rules.max_areas
+    count = parents
+    max_areas = arena.rules.max_areas
     for _ in range(effort.population):
-        mother, child = _choose_mother(arena, parents, values), rows[count]
+        mother = _choose_mother(arena, parents, values)
+        child = rows[count]
         for i in range(rows[mother, 0] + 1):
             child[i] = rows[mother, i]
         father = _mate(arena, rows, parents, mother) if chance(arena) < _CROSSED else -1
@@ -170,7 +179,8 @@ def _breed(
 @kernel
 def _generations(arena: Arena, tree: Tree, effort: Effort, count: int, rows: Ints, values: Floats) -> int:
     """Evolves the first `count` rows, and leaves the survivors there, best first."""
-    orders, kept = np.empty((2, arena.rules.max_areas), np.uint32), np.empty(effort.population, np.int64)
+    orders = np.empty((2, arena.rules.max_areas), np.uint32)
+    kept = np.empty(effort.population, np.int64)
     for generation in range(effort.generations + 1):
         if arena.rules.pareto:
             order = nsga_order(values[:count, FIRST].copy(), values[:count, SECOND].copy())
@@ -179,7 +189,8 @@ def _generations(arena: Arena, tree: Tree, effort: Effort, count: int, rows: Int
         # Early on only unlike zones survive together, so that no single hot spot takes over.
         likeness = _LIKENESS + (0.99 - _LIKENESS) * (generation / max(effort.generations, 1)) ** 2
         count = keep_distinct(arena.zone, rows, order, likeness, kept)
-        survivors, their_values = rows[kept[:count]], values[kept[:count]]
+        survivors = rows[kept[:count]]
+        their_values = values[kept[:count]]
         for i in range(count):
             for column in range(rows.shape[1]):
                 rows[i, column] = survivors[i, column]
@@ -207,7 +218,8 @@ def _search_deeper(
 @kernel
 def _polish_front(arena: Arena) -> Ints:
     """Tries the neighbours of each zone on the front, and of those that join it; returns its rows."""
-    front, tried = arena.front, {np.uint64(0)}
+    front = arena.front
+    tried = {np.uint64(0)}
     progress = True
     while progress:
         progress = False
@@ -223,7 +235,8 @@ def _polish_front(arena: Arena) -> Ints:
 @kernel
 def finalists(arena: Arena, rows: Ints) -> tuple[Ints, Floats]:
     """Scores these zones with exact hulls and keeps the best one, or their front."""
-    values, front = np.zeros((len(rows), 5)), arena.front
+    values = np.zeros((len(rows), 5))
+    front = arena.front
     aim(arena, 1.0, 1.0)
     for i in range(len(rows)):
         value = values[i]
@@ -249,7 +262,8 @@ def evolve(
     for slot in range(len(arena.memo)):
         arena.memo[slot].key = 0
     capacity = 2 * (len(arena.zone.nodes) + DEEPER * effort.population) + _COHESION_TRIES * _FINALISTS
-    rows, values = np.zeros((capacity, arena.rules.max_areas + 1), np.uint32), np.zeros((capacity, 5))
+    rows = np.zeros((capacity, arena.rules.max_areas + 1), np.uint32)
+    values = np.zeros((capacity, 5))
     count = _generations(arena, tree, effort, _found(arena, circles, rows, values), rows, values)
     # The rule is the same for every map, observed or null, so the p-value stays exact.
     if count and values[:count, LLR].max() >= effort.overwhelming:

@@ -17,7 +17,9 @@ from ..zones.shape import Hulls, quick_compactness
 from ..zones.topology import cohesion, connectivity, count_pieces
 from ..zones.zone import Zone
 
-NO_TOPOLOGY, CONNECTIVITY, COHESION = 0, 1, 2
+NO_TOPOLOGY = 0
+CONNECTIVITY = 1
+COHESION = 2
 REJECTED = -1.0
 MEMO_SIZE = 1 << 12
 MEMO = np.dtype([("key", "u8"), ("topology", "f8")])
@@ -109,7 +111,8 @@ def _structure(arena: Arena) -> float:
     memo = arena.memo[key & np.uint64(MEMO_SIZE - 1)]
     if memo.key != key:
         memo.key = key
-        zone, small = arena.zone, arena.zone.sums[0].standing == 0
+        zone = arena.zone
+        small = arena.zone.sums[0].standing == 0
         if arena.rules.topology == COHESION:
             memo.topology = small_topology.cohesion(zone) if small else cohesion(zone)
         else:
@@ -122,8 +125,12 @@ def _structure(arena: Arena) -> float:
 @inline
 def judge(arena: Arena, llr: float, bar: float, surely_connected: bool) -> float:
     """The zone's fitness, or REJECTED when it is in pieces or found to be under `bar` on the way."""
-    rules, state, sums = arena.rules, arena.state[0], arena.zone.sums[0]
-    fitness, shape, topology = llr, 1.0, 1.0
+    rules = arena.rules
+    state = arena.state[0]
+    sums = arena.zone.sums[0]
+    fitness = llr
+    shape = 1.0
+    topology = 1.0
     if rules.topology == CONNECTIVITY:
         topology = connectivity(sums.size, sums.edges)
         fitness *= discount(topology, state.topology_goal, state.topology_power)
@@ -139,7 +146,9 @@ def judge(arena: Arena, llr: float, bar: float, surely_connected: bool) -> float
         if rules.topology == COHESION:
             topology = structure
             fitness *= discount(topology, state.topology_goal, state.topology_power)
-    state.llr, state.shape, state.topology = llr, shape, topology
+    state.llr = llr
+    state.shape = shape
+    state.topology = topology
     if rules.pareto and llr > 0:
         first, second = objectives(rules, llr, shape, topology)
         if second > second_to_beat(arena.front, first):

@@ -19,18 +19,27 @@ _PATIENCE = 6  # greedy steps without a gain before growth stops
 @inner
 def grow(arena: Arena, origin: int, child: Ints) -> float:
     """Grows a zone greedily from one area; returns the child's fitness."""
-    zone, sums, model = arena.zone, arena.zone.sums[0], arena.model
-    child[0], child[1] = 1, origin
+    zone = arena.zone
+    sums = arena.zone.sums[0]
+    model = arena.model
+    child[0] = 1
+    child[1] = origin
     restore(zone, child)
     best = score(arena, 0.0, True)
     regular = arena.rules.uses_shape or arena.rules.topology != NO_TOPOLOGY
     pull = chance(arena) * 0.3 if regular else 0.0
-    idle, waiting, chosen, frontier = 0, 0, np.uint32(origin), arena.frontier
+    idle = 0
+    waiting = 0
+    chosen = np.uint32(origin)
+    frontier = arena.frontier
     while idle < _PATIENCE and sums.size < arena.rules.max_areas:
         for edge in range(zone.nodes[chosen].first, zone.nodes[chosen].stop):
-            node, frontier[np.uint64(waiting)] = zone.nodes[zone.adjacent[edge]], zone.adjacent[edge]
+            node = zone.nodes[zone.adjacent[edge]]
+            frontier[np.uint64(waiting)] = zone.adjacent[edge]
             waiting += (node.position < 0) & (node.touching == 1) & (not node.barred)
-        place, top, bonus = -1, -np.inf, pull / sums.size
+        place = -1
+        top = -np.inf
+        bonus = pull / sums.size
         for at in range(waiting):
             node = zone.nodes[frontier[np.uint64(at)]]
             measure = sums.measure + node.measure
@@ -38,16 +47,19 @@ def grow(arena: Arena, origin: int, child: Ints) -> float:
             excess = (sums.cases + node.cases - measure * model.rate) * (1 if model.high else -1)
             merit = excess * abs(excess) / (measure + 1e-300) * (1 + bonus * node.touching)
             better = (merit > top) & (sums.extent + node.extent <= arena.rules.max_extent)
-            place, top = at if better else place, merit if better else top
+            place = at if better else place
+            top = merit if better else top
         if place < 0:
             break
-        chosen, waiting = frontier[place], waiting - 1
+        chosen = frontier[place]
+        waiting = waiting - 1
         frontier[place] = frontier[waiting]
         zones.add(zone, chosen)
         fitness = score(arena, 0.0 if arena.rules.pareto else best, True)
         idle += 1
         if fitness > best:
-            best, idle = fitness, 0
+            best = fitness
+            idle = 0
             save(zone, child)
     return best
 
@@ -55,7 +67,8 @@ def grow(arena: Arena, origin: int, child: Ints) -> float:
 @inline
 def _order_outward(arena: Arena, parent: Ints, own: int, shared: int, order: Ints) -> int:
     """Lists the parent's areas marked `own` by random growth from those marked `shared`."""
-    nodes, frontier = arena.zone.nodes, arena.zone.stack
+    nodes = arena.zone.nodes
+    frontier = arena.zone.stack
     waiting = count = 0
     for area in parent[1 : parent[0] + 1]:
         if nodes[area].mark == shared:
@@ -95,7 +108,10 @@ def count_painted(zone: Zone, row: Ints) -> int:
 @inner
 def order_parents(arena: Arena, mother: Ints, father: Ints, orders: Ints) -> tuple[int, int]:
     """Lists each one's own areas outward from those that they share; returns the two counts."""
-    zone, hers, his, shared = arena.zone, 1, 2, 3
+    zone = arena.zone
+    hers = 1
+    his = 2
+    shared = 3
     paint(zone, mother, hers)
     for area in father[1 : father[0] + 1]:
         zone.nodes[area].mark += his
@@ -108,11 +124,15 @@ def order_parents(arena: Arena, mother: Ints, father: Ints, orders: Ints) -> tup
 @inner
 def cross(arena: Arena, mother: Ints, father: Ints, child: Ints, orders: Ints) -> None:
     """Walks from the mother to the father, who overlap. The child stays as it was if no zone lies between."""
-    zone, sums, rules = arena.zone, arena.zone.sums[0], arena.rules
+    zone = arena.zone
+    sums = arena.zone.sums[0]
+    rules = arena.rules
     leaving, arriving = order_parents(arena, mother, father, orders)
     restore(zone, mother)
     # Dropping lazily lets a child hold more of both parents than either has areas.
-    eagerness, arrived, best = chance(arena), 0, REJECTED
+    eagerness = chance(arena)
+    arrived = 0
+    best = REJECTED
     while arrived < arriving or leaving:
         too_large = sums.size > rules.max_areas or sums.extent > rules.max_extent
         if leaving and (too_large or arrived == arriving or chance(arena) < eagerness / 2):
@@ -148,13 +168,19 @@ def mutate(arena: Arena, child: Ints, steps: int, heat: float) -> None:
     A loss of about `heat` times the fitness is accepted at first and none at the end, which lets a
     zone cross a poor area to reach a good one.
     """
-    zone, sums, rules = arena.zone, arena.zone.sums[0], arena.rules
+    zone = arena.zone
+    sums = arena.zone.sums[0]
+    rules = arena.rules
     restore(zone, child)
     best = current = score(arena, 0.0, True)
     for step in range(steps):
         kind = chance(arena)
         entering = border_area(arena) if kind < 0.75 else -1
-        size, cases, measure, extent, leaving = sums.size, sums.cases, sums.measure, sums.extent, -1
+        size = sums.size
+        cases = sums.cases
+        measure = sums.measure
+        extent = sums.extent
+        leaving = -1
         if entering >= 0:
             size += 1
             cases += zone.nodes[np.uint64(entering)].cases

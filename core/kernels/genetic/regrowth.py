@@ -55,11 +55,13 @@ def empty_tree(max_areas: int) -> Tree:
 @inline
 def _keep_part(arena: Arena, row: Ints, size: int) -> None:
     """Loads a random connected part of the zone in `row`, and marks the rest."""
-    zone, frontier = arena.zone, arena.zone.stack
+    zone = arena.zone
+    frontier = arena.zone.stack
     zones.load(zone, row[:0])
     for area in row[1 : row[0] + 1]:
         zone.nodes[area].mark = _FORMER
-    frontier[0], waiting = row[1 + np.int64(below(arena, row[0]))], 1
+    frontier[0] = row[1 + np.int64(below(arena, row[0]))]
+    waiting = 1
     zone.nodes[frontier[0]].mark = 0
     while zone.sums[0].size < size:
         at = below(arena, waiting)
@@ -80,9 +82,16 @@ def _keep_part(arena: Arena, row: Ints, size: int) -> None:
 @inline
 def _spread(arena: Arena, tree: Tree, slope: float, price: float, room: int, tail: bool) -> int:
     """Dial's shortest paths out of the zone, where an area costs `price` less its gain. Counts the twigs."""
-    zone, twigs, buckets = arena.zone, tree.twigs, tree.buckets
-    sign, loyalty = 1.0 if arena.model.high else -1.0, min(chance(arena) * 1.5, 1.0)
-    count, clock, parent, member, filled = 1, 0, 0, 0, np.uint64(0)
+    zone = arena.zone
+    twigs = tree.twigs
+    buckets = tree.buckets
+    sign = 1.0 if arena.model.high else -1.0
+    loyalty = min(chance(arena) * 1.5, 1.0)
+    count = 1
+    clock = 0
+    parent = 0
+    member = 0
+    filled = np.uint64(0)
     while True:
         if member < zone.sums[0].size:
             area = zone.members[member]
@@ -93,7 +102,8 @@ def _spread(arena: Arena, tree: Tree, slope: float, price: float, room: int, tai
             ahead = (filled >> np.uint64(clock)) | (filled << np.uint64(1) << np.uint64(_BUCKETS - 1 - clock))
             clock = (clock + np.int64(lowest_bit(ahead))) & (_BUCKETS - 1)
             parent = buckets[np.uint64(clock)]
-            area, following = twigs[np.uint64(parent)].area, twigs[np.uint64(parent)].next
+            area = twigs[np.uint64(parent)].area
+            following = twigs[np.uint64(parent)].next
             buckets[np.uint64(clock)] = following
             filled ^= np.uint64(following == 0) << np.uint64(clock)
         else:
@@ -108,13 +118,18 @@ def _spread(arena: Arena, tree: Tree, slope: float, price: float, room: int, tai
             zone.stack[np.uint64(fresh)] = zone.adjacent[edge]
             fresh += (node.mark <= 0) & (node.position < 0) & (node.touching <= contacts) & (not node.barred)
         for at in range(np.uint64(min(fresh, _TWIGS - count))):
-            node, twig = zone.nodes[zone.stack[at]], twigs[np.uint64(count)]
+            node = zone.nodes[zone.stack[at]]
+            twig = twigs[np.uint64(count)]
             twig.gain = sign * (node.cases - slope * node.measure)
-            twig.area, twig.parent, twig.stem = zone.stack[at], parent, base.stem if parent else count
+            twig.area = zone.stack[at]
+            twig.parent = parent
+            twig.stem = base.stem if parent else count
             twig.depth, twig.total = base.depth + 1, base.total + twig.gain
             cost = 8 * (1 - twig.gain / price) * (0.7 + 0.6 * chance(arena)) * (loyalty if node.mark else 1.0)
             bucket = np.uint64(clock + int(min(max(cost, 0.0), _BUCKETS - 1.0))) % np.uint64(_BUCKETS)
-            twig.next, buckets[bucket], node.mark = buckets[bucket], count, count
+            twig.next = buckets[bucket]
+            buckets[bucket] = count
+            node.mark = count
             count += 1
             filled |= np.uint64(1) << bucket
 
@@ -122,21 +137,26 @@ def _spread(arena: Arena, tree: Tree, slope: float, price: float, room: int, tai
 @inline
 def _take_subtree(arena: Arena, tree: Tree, count: int, room: int) -> None:
     """A knapsack over the twigs in preorder: take one, or skip its whole subtree."""
-    twigs, table = tree.twigs, tree.table
+    twigs = tree.twigs
+    table = tree.table
     for at in range(count):
         twigs[at].span = 1
     for at in range(count - 1, 0, -1):
         twigs[twigs[at].parent].span += twigs[at].span
     twigs[0].free = 1
     for at in range(1, count):
-        twig, parent = twigs[at], twigs[twigs[at].parent]
-        twig.place, twig.free = parent.free, parent.free + 1
+        twig = twigs[at]
+        parent = twigs[twigs[at].parent]
+        twig.place = parent.free
+        twig.free = parent.free + 1
         parent.free += twig.span
         tree.preorder[twig.place] = at
     table[count, :] = 0
     for place in range(count - 1, 0, -1):
         twig = twigs[tree.preorder[place]]
-        here, taken, skipped = table[place, 1:], table[place + 1], table[place + twig.span, 1:]
+        here = table[place, 1:]
+        taken = table[place + 1]
+        skipped = table[place + twig.span, 1:]
         gain = np.float32(twig.gain)
         for left in range(np.uint64(room)):
             with_twig = taken[left] + gain
@@ -155,13 +175,17 @@ def _take_subtree(arena: Arena, tree: Tree, count: int, room: int) -> None:
 @inline
 def _take_paths(arena: Arena, tree: Tree, count: int, room: int, toll: float, closed: bool) -> None:
     """The path that gains most after a toll on each area; if `closed`, two paths whose ends touch."""
-    zone, twigs = arena.zone, tree.twigs
-    best, end, other_end = -np.inf, 0, 0
+    zone = arena.zone
+    twigs = tree.twigs
+    best = -np.inf
+    end = 0
+    other_end = 0
     for at in range(1, count):
         twig = twigs[at]
         merit = twig.total - toll * twig.depth
         if not closed and merit > best:
-            best, end = merit, at
+            best = merit
+            end = at
         for edge in range(
             zone.nodes[twig.area].first, zone.nodes[twig.area].stop if closed else np.uint32(0)
         ):
@@ -170,7 +194,9 @@ def _take_paths(arena: Arena, tree: Tree, count: int, room: int, toll: float, cl
                 other = twigs[np.uint64(mark)]
                 both = merit + other.total - toll * other.depth
                 if both > best and other.stem != twig.stem and twig.depth + other.depth <= room:
-                    best, end, other_end = both, at, mark
+                    best = both
+                    end = at
+                    other_end = mark
     for at in (np.int64(end), np.int64(other_end)):
         while at:
             zones.add(zone, twigs[at].area)
@@ -180,7 +206,9 @@ def _take_paths(arena: Arena, tree: Tree, count: int, room: int, toll: float, cl
 @inner
 def regrow(arena: Arena, tree: Tree, row: Ints, form: int, largest: int) -> None:
     """Leaves in the arena a connected zone of at most `largest` areas, made from the one in `row`."""
-    zone, sums, model = arena.zone, arena.zone.sums[0], arena.model
+    zone = arena.zone
+    sums = arena.zone.sums[0]
+    model = arena.model
     restore(zone, row)
     # The tangent's slope lies about midway between the zone's own rate and the map's.
     slope = model.rate + (sums.cases / sums.measure - model.rate) * (0.2 + 0.45 * chance(arena))

@@ -16,8 +16,12 @@ def nsga_order(first: Floats, second: Floats) -> Ints:
     order = np.argsort(-second, kind="mergesort")
     order = order[np.argsort(-first[order], kind="mergesort")]
     count = len(order)
-    level, before, after = np.empty(count), np.full(count, -1), np.full(count, -1)
-    head, tail, levels = np.empty(count, np.int64), np.empty(count, np.int64), 0
+    level = np.empty(count)
+    before = np.full(count, -1)
+    after = np.full(count, -1)
+    head = np.empty(count, np.int64)
+    tail = np.empty(count, np.int64)
+    levels = 0
     for i in order:
         # A copy of a point falls to the next level, so that clones do not fill the front.
         at = 0
@@ -27,11 +31,14 @@ def nsga_order(first: Floats, second: Floats) -> Ints:
             head[at] = i
             levels += 1
         else:
-            before[i], after[tail[at]] = tail[at], i
-        level[i], tail[at] = at, i
+            before[i] = tail[at]
+            after[tail[at]] = i
+        level[i] = at
+        tail[at] = i
     for i in range(count):
         if before[i] >= 0 and after[i] >= 0:
-            a, z = head[int(level[i])], tail[int(level[i])]
+            a = head[int(level[i])]
+            z = tail[int(level[i])]
             crowding = (first[before[i]] - first[after[i]]) / (first[a] - first[z])
             crowding += (second[after[i]] - second[before[i]]) / (second[z] - second[a])
             level[i] += 0.9 - 0.4 * crowding  # at most 2, so this stays within the level

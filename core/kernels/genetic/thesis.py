@@ -59,17 +59,20 @@ def mutated(arena: Arena, parent: Ints, row: Ints, tries: int) -> bool:
 
 @inner
 def _offspring(arena: Arena, effort: Effort, parents: int, rows: Ints, chosen: Ints, orders: Ints) -> int:
-    count, successes = parents, 0
+    count = parents
+    successes = 0
     for at in range(len(chosen)):
         chosen[at] = tournament(arena, parents)
         count += mutated(arena, rows[chosen[at]], rows[count], effort.mutations)
     for _ in range(effort.attempts):
-        mother, father = rows[chosen[below(arena, len(chosen))]], rows[chosen[below(arena, len(chosen))]]
+        mother = rows[chosen[below(arena, len(chosen))]]
+        father = rows[chosen[below(arena, len(chosen))]]
         paint(arena.zone, mother, 1)
         shared = count_painted(arena.zone, father)
         paint(arena.zone, mother, 0)
         born = crossed(arena, mother, father, rows[count:], orders) if shared else 0
-        count, successes = count + born, successes + (born > 0)
+        count = count + born
+        successes = successes + (born > 0)
         if successes == effort.population // 2:
             break
     return count
@@ -78,13 +81,15 @@ def _offspring(arena: Arena, effort: Effort, parents: int, rows: Ints, chosen: I
 @kernel
 def _survivors(arena: Arena, most: int, rows: Ints, values: Floats) -> int:
     """Moves the best distinct zones to the first rows, best first; returns how many."""
-    seen, fresh = {np.uint64(0)}, []
+    seen = {np.uint64(0)}
+    fresh = []
     for at in range(len(rows)):
         if record(arena, rows[at], values[at]) and arena.zone.sums[0].key not in seen:
             seen.add(arena.zone.sums[0].key)
             fresh.append(at)
     kept = np.array(fresh, np.int64)
-    first, second = values[:, FIRST][kept], values[:, SECOND][kept]
+    first = values[:, FIRST][kept]
+    second = values[:, SECOND][kept]
     order = nsga_order(first, second) if arena.rules.pareto else np.argsort(-first, kind="mergesort")
     best = rows[kept[order[:most]]]
     for at in range(len(best)):
@@ -97,10 +102,13 @@ def _survivors(arena: Arena, most: int, rows: Ints, values: Floats) -> int:
 def evolve_as_published(arena: Arena, effort: Effort, key: int, index: int) -> tuple[Ints, Floats]:
     """As `evolve`. A front is that of the last generation."""
     arena.state[0].random = stream(key, index)
-    areas, longest = len(arena.zone.nodes), arena.rules.max_areas
+    areas = len(arena.zone.nodes)
+    longest = arena.rules.max_areas
     capacity = max(areas, 2 * effort.population + effort.population // 2 * longest) + 1
-    rows, values = np.zeros((capacity, longest + 1), np.uint32), np.zeros((capacity, 5))
-    chosen, orders = np.empty(effort.population, np.int64), np.empty((2, longest), np.uint32)
+    rows = np.zeros((capacity, longest + 1), np.uint32)
+    values = np.zeros((capacity, 5))
+    chosen = np.empty(effort.population, np.int64)
+    orders = np.empty((2, longest), np.uint32)
     count = 0
     for area in range(areas):
         aim(arena, chance(arena), 1.0)

@@ -64,7 +64,9 @@ def fill_chords(chords: Chords, total: float, unit: int, ceiling: int) -> None:
     for at in range(len(chords.slope)):
         share = chords.shares[at] if len(chords.shares) else 0.0
         for j in range(len(chords.sign)):
-            low, high, sign = chords.low[j], chords.high[j], chords.sign[j]
+            low = chords.low[j]
+            high = chords.high[j]
+            sign = chords.sign[j]
             rise = _boundary(high, sign, _TYPICAL, total, share) - _boundary(
                 low, sign, _TYPICAL, total, share
             )

@@ -47,10 +47,16 @@ def _best_ending_in(
     windows: Windows, frame: Frame, observed: Observed, stretch: int, sums: Floats, best: Floats
 ) -> None:
     """Fills in the cylinder `best` around its centre, with no cell that is taken. The smaller wins a tie."""
-    centre, begin, end = int(best[CENTRE]), observed.stretches[stretch], observed.stretches[stretch + 1]
+    centre = int(best[CENTRE])
+    begin = observed.stretches[stretch]
+    end = observed.stretches[stretch + 1]
     early = max(begin - frame.longest + 1, 0)
-    cases, expected, blocked, newest = sums[0], sums[1], sums[2], sums[3]
-    sums[:, early:end], best[LLR] = 0.0, 0.0
+    cases = sums[0]
+    expected = sums[1]
+    blocked = sums[2]
+    newest = sums[3]
+    sums[:, early:end] = 0.0
+    best[LLR] = 0.0
     for w in range(windows.start[centre], windows.start[centre + 1]):
         area = windows.area[w]
         for period in range(np.uint64(early), np.uint64(end)):
@@ -63,7 +69,8 @@ def _best_ending_in(
         # A high run is no better than in the last circle unless it has gained a case.
         gained = -len(cases) * 2
         for last in range(early, end):
-            gained, newest[last] = last if newest[last] > 0 or frame.low else gained, 0.0
+            gained = last if newest[last] > 0 or frame.low else gained
+            newest[last] = 0.0
             if last < begin or last - gained >= frame.longest:
                 continue
             count = due = 0.0
@@ -71,11 +78,9 @@ def _best_ending_in(
             for first in range(last, max(last - (frame.shortest if may_trim else frame.longest), -1), -1):
                 if blocked[first]:
                     break
-                count, due, model = (
-                    count + cases[first],
-                    due + expected[first],
-                    model_of(frame, first, last + 1),
-                )
+                count = count + cases[first]
+                due = due + expected[first]
+                model = model_of(frame, first, last + 1)
                 if (
                     last - first + 1 >= frame.shortest
                     and is_sought(model, count, due)
@@ -83,8 +88,10 @@ def _best_ending_in(
                 ):
                     value = llr(model, count, due)
                     if value > best[LLR] * (1 + TIE):
-                        best[LLR], best[SIZE] = value, w - windows.start[centre] + 1
-                        best[START], best[STOP] = first, last + 1
+                        best[LLR] = value
+                        best[SIZE] = w - windows.start[centre] + 1
+                        best[START] = first
+                        best[STOP] = last + 1
 
 
 @kernel
@@ -108,23 +115,24 @@ def _merit(cylinder: Floats, at: int) -> tuple[float, float, int]:
 
 
 @kernel
-def take_cylinders(
-    windows: Windows, frame: Frame, observed: Observed, bests: Floats, critical: float, fewest: int
-) -> Floats:
-    """Again and again, the best cylinder that has no cell in common with one before.
+def take_cylinders(windows: Windows, frame: Frame, observed: Observed, bests: Floats, count: int) -> Floats:
+    """Up to `count` times, the best cylinder that has no cell in common with one before.
 
-    Taking cells only weakens a row of `bests`, so it is redone only when it leads.
+    Taking cells only weakens a row of `bests`, so it is redone only when it leads. A further call goes on
+    from where this one stopped.
     """
-    sums, chosen = np.empty((4, len(frame.before))), []
+    sums = np.empty((4, len(frame.before)))
+    chosen = []
     heap = [_merit(bests[at], at) for at in range(len(bests)) if bests[at, LLR] > 0]
     heapq.heapify(heap)
-    while heap:
+    while heap and len(chosen) < count * bests.shape[1]:
         at = heapq.heappop(heap)[2]
         best = bests[at]
-        if best[LLR] < critical and len(chosen) >= fewest * len(best):
-            break
-        first, start, stop = windows.start[int(best[CENTRE])], int(best[START]), int(best[STOP])
-        members, clashes = windows.area[first : first + int(best[SIZE])], False
+        first = windows.start[int(best[CENTRE])]
+        start = int(best[START])
+        stop = int(best[STOP])
+        members = windows.area[first : first + int(best[SIZE])]
+        clashes = False
         for area in members:
             for period in range(start, stop):
                 clashes |= observed.taken[area, period]

@@ -38,9 +38,12 @@ class Shuffle(NamedTuple):
 @kernel
 def draw_poisson(tables: Tables, cell_of: Ints, totals: Ints, key: int, number: int) -> Ints:
     """One history's cells. Alias table g places totals[g] cases."""
-    state, cells, at = stream(key, number), np.empty(totals.sum(), np.uint32), 0
+    state = stream(key, number)
+    cells = np.empty(totals.sum(), np.uint32)
+    at = 0
     for group in range(len(totals)):
-        start, size = tables.start[group], tables.start[group + 1] - tables.start[group]
+        start = tables.start[group]
+        size = tables.start[group + 1] - tables.start[group]
         for _ in range(totals[group]):
             state += STEP
             cells[at] = cell_of[start + pick(tables, start, size, state)]
@@ -51,9 +54,12 @@ def draw_poisson(tables: Tables, cell_of: Ints, totals: Ints, key: int, number: 
 @kernel
 def draw_shuffled(shuffle: Shuffle, key: int, number: int) -> Ints:
     """One history's cells, by as much of a Fisher–Yates shuffle as there are dates."""
-    state, places, cells = stream(key, number), shuffle.places.copy(), shuffle.dates.copy()
+    state = stream(key, number)
+    places = shuffle.places.copy()
+    cells = shuffle.dates.copy()
     for stratum in range(len(shuffle.place_start) - 1):
-        at, stop = np.uint64(shuffle.place_start[stratum]), np.uint64(shuffle.place_start[stratum + 1])
+        at = np.uint64(shuffle.place_start[stratum])
+        stop = np.uint64(shuffle.place_start[stratum + 1])
         for date in range(shuffle.date_start[stratum], shuffle.date_start[stratum + 1]):
             state += STEP
             chosen = at + scaled(mix(state), stop - at)[0]
@@ -72,10 +78,13 @@ def tabulate(cells: Ints, lane: int, unit: int, table: Ints) -> None:
 @kernel
 def list_by_row(cells: Ints, lengths: Ints, rows: int, columns: int) -> tuple[Ints, Ints]:
     """`cells` are those of each lane in turn."""
-    start, entries, width = np.zeros(rows + 2, np.int64), np.empty(len(cells), np.uint32), np.uint32(columns)
+    start = np.zeros(rows + 2, np.int64)
+    entries = np.empty(len(cells), np.uint32)
+    width = np.uint32(columns)
     for cell in cells:
         start[cell // width + 2] += 1
-    start, at = np.cumsum(start), 0
+    start = np.cumsum(start)
+    at = 0
     for lane in range(len(lengths)):
         for cell in cells[at : at + lengths[lane]]:
             row = cell // width

@@ -29,13 +29,17 @@ class Scratch(NamedTuple):
 @inline
 def _mark(scratch: Scratch, chord: int, high: bool, slope: float, ceiling: float) -> int:
     """Kadane's maximum subarray in every lane. Returns whether any run reached its lane's bar."""
-    counts, bar = scratch.counts, simd.load(scratch.bars, chord)
+    counts = scratch.counts
+    bar = simd.load(scratch.bars, chord)
     run = zero = simd.splat(counts, 0)
     # Rounding the running total, and not each step, keeps a run's error under one unit.
-    due, paid, marked = 0.0, 0, 0
+    due = 0.0
+    paid = 0
+    marked = 0
     for period in range(np.uint64(len(counts))):
         due += min(slope * scratch.expected[period], ceiling)
-        step, paid = simd.splat(counts, np.int64(due) - paid), np.int64(due)
+        step = simd.splat(counts, np.int64(due) - paid)
+        paid = np.int64(due)
         gain = (
             simd.subtract(simd.load(counts, period), step)
             if high
@@ -74,13 +78,17 @@ def _set_bars(scratch: Scratch, chords: Chords, share: int, lane: int, best: Bes
 @inline
 def _examine(frame: Frame, scratch: Scratch, unit: int, last: int, lane: int, size: int, best: Best) -> bool:
     """Every run that ends with period `last`, exactly. Returns whether one became the best."""
-    count, expected, improved = 0, 0.0, False
+    count = 0
+    expected = 0.0
+    improved = False
     # A high run that ends on no case is beaten by the same without that period, where that is long enough.
     longest = frame.shortest if not frame.low and scratch.counts[last, lane] == 0 else frame.longest
     for first in range(last, max(last - longest, -1), -1):
         count += scratch.counts[first, lane]
         expected += scratch.expected[first]
-        cases, top, model = count / unit, best.llr[lane], model_of(frame, first, last + 1)
+        cases = count / unit
+        top = best.llr[lane]
+        model = model_of(frame, first, last + 1)
         if (
             last - first + 1 >= frame.shortest
             and is_sought(model, cases, expected)
@@ -88,17 +96,25 @@ def _examine(frame: Frame, scratch: Scratch, unit: int, last: int, lane: int, si
         ):
             value = llr(model, cases, expected)
             if value > top * (1 + TIE) or (value >= top * (1 - TIE) and size < best.size[lane]):
-                best.llr[lane], best.statistic[lane], best.size[lane], improved = value, value, size, True
+                best.llr[lane] = value
+                best.statistic[lane] = value
+                best.size[lane] = size
+                improved = True
     return improved
 
 
 @inline
 def _range_of(frame: Frame, expected: Floats) -> tuple[float, float, float]:
     """Bounds on a run's expectation, and the circle's largest share of any period's cases."""
-    least, most, whole, share = np.inf, 0.0, 0.0, 0.0
+    least = np.inf
+    most = 0.0
+    whole = 0.0
+    share = 0.0
     for period in range(np.uint64(len(expected))):
         value = expected[period]
-        least, most, whole = min(least, value) if value > 0 else least, max(most, value), whole + value
+        least = min(least, value) if value > 0 else least
+        most = max(most, value)
+        whole = whole + value
         if frame.by_period and value > 0:
             share = max(share, value / (frame.before[period + np.uint64(1)] - frame.before[period]))
     return least, min(most * frame.longest, whole), share
@@ -111,7 +127,8 @@ def scan_block(
     """Raises `best`, by lane. The rows of `cells` are areas, and `ceiling` is what a lane can subtract."""
     share = -1
     for centre in range(len(windows.start) - 1):
-        scratch.counts[:], scratch.expected[:] = 0, 0.0
+        scratch.counts[:] = 0
+        scratch.expected[:] = 0.0
         for w in range(windows.start[centre], windows.start[centre + 1]):
             add_row(cells, windows.area[w], scratch.counts)
             own = frame.expected[windows.area[w]]
@@ -130,7 +147,8 @@ def scan_block(
             if not _mark_suspects(scratch, chords, share, least, most, ceiling):
                 continue
             for period in range(len(own)):
-                lanes, scratch.suspects[period] = scratch.suspects[period], 0
+                lanes = scratch.suspects[period]
+                scratch.suspects[period] = 0
                 while lanes:
                     lane = simd.lowest_bit(lanes)
                     lanes &= lanes - 1

@@ -29,7 +29,8 @@ def first_reaching(windows: Windows, values: Floats, targets: Floats) -> Ints:
     """[centre, target]: the entry that completes the first window whose values reach it, or -1."""
     entries = np.full((len(windows.start) - 1, len(targets)), -1)
     for centre in range(len(entries)):
-        total, target = 0.0, 0
+        total = 0.0
+        target = 0
         for w in range(windows.start[centre], windows.start[centre + 1]):
             total += values[windows.area[w]]
             while (
@@ -58,11 +59,13 @@ def tightest_circles(
             if not simd.any_negative(slack) or windows.measure[w] < 0:
                 continue
             simd.store(scratch, 0, running)
-            measure, size = windows.measure[w], np.int64(w) - windows.start[centre] + 1
+            measure = windows.measure[w]
+            size = np.int64(w) - windows.start[centre] + 1
             lanes = simd.negative_lanes(slack)
             while lanes:
                 lane = simd.lowest_bit(lanes) % LANES
                 lanes &= lanes - 1
                 k = np.searchsorted(ks, scratch[0, lane], side="right") - 1
                 if measure < least[k, lane] or (measure == least[k, lane] and size < sizes[k, lane]):
-                    least[k, lane], sizes[k, lane] = measure, size
+                    least[k, lane] = measure
+                    sizes[k, lane] = size

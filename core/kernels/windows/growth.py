@@ -26,11 +26,15 @@ class Windows(NamedTuple):
 @kernel
 def distance_keys(axes: Floats, centres: Floats, resolution: float) -> Ints:
     """Unsorted, from `centres` (rows, 3) to `axes` (3, areas). Squared distances start at `resolution`."""
-    x, y, z = axes[0], axes[1], axes[2]
+    x = axes[0]
+    y = axes[1]
+    z = axes[2]
     squares = np.empty((len(centres), len(x)))
     keys = squares.view(np.int64)
     for row in range(len(centres)):
-        x0, y0, z0 = centres[row, 0], centres[row, 1], centres[row, 2]
+        x0 = centres[row, 0]
+        y0 = centres[row, 1]
+        z0 = centres[row, 2]
         for area in range(len(x)):
             squares[row, area] = max(
                 (x[area] - x0) ** 2 + (y[area] - y0) ** 2 + (z[area] - z0) ** 2, resolution
@@ -48,8 +52,11 @@ def ends_ring(squares: Floats, position: int) -> bool:
 
 @inner
 def _grow(keys: Ints, squares: Floats, measure: Floats, caps: Floats, area: Ints, sums: Floats) -> int:
-    max_measure, max_areas, max_square = caps[0], caps[1], caps[2]
-    running, length = 0.0, 0
+    max_measure = caps[0]
+    max_areas = caps[1]
+    max_square = caps[2]
+    running = 0.0
+    length = 0
     for position in range(min(len(keys), int(max_areas))):
         entering = np.uint64(keys[position] & INDEX_MASK)
         running += measure[entering]
@@ -67,7 +74,8 @@ def _grow(keys: Ints, squares: Floats, measure: Floats, caps: Floats, area: Ints
 def grow_windows(keys: Ints, measure: Floats, caps: Floats) -> Windows:
     """`keys` are sorted; `caps` holds the largest measure, number of areas and squared radius."""
     start = np.zeros(len(keys) + 1, np.int64)
-    area, sums = np.empty(keys.size, np.uint32), np.empty(keys.size)
+    area = np.empty(keys.size, np.uint32)
+    sums = np.empty(keys.size)
     squares = keys.view(np.float64)
     for row in range(len(keys)):
         at = start[row]

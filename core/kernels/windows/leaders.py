@@ -47,9 +47,10 @@ def _set(rows: Floats, row: int, lane: int, value: float) -> None:
 
 
 @inline
-def _own(model: Likelihood, bernoulli: bool, rows: Floats, lane: int) -> Likelihood:
-    total, rate = _get(rows, TOTAL, lane), _get(rows, RATE, lane)
-    return Likelihood(bernoulli, model.high, model.low, total, model.measure, rate)
+def _own(model: Likelihood, has_controls: bool, rows: Floats, lane: int) -> Likelihood:
+    total = _get(rows, TOTAL, lane)
+    rate = _get(rows, RATE, lane)
+    return Likelihood(has_controls, model.high, model.low, total, model.measure, rate)
 
 
 @inline
@@ -77,7 +78,8 @@ def _guess_floors(windows: Windows, row: int, model: Likelihood, counts: Floats,
         if w % _SAMPLED or measure <= 0:
             continue
         for lane in range(LANES):
-            own, cases = _own(model, False, rows, lane), _get(rows, _RUNNING, lane)
+            own = _own(model, False, rows, lane)
+            cases = _get(rows, _RUNNING, lane)
             excess = cases - measure * own.rate
             middle = cases - excess * (2 / 3)
             promise = excess * excess / (middle * (own.cases - middle))
@@ -86,15 +88,16 @@ def _guess_floors(windows: Windows, row: int, model: Likelihood, counts: Floats,
             _set(rows, _CASES, lane, cases if better else _get(rows, _CASES, lane))
             _set(rows, _MEASURE, lane, measure if better else _get(rows, _MEASURE, lane))
     for lane in range(LANES):
-        own = _own(model, model.bernoulli, rows, lane)
+        own = _own(model, model.has_controls, rows, lane)
         rows[_TOP, lane] = zone_llr(own, rows[_CASES, lane], rows[_MEASURE, lane]) * (1 - 1e-6)
 
 
 @inline
-def _contenders(model: Likelihood, bernoulli: bool, measure: float, rows: Floats) -> int:
+def _contenders(model: Likelihood, has_controls: bool, measure: float, rows: Floats) -> int:
     """The lanes on which the window in hand may reach _TOP."""
     for lane in range(LANES):
-        own, cases = _own(model, bernoulli, rows, lane), _get(rows, _RUNNING, lane)
+        own = _own(model, has_controls, rows, lane)
+        cases = _get(rows, _RUNNING, lane)
         above, below = ceiling(own, cases, measure)
         room = above - below * _get(rows, _TOP, lane)
         _set(rows, _ROOM, lane, room if is_sought(own, cases, measure) else -1.0)
@@ -116,7 +119,9 @@ def raise_centres(
     for row in range(len(windows.start) - 1):
         if not best.stale[row]:
             continue
-        first, statistics, sizes = windows.start[row], best.statistic[row], best.size[row]
+        first = windows.start[row]
+        statistics = best.statistic[row]
+        sizes = best.size[row]
         if guess:
             _start(rows, best.stale[row])
             _guess_floors(windows, row, model, counts, rows)
@@ -127,20 +132,24 @@ def raise_centres(
         for w in range(first, windows.start[row + 1]):
             if not _advance(rows, counts, windows.area[w]):
                 break
-            measure, size = windows.measure[w], w - first + 1
+            measure = windows.measure[w]
+            size = w - first + 1
             if measure <= 0:
                 continue
-            if model.bernoulli:
+            if model.has_controls:
                 lanes = _contenders(model, True, measure, rows)
             else:
                 lanes = _contenders(model, False, measure, rows)
             while lanes:
                 lane = simd.lowest_bit(lanes)
                 lanes &= lanes - 1
-                value = zone_llr(_own(model, model.bernoulli, rows, lane), rows[_RUNNING, lane], measure)
-                statistic, top = value * weight, statistics[lane]
+                value = zone_llr(_own(model, model.has_controls, rows, lane), rows[_RUNNING, lane], measure)
+                statistic = value * weight
+                top = statistics[lane]
                 if statistic > top * (1 + TIE) or (statistic >= top * (1 - TIE) and size < sizes[lane]):
-                    statistics[lane], sizes[lane], best.first[row, lane] = statistic, size, offset + first
+                    statistics[lane] = statistic
+                    sizes[lane] = size
+                    best.first[row, lane] = offset + first
                     rows[_TOP, lane] = max(value, rows[_TOP, lane])
 
 
@@ -156,12 +165,14 @@ def _is_free(areas: Ints, best: Centres, centre: int, lane: int, rank: Ints) -> 
 @inline
 def _strongest(best: Centres, lane: int, waiting: Ints) -> int:
     """Its place in `waiting`, whose centres rise; among ties the smallest window, then the first."""
-    top, chosen = 0.0, 0
+    top = 0.0
+    chosen = 0
     for at, centre in enumerate(waiting):
         value = best.statistic[centre, lane]
         smaller = best.size[centre, lane] < best.size[waiting[chosen], lane]
         if value > top * (1 + 1e-9) or (value >= top * (1 - 1e-9) and smaller):
-            top, chosen = value, at
+            top = value
+            chosen = at
     return chosen
 
 
@@ -171,7 +182,8 @@ def _take(areas: Ints, best: Centres, centre: int, lane: int, claims: Claims) ->
     claims.taken[lane] += 1
     first = best.first[centre, lane]
     for area in areas[first : first + best.size[centre, lane]]:
-        claims.rank[lane, area], claims.counts[area, lane] = claims.taken[lane], np.nan
+        claims.rank[lane, area] = claims.taken[lane]
+        claims.counts[area, lane] = np.nan
 
 
 @inner
@@ -183,7 +195,8 @@ def _take_apart(areas: Ints, best: Centres, lane: int, least: float, claims: Cla
         count += best.statistic[centre, lane] > least
     while count:
         _take(areas, best, waiting[_strongest(best, lane, waiting[:count])], lane, claims)
-        before, count = count, 0
+        before = count
+        count = 0
         for centre in waiting[:before]:
             waiting[count] = centre
             count += _is_free(areas, best, centre, lane, claims.rank[lane])
@@ -213,12 +226,14 @@ def take_outside(areas: Ints, best: Centres, wanted: int, claims: Claims, floors
     Claims only weaken a centre, so its old best is a bound. Once such a bound leads, the lane waits, with
     its blocked centres marked stale. A finished lane's floor is infinite.
     """
-    every, leading = np.arange(len(best.stale)), np.empty(wanted)
+    every = np.arange(len(best.stale))
+    leading = np.empty(wanted)
     best.stale[:] = 0
     for lane in range(len(claims.taken)):
         rank = claims.rank[lane]
         while floors[lane] < np.inf:
-            centre, floors[lane] = _strongest(best, lane, every), _floor(claims, lane, wanted, leading)
+            centre = _strongest(best, lane, every)
+            floors[lane] = _floor(claims, lane, wanted, leading)
             if best.statistic[centre, lane] <= floors[lane]:
                 floors[lane] = np.inf
             elif _is_free(areas, best, centre, lane, rank):

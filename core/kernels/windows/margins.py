@@ -40,7 +40,8 @@ def last_safe(model: Likelihood, measure: float, level: float, safe: float, limi
     # Mostly it lies a level's step beyond the last one, so the search gallops from there before it bisects.
     step = math.copysign(1.2 * LEVEL_STEP * math.sqrt(safe) + 0.02, limit - safe)
     while abs(step) < abs(limit - safe) and llr(model, safe + step, measure) < level:
-        safe, step = safe + step, 2 * step
+        safe = safe + step
+        step = 2 * step
     if abs(step) < abs(limit - safe):
         limit = safe + step
     elif llr(model, limit, measure) < level:
@@ -58,15 +59,18 @@ def last_safe(model: Likelihood, measure: float, level: float, safe: float, limi
 def margins(model: Likelihood, edges: Floats, ceiling: int) -> Margins:
     """Margins for bins of measure with these edges, none above `ceiling`."""
     expected = edges * model.rate
-    upper, lower = expected.copy(), expected.copy()
+    upper = expected.copy()
+    lower = expected.copy()
     above = np.empty((LEVELS, len(edges) - 1), np.int32)
     below = np.empty_like(above)
     for index in range(LEVELS):
         level = (index * LEVEL_STEP) ** 2 / 2
         for i in range(len(edges)):
-            most, fewest = model.cases, 0.0
-            if model.bernoulli:
-                most, fewest = min(most, edges[i]), max(0.0, model.cases - model.measure + edges[i])
+            most = model.cases
+            fewest = 0.0
+            if model.has_controls:
+                most = min(most, edges[i])
+                fewest = max(0.0, model.cases - model.measure + edges[i])
             if edges[i] >= model.measure * (1 - _SAFETY):
                 continue  # the whole map holds every case, so it has no margin
             if model.high:

@@ -74,8 +74,11 @@ class Scratch(NamedTuple):
 @kernel
 def fill_circles(circles: Circles, keys: Ints, first_centre: int, max_square: float) -> None:
     for row in range(len(keys)):
-        centre, squares = first_centre + row, keys[row].view(np.float64)
-        running, ring, ring_start = 0.0, 0, 0
+        centre = first_centre + row
+        squares = keys[row].view(np.float64)
+        running = 0.0
+        ring = 0
+        ring_start = 0
         for position in range(len(squares)):
             area = keys[row, position] & INDEX_MASK
             running += circles.population[area]
@@ -85,7 +88,8 @@ def fill_circles(circles: Circles, keys: Ints, first_centre: int, max_square: fl
                     reached = keys[row, inside] & INDEX_MASK
                     circles.cover[centre, reached] = running
                     circles.code[reached, centre] = int(math.sqrt(running / circles.code_unit) * (1 - 1e-12))
-                ring, ring_start = ring + 1, position + 1
+                ring = ring + 1
+                ring_start = position + 1
                 if squares[position] <= max_square:
                     circles.length[centre] = position + 1
 
@@ -149,7 +153,9 @@ def _exact_cover(
 def _keep(scratch: Scratch, value: float, occupation: float, active: int, centre: int, size: int) -> None:
     if occupation > second_to_beat(scratch.front, value):
         slot = insert(scratch.front, value, occupation)
-        scratch.origin[slot, 0], scratch.origin[slot, 1], scratch.origin[slot, 2] = active, centre, size
+        scratch.origin[slot, 0] = active
+        scratch.origin[slot, 1] = centre
+        scratch.origin[slot, 2] = size
         step = int(occupation * STEPS)
         while step >= 0 and scratch.llr_to_beat[step] < value:
             scratch.llr_to_beat[step] = value
@@ -188,15 +194,20 @@ def _scan_zones(
     scratch: Scratch,
 ) -> None:
     """The zones around one centre in one set; `scratch.nearby` holds the ranks of the areas by distance."""
-    order, length, chunks = circles.order[centre], circles.length[centre], (active + LANES - 1) // LANES
-    members, bounds, outside = scratch.members, scratch.bounds[:chunks], scratch.outside[:chunks]
+    order = circles.order[centre]
+    length = circles.length[centre]
+    chunks = (active + LANES - 1) // LANES
+    members = scratch.members
+    bounds = scratch.bounds[:chunks]
+    outside = scratch.outside[:chunks]
     for i in range(chunks):
         simd.store(bounds, i, simd.splat(bounds, 0))
         simd.store(outside, i, simd.splat(bounds, TOP_CODE))
 
     count = measure = population = extent = 0.0
     size = marked = waiting = lowest = 0
-    scale, cover = _steps_per_person(circles, 0), Cover(0.0, -1, 0)
+    scale = _steps_per_person(circles, 0)
+    cover = Cover(0.0, -1, 0)
     for row in range((length + LANES - 1) // LANES):
         lanes = simd.negative_lanes(simd.subtract(simd.load(scratch.nearby, row), simd.splat(bounds, active)))
         while lanes:
@@ -209,7 +220,8 @@ def _scan_zones(
             extent += simd.element(ranking.amounts, 4 * rank + 3)
             if extent > circles.max_extent or size == circles.max_areas:
                 return
-            members[np.uint64(size)], scratch.unfolded[np.uint64(waiting)] = rank, rank
+            members[np.uint64(size)] = rank
+            scratch.unfolded[np.uint64(waiting)] = rank
             size += 1
             waiting += 1
             if simd.element(bounds, rank) < lowest:
@@ -226,7 +238,8 @@ def _scan_zones(
             marked = size
             while waiting and above >= below * _llr_to_beat(scratch, population * scale):
                 lowest = _tighten(scratch, ranking.stride, chunks, waiting)
-                waiting, scale = max(waiting - 4, 0), _steps_per_person(circles, lowest)
+                waiting = max(waiting - 4, 0)
+                scale = _steps_per_person(circles, lowest)
             if above < below * _llr_to_beat(scratch, population * scale):
                 continue
             value = llr(model, count, measure)
@@ -248,7 +261,8 @@ def _scan_centre(
     centre: int,
     scratch: Scratch,
 ) -> None:
-    order, length = circles.order[centre], circles.length[centre]
+    order = circles.order[centre]
+    length = circles.length[centre]
     simd.store(scratch.nearby, max(length - 1, 0) // LANES, simd.splat(scratch.nearby, TOP_CODE))
     for position in range(np.uint64(length)):
         simd.set_element(scratch.nearby, position, ranking.rank[np.uint64(order[position] & AREA_MASK)])
@@ -285,7 +299,8 @@ def scan_sets(
     stride = (widest + LANES - 1) // LANES
     codes = scratch.codes.reshape(-1)
     for row in range(widest):
-        source, target = circles.code[ranked[row]], codes[row * stride * LANES :]
+        source = circles.code[ranked[row]]
+        target = codes[row * stride * LANES :]
         for column in range(np.uint64(widest)):
             target[column] = source[ranked[column]]
     amounts = np.column_stack(

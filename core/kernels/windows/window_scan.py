@@ -49,7 +49,8 @@ def best_per_centre(
 
     The smaller window wins a tie.
     """
-    best, size = np.zeros(len(rows)), np.zeros(len(rows), np.int64)
+    best = np.zeros(len(rows))
+    size = np.zeros(len(rows), np.int64)
     for at, row in enumerate(rows):
         count = top = 0.0
         for w in range(np.uint64(windows.start[row]), np.uint64(windows.start[row + 1])):
@@ -68,9 +69,11 @@ def best_per_centre(
 
 @kernel
 def place(windows: Windows, rate: float, edges: Floats, origin: int) -> Placement:
-    base, bins = np.empty(len(windows.area), np.int32), np.empty(len(windows.area), np.uint8)
+    base = np.empty(len(windows.area), np.int32)
+    bins = np.empty(len(windows.area), np.uint8)
     for centre in range(len(windows.start) - 1):
-        current, measure = len(edges) - 2, 0.0
+        current = len(edges) - 2
+        measure = 0.0
         # Backwards, so that an entry inside a ring takes the values of the window that completes it.
         for w in range(windows.start[centre + 1] - 1, windows.start[centre] - 1, -1):
             if windows.measure[w] >= 0:
@@ -114,17 +117,21 @@ def _advance(
     start: int,
     stop: int,
 ) -> tuple[int, int]:
-    rows, w, one = scratch[len(scratch) - SPARE_ROWS :], np.uint64(start), np.uint64(1)
+    rows = scratch[len(scratch) - SPARE_ROWS :]
+    w = np.uint64(start)
+    one = np.uint64(1)
     running = simd.load(rows, _RUNNING)
     # Runs of windows share one test, until one fails it. That run is then taken a window at a time.
     while w + np.uint64(_RUN) <= np.uint64(stop):
-        ahead, least = running, simd.splat(counts, 0)
+        ahead = running
+        least = simd.splat(counts, 0)
         for step in range(_RUN):
             ahead = simd.add(ahead, simd.load(counts, area[w + np.uint64(step)]))
             least = simd.minimum(least, _slack(placement, high, low, scratch, w + np.uint64(step), ahead))
         if simd.any_negative(least):
             break
-        running, w = ahead, w + np.uint64(_RUN)
+        running = ahead
+        w = w + np.uint64(_RUN)
     while w < np.uint64(stop):
         running = simd.add(running, simd.load(counts, area[w]))
         slack = _slack(placement, high, low, scratch, w, running)
@@ -168,14 +175,17 @@ def _scan_block(
     scratch: Ints,
 ) -> None:
     bins = margins.above.shape[1]
-    above, below, rows = scratch[:bins], scratch[bins : 2 * bins], scratch[2 * bins :]
+    above = scratch[:bins]
+    below = scratch[bins : 2 * bins]
+    rows = scratch[2 * bins :]
     levels = rows[_LEVELS]
     for lane in range(LANES):
         levels[lane] = level_of(best.statistic[lane] / weight)
         _set_level(model, margins, levels[lane], lane, above, below)
 
     for centre in range(len(windows.start) - 1):
-        first, stop = windows.start[centre], windows.start[centre + 1]
+        first = windows.start[centre]
+        stop = windows.start[centre + 1]
         simd.store(rows, _RUNNING, simd.splat(counts, 0))
         w = first - 1
         while True:
@@ -187,17 +197,21 @@ def _scan_block(
             measure = windows.measure[w]
             if measure <= 0:
                 continue
-            base, size = math.floor(measure * model.rate), w - first + 1
+            base = math.floor(measure * model.rate)
+            size = w - first + 1
             while lanes:
                 lane = simd.lowest_bit(lanes)
                 lanes &= lanes - 1
-                count, top = float(base + rows[_EXCESS, lane]), best.statistic[lane]
+                count = float(base + rows[_EXCESS, lane])
+                top = best.statistic[lane]
                 if not (may_reach(model, count, measure, top / weight) and is_sought(model, count, measure)):
                     continue
                 value = llr(model, count, measure)
                 statistic = value * weight
                 if statistic > top * (1 + TIE) or (statistic >= top * (1 - TIE) and size < best.size[lane]):
-                    best.statistic[lane], best.llr[lane], best.size[lane] = statistic, value, size
+                    best.statistic[lane] = statistic
+                    best.llr[lane] = value
+                    best.size[lane] = size
                     best.origin[lane] = placement.origin + centre
                     level = level_of(value)
                     if level > levels[lane]:

@@ -36,16 +36,23 @@ def quick_compactness(zone: Zone, hulls: Hulls) -> float:
 @kernel
 def _outer_corners(x: Floats, y: Floats) -> Ints:
     """In order of x, without those within the octagon of the extreme ones (Akl and Toussaint)."""
-    extreme, reach = np.zeros(8, np.int64), np.full(8, -np.inf)
+    extreme = np.zeros(8, np.int64)
+    reach = np.full(8, -np.inf)
     for p in range(len(x)):
         along = x[p], x[p] + y[p], y[p], y[p] - x[p], -x[p], -x[p] - y[p], -y[p], x[p] - y[p]
         for side in range(8):
             if along[side] > reach[side]:
-                extreme[side], reach[side] = p, along[side]
+                extreme[side] = p
+                reach[side] = along[side]
     outer = np.zeros(len(x), np.bool_)
     for side in range(8):
-        a, b = extreme[side], extreme[(side + 1) % 8]
-        outer[a], x0, y0, across, up = True, x[a], y[a], x[b] - x[a], y[b] - y[a]
+        a = extreme[side]
+        b = extreme[(side + 1) % 8]
+        outer[a] = True
+        x0 = x[a]
+        y0 = y[a]
+        across = x[b] - x[a]
+        up = y[b] - y[a]
         for p in range(len(x)):
             outer[p] |= across * (y[p] - y0) < up * (x[p] - x0)
     kept = np.flatnonzero(outer)
@@ -59,13 +66,16 @@ def compactness(zone: Zone, hulls: Hulls) -> float:
     count = 0
     for area in members:
         count += hulls.start[area + 1] - hulls.start[area]
-    x, y = np.empty(count), np.empty(count)
+    x = np.empty(count)
+    y = np.empty(count)
     count = 0
     for area in members:
         for corner in range(hulls.start[area], hulls.start[area + 1]):
-            x[count], y[count] = hulls.corners[corner, 0], hulls.corners[corner, 1]
+            x[count] = hulls.corners[corner, 0]
+            y[count] = hulls.corners[corner, 1]
             count += 1
-    order, chain = _outer_corners(x, y), np.empty(count, np.int64)
+    order = _outer_corners(x, y)
+    chain = np.empty(count, np.int64)
     perimeter = 0.0
     for side in (1.0, -1.0):
         size = 0
@@ -75,7 +85,8 @@ def compactness(zone: Zone, hulls: Hulls) -> float:
                     continue
                 size -= 1
             while size >= 2:
-                a, b = chain[size - 2], chain[size - 1]
+                a = chain[size - 2]
+                b = chain[size - 1]
                 if side * ((x[b] - x[a]) * (y[p] - y[a]) - (y[b] - y[a]) * (x[p] - x[a])) < 0:
                     break
                 size -= 1

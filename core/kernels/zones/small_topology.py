@@ -32,15 +32,18 @@ def is_connected(zone: Zone) -> bool:
 @inner
 def cohesion(zone: Zone) -> float:
     """-1 for a zone in pieces. One walk in depth finds the cut areas."""
-    seats, everyone = zone.seats, zone.sums[0].seated
-    at, depth = lowest_bit(everyone), np.uint64(0)
+    seats = zone.seats
+    everyone = zone.sums[0].seated
+    at = lowest_bit(everyone)
+    depth = np.uint64(0)
     root = visited = path = 1 << at
     cuts = branches = 0
     reach = seats[np.uint64(at)].links
     while True:
         onward = seats[np.uint64(at)].links & ~visited
         if onward:
-            seats[depth].walk, seats[depth].reach = at, reach
+            seats[depth].walk = at
+            seats[depth].reach = reach
             depth += np.uint64(1)
             at = lowest_bit(onward)
             reach = seats[np.uint64(at)].links
@@ -62,7 +65,9 @@ def cohesion(zone: Zone) -> float:
         cuts &= ~root
     if not cuts:
         return 1.0
-    value, rest, pieces = 1.0, everyone & ~cuts, 0
+    value = 1.0
+    rest = everyone & ~cuts
+    pieces = 0
     while cuts:
         value *= zone.nodes[seats[np.uint64(lowest_bit(cuts))].area].strength
         cuts &= cuts - 1

@@ -18,12 +18,14 @@ def connectivity(size: int, edges: int) -> float:
 def evenness_penalty(populations: Floats) -> float:
     """Cohesion's factor for the pieces left between the cut areas. Sorts them in place."""
     for last in range(1, len(populations)):
-        population, at = populations[last], last
+        population = populations[last]
+        at = last
         while at and populations[at - 1] > population:
             populations[at] = populations[at - 1]
             at -= 1
         populations[at] = population
-    value, remaining = 1.0, 0.0
+    value = 1.0
+    remaining = 0.0
     for population in populations:
         remaining += population
         if population > 0:
@@ -36,7 +38,9 @@ def _flood(zone: Zone, origin: int) -> float:
     """Claims the piece around `origin` among nodes with a non-zero `visit`; returns its population."""
     zone.stack[0] = origin
     zone.nodes[origin].visit = 0
-    done, found, population = 0, 1, 0.0
+    done = 0
+    found = 1
+    population = 0.0
     while done < found:
         node = zone.nodes[zone.stack[np.uint64(done)]]
         done += 1
@@ -65,13 +69,17 @@ def count_pieces(zone: Zone) -> int:
 @inline
 def _mark_cuts(zone: Zone, root: int, clock: int) -> int:
     """Tarjan's pass over the piece around `root`; returns the clock, advanced once per area."""
-    nodes, depth, branches = zone.nodes, 0, 0
+    nodes = zone.nodes
+    depth = 0
+    branches = 0
     clock += 1
     zone.stack[0] = root
     nodes[root].visit = nodes[root].low = clock
     while True:
         node = nodes[zone.stack[np.uint64(depth)]]
-        cursor, low, child = np.uint64(node.cursor), node.low, -1
+        cursor = np.uint64(node.cursor)
+        low = node.low
+        child = -1
         while cursor < node.stop:
             other = zone.adjacent[cursor]
             cursor += np.uint64(1)
@@ -80,7 +88,8 @@ def _mark_cuts(zone: Zone, root: int, clock: int) -> int:
                 child = other
                 break
             low = min(low, visit if visit else low)
-        node.cursor, node.low = cursor, low
+        node.cursor = cursor
+        node.low = low
         if child >= 0:
             clock += 1
             depth += 1
@@ -109,7 +118,8 @@ def cohesion(zone: Zone) -> float:
         if zone.nodes[area].visit < 0:
             clock = _mark_cuts(zone, area, clock)
             roots += 1
-    value, cuts = 1.0, 0
+    value = 1.0
+    cuts = 0
     for area in members:
         if zone.nodes[area].cut:
             value *= zone.nodes[area].strength

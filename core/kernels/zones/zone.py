@@ -66,8 +66,10 @@ class Zone(NamedTuple):
 
 @inline
 def _account(zone: Zone, area: int, sign: int) -> None:
-    node, sums = zone.nodes[np.uint64(area)], zone.sums[0]
-    bit, links = (1 << np.int64(node.seat)) & ALL_SEATS, 0
+    node = zone.nodes[np.uint64(area)]
+    sums = zone.sums[0]
+    bit = (1 << np.int64(node.seat)) & ALL_SEATS
+    links = 0
     sums.size += sign
     sums.edges += sign * node.touching
     sums.cases += sign * node.cases
@@ -87,19 +89,23 @@ def _account(zone: Zone, area: int, sign: int) -> None:
 
 @inline
 def add(zone: Zone, area: int) -> None:
-    node, sums = zone.nodes[np.uint64(area)], zone.sums[0]
-    node.position, node.seat = sums.size, lowest_bit(~sums.seated)
+    node = zone.nodes[np.uint64(area)]
+    sums = zone.sums[0]
+    node.position = sums.size
+    node.seat = lowest_bit(~sums.seated)
     zone.members[np.uint64(sums.size)] = zone.seats[node.seat].area = area
     _account(zone, area, 1)
 
 
 @inline
 def drop(zone: Zone, area: int) -> None:
-    node, last = zone.nodes[np.uint64(area)], zone.members[np.uint64(zone.sums[0].size - 1)]
+    node = zone.nodes[np.uint64(area)]
+    last = zone.members[np.uint64(zone.sums[0].size - 1)]
     zone.members[np.uint64(node.position)] = last
     zone.nodes[last].position = node.position
     _account(zone, area, -1)
-    node.position, node.seat = -1, NO_SEAT
+    node.position = -1
+    node.seat = NO_SEAT
 
 
 @inner

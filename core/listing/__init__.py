@@ -1,0 +1,1 @@
+"""From a search to clusters: their p-values, the later ones, their borders, and cautions."""

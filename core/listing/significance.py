@@ -1,0 +1,57 @@
+"""Ranks zones among the null maps' best."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import accumulate
+
+import numpy as np
+
+from ..inference import gumbel, montecarlo
+from ..results import Cluster, Nulls, Zone
+from ..search.base import Search
+
+
+class RankTest:
+    def __init__(self, search: Search, nulls: Nulls, alpha: float) -> None:
+        self._search = search
+        self._alpha = alpha
+        self._ranks = montecarlo.Ranks(nulls["statistic"])
+        self._standardise = gumbel.standardiser(nulls["statistic"], nulls.tail_scale)
+
+    def _tested(self, zone: Zone) -> float:
+        return zone.tested * self._search.whole_share(zone)
+
+    def is_significant(self, zone: Zone) -> bool:
+        return self._ranks.p_value(self._tested(zone)) <= self._alpha
+
+    def is_strong(self, zone: Zone) -> bool:
+        """As `is_significant`, for a zone of a redrawn map, whose cases are whole."""
+        return self._ranks.p_value(zone.tested) <= self._alpha
+
+    @property
+    def critical(self) -> float:
+        """A zone of a redrawn map is strong above this."""
+        return self._ranks.critical_value(self._alpha) / (1 - montecarlo.TIE)
+
+    def cluster(self, zone: Zone, most: float = np.inf, **extra: float) -> Cluster:
+        """It is tested at no more than `most`."""
+        data = self._search.data.plain
+        tested = self._tested(zone)
+        if data.is_fractional:
+            tested = extra["tested"] = min(tested, most)
+        tail = gumbel.tail_fields(self._standardise(tested))
+        return Cluster.of(data, zone, {"p_value": self._ranks.p_value(tested), **tail, **extra})
+
+    def clusters(self, zones: Iterable[Zone], fewest: int) -> list[Cluster]:
+        """The significant ones, and enough others to make up `fewest`."""
+        kept: list[Zone] = []
+        for zone in zones:
+            if self.is_significant(zone) or len(kept) < fewest:
+                kept.append(zone)
+            if not self.is_significant(zone) and len(kept) >= fewest:
+                break
+        if not self._search.finds_in_order:
+            kept.sort(key=lambda zone: -zone.values["statistic"])
+        # A weaker cluster never gets a smaller p-value for having fewer fractions to lose.
+        return list(map(self.cluster, kept, accumulate(map(self._tested, kept), min)))

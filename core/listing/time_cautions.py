@@ -1,0 +1,107 @@
+"""Warnings of where a space-time scan misleads."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+from ..figures import number
+from ..history import History
+from ..monitor import Monitor
+from ..results import Cluster, ScanResult
+from ..study import Dispersion
+
+_RARE = 0.01
+_SHORTFALL = 0.6  # of the recent periods' mean
+_SEASON = 0.15  # the periods' coefficient of variation, beyond chance
+_LONG_DAYS = 2 * 366
+
+
+def warn(history: History, result: ScanResult, longest: int, monitor: Monitor) -> None:
+    warn_if_incomplete(history, monitor)
+    warn_of_empty_start(history, monitor)
+    warn_if_lasting(history, result.significant, longest, monitor)
+    warn_of_shifting_population(history, monitor)
+    warn_of_season(history, result.significant, monitor)
+    warn_of_patchiness(result.dispersion, monitor)
+
+
+def warn_if_incomplete(history: History, monitor: Monitor) -> None:
+    periods = history.periods
+    rates = history.totals / history.periods.days
+    # A day is compared with the same day of earlier weeks, so that a quiet Sunday passes.
+    step = 7 if periods.unit == "day" and len(periods) > 14 else 1
+    earlier = rates[-1 - step :: -step][:4]
+    due = float(min(earlier.mean(), earlier[0])) * periods.days[-1]
+    cases = history.totals[-1]
+    if cases < _SHORTFALL * due and special.pdtr(cases, due) < _RARE:
+        monitor.warn(
+            f"The last {periods.unit}, to {periods.dates()[1]}, has {number(cases)} cases where earlier "
+            f"ones suggest {number(due)}. If its reports are still coming in, an outbreak can be missed, "
+            "and places that report early can look like one. Set END to the last complete day."
+        )
+
+
+def warn_of_empty_start(history: History, monitor: Monitor) -> None:
+    empty = int(np.argmax(history.totals > 0))
+    days = history.periods.days
+    if np.exp(-history.study.total * days[:empty].sum() / days[empty:].sum()) < _RARE**3:
+        monitor.warn(
+            f"There is no case before {history.periods.edges[empty]}, in {empty:,} of the {len(days):,} "
+            "periods. If the records begin then, set START to that day: empty time is no baseline."
+        )
+
+
+def warn_if_lasting(history: History, clusters: Sequence[Cluster], longest: int, monitor: Monitor) -> None:
+    if history.probability_model.needs_population and clusters and 4 * longest > len(history.periods):
+        own = clusters[0].periods
+        if own.stop - own.start >= max(0.85 * longest, 3):
+            monitor.warn(
+                "Cluster 1 lasts about as long as is allowed, so it may be a place whose risk always "
+                "differs, and its dates may mean little. To find outbreaks, lower MAX_DURATION, or run "
+                "again with MODEL=permutation."
+            )
+
+
+def warn_of_shifting_population(history: History, monitor: Monitor) -> None:
+    if not history.probability_model.needs_population and (days := history.periods.days.sum()) > _LONG_DAYS:
+        monitor.warn(
+            f"The study spans {days / 365.25:.0f} years, and the permutation model knows nothing of the "
+            "population. A place that grew or shrank faster than the rest, or changed its reporting, will "
+            "look like a cluster. Give a population and use the Poisson model, or shorten the study."
+        )
+
+
+def warn_of_season(history: History, clusters: Sequence[Cluster], monitor: Monitor) -> None:
+    if not history.probability_model.needs_population or history.by_period:
+        return
+    due = history.expected.sum(axis=0)
+    # Less cluster 1 where it is local: one true outbreak is no season.
+    own = [c for c in clusters[:1] if len(c.members) < len(history.areas) / 4]
+    cases = history.totals.copy()
+    for cluster in own:
+        cells = cluster.cells
+        cases[cells[1]] -= (history.cases[cells] - history.expected[cells]).sum(axis=0)
+    cases, due = cases[due > 0], due[due > 0] * cases.sum() / due.sum()
+    pearson = float(((cases - due) ** 2 / due).sum())
+    freedom = len(due) - 1
+    variation = np.sqrt(max(pearson - freedom, 0) / due.sum())
+    if special.chdtrc(freedom, pearson) < _RARE / 10 and variation > _SEASON:
+        monitor.warn(
+            f"Cases on the whole map vary by about {variation:.0%} from one {history.periods.unit} to "
+            "another, beyond chance, as with a season or a trend. Without TREND the busy times show as "
+            "clusters everywhere. To find where a time was worse than elsewhere, run again with "
+            "TREND=periods."
+        )
+
+
+def warn_of_patchiness(dispersion: Dispersion | None, monitor: Monitor) -> None:
+    if dispersion:
+        monitor.warn(
+            "Outside the significant clusters, risks differ between areas and periods by about "
+            f"{dispersion.variation:.0%}, beyond what chance explains (overdispersion), as when cases come "
+            "in households or batches. The p-values are then too small: rely on the strongest clusters, "
+            "not on their number."
+        )

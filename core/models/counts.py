@@ -1,0 +1,94 @@
+"""What the models of counted cases share."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+from ..history import Data
+from ..inference.dispersion import overdispersion_outside
+from ..nulls.base import MapSource
+from ..nulls.fixed_total import FixedTotalMaps
+from ..nulls.independent import IndependentMaps
+from ..nulls.overdispersed import OverdispersedMaps
+from ..results import Zone, relative_risk
+from ..study import AreaMap, Dispersion, Study
+from .base import Effect, Model
+
+
+class CountModel(Model):
+    """Its columns are the cases and the measure. A `rate` is cases over measure."""
+
+    has_bound = True
+    has_controls: bool  # the measure counts people, and those who are not cases are evidence too
+
+    def of_counts(self) -> CountModel:
+        return self
+
+    def observations(self, data: Data) -> Floats:
+        return data.cases
+
+    def columns(self, data: Data, observations: Floats) -> Floats:
+        return np.stack([observations, data.measure], axis=-1)
+
+    def null(self, data: Study, key: int) -> MapSource:
+        if data.damping:
+            return OverdispersedMaps(data.damping, key)
+        if data.external:
+            return IndependentMaps(data.expected, key)
+        return self.fixed_total(data, key)
+
+    def effect(self, data: Data, zone: Zone) -> Effect:
+        cases = zone.by_member(data.cases)
+        expected = zone.by_member(data.expected)
+        observed = float(cases.sum())
+        due = float(expected.sum())
+        risk = relative_risk(observed, due, data.cases_compared_with(zone))
+        return Effect(observed, due, risk, cases - expected, {})
+
+    def resampled(self, data: Study, generator: Any) -> Study:
+        cases = self.draw(generator, data.plain.measure, data.plain.cases)
+        return data.with_cases(cases * data.damping.factors if data.damping else cases)
+
+    def overdispersion(self, data: Study, clusters: Bools, direction: str) -> Dispersion | None:
+        return overdispersion_outside(data, clusters, direction)
+
+    def check(
+        self, columns: Mapping[str, Floats], subjects: Mapping[str, str], areas: AreaMap, total: float | None
+    ) -> None:
+        """Raises on "cases", "population" or "expected" that it cannot take, or on a `total` to simulate."""
+
+    @abstractmethod
+    def fixed_total(self, study: Study, key: int) -> FixedTotalMaps:
+        """Null maps with the study's total."""
+
+    @abstractmethod
+    def planted(self, study: Study, inside: Bools, relative_risk: float, key: int) -> MapSource:
+        """Maps with the study's total and a cluster."""
+
+    @abstractmethod
+    def draw(self, generator: Any, measure: Floats, means: Floats, shape: Any = None) -> Floats:
+        """Independent counts."""
+
+    @abstractmethod
+    def variance_over_mean(self, rate: Any) -> Any: ...
+
+    @abstractmethod
+    def can_show_spread(self, measure: Floats) -> Bools:
+        """The areas whose count says something of how risks differ."""
+
+    @abstractmethod
+    def at_least(self, cases: Floats, measure: Floats, rate: float) -> Floats:
+        """The chance of so many cases or more, for cases above 0. It is continuous, for damped counts."""
+
+    @abstractmethod
+    def log_ratios(self, study: Study, cases: Floats, rate: float, other: float) -> Floats:
+        """The log likelihood ratio of each area's own cases, at one rate against the other."""
+
+    @abstractmethod
+    def rate_interval(self, cases: Floats, people: Floats) -> tuple[Floats, Floats]:
+        """An exact 95% interval."""

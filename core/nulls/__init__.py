@@ -1,0 +1,1 @@
+"""The ways of drawing chance, a file for each."""

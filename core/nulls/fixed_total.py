@@ -1,0 +1,78 @@
+"""Random maps of counts with a fixed total, drawn in blocks for the vector paths."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..kernels import draws
+from ..kernels.simd import LANES
+
+_LARGEST_TABLES = 1 << draws.ALIAS_BITS  # cells; beyond that, numpy's generators take over
+
+
+def _shortfall(areas: int, spread: float) -> float:
+    """How far under the total to aim: balances maps drawn again against cases placed singly."""
+
+    def cost(z: float) -> float:
+        accepted = (1 + math.erf(z / math.sqrt(2))) / 2
+        return areas / accepted + spread * (z + math.exp(-z * z / 2) / math.sqrt(2 * math.pi) / accepted)
+
+    return spread * min((step / 4 for step in range(13)), key=cost)
+
+
+def _alias_tables(measure: Floats, total: int, is_finite: bool) -> draws.Tables | None:
+    share = total / measure.sum() if is_finite else 0.0
+    aim = max(total - _shortfall(len(measure), math.sqrt(total * (1 - share))), total / 4)
+    means = measure * (aim / measure.sum())
+    # Nine deviations and a few counts leave out less than a double can resolve.
+    reach = 9 * np.sqrt(means)
+    lowest = np.maximum(means - reach, 0).astype(np.int64)
+    highest = np.where(means > 0, np.minimum(means + reach + 12, measure if is_finite else np.inf), 0)
+    start = np.cumsum([0, *(highest.astype(np.int64) - lowest + 1), len(measure)])
+    if start[-1] > _LARGEST_TABLES:
+        return None
+    people = measure if is_finite else np.empty(0)
+    tables = draws.Tables(start, lowest, np.empty(start[-1], np.uint64), people)
+    draws.fill_count_tables(tables, means)
+    draws.fill_alias(measure, tables.cells[start[-2] :])
+    return tables
+
+
+class FixedTotalMaps(ABC):
+    """`total` cases in proportion to `measure`. Where it `is_finite`, no area gets more than its measure."""
+
+    def __init__(self, measure: Floats, total: int, key: int, is_finite: bool) -> None:
+        self._measure = measure
+        self._total = total
+        self._key = key
+        self._tables = _alias_tables(measure, total, is_finite)
+
+    @abstractmethod
+    def _numpy_block(self, generator: Any) -> Ints:
+        """[lane, area], where the tables would be too large."""
+
+    def blocks(self, first: int, count: int) -> Ints:
+        """[block, area, lane]: LANES maps in each block."""
+        out = np.empty((count, len(self._measure), LANES), np.int64)
+        self.fill(first, out)
+        return out
+
+    def fill(self, first: int, out: Ints) -> None:
+        """As `blocks`. Counts too large for the type of `out` wrap around."""
+        if self._tables is not None:
+            draws.draw_blocks(self._tables, self._total, self._key, first, out)
+        else:
+            for block in range(len(out)):
+                out[block] = self._numpy_block(np.random.default_rng([self._key, first + block])).T
+
+    def maps(self, numbers: Sequence[int]) -> Floats:
+        """[area, map] for a run of consecutive map numbers."""
+        first, offset = divmod(numbers[0], LANES)
+        blocks = self.blocks(first, -(-(offset + len(numbers)) // LANES))
+        return np.concatenate(blocks, axis=1)[:, offset : offset + len(numbers)].astype(float)

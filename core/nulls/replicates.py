@@ -1,0 +1,46 @@
+"""Runs a statistic over the null maps, in blocks, on threads or a cluster."""
+
+from __future__ import annotations
+
+from typing import Any, Callable
+
+from ..arrays import Floats
+from ..executors import gather, open_executor, split
+from ..kernels.simd import LANES
+from ..monitor import Monitor, Progress
+from ..settings import Simulation
+from ..study import Study
+from .base import MapSource
+
+
+def null_maps(study: Study, key: int) -> MapSource:
+    return study.probability_model.null(study, key)
+
+
+def _draw_and_score(shared: tuple[MapSource, Callable[[Floats, range], Any]], numbers: range) -> Any:
+    sampler, score = shared
+    return score(sampler.maps(numbers), numbers)
+
+
+def over_maps(
+    score: Callable[[Floats, range], Any],
+    source: MapSource,
+    simulation: Simulation,
+    monitor: Monitor,
+    batch: int = LANES,
+) -> list[Any]:
+    """`score(maps, their numbers)` for each batch of the replicates, in order."""
+    batches = split(simulation.replicates, batch)
+    with open_executor(simulation.threads, simulation.scheduler) as executor:
+        return gather(executor, _draw_and_score, (source, score), batches, Progress(monitor, 1), 1)
+
+
+def over_null_maps(
+    score: Callable[[Floats, range], Any],
+    study: Study,
+    simulation: Simulation,
+    monitor: Monitor,
+    batch: int = LANES,
+) -> list[Any]:
+    """`over_maps`, on the study's usual null."""
+    return over_maps(score, null_maps(study, simulation.key("null maps")), simulation, monitor, batch)

@@ -1,0 +1,1 @@
+"""Searches whose zones depend on the counts."""

@@ -1,0 +1,126 @@
+"""Duarte's eight genetic scans."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ... import defaults
+from ...arrays import Bools, Floats
+from ...errors import InputError, require_choice, require_range
+from ...inference.fronts import RAY_OBJECTIVES
+from ...kernels.front import empty_front
+from ...kernels.genetic import evolution as search
+from ...kernels.genetic import fitness
+from ...kernels.genetic.evolution import FIRST, LLR, SECOND, Effort
+from ...kernels.genetic.fitness import Arena, Rules
+from ...kernels.genetic.regrowth import empty_tree
+from ...kernels.genetic.thesis import evolve_as_published
+from ...neighbours import Graph
+from ...regularity import Regularity
+from ...results import Zone
+from ...settings import Caps, Evolution
+from ...study import Study
+from ...zones.circles import Circles
+from ...zones.windows import remeasured
+from .connected import ConnectedSearch
+
+# The thesis's name for each scan, by (two objectives?, regularity).
+NAMES = {
+    (False, "none"): "NP",
+    (False, "compactness"): "GC",
+    (False, "connectivity"): "NC",
+    (False, "cohesion"): "DN",
+    (True, "compactness"): "MGC",
+    (True, "connectivity"): "MNC",
+    (True, "cohesion"): "MDN",
+    (True, "compactness+cohesion"): "MGD",
+}
+_FIELDS = {"compactness": "compact", "connectivity": "connect", "cohesion": "cohesion"}
+DEFAULT_CAPS = Caps(areas=defaults.GENETIC_MAX_AREAS)
+_FRONT_CAPACITY = 4096
+_OFFSPRING_CELLS = 100_000_000
+
+
+def effort_of(evolution: Evolution, max_areas: int, areas: int) -> Effort:
+    # Chance gains about 0.6 in LLR for each area allowed, plus the log of the places to start from.
+    overwhelming = min(max_areas, areas) + 3 * math.log(areas)
+    attempts = evolution.attempts or 5 * evolution.population
+    return Effort(evolution.population, evolution.generations, evolution.mutations, overwhelming, attempts)
+
+
+class GeneticSearch(ConnectedSearch):
+    batch = 8
+
+    def __init__(
+        self,
+        study: Study,
+        graph: Graph,
+        direction: str,
+        caps: Caps,
+        regularity: str,
+        pareto: bool = False,
+        penalty: float = defaults.GENETIC_PENALTY,
+        evolution: Evolution | None = None,
+    ) -> None:
+        super().__init__(study, direction, caps)
+        require_choice("REGULARITY", regularity, [name for two, name in NAMES if two == pareto])
+        require_range("MAX_AREAS", caps.areas, 1, defaults.LIMIT_ZONE_AREAS)
+        require_range("PENALTY", penalty, 0, 10)
+        uses_shape = "compactness" in regularity
+        if uses_shape and not study.areas.has_borders:
+            raise InputError("Compactness needs polygons. Use a polygon layer, or another REGULARITY.")
+        self.name = NAMES[pareto, regularity]
+        self.regularity = Regularity(study, graph)
+        if pareto:
+            self.objectives = ("llr", _FIELDS[regularity]) if regularity in _FIELDS else RAY_OBJECTIVES
+        topology = fitness.CONNECTIVITY if regularity == "connectivity" else fitness.NO_TOPOLOGY
+        topology = fitness.COHESION if "cohesion" in regularity else topology
+        self._rules = Rules(uses_shape, topology, pareto, float(penalty), self.max_areas, self.max_measure)
+        self.evolution = evolution = evolution or Evolution()
+        self.effort = effort_of(evolution, self.max_areas, len(study))
+        if evolution.operators == "thesis":
+            require_range("POOL_SIZE", evolution.population, 2, _OFFSPRING_CELLS // self.max_areas**2)
+        self._settings: tuple[Any, ...] = graph, regularity, pareto, penalty, evolution
+        circles = Circles(study.areas).within(
+            study.plain.measure, self.max_measure, self.max_areas, np.inf, "Lower MAX_AREAS."
+        )
+        self._circles = remeasured(circles, study.measure)
+        search.strike_disconnected(self.regularity.empty_zone(), self._circles)
+
+    def _arena(self, total: float) -> Arena:
+        return Arena(
+            self.regularity.empty_zone(),
+            self.regularity.hulls,
+            self.study.likelihood(self.direction, total),
+            self._rules,
+            np.zeros(1, fitness.STATE),
+            np.zeros(fitness.MEMO_SIZE, fitness.MEMO),
+            empty_front(_FRONT_CAPACITY),
+            np.zeros((_FRONT_CAPACITY, self.max_areas + 1), np.uint32),
+            np.empty(len(self.study) + 1, np.uint32),
+        )
+
+    def _evolve(self, arena: Arena, key: int, number: int) -> list[Zone]:
+        if self.evolution.operators == "thesis":
+            found = evolve_as_published(arena, self.effort, key, number)
+        else:
+            found = search.evolve(arena, empty_tree(self.max_areas), self._circles, self.effort, key, number)
+        zones = []
+        for row, value in zip(*found):
+            values = {"llr": value[LLR], "statistic": value[LLR]}
+            values.update(zip(self.objectives, (value[FIRST], value[SECOND])))
+            zones.append(Zone(row[1 : row[0] + 1].astype(np.int64), values))
+        return zones
+
+    def remade(self, study: Study, caps: Caps) -> GeneticSearch:
+        graph, *settings = self._settings
+        return GeneticSearch(study, graph, self.direction, caps, *settings)
+
+    def best_outside(self, cases: Floats, barred: Bools, key: int, number: int) -> list[Zone]:
+        arena = self._arena(cases.sum())
+        arena.zone.nodes["cases"] = cases
+        arena.zone.nodes["barred"] |= barred
+        return self._evolve(arena, key, number)

@@ -1,0 +1,168 @@
+"""The best cylinder of every null history, for each kind of analysis."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...executors import gather, open_executor, split, thread_count
+from ...history import History
+from ...kernels import simd
+from ...kernels.likelihood import Likelihood
+from ...kernels.simd import LANES
+from ...kernels.spacetime import null_scan
+from ...kernels.spacetime.chords import Chords, fill_chords
+from ...kernels.spacetime.cylinders import Frame
+from ...kernels.spacetime.null_cells import add_period
+from ...kernels.windows import window_scan
+from ...kernels.windows.growth import Windows
+from ...kernels.windows.margins import LEVELS
+from ...kernels.windows.window_scan import Best
+from ...monitor import Monitor, Progress
+from ...results import Nulls
+from ...settings import Simulation
+from ...zones.windows import remeasured
+from .lanes import BINS, lane_type, margin_edges, margins_up_to
+
+_FINEST_UNIT = 16
+_BLOCK_BYTES = 700e6
+_TASK_BYTES = 150e6
+# Chords span these ratios of expectation: wide ones where a handful of cases would do whatever it is.
+_SMALL = 0.04
+_WIDE = 25.0
+_NARROW = 5.0
+
+
+def _lanes_for(history: History, frame: Frame) -> tuple[Any, int, int]:
+    """The narrowest type that a null run cannot overflow, the counts' unit in it, and its safe ceiling."""
+    busiest = max(float(frame.expected.sum(axis=0).max()), 1.0)
+    # A period's cases, and a run's excess, by Hoeffding's bound at a chance under 1e-30.
+    most = busiest + 12 * math.sqrt(busiest) + 24 + 6 * math.sqrt(history.study.total)
+    for dtype, fewest in ((np.int16, 4), (np.int32, 1)):
+        ceiling = int(np.iinfo(dtype).max * 0.49)
+        if ceiling // most >= fewest:
+            break
+    return dtype, int(min(ceiling // most, _FINEST_UNIT)), ceiling
+
+
+def _chords(history: History, frame: Frame, largest: float, unit: int, ceiling: int) -> Chords:
+    expected = frame.expected
+    edges = [float(expected.min(where=expected > 0, initial=np.inf)) * (1 - 1e-9)]
+    top = min(largest * (1 + 1e-9), history.study.total * (1 - 1e-12))
+    while len(edges) < 2 or edges[-1] < top:
+        edges.append(
+            max(min(max(min(edges[-1] * _WIDE, _SMALL), edges[-1] * _NARROW), top), edges[-1] * (1 + 1e-12))
+        )
+    signs = [1] * frame.high + [-1] * frame.low
+    low = np.tile(edges[:-1], len(signs))
+    high = np.tile(edges[1:], len(signs))
+    sign = np.repeat(signs, len(edges) - 1)
+    shares = np.append(0.5 ** np.arange(18, 0, -1.0), [0.75, 1 - 1e-12]) if frame.by_period else np.empty(0)
+    rows = max(len(shares), 1)
+    chords = Chords(
+        low,
+        high,
+        sign.astype(np.int64),
+        shares,
+        np.empty((rows, len(low))),
+        np.empty((rows, LEVELS, len(low)), np.int32),
+    )
+    fill_chords(chords, history.study.total, unit, ceiling)
+    return chords
+
+
+class _Retrospective:
+    """Each circle's runs of periods are bounded all at once, by chords."""
+
+    def __init__(self, history: History, frame: Frame, windows: Windows, key: int) -> None:
+        self._frame = frame
+        self._windows = windows
+        self.nulls = history.probability_model.null_histories(history, key)
+        self.dtype, self._unit, self._ceiling = _lanes_for(history, frame)
+        self._chords = _chords(history, frame, float(windows.measure.max()), self._unit, self._ceiling)
+        self.blocks_at_once = 1
+
+    def scan(self, blocks: range, best: Best) -> None:
+        periods = self._frame.expected.shape[1]
+        counts = simd.aligned((periods,), self.dtype)
+        bars = simd.aligned((len(self._chords.sign),), self.dtype)
+        scratch = null_scan.Scratch(counts, np.empty(periods), bars, np.zeros(periods, np.int64))
+        for block in blocks:
+            cells = self.nulls.block(block, self.dtype, self._unit)
+            rows = Best(*(column[block] for column in best))
+            null_scan.scan_block(
+                self._windows, self._frame, self._chords, cells, float(self._ceiling), scratch, rows
+            )
+
+
+class _Prospective:
+    """For each length of run, the purely spatial scan of the cases in the last so many periods."""
+
+    def __init__(self, history: History, frame: Frame, windows: Windows, key: int) -> None:
+        self._history = history
+        self._frame = frame
+        self._windows = windows
+        self.nulls = history.probability_model.null_histories(
+            history, key, len(history.periods) - frame.longest, by_time=True
+        )
+        self.dtype, self._widest = lane_type(history.study.total)
+        self.blocks_at_once = max(
+            int(_TASK_BYTES // (self.nulls.block_bytes(self.dtype) + 256 * len(history.areas))), 1
+        )
+
+    def scan(self, blocks: range, best: Best) -> None:
+        frame = self._frame
+        periods = len(self._history.periods)
+        cells = [self.nulls.block(block, self.dtype) for block in blocks]
+        counts = simd.aligned((len(blocks), len(frame.expected)), self.dtype)
+        expected = np.zeros(len(frame.expected))
+        scratch = simd.aligned((2 * BINS + window_scan.SPARE_ROWS,), self.dtype)
+        rows = Best(*(column[blocks.start : blocks.stop] for column in best))
+        for length in range(1, frame.longest + 1):
+            for own, running in zip(cells, counts):
+                add_period(own, frame.longest - length, running)
+            expected += frame.expected[:, -length]
+            if length < frame.shortest or not expected.any():
+                continue
+            windows = remeasured(self._windows, expected)
+            total = self._history.cases_compared(periods - length, periods)
+            model = Likelihood(False, frame.high, frame.low, total, total, 1.0)
+            largest = max(min(float(windows.measure.max()), total), 1e-9)
+            placement = window_scan.place(windows, 1.0, margin_edges(largest), 0)
+            margins = margins_up_to(model, largest, self._widest)
+            window_scan.scan_blocks(windows, placement, model, margins, 1.0, counts, rows, scratch)
+
+
+def null_cylinders(
+    history: History,
+    frame: Frame,
+    windows: Windows,
+    prospective: bool,
+    simulation: Simulation,
+    monitor: Monitor,
+) -> Nulls:
+    scanner = (_Prospective if prospective else _Retrospective)(
+        history, frame, windows, simulation.key("null histories")
+    )
+    if scanner.nulls.block_bytes(scanner.dtype) > _BLOCK_BYTES:
+        raise InputError(
+            f"{history.study.total:,.0f} cases in {history.cases.size:,} cells are too many to simulate. "
+            "Choose a longer TIME_UNIT, or a shorter study."
+        )
+    count = -(-simulation.replicates // LANES)
+    best = window_scan.no_best(count)
+    # Memory, not only the number of cores, limits the threads.
+    threads = max(
+        min(
+            thread_count(simulation.threads),
+            int(2 * _BLOCK_BYTES // (scanner.nulls.block_bytes(scanner.dtype) + 1)),
+        ),
+        1,
+    )
+    tasks = split(count, min(scanner.blocks_at_once, -(-count // threads)))
+    with open_executor(threads) as executor:
+        gather(executor, lambda _, blocks: scanner.scan(blocks, best), None, tasks, Progress(monitor, 1), 1)
+    return Nulls.of_best(simulation.replicates, *best[:3])

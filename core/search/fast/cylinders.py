@@ -1,0 +1,113 @@
+"""The quick path of the search of nested windows in space and time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints
+from ...errors import InputError
+from ...executors import gather, open_executor, split, thread_count
+from ...history import Data, History
+from ...kernels.spacetime import cylinders
+from ...kernels.spacetime.cylinders import LLR, SIZE, STOP, Frame, Observed
+from ...kernels.windows.growth import Windows
+from ...monitor import Monitor, Progress, Stage
+from ...periods import Span
+from ...results import Nulls, Zone
+from ...settings import Simulation
+from ..base import NO_WINDOW, Candidates
+from ..centred import apart, by_merit
+from ..nested import NestedSearch
+from ..spans import Spans
+from .cylinder_nulls import null_cylinders
+
+_SHORTEST_STRETCH = 8  # periods
+_TAKEN_AT_ONCE = 12
+
+
+def frame_of(history: History, spans: Spans, direction: str) -> Frame:
+    return Frame(
+        expected=history.expected,
+        before=np.concatenate([[0.0], np.cumsum(history.totals)]),
+        by_period=history.by_period,
+        high=direction != "low",
+        low=direction != "high",
+        shortest=spans.shortest,
+        longest=spans.longest,
+    )
+
+
+class _Cylinders(Candidates):
+    """Each centre keeps a best for each stretch of periods, so that taking one cylinder undoes little."""
+
+    def __init__(self, search: CylinderSearch, history: History, threads: int, monitor: Monitor) -> None:
+        spans = search.spans
+        self._family = search.families[0]
+        self._windows = search.held_windows
+        self._frame = frame_of(history, spans, search.direction)
+        starts = range(0, spans.periods, max(spans.longest, _SHORTEST_STRETCH))
+        edges = np.array([*([spans.periods - 1] if spans.end_today else starts), spans.periods], np.int64)
+        self._observed = Observed(history.cases, history.barred, spans.end_today, edges)
+        areas = len(history.areas)
+        self._bests = np.zeros((areas, len(edges) - 1, STOP + 1))
+        with open_executor(threads) as executor:
+            gather(executor, _Cylinders._scan, self, split(areas, areas // 32 + 1), Progress(monitor, 1), 1)
+
+    def _scan(self, centres: range) -> None:
+        out = self._bests[centres.start : centres.stop]
+        cylinders.best_cylinders(self._windows, self._frame, self._observed, centres.start, out)
+
+    def _members(self, centre: int, size: float) -> Ints:
+        return self._windows.area[self._windows.start[centre] :][: int(size)].astype(np.int64)
+
+    def _zone(self, cylinder: Floats) -> Zone:
+        llr = float(cylinder[LLR])
+        centre, size, start, stop = map(int, cylinder[LLR + 1 :])
+        members = self._members(centre, size)
+        window = self._family.window(centre, members)
+        return Zone(members, {"llr": llr, "statistic": llr}, window, span=Span(start, stop))
+
+    def __iter__(self) -> Iterator[Zone]:
+        """SaTScan's list: each centre's one best cylinder, unless it shares an area with a stronger one."""
+        best = self._bests[np.arange(len(self._bests)), self._bests[..., LLR].argmax(axis=1)]
+        order = by_merit(best[:, LLR], best[:, SIZE])
+        for centre in apart(order, lambda centre: self._members(centre, best[centre, SIZE]), len(best)):
+            yield self._zone(best[centre])
+
+    def outside(self, barred: Bools) -> Iterator[Zone]:
+        observed = self._observed._replace(taken=self._observed.taken | barred)
+        bests = self._bests.reshape(-1, STOP + 1).copy()
+        while len(
+            taken := cylinders.take_cylinders(self._windows, self._frame, observed, bests, _TAKEN_AT_ONCE)
+        ):
+            yield from map(self._zone, taken)
+
+
+class CylinderSearch(NestedSearch):
+    """For one family of windows, and a model whose score is the Poisson one."""
+
+    spans: Spans
+    _threads = 1
+
+    @cached_property
+    def held_windows(self) -> Windows:
+        remedy = "Lower MAX_RADIUS or MAX_AREAS."
+        return self.families[0].within(self.study.measure, *self.limits, remedy, self._threads)
+
+    def candidates(self, data: Data, key: int) -> Candidates:
+        if not isinstance(data, History):
+            raise TypeError("a search in time needs a history")
+        return _Cylinders(self, data, 1, Monitor())
+
+    def run(self, simulation: Simulation, monitor: Monitor) -> tuple[Candidates, Nulls]:
+        self._threads = thread_count(simulation.threads)
+        if not (self.held_windows.measure > 0).any():
+            raise InputError(NO_WINDOW)
+        frame = frame_of(self.data, self.spans, self.direction)
+        nulls = null_cylinders(
+            self.data, frame, self.held_windows, self.spans.end_today, simulation, Stage(monitor, 0, 0.9)
+        )
+        return _Cylinders(self, self.data, self._threads, Stage(monitor, 0.9, 1)), nulls

@@ -1,0 +1,68 @@
+"""From each area's share of the averaged scan's sum to its membership score, and to a cluster's outline."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import special
+
+from ...arrays import Bools, Floats, Ints
+from ...kernels.likelihood import zone_llr
+from ...neighbours import Graph
+from ...results import Zone
+from ..base import Search
+
+# No sampled zone is exactly the cluster: the odds of its wrongly holding an area, or missing a neighbour.
+_EXTRA = 0.02
+_MISSED = 0.01
+_ROUNDS = 6
+_SMALLEST_SCORE = 1e-4
+
+
+class Outliner:
+    def __init__(self, search: Search, graph: Graph | None) -> None:
+        self._search = search
+        self._links = graph.links() if graph else None
+
+    def _evidence(self, cases: Floats, shares: Floats) -> Floats:
+        """The log likelihood ratio of each area's own cases, at the rates inside and outside."""
+        study = self._search.study
+        inside, outside = (
+            (part @ cases + 0.5) / (part @ study.measure + 1e-300) for part in (shares, 1 - shares)
+        )
+        return study.count_model.log_ratios(study, cases, inside, outside)
+
+    def _scores(self, cases: Floats, shares: Floats, barred: Bools) -> Floats:
+        evidence = self._evidence(cases, shares)
+        scores = shares * special.expit(evidence - np.log(_EXTRA))
+        if self._links is None:
+            return scores
+        # An area's own cases can carry it in behind a neighbour, but never further than that neighbour is.
+        (start, to) = self._links
+        joins = special.expit(evidence + np.log(_MISSED)) * ~barred
+        joins *= np.diff(start) > 0
+        for _ in range(_ROUNDS):
+            carried = joins * np.maximum.reduceat(np.append(scores[to], 0), start[:-1])
+            if (carried < scores + _SMALLEST_SCORE).all():
+                break
+            scores = np.maximum(scores, carried)
+        return scores
+
+    def _outline(self, scores: Floats, areas: Ints) -> Ints:
+        """The run of highest scores, within the caps, with the best expected overlap by population."""
+        search = self._search
+        order = areas[np.argsort(-scores[areas].round(9), kind="stable")]
+        people = search.study.weights[order]
+        hit = np.cumsum(people * scores[order])
+        overlap = hit / (np.cumsum(people) + hit[-1] - hit + 1e-300)
+        fits = np.count_nonzero(np.cumsum(search.study.plain.measure[order]) <= search.max_measure)
+        return order[: np.argmax(np.append(0, overlap[: min(fits, search.max_areas)]))]
+
+    def zone(self, cases: Floats, shares: Floats, anchor: Ints, barred: Bools, statistic: float) -> Zone:
+        study = self._search.study
+        scores = self._scores(cases, shares, barred)
+        model = study.likelihood(self._search.direction, cases.sum())
+        areas = np.union1d(anchor, np.flatnonzero(scores >= _SMALLEST_SCORE))
+        for members in (self._outline(scores, areas), anchor):
+            if (llr := zone_llr(model, cases[members].sum(), study.measure[members].sum())) > 0:
+                break
+        return Zone(members, {"llr": llr, "statistic": statistic}, scores=(areas, scores[areas]))

@@ -1,0 +1,151 @@
+"""The search of nested windows under any model, in space or in space and time. `fast/` has quicker ways."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import islice
+from typing import Any, Callable
+
+import numpy as np
+
+from .. import defaults
+from ..arrays import Bools, Floats, Ints
+from ..errors import InputError
+from ..history import Data
+from ..kernels.windows import nested
+from ..kernels.windows.growth import Windows
+from ..monitor import Monitor
+from ..nulls.base import MapSource
+from ..periods import Span
+from ..results import Nulls, Zone
+from ..settings import Caps, Simulation
+from ..zones.base import Family
+from ..zones.window_set import Piece, WindowSet
+from .base import NO_WINDOW, Candidates, Search
+from .centred import Bests, CentredCandidates, wholly
+from .spans import Spans
+
+# From some windows, their rows to search and the barred cells, to each row's best. Its statistic is the LLR.
+Scorer = Callable[[Windows, Ints, Bools], Bests]
+
+
+def _running(values: Any) -> Any:
+    """Along the periods of [area, period, ...], from 0."""
+    return np.cumsum(np.insert(values, 0, 0, axis=1), axis=1)
+
+
+class NestedCandidates(CentredCandidates):
+    """They are ready once every piece of the windows has been scanned."""
+
+    def __init__(self, search: NestedSearch, data: Data, observations: Floats) -> None:
+        super().__init__(len(search.families), len(search.study))
+        self._search = search
+        self._scorer = search.scorer(data, observations)
+        self._barred = np.zeros(data.cases.shape, bool)
+
+    def _best_of(self, family: int, windows: Windows, rows: Ints, barred: Bools) -> Bests:
+        best = self._scorer(windows, rows, barred)
+        return best._replace(statistic=best.statistic * self._search.families[family].weight)
+
+    def bar(self, cells: Bools) -> None:
+        """Before any scan."""
+        self._barred = cells
+
+    def scan(self, piece: Piece, windows: Windows) -> None:
+        best = self._best_of(piece.family, windows, np.arange(len(piece.centres)), self._barred)
+        self.best.put((piece.family, slice(piece.centres.start, piece.centres.stop)), best)
+
+    def best_windows(self, family: int, centres: Ints, barred: Bools) -> Bests:
+        parts = self._search.windows.around(family, centres, wholly(barred))
+        found = [self._best_of(family, windows, rows, barred) for windows, rows in parts]
+        return Bests(*map(np.concatenate, zip(*found)))
+
+    def members(self, family: int, centre: int, size: int) -> Ints:
+        return self._search.windows.members(family, centre, size)
+
+    def zone(self, family: int, centre: int, best: Bests) -> Zone:
+        return self._search.zone(family, centre, best)
+
+
+class NestedSearch(Search):
+    """The windows of these `families`; in a history, over each of these `spans`."""
+
+    def __init__(
+        self, data: Data, families: Sequence[Family], direction: str, caps: Caps, spans: Spans | None = None
+    ) -> None:
+        super().__init__(data, direction, caps)
+        self.families = families
+        self.spans = spans
+        self.windows = WindowSet(self.study, families, self.limits)
+        if spans:
+            # A place can have several clusters, at different times; each centre's one best would hide them.
+            self.searches_again = True
+            self.secondary_rules = defaults.TIME_SECONDARY_RULES
+
+    def remade(self, data: Data, caps: Caps) -> NestedSearch:
+        return type(self)(data, self.families, self.direction, caps, self.spans)
+
+    @cached_property
+    def _span_table(self) -> Ints:
+        return self.spans.table() if self.spans else np.array([[0, 1]], np.int64)
+
+    def scorer(self, data: Any, observations: Floats) -> Scorer:
+        model = data.probability_model
+        columns = model.columns(data, observations)
+        running = _running(columns.reshape(len(columns), -1, columns.shape[-1]))
+        spans = self._span_table
+        totals = running.sum(axis=0)
+        if self.spans and data.by_period:
+            whole = totals[spans[:, 1]] - totals[spans[:, 0]]
+        else:
+            whole = np.tile(totals[-1], (len(spans), 1))
+
+        def best_of(windows: Windows, rows: Ints, barred: Bools) -> Bests:
+            running_barred = _running(barred.reshape(len(barred), -1).astype(np.int64))
+            sums = nested.Sums(running, running_barred, spans, whole)
+            return Bests(*nested.best_windows(windows, rows, model.rule(self.direction), sums))
+
+        return best_of
+
+    def zone(self, family: int, centre: int, best: Bests) -> Zone:
+        members = self.windows.members(family, centre, best.size)
+        values = {"llr": best.statistic / self.families[family].weight, "statistic": best.statistic}
+        span = Span(*self._span_table[best.span].tolist()) if self.spans else None
+        return Zone(members, values, self.families[family].window(centre, members), span=span)
+
+    def _scanned(self, each: list[NestedCandidates]) -> Iterator[NestedCandidates]:
+        """Piece by piece, since on a large map each must be built anew."""
+        for piece in self.windows.pieces:
+            windows = self.windows.of(piece)
+            for candidates in each:
+                candidates.scan(piece, windows)
+        return iter(each)
+
+    def candidates(self, data: Data, key: int) -> Candidates:
+        candidates = NestedCandidates(self, data, data.probability_model.observations(data))
+        if self.spans:  # an emptied area is passed over, but a time that has been listed is not listed again
+            candidates.bar(data.barred)
+        return next(self._scanned([candidates]))
+
+    def find(self, maps: Floats, numbers: range, key: int) -> list[list[Zone]]:
+        each = [NestedCandidates(self, self.data, observations) for observations in np.moveaxis(maps, -1, 0)]
+        return [list(islice(candidates, 1)) for candidates in self._scanned(each)]
+
+    def null_source(self, simulation: Simulation) -> MapSource:
+        if not self.spans:
+            return super().null_source(simulation)
+        key = simulation.key("null histories")
+        return self.data.probability_model.null_histories(self.data, key, self.spans.first)
+
+    def identity(self, simulation: Simulation) -> tuple[str, list[Floats]]:
+        if not self.spans:
+            return super().identity(simulation)
+        analysis = "prospective" if self.spans.end_today else "retrospective"
+        title = f"space-time {analysis} {self.direction} {simulation.seed} {self.data.periods.dates()}"
+        return title, [self.data.cases]
+
+    def run(self, simulation: Simulation, monitor: Monitor) -> tuple[Candidates, Nulls]:
+        if not any((self.windows.of(piece).measure > 0).any() for piece in self.windows.pieces):
+            raise InputError(NO_WINDOW)
+        return super().run(simulation, monitor)

@@ -1,1 +1,0 @@
-"""Random maps, and running work over many of them."""

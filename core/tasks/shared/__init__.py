@@ -1,0 +1,1 @@
+"""The worker, and what several tasks read or write."""

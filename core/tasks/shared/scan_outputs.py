@@ -1,0 +1,253 @@
+"""The layers and numbers that every scan gives."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, Callable
+
+import numpy as np
+
+from ...arrays import ratio, texts
+from ...inference.rates import rate_in
+from ...neighbours import find_neighbours
+from ...periods import MEAN_DAYS
+from ...regularity import Regularity
+from ...report.document import Report
+from ...report.scan import Account, scan_report
+from ...results import Cluster, Nulls, ScanResult, Table, Window
+from ...study import AreaMap, Study
+from .job import Job, Outputs
+from .tables import dissolved, on_input
+
+_REGULARITY = ("compact", "connect", "cohesion", "pieces")
+_WHOLE = {"pieces", "knee", "set_size", "k", "site", "outline", "added", "round", "iso_rank"}
+# The order that the space-time scan's fields were released in, for the scripts that go by position.
+_DATED_ORDER = (
+    *("run", "cluster", "name", "date_from", "date_to", "n_areas", "population", "observed", "expected"),
+    *("rel_risk", "llr", "rate", "rate_low", "rate_high", "statistic", "p_value", "p_gumbel", "log10_pg"),
+    *("recurrence", "centre_id", "centre_x", "centre_y", "radius", "alpha", "per", "map_rate", "map_low"),
+    "map_high",
+)
+
+
+def _column(name: str, values: Sequence[Any]) -> Any:
+    array = np.array(values, float)
+    return np.ma.array(np.nan_to_num(array).astype(int), mask=np.isnan(array)) if name in _WHOLE else array
+
+
+def count_columns(clusters: Sequence[Cluster]) -> dict[str, Any]:
+    names = {name: name for name in ("population", "observed", "expected")}
+    names.update(rel_risk="relative_risk", llr="llr")
+    columns = {field: np.array([getattr(c, name) for c in clusters], float) for field, name in names.items()}
+    return {"n_areas": np.array([len(cluster.ids) for cluster in clusters], int), **columns}
+
+
+def regularity_columns(regularity: Regularity | None, clusters: Sequence[Cluster]) -> dict[str, Any]:
+    measured = [regularity.measure(cluster.members) if regularity else {} for cluster in clusters]
+    return {name: _column(name, [values.get(name, math.nan) for values in measured]) for name in _REGULARITY}
+
+
+def identity_columns(result: ScanResult) -> dict[str, Any]:
+    return {"run": texts([result.run] * len(result.clusters)), "cluster": np.arange(len(result.clusters)) + 1}
+
+
+def window_columns(areas: AreaMap, windows: Sequence[Window]) -> dict[str, Any]:
+    centres = [window.centre for window in windows]
+    radii = np.array([window.radius for window in windows])
+    x, y = areas.space.to_layer(areas.centres[centres]).T
+    columns = {"centre_id": texts(areas.ids[at] for at in centres), "centre_x": x, "centre_y": y}
+    if not any(window.elliptic for window in windows):
+        return {**columns, "radius": radii}
+    ratios, angles = np.array([(window.ratio, window.angle) for window in windows]).T
+    return {**columns, "semi_major": radii * ratios, "semi_minor": radii, "angle": np.degrees(angles)}
+
+
+def _regularity_among(job: Job, study: Study, clusters: Sequence[Cluster]) -> Regularity | None:
+    if not clusters or not (study.areas.has_borders or "LINKS" in job.layers):
+        return None
+    members = np.unique(np.concatenate([cluster.members for cluster in clusters]))
+    return Regularity(study, find_neighbours(study.areas, job.neighbourhood, job.monitor, among=members))
+
+
+def _date_columns(result: ScanResult) -> dict[str, Any]:
+    names = ("date_from", "date_to") if result.history else ()
+    return {name: np.array([cluster.extra[name] for cluster in result.clusters], "M8[D]") for name in names}
+
+
+def _place_columns(result: ScanResult, per: float) -> dict[str, Any]:
+    study = result.study
+    count = len(result.clusters)
+    own = np.array([rate_in(result, cluster, per) for cluster in result.clusters]).reshape(-1, 3).T
+    people = math.nan if study.population is None else study.population.sum()
+    whole = zip(
+        ("per", "map_pop", "map_rate", "map_low", "map_high"), (per, people, *rate_in(result, None, per))
+    )
+    return {
+        "name": texts(cluster.name for cluster in result.clusters),
+        **dict(zip(("rate", "rate_low", "rate_high"), own)),
+        **{name: np.full(count, float(value)) for name, value in whole},
+    }
+
+
+def _clusters(job: Job, result: ScanResult, regularity: Regularity | None, fields: Sequence[str]) -> Table:
+    clusters = result.clusters
+    study = result.study
+    columns = {**identity_columns(result), **count_columns(clusters)}
+    names = ["statistic", "p_value", "p_gumbel", "log10_pg"]
+    names += ["p_attain", "p_strip", "knee", *result.objectives] if result.is_front else []
+    columns.update({name: _column(name, list(result.column(name))) for name in (*names, *fields)})
+    if "CONTIGUITY" in job.values:
+        measured = regularity_columns(regularity or _regularity_among(job, study, clusters), clusters)
+        columns.update({name: values for name, values in measured.items() if name not in columns})
+    if "MAX_RADIUS" in job.values:
+        columns.update(window_columns(study.areas, [c.window for c in clusters if c.window]))
+    if result.is_front:
+        columns.update(
+            {f"objective{at}": texts([name] * len(clusters)) for at, name in enumerate(result.objectives, 1)}
+        )
+    columns["alpha"] = np.full(len(clusters), result.simulation.alpha)
+    # After the released fields, for the scripts that go by position.
+    columns.update(_place_columns(result, job["PER"]))
+    own = (
+        ["site", "outline", "p_in_strip", "p_isoline", "iso_rank"] if result.is_front else ["added", "round"]
+    )
+    own += ["tested"] * any("tested" in cluster.extra for cluster in clusters)
+    columns.update({name: _column(name, [c.extra.get(name, math.nan) for c in clusters]) for name in own})
+    if result.history:
+        columns.update(_date_columns(result))
+        columns = {**{name: columns[name] for name in _DATED_ORDER if name in columns}, **columns}
+    return dissolved(study.areas, [cluster.members for cluster in clusters], columns)
+
+
+def membership_columns(result: ScanResult) -> dict[str, Any]:
+    study = result.study
+    ranks = np.ma.masked_all(len(study), int)
+    p_values = np.full(len(study), np.nan)
+    # A site's best outline keeps its areas, even where an earlier site's lesser outlines reach them.
+    ranked = sorted(enumerate(result.clusters, 1), key=lambda pair: pair[1].extra.get("outline", 1) > 1)
+    for rank, cluster in reversed(ranked):
+        ranks[cluster.members] = rank
+        p_values[cluster.members] = cluster.p_value
+    return {"cs_cluster": ranks, "cs_p": p_values}
+
+
+def _areas(job: Job, result: ScanResult, own: Mapping[str, Any]) -> Table:
+    study = result.study
+    exposure = np.zeros(len(study)) if study.population is None else study.population
+    columns: dict[str, Any] = {}
+    if result.history:
+        exposure = exposure * (result.history.periods.days.sum() / MEAN_DAYS["year"])
+        columns["cs_cases"] = study.cases
+    columns["cs_expect"] = study.expected
+    columns["cs_ratio"] = ratio(study.cases, study.expected)
+    columns.update(membership_columns(result))
+    if result.is_front:
+        columns["cs_share"] = result.share
+    columns["cs_rate"] = job["PER"] * ratio(study.cases, exposure)
+    if result.border is not None:
+        columns["cs_border"] = result.border
+    if (membership := result.membership) is not None:
+        columns["cs_prob"] = membership
+    columns.update(own)
+    if "INPUT" in job.layers:
+        return on_input(study.areas, columns)
+    places = {"area_id": texts(study.areas.ids), "name": texts(map(study.areas.name, range(len(study))))}
+    return Table({**places, **columns}, study.areas.geometries, "Point")
+
+
+def members_table(result: ScanResult) -> Table:
+    study = result.study
+    groups = [cluster.members for cluster in result.clusters]
+    ranks = np.repeat(np.arange(len(groups)) + 1, [len(members) for members in groups])
+    areas = np.concatenate([np.empty(0, int), *groups])
+    order = np.lexsort((study.areas.rows[areas], ranks))
+    counts = [(c.by_member(result.data.cases), c.by_member(result.data.expected)) for c in result.clusters]
+    cases, expected = np.concatenate([np.empty((2, 0)), *counts], axis=1)[:, order]
+    ids = texts(study.areas.ids[at] for at in areas[order])
+    names = texts(map(study.areas.name, areas[order]))
+    return Table(
+        {
+            "cluster": ranks,
+            "area_id": ids,
+            "name": names,
+            "observed": cases,
+            "expected": expected,
+            "excess": cases - expected,
+        }
+    )
+
+
+def nulls_table(result: ScanResult) -> Table:
+    rounds = [result.nulls, *result.later_nulls]
+    columns = Nulls.join(rounds).columns
+    rows = [len(nulls["replicate"]) for nulls in rounds]
+    columns = {
+        "run": texts([result.run] * sum(rows)),
+        **columns,
+        "replicates": np.full(sum(rows), result.nulls.replicates),
+    }
+    if result.later_nulls:
+        columns["round"] = np.repeat(np.arange(len(rounds)) + 1, rows)
+    return Table(columns)
+
+
+def windows_table(result: ScanResult) -> Table:
+    areas = result.study.areas
+    windows = [cluster.window for cluster in result.clusters if cluster.window]
+    # A window of one area has no radius; it is drawn just large enough to exist.
+    least = float(np.ptp(areas.space.to_plane(areas.centres), axis=0).max() or 1) * 1e-6
+    radii = np.maximum([window.radius for window in windows], least)
+    shapes = areas.space.circles(areas.centres[[window.centre for window in windows]], radii)
+    for at, (window, radius) in enumerate(zip(windows, radii)):
+        if window.ratio != 1:
+            shapes[at] = areas.space.ellipse(
+                areas.centres[window.centre], radius * window.ratio, radius, window.angle
+            )
+    columns = {name: result.column(name) for name in ("observed", "expected", "p_value")}
+    names = texts(cluster.name for cluster in result.clusters)
+    return Table(
+        {
+            **identity_columns(result),
+            **columns,
+            **window_columns(areas, windows),
+            "name": names,
+            **_date_columns(result),
+        },
+        shapes,
+    )
+
+
+def scan_numbers(result: ScanResult, job: Job) -> Outputs:
+    best = result.clusters[0] if result.clusters else None
+    if best is None:
+        job.monitor.warn("No zone within the caps departs from expectation, so there is no cluster to list.")
+    return {
+        "LLR": best.llr if best else 0.0,
+        "P_VALUE": best.p_value if best else 1.0,
+        "N_SIGNIFICANT": len(result.significant),
+        **({"N_SITES": len(result.findings)} if result.is_front else {}),
+    }
+
+
+def scan_outputs(
+    job: Job,
+    result: ScanResult,
+    account: Account | Callable[[], Report],
+    regularity: Regularity | None = None,
+    fields: Sequence[str] = (),
+    by_area: Callable[[], Mapping[str, Any]] = dict,
+) -> Outputs:
+    """`fields` are the method's own values to add to CLUSTERS, and `by_area` makes those for AREAS.
+
+    A method with a report of its own gives the function that makes it as its `account`.
+    """
+    return {
+        "CLUSTERS": lambda: _clusters(job, result, regularity, fields),
+        "AREAS": lambda: _areas(job, result, by_area()),
+        "MEMBERS": lambda: members_table(result),
+        "NULLS": lambda: nulls_table(result),
+        "WINDOWS": lambda: windows_table(result),
+        "REPORT": account if callable(account) else lambda: scan_report(result, account, job["PER"]),
+        **scan_numbers(result, job),
+    }

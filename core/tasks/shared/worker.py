@@ -1,0 +1,98 @@
+"""The engine's side of the pipe: one JSON request a line in, JSON messages out."""
+
+from __future__ import annotations
+
+import importlib
+import json
+import math
+import os
+import queue
+import threading
+import traceback
+from typing import IO, Any
+
+from ...errors import InputError, with_labels
+from ...monitor import Monitor
+
+
+class _Relay(Monitor):
+    def __init__(self, pipe: IO[str]) -> None:
+        super().__init__()
+        self._pipe = pipe
+
+    def show(self, kind: str, value: Any) -> None:
+        self._pipe.write(json.dumps([kind, value]) + "\n")
+        self._pipe.flush()
+
+
+def answer(request: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
+    """Runs a request's task and makes the outputs that it wants."""
+    from ...results import Table
+    from .job import Job
+    from .tables import encode, placed
+
+    module = importlib.import_module(f"..{request['task']}", __package__)
+    job = Job(request, monitor)
+    outputs = module.task(job)
+    reply = {name: value for name, value in outputs.items() if not callable(value)}
+    reply = {name: None if value is None or math.isnan(value) else value for name, value in reply.items()}
+    # The report comes last, to include any warning raised while the tables were made.
+    for name in sorted(request["wanted"], key=lambda name: name == "REPORT"):
+        made = outputs[name]()
+        reply[name] = (
+            encode(placed(made, job))
+            if isinstance(made, Table)
+            else made.html(
+                [with_labels(text, request["labels"]) for text in monitor.warnings],
+                request["settings"],
+                request["subject"],
+            )
+        )
+    return reply
+
+
+def _listen(requests: IO[bytes], inbox: queue.Queue[bytes]) -> None:
+    for line in requests:
+        inbox.put(line)
+    # The pipe closes when QGIS ends, however it ends; kernels release the GIL, so this runs mid-scan too.
+    os._exit(0)
+
+
+def _unavailable(relay: _Relay, error: BaseException) -> None:
+    traceback.print_exc()
+    # llvmlite and numpy wrap the system's own words in advice of theirs.
+    while cause := error.__cause__ or (None if error.__suppress_context__ else error.__context__):
+        error = cause
+    relay.show("unavailable", f"{type(error).__name__}: {error}")
+    os._exit(1)
+
+
+def serve() -> None:
+    # Whatever a library prints goes to the log, never into the replies.
+    pipe = os.fdopen(os.dup(1), "w", encoding="ascii")
+    os.dup2(2, 1)
+    # On Windows, loading a library hangs while a thread waits on standard input, so the pipe moves away.
+    requests = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    inbox: queue.Queue[bytes] = queue.Queue()
+    threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
+    try:
+        importlib.import_module(".job", __package__)
+    except Exception as error:
+        _unavailable(_Relay(pipe), error)
+    _Relay(pipe).show("loaded", None)
+    while True:
+        request = json.loads(inbox.get())
+        relay = _Relay(pipe)
+        try:
+            relay.show("result", answer(request, relay))
+        except InputError as error:
+            relay.show("error", str(error))
+        except ImportError as error:
+            _unavailable(relay, error)
+        except MemoryError:
+            relay.show("error", "The engine ran out of memory. Lower the caps or the number of replicates.")
+        except Exception:
+            relay.show(
+                "error", f"The engine failed, which is a fault in Cluster Scan:\n{traceback.format_exc()}"
+            )

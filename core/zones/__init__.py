@@ -1,0 +1,1 @@
+"""The families of windows, a file for each. None depends on the cases."""
