@@ -63,9 +63,10 @@ package: .build/package/ready
 benchmark: .build/engine/ready
 	$(WITH_ENGINE) "$(ENGINE)/python" benchmarks/$(B).py $(ARGS)
 
-# The sample map, the example models and the reference page.
+# The sample map, the example models and the reference pages.
 generated: .build/engine/ready .build/qgis/ready
 	"$(ENGINE)/python" scripts/make_sample.py
+	"$(ENGINE)/python" scripts/make_api.py
 	QT_QPA_PLATFORM=offscreen "$(QGIS)/python" scripts/make_models.py
 	QT_QPA_PLATFORM=offscreen "$(QGIS)/python" scripts/make_reference.py
 

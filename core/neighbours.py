@@ -26,7 +26,19 @@ _BORDER_TOLERANCES = 8
 
 @dataclass(frozen=True)
 class Neighbourhood:
-    """How to find neighbours. `links`, pairs of ids, replace those derived from the borders."""
+    """How to find neighbours.
+
+    Parameters
+    ----------
+    contiguity : {"rook", "queen"}
+        Queen neighbours may share just a corner.
+    tolerance : str or float, optional
+        Borders this close count as shared.
+    link_islands : bool
+        Whether to join each separate part of the map to its nearest area.
+    links : sequence of pairs of ids, optional
+        They replace those derived from the borders.
+    """
 
     contiguity: str = "rook"
     tolerance: str | float | None = None
@@ -161,7 +173,28 @@ def find_neighbours(
     monitor: Monitor | None = None,
     among: Ints | None = None,
 ) -> Graph:
-    """With `among`, only the links between those areas are sure to be found, and islands go unreported."""
+    """Links the areas that share a border.
+
+    Parameters
+    ----------
+    areas : AreaMap
+        From `make_map`.
+    settings : Neighbourhood, optional
+        The rule, or links of your own.
+    monitor
+        As for `make_map`.
+    among : ndarray of int, optional
+        Only the links between these areas are sure to be found, and islands go unreported.
+
+    Returns
+    -------
+    Graph
+        For the scans of irregular shapes, and for `Regularity`.
+
+    References
+    ----------
+    The manual, docs/inputs.md.
+    """
     settings = settings or Neighbourhood()
     monitor = monitor or Monitor()
     require_choice("CONTIGUITY", settings.contiguity, CONTIGUITIES)

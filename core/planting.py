@@ -38,7 +38,24 @@ def planted_maps(study: Study, inside: Bools, relative_risk: float, key: int) ->
 
 
 def calibrated_risk(study: Study, inside: Bools) -> float:
-    """Where a one-sided test of the known cluster at 0.05 has power 0.999, by the normal approximation."""
+    """Finds the relative risk at which a one-sided test of a known cluster, at 0.05, has power 0.999.
+
+    Parameters
+    ----------
+    study : Study
+        Its total of cases and its population matter.
+    inside : ndarray of bool
+        The cluster, in the study's order of areas.
+
+    Returns
+    -------
+    float
+        By the normal approximation.
+
+    References
+    ----------
+    Duarte (2009), section 7.1.
+    """
     share = share_inside(study, inside)
     total = float(study.null_total)
     # As many Poisson cases would be as precise.

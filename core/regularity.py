@@ -39,7 +39,15 @@ def _hulls(study: Study) -> Hulls:
 
 
 class Regularity:
-    """A study's graph and hulls in the kernels' form."""
+    """Measures the compactness, connectivity and cohesion of any zone of a study.
+
+    Parameters
+    ----------
+    study : Study
+        From `make_study`.
+    graph : Graph
+        From `find_neighbours`.
+    """
 
     def __init__(self, study: Study, graph: Graph) -> None:
         matrix = graph.matrix()

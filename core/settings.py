@@ -11,7 +11,21 @@ from .errors import require_choice, require_range
 
 @dataclass(frozen=True)
 class Simulation:
-    """`threads` 0 means every core; `scheduler` is the address of a Dask cluster."""
+    """How chance is drawn, and what counts as significant.
+
+    Parameters
+    ----------
+    replicates : int
+        Null maps. 999 gives p-values down to 0.001.
+    seed : int
+        The same seed gives the same result.
+    alpha : float
+        The significance level.
+    threads : int
+        0 is every core. It changes no result.
+    scheduler : str
+        The address of a Dask cluster to run on.
+    """
 
     replicates: int = defaults.REPLICATES
     seed: int = defaults.SEED
@@ -31,9 +45,16 @@ class Simulation:
 
 @dataclass(frozen=True)
 class Caps:
-    """The largest cluster: a percentage of the expected cases, a number of areas, a distance.
+    """The largest cluster that a scan may report.
 
-    No cap is 0 areas, and no radius. A radius is a number in the layer's units, or text such as "50 km".
+    Parameters
+    ----------
+    population : float
+        A percentage of the expected cases.
+    areas : int
+        0 is no cap.
+    radius : str or float, optional
+        Text such as "50 km", or a number in the map's units.
     """
 
     population: float = defaults.MAX_POPULATION
@@ -47,9 +68,20 @@ class Caps:
 
 @dataclass(frozen=True)
 class Evolution:
-    """How hard to search: zones kept, generations, and mutations tried on each offspring.
+    """How hard a genetic scan searches.
 
-    The "thesis" `operators` make at most `attempts` at crossing in a generation; 0 is five a zone.
+    Parameters
+    ----------
+    population : int
+        Zones kept.
+    generations : int
+        Rounds of crossing and selection.
+    mutations : int
+        Tried on each offspring.
+    operators : {"regrowth", "thesis"}
+        This project's own, or only those that Duarte published.
+    attempts : int
+        The most that the "thesis" operators make at crossing in a generation. 0 is five a zone.
     """
 
     population: int = defaults.GENETIC_POPULATION

@@ -60,7 +60,30 @@ def locate_sources(
     max_distance: str | float | None = None,
     monitor: Monitor | None = None,
 ) -> Sources:
-    """Points, lines or polygons in the study's CRS. Areas beyond `max_distance` count as unexposed."""
+    """Measures each area's distance from suspect sources.
+
+    Parameters
+    ----------
+    study : Study
+        From `make_study`, under the Poisson model.
+    geometries : sequence of shapely geometries or WKB
+        Points, lines or polygons in the study's CRS.
+    names : sequence of str, optional
+        One for each source.
+    max_distance : str or float, optional
+        Areas beyond it count as unexposed.
+    monitor
+        As for `make_map`.
+
+    Returns
+    -------
+    Sources
+        For the focused tests.
+
+    References
+    ----------
+    The manual, docs/methods.md.
+    """
     require_poisson(study)
     areas = study.areas
     monitor = monitor or Monitor()
@@ -93,7 +116,24 @@ def locate_sources(
 
 
 def study_region(study: Study, sources: Sources, radius: str | float) -> tuple[Study, Sources]:
-    """Only the areas within `radius` of a source. The others no longer count towards the overall rate."""
+    """Keeps only the areas near a source. The others no longer count towards the overall rate.
+
+    Parameters
+    ----------
+    study, sources
+        As given to and by `locate_sources`.
+    radius : str or float
+        As in "20 km", or in the map's units.
+
+    Returns
+    -------
+    tuple of Study and Sources
+        Both for the region alone.
+
+    References
+    ----------
+    The manual, docs/methods.md.
+    """
     reach = (study.areas.space.distance(radius, "STUDY_RADIUS") or np.inf) * (1 + 1e-9)
     near = np.flatnonzero(sources.distances[-1] <= reach)
     region = study.take(near)

@@ -34,7 +34,34 @@ def rate_of(cases: Any, base: Any, per: float = 1.0, study: Study | None = None)
 
 
 def rate(study: Study, cluster: Cluster | None = None, per: float = defaults.PER) -> Rate:
-    """A cluster's, or the whole map's. The interval does not allow for the search that chose the cluster."""
+    """Gives a rate with its exact 95% interval, which does not allow for the search that chose the cluster.
+
+    Parameters
+    ----------
+    study : Study
+        The one that was scanned.
+    cluster : Cluster, optional
+        By default, the whole map.
+    per : float
+        The people that the rate is given for.
+
+    Returns
+    -------
+    Rate
+        Its `value`, `low` and `high`; NaN where there is no population.
+
+    References
+    ----------
+    Garwood F (1936), Biometrika 28, 437–442. For the Bernoulli model, Clopper CJ, Pearson ES (1934),
+    Biometrika 26, 404–413.
+
+    Examples
+    --------
+    >>> from clusterscan import core
+    >>> areas = core.make_map(x=[500, 1500], y=[0, 0])
+    >>> [round(float(figure), 1) for figure in core.rate(core.make_study(areas, [4, 6], [500, 500]), per=1000)]
+    [10.0, 4.8, 18.4]
+    """
     require_range("PER", per, 1, 10**9)
     people = np.nan if study.population is None else study.population.sum()
     cases, people = (cluster.observed, cluster.population) if cluster else (study.total, people)
@@ -42,7 +69,26 @@ def rate(study: Study, cluster: Cluster | None = None, per: float = defaults.PER
 
 
 def yearly_rate(history: History, cluster: Cluster | None = None, per: float = defaults.PER) -> Rate:
-    """Per so many people and year: a cluster's while it lasted, or the whole study's."""
+    """Gives a rate for each year at risk, with its exact 95% interval.
+
+    Parameters
+    ----------
+    history : History
+        The one that was scanned.
+    cluster : Cluster, optional
+        Its rate while it lasted. By default, the whole study's.
+    per : float
+        The people that the rate is given for.
+
+    Returns
+    -------
+    Rate
+        As from `rate`.
+
+    References
+    ----------
+    Garwood (1936), as for `rate`.
+    """
     require_range("PER", per, 1, 10**9)
     study = history.study
     days = history.periods.days

@@ -84,9 +84,31 @@ def make_census(
     accept: Collection[str] = (),
     monitor: Monitor | None = None,
 ) -> Census:
-    """From a table; a bare year is 1 July. Rows of one area, stratum and date are added up.
+    """Checks a table of population. Rows of one area, stratum and date are added up.
 
-    The table's `other_fields` are only searched for totals.
+    Parameters
+    ----------
+    areas : AreaMap
+        From `make_map`.
+    area_ids, counts : sequence
+        Each row's area, and its people.
+    dates : sequence, optional
+        When they were counted. A bare year is 1 July.
+    other_fields : mapping of sequences, optional
+        The table's other columns, which are only searched for totals.
+    strata, date_order
+        As for `make_events`.
+    decimal, field_names, accept, monitor
+        As for `make_map`.
+
+    Returns
+    -------
+    Census
+        For `make_history`.
+
+    References
+    ----------
+    The manual, docs/space-time.md.
     """
     monitor = monitor or Monitor()
     ids = list(map(as_text, area_ids))

@@ -74,10 +74,46 @@ def make_map(
     accept: Collection[str] = (),
     monitor: Monitor | None = None,
 ) -> AreaMap:
-    """Checks areas given as shapely geometries or WKB, as centres `x` and `y`, or as both.
+    """Checks a map's areas, given as geometries, as centres `x` and `y`, or as both.
 
-    `field_names` (by argument name) and `features` (a label per row) only serve the messages. `accept`
-    names the checks to overrule.
+    Parameters
+    ----------
+    geometries : sequence of shapely geometries or WKB, optional
+        A polygon or a point for each area.
+    x, y : sequence of numbers, optional
+        Each area's centre, in place of its centroid.
+    ids : sequence, optional
+        A unique code for each area. By default, its row number from 0.
+    names : sequence of str, optional
+        What clusters are named after.
+    crs : str, optional
+        As in "EPSG:4326". Without one, the coordinates are planar.
+    decimal : {"auto", "point", "comma"}
+        The decimal mark of numbers given as text.
+    field_names : mapping, optional
+        By argument name, what messages call it.
+    features : sequence of str, optional
+        What messages call each row.
+    accept : collection of str
+        The checks to overrule.
+    monitor : Monitor, optional
+        Takes the warnings and the progress. By default they are logged.
+
+    Returns
+    -------
+    AreaMap
+        The areas, in an order of their own.
+
+    References
+    ----------
+    The manual, docs/inputs.md.
+
+    Examples
+    --------
+    >>> from clusterscan import core
+    >>> areas = core.make_map(x=[500, 1500, 2500], y=[0, 0, 0], ids=["a", "b", "c"])
+    >>> len(areas)
+    3
     """
     monitor = monitor or Monitor()
     doubts = Doubts(accept, monitor)
@@ -220,7 +256,40 @@ def make_study(
 ) -> Study:
     """Checks the counts of a map's areas, given in the order of the rows that made the map.
 
-    To simulate, give no `cases` but `total_cases`, which are then spread as expected.
+    Parameters
+    ----------
+    areas : AreaMap
+        From `make_map`.
+    cases : sequence or None
+        Each area's cases. To simulate, give None and `total_cases`.
+    population : sequence, optional
+        People at risk, the cases included.
+    expected : sequence, optional
+        Expected cases, in place of the population. They are scaled to the total.
+    total_cases : float, optional
+        Without `cases`: so many are spread as expected.
+    model : {"poisson", "bernoulli"}
+        Bernoulli suits cases among cases plus controls.
+    missing : {"stop", "omit", "zero"}
+        What to do with an area that has None.
+    decimal, field_names, accept, monitor
+        As for `make_map`.
+
+    Returns
+    -------
+    Study
+        What the scans and tests take.
+
+    References
+    ----------
+    The manual, docs/inputs.md.
+
+    Examples
+    --------
+    >>> from clusterscan import core
+    >>> areas = core.make_map(x=[500, 1500, 2500], y=[0, 0, 0])
+    >>> core.make_study(areas, cases=[1, 2, 6], population=[100, 100, 100]).expected.tolist()
+    [3.0, 3.0, 3.0]
     """
     monitor = monitor or Monitor()
     if cases is None and not total_cases:

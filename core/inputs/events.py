@@ -124,7 +124,26 @@ def map_of_points(
     accept: Collection[str] = (),
     monitor: Monitor | None = None,
 ) -> AreaMap:
-    """The distinct places of events with no areas, named by their first event or their coordinates."""
+    """Makes a map of the distinct places of events that have no areas.
+
+    Parameters
+    ----------
+    points : sequence of shapely geometries or WKB
+        One for each event.
+    names : sequence of str, optional
+        A place is named by its first event, or else by its coordinates.
+    crs, accept, monitor
+        As for `make_map`.
+
+    Returns
+    -------
+    AreaMap
+        For `make_events`.
+
+    References
+    ----------
+    The manual, docs/space-time.md.
+    """
     xy, owner = shapely.get_coordinates(_as_points(points), return_index=True)
     places, first = np.unique(xy, axis=0, return_index=True)
     ids = [f"{x:.12g} {y:.12g}" for x, y in places]
@@ -190,9 +209,39 @@ def make_events(
     accept: Collection[str] = (),
     monitor: Monitor | None = None,
 ) -> Events:
-    """By `area_ids`, or by `points` in the map's CRS. Without `cases` each row is one case.
+    """Matches events with areas and dates. Rows with no area or no date are named in a warning and left out.
 
-    Rows with no area or no date are named in a warning and left out.
+    Parameters
+    ----------
+    areas : AreaMap
+        From `make_map` or `map_of_points`.
+    dates : sequence, optional
+        Days, ISO weeks, months or years.
+    area_ids : sequence, optional
+        Each row's area.
+    points : sequence of shapely geometries or WKB, optional
+        In place of `area_ids`, in the map's CRS.
+    cases : sequence, optional
+        Each row's cases. By default, one.
+    strata : mapping of sequences, optional
+        Such as age and sex, by name.
+    date_order : {"auto", "day", "month"}
+        What comes first in a date such as 03/04/2007.
+    week_ending : bool
+        Whether weekly dates are their weeks' last days.
+    unmatched : {"warn", "stop"}
+        What to do with events in no area.
+    decimal, features, field_names, accept, monitor
+        As for `make_map`.
+
+    Returns
+    -------
+    Events
+        For `make_history`.
+
+    References
+    ----------
+    The manual, docs/space-time.md.
     """
     monitor = monitor or Monitor()
     require_choice("UNMATCHED", unmatched, UNMATCHED)

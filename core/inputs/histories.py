@@ -130,9 +130,39 @@ def make_history(
     analysis: str = "retrospective",
     monitor: Monitor | None = None,
 ) -> History:
-    """`population` is a census, or a value for each row of the map; without one the model is permutation.
+    """Cuts events into periods, and works out what the model expects in each area and period.
 
-    What is left to "auto" follows from the events, and from the `analysis` that is intended.
+    Parameters
+    ----------
+    areas : AreaMap
+        From `make_map` or `map_of_points`.
+    events : Events
+        From `make_events`.
+    population : Census or sequence, optional
+        From `make_census`, or a value for each row of the map.
+    start, end : str or date, optional
+        The study's first and last day. By default, those of the events.
+    unit : {"auto", "day", "week", "month", "year"}
+        A period's length. "auto" is the finest that suits the dates.
+    model : {"auto", "poisson", "permutation"}
+        "auto" is Poisson if there is a population.
+    trend : {"none", "periods"}
+        "periods" compares places within each period, under the Poisson model.
+    weekdays : bool
+        Whether the permutation model allows for each place's weekly rhythm.
+    analysis : {"retrospective", "prospective"}
+        The one intended, which what is left to "auto" goes by.
+    monitor
+        As for `make_map`.
+
+    Returns
+    -------
+    History
+        For `space_time_scan`.
+
+    References
+    ----------
+    The manual, docs/space-time.md.
     """
     monitor = monitor or Monitor()
     model = ("permutation" if population is None else "poisson") if model == "auto" else model

@@ -27,6 +27,34 @@ def make_values(
     monitor: Monitor | None = None,
     **columns: Sequence[Any],
 ) -> Study:
+    """Checks individuals' values, for the circular or the elliptic scan.
+
+    Parameters
+    ----------
+    areas : AreaMap
+        From `make_map`.
+    area_ids : sequence
+        Each row's area.
+    values : sequence
+        Each row's value.
+    model : str
+        The name of a model of individuals.
+    cases : sequence, optional
+        How many individuals each row stands for. By default, one.
+    decimal, monitor
+        As for `make_map`.
+    **columns : sequence
+        What else the model reads of each row, such as `weights`.
+
+    Returns
+    -------
+    Study
+        Its caps count individuals. Its clusters have the model's own figures in `extra`.
+
+    References
+    ----------
+    The manual, docs/methods.md.
+    """
     monitor = monitor or Monitor()
     chosen = model_named(model, "individuals")
     if unknown := sorted(columns.keys() - chosen.optional_columns.keys()):

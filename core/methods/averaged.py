@@ -24,7 +24,38 @@ def averaged_scan(
     border_runs: int = 0,
     monitor: Monitor | None = None,
 ) -> ScanResult:
-    """Points without a `graph` get circles and ellipses alone. The result's `membership` is `cs_prob`."""
+    """Finds clusters of any shape, by the mean likelihood ratio of many circles, rings and chains of areas.
+
+    Parameters
+    ----------
+    study : Study
+        From `make_study`.
+    graph : Graph, optional
+        From `find_neighbours`, which is the default. Points without one get circles and ellipses alone.
+    direction : {"high", "low"}
+        The risk to look for.
+    caps, simulation, max_clusters, secondary, overdispersion, border_runs, monitor
+        As for `circular_scan`.
+
+    Returns
+    -------
+    ScanResult
+        The clusters, best first. Its `membership` scores how surely each area belongs.
+
+    References
+    ----------
+    Gangnon RE, Clayton MK (2001). A weighted average likelihood ratio test for spatial clustering of disease.
+    Statistics in Medicine 20, 2977–2987.
+
+    Examples
+    --------
+    >>> from clusterscan import core
+    >>> import shapely
+    >>> areas = core.make_map([shapely.box(1000 + x, y, 1001 + x, y + 1) for y in range(6) for x in range(6)])
+    >>> study = core.make_study(areas, [40] * 6 + [10] * 30, [5000] * 36)
+    >>> [cluster.ids for cluster in core.averaged_scan(study).significant]
+    [['0', '1', '2', '3', '4', '5']]
+    """
     if graph is None and study.areas.has_borders:
         graph = find_neighbours(study.areas, monitor=monitor)
     search = AveragedSearch(study, graph, direction, caps or Caps())

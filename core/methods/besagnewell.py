@@ -96,7 +96,31 @@ def besag_newell(
     simulation: Simulation | None = None,
     monitor: Monitor | None = None,
 ) -> BesagNewellResult:
-    """Circles at "all" areas, or only those with "cases", flagged at `circle_alpha` (default: alpha)."""
+    """Grows a circle to k cases around each centre, and tests whether too many are significant.
+
+    Parameters
+    ----------
+    study : Study
+        From `make_study`.
+    ks : sequence of int
+        The numbers of cases. By default they suit the map.
+    centres : {"all", "cases"}
+        Every area, or only those with a case.
+    circle_alpha : float, optional
+        The level for one circle. By default, the simulation's.
+    simulation, monitor
+        As for `circular_scan`.
+
+    Returns
+    -------
+    BesagNewellResult
+        The global `test`, and the significant `circles`.
+
+    References
+    ----------
+    Besag J, Newell J (1991). The detection of clusters in rare diseases. Journal of the Royal Statistical
+    Society A 154, 143–155.
+    """
     simulation = simulation or Simulation()
     monitor = monitor or Monitor()
     require_scaled(study)

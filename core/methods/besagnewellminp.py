@@ -24,7 +24,27 @@ def besag_newell_min_p(
     border_runs: int = 0,
     monitor: Monitor | None = None,
 ) -> ScanResult:
-    """Each cluster's statistic is -ln of its circle's own p-value."""
+    """Finds the circle of k cases with the smallest p-value, over all centres and several k.
+
+    Parameters
+    ----------
+    study : Study
+        From `make_study`.
+    ks : sequence of int
+        The numbers of cases. By default they suit the map.
+    caps, simulation, max_clusters, secondary, border_runs, monitor
+        As for `circular_scan`.
+
+    Returns
+    -------
+    ScanResult
+        Each cluster's statistic is -ln of its circle's own p-value.
+
+    References
+    ----------
+    Costa MA, Assunção RM. Uma análise de desempenho dos métodos SCAN e BESAG&NEWELL na detecção de
+    conglomerados espaciais. Universidade Federal de Minas Gerais.
+    """
     search = MinimumPSearch(study, caps or Caps(), ks)
     monitor = monitor or Monitor()
     if len(ks):

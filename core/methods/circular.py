@@ -23,5 +23,47 @@ def circular_scan(
     border_runs: int = 0,
     monitor: Monitor | None = None,
 ) -> ScanResult:
+    """Finds the circles of areas whose risk differs most from the rest's, as SaTScan does.
+
+    Parameters
+    ----------
+    study : Study
+        From `make_study` or `make_values`.
+    direction : {"high", "low", "both"}
+        The risk to look for.
+    caps : Caps, optional
+        The largest cluster. By default, half of the population at risk.
+    simulation : Simulation, optional
+        The replicates, the seed and the significance level.
+    max_clusters : int
+        The most to list. 0 lists every significant one, and at least the ten best.
+    secondary : {"complete", "satscan", "iterative", "gini"}
+        The rule for the clusters after the first.
+    overdispersion : {"warn", "allow"}
+        What to do if risks differ between areas for reasons that are not spatial.
+    border_runs : int
+        Resamples for the result's `border` scores. 0 skips them.
+    monitor
+        As for `make_map`.
+
+    Returns
+    -------
+    ScanResult
+        The clusters, best first.
+
+    References
+    ----------
+    Kulldorff M (1997). A spatial scan statistic. Communications in Statistics: Theory and Methods 26,
+    1481–1496.
+
+    Examples
+    --------
+    >>> from clusterscan import core
+    >>> areas = core.make_map(x=range(1000, 1020), y=[0] * 20)
+    >>> study = core.make_study(areas, [30] * 3 + [10] * 17, [5000] * 20)
+    >>> best = core.circular_scan(study).clusters[0]
+    >>> best.ids, round(best.relative_risk, 2), best.p_value
+    (['0', '1', '2'], 3.0, 0.001)
+    """
     search = nested_search(study, [Circles(study.areas)], direction, caps or Caps())
     return run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)

@@ -42,7 +42,27 @@ def cuzick_edwards(
     simulation: Simulation | None = None,
     monitor: Monitor | None = None,
 ) -> GlobalTest:
-    """Each k is the number of cases that a circle is grown to expect."""
+    """Tests whether the areas around cases hold more cases than expected.
+
+    Parameters
+    ----------
+    study : Study
+        From `make_study`.
+    ks : sequence of float
+        The cases that a circle is grown to expect. By default they suit the map.
+    simulation, monitor
+        As for `circular_scan`.
+
+    Returns
+    -------
+    GlobalTest
+        A statistic and a p-value for each k.
+
+    References
+    ----------
+    Cuzick J, Edwards R (1990). Spatial clustering for inhomogeneous populations. Journal of the Royal
+    Statistical Society B 52, 73–104.
+    """
     simulation = simulation or Simulation()
     monitor = monitor or Monitor()
     circles = Circles(study.areas)

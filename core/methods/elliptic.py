@@ -29,7 +29,33 @@ def elliptic_scan(
     border_runs: int = 0,
     monitor: Monitor | None = None,
 ) -> ScanResult:
-    """The circle is always scanned too. A radius cap limits the semi-minor axis."""
+    """Finds the circles and ellipses of areas whose risk differs most from the rest's.
+
+    Parameters
+    ----------
+    study : Study
+        From `make_study` or `make_values`.
+    ratios : sequence of float
+        Of the ellipses' axes. The circle is always scanned too.
+    angles : sequence of int
+        How many to try, for each ratio.
+    penalty : float
+        The exponent that weakens long ellipses. 0 is none.
+    caps : Caps, optional
+        The largest cluster. A radius limits the semi-minor axis.
+    direction, simulation, max_clusters, secondary, overdispersion, border_runs, monitor
+        As for `circular_scan`.
+
+    Returns
+    -------
+    ScanResult
+        The clusters, best first.
+
+    References
+    ----------
+    Kulldorff M, Huang L, Pickle L, Duczmal L (2006). An elliptic spatial scan statistic. Statistics in
+    Medicine 25, 3929–3943.
+    """
     families = circles_and_ellipses(study.areas, ratios, angles, penalty)
     search = nested_search(study, families, direction, caps or Caps())
     return run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)

@@ -27,7 +27,33 @@ def flexible_scan(
     border_runs: int = 0,
     monitor: Monitor | None = None,
 ) -> ScanResult:
-    """With a `restriction`, zones hold only areas whose own mid-p is under it."""
+    """Finds the best of all connected zones among each area's nearest.
+
+    Parameters
+    ----------
+    study : Study
+        From `make_study`.
+    graph : Graph, optional
+        From `find_neighbours`, which is the default.
+    direction : {"high", "low"}
+        The risk to look for.
+    nearest : int
+        The areas that a zone may lie in, its first included.
+    restriction : float, optional
+        Zones hold only areas whose own mid-p is under it.
+    caps, simulation, max_clusters, secondary, overdispersion, border_runs, monitor
+        As for `circular_scan`.
+
+    Returns
+    -------
+    ScanResult
+        The clusters, best first.
+
+    References
+    ----------
+    Tango T, Takahashi K (2005). A flexibly shaped spatial scan statistic for detecting clusters.
+    International Journal of Health Geographics 4, 11.
+    """
     graph = graph or find_neighbours(study.areas, monitor=monitor)
     search = FlexibleSearch(study, graph, direction, caps or Caps(), nearest, restriction)
     return run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)

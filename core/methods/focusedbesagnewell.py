@@ -85,7 +85,28 @@ def focused_besag_newell(
     simulation: Simulation | None = None,
     monitor: Monitor | None = None,
 ) -> FocusedResult:
-    """The statistic is the distance at which k cases are reached. Replicates serve only to combine tests."""
+    """Tests how soon a circle around each source reaches k cases. Replicates serve only to combine tests.
+
+    Parameters
+    ----------
+    study : Study
+        From `make_study`.
+    sources : Sources
+        From `locate_sources`.
+    ks : sequence of int
+        The numbers of cases. By default they suit the map.
+    simulation, monitor
+        As for `circular_scan`.
+
+    Returns
+    -------
+    FocusedResult
+        A test for each source and k. Its statistic is the distance at which k cases are reached.
+
+    References
+    ----------
+    Besag and Newell (1991), as for `besag_newell`.
+    """
     simulation = simulation or Simulation()
     monitor = monitor or Monitor()
     circles = _Circles(study, sources)

@@ -92,7 +92,31 @@ def gam(
     alpha: float = defaults.GAM_ALPHA,
     monitor: Monitor | None = None,
 ) -> dict[float, CircleSet]:
-    """The significant circles of each radius. The default spacing is a fifth of the radius."""
+    """Draws the circles of a grid that hold too many cases. It explores, and is no test.
+
+    Parameters
+    ----------
+    study : Study
+        From `make_study`.
+    radii : sequence of str or float
+        As in "5 km", or in the map's units.
+    spacing : str or float, optional
+        Of the grid. By default, a fifth of the radius.
+    alpha : float
+        The level for one circle.
+    monitor
+        As for `circular_scan`.
+
+    Returns
+    -------
+    dict of CircleSet
+        The significant circles, by radius.
+
+    References
+    ----------
+    Openshaw S, Charlton M, Wymer C, Craft A (1987). A Mark 1 Geographical Analysis Machine for the automated
+    analysis of point data sets. International Journal of Geographical Information Systems 1, 335–358.
+    """
     require_poisson(study)
     require_scaled(study)
     require_range("ALPHA", alpha, 1e-12, 0.5)

@@ -28,7 +28,37 @@ def genetic_scan(
     border_runs: int = 0,
     monitor: Monitor | None = None,
 ) -> ScanResult:
-    """`graph` is from `find_neighbours(study.areas)`, which is also the default."""
+    """Breeds connected zones for their likelihood, weakened by an irregular shape.
+
+    Parameters
+    ----------
+    study : Study
+        From `make_study`.
+    graph : Graph, optional
+        From `find_neighbours`, which is the default.
+    direction : {"high", "low"}
+        The risk to look for.
+    regularity : {"none", "compactness", "connectivity", "cohesion"}
+        The measure of shape.
+    penalty : float
+        Its exponent.
+    caps : Caps
+        The largest cluster. It must limit the areas; by default to 15.
+    evolution : Evolution, optional
+        How hard to search.
+    simulation, max_clusters, secondary, overdispersion, border_runs, monitor
+        As for `circular_scan`.
+
+    Returns
+    -------
+    ScanResult
+        The clusters, best first.
+
+    References
+    ----------
+    Duarte AR (2009). Geometry and topology of graph based spatial clusters. Doctoral thesis, Universidade
+    Federal de Minas Gerais, chapter 6.
+    """
     graph = graph or find_neighbours(study.areas, monitor=monitor)
     search = GeneticSearch(study, graph, direction, caps, regularity, False, penalty, evolution)
     return run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)

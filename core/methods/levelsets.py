@@ -25,6 +25,31 @@ def level_set_scan(
     border_runs: int = 0,
     monitor: Monitor | None = None,
 ) -> ScanResult:
+    """Adds areas in order of their risk, and tests each connected piece so formed.
+
+    Parameters
+    ----------
+    study : Study
+        From `make_study`.
+    graph : Graph, optional
+        From `find_neighbours`, which is the default.
+    direction : {"high", "low"}
+        The risk to look for.
+    caps : Caps, optional
+        The largest cluster. By default, a tenth of the population at risk.
+    simulation, max_clusters, secondary, overdispersion, border_runs, monitor
+        As for `circular_scan`.
+
+    Returns
+    -------
+    ScanResult
+        The clusters, best first.
+
+    References
+    ----------
+    Patil GP, Taillie C (2004). Upper level set scan statistic for detecting arbitrarily shaped hotspots.
+    Environmental and Ecological Statistics 11, 183–197.
+    """
     graph = graph or find_neighbours(study.areas, monitor=monitor)
     search = LevelSetSearch(study, graph, direction, caps or Caps(defaults.QUICK_MAX_POPULATION))
     return run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)

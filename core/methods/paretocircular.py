@@ -62,7 +62,33 @@ def pareto_circular_scan(
     border_runs: int = 0,
     monitor: Monitor | None = None,
 ) -> ScanResult:
-    """`fractions` of the areas make the selective sets; by default 1, 1/2, 1/4 and so on."""
+    """Scans circles among the areas of highest risk, trading likelihood against how full the circle is.
+
+    Parameters
+    ----------
+    study : Study
+        From `make_study`.
+    direction : {"high", "low"}
+        The risk to look for.
+    fractions : sequence of float
+        Of the areas, in each selective set. By default 1, 1/2, 1/4 and so on.
+    caps : Caps, optional
+        The largest cluster. By default, a quarter of the population at risk.
+    max_sites : int
+        The most places to list. 0 lists every significant one.
+    simulation, overdispersion, border_runs, monitor
+        As for `circular_scan`.
+
+    Returns
+    -------
+    ScanResult
+        Its `sites` are the fronts, each with its best cluster first.
+
+    References
+    ----------
+    Moura FR (2006). Detecção de clusters espaciais via algoritmo scan multi-objetivo. Master's dissertation,
+    Universidade Federal de Minas Gerais.
+    """
     caps = caps or Caps(defaults.PARETO_MAX_POPULATION)
     result, _ = scan_with_sets(
         study,

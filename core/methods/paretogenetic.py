@@ -26,6 +26,30 @@ def pareto_genetic_scan(
     border_runs: int = 0,
     monitor: Monitor | None = None,
 ) -> ScanResult:
+    """Breeds connected zones, and keeps those that best trade likelihood against a regular shape.
+
+    Parameters
+    ----------
+    study : Study
+        From `make_study`.
+    regularity : {"compactness", "connectivity", "cohesion", "compactness+cohesion"}
+        The second objective.
+    max_sites : int
+        The most places to list. 0 lists every significant one.
+    graph, direction, caps, evolution
+        As for `genetic_scan`.
+    simulation, overdispersion, border_runs, monitor
+        As for `circular_scan`.
+
+    Returns
+    -------
+    ScanResult
+        Its `sites` are the fronts, each with its best cluster first.
+
+    References
+    ----------
+    Duarte (2009), as for `genetic_scan`.
+    """
     graph = graph or find_neighbours(study.areas, monitor=monitor)
     search = GeneticSearch(study, graph, direction, caps, regularity, pareto=True, evolution=evolution)
     return run_scan(

@@ -124,10 +124,35 @@ def power_study(
     checkpoints: Path | None = None,
     monitor: Monitor | None = None,
 ) -> dict[str, dict[str, float]]:
-    """Per method, the fields of RESULTS. `inside` marks the true cluster in the study's order of areas.
+    """Compares methods on the same maps, with and without a planted cluster.
 
-    Each method sees the simulation's replicates (for its critical values), `runs` further null maps and
-    `runs` planted ones. Finished blocks wait in `checkpoints` until the whole study is done.
+    Parameters
+    ----------
+    study, inside
+        As for `calibrated_risk`.
+    methods : sequence of str
+        As in the METHODS of the `power` algorithm.
+    runs : int
+        Planted maps, and as many null ones beside the replicates that give the critical values.
+    relative_risk : float, optional
+        By default, that of `calibrated_risk`.
+    graph : Graph, optional
+        From `find_neighbours`, which is the default.
+    max_population, max_areas : optional
+        Caps for all the methods, in place of their own.
+    checkpoints : Path, optional
+        A folder in which finished blocks wait until the whole study is done.
+    simulation, monitor
+        As for `circular_scan`.
+
+    Returns
+    -------
+    dict of dict
+        By method, the fields of RESULTS.
+
+    References
+    ----------
+    Duarte (2009), section 7.1.
     """
     simulation = simulation or Simulation()
     monitor = monitor or Monitor()

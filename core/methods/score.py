@@ -34,7 +34,28 @@ def distance_exposure(
     floor: str | float | None = None,
     monitor: Monitor | None = None,
 ) -> Floats:
-    """[source, area]: exp(-d / decay), or without a decay 1 / d, where d is never below `floor`."""
+    """Turns distances from sources into exposures.
+
+    Parameters
+    ----------
+    study, sources
+        As given to and by `locate_sources`.
+    decay : str or float, optional
+        With it the exposure is exp(-d / decay), and without it 1 / d.
+    floor : str or float, optional
+        The least d in 1 / d. By default, a tenth of the usual distance between centres.
+    monitor
+        As for `make_map`.
+
+    Returns
+    -------
+    ndarray
+        [source, area], with a last row for the nearest source.
+
+    References
+    ----------
+    The manual, docs/methods.md.
+    """
     space = study.areas.space
     distances = sources.distances
     if scale := space.distance(decay, "DECAY"):
@@ -65,7 +86,29 @@ def score_test(
     simulation: Simulation | None = None,
     monitor: Monitor | None = None,
 ) -> FocusedResult:
-    """`exposure` has a row per named source, then a joint row, in the study's order of areas."""
+    """Tests whether cases rise with an exposure.
+
+    Parameters
+    ----------
+    study : Study
+        From `make_study`.
+    exposure : ndarray
+        A row for each named source and then a joint row, in the study's order of areas.
+    names : sequence of str
+        Of the sources.
+    simulation, monitor
+        As for `circular_scan`.
+
+    Returns
+    -------
+    FocusedResult
+        A test for each row, and their combinations.
+
+    References
+    ----------
+    Waller LA, Turnbull BW, Clark LC, Nasca P (1992). Chronic disease surveillance and testing of clustering
+    of disease and exposure. Environmetrics 3, 281–300.
+    """
     require_poisson(study)
     simulation = simulation or Simulation()
     monitor = monitor or Monitor()

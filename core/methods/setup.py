@@ -79,6 +79,24 @@ def compile_steps() -> list[Callable[[], Any]]:
 
 
 def compile_kernels(monitor: Monitor | None = None, *, only_circular: bool = False) -> None:
+    """Compiles the methods now, so that no scan waits for it.
+
+    Parameters
+    ----------
+    monitor
+        As for `make_map`.
+    only_circular : bool
+        Whether to stop once a circular scan can run.
+
+    Returns
+    -------
+    None
+        The compiled code is kept in CLUSTERSCAN_CACHE, or else in the user's cache folder.
+
+    References
+    ----------
+    The manual, docs/python.md.
+    """
     monitor = monitor or Monitor()
     steps = compile_steps()[: 1 if only_circular else None]
     for done, step in enumerate(steps, 1):

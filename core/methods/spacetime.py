@@ -53,7 +53,42 @@ def space_time_scan(
     border_runs: int = 0,
     monitor: Monitor | None = None,
 ) -> SpaceTimeResult:
-    """Durations are in periods. The default longest is half the study, and less when prospective."""
+    """Finds the circles of areas, over runs of periods, whose cases differ most from those expected.
+
+    Parameters
+    ----------
+    history : History
+        From `make_history`.
+    analysis : {"retrospective", "prospective"}
+        A prospective cluster lasts to the study's end.
+    min_duration, max_duration : int
+        In periods. The default longest is half the study, and less when prospective.
+    secondary : {"complete", "satscan", "iterative"}
+        The rule for the clusters after the first. "satscan" lists an area at most once.
+    direction, caps, simulation, max_clusters, border_runs, monitor
+        As for `circular_scan`.
+
+    Returns
+    -------
+    SpaceTimeResult
+        The clusters, best first, with their dates.
+
+    References
+    ----------
+    Kulldorff M (2001). Prospective time periodic geographical disease surveillance using a scan statistic.
+    Journal of the Royal Statistical Society A 164, 61–72.
+
+    Examples
+    --------
+    >>> from clusterscan import core
+    >>> areas = core.make_map(x=range(1000, 1010), y=[0] * 10)
+    >>> years = [year for year in range(2011, 2021) for _ in range(10)]
+    >>> events = core.make_events(areas, years, area_ids=list(range(10)) * 10, cases=[5] * 99 + [30])
+    >>> history = core.make_history(areas, events, population=[1000] * 10)
+    >>> best = core.space_time_scan(history).clusters[0]
+    >>> best.ids, str(best.extra["date_from"]), best.p_value
+    (['9'], '2020-01-01', 0.001)
+    """
     monitor = monitor or Monitor()
     require_choice("ANALYSIS", analysis, defaults.ANALYSES)
     spans = Spans.within(history.periods, min_duration, max_duration, end_today=analysis == "prospective")

@@ -69,6 +69,27 @@ class _Source:
 def stone_test(
     study: Study, sources: Sources, *, simulation: Simulation | None = None, monitor: Monitor | None = None
 ) -> FocusedResult:
+    """Tests the largest ratio of cases to expected cases within any distance of a source.
+
+    Parameters
+    ----------
+    study : Study
+        From `make_study`.
+    sources : Sources
+        From `locate_sources`.
+    simulation, monitor
+        As for `circular_scan`.
+
+    Returns
+    -------
+    FocusedResult
+        A test for each source, and their combinations.
+
+    References
+    ----------
+    Stone RA (1988). Investigations of excess environmental risks around putative sources: statistical
+    problems and a proposed test. Statistics in Medicine 7, 649–660.
+    """
     simulation = simulation or Simulation()
     monitor = monitor or Monitor()
     warn_if_too_few(simulation.replicates, simulation.alpha, monitor)
