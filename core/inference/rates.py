@@ -34,7 +34,7 @@ def rate_of(cases: Any, base: Any, per: float = 1.0, study: Study | None = None)
 
 
 def rate(study: Study, cluster: Cluster | None = None, per: float = defaults.PER) -> Rate:
-    """Gives a rate with its exact 95% interval, which does not allow for the search that chose the cluster.
+    """Gives a rate with its exact 95% interval, which does not allow for the search.
 
     Parameters
     ----------

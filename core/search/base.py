@@ -50,6 +50,7 @@ class Search(ABC, Generic[DataT]):
     finds_in_order = True  # no later zone is stronger than an earlier one
     has_tight_caps = False
     takes_damping = True
+    takes_any_model = False  # or else only those of counted cases
     has_free_shapes = False
     batch = LANES  # maps in one piece of work
     trial_batch = 32  # and in one saved block of a power study
@@ -58,6 +59,8 @@ class Search(ABC, Generic[DataT]):
         study = all_periods(data)
         self.data: DataT = data
         require_scaled(study)
+        if not self.takes_any_model:
+            study.probability_model.of_counts()
         require_choice("DIRECTION", direction, self.directions)
         self.study = study
         self.direction = direction

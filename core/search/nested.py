@@ -71,6 +71,8 @@ class NestedCandidates(CentredCandidates):
 class NestedSearch(Search):
     """The windows of these `families`; in a history, over each of these `spans`."""
 
+    takes_any_model = True
+
     def __init__(
         self, data: Data, families: Sequence[Family], direction: str, caps: Caps, spans: Spans | None = None
     ) -> None:
