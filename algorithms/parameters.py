@@ -152,8 +152,9 @@ def listing(overdispersion: bool = True) -> list[Definition]:
 
 def listing_in_time() -> list[Definition]:
     rule = tr(
-        "'complete' lists every significant place and time. 'satscan' is SaTScan's usual list, which has "
-        "each area at most once. 'iterative' removes each cluster and scans again."
+        "'complete' lists every significant place and time, allowing for the earlier ones. 'satscan' is "
+        "SaTScan's usual list, which can hold echoes of a large outbreak. 'iterative' draws new replicates "
+        "after each cluster."
     )
     return [
         *_certainty(overdispersion=False),
@@ -390,8 +391,7 @@ def polygons_needed() -> str:
 def reading_clusters() -> str:
     return tr(
         "Cluster 1 is the strongest. A cluster is significant when p_value is at most the significance "
-        "level; "
-        "rel_risk compares its risk with the rest of the map."
+        "level; rr_adj compares its risk with the rest of the map, allowing for the search."
     )
 
 

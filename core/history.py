@@ -111,7 +111,7 @@ class History:
 
     def member_counts(self, cluster: Cluster) -> tuple[Floats, Floats]:
         """Each member's cases and expected cases during the cluster."""
-        return cluster.by_member(self.cases), cluster.by_member(self.expected)
+        return cluster.counts(self)
 
     def without(self, cells: Any) -> History:
         """What the model expects once these cells are left out."""

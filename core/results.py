@@ -57,6 +57,7 @@ class Zone(_Extent):
     window: Window | None = None
     scores: tuple[Ints, Floats] | None = None  # the areas that may belong, and how likely each is to
     span: Span | None = None
+    against: Data | None = None  # what it was scored on, where that allows for earlier zones
 
     @property
     def tested(self) -> float:
@@ -112,10 +113,9 @@ class Nulls:
         return cls(len(numbers), columns)
 
 
-def by_excess(study: Study, members: Ints) -> Ints:
-    """The most excess cases first; in a zone of low risk, the most missing cases."""
-    excess = study.cases[members] - study.expected[members]
-    return members[np.argsort(-excess if excess.sum() >= 0 else excess, kind="stable")]
+def by_excess(excess: Floats) -> Ints:
+    """Positions, the most excess cases first; in a zone of low risk, the most missing cases."""
+    return np.argsort(-excess if excess.sum() >= 0 else excess, kind="stable")
 
 
 def relative_risk(observed: float, expected: float, total: float) -> float:
@@ -148,10 +148,25 @@ class Cluster(_Extent):
     place: str = ""  # the area that departs most from expectation
     scores: tuple[Ints, Floats] | None = None  # as a zone's
     span: Span | None = None
+    cores: tuple[Cluster, ...] = ()  # two or more, where it is several hot spots with ordinary ground between
+    member_expected: Floats | None = None  # where they allow for earlier clusters
 
     @property
     def name(self) -> str:
         return self.place + (f" and {len(self.ids) - 1:,} more" if len(self.ids) > 1 else "")
+
+    def counts(self, data: Data) -> tuple[Floats, Floats]:
+        """Each member's cases, and those that it was expected to have."""
+        expected = self.by_member(data.expected) if self.member_expected is None else self.member_expected
+        return self.by_member(data.cases), expected
+
+    @property
+    def core_numbers(self) -> Ints:
+        """For each member, its core's number from 1; or 0."""
+        numbers = np.zeros(len(self.members), np.int64)
+        for number, core in enumerate(self.cores, 1):
+            numbers[np.isin(self.members, core.members)] = number
+        return numbers
 
     @classmethod
     def of(cls, study: Data, zone: Zone, inference: dict[str, Any]) -> Cluster:
@@ -161,7 +176,7 @@ class Cluster(_Extent):
         tested = {
             name: float(extra.pop(name, math.nan)) for name in ("llr", "statistic", "p_value", "p_gumbel")
         }
-        extreme = np.argmax(effect.excess) if effect.excess.sum() >= 0 else np.argmin(effect.excess)
+        extreme = by_excess(effect.excess)[0]
         return cls(
             ids=study.areas.named(zone.members),
             members=zone.members,
@@ -178,6 +193,7 @@ class Cluster(_Extent):
             place=study.areas.name(zone.members[extreme]),
             scores=zone.scores,
             span=zone.span,
+            member_expected=zone.by_member(study.expected) if zone.against else None,
         )
 
 
@@ -205,6 +221,8 @@ class ScanResult:
     border_runs: int = 0
     searches_again: bool = False  # for each later cluster
     history: History | None = None  # of a scan in time, whose `study` is all its periods together
+    allows_for_earlier: bool = False  # in judging each later cluster
+    on_trend: tuple[int, ...] = ()  # the numbers of the clusters that a broad trend could explain
 
     @property
     def data(self) -> Data:

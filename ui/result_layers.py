@@ -27,6 +27,10 @@ _LEADING = (
         "site",
         "outline",
         "name",
+        "rr_adj",
+        "rr_low",
+        "rr_high",
+        "cores",
         "date_from",
         "date_to",
         "recurrence",
@@ -37,7 +41,21 @@ _LEADING = (
     *("rate", "rate_low", "rate_high", "per", "map_rate", "expected", "rel_risk", "p_value"),
 )
 _LAST = ("llr", "statistic", "p_gumbel", "log10_pg", "run", "fid")
-_DECIMALS = dict.fromkeys(("rate", "rate_low", "rate_high", "map_rate", "expected", "rel_risk", "llr"), 2)
+_DECIMALS = dict.fromkeys(
+    (
+        "rate",
+        "rate_low",
+        "rate_high",
+        "map_rate",
+        "expected",
+        "rel_risk",
+        "llr",
+        "rr_adj",
+        "rr_low",
+        "rr_high",
+    ),
+    2,
+)
 _BENEATH = ("AREAS",)
 _RUN = "clusterscan/run"
 

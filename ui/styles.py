@@ -39,6 +39,7 @@ class Rule(NamedTuple):
     fill: str = FAINT
     opacity: int = 0
     shown: bool = True
+    hatched: bool = False
 
 
 def _is_points(layer: Any) -> bool:
@@ -58,7 +59,7 @@ def _symbol(layer: Any, rule: Rule) -> Any:
         return QgsMarkerSymbol.createSimple(
             {**properties, "size": size, "outline_width": str(rule.width * 0.7)}
         )
-    symbol = QgsFillSymbol.createSimple(properties)
+    symbol = QgsFillSymbol.createSimple({**properties, "style": "b_diagonal" if rule.hatched else "solid"})
     if not rule.opacity:  # a bare line, or selecting the feature would paint over the rates
         line = QgsSimpleLineSymbolLayer(QColor(rule.outline), rule.width)
         line.setPenJoinStyle(Qt.PenJoinStyle.RoundJoin)
@@ -68,7 +69,8 @@ def _symbol(layer: Any, rule: Rule) -> Any:
 
 def _by_risk(layer: Any, condition: str) -> list[Rule]:
     # The relative risk is NULL when every case is inside.
-    risk = 'coalesce("rel_risk", 1e9)' if _has(layer, "rel_risk") else None
+    adjusted = '"rr_adj", ' if _has(layer, "rr_adj") else ""
+    risk = f'coalesce({adjusted}"rel_risk", 1e9)' if _has(layer, "rel_risk") else None
     if risk is None:
         grades = [
             (tr("High risk"), '"observed" > "expected"', HIGH, 0.6),
@@ -155,6 +157,15 @@ def _area_styles(layer: Any, style: str, values: Mapping[str, Any]) -> dict[str,
     return found
 
 
+def _core_rules(layer: Any) -> list[Rule]:
+    """Drawn over the area's own colour."""
+    opacity = 0 if _is_points(layer) else 255
+    rule = Rule(
+        tr("Core of a cluster"), '"cs_core" IS NOT NULL', "#333333", 0.3, "#333333", opacity, hatched=True
+    )
+    return [rule] if _has(layer, "cs_core") else []
+
+
 def _fixed_rules(style: str) -> list[Rule]:
     return {
         "circles": _classes(tr("Circles: {}"), "cs_circles", (1, 3, 10, 30), _PURPLES),
@@ -232,7 +243,7 @@ def apply(layer: Any, style: str, alpha: float, values: Mapping[str, Any]) -> No
                 manager.setCurrentStyle(name)
             else:
                 manager.renameStyle(manager.currentStyle(), name)
-            _render(layer, rules)
+            _render(layer, [*rules, *_core_rules(layer)])
     else:
         _render(layer, _fixed_rules(style))
     layer.triggerRepaint()

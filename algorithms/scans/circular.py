@@ -24,8 +24,8 @@ class CircularScan(Algorithm):
             ),
             tr(
                 "Cluster 1 is the strongest. A cluster is significant when p_value is at most the "
-                "significance level; rel_risk compares its risk with the rest of the map. A circle may "
-                "take in low-risk areas beside the true cluster."
+                "significance level; rr_adj compares its risk with the rest of the map, allowing for the "
+                "search. A circle may take in low-risk areas beside the true cluster."
             ),
         )
 

@@ -59,7 +59,8 @@ def rate(study: Study, cluster: Cluster | None = None, per: float = defaults.PER
     --------
     >>> from clusterscan import core
     >>> areas = core.make_map(x=[500, 1500], y=[0, 0])
-    >>> [round(float(figure), 1) for figure in core.rate(core.make_study(areas, [4, 6], [500, 500]), per=1000)]
+    >>> study = core.make_study(areas, [4, 6], [500, 500])
+    >>> [round(float(figure), 1) for figure in core.rate(study, per=1000)]
     [10.0, 4.8, 18.4]
     """
     require_range("PER", per, 1, 10**9)

@@ -2,26 +2,34 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..errors import first_few
+from ..inference.trend import fitted_trend
 from ..monitor import Monitor
-from ..results import ScanResult
+from ..results import ScanResult, Zone
 from ..search.base import Search
 from ..search.nested import NestedSearch
 from . import time_cautions
 
+_CORES_NAMED = 3  # clusters
+# Shares of a cluster's LLR.
+_LEFT_BY_TREND = 0.45
+_TREND_FITS = 0.7
 _NEARLY_ALL = 0.95
 _MANY_AREAS = 30
 _MUCH_OF_MAP = 0.1
 
 
 def warn(search: Search, result: ScanResult, monitor: Monitor) -> None:
+    warn_of_cores(result, monitor)
     if isinstance(search, NestedSearch) and search.spans and result.history:
         time_cautions.warn(result.history, result, search.spans.longest, monitor)
         return
     warn_of_dispersion(search, result, monitor)
-    warn_if_reversed(result, search, monitor)
+    warn_of_trend(result, monitor)
     if search.has_free_shapes:
         warn_if_sprawling(result, monitor)
     if search.has_tight_caps:
@@ -82,18 +90,48 @@ def warn_if_sprawling(result: ScanResult, monitor: Monitor) -> None:
             )
 
 
-def warn_if_reversed(result: ScanResult, search: Search, monitor: Monitor) -> None:
-    """Damping lets many small areas outweigh a large one, whose cases still decide the plain total."""
-    if not search.study.damping or any("round" in cluster.extra for cluster in result.clusters):
-        return
-    excess = search.study.cases - search.study.expected
-    odd = [
-        c.name
-        for c in result.findings
-        if np.sign(excess[c.members].sum()) != np.sign(c.observed - c.expected)
-    ]
-    if odd:
+def warn_of_cores(result: ScanResult, monitor: Monitor) -> None:
+    noun = "Site" if result.is_front else "Cluster"
+    several = [(at, cluster) for at, cluster in enumerate(result.findings, 1) if cluster.cores]
+    for at, cluster in several[:_CORES_NAMED]:
+        kind = "hot" if cluster.observed > cluster.expected else "cold"
         monitor.warn(
-            f"In {first_few(odd)}, most areas depart from expectation one way and the most populous ones the "
-            "other. The p-value is about the former; the rate and relative risk follow the latter."
+            f"{noun} {at} is {len(cluster.cores)} {kind} cores with ordinary ground between them: "
+            f"{first_few(core.place for core in cluster.cores)}. Report the cores, and not the whole outline "
+            "as one place. The p-value is that of the whole."
         )
+    if rest := [at for at, _ in several[_CORES_NAMED:]]:
+        monitor.warn(f"So too {noun.lower()} {first_few(rest)}: see the field 'cores'.")
+
+
+def on_trend(search: Search, result: ScanResult) -> tuple[int, ...]:
+    """The numbers of the findings that a smooth surface fits about as well, and leaves little of."""
+    study = search.study
+    if result.history or not result.findings or not study.probability_model.has_bound:
+        return ()
+    if not (found := fitted_trend(study)):
+        return ()
+    smooth, trend_llr = found
+    numbers = []
+    for at, cluster in enumerate(result.findings, 1):
+        zone = Zone(cluster.members, {})
+        own = smooth.count_model.llr(replace(study, model=smooth.model), zone)
+        left = smooth.count_model.llr(smooth, zone)
+        if own and left / own < _LEFT_BY_TREND and trend_llr > _TREND_FITS * abs(own):
+            numbers.append(at)
+    return tuple(numbers)
+
+
+def warn_of_trend(result: ScanResult, monitor: Monitor) -> None:
+    if not result.on_trend:
+        return
+    noun = "site" if result.is_front else "cluster"
+    ends = {result.findings[at - 1].observed > result.findings[at - 1].expected for at in result.on_trend}
+    end = "one end" if len(ends) > 1 else "the high end" if ends.pop() else "the low end"
+    subject = f"{noun}{'s' * (len(result.on_trend) > 1)} {first_few(result.on_trend)}"
+    monitor.warn(
+        f"Risk changes gradually across the whole map, and {subject} may be {end} of that broad trend, with "
+        "no edge of its own. The p-value does not tell the two apart, even with OVERDISPERSION=allow. "
+        "Describe the trend; to look for local clusters on top of it, give expected cases that follow it "
+        "(EXPECTED)."
+    )

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import chain
 from typing import Callable
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from .. import defaults
 from ..arrays import Bools, Floats
 from ..errors import InputError
-from ..history import Data
+from ..history import Data, History
 from ..inference.dispersion import damped
 from ..inference.fronts import NullFronts, knees
 from ..inference.strips import Strips
@@ -20,8 +21,12 @@ from ..monitor import Monitor, Stage
 from ..results import Cluster, Nulls, Zone
 from ..search.base import Candidates, Search
 from ..settings import Simulation
-from . import secondary
+from . import allowance, secondary
+from .dominant import dominant_outbreak
 from .significance import RankTest
+from .sizes import NO_SIZE, chance_of_front, size_fields
+
+_NEW_ROUND = 1.5  # the factor by which a history's cases have changed
 
 
 @dataclass(frozen=True)
@@ -36,13 +41,84 @@ class Listing:
     later_nulls: list[Nulls] = field(default_factory=list)
     reporting_cap: float | None = None
     leaders: Callable[[], Callable[[Floats, int], Bools] | None] = lambda: None
+    allows_for_earlier: bool = False
+
+
+class _InTurn:
+    """The complete list, with each cluster judged once the earlier ones are allowed for.
+
+    Without a large outbreak a history is much sparser, and chance does otherwise in it. It then gets null
+    histories of its own, in a further round.
+    """
+
+    def __init__(self, search: Search, nulls: Nulls, simulation: Simulation, monitor: Monitor) -> None:
+        self._first = search
+        self._search = search
+        self._simulation = simulation
+        self._monitor = monitor
+        self._first_test = RankTest(search, nulls, simulation.alpha)
+        self._test = self._first_test
+        self._later_nulls: list[Nulls] = []
+
+    def _search_again(self, rest: Data) -> Iterator[Zone]:
+        change = rest.total / self._search.data.total
+        if isinstance(rest, History) and max(change, 1 / change) > _NEW_ROUND:
+            self._search = self._search.remade(rest, self._search.caps)
+            found, nulls = self._search.run(self._simulation, Stage(self._monitor, 1, 1, notes=False))
+            self._later_nulls.append(nulls)
+            self._test = RankTest(self._search, nulls, self._simulation.alpha)
+            return found.outside(rest.barred)
+        return self._search.candidates(rest, 0).outside(rest.barred)
+
+    def _repeat(self, data: Data, key: int) -> Iterator[Zone]:
+        search = self._first
+        is_strong = self._first_test.is_strong
+        zones = secondary.complete(search, search.candidates(data, key), data, is_strong)
+        return allowance.in_turn(
+            search, data, zones, is_strong, lambda rest: search.candidates(rest, key).outside(rest.barred)
+        )
+
+    def listing(self, found: Candidates, fewest: int) -> Listing:
+        search = self._first
+        zones = secondary.complete(search, found, search.data, self._test.is_significant)
+        zones = allowance.in_turn(
+            search,
+            search.data,
+            chain(dominant_outbreak(search, self._test.is_significant), secondary.departing(search, zones)),
+            lambda zone: self._test.is_significant(zone),
+            lambda rest: secondary.departing(search, self._search_again(rest)),
+        )
+        clusters: list[Cluster] = []
+        rounds: list[int] = []
+        most = np.inf
+        for zone in zones:
+            if not self._test.is_significant(zone) and len(clusters) >= fewest:
+                break
+            # It is significant only because those before it are, so its p-value is no smaller than theirs.
+            is_same_round = rounds[-1:] == [len(self._later_nulls) + 1]
+            most = min(most if is_same_round else np.inf, self._test.tested(zone))
+            clusters.append(self._test.cluster(zone, most))
+            rounds.append(len(self._later_nulls) + 1)
+        if self._later_nulls:
+            clusters = [
+                replace(each, extra={**each.extra, "round": at}) for each, at in zip(clusters, rounds)
+            ]
+        return Listing(clusters, self._repeat, self._later_nulls, allows_for_earlier=True)
 
 
 def ranked(
-    search: Search, found: Candidates, nulls: Nulls, simulation: Simulation, rule: str, most: int
+    search: Search,
+    found: Candidates,
+    nulls: Nulls,
+    simulation: Simulation,
+    rule: str,
+    most: int,
+    monitor: Monitor,
 ) -> Listing:
     test = RankTest(search, nulls, simulation.alpha)
     fewest = most or defaults.LISTED_CLUSTERS
+    if rule == "complete" and allowance.is_needed(search):
+        return _InTurn(search, nulls, simulation, monitor).listing(found, fewest)
     if rule == "complete":
         return Listing(
             test.clusters(secondary.complete(search, found, search.data, test.is_significant), fewest),
@@ -67,7 +143,7 @@ def iterative(
 
     listing = Listing([], repeat)
     current = search
-    while zone := next(iter(found), None):
+    while zone := next(secondary.departing(current, found), None):
         test = RankTest(current, nulls, simulation.alpha)
         done = len(listing.clusters) + 1
         listing.clusters.append(test.cluster(secondary.present(current.data, zone), round=done))
@@ -103,12 +179,13 @@ def by_site(search: Search, found: Candidates, nulls: Nulls, alpha: float, most:
         if significant or site == 1:
             columns.update(strips.assess(*tested), knee=knees(first, second))
             columns.update(site=np.full(len(zones), site), outline=np.arange(len(zones)) + 1)
-            clusters += [
-                Cluster.of(
-                    search.study.plain, zone, {name: values[at].item() for name, values in columns.items()}
-                )
-                for at, zone in enumerate(zones)
-            ]
+            for at, zone in enumerate(zones):
+                fields = {name: values[at].item() for name, values in columns.items()}
+                size = NO_SIZE
+                if fields["p_value"] <= alpha:
+                    chance = chance_of_front(nulls, search.objectives, zone)
+                    size = size_fields(search.study.plain, zone, zone.values["llr"], chance)
+                clusters.append(Cluster.of(search.study.plain, zone, {**fields, **size}))
         if not significant or site == most:
             break
 

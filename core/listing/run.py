@@ -21,6 +21,7 @@ from ..settings import Simulation
 from . import cautions
 from .borders import border_scores
 from .lists import Listing, by_site, iterative, ranked
+from .places import with_cores
 
 
 def run_id(title: str, arrays: Iterable[Floats], tables: Sequence[Nulls]) -> str:
@@ -62,7 +63,7 @@ def _listed(
         return by_site(search, found, nulls, simulation.alpha, most), nulls
     if secondary == "iterative":
         return iterative(search, found, nulls, simulation, most, Stage(monitor, first_round, 1)), nulls
-    return ranked(search, found, nulls, simulation, secondary, most), nulls
+    return ranked(search, found, nulls, simulation, secondary, most, monitor), nulls
 
 
 def _with_dispersion(search: Search, result: ScanResult) -> ScanResult:
@@ -112,11 +113,14 @@ def run_scan(
         later_nulls=listing.later_nulls,
         reporting_cap=listing.reporting_cap,
         searches_again=search.searches_again,
+        allows_for_earlier=listing.allows_for_earlier,
         history=search.data if isinstance(search.data, History) else None,
     )
     whole = _with_dispersion(search, whole)
     clusters = whole.clusters if whole.is_front else whole.clusters[: max_clusters or None]
     result = replace(whole, clusters=clusters, unlisted=max(len(whole.significant) - len(clusters), 0))
+    result = with_cores(search, result)
+    result = replace(result, on_trend=cautions.on_trend(search, result))
     cautions.warn(search, result, monitor)
 
     if border_runs and not result.findings:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import takewhile
@@ -16,12 +17,14 @@ from ..executors import open_executor
 from ..history import Data, all_periods
 from ..inference.fronts import NullFronts
 from ..kernels.likelihood import zone_llr
-from ..results import Zone
+from ..results import Zone, relative_risk
 from ..search.base import Candidates, Search
 from ..study import Study
 
 Verdict = Callable[[Zone], bool]
 GINI_CAPS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50)
+_NEAR_ONE = 1.2
+_FAINT_LLR = 2.0
 
 
 def covered(data: Data, zones: Iterable[Zone]) -> Bools:
@@ -30,6 +33,27 @@ def covered(data: Data, zones: Iterable[Zone]) -> Bools:
     for zone in zones:
         mask[zone.cells] = True
     return mask
+
+
+def _log_risk(study: Study, zone: Zone) -> float:
+    risk = relative_risk(study.cases[zone.members].sum(), study.expected[zone.members].sum(), study.total)
+    return math.log(max(risk, 1e-300))
+
+
+def _departs(damped: Study, zone: Zone) -> bool:
+    plain = damped.plain
+    weighted = _log_risk(damped, zone)
+    own = _log_risk(plain, zone) * math.copysign(1, weighted)
+    is_clear = own >= abs(weighted) / 2 and abs(plain.count_model.llr(plain, zone)) >= _FAINT_LLR
+    return is_clear or own >= math.log(_NEAR_ONE)
+
+
+def departing(search: Search, zones: Iterable[Zone]) -> Iterator[Zone]:
+    """Without the zones whose own risk is near 1, or on the other side of it, and that only damping favours.
+
+    Damping lets many small areas outweigh a large one, whose cases still decide the risk that is reported.
+    """
+    return (zone for zone in zones if not search.study.damping or _departs(search.study, zone))
 
 
 def _marked(zones: Iterable[Zone], own: Iterator[Zone]) -> Iterator[Zone]:
@@ -132,6 +156,8 @@ def sites(
     """A front outside the earlier fronts' best zones, again and again; each has its best zone first."""
     barred = search.study.barred
     while not barred.all() and (zones := list(candidates.outside(barred))):
+        if observed and not (zones := list(departing(search, zones))):
+            return
         first, second = (np.array([zone.values[name] for zone in zones]) for name in search.objectives)
         shares = np.array([search.whole_share(zone) if observed else 1.0 for zone in zones])
         scores = fronts.score(*fronts.weakened(first, second, shares))

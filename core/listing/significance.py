@@ -3,27 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
 
 from ..inference import gumbel, montecarlo
+from ..inference.selection import Chance
 from ..results import Cluster, Nulls, Zone
 from ..search.base import Search
+from .secondary import departing
+from .sizes import NO_SIZE, chance_of, size_fields
 
 
 class RankTest:
     def __init__(self, search: Search, nulls: Nulls, alpha: float) -> None:
         self._search = search
+        self._nulls = nulls
         self._alpha = alpha
         self._ranks = montecarlo.Ranks(nulls["statistic"])
         self._standardise = gumbel.standardiser(nulls["statistic"], nulls.tail_scale)
 
-    def _tested(self, zone: Zone) -> float:
+    def tested(self, zone: Zone) -> float:
         return zone.tested * self._search.whole_share(zone)
 
     def is_significant(self, zone: Zone) -> bool:
-        return self._ranks.p_value(self._tested(zone)) <= self._alpha
+        return self._ranks.p_value(self.tested(zone)) <= self._alpha
 
     def is_strong(self, zone: Zone) -> bool:
         """As `is_significant`, for a zone of a redrawn map, whose cases are whole."""
@@ -34,19 +39,25 @@ class RankTest:
         """A zone of a redrawn map is strong above this."""
         return self._ranks.critical_value(self._alpha) / (1 - montecarlo.TIE)
 
+    @cached_property
+    def _chance(self) -> Chance:
+        return chance_of(self._nulls)
+
     def cluster(self, zone: Zone, most: float = np.inf, **extra: float) -> Cluster:
         """It is tested at no more than `most`."""
-        data = self._search.data.plain
-        tested = self._tested(zone)
-        if data.is_fractional:
+        data = (zone.against or self._search.data).plain
+        tested = self.tested(zone)
+        if data.is_fractional or (zone.against and most < tested):
             tested = extra["tested"] = min(tested, most)
+        p_value = self._ranks.p_value(tested)
         tail = gumbel.tail_fields(self._standardise(tested))
-        return Cluster.of(data, zone, {"p_value": self._ranks.p_value(tested), **tail, **extra})
+        size = size_fields(data, zone, zone.tested, self._chance) if p_value <= self._alpha else NO_SIZE
+        return Cluster.of(data, zone, {"p_value": p_value, **tail, **size, **extra})
 
     def clusters(self, zones: Iterable[Zone], fewest: int) -> list[Cluster]:
         """The significant ones, and enough others to make up `fewest`."""
         kept: list[Zone] = []
-        for zone in zones:
+        for zone in departing(self._search, zones):
             if self.is_significant(zone) or len(kept) < fewest:
                 kept.append(zone)
             if not self.is_significant(zone) and len(kept) >= fewest:
@@ -54,4 +65,4 @@ class RankTest:
         if not self._search.finds_in_order:
             kept.sort(key=lambda zone: -zone.values["statistic"])
         # A weaker cluster never gets a smaller p-value for having fewer fractions to lose.
-        return list(map(self.cluster, kept, accumulate(map(self._tested, kept), min)))
+        return list(map(self.cluster, kept, accumulate(map(self.tested, kept), min)))

@@ -64,7 +64,7 @@ def space_time_scan(
     min_duration, max_duration : int
         In periods. The default longest is half the study, and less when prospective.
     secondary : {"complete", "satscan", "iterative"}
-        The rule for the clusters after the first. "satscan" lists an area at most once.
+        The rule for the clusters after the first. "complete" allows for the earlier ones.
     direction, caps, simulation, max_clusters, border_runs, monitor
         As for `circular_scan`.
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..arrays import Bools, Floats
 from ..errors import InputError
+from ..inference.selection import Contrast
 from ..nulls.base import MapSource
 from ..results import Zone
 from ..study import Dispersion
@@ -61,6 +62,14 @@ class Model(ABC):
     @abstractmethod
     def resampled(self, data: Any, generator: Any) -> Any:
         """Data that could as well have been observed, clusters and all."""
+
+    def contrast(self, data: Any, zone: Zone) -> Contrast | None:
+        """For a model whose effect is a relative risk."""
+        return None
+
+    def llr(self, data: Any, zone: Zone) -> float | None:
+        """A given zone's, negative for a deficit; None where only a search can say."""
+        return None
 
     def check_resampling(self, data: Any) -> None:  # noqa: B027 (most models have nothing to check)
         """Raises where `resampled` would change nothing."""

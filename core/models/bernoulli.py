@@ -11,9 +11,11 @@ from scipy import special
 from ..arrays import Bools, Floats
 from ..errors import InputError, refuse, require_range
 from ..inference.intervals import proportion_interval
+from ..inference.selection import Contrast
 from ..kernels.likelihood import Likelihood, zone_llr
 from ..kernels.scoring import score_of
 from ..nulls.hypergeometric import HypergeometricMaps, PlantedPeople
+from ..results import Zone
 from ..study import AreaMap, Study
 from .base import Sides
 from .counts import CountModel
@@ -70,6 +72,18 @@ class Bernoulli(CountModel):
 
     def can_vary(self, data: Study) -> bool:
         return super().can_vary(data) and bool(data.total < data.measure.sum())
+
+    def contrast(self, data: Any, zone: Zone) -> Contrast:
+        """The cases inside and outside, and then the controls."""
+        cases = super().contrast(data, zone)
+        inside = data.measure[zone.cells].sum()
+        people = np.array([inside, data.measure.sum() - inside])
+        return Contrast(
+            observed=np.append(cases.observed, people - cases.observed),
+            expected=np.append(cases.expected, people - cases.expected),
+            signs=np.array([1.0, -1.0, -1.0, 1.0]),
+            powers=np.array([1.0, -1.0, 0.0, 0.0]),
+        )
 
     def fixed_total(self, study: Study, key: int) -> HypergeometricMaps:
         return HypergeometricMaps(study.measure, study.null_total, key)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import abstractmethod
 from collections.abc import Mapping
 from typing import Any
@@ -11,6 +12,8 @@ import numpy as np
 from ..arrays import Bools, Floats
 from ..history import Data
 from ..inference.dispersion import overdispersion_outside
+from ..inference.selection import Contrast
+from ..kernels.likelihood import Likelihood, zone_llr
 from ..nulls.base import MapSource
 from ..nulls.fixed_total import FixedTotalMaps
 from ..nulls.independent import IndependentMaps
@@ -49,6 +52,25 @@ class CountModel(Model):
         due = float(expected.sum())
         risk = relative_risk(observed, due, data.cases_compared_with(zone))
         return Effect(observed, due, risk, cases - expected, {})
+
+    def contrast(self, data: Data, zone: Zone) -> Contrast:
+        total = data.cases_compared_with(zone)
+        cases = data.cases[zone.cells].sum()
+        expected = data.expected[zone.cells].sum()
+        sides = np.array([1.0, -1.0])
+        return Contrast(
+            np.array([cases, total - cases]), np.array([expected, total - expected]), sides, sides
+        )
+
+    def llr(self, data: Data, zone: Zone) -> float:
+        total = data.cases_compared_with(zone)
+        measure = float(data.measure.sum()) * total / data.total
+        if total <= 0:
+            return 0.0
+        likelihood = Likelihood(self.has_controls, True, True, total, measure, total / measure)
+        cases = float(data.cases[zone.cells].sum())
+        inside = float(data.measure[zone.cells].sum())
+        return math.copysign(zone_llr(likelihood, cases, inside), cases - inside * likelihood.rate)
 
     def resampled(self, data: Study, generator: Any) -> Study:
         cases = self.draw(generator, data.plain.measure, data.plain.cases)

@@ -10,8 +10,10 @@ from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints
 from ..history import CaseList, History
+from ..inference.selection import Contrast
 from ..inputs.histories import PlacedEvents
 from ..nulls.permutation import ShuffledDates
+from ..results import Zone
 from .dated import Wording
 from .poisson import Poisson
 
@@ -82,6 +84,19 @@ class Permutation(Poisson):
 
     def null_histories(self, history: History, key: int, first: int = 0, by_time: bool = False) -> Any:
         return ShuffledDates(history, _listed(history), key, first, by_time)
+
+    def contrast(self, data: Any, zone: Zone) -> Contrast:
+        """Its areas' rise from their other periods, over the others': an outbreak swells both margins."""
+
+        def table(values: Floats) -> Floats:
+            inside = values[zone.cells].sum()
+            in_areas = values[zone.members].sum()
+            in_periods = values[:, zone.periods].sum()
+            neither = values.sum() - in_areas - in_periods + inside
+            return np.maximum([inside, in_areas - inside, in_periods - inside, neither], 0)
+
+        signs = np.array([1.0, -1.0, -1.0, 1.0])
+        return Contrast(table(data.cases), table(data.expected), signs, signs)
 
     def resampled(self, data: Any, generator: Any) -> Any:
         listed = _listed(data)

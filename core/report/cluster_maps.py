@@ -56,6 +56,8 @@ class Atlas:
     def _outline(self, axes: Any, cluster: Cluster, width: float = 1.6) -> None:
         dashes = "-" if self._significant else "--"
         self._sketch.outline(axes, cluster.members, edgecolors=self._colour(cluster), lw=width, ls=dashes)
+        for core in cluster.cores:
+            self._sketch.outline(axes, core.members, edgecolors=self._colour(cluster), lw=0.5, hatch="////")
 
     def _number(self, axes: Any) -> None:
         spots = np.empty((0, 2))

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Ints
 from ..errors import counted
 from ..figures import number
 from ..inference.fronts import OBJECTIVE_LABELS
@@ -16,7 +17,7 @@ from ..inference.rates import Rate, rate_of
 from ..results import Cluster, ScanResult, by_excess
 from ..study import Study
 from .document import Fold, Section, Span
-from .sentences import interval
+from .sentences import interval, size_of
 
 STRIP_TITLES = {
     "p_strip": "Strip p",
@@ -40,6 +41,72 @@ def _estimates(study: Study, cases: Any, people: Any, expected: Any, per: float)
     return {**table, "Cases": cases, title: estimate.value, "95% interval": spans, "Expected": expected}
 
 
+def size_columns(clusters: Sequence[Cluster], spare: int = 0) -> dict[str, Any]:
+    """Nothing where no cluster has a size that allows for the search. `spare` empty rows follow."""
+    sizes = [*map(size_of, clusters), *[None] * spare]
+    if not any(sizes):
+        return {}
+    return {
+        "Relative risk, allowing for the search": [size and size.value for size in sizes],
+        "Its 95% interval": [size and Span(interval(size)) for size in sizes],
+    }
+
+
+def size_notes(result: ScanResult) -> list[str]:
+    found = result.findings
+    sizes = list(filter(None, map(size_of, found)))
+    notes = [
+        "A search picks places that chance has also favoured, so a cluster's own counts overstate its risk. "
+        "Quote the relative risk that allows for the search; the rates and their intervals do not."
+        if found
+        else "Only significant clusters get a relative risk that allows for the search; these figures "
+        "overstate any true risk."
+    ]
+    if any(size.low <= 1 <= size.high for size in sizes):
+        notes.append(
+            "An interval can include 1: the p-value says that there is a cluster, but a weak one may not be "
+            "just where it is drawn."
+        )
+    if len(sizes) < len(found):
+        notes.append("A cluster that leaves no cases to be compared with has no such figure.")
+    if found and result.allows_for_earlier and len(result.clusters) > 1:
+        notes.append(
+            "After cluster 1, expected cases and risks leave out the significant clusters before it."
+        )
+    return notes
+
+
+def core_column(cluster: Cluster, order: Ints) -> dict[str, Any]:
+    """For a table of its members, in this order."""
+    return (
+        {"Core": [number or None for number in cluster.core_numbers[order].tolist()]} if cluster.cores else {}
+    )
+
+
+def cores_section(result: ScanResult) -> list[Section]:
+    rows = [
+        (at, number, core)
+        for at, cluster in enumerate(result.findings, 1)
+        for number, core in enumerate(cluster.cores, 1)
+    ]
+    if not rows:
+        return []
+    ranks, numbers, cores = zip(*rows)
+    table = {
+        "Site" if result.is_front else "Cluster": ranks,
+        "Core": numbers,
+        "Place": [core.name for core in cores],
+        "Cases": [core.observed for core in cores],
+        "Expected": [core.expected for core in cores],
+        "Unadjusted relative risk": [core.relative_risk for core in cores],
+    }
+    note = (
+        "These clusters are not one place: their cores, hatched on the map, have ordinary ground between "
+        "them. A core has no p-value of its own."
+    )
+    return [Section("Cores", note, table=table)]
+
+
 def _table(
     result: ScanResult, numbers: Sequence[Any], clusters: Sequence[Cluster], per: float, whole: bool = False
 ) -> dict[str, Any]:
@@ -55,9 +122,10 @@ def _table(
         "Site" if result.is_front and whole else "Cluster": [*numbers, *[""] * whole],
         "Place": [c.name + "\u00a0†" * bool(c.extra.get("added")) for c in clusters] + ["Whole map"] * whole,
         "Areas": [len(c.ids) for c in clusters] + [len(study)] * whole,
-        **_estimates(study, *totals, per),
-        "Relative risk": column("relative_risk"),
+        **size_columns(clusters, whole),
         "Adjusted p" if result.is_front else "p": column("p_value"),
+        **_estimates(study, *totals, per),
+        "Unadjusted relative risk": column("relative_risk"),
         "LLR": column("llr"),
     }
     if (shown.column("statistic") != shown.column("llr")).any():
@@ -74,9 +142,9 @@ def _note(result: ScanResult, shown: Sequence[Cluster]) -> str:
         "They are crude; the expected cases and relative risks use the expected counts that you gave."
         if study.population is not None and study.measure is not study.population
         else "",
-        "The intervals do not allow for the search, which picks places that chance has also favoured, so a "
-        "cluster's true risk is likely to be less extreme.",
-        "Nor do they allow for overdispersion; the p-values and the LLR do."
+        *size_notes(result),
+        "The p-values and the LLR allow for overdispersion. The intervals are for these areas' own risk, "
+        "patchy or not."
         if result.allows_dispersion
         else "",
         "Relative risk compares a cluster with all the rest of the map."
@@ -94,7 +162,9 @@ def _note(result: ScanResult, shown: Sequence[Cluster]) -> str:
         else "",
         "Where a later search beat the first, its p-value is that of the first search's best, since a null "
         "map gets only one."
-        if not study.is_fractional and any(c.extra.get("tested", c.statistic) < c.statistic for c in shown)
+        if result.searches_again
+        and not study.is_fractional
+        and any(c.extra.get("tested", c.statistic) < c.statistic for c in shown)
         else "",
     ]
     return " ".join(filter(None, notes))
@@ -134,14 +204,17 @@ def members_section(result: ScanResult, per: float) -> Section:
     folds = []
     people = np.full(len(study), np.nan) if study.population is None else study.population
     for at, (cluster, *_) in enumerate(result.sites, 1):
-        members = by_excess(study, cluster.members)
-        cases = study.cases[members]
-        expected = study.expected[members]
+        cases, expected = cluster.counts(study)
+        order = by_excess(cases - expected)
+        members = cluster.members[order]
+        cases = cases[order]
+        expected = expected[order]
         table = {
             "Area": [study.areas.name(area) for area in members],
             "Id": [study.areas.ids[area] for area in members],
             **_estimates(study, cases, people[members], expected, per),
             "Excess cases": cases - expected,
+            **core_column(cluster, order),
         }
         doubt = "" if cluster.p_value <= result.simulation.alpha else f" (p = {number(cluster.p_value)})"
         folds.append(Fold(f"{'Site' if result.is_front else 'Cluster'} {at}: {cluster.name}{doubt}", table))

@@ -15,7 +15,7 @@ from ..inference.strips import Strips
 from ..results import ScanResult
 from . import cluster_maps, maps
 from .chance import WHICH_P, cloud_section, isolines_section, null_section, strips_section
-from .cluster_tables import clusters_section, members_section, outlines_fold
+from .cluster_tables import clusters_section, cores_section, members_section, outlines_fold
 from .document import Report, Section
 from .sentences import describe_data, describe_inference, finding
 
@@ -56,6 +56,7 @@ def _map_sections(result: ScanResult, per: float) -> list[Section]:
         if found
         else "The dashed outline is the strongest candidate, which could be chance." * bool(result.clusters)
     )
+    note += " A cluster's separate cores are hatched." * any(cluster.cores for cluster in found)
     note += " Areas with few people have extreme rates by chance alone."
     sections = [
         Section("Rate map" if atlas.by_rate else "Map of cases over expected cases", note, atlas.overview())
@@ -123,6 +124,7 @@ def _front_sections(result: ScanResult, account: Account, per: float) -> list[Se
 
 def scan_report(result: ScanResult, account: Account, per: float = defaults.PER) -> Report:
     sections = [clusters_section(result, per)] if result.clusters else []
+    sections += cores_section(result)
     sections += _map_sections(result, per)
     if result.is_front:
         sections += _front_sections(result, account, per) if result.clusters else []

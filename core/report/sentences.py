@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from ..arrays import Floats
-from ..errors import counted
+from ..errors import counted, first_few
 from ..figures import number
 from ..inference.montecarlo import out_of_reach
 from ..inference.rates import Rate, rate
+from ..inference.selection import Size
 from ..results import Cluster, ScanResult
 from ..settings import Caps, Simulation
 from ..study import Study
@@ -78,6 +80,11 @@ def describe_inference(result: ScanResult) -> str:
 def describe_listing(result: ScanResult) -> str:
     """How the later clusters and the border scores were found."""
     sentences = [_later_clusters(result)]
+    if result.findings:
+        sentences.append(
+            "Relative risks and their intervals were corrected for the search, by what it gained from chance "
+            "on the replicates."
+        )
     if result.border is not None:
         sentences.append(
             f"Border scores (Oliveira et al. 2011) came from {result.border_runs:,} maps drawn with the "
@@ -98,6 +105,12 @@ def _later_clusters(result: ScanResult) -> str:
             )
         ).strip()
     judged = "and each was ranked among the replicates' most likely clusters."
+    if result.allows_for_earlier and result.findings and len(result.clusters) + result.unlisted > 1:
+        return (
+            f"Each later cluster was the best with no {'area and period' if result.history else 'area'} in "
+            "common with an earlier one, and was judged with the expected cases fitted again without the "
+            "earlier significant ones."
+        ) + " Where that changed the total by much, new replicates were drawn." * bool(result.later_nulls)
     if result.later_nulls and result.history:
         return (
             "After each significant cluster, the expected cases were fitted again without it, and the rest "
@@ -115,13 +128,8 @@ def _later_clusters(result: ScanResult) -> str:
         )
     if len(result.clusters) + result.unlisted < 2:
         return ""
-    if result.history and result.secondary == "complete":
-        return "Each later cluster was the best with no area and period in common with a stronger one."
     if result.history:
-        return (
-            "Later clusters were each centre's best window where it shared no area with a stronger one, "
-            f"{judged}"
-        )
+        return "Each later cluster was the best with no area and period in common with a stronger one."
     if result.searches_again:
         return f"Later clusters came from new searches outside the earlier ones, {judged}"
     if result.secondary != "complete":
@@ -143,15 +151,46 @@ def interval(estimate: Rate) -> str:
     return f"{number(estimate.low)} to {number(estimate.high)}"
 
 
+def size_of(cluster: Cluster) -> Rate | None:
+    """Its relative risk allowing for the search, where it has one."""
+    size = Rate(*(cluster.extra.get(name, math.nan) for name in Size._fields))
+    return None if math.isnan(size.value) else size
+
+
+def describe_size(cluster: Cluster) -> str:
+    """What leads a cluster's portrait, up to its counts."""
+    if not (size := size_of(cluster)):
+        return ""
+    if math.isinf(size.value):
+        return f"a relative risk of at least {number(size.low)}, allowing for the search. It has "
+    reach = f"from {number(size.low)} upward" if math.isinf(size.high) else interval(size)
+    return f"a relative risk of {number(size.value)} (95% interval {reach}), allowing for the search. It has "
+
+
+def describe_test(cluster: Cluster) -> str:
+    label = "unadjusted relative risk" if size_of(cluster) else "relative risk"
+    return f"({label} {number(cluster.relative_risk)}, p = {number(cluster.p_value)})"
+
+
+def describe_cores(cluster: Cluster) -> str:
+    if not cluster.cores:
+        return ""
+    places = first_few(core.place for core in cluster.cores)
+    return (
+        f" It is not one place, but {len(cluster.cores)} cores with ordinary ground between them: {places}."
+    )
+
+
 def _portrait(study: Study, cluster: Cluster, per: float) -> str:
-    text = f"{number(cluster.observed)} cases where {number(cluster.expected)} were expected"
+    text = describe_size(cluster)
+    text += f"{number(cluster.observed)} cases where {number(cluster.expected)} were expected"
     if cluster.population > 0:
         own = rate(study, cluster, per)
         text += (
-            f", a rate of {number(own.value)} per {number(per)} (95% interval {interval(own)}) against "
-            f"{number(rate(study, per=per).value)} on the whole map"
+            f", a rate of {number(own.value)} per {number(per)} against {number(rate(study, per=per).value)} "
+            "on the whole map"
         )
-    return f"{text} (relative risk {number(cluster.relative_risk)}, p = {number(cluster.p_value)})"
+    return f"{text} {describe_test(cluster)}"
 
 
 def place_of(cluster: Cluster) -> str:
@@ -196,12 +235,16 @@ def finding(result: ScanResult, per: float) -> str:
         )
     count = len(found) + result.unlisted
     mixed = len(set(map(risk_of, found))) > 1
+    about = describe_cores(best)
+    if 1 in result.on_trend:
+        about += f" It may be the {risk_of(best)} end of a broad trend, and not a local cluster."
     if count == 1:
         text = f"There is one significant cluster, of {risk_of(best)} risk, at {place_of(best)}: {portrait}."
+        text += about
     else:
         text = (
             f"There are {count} significant clusters. The strongest, of {risk_of(best)} risk, is at "
-            f"{place_of(best)}: {portrait}."
+            f"{place_of(best)}: {portrait}.{about}"
         )
         text += _others(found[1:], mixed, result.unlisted) if found[1:] else ""
     if result.allows_dispersion:

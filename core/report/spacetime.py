@@ -16,9 +16,19 @@ from ..results import Cluster, SpaceTimeResult
 from . import timelines
 from .chance import null_section
 from .cluster_maps import Atlas
+from .cluster_tables import core_column, cores_section, size_columns, size_notes
 from .document import Fold, Report, Section, Span
 from .scan import border_sections
-from .sentences import describe_caps, describe_listing, interval, place_of, risk_of
+from .sentences import (
+    describe_caps,
+    describe_cores,
+    describe_listing,
+    describe_size,
+    describe_test,
+    interval,
+    place_of,
+    risk_of,
+)
 
 _NAMED = 4
 _IN_TIMELINE = 30
@@ -44,15 +54,14 @@ def _portrait(result: SpaceTimeResult, cluster: Cluster, per: float) -> str:
         areas = history.areas
         x, y = areas.space.to_layer(areas.centres[[cluster.window.centre]])[0]
         text += f" (within {areas.space.describe(cluster.window.radius)} of x = {x:.7g}, y = {y:.7g})"
-    text += (
-        f", {_when(cluster)}: {number(cluster.observed)} cases where {number(cluster.expected)} were expected"
-    )
+    text += f", {_when(cluster)}: {describe_size(cluster)}"
+    text += f"{number(cluster.observed)} cases where {number(cluster.expected)} were expected"
     if cluster.population > 0:
         own, whole = (number(yearly_rate(history, each, per).value) for each in (cluster, None))
         text += f", a rate of {own} per {number(per)} a year" + f" against {whole} in the whole study" * (
             not history.by_period
         )
-    text += f" (relative risk {number(cluster.relative_risk)}, p = {number(cluster.p_value)})."
+    text += f" {describe_test(cluster)}.{describe_cores(cluster)}"
     if result.analysis == "prospective":
         often = "at most " * bool(cluster.p_value <= 1 / (result.nulls.replicates + 1))
         text += f" Chance alone gives so strong a signal {often}about once in {_recurrence(cluster)}."
@@ -98,6 +107,8 @@ def _table(result: SpaceTimeResult, clusters: Sequence[Cluster], first: int, per
         "From": [Span(c.extra["date_from"]) for c in clusters],
         "To": [Span(c.extra["date_to"]) for c in clusters],
     }
+    table.update(size_columns(clusters))
+    table["p"] = [c.p_value for c in clusters]
     if result.analysis == "prospective":
         table["By chance once in"] = [Span(_recurrence(c)) for c in clusters]
     table["Cases"] = [c.observed for c in clusters]
@@ -106,7 +117,7 @@ def _table(result: SpaceTimeResult, clusters: Sequence[Cluster], first: int, per
         table["Population"] = [round(c.population) for c in clusters]
         table[f"Rate per {number(per)} a year"] = [rate.value for rate in rates]
         table["95% interval"] = [Span(interval(rate)) for rate in rates]
-    names = {"Expected": "expected", "Relative risk": "relative_risk", "p": "p_value", "LLR": "llr"}
+    names = {"Expected": "expected", "Unadjusted relative risk": "relative_risk", "LLR": "llr"}
     return {**table, **{title: [getattr(c, name) for c in clusters] for title, name in names.items()}}
 
 
@@ -119,11 +130,13 @@ def _clusters_section(result: SpaceTimeResult, per: float) -> Section:
     unit = history.periods.unit
     notes = [
         "A cluster is named after the area that departs most from expectation during it.",
-        "The intervals do not allow for the search, so a cluster's true risk is likely to be less extreme."
-        * (history.people is not None),
+        *size_notes(result.scan),
+        "An outbreak swells its own expected cases under this model, so the unadjusted risk of a large one "
+        "is too "
+        "low. The other figure allows for that too." * (bool(result.significant) and history.people is None),
         "Relative risk compares a cluster with the rest of "
         f"{'the map at the same time' if history.by_period else 'the study'}"
-        f"{', less the clusters before it' if result.scan.later_nulls else ''}.",
+        f"{', less the clusters before it' if result.scan.secondary == 'iterative' else ''}.",
         f"If you run this every {unit}, a p-value of {alpha:g} comes by chance about once in "
         f"{counted(round(1 / alpha), unit)}: give most weight to the rarest signals." * prospective,
     ]
@@ -153,7 +166,7 @@ def _members_section(history: History, clusters: Sequence[Cluster]) -> Section:
         folds.append(
             Fold(
                 f"Cluster {rank}: {cluster.name}, {_when(cluster)}",
-                {**table, "Excess cases": (cases - expected)[order]},
+                {**table, "Excess cases": (cases - expected)[order], **core_column(cluster, order)},
             )
         )
     return Section(
@@ -220,6 +233,7 @@ def space_time_report(result: SpaceTimeResult, per: float) -> Report:
     if result.clusters:
         sections = [
             _clusters_section(result, per),
+            *cores_section(result.scan),
             *_chart_sections(result, per),
             _members_section(result.history, result.clusters),
         ]

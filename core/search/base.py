@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from functools import partial
+from functools import cached_property, partial
 from typing import Callable, Generic, TypeVar
 
 import numpy as np
@@ -16,8 +16,11 @@ from ..history import History, all_periods
 from ..inference.poisson import whole_below
 from ..inputs.case_counts import require_scaled
 from ..kernels.likelihood import zone_llr
+from ..kernels.links import Links
 from ..kernels.simd import LANES
 from ..monitor import Monitor
+from ..nearness import side_by_side
+from ..neighbours import Graph
 from ..nulls.base import MapSource
 from ..nulls.replicates import null_maps, over_maps
 from ..results import Nulls, Zone
@@ -52,6 +55,7 @@ class Search(ABC, Generic[DataT]):
     takes_damping = True
     takes_any_model = False  # or else only those of counted cases
     has_free_shapes = False
+    graph: Graph | None = None
     batch = LANES  # maps in one piece of work
     trial_batch = 32  # and in one saved block of a power study
 
@@ -71,6 +75,10 @@ class Search(ABC, Generic[DataT]):
         self.max_radius = study.areas.space.distance(caps.radius, "MAX_RADIUS") or np.inf
         if np.isfinite(self.max_radius) and self.has_free_shapes:
             raise InputError("An irregular cluster has no radius. Cap it by areas or population instead.")
+
+    @cached_property
+    def side_by_side(self) -> Links:
+        return side_by_side(self.study.areas, self.graph)
 
     @property
     def limits(self) -> Limits:
@@ -96,7 +104,7 @@ class Search(ABC, Generic[DataT]):
 
     def whole_share(self, zone: Zone) -> float:
         """The share of an observed zone's LLR that it would have on a null map, whose cases are whole."""
-        study = self.study
+        study = all_periods(zone.against or self.study)
         members = zone.members
         if not study.is_fractional or study.damping or zone.values["llr"] <= 0:
             return 1.0

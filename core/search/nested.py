@@ -56,6 +56,10 @@ class NestedCandidates(CentredCandidates):
         best = self._best_of(piece.family, windows, np.arange(len(piece.centres)), self._barred)
         self.best.put((piece.family, slice(piece.centres.start, piece.centres.stop)), best)
 
+    def __iter__(self) -> Iterator[Zone]:
+        # A place can have clusters at several times, which each centre's one best would hide.
+        return self.outside(self._barred) if self._search.spans else super().__iter__()
+
     def best_windows(self, family: int, centres: Ints, barred: Bools) -> Bests:
         parts = self._search.windows.around(family, centres, wholly(barred))
         found = [self._best_of(family, windows, rows, barred) for windows, rows in parts]
@@ -81,7 +85,6 @@ class NestedSearch(Search):
         self.spans = spans
         self.windows = WindowSet(self.study, families, self.limits)
         if spans:
-            # A place can have several clusters, at different times; each centre's one best would hide them.
             self.searches_again = True
             self.secondary_rules = defaults.TIME_SECONDARY_RULES
 

@@ -17,7 +17,7 @@ def _warn_of_pieces(job: Job, result: ScanResult, regularity: Regularity) -> Non
     pieces = (regularity.measure(cluster.members)["pieces"] for cluster in result.significant)
     if broken := [f"cluster {at} is in {count:.0f}" for at, count in enumerate(pieces, 1) if count > 1]:
         job.monitor.warn(
-            "An averaged cluster can be in separate pieces, across water or areas of ordinary risk: "
+            "An averaged cluster can be in separate pieces, across water or a narrow gap: "
             f"{first_few(broken)}. "
             "See the map before you name it as one place."
         )
@@ -48,8 +48,10 @@ def task(job: Job) -> Outputs:
         "all fixed "
         "without regard to the cases. Each area's membership score came from the share of that mean in zones "
         "that hold it, and from its own count. A cluster is the areas of highest score, as many as "
-        "best match the outlines that fit the cases; "
-        "its p-value belongs to the averaged statistic, not to that outline's own likelihood ratio."
+        "best match the outlines that fit the cases. "
+        "Where those were several hot cores with ordinary ground between them, the strongest was outlined "
+        "alone. A cluster's p-value belongs to the averaged statistic, not to that outline's own likelihood "
+        "ratio."
     )
     account = Account("Averaged scan", text, ["kulldorff", "gangnon"], "Averaged statistic")
     return scan_outputs(job, result, account, regularity)

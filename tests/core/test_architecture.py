@@ -13,7 +13,7 @@ FLOORS = (
     "crs defaults errors executors figures history model_lookup monitor periods planting results settings "
     "space study version",
     "inputs",
-    "neighbours regularity sources",
+    "nearness neighbours regularity sources",
     "inference",
     "zones",
     "nulls",

@@ -43,6 +43,7 @@ def test_the_observed_and_null_searches_equal_their_twin(model, prospective, see
         caps=caps,
         min_duration=durations[0],
         max_duration=durations[1],
+        secondary="satscan",
         simulation=run,
     )
     nulls = null_cases(history, run, (15 - durations[1]) * prospective, prospective)
@@ -94,13 +95,13 @@ def twice_in_one_place(model):
 
 
 @pytest.mark.parametrize("model", ["poisson", "permutation"])
-@pytest.mark.parametrize(("secondary", "count"), [("complete", 2), ("iterative", 2), ("satscan", 1)])
-def test_only_satscans_list_has_a_place_just_once(model, secondary, count):
+@pytest.mark.parametrize("secondary", ["complete", "iterative", "satscan"])
+def test_a_place_can_be_listed_at_two_times(model, secondary):
     run = core.Simulation(99)
     result = core.space_time_scan(
         twice_in_one_place(model), secondary=secondary, max_duration=5, simulation=run
     )
-    assert [c.span for c in result.significant if c.ids == ["4"]] == [(3, 6), (30, 33)][:count]
+    assert [c.span for c in result.significant if c.ids == ["4"]] == [(3, 6), (30, 33)]
     assert bool(result.scan.later_nulls) == (secondary == "iterative")
 
 

@@ -41,7 +41,7 @@ def test_a_prospective_report_leads_with_todays_signal(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("secondary", "words"), [("satscan", "shared no area"), ("iterative", "scanned afresh")]
+    ("secondary", "words"), [("satscan", "no area and period in common"), ("iterative", "scanned afresh")]
 )
 def test_later_clusters_and_border_scores_from_the_command_line(secondary, words, tmp_path):
     files = {"AREAS": tmp_path / "areas.gpkg", "REPORT": tmp_path / "report.html"}

@@ -10,7 +10,7 @@ from shared_data import reference
 def test_satscans_clusters_and_null_quantiles(at):
     run = list(reference("spacetime").values())[at]
     history, options = load_history(run["parameters"])
-    result = core.space_time_scan(history, **options, monitor=Quiet())
+    result = core.space_time_scan(history, **options, secondary="satscan", monitor=Quiet())
     ours = [(set(c.ids), str(c.extra["date_from"]), str(c.extra["date_to"]), c.llr) for c in result.clusters]
     first, *later = run["clusters"]
     assert ours[0] == (set(first["ids"]), first["start"], first["end"], pytest.approx(first["llr"], abs=1e-5))

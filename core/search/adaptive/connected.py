@@ -69,6 +69,8 @@ class _Searches(Candidates):
 class PlainConnectedSearch(ConnectedSearch):
     """By the LLR alone, and with no random numbers. `settings` are what a subclass takes after the caps."""
 
+    graph: Graph
+
     def __init__(self, study: Study, graph: Graph, direction: str, caps: Caps, *settings: object) -> None:
         super().__init__(study, direction, caps)
         self.graph = graph

@@ -83,6 +83,7 @@ class GeneticSearch(ConnectedSearch):
         self.effort = effort_of(evolution, self.max_areas, len(study))
         if evolution.operators == "thesis":
             require_range("POOL_SIZE", evolution.population, 2, _OFFSPRING_CELLS // self.max_areas**2)
+        self.graph = graph
         self._settings: tuple[Any, ...] = graph, regularity, pareto, penalty, evolution
         circles = Circles(study.areas).within(
             study.plain.measure, self.max_measure, self.max_areas, np.inf, "Lower MAX_AREAS."

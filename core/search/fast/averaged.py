@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
@@ -36,7 +36,7 @@ _BATCH_CELLS = 10_000_000
 class _Block:
     """Up to LANES maps. Each piece has its own sums, so that barring more areas undoes only those nearby."""
 
-    def __init__(self, search: AveragedSearch, cases: Floats) -> None:
+    def __init__(self, search: AveragedSearch, cases: Floats, alive: list[Bools] | None = None) -> None:
         self._search = search
         self._cases = cases
         study = search.study
@@ -50,9 +50,11 @@ class _Block:
         self._row = simd.aligned((1,), float)
         residuals[:, :count] = (cases - study.measure[:, None] * rates[:count]) / scale[:count]
         self.maps = Maps(study.likelihood(search.direction), totals, scale, residuals, study.barred)
-        self._alive = [np.ones(len(piece.chains), bool) for piece in search.zones.pieces]
+        self._alive = alive or [np.ones(len(piece.chains), bool) for piece in search.zones.pieces]
         shape = len(self._alive), LANES
-        self._sums = Sums(np.zeros(shape), np.zeros(shape), np.zeros(shape), *np.zeros((2, *shape), np.int64))
+        self._sums = Sums(
+            np.full(shape, -np.inf), np.zeros(shape), np.zeros(shape), *np.zeros((2, *shape), np.int64)
+        )
 
     def add(self, at: int, windows: Windows) -> None:
         """Sums piece number `at` afresh."""
@@ -99,7 +101,7 @@ class _Block:
         weights = weights - _SMALL_FIRST * np.log1p(np.arange(len(weights)))
         share_chains(Chains(windows, weights, self._alive[at]), self.maps, self._site)
 
-    def zones(self, lane: int) -> list[Zone]:
+    def _outlined(self, lane: int) -> list[Zone]:
         if lane not in self._anchored:
             return []
         tops = self._sums.top[:, lane]
@@ -110,6 +112,30 @@ class _Block:
         outliner = self._search.outliner
         anchor = self._anchored[lane]
         return [outliner.zone(self._cases[:, lane], shares, anchor, self.maps.barred, statistic)]
+
+    def _within(self, lane: int, allowed: Bools) -> _Block:
+        """One of the maps, searched in these areas alone."""
+        zones = self._search.zones
+        block = _Block(self._search, self._cases[:, [lane]], [alive.copy() for alive in self._alive])
+        block.maps.barred[:] = self.maps.barred | ~allowed
+        _search(zones, [block], zones.touching(allowed))
+        return block
+
+    def zones(self, lane: int) -> list[Zone]:
+        """The map's strongest place, or none.
+
+        With several hot spots, the largest terms are zones that join them. Then the strongest spot is
+        outlined again from its own surroundings, and the others are left for the later clusters.
+        """
+        found = self._outlined(lane)
+        if not found:
+            return found
+        allowed = self._search.outliner.strongest_place(self._cases[:, lane], found[0], self.maps.barred)
+        if allowed is None:
+            return found
+        statistic = found[0].values["statistic"]
+        alone = self._within(lane, allowed).zones(0)
+        return [replace(zone, values={**zone.values, "statistic": statistic}) for zone in alone] or found
 
 
 def _search(zones: Mixture, blocks: list[_Block], stale: Iterable[int]) -> None:

@@ -12,14 +12,13 @@ from ...errors import InputError
 from ...executors import gather, open_executor, split, thread_count
 from ...history import Data, History
 from ...kernels.spacetime import cylinders
-from ...kernels.spacetime.cylinders import LLR, SIZE, STOP, Frame, Observed
+from ...kernels.spacetime.cylinders import LLR, STOP, Frame, Observed
 from ...kernels.windows.growth import Windows
 from ...monitor import Monitor, Progress, Stage
 from ...periods import Span
 from ...results import Nulls, Zone
 from ...settings import Simulation
 from ..base import NO_WINDOW, Candidates
-from ..centred import apart, by_merit
 from ..nested import NestedSearch
 from ..spans import Spans
 from .cylinder_nulls import null_cylinders
@@ -71,11 +70,7 @@ class _Cylinders(Candidates):
         return Zone(members, {"llr": llr, "statistic": llr}, window, span=Span(start, stop))
 
     def __iter__(self) -> Iterator[Zone]:
-        """SaTScan's list: each centre's one best cylinder, unless it shares an area with a stronger one."""
-        best = self._bests[np.arange(len(self._bests)), self._bests[..., LLR].argmax(axis=1)]
-        order = by_merit(best[:, LLR], best[:, SIZE])
-        for centre in apart(order, lambda centre: self._members(centre, best[centre, SIZE]), len(best)):
-            yield self._zone(best[centre])
+        return self.outside(self._observed.taken)
 
     def outside(self, barred: Bools) -> Iterator[Zone]:
         observed = self._observed._replace(taken=self._observed.taken | barred)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from ...arrays import Bools, Floats, Ints
+from ...inference.cores import hot_cores, may_have_cores
 from ...kernels.likelihood import zone_llr
 from ...neighbours import Graph
 from ...results import Zone
@@ -66,3 +67,19 @@ class Outliner:
             if (llr := zone_llr(model, cases[members].sum(), study.measure[members].sum())) > 0:
                 break
         return Zone(members, {"llr": llr, "statistic": statistic}, scores=(areas, scores[areas]))
+
+    def strongest_place(self, cases: Floats, zone: Zone, barred: Bools) -> Bools | None:
+        """The areas around the zone's strongest core; None where the zone is one place."""
+        if not may_have_cores(zone.values["llr"], len(zone.members)):
+            return None
+        links = self._search.side_by_side
+        cores = hot_cores(self._search.study, cases, zone.members, links, barred)
+        if len(cores) < 2:
+            return None
+        allowed = np.zeros(len(barred), bool)
+        allowed[cores[0].surroundings] = True
+        # The cores' rates may differ, so a neighbour that did not suit the zone's rate may suit this one's.
+        allowed[links.to[np.repeat(allowed, np.diff(links.start))]] = True
+        for other in cores[1:]:
+            allowed[other.members] = False
+        return allowed

@@ -68,7 +68,7 @@ class WindowSearch(NestedSearch):
 
     def scorer(self, data: Study, observations: Floats) -> Scorer:
         cases = np.ascontiguousarray(observations)
-        likelihood = self.study.likelihood(self.direction, cases.sum())
+        likelihood = data.likelihood(self.direction, cases.sum())
 
         def best_of(windows: Windows, rows: Ints, barred: Bools) -> Bests:
             llr, size = window_scan.best_per_centre(windows, rows, likelihood, cases, barred)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...arrays import ratio, texts
 from ...inference.rates import rate_in
+from ...inference.selection import Size
 from ...neighbours import find_neighbours
 from ...periods import MEAN_DAYS
 from ...regularity import Regularity
@@ -90,6 +91,21 @@ def _place_columns(result: ScanResult, per: float) -> dict[str, Any]:
     }
 
 
+def _core_columns(result: ScanResult) -> dict[str, Any]:
+    findings = set(map(id, result.findings))
+    counts = np.array([max(len(cluster.cores), 1) for cluster in result.clusters], int)
+    names = ("; ".join(core.place for core in cluster.cores) or None for cluster in result.clusters)
+    unexamined = [id(cluster) not in findings for cluster in result.clusters]
+    return {"n_cores": np.ma.array(counts, mask=unexamined), "cores": texts(names)}
+
+
+def _area_cores(result: ScanResult) -> Any:
+    numbers = np.zeros(len(result.study), int)
+    for cluster in reversed(result.findings):
+        numbers[cluster.members] = cluster.core_numbers
+    return np.ma.masked_equal(numbers, 0)
+
+
 def _clusters(job: Job, result: ScanResult, regularity: Regularity | None, fields: Sequence[str]) -> Table:
     clusters = result.clusters
     study = result.study
@@ -114,6 +130,8 @@ def _clusters(job: Job, result: ScanResult, regularity: Regularity | None, field
     )
     own += ["tested"] * any("tested" in cluster.extra for cluster in clusters)
     columns.update({name: _column(name, [c.extra.get(name, math.nan) for c in clusters]) for name in own})
+    columns.update({name: result.column(name) for name in Size._fields})
+    columns.update(_core_columns(result))
     if result.history:
         columns.update(_date_columns(result))
         columns = {**{name: columns[name] for name in _DATED_ORDER if name in columns}, **columns}
@@ -150,6 +168,7 @@ def _areas(job: Job, result: ScanResult, own: Mapping[str, Any]) -> Table:
     if (membership := result.membership) is not None:
         columns["cs_prob"] = membership
     columns.update(own)
+    columns["cs_core"] = _area_cores(result)
     if "INPUT" in job.layers:
         return on_input(study.areas, columns)
     places = {"area_id": texts(study.areas.ids), "name": texts(map(study.areas.name, range(len(study))))}
@@ -161,8 +180,9 @@ def members_table(result: ScanResult) -> Table:
     groups = [cluster.members for cluster in result.clusters]
     ranks = np.repeat(np.arange(len(groups)) + 1, [len(members) for members in groups])
     areas = np.concatenate([np.empty(0, int), *groups])
+    cores = np.concatenate([np.empty(0, int), *(cluster.core_numbers for cluster in result.clusters)])
     order = np.lexsort((study.areas.rows[areas], ranks))
-    counts = [(c.by_member(result.data.cases), c.by_member(result.data.expected)) for c in result.clusters]
+    counts = [cluster.counts(result.data) for cluster in result.clusters]
     cases, expected = np.concatenate([np.empty((2, 0)), *counts], axis=1)[:, order]
     ids = texts(study.areas.ids[at] for at in areas[order])
     names = texts(map(study.areas.name, areas[order]))
@@ -174,6 +194,7 @@ def members_table(result: ScanResult) -> Table:
             "observed": cases,
             "expected": expected,
             "excess": cases - expected,
+            "core": np.ma.masked_equal(cores[order], 0),
         }
     )
 

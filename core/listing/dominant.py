@@ -1,0 +1,45 @@
+"""Finds an outbreak that holds much of a history's cases, under a model that has no population.
+
+There the outbreak is most of its own areas' and periods' totals. So it can exceed the cap on population, and
+score less than the echoes that it makes in every other place and time.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..history import History
+from ..results import Zone
+from ..search.base import Search
+from .secondary import Verdict
+
+_DOMINANT = 0.25  # of all the cases
+
+
+def dominant_outbreak(search: Search, is_significant: Verdict) -> list[Zone]:
+    """One or none. The cap counts the cases that its areas would have had without it."""
+    history = search.data
+    if (
+        not isinstance(history, History)
+        or history.probability_model.needs_population
+        or search.direction == "low"
+    ):
+        return []
+    time_shares = history.periods.days / history.periods.days.sum()
+    if np.maximum(history.totals / history.total - time_shares, 0).sum() < _DOMINANT:
+        return []
+    steady = replace(history, expected=np.outer(history.study.cases, time_shares))
+    uncapped = search.remade(steady, replace(search.caps, population=100))
+    zone = next(iter(uncapped.observed(0)), None)
+    if zone is None:
+        return []
+    llr = history.probability_model.llr(history, zone) or 0.0
+    zone = replace(zone, values={"llr": llr, "statistic": llr})
+    if not is_significant(zone):
+        return []
+    rest = history.without(zone.cells)
+    is_dominant = history.total - rest.total >= _DOMINANT * history.total
+    fits = rest.study.cases[zone.members].sum() <= rest.total * search.caps.population / 100
+    return [zone] if is_dominant and fits else []

@@ -1,0 +1,42 @@
+"""Gives significant clusters a relative risk that allows for the search."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy import special
+
+from ..history import Data
+from ..inference.fronts import RAY_OBJECTIVES
+from ..inference.selection import Chance, Size, allowing_for_search
+from ..results import Nulls, Zone
+
+NO_SIZE = dict.fromkeys(Size._fields, math.nan)
+_PARTS_IN_TIME = 3  # a span's two ends are chosen too
+
+
+def chance_of(nulls: Nulls) -> Chance:
+    if "llr" in nulls.columns:
+        return Chance.of(nulls["statistic"], nulls["llr"])
+    # The statistic is -ln p.
+    deviations = np.maximum(-special.ndtri_exp(-nulls["statistic"]), 0)
+    return Chance.of(nulls["statistic"], deviations**2 / 2)
+
+
+def chance_of_front(nulls: Nulls, objectives: tuple[str, ...], zone: Zone) -> Chance:
+    """From each null front's best LLR among the points that are at least as regular as the zone."""
+    regularity = objectives[1]
+    counts = objectives == RAY_OBJECTIVES or nulls[regularity] >= zone.values[regularity]
+    best = np.zeros(nulls.replicates)
+    np.maximum.at(best, nulls["replicate"] - 1, nulls["llr"] * counts)
+    return Chance.of(best, best)
+
+
+def size_fields(data: Data, zone: Zone, statistic: float, chance: Chance) -> dict[str, float]:
+    """NaN where the model has no relative risk, or the zone has nothing to be compared with."""
+    contrast = data.probability_model.contrast(data, zone)
+    if contrast is None or contrast.expected.min() <= 1e-9:
+        return NO_SIZE
+    parts = np.count_nonzero(zone.by_member(data.expected)) * (_PARTS_IN_TIME if zone.span else 1)
+    return allowing_for_search(contrast, statistic, int(parts), chance)._asdict()

@@ -1,0 +1,41 @@
+"""Links that join all of a map's areas, for telling whether two places lie side by side."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import spatial
+
+from .arrays import Floats, Ints
+from .kernels.links import Links
+from .neighbours import Graph
+from .study import AreaMap
+
+
+def _gabriel_pairs(points: Floats) -> Ints:
+    """The distinct points with no other inside the circle that they span. These links join all the points."""
+    if len(points) < 4:
+        return np.column_stack([np.arange(len(points) - 1), np.arange(1, len(points))])
+    # Joggled, so that points in a line or on a lattice have a triangulation too.
+    corners = spatial.Delaunay(points - points.mean(axis=0), qhull_options="QJ").simplices
+    sides = np.concatenate([corners[:, :2], corners[:, 1:], corners[:, ::2]])
+    pairs = np.unique(np.sort(sides, axis=1), axis=0)
+    ends = points[pairs]
+    length = np.hypot(*(ends[:, 0] - ends[:, 1]).T)
+    # A lattice's diagonals have other points just on their circle. Whichever the joggle chose, they go.
+    third = spatial.cKDTree(points).query(ends.mean(axis=1), [3])[0][:, 0]
+    return pairs[third > length / 2 * (1 + 1e-6)]
+
+
+def side_by_side(areas: AreaMap, graph: Graph | None = None) -> Links:
+    """By the graph, and between its parts by the areas' centres. With no graph, by the centres alone."""
+    if graph is not None and not graph.components().any():
+        return graph.links()
+    plane = areas.space.to_plane(areas.centres)
+    points, first, place = np.unique(plane, axis=0, return_index=True, return_inverse=True)
+    at_one_point = np.column_stack([first[place.ravel()], np.arange(len(areas))])
+    pairs = np.concatenate([first[_gabriel_pairs(points)], at_one_point])
+    pairs = pairs[pairs[:, 0] != pairs[:, 1]]
+    if graph is not None:
+        part = graph.components()
+        pairs = np.concatenate([graph.pairs, pairs[part[pairs[:, 0]] != part[pairs[:, 1]]]])
+    return Graph(len(areas), pairs, np.zeros(len(pairs), bool)).links()
