@@ -14,6 +14,7 @@ from clusterscan import core
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = Path(os.environ.get("CLUSTERSCAN_SHARED") or ROOT.parent / "shared")
+MIDWEST = "us_counties.gpkg#Illinois,Indiana,Iowa,Wisconsin"
 RESULTS = ROOT / ".build" / "benchmarks"
 
 
@@ -23,8 +24,10 @@ class Quiet(core.Monitor):
 
 
 def read_layer(name: str | Path) -> tuple[dict[str, Any], Any, str | None]:
-    """Fields, WKB and CRS."""
-    meta, _, wkb, values = pyogrio.raw.read(SHARED / "data" / name)
+    """Fields, WKB and CRS. A list of states may follow the file's name, after a #."""
+    file, _, states = str(name).partition("#")
+    where = f"state IN {tuple(states.split(','))}" if states else None
+    meta, _, wkb, values = pyogrio.raw.read(SHARED / "data" / file, where=where)
     return dict(zip(meta["fields"], values)), wkb, meta["crs"]
 
 

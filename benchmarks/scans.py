@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import argparse
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
+import places
 import shapes
 from clusterscan import core
 from clusterscan.core.executors import open_executor, split
+from clusterscan.core.inference.montecarlo import Ranks
 from clusterscan.core.listing.trials import Judge
 from clusterscan.core.methods.power import make_search
 from clusterscan.core.results import Nulls
 from clusterscan.core.search.base import Search
-from datasets import SHARED, Quiet, hotspot, load, print_table
+from datasets import MIDWEST, SHARED, Quiet, hotspot, load, print_table
 
 SCANS = ("averaged", "circular", "elliptic", "NC", "flexible", "greedy", "levelsets", "MNC", "paretocircular")
 TITLES = {"NC": "genetic", "MNC": "paretogenetic"}
@@ -27,6 +29,9 @@ PUBLISHED = {
     "published round": [f"{place}{size}" for place in ("rural", "mixed", "urban") for size in ("04", "16")],
     "published a to f": list("abcdef"),
 }
+THIRD_MAP = {"US Midwest": (MIDWEST, 3000)}
+SEVERAL_MAPS = 60
+FEWEST_CASES = 2000
 SHAPES = 100
 EACH = 8
 PUBLISHED_EACH = 150
@@ -116,8 +121,27 @@ def calibration(maps: dict[str, tuple[str, int]]) -> None:
     print_table(["cs_prob", "Mean score", "Truly inside", *counts], rows)
 
 
+def several(maps: dict[str, tuple[str, int]]) -> None:
+    """All of a map's significant clusters, against one hot spot or several."""
+    scans = ("averaged", "circular")
+    rows = []
+    for place, (layer, total) in {**maps, **(THIRD_MAP if "Northeast" in maps else {})}.items():
+        study = load(layer, total=max(total, FEWEST_CASES))
+        graph = core.find_neighbours(study.areas, monitor=Quiet())
+        searches = [make_search(scan, study, graph) for scan in scans]
+        criticals = [
+            Ranks(each.run(core.Simulation(), Quiet())[1]["statistic"]).critical_value(0.05)
+            for each in searches
+        ]
+        planter = places.Planter(study, graph, SEED)
+        for scenario in planter.scenarios():
+            drawn = list(planter.maps(scenario, SEVERAL_MAPS))
+            rows.append([place, scenario, *map(partial(places.summary, drawn), searches, criticals)])
+    print_table(["Map", "Truth", *(f"{scan}: power / joined / split / overlap" for scan in scans)], rows)
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (power, calibration)}
+    parts = {part.__name__: part for part in (power, calibration, several)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--maps", choices=MAPS, default="confirming")

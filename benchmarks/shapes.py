@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 from clusterscan import core
 from clusterscan.core.planting import planted_maps
+from scipy import optimize, special
 
 # A shape is drawn about the origin, with a width of about two, and then scaled to touch so many areas.
 Drawing = Callable[[Any], Any]
@@ -93,3 +94,19 @@ def planted(study: core.Study, group: str, seed: int, shapes: int, each: int, ex
         counts.append(planted_maps(study, inside, risk, 1000 * seed + number).maps(range(each)))
         masks += [inside] * each
     return Planted(np.hstack(counts), np.column_stack(masks))
+
+
+def risk_for(study: core.Study, inside: Any, llr: float) -> float:
+    """The relative risk at which the expected counts would have this LLR."""
+    share = study.measure[inside].sum() / study.measure.sum()
+
+    def shortfall(part: float) -> float:
+        return study.total * special.rel_entr([part, 1 - part], [share, 1 - share]).sum() - llr
+
+    part = optimize.brentq(shortfall, share, 1 - 1e-12)
+    return part / share * (1 - share) / (1 - part)
+
+
+def drawn(study: core.Study, risks: Any, generator: Any) -> Any:
+    means = study.measure * risks
+    return generator.multinomial(study.null_total, means / means.sum()).astype(float)
