@@ -2,34 +2,37 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from typing import Any, Callable
 
 import numba.extending
 
-from .cache import CACHE_FOLDER, MODEL_CACHE_FOLDER, locked
+from .cache import CACHE_FOLDER, MODEL_CACHE_FOLDER
+from .safe_cache import make_safe
 
 
-def _saving_in_turn(dispatcher: Any) -> Any:
-    """Numba numbers a kernel's files by its index, so two processes saving at once could mix them up."""
-    save = dispatcher._cache.save_overload
-
-    def save_overload(*arguments: Any) -> None:
-        with suppress(OSError), locked():  # unsaved code is only compiled again
-            save(*arguments)
-
-    dispatcher._cache.save_overload = save_overload
-    return dispatcher
+def _without_runtime() -> dict[str, bool]:
+    """The option is private to numba. Where it is gone, the same code runs, more slowly."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
 
 
 def _decorator(folder: str = CACHE_FOLDER, **options: Any) -> Callable[[Callable[..., Any]], Any]:
+    def compiled(function: Callable[..., Any], cache: bool) -> Any:
+        return numba.njit(nogil=True, cache=cache, error_model="numpy", **options)(function)
+
     def decorate(function: Callable[..., Any]) -> Any:
+        if not folder:
+            return compiled(function, cache=False)
         # Numba reads the folder while decorating; restoring it leaves the caller's own kernels alone.
-        previous = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+        previous = getattr(numba.config, "CACHE_DIR", "")
         numba.config.CACHE_DIR = folder  # type: ignore[attr-defined]
         try:
-            made = numba.njit(nogil=True, cache=bool(CACHE_FOLDER), error_model="numpy", **options)(function)
-            return _saving_in_turn(made) if CACHE_FOLDER and hasattr(made, "_cache") else made
+            return make_safe(compiled(function, cache=True))
+        except AttributeError:  # numba keeps its files in another way, so each process compiles afresh
+            return compiled(function, cache=False)
         finally:
             numba.config.CACHE_DIR = previous  # type: ignore[attr-defined]
 
@@ -42,5 +45,5 @@ kernel = _decorator()
 # For a kernel that calls a model's score, whose source is not among the kernels'.
 model_kernel = _decorator(MODEL_CACHE_FOLDER)
 # Without numba's runtime a function cannot allocate, and pays no reference counting on its arrays.
-inner = _decorator(_nrt=False)
-inline = _decorator(_nrt=False, forceinline=True)
+inner = _decorator(CACHE_FOLDER, **_without_runtime())
+inline = _decorator(CACHE_FOLDER, forceinline=True, **_without_runtime())
