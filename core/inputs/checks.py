@@ -18,7 +18,7 @@ from ..study import AreaMap, Study
 from . import geometry, placement
 from .doubts import Doubts
 from .ids import as_text, read_ids
-from .numbers import read_coordinates, read_counts, require_present, shared_mark
+from .numbers import is_null, read_coordinates, read_counts, require_present, shared_mark
 from .suspect_counts import check_case_rows, check_lost_thousands
 from .totals import area_totals
 
@@ -57,7 +57,7 @@ def _names(names: Values, ids: list[str]) -> list[str] | None:
         return None
     if len(names) != len(ids):
         raise InputError(f"There are {len(names):,} names for {len(ids):,} areas. Give one for each.")
-    return [" ".join(as_text(name).split()) for name in names]
+    return ["" if is_null(name) else " ".join(as_text(name).split()) for name in names]
 
 
 def make_map(

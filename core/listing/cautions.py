@@ -13,6 +13,7 @@ from ..results import ScanResult, Zone
 from ..search.base import Search
 from ..search.nested import NestedSearch
 from . import time_cautions
+from .sizes import chance_of
 
 _CORES_NAMED = 3  # clusters
 # Shares of a cluster's LLR.
@@ -112,12 +113,15 @@ def on_trend(search: Search, result: ScanResult) -> tuple[int, ...]:
     if not (found := fitted_trend(study)):
         return ()
     smooth, trend_llr = found
+    # Twice the LLR that chance gives: a cluster with so much left is a place of its own, trend or none.
+    stands_out = chance_of(result.nulls).deviation ** 2
     numbers = []
     for at, cluster in enumerate(result.findings, 1):
         zone = Zone(cluster.members, {})
         own = smooth.count_model.llr(replace(study, model=smooth.model), zone)
         left = smooth.count_model.llr(smooth, zone)
-        if own and left / own < _LEFT_BY_TREND and trend_llr > _TREND_FITS * abs(own):
+        is_explained = own and left / own < _LEFT_BY_TREND and left * np.sign(own) < stands_out
+        if is_explained and trend_llr > _TREND_FITS * abs(own):
             numbers.append(at)
     return tuple(numbers)
 
@@ -130,8 +134,8 @@ def warn_of_trend(result: ScanResult, monitor: Monitor) -> None:
     end = "one end" if len(ends) > 1 else "the high end" if ends.pop() else "the low end"
     subject = f"{noun}{'s' * (len(result.on_trend) > 1)} {first_few(result.on_trend)}"
     monitor.warn(
-        f"Risk changes gradually across the whole map, and {subject} may be {end} of that broad trend, with "
-        "no edge of its own. The p-value does not tell the two apart, even with OVERDISPERSION=allow. "
-        "Describe the trend; to look for local clusters on top of it, give expected cases that follow it "
-        "(EXPECTED)."
+        f"A gradual change of risk across the whole map fits about as well, so {subject} may be {end} of a "
+        "broad trend, with no edge of its own. The p-value does not tell the two apart, even when it allows "
+        "for overdispersion. Describe the trend; to look for local clusters on top of it, give expected "
+        "cases that follow it (EXPECTED)."
     )

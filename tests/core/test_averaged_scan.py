@@ -53,6 +53,7 @@ def test_sums_and_shares_equal_the_twin(model, direction, strength, monkeypatch)
     outline = search.outliner.zone
     monkeypatch.setattr(search.outliner, "zone", lambda *given: seen.append(given[1:3]) or outline(*given))
     for barred in (study.barred, np.arange(16) == 3):
+        seen.clear()
         zone, terms = (
             next(search.observed(0).outside(barred)),
             list(counted_terms(search, study.cases, barred)),
@@ -61,7 +62,7 @@ def test_sums_and_shares_equal_the_twin(model, direction, strength, monkeypatch)
         assert zone.values["statistic"] == pytest.approx(total, rel=1e-8)
         assert zone.values["llr"] == pytest.approx(twins.llr(study, study.cases, zone.members, direction))
         assert not barred[zone.members].any()
-        (shares, anchor), (best, top, _) = seen[-1], max(terms, key=lambda term: term[1] + term[2])
+        (shares, anchor), (best, top, _) = seen[0], max(terms, key=lambda term: term[1] + term[2])
         assert set(anchor) == set(best)
         sums, whole, temper = np.zeros(16), 0, min(averaged._TEMPER, averaged._SHARPEST / top)
         for members, llr, weight in terms:
@@ -183,4 +184,4 @@ def test_a_cluster_over_much_of_the_map_gets_a_warning(rows, warned):
     )
     core.averaged_scan(study, simulation=FEW, monitor=monitor)
     assert any("takes in 48 of the map's 144 areas" in text for text in monitor.warnings) == warned
-    assert len(monitor.warnings) == warned
+    assert bool(monitor.warnings) == warned

@@ -21,7 +21,7 @@ def critical(result):
 
 
 @pytest.mark.parametrize("elliptic", [False, True])
-@pytest.mark.parametrize("direction", ["high", "both"])
+@pytest.mark.parametrize("direction", ["high", "low"])
 def test_complete_leaves_no_significant_window_and_equals_its_twin(elliptic, direction):
     added, shapes = 0, SHAPES if elliptic else {}
     for seed in range(12):

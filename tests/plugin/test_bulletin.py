@@ -44,7 +44,7 @@ def test_the_default_report_of_minas_gerais_names_its_hot_spots(tmp_path):
     assert second["rate_low"] < second["rate"] < second["rate_high"]
     members = re.search(r"Cluster 2: .*?</details>", page, re.S)[0]
     assert members.count("<tr>") == 33 and members.index("Valadares</td>") < members.index("Itambacuri")
-    assert all(text in page for text in ("OVERDISPERSION=allow", "do not allow for the search", "Close-ups"))
+    assert all(text in page for text in ("OVERDISPERSION=allow", "allowing for the search", "Close-ups"))
 
 
 @pytest.mark.parametrize(
@@ -118,7 +118,7 @@ def test_layers_are_named_stacked_and_graded_with_no_idle_legend_entry():
         assert rule.active() == label.startswith("Relative risk")
         drawn += [feature["cluster"] for feature in matching if rule.active()]
     assert sorted(drawn) == [row["cluster"] for row in rows(clusters) if row["p_value"] <= 0.05]
-    assert [c.name for c in clusters.attributeTableConfig().columns()][:3] == ["cluster", "name", "n_areas"]
+    assert [c.name for c in clusters.attributeTableConfig().columns()][:3] == ["cluster", "name", "rr_adj"]
 
 
 def test_border_scores_are_the_style_shown_and_rates_another():

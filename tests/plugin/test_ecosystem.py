@@ -64,7 +64,8 @@ def assert_written(outputs):
             assert layer.featureCount() > 0, name
             assert not layer.isSpatial() or max(map(len, layer.fields().names())) <= 10
             fields = {
-                re.sub(r"(?<!^map)(_paper)?(_low|_high)?$", "", field) for field in layer.fields().names()
+                re.sub(r"(?<!^map)(?<!^rr)(_paper)?(_low|_high)?$", "", field)
+                for field in layer.fields().names()
             }
             assert not {
                 field

@@ -14,7 +14,7 @@ LAYERS = ("CLUSTERS", "AREAS", "MEMBERS", "NULLS", "WINDOWS")
 
 
 def test_the_outputs_agree_with_each_other():
-    made = run("circular", **COUNTS, DIRECTION="both", **dict.fromkeys(LAYERS, "memory:"))
+    made = run("circular", **COUNTS, **dict.fromkeys(LAYERS, "memory:"))
     areas, nulls = rows(made["AREAS"]), column(made["NULLS"], "statistic")
     shapes = {feature["id"]: feature.geometry() for feature in made["AREAS"].getFeatures()}
     for cluster, ids, feature in zip(

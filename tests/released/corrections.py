@@ -24,6 +24,7 @@ class Release:
         return self.version
 
 
+_BY_CLUSTER = ("AREAS.cs_cluster", "AREAS.cs_p", "AREAS.cs_border")
 RELEASES = [
     Release(
         "1.0.0",
@@ -48,5 +49,13 @@ RELEASES = [
             **{name: ["ks"] for name in ("besag_newell", "cuzick_edwards", "focused_besag_newell")},
         },
     ),
-    Release("1.1.0"),
+    Release(
+        "1.1.0",
+        old_settings={"spacetime permutation": {"SECONDARY": "satscan"}},
+        # Their later clusters; cluster 1's P_VALUE and LLR, and NULLS, are still held.
+        corrected={
+            "circular bernoulli": ["CLUSTERS", "MEMBERS", "WINDOWS", "N_SIGNIFICANT", *_BY_CLUSTER],
+            "circular allow": ["CLUSTERS", "MEMBERS", "WINDOWS", "AREAS.cs_cluster", "AREAS.cs_p"],
+        },
+    ),
 ]

@@ -1,0 +1,68 @@
+"""A true cluster makes no false ones, and hides no true one."""
+
+import numpy as np
+import pytest
+from clusterscan import core
+from datasets import Quiet
+from random_maps import squares
+from scipy import stats
+from sizes import history_of
+
+Y, X = np.divmod(np.arange(49), 7)
+DAYS = np.arange(20)
+FIRST = np.outer((X < 2) & (Y < 2), (DAYS > 3) & (DAYS < 8))
+SECOND = np.outer((X > 4) & (Y > 4), (DAYS > 12) & (DAYS < 16))
+SPOT = (X < 2) & (Y < 3)
+AREAS = core.make_map(squares(7, 7))
+BASE = core.make_study(AREAS, [20] * 49, [1000] * 49)
+ROWS = BASE.areas.rows
+
+
+def found_in_time(model, extra, seed, second=1, **options):
+    """Whether each significant cluster touches the first outbreak, and the second."""
+    means = (np.where(SECOND, second, 1) + extra * FIRST / FIRST.sum())[ROWS]
+    history = history_of(BASE.with_cases(means.sum(axis=1)), means, model, np.random.default_rng(seed))
+    run = core.Simulation(39, seed, threads=1)
+    found = core.space_time_scan(history, max_duration=6, simulation=run, monitor=Quiet(), **options)
+    return [(FIRST[ROWS][each.cells].any(), SECOND[ROWS][each.cells].any()) for each in found.significant]
+
+
+def found_both_ways(seed, **options):
+    """Whether each significant cluster touches the hot spot."""
+    cases = np.random.default_rng(seed).poisson(np.where(SPOT, 200, 40))
+    study = core.make_study(AREAS, cases, [1000] * 49)
+    run = core.Simulation(39, seed, threads=1)
+    settings = {"direction": "both", "caps": core.Caps(30), "monitor": Quiet(), **options}
+    found = core.circular_scan(study, simulation=run, **settings).significant
+    return [SPOT[study.areas.rows[each.members]].any() for each in found]
+
+
+@pytest.mark.parametrize("extra", [300, 1500, 20_000])
+@pytest.mark.parametrize("model", ["poisson", "permutation"])
+def test_a_second_outbreak_is_found_beside_one_of_any_size(model, extra):
+    assert found_in_time(model, extra, 0, second=6) == [(True, False), (False, True)]
+
+
+def test_satscans_list_keeps_the_echoes():
+    assert (False, False) in found_in_time("permutation", 1500, 0, secondary="satscan")
+    assert False in found_both_ways(0, secondary="satscan")
+
+
+def test_a_hot_spot_does_not_make_the_rest_look_low():
+    assert found_both_ways(0) == [True]
+
+
+def assert_rare(alarms):
+    assert sum(alarms) <= stats.binom.ppf(0.995, len(alarms), 0.05)
+
+
+@pytest.mark.levels
+@pytest.mark.parametrize("extra", [60, 400, 5000])
+@pytest.mark.parametrize("model", ["poisson", "permutation"])
+def test_false_clusters_beside_an_outbreak_are_rare(model, extra):
+    assert_rare([(False, False) in found_in_time(model, extra, seed) for seed in range(300)])
+
+
+@pytest.mark.levels
+def test_false_low_clusters_beside_a_hot_spot_are_rare():
+    assert_rare([False in found_both_ways(seed) for seed in range(1000)])
