@@ -16,10 +16,10 @@ def make_field(name: str, kind: str) -> QgsField:
         }
     else:
         types = {
-            "real": QVariant.Type.Double,
-            "integer": QVariant.Type.LongLong,
-            "text": QVariant.Type.String,
-            "date": QVariant.Type.Date,
+            "real": QVariant.Double,
+            "integer": QVariant.LongLong,
+            "text": QVariant.String,
+            "date": QVariant.Date,
         }
     # A width of 18 keeps a shapefile's integers from being read back as reals.
     return QgsField(name, types[kind], len=18 if kind == "integer" else 0)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import importlib
+from contextlib import suppress
 from typing import Any
 
 from qgis.core import QgsProcessingContext, QgsProcessingUtils, QgsProject, QgsVectorLayer, QgsWkbTypes
@@ -105,21 +107,30 @@ def preselect(algorithm: Any, panel: Any, active: Any) -> None:
         follow(wrappers[name])
 
 
+def _processing_dialog() -> Any:
+    """QGIS 4.2 renamed the class. None where the Processing plugin is laid out in yet another way."""
+    for module, name in (("algorithm_widget", "AlgorithmWidget"), ("AlgorithmDialog", "AlgorithmDialog")):
+        with suppress(ImportError, AttributeError):
+            return getattr(importlib.import_module(f"processing.gui.{module}"), name)
+    return None
+
+
 def preselecting_dialog(algorithm: Any, parent: Any) -> Any:
-    """None leaves the dialog to QGIS, as where its Processing plugin is laid out otherwise."""
+    """None leaves the dialog to QGIS."""
     from qgis.utils import iface
 
-    try:
-        from processing.gui.AlgorithmDialog import AlgorithmDialog
-    except ImportError:
+    base = _processing_dialog()
+    if base is None:
         return None
 
-    class Dialog(AlgorithmDialog):
+    class Dialog(base):  # type: ignore[valid-type, misc]
         def setParameters(self, parameters: dict[str, Any]) -> None:
             # A run from the history or a script means just what it says, with no guesses left over.
             cleared = dict.fromkeys(_ROLES) if "INPUT" in parameters and parameters.keys() & _ROLES else {}
             super().setParameters({**cleared, **parameters})
 
     dialog = Dialog(algorithm, parent=parent)
-    preselect(algorithm, dialog.mainWidget(), iface.activeLayer() if iface else None)
+    panel = dialog.mainWidget()
+    if hasattr(panel, "wrappers") and hasattr(panel, "processing_context"):
+        preselect(algorithm, panel, iface.activeLayer() if iface else None)
     return dialog

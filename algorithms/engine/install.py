@@ -29,6 +29,13 @@ class NotInstalled(Exception):
         self.offline = offline
 
 
+def _cause(said: Sequence[str]) -> str:
+    """pip says it in its last line. uv gives the address after "error:", and then each deeper cause."""
+    start = max((at for at, line in enumerate(said) if line.startswith("error:")), default=len(said) - 1)
+    lines = dict.fromkeys(line.removeprefix("Caused by: ")[:300] for line in said[start:])
+    return "; ".join(lines)
+
+
 @dataclass
 class Installer:
     """`tools` is a scratch folder; `log` gathers what the tools said, for the diagnosis."""
@@ -79,8 +86,8 @@ class Installer:
         said = self._follow(process)
         if process.returncode:
             self.log += said[-12:]
-            cause = said[-1] if said else tr("exit code {}").format(process.returncode)
-            raise NotInstalled(cause[:300], offline=any(map(_OFFLINE.search, said)))
+            cause = _cause(said) or tr("exit code {}").format(process.returncode)
+            raise NotInstalled(cause, offline=any(map(_OFFLINE.search, said)))
 
     def _pip(self, facts: Facts) -> list[str]:
         """pip runs from its own wheel, so a Python without it needs nothing installed."""

@@ -32,7 +32,9 @@ def fetch(installer: Installer, helper: Interpreter, facts: Facts) -> None:
     if program is None:
         raise NotInstalled(tr("the uv package holds no program for this system"))
     # It must leave nothing outside the profile: no link on PATH, no registry key, no cache.
-    settings = {"UV_PYTHON_INSTALL_BIN": "0", "UV_PYTHON_INSTALL_REGISTRY": "0", "UV_NATIVE_TLS": "1"}
+    settings = {"UV_PYTHON_INSTALL_BIN": "0", "UV_PYTHON_INSTALL_REGISTRY": "0"}
+    # The system's certificates, as a proxy that inspects traffic needs; uv has renamed the setting.
+    settings.update(UV_NATIVE_TLS="1", UV_SYSTEM_CERTS="1")
     settings.update(
         UV_PYTHON_INSTALL_DIR=str(home() / "standalone"), UV_CACHE_DIR=str(installer.tools / "cache")
     )

@@ -58,7 +58,9 @@ class Setup(Algorithm):
             ),
             *d.advanced(
                 d.flag("DASK", tr("Also install Dask"), dask),
-                d.flag("REINSTALL", tr("Install afresh"), tr("Replaces an engine that is damaged.")),
+                d.flag(
+                    "REINSTALL", tr("Install afresh"), tr("Replaces a damaged engine and its compiled code.")
+                ),
             ),
         ]
 
@@ -86,6 +88,9 @@ class Setup(Algorithm):
         steps = QgsProcessingMultiStepFeedback(2, feedback)
         interpreter = self._proved(values, log, steps)
         log.append(f"Proved: {interpreter.python}")
+        if values["REINSTALL"]:
+            client.stop_idle()
+            shutil.rmtree(home() / "cache" / "kernels", ignore_errors=True)
         steps.setCurrentStep(1)
         feedback.setProgressText(tr("Compiling the engine for this computer."))
         if background.compiler.is_wanted:

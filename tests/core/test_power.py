@@ -162,8 +162,9 @@ def test_an_interrupted_study_resumes_from_its_finished_blocks(planted, tmp_path
 
     with pytest.raises(KeyboardInterrupt):
         run_study(planted, checkpoints=tmp_path, monitor=Interrupt())
-    damaged, *saved = sorted(tmp_path.rglob("*.npz"))
+    damaged, emptied, *saved = sorted(tmp_path.rglob("*.npz"))
     damaged.write_bytes(damaged.read_bytes()[:100])
+    emptied.write_bytes(b"")
     whole, blocks, block = run_study(planted), [], Trial.block
     monkeypatch.setattr(
         Trial, "block", lambda trial, numbers: blocks.append(numbers) or block(trial, numbers)

@@ -2,6 +2,7 @@
 
 import re
 import sys
+import types
 from pathlib import Path
 
 import pytest
@@ -193,3 +194,23 @@ def test_the_averaged_scan_shades_its_areas_by_membership(tmp_path):
     )
     assert sum(planted) / len(planted) > 0.7 > 0.1 > sum(others) / len(others)
     assert "Which areas belong" in (tmp_path / "r.html").read_text()
+
+
+@pytest.mark.parametrize("has_wrappers", [True, False])
+def test_the_dialog_of_qgis_4_2_is_used_and_opens_without_wrappers(has_wrappers, sample, monkeypatch):
+    from processing.gui.AlgorithmDialog import AlgorithmDialog
+
+    monkeypatch.setattr(sys.modules["processing.gui.ParametersPanel"], "iface", None)
+
+    class AlgorithmWidget(AlgorithmDialog):
+        def mainWidget(self):
+            return super().mainWidget() if has_wrappers else object()
+
+    module = types.SimpleNamespace(AlgorithmWidget=AlgorithmWidget)
+    monkeypatch.setitem(sys.modules, "processing.gui.algorithm_widget", module)
+    QgsProject.instance().addMapLayer(sample[0])
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById("clusterscan:circular")
+    dialog = algorithm.createCustomParametersWidget(None)
+    assert isinstance(dialog, AlgorithmWidget)
+    chosen = AlgorithmDialog.mainWidget(dialog).wrappers["POPULATION"].parameterValue()
+    assert (chosen == "population") == has_wrappers

@@ -19,7 +19,7 @@ from clusterscan.algorithms.engine import (
     record,
     remedies,
 )
-from clusterscan.algorithms.engine.install import Installer
+from clusterscan.algorithms.engine.install import Installer, NotInstalled
 from clusterscan.algorithms.engine.interpreter import Facts, Interpreter
 from examples import QUICK
 from layers import Log, run
@@ -139,6 +139,15 @@ def test_a_failed_reinstall_keeps_the_engine_and_one_that_cannot_load_says_why(c
     assert "memory" not in str(error.value)
 
 
+def test_installing_afresh_removes_the_compiled_code(computer):
+    computer("sound")
+    damaged = interpreter.home() / "cache" / "kernels" / "any" / "scan.nbi"
+    damaged.parent.mkdir(parents=True)
+    damaged.touch()
+    run("setup", REINSTALL=True)
+    assert not damaged.exists()
+
+
 def test_an_upgrade_keeps_the_released_packages_and_clears_stale_code(computer, monkeypatch):
     downloads, old = computer("sound"), interpreter.home() / "python{}.{}".format(*sys.version_info)
     old.parent.mkdir()
@@ -231,3 +240,14 @@ def test_other_pythons_are_found_once_each_and_get_a_clean_environment(tmp_path,
     ]
     assert not {"PYTHONHOME", "PYTHONEXECUTABLE"} & set(found[0].environment())
     assert {"PYTHONHOME", "PYTHONEXECUTABLE"} & set(candidates.own_python().environment()) == {"PYTHONHOME"}
+
+
+def test_a_failed_download_of_python_gives_its_address_and_its_cause(tmp_path):
+    said = (
+        "error: Failed to install cpython-3.12",
+        "  Caused by: Failed to download https://example.invalid/cpython-3.12.tar.gz",
+        "  Caused by: invalid peer certificate: UnknownIssuer",
+    )
+    command = [sys.executable, "-c", f"raise SystemExit({chr(10).join(said)!r})"]
+    with pytest.raises(NotInstalled, match=r"https://example\.invalid/cpython-3\.12\.tar\.gz; invalid peer"):
+        Installer("", tmp_path, Log()).run(command, dict(os.environ))
