@@ -5,7 +5,6 @@ from __future__ import annotations
 import html
 import os
 import re
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -22,7 +21,7 @@ from ..core.errors import with_labels
 from ..processing_provider import resources
 from ..processing_provider.translation import tr
 from ..ui import result_layers
-from . import destinations, inputs, text_sources
+from . import destinations, inputs, proofs, text_sources
 from .definitions import Definition
 from .engine import client
 from .reading import Reader
@@ -159,10 +158,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def write(self, writer: Writer, name: str, made: Any, destination: str) -> str:
         if not isinstance(made, str):
             return writer.table(name, made, destination)
-        try:
-            Path(destination).write_text(made, encoding="utf-8")
-        except OSError as error:
-            raise QgsProcessingException(tr("{} could not be written: {}").format(name, error)) from None
+        proofs.write_text(name, made, destination)
         return destination
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import glob
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +15,14 @@ from qgis.core import QgsDataSourceUri, QgsProcessingException, QgsProviderRegis
 from ..processing_provider.translation import tr
 
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".qmd")
+# QGIS adds its own suffix to these.
+_ADDED = {".geojsonl": ".json", ".geojsons": ".json", ".mif": ".tab"}
+_PARTS = {
+    ".shp": _SHAPEFILE_PARTS,
+    ".dbf": _SHAPEFILE_PARTS,
+    ".tab": (".dat", ".map", ".id"),
+    ".gml": (".xsd", ".gfs"),
+}
 
 
 def place_of(destination: str) -> tuple[Path, str] | None:
@@ -62,25 +69,52 @@ def check(destinations: Mapping[str, str], inputs: Mapping[str, tuple[Path, str]
             raise QgsProcessingException(text.format(name, path))
 
 
-def _files(path: Path) -> list[Path]:
+def files_of(path: Path) -> list[Path]:
     """A dataset's files that exist now."""
-    if path.suffix.lower() in (".shp", ".dbf"):
-        return [part for suffix in _SHAPEFILE_PARTS if (part := path.with_suffix(suffix)).exists()]
-    return [*path.parent.glob(glob.escape(path.name)), *path.parent.glob(glob.escape(path.name) + "-wal")]
+    parts = map(path.with_suffix, _PARTS.get(path.suffix.lower(), ()))
+    logs = (path.with_name(path.name + ending) for ending in ("-wal", "-journal"))
+    return [file for file in dict.fromkeys([path, *parts, *logs]) if file.exists()]
+
+
+def _put_back(paths: Collection[Path], copies: Mapping[Path, Path]) -> None:
+    # All the room is freed first, since the disk may be full.
+    for file in (file for path in paths for file in files_of(path) if file.is_file()):
+        if file in copies:
+            os.truncate(file, 0)
+        else:
+            file.unlink()
+    for file, copy in copies.items():
+        shutil.copy2(copy, file)
 
 
 @contextmanager
 def all_or_nothing(destinations: Mapping[str, str]) -> Iterator[None]:
     """If the block fails, the files that it made are removed and those it replaced come back."""
     paths = {place[0] for place in map(place_of, destinations.values()) if place}
-    with tempfile.TemporaryDirectory() as folder:
-        before = [file for path in paths for file in _files(path)]
-        copies = {file: shutil.copy2(file, Path(folder, str(at))) for at, file in enumerate(before)}
+    paths |= {Path(f"{path}{_ADDED[path.suffix.lower()]}") for path in paths if path.suffix.lower() in _ADDED}
+    before = [file for path in paths for file in files_of(path) if file.is_file()]
+    with ExitStack() as tidying:
+        try:
+            folder = tempfile.mkdtemp() if before else ""
+            tidying.callback(shutil.rmtree, folder, ignore_errors=True)
+            copies = {file: Path(folder, f"{at}-{file.name}") for at, file in enumerate(before)}
+            for file, copy in copies.items():
+                shutil.copy2(file, copy)
+        except OSError as error:
+            text = tr(
+                "Nothing was written: the earlier files could not be kept safe ({}). Free some disk space."
+            )
+            raise QgsProcessingException(text.format(error)) from None
         try:
             yield
         except BaseException:
-            for file in (file for path in paths for file in _files(path) if file not in copies):
-                file.unlink()
-            for file, copy in copies.items():
-                shutil.copy2(copy, file)
+            try:
+                _put_back(paths, copies)
+            except OSError as error:
+                tidying.pop_all()
+                text = tr(
+                    "Writing failed, and the earlier files could not be put back ({}). Their copies are in "
+                    "{}."
+                )
+                raise QgsProcessingException(text.format(error, folder)) from None
             raise

@@ -21,6 +21,7 @@ from qgis.PyQt.QtCore import QDate, Qt
 
 from ..core.inputs import text_tables
 from ..processing_provider.translation import tr
+from . import proofs
 from .attributes import plain
 from .engine.client import Cancelled
 from .fields import make_field
@@ -169,19 +170,26 @@ class Writer:
         if Path(destination).suffix.lower() in text_tables.SUFFIXES:
             fields = _guarded_fields(fields)
             features = map(_guarded, features)
-        sink, identifier = self._algorithm.parameterAsSink(
-            self._parameters, name, self._context, fields, kind, crs
-        )
+        try:
+            sink, identifier = self._algorithm.parameterAsSink(
+                self._parameters, name, self._context, fields, kind, crs
+            )
+        except QgsProcessingException as error:
+            raise proofs.not_written(name, destination, error) from None
         if sink is None:
             raise QgsProcessingException(self._algorithm.invalidSinkError(self._parameters, name))
+        count = 0
+        shapes = 0
         try:
             while batch := list(islice(features, _BATCH)):
                 if self._feedback.isCanceled():
                     raise Cancelled
                 if not sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert):
-                    text = tr("{} could not be written ({}). Try a GeoPackage.")
-                    raise QgsProcessingException(text.format(name, sink.lastError()))
+                    raise proofs.not_written(name, destination, sink.lastError())
+                count += len(batch)
+                shapes += sum(not feature.geometry().isEmpty() for feature in batch)
             sink.flushBuffer()
         finally:
             del sink  # closes the file now, even while an exception keeps this frame alive
+        proofs.prove_layer(name, destination, identifier, count, shapes)
         return identifier
