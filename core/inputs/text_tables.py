@@ -9,11 +9,12 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..errors import InputError, counted, first_few
+from .headers import is_header
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".psv")
+SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".psv", ".prn", ".cas", ".ctl", ".pop", ".geo", ".grd")
 _DELIMITERS = "\t;,|"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -24,6 +25,8 @@ _MARKS = (
 _PROSE = re.compile(
     r"[#*†(\[].*\s.*|[^\d:]+:(\s.*)?|(sources?|notes?|fonte|fuente|quelle|notas?)\b.*", re.I | re.S
 )
+_NUMBER = re.compile(r"[+-]?\d*\.?\d+([eE][+-]?\d+)?")
+_NO_HEADER = "Its first line holds values, not names, so the fields are field_1, field_2 and so on."
 _FORMULA = re.compile(r"'*(?![+-]?[\d.,]*(e[+-]?\d+)?\Z)[=+\-@\t\r]", re.I)
 
 
@@ -34,6 +37,7 @@ class TextTable:
     names: list[str]
     rows: list[list[str]]
     notes: list[str]
+    has_header: bool = True
 
 
 def guarded(text: str) -> str:
@@ -89,6 +93,16 @@ def _delimiter(text: str) -> str:
     return max(_DELIMITERS, key=evenness)
 
 
+def _split_at_spaces(text: str) -> list[list[str]] | None:
+    """As in SaTScan's files: every line has as many values, and numbers among them."""
+    cells = [[cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)] for line in text.splitlines()]
+    rows = list(filter(None, cells))
+    if len(rows) < 2 or len({len(row) for row in rows}) > 1 or len(rows[0]) < 2:
+        return None
+    has_numbers = any(all(map(_NUMBER.fullmatch, column)) for column in zip(*rows[1:]))
+    return cells if has_numbers else None
+
+
 def _filled(row: Sequence[str]) -> list[int]:
     return [at for at, cell in enumerate(row) if cell.strip()]
 
@@ -124,7 +138,10 @@ def table_of(cells: Sequence[Sequence[str]]) -> TextTable:
     if (
         not wide and len(lines) > 1 and not re.search(r"\s\s|\s\S+\s", lines[0][1][0])
     ):  # a list, such as of cases' areas
-        return TextTable(_names(lines[0][1], 1), [[unguarded(row[0])] for _, row in lines[1:]], [])
+        rows = [[unguarded(row[0])] for _, row in lines]
+        if is_header(rows[0], rows[1:]):
+            return TextTable(_names(lines[0][1], 1), rows[1:], [])
+        return TextTable(_names([], 1), rows, [_NO_HEADER], has_header=False)
     if not wide:
         raise InputError(
             "It holds no table. Save it as CSV, with commas, semicolons or tabs between the columns."
@@ -145,8 +162,23 @@ def table_of(cells: Sequence[Sequence[str]]) -> TextTable:
     stop = len(lines)
     while stop > start + 1 and is_note(lines[stop - 1][1]):
         stop -= 1
-    header = lines[start][1]
+    # Over a sparse table, a short line of titles can pass for the header; the real one is full.
+    reach = max(_filled(row)[-1] for _, row in lines[start:stop])
+    below = lines[start + 1][1] if stop > start + 2 else []
+    is_sparse = len(used) < reach / 2
+    if is_sparse and _filled(lines[start][1])[-1] < reach and set(range(1, reach + 1)) <= set(_filled(below)):
+        start += is_header(below, [row for _, row in lines[start + 2 : stop]])
+    header = list(lines[start][1])
     body = lines[start + 1 : stop]
+    notes = skipped([row for _, row in lines[:start]], "above")
+    notes += skipped([row for _, row in lines[stop:]], "below")
+    has_header = is_header(header, [row for _, row in body])
+    if not has_header:
+        body = lines[start:stop]
+        header = [""] * len(header)
+        notes.append(_NO_HEADER)
+    elif start and not header[0].strip() and len(_filled(above := lines[start - 1][1])) > 1:
+        header[0] = above[0]
     if long := [number for number, row in body if _filled(row)[-1] >= len(header)]:
         raise InputError(
             f"It has more values than column names on {counted(len(long), 'line')}: {first_few(long)}. Put "
@@ -154,10 +186,7 @@ def table_of(cells: Sequence[Sequence[str]]) -> TextTable:
         )
     width = max(_filled(row)[-1] for _, row in lines[start:stop]) + 1
     rows = [[*map(unguarded, row[:width]), *[""] * (width - len(row))] for _, row in body]
-    notes = skipped([row for _, row in lines[:start]], "above") + skipped(
-        [row for _, row in lines[stop:]], "below"
-    )
-    return TextTable(_names(header, width), rows, notes)
+    return TextTable(_names(header, width), rows, notes, has_header)
 
 
 def read_table(content: bytes, encoding: str = "") -> TextTable:
@@ -171,5 +200,7 @@ def read_table(content: bytes, encoding: str = "") -> TextTable:
     cells = _split(text, delimiter)
     if any(cell.count("\n") > 1 and delimiter in cell for row in cells for cell in row):
         _split(text, delimiter, strict=True)  # a quotation mark left open swallows the rows after it
+    if 2 * sum(len(row) > 1 for row in cells) < sum(map(bool, cells)):
+        cells = _split_at_spaces(text) or cells
     table = table_of(cells)
-    return TextTable(table.names, table.rows, notes + table.notes)
+    return replace(table, notes=notes + table.notes)
