@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..core import defaults
 from ..processing_provider.translation import tr
 from . import definitions as d
 from .definitions import Definition
@@ -9,7 +10,7 @@ from .definitions import Definition
 
 def events(optional: bool) -> list[Definition]:
     layer = tr("Points in any CRS, or a table with area ids: a row for each case, or counts.")
-    dates = tr("Dates, years, months (2007-03) or ISO weeks (2007-W11), as a date field, text or numbers.")
+    dates = tr("Days, weeks (2007-W11), months, quarters, years or ranges, as a date field, text or numbers.")
     where = tr("Matched with the areas' id field. Empty: each point counts in the area that it lies in.")
     return [
         d.layer("EVENTS", tr("Events"), layer, [d.POINTS, d.TABLE], optional),
@@ -30,6 +31,33 @@ def study_period() -> list[Definition]:
     ]
 
 
+def _spans() -> list[Definition]:
+    form = tr(
+        "Needed only where a message asks for it. A pattern such as DD/MM/YY; or year_week, year_month, "
+        "split_year, days_1900, days_1904, days_1960, days_1970, unswap, or day."
+    )
+    week = tr("For numbered weeks: 'monday' for ISO weeks, 'sunday' for MMWR weeks.")
+    year = tr("Where the date is only the number of a week or a month.")
+    end = tr("The last day that each row covers. Empty: taken from the dates' labels or spacing.")
+    counts = tr("'cumulative' takes the differences of running totals.")
+    return [
+        d.text("DATE_FORMAT", tr("How dates are written"), form),
+        d.field("YEAR_FIELD", tr("Year of the events"), year, "EVENTS", optional=True),
+        d.field("DATE_END", tr("End of each row's span"), end, "EVENTS", optional=True),
+        d.added(d.choice("WEEK_START", tr("First day of a week"), week, defaults.WEEK_STARTS)),
+        d.added(d.choice("COUNTS", tr("Kind of counts"), counts, defaults.COUNTS)),
+    ]
+
+
+def _coordinates() -> list[Definition]:
+    place = tr("For a table with each event's coordinates.")
+    return [
+        d.field("EVENT_X", tr("Events' X (longitude)"), place, "EVENTS", optional=True),
+        d.field("EVENT_Y", tr("Events' Y (latitude)"), place, "EVENTS", optional=True),
+        d.crs("EVENT_CRS", tr("CRS of the events' coordinates"), tr("Empty: the same as the areas'.")),
+    ]
+
+
 def details() -> list[Definition]:
     strata = tr("Fields such as age and sex. A population table needs fields of the same names.")
     order = tr("For dates such as 03/04/2007. 'auto' infers it from the whole field, and stops if it cannot.")
@@ -45,6 +73,8 @@ def details() -> list[Definition]:
             tr("Weekly dates end their week"),
             tr("Otherwise a weekly count's date is its week's first day."),
         ),
+        *_spans(),
+        *_coordinates(),
         d.choice("UNMATCHED", tr("Unmatched events"), unmatched, ["warn", "stop"]),
         d.layer(of, tr("Population table"), table, [d.TABLE], optional=True),
         d.field(

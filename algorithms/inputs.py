@@ -14,7 +14,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from . import destinations, text_sources
+from . import destinations, text_sources, workbooks
 
 _COUNTS = ("CASES", "POPULATION", "EXPECTED")
 
@@ -28,6 +28,7 @@ class Inputs:
     files: dict[str, Path | None] = field(default_factory=dict)
     texts: dict[str, dict[int, str]] = field(default_factory=dict)  # see `doubtful_texts`
     stand_ins: dict[str, Any] = field(default_factory=dict)  # kept alive for their sources
+    doubts: list[tuple[str, str]] = field(default_factory=list)  # a check's name, and its warning
     error: QgsProcessingException | None = None
 
 
@@ -57,6 +58,13 @@ def open_inputs(algorithm: Any, parameters: dict[str, Any], context: Any, feedba
             inputs.error = error
             break
         inputs.stand_ins[name] = stand_in
+        if (
+            layer is not None
+            and path
+            and workbooks.is_workbook(path)
+            and (text := workbooks.unread_sheets(layer, path))
+        ):
+            inputs.doubts.append(("other_sheets", text))
         inputs.sources[name] = algorithm.parameterAsSource(
             parameters if stand_in is None else {name: stand_in}, name, context
         )

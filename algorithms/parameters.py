@@ -25,7 +25,8 @@ def accept() -> Definition:
     return d.choices("ACCEPT", tr("Checks to overrule"), help_, defaults.CHECKS)
 
 
-def reading(missing: bool = True) -> list[Definition]:
+def reading(is_added: bool = False) -> list[Definition]:
+    """`is_added` where MISSING is newer than the algorithm."""
     nulls = tr(
         "What to do with NULLs: stop with an error; omit those areas; or take missing cases as zero. "
         "The log and report name the areas."
@@ -33,8 +34,9 @@ def reading(missing: bool = True) -> list[Definition]:
     decimal = tr(
         "For numbers stored as text. 'auto' infers it, and stops where values like 1,234 leave it open."
     )
+    missing = d.choice("MISSING", tr("Missing values"), nulls, ["stop", "omit", "zero"])
     return d.advanced(
-        *[d.choice("MISSING", tr("Missing values"), nulls, ["stop", "omit", "zero"])] * missing,
+        d.added(missing) if is_added else missing,
         d.choice("DECIMAL", tr("Decimal mark"), decimal, ["auto", "point", "comma"]),
         accept(),
     )

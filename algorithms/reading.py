@@ -22,7 +22,7 @@ from qgis.core import (
 from ..core import defaults
 from ..core.inputs import roles, text_tables
 from ..processing_provider.translation import tr
-from . import text_sources
+from . import text_sources, workbooks
 from .attributes import as_written, plain, wkt_of
 from .definitions import TABLE
 from .engine.client import Cancelled
@@ -137,16 +137,31 @@ class Reader:
             texts = [field.name() for field in fields if not field.isNumeric()]
             names += [name for tier in roles.likely("name", texts) for name in tier]
             names += [name for name in texts if name.lower() == "id"]
+        if layer == "EVENTS":
+            # Any field of a table of counts can mark its totals; a list of cases may hold a count unchosen.
+            counts = [name for tier in roles.likely("cases", fields.names()) for name in tier]
+            names += fields.names() if values["CASES"] else counts
         return names
 
     def crs(self, name: str = "INPUT") -> Any:
         """Invalid where the layer has none. With no areas, the events' own is the map's."""
         name = name if name in self.sources else "EVENTS"
         crs = self.sources[name].sourceCrs()
-        if wkt_of(crs):
+        # Coordinates in fields need not be in the CRS of the layer's own points.
+        is_overruled = (
+            name == "EVENTS" and self._parameters.get("EVENT_X") and self._parameters.get("EVENT_CRS")
+        )
+        if wkt_of(crs) and not is_overruled:
             return crs
-        given = name == "INPUT" and self._algorithm.parameterDefinition("XY_CRS")
-        return self._as("Crs", "XY_CRS") if given else QgsCoordinateReferenceSystem()
+        for parameter in self._crs_parameters(name):
+            if self._algorithm.parameterDefinition(parameter) and wkt_of(crs := self._as("Crs", parameter)):
+                return crs
+        return QgsCoordinateReferenceSystem()
+
+    def _crs_parameters(self, layer: str) -> list[str]:
+        if layer == "EVENTS":
+            return ["EVENT_CRS", *["XY_CRS"] * ("INPUT" not in self.sources)]
+        return ["XY_CRS"] * (layer == "INPUT")
 
     def _features(self, name: str, limited: bool) -> list[Any]:
         source = self.sources[name]
@@ -183,10 +198,14 @@ class Reader:
         if name in _EXTENDED:
             self.features[name] = features
         indices = {field: fields.lookupField(field) for field in field_names}
+        mended = self._inputs.stand_ins[name] is None and workbooks.date_mender(self._inputs.files[name])
+        if mended:
+            self._feedback.pushInfo(tr("{}: the workbook counts its dates from 1904.").format(name))
+        read = (lambda value: plain(mended(value))) if mended else plain
         layer: dict[str, Any] = {
             "features": [str(feature.id()) for feature in features],
             "fields": {
-                field: [plain(f.attribute(index)) for f in features] for field, index in indices.items()
+                field: [read(f.attribute(index)) for f in features] for field, index in indices.items()
             },
             "texts": {
                 values[role]: [texts.get(feature.id()) for feature in features]
@@ -224,9 +243,18 @@ class Reader:
             selected.append(bool(value))
         return selected
 
+    def _take_centres_as_events(self, values: dict[str, Any]) -> None:
+        """With no areas, the only coordinates that can be meant are the events'."""
+        for own, other in (("EVENT_X", "X_FIELD"), ("EVENT_Y", "Y_FIELD")):
+            if values[other] and not values[own]:
+                definition = self._algorithm.parameterDefinition(other)
+                values[own] = self._spelled(definition, self.sources["EVENTS"].fields(), values[other])
+
     def request(self) -> dict[str, Any]:
         definitions = [d for d in self._algorithm.parameterDefinitions() if not d.isDestination()]
         values = {d.name(): self.value(d) for d in definitions if d.type() != "source"}
+        if "EVENTS" in self.sources and "INPUT" not in self.sources:
+            self._take_centres_as_events(values)
         layers = {}
         settings = []
         labels = self._algorithm.labels()
@@ -252,7 +280,12 @@ class Reader:
         self.values = values
         self.settings = settings
         self.subject = self._subject(values)
-        described = {"settings": settings, "subject": self.subject, "labels": labels}
+        described = {
+            "settings": settings,
+            "subject": self.subject,
+            "labels": labels,
+            "doubts": self._inputs.doubts,
+        }
         return {"task": self._algorithm.name(), "values": values, "layers": layers, **described}
 
     def _subject(self, values: dict[str, Any]) -> str:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +19,14 @@ from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
 from ..core.errors import InputError
 from ..core.inputs import text_tables
+from ..core.inputs.headers import is_header
 from ..core.inputs.text_tables import TextTable
 from ..processing_provider.translation import tr
+from . import workbooks
 from .attributes import as_written, plain
 from .fields import make_field
 
-_SPREADSHEETS = (".xlsx", ".xls", ".ods")
+_SAMPLE = 500  # rows
 _GROUPED = re.compile(r"\d{1,3}([.,]\d{3})*")
 
 
@@ -41,7 +45,7 @@ def is_text(path: Path | None) -> bool:
 
 
 def is_typed_by_people(path: Path | None) -> bool:
-    return is_text(path) or (path is not None and path.suffix.lower() in _SPREADSHEETS)
+    return is_text(path) or workbooks.is_workbook(path)
 
 
 def _as_layer(table: TextTable, title: str, parameter: str, feedback: Any) -> Any:
@@ -57,9 +61,41 @@ def _as_layer(table: TextTable, title: str, parameter: str, feedback: Any) -> An
     return layer
 
 
+def _sheet_cells(layer: Any, path: Path, most: int | None = None) -> list[list[str]]:
+    """With its header, if QGIS took one."""
+    mended = workbooks.date_mender(path) or plain
+    head = ["" if re.fullmatch(r"Field\d+", name) else mended(name) for name in layer.fields().names()]
+    features = islice(layer.getFeatures(), most)
+    return [head, *([as_written(mended(value)) for value in each.attributes()] for each in features)]
+
+
+def _read_workbook(path: Path) -> TextTable:
+    """The longest sheet's table, together with those of the same fields."""
+    tables = {}
+    for name, layer in workbooks.sheets(path).items():
+        with suppress(InputError):
+            tables[name] = text_tables.table_of(_sheet_cells(layer, path))
+    if not tables:
+        raise InputError(tr("None of its sheets holds a table."))
+    longest = max(tables.values(), key=lambda table: len(table.rows))
+    alike = {name: table for name, table in tables.items() if table.names == longest.names}
+    notes = [note for table in alike.values() for note in table.notes]
+    notes.append(tr("Read these sheets: {}.").format(", ".join(map(repr, alike))))
+    if others := [name for name in tables if name not in alike]:
+        notes.append(
+            tr("These have other fields, and were not read: {}.").format(", ".join(map(repr, others)))
+        )
+    if len(alike) == 1:
+        return TextTable(longest.names, longest.rows, notes)
+    rows = [[*row, name] for name, table in alike.items() for row in table.rows]
+    return TextTable([*longest.names, "cs_sheet"], rows, notes)
+
+
 def read_file(path: Path, parameter: str, feedback: Any, encoding: str = "") -> Any:
     try:
-        return _as_layer(text_tables.read_table(path.read_bytes(), encoding), path.stem, parameter, feedback)
+        is_workbook = workbooks.is_workbook(path)
+        table = _read_workbook(path) if is_workbook else text_tables.read_table(path.read_bytes(), encoding)
+        return _as_layer(table, path.stem, parameter, feedback)
     except (InputError, OSError) as error:
         raise QgsProcessingException(
             tr("{} cannot be read from '{}'. {}").format(parameter, path, error)
@@ -86,20 +122,17 @@ def stand_in(layer: Any, value: Any, parameter: str, feedback: Any) -> Any:
             return None  # its types are declared
         chosen = layer.dataProvider().encoding().lower() if layer is not None else ""
         return read_file(path, parameter, feedback, "" if chosen in ("utf-8", "system") else chosen)
-    if (
-        layer is not None
-        and is_typed_by_people(path)
-        and any(re.fullmatch(r"Field\d+", n) for n in layer.fields().names())
-    ):
-        head = ["" if re.fullmatch(r"Field\d+", name) else name for name in layer.fields().names()]
-        cells = [head, *([as_written(value) for value in f.attributes()] for f in layer.getFeatures())]
-        try:
-            table = text_tables.table_of(cells)
-        except InputError:
-            return None
-        titled = table.names[0] != head[0]
-        return _as_layer(table, layer.name(), parameter, feedback) if titled else None
-    return None
+    if layer is None or not workbooks.is_workbook(path):
+        return None
+    head, *rows = _sheet_cells(layer, path, _SAMPLE)
+    if all(head) and is_header(head, rows):
+        return None
+    try:
+        table = text_tables.table_of(_sheet_cells(layer, path))
+    except InputError:
+        return None
+    is_whole = table.names[0] == head[0] or (not any(head) and len(table.rows) == layer.featureCount())
+    return None if is_whole else _as_layer(table, layer.name(), parameter, feedback)
 
 
 def _texts_by_id(layer: Any, name: str) -> dict[int, str]:

@@ -19,6 +19,15 @@ CHECKS = (
     "degrees",
     "far_points",
     "rate_scale",
+    "cumulative",
+    "negative_counts",
+    "count_field",
+    "mixed_spans",
+    "absent_rows",
+    "placeholder_dates",
+    "swapped_dates",
+    "one_spot",
+    "other_sheets",
 )
 PER = 100_000
 SMALLEST_P = 1e-300
@@ -47,7 +56,9 @@ QUICK_MAX_POPULATION = 10.0  # of level sets and greedy growth
 
 GAM_ALPHA = 0.002
 CASE_COUNTS = (6, 8, 10)
-TIME_UNITS = ("day", "week", "month", "year")
+TIME_UNITS = ("day", "week", "month", "year", "quarter")
+WEEK_STARTS = ("auto", "monday", "sunday")
+COUNTS = ("new", "cumulative")
 ANALYSES = ("retrospective", "prospective")
 TIME_MODELS = ("auto", "poisson", "permutation")
 TRENDS = ("none", "periods")

@@ -11,10 +11,11 @@ _WORTH_ANNOUNCING = 10.0  # seconds
 
 
 class Monitor:
-    """Keeps the warnings for the report. Subclasses override `show`; this one logs."""
+    """Keeps the warnings, and how the input was read, for the report. Subclasses override `show`."""
 
     def __init__(self) -> None:
         self.warnings: list[str] = []
+        self.records: list[str] = []
 
     def show(self, kind: str, value: str | float) -> None:
         """`kind` is "info", "warning", "status" or "progress" (a fraction)."""
@@ -23,6 +24,12 @@ class Monitor:
 
     def info(self, text: str) -> None:
         self.show("info", text)
+
+    def record(self, text: str) -> None:
+        """A note on how the input was read."""
+        if text not in self.records:
+            self.records.append(text)
+            self.info(text)
 
     def warn(self, text: str) -> None:
         if text not in self.warnings:
@@ -35,6 +42,7 @@ class Stage(Monitor):
 
     def __init__(self, whole: Monitor, start: float, stop: float, notes: bool = True) -> None:
         self.warnings = whole.warnings
+        self.records = whole.records
         self._whole = whole
         self._span = (start, stop)
         self._notes = notes

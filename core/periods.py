@@ -7,22 +7,73 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import defaults
 from .arrays import Ints
-from .errors import InputError, require_choice
+from .errors import InputError
 
 DAY = np.timedelta64(1, "D")
 _MONTH = np.timedelta64(1, "M")
-MEAN_DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
+YEAR_DAYS = 365.25
+
+
+class Step(NamedTuple):
+    """The length of a unit of time, in days or in calendar months."""
+
+    length: int
+    in_months: bool
+
+
+_NAMED = {
+    "day": Step(1, False),
+    "week": Step(7, False),
+    "fortnight": Step(14, False),
+    "month": Step(1, True),
+    "quarter": Step(3, True),
+    "half-year": Step(6, True),
+    "year": Step(12, True),
+}
+
+
+def unit_of(step: Step) -> str:
+    """Its own name, or one such as "4-week span"."""
+    for name, named in _NAMED.items():
+        if step == named:
+            return name
+    part = next(
+        name
+        for name in (("year", "month") if step.in_months else ("week", "day"))
+        if step.length % _NAMED[name].length == 0
+    )
+    return f"{step.length // _NAMED[part].length}-{part} span"
+
+
+def step_of(unit: str) -> Step:
+    if unit in _NAMED:
+        return _NAMED[unit]
+    times, _, part = unit.removesuffix(" span").partition("-")
+    return Step(int(times) * _NAMED[part].length, _NAMED[part].in_months)
+
+
+def mean_days(unit: str) -> float:
+    step = step_of(unit)
+    return step.length * (YEAR_DAYS / 12 if step.in_months else 1.0)
 
 
 def shifted(day: Any, unit: str, steps: Any) -> Any:
     """So many units later. A month that lacks the day gives the first of the next."""
-    if unit in ("day", "week"):
-        return day + steps * int(MEAN_DAYS[unit]) * DAY
+    step = step_of(unit)
+    if not step.in_months:
+        return day + steps * step.length * DAY
     month = day.astype("M8[M]")
-    target = month + steps * (12 if unit == "year" else 1) * _MONTH
+    target = month + steps * step.length * _MONTH
     return np.minimum(target.astype("M8[D]") + (day - month), (target + _MONTH).astype("M8[D]"))
+
+
+def unit_start(day: Any, unit: str, known_start: Any) -> Any:
+    """The first day of the unit that holds `day`, where some unit begins on `known_start`."""
+    step = step_of(unit)
+    kind, tick = ("M8[M]", _MONTH) if step.in_months else ("M8[D]", DAY)
+    own = day.astype(kind)
+    return (own - (own - known_start.astype(kind)) % (step.length * tick)).astype("M8[D]")
 
 
 class Span(NamedTuple):
@@ -42,10 +93,9 @@ class Periods:
     @classmethod
     def counted_back(cls, start: Any, end: Any, unit: str) -> Periods:
         """From the last day, so that only the first period can be short."""
-        require_choice("TIME_UNIT", unit, defaults.TIME_UNITS)
         if end < start:
             raise InputError(f"START, {start}, is after END, {end}. Correct one of them.")
-        edges = shifted(end + DAY, unit, np.arange(-int((end - start) / DAY / MEAN_DAYS[unit]) - 2, 1))
+        edges = shifted(end + DAY, unit, np.arange(-int((end - start) / DAY / mean_days(unit)) - 2, 1))
         return cls(np.append(start, edges[edges > start]), unit)
 
     def __len__(self) -> int:

@@ -30,7 +30,7 @@ class Count(Algorithm):
         areas = tr("A feature for each area, with or without events.")
         table = tr("A row for each area and stratum, with cs_cases and any cs_pop, for 'Expected counts'.")
         return [
-            d.layer("INPUT", tr("Areas"), areas, [d.POLYGONS, d.POINTS]),
+            d.layer("INPUT", tr("Areas"), areas, [d.POLYGONS, d.POINTS, d.TABLE]),
             parameters.id_field(),
             *event_parameters.events(optional=False),
             *event_parameters.study_period(),
@@ -41,9 +41,10 @@ class Count(Algorithm):
                     tr("Population"),
                     tr("Copied into the table, where there are no strata."),
                     optional=True,
-                )
+                ),
+                *parameters.coordinates(),
             ),
-            *parameters.reading(missing=False),
+            *parameters.reading(is_added=True),
             d.output("OUTPUT", tr("Areas with cases"), tr("The areas with cs_cases."), by_default=True),
             d.output("TABLE", tr("Cases by stratum"), table, d.TABLE),
             d.figure("N_COUNTED", tr("Cases counted")),

@@ -24,7 +24,10 @@ class ReadTable(Algorithm):
     def about(self) -> tuple[str, str, str]:
         return (
             tr("Opens an exported table whose fields QGIS does not list properly."),
-            tr("A file of text. It may have titles, footnotes, and commas, semicolons or tabs."),
+            tr(
+                "A file of text, one of SaTScan's data files, or a workbook. It may have titles and "
+                "footnotes."
+            ),
             tr(
                 "Every field is text, just as written; the other algorithms read its numbers. The log says "
                 "what was skipped."
@@ -34,7 +37,14 @@ class ReadTable(Algorithm):
     def definitions(self) -> list[Definition]:
         encoding = tr("Such as cp1251 or shift_jis. Empty: UTF-8, UTF-16 or Windows-1252, whichever fits.")
         return [
-            d.file("FILE", tr("File"), tr("A CSV, TSV or TXT file.")),
+            d.file(
+                "FILE",
+                tr("File"),
+                tr(
+                    "Such as CSV, TXT, CAS, POP, GEO or XLSX. A workbook's sheets of the same fields are "
+                    "joined."
+                ),
+            ),
             d.text("ENCODING", tr("Encoding"), encoding),
             d.output(
                 "OUTPUT",

@@ -9,7 +9,7 @@ import numpy as np
 from .. import defaults
 from ..errors import require_range
 from ..history import History
-from ..periods import MEAN_DAYS
+from ..periods import YEAR_DAYS
 from ..results import Cluster, ScanResult
 from ..study import Study
 from .intervals import count_interval
@@ -95,10 +95,8 @@ def yearly_rate(history: History, cluster: Cluster | None = None, per: float = d
     days = history.periods.days
     people = np.nan if study.population is None else study.population.sum()
     if cluster:
-        return rate_of(
-            cluster.observed, cluster.population * days[cluster.periods].sum() / MEAN_DAYS["year"], per
-        )
-    return rate_of(study.total, people * days.sum() / MEAN_DAYS["year"], per)
+        return rate_of(cluster.observed, cluster.population * days[cluster.periods].sum() / YEAR_DAYS, per)
+    return rate_of(study.total, people * days.sum() / YEAR_DAYS, per)
 
 
 def rate_in(result: ScanResult, cluster: Cluster | None, per: float) -> Rate:

@@ -14,6 +14,7 @@ from ..monitor import Monitor
 from ..periods import DAY, shifted
 from ..study import AreaMap
 from .checks import make_study
+from .date_styles import DateField
 from .dates import read_dates
 from .doubts import Doubts
 from .ids import as_text, locate
@@ -52,13 +53,13 @@ def fixed_census(areas: AreaMap, population: Sequence[Any], **reading: Any) -> C
     )
 
 
-def _census_days(
-    values: Sequence[Any], subject: str, rows: Sequence[str], order: str, monitor: Monitor
-) -> Ints:
-    days, unit = read_dates(values, subject, rows, order, monitor)
-    refuse(subject, "is NULL", flagged(rows, np.isnat(days)), "Fill the dates in.")
-    if unit in ("year", "month") and all(len(as_text(value).strip()) < 8 for value in values):
-        days = shifted(days, "month", 6) if unit == "year" else days + 14 * DAY
+def _census_days(values: Sequence[Any], field: DateField, rows: Sequence[str], monitor: Monitor) -> Ints:
+    """A population of a whole year or month is that of its middle."""
+    first, last, _ = read_dates(values, field, rows, monitor)
+    refuse(field.subject, "is NULL", flagged(rows, np.isnat(first)), "Fill the dates in.")
+    length = (last - first).astype(int)
+    days = first + np.where(length < 31, np.minimum((length + 1) // 2, 14), length // 2) * DAY
+    days = np.where(np.isin(length, (364, 365)), shifted(first, "month", 6), days)
     return days.astype(np.int64)
 
 
@@ -138,7 +139,8 @@ def make_census(
     check_lost_thousands(require_present(people, subjects["counts"], rows), subjects["counts"], rows, doubts)
     days = np.zeros(len(kept), np.int64)
     if dates is not None:
-        days = _census_days([dates[at] for at in kept], subjects["dates"], rows, date_order, monitor)
+        field = DateField(subjects["dates"], (field_names or {}).get("dates", ""), date_order, form=None)
+        days = _census_days([dates[at] for at in kept], field, rows, monitor)
     days, date = np.unique(days, return_inverse=True)
     texts = {
         name: [as_text(values[at]) for at in kept]

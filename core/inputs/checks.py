@@ -30,7 +30,7 @@ def _subject(role: str, field_names: Mapping[str, str] | None) -> str:
     return f"Field '{(field_names or {}).get(role, role)}'"
 
 
-def _require_size(count: int) -> None:
+def require_size(count: int) -> None:
     if count < 2:
         raise InputError(
             f"The input has {counted(count, 'usable area')}; at least two areas are needed. Check the "
@@ -120,7 +120,7 @@ def make_map(
     if (x is None) != (y is None) or (geometries is None and x is None):
         raise InputError("Give both X_FIELD and Y_FIELD, or neither and a layer with geometries.")
     count = len(x if geometries is None else geometries)
-    _require_size(count)
+    require_size(count)
     labels = list(features or map(str, range(count)))
     if ids is not None:
         if len(ids) != count:
@@ -310,7 +310,7 @@ def make_study(
     areas = areas.take(
         np.flatnonzero(usable_rows(by_row, subjects, areas.row_ids, missing, monitor)[areas.rows])
     )
-    _require_size(len(areas))
+    require_size(len(areas))
     areas = _without_suspects(areas, by_row, subjects, Doubts(accept, monitor))
     areas = areas.take(_order(areas.centres, *(values[areas.rows] for values in by_row.values())))
     columns = {role: values[areas.rows] for role, values in by_row.items()}
@@ -318,7 +318,7 @@ def make_study(
     measure = columns["expected" if "expected" in columns else "population"]
     if total_cases and cases is None:
         require_range("TOTAL_CASES", total_cases, 1, defaults.LIMIT_CASES)
-        _require_size(int(np.count_nonzero(measure)))
+        require_size(int(np.count_nonzero(measure)))
         count_model.check(columns, subjects, areas, total_cases)
         return Study(
             areas, measure * (total_cases / measure.sum()), measure, columns.get("population"), model
@@ -334,5 +334,5 @@ def make_study(
     study = Study(areas, columns["cases"], measure, columns.get("population"), model)
     count_model.check(columns, subjects, areas, None)
     _check_cases(study, subjects, monitor)
-    _require_size(int(np.count_nonzero(measure)))
+    require_size(int(np.count_nonzero(measure)))
     return study

@@ -1,195 +1,161 @@
-"""Events, a row for each case or for a count, matched with areas and dates."""
+"""The one door through which a table or a layer becomes events."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import shapely
 
-from ..arrays import Bools, Floats, Geometries, Ints
-from ..errors import InputError, counted, first_few, require_choice
+from .. import defaults
+from ..arrays import Floats, Ints
+from ..errors import InputError, counted, first_few, flagged, require_choice
 from ..monitor import Monitor
-from ..periods import DAY, MEAN_DAYS, shifted
+from ..periods import DAY, shifted
 from ..study import AreaMap
-from .checks import make_map
-from .dates import read_date, read_dates
+from . import event_counts, event_totals
+from .checks import MISSING, usable_rows
+from .date_styles import DateField
+from .dates import read_dates, with_years
 from .doubts import Doubts
+from .event_places import map_of_points, rows_at
+from .event_rows import Events
 from .ids import as_text, locate
-from .numbers import read_counts, require_present
-from .roles import words
-from .strata import Strata, read_strata
-from .totals import grand_total, stratum_totals
+from .numbers import read_numbers
+from .row_spans import RowSpans, row_spans, with_ends
+from .strata import read_strata
+from .suspect_counts import check_lost_thousands
+from .suspect_dates import unswapped
 
+__all__ = ["Events", "make_events", "map_of_points"]
 UNMATCHED = ("warn", "stop")
-_FEWEST_DATES = 20
-_SURELY_SOME = 14  # a stretch that expects so many events is empty once in a million times
 
 
 @dataclass(frozen=True)
-class Events:
-    """`row` is each one's area, as a row of the input. `days` is None for undated events."""
+class _Table:
+    """The columns as given, by argument name, and each row's area."""
 
     row: Ints
-    cases: Floats
-    days: Any
-    unit: str  # how precise the dates are
-    strata: Strata
-    labels: Any  # for messages
-    unmatched: float = 0.0  # the cases that were in no area
+    labels: list[str]
+    columns: Mapping[str, Sequence[Any]]
+    strata: Mapping[str, Sequence[Any]]
+    others: Mapping[str, Sequence[Any]]
+    names: Mapping[str, str]
 
-    def without(self, lost: Bools, problem: str = "", monitor: Monitor | None = None) -> Events:
-        if monitor and (lost & (self.cases > 0)).any():
-            monitor.warn(f"{self.describe(lost, problem)} They were left out.")
-        days = None if self.days is None else self.days[~lost]
-        kept = {name: getattr(self, name)[~lost] for name in ("row", "cases", "labels")}
-        return replace(self, days=days, strata=self.strata.take(~lost), **kept)
+    def subject(self, role: str) -> str:
+        name = self.names.get(role, role)
+        return name if name == "PERIOD_FIELDS" else f"Field '{name}' of EVENTS"
 
-    def describe(self, which: Bools, problem: str) -> str:
-        return (
-            f"{problem} {counted(int(which.sum()), 'row')} of the events, with "
-            f"{self.cases[which].sum():,.10g} of the cases: {first_few(self.labels[which])}."
+    def without(self, lost: Any) -> _Table:
+        if not lost.any():
+            return self
+        columns, strata, others = (
+            {name: flagged(values, ~lost) for name, values in group.items()}
+            for group in (self.columns, self.strata, self.others)
         )
-
-    def span(self, start: Any = None, end: Any = None) -> tuple[Any, Any]:
-        """The first and last day: as given, or the events' own; widened to the dates' whole units."""
-        first = read_date(start, "START")
-        last = read_date(end, "END")
-        low = first.days if first else self.days.min()
-        high = shifted(last.days, last.unit, 1) - DAY if last else self.days.max()
-        if self.unit == "week":
-            low, high = (day - (day - self.days[0]) % (7 * DAY) for day in (low, high))
-        else:
-            low, high = (
-                day.astype(f"M8[{'D' if self.unit == 'day' else self.unit[0].upper()}]").astype("M8[D]")
-                for day in (low, high)
-            )
-        return low, shifted(high, self.unit, 1) - DAY
-
-    def strays(self, start: Any = None, end: Any = None) -> str:
-        """Describes a few dates far from the rest, at an end of the study that the user has left open."""
-        first, last = self.span(start, end)
-        days = np.sort(self.days[(self.days >= first) & (self.days <= last) & (self.cases > 0)])
-        if len(days) < _FEWEST_DATES:
-            return ""
-        few = max(len(days) // 200, 3)
-        bulk = (days[-few - 1] - days[few]) / DAY
-        least_gap = max(bulk / 4, bulk * _SURELY_SOME / len(days), 4 * MEAN_DAYS[self.unit])
-        for name, given, inward in (("START", start, days[: few + 1]), ("END", end, days[: -few - 2 : -1])):
-            if not given and len(gaps := np.flatnonzero(np.abs(np.diff(inward)) / DAY > least_gap)):
-                problem = f"Dates as far out as {inward[0]}, apart from all the others, are in"
-                rows = self.describe(np.isin(self.days, inward[: gaps[-1] + 1]), problem)
-                rest = inward[gaps[-1] + 1]
-                return (
-                    f"{rows} They stretch the study over empty time. Correct them; or set {name} to {rest} "
-                    f"to leave them out, or to {inward[0]} if they are right."
-                )
-        return ""
-
-    def within(self, start: Any, end: Any, monitor: Monitor, asked: tuple[Any, Any] = (None, None)) -> Events:
-        """`asked` are START and END as they were given."""
-        for name, given, day in zip(("START", "END"), asked, (start, end)):
-            if (date := read_date(given, name)) and date.unit == "day" and date.days != day:
-                monitor.warn(
-                    f"The dates are by {self.unit}, so {name} was moved to {day}, to take a whole one."
-                )
-        outside = (self.days < start) | (self.days > end)
-        if outside.all():
-            raise InputError(
-                f"No event lies from {start} to {end}; their dates run from {self.days.min()} to "
-                f"{self.days.max()}. Correct START and END."
-            )
-        return self.without(outside, f"The period from {start} to {end} does not hold", monitor)
+        return _Table(self.row[~lost], flagged(self.labels, ~lost), columns, strata, others, self.names)
 
 
-def _as_points(points: Sequence[Any]) -> Geometries:
-    shapes = np.array(
-        [shapely.from_wkb(point) if isinstance(point, (str, bytes)) else point for point in points], object
+def _located(
+    table: _Table, areas: AreaMap, points: Any, features: Sequence[str] | None, monitor: Monitor
+) -> _Table:
+    ids = list(map(as_text, table.columns.get("area_ids", ())))
+    by_id = "area_ids" in table.columns
+    row = locate(ids, areas.row_ids, table.subject("area_ids"), monitor) if by_id else rows_at(areas, points)
+    if not len(row):
+        raise InputError("EVENTS has no rows. Check its filter and selection.")
+    for name, values in {**table.columns, **table.strata, **table.others}.items():
+        if len(values) != len(row):
+            raise InputError(f"There are {len(values):,} values of {name} for {len(row):,} events.")
+    labels = list(features or map(str, range(len(row))))
+    if by_id:
+        labels = [f"{label} ('{id_}')" for label, id_ in zip(labels, ids)]
+    return replace(table, row=row, labels=labels)
+
+
+def _read_spans(table: _Table, field: DateField, week_ending: bool, doubts: Doubts) -> RowSpans:
+    monitor = doubts.monitor
+    values = table.columns["dates"]
+    if "years" in table.columns:
+        values = with_years(values, table.columns["years"], field.name)
+    dates = unswapped(read_dates(values, field, table.labels, monitor), field, doubts)
+    if "date_ends" in table.columns and not np.isnat(dates.first).all():
+        end_field = replace(field, subject=table.subject("date_ends"))
+        ends = read_dates(table.columns["date_ends"], end_field, table.labels, monitor)
+        dates = with_ends(dates, ends, end_field.subject, table.labels, monitor)
+        field = replace(field, form="day")
+    return row_spans(dates, field, table.labels, week_ending, monitor)
+
+
+def _read_cases(table: _Table, decimal: str, doubts: Doubts) -> Floats:
+    """With NaN for NULL."""
+    if "cases" not in table.columns:
+        return np.ones(len(table.row))
+    subject = table.subject("cases")
+    cases = read_numbers(table.columns["cases"], subject, table.labels, decimal, doubts.monitor)
+    check_lost_thousands(cases, subject, table.labels, doubts)
+    return event_counts.without_corrections(cases, subject, table.labels, doubts)
+
+
+def _without_totals(events: Events, table: _Table, areas: AreaMap, doubts: Doubts) -> tuple[Events, _Table]:
+    if "area_ids" in table.columns:
+        ids = list(map(as_text, table.columns["area_ids"]))
+        lost = event_totals.summed_over_areas(areas, events.row, ids, events.cases, doubts)
+        omitted = np.setdiff1d(events.row[lost], -1)
+        events = replace(events.without(lost), omitted=omitted)
+        table = table.without(lost)
+    days = np.zeros(len(events.row), np.int64) if events.days is None else events.days.astype(np.int64)
+    lost = event_totals.summed_over_strata(events.row, days, events.cases, table.strata, table.others, doubts)
+    return events.without(lost), table.without(lost)
+
+
+def _on_map(events: Events, areas: AreaMap, by_id: bool, unmatched: str, monitor: Monitor) -> Events:
+    lost = events.row < 0
+    if lost.all() or (lost.any() and unmatched == "stop"):
+        remedy = "Correct their ids or locations, and check both layers' CRS"
+        remedy += "." if lost.all() else ", or set UNMATCHED to 'warn' to go on without them."
+        if not by_id and not areas.has_borders and lost.all():
+            remedy = "The areas are points, so choose the field that holds each event's area (EVENT_ID)."
+        raise InputError(f"{events.describe(lost, 'No area was found for')} {remedy}")
+    kept = events.without(lost, "No area was found for", monitor)
+    return replace(kept, unmatched=float(np.nansum(events.cases[lost])))
+
+
+def _without_nulls(events: Events, areas: AreaMap, subject: str, monitor: Monitor) -> Events:
+    is_null = np.isnan(events.cases)
+    # This also sets them to zero, if that is the choice.
+    usable = usable_rows({"cases": events.cases}, {"cases": subject}, events.labels, events.missing, monitor)
+    if not len(omitted := np.unique(events.row[~usable])):
+        return events if events.are_new else events.without(is_null)
+    monitor.warn(
+        f"So {counted(len(omitted), 'area')} with an unknown count took no part: "
+        f"{first_few(areas.row_ids[row] for row in omitted)}."
     )
-    if (shapely.get_num_coordinates(shapes) > 1).any():
-        raise InputError(
-            "Each feature of EVENTS must be one point. Run 'Multipart to singleparts' or 'Centroids'."
-        )
-    return shapes
+    return replace(events.without(np.isin(events.row, omitted)), omitted=np.union1d(events.omitted, omitted))
 
 
-def map_of_points(
-    points: Sequence[Any],
-    crs: str | None = None,
-    names: Sequence[Any] | None = None,
-    *,
-    accept: Collection[str] = (),
-    monitor: Monitor | None = None,
-) -> AreaMap:
-    """Makes a map of the distinct places of events that have no areas.
-
-    Parameters
-    ----------
-    points : sequence of shapely geometries or WKB
-        One for each event.
-    names : sequence of str, optional
-        A place is named by its first event, or else by its coordinates.
-    crs, accept, monitor
-        As for `make_map`.
-
-    Returns
-    -------
-    AreaMap
-        For `make_events`.
-
-    References
-    ----------
-    The manual, docs/space-time.md.
-    """
-    xy, owner = shapely.get_coordinates(_as_points(points), return_index=True)
-    places, first = np.unique(xy, axis=0, return_index=True)
-    ids = [f"{x:.12g} {y:.12g}" for x, y in places]
-    labels = [
-        (as_text(names[at]).strip() if names else "") or f"({x:.7g}, {y:.7g})"
-        for at, (x, y) in zip(owner[first], places)
-    ]
-    ids = ids if len(set(ids)) == len(ids) else [f"{x!r} {y!r}" for x, y in places.tolist()]
-    return make_map(shapely.points(places), ids=ids, names=labels, crs=crs, accept=accept, monitor=monitor)
+def _as_new_cases(events: Events, subject: str, doubts: Doubts) -> Events:
+    series = events.row * len(events.strata.labels) + events.strata.of_row
+    if events.are_new:
+        event_counts.check_not_cumulative(series, events.days, events.cases, subject, doubts)
+        return events
+    cases, has_backlog = event_counts.new_cases(series, events.days, events.cases, subject, doubts)
+    is_backlog = has_backlog & (events.days == events.days.min())
+    problem = "The first date's totals hold earlier cases too, and only serve as the starting level:"
+    return replace(events, cases=cases).without(is_backlog, problem, doubts.monitor)
 
 
-def _rows_at(areas: AreaMap, points: Sequence[Any]) -> Ints:
-    shapes = _as_points(points)
-    event, position = shapely.STRtree(areas.geometries).query(shapes, "intersects")
-    # A point on a border counts once, in the first of its areas in the map's own order.
-    first = np.full(len(shapes), len(areas))
-    np.minimum.at(first, event, position)
-    return np.append(areas.rows, -1)[first]
-
-
-def _without_totals(events: Events, strata: Mapping[str, Sequence[Any]], doubts: Doubts) -> Events:
-    """Only a table of counts can have them."""
-    amounts = np.column_stack([events.cases, events.cases])
-    lost = np.zeros(len(amounts), bool)
-    if (at := grand_total(amounts)) is not None and events.row[at] < 0:
-        lost[at] = doubts.mends(
-            "totals", f"Row {events.labels[at]} is the sum of all the others. It was left out."
-        )
-    if strata:
-        days = np.zeros(len(lost)) if events.days is None else events.days.astype(np.int64)
-        cell = np.unique(np.column_stack([events.row, days]), axis=0, return_inverse=True)[1].ravel()
-        texts = {name: list(map(as_text, values)) for name, values in strata.items()}
-        lost |= ~stratum_totals(texts, list(texts), cell, amounts, doubts)
-    return events.without(lost)
-
-
-def _week_starts(days: Any, week_ending: bool, subject: str, monitor: Monitor) -> Any:
-    text = (
-        f"{subject} is weekly, and each date was taken as its week's {'last' if week_ending else 'first'} "
-        "day."
+def _record(events: Events, rows: int, cases: float, monitor: Monitor) -> None:
+    text = f"Read {counted(rows, 'row')} of events, with {cases:,.10g} cases" + " in running totals" * (
+        not events.are_new
     )
-    if not week_ending and re.search(r"\b(end|ending|ended|fim|fin|ende)\b", words(subject)):
-        monitor.warn(f"{text} If it is the last, as its name suggests, set WEEK_ENDING.")
-    else:
-        monitor.info(text)
-    return days - 6 * DAY * week_ending
+    if events.days is not None:
+        last = shifted(events.days.max(), events.unit, 1) - DAY
+        text += f". Each stands for a {events.unit}, from {events.days.min()} to {last}"
+    if left := rows - len(events.row):
+        text += f". {counted(left, 'row')} of them, which the warnings describe, could not be used"
+    monitor.record(f"{text}.")
 
 
 def make_events(
@@ -200,6 +166,13 @@ def make_events(
     points: Sequence[Any] | None = None,
     cases: Sequence[Any] | None = None,
     strata: Mapping[str, Sequence[Any]] | None = None,
+    date_ends: Sequence[Any] | None = None,
+    years: Sequence[Any] | None = None,
+    other_fields: Mapping[str, Sequence[Any]] | None = None,
+    counts: str = "new",
+    missing: str = "stop",
+    date_format: str = "",
+    week_start: str = "auto",
     date_order: str = "auto",
     week_ending: bool = False,
     decimal: str = "auto",
@@ -216,7 +189,7 @@ def make_events(
     areas : AreaMap
         From `make_map` or `map_of_points`.
     dates : sequence, optional
-        Days, ISO weeks, months or years.
+        Days, weeks, months, quarters, years or ranges.
     area_ids : sequence, optional
         Each row's area.
     points : sequence of shapely geometries or WKB, optional
@@ -225,6 +198,20 @@ def make_events(
         Each row's cases. By default, one.
     strata : mapping of sequences, optional
         Such as age and sex, by name.
+    date_ends : sequence, optional
+        The last day of each row's span.
+    years : sequence, optional
+        Where `dates` are numbers of weeks or months.
+    other_fields : mapping of sequences, optional
+        The table's other columns, which are only searched for totals and for counts.
+    counts : {"new", "cumulative"}
+        Whether `cases` are running totals.
+    missing : {"stop", "omit", "zero"}
+        For a count of None. "omit" leaves out its whole area, and areas that stop reporting.
+    date_format : str
+        A pattern such as "DD/MM/YY", or a name such as "year_week", where the dates leave it open.
+    week_start : {"auto", "monday", "sunday"}
+        Of numbered weeks: ISO's or MMWR's.
     date_order : {"auto", "day", "month"}
         What comes first in a date such as 03/04/2007.
     week_ending : bool
@@ -244,54 +231,58 @@ def make_events(
     The manual, docs/space-time.md.
     """
     monitor = monitor or Monitor()
+    doubts = Doubts(accept, monitor)
     require_choice("UNMATCHED", unmatched, UNMATCHED)
-
-    def subject(role: str) -> str:
-        return f"Field '{(field_names or {}).get(role, role)}' of EVENTS"
-
-    if area_ids is not None:
-        row = locate(list(map(as_text, area_ids)), areas.row_ids, subject("area_ids"), monitor)
-    elif points is not None:
-        row = _rows_at(areas, points)
-    else:
-        raise InputError("EVENTS has no points. Choose the field that holds each event's area (EVENT_ID).")
-    if not len(row):
-        raise InputError("EVENTS has no rows. Check its filter and selection.")
-    labels = list(features or map(str, range(len(row))))
-    labels = (
-        labels
-        if area_ids is None
-        else [f"{label} ('{as_text(id_)}')" for label, id_ in zip(labels, area_ids)]
-    )
-    counts = np.ones(len(row))
-    if cases is not None:
-        counts = require_present(
-            read_counts(cases, subject("cases"), labels, decimal, monitor), subject("cases"), labels
+    require_choice("COUNTS", counts, defaults.COUNTS)
+    require_choice("MISSING", missing, MISSING)
+    if dates is None and (years is not None or date_ends is not None):
+        raise InputError("YEAR_FIELD or DATE_END is set, so choose the events' field of dates (DATE).")
+    if counts == "cumulative" and (cases is None or dates is None):
+        raise InputError("COUNTS=cumulative needs the fields of running totals (CASES) and of dates (DATE).")
+    if area_ids is None and points is None:
+        raise InputError(
+            "EVENTS has no points. Choose the field that holds each event's area (EVENT_ID), or its "
+            "coordinates (EVENT_X and EVENT_Y)."
         )
-    days, unit = (
-        (None, "day") if dates is None else read_dates(dates, subject("dates"), labels, date_order, monitor)
-    )
-    if unit == "week":
-        days = _week_starts(days, week_ending, subject("dates"), monitor)
-    elif week_ending:
-        raise InputError(f"WEEK_ENDING is set, but the dates are by {unit}. Clear it.")
+    given = {"area_ids": area_ids, "dates": dates, "date_ends": date_ends, "years": years, "cases": cases}
+    columns = {role: values for role, values in given.items() if values is not None}
+    table = _Table(np.zeros(0, np.int64), [], columns, strata or {}, other_fields or {}, field_names or {})
+    table = _located(table, areas, points, features, monitor)
+    rows_read = len(table.row)
+    if dates is not None:
+        table = table.without(event_totals.dated_total(dates, table.subject("dates"), doubts))
+        name = table.names.get("date_words", table.names.get("dates", ""))
+        field = DateField(table.subject("dates"), name, date_order, date_format or "", week_start)
+    amounts = _read_cases(table, decimal, doubts)
+    days, unit = (None, "day") if dates is None else _read_spans(table, field, week_ending, doubts)
     events = Events(
-        row, counts, days, unit, read_strata(strata or {}, len(row), monitor), np.array(labels, object)
+        table.row,
+        amounts,
+        days,
+        unit,
+        read_strata(table.strata, len(amounts), monitor),
+        np.array(table.labels, object),
+        accepted=accept,
+        missing=missing,
+        are_new=counts == "new",
     )
-    events = events if cases is None else _without_totals(events, strata or {}, Doubts(accept, monitor))
-
-    lost = events.row < 0
-    if lost.all() or (lost.any() and unmatched == "stop"):
-        remedy = "Correct their ids or locations, and check both layers' CRS"
-        remedy += "." if lost.all() else ", or set UNMATCHED to 'warn' to go on without them."
-        if area_ids is None and not areas.has_borders:
-            remedy = "The areas are points, so choose the field that holds each event's area (EVENT_ID)."
-        raise InputError(f"{events.describe(lost, 'No area was found for')} {remedy}")
-    events = replace(
-        events.without(lost, "No area was found for", monitor), unmatched=float(events.cases[lost].sum())
-    )
-    if events.days is None:
-        return events
-    if np.isnat(events.days).all():
-        raise InputError(f"{subject('dates')} holds no date. Choose another field (DATE).")
-    return events.without(np.isnat(events.days), "There is no date in", monitor)
+    cases_read = float(np.nansum(amounts))
+    if cases is not None:
+        events, table = _without_totals(events, table, areas, doubts)
+    if cases is None and area_ids is not None:
+        event_counts.check_count_field(events.row, days, table.others, doubts)
+    if cases is not None and days is not None and area_ids is not None:
+        known = np.nan_to_num(events.cases)
+        event_totals.check_summed_over_time(
+            events.row, events.days, known, table.others, events.labels, doubts
+        )
+    events = _on_map(events, areas, area_ids is not None, unmatched, monitor)
+    events = _without_nulls(events, areas, table.subject("cases"), monitor)
+    if days is not None:
+        events = events.without(np.isnat(events.days), "There is no date in", monitor)
+    if not len(events.row):
+        raise InputError("No row of the events is left. Mend what the warnings describe.")
+    if days is not None and cases is not None:
+        events = _as_new_cases(events, table.subject("cases"), doubts)
+    _record(events, rows_read, cases_read, monitor)
+    return events

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,9 +15,11 @@ from ..errors import InputError, first_few, refuse, require_choice
 from ..history import History
 from ..model_lookup import model_named
 from ..monitor import Monitor
-from ..periods import DAY, MEAN_DAYS, Periods, shifted
+from ..periods import DAY, Periods, mean_days, shifted, step_of, unit_start
 from ..study import AreaMap
+from . import reporting
 from .census import Census, fixed_census
+from .checks import require_size
 from .events import Events
 
 _USUAL_PERIODS = {"retrospective": 130, "prospective": 1100}
@@ -27,17 +29,23 @@ _BY_CHANCE = 4.6  # a stretch that expects so many cases is empty once in a hund
 def _usual_unit(events: Events, days: float, analysis: str, areas: int) -> str:
     """The finest that the dates allow and that does not give too many periods."""
     most = min(_USUAL_PERIODS[analysis], defaults.LIMIT_CELLS / areas - 1)
-    units = defaults.TIME_UNITS[defaults.TIME_UNITS.index(events.unit) :]
-    return (
-        "week"
-        if events.unit == "week"
-        else next((unit for unit in units if days / MEAN_DAYS[unit] <= most), "year")
-    )
+    if events.unit not in ("day", "month"):
+        return events.unit
+    units = ("day", "week", "month") if events.unit == "day" else ("month",)
+    return next((unit for unit in units if days / mean_days(unit) <= most), "year")
+
+
+def _holds_whole_rows(unit: str, row_unit: str) -> bool:
+    own = step_of(unit)
+    rows = step_of(row_unit)
+    if own.in_months == rows.in_months:
+        return own.length % rows.length == 0
+    return row_unit == "day" or (row_unit, unit) == ("week", "year")
 
 
 def _to_calendar(events: Events, first: Any, last: Any, unit: str) -> tuple[Any, Any]:
-    """Whole months or years, where the days that this adds could well have had no case."""
-    low, high = (day.astype(f"M8[{unit[0].upper()}]").astype("M8[D]") for day in (first, last))
+    """Whole months, quarters or years, where the days that this adds could well have had no case."""
+    low, high = (unit_start(day, unit, np.datetime64("2000-01-01")) for day in (first, last))
     high = shifted(high, unit, 1) - DAY
     room = _BY_CHANCE * ((last - first) / DAY + 1) / events.cases.sum()
     return low if (first - low) / DAY <= room else first, high if (high - last) / DAY <= room else last
@@ -49,12 +57,13 @@ def _periods(events: Events, start: Any, end: Any, unit: str, analysis: str, are
     if text := events.strays(start, end):
         raise InputError(text)
     unit = _usual_unit(events, (last - first) / DAY + 1, analysis, areas) if unit == "auto" else unit
-    if MEAN_DAYS[unit] < MEAN_DAYS[events.unit] or (events.unit, unit) == ("week", "month"):
+    if not _holds_whole_rows(unit, events.unit):
+        fitting = events.unit if events.unit in defaults.TIME_UNITS else "auto"
         raise InputError(
             f"The dates are by {events.unit}, so periods of a {unit} would get unequal shares of them and "
-            f"show false clusters. Set TIME_UNIT to '{events.unit}'."
+            f"show false clusters. Set TIME_UNIT to '{fitting}'."
         )
-    if unit in ("month", "year") and events.unit != "week" and last >= first:
+    if step_of(unit).in_months and events.unit in ("day", "month", "quarter") and last >= first:
         low, high = _to_calendar(events, first, last, unit)
         first = first if start else low
         last = last if end or analysis == "prospective" else high
@@ -142,7 +151,7 @@ def make_history(
         From `make_census`, or a value for each row of the map.
     start, end : str or date, optional
         The study's first and last day. By default, those of the events.
-    unit : {"auto", "day", "week", "month", "year"}
+    unit : {"auto", "day", "week", "month", "quarter", "year"}
         A period's length. "auto" is the finest that suits the dates.
     model : {"auto", "poisson", "permutation"}
         "auto" is Poisson if there is a population.
@@ -190,6 +199,11 @@ def make_history(
     periods = _periods(events, start, end, unit, analysis, len(areas))
     events = events.within(*periods.dates(), monitor, (start, end))
     events = events.without(~np.isin(events.row, areas.rows), "The areas that were left out hold", monitor)
+    events = reporting.checked(events, areas, periods, monitor)
+    kept = np.flatnonzero(~np.isin(areas.rows, events.omitted))
+    require_size(len(kept))
+    areas = areas.take(kept)
+    census = census and replace(census, areas=areas, people=census.people[kept])
     events = events.without(events.cases == 0)
     if not 2 <= events.cases.sum() <= defaults.LIMIT_EVENTS:
         raise InputError(

@@ -190,7 +190,7 @@ def read_counts(
         subject,
         "is negative",
         (f"{id_} ({count:g})" for id_, count in zip(ids, counts) if count < 0),
-        "Correct those values; if they are a code for 'unknown', make them NULL.",
+        "Correct those values. If they are a code for 'unknown', obtain the counts or leave those areas out.",
     )
     return counts
 

@@ -54,6 +54,11 @@ def likely(role: str, names: Iterable[str]) -> list[list[str]]:
     return [tier for tier in tiers if tier]
 
 
+def is_plainly(role: str, name: str) -> bool:
+    """As "cases" is, and "case_status" is not."""
+    return any(re.fullmatch(pattern, words(name)) for pattern in _PATTERNS[role][:2])
+
+
 def obvious(role: str, names: Iterable[str]) -> str | None:
     """The one field that has this role. Between equals, such as two years' cases, the user chooses."""
     tiers = likely(role, names)

@@ -44,6 +44,18 @@ def grand_total(amounts: Floats, repeats: Sequence[int] = (1,)) -> int | None:
     return at if amounts[at, 0] and _agree(amounts[at], others, len(amounts)).any() else None
 
 
+def total_label(labels: Sequence[str], amounts: Floats) -> str | None:
+    """The label whose rows of [row, (cases, people)] add up to all the others."""
+    names, owner = np.unique(labels, return_inverse=True)
+    sums = np.column_stack([np.bincount(owner, column) for column in np.nan_to_num(amounts).T])
+    at = grand_total(sums, (1, 2, 3, 4, 6, 8))
+    return None if at is None else str(names[at])
+
+
+def is_called_total(label: str) -> bool:
+    return bool(_TOTAL.fullmatch(roles.words(label) or label))
+
+
 def _parts(whole: Floats, others: Floats) -> Bools | None:
     """Which of others[area, level, 2] add up to whole[area, 2] in every area, if two or more do."""
 
@@ -82,11 +94,7 @@ def _total_levels(name: str, labels: Sequence[str], table: Floats, chosen: bool,
         present = whole[:, 1] > 0
         holds_all = len(kept) > 1 and present.any() and (whole[present] >= rest[present] * 0.995).all()
         often_equal = holds_all and _agree(whole, rest, len(kept))[present].mean() > 0.3
-        named = (
-            _TOTAL.fullmatch(roles.words(label) or label)
-            and len(kept) + len(dropped) == len(labels) - 1
-            and kept
-        )
+        named = is_called_total(label) and len(kept) + len(dropped) == len(labels) - 1 and kept
         if often_equal or (named and (chosen or holds_all)):
             doubts.stop(
                 "totals",
@@ -112,6 +120,9 @@ def stratum_totals(
             [" ".join(text.split()).casefold() for text in written], return_inverse=True
         )
         if not 2 <= len(labels) <= _MOST_LEVELS:
+            continue
+        varies = len(np.unique(area[rows] * len(labels) + level)) > len(np.unique(area[rows]))
+        if not varies and name not in strata:
             continue
         table = np.zeros((area.max() + 1, len(labels), 2))
         counted_rows = complete[rows]

@@ -19,6 +19,7 @@ _CORES_NAMED = 3  # clusters
 # Shares of a cluster's LLR.
 _LEFT_BY_TREND = 0.45
 _TREND_FITS = 0.7
+_CROWDED = 3  # times the events of any other spot
 _NEARLY_ALL = 0.95
 _MANY_AREAS = 30
 _MUCH_OF_MAP = 0.1
@@ -103,6 +104,30 @@ def warn_of_cores(result: ScanResult, monitor: Monitor) -> None:
         )
     if rest := [at for at, _ in several[_CORES_NAMED:]]:
         monitor.warn(f"So too {noun.lower()} {first_few(rest)}: see the field 'cores'.")
+
+
+def crowded_spot(result: ScanResult) -> str:
+    """Of a map of events' own places: words on a cluster that is one spot, with far more than any other."""
+    study = result.study
+    are_events = (
+        not result.history.probability_model.needs_population if result.history else study.cases.max() <= 1
+    )
+    if study.areas.has_borders or not are_events:
+        return ""
+    spot = np.unique(study.areas.centres, axis=0, return_inverse=True)[1].ravel()
+    held = np.bincount(spot, study.cases)
+    if len(held) < 2:
+        return ""
+    second, most = np.sort(held)[-2:]
+    for at, cluster in enumerate(result.findings, 1):
+        own = set(spot[cluster.members[cluster.by_member(result.data.cases) > 0]].tolist())
+        if own == {held.argmax()} and most >= _CROWDED * second:
+            return (
+                f"Cluster {at} lies wholly on one spot, which holds {most:,.0f} events where no other holds "
+                f"more than {second:,.0f}. It may be an institution, such as a hospital or a care home, or "
+                "where a geocoder puts addresses that it cannot find. Check those events' addresses."
+            )
+    return ""
 
 
 def on_trend(search: Search, result: ScanResult) -> tuple[int, ...]:

@@ -9,7 +9,7 @@ from ..errors import require_choice
 from ..history import History
 from ..listing.run import run_scan
 from ..monitor import Monitor
-from ..periods import MEAN_DAYS
+from ..periods import mean_days
 from ..results import ScanResult, SpaceTimeResult
 from ..search.spans import Spans
 from ..settings import Caps, Simulation
@@ -33,7 +33,7 @@ def _usual_caps(caps: Caps, areas: int, monitor: Monitor) -> Caps:
 
 def _with_recurrence(scan: ScanResult, unit: str) -> ScanResult:
     clusters = [
-        replace(cluster, extra={**cluster.extra, "recurrence": MEAN_DAYS[unit] / cluster.p_value})
+        replace(cluster, extra={**cluster.extra, "recurrence": mean_days(unit) / cluster.p_value})
         for cluster in scan.clusters
     ]
     return replace(scan, clusters=clusters)

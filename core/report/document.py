@@ -109,13 +109,18 @@ class Report:
     sources: list[str] = field(default_factory=list)
 
     def html(
-        self, warnings: Sequence[str] = (), settings: Sequence[Sequence[str]] = (), subject: str = ""
+        self,
+        warnings: Sequence[str] = (),
+        settings: Sequence[Sequence[str]] = (),
+        subject: str = "",
+        records: Sequence[str] = (),
     ) -> str:
         """`settings` are (label, value) pairs. All text is escaped."""
         sources = [SOURCES[key] for key in self.sources]
         return _page().render(
             report=self,
             warnings=warnings,
+            records=records,
             settings=settings,
             subject=subject,
             sources=sources,

@@ -27,7 +27,7 @@ class Spans(NamedTuple):
         count = len(periods)
         require_range("MIN_DURATION", shortest, 1, count)
         require_range("MAX_DURATION", longest or shortest, shortest, count)
-        usual = min(count // 2, _USUAL_LONGEST[periods.unit] if end_today else count)
+        usual = min(count // 2, _USUAL_LONGEST.get(periods.unit, count) if end_today else count)
         return cls(count, int(shortest), int(longest or max(usual, shortest)), end_today)
 
     @property

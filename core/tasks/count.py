@@ -8,10 +8,11 @@ import numpy as np
 
 from ..arrays import texts
 from ..errors import InputError
+from ..inputs import reporting
 from ..inputs.census import Census
 from ..inputs.events import Events
 from ..inputs.histories import census_strata
-from ..periods import DAY
+from ..periods import DAY, Periods
 from ..results import Table
 from ..study import AreaMap
 from .shared.event_inputs import read_census, read_events
@@ -24,6 +25,7 @@ def _long_table(areas: AreaMap, events: Events, census: Census | None, span: Any
     stratum = census_strata(events, census) if census else events.strata.of_row
     cases = np.zeros((len(areas.row_ids), len(strata.labels)))
     np.add.at(cases, (events.row, stratum), events.cases)
+    cases[events.omitted] = np.nan
     columns = {"area_id": np.repeat(texts(areas.row_ids), len(strata.labels))}
     for at, name in enumerate(strata.fields):
         columns[name] = texts([label[at] or "(missing)" for label in strata.labels] * len(cases))
@@ -48,15 +50,18 @@ def task(job: Job) -> Outputs:
             job.monitor.warn(text)
         span = events.span(*asked)
         events = events.within(span[0], span[1], job.monitor, asked)
+        periods = Periods.counted_back(*span, events.unit)
+        events = reporting.checked(events, areas, periods, job.monitor, in_time=False)
         job.monitor.info(f"The period is from {span[0]} to {span[1]}.")
     elif job["START"] or job["END"]:
         raise InputError("START or END is set, so choose the events' field of dates (DATE).")
     totals = np.bincount(events.row, events.cases, len(areas)).astype(float)
+    is_omitted = np.isin(np.arange(len(areas)), events.omitted)
     job.monitor.info(
         f"Counted {totals.sum():,.10g} cases in {np.count_nonzero(totals):,} of {len(areas):,} areas."
     )
     return {
-        "OUTPUT": lambda: Table({"cs_cases": totals}, extends="INPUT"),
+        "OUTPUT": lambda: Table({"cs_cases": np.where(is_omitted, np.nan, totals)}, extends="INPUT"),
         "TABLE": lambda: _long_table(areas, events, read_census(job, areas), span),
         "N_COUNTED": float(totals.sum()),
         "N_UNMATCHED": events.unmatched,

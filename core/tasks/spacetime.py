@@ -27,9 +27,9 @@ def _history(job: Job) -> History:
         **{name.lower(): job[name] for name in names},
     )
     first, last = history.periods.dates()
-    job.monitor.info(
-        f"{history.study.total:,.0f} cases in {len(history.periods):,} periods of a {history.periods.unit}, "
-        f"from {first} to {last}; {history.model} model."
+    job.monitor.record(
+        f"Scanned {history.study.total:,.0f} cases in {len(history.periods):,} periods of a "
+        f"{history.periods.unit}, from {first} to {last}; {history.model} model."
     )
     return history
 

@@ -2,19 +2,24 @@
 
 import datetime
 
+import epiweeks
 import numpy as np
 import pytest
 import shapely
 from clusterscan import core
-from clusterscan.core.inputs.dates import dates_in_names, read_dates
+from clusterscan.core.inputs.date_styles import DateField
+from clusterscan.core.inputs.dates import labels_in_names, read_dates
+from clusterscan.core.inputs.row_spans import row_spans
 from clusterscan.core.periods import Periods
 from random_maps import FAR, squares
 
 AREAS = core.make_map(squares(3), ids=["a", "b", "c"])
 
 
-def read(values, order="auto"):
-    days, unit = read_dates(values, "Field 'onset'", list(map(str, range(len(values)))), order)
+def read(values, order="auto", name="onset", **settings):
+    field = DateField("Field 'onset'", name, order, **settings)
+    rows = list(map(str, range(len(values))))
+    days, unit = row_spans(read_dates(values, field, rows), field, rows, False, core.Monitor())
     return list(map(str, days)), unit
 
 
@@ -23,6 +28,7 @@ def read(values, order="auto"):
     [
         *("2007-03-15", "2007/3/15", "2007-03-15T23:59:59+02:00", "2007-03-15 08:30", "20070315", 20070315),
         *("15/03/2007", "15.3.2007", "15-03-07", "3/15/2007 11:05 PM", "15032007", "2007-W11-4"),
+        *("Thursday, March 15, 2007", "jueves, 15 de marzo de 2007", 1173960000, 1173960000000),
         *(39156, 39156.75, "39156,5", "15 Mar 2007", "March 15th, 2007", "15MAR2007:00:00:00", "15-mar-07"),
         *(
             "15 de março de 2007",
@@ -33,7 +39,7 @@ def read(values, order="auto"):
     ],
 )
 def test_a_day_as_people_type_it(typed):
-    assert read([typed, None, " ", "NA"]) == (["2007-03-15", "NaT", "NaT", "NaT"], "day")
+    assert read([typed, None, " ", "9999-12-31"]) == (["2007-03-15", "NaT", "NaT", "NaT"], "day")
 
 
 @pytest.mark.parametrize(
@@ -68,10 +74,8 @@ def test_day_and_month_are_told_apart_by_the_whole_field_or_not_at_all():
         ["13/04/2007", "04/13/2007"],
         ["2007-02-30"],
         ["soon"],
-        [200715],
-        ["Jan-07"],
-        [12],
-        ["9999-12-31"],
+        ["2021-W53"],
+        ["2007-01-01/2007-01-07", "2007-01-02/2007-01-08"],
         ["2007-03-15", "2007-03-16", "2007"],
     ],
 )
@@ -80,10 +84,52 @@ def test_what_is_in_doubt_is_refused(typed):
         read(typed)
 
 
-def test_dates_in_field_names():
-    days, unit = dates_in_names(["cases_2007_12", "y2008_01_n"])
-    assert (list(map(str, days)), unit) == (["2007-12-01", "2008-01-01"], "month")
-    assert dates_in_names(["week1", "week2"]) is None
+@pytest.mark.parametrize(
+    ("typed", "remedy", "settings", "first"),
+    [
+        ([202403], "DATE_FORMAT=year_month", {"form": "year_month"}, "2024-03-01"),
+        ([202403], "DATE_FORMAT=year_week", {"form": "year_week", "week_start": "monday"}, "2024-01-15"),
+        ([202413, 202414, 202415], "WEEK_START=sunday", {"week_start": "sunday"}, "2024-03-24"),
+        ([200115, 200116, 200117], "DATE_FORMAT=YYMMDD", {"form": "YYMMDD"}, "2020-01-15"),
+        (["2004-05"], "DATE_FORMAT=split_year", {"form": "split_year_4"}, "2004-04-01"),
+        (["Jan-07"], "DATE_FORMAT=year_month", {"form": "year_month"}, "2007-01-01"),
+        ([22400], "DATE_FORMAT=days_1960", {"form": "days_1960"}, "2021-04-30"),
+        ([18747], "DATE_FORMAT=days_1970", {"form": "days_1970"}, "2021-04-30"),
+    ],
+)
+def test_an_ambiguous_label_names_the_setting_that_settles_it(typed, remedy, settings, first):
+    with pytest.raises(core.InputError, match=remedy):
+        read(typed)
+    assert read(typed, **settings)[0][0] == first
+
+
+@pytest.mark.parametrize("system", ["iso", "cdc"])
+def test_every_week_of_forty_years_agrees_with_epiweeks(system):
+    weeks = [week for year in range(1995, 2035) for week in epiweeks.Year(year, system).iterweeks()]
+    labels = [f"{week.year}-W{week.week:02}" for week in weeks]
+    days = read(labels, week_start="monday" if system == "iso" else "sunday")[0]
+    assert days == [str(week.startdate()) for week in weeks]
+
+
+@pytest.mark.parametrize(
+    ("names", "first", "unit"),
+    [
+        (["cases_2007_12", "y2008_01_n"], "2007-12-01", "month"),
+        (["covid19_2020_03", "covid19_2020_04"], "2020-03-01", "month"),
+        (["casos_dez_2007", "casos_jan_2008"], "2007-12-01", "month"),
+        (["2019-KW01", "2019-KW02"], "2018-12-31", "week"),
+        (["n_2019_Q4", "n_2020_Q1"], "2019-10-01", "quarter"),
+        (["X3.12.20", "X3.13.20"], "2020-03-12", "day"),
+    ],
+)
+def test_dates_in_field_names(names, first, unit):
+    days, found = read(labels_in_names(names))
+    assert (days[0], found) == (first, unit)
+
+
+def test_names_that_are_no_dates():
+    assert labels_in_names(["week1", "week2"]) is None
+    assert labels_in_names(["n2007", "total"]) is None
 
 
 def test_periods_are_counted_back_from_the_last_day():
@@ -190,5 +236,5 @@ def test_weeks_dated_by_their_last_day():
 
 def test_an_order_that_rests_on_one_date_is_warned_of():
     dates, monitor = [*(f"{day}/11/2001" for day in range(1, 11)), "11/14/2001"], core.Monitor()
-    read_dates(dates, "Field 'onset'", dates, monitor=monitor)
+    read_dates(dates, DateField("Field 'onset'"), dates, monitor=monitor)
     assert "only 11/14/2001 showed that the month comes first" in monitor.warnings[0]

@@ -1,6 +1,7 @@
 """Runs algorithms, and makes and reads layers, for the plugin's tests."""
 
 import json
+import re
 import subprocess
 import time
 
@@ -10,6 +11,7 @@ from qgis.core import (
     QgsApplication,
     QgsFeature,
     QgsGeometry,
+    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProject,
     QgsVectorFileWriter,
@@ -34,10 +36,32 @@ class Log(QgsProcessingFeedback):
         self.notes.append(text)
 
 
+def assert_names_its_own_parameters(name, messages):
+    """Advice must be something that this algorithm can be told, unless it sends the user to another."""
+    registry = QgsApplication.processingRegistry()
+    algorithms = registry.providerById("clusterscan").algorithms()
+    codes = {each.name(): {d.name() for d in each.parameterDefinitions()} for each in algorithms}
+    foreign = set().union(*codes.values()) - codes[name]
+    for text in messages:
+        others = set().union(*(codes.get(other, ()) for other in re.findall(r"clusterscan:(\w+)", text)))
+        assert not (foreign - others) & set(re.findall(r"(?<![\w'/])[A-Z][A-Z_]+\b", text)), text
+
+
 def run(name, feedback=None, **parameters):
+    """Every message of every test is also checked for advice that cannot be followed."""
     import processing
 
-    return processing.run(name if ":" in name else f"clusterscan:{name}", parameters, feedback=feedback)
+    if ":" in name:
+        return processing.run(name, parameters, feedback=feedback)
+    log = feedback or Log()
+    errors = []
+    try:
+        return processing.run(f"clusterscan:{name}", parameters, feedback=log)
+    except QgsProcessingException as error:
+        errors.append(str(error))
+        raise
+    finally:
+        assert_names_its_own_parameters(name, errors + getattr(log, "warnings", []))
 
 
 def opened(layer):

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pyproj
+import shapely
 
-from ...errors import InputError
+from ...errors import InputError, first_few
 from ...inputs import roles
 from ...inputs.census import Census, fixed_census, make_census
-from ...inputs.dates import dates_in_names, read_date
+from ...inputs.date_styles import FORMATS
+from ...inputs.dates import labels_in_names, read_date
 from ...inputs.events import Events, make_events, map_of_points
-from ...periods import shifted
+from ...inputs.numbers import read_coordinates
+from ...periods import DAY, shifted
 from ...study import AreaMap
 from .job import Job, Layer
 
@@ -26,46 +29,83 @@ def _strata(job: Job, layer: Layer) -> dict[str, list[Any]]:
     return {name: layer.field(name, remedy) for name in job["STRATA"] or ()}
 
 
+def _date_options(job: Job) -> dict[str, Any]:
+    names = ("DATE_ORDER", "DATE_FORMAT", "WEEK_START", "WEEK_ENDING", "COUNTS", "MISSING")
+    return {name.lower(): job[name] for name in names}
+
+
+def _points(job: Job, layer: Layer) -> Any:
+    """The events' own, or those of their coordinate columns in the areas' CRS; or None."""
+    names = job["EVENT_X"], job["EVENT_Y"]
+    if not any(names):
+        return layer.wkb
+    if not all(names):
+        raise InputError("Give both EVENT_X and EVENT_Y, or neither.")
+    x, y = (
+        read_coordinates(layer.field(name), f"Field '{name}' of EVENTS", layer.features, job["DECIMAL"])
+        for name in names
+    )
+    if layer.crs and "INPUT" in job.layers and (target := job.layers["INPUT"].crs):
+        x, y = pyproj.Transformer.from_crs(layer.crs, target, always_xy=True).transform(x, y)
+    return np.where(np.isfinite(x + y), shapely.points(x, y), None)
+
+
 def read_areas(job: Job) -> AreaMap:
     if "INPUT" in job.layers:
         return job.areas
     events = job.layers.get("EVENTS")
-    if events is None or events.wkb is None:
-        raise InputError("Choose a layer of areas (INPUT). Only events that are points can do without one.")
+    if events is None or (points := _points(job, events)) is None:
+        raise InputError(
+            "Choose a layer of areas (INPUT). Only events that are points, or have coordinates (EVENT_X and "
+            "EVENT_Y), can do without one."
+        )
     field = job["EVENT_ID"] or roles.obvious("name", events.fields)
     names = events.field(field) if field else None
-    return map_of_points(events.wkb, events.crs, names, accept=job.doubts.accepted, monitor=job.monitor)
+    return map_of_points(points, events.crs, names, accept=job.doubts.accepted, monitor=job.monitor)
+
+
+def _field_labels(job: Job, names: list[str]) -> list[str]:
+    """A date or a range for each field."""
+    form = job["DATE_FORMAT"] or ""
+    if labels := labels_in_names(names):
+        return labels
+    if form and form.lower() not in FORMATS:
+        return names
+    unit = job["TIME_UNIT"]
+    if not (first := read_date(job["START"], "START")) or unit == "auto":
+        odd = first_few(f"'{name}'" for name in names if not labels_in_names([name]))
+        raise InputError(
+            f"The names in PERIOD_FIELDS do not give their dates{f': {odd}' * bool(odd)}. Leave out any "
+            "field of totals; or set START and TIME_UNIT, to take the fields as periods in the order chosen."
+        )
+    edges = shifted(first.first, unit, np.arange(len(names) + 1))
+    return [f"{start} to {stop - DAY}" for start, stop in zip(edges, edges[1:])]
 
 
 def _from_fields(job: Job, areas: AreaMap) -> Events:
     """Of a layer with a field of cases for each period."""
+    if "INPUT" not in job.layers:
+        raise InputError("PERIOD_FIELDS are fields of the areas, so choose that layer (INPUT).")
     layer = job.layers["INPUT"]
     names = job["PERIOD_FIELDS"]
-    unit = job["TIME_UNIT"]
-    if dates := dates_in_names(names):
-        days, unit = dates
-    elif (first := read_date(job["START"], "START")) and unit != "auto":
-        days = shifted(first.days, unit, np.arange(len(names)))
-    else:
-        raise InputError(
-            "The names in PERIOD_FIELDS do not give their dates. Set START and TIME_UNIT, to take the "
-            "fields as periods in the order chosen."
-        )
-    job.monitor.info(
-        f"'{names[0]}' is the {unit} from {days[0]}, and '{names[-1]}' the {unit} from {days[-1]}."
-    )
-    if len(gaps := np.setdiff1d(shifted(np.sort(days)[:-1], unit, 1), days)):
-        raise InputError(
-            f"PERIOD_FIELDS has no field for the {unit} from {gaps[0]}. Choose a field for every period."
-        )
+    labels = _field_labels(job, names)
+    roles_named = {"cases": "PERIOD_FIELDS", "dates": "PERIOD_FIELDS", "date_words": names[0]}
     events = make_events(
         areas,
+        [label for label in labels for _ in areas.row_ids],
         area_ids=areas.row_ids * len(names),
         cases=[value for name in names for value in layer.field(name)],
         features=[name for name in names for _ in areas.row_ids],
-        **{**job.reading, "field_names": {"cases": "PERIOD_FIELDS"}},
+        **{**job.reading, **_date_options(job), "field_names": roles_named},
     )
-    return replace(events, days=np.repeat(days, len(areas.row_ids)), unit=unit)
+    days = np.unique(events.days)
+    if len(gaps := np.setdiff1d(shifted(days[:-1], events.unit, 1), days)):
+        job.doubts.stop(
+            "absent_rows",
+            f"PERIOD_FIELDS has no field for the {events.unit} from {first_few(gaps)}.",
+            "Choose a field for every period, unless those had no cases.",
+        )
+    return events
 
 
 def read_events(job: Job, areas: AreaMap) -> Events:
@@ -77,22 +117,30 @@ def read_events(job: Job, areas: AreaMap) -> Events:
     by_id = bool(job["EVENT_ID"]) and "INPUT" in job.layers
     if by_id and not job["ID_FIELD"]:
         raise InputError("EVENT_ID is set, so choose the areas' field that it matches (ID_FIELD).")
-    if not by_id and layer.wkb and (layer.crs is None) != (areas.space.crs is None):
+    points = None if by_id else _points(job, layer)
+    if points is not None and (layer.crs is None) != (areas.space.crs is None):
         job.monitor.warn(
             "Only one of the two layers has a CRS, so their coordinates were taken to be in the same one."
+            + " If the events' differs, set EVENT_CRS." * (layer.crs is None)
         )
+    chosen = {"dates": "DATE", "date_ends": "DATE_END", "years": "YEAR_FIELD", "area_ids": "EVENT_ID"}
+    used = {job[name] for name in (*chosen.values(), "CASES", "EVENT_X", "EVENT_Y")} | {
+        *(job["STRATA"] or ())
+    }
     return make_events(
         areas,
         job.column("DATE", "EVENTS"),
+        date_ends=job.column("DATE_END", "EVENTS"),
+        years=job.column("YEAR_FIELD", "EVENTS"),
         area_ids=job.column("EVENT_ID", "EVENTS") if by_id else None,
-        points=layer.wkb,
+        points=points,
         cases=job.counts("CASES", "EVENTS", "EVENT_ID"),
         strata=_strata(job, layer),
-        date_order=job["DATE_ORDER"],
-        week_ending=job["WEEK_ENDING"],
+        other_fields={name: values for name, values in layer.fields.items() if name not in used},
         unmatched=job["UNMATCHED"],
         features=layer.features,
-        **_options(job, dates="DATE", area_ids="EVENT_ID", cases="CASES"),
+        **_date_options(job),
+        **_options(job, **chosen, cases="CASES"),
     )
 
 
@@ -100,11 +148,7 @@ def read_census(job: Job, areas: AreaMap) -> Census | None:
     table = job.layers.get("POPULATION_TABLE")
     if table is None:
         people = job.counts("POPULATION") if "INPUT" in job.layers else None
-        return (
-            None
-            if people is None
-            else fixed_census(areas, people, missing=job.values.get("MISSING", "stop"), **job.reading)
-        )
+        return None if people is None else fixed_census(areas, people, missing=job["MISSING"], **job.reading)
     if not ("INPUT" in job.layers and job["ID_FIELD"] and job["POPULATION_ID"] and job["POPULATION_COUNT"]):
         raise InputError(
             "POPULATION_TABLE needs the areas (INPUT) with their ID_FIELD, and its own POPULATION_ID and "

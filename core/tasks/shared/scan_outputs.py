@@ -11,8 +11,9 @@ import numpy as np
 from ...arrays import ratio, texts
 from ...inference.rates import rate_in
 from ...inference.selection import Size
+from ...listing.cautions import crowded_spot
 from ...neighbours import find_neighbours
-from ...periods import MEAN_DAYS
+from ...periods import YEAR_DAYS
 from ...regularity import Regularity
 from ...report.document import Report
 from ...report.scan import Account, scan_report
@@ -155,7 +156,7 @@ def _areas(job: Job, result: ScanResult, own: Mapping[str, Any]) -> Table:
     exposure = np.zeros(len(study)) if study.population is None else study.population
     columns: dict[str, Any] = {}
     if result.history:
-        exposure = exposure * (result.history.periods.days.sum() / MEAN_DAYS["year"])
+        exposure = exposure * (result.history.periods.days.sum() / YEAR_DAYS)
         columns["cs_cases"] = study.cases
     columns["cs_expect"] = study.expected
     columns["cs_ratio"] = ratio(study.cases, study.expected)
@@ -263,6 +264,8 @@ def scan_outputs(
 
     A method with a report of its own gives the function that makes it as its `account`.
     """
+    if text := crowded_spot(result):
+        job.doubts.note("one_spot", text)
     return {
         "CLUSTERS": lambda: _clusters(job, result, regularity, fields),
         "AREAS": lambda: _areas(job, result, by_area()),

@@ -11,7 +11,7 @@ from ...errors import InputError, counted, first_few
 from ...inputs.ids import as_text, locate, read_labels
 from ...inputs.numbers import DASHES, read_counts, shared_mark
 from ...inputs.suspect_counts import check_lost_thousands
-from ...inputs.totals import grand_total, stratum_totals
+from ...inputs.totals import stratum_totals, total_label
 from .job import Job, Layer
 
 
@@ -44,10 +44,8 @@ def _report_unmatched(job: Job, ids: list[str], labels: list[str], area: Ints) -
 
 def _without_grand_total(job: Job, labels: list[str], amounts: Floats, dashes: Bools) -> Bools:
     """Also sets the dashes among the cases to zero, where the total proves that they are."""
-    names, owner = np.unique(labels, return_inverse=True)
-    sums = np.column_stack([np.bincount(owner, column) for column in np.nan_to_num(amounts).T])
-    at = grand_total(sums, (1, 2, 3, 4, 6, 8))
-    if at is None:
+    total = total_label(labels, amounts)
+    if total is None:
         return np.ones(len(labels), bool)
     if dashes.any() and np.array_equal(dashes, np.isnan(amounts[:, 0])):
         amounts[dashes, 0] = 0
@@ -56,10 +54,10 @@ def _without_grand_total(job: Job, labels: list[str], amounts: Floats, dashes: B
             "confirms."
         )
     text = (
-        f"The counts of '{names[at]}' in field '{job['TABLE_ID']}' are the sums of all the other rows. It "
+        f"The counts of '{total}' in field '{job['TABLE_ID']}' are the sums of all the other rows. It "
         "was left out."
     )
-    return (owner != at) | (not job.doubts.mends("totals", text))
+    return (np.array(labels) != total) | (not job.doubts.mends("totals", text))
 
 
 def _without_unpeopled_strata(job: Job, strata: list[str], amounts: Floats) -> Bools:

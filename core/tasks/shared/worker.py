@@ -33,6 +33,8 @@ def answer(request: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
 
     module = importlib.import_module(f"..{request['task']}", __package__)
     job = Job(request, monitor)
+    for check, text in request.get("doubts", ()):
+        job.doubts.note(check, text)
     outputs = module.task(job)
     reply = {name: value for name, value in outputs.items() if not callable(value)}
     reply = {name: None if value is None or math.isnan(value) else value for name, value in reply.items()}
@@ -46,6 +48,7 @@ def answer(request: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
                 [with_labels(text, request["labels"]) for text in monitor.warnings],
                 request["settings"],
                 request["subject"],
+                [with_labels(text, request["labels"]) for text in monitor.records],
             )
         )
     return reply
