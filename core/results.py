@@ -223,6 +223,7 @@ class ScanResult:
     history: History | None = None  # of a scan in time, whose `study` is all its periods together
     allows_for_earlier: bool = False  # in judging each later cluster
     on_trend: tuple[int, ...] = ()  # the numbers of the clusters that a broad trend could explain
+    trend: Floats | None = None  # the cases that it expects
 
     @property
     def data(self) -> Data:

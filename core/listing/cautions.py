@@ -19,6 +19,7 @@ _CORES_NAMED = 3  # clusters
 # Shares of a cluster's LLR.
 _LEFT_BY_TREND = 0.45
 _TREND_FITS = 0.7
+_TREND_AREAS = 3  # fewer have an edge of their own
 _CROWDED = 3  # times the events of any other spot
 _NEARLY_ALL = 0.95
 _MANY_AREAS = 30
@@ -130,13 +131,13 @@ def crowded_spot(result: ScanResult) -> str:
     return ""
 
 
-def on_trend(search: Search, result: ScanResult) -> tuple[int, ...]:
-    """The numbers of the findings that a smooth surface fits about as well, and leaves little of."""
+def with_trend(search: Search, result: ScanResult) -> ScanResult:
+    """Notes the findings that a smooth surface fits about as well, and leaves little of."""
     study = search.study
     if result.history or not result.findings or not study.probability_model.has_bound:
-        return ()
+        return result
     if not (found := fitted_trend(study)):
-        return ()
+        return result
     smooth, trend_llr = found
     # Twice the LLR that chance gives: a cluster with so much left is a place of its own, trend or none.
     stands_out = chance_of(result.nulls).deviation ** 2
@@ -146,9 +147,9 @@ def on_trend(search: Search, result: ScanResult) -> tuple[int, ...]:
         own = smooth.count_model.llr(replace(study, model=smooth.model), zone)
         left = smooth.count_model.llr(smooth, zone)
         is_explained = own and left / own < _LEFT_BY_TREND and left * np.sign(own) < stands_out
-        if is_explained and trend_llr > _TREND_FITS * abs(own):
+        if is_explained and len(cluster.members) >= _TREND_AREAS and trend_llr > _TREND_FITS * abs(own):
             numbers.append(at)
-    return tuple(numbers)
+    return replace(result, on_trend=tuple(numbers), trend=smooth.expected) if numbers else result
 
 
 def warn_of_trend(result: ScanResult, monitor: Monitor) -> None:
@@ -160,7 +161,7 @@ def warn_of_trend(result: ScanResult, monitor: Monitor) -> None:
     subject = f"{noun}{'s' * (len(result.on_trend) > 1)} {first_few(result.on_trend)}"
     monitor.warn(
         f"A gradual change of risk across the whole map fits about as well, so {subject} may be {end} of a "
-        "broad trend, with no edge of its own. The p-value does not tell the two apart, even when it allows "
-        "for overdispersion. Describe the trend; to look for local clusters on top of it, give expected "
-        "cases that follow it (EXPECTED)."
+        "broad trend. The p-value does not tell the two apart, even when it allows for overdispersion. To "
+        "see the trend, map cs_trend / cs_expect of the areas with results. To look for local clusters on "
+        "top of it, scan those areas with cs_trend as EXPECTED."
     )

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 from ..history import History
-from ..inference.cores import hot_cores, may_have_cores
+from ..inference.cores import Core, hot_cores, may_have_cores
 from ..results import Cluster, ScanResult, Zone
 from ..search.base import Search
 from ..study import Study
@@ -16,24 +18,32 @@ def _while_it_lasted(history: History, cluster: Cluster) -> Study:
     return Study(history.areas, cases, history.expected[:, cluster.periods].sum(axis=1), None)
 
 
+def _as_part(result: ScanResult, cluster: Cluster, core: Core) -> Cluster:
+    """With the cluster's own expected cases, which may allow for earlier clusters."""
+    part = Cluster.of(result.data, Zone(core.members, {"llr": core.llr}, span=cluster.span), {})
+    return replace(
+        part, expected=cluster.counts(result.data)[1][np.isin(cluster.members, core.members)].sum()
+    )
+
+
 def _with_cores(search: Search, result: ScanResult, cluster: Cluster, earlier: list[Cluster]) -> Cluster:
     if not may_have_cores(cluster.llr, len(cluster.members)):
         return cluster
-    study = _while_it_lasted(result.history, cluster) if result.history else search.study
-    inside = study.cases[cluster.members].sum() - study.expected[cluster.members].sum()
-    if inside * (cluster.observed - cluster.expected) <= 0:  # in its own time it is no different
-        return cluster
+    study = _while_it_lasted(result.history, cluster) if result.history else search.study.plain
     barred = study.barred
     for other in earlier:
         start, stop = other.span or (0, 1)
         if not cluster.span or (start < cluster.span.stop and cluster.span.start < stop):
             barred[other.members] = True
     barred[cluster.members] = False
+    rate = study.cases[~barred].sum() / study.expected[~barred].sum()
+    inside = study.cases[cluster.members].sum() - rate * study.expected[cluster.members].sum()
+    if inside * (cluster.observed - cluster.expected) <= 0:  # in its own time it is no different
+        return cluster
     cores = hot_cores(study, study.cases, cluster.members, search.side_by_side, barred)
     if len(cores) < 2:
         return cluster
-    zones = (Zone(core.members, {"llr": core.llr}, span=cluster.span) for core in cores)
-    return replace(cluster, cores=tuple(Cluster.of(result.data, zone, {}) for zone in zones))
+    return replace(cluster, cores=tuple(_as_part(result, cluster, core) for core in cores))
 
 
 def with_cores(search: Search, result: ScanResult) -> ScanResult:

@@ -120,7 +120,7 @@ def run_scan(
     clusters = whole.clusters if whole.is_front else whole.clusters[: max_clusters or None]
     result = replace(whole, clusters=clusters, unlisted=max(len(whole.significant) - len(clusters), 0))
     result = with_cores(search, result)
-    result = replace(result, on_trend=cautions.on_trend(search, result))
+    result = cautions.with_trend(search, result)
     cautions.warn(search, result, monitor)
 
     if border_runs and not result.findings:

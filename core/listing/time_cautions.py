@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
+from ..errors import first_few
 from ..figures import number
 from ..history import History
 from ..monitor import Monitor
@@ -55,14 +56,27 @@ def warn_of_empty_start(history: History, monitor: Monitor) -> None:
 
 
 def warn_if_lasting(history: History, clusters: Sequence[Cluster], longest: int, monitor: Monitor) -> None:
-    if history.probability_model.needs_population and clusters and 4 * longest > len(history.periods):
-        own = clusters[0].periods
-        if own.stop - own.start >= max(0.85 * longest, 3):
-            monitor.warn(
-                "Cluster 1 lasts about as long as is allowed, so it may be a place whose risk always "
-                "differs, and its dates may mean little. To find outbreaks, lower MAX_DURATION, or run "
-                "again with MODEL=permutation."
-            )
+    if not clusters or not history.probability_model.needs_population:
+        return
+    first = clusters[0]
+    numbers = [at for at, each in enumerate(clusters, 1) if len(np.intersect1d(each.members, first.members))]
+    covered = np.zeros(len(history.periods), bool)
+    for at in numbers:
+        covered[clusters[at - 1].periods] = True
+    is_long = 4 * longest > len(covered) and first.periods.stop - first.periods.start >= max(
+        0.85 * longest, 3
+    )
+    if len(numbers) > 2 or (len(numbers) == 2 and covered.mean() > 0.5):
+        finding = f"Clusters {first_few(numbers)} are one place at different times"
+    elif is_long:
+        finding = "Cluster 1 lasts about as long as is allowed"
+    else:
+        return
+    monitor.warn(
+        f"{finding}, so it may be a place whose risk always differs, and its dates may mean little. To "
+        "describe such a place, use 'Count events' and a spatial scan. To find outbreaks on top of it, run "
+        "again with MODEL=permutation, over a year or two at a time."
+    )
 
 
 def warn_of_shifting_population(history: History, monitor: Monitor) -> None:

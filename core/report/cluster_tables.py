@@ -71,7 +71,8 @@ def size_notes(result: ScanResult) -> list[str]:
         notes.append("A cluster that leaves no cases to be compared with has no such figure.")
     if found and result.allows_for_earlier and len(result.clusters) > 1:
         notes.append(
-            "After cluster 1, expected cases and risks leave out the significant clusters before it."
+            "A later cluster is compared with what is left without the significant clusters before it, so "
+            "its rate can lie on the other side of the whole study's."
         )
     return notes
 
@@ -98,7 +99,7 @@ def cores_section(result: ScanResult) -> list[Section]:
         "Place": [core.name for core in cores],
         "Cases": [core.observed for core in cores],
         "Expected": [core.expected for core in cores],
-        "Unadjusted relative risk": [core.relative_risk for core in cores],
+        "Cases / expected": [core.observed / core.expected for core in cores],
     }
     note = (
         "These clusters are not one place: their cores, hatched on the map, have ordinary ground between "
@@ -147,9 +148,10 @@ def _note(result: ScanResult, shown: Sequence[Cluster]) -> str:
         "patchy or not."
         if result.allows_dispersion
         else "",
-        "Relative risk compares a cluster with all the rest of the map."
-        if result.secondary != "iterative"
-        else "Expected cases and relative risk compare a cluster with the map less the clusters before it.",
+        "Expected cases and relative risk compare a cluster with the map less the clusters before it."
+        if result.secondary == "iterative"
+        else "Relative risk compares a cluster with all the rest of the map."
+        * (not result.allows_for_earlier),
         f"With these replicates p cannot be below {number(1 / (result.nulls.replicates + 1))}"
         + ("." if result.is_front else "; the Gumbel p extends it by a fitted curve."),
         "Clusters are ranked and tested by the Statistic, which averages over many outlines. The LLR (log "

@@ -206,13 +206,13 @@ def _others(clusters: Sequence[Cluster], mixed: bool, unlisted: int) -> str:
         asides = [f"with {len(cluster.ids) - 1:,} more"] * (len(cluster.ids) > 1) + [
             f"{risk_of(cluster)} risk"
         ] * mixed
-        return cluster.place + f" ({' and of '.join(asides)})" * bool(asides)
+        return cluster.place + f" ({'; '.join(asides)})" * bool(asides)
 
     places = list(map(place, clusters[:_NAMED]))
     rest = len(clusters) - len(places) + unlisted
     places += [counted(rest, "more place")] * bool(rest)
-    listed = " and ".join(filter(None, ["; ".join(places[:-1]), places[-1]]))
-    listed = listed if any("," in place for place in places) else listed.replace("; ", ", ")
+    between = "; " if any("," in place for place in places) else ", "
+    listed = " and ".join(filter(None, [between.join(places[:-1]), places[-1]]))
     return f" The other{'s are' if len(clusters) + unlisted > 1 else ' is'} at {listed}."
 
 
@@ -247,6 +247,8 @@ def finding(result: ScanResult, per: float) -> str:
             f"{place_of(best)}: {portrait}.{about}"
         )
         text += _others(found[1:], mixed, result.unlisted) if found[1:] else ""
+    if cored := [at for at, cluster in enumerate(found[1:], 2) if cluster.cores]:
+        text += f" Not one place, but several cores: cluster {first_few(cored)}."
     if result.allows_dispersion:
         text += " The p-values allow for risks that vary from area to area."
     elif result.dispersion:

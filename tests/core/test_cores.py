@@ -117,7 +117,8 @@ def test_the_high_end_of_a_slope_is_called_that(risks, is_trend):
 
 def test_expected_cases_that_follow_the_trend_clear_it():
     """The warning's advice."""
-    slope = np.exp(X / 20)
-    cases = np.random.default_rng(0).poisson(30 * slope)
-    study = core.make_study(core.make_map(squares(12, 12)), cases, expected=slope)
-    assert not core.circular_scan(study, simulation=FEW).significant
+    study = grid(np.exp(X / 20))
+    trend = core.circular_scan(study, simulation=FEW).trend
+    cases, expected = (values[np.argsort(study.areas.rows)] for values in (study.cases, trend))
+    again = core.make_study(core.make_map(squares(12, 12)), cases, expected=expected)
+    assert not core.circular_scan(again, simulation=FEW).significant

@@ -66,3 +66,11 @@ def test_false_clusters_beside_an_outbreak_are_rare(model, extra):
 @pytest.mark.levels
 def test_false_low_clusters_beside_a_hot_spot_are_rare():
     assert_rare([False in found_both_ways(seed) for seed in range(1000)])
+
+
+def test_one_lasting_place_listed_at_several_times_is_called_that():
+    means = np.outer(np.where(SPOT, 4, 1), np.ones(20))[ROWS]
+    history = history_of(BASE, means, "poisson", np.random.default_rng(0))
+    monitor = core.Monitor()
+    core.space_time_scan(history, max_duration=4, simulation=core.Simulation(39), monitor=monitor)
+    assert any("are one place at different times" in text for text in monitor.warnings)

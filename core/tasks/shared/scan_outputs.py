@@ -170,6 +170,8 @@ def _areas(job: Job, result: ScanResult, own: Mapping[str, Any]) -> Table:
         columns["cs_prob"] = membership
     columns.update(own)
     columns["cs_core"] = _area_cores(result)
+    if result.trend is not None:
+        columns["cs_trend"] = result.trend
     if "INPUT" in job.layers:
         return on_input(study.areas, columns)
     places = {"area_id": texts(study.areas.ids), "name": texts(map(study.areas.name, range(len(study))))}
