@@ -34,7 +34,7 @@ def study_period() -> list[Definition]:
 def _spans() -> list[Definition]:
     form = tr(
         "Needed only where a message asks for it. A pattern such as DD/MM/YY; or year_week, year_month, "
-        "split_year, days_1900, days_1904, days_1960, days_1970, unswap, or day."
+        "year_quarter, split_year, days_1900, days_1904, days_1960, days_1970, unswap, or day."
     )
     week = tr("For numbered weeks: 'monday' for ISO weeks, 'sunday' for MMWR weeks.")
     year = tr("Where the date is only the number of a week or a month.")

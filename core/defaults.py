@@ -21,6 +21,8 @@ CHECKS = (
     "rate_scale",
     "cumulative",
     "negative_counts",
+    "missing_codes",
+    "repeated_rows",
     "count_field",
     "mixed_spans",
     "absent_rows",

@@ -61,7 +61,8 @@ def with_labels(text: str, labels: Mapping[str, str]) -> str:
 
     def set_to(match: re.Match[str]) -> str:
         label = labels.get(match[1])
-        return f"'{label}' set to '{match[2]}' ({match[0]})" if label else match[0]
+        verb = "to" if match.string[: match.start()].lower().endswith("set ") else "set to"
+        return f"'{label}' {verb} '{match[2]}' ({match[0]})" if label else match[0]
 
     # A code in quotes, or within a path or a longer word, is the user's own text.
     text = re.sub(r"(?<![\w'\"/\\.-])[A-Z][A-Z_]*(?![\w'\"/\\=-]|\.\w)", labelled, text)

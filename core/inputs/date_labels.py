@@ -10,8 +10,8 @@ from typing import NamedTuple
 from .roles import words
 
 YEARS = range(1700, 2200)
-DAY_NUMBER = re.compile(r"(\d{4,5})(?:[.,]\d+)?")
-CODE = re.compile(r"(\d{4})[-_/. ]?(\d\d)|(\d{4})[-_/. ](\d)")  # a year, and a month or a week
+DAY_NUMBER = re.compile(r"(\d{1,5})(?:[.,]\d+)?")
+_CODE = re.compile(r"(\d{4})[-_/. ]?(\d\d)|(\d{4})[-_/. ](\d)|(\d\d?)[-_/. ](\d{4})")
 SPLIT_YEAR = re.compile(r"(\d{4}) ?[-–_/] ?(\d\d|\d{4})")
 SHORT_MONTH = re.compile(r"([^\W\d_]+)\.?[-/ ']*(\d\d)")  # Jan-07 may be a day or a year
 _TIME = re.compile(
@@ -53,7 +53,7 @@ class Style(NamedTuple):
 
     day_first: bool = True
     sunday_weeks: bool = False
-    codes_are_weeks: bool = False
+    codes: str = "month"  # what 2024-03 numbers: or "week", or "quarter"
     short_months: bool = False  # whether Jan-07 is a month of 2007
     day_zero: datetime.date | None = None  # of day numbers
     split_month: int = 0  # in which a year such as 2004/05 begins
@@ -62,6 +62,15 @@ class Style(NamedTuple):
 
 def without_time(text: str) -> str:
     return _TIME.sub("", text)
+
+
+def code_of(text: str) -> tuple[int, int] | None:
+    """A year, and the number of a week, a month or a quarter."""
+    found = _CODE.fullmatch(text)
+    if not found:
+        return None
+    part, year = sorted(filter(None, found.groups()), key=len)
+    return int(year), int(part)
 
 
 def month_named(word: str) -> int | None:
@@ -107,7 +116,25 @@ def _week(year: int, number: int, sunday: bool) -> Label:
     return Label(first, first + datetime.timedelta(6))
 
 
-def _by_pattern(text: str, pattern: str) -> Label:
+def _numbered(year: int, number: int, unit: str, style: Style) -> Label:
+    if unit == "week":
+        return _week(year, number, style.sunday_weeks)
+    return _months(year, 3 * number - 2, 3) if unit == "quarter" else _months(year, number, 1)
+
+
+def _by_pattern(text: str, style: Style) -> Label:
+    pattern = style.pattern
+    if style.codes != "month":  # strptime knows neither MMWR's weeks nor quarters
+        groups = {
+            "%Y": r"(?P<year>\d{4})",
+            "%y": r"(?P<year>\d\d)",
+            "%V": r"(?P<part>\d\d?)",
+            "%q": r"(?P<part>\d)",
+        }
+        parts = (groups.get(part, re.escape(part)) for part in re.split("(%.)", pattern))
+        if not (found := re.fullmatch("".join(parts), text, re.IGNORECASE)):
+            raise ValueError(text)
+        return _numbered(_year(found["year"]), int(found["part"]), style.codes, style)
     day = datetime.datetime.strptime(text, without_time(re.sub("%[HIMS]", "00", pattern))).date()
     if re.search("%[dj]", pattern):
         return _day(day)
@@ -124,11 +151,8 @@ def _of_digits(text: str, style: Style) -> Label | None:
         if not str(int(years[1]) + 1).endswith(years[2]):
             raise ValueError(text)
         return _months(_year(years[1]), style.split_month, 12)
-    if (code := CODE.fullmatch(text)) and (style.codes_are_weeks or text.isdigit()):
-        year, part = filter(None, code.groups())
-        if style.codes_are_weeks:
-            return _week(_year(year), int(part), style.sunday_weeks)
-        return _months(_year(year), int(part), 1)
+    if code := code_of(text):
+        return _numbered(_year(f"{code[0]:04}"), code[1], style.codes, style)
     if re.fullmatch(r"\d{8}", text):
         cuts = (4, 6) if int(text[4:6]) <= 12 else (2, 4)
         return _of_numbers([text[: cuts[0]], text[cuts[0] : cuts[1]], text[cuts[1] :]], style)
@@ -164,7 +188,7 @@ def _with_word(word: str, numbers: list[str], style: Style) -> Label:
         if len(parts) == 2 and 1 <= int(parts[1]) <= 7:
             return _day(week.first + datetime.timedelta(int(parts[1]) - 1))
     if word in _QUARTER_WORDS and len(parts) == 1:
-        return _months(_year(year), 3 * int(parts[0]) - 2, 3)
+        return _numbered(_year(year), int(parts[0]), "quarter", style)
     if word == "m" and len(parts) == 1:
         return _months(_year(year), int(parts[0]), 1)
     raise ValueError(word)
@@ -172,7 +196,7 @@ def _with_word(word: str, numbers: list[str], style: Style) -> Label:
 
 def _single(text: str, style: Style) -> Label:
     if style.pattern:
-        return _by_pattern(text, style.pattern)
+        return _by_pattern(text, style)
     if label := _of_digits(text, style):
         return label
     parts = [part for part in _WEEKDAY.sub("", words(text)).split() if part not in _FILLERS]

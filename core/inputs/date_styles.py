@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from .. import defaults
 from ..errors import InputError, first_few, require_choice
 from ..monitor import Monitor
-from .date_labels import CODE, DAY_NUMBER, SHORT_MONTH, SPLIT_YEAR, YEARS, Style, names_a_week, read_label
+from .date_labels import DAY_NUMBER, SHORT_MONTH, SPLIT_YEAR, YEARS, Style, code_of, names_a_week, read_label
 from .roles import words
 
 ORDERS = ("auto", "day", "month")
@@ -20,14 +20,25 @@ _DAY_ZEROS = {
     "days_1960": datetime.date(1960, 1, 1),
     "days_1970": datetime.date(1970, 1, 1),
 }
-FORMATS = ("day", "year_week", "year_month", "split_year", "unswap", *_DAY_ZEROS)
+FORMATS = ("day", "year_week", "year_month", "year_quarter", "split_year", "unswap", *_DAY_ZEROS)
 _ALIASES = {"auto": "", "yyyyww": "year_week", "yyyymm": "year_month"}
-_DIRECTIVES = {"YYYY": "%Y", "YY": "%y", "MMM": "%b", "MM": "%m", "M": "%m", "DD": "%d", "D": "%d"}
+_DIRECTIVES = {
+    "YYYY": "%Y",
+    "YY": "%y",
+    "MMM": "%b",
+    "MM": "%m",
+    "M": "%m",
+    "DD": "%d",
+    "D": "%d",
+    "WW": "%V",
+    "Q": "%q",
+}
 _SURELY_SPREADSHEET = 29_221  # 1980 there; 2040 or later if counted from 1960 or 1970
 _LAST_DAY_NUMBER = 80_000
 _JULY = 7
 _WEEK_NAME = re.compile(r"\b(\w*week\w*|wk|kw|se|sem|semana|semaine|\w*woche|settimana|ew|mmwr)\b")
 _MONTH_NAME = re.compile(r"\b(\w*month\w*|mon|m|ym|yyyymm|\w*mes|mois|\w*monat|mese|competencia)\b")
+_QUARTER_NAME = re.compile(r"\b(\w*quarter|qtr|q|trim\w*|quartal)\b")
 _MMWR_NAME = re.compile(r"\b(mmwr|cdc)")
 _LATIN_WEEK_NAME = re.compile(r"^se\b|\bsem (not|pri|diag)|\bsem(ana)? ?epi")
 _ISO_NAME = re.compile(r"\b(iso\w*|kw|\w*woche)\b")
@@ -57,17 +68,22 @@ class DateField:
         return InputError(f"{self.subject} {finding} {remedy}")
 
 
+def _as_directives(letters: re.Match[str]) -> str:
+    return re.sub("|".join(_DIRECTIVES), lambda found: _DIRECTIVES[found[0]], letters[0].upper())
+
+
 def _pattern(field: DateField) -> str:
     if not field.keyword or re.fullmatch(rf"{'|'.join(FORMATS)}|split_year_([1-9]|1[0-2])", field.keyword):
         return ""
     pattern = (field.form or "").strip()
     if "%" not in pattern:
-        pattern = re.sub("|".join(_DIRECTIVES), lambda found: _DIRECTIVES[found[0]], pattern.upper())
+        pattern = re.sub(r"(?i)\b(yy|mm|dd|ww|[mdq])+\b", _as_directives, pattern)
     directives = re.findall("%(.?)", pattern)
-    is_sound = len(set(directives)) == len(directives) and set(directives) <= set("YymbBdjHIMSp")
+    is_sound = len(set(directives)) == len(directives) and set(directives) <= set("YymbBdjHIMSpVq")
+    is_sound = is_sound and (len(directives) == 2 or not {"V", "q"} & set(directives))
     if not is_sound or not {"Y", "y"} & set(directives):
         raise InputError(
-            f"DATE_FORMAT is '{field.form}'. Give a pattern such as DD/MM/YY, or one of: "
+            f"DATE_FORMAT is '{field.form}'. Give a pattern such as DD/MM/YY, YYWW or YYYYQ, or one of: "
             f"{', '.join(FORMATS)}."
         )
     return pattern
@@ -87,7 +103,9 @@ def _day_zero(texts: Sequence[str], field: DateField, monitor: Monitor) -> datet
             f"{days['days_1900']} in a spreadsheet, {days['days_1960']} in SAS and Stata, and "
             f"{days['days_1970']} in R.",
             "Set DATE_FORMAT=days_1960 for SAS or Stata, DATE_FORMAT=days_1970 for R, or "
-            "DATE_FORMAT=days_1900 for a spreadsheet.",
+            "DATE_FORMAT=days_1900 for a spreadsheet."
+            + " For a year and its quarter, set DATE_FORMAT=YYYYQ."
+            * all(text[-1] in "1234" for text in texts),
         )
     monitor.record(f"{field.subject} holds a spreadsheet's day numbers: {latest} is {days['days_1900']}.")
     return _DAY_ZEROS["days_1900"]
@@ -117,12 +135,14 @@ def _split_month(texts: Sequence[str], field: DateField, monitor: Monitor) -> in
     return _JULY
 
 
-def _codes_are_weeks(texts: Sequence[str], field: DateField, monitor: Monitor) -> bool:
-    if field.keyword or not all(codes := list(map(CODE.fullmatch, texts))):
-        return field.keyword == "year_week"
-    pairs = {tuple(int(part) for part in code.groups() if part) for code in codes if code}
-    if not all(year in YEARS and part <= 53 for year, part in pairs):
-        return False
+def _coded_unit(texts: Sequence[str], field: DateField, monitor: Monitor) -> str:
+    if field.keyword.startswith("year_"):
+        return field.keyword.removeprefix("year_")
+    pairs = set(filter(None, map(code_of, texts)))
+    if field.keyword or not all(map(code_of, texts)) or any(y not in YEARS or part > 53 for y, part in pairs):
+        return "month"
+    if field.week_start != "auto":
+        return "week"
     name = words(field.name)
     is_weekly = bool(_WEEK_NAME.search(name))
     is_monthly = bool(_MONTH_NAME.search(name))
@@ -135,24 +155,32 @@ def _codes_are_weeks(texts: Sequence[str], field: DateField, monitor: Monitor) -
                 "Set DATE_FORMAT=year_week or DATE_FORMAT=YYMMDD.",
             )
         monitor.record(f"{field.subject} holds codes of year and week, such as {texts[0]}.")
-        return True
+        return "week"
     if is_weekly and not is_monthly:
         monitor.warn(
             f"{field.subject} has codes such as {texts[0]}. By its name they were read as year and week."
             + " If they are months, set DATE_FORMAT=year_month." * (field.form is not None)
         )
-        return True
-    turns_a_year = not past_december and any((year + 1, 1) in pairs for year, part in pairs if part == 12)
-    if are_digits and not (is_monthly or turns_a_year):
+        return "week"
+    last = max(part for _, part in pairs)
+    if last <= 4 and _QUARTER_NAME.search(name):
+        return "quarter"
+    turns_a_year = any((year + 1, 1) in pairs for year, part in pairs if part == last)
+    if last == 4 and turns_a_year and not is_monthly:
+        raise field.doubt(
+            f"has codes such as {texts[0]}, which may be a year and quarter, or a year and month.",
+            "Set DATE_FORMAT=year_quarter or DATE_FORMAT=year_month.",
+        )
+    if are_digits and not (is_monthly or (last == 12 and turns_a_year)):
         raise field.doubt(
             f"has codes such as {texts[0]}, which may be a year and week, or a year and month.",
             "Set DATE_FORMAT=year_week or DATE_FORMAT=year_month.",
         )
-    return False
+    return "month"
 
 
 def _sunday_weeks(texts: Sequence[str], field: DateField, style: Style, monitor: Monitor) -> bool:
-    weeks = [text for text in texts if style.codes_are_weeks or names_a_week(text)]
+    weeks = [text for text in texts if style.codes == "week" or names_a_week(text)]
     if not weeks or field.week_start != "auto":
         return field.week_start == "sunday"
     name = words(field.name)
@@ -228,15 +256,19 @@ def _day_first(texts: Sequence[str], field: DateField, style: Style, monitor: Mo
 def style_of(texts: Sequence[str], field: DateField, monitor: Monitor) -> Style:
     """`texts` are the field's distinct labels."""
     if (pattern := _pattern(field)) or not texts:
-        return Style(pattern=pattern)
-    if all(re.fullmatch(r"[0-4]?\d|5[0-3]", text) for text in texts):
+        style = Style(
+            pattern=pattern, codes="week" if "%V" in pattern else "quarter" if "%q" in pattern else "month"
+        )
+        return style._replace(sunday_weeks="%V" in pattern and _sunday_weeks(texts, field, style, monitor))
+    if field.keyword not in _DAY_ZEROS and all(re.fullmatch(r"\d{1,3}", text) for text in texts):
         raise field.doubt(
-            f"holds numbers of weeks or months ({first_few(texts)}) with no year.",
-            "Choose the field of years as YEAR_FIELD, to combine the year and the week or month.",
+            f"holds numbers of weeks, months or days ({first_few(texts)}) with no year.",
+            "Choose the field of years as YEAR_FIELD, to combine the year and the week or month. If they "
+            "count the days of a study, set DATE_FORMAT=days_1970, which dates them from 1970.",
         )
     split_month = _split_month(texts, field, monitor)
     style = Style(
-        codes_are_weeks=not split_month and _codes_are_weeks(texts, field, monitor),
+        codes="month" if split_month else _coded_unit(texts, field, monitor),
         short_months=_short_months(texts, field),
         day_zero=_day_zero(texts, field, monitor),
         split_month=split_month,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime
 import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -22,7 +21,6 @@ from .roles import words
 _NO_DATE = re.compile(
     r"nan|NaT|[0./-]+|[9./-]{8,}|(9999|0001)\D\d\d?\D\d\d?|\d\d?\D\d\d?\D(9999|0001)|99991231"
 )
-_QUARTER_NAME = re.compile(r"\b(\w*quarter|qtr|q|trim\w*|quartal)\b")
 
 
 class Dates(NamedTuple):
@@ -48,16 +46,22 @@ def _texts(values: Sequence[Any]) -> list[str]:
     return [plain[text] for text in written]
 
 
-def with_years(values: Sequence[Any], years: Sequence[Any], name: str) -> list[str]:
-    """Labels from a field of weeks, months, quarters or days, and one of years."""
-    mark = "Q" * bool(_QUARTER_NAME.search(words(name)))
+def with_years(values: Sequence[Any], years: Sequence[Any], subject: str, rows: Sequence[str]) -> list[str]:
+    """Labels from a field of weeks, months, quarters or days, and the field of years that `subject` names."""
+    year_texts = _texts(years)
+    refuse(
+        subject,
+        "is not a year",
+        (f"{row} ('{year}')" for row, year in zip(rows, year_texts) if not re.fullmatch(r"(\d{4})?", year)),
+        "Give each row's own year, as in 2021; a season such as 2020/21 does not say it.",
+    )
 
     def label(part: str, year: str) -> str:
         if not part or not year:
             return ""
-        return f"{year}{mark}{part:0>2}" if part.isdigit() else f"{part} {year}"
+        return f"{year}{part:0>2}" if part.isdigit() else f"{part} {year}"
 
-    return list(map(label, _texts(values), _texts(years)))
+    return list(map(label, _texts(values), year_texts))
 
 
 def read_dates(
@@ -70,8 +74,12 @@ def read_dates(
     remedy = "Write all dates alike, as in 2007-03-15, 15/03/2007, 2007-03, 2007-W11, 2007-Q1 or 2007"
     if field.form is not None:
         remedy += "; or give their pattern as DATE_FORMAT; or make those NULL, which leaves their rows out"
-    if style.codes_are_weeks or any("53" in text and not label for text, label in labels.items()):
-        remedy += ". Only some years have a week 53, and not the same ones in ISO and MMWR (Sunday) weeks"
+    unread = [text for text, label in labels.items() if not label]
+    if unread and all("53" in text for text in unread):
+        remedy = (
+            "Only some years have a week 53, and not the same ones in ISO and MMWR (Sunday) weeks: check "
+            "WEEK_START. A week 53 that ends in January belongs to the year before"
+        )
     refuse(
         field.subject,
         "is not a date",
@@ -111,15 +119,15 @@ def labels_in_names(names: Sequence[str]) -> list[str] | None:
     styles = (
         Style(short_months=True),
         Style(day_first=False),
-        Style(codes_are_weeks=True),
-        Style(codes_are_weeks=True, sunday_weeks=True),
+        Style(codes="week"),
+        Style(codes="week", sunday_weeks=True),
         Style(sunday_weeks=True),
         Style(split_month=1),
-        Style(day_zero=datetime.date(1900, 1, 1)),
     )
     for part in (str, _date_words, _from_its_year):
         labels = list(map(part, names))
         are_dates = any(all(read_label(label, style) for label in labels) for style in styles)
+        are_dates = are_dates or all(re.fullmatch(r"\d{5}", label) for label in labels)
         if are_dates and len(set(labels)) == len(names):
             return labels
     return None

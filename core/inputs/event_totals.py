@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,10 +12,14 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import counted, first_few
 from ..study import AreaMap
 from .doubts import Doubts
+from .event_rows import Events
 from .ids import as_text
+from .roles import words
 from .totals import area_totals, is_called_total, stratum_totals, total_label
 
 _MOST_LEVELS = 40  # of a field that was not chosen as a stratum
+_MEASURES = re.compile(r"indicator|indicador|measure|metric|variable|statistic|outcome")
+_FEWEST_COPIES = 5
 _FEWEST_CASES = 20  # fewer could add up by chance
 
 
@@ -30,9 +35,12 @@ def _cells(*keys: Any) -> Ints:
 def dated_total(dates: Sequence[Any], subject: str, doubts: Doubts) -> Bools:
     """The rows that have a word such as "Total" for their date."""
     texts = list(map(as_text, dates))
-    words = {text for text in set(texts) if is_called_total(text)}
-    finding = f"{subject} has rows called {first_few(map(repr, sorted(words)))}. They were left out."
-    return np.isin(texts, list(words) if words and doubts.mends("totals", finding) else [])
+    totals = {text for text in set(texts) if is_called_total(text)}
+    if totals:
+        doubts.monitor.warn(
+            f"{subject} has rows called {first_few(map(repr, sorted(totals)))}. They were left out."
+        )
+    return np.isin(texts, list(totals))
 
 
 def summed_over_areas(areas: AreaMap, row: Ints, ids: Sequence[str], cases: Floats, doubts: Doubts) -> Bools:
@@ -60,6 +68,44 @@ def summed_over_strata(
     few = {name: values for name, values in others.items() if len(set(values)) <= _MOST_LEVELS}
     texts = {name: list(map(as_text, values)) for name, values in {**few, **strata}.items()}
     return ~stratum_totals(texts, list(strata), _cells(row, days), _twice(cases), doubts)
+
+
+def check_repeats(events: Events, others: Mapping[str, Sequence[Any]], doubts: Doubts) -> None:
+    """Rows of one area and date are added up. That is wrong for copies, and for different measures."""
+    cell = _cells(events.row, events.days.astype(np.int64), events.strata.of_row)
+    sizes = np.bincount(cell)
+    if sizes.max() < 2:
+        return
+    levels = {
+        name: np.unique(list(map(as_text, values)), return_inverse=True) for name, values in others.items()
+    }
+    splitting = {
+        name: found
+        for name, found in levels.items()
+        if len(found[0]) <= _MOST_LEVELS and _cells(cell, found[1]).max() > cell.max()
+    }
+    for name, (labels, _) in splitting.items():
+        finding = f"Rows were added up over the field '{name}': {first_few(map(repr, labels.tolist()))}."
+        if _MEASURES.fullmatch(words(name)):
+            doubts.stop(
+                "repeated_rows", finding, "If those are different measures, filter the rows to one of them."
+            )
+        else:
+            doubts.monitor.record(finding)
+    kind = _cells(cell, np.nan_to_num(events.cases), *(level for _, level in splitting.values()))
+    is_copy = np.ones(len(kind), bool)
+    is_copy[np.unique(kind, return_index=True)[1]] = False
+    # Single cases often match; larger counts in nearly every crowded cell do not, by chance.
+    surplus = len(kind) - len(sizes) * np.bincount(sizes).argmax()
+    are_copies = is_copy.sum() >= max(0.95 * surplus, _FEWEST_COPIES) and (
+        surplus > 0 or is_copy.mean() >= 0.5
+    )
+    if are_copies and np.mean(events.cases[is_copy] != 1) > 0.3:
+        doubts.stop(
+            "repeated_rows",
+            f"{events.describe(is_copy, 'An earlier row is repeated exactly, as when downloads overlap, in')}",
+            "Their cases would count twice: remove them with 'Delete duplicates by attribute'.",
+        )
 
 
 def check_summed_over_time(

@@ -14,7 +14,7 @@ from ..errors import InputError, counted, first_few, flagged, require_choice
 from ..monitor import Monitor
 from ..periods import DAY, shifted
 from ..study import AreaMap
-from . import event_counts, event_totals
+from . import event_counts, event_totals, running_totals
 from .checks import MISSING, usable_rows
 from .date_styles import DateField
 from .dates import read_dates, with_years
@@ -78,7 +78,7 @@ def _read_spans(table: _Table, field: DateField, week_ending: bool, doubts: Doub
     monitor = doubts.monitor
     values = table.columns["dates"]
     if "years" in table.columns:
-        values = with_years(values, table.columns["years"], field.name)
+        values = with_years(values, table.columns["years"], table.subject("years"), table.labels)
     dates = unswapped(read_dates(values, field, table.labels, monitor), field, doubts)
     if "date_ends" in table.columns and not np.isnat(dates.first).all():
         end_field = replace(field, subject=table.subject("date_ends"))
@@ -95,6 +95,7 @@ def _read_cases(table: _Table, decimal: str, doubts: Doubts) -> Floats:
     subject = table.subject("cases")
     cases = read_numbers(table.columns["cases"], subject, table.labels, decimal, doubts.monitor)
     check_lost_thousands(cases, subject, table.labels, doubts)
+    event_counts.check_codes(cases, subject, table.labels, doubts)
     return event_counts.without_corrections(cases, subject, table.labels, doubts)
 
 
@@ -136,20 +137,20 @@ def _without_nulls(events: Events, areas: AreaMap, subject: str, monitor: Monito
 
 
 def _as_new_cases(events: Events, subject: str, doubts: Doubts) -> Events:
-    series = events.row * len(events.strata.labels) + events.strata.of_row
     if events.are_new:
-        event_counts.check_not_cumulative(series, events.days, events.cases, subject, doubts)
+        running_totals.check_not_cumulative(events, subject, doubts)
         return events
-    cases, has_backlog = event_counts.new_cases(series, events.days, events.cases, subject, doubts)
-    is_backlog = has_backlog & (events.days == events.days.min())
-    problem = "The first date's totals hold earlier cases too, and only serve as the starting level:"
-    return replace(events, cases=cases).without(is_backlog, problem, doubts.monitor)
+    cases, is_level = running_totals.new_cases(events, subject, doubts)
+    problem = "A first total holds earlier cases too, and only serves as the starting level, in"
+    events = replace(events, cases=cases).without(is_level, problem, doubts.monitor)
+    doubts.monitor.record(
+        f"{subject} holds running totals, whose differences are {events.cases.sum():,.10g} cases."
+    )
+    return events
 
 
 def _record(events: Events, rows: int, cases: float, monitor: Monitor) -> None:
-    text = f"Read {counted(rows, 'row')} of events, with {cases:,.10g} cases" + " in running totals" * (
-        not events.are_new
-    )
+    text = f"Read {counted(rows, 'row')} of events" + f", with {cases:,.10g} cases" * events.are_new
     if events.days is not None:
         last = shifted(events.days.max(), events.unit, 1) - DAY
         text += f". Each stands for a {events.unit}, from {events.days.min()} to {last}"
@@ -273,6 +274,7 @@ def make_events(
         event_counts.check_count_field(events.row, days, table.others, doubts)
     if cases is not None and days is not None and area_ids is not None:
         known = np.nan_to_num(events.cases)
+        event_totals.check_repeats(events, table.others, doubts)
         event_totals.check_summed_over_time(
             events.row, events.days, known, table.others, events.labels, doubts
         )

@@ -20,7 +20,7 @@ _SURELY_SOME = 14  # a stretch that expects so many events is empty once in a mi
 _PLACEHOLDERS = 3  # distinct dates, however many rows have them
 _HEAP = 3  # times the cases of the days around
 _LONG_GAP = 5  # days
-_GAPS_IN_A_ROW = 4
+_GAPS_IN_A_ROW = 3
 _REPORTED = 8  # cases on a date between two long gaps
 
 

@@ -184,3 +184,18 @@ def test_a_field_of_years(unit, name, number):
     truth.assert_read(
         {**events, name: events["date"]}, {}, {"CASES": "n", "DATE": name, "YEAR_FIELD": "year"}
     )
+
+
+@pytest.mark.parametrize(
+    ("names", "words"),
+    [
+        (["Jan", "Fev", "Total"], "a field of totals"),
+        (["Abr", "Ago", "Dez"], "follows"),
+        (["s1", "s2", "s4"], "follows"),
+    ],
+)
+def test_undated_fields_that_are_not_the_periods_in_order(names, words):
+    truth = Truth("month", 0)
+    wide = {name: own.tolist() for name, own in zip(names, truth.cases.T)}
+    with pytest.raises(core.InputError, match=words):
+        truth.assert_read(None, wide, {"PERIOD_FIELDS": names, "START": "2021-01-01", "TIME_UNIT": "month"})

@@ -111,7 +111,7 @@ def test_ends_that_show_mixed_spans():
 def test_an_area_that_stops_sending_its_cases():
     cases = counts()
     cases[4, 25:] = 0
-    assert "stopped: 4 (2022-01-28 to 2022-02-11)" in read(line_list(cases))[1]
+    assert "lapsed: 4 (2022-01-28 to 2022-02-11)" in read(line_list(cases))[1]
     assert read(line_list(cases), accept=["absent_rows"])[1] == read(table(cases))[1] == ""
     assert len(read(line_list(cases), missing="omit")[0].areas) == 11
 
@@ -151,3 +151,44 @@ def test_a_cluster_on_one_crowded_spot(spread, warned):
     result = core.space_time_scan(history, simulation=core.Simulation(39))
     assert result.significant
     assert ("may be an institution" in crowded_spot(result.scan)) == warned
+
+
+def test_running_totals_with_a_failed_report_a_late_joiner_and_a_gap():
+    cases = counts(mean=6)
+    totals = cases.cumsum(axis=1)
+    totals[0, 20] = 0
+    absent = np.zeros(cases.shape, bool)
+    absent[1, :20] = absent[2, 10:18] = True
+    history, said = read(only(table(totals), ~absent.ravel()), counts="cumulative")
+    by_row = history.cases[np.argsort(AREAS.rows)]
+    assert np.array_equal(by_row[0, :20], cases[0, :20])
+    assert by_row[1].sum() == cases[1, 21:].sum()
+    assert "fall on one date: 70 ('2') on 2022-01-21" in said
+
+
+def test_new_cases_taken_for_running_totals():
+    with pytest.raises(core.InputError, match="does not look cumulative"):
+        read(table(counts()), counts="cumulative")
+
+
+def test_overlapping_downloads_and_mixed_measures():
+    columns = table(counts())
+    with pytest.raises(core.InputError, match="repeated exactly"):
+        read(only(columns, [*range(480), *range(35, 480, 40)]))
+    both = {name: values + table(counts(1))[name] for name, values in columns.items()}
+    assert read(both, other_fields={"sex": ["f"] * 480 + ["m"] * 480})[1] == read(both)[1] == ""
+    with pytest.raises(core.InputError, match="'indicator': 'cases', 'deaths'"):
+        read(both, other_fields={"indicator": ["cases"] * 480 + ["deaths"] * 480})
+
+
+def test_a_code_for_unknown():
+    cases = counts()
+    cases[3, 3] = 999
+    with pytest.raises(core.InputError, match="999, far above"):
+        read(table(cases))
+
+
+def test_a_gap_that_all_areas_share():
+    said = read(only(table(counts(), 7), np.tile(np.arange(40) // 10 != 1, 12)))[1]
+    assert said.startswith("No area has a row from 2022-03-14 to 2022-05-22")
+    assert "MISSING" not in said

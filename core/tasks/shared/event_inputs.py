@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,13 @@ import shapely
 from ...errors import InputError, first_few
 from ...inputs import roles
 from ...inputs.census import Census, fixed_census, make_census
+from ...inputs.date_labels import month_named
 from ...inputs.date_styles import FORMATS
 from ...inputs.dates import labels_in_names, read_date
+from ...inputs.doubts import Doubts
 from ...inputs.events import Events, make_events, map_of_points
 from ...inputs.numbers import read_coordinates
+from ...inputs.totals import is_called_total
 from ...periods import DAY, shifted
 from ...study import AreaMap
 from .job import Job, Layer
@@ -64,9 +68,31 @@ def read_areas(job: Job) -> AreaMap:
     return map_of_points(points, events.crs, names, accept=job.doubts.accepted, monitor=job.monitor)
 
 
+def _check_order(names: list[str], doubts: Doubts) -> None:
+    """Names with no year may still number their periods, or name their months."""
+
+    def place(name: str) -> int | None:
+        numbers = (
+            int(part) if part.isdigit() else month_named(part) for part in roles.words(name).split()[::-1]
+        )
+        return next(filter(None, numbers), None)
+
+    places = list(map(place, names))
+    for at in range(1, len(names)):
+        before, own = places[at - 1 : at + 1]
+        if before and own and own != before + 1 and not (own == 1 and before in (4, 12, 52, 53)):
+            doubts.stop(
+                "absent_rows",
+                f"In PERIOD_FIELDS, '{names[at]}' follows '{names[at - 1]}'.",
+                "They are taken as periods in the order chosen: choose a field for every period, in order.",
+            )
+
+
 def _field_labels(job: Job, names: list[str]) -> list[str]:
     """A date or a range for each field."""
     form = job["DATE_FORMAT"] or ""
+    if totals := [f"'{name}'" for name in names if is_called_total(name) and not re.search(r"\d", name)]:
+        raise InputError(f"PERIOD_FIELDS includes {first_few(totals)}, a field of totals. Leave it out.")
     if labels := labels_in_names(names):
         return labels
     if form and form.lower() not in FORMATS:
@@ -75,9 +101,10 @@ def _field_labels(job: Job, names: list[str]) -> list[str]:
     if not (first := read_date(job["START"], "START")) or unit == "auto":
         odd = first_few(f"'{name}'" for name in names if not labels_in_names([name]))
         raise InputError(
-            f"The names in PERIOD_FIELDS do not give their dates{f': {odd}' * bool(odd)}. Leave out any "
-            "field of totals; or set START and TIME_UNIT, to take the fields as periods in the order chosen."
+            f"The names in PERIOD_FIELDS do not give their dates{f': {odd}' * bool(odd)}. Set START "
+            "and TIME_UNIT, to take the fields as periods in the order chosen."
         )
+    _check_order(names, job.doubts)
     edges = shifted(first.first, unit, np.arange(len(names) + 1))
     return [f"{start} to {stop - DAY}" for start, stop in zip(edges, edges[1:])]
 
