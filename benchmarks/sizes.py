@@ -42,7 +42,7 @@ MAPS_IN_A_CELL = {
 STRENGTHS = (5.5, 8, 12, 20)  # the LLR of the expected counts
 HARDER_IN_TIME = 1.25
 EACH = 4  # maps of a shape
-SEED = 8
+SEED = 9
 PERIODS = 30
 LONGEST = 8
 
