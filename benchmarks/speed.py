@@ -68,7 +68,8 @@ def check_agreement(result: core.ScanResult, answer: rivals.Answer) -> None:
     for cluster, (members, statistic) in zip(shared, answer.clusters):
         if set(cluster.ids) != members or abs(cluster.statistic / statistic - 1) > 1e-5:
             sys.exit(f"The clusters disagree: {cluster.statistic} against {statistic}.")
-    if stats.ks_2samp(result.nulls["statistic"], answer.nulls).pvalue < 1e-4:
+    # Rounded, or the two programs' last digits would part the many ties.
+    if stats.ks_2samp(result.nulls["statistic"].round(4), np.round(answer.nulls, 4)).pvalue < 1e-4:
         sys.exit("The null distributions disagree.")
 
 
