@@ -8,8 +8,8 @@ import numpy as np
 from qgis.core import QgsFeatureRequest, QgsTask, QgsVectorLayerFeatureSource
 
 from ..algorithms.attributes import plain
+from ..core.inference.cloud import NullCloud
 from ..core.inference.fronts import NullFronts
-from ..core.report.fronts import NullCloud
 from ..processing_provider.translation import tr
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from qgis.core import QgsApplication, QgsProject
 from qgis.gui import QgsDockWidget, QgsHighlight
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QEvent, Qt
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import (
     QComboBox,
@@ -78,7 +78,7 @@ class ParetoPanel(QgsDockWidget):
 
     def _build(self) -> None:
         self.layers = QComboBox()
-        self.chart = ParetoChart(self)
+        self.chart = ParetoChart()
         self.export_button = QPushButton(tr("Export…"))
         self.figures = QLabel()
         self.hint = QLabel()
@@ -235,19 +235,12 @@ class ParetoPanel(QgsDockWidget):
             self.highlight.setWidth(3)
             self.highlight.show()
 
-    def changeEvent(self, event: Any) -> None:
-        super().changeEvent(event)
-        if event.type() == QEvent.Type.PaletteChange and hasattr(self, "chart"):
-            self.chart.plot(self.points, self.chart.cloud)
-
     def _export(self) -> None:
         name, kind = QFileDialog.getSaveFileName(self, tr("Export the chart"), "", ";;".join(_FORMATS))
         if name:
-            try:
-                suffix = "" if Path(name).suffix.lower() in _FORMATS.values() else _FORMATS.get(kind, ".png")
-                self.chart.figure.savefig(name + suffix, dpi=200)
-            except OSError as error:
-                self.hint.setText(tr("The chart could not be saved: {}").format(error))
+            suffix = "" if Path(name).suffix.lower() in _FORMATS.values() else _FORMATS.get(kind, ".png")
+            if not self.chart.save(Path(name + suffix)):
+                self.hint.setText(tr("The chart could not be saved as {}.").format(name + suffix))
 
     def release(self) -> None:
         """Lets go of the project and the map, before the plugin unloads."""

@@ -11,6 +11,8 @@ LOW = "#1565c0"
 NEUTRAL = "#9aa7b4"
 ACCENT = "#34597e"
 FAINT = "#666666"
+MID_TONE = "#8a97a5"  # reads on white and on black
+THRESHOLD = "#e08a00"
 # Pale enough to draw outlines on; the middle class is the whole map's own level.
 CLASSES = ("#a9cbe3", "#dbe9f2", "#f7f7f2", "#fde0b2", "#f7b267")
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import defaults
+from ..inference.cloud import NullCloud
 from ..inference.fronts import OBJECTIVE_LABELS, NullFronts
 from ..inference.strips import Strips
 from . import distributions, fronts
@@ -35,9 +36,7 @@ def cloud_section(null_fronts: NullFronts, first: Any, second: Any, sites: Any, 
         "orange line are significant. Thin lines are pointwise p-values: solid where the null maps reach "
         "them, dotted where a Gumbel fit extends them."
     )
-    figure = fronts.null_cloud(
-        fronts.NullCloud(null_fronts, alpha), null_fronts.objectives, first, second, sites
-    )
+    figure = fronts.null_cloud(NullCloud(null_fronts, alpha), null_fronts.objectives, first, second, sites)
     return Section("The front against chance", note, figure)
 
 
@@ -49,7 +48,7 @@ def isolines_section(
         "point that lies farthest beyond them. They rank the points; they do not test the front."
     )
     order = np.lexsort((ranks, sites))
-    cloud = fronts.NullCloud(null_fronts, defaults.ALPHA)
+    cloud = NullCloud(null_fronts, defaults.ALPHA)
     figure = fronts.null_cloud(
         cloud, null_fronts.objectives, first[order], second[order], sites[order], strips
     )
