@@ -10,6 +10,18 @@ _LOG = logging.getLogger("clusterscan")
 _WORTH_ANNOUNCING = 10.0  # seconds
 
 
+class Caution(str):
+    """A warning with a `kind`, by which a bulletin can give it in its own words."""
+
+    kind = ""
+
+    @classmethod
+    def of(cls, kind: str, text: str) -> Caution:
+        caution = cls(text)
+        caution.kind = kind
+        return caution
+
+
 class Monitor:
     """Keeps the warnings, and how the input was read, for the report. Subclasses override `show`."""
 

@@ -149,11 +149,17 @@ class Cluster(_Extent):
     scores: tuple[Ints, Floats] | None = None  # as a zone's
     span: Span | None = None
     cores: tuple[Cluster, ...] = ()  # two or more, where it is several hot spots with ordinary ground between
+    has_own_name: bool = False  # `place` names all of it
     member_expected: Floats | None = None  # where they allow for earlier clusters
 
     @property
     def name(self) -> str:
-        return self.place + (f" and {len(self.ids) - 1:,} more" if len(self.ids) > 1 else "")
+        return self.place + f" and {self.others:,} more" * bool(self.others)
+
+    @property
+    def others(self) -> int:
+        """The areas that its name counts, beside its place."""
+        return 0 if self.has_own_name else len(self.ids) - 1
 
     def counts(self, data: Data) -> tuple[Floats, Floats]:
         """Each member's cases, and those that it was expected to have."""

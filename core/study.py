@@ -35,6 +35,7 @@ class AreaMap:
     space: Space
     has_borders: bool
     row_names: list[str] | None = None  # of every input row; empty where it has none
+    is_private: bool = False  # its areas are people's homes, and its ids their row numbers
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -55,6 +56,8 @@ class AreaMap:
     def name(self, position: Any) -> str:
         row = self.rows[position]
         id_ = self.row_ids[row]
+        if self.is_private:
+            return f"row {id_}"
         return (self.row_names and self.row_names[row]) or (f"Area {id_}" if id_.isdigit() else id_)
 
     @cached_property

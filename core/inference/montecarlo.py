@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
-from ..monitor import Monitor
+from ..monitor import Caution, Monitor
 
 # Statistics this close (relatively) are ties: they differ only by the order of a sum.
 TIE = 1e-9
@@ -50,4 +50,4 @@ def out_of_reach(replicates: int, alpha: float) -> str:
 
 def warn_if_too_few(replicates: int, alpha: float, monitor: Monitor) -> None:
     if text := out_of_reach(replicates, alpha):
-        monitor.warn(text)
+        monitor.warn(Caution.of("few_replicates", text))

@@ -12,7 +12,7 @@ from .. import defaults
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, counted, first_few, flagged, refuse, require_choice, require_range
 from ..model_lookup import model_named
-from ..monitor import Monitor
+from ..monitor import Caution, Monitor
 from ..space import Space
 from ..study import AreaMap, Study
 from . import geometry, placement
@@ -170,7 +170,7 @@ def usable_rows(
         null = np.isnan(values)
         which = f"{counted(int(null.sum()), 'feature')}: {first_few(flagged(ids, null))}"
         if missing == "omit" and null.any():
-            monitor.warn(f"{subjects[role]} is NULL in {which}. They were left out.")
+            monitor.warn(Caution.of("left_out", f"{subjects[role]} is NULL in {which}. They were left out."))
             usable &= ~null
         elif missing == "zero" and role == "cases" and null.any():
             monitor.warn(f"{subjects[role]} is NULL in {which}. They were counted as zero cases.")

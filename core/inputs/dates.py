@@ -83,7 +83,11 @@ def read_dates(
     refuse(
         field.subject,
         "is not a date",
-        (f"{row} ('{text}')" for row, text in zip(rows, texts) if text and not labels[text]),
+        (
+            f"{row} ('{as_text(value)}')"
+            for row, value, text in zip(rows, values, texts)
+            if text and not labels[text]
+        ),
         f"{remedy}.",
     )
     position = {text: at for at, text in enumerate([*distinct, ""])}

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from .. import defaults
 from ..errors import InputError, require_choice
-from ..monitor import Monitor
+from ..monitor import Caution, Monitor
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Doubts:
 
     def note(self, check: str, text: str) -> None:
         """A warning, unless the analyst has vouched for the data."""
-        (self.monitor.info if check in self.accepted else self.monitor.warn)(text)
+        (self.monitor.info if check in self.accepted else self.monitor.warn)(Caution.of(check, text))
 
     def mends(self, check: str, text: str) -> bool:
         """Whether to go ahead with a certain correction, which `text` describes."""

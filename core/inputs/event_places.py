@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..arrays import Geometries, Ints
+from ..arrays import Floats, Geometries, Ints
 from ..errors import InputError
 from ..monitor import Monitor
 from ..study import AreaMap
@@ -27,11 +27,17 @@ def _as_points(points: Sequence[Any]) -> Geometries:
     return shapes
 
 
+def coordinate_ids(places: Floats) -> list[str]:
+    ids = [f"{x:.12g} {y:.12g}" for x, y in places]
+    return ids if len(set(ids)) == len(ids) else [f"{x!r} {y!r}" for x, y in places.tolist()]
+
+
 def map_of_points(
     points: Sequence[Any],
     crs: str | None = None,
     names: Sequence[Any] | None = None,
     *,
+    features: Sequence[str] | None = None,
     accept: Collection[str] = (),
     monitor: Monitor | None = None,
 ) -> AreaMap:
@@ -43,6 +49,8 @@ def map_of_points(
         One for each event.
     names : sequence of str, optional
         A place is named by its first event, or else by its coordinates.
+    features : sequence of str, optional
+        Each event's label. A place's id is then that of its first event, and not its coordinates.
     crs, accept, monitor
         As for `make_map`.
 
@@ -57,12 +65,11 @@ def map_of_points(
     """
     xy, owner = shapely.get_coordinates(_as_points(points), return_index=True)
     places, first = np.unique(xy, axis=0, return_index=True)
-    ids = [f"{x:.12g} {y:.12g}" for x, y in places]
     labels = [
         (as_text(names[at]).strip() if names else "") or f"({x:.7g}, {y:.7g})"
         for at, (x, y) in zip(owner[first], places)
     ]
-    ids = ids if len(set(ids)) == len(ids) else [f"{x!r} {y!r}" for x, y in places.tolist()]
+    ids = [features[at] for at in owner[first]] if features else coordinate_ids(places)
     return make_map(shapely.points(places), ids=ids, names=labels, crs=crs, accept=accept, monitor=monitor)
 
 

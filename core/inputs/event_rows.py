@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, counted, first_few
-from ..monitor import Monitor
+from ..monitor import Caution, Monitor
 from ..periods import DAY, shifted, unit_start
 from .dates import read_date
 from .strata import Strata
@@ -33,9 +33,12 @@ class Events:
     missing: str = "stop"
     are_new: bool = True  # False for the differences of running totals, whose absent rows lose nothing
 
-    def without(self, lost: Bools, problem: str = "", monitor: Monitor | None = None) -> Events:
+    def without(
+        self, lost: Bools, problem: str = "", monitor: Monitor | None = None, is_asked: bool = False
+    ) -> Events:
         if monitor and (lost & (self.cases > 0)).any():
-            monitor.warn(f"{self.describe(lost, problem)} They were left out.")
+            text = f"{self.describe(lost, problem)} They were left out."
+            monitor.warn(text if is_asked else Caution.of("left_out", text))
         days = None if self.days is None else self.days[~lost]
         kept = {name: getattr(self, name)[~lost] for name in ("row", "cases", "labels")}
         return replace(self, days=days, strata=self.strata.take(~lost), **kept)
@@ -87,4 +90,6 @@ class Events:
                 f"No event lies from {start} to {end}; their dates run from {self.days.min()} to "
                 f"{self.days.max()}. Correct START and END."
             )
-        return self.without(outside, f"The period from {start} to {end} does not hold", monitor)
+        return self.without(
+            outside, f"The period from {start} to {end} does not hold", monitor, is_asked=True
+        )

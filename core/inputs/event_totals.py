@@ -48,7 +48,8 @@ def summed_over_areas(areas: AreaMap, row: Ints, ids: Sequence[str], cases: Floa
     known = np.nan_to_num(cases)
     lost = np.zeros(len(row), bool)
     total = total_label(ids, _twice(known))
-    if total is not None and (row[is_total := np.array(ids) == total] < 0).all():
+    is_total = np.array(ids, object) == total
+    if total is not None and (row[is_total] < 0).all():
         text = f"The counts of '{total}' are the sums of all the other rows. It was left out."
         lost = is_total & doubts.mends("totals", text)
     by_area = np.bincount(row + 1, known, len(areas.row_ids) + 1)[areas.rows + 1]
@@ -103,7 +104,7 @@ def check_repeats(events: Events, others: Mapping[str, Sequence[Any]], doubts: D
     if are_copies and np.mean(events.cases[is_copy] != 1) > 0.3:
         doubts.stop(
             "repeated_rows",
-            f"{events.describe(is_copy, 'An earlier row is repeated exactly, as when downloads overlap, in')}",
+            events.describe(is_copy, "An earlier row is repeated exactly, as when downloads overlap, in"),
             "Their cases would count twice: remove them with 'Delete duplicates by attribute'.",
         )
 

@@ -51,7 +51,7 @@ def check_not_a_key(
     ):
         doubts.stop(
             "row_numbers",
-            f"{parameter} is the field '{name}', which holds row numbers or codes ({', '.join(texts[:3])}…), "
-            "not counts.",
+            f"{parameter} is the field '{name}', which holds row numbers or codes "
+            f"({', '.join(map(repr, texts[:3]))}…), not counts.",
             "Choose the field of counts.",
         )

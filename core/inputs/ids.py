@@ -88,8 +88,8 @@ def locate(
     garbled = [label for label in missing if "\ufffd" in label and label not in loose]
     if garbled:
         monitor.warn(
-            f"{subject} has unreadable letters: {first_few(garbled)}. Set the table's encoding under Layer "
-            "Properties > Source, or save it as UTF-8."
+            f"{subject} has unreadable letters: {first_few(map(repr, garbled))}. Set the table's encoding "
+            "under Layer Properties > Source, or save it as UTF-8."
         )
     found.update(loose)
     return np.array([found.get(label, -1) for label in labels], np.int64)

@@ -118,7 +118,8 @@ def is_note(row: Sequence[str]) -> bool:
 
 def skipped(rows: Sequence[Sequence[str]], where: str) -> list[str]:
     texts = [" ".join(" ".join(row).split()) for row in rows]
-    shown = first_few(f"'{text[:60]}'" for text in texts)
+    # A few words alone may be what is left of a patient's row.
+    shown = first_few(f"'{text[:60]}'" if _PROSE.fullmatch(text) else "a line of text" for text in texts)
     return [f"Skipped {counted(len(texts), 'line')} {where} the table: {shown}."] if rows else []
 
 

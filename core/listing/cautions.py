@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import first_few
 from ..inference.trend import fitted_trend
-from ..monitor import Monitor
+from ..monitor import Caution, Monitor
 from ..results import ScanResult, Zone
 from ..search.base import Search
 from ..search.nested import NestedSearch
@@ -45,12 +45,15 @@ def warn_of_dispersion(search: Search, result: ScanResult, monitor: Monitor) -> 
     where = "Outside the significant clusters, the" if result.significant else "The"
     remedy = "run again with OVERDISPERSION=allow"
     if not search.takes_damping:
-        remedy = "run the circular scan with OVERDISPERSION=allow"
+        remedy = "run the circular scan (clusterscan:circular) with OVERDISPERSION=allow"
     monitor.warn(
-        f"{where} areas' risks differ by about {result.dispersion.variation:.0%}, beyond what "
-        "chance explains (overdispersion). These p-values assume that they do not, so they are too small: "
-        "such a map shows 'significant' clusters even when its high-risk areas are scattered at random. "
-        f"To see which clusters stand out from that patchiness, {remedy}."
+        Caution.of(
+            "patchy",
+            f"{where} areas' risks differ by about {result.dispersion.variation:.0%}, beyond what "
+            "chance explains (overdispersion). These p-values assume that they do not, so they are too "
+            "small: such a map shows 'significant' clusters even when its high-risk areas are scattered at "
+            f"random. To see which clusters stand out from that patchiness, {remedy}.",
+        )
     )
 
 
@@ -99,9 +102,12 @@ def warn_of_cores(result: ScanResult, monitor: Monitor) -> None:
     for at, cluster in several[:_CORES_NAMED]:
         kind = "hot" if cluster.observed > cluster.expected else "cold"
         monitor.warn(
-            f"{noun} {at} is {len(cluster.cores)} {kind} cores with ordinary ground between them: "
-            f"{first_few(core.place for core in cluster.cores)}. Report the cores, and not the whole outline "
-            "as one place. The p-value is that of the whole."
+            Caution.of(
+                "cores",
+                f"{noun} {at} is {len(cluster.cores)} {kind} cores with ordinary ground between them: "
+                f"{first_few(core.place for core in cluster.cores)}. Report the cores, and not the whole "
+                "outline as one place. The p-value is that of the whole.",
+            )
         )
     if rest := [at for at, _ in several[_CORES_NAMED:]]:
         monitor.warn(f"So too {noun.lower()} {first_few(rest)}: see the field 'cores'.")
@@ -160,8 +166,11 @@ def warn_of_trend(result: ScanResult, monitor: Monitor) -> None:
     end = "one end" if len(ends) > 1 else "the high end" if ends.pop() else "the low end"
     subject = f"{noun}{'s' * (len(result.on_trend) > 1)} {first_few(result.on_trend)}"
     monitor.warn(
-        f"A gradual change of risk across the whole map fits about as well, so {subject} may be {end} of a "
-        "broad trend. The p-value does not tell the two apart, even when it allows for overdispersion. To "
-        "see the trend, map cs_trend / cs_expect of the areas with results. To look for local clusters on "
-        "top of it, scan those areas with cs_trend as EXPECTED."
+        Caution.of(
+            "trend",
+            f"A gradual change of risk across the whole map fits about as well, so {subject} may be {end} of "
+            "a broad trend. The p-value does not tell the two apart, even when it allows for "
+            "overdispersion. To see the trend, map cs_trend / cs_expect of the areas with results. To look "
+            "for local clusters on top of it, scan those areas with cs_trend as EXPECTED.",
+        )
     )

@@ -10,7 +10,7 @@ from scipy import special
 from ..errors import first_few
 from ..figures import number
 from ..history import History
-from ..monitor import Monitor
+from ..monitor import Caution, Monitor
 from ..results import Cluster, ScanResult
 from ..study import Dispersion
 
@@ -39,9 +39,12 @@ def warn_if_incomplete(history: History, monitor: Monitor) -> None:
     cases = history.totals[-1]
     if cases < _SHORTFALL * due and special.pdtr(cases, due) < _RARE:
         monitor.warn(
-            f"The last {periods.unit}, to {periods.dates()[1]}, has {number(cases)} cases where earlier "
-            f"ones suggest {number(due)}. If its reports are still coming in, an outbreak can be missed, "
-            "and places that report early can look like one. Set END to the last complete day."
+            Caution.of(
+                "incomplete",
+                f"The last {periods.unit}, to {periods.dates()[1]}, has {number(cases)} cases where earlier "
+                f"ones suggest {number(due)}. If its reports are still coming in, an outbreak can be missed, "
+                "and places that report early can look like one. Set END to the last complete day.",
+            )
         )
 
 
@@ -73,18 +76,25 @@ def warn_if_lasting(history: History, clusters: Sequence[Cluster], longest: int,
     else:
         return
     monitor.warn(
-        f"{finding}, so it may be a place whose risk always differs, and its dates may mean little. To "
-        "describe such a place, use 'Count events' and a spatial scan. To find outbreaks on top of it, run "
-        "again with MODEL=permutation, over a year or two at a time."
+        Caution.of(
+            "lasting",
+            f"{finding}, so it may be a place whose risk always differs, and its dates may mean little. To "
+            "describe such a place, use 'Count events' and a spatial scan. To find outbreaks on top of it, "
+            "run again with MODEL=permutation, over a year or two at a time.",
+        )
     )
 
 
 def warn_of_shifting_population(history: History, monitor: Monitor) -> None:
     if not history.probability_model.needs_population and (days := history.periods.days.sum()) > _LONG_DAYS:
         monitor.warn(
-            f"The study spans {days / 365.25:.0f} years, and the permutation model knows nothing of the "
-            "population. A place that grew or shrank faster than the rest, or changed its reporting, will "
-            "look like a cluster. Give a population and use the Poisson model, or shorten the study."
+            Caution.of(
+                "shifting",
+                f"The study spans {days / 365.25:.0f} years, and the permutation model knows nothing of the "
+                "population. A place that grew or shrank faster than the rest, or changed its reporting, "
+                "will look like a cluster. Give a population and use the Poisson model, or shorten the "
+                "study.",
+            )
         )
 
 
@@ -104,18 +114,24 @@ def warn_of_season(history: History, clusters: Sequence[Cluster], monitor: Monit
     variation = np.sqrt(max(pearson - freedom, 0) / due.sum())
     if special.chdtrc(freedom, pearson) < _RARE / 10 and variation > _SEASON:
         monitor.warn(
-            f"Cases on the whole map vary by about {variation:.0%} from one {history.periods.unit} to "
-            "another, beyond chance, as with a season or a trend. Without TREND the busy times show as "
-            "clusters everywhere. To find where a time was worse than elsewhere, run again with "
-            "TREND=periods."
+            Caution.of(
+                "season",
+                f"Cases on the whole map vary by about {variation:.0%} from one {history.periods.unit} to "
+                "another, beyond chance, as with a season or a trend. Without TREND the busy times show as "
+                "clusters everywhere. To find where a time was worse than elsewhere, run again with "
+                "TREND=periods.",
+            )
         )
 
 
 def warn_of_patchiness(dispersion: Dispersion | None, monitor: Monitor) -> None:
     if dispersion:
         monitor.warn(
-            "Outside the significant clusters, risks differ between areas and periods by about "
-            f"{dispersion.variation:.0%}, beyond what chance explains (overdispersion), as when cases come "
-            "in households or batches. The p-values are then too small: rely on the strongest clusters, "
-            "not on their number."
+            Caution.of(
+                "patchy",
+                "Outside the significant clusters, risks differ between areas and periods by about "
+                f"{dispersion.variation:.0%}, beyond what chance explains (overdispersion), as when cases "
+                "come in households or batches. The p-values are then too small: rely on the strongest "
+                "clusters, not on their number.",
+            )
         )

@@ -18,6 +18,8 @@ def circles_section(circles: CircleSet, study: Study) -> Section:
     step = len(circles) // _DRAWN_IN_REPORT + 1
     note = "Look where circles pile up; a circle alone means little."
     note += f" One circle in {step} is drawn." if step > 1 else ""
+    if study.areas.is_private:
+        note = "Outlines show where circles lie, on a coarse grid, so that no home is shown."
     return Section("Map", note, maps.circle_map(study, circles.polygons(study, step)))
 
 

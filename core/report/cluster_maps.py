@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, ratio
-from ..figures import number
 from ..results import Cluster
+from ..sharing.placing import place_labels
 from ..study import Study
+from .basis import Basis
 from .canvas import CLASSES, FAINT, HIGH, LOW, bare, class_edges, drawable, new_figure
-from .maps import Sketch
+from .sketches import sketch_of
 
 _NUMBERED = 30
 _CLOSE_UPS = 12
@@ -22,14 +23,21 @@ _NO_VALUE = "#d9d9d9"
 
 class Atlas:
     def __init__(
-        self, study: Study, clusters: Sequence[Cluster], significant: bool, per: float, shaded: bool = True
+        self,
+        study: Study,
+        clusters: Sequence[Cluster],
+        significant: bool,
+        basis: Basis,
+        shaded: bool = True,
+        numbers: Sequence[int] = (),
     ) -> None:
-        self._shaded = shaded
+        self._shaded = shaded and not study.areas.is_private
+        self._numbers = numbers or range(1, len(clusters) + 1)
         self._study = study
         self._clusters = clusters
         self._significant = significant
-        self._per = per
-        self._sketch = Sketch(study.areas)
+        self._basis = basis
+        self._sketch = sketch_of(study.areas)
         self.by_rate = study.measure is study.population
         width = (self._sketch.extent[2:] - self._sketch.extent[:2]).max()
         self._boxes = [self._sketch.box(cluster.members) for cluster in clusters]
@@ -40,14 +48,14 @@ class Atlas:
         study = self._study
         if not self._shaded:
             return np.full(len(study), CLASSES[2] if study.areas.has_borders else _NO_VALUE), {}, ""
-        base = study.weights / self._per if by_rate else study.expected
+        base = study.weights / self._basis.factor if by_rate else study.expected
         values = ratio(study.cases, base)
         edges = class_edges(study.total / base.sum())
         colours = np.where(np.isnan(values), _NO_VALUE, np.array(CLASSES)[np.digitize(values, edges)])
         texts = [f"{edge:,.10g}" for edge in edges]
         labels = [f"under {texts[0]}", *map(" to ".join, zip(texts, texts[1:])), f"{texts[-1]} or more"]
         legend = {**dict(zip(CLASSES[::-1], labels[::-1])), _NO_VALUE: "nobody at risk"}
-        title = f"Cases per {number(self._per)}" if by_rate else "Cases / expected"
+        title = f"Cases {self._basis.short}".replace(" in the", "\nin the") if by_rate else "Cases / expected"
         return colours, {colour: label for colour, label in legend.items() if colour in colours}, title
 
     def _colour(self, cluster: Cluster) -> str:
@@ -60,27 +68,28 @@ class Atlas:
             self._sketch.outline(axes, core.members, edgecolors=self._colour(cluster), lw=0.5, hatch="////")
 
     def _number(self, axes: Any) -> None:
-        spots = np.empty((0, 2))
-        reach = np.ptp(axes.get_xlim()) / 24
-        for rank, (cluster, box, small) in enumerate(
-            zip(self._clusters[:_NUMBERED], self._boxes, self._small), 1
-        ):
-            points = self._sketch.points[cluster.members]
-            middle = points[np.argmin(np.hypot(*(points - points.mean(axis=0)).T))]
-            spot = box[2:] * 0.9 + box[:2] * 0.1 if small else middle.copy()
-            while (np.abs(spots - spot) < reach).all(axis=1).any():  # as with one place at several times
-                spot[0] += reach / 4
-            spots = np.vstack([spots, spot])
+        clusters = self._clusters[:_NUMBERED]
+        if not clusters:
+            return
+        (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+        inch = max((east - west) / 6.6, (north - south) / axes.figure.get_figheight())
+        anchors = np.array([self._sketch.anchor(cluster.members) for cluster in clusters])
+        sizes = np.full((len(clusters), 2), 0.24 * inch)
+        frame = np.array([west, south, east, north])
+        spots = place_labels(anchors, sizes, np.array(self._boxes[:_NUMBERED]), frame)
+        for number, cluster, anchor, spot in zip(self._numbers, clusters, anchors, spots):
+            colour = self._colour(cluster)
             axes.annotate(
-                str(rank),
+                str(number),
+                anchor,
                 spot,
-                xytext=(6, 6) if small else (0, 0),
-                textcoords="offset points",
-                color=self._colour(cluster),
+                color=colour,
                 weight="bold",
+                fontsize=9,
                 ha="center",
                 va="center",
-                bbox={"boxstyle": "circle,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.85},
+                arrowprops={"arrowstyle": "-", "lw": 0.7, "color": "#222222", "shrinkA": 0, "shrinkB": 0},
+                bbox={"boxstyle": "circle,pad=0.15", "fc": "white", "ec": colour, "lw": 0.6},
             )
 
     def overview(self, by_rate: bool = False) -> Any:
@@ -103,7 +112,7 @@ class Atlas:
     def close_ups(self) -> Any:
         """None where every cluster is large enough."""
         chosen = [at for at, small in enumerate(self._small) if small and self._significant][:_CLOSE_UPS]
-        if not chosen:
+        if not chosen or self._study.areas.is_private:
             return None
         columns = 4 if len(chosen) > 6 else 3
         rows = -(-len(chosen) // columns)

@@ -16,9 +16,11 @@ from ..inference.montecarlo import out_of_reach
 from ..inference.rates import Rate, rate_of
 from ..results import Cluster, ScanResult, by_excess
 from ..study import Study
+from .basis import Basis
 from .document import Fold, Section, Span
 from .sentences import interval, size_of
 
+_FURTHER = ("Population", "95% interval", "LLR", "Statistic", "Gumbel p")
 STRIP_TITLES = {
     "p_strip": "Strip p",
     "p_in_strip": "Counted strip p",
@@ -27,15 +29,15 @@ STRIP_TITLES = {
 }
 
 
-def _estimates(study: Study, cases: Any, people: Any, expected: Any, per: float) -> dict[str, Any]:
+def _estimates(study: Study, cases: Any, people: Any, expected: Any, per: Basis) -> dict[str, Any]:
     """Rates where there is a population, and otherwise cases over expected cases."""
     if study.population is None:
         title = "Cases / expected"
         estimate = rate_of(cases, expected)
         table = {}
     else:
-        title = f"Rate per {number(per)}"
-        estimate = rate_of(cases, people, per, study)
+        title = f"Rate {per.short}"
+        estimate = rate_of(cases, people, per.factor, study)
         table = {"Population": people}
     spans = [Span(interval(Rate(*row))) if np.isfinite(row[0]) else None for row in zip(*estimate)]
     return {**table, "Cases": cases, title: estimate.value, "95% interval": spans, "Expected": expected}
@@ -69,7 +71,7 @@ def size_notes(result: ScanResult) -> list[str]:
         )
     if len(sizes) < len(found):
         notes.append("A cluster that leaves no cases to be compared with has no such figure.")
-    if found and result.allows_for_earlier and len(result.clusters) > 1:
+    if result.allows_for_earlier and len(found) > 1:
         notes.append(
             "A later cluster is compared with what is left without the significant clusters before it, so "
             "its rate can lie on the other side of the whole study's."
@@ -109,7 +111,7 @@ def cores_section(result: ScanResult) -> list[Section]:
 
 
 def _table(
-    result: ScanResult, numbers: Sequence[Any], clusters: Sequence[Cluster], per: float, whole: bool = False
+    result: ScanResult, numbers: Sequence[Any], clusters: Sequence[Cluster], per: Basis, whole: bool = False
 ) -> dict[str, Any]:
     study = result.study
     shown = replace(result, clusters=list(clusters))
@@ -122,7 +124,7 @@ def _table(
     table = {
         "Site" if result.is_front and whole else "Cluster": [*numbers, *[""] * whole],
         "Place": [c.name + "\u00a0†" * bool(c.extra.get("added")) for c in clusters] + ["Whole map"] * whole,
-        "Areas": [len(c.ids) for c in clusters] + [len(study)] * whole,
+        "Rows" if study.areas.is_private else "Areas": [len(c.ids) for c in clusters] + [len(study)] * whole,
         **size_columns(clusters, whole),
         "Adjusted p" if result.is_front else "p": column("p_value"),
         **_estimates(study, *totals, per),
@@ -134,12 +136,27 @@ def _table(
     return table if result.is_front else {**table, "Gumbel p": column("p_gumbel")}
 
 
-def _note(result: ScanResult, shown: Sequence[Cluster]) -> str:
+def in_two(table: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The columns to read first, which fit a page, and the rest. Both begin with the number."""
+    number, *others = table
+    has_sizes = "Its 95% interval" in table
+    later = [
+        title for title in others if title in _FURTHER or (has_sizes and title == "Unadjusted relative risk")
+    ]
+    first = {title: cells for title, cells in table.items() if title not in later}
+    return first, {title: table[title] for title in (number, *later)}
+
+
+def _note(result: ScanResult, shown: Sequence[Cluster], per: Basis) -> str:
     study = result.study
     notes = [
-        "A cluster is named after its area with the most excess cases"
+        ""
+        if shown[0].has_own_name
+        else "A cluster is named after its area with the most excess cases"
         + (", or for low risk the most missing." if any(c.observed < c.expected for c in shown) else "."),
-        "Rates cover the same period as the cases." if study.population is not None else "",
+        f"Rates are {per.in_full}." + " Set YEARS to make them annual." * (not per.years)
+        if study.population is not None
+        else "",
         "They are crude; the expected cases and relative risks use the expected counts that you gave."
         if study.population is not None and study.measure is not study.population
         else "",
@@ -172,36 +189,41 @@ def _note(result: ScanResult, shown: Sequence[Cluster]) -> str:
     return " ".join(filter(None, notes))
 
 
-def clusters_section(result: ScanResult, per: float) -> Section:
+def clusters_section(result: ScanResult, per: Basis) -> Section:
     """The significant clusters, with the others folded away; or those, when none is significant."""
     best = [front[0] for front in result.sites]
     count = len(result.findings) or len(best)
     judged = not out_of_reach(result.nulls.replicates, result.simulation.alpha)
     numbers = range(1, len(best) + 1)
-    folds = []
+    table, further = in_two(_table(result, numbers[:count], best[:count], per, whole=True))
+    folds = [Fold("Further figures", further)]
     if best[count:]:
-        others = _table(result, numbers[count:], best[count:], per)
-        folds = [Fold(f"{counted(len(best) - count, 'further candidate')}, not significant", others)]
+        others = in_two(_table(result, numbers[count:], best[count:], per))[0]
+        folds.append(Fold(f"{counted(len(best) - count, 'further candidate')}, not significant", others))
     return Section(
         "Significant clusters" if result.findings else "Candidates" + ", none of them significant" * judged,
-        _note(result, best[:count]),
-        table=_table(result, numbers[:count], best[:count], per, whole=True),
+        _note(result, best[:count], per),
+        table=table,
         folds=folds,
         whole_table=True,
     )
 
 
-def outlines_fold(result: ScanResult, first: int, front: Sequence[Cluster], per: float) -> Fold:
+def outline_folds(result: ScanResult, first: int, front: Sequence[Cluster], per: Basis) -> list[Fold]:
     """`first` is the number of the front's best cluster."""
-    table = _table(result, range(first, first + len(front)), front, per)
+    table, further = in_two(_table(result, range(first, first + len(front)), front, per))
+    tests = {title: further[title] for title in ("Cluster", "LLR")}
     shown = replace(result, clusters=list(front))
     titles = {name: OBJECTIVE_LABELS[name] for name in result.objectives if name != "llr"}
     titles.update(p_attain="Attainment p", p_gumbel="Gumbel p", **STRIP_TITLES)
-    table.update({title: shown.column(name) for name, title in titles.items()})
-    return Fold(f"Table of {counted(len(front), 'outline')}", table)
+    tests.update({title: shown.column(name) for name, title in titles.items()})
+    return [
+        Fold(f"Table of {counted(len(front), 'outline')}", table),
+        Fold("Their pointwise p-values", tests),
+    ]
 
 
-def members_section(result: ScanResult, per: float) -> Section:
+def members_section(result: ScanResult, per: Basis) -> Section:
     study = result.study
     folds = []
     people = np.full(len(study), np.nan) if study.population is None else study.population

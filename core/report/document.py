@@ -107,6 +107,8 @@ class Report:
     sections: list[Section]
     methods: str
     sources: list[str] = field(default_factory=list)
+    opening: int = 0  # sections come before the warnings
+    own_warnings: list[str] | None = None  # in place of the run's, and of its records
 
     def html(
         self,
@@ -119,8 +121,8 @@ class Report:
         sources = [SOURCES[key] for key in self.sources]
         return _page().render(
             report=self,
-            warnings=warnings,
-            records=records,
+            warnings=warnings if self.own_warnings is None else self.own_warnings,
+            records=records if self.own_warnings is None else (),
             settings=settings,
             subject=subject,
             sources=sources,

@@ -8,16 +8,16 @@ from typing import Callable
 
 import numpy as np
 
-from .. import defaults
 from ..figures import number
 from ..inference.fronts import OBJECTIVE_LABELS, NullFronts
 from ..inference.strips import Strips
 from ..results import ScanResult
 from . import cluster_maps, maps
+from .basis import Basis
 from .chance import WHICH_P, cloud_section, isolines_section, null_section, strips_section
-from .cluster_tables import clusters_section, cores_section, members_section, outlines_fold
+from .cluster_tables import clusters_section, cores_section, members_section, outline_folds
 from .document import Report, Section
-from .sentences import describe_data, describe_inference, finding
+from .sentences import COARSE, describe_data, describe_inference, finding
 
 _SMALL_MAPS = 6
 _SITES_DRAWN = 6
@@ -35,7 +35,7 @@ class Account:
 
 
 def border_sections(result: ScanResult, atlas: cluster_maps.Atlas) -> list[Section]:
-    if result.border is None:
+    if result.border is None or result.study.areas.is_private:
         return []
     when = ", at any time" if result.history else ""
     note = (
@@ -46,7 +46,7 @@ def border_sections(result: ScanResult, atlas: cluster_maps.Atlas) -> list[Secti
     return [Section("How firm the borders are", note, atlas.scores(result.border, "Border score"))]
 
 
-def _map_sections(result: ScanResult, per: float) -> list[Section]:
+def _map_sections(result: ScanResult, per: Basis) -> list[Section]:
     study = result.study
     found = result.findings
     atlas = cluster_maps.Atlas(study, found or result.clusters[:1], bool(found), per)
@@ -57,6 +57,8 @@ def _map_sections(result: ScanResult, per: float) -> list[Section]:
         else "The dashed outline is the strongest candidate, which could be chance." * bool(result.clusters)
     )
     note += " A cluster's separate cores are hatched." * any(cluster.cores for cluster in found)
+    if study.areas.is_private:
+        return [Section("Map", f"{note} {COARSE}", atlas.overview())]
     note += " Areas with few people have extreme rates by chance alone."
     sections = [
         Section("Rate map" if atlas.by_rate else "Map of cases over expected cases", note, atlas.overview())
@@ -79,12 +81,12 @@ def _map_sections(result: ScanResult, per: float) -> list[Section]:
     return sections + border_sections(result, atlas)
 
 
-def _site_section(result: ScanResult, site: int, first: int, per: float) -> Section:
+def _site_section(result: ScanResult, site: int, first: int, per: Basis) -> Section:
     front = result.sites[site - 1]
     label = OBJECTIVE_LABELS[result.objectives[1]]
     second = replace(result, clusters=front).column(result.objectives[1])
     figure = None
-    if site <= _SITES_DRAWN:
+    if site <= _SITES_DRAWN and not result.study.areas.is_private:
         steps = np.linspace(second.min(), second.max(), _SMALL_MAPS - 1)
         along = list(dict.fromkeys([0, *np.abs(second - steps[:, None]).argmin(axis=1)]))
         titles = [
@@ -97,18 +99,21 @@ def _site_section(result: ScanResult, site: int, first: int, per: float) -> Sect
         f"Outlines that trade strength against regularity. Cluster {first} is the one that chance is least "
         "likely to reach. They overlap: they are alternatives, not separate findings."
     )
-    folds = [outlines_fold(result, first, front, per)]
+    folds = outline_folds(result, first, front, per)
     return Section(f"Site {site}: {front[0].name}", note, figure, folds=folds)
 
 
-def _front_sections(result: ScanResult, account: Account, per: float) -> list[Section]:
+def _front_sections(result: ScanResult, account: Account, per: Basis) -> list[Section]:
     null_fronts = NullFronts(result.nulls, result.objectives)
     firsts = np.cumsum([1, *map(len, result.sites)])
     first, second, sites = map(result.column, (*result.objectives, "site"))
     strips = Strips(null_fronts)
     cloud = cloud_section(null_fronts, first, second, sites, result.simulation.alpha)
+    sites_drawn = [_site_section(result, site, first, per) for site, first in enumerate(firsts[:-1], 1)]
+    if result.study.areas.is_private:
+        return [*sites_drawn, replace(cloud, note=f"{cloud.note} {WHICH_P}")]
     return [
-        *(_site_section(result, site, first, per) for site, first in enumerate(firsts[:-1], 1)),
+        *sites_drawn,
         Section(
             "Share map",
             "Dark areas are in nearly every outline of a site; pale ones depend on the shape allowed.",
@@ -122,16 +127,17 @@ def _front_sections(result: ScanResult, account: Account, per: float) -> list[Se
     ]
 
 
-def scan_report(result: ScanResult, account: Account, per: float = defaults.PER) -> Report:
-    sections = [clusters_section(result, per)] if result.clusters else []
-    sections += cores_section(result)
-    sections += _map_sections(result, per)
+def scan_report(result: ScanResult, account: Account, per: Basis) -> Report:
+    overview, *other_maps = _map_sections(result, per)
+    sections = [overview, clusters_section(result, per)] if result.clusters else [overview]
+    opening = len(sections)
+    sections += [*cores_section(result), *other_maps]
     if result.is_front:
         sections += _front_sections(result, account, per) if result.clusters else []
     else:
         best = result.clusters[0] if result.clusters else None
         observed = best.extra.get("tested", best.statistic) if best else np.nan
-        sections += [members_section(result, per)] if best else []
+        sections += [members_section(result, per)] if best and not result.study.areas.is_private else []
         sections.append(
             null_section(
                 result.nulls["statistic"],
@@ -147,4 +153,4 @@ def scan_report(result: ScanResult, account: Account, per: float = defaults.PER)
         *["han"] * (result.reporting_cap is not None),
         *["oliveira"] * (result.border is not None),
     ]
-    return Report(account.title, finding(result, per), sections, methods, sources)
+    return Report(account.title, finding(result, per), sections, methods, sources, opening)

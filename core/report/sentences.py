@@ -14,9 +14,11 @@ from ..inference.selection import Size
 from ..results import Cluster, ScanResult
 from ..settings import Caps, Simulation
 from ..study import Study
+from .basis import Basis
 
 _DIRECTIONS = {"high": "high", "low": "low", "both": "high or low"}
 _NAMED = 5
+COARSE = "The rows may be people, so outlines follow a coarse grid, and no point is drawn or listed."
 
 
 def describe_data(study: Study) -> str:
@@ -181,20 +183,17 @@ def describe_cores(cluster: Cluster) -> str:
     )
 
 
-def _portrait(study: Study, cluster: Cluster, per: float) -> str:
+def _portrait(study: Study, cluster: Cluster, per: Basis) -> str:
     text = describe_size(cluster)
     text += f"{number(cluster.observed)} cases where {number(cluster.expected)} were expected"
     if cluster.population > 0:
-        own = rate(study, cluster, per)
-        text += (
-            f", a rate of {number(own.value)} per {number(per)} against {number(rate(study, per=per).value)} "
-            "on the whole map"
-        )
+        own, whole = (number(per.yearly(rate(study, each, per.people)).value) for each in (cluster, None))
+        text += f", a rate of {own} {per.in_full}, against {whole} on the whole map"
     return f"{text} {describe_test(cluster)}"
 
 
 def place_of(cluster: Cluster) -> str:
-    return cluster.name + ("" if len(cluster.ids) == 1 else " area" if len(cluster.ids) == 2 else " areas")
+    return cluster.name + ("" if not cluster.others else " area" if cluster.others == 1 else " areas")
 
 
 def risk_of(cluster: Cluster) -> str:
@@ -203,7 +202,7 @@ def risk_of(cluster: Cluster) -> str:
 
 def _others(clusters: Sequence[Cluster], mixed: bool, unlisted: int) -> str:
     def place(cluster: Cluster) -> str:
-        asides = [f"with {len(cluster.ids) - 1:,} more"] * (len(cluster.ids) > 1) + [
+        asides = [f"with {cluster.others:,} more"] * bool(cluster.others) + [
             f"{risk_of(cluster)} risk"
         ] * mixed
         return cluster.place + f" ({'; '.join(asides)})" * bool(asides)
@@ -216,7 +215,7 @@ def _others(clusters: Sequence[Cluster], mixed: bool, unlisted: int) -> str:
     return f" The other{'s are' if len(clusters) + unlisted > 1 else ' is'} at {listed}."
 
 
-def finding(result: ScanResult, per: float) -> str:
+def finding(result: ScanResult, per: Basis) -> str:
     if not result.clusters:
         return (
             "No cluster was found: no zone within the caps departs from expectation in the direction sought."

@@ -14,12 +14,14 @@ from ..inference.montecarlo import out_of_reach
 from ..inference.rates import yearly_rate
 from ..results import Cluster, SpaceTimeResult
 from . import timelines
+from .basis import Basis
 from .chance import null_section
 from .cluster_maps import Atlas
-from .cluster_tables import core_column, cores_section, size_columns, size_notes
+from .cluster_tables import core_column, cores_section, in_two, size_columns, size_notes
 from .document import Fold, Report, Section, Span
 from .scan import border_sections
 from .sentences import (
+    COARSE,
     describe_caps,
     describe_cores,
     describe_listing,
@@ -50,7 +52,8 @@ def _recurrence(cluster: Cluster) -> str:
 def _portrait(result: SpaceTimeResult, cluster: Cluster, per: float) -> str:
     history = result.history
     text = place_of(cluster)
-    if not history.areas.has_borders and cluster.window and cluster.window.radius:
+    is_public_point = not history.areas.has_borders and not history.areas.is_private
+    if is_public_point and cluster.window and cluster.window.radius:
         areas = history.areas
         x, y = areas.space.to_layer(areas.centres[[cluster.window.centre]])[0]
         text += f" (within {areas.space.describe(cluster.window.radius)} of x = {x:.7g}, y = {y:.7g})"
@@ -129,11 +132,12 @@ def _clusters_section(result: SpaceTimeResult, per: float) -> Section:
     alpha = result.scan.simulation.alpha
     unit = history.periods.unit
     notes = [
-        "A cluster is named after the area that departs most from expectation during it.",
+        "A cluster is named after the area that departs most from expectation during it."
+        * (not result.clusters[0].has_own_name),
         *size_notes(result.scan),
         "An outbreak swells its own expected cases under this model, so the unadjusted risk of a large one "
-        "is too "
-        "low. The other figure allows for that too." * (bool(result.significant) and history.people is None),
+        "is too low. The other figure allows for that too."
+        * (bool(result.significant) and history.people is None),
         "Relative risk compares a cluster with the rest of "
         f"{'the map at the same time' if history.by_period else 'the study'}"
         f"{', less the clusters before it' if result.scan.secondary == 'iterative' else ''}.",
@@ -146,11 +150,13 @@ def _clusters_section(result: SpaceTimeResult, per: float) -> Section:
     folds = [
         Fold(
             f"{counted(len(rest), 'further candidate')}, not significant",
-            _table(result, rest, count + 1, per),
+            in_two(_table(result, rest, count + 1, per))[0],
         )
     ] * bool(rest)
-    table = _table(result, result.clusters[:count], 1, per)
-    return Section(title, " ".join(filter(None, notes)), table=table, folds=folds)
+    table, further = in_two(_table(result, result.clusters[:count], 1, per))
+    return Section(
+        title, " ".join(filter(None, notes)), table=table, folds=[Fold("Further figures", further), *folds]
+    )
 
 
 def _members_section(history: History, clusters: Sequence[Cluster]) -> Section:
@@ -181,10 +187,10 @@ def _chart_sections(result: SpaceTimeResult, per: float) -> list[Section]:
     significant = bool(result.significant)
     shown = result.significant or result.clusters[:1]
     shaded = history.probability_model.needs_population
-    atlas = Atlas(history.study, shown[:_IN_TIMELINE], significant, per, shaded)
+    atlas = Atlas(history.study, shown[:_IN_TIMELINE], significant, Basis(per), shaded)
     drawn = "the significant clusters" if significant else "the strongest candidate, which could be chance"
     drawn = f"the {_IN_TIMELINE} strongest clusters" if len(shown) > _IN_TIMELINE else drawn
-    shading = " The shading is for the whole study." * shaded
+    shading = f" {COARSE}" if history.areas.is_private else " The shading is for the whole study." * shaded
     sections = [
         Section("Where", f"Outlines show {drawn}.{shading}", atlas.overview()),
         Section(
@@ -231,12 +237,10 @@ def space_time_report(result: SpaceTimeResult, per: float) -> Report:
     sections = []
     prospective = result.analysis == "prospective"
     if result.clusters:
-        sections = [
-            _clusters_section(result, per),
-            *cores_section(result.scan),
-            *_chart_sections(result, per),
-            _members_section(result.history, result.clusters),
-        ]
+        where, *charts = _chart_sections(result, per)
+        sections = [where, _clusters_section(result, per), *cores_section(result.scan), *charts]
+        if not result.history.areas.is_private:
+            sections.append(_members_section(result.history, result.clusters))
     observed = result.clusters[0].llr if result.clusters else np.nan
     sections.append(
         null_section(
@@ -249,5 +253,10 @@ def space_time_report(result: SpaceTimeResult, per: float) -> Report:
         *["oliveira"] * (result.scan.border is not None),
     ]
     return Report(
-        f"Space-time scan, {result.analysis}", _finding(result, per), sections, _methods(result), sources
+        f"Space-time scan, {result.analysis}",
+        _finding(result, per),
+        sections,
+        _methods(result),
+        sources,
+        2 * bool(result.clusters),
     )

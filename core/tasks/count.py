@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..results import Table
 from ..study import AreaMap
 from .shared.event_inputs import read_census, read_events
 from .shared.job import Job, Outputs
+from .shared.tables import provenance_columns
 
 
 def _long_table(areas: AreaMap, events: Events, census: Census | None, span: Any) -> Table:
@@ -60,9 +62,17 @@ def task(job: Job) -> Outputs:
     job.monitor.info(
         f"Counted {totals.sum():,.10g} cases in {np.count_nonzero(totals):,} of {len(areas):,} areas."
     )
+    dates = dict(zip(("cs_from", "cs_to"), map(str, span or ())))
+
+    def described(table: Table) -> Table:
+        rows = len(table.columns["cs_cases"])
+        return replace(table, columns={**table.columns, **provenance_columns(job, rows, **dates)})
+
     return {
-        "OUTPUT": lambda: Table({"cs_cases": np.where(is_omitted, np.nan, totals)}, extends="INPUT"),
-        "TABLE": lambda: _long_table(areas, events, read_census(job, areas), span),
+        "OUTPUT": lambda: described(
+            Table({"cs_cases": np.where(is_omitted, np.nan, totals)}, extends="INPUT")
+        ),
+        "TABLE": lambda: described(_long_table(areas, events, read_census(job, areas), span)),
         "N_COUNTED": float(totals.sum()),
         "N_UNMATCHED": events.unmatched,
     }

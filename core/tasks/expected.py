@@ -15,6 +15,7 @@ from ..inputs.suspect_counts import check_absent_strata, check_case_rows
 from ..results import Table
 from .shared.job import Job, Layer, Outputs
 from .shared.strata_table import read_rows
+from .shared.tables import provenance_columns
 
 _BETWEEN_FIELDS = " | "
 _ODD_SCALE = 6
@@ -146,5 +147,6 @@ def task(job: Job) -> Outputs:
         "cs_pop": people,
         "cs_expect": expected,
         "cs_ratio": ratio(observed, expected),
+        **provenance_columns(job, len(ids), cs_strata=", ".join(job["STRATA"])),
     }
     return {"OUTPUT": lambda: Table(totals, extends="INPUT")}

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ..history import History
 from ..inputs.histories import make_history
 from ..methods.spacetime import space_time_scan
@@ -47,4 +49,9 @@ def task(job: Job) -> Outputs:
         **options,
     )
     fields = ["recurrence"] if result.analysis == "prospective" else []
-    return scan_outputs(job, result.scan, lambda: space_time_report(result, job["PER"]), fields=fields)
+    return scan_outputs(
+        job,
+        result.scan,
+        lambda named: space_time_report(replace(result, scan=named), job["PER"]),
+        fields=fields,
+    )

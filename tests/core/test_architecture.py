@@ -12,6 +12,7 @@ FLOORS = (
     "arrays kernels",
     "crs defaults errors executors figures history model_lookup monitor periods planting results settings "
     "space study version",
+    "sharing",
     "inputs",
     "nearness neighbours regularity sources",
     "inference",
@@ -83,9 +84,10 @@ def test_methods_holds_only_public_functions_and_tasks_has_one_for_each_algorith
         defined = {getattr(node, "name", "") for node in ast.parse(path.read_text()).body}
         assert "task" not in defined and defined & set(core.__all__), path
     served = {path.stem for path in (ROOT / "core" / "tasks").glob("[!_]*.py")}
-    groups = ("scans", "inference", "general_tests", "focused_tests", "prepare_and_evaluate")
+    groups = ("begin_here", "scans", "inference", "general_tests", "focused_tests", "prepare_and_evaluate")
     assert served == {p.stem for p in sources(*(f"algorithms/{g}" for g in groups))} - {
         "__init__",
+        "bulletin",
         "sample",
         "table",
     }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from ...inputs.date_labels import month_named
 from ...inputs.date_styles import FORMATS
 from ...inputs.dates import labels_in_names, read_date
 from ...inputs.doubts import Doubts
+from ...inputs.event_places import coordinate_ids
 from ...inputs.events import Events, make_events, map_of_points
 from ...inputs.numbers import read_coordinates
 from ...inputs.totals import is_called_total
@@ -63,9 +65,18 @@ def read_areas(job: Job) -> AreaMap:
             "Choose a layer of areas (INPUT). Only events that are points, or have coordinates (EVENT_X and "
             "EVENT_Y), can do without one."
         )
-    field = job["EVENT_ID"] or roles.obvious("name", events.fields)
-    names = events.field(field) if field else None
-    return map_of_points(points, events.crs, names, accept=job.doubts.accepted, monitor=job.monitor)
+    names = job.column("NAME_FIELD", "EVENTS")
+    areas = map_of_points(
+        points,
+        events.crs,
+        names,
+        features=events.features if job.is_private else None,
+        accept=job.doubts.accepted,
+        monitor=job.monitor,
+    )
+    if job.is_private:
+        job.given_ids = dict(zip(areas.ids, coordinate_ids(shapely.get_coordinates(areas.geometries))))
+    return replace(areas, is_private=job.is_private)
 
 
 def _check_order(names: list[str], doubts: Doubts) -> None:
@@ -151,15 +162,14 @@ def read_events(job: Job, areas: AreaMap) -> Events:
             + " If the events' differs, set EVENT_CRS." * (layer.crs is None)
         )
     chosen = {"dates": "DATE", "date_ends": "DATE_END", "years": "YEAR_FIELD", "area_ids": "EVENT_ID"}
-    used = {job[name] for name in (*chosen.values(), "CASES", "EVENT_X", "EVENT_Y")} | {
-        *(job["STRATA"] or ())
-    }
+    used = {job[name] for name in (*chosen.values(), "CASES", "EVENT_X", "EVENT_Y")}
+    used.update(job["STRATA"] or ())
     return make_events(
         areas,
         job.column("DATE", "EVENTS"),
         date_ends=job.column("DATE_END", "EVENTS"),
         years=job.column("YEAR_FIELD", "EVENTS"),
-        area_ids=job.column("EVENT_ID", "EVENTS") if by_id else None,
+        area_ids=job.own_ids(layer.field(job["EVENT_ID"])) if by_id else None,
         points=points,
         cases=job.counts("CASES", "EVENTS", "EVENT_ID"),
         strata=_strata(job, layer),
@@ -186,7 +196,7 @@ def read_census(job: Job, areas: AreaMap) -> Census | None:
     used = {job[name] for name in ("POPULATION_ID", "POPULATION_COUNT", "POPULATION_DATE")}
     return make_census(
         areas,
-        table.field(job["POPULATION_ID"]),
+        job.own_ids(table.field(job["POPULATION_ID"])),
         table.field(job["POPULATION_COUNT"]),
         job.column("POPULATION_DATE", "POPULATION_TABLE"),
         strata=_strata(job, table),

@@ -12,10 +12,13 @@ from ...errors import InputError, require_range
 from ...inputs.checks import make_map, make_study
 from ...inputs.doubts import Doubts
 from ...inputs.fields import check_not_a_key, name_field
+from ...inputs.ids import as_text, read_ids
 from ...inputs.numbers import grouping_mark
 from ...monitor import Monitor
 from ...neighbours import Neighbourhood
 from ...settings import Caps, Simulation
+from ...sharing.people import Redactor, personal_layers
+from ...sharing.provenance import provenance
 from ...study import AreaMap, Study
 
 # By output name: a number, or a function that makes a Table or a Report if the user wants it.
@@ -42,6 +45,8 @@ class Layer:
         default_factory=dict
     )  # of the fields that QGIS may have mistyped
 
+    filter: str = ""  # in words, where it is only part of its source
+
     def has(self, name: str) -> bool:
         return name.lower() in map(str.lower, self.fields)
 
@@ -65,6 +70,27 @@ class Job:
         self.values: dict[str, Any] = request["values"]
         self.layers = {name: Layer(name, **layer) for name, layer in request["layers"].items()}
         self.monitor = monitor
+        self.method: str = request.get("task", "")
+        self.provenance = provenance(request["layers"], self.values)
+        personal = personal_layers(request["layers"], self.values)
+        own = "INPUT" if "INPUT" in self.layers else "EVENTS"
+        self.has_people = own in personal  # as its areas
+        self.is_private = self.has_people and not self.values.get("NAME_FIELD")
+        self.given_ids: dict[str, str] = {}  # by row number, for the outputs that hold individuals
+        if self.is_private and own == "INPUT":
+            ids = self.column("ID_FIELD") or self.layers[own].features
+            self.given_ids = {str(number): as_text(id_) for number, id_ in enumerate(ids, 1)}
+        self.redact = self._hide(personal - {own} if self.has_people and not self.is_private else personal)
+
+    def _hide(self, names: set[str]) -> Redactor:
+        """Messages will know these layers' rows by number alone."""
+        public = {field for layer in self.layers.values() for field in layer.fields}
+        if "INPUT" in self.layers.keys() - names:
+            public.update(map(as_text, self.column("ID_FIELD") or ()))
+        for name in names:
+            count = len(self.layers[name].features)
+            self.layers[name] = replace(self.layers[name], features=list(map(str, range(1, count + 1))))
+        return Redactor((column for name in names for column in self.layers[name].fields.values()), public)
 
     def __getitem__(self, parameter: str) -> Any:
         return self.values[parameter]
@@ -124,16 +150,24 @@ class Job:
                 "INPUT is a table with no geometry. Choose its coordinates as X_FIELD and Y_FIELD, or join "
                 "it to a layer of the areas."
             )
-        return make_map(
+        if self.is_private and ids is not None:
+            read_ids(ids, f"Field '{self['ID_FIELD']}'", layer.features)
+        areas = make_map(
             layer.wkb,
             x=x,
             y=y,
-            ids=ids,
-            names=self._names(),
+            ids=None if self.is_private else ids,
+            names=None if self.is_private else self._names(),
             crs=layer.crs,
             features=layer.features,
             **self.reading,
         )
+        return replace(areas, is_private=self.is_private)
+
+    def own_ids(self, ids: list[Any]) -> list[Any]:
+        """Another table's ids of the areas, as the map knows them."""
+        numbers = {id_: number for number, id_ in self.given_ids.items()}
+        return [numbers.get(as_text(id_), "unknown") for id_ in ids] if numbers else ids
 
     @cached_property
     def study(self) -> Study:
@@ -161,6 +195,9 @@ class Job:
     def scan_options(self) -> dict[str, Any]:
         """The keyword arguments of `run_scan`."""
         require_range("PER", self["PER"], 1, 10**9)
+        require_range("SUPPRESS", self["SUPPRESS"] or 0, 0, 1000)
+        if self.values.get("YEARS") is not None:
+            require_range("YEARS", self["YEARS"], 0.001, 1000)
         names = ("SECONDARY", "OVERDISPERSION", "BORDER_RUNS")
         return {
             **{name.lower(): self[name] for name in names if name in self.values},
@@ -176,7 +213,7 @@ class Job:
             remedy = (
                 "It needs the fields 'from' and 'to', as 'Neighbours' (clusterscan:neighbours) writes them."
             )
-            links = list(zip(table.field("from", remedy), table.field("to", remedy)))
+            links = list(zip(*(self.own_ids(table.field(end, remedy)) for end in ("from", "to"))))
             if not links:
                 raise InputError("LINKS has no rows. Check its filter and selection, or leave LINKS empty.")
         return Neighbourhood(self["CONTIGUITY"], self["TOLERANCE"], self["LINK_ISLANDS"], links)

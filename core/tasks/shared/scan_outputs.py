@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache, partial
 from typing import Any, Callable
 
 import numpy as np
@@ -15,10 +17,13 @@ from ...listing.cautions import crowded_spot
 from ...neighbours import find_neighbours
 from ...periods import YEAR_DAYS
 from ...regularity import Regularity
+from ...report.basis import Basis
 from ...report.document import Report
 from ...report.scan import Account, scan_report
+from ...report.suppressed import suppressed_report
 from ...results import Cluster, Nulls, ScanResult, Table, Window
 from ...study import AreaMap, Study
+from . import publishing
 from .job import Job, Outputs
 from .tables import dissolved, on_input
 
@@ -77,13 +82,15 @@ def _date_columns(result: ScanResult) -> dict[str, Any]:
     return {name: np.array([cluster.extra[name] for cluster in result.clusters], "M8[D]") for name in names}
 
 
-def _place_columns(result: ScanResult, per: float) -> dict[str, Any]:
+def _place_columns(result: ScanResult, basis: Basis) -> dict[str, Any]:
     study = result.study
     count = len(result.clusters)
-    own = np.array([rate_in(result, cluster, per) for cluster in result.clusters]).reshape(-1, 3).T
+    per = basis.people
+    own = np.array([basis.yearly(rate_in(result, each, per)) for each in result.clusters]).reshape(-1, 3).T
     people = math.nan if study.population is None else study.population.sum()
     whole = zip(
-        ("per", "map_pop", "map_rate", "map_low", "map_high"), (per, people, *rate_in(result, None, per))
+        ("per", "map_pop", "map_rate", "map_low", "map_high"),
+        (per, people, *basis.yearly(rate_in(result, None, per))),
     )
     return {
         "name": texts(cluster.name for cluster in result.clusters),
@@ -107,7 +114,9 @@ def _area_cores(result: ScanResult) -> Any:
     return np.ma.masked_equal(numbers, 0)
 
 
-def _clusters(job: Job, result: ScanResult, regularity: Regularity | None, fields: Sequence[str]) -> Table:
+def _cluster_columns(
+    job: Job, result: ScanResult, regularity: Regularity | None, fields: Sequence[str]
+) -> dict[str, Any]:
     clusters = result.clusters
     study = result.study
     columns = {**identity_columns(result), **count_columns(clusters)}
@@ -125,7 +134,7 @@ def _clusters(job: Job, result: ScanResult, regularity: Regularity | None, field
         )
     columns["alpha"] = np.full(len(clusters), result.simulation.alpha)
     # After the released fields, for the scripts that go by position.
-    columns.update(_place_columns(result, job["PER"]))
+    columns.update(_place_columns(result, publishing.basis_of(job, result)))
     own = (
         ["site", "outline", "p_in_strip", "p_isoline", "iso_rank"] if result.is_front else ["added", "round"]
     )
@@ -133,10 +142,11 @@ def _clusters(job: Job, result: ScanResult, regularity: Regularity | None, field
     columns.update({name: _column(name, [c.extra.get(name, math.nan) for c in clusters]) for name in own})
     columns.update({name: result.column(name) for name in Size._fields})
     columns.update(_core_columns(result))
+    columns.update(publishing.run_columns(job, result))
     if result.history:
         columns.update(_date_columns(result))
         columns = {**{name: columns[name] for name in _DATED_ORDER if name in columns}, **columns}
-    return dissolved(study.areas, [cluster.members for cluster in clusters], columns)
+    return columns
 
 
 def membership_columns(result: ScanResult) -> dict[str, Any]:
@@ -163,7 +173,7 @@ def _areas(job: Job, result: ScanResult, own: Mapping[str, Any]) -> Table:
     columns.update(membership_columns(result))
     if result.is_front:
         columns["cs_share"] = result.share
-    columns["cs_rate"] = job["PER"] * ratio(study.cases, exposure)
+    columns["cs_rate"] = publishing.basis_of(job, result).factor * ratio(study.cases, exposure)
     if result.border is not None:
         columns["cs_border"] = result.border
     if (membership := result.membership) is not None:
@@ -257,7 +267,7 @@ def scan_numbers(result: ScanResult, job: Job) -> Outputs:
 def scan_outputs(
     job: Job,
     result: ScanResult,
-    account: Account | Callable[[], Report],
+    account: Account | Callable[[ScanResult], Report],
     regularity: Regularity | None = None,
     fields: Sequence[str] = (),
     by_area: Callable[[], Mapping[str, Any]] = dict,
@@ -268,12 +278,26 @@ def scan_outputs(
     """
     if text := crowded_spot(result):
         job.doubts.note("one_spot", text)
+    basis = publishing.basis_of(job, result)
+    result = publishing.safely_named(job, result)
+    groups = [cluster.members for cluster in result.clusters]
+    columns = cache(partial(_cluster_columns, job, result, regularity, fields))
+
+    def report() -> Report:
+        if (job["SUPPRESS"] or 0) > 1:
+            return suppressed_report(result, publishing.summary_of(job, result, columns()))
+        made = account(result) if callable(account) else scan_report(result, account, basis)
+        return replace(made, methods=f"{made.methods} {publishing.describe_inputs(job)}".strip())
+
     return {
-        "CLUSTERS": lambda: _clusters(job, result, regularity, fields),
+        "CLUSTERS": lambda: dissolved(result.study.areas, groups, columns()),
+        "OUTLINES": lambda: publishing.outlines_table(
+            result, publishing.summary_of(job, result, columns()), job.has_people
+        ),
         "AREAS": lambda: _areas(job, result, by_area()),
         "MEMBERS": lambda: members_table(result),
         "NULLS": lambda: nulls_table(result),
         "WINDOWS": lambda: windows_table(result),
-        "REPORT": account if callable(account) else lambda: scan_report(result, account, job["PER"]),
+        "REPORT": report,
         **scan_numbers(result, job),
     }

@@ -16,6 +16,7 @@ from ...inputs.ids import as_text
 from ...inputs.numbers import read_numbers, require_present
 from ...report.document import Report, Section
 from ...results import Nulls, Table
+from ...sharing.summary import is_of_people
 from .job import Job, Layer, Outputs
 
 _REMEDY = "Give the CLUSTERS and NULLS outputs of one scan, unedited."
@@ -151,10 +152,14 @@ class StoredRun:
             f"clusters at or below {self.alpha:g}: {significant} of {len(p_values)}."
         )
 
+    def _has_safe_names(self) -> bool:
+        """Release 1.1 named a cluster of people after one of them."""
+        layer = self._clusters
+        rows = (dict(zip(map(str.lower, layer.fields), values)) for values in zip(*layer.fields.values()))
+        return layer.has("name") and (layer.has("private") or not any(map(is_of_people, rows)))
+
     def table(self, columns: Mapping[str, Floats], note: str = "") -> Section:
-        named = (
-            {"Place": texts(map(as_text, self._clusters.field("name")))} if self._clusters.has("name") else {}
-        )
+        named = {"Place": texts(map(as_text, self._clusters.field("name")))} if self._has_safe_names() else {}
         shown = {
             "Cluster": self.ranks,
             **named,

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...arrays import ratio
+from ...arrays import ratio, texts
 from ...results import Table
+from ...sharing.provenance import CARRIED
 from ...study import AreaMap, Study
 from .job import Job
 
@@ -47,8 +48,35 @@ def dissolved(areas: AreaMap, groups: list[Any], columns: Mapping[str, Any]) -> 
     return Table(columns, shapes, "MultiPolygon" if areas.has_borders else "MultiPoint")
 
 
-def placed(table: Table, job: Job) -> Table:
-    """A copy of an input that has only coordinates becomes a layer of points."""
-    if table.extends != "INPUT" or job.layers["INPUT"].wkb is not None or not job.values.get("X_FIELD"):
+def _with_given_ids(table: Table, job: Job) -> Table:
+    names = table.columns.keys() & {"area_id", "centre_id"} if job.given_ids else ()
+    given = {name: texts(job.given_ids.get(id_, id_) for id_ in table.columns[name]) for name in names}
+    return replace(table, columns={**table.columns, **given})
+
+
+def provenance_columns(job: Job, rows: int, **own: str | None) -> dict[str, Any]:
+    facts = {**job.provenance, **own}
+    return {name: texts([facts[name]] * rows) for name in CARRIED if facts.get(name)}
+
+
+def _without_stale_provenance(table: Table, job: Job) -> Table:
+    """The input's words on a field that this table replaces no longer hold."""
+    layer = job.layers["INPUT"]
+    stale = [name for name, (_, _, field) in CARRIED.items() if field in table.columns and layer.has(name)]
+    facts = {
+        name: texts([job.provenance.get(name)] * len(layer.features))
+        for name in stale
+        if name not in table.columns
+    }
+    return replace(table, columns={**table.columns, **facts})
+
+
+def finished(table: Table, job: Job) -> Table:
+    """As it leaves the engine. A copy of an input that has only coordinates becomes a layer of points."""
+    table = _with_given_ids(table, job)
+    if table.extends != "INPUT":
+        return table
+    table = _without_stale_provenance(table, job)
+    if job.layers["INPUT"].wkb is not None or not job.values.get("X_FIELD"):
         return table
     return replace(table, geometries=job.areas.geometries[np.argsort(job.areas.rows)], geometry_type="Point")

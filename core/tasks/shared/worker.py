@@ -9,7 +9,7 @@ import os
 import queue
 import threading
 import traceback
-from typing import IO, Any
+from typing import IO, Any, Callable
 
 from ...errors import InputError, with_labels
 from ...monitor import Monitor
@@ -19,38 +19,40 @@ class _Relay(Monitor):
     def __init__(self, pipe: IO[str]) -> None:
         super().__init__()
         self._pipe = pipe
+        self.redact: Callable[[str], str] = str
 
     def show(self, kind: str, value: Any) -> None:
+        value = self.redact(value) if isinstance(value, str) else value
         self._pipe.write(json.dumps([kind, value]) + "\n")
         self._pipe.flush()
 
 
-def answer(request: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
+def answer(request: dict[str, Any], monitor: _Relay) -> dict[str, Any]:
     """Runs a request's task and makes the outputs that it wants."""
     from ...results import Table
     from .job import Job
-    from .tables import encode, placed
+    from .tables import encode, finished
 
     module = importlib.import_module(f"..{request['task']}", __package__)
     job = Job(request, monitor)
+    monitor.redact = job.redact
     for check, text in request.get("doubts", ()):
         job.doubts.note(check, text)
     outputs = module.task(job)
     reply = {name: value for name, value in outputs.items() if not callable(value)}
     reply = {name: None if value is None or math.isnan(value) else value for name, value in reply.items()}
+
+    def shown(texts: list[str]) -> list[str]:
+        return [with_labels(job.redact(text), request["labels"]) for text in texts]
+
     # The report comes last, to include any warning raised while the tables were made.
     for name in sorted(request["wanted"], key=lambda name: name == "REPORT"):
         made = outputs[name]()
-        reply[name] = (
-            encode(placed(made, job))
-            if isinstance(made, Table)
-            else made.html(
-                [with_labels(text, request["labels"]) for text in monitor.warnings],
-                request["settings"],
-                request["subject"],
-                [with_labels(text, request["labels"]) for text in monitor.records],
-            )
-        )
+        if isinstance(made, Table):
+            reply[name] = encode(finished(made, job))
+        else:
+            about = request["settings"], request["subject"]
+            reply[name] = made.html(shown(monitor.warnings), *about, shown(monitor.records))
     return reply
 
 

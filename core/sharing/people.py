@@ -1,0 +1,104 @@
+"""Tells when a layer's rows may be people, and keeps their values out of messages."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from statistics import median
+from typing import Any
+
+HOUSEHOLD = 5  # people
+_NOT_AN_AGE = 120
+_NEARLY_ALL = 0.95
+_CATEGORY_ROWS = 10  # a value that so many rows share, and 1% of them, is nobody's own
+_POINT_TYPES = ("0101000000", "0104000000")
+_SETTINGS = {"omit", "zero", "warn", "stop", "auto", "day", "week", "month", "year", "quarter"}
+_LONGEST = 500  # letters in a quoted value
+
+
+def _numbers(values: Iterable[Any]) -> list[float]:
+    """Roughly: this runs before the checks, on fields that may hold anything."""
+    texts = (
+        re.sub(r"[ ']|[.,](?=\d{3}\b)", "", value) if isinstance(value, str) else value for value in values
+    )
+    found = []
+    for value in texts:
+        if isinstance(value, (int, float)):
+            found.append(float(value))
+        elif isinstance(value, str) and re.fullmatch(r"\d+([.,]\d*)?", value):
+            found.append(float(value.replace(",", ".")))
+    return found
+
+
+def _holds_people(name: str, layer: Mapping[str, Any], values: Mapping[str, Any]) -> bool:
+    fields = layer["fields"]
+    shape = next(filter(None, layer.get("wkb") or ()), "")
+    cases = fields.get(values.get("CASES"))
+    are_single = cases is not None and sum(each not in (0, 1) for each in _numbers(cases)) <= (
+        1 - _NEARLY_ALL
+    ) * len(cases)
+    if name == "EVENTS":
+        return cases is None or are_single or bool(shape or values.get("EVENT_X"))
+    people = list(filter(None, _numbers(fields.get(values.get("POPULATION"), ()))))
+    if people and sum(each <= HOUSEHOLD and each.is_integer() for each in people) >= 0.8 * len(people):
+        return True
+    are_points = shape.startswith(_POINT_TYPES) or (not shape and bool(values.get("X_FIELD")))
+    is_mistaken = (
+        values.get("POPULATION") in fields and not people
+    )  # a field of text, which an error will quote
+    return are_points and (are_single or is_mistaken) and not (people and median(people) > _NOT_AN_AGE)
+
+
+def personal_layers(layers: Mapping[str, Mapping[str, Any]], values: Mapping[str, Any]) -> set[str]:
+    """Of a request's layers: events, and points or rows of single people or households."""
+    names = layers.keys() & {"EVENTS", "INPUT", "TABLE"}
+    return {name for name in names if _holds_people(name, layers[name], values)}
+
+
+def shape_of(text: str) -> str:
+    """How a value is written, without the value: 9 for a digit, x for a word."""
+    return re.sub(r"\d", "9", re.sub(r"[^\W\d_]+", "x", text))
+
+
+def without_literals(expression: str) -> str:
+    """A filter can name the people that it leaves out."""
+    return re.sub(r"'(?:[^']|'')*'|(?<![\w\"])\d[\d.]*", "…", expression)
+
+
+class Redactor:
+    """Messages quote values between apostrophes. Those of people's rows become their shapes."""
+
+    def __init__(self, columns: Iterable[Sequence[Any]], public: Collection[str]) -> None:
+        self._columns = list(columns)
+        self._public = public
+        self._private: set[str] | None = None
+
+    def _values(self) -> set[str]:
+        if self._private is None:
+            self._private = set()
+            for column in self._columns:
+                most = max(_CATEGORY_ROWS, len(column) / 100)
+                rare = [
+                    value for value, times in Counter(column).items() if times < most and value is not None
+                ]
+                texts = [
+                    str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+                    for value in rare
+                ]
+                self._private.update(texts, (" ".join(text.split()) for text in texts))
+            self._private -= {*self._public, *_SETTINGS, ""}
+        return self._private
+
+    def __call__(self, text: str) -> str:
+        marks = [at for at, letter in enumerate(text) if letter == "'"] if self._columns else []
+        parts = []
+        done = 0
+        for start in marks:
+            # A value can hold apostrophes of its own.
+            ends = (end for end in reversed(marks) if done <= start < end <= start + _LONGEST)
+            end = next((end for end in ends if text[start + 1 : end] in self._values()), 0)
+            if end:
+                parts += [text[done:start], f"like '{shape_of(text[start + 1 : end])}'"]
+                done = end + 1
+        return "".join([*parts, text[done:]])

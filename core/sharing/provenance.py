@@ -1,0 +1,30 @@
+"""What earlier steps did to a layer's counts. It travels in fields, which outlast any file format."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+# By field: its label, and the parameter and field whose values it describes.
+CARRIED = {
+    "cs_strata": ("Expected cases adjusted for", "EXPECTED", "cs_expect"),
+    "cs_from": ("Cases from", "CASES", "cs_cases"),
+    "cs_to": ("Cases to", "CASES", "cs_cases"),
+    "cs_filter": ("Cases filtered by", "CASES", "cs_cases"),
+}
+
+
+def provenance(layers: Mapping[str, Mapping[str, Any]], values: Mapping[str, Any]) -> dict[str, str]:
+    """By field, what holds of this run's counts: its inputs' own filters, and what they carry."""
+    found = {}
+    source: Mapping[str, Any] = next(
+        (layers[name] for name in ("EVENTS", "TABLE", "INPUT") if name in layers), {"fields": {}}
+    )
+    for name, (_, parameter, field) in CARRIED.items():
+        texts = {str(value) for value in source["fields"].get(name, ()) if value}
+        if len(texts) == 1 and values.get(parameter) == field:
+            found[name] = texts.pop()
+    filters = [found.get("cs_filter"), *(layer.get("filter") for layer in layers.values())]
+    if any(filters):
+        found["cs_filter"] = "; ".join(dict.fromkeys(filter(None, filters)))
+    return found
