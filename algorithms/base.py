@@ -31,7 +31,8 @@ from .writing import Writer
 def group_names() -> dict[str, str]:
     """By folder."""
     return {
-        "scans": tr("Scans"),
+        "begin_here": tr("Begin here"),
+        "scans": tr("Other scans"),
         "inference": tr("Inference"),
         "general_tests": tr("General tests"),
         "focused_tests": tr("Focused tests"),
@@ -51,6 +52,10 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def definitions(self) -> list[Definition]:
         raise NotImplementedError
+
+    def method(self) -> str:
+        """In the names of layers."""
+        return self.displayName()
 
     def name(self) -> str:
         return type(self).__module__.rpartition(".")[2]
@@ -85,7 +90,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def labels(self) -> dict[str, str]:
         """By parameter name, without their asides."""
         return {
-            d.name(): re.sub(r" \((needed|in place) .*", "", d.description())
+            d.name(): re.sub(r" \((needed|in place|as private|safe to) .*", "", d.description())
             for d in self.parameterDefinitions()
         }
 
@@ -185,13 +190,17 @@ class Algorithm(QgsProcessingAlgorithm):
                     results[name] = self.write(writer, name, results[name], destination)
         except client.Cancelled:
             raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
-        alpha = (
-            self.parameterAsDouble(parameters, "ALPHA", context) if self.parameterDefinition("ALPHA") else 0.0
-        )
         origin = result_layers.Origin(
-            self.displayName(), reader.subject, reader.settings, alpha, reader.values
+            self.method(),
+            reader.subject,
+            reader.settings,
+            reader.values.get("ALPHA") or 0.0,
+            reader.values,
+            reader.has_people or "CLUSTERS" in reader.personal,
+            results.get("REPORT", ""),
         )
-        for name in places.keys() - {"REPORT", "DIAGNOSIS"}:
-            result_layers.finish(context, results[name], self.parameterDefinition(name), origin)
+        for name in places:
+            if (definition := self.parameterDefinition(name)).type() == "sink":
+                result_layers.finish(context, results[name], definition, self.labels()[name], origin)
         feedback.setProgress(100)
         return results

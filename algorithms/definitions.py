@@ -153,6 +153,11 @@ def text_file(name: str, label: str, help_: str) -> Definition:
     )
 
 
+def page(name: str, label: str, help_: str) -> Definition:
+    kinds = ";;".join([tr("PDF files (*.pdf)"), tr("PNG images (*.png)"), tr("SVG drawings (*.svg)")])
+    return _helped(QgsProcessingParameterFileDestination(name, label, kinds), help_)
+
+
 def figure(name: str, label: str) -> Definition:
     """A number that a model can branch on."""
     return QgsProcessingOutputNumber(name, label)

@@ -14,6 +14,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ..processing_provider.translation import tr
 from . import destinations, text_sources, workbooks
 
 _COUNTS = ("CASES", "POPULATION", "EXPECTED")
@@ -28,6 +29,7 @@ class Inputs:
     files: dict[str, Path | None] = field(default_factory=dict)
     texts: dict[str, dict[int, str]] = field(default_factory=dict)  # see `doubtful_texts`
     stand_ins: dict[str, Any] = field(default_factory=dict)  # kept alive for their sources
+    filters: dict[str, tuple[str, list[str]]] = field(default_factory=dict)  # see `_filters`
     doubts: list[tuple[str, str]] = field(default_factory=list)  # a check's name, and its warning
     error: QgsProcessingException | None = None
 
@@ -38,6 +40,17 @@ def resolved(value: Any, context: Any) -> tuple[Any, Any]:
     value = value.valueAsString(context.expressionContext())[0] if isinstance(value, QgsProperty) else value
     layer = QgsProcessingUtils.mapLayerFromString(value, context) if isinstance(value, str) else value
     return layer if isinstance(layer, QgsVectorLayer) and layer.isValid() else None, value
+
+
+def _filters(layer: Any, given: Any) -> tuple[str, list[str]]:
+    """The expression that limits a layer's features, and the other ways in which they are limited."""
+    expressions = [layer.subsetString() if layer is not None else ""]
+    others = []
+    if isinstance(given, QgsProcessingFeatureSourceDefinition):
+        expressions.append(getattr(given, "filterExpression", ""))
+        others += [tr("selected features only")] * given.selectedFeaturesOnly
+        others += [tr("the first {:,} features").format(given.featureLimit)] * (given.featureLimit >= 0)
+    return " AND ".join(filter(None, expressions)), others
 
 
 def open_inputs(algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any) -> Inputs:
@@ -58,6 +71,7 @@ def open_inputs(algorithm: Any, parameters: dict[str, Any], context: Any, feedba
             inputs.error = error
             break
         inputs.stand_ins[name] = stand_in
+        inputs.filters[name] = _filters(layer, given)
         if (
             layer is not None
             and path

@@ -42,15 +42,37 @@ def reading(is_added: bool = False) -> list[Definition]:
     )
 
 
-def naming() -> list[Definition]:
+def naming(years: bool = True) -> list[Definition]:
     names = tr(
-        "Names the clusters and their areas. Empty: a field called name, nome, NAME_2 or the like, or the id."
+        "Names the clusters and their areas. Empty: a field called name, nome, NAME_2 or the like, or the "
+        "id. Leave it empty if the rows are people, or the report will name and map them."
     )
     per = tr("Rates are given per this many people.")
+    covered = tr("Makes the rates annual. Empty: they are for the whole period of the cases.")
+    least = tr(
+        "Counts from 1 to below this are not shown in the report or the outlines, nor what would reveal them."
+    )
+    places = tr("For points: polygons such as districts. A cluster is named by those that it lies in.")
     return [
         d.field("NAME_FIELD", tr("Area names"), names, optional=True),
-        *d.advanced(d.added(d.number("PER", tr("Rates per"), per, defaults.PER))),
+        *[d.number("YEARS", tr("Years that the cases cover"), covered, None)] * years,
+        *d.advanced(
+            d.added(d.number("PER", tr("Rates per"), per, defaults.PER)),
+            suppress(least),
+            d.layer("NAME_AREAS", tr("Areas that name the clusters"), places, [d.POLYGONS], optional=True),
+            d.field(
+                "NAME_AREAS_FIELD",
+                tr("Their names"),
+                tr("Empty: a field called name or the like."),
+                "NAME_AREAS",
+                optional=True,
+            ),
+        ),
     ]
+
+
+def suppress(help_: str) -> Definition:
+    return d.number("SUPPRESS", tr("Withhold counts below"), help_, None, whole=True)
 
 
 def coordinates() -> list[Definition]:
@@ -320,14 +342,21 @@ def sources(optional: bool = False) -> list[Definition]:
 
 def stored_run() -> list[Definition]:
     return [
-        d.layer("CLUSTERS", tr("Clusters"), tr("The Clusters output of a scan."), [d.TABLE]),
+        d.layer(
+            "CLUSTERS",
+            tr("Clusters (as private as the input)"),
+            tr("The Clusters output of a scan."),
+            [d.TABLE],
+        ),
         d.layer("NULLS", tr("Null replicates"), tr("The Null replicates output of the same run."), [d.TABLE]),
         alpha(),
     ]
 
 
 def areas_output(help_: str, style: str = "ratio", by_default: bool = False) -> Definition:
-    return d.output("AREAS", tr("Areas with results"), help_, style=style, by_default=by_default)
+    return d.output(
+        "AREAS", tr("Areas with results (as private as the input)"), help_, style=style, by_default=by_default
+    )
 
 
 def results_output(help_: str) -> Definition:
@@ -347,19 +376,29 @@ def scan_outputs(front: bool = False, windows: bool = True, areas_style: str = "
     clusters = tr(
         "A feature for each cluster, with its name, rate, relative risk and p-values. Cluster 1 is the best."
     )
+    outlines = tr(
+        "The significant clusters, with points replaced by a coarse outline, and small counts withheld."
+    )
     members = tr("A row for each area of each cluster.")
     nulls = tr("The best of each random map. The inference algorithms and the Pareto panel read it.")
     shapes = d.output(
-        "WINDOWS", tr("Windows"), tr("The circles or ellipses themselves."), d.POLYGONS, "windows"
+        "WINDOWS",
+        tr("Windows (as private as the input)"),
+        tr("The circles or ellipses themselves."),
+        d.POLYGONS,
+        "windows",
     )
     return [
-        d.output("CLUSTERS", tr("Clusters"), clusters, style=style, by_default=True),
+        d.output(
+            "CLUSTERS", tr("Clusters (as private as the input)"), clusters, style=style, by_default=True
+        ),
         areas_output(
             tr("The input with each area's rate, expected cases and cluster."), areas_style, by_default=True
         ),
-        d.output("MEMBERS", tr("Members"), members, d.TABLE),
+        d.output("MEMBERS", tr("Members (as private as the input)"), members, d.TABLE),
         d.output("NULLS", tr("Null replicates"), nulls, d.TABLE, by_default=front),
         *([shapes] if windows else []),
+        d.output("OUTLINES", tr("Outlines (safe to publish)"), outlines, d.POLYGONS, "outlines"),
         *_best_cluster(),
         *([d.figure("N_SITES", tr("Significant sites"))] if front else []),
     ]
@@ -399,7 +438,13 @@ def reading_clusters() -> str:
 
 def inference_outputs(help_: str, style: str) -> list[Definition]:
     return [
-        d.output("OUTPUT", tr("Clusters with p-values"), help_, style=style, by_default=True),
+        d.output(
+            "OUTPUT",
+            tr("Clusters with p-values (as private as the input)"),
+            help_,
+            style=style,
+            by_default=True,
+        ),
         *_best_cluster(),
     ]
 
@@ -407,7 +452,14 @@ def inference_outputs(help_: str, style: str) -> list[Definition]:
 def circle_outputs() -> list[Definition]:
     help_ = tr("The significant circles, drawn so that their pile-up shows.")
     return [
-        d.output("WINDOWS", tr("Significant circles"), help_, d.POLYGONS, "pile", by_default=True),
+        d.output(
+            "WINDOWS",
+            tr("Significant circles (as private as the input)"),
+            help_,
+            d.POLYGONS,
+            "pile",
+            by_default=True,
+        ),
         areas_output(tr("The input with the number of circles that cover each area's centre."), "circles"),
         d.report(),
     ]

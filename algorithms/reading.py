@@ -21,6 +21,9 @@ from qgis.core import (
 
 from ..core import defaults
 from ..core.inputs import roles, text_tables
+from ..core.sharing.people import personal_layers, without_literals
+from ..core.sharing.provenance import CARRIED, provenance
+from ..core.sharing.summary import is_of_people
 from ..processing_provider.translation import tr
 from . import text_sources, workbooks
 from .attributes import as_written, plain, wkt_of
@@ -31,10 +34,10 @@ from .inputs import Inputs
 # The layers whose features an output may copy.
 _EXTENDED = ("INPUT", "CLUSTERS")
 # The layers in which the engine looks for a field of names, when this parameter is empty.
-_NAMED_BY = {"INPUT": "NAME_FIELD", "EVENTS": "NAME_FIELD", "SOURCES": "SOURCE_NAME"}
+_NAMED_BY = {"INPUT": "NAME_FIELD", "NAME_AREAS": "NAME_AREAS_FIELD", "SOURCES": "SOURCE_NAME"}
 
 
-def _wkb(feature: Any, transform: Any) -> str | None:
+def _wkb(feature: Any, row: int, transform: Any) -> str | None:
     geometry = feature.geometry()
     if geometry.isNull():
         return None
@@ -48,8 +51,8 @@ def _wkb(feature: Any, transform: Any) -> str | None:
             geometry = geometry.densifyByDistance(geometry.length() / 200) if geometry.length() else geometry
             geometry.transform(transform)
         except QgsCsException:
-            text = tr("Feature {} cannot be brought into the areas' CRS. Check the CRS of both layers.")
-            raise QgsProcessingException(text.format(feature.id())) from None
+            text = tr("Row {} cannot be brought into the areas' CRS. Check the CRS of both layers.")
+            raise QgsProcessingException(text.format(row)) from None
     return bytes(geometry.asWkb()).hex()
 
 
@@ -65,10 +68,17 @@ class Reader:
         self._feedback = feedback
         self._inputs = inputs
         self.sources = inputs.sources
+        self.transform_context = context.transformContext()
         self.features = dict[str, list[Any]]()
         self.values = dict[str, Any]()
         self.settings = list[tuple[str, str]]()
         self.subject = ""
+        self.personal = set[str]()  # the layers whose rows may be people
+
+    @property
+    def has_people(self) -> bool:
+        """As the map's own areas."""
+        return ("INPUT" if "INPUT" in self.sources else "EVENTS") in self.personal
 
     def _as(self, kind: str, name: str) -> Any:
         return getattr(self._algorithm, f"parameterAs{kind}")(self._parameters, name, self._context)
@@ -137,6 +147,9 @@ class Reader:
             texts = [field.name() for field in fields if not field.isNumeric()]
             names += [name for tier in roles.likely("name", texts) for name in tier]
             names += [name for name in texts if name.lower() == "id"]
+        names += [name for name in CARRIED if fields.lookupField(name) >= 0]
+        if layer == "EVENTS" and "INPUT" not in self.sources and values["NAME_FIELD"]:
+            names.append(values["NAME_FIELD"])
         if layer == "EVENTS":
             # Any field of a table of counts can mark its totals; a list of cases may hold a count unchosen.
             counts = [name for tier in roles.likely("cases", fields.names()) for name in tier]
@@ -218,10 +231,10 @@ class Reader:
             target = self.crs()
             transform = None
             if crs.isValid() and target.isValid() and crs != target:
-                transform = QgsCoordinateTransform(crs, target, self._context.transformContext())
+                transform = QgsCoordinateTransform(crs, target, self.transform_context)
             layer["crs"] = wkt_of(crs)
             if any(feature.hasGeometry() for feature in features) or not features:
-                layer["wkb"] = [_wkb(feature, transform) for feature in features]
+                layer["wkb"] = [_wkb(feature, row, transform) for row, feature in enumerate(features, 1)]
         return layer
 
     def _selected(self, name: str, text: str) -> list[bool]:
@@ -238,55 +251,78 @@ class Reader:
             value = plain(expression.evaluate(scope))
             problem = expression.evalErrorString()
             if problem or isinstance(value, str):
-                problem = problem or tr("it gives the text '{}', not true or false").format(value)
+                problem = problem or tr("it gives text, not true or false")
+                problem = without_literals(problem) if self.has_people else problem
                 raise QgsProcessingException(tr("Correct the expression in {}: {}").format(name, problem))
             selected.append(bool(value))
         return selected
 
-    def _take_centres_as_events(self, values: dict[str, Any]) -> None:
-        """With no areas, the only coordinates that can be meant are the events'."""
-        for own, other in (("EVENT_X", "X_FIELD"), ("EVENT_Y", "Y_FIELD")):
-            if values[other] and not values[own]:
+    def _take_fields_as_events(self, values: dict[str, Any]) -> None:
+        """With no areas, the only coordinates and names that can be meant are the events'."""
+        for own, other in (("EVENT_X", "X_FIELD"), ("EVENT_Y", "Y_FIELD"), ("NAME_FIELD", "NAME_FIELD")):
+            if values[other] and (own == other or not values[own]):
                 definition = self._algorithm.parameterDefinition(other)
                 values[own] = self._spelled(definition, self.sources["EVENTS"].fields(), values[other])
+
+    def _describe_filters(self, layers: dict[str, Any]) -> None:
+        labels = self._algorithm.labels()
+        for name in layers.keys() & {"INPUT", "EVENTS", "TABLE"}:
+            expression, others = self._inputs.filters[name]
+            expression = without_literals(expression) if name in self.personal else expression
+            if limits := ", ".join(filter(None, [expression, *others])):
+                layers[name]["filter"] = f"{labels[name]}: {limits}"
+
+    def _shown(self, definition: Any, values: dict[str, Any], layers: dict[str, Any]) -> str:
+        name = definition.name()
+        shown = values.get(name)
+        if name in self.sources:
+            shown = self.sources[name].sourceName()
+            if not values.get("SUPPRESS"):  # the number of events is a count
+                shown = tr("{} ({:,} features)").format(shown, len(layers[name]["features"]))
+        elif definition.type() == "crs" and shown:
+            shown = self._as("Crs", name).userFriendlyIdentifier()
+        elif definition.type() == "expression" and shown and self.has_people:
+            shown = without_literals(shown)
+        shown = ", ".join(shown) or None if isinstance(shown, list) else shown
+        return "–" if shown is None else f"{shown:.15g}" if isinstance(shown, float) else str(shown)
 
     def request(self) -> dict[str, Any]:
         definitions = [d for d in self._algorithm.parameterDefinitions() if not d.isDestination()]
         values = {d.name(): self.value(d) for d in definitions if d.type() != "source"}
         if "EVENTS" in self.sources and "INPUT" not in self.sources:
-            self._take_centres_as_events(values)
+            self._take_fields_as_events(values)
         layers = {}
-        settings = []
-        labels = self._algorithm.labels()
         for definition in definitions:
-            name = definition.name()
-            shown = values.get(definition.name())
-            if name in self.sources:
+            if (name := definition.name()) in self.sources:
                 is_table = list(definition.dataTypes()) == [TABLE]
                 chosen = self._field_names(name, values)
                 # A table is sent whole, since the engine knows some of its fields by name.
                 names = dict.fromkeys([*self.sources[name].fields().names(), *chosen] if is_table else chosen)
                 layers[name] = self._layer(name, names, not is_table, values)
-                shown = tr("{} ({:,} features)").format(
-                    self.sources[name].sourceName(), len(layers[name]["features"])
-                )
-            elif definition.type() == "crs" and shown:
-                shown = self._as("Crs", name).userFriendlyIdentifier()
-            elif definition.type() == "expression" and shown:
-                values[name] = self._selected(name, shown)
-            shown = ", ".join(shown) or None if isinstance(shown, list) else shown
-            shown = "–" if shown is None else f"{shown:.15g}" if isinstance(shown, float) else str(shown)
-            settings.append((f"{labels[name]} ({name})", shown))
+        self.personal = personal_layers(layers, values)
+        if stored := layers.get("CLUSTERS", {}).get("fields"):
+            first = {name.lower(): cells[0] for name, cells in stored.items() if cells}
+            self.personal.update(["CLUSTERS"] * ("n_areas" in first and is_of_people(first)))
+        self._describe_filters(layers)
+        labels = self._algorithm.labels()
+        self.settings = [
+            (f"{labels[d.name()]} ({d.name()})", self._shown(d, values, layers)) for d in definitions
+        ]
+        self.settings += [(CARRIED[name][0], text) for name, text in provenance(layers, values).items()]
+        for definition in definitions:
+            if definition.type() == "expression" and (text := values[definition.name()]):
+                values[definition.name()] = self._selected(definition.name(), text)
         self.values = values
-        self.settings = settings
         self.subject = self._subject(values)
-        described = {
-            "settings": settings,
+        return {
+            "task": self._algorithm.name(),
+            "values": values,
+            "layers": layers,
+            "settings": self.settings,
             "subject": self.subject,
             "labels": labels,
             "doubts": self._inputs.doubts,
         }
-        return {"task": self._algorithm.name(), "values": values, "layers": layers, **described}
 
     def _subject(self, values: dict[str, Any]) -> str:
         """What was analysed, for titles and layer names."""

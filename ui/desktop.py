@@ -14,7 +14,10 @@ from ..algorithms.engine.background import compiler
 from ..algorithms.engine.record import Record, chosen_interpreter, kernels_checksum, requirements
 from ..processing_provider import resources
 from ..processing_provider.translation import tr
+from . import notices
+from .announcer import Announcer
 from .front_layers import is_front, remembered_layer
+from .pareto_panel import ParetoPanel
 
 _MENU = "Cluster Scan"
 
@@ -25,7 +28,11 @@ class Desktop:
         self.panel: Any = None
         self.prompt: Any = None
         self._setup_dialog: Any = None
+        self.announcer = notices.listener = Announcer(iface)
         self._actions = [
+            self._action(tr("Find clusters…"), lambda: self.announcer.open_dialog("averaged")),
+            self._action(tr("Find outbreaks…"), lambda: self.announcer.open_dialog("spacetime")),
+            self._action(tr("Make a bulletin…"), lambda: self.announcer.open_dialog("bulletin")),
             self._action(tr("Pareto panel"), self.show_panel),
             self._action(tr("Set up the engine…"), lambda: self._open_setup(start=False)),
             self._action(tr("Manual"), lambda: QDesktopServices.openUrl(QUrl(resources.manual_url()))),
@@ -79,12 +86,6 @@ class Desktop:
 
     def show_panel(self) -> None:
         if self.panel is None:
-            try:
-                from .pareto_panel import ParetoPanel
-            except ImportError as error:
-                text = tr("The Pareto panel needs matplotlib 3.3 or later in QGIS's own Python ({}).")
-                self._iface.messageBar().pushWarning(_MENU, text.format(error))
-                return
             self.panel = ParetoPanel(self._iface)
             self._dock()
         self.panel.setUserVisible(True)
@@ -115,12 +116,13 @@ class Desktop:
     def _reopen_panel(self) -> None:
         if (layer := remembered_layer()) is not None:
             self.show_panel()
-            if self.panel is not None:
-                self.panel.choose(layer)
+            self.panel.choose(layer)
 
     def close(self) -> None:
         compiler.is_wanted = False
         compiler.stop()
+        notices.listener = None
+        self.announcer.dismiss()
         QgsProject.instance().layersAdded.disconnect(self._offer_panel)
         self._iface.projectRead.disconnect(self._reopen_panel)
         self._dismiss_prompt()

@@ -9,13 +9,13 @@ from typing import Any
 from qgis.core import QgsProcessingContext, QgsProcessingUtils, QgsProject, QgsVectorLayer, QgsWkbTypes
 
 from ..core.inputs import roles
-from .result_layers import is_result
+from .result_layers import areas_of, is_clusters, is_result
 
+# NAME_FIELD is never chosen for the user: on a layer of patients, it asks for their names.
 _ROLES = {
     "CASES": "cases",
     "POPULATION": "population",
     "EXPECTED": "expected",
-    "NAME_FIELD": "name",
     "DATE": "date",
 }
 
@@ -24,11 +24,6 @@ def likely_fields(layer: Any) -> dict[str, str | None]:
     keys = layer.primaryKeyAttributes()
     names = [field.name() for at, field in enumerate(layer.fields()) if at not in keys]
     chosen = {parameter: roles.obvious(role, names) for parameter, role in _ROLES.items()}
-    # Only a field plainly called name; among others the engine chooses by their values.
-    if chosen["NAME_FIELD"] and (
-        " " in roles.words(chosen["NAME_FIELD"]) or roles.names_a_place(chosen["NAME_FIELD"])
-    ):
-        chosen["NAME_FIELD"] = None
     # Of the layers with cs_expect, only those of 'Expected counts' hold more than the population says.
     if chosen["EXPECTED"] == "cs_expect" and "cs_pop" not in names:
         chosen["EXPECTED"] = None
@@ -73,7 +68,20 @@ def _lies_under(areas: Any, events: Any) -> bool:
     )
 
 
+def _preselect_results(panel: Any, active: Any) -> None:
+    """The active scan's layers, or else the topmost's."""
+    layers = [node.layer() for node in QgsProject.instance().layerTreeRoot().findLayers()]
+    clusters = [layer for layer in (active, *layers) if is_clusters(layer)]
+    if clusters:
+        panel.wrappers["CLUSTERS"].setParameterValue(clusters[0], panel.processing_context)
+        if (areas := areas_of(clusters[0])) is not None:
+            panel.wrappers["AREAS"].setParameterValue(areas, panel.processing_context)
+
+
 def preselect(algorithm: Any, panel: Any, active: Any) -> None:
+    if algorithm.name() == "bulletin":
+        _preselect_results(panel, active)
+        return
     wrappers = panel.wrappers
     context = panel.processing_context
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import uuid
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +16,12 @@ from qgis.core import (
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
     QgsProviderRegistry,
+    QgsVectorLayer,
 )
 from qgis.PyQt import sip
 
 from ..processing_provider.translation import tr
-from . import styles
+from . import notices, styles
 
 _LEADING = (
     *(
@@ -57,7 +59,8 @@ _DECIMALS = dict.fromkeys(
     2,
 )
 _BENEATH = ("AREAS",)
-_RUN = "clusterscan/run"
+_WITHOUT_PEOPLE = ("OUTLINES", "NULLS", "RESULTS", "FRONTS")
+RUN = "clusterscan/run"
 
 
 @dataclass(frozen=True)
@@ -69,14 +72,20 @@ class Origin:
     settings: Sequence[tuple[str, str]]
     alpha: float
     values: Mapping[str, Any]
+    has_people: bool = False  # as the rows of its input
+    report: str = ""
+    key: str = field(default_factory=lambda: uuid.uuid4().hex)  # ties its layers together
 
     def title(self, output: str) -> str:
         return " – ".join(filter(None, [output, self.subject, self.method]))
 
-    def metadata(self, output: str) -> Any:
+    def metadata(self, output: str, is_personal: bool) -> Any:
         metadata = QgsLayerMetadata()
         metadata.setTitle(self.title(output))
         lines = [tr("Made by Cluster Scan: {}").format(self.method)]
+        if is_personal:
+            lines.insert(0, tr("This layer holds individuals, or where they live. Do not publish it."))
+            metadata.setConstraints([QgsLayerMetadata.Constraint(lines[0], "use")])
         metadata.setAbstract("\n".join(lines + [f"{label}: {value}" for label, value in self.settings]))
         return metadata
 
@@ -87,6 +96,23 @@ def is_result(layer: Any) -> bool:
     return bool(names & {"cs_cluster", "cs_circles", "cs_dist", "cs_cut"}) or (
         {"observed", "expected"} <= names and bool(names & {"llr", "p_value"})
     )
+
+
+def _has(layer: Any, *names: str) -> bool:
+    return isinstance(layer, QgsVectorLayer) and all(layer.fields().lookupField(name) >= 0 for name in names)
+
+
+def is_clusters(layer: Any) -> bool:
+    return _has(layer, "cluster", "n_areas", "observed", "expected", "p_value") and layer.isSpatial()
+
+
+def areas_of(clusters: Any) -> Any:
+    """The same run's AREAS in the project, or None."""
+    found = [
+        layer for layer in QgsProject.instance().mapLayers().values() if _has(layer, "cs_ratio", "cs_cluster")
+    ]
+    own = [layer for layer in found if layer.customProperty(RUN) == clusters.customProperty(RUN)]
+    return own[0] if own and (len(own) == 1 or clusters.customProperty(RUN)) else None
 
 
 def _lead_with_rates(layer: Any) -> None:
@@ -127,7 +153,7 @@ def _stack(project: Any, layer: Any) -> None:
     own = [
         n
         for n in group.children()
-        if hasattr(n, "layer") and n.layer() and n.layer().customProperty(_RUN) == layer.customProperty(_RUN)
+        if hasattr(n, "layer") and n.layer() and n.layer().customProperty(RUN) == layer.customProperty(RUN)
     ]
     for each in own[:-1]:
         if each.layer().fields().lookupField("cs_ratio") >= 0:
@@ -138,17 +164,21 @@ def _stack(project: Any, layer: Any) -> None:
 
 
 class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, output: str, style: str, origin: Origin) -> None:
+    def __init__(self, name: str, metadata: Any, style: str, origin: Origin) -> None:
         super().__init__()
-        self._output = output
+        self._name = name
+        self._metadata = metadata
         self._style = style
         self._origin = origin
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        layer.setMetadata(self._origin.metadata(self._output))
-        layer.setCustomProperty(_RUN, str(hash(repr(self._origin))))
-        name = self._origin.values.get("NAME_FIELD") if layer.fields().lookupField("cs_ratio") >= 0 else None
-        if layer.fields().lookupField(name := name or "name") >= 0:
+        layer.setMetadata(self._metadata)
+        layer.setCustomProperty(RUN, self._origin.key)
+        is_copy = layer.fields().lookupField("cs_ratio") >= 0
+        name = self._origin.values.get("NAME_FIELD") if is_copy else None
+        if is_copy and self._origin.has_people and not name:
+            layer.setDisplayExpression("$id")  # QGIS would pick a field of names
+        elif layer.fields().lookupField(name := name or "name") >= 0:
             layer.setDisplayExpression(QgsExpression.quotedColumnRef(name))
         if self._style.startswith(("clusters", "front")):
             _lead_with_rates(layer)
@@ -157,26 +187,32 @@ class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
         if self._style:
             styles.apply(layer, self._style, self._origin.alpha, self._origin.values)
         _stack(context.project() or QgsProject.instance(), layer)
+        if self._name == "CLUSTERS":
+            notices.scan_finished(layer, self._origin.report)
 
 
 # QGIS owns a post-processor but does not keep its Python half alive.
 _post_processors: list[_PostProcessor] = []
 
 
-def finish(context: Any, identifier: str, definition: Any, origin: Origin) -> None:
-    """Called for each layer once it is written."""
-    output = definition.description()
+def finish(context: Any, identifier: str, definition: Any, output: str, origin: Origin) -> None:
+    """Called for each layer once it is written. `output` is its label."""
+    is_personal = origin.has_people and definition.name() not in _WITHOUT_PEOPLE
+    metadata = origin.metadata(output, is_personal)
     if origin.settings and identifier.partition("|")[0].lower().endswith(".gpkg"):
         # QGIS saves metadata only to a layer that is given by name.
         named = identifier if "|" in identifier else f"{identifier}|layername={Path(identifier).stem}"
-        QgsProviderRegistry.instance().saveLayerMetadata("ogr", named, origin.metadata(output))
+        QgsProviderRegistry.instance().saveLayerMetadata("ogr", named, metadata)
     if not context.willLoadLayerOnCompletion(identifier):
         return
     details = context.layerToLoadOnCompletionDetails(identifier)
-    if details.name == output:
+    if details.name == definition.description():
+        output = tr("{} (identifies people)").format(output) if is_personal else output
         details.name = origin.title(output) if origin.settings else output
     if hasattr(details, "layerSortKey"):
         details.layerSortKey = 0 if definition.name() in _BENEATH else 1
-    post_processor = _PostProcessor(output, definition.metadata().get("style", ""), origin)
+    post_processor = _PostProcessor(
+        definition.name(), metadata, definition.metadata().get("style", ""), origin
+    )
     _post_processors[:] = [*(each for each in _post_processors if not sip.isdeleted(each)), post_processor]
     details.setPostProcessor(post_processor)

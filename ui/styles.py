@@ -23,7 +23,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
 from ..algorithms.attributes import plain
-from ..core.report.canvas import CLASSES, FAINT, HIGH, class_edges
+from ..core.report.canvas import CLASSES, FAINT, HIGH, LOW, class_edges
 from ..processing_provider.translation import tr
 
 _BORDER = "#b5b5b5"
@@ -146,7 +146,10 @@ def _area_styles(layer: Any, style: str, values: Mapping[str, Any]) -> dict[str,
     if "TIME_UNIT" in values:
         found[tr("Whole study")] = _whole_study(layer, values["PER"])
     elif style != "ratio" and not values.get("EXPECTED") and (overall := _map_rate(layer)):
-        title = tr("{{}} per {:,.10g}").format(values["PER"])
+        title = (
+            tr("{{}} per {:,.10g} a year") if values.get("YEARS") else tr("{{}} per {:,.10g} in the period")
+        )
+        title = title.format(values["PER"])
         found[tr("Rate")] = _classes(title, "cs_rate", class_edges(overall), CLASSES)
     else:
         found[tr("Ratio")] = _classes(tr("Cases / expected {}"), "cs_ratio", class_edges(1), CLASSES)
@@ -170,6 +173,10 @@ def _fixed_rules(style: str) -> list[Rule]:
     return {
         "circles": _classes(tr("Circles: {}"), "cs_circles", (1, 3, 10, 30), _PURPLES),
         "plain": [Rule(tr("Area"), "", _BORDER, 0.15, "#f2f2f2", 255)],
+        "outlines": [
+            Rule(tr("High risk"), '"is_high" = 1', HIGH, 0.7),
+            Rule(tr("Low risk"), '"is_high" = 0', LOW, 0.7),
+        ],
         "pile": [Rule(tr("Significant circle"), "", "198,40,40,90", 0.1, HIGH, 8)],
         "cut": [
             Rule(tr("Cut area"), '"cs_cut" = 1', HIGH, 0.3, HIGH, 200),
@@ -198,7 +205,8 @@ def _render(layer: Any, rules: Sequence[Rule]) -> None:
 
 def _label(layer: Any, condition: str) -> None:
     number = '"site"' if _has(layer, "site") else '"cluster"'
-    text = f"""{number} || '. ' || "name\"""" if _has(layer, "name") else number
+    named = f"""if("name" = 'Cluster ' || {number}, "name", {number} || '. ' || "name")"""
+    text = named if _has(layer, "name") else number
     if _has(layer, "date_from"):
         text += """ || '\\n' || format_date("date_from", 'yyyy-MM-dd') || ' – '"""
         text += """ || format_date("date_to", 'yyyy-MM-dd')"""
@@ -206,8 +214,8 @@ def _label(layer: Any, condition: str) -> None:
     look = QgsTextFormat()
     settings.fieldName = f"if({condition}, {text}, NULL)"
     settings.isExpression = True
-    # One point inside the cluster: a single label, however many parts it has.
-    settings.geometryGenerator = "point_on_surface($geometry)"
+    # A single label, however many parts the cluster has; and among points, none that singles one out.
+    settings.geometryGenerator = "centroid($geometry)" if _is_points(layer) else "point_on_surface($geometry)"
     settings.geometryGeneratorEnabled = True
     settings.geometryGeneratorType = QgsWkbTypes.GeometryType.PointGeometry
     settings.placement = QgsPalLayerSettings.Placement.OrderedPositionsAroundPoint
@@ -246,4 +254,6 @@ def apply(layer: Any, style: str, alpha: float, values: Mapping[str, Any]) -> No
             _render(layer, [*rules, *_core_rules(layer)])
     else:
         _render(layer, _fixed_rules(style))
+        if style == "outlines":
+            _label(layer, "true")
     layer.triggerRepaint()

@@ -21,13 +21,13 @@ STANDARDISED = {
     "POPULATION": "population",
 }
 
-# An inference algorithm names the scan whose CLUSTERS and NULLS it reads.
+# An inference algorithm names the scan whose outputs it reads.
 EXAMPLES = {
     **dict.fromkeys(
         ("circular", "elliptic", "paretocircular", "genetic", "paretogenetic", "besagnewellminp"), QUICK
     ),
     **dict.fromkeys(("averaged", "flexible", "levelsets", "greedy"), QUICK),
-    **dict.fromkeys(("montecarlo", "gumbel", "datadriven"), "circular"),
+    **dict.fromkeys(("montecarlo", "gumbel", "datadriven", "bulletin"), "circular"),
     **dict.fromkeys(("paretostrips", "attainment"), "paretocircular"),
     **{name: {**COUNTS, "K": "60,120"} for name in ("besagnewell", "cuzickedwards")},
     **dict.fromkeys(("score", "stone"), FOCUSED),

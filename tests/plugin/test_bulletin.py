@@ -1,216 +1,227 @@
-"""From the dialog to named, rated and styled results."""
+"""The one-page bulletin, and what reaches it from the steps before."""
 
+import html
 import re
-import sys
-import types
-from pathlib import Path
+import shutil
 
+import numpy as np
 import pytest
-from clusterscan.core.errors import with_labels
-from examples import COUNTS, QUICK
-from layers import Log, column, make_layer, opened, rows, run, save
-from qgis.core import QgsApplication, QgsProcessingException, QgsProject
-from shared_data import shared
-
-
-def loaded(algorithm="circular", **parameters):
-    import processing
-
-    log, outputs = Log(), dict.fromkeys(("CLUSTERS", "AREAS"), "TEMPORARY_OUTPUT")
-    processing.runAndLoadResults(
-        f"clusterscan:{algorithm}", {**COUNTS, **outputs, **parameters}, feedback=log
-    )
-    assert log.errors == []
-    return [node.layer() for node in QgsProject.instance().layerTreeRoot().findLayers()]
-
-
-def legend(layer):
-    return {rule.label(): rule for rule in layer.renderer().rootRule().children()}
-
-
-def test_the_default_report_of_minas_gerais_names_its_hot_spots(tmp_path):
-    made = run(
-        "circular",
-        INPUT=str(shared("data", "minas_gerais.gpkg")),
-        CASES="cases",
-        POPULATION="population",
-        CLUSTERS="memory:",
-        REPORT=str(tmp_path / "report.html"),
-    )
-    page, (first, second, *_) = Path(made["REPORT"]).read_text(), rows(made["CLUSTERS"])
-    finding = re.search(r'class="finding">(.*)</p>', page)[1]
-    assert "Belo Horizonte and 17 more" in finding and "Governador Valadares" in finding
-    assert (second["name"], second["added"], first["added"]) == ("Governador Valadares and 31 more", 1, 0)
-    assert (second["rate"], second["map_rate"]) == pytest.approx((1227 / 6.83863, 19840 / 195.9733))
-    assert second["rate_low"] < second["rate"] < second["rate_high"]
-    members = re.search(r"Cluster 2: .*?</details>", page, re.S)[0]
-    assert members.count("<tr>") == 33 and members.index("Valadares</td>") < members.index("Itambacuri")
-    assert all(text in page for text in ("OVERDISPERSION=allow", "allowing for the search", "Close-ups"))
-
-
-@pytest.mark.parametrize(
-    ("fields", "named"),
-    [
-        ("NAME_1 NAME_2", "town0"),
-        ("STATE_NAME NM_MUN", "town0"),
-        ("other Nombre", "town0"),
-        ("STATE_NAME other", "Area 1"),
-    ],
+from clusterscan.ui.bulletin.content import read_content
+from clusterscan.ui.bulletin.layout import build
+from corrections import RELEASES
+from examples import AREAS, COUNTS, DATED, EXAMPLES, QUICK, STANDARDISED
+from layers import Log, column, make_layer, opened, rows, run
+from qgis.core import (
+    QgsLayoutItem,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsRenderContext,
 )
-def test_a_field_plainly_called_name_is_found(fields, named):
-    records = [
-        (f"state{at // 4}", f"town{at}", 90 if at == 0 else 5, 100, f"Point({1000 + at} 0)")
-        for at in range(8)
-    ]
-    layer = make_layer(
-        "Point?crs=EPSG:32631",
-        "{}:string {}:string cases:integer pop:integer".format(*fields.split()),
-        records,
-    )
-    made = run("circular", INPUT=layer, CASES="cases", POPULATION="pop", CLUSTERS="memory:")
-    assert column(made["CLUSTERS"], "name")[0] == named
+from test_failed_writes import room_for
+from test_sentences import prose
+
+LANGUAGES = ("english", "portuguese", "spanish")
 
 
-@pytest.mark.parametrize("role", ["CASES", "POPULATION"])
-def test_a_row_number_is_no_count_unless_the_analyst_insists(role, sample, tmp_path):
-    layer = run(
-        "native:addautoincrementalfield",
-        INPUT=sample[0],
-        FIELD_NAME="n",
-        START=1,
-        OUTPUT=str(tmp_path / "a.gpkg"),
-    )
-    for field in ("fid", "n"):
-        given = {**QUICK, "INPUT": layer["OUTPUT"], role: field}
-        with pytest.raises(
-            QgsProcessingException, match=rf"'{field}', which holds row numbers.*ACCEPT=row_numbers"
-        ):
-            run("circular", **given)
-    assert run("circular", **given, ACCEPT=["row_numbers"])["LLR"] > 0
+def scanned(name="circular", **parameters):
+    made = run(name, **parameters, CLUSTERS="memory:", AREAS="memory:")
+    return {"CLUSTERS": made["CLUSTERS"], "AREAS": made["AREAS"]}
 
 
-@pytest.mark.parametrize(
-    ("scan", "settings"),
-    [
-        ("circular", {"SECONDARY": "iterative"}),
-        ("genetic", {"REGULARITY": "cohesion", "MAX_AREAS": 6}),
-        ("averaged", {}),
-    ],
-)
-def test_inference_after_rounds_or_repeated_searches_gives_the_scans_p_values(scan, settings):
-    made = run(scan, **QUICK, **settings, CLUSTERS="memory:", NULLS="memory:")
-    for step, field in (("montecarlo", "p_value"), ("gumbel", "log10_pg")):
-        output = run(step, CLUSTERS=made["CLUSTERS"], NULLS=made["NULLS"], OUTPUT="memory:")["OUTPUT"]
-        assert column(output, field) == pytest.approx(column(made["CLUSTERS"], field))
+def words_of(layers, folder, **settings):
+    run("bulletin", **layers, **settings, OUTPUT=str(folder / "page.svg"))
+    texts = re.findall(r"<text[^>]*>([^<]*)", (folder / "page.svg").read_text())
+    return " ".join(html.unescape(" ".join(texts)).split())
 
 
-def test_layers_are_named_stacked_and_graded_with_no_idle_legend_entry():
-    clusters, areas = loaded(DIRECTION="both")
-    assert (clusters.name(), clusters.displayExpression()) == (
-        "Clusters – areas, cases – Circular scan",
-        '"name"',
-    )
-    assert "Risk to look for (DIRECTION): both" in clusters.metadata().abstract()
-    assert all(label.endswith("per 100,000") for label in legend(areas))
-    drawn = []
-    for label, rule in legend(clusters).items():
-        matching = list(clusters.getFeatures(rule.filterExpression()))
-        assert matching and rule.symbol().symbolLayer(0).layerType() == "SimpleLine"
-        assert rule.active() == label.startswith("Relative risk")
-        drawn += [feature["cluster"] for feature in matching if rule.active()]
-    assert sorted(drawn) == [row["cluster"] for row in rows(clusters) if row["p_value"] <= 0.05]
-    assert [c.name for c in clusters.attributeTableConfig().columns()][:3] == ["cluster", "name", "rr_adj"]
+def spots(count, dated=False):
+    """A grid with so many hot squares apart, each with a long name."""
+    generator = np.random.default_rng(0)
+    records = []
+    for at in range(400):
+        y, x = divmod(at, 20)
+        is_hot = x % 3 == y % 3 == 0 and x // 3 + 7 * (y // 3) < count
+        corners = ", ".join(
+            f"{500_000 + 1000 * (x + dx)} {1000 * (y + dy)}"
+            for dx, dy in ((0, 0), (1, 0), (1, 1), (0, 1), (0, 0))
+        )
+        yearly = [int(generator.poisson(150 if is_hot and year == at % 4 else 20)) for year in range(4)]
+        name = f"São João do Paraíso de Nossa Senhora da Conceição {at}"
+        records.append((name, sum(yearly) if count else 80, 9000, *yearly, f"Polygon(({corners}))"))
+    years = [f"n{2020 + year}" for year in range(4)]
+    fields = "name:string cases:integer population:integer " + " ".join(f"{name}:integer" for name in years)
+    given = {"INPUT": make_layer("Polygon?crs=EPSG:32631", fields, records), "POPULATION": "population"}
+    given.update(REPLICATES=39, MAX_AREAS=1)
+    return scanned("spacetime", **given, PERIOD_FIELDS=years) if dated else scanned(**given, CASES="cases")
 
 
-def test_border_scores_are_the_style_shown_and_rates_another():
-    areas = loaded(BORDER_RUNS=10)[1]
-    assert (areas.styleManager().currentStyle(), set(areas.styleManager().styles())) == (
-        "Border score",
-        {"Border score", "Rate"},
-    )
-    assert max(column(areas, "cs_border")) > 0.5
-
-
-def test_a_geopackage_keeps_the_settings(tmp_path):
-    made = run("circular", **QUICK, SEED=77, CLUSTERS=str(tmp_path / "clusters.gpkg"))
-    assert "Random seed (SEED): 77" in opened(made["CLUSTERS"]).metadata().abstract()
-
-
-def test_the_dialog_opens_on_the_areas_and_follows_the_layer_with_likely_fields(
-    sample, tmp_path, monkeypatch
-):
-    import processing.gui.AlgorithmDialog  # noqa: F401
-
-    monkeypatch.setattr(sys.modules["processing.gui.ParametersPanel"], "iface", None)
-    areas, project = opened(save(sample[0], tmp_path / "areas.gpkg")), QgsProject.instance()
-    fields = "a:integer deaths_2020:integer deaths_2021:integer Populacao:integer"
-    vague = make_layer("Point", fields, [(1, 1, 1, 1, "Point(0 0)")])
-    project.addMapLayers([areas, sample[1], vague])
-    result = loaded()[0]
-    monkeypatch.setattr(sys.modules["qgis.utils"].iface, "activeLayer", lambda: result)
-    algorithm = QgsApplication.processingRegistry().createAlgorithmById("clusterscan:circular")
-    dialog = algorithm.createCustomParametersWidget(None)
-    wrappers = dialog.mainWidget().wrappers
-
-    def shown():
-        return [
-            wrappers[name].parameterValue() or None for name in ("INPUT", "CASES", "POPULATION", "NAME_FIELD")
+@pytest.mark.parametrize("paper", ["A4", "Letter"])
+@pytest.mark.parametrize(("count", "dated"), [(0, False), (1, False), (30, False), (35, True)])
+def test_everything_fits_one_page_and_nothing_overlaps(count, dated, paper):
+    layers = spots(count, dated)
+    context = QgsProcessingContext()
+    sources = [QgsProcessingUtils.variantToSource(layer, context) for layer in layers.values()]
+    for language in LANGUAGES:
+        content = read_content(*sources, "A long title " * 15, 0, language)
+        project = QgsProject()
+        layout = build(content, project, paper)[0]
+        page = layout.pageCollection().page(0).rect()
+        items = {item.id(): item for item in layout.items() if isinstance(item, QgsLayoutItem) and item.id()}
+        boxes = [
+            items[name].mapRectToScene(items[name].rect())
+            for name in ("title", "finding", "map", "legend", "table", "notes", "method")
+            if name in items
         ]
+        assert all(upper.bottom() <= lower.top() + 0.1 for upper, lower in zip(boxes, boxes[1:]))
+        assert boxes[-1].bottom() < page.height() - 8
+        assert items["map"].rect().height() > 60
+        if count:
+            table = items["table"].multiFrame()
+            assert len(table.tableContents()) == min(count, 30) + 1
+            assert table.rowsVisible(QgsRenderContext(), 0, 0, True) == min(count, 30) + 1
+        del layout, items
 
-    assert shown() == [areas.id(), "cases", "population", "name"]
-    dialog.setParameters({"INPUT": vague})
-    assert shown() == [vague.id(), None, "Populacao", None]
-    dialog.setParameters({"INPUT": areas, "CASES": "cases", "EXPECTED": "population"})
-    assert shown() == [areas.id(), "cases", None, None]
+
+@pytest.mark.parametrize(
+    ("language", "words"),
+    [
+        ("english", ["significant clusters were found", "May 2025", "Rates are per 100,000 people a year"]),
+        ("portuguese", ["aglomerados significativos", "/05/2025", "por 100.000 habitantes ao ano", "0,025"]),
+        ("spanish", ["conglomerados significativos", "/05/2025", "por 100.000 habitantes al año", "0,025"]),
+    ],
+)
+def test_each_language_has_its_own_words_numbers_and_dates(language, words, tmp_path):
+    text = words_of(scanned("spacetime", **EXAMPLES["spacetime"]), tmp_path, LANGUAGE=language)
+    assert [each for each in words if each not in text] == []
+    assert (" more" in text) == (language == "english")
 
 
-def test_messages_gain_labels_but_users_text_stays():
-    labels = {"CASES": "Cases", "K": "Circle size", "MISSING": "Missing values"}
-    assert with_labels(
-        "Raise K. Field 'CASES' in /a/K/b. Set 'Missing values' (MISSING), or MISSING=omit.", labels
-    ) == (
-        "Raise 'Circle size' (K). Field 'CASES' in /a/K/b. Set 'Missing values' (MISSING), or "
-        "'Missing values' set to 'omit' (MISSING=omit)."
+def test_a_title_and_names_stay_as_typed_and_a_pdf_has_real_text(tmp_path):
+    typed = "[% 1+1 %] <b>x</b> $CURRENT_DATE"
+    areas = run(
+        "native:fieldcalculator",
+        INPUT=AREAS,
+        FIELD_NAME="label",
+        FIELD_TYPE=2,
+        FORMULA="'[% 2+2 %] <i>'",
+        OUTPUT="memory:",
+    )
+    layers = scanned(**{**QUICK, "INPUT": areas["OUTPUT"]}, NAME_FIELD="label")
+    text = words_of(layers, tmp_path, TITLE=typed)
+    assert text.count(typed) == 1
+    assert text.count("[% 2+2 %] <i>") >= 3  # in the finding, on the map and in the table
+    run("bulletin", **layers, TITLE=typed, OUTPUT=str(tmp_path / "page.pdf"))
+    assert len(re.findall(rb"/Type /Page\b", (tmp_path / "page.pdf").read_bytes())) == 1
+    assert b"/ToUnicode" in (tmp_path / "page.pdf").read_bytes()
+
+
+def test_nothing_found_and_too_few_replicates(tmp_path):
+    assert "No significant cluster was found." in words_of(spots(0), tmp_path)
+    assert "cannot say whether" in words_of(scanned(**QUICK, ALPHA=0.001), tmp_path)
+
+
+def test_small_counts_are_withheld_as_in_the_report(tmp_path):
+    layers = scanned(**COUNTS)
+    counts = [row["observed"] for row in rows(layers["CLUSTERS"]) if row["p_value"] <= 0.05]
+    smallest = rows(layers["CLUSTERS"])[int(np.argmin(counts))]["name"]
+    assert smallest in words_of(layers, tmp_path)
+    text = words_of(layers, tmp_path, SUPPRESS=int(min(counts)) + 1)
+    assert (smallest in text, "Cases / expected" in text, "left out for that reason: 1" in text) == (
+        False,
+        False,
+        True,
     )
 
 
-def test_the_averaged_scan_shades_its_areas_by_membership(tmp_path):
-    import processing
+@pytest.mark.parametrize("release", RELEASES, ids=str)
+def test_a_stored_result_of_every_release(release, tmp_path):
+    stored = shutil.copy(release.folder / "stored.gpkg", tmp_path)
+    clusters = opened(f"{stored}|layername=clusters")
+    areas = scanned(**{**QUICK, "INPUT": f"{stored}|layername=areas"}, SECONDARY="satscan")["AREAS"]
+    areas.dataProvider().changeAttributeValues(
+        {
+            f.id(): {areas.fields().lookupField("cs_p"): column(clusters, "p_value")[0]}
+            for f in areas.getFeatures()
+        }
+    )
+    assert "do not allow for the search" in words_of({"CLUSTERS": clusters, "AREAS": areas}, tmp_path)
 
-    outputs = {
-        "CLUSTERS": "TEMPORARY_OUTPUT",
-        "AREAS": "TEMPORARY_OUTPUT",
-        "REPORT": str(tmp_path / "r.html"),
+
+def test_layers_that_do_not_belong_together_are_refused(tmp_path):
+    high, low = scanned(**QUICK), scanned(**QUICK, DIRECTION="low")
+    for clusters, areas, words in (
+        (high["CLUSTERS"], low["AREAS"], "do not agree"),
+        (high["AREAS"], high["CLUSTERS"], "has no field 'cluster'"),
+    ):
+        with pytest.raises(QgsProcessingException, match=words):
+            run("bulletin", CLUSTERS=clusters, AREAS=areas, OUTPUT=str(tmp_path / "page.pdf"))
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("suffix", ["pdf", "png", "svg"])
+def test_a_page_that_the_disk_cuts_short(suffix, tmp_path):
+    layers = scanned(**QUICK)
+    with room_for(9000), pytest.raises(QgsProcessingException, match="disk may be full"):
+        run("bulletin", **layers, OUTPUT=str(tmp_path / f"page.{suffix}"))
+    assert not list(tmp_path.iterdir())
+
+
+def test_strata_and_a_filter_reach_the_report_the_metadata_and_the_bulletin(tmp_path):
+    areas = opened(AREAS)
+    areas.setSubsetString("population > 100")
+    adjusted = run(
+        "expected",
+        **{**STANDARDISED, "INPUT": areas},
+        UNMATCHED="warn",
+        OUTPUT=str(tmp_path / "adjusted.shp"),
+    )
+    given = {
+        "INPUT": adjusted["OUTPUT"],
+        "CASES": "cs_cases",
+        "EXPECTED": "cs_expect",
+        "POPULATION": "cs_pop",
     }
-    processing.runAndLoadResults("clusterscan:averaged", {**QUICK, **outputs})
-    (areas,) = (
-        layer for layer in QgsProject.instance().mapLayers().values() if "cs_prob" in layer.fields().names()
-    )
-    assert all(label.startswith("Membership score") for label in legend(areas))
-    assert "Rate" in areas.styleManager().styles()
-    planted, others = (
-        [row["cs_prob"] for row in rows(areas) if (row["planted"] in ("river", "round")) == inside]
-        for inside in (True, False)
-    )
-    assert sum(planted) / len(planted) > 0.7 > 0.1 > sum(others) / len(others)
-    assert "Which areas belong" in (tmp_path / "r.html").read_text()
+    outputs = {"CLUSTERS": str(tmp_path / "clusters.gpkg"), "AREAS": str(tmp_path / "areas.gpkg")}
+    run("circular", **given, **outputs, REPORT=str(tmp_path / "report.html"))
+    for text in (prose(tmp_path / "report.html"), opened(outputs["CLUSTERS"]).metadata().abstract()):
+        assert re.search(r"adjusted for:? age", text)
+        assert "population > 100" in text
+    assert "adjusted for age; a filtered part of the data" in words_of(outputs, tmp_path)
+    crude = scanned(**{**given, "EXPECTED": None})
+    again = scanned(**{**given, "INPUT": crude["AREAS"]})
+    assert column(crude["CLUSTERS"], "adjusted")[0] is column(again["CLUSTERS"], "adjusted")[0] is None
 
 
-@pytest.mark.parametrize("has_wrappers", [True, False])
-def test_the_dialog_of_qgis_4_2_is_used_and_opens_without_wrappers(has_wrappers, sample, monkeypatch):
-    from processing.gui.AlgorithmDialog import AlgorithmDialog
+def test_the_dates_of_a_count_and_years_give_a_rate_its_period(tmp_path):
+    counted = run("count", INPUT=AREAS, **DATED, START="2025-01", END="2025-06", OUTPUT="memory:")["OUTPUT"]
+    given = {
+        "INPUT": counted,
+        "CASES": "cs_cases",
+        "POPULATION": "population",
+        "REPORT": str(tmp_path / "report.html"),
+    }
+    plain = scanned(**given)
+    assert "per 100,000 from 2025-01-01 to 2025-06-30" in prose(tmp_path / "report.html")
+    assert "from 1 Jan 2025 to 30 Jun 2025" in words_of(plain, tmp_path)
+    yearly = scanned(**given, YEARS=0.5)
+    assert "per 100,000 a year" in prose(tmp_path / "report.html")
+    for layer, field in (("CLUSTERS", "rate"), ("CLUSTERS", "map_high"), ("AREAS", "cs_rate")):
+        assert column(yearly[layer], field) == pytest.approx(
+            [2 * rate for rate in column(plain[layer], field)]
+        )
+    log = Log()
+    run("circular", log, **given, YEARS=5)
+    assert any("which is 0.496 years" in text for text in log.warnings)
 
-    monkeypatch.setattr(sys.modules["processing.gui.ParametersPanel"], "iface", None)
 
-    class AlgorithmWidget(AlgorithmDialog):
-        def mainWidget(self):
-            return super().mainWidget() if has_wrappers else object()
-
-    module = types.SimpleNamespace(AlgorithmWidget=AlgorithmWidget)
-    monkeypatch.setitem(sys.modules, "processing.gui.algorithm_widget", module)
-    QgsProject.instance().addMapLayer(sample[0])
-    algorithm = QgsApplication.processingRegistry().createAlgorithmById("clusterscan:circular")
-    dialog = algorithm.createCustomParametersWidget(None)
-    assert isinstance(dialog, AlgorithmWidget)
-    chosen = AlgorithmDialog.mainWidget(dialog).wrappers["POPULATION"].parameterValue()
-    assert (chosen == "population") == has_wrappers
+def test_the_report_opens_with_the_finding_the_map_and_the_table(tmp_path):
+    run("circular", **COUNTS, REPORT=str(tmp_path / "report.html"))
+    page = (tmp_path / "report.html").read_text().partition("<body>")[2]
+    assert re.findall(r'class="finding"|<img|<table|<h2 id="warnings"', page)[:3] == [
+        'class="finding"',
+        "<img",
+        "<table",
+    ]
+    assert max(head.count("<th") - 1 for head in re.findall(r"<thead.*", page)) <= 10

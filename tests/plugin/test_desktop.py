@@ -1,5 +1,9 @@
 """The Pareto panel and the first-run prompt, driven by real mouse and key events."""
 
+import subprocess
+import sys
+from pathlib import Path
+
 import pytest
 from clusterscan.ui.desktop import Desktop
 from examples import COUNTS
@@ -10,6 +14,7 @@ from qgis.PyQt.QtCore import QPoint, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QPalette
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDockWidget, QFileDialog, QMainWindow, QPushButton
+from shared_data import ROOT
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -69,9 +74,7 @@ def panel(desktop, files):
 
 
 def click(chart, index):
-    chart.draw()
-    x, y = chart.axes.transData.transform(chart.xy[index]) / chart.devicePixelRatioF()
-    QTest.mouseClick(chart, LEFT, pos=QPoint(round(x), round(chart.height() - y)))
+    QTest.mouseClick(chart, LEFT, pos=chart.pixels(*chart.xy.T)[index].toPoint())
 
 
 def test_clicks_and_arrow_keys_walk_the_front_and_the_map_follows(desktop, panel):
@@ -107,7 +110,7 @@ def test_it_follows_the_chosen_layer_also_in_a_reopened_project(desktop, panel, 
     settings = {**COUNTS, "REGULARITY": "compactness", "REPLICATES": 19, "MAX_AREAS": 6}
     other = run("paretogenetic", **settings, CLUSTERS=str(tmp_path / "other.gpkg"))
     project.addMapLayer(opened(other["CLUSTERS"]))
-    assert (panel.chart.axes.get_ylabel(), panel.chart.cloud) == ("Compactness", None)
+    assert (panel.chart.titles[1], panel.chart.cloud) == ("Compactness", None)
     desktop[0].currentLayerChanged.emit(first)
     chosen, points = first.id(), panel.points
     assert project.write(str(tmp_path / "project.qgz"))
@@ -165,10 +168,9 @@ def test_a_dark_theme_gets_light_ink(panel):
     dark.setColor(QPalette.ColorRole.Base, QColor("#202020"))
     dark.setColor(QPalette.ColorRole.Text, QColor("#eeeeee"))
     panel.setPalette(dark)
-    assert (max(panel.chart.figure.get_facecolor()[:3]) < 0.2, panel.chart.axes.xaxis.label.get_color()) == (
-        True,
-        "#eeeeee",
-    )
+    image = panel.chart.grab().toImage()
+    shades = [image.pixelColor(x, image.height() - 12).lightness() for x in range(image.width())]
+    assert (shades[0], max(shades) > 150) == (32, True)
 
 
 def test_unloading_leaves_nothing_behind(desktop, panel, files):
@@ -199,3 +201,50 @@ def test_the_first_run_has_one_prompt_and_one_click(monkeypatch):
     QTest.mouseClick(next(b for b in prompt.findChildren(QPushButton) if b.text() == "Install now"), LEFT)
     assert (clicked, window.bar.items()) == (["clusterscan:setup"], [])
     made.close()
+
+
+def test_the_panel_needs_no_matplotlib():
+    paths = [*(ROOT / "ui").rglob("*.py"), *(ROOT / "algorithms").rglob("*.py")]
+    assert not [
+        path.name
+        for path in paths
+        if "matplotlib import" in path.read_text() or "import matplotlib" in path.read_text()
+    ]
+    script = "import sys; sys.modules['matplotlib'] = None; import clusterscan.ui.desktop"
+    subprocess.check_call([sys.executable, "-c", script], cwd=ROOT.parent)
+
+
+def press(message, text):
+    QTest.mouseClick(next(each for each in message.findChildren(QPushButton) if each.text() == text), LEFT)
+
+
+def test_from_a_layer_to_a_bulletin_in_two_dialogs(desktop, sample, tmp_path, monkeypatch):
+    import processing
+    import processing.gui.AlgorithmDialog
+
+    window, made = desktop
+    monkeypatch.setattr(sys.modules["processing.gui.ParametersPanel"], "iface", None)
+    monkeypatch.setattr(sys.modules["qgis.utils"].iface, "activeLayer", lambda: None)
+    QgsProject.instance().addMapLayer(sample[0])
+    window.menu[0].trigger()
+    parameters = made.announcer.dialog.createProcessingParameters()
+    processing.runAndLoadResults("clusterscan:averaged", {**parameters, "REPLICATES": 39})
+    assert (
+        "significant clusters were found; the strongest is at Synthetic area" in made.announcer.message.text()
+    )
+    press(made.announcer.message, "Make a bulletin…")
+    assert (
+        Path(run("bulletin", **made.announcer.dialog.createProcessingParameters())["OUTPUT"])
+        .read_bytes()
+        .startswith(b"%PDF")
+    )
+    layouts = []
+    window.openLayoutDesigner = layouts.append
+    press(made.announcer.message, "Edit its layout")
+    assert QgsProject.instance().layoutManager().layouts() == layouts
+    assert len(layouts[0].itemById("map").layers()) == 4
+
+
+def test_the_toolbox_begins_with_what_nearly_everyone_needs(plugin):
+    listed = sorted(plugin.provider.algorithms(), key=lambda each: (each.group(), each.displayName()))
+    assert [each.name() for each in listed[:3]] == ["averaged", "spacetime", "bulletin"]

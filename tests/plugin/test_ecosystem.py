@@ -37,14 +37,17 @@ def command_line(tmp_path_factory):
 def inputs_of(name, folder):
     if isinstance(EXAMPLES[name], dict):
         return EXAMPLES[name]
-    stored = {table: str(folder / f"stored-{table}.gpkg") for table in ("CLUSTERS", "NULLS")}
+    stored = {
+        table: str(folder / f"stored-{table}.gpkg")
+        for table in ("CLUSTERS", "AREAS" if name == "bulletin" else "NULLS")
+    }
     run(EXAMPLES[name], **QUICK, **stored)
     return stored
 
 
 def every_output(name, folder):
     names = [definition.name() for definition in algorithm(name).destinationParameterDefinitions()]
-    endings = {"REPORT": ".html", "DIAGNOSIS": ".txt"}
+    endings = {"REPORT": ".html", "DIAGNOSIS": ".txt", **({"OUTPUT": ".pdf"} if name == "bulletin" else {})}
     return {output: str(folder / (output + endings.get(output, ".gpkg"))) for output in names}
 
 
@@ -56,7 +59,9 @@ def assert_written(outputs):
             assert all(
                 part in page for part in ('class="finding"', "data:image/png", "<h2>Methods", "<h2>Settings")
             )
-            assert not re.search(r'(src|href)="(?!data:)|\bnan\b', re.sub(r'base64,[^"]*', "", page))
+            assert not re.search(r'(src|href)="(?!data:|#)|\bnan\b', re.sub(r'base64,[^"]*', "", page))
+        elif path.endswith(".pdf"):
+            assert Path(path).read_bytes().startswith(b"%PDF")
         elif name == "DIAGNOSIS":
             assert "QGIS" in Path(path).read_text()
         else:

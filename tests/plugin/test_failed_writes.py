@@ -37,7 +37,7 @@ def test_a_write_that_runs_out_of_room(suffix, tmp_path, monkeypatch):
     largest = max(map(len, before.values()))
     write = Algorithm.write
     # A GeoPackage's last pages are its metadata, which follow the write.
-    for room in (0, largest // 2, largest - (40_000 if suffix == "gpkg" else 40)):
+    for room in (0, largest // 2, largest // 4 if suffix == "gpkg" else largest - 40):
 
         def cramped(*arguments, room=room):
             with room_for(room):

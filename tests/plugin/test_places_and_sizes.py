@@ -3,7 +3,7 @@
 import pytest
 from layers import Log, column, make_layer, rows, run
 from qgis.core import QgsProject
-from test_bulletin import legend, loaded
+from test_result_layers import legend, loaded
 from test_sentences import prose
 
 

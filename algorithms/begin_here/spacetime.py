@@ -12,6 +12,9 @@ from ..definitions import Definition
 
 class SpaceTimeScan(Algorithm):
     def displayName(self) -> str:
+        return tr("Find outbreaks (space-time scan)")
+
+    def method(self) -> str:
         return tr("Space-time scan")
 
     def keywords(self) -> str:
@@ -60,7 +63,7 @@ class SpaceTimeScan(Algorithm):
             d.layer("INPUT", tr("Areas"), areas, [d.POLYGONS, d.POINTS, d.TABLE], optional=True),
             parameters.id_field(),
             d.field("POPULATION", tr("Population"), people, optional=True),
-            *parameters.naming(),
+            *parameters.naming(years=False),
             d.choice("ANALYSIS", tr("Analysis"), analysis, defaults.ANALYSES),
             d.choice("TIME_UNIT", tr("Length of a period"), unit, ["auto", *defaults.TIME_UNITS]),
             d.choice("TREND", tr("Trend to allow for"), trend, defaults.TRENDS),

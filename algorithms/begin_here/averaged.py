@@ -10,7 +10,10 @@ from ..definitions import Definition
 
 class AveragedScan(Algorithm):
     def displayName(self) -> str:
-        return tr("Averaged scan (any shape: start here)")
+        return tr("Find clusters (averaged scan)")
+
+    def method(self) -> str:
+        return tr("Averaged scan")
 
     def keywords(self) -> str:
         return tr("irregular,shape,any,membership,probability,recommended")

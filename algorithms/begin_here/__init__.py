@@ -1,0 +1,1 @@
+"""What nearly everyone needs."""

@@ -1,0 +1,94 @@
+"""clusterscan:bulletin"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
+
+from ...core.errors import InputError, require_range
+from ...core.sharing.phrases import LANGUAGES
+from ...processing_provider.translation import tr
+from ...ui import notices
+from ...ui.bulletin.content import read_content, with_background
+from ...ui.bulletin.export import LAST_BYTES, Bulletin
+from ...ui.bulletin.page import PAPERS
+from .. import definitions as d
+from .. import parameters
+from ..base import Algorithm
+from ..definitions import Definition
+from ..reading import Reader
+from ..writing import Writer
+
+_LONGEST_TITLE = 200
+
+
+class MakeBulletin(Algorithm):
+    def displayName(self) -> str:
+        return tr("Make a bulletin")
+
+    def keywords(self) -> str:
+        return tr("pdf,page,print,layout,publish,share,press")
+
+    def flags(self) -> Any:
+        # A layout draws on the main thread.
+        return super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr("Puts a scan's finding on one page, for a director, a council or the press."),
+            tr("The clusters and the areas with results, both from one run of any scan."),
+            tr(
+                "The page has the finding, a map, a table and the warnings that matter, and shows no one's "
+                "home. In the desktop, the message bar offers it as a print layout to edit."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        least = tr("Counts from 1 to below this are not shown, nor what would reveal them.")
+        kinds = [d.POLYGONS, d.POINTS]
+        return [
+            d.layer("CLUSTERS", tr("Clusters"), tr("From a scan."), kinds),
+            d.layer("AREAS", tr("Areas with results"), tr("From the same run."), kinds),
+            d.text("TITLE", tr("Title"), tr("Such as the disease, the place and the years.")),
+            d.choice("LANGUAGE", tr("Language"), tr("Of the page's words, numbers and dates."), LANGUAGES),
+            parameters.suppress(least),
+            d.choice("PAPER", tr("Paper"), tr("The size of the page."), list(PAPERS)),
+            d.layer(
+                "BACKGROUND",
+                tr("Borders to draw"),
+                tr("Such as districts, for a map of points."),
+                [d.POLYGONS],
+                optional=True,
+            ),
+            d.page("OUTPUT", tr("Bulletin"), tr("A PDF, PNG or SVG file.")),
+        ]
+
+    def produce(self, reader: Reader, wanted: list[str], feedback: Any) -> dict[str, Any]:
+        title, suppress, language, paper = (
+            reader.value(self.parameterDefinition(name))
+            for name in ("TITLE", "SUPPRESS", "LANGUAGE", "PAPER")
+        )
+        if len(title or "") > _LONGEST_TITLE:
+            raise QgsProcessingException(
+                tr("TITLE is too long for the page. Keep it to {} letters.").format(_LONGEST_TITLE)
+            )
+        try:
+            require_range("SUPPRESS", suppress or 0, 0, 1000)
+            content = read_content(
+                reader.sources["CLUSTERS"], reader.sources["AREAS"], title, suppress or 0, language
+            )
+        except InputError as error:
+            raise QgsProcessingException(str(error)) from None
+        if "BACKGROUND" in reader.sources:
+            content = with_background(content, reader.sources["BACKGROUND"], reader.transform_context)
+        feedback.pushInfo(content.words.finding())
+        return dict.fromkeys(wanted, Bulletin(content, paper))
+
+    def write(self, writer: Writer, name: str, made: Any, destination: str) -> str:
+        if Path(destination).suffix.lower() not in LAST_BYTES:
+            raise QgsProcessingException(tr("{} must end in .pdf, .png or .svg.").format(name))
+        made.save(name, Path(destination))
+        notices.bulletin_finished(made, destination)
+        return destination

@@ -1,0 +1,72 @@
+"""Gives a result in the message bar, with buttons for what comes next."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Mapping
+from typing import Any, Callable
+
+from qgis.core import Qgis, QgsProject
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QPushButton
+
+from ..core.sharing.summary import summarise
+from ..core.sharing.wording import Wording
+from ..processing_provider.translation import tr
+from .bulletin.content import read_rows
+from .result_layers import areas_of
+
+
+def _open(path: str) -> None:
+    QDesktopServices.openUrl(QUrl.fromLocalFile(path))
+
+
+class Announcer:
+    def __init__(self, iface: Any) -> None:
+        self._iface = iface
+        self.message: Any = None
+        self.dialog: Any = None
+
+    def dismiss(self) -> None:
+        if self.message is not None and not sip.isdeleted(self.message):
+            self._iface.messageBar().popWidget(self.message)
+        self.message = None
+
+    def _show(self, text: str, buttons: Mapping[str, Callable[[], Any]]) -> None:
+        self.dismiss()
+        bar = self._iface.messageBar()
+        self.message = bar.createMessage("Cluster Scan", html.escape(text))
+        for label, action in buttons.items():
+            button = QPushButton(label)
+            button.clicked.connect(lambda _=False, action=action: action())
+            self.message.layout().addWidget(button)
+        bar.pushWidget(self.message, Qgis.MessageLevel.Info, 0)
+
+    def open_dialog(self, name: str, parameters: Mapping[str, Any] | None = None) -> None:
+        import processing
+
+        self.dialog = processing.createAlgorithmDialog(f"clusterscan:{name}", dict(parameters or {}))
+        self.dialog.show()
+
+    def announce_scan(self, clusters: Any, report: str) -> None:
+        words = Wording(summarise(read_rows(clusters)[0]))
+        identifier = clusters.id()
+
+        def make_bulletin() -> None:
+            layer = QgsProject.instance().mapLayer(identifier)
+            areas = layer and areas_of(layer)
+            self.open_dialog("bulletin", {"CLUSTERS": identifier, "AREAS": areas.id()} if areas else {})
+
+        buttons = {tr("Open the report"): lambda: _open(report)} if report else {}
+        caution = f" {tr('The report has warnings.')}" * bool(words.cautions())
+        self._show(words.finding() + caution, {**buttons, tr("Make a bulletin…"): make_bulletin})
+
+    def announce_bulletin(self, bulletin: Any, path: str) -> None:
+        def edit() -> None:
+            self._iface.openLayoutDesigner(bulletin.add_to(QgsProject.instance()))
+
+        self._show(
+            tr("The bulletin is ready."), {tr("Open it"): lambda: _open(path), tr("Edit its layout"): edit}
+        )

@@ -1,0 +1,1 @@
+"""The one-page bulletin, as a QGIS print layout."""

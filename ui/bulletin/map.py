@@ -1,0 +1,247 @@
+"""A bulletin's map, with its names, scale and legend."""
+
+from __future__ import annotations
+
+import math
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsFeature,
+    QgsFillSymbol,
+    QgsGeometry,
+    QgsLayoutItemMap,
+    QgsLayoutItemScaleBar,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsPointXY,
+    QgsRectangle,
+    QgsRendererCategory,
+    QgsUnitTypes,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QRectF
+
+from ...algorithms.attributes import wkt_of
+from ...core.report.canvas import CLASSES, HIGH, LOW, class_edges
+from ...core.sharing.placing import place_labels
+from .content import Content
+from .page import INK, Page, elided, line_height, text_format, width_of
+
+MOST_CLUSTERS = 30
+_NAMED = 8  # the others have only their number
+_LABEL_SIZE = 8.0
+_PLAIN = "#f3f3f0"
+_BORDER = "#b5b5b5"
+
+
+def _layer(kind: str, name: str, crs: Any, shapes: list[Any], values: list[str]) -> Any:
+    layer = QgsVectorLayer(f"{kind}?field=value:string", name, "memory")
+    layer.setCrs(crs)
+    features = [QgsFeature(layer.fields()) for _ in shapes]
+    for feature, shape, value in zip(features, shapes, values):
+        feature.setGeometry(shape)
+        feature.setAttributes([value])
+    layer.dataProvider().addFeatures(features)
+    return layer
+
+
+def _by_colour(layer: Any, symbol_of: Any) -> Any:
+    colours = sorted(layer.uniqueValues(0))
+    layer.setRenderer(
+        QgsCategorizedSymbolRenderer(
+            "value", [QgsRendererCategory(each, symbol_of(each), each) for each in colours]
+        )
+    )
+    return layer
+
+
+def _in_local_plane(content: Content, project: Any) -> tuple[Any, list[list[Any]]]:
+    """A CRS in which the scale bar is true, and in it the areas, the outlines and the background."""
+    groups = [
+        [QgsGeometry(shape) for shape in group]
+        for group in (content.areas, content.outlines, content.background)
+    ]
+    if not wkt_of(content.crs):
+        return QgsCoordinateReferenceSystem(), groups
+    to_degrees = QgsCoordinateTransform(content.crs, QgsCoordinateReferenceSystem("EPSG:4326"), project)
+    middles = [
+        to_degrees.transform(shape.boundingBox().center()) for shape in content.areas if not shape.isNull()
+    ]
+    radians = np.radians([middle.x() for middle in middles])
+    longitude = math.degrees(math.atan2(np.sin(radians).mean(), np.cos(radians).mean()))
+    latitude = np.mean([middle.y() for middle in middles])
+    crs = QgsCoordinateReferenceSystem.fromProj(
+        f"+proj=laea +lat_0={latitude:.1f} +lon_0={longitude:.1f} +datum=WGS84 +units=m"
+    )
+    transform = QgsCoordinateTransform(content.crs, crs, project)
+    for shape in chain(*groups):
+        shape.transform(transform)
+    return crs, groups
+
+
+def _colours(content: Content) -> list[str]:
+    edges = class_edges(1)
+    shades = ["#d9d9d9" if ratio is None else CLASSES[np.digitize(ratio, edges)] for ratio in content.ratios]
+    return shades or [_PLAIN] * len(content.areas)
+
+
+def _areas_layer(content: Content, crs: Any, areas: list[Any]) -> Any:
+    is_points = areas[0].type() == QgsWkbTypes.GeometryType.PointGeometry
+    layer = _layer(
+        "MultiPoint" if is_points else "MultiPolygon",
+        content.words.say("study"),
+        crs,
+        areas,
+        _colours(content),
+    )
+    look = {"outline_color": _BORDER, "outline_width": str(min(2 / len(areas) ** 0.5, 0.2)), "size": "1.8"}
+    symbol = QgsMarkerSymbol if is_points else QgsFillSymbol
+    return _by_colour(layer, lambda colour: symbol.createSimple({**look, "color": colour}))
+
+
+def _box(rectangle: Any) -> list[float]:
+    return [rectangle.xMinimum(), rectangle.yMinimum(), rectangle.xMaximum(), rectangle.yMaximum()]
+
+
+def _name_layers(
+    content: Content, crs: Any, outlines: list[Any], extent: Any, millimetre: float
+) -> list[Any]:
+    findings = content.summary.findings[: len(outlines)]
+    texts = [
+        elided(f"{each.number}. {content.words.place(each)}", _LABEL_SIZE, 42, bold=True)
+        if at < _NAMED and each.place
+        else str(each.number)
+        for at, each in enumerate(findings)
+    ]
+    anchors = np.array([list(shape.pointOnSurface().asPoint()) for shape in outlines])
+    sizes = (
+        np.array([(width_of(text, _LABEL_SIZE, True) + 1, line_height(_LABEL_SIZE)) for text in texts])
+        * millimetre
+    )
+    boxes = np.array([_box(shape.boundingBox()) for shape in outlines])
+    spots = place_labels(anchors, sizes, boxes, np.array(_box(extent)))
+    ends = np.clip(anchors, spots - sizes / 2, spots + sizes / 2)
+    lines = [QgsGeometry.fromPolylineXY([QgsPointXY(*a), QgsPointXY(*b)]) for a, b in zip(anchors, ends)]
+    leaders = _layer("LineString", "—", crs, lines, texts)
+    leaders.renderer().setSymbol(QgsLineSymbol.createSimple({"color": INK, "width": "0.2"}))
+    names = _layer(
+        "Point",
+        content.words.say("place"),
+        crs,
+        [QgsGeometry.fromPointXY(QgsPointXY(*spot)) for spot in spots],
+        texts,
+    )
+    names.renderer().symbol().setOpacity(0)
+    look = text_format(_LABEL_SIZE, bold=True)
+    look.buffer().setEnabled(True)
+    look.buffer().setSize(0.6)
+    settings = QgsPalLayerSettings()
+    settings.fieldName = "value"
+    settings.placement = QgsPalLayerSettings.Placement.OverPoint
+    settings.displayAll = True
+    settings.setFormat(look)
+    names.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    names.setLabelsEnabled(True)
+    return [names, leaders]
+
+
+def _add_scale(page: Page, content: Content, item: Any, box: QRectF) -> None:
+    bar = QgsLayoutItemScaleBar(page.layout)
+    bar.setStyle("Line Ticks Up")
+    bar.setLinkedMap(item)
+    length = item.extent().width() / 6
+    if not item.crs().isValid():
+        bar.setUnits(QgsUnitTypes.DistanceUnit.DistanceUnknownUnit)
+        bar.setUnitLabel(content.words.say("units"))
+    elif length >= 1000:
+        length /= 1000
+        bar.setUnits(QgsUnitTypes.DistanceUnit.DistanceKilometers)
+        bar.setUnitLabel("km")
+    else:
+        bar.setUnits(QgsUnitTypes.DistanceUnit.DistanceMeters)
+        bar.setUnitLabel("m")
+    power = 10.0 ** math.floor(math.log10(length))
+    bar.setUnitsPerSegment(max(step * power for step in (1, 2, 5) if step * power <= length))
+    bar.numericFormat().setShowThousandsSeparator(False)
+    bar.setNumberOfSegments(1)
+    bar.setNumberOfSegmentsLeft(0)
+    bar.setHeight(1.2)
+    bar.setLabelBarSpace(0.8)
+    bar.setTextFormat(text_format(7))
+    page.add(bar, QRectF(box.left(), box.bottom() - 7, 30, 7), "scale")
+    bar.update()
+
+
+def add_map(page: Page, content: Content, box: QRectF) -> list[Any]:
+    """Returns its layers, which the page's project then holds."""
+    crs, (areas, outlines, background) = _in_local_plane(content, page.project)
+    outlines = outlines[:MOST_CLUSTERS]
+    ground = _areas_layer(content, crs, areas)
+    colours = [HIGH if finding.is_high else LOW for finding in content.summary.findings]
+    clusters = _layer("MultiPolygon", content.title, crs, outlines, colours)
+    look = {"style": "no", "outline_width": "0.5", "joinstyle": "round"}
+    _by_colour(clusters, lambda colour: QgsFillSymbol.createSimple({**look, "outline_color": colour}))
+    whole = QgsRectangle(ground.extent())
+    whole.combineExtentWith(clusters.extent() if outlines else whole)
+    millimetre = max(whole.width() / (box.width() - 6), whole.height() / (box.height() - 9)) or 1.0
+    middle = QgsPointXY(whole.center().x(), whole.center().y() - 3 * millimetre)
+    extent = QgsRectangle.fromCenterAndSize(middle, box.width() * millimetre, box.height() * millimetre)
+    above_scale = QgsRectangle(extent)
+    above_scale.setYMinimum(extent.yMinimum() + 7 * millimetre)
+    layers = [
+        *(_name_layers(content, crs, outlines, above_scale, millimetre) if outlines else ()),
+        clusters,
+        ground,
+    ]
+    if background:
+        borders = _layer("MultiPolygon", content.words.say("study"), crs, background, [""] * len(background))
+        look = {"style": "no", "outline_color": _BORDER, "outline_width": "0.12"}
+        borders.renderer().setSymbol(QgsFillSymbol.createSimple(look))
+        layers.insert(-1, borders)
+    page.project.addMapLayers(layers, False)
+    item = page.add(QgsLayoutItemMap(page.layout), box, "map")
+    item.setCrs(crs)
+    item.setLayers(layers)
+    item.setKeepLayerSet(True)
+    item.setExtent(extent)
+    _add_scale(page, content, item, box)
+    return layers
+
+
+def add_legend(page: Page, content: Content, box: QRectF) -> None:
+    """Two lines: the outlines, and the shades."""
+    words = content.words
+    kinds = {finding.is_high for finding in content.summary.findings[:MOST_CLUSTERS]}
+    outlines = [
+        (words.say("high" if high else "low"), "white", HIGH if high else LOW)
+        for high in sorted(kinds, reverse=True)
+    ]
+    shades = [(words.say("study"), _PLAIN, _BORDER)]
+    if content.ratios:
+        edges = [words.number(edge).removesuffix("0") for edge in class_edges(1)]
+        between = (words.say("range", low=low, high=high) for low, high in zip(edges, edges[1:]))
+        labels = [words.say("under", high=edges[0]), *between, words.say("or_more", low=edges[-1])]
+        heading = words.say("whole_ratio" if content.summary.is_dated else "ratio")
+        shades = [
+            (f"{heading}:", "", ""),
+            *((label, colour, _BORDER) for label, colour in zip(labels, CLASSES)),
+        ]
+    for top, entries in ((box.top(), outlines), (box.center().y(), shades)):
+        left = box.left()
+        for label, fill, outline in entries:
+            if fill:
+                page.rectangle(
+                    QRectF(left, top + 0.4, 4, 2.6), fill, outline, 0.2 if outline == _BORDER else 0.5
+                )
+                left += 5
+            width = width_of(label, 7) + 2.5
+            page.text(label, QRectF(left, top, width, 4), 7, name="legend")
+            left += width
