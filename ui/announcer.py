@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-import html
 from collections.abc import Mapping
 from typing import Any, Callable
 
 from qgis.core import Qgis, QgsProject
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtCore import Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QPushButton
+from qgis.PyQt.QtWidgets import QLabel, QPushButton, QSizePolicy
 
 from ..core.sharing.summary import summarise
 from ..core.sharing.wording import Wording
 from ..processing_provider.translation import tr
 from .bulletin.content import read_rows
 from .result_layers import areas_of
+
+_DELAY = 400  # milliseconds
 
 
 def _open(path: str) -> None:
@@ -27,9 +28,16 @@ class Announcer:
     def __init__(self, iface: Any) -> None:
         self._iface = iface
         self.message: Any = None
+        self.label: Any = None
         self.dialog: Any = None
+        # A moment later, or QGIS's own "Task complete" would cover it.
+        self._timer = QTimer()
+        self._timer.setSingleShot(True)
+        self._timer.setInterval(_DELAY)
+        self._timer.timeout.connect(self._push)
 
     def dismiss(self) -> None:
+        self._timer.stop()
         if self.message is not None and not sip.isdeleted(self.message):
             self._iface.messageBar().popWidget(self.message)
         self.message = None
@@ -37,12 +45,20 @@ class Announcer:
     def _show(self, text: str, buttons: Mapping[str, Callable[[], Any]]) -> None:
         self.dismiss()
         bar = self._iface.messageBar()
-        self.message = bar.createMessage("Cluster Scan", html.escape(text))
+        # The bar's own text is one line high, and would hide the rest of a finding.
+        self.label = QLabel(text)
+        self.label.setTextFormat(Qt.TextFormat.PlainText)
+        self.label.setWordWrap(True)
+        self.label.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        self.message = bar.createMessage(self.label)
         for label, action in buttons.items():
             button = QPushButton(label)
             button.clicked.connect(lambda _=False, action=action: action())
             self.message.layout().addWidget(button)
-        bar.pushWidget(self.message, Qgis.MessageLevel.Info, 0)
+        self._timer.start()
+
+    def _push(self) -> None:
+        self._iface.messageBar().pushWidget(self.message, Qgis.MessageLevel.Info, 0)
 
     def open_dialog(self, name: str, parameters: Mapping[str, Any] | None = None) -> None:
         import processing

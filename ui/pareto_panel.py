@@ -37,6 +37,9 @@ def _describe(point: dict[str, Any]) -> str:
         name: number(point.get(name))
         for name in ("cluster", "n_areas", "observed", "expected", "rel_risk", "llr", "p_value")
     }
+    if point.get("rr_adj") is not None:
+        size = (number(point.get(name)) for name in ("rr_adj", "rr_low", "rr_high"))
+        shown["rel_risk"] = tr("{} ({} to {}) allowing for the search").format(*size)
     text = tr(
         "Cluster {cluster}: {n_areas} areas, {observed} cases where {expected} were expected. "
         "Relative risk {rel_risk}, adjusted p = {p_value}."

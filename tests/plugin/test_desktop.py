@@ -229,8 +229,9 @@ def test_from_a_layer_to_a_bulletin_in_two_dialogs(desktop, sample, tmp_path, mo
     window.menu[0].trigger()
     parameters = made.announcer.dialog.createProcessingParameters()
     processing.runAndLoadResults("clusterscan:averaged", {**parameters, "REPLICATES": 39})
+    wait_until(lambda: window.bar.currentItem() is made.announcer.message)
     assert (
-        "significant clusters were found; the strongest is at Synthetic area" in made.announcer.message.text()
+        "significant clusters were found; the strongest is at Synthetic area" in made.announcer.label.text()
     )
     press(made.announcer.message, "Make a bulletin…")
     assert (
