@@ -46,7 +46,10 @@ class MakeBulletin(Algorithm):
         )
 
     def definitions(self) -> list[Definition]:
-        least = tr("Counts from 1 to below this are not shown, nor what would reveal them.")
+        least = tr(
+            "Counts from 1 to below this are not shown, nor what would reveal them. The scan's own limit "
+            "holds too."
+        )
         kinds = [d.POLYGONS, d.POINTS]
         return [
             d.layer("CLUSTERS", tr("Clusters"), tr("From a scan."), kinds),

@@ -16,6 +16,8 @@ from .dates import read_date
 from .strata import Strata
 from .suspect_dates import far_dates
 
+_MUCH = 0.2  # of the rows
+
 
 @dataclass(frozen=True)
 class Events:
@@ -38,7 +40,8 @@ class Events:
     ) -> Events:
         if monitor and (lost & (self.cases > 0)).any():
             text = f"{self.describe(lost, problem)} They were left out."
-            monitor.warn(text if is_asked else Caution.of("left_out", text))
+            kind = "much_left_out" if lost.mean() > _MUCH else "left_out"
+            monitor.warn(text if is_asked else Caution.of(kind, text))
         days = None if self.days is None else self.days[~lost]
         kept = {name: getattr(self, name)[~lost] for name in ("row", "cases", "labels")}
         return replace(self, days=days, strata=self.strata.take(~lost), **kept)

@@ -62,7 +62,13 @@ def _located(
 ) -> _Table:
     ids = list(map(as_text, table.columns.get("area_ids", ())))
     by_id = "area_ids" in table.columns
-    row = locate(ids, areas.row_ids, table.subject("area_ids"), monitor) if by_id else rows_at(areas, points)
+    # In a list of cases, ids that hardly repeat are no areas' codes: they may be addresses.
+    codes = "cases" in table.columns or 1.5 * len(set(ids)) <= len(ids)
+    row = (
+        locate(ids, areas.row_ids, table.subject("area_ids"), monitor, codes)
+        if by_id
+        else rows_at(areas, points)
+    )
     if not len(row):
         raise InputError("EVENTS has no rows. Check its filter and selection.")
     for name, values in {**table.columns, **table.strata, **table.others}.items():

@@ -58,8 +58,8 @@ def size_notes(result: ScanResult) -> list[str]:
     found = result.findings
     sizes = list(filter(None, map(size_of, found)))
     notes = [
-        "A search picks places that chance has also favoured, so a cluster's own counts overstate its risk. "
-        "Quote the relative risk that allows for the search; the rates and their intervals do not."
+        "A search picks places that chance has also favoured. Quote the relative risk that allows for the "
+        "search; the other figures do not."
         if found
         else "Only significant clusters get a relative risk that allows for the search; these figures "
         "overstate any true risk."
@@ -161,6 +161,8 @@ def _note(result: ScanResult, shown: Sequence[Cluster], per: Basis) -> str:
         if study.population is not None and study.measure is not study.population
         else "",
         *size_notes(result),
+        "If the controls are a sample, rates and relative risks depend on how many were drawn."
+        * study.areas.is_private,
         "The p-values and the LLR allow for overdispersion. The intervals are for these areas' own risk, "
         "patchy or not."
         if result.allows_dispersion

@@ -163,10 +163,10 @@ def describe_size(cluster: Cluster) -> str:
     """What leads a cluster's portrait, up to its counts."""
     if not (size := size_of(cluster)):
         return ""
-    if math.isinf(size.value):
+    if math.isinf(size.high):
         return f"a relative risk of at least {number(size.low)}, allowing for the search. It has "
-    reach = f"from {number(size.low)} upward" if math.isinf(size.high) else interval(size)
-    return f"a relative risk of {number(size.value)} (95% interval {reach}), allowing for the search. It has "
+    estimate = f"{number(size.value)} (95% interval {interval(size)})"
+    return f"a relative risk of {estimate}, allowing for the search. It has "
 
 
 def describe_test(cluster: Cluster) -> str:

@@ -13,7 +13,7 @@ from .document import Report, Section, Span
 from .sentences import COARSE
 
 
-def suppressed_report(result: ScanResult, summary: Summary) -> Report:
+def suppressed_report(result: ScanResult, summary: Summary, has_warnings: bool) -> Report:
     words = Wording(summary)
     clusters = [replace(result.clusters[finding.row], cores=()) for finding in summary.findings]
     numbers = [finding.number for finding in summary.findings]
@@ -31,7 +31,10 @@ def suppressed_report(result: ScanResult, summary: Summary) -> Report:
         Section("Map", note, atlas.overview()),
         Section("Significant clusters", words.notes(), table=table, whole_table=True),
     ]
-    warnings = [*words.cautions(), "The run's log has its warnings in full. They can hold small counts."]
+    warnings = [
+        *words.cautions(),
+        *["The run's log has its warnings in full. They can hold small counts."] * has_warnings,
+    ]
     return Report(
         "Scan, with small counts withheld", words.finding(), sections, words.method(), [], 2, warnings
     )

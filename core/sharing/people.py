@@ -10,7 +10,7 @@ from typing import Any
 
 HOUSEHOLD = 5  # people
 _NOT_AN_AGE = 120
-_NEARLY_ALL = 0.95
+_FEW = 0.05
 _CATEGORY_ROWS = 10  # a value that so many rows share, and 1% of them, is nobody's own
 _POINT_TYPES = ("0101000000", "0104000000")
 _SETTINGS = {"omit", "zero", "warn", "stop", "auto", "day", "week", "month", "year", "quarter"}
@@ -31,23 +31,33 @@ def _numbers(values: Iterable[Any]) -> list[float]:
     return found
 
 
+def _are_populations(people: list[float]) -> bool:
+    """And not ages, or record numbers, which all differ and yet are all of a size."""
+    if not people or median(people) <= _NOT_AN_AGE:
+        return False
+    return len(people) < _CATEGORY_ROWS or len(set(people)) < len(people) or min(people) < 0.9 * max(people)
+
+
 def _holds_people(name: str, layer: Mapping[str, Any], values: Mapping[str, Any]) -> bool:
+    """The fields may be the wrong ones, so points are people unless their counts show them as places."""
     fields = layer["fields"]
     shape = next(filter(None, layer.get("wkb") or ()), "")
-    cases = fields.get(values.get("CASES"))
-    are_single = cases is not None and sum(each not in (0, 1) for each in _numbers(cases)) <= (
-        1 - _NEARLY_ALL
-    ) * len(cases)
+    cases, people, expected = (
+        _numbers(fields.get(values.get(role), ())) for role in ("CASES", "POPULATION", "EXPECTED")
+    )
+    has_cases = values.get("CASES") in fields
     if name == "EVENTS":
-        return cases is None or are_single or bool(shape or values.get("EVENT_X"))
-    people = list(filter(None, _numbers(fields.get(values.get("POPULATION"), ()))))
+        are_single = sum(each > 1 for each in cases) <= _FEW * len(cases)
+        return are_single or bool(shape or values.get("EVENT_X"))
+    people = list(filter(None, people))
     if people and sum(each <= HOUSEHOLD and each.is_integer() for each in people) >= 0.8 * len(people):
         return True
     are_points = shape.startswith(_POINT_TYPES) or (not shape and bool(values.get("X_FIELD")))
-    is_mistaken = (
-        values.get("POPULATION") in fields and not people
-    )  # a field of text, which an error will quote
-    return are_points and (are_single or is_mistaken) and not (people and median(people) > _NOT_AN_AGE)
+    if not are_points or _are_populations(people):
+        return False
+    is_mistaken = values.get("POPULATION") in fields and not people
+    are_coded = has_cases and sum(each > 2 for each in cases) <= _FEW * len(cases)  # as 0 and 1, or 1 and 2
+    return is_mistaken or are_coded or (bool(expected) and median(expected) <= 1)
 
 
 def personal_layers(layers: Mapping[str, Mapping[str, Any]], values: Mapping[str, Any]) -> set[str]:

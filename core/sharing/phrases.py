@@ -47,22 +47,32 @@ PHRASES = {
         "{there} o risco foi cerca de {risk} vezes o do restante{interval}.",
         "{there} el riesgo fue unas {risk} veces el del resto{interval}.",
     ),
+    "at_least": (
+        "{there} the risk was at least {risk} times that elsewhere.",
+        "{there} o risco foi pelo menos {risk} vezes o do restante.",
+        "{there} el riesgo fue al menos {risk} veces el del resto.",
+    ),
+    "sample": (
+        "If the controls are a sample, the relative risks depend on how many were drawn.",
+        "Se os controles são uma amostra, os riscos relativos dependem de quantos foram sorteados.",
+        "Si los controles son una muestra, los riesgos relativos dependen de cuántos se tomaron.",
+    ),
     "interval": (" (95% interval {range})", " (intervalo de 95%: {range})", " (intervalo del 95 %: {range})"),
     "range": ("{low} to {high}", "{low} a {high}", "{low} a {high}"),
     "more_cases": (
-        "{there} the cases were more than expected.",
+        "{there} cases exceeded the number expected.",
         "{there} houve mais casos do que o esperado.",
         "{there} hubo más casos de lo esperado.",
     ),
     "fewer_cases": (
-        "{there} the cases were fewer than expected.",
+        "{there} cases fell short of the number expected.",
         "{there} houve menos casos do que o esperado.",
         "{there} hubo menos casos de lo esperado.",
     ),
     "all_withheld": (
         "There are too few cases to say more without risk to privacy.",
         "Há poucos casos para dizer mais sem risco à privacidade.",
-        "Hay muy pocos casos para decir más sin riesgo para la privacidad.",
+        "Hay demasiado pocos casos para decir más sin riesgo para la privacidad.",
     ),
     "and_more": ("{place} and {others} more", "{place} e mais {others}", "{place} y {others} más"),
     "and_area": ("{place} and one more area", "{place} e mais uma área", "{place} y un área más"),
@@ -74,7 +84,7 @@ PHRASES = {
     "area": ("Area {id}", "Área {id}", "Área {id}"),
     "cluster": ("Cluster {number}", "Aglomerado {number}", "Conglomerado {number}"),
     # The table.
-    "number": ("No.", "N.º", "N.º"),
+    "number": ("No.", "Nº", "N.º"),
     "place": ("Place", "Local", "Lugar"),
     "dates": ("Dates", "Datas", "Fechas"),
     "cases": ("Cases", "Casos", "Casos"),
@@ -114,9 +124,9 @@ PHRASES = {
         "Los riesgos sin intervalo no se corrigen por la búsqueda y pueden exagerar la diferencia.",
     ),
     "suppressed": (
-        "Counts under {least} are withheld, with the figures (–) that would reveal them.",
-        "Contagens abaixo de {least} são omitidas, assim como os valores (–) que as revelariam.",
-        "Se omiten los recuentos menores de {least} y las cifras (–) que los revelarían.",
+        "Counts under {least} are withheld, with the figures that would reveal them.",
+        "Contagens abaixo de {least} são omitidas, assim como os valores que as revelariam.",
+        "Se omiten los recuentos menores de {least} y las cifras que los revelarían.",
     ),
     "withheld": (
         "Clusters left out for that reason: {count}.",
@@ -163,6 +173,12 @@ PHRASES = {
 }
 # By the kind of warning, the weightiest first.
 CAUTIONS = {
+    "much_left_out": (
+        "Over a fifth of the records could not be used. The result may not hold for the others.",
+        "Mais de um quinto dos registros não pôde ser usado. O resultado pode não valer para os demais.",
+        "Más de una quinta parte de los registros no se pudo usar. El resultado puede no valer para los "
+        "demás.",
+    ),
     "patchy": (
         "Risk varies between places more than the test assumes, so the weaker clusters may be chance.",
         "O risco varia entre os locais mais do que o teste supõe; os aglomerados mais fracos podem ser "

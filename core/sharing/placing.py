@@ -29,6 +29,6 @@ def place_labels(anchors: Floats, sizes: Floats, boxes: Floats, frame: Floats) -
         ).all(axis=2)
         is_outside = ((spots - size / 2 < frame[:2]) | (spots + size / 2 > frame[2:])).any(axis=1)
         cost = 1000 * (on_label + is_outside) + 20 * on_anchor + gaps
-        cost += 3 * np.delete(on_box, at, axis=1).any(axis=1) + 1.5 * on_box[:, at]
+        cost += 3 * np.delete(on_box, at, axis=1).any(axis=1) + 3 * on_box[:, at]
         placed = np.vstack([placed, spots[cost.argmin()]])
     return placed

@@ -13,6 +13,7 @@ from ..errors import InputError
 from .people import HOUSEHOLD
 
 Row = Mapping[str, Any]
+NAMES_PEOPLE = 2  # in the field "private", where 1 is people under safe names
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,8 @@ def is_of_people(row: Row) -> bool:
 def _finding(at: int, row: Row) -> Finding:
     number = int(row.get("site") or row["cluster"])
     name = str(row.get("name") or "")
-    if name == f"Cluster {number}" or ("private" not in row and is_of_people(row)):
+    is_a_person = is_of_people(row) and _figure(row, "private") in (None, NAMES_PEOPLE)
+    if is_a_person or name == f"Cluster {number}":
         name = ""
     more = re.fullmatch(r"(.+) and (\d[\d,]*) more", name, re.DOTALL)
     place, others = (more[1], int(more[2].replace(",", ""))) if more else (name, 0)
@@ -90,7 +92,7 @@ def _finding(at: int, row: Row) -> Finding:
         for field in ("date_from", "date_to")
     )
     is_high = float(row["observed"]) > float(row["expected"])
-    counts = _figure(row, "observed"), _figure(row, "rate")
+    counts = _figure(row, "observed"), None if is_of_people(row) else _figure(row, "rate")  # of a sample
     risk, low, high = size
     return Finding(
         at,
@@ -142,13 +144,14 @@ def _suppressed(
 
 
 def summarise(rows: Sequence[Row], suppress: int = 0, total: float | None = None) -> Summary:
-    """`total` is the study's cases, for rows that do not say."""
+    """`total` is the study's cases, for rows that do not say. The scan's own SUPPRESS holds too."""
     if len({row.get("run") for row in rows}) > 1:
         raise InputError(
             "CLUSTERS holds the clusters of several runs. Filter it to one value of the field 'run'."
         )
     run = rows[0] if rows else {}
     total = _figure(run, "map_cases") or total
+    suppress = max(suppress, int(_figure(run, "suppress") or 0))
     alpha = _figure(run, "alpha") or defaults.ALPHA
 
     def is_finding(row: Row) -> bool:

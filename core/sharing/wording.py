@@ -9,7 +9,7 @@ import re
 from ..errors import require_choice
 from ..figures import number
 from .phrases import CAUTIONS, LANGUAGES, PHRASES
-from .summary import Finding, Summary
+from .summary import Finding, Summary, is_of_people
 
 NOTHING = "–"
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -66,6 +66,8 @@ class Wording:
         there = self.say("there") if best.place else self.say("in_cluster", number=best.number)
         if best.first and best.last:
             there += f", {self.span(best.first, best.last)},"
+        if best.low is not None and best.high is None:  # nothing limits it from above
+            return self.say("at_least", there=there, risk=self.ratio(best.low))
         if best.risk is None or math.isinf(best.risk):
             return self.say("more_cases" if best.is_high else "fewer_cases", there=there)
         interval = self._interval(best) and self.say("interval", range=self._interval(best))
@@ -125,6 +127,7 @@ class Wording:
         notes += [self.say("plain_risks")] * any(
             each.low is None and each.risk is not None for each in findings
         )
+        notes += [self.say("sample")] * bool(findings and is_of_people(run) and not summary.is_dated)
         notes += [self.say("suppressed", least=summary.suppress)] * bool(summary.suppress)
         notes += [self.say("withheld", count=summary.withheld)] * bool(summary.withheld)
         return " ".join(notes)
@@ -132,7 +135,7 @@ class Wording:
     def cautions(self) -> list[str]:
         kinds = set(self.summary.cautions)
         if not self.summary.count:  # the others are reasons to doubt a cluster
-            kinds &= {"absent_rows", "incomplete", "left_out"}
+            kinds &= {"much_left_out", "absent_rows", "incomplete", "left_out"}
         return [texts[self._language] for kind, texts in CAUTIONS.items() if kind in kinds]
 
     def method(self) -> str:

@@ -192,3 +192,8 @@ def test_a_gap_that_all_areas_share():
     said = read(only(table(counts(), 7), np.tile(np.arange(40) // 10 != 1, 12)))[1]
     assert said.startswith("No area has a row from 2022-03-14 to 2022-05-22")
     assert "MISSING" not in said
+
+
+def test_addresses_are_not_matched_with_areas_by_their_house_numbers():
+    with pytest.raises(core.InputError, match="No area was found for 11 rows"):
+        core.make_events(AREAS, area_ids=[f"{number} High Street" for number in range(1, 12)])

@@ -54,6 +54,8 @@ def test_every_phrase_has_three_languages_with_the_same_blanks():
         ([0, 1] * 10, [1] * 20, True),
         ([0, 2] * 10, [3, 4] * 10, True),
         ([0, 1] * 10, ["1,400"] * 20, False),
+        ([1, 2] * 10, list(range(30, 50)), True),
+        ([0, 1] * 10, list(range(7_730_000, 7_730_020)), True),
         ([3] * 20, [90] * 20, False),
     ],
 )

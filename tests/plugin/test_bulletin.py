@@ -128,6 +128,7 @@ def test_small_counts_are_withheld_as_in_the_report(tmp_path):
     smallest = rows(layers["CLUSTERS"])[int(np.argmin(counts))]["name"]
     assert smallest in words_of(layers, tmp_path)
     text = words_of(layers, tmp_path, SUPPRESS=int(min(counts)) + 1)
+    assert text == words_of(scanned(**COUNTS, SUPPRESS=int(min(counts)) + 1), tmp_path)
     assert (smallest in text, "Cases / expected" in text, "left out for that reason: 1" in text) == (
         False,
         False,

@@ -142,6 +142,7 @@ FAULTS = {
     "names as people": (None, {"POPULATION": "name"}),
     "names as dates": (None, {"DATE": "name"}),
     "names as areas": (None, {"EVENT_ID": "name", "ID_FIELD": "name"}),
+    "names as polygons": (None, {"NAME_AREAS": "INPUT"}),
     "a cap that no one fits": (None, {"MAX_POPULATION": 0.01}),
 }
 
@@ -151,7 +152,9 @@ def test_failing_runs(name, tmp_path):
     failed = 0
     for fault, (change, settings) in FAULTS.items():
         if all(map(algorithm(name).parameterDefinition, settings)):
-            said = all_that_is_said(name, {**parameters_of(name, patients(change)), **settings}, tmp_path)
+            layer = patients(change)
+            settings = {key: layer if value == "INPUT" else value for key, value in settings.items()}
+            said = all_that_is_said(name, {**parameters_of(name, layer), **settings}, tmp_path)
             assert MARKED.findall(said) == [], f"{fault}: {said[:900]}"
             failed += "ERROR" in said
     assert failed >= 3
@@ -201,13 +204,9 @@ def test_a_bulletin_of_patients_even_from_a_layer_that_names_them(tmp_path):
     as_in_1_1 = run("native:deletecolumn", INPUT=made["CLUSTERS"], COLUMN=["private"], OUTPUT="memory:")[
         "OUTPUT"
     ]
-    run(
-        "bulletin",
-        CLUSTERS=as_in_1_1,
-        AREAS=made["AREAS"],
-        BACKGROUND=districts(),
-        OUTPUT=str(tmp_path / "page.svg"),
-    )
-    page = (tmp_path / "page.svg").read_text()
-    assert ("Cluster 1" in page, "Zq" in page, "coarse grid" in page) == (True, False, True)
-    assert page.count("<path") < 100
+    for clusters in (made["CLUSTERS"], as_in_1_1):
+        layers = {"CLUSTERS": clusters, "AREAS": made["AREAS"], "BACKGROUND": districts()}
+        run("bulletin", **layers, OUTPUT=str(tmp_path / "page.svg"))
+        page = (tmp_path / "page.svg").read_text()
+        assert ("Cluster 1" in page, "Zq" in page, "coarse grid" in page) == (True, False, True)
+        assert page.count("<path") < 100

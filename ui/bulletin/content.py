@@ -76,7 +76,9 @@ def _check(clusters: Any, areas: Any, rows: list[dict[str, Any]], area_rows: lis
     ):
         if lacking := [field for field in needed if source.fields().lookupField(field) < 0]:
             raise InputError(
-                tr("{} has no field '{}'. Choose that output of a scan.").format(name, lacking[0])
+                tr("{} has no field '{}'. Choose that output of a scan, and not its outlines.").format(
+                    name, lacking[0]
+                )
             )
     for row in rows:
         if lacking := [field for field in _NEEDED if not isinstance(row[field], (int, float))]:

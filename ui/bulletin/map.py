@@ -117,6 +117,7 @@ def _name_layers(
     findings = content.summary.findings[: len(outlines)]
     texts = [
         elided(f"{each.number}. {content.words.place(each)}", _LABEL_SIZE, 42, bold=True)
+        + f" +{each.others}" * bool(each.others)
         if at < _NAMED and each.place
         else str(each.number)
         for at, each in enumerate(findings)

@@ -20,7 +20,8 @@ from ...periods import DAY, YEAR_DAYS
 from ...report.basis import Basis
 from ...report.sketches import coarse_outlines
 from ...results import Cluster, ScanResult, Table, Zone
-from ...sharing.summary import Summary, summarise
+from ...sharing.summary import NAMES_PEOPLE, Summary, summarise
+from ...sharing.wording import Wording
 from .job import Job
 from .tables import dissolved, encode
 
@@ -37,6 +38,8 @@ def _area_names(job: Job, result: ScanResult) -> list[str]:
                 "NAME_AREAS has no field that is plainly a name. Choose one as NAME_AREAS_FIELD."
             )
         shapes = read_geometries(layer.wkb or [], layer.features, "The geometry of NAME_AREAS", job.monitor)
+        if (shapely.get_dimensions(shapes) < 2).any():
+            raise InputError("NAME_AREAS must be polygons, such as districts. Choose another layer.")
         points = shapely.centroid(result.study.areas.geometries)
         for point, area in shapely.STRtree(shapes).query(points, "intersects").T:
             names[point] = " ".join(as_text(layer.field(field)[area]).split())
@@ -124,7 +127,8 @@ def run_columns(job: Job, result: ScanResult) -> dict[str, Any]:
         "n_sims": result.nulls.replicates,
         "n_found": len(result.findings) + result.unlisted,
         "filtered": int("cs_filter" in job.provenance),
-        "private": int(job.has_people),
+        "private": job.has_people * (1 if job.is_private or "NAME_AREAS" in job.layers else NAMES_PEOPLE),
+        "suppress": job["SUPPRESS"] or 0,
     }
     return {
         "least_n": np.array([_least_count(result, cluster) for cluster in result.clusters], float),
@@ -147,7 +151,7 @@ def outlines_table(result: ScanResult, summary: Summary, has_people: bool) -> Ta
     names = {"observed": "cases", "rr_adj": "risk", "rr_low": "low", "rr_high": "high", "p_value": "p_value"}
     columns = {
         "cluster": np.array([finding.number for finding in findings], int),
-        "name": texts(cluster.name for cluster in clusters),
+        "name": texts(map(Wording(summary).name, findings)),
         "is_high": np.array([finding.is_high for finding in findings], int),
         **{
             field: np.array([getattr(each, name) for each in findings], float)

@@ -285,7 +285,9 @@ def scan_outputs(
 
     def report() -> Report:
         if (job["SUPPRESS"] or 0) > 1:
-            return suppressed_report(result, publishing.summary_of(job, result, columns()))
+            return suppressed_report(
+                result, publishing.summary_of(job, result, columns()), bool(job.monitor.warnings)
+            )
         made = account(result) if callable(account) else scan_report(result, account, basis)
         return replace(made, methods=f"{made.methods} {publishing.describe_inputs(job)}".strip())
 
