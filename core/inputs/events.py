@@ -257,7 +257,8 @@ def make_events(
     table = _located(table, areas, points, features, monitor)
     rows_read = len(table.row)
     if dates is not None:
-        table = table.without(event_totals.dated_total(dates, table.subject("dates"), doubts))
+        if cases is not None:
+            table = table.without(event_totals.dated_total(dates, table.subject("dates"), doubts))
         name = table.names.get("date_words", table.names.get("dates", ""))
         field = DateField(table.subject("dates"), name, date_order, date_format or "", week_start)
     amounts = _read_cases(table, decimal, doubts)

@@ -34,7 +34,8 @@ def _stopped_areas(has_rows: Any, cases: Any) -> Any:
     totals = cases.sum(axis=0)
     periods = len(totals)
     is_silent = np.zeros(len(cases), bool)
-    for area in np.flatnonzero(cases.sum(axis=1) >= _SURELY_SOME):
+    may_be_steady = has_rows.sum(axis=1) >= _STEADY * periods / 4
+    for area in np.flatnonzero(may_be_steady & (cases.sum(axis=1) >= _SURELY_SOME)):
         start, stop = _longest_run(~has_rows[area])
         others = totals - cases[area]
         silent = others[start:stop].sum()
