@@ -58,6 +58,10 @@ class SpaceTimeScan(Algorithm):
         )
         fields = tr("In place of events: the areas' fields of cases, such as cases_2006 and cases_2007.")
         weekdays = tr("For the permutation model, where places have different weekly rhythms.")
+        delay = tr(
+            "For a prospective analysis: leaves out so many of the last periods, whose reports are still "
+            "coming in."
+        )
         return [
             *event_parameters.events(optional=True),
             d.layer("INPUT", tr("Areas"), areas, [d.POLYGONS, d.POINTS, d.TABLE], optional=True),
@@ -78,6 +82,7 @@ class SpaceTimeScan(Algorithm):
                     1,
                     whole=True,
                 ),
+                d.number("DELAY", tr("Reporting delay (periods)"), delay, None, whole=True),
                 parameters.direction(),
                 d.choice("MODEL", tr("Model"), model, defaults.TIME_MODELS),
                 d.flag("WEEKDAYS", tr("Allow for the day of the week"), weekdays),

@@ -17,7 +17,7 @@ from ..model_lookup import model_named
 from ..monitor import Monitor
 from ..periods import DAY, Periods, mean_days, shifted, step_of, unit_start
 from ..study import AreaMap
-from . import reporting
+from . import feed, reporting
 from .census import Census, fixed_census
 from .checks import require_size
 from .events import Events
@@ -137,6 +137,7 @@ def make_history(
     trend: str = "none",
     weekdays: bool = False,
     analysis: str = "retrospective",
+    delay: int = 0,
     monitor: Monitor | None = None,
 ) -> History:
     """Cuts events into periods, and works out what the model expects in each area and period.
@@ -161,6 +162,8 @@ def make_history(
         Whether the permutation model allows for each place's weekly rhythm.
     analysis : {"retrospective", "prospective"}
         The one intended, which what is left to "auto" goes by.
+    delay : int
+        How many of a prospective study's last periods to leave out, as not yet fully reported.
     monitor
         As for `make_map`.
 
@@ -180,6 +183,7 @@ def make_history(
     dated_model = model_named(model, "events")
     dated_model.check_settings(population is not None, weekdays)
     require_choice("ANALYSIS", analysis, defaults.ANALYSES)
+    feed.check_delay(delay, analysis)
     if events.days is None:
         raise InputError("Choose the field that holds the events' dates (DATE).")
     if weekdays and events.unit != "day":
@@ -196,8 +200,12 @@ def make_history(
         events.labels[events.cases % 1 > 0],
         "The space-time scan needs whole cases.",
     )
-    periods = _periods(events, start, end, unit, analysis, len(areas))
-    events = events.within(*periods.dates(), monitor, (start, end))
+    asked = _periods(events, start, end, unit, analysis, len(areas))
+    periods = feed.settled(asked, delay, monitor)
+    if analysis == "prospective":
+        feed.warn_if_stale(events, periods.dates()[1], bool(end), monitor)
+    events = events.within(*asked.dates(), monitor, (start, end))
+    events = events.without(events.days >= periods.edges[-1])
     events = events.without(~np.isin(events.row, areas.rows), "The areas that were left out hold", monitor)
     events = reporting.checked(events, areas, periods, monitor)
     kept = np.flatnonzero(~np.isin(areas.rows, events.omitted))

@@ -29,7 +29,7 @@ _MUCH_OF_MAP = 0.1
 def warn(search: Search, result: ScanResult, monitor: Monitor) -> None:
     warn_of_cores(result, monitor)
     if isinstance(search, NestedSearch) and search.spans and result.history:
-        time_cautions.warn(result.history, result, search.spans.longest, monitor)
+        time_cautions.warn(result.history, result, search.spans, monitor)
         return
     warn_of_dispersion(search, result, monitor)
     warn_of_trend(result, monitor)

@@ -8,44 +8,25 @@ import numpy as np
 from scipy import special
 
 from ..errors import first_few
-from ..figures import number
 from ..history import History
 from ..monitor import Caution, Monitor
 from ..results import Cluster, ScanResult
+from ..search.spans import Spans
 from ..study import Dispersion
+from . import late_reports
 
 _RARE = 0.01
-_SHORTFALL = 0.6  # of the recent periods' mean
 _SEASON = 0.15  # the periods' coefficient of variation, beyond chance
 _LONG_DAYS = 2 * 366
 
 
-def warn(history: History, result: ScanResult, longest: int, monitor: Monitor) -> None:
-    warn_if_incomplete(history, monitor)
+def warn(history: History, result: ScanResult, spans: Spans, monitor: Monitor) -> None:
+    late_reports.warn(history, spans.end_today, monitor)
     warn_of_empty_start(history, monitor)
-    warn_if_lasting(history, result.significant, longest, monitor)
+    warn_if_lasting(history, result.significant, spans.longest, monitor)
     warn_of_shifting_population(history, monitor)
     warn_of_season(history, result.significant, monitor)
     warn_of_patchiness(result.dispersion, monitor)
-
-
-def warn_if_incomplete(history: History, monitor: Monitor) -> None:
-    periods = history.periods
-    rates = history.totals / history.periods.days
-    # A day is compared with the same day of earlier weeks, so that a quiet Sunday passes.
-    step = 7 if periods.unit == "day" and len(periods) > 14 else 1
-    earlier = rates[-1 - step :: -step][:4]
-    due = float(min(earlier.mean(), earlier[0])) * periods.days[-1]
-    cases = history.totals[-1]
-    if cases < _SHORTFALL * due and special.pdtr(cases, due) < _RARE:
-        monitor.warn(
-            Caution.of(
-                "incomplete",
-                f"The last {periods.unit}, to {periods.dates()[1]}, has {number(cases)} cases where earlier "
-                f"ones suggest {number(due)}. If its reports are still coming in, an outbreak can be missed, "
-                "and places that report early can look like one. Set END to the last complete day.",
-            )
-        )
 
 
 def warn_of_empty_start(history: History, monitor: Monitor) -> None:

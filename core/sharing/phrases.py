@@ -173,6 +173,11 @@ PHRASES = {
 }
 # By the kind of warning, the weightiest first.
 CAUTIONS = {
+    "stale": (
+        "The records stop early, so this page does not show that all is well today.",
+        "Os registros terminam cedo; esta página não mostra que está tudo bem hoje.",
+        "Los registros terminan antes de tiempo; esta página no muestra que hoy todo esté bien.",
+    ),
     "much_left_out": (
         "Over a fifth of the records could not be used. The result may not hold for the others.",
         "Mais de um quinto dos registros não pôde ser usado. O resultado pode não valer para os demais.",
@@ -200,6 +205,13 @@ CAUTIONS = {
         "The last period looks incomplete; reports may still be coming in.",
         "O último período parece incompleto; ainda podem chegar notificações.",
         "El último período parece incompleto; aún pueden llegar notificaciones.",
+    ),
+    "late_areas": (
+        "Some areas' latest reports look late or missing, so an outbreak there could be missed.",
+        "As últimas notificações de algumas áreas parecem atrasadas ou ausentes; um surto ali pode passar "
+        "despercebido.",
+        "Las últimas notificaciones de algunas áreas parecen atrasadas o ausentes; un brote allí podría "
+        "pasar inadvertido.",
     ),
     "season": (
         "Cases rise and fall on the whole map, so a cluster may only reflect a season or a trend.",

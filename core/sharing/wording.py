@@ -135,7 +135,7 @@ class Wording:
     def cautions(self) -> list[str]:
         kinds = set(self.summary.cautions)
         if not self.summary.count:  # the others are reasons to doubt a cluster
-            kinds &= {"much_left_out", "absent_rows", "incomplete", "left_out"}
+            kinds &= {"stale", "much_left_out", "absent_rows", "incomplete", "late_areas", "left_out"}
         return [texts[self._language] for kind, texts in CAUTIONS.items() if kind in kinds]
 
     def method(self) -> str:

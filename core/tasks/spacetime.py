@@ -25,6 +25,7 @@ def _history(job: Job) -> History:
         events,
         census,
         unit=job["TIME_UNIT"],
+        delay=job["DELAY"] or 0,
         monitor=job.monitor,
         **{name.lower(): job[name] for name in names},
     )
