@@ -119,7 +119,7 @@ def _late_areas(history: History) -> dict[int, int]:
         due = due * np.minimum((cases.sum() - cases + 1) / (due.sum() - due + 1), 1)
         is_short = cases < _AREA_SHORTFALL * due
         # Only areas that expect enough to be missed count as tests.
-        tests = len(tails) * max(np.count_nonzero(due > -np.log(_RARE)), 1)
+        tests = len(tails) * max(int((due > -np.log(_RARE)).sum()), 1)
         chances[at, is_short] = tests * _chance_of_so_few(cases, due, usual.spread)[is_short]
     least = chances.min(axis=0)
     late = np.argsort(least, kind="stable")[: np.count_nonzero(least < _RARE)]
