@@ -109,11 +109,11 @@ def check_repeats(events: Events, others: Mapping[str, Sequence[Any]], doubts: D
         )
 
 
-def check_summed_over_time(
-    row: Ints, days: Any, cases: Floats, others: Mapping[str, Sequence[Any]], labels: Any, doubts: Doubts
-) -> None:
+def check_summed_over_time(events: Events, others: Mapping[str, Sequence[Any]], doubts: Doubts) -> None:
     """A year's row shares its first day with its first month's, and holds as many cases as all its months."""
-    cell = _cells(row, days.astype(np.int64))
+    days = events.days
+    cases = np.nan_to_num(events.cases)
+    cell = _cells(events.row, events.strata.of_row, days.astype(np.int64))
     size = np.bincount(cell)[cell]
     usual = np.bincount(np.bincount(cell)).argmax()
     crowded = np.flatnonzero(size > usual)
@@ -132,6 +132,6 @@ def check_summed_over_time(
         doubts.stop(
             "mixed_spans",
             f"{counted(len(extra), 'row')} of the events repeat an area and a date, and look like the sums "
-            f"of whole years or months among shorter spans: {first_few(labels[np.sort(extra)])}.",
+            f"of whole years or months among shorter spans: {first_few(events.labels[np.sort(extra)])}.",
             f"Their cases would count twice. Filter them out{f' by {first_few(telling)}' * bool(telling)}.",
         )

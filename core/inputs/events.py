@@ -280,11 +280,8 @@ def make_events(
     if cases is None and area_ids is not None:
         event_counts.check_count_field(events.row, days, table.others, doubts)
     if cases is not None and days is not None and area_ids is not None:
-        known = np.nan_to_num(events.cases)
         event_totals.check_repeats(events, table.others, doubts)
-        event_totals.check_summed_over_time(
-            events.row, events.days, known, table.others, events.labels, doubts
-        )
+        event_totals.check_summed_over_time(events, table.others, doubts)
     events = _on_map(events, areas, area_ids is not None, unmatched, monitor)
     events = _without_nulls(events, areas, table.subject("cases"), monitor)
     if days is not None:

@@ -197,3 +197,14 @@ def test_a_gap_that_all_areas_share():
 def test_addresses_are_not_matched_with_areas_by_their_house_numbers():
     with pytest.raises(core.InputError, match="No area was found for 11 rows"):
         core.make_events(AREAS, area_ids=[f"{number} High Street" for number in range(1, 12)])
+
+
+def test_a_stratum_with_few_and_large_rows_is_no_sum_over_time():
+    columns = table(counts() + 1)
+    rare = table(counts(1, mean=40, periods=4), step=10)
+    both = {name: columns[name] + rare[name] for name in columns}
+    ages = ["young"] * len(columns["cases"]) + ["old"] * len(rare["cases"])
+    history, _ = read({**both, "strata": {"age": ages}})
+    assert history.cases.sum() == sum(both["cases"])
+    with pytest.raises(core.InputError, match="sums of whole years"):
+        read({**both, "strata": {"age": ["young"] * len(ages)}})
