@@ -11,10 +11,10 @@ from ..errors import InputError, counted
 from ..monitor import Caution, Monitor
 from ..periods import DAY, Periods, shifted
 from .event_rows import Events
+from .suspect_dates import SELDOM_EMPTY
 
 _WEEK = 7
 _RECENT_DAYS = 8 * _WEEK
-_BY_CHANCE = 4.6  # a stretch that expects so many cases is empty once in a hundred times
 _ARCHIVE = 183 * DAY  # a file that ends longer ago is no feed
 
 
@@ -32,10 +32,10 @@ def _is_missed(events: Events, newest: Any, due: Any) -> bool:
     cases = np.bincount(age[is_recent], events.cases[is_recent], known)
     silent = np.arange(1, (due - newest) // DAY + 1)
     if known < _WEEK:
-        return bool(cases.mean() * len(silent) >= _BY_CHANCE)
+        return bool(cases.mean() * len(silent) >= SELDOM_EMPTY)
     # By weekday, so that a clinic's closed weekend passes.
     usual = np.array([cases[first::_WEEK].mean() for first in range(_WEEK)])
-    return bool(usual[-silent % _WEEK].sum() >= _BY_CHANCE)
+    return bool(usual[-silent % _WEEK].sum() >= SELDOM_EMPTY)
 
 
 def warn_if_stale(events: Events, scanned: Any, has_end: bool, monitor: Monitor) -> None:

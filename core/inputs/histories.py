@@ -21,9 +21,9 @@ from . import feed, reporting
 from .census import Census, fixed_census
 from .checks import require_size
 from .events import Events
+from .suspect_dates import SELDOM_EMPTY
 
 _USUAL_PERIODS = {"retrospective": 130, "prospective": 1100}
-_BY_CHANCE = 4.6  # a stretch that expects so many cases is empty once in a hundred times
 
 
 def _usual_unit(events: Events, days: float, analysis: str, areas: int) -> str:
@@ -47,7 +47,7 @@ def _to_calendar(events: Events, first: Any, last: Any, unit: str) -> tuple[Any,
     """Whole months, quarters or years, where the days that this adds could well have had no case."""
     low, high = (unit_start(day, unit, np.datetime64("2000-01-01")) for day in (first, last))
     high = shifted(high, unit, 1) - DAY
-    room = _BY_CHANCE * ((last - first) / DAY + 1) / events.cases.sum()
+    room = SELDOM_EMPTY * ((last - first) / DAY + 1) / events.cases.sum()
     return low if (first - low) / DAY <= room else first, high if (high - last) / DAY <= room else last
 
 

@@ -16,6 +16,7 @@ from .doubts import Doubts
 
 _FEWEST_DATES = 20
 _FEWEST_SWAPPED = 6  # distinct dates
+SELDOM_EMPTY = 4.6  # a stretch that expects so many cases is empty once in a hundred times
 _SURELY_SOME = 14  # a stretch that expects so many events is empty once in a million times
 _PLACEHOLDERS = 3  # distinct dates, however many rows have them
 _HEAP = 3  # times the cases of the days around
