@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Union
 
@@ -11,11 +11,14 @@ import numpy as np
 from .arrays import Bools, Floats, Ints
 from .model_lookup import model_named
 from .periods import Periods
-from .study import AreaMap, Study
+from .study import AreaMap, Dispersion, Study
 
 if TYPE_CHECKING:
     from .models.dated import DatedModel
     from .results import Cluster, Zone
+
+
+WEEKDAY = "the day of the week"  # among what a history is adjusted for
 
 
 class CaseList(NamedTuple):
@@ -27,11 +30,33 @@ class CaseList(NamedTuple):
 
 
 @dataclass(frozen=True)
+class CellDamping:
+    """How a history's counts were turned from the `plain` ones into those of single cases."""
+
+    plain: History
+    singles: Floats  # [area, period]
+    mean_size: float  # cases in a report
+    dispersion: Dispersion
+
+    def applied(self) -> History:
+        plain = self.plain
+        counts = np.where(plain.barred, plain.cases / self.mean_size, self.singles)
+        counts[plain.expected <= 0] = 0
+        return replace(plain.probability_model.with_counts(plain, counts), damping=self)
+
+    def of_other(self, other: History) -> History:
+        """A resample of the plain history, with each cell weighted as before."""
+        own = self.plain.cases
+        singles = self.singles * np.where(own > 0, other.cases / np.maximum(own, 1), 1)
+        return replace(self, plain=other, singles=singles).applied()
+
+
+@dataclass(frozen=True)
 class History:
     """Cases by area and period. `make_history` makes it.
 
     The arrays are [area, period]. The model keeps what it needs to draw chance: `people`, or a `case_list`.
-    `removed` cells belong to clusters that have been allowed for.
+    `removed` cells belong to clusters that have been allowed for. With a `damping` its cases have fractions.
     """
 
     areas: AreaMap
@@ -44,6 +69,7 @@ class History:
     adjusted_for: tuple[str, ...] = ()
     model: str = ""
     removed: Bools | None = None
+    damping: CellDamping | None = None
 
     def __post_init__(self) -> None:
         if not self.model:  # as a script for release 1.1 leaves it
@@ -53,18 +79,18 @@ class History:
     def probability_model(self) -> DatedModel:
         return model_named(self.model)
 
-    # As a study has them, so that one listing serves both. A history's cases are whole and unweighted.
     @property
-    def damping(self) -> None:
-        return None
+    def by_weekday(self) -> bool:
+        return WEEKDAY in self.adjusted_for
 
+    # As a study has them, so that one listing serves both. A plain history's cases are whole.
     @property
     def is_fractional(self) -> bool:
         return False
 
     @property
     def plain(self) -> History:
-        return self
+        return self.damping.plain if self.damping else self
 
     @property
     def measure(self) -> Floats:
@@ -115,6 +141,8 @@ class History:
 
     def without(self, cells: Any) -> History:
         """What the model expects once these cells are left out."""
+        if self.damping:
+            return replace(self.damping, plain=self.plain.without(cells)).applied()
         removed = self.barred
         removed[cells] = True
         return self.probability_model.without(self, removed)

@@ -12,7 +12,7 @@ import numpy as np
 from .. import defaults
 from ..arrays import Floats, Ints
 from ..errors import InputError, first_few, refuse, require_choice
-from ..history import History
+from ..history import WEEKDAY, History
 from ..model_lookup import model_named
 from ..monitor import Monitor
 from ..periods import DAY, Periods, mean_days, shifted, step_of, unit_start
@@ -119,7 +119,7 @@ class PlacedEvents:
         return np.bincount(cells, self.events.cases, len(self.areas) * periods).reshape(-1, periods)
 
     def history(self, model: str, expected: Floats, **own: Any) -> History:
-        adjusted_for = (*self.events.strata.fields, *["the day of the week"] * self.weekdays)
+        adjusted_for = (*self.events.strata.fields, *[WEEKDAY] * self.weekdays)
         return History(
             self.areas, self.periods, self.cases, expected, adjusted_for=adjusted_for, model=model, **own
         )
@@ -159,7 +159,7 @@ def make_history(
     trend : {"none", "periods"}
         "periods" compares places within each period, under the Poisson model.
     weekdays : bool
-        Whether the permutation model allows for each place's weekly rhythm.
+        Whether to allow for each place's weekly rhythm.
     analysis : {"retrospective", "prospective"}
         The one intended, which what is left to "auto" goes by.
     delay : int
@@ -181,7 +181,7 @@ def make_history(
     require_choice("MODEL", model, defaults.TIME_MODELS)
     require_choice("TREND", trend, defaults.TRENDS)
     dated_model = model_named(model, "events")
-    dated_model.check_settings(population is not None, weekdays)
+    dated_model.check_settings(population is not None)
     require_choice("ANALYSIS", analysis, defaults.ANALYSES)
     feed.check_delay(delay, analysis)
     if events.days is None:

@@ -14,7 +14,6 @@ from .. import defaults
 from ..arrays import Bools, Floats
 from ..errors import InputError
 from ..history import Data, History
-from ..inference.dispersion import damped
 from ..inference.fronts import NullFronts, knees
 from ..inference.strips import Strips
 from ..monitor import Monitor, Stage
@@ -148,14 +147,13 @@ def iterative(
         done = len(listing.clusters) + 1
         listing.clusters.append(test.cluster(secondary.present(current.data, zone), round=done))
         listing.later_nulls.extend([nulls] if done > 1 else [])
-        rest = current.data.plain.without(zone.cells)
+        # A map's dispersion is fitted again without the cluster; a history's never took it in.
+        rest = (current.data.plain if search.study.damping else current.data).without(zone.cells)
         if not test.is_significant(zone) or done == most or not secondary.can_be_scanned(search, rest):
             break
         stage = Stage(monitor, 1 - 0.7 ** (done - 1), 1 - 0.7**done, notes=False)
         try:
-            current = search.remade(
-                damped(rest, search.direction) if search.study.damping else rest, search.caps
-            )
+            current = search.damped(rest) if search.study.damping else search.remade(rest, search.caps)
             found, nulls = current.run(simulation, stage)
         except InputError as error:
             monitor.warn(f"What is left of the map after cluster {done} could not be scanned: {error}")

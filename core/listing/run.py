@@ -13,12 +13,11 @@ from ..arrays import Floats
 from ..errors import require_choice, require_range
 from ..history import History
 from ..inference import montecarlo
-from ..inference.dispersion import damped
 from ..monitor import Monitor, Stage
 from ..results import Nulls, ScanResult
 from ..search.base import Search
 from ..settings import Simulation
-from . import cautions
+from . import cautions, time_cautions
 from .borders import border_scores
 from .lists import Listing, by_site, iterative, ranked
 from .places import with_cores
@@ -66,9 +65,10 @@ def _listed(
     return ranked(search, found, nulls, simulation, secondary, most, monitor), nulls
 
 
-def _with_dispersion(search: Search, result: ScanResult) -> ScanResult:
-    if damping := search.data.damping:
-        return replace(result, dispersion=damping.dispersion, allows_dispersion=True)
+def _with_dispersion(search: Search, result: ScanResult, is_allowed: bool) -> ScanResult:
+    if is_allowed:
+        damping = search.data.damping
+        return replace(result, dispersion=damping and damping.dispersion, allows_dispersion=True)
     data = result.data
     explained = np.zeros(data.cases.shape, bool)
     for cluster in result.findings:
@@ -97,8 +97,10 @@ def run_scan(
     _check(search, simulation, max_clusters, secondary, overdispersion, border_runs)
     montecarlo.warn_if_too_few(simulation.replicates, simulation.alpha, monitor)
     search.check_caps(monitor)
+    history = search.data if isinstance(search.data, History) else None
     if overdispersion == "allow":
-        search = search.remade(damped(study, search.direction), search.caps)
+        search = search.damped(search.data)
+        history = history and time_cautions.as_judged(history, search.data.plain, monitor)
 
     listed = 0.5 if border_runs else 1.0
     listing, nulls = _listed(search, simulation, secondary, max_clusters, Stage(monitor, 0, listed))
@@ -114,9 +116,9 @@ def run_scan(
         reporting_cap=listing.reporting_cap,
         searches_again=search.searches_again,
         allows_for_earlier=listing.allows_for_earlier,
-        history=search.data if isinstance(search.data, History) else None,
+        history=history,
     )
-    whole = _with_dispersion(search, whole)
+    whole = _with_dispersion(search, whole, overdispersion == "allow")
     clusters = whole.clusters if whole.is_front else whole.clusters[: max_clusters or None]
     result = replace(whole, clusters=clusters, unlisted=max(len(whole.significant) - len(clusters), 0))
     result = with_cores(search, result)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
-from ..errors import first_few
+from ..errors import counted, first_few
 from ..history import History
 from ..monitor import Caution, Monitor
 from ..results import Cluster, ScanResult
@@ -26,7 +27,24 @@ def warn(history: History, result: ScanResult, spans: Spans, monitor: Monitor) -
     warn_if_lasting(history, result.significant, spans.longest, monitor)
     warn_of_shifting_population(history, monitor)
     warn_of_season(history, result.significant, monitor)
-    warn_of_patchiness(result.dispersion, monitor)
+    if not result.allows_dispersion:
+        warn_of_patchiness(result.dispersion, monitor)
+
+
+def as_judged(observed: History, judged: History, monitor: Monitor) -> History:
+    """The cases observed, with what was expected of them under OVERDISPERSION=allow. Says what it changed."""
+    if judged.by_weekday and not observed.by_weekday:
+        monitor.record("The cases have a weekly rhythm, which was allowed for.")
+    past = judged.barred & ~observed.barred
+    if past.any():
+        periods = np.flatnonzero(past.any(axis=0))
+        first, last = observed.periods.dates(periods[0], periods[-1] + 1)
+        monitor.record(
+            f"Earlier outbreaks, from {first} to {last} in {counted(int(past.any(axis=1).sum()), 'area')}, "
+            "were left out of the baseline."
+        )
+    expected = np.where(past & (judged.expected == 0), observed.expected, judged.expected)
+    return replace(observed, expected=expected, adjusted_for=judged.adjusted_for)
 
 
 def warn_of_empty_start(history: History, monitor: Monitor) -> None:
@@ -112,7 +130,7 @@ def warn_of_patchiness(dispersion: Dispersion | None, monitor: Monitor) -> None:
                 "patchy",
                 "Outside the significant clusters, risks differ between areas and periods by about "
                 f"{dispersion.variation:.0%}, beyond what chance explains (overdispersion), as when cases "
-                "come in households or batches. The p-values are then too small: rely on the strongest "
-                "clusters, not on their number.",
+                "come in households or batches. The p-values are then too small. To see which clusters "
+                "stand out from that, run again with OVERDISPERSION=allow.",
             )
         )

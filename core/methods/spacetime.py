@@ -50,6 +50,7 @@ def space_time_scan(
     simulation: Simulation | None = None,
     max_clusters: int = 0,
     secondary: str = "complete",
+    overdispersion: str = "warn",
     border_runs: int = 0,
     monitor: Monitor | None = None,
 ) -> SpaceTimeResult:
@@ -65,6 +66,8 @@ def space_time_scan(
         In periods. The default longest is half the study, and less when prospective.
     secondary : {"complete", "satscan", "iterative"}
         The rule for the clusters after the first. "complete" allows for the earlier ones.
+    overdispersion : {"warn", "allow"}
+        "allow" keeps the p-values true when cases come in households or batches.
     direction, caps, simulation, max_clusters, border_runs, monitor
         As for `circular_scan`.
 
@@ -94,7 +97,7 @@ def space_time_scan(
     spans = Spans.within(history.periods, min_duration, max_duration, end_today=analysis == "prospective")
     caps = _usual_caps(caps or Caps(), len(history.areas), monitor)
     search = nested_search(history, [Circles(history.areas)], direction, caps, spans)
-    scan = run_scan(search, simulation, monitor, max_clusters, secondary, border_runs=border_runs)
+    scan = run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)
     if spans.end_today:
         scan = _with_recurrence(scan, history.periods.unit)
     return SpaceTimeResult(history, scan, analysis, direction, caps, (spans.shortest, spans.longest))

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools
-from ..history import History
+from ..arrays import Bools, Floats
+from ..history import WEEKDAY, History
+from ..inference.baseline import Pattern
 from ..inference.dispersion import overdispersion_outside
 from ..inputs.histories import PlacedEvents
 from ..nulls.histories import NullHistories
@@ -30,7 +31,7 @@ class DatedModel(Model):
     needs_population: bool  # without one it cannot tell a lasting risk, or a change in who lives there
 
     @abstractmethod
-    def check_settings(self, has_population: bool, weekdays: bool) -> None: ...
+    def check_settings(self, has_population: bool) -> None: ...
 
     @abstractmethod
     def history(self, placed: PlacedEvents) -> History:
@@ -46,7 +47,31 @@ class DatedModel(Model):
         """Fitted to the other cells alone."""
 
     @abstractmethod
+    def pattern(self, history: History) -> Pattern: ...
+
+    @abstractmethod
+    def by_weekday(self, history: History, calm: Bools) -> History:
+        """Adjusted for each area's weekly rhythm, as the `calm` cells show it."""
+
+    @abstractmethod
+    def with_counts(self, history: History, counts: Floats) -> History:
+        """Fitted to these counts, which may have fractions, in place of its own."""
+
+    @abstractmethod
+    def in_whole_cases(self, history: History) -> History:
+        """For drawing a damped history's chance: one with nearly its margins, and no fractions."""
+
+    @abstractmethod
     def wording(self, history: History) -> Wording: ...
+
+
+def with_weekday(adjusted_for: tuple[str, ...]) -> tuple[str, ...]:
+    return adjusted_for if WEEKDAY in adjusted_for else (*adjusted_for, WEEKDAY)
+
+
+def rounded(values: Floats) -> Floats:
+    """To whole numbers by their running total, so that the sum of any run of them stays within one."""
+    return np.diff(np.rint(np.cumsum(values)), prepend=0).reshape(values.shape)
 
 
 def overdispersion_of_cells(history: History, clusters: Bools, direction: str) -> Dispersion | None:

@@ -10,11 +10,12 @@ from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints
 from ..history import CaseList, History
+from ..inference.baseline import Pattern
 from ..inference.selection import Contrast
 from ..inputs.histories import PlacedEvents
 from ..nulls.permutation import ShuffledDates
 from ..results import Zone
-from .dated import Wording
+from .dated import Wording, rounded, with_weekday
 from .poisson import Poisson
 
 _MOST_ROUNDS = 500
@@ -65,6 +66,33 @@ def _filled(by_area: Floats, by_period: Floats, area: Ints, period: Ints) -> Flo
     return filled
 
 
+def _margins(history: History, weights: Any = None) -> tuple[Floats, Floats]:
+    """The listed cases, or their weights, as [stratum, area] and [stratum, period]."""
+    listed = _listed(history)
+    stratum = _strata(listed)
+    strata = len(listed.start) - 1
+    by_area, by_period = (
+        np.bincount(stratum * size + place, weights, strata * size).reshape(strata, size).astype(float)
+        for place, size in zip((listed.area, listed.period), history.cases.shape)
+    )
+    return by_area, by_period
+
+
+def _shares(by_period: Floats) -> Floats:
+    return by_period / np.maximum(by_period.sum(axis=1, keepdims=True), 1e-300)
+
+
+def _margins_of(history: History, counts: Floats) -> tuple[Floats, Floats]:
+    """As `_margins`, of other counts. A cell's strata share them as they do its cases, or its expectation."""
+    listed = _listed(history)
+    cells = (listed.area, listed.period)
+    by_area, by_period = _margins(history, counts[cells] / history.cases[cells])
+    own_areas, own_periods = _margins(history)
+    shares = _shares(own_periods)
+    in_empty = counts * (history.cases == 0) / np.maximum(history.expected, 1e-300)
+    return by_area + own_areas * (shares @ in_empty.T), by_period + shares * (own_areas @ in_empty)
+
+
 class Permutation(Poisson):
     """Its score is the Poisson one, on expected counts of its own."""
 
@@ -72,7 +100,7 @@ class Permutation(Poisson):
     reads = ("events",)
     needs_population = False
 
-    def check_settings(self, has_population: bool, weekdays: bool) -> None:
+    def check_settings(self, has_population: bool) -> None:
         """It takes any."""
 
     def history(self, placed: PlacedEvents) -> History:
@@ -81,6 +109,38 @@ class Permutation(Poisson):
         stratum = np.unique(stratum, return_inverse=True)[1]
         expected, listed = _fit(stratum, placed.area, placed.period, events.cases, placed.cases.shape)
         return placed.history(self.name, expected, case_list=listed)
+
+    def pattern(self, history: History) -> Pattern:
+        base = np.outer(np.ones(len(history.areas)), history.periods.days)
+        by_weekday = history.by_weekday and history.periods.unit == "day"
+        if len(history.adjusted_for) > history.by_weekday:
+            listed = _listed(history)
+            week = listed.period % 7 * by_weekday
+            unadjusted = _fit(week, listed.area, listed.period, np.ones(len(week)), base.shape)[0]
+            # What the strata change, where the cases are enough to tell.
+            base *= (history.expected + 1) / (unadjusted + 1)
+        return Pattern(base, True, True, by_weekday)
+
+    def by_weekday(self, history: History, calm: Bools) -> History:
+        listed = _listed(history)
+        stratum = np.unique(_strata(listed) * 7 + listed.period % 7, return_inverse=True)[1]
+        refitted = _refitted(history, stratum, listed.area, listed.period, np.ones(len(stratum)))
+        return replace(refitted, adjusted_for=with_weekday(history.adjusted_for))
+
+    def with_counts(self, history: History, counts: Floats) -> History:
+        by_area, by_period = _margins_of(history, counts)
+        return replace(history, cases=counts, expected=by_area.T @ _shares(by_period), case_list=None)
+
+    def in_whole_cases(self, history: History) -> History:
+        """Places and dates are paired in their order, since a shuffle forgets which had which."""
+        by_area, by_period = _margins_of(history.plain, history.cases)
+        totals = rounded(by_area.sum(axis=1))[:, None]
+        stratum = np.repeat(np.arange(len(totals)), totals.ravel().astype(np.int64))
+        area, period = (
+            np.repeat(np.indices(each.shape)[1].ravel(), rounded(_shares(each) * totals).ravel().astype(int))
+            for each in (by_area, by_period)
+        )
+        return _refitted(history.plain, stratum, area, period, np.ones(len(area)))
 
     def null_histories(self, history: History, key: int, first: int = 0, by_time: bool = False) -> Any:
         return ShuffledDates(history, _listed(history), key, first, by_time)
@@ -113,8 +173,7 @@ class Permutation(Poisson):
             own = slice(listed.start[stratum], listed.start[stratum + 1])
             by_area = np.bincount(listed.area[own], kept[own], removed.shape[0])
             by_period = np.bincount(listed.period[own], kept[own], removed.shape[1])
-            # Rounding the running total keeps each area's sum within one case.
-            cases = np.diff(np.rint(np.cumsum(_filled(by_area, by_period, area, period))), prepend=0)
+            cases = rounded(_filled(by_area, by_period, area, period))
             some = np.flatnonzero(cases)
             parts.append((np.full(len(some), stratum), area[some], period[some], cases[some]))
         return replace(_refitted(history, *map(np.concatenate, zip(*parts))), removed=removed)

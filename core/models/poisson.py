@@ -11,7 +11,9 @@ from scipy import special
 from ..arrays import Bools, Floats
 from ..errors import InputError, refuse
 from ..history import Data, History
+from ..inference.baseline import Pattern
 from ..inference.intervals import count_interval
+from ..inference.rhythm import with_rhythm
 from ..inputs.census import Census
 from ..inputs.histories import PlacedEvents, census_strata
 from ..kernels.likelihood import Likelihood, zone_llr
@@ -21,7 +23,7 @@ from ..nulls.multinomial import MultinomialHistories, MultinomialMaps
 from ..study import Dispersion, Study
 from .base import Sides
 from .counts import CountModel
-from .dated import DatedModel, Wording, overdispersion_of_cells
+from .dated import DatedModel, Wording, overdispersion_of_cells, rounded, with_weekday
 
 
 class PoissonRule(Sides):
@@ -102,16 +104,11 @@ class Poisson(CountModel, DatedModel):
             return super().overdispersion(data, clusters, direction)
         return overdispersion_of_cells(data, clusters, direction)
 
-    def check_settings(self, has_population: bool, weekdays: bool) -> None:
+    def check_settings(self, has_population: bool) -> None:
         if not has_population:
             raise InputError(
                 "The Poisson model needs POPULATION or POPULATION_TABLE. With cases only, set MODEL to "
                 "'permutation'."
-            )
-        if weekdays:
-            raise InputError(
-                "WEEKDAYS is for the permutation model. With a population, TREND=periods allows for each "
-                "day's level."
             )
 
     def history(self, placed: PlacedEvents) -> History:
@@ -127,7 +124,32 @@ class Poisson(CountModel, DatedModel):
         by_period = placed.trend == "periods"
         if by_period:
             expected = _scaled(expected, placed.cases, by_period)
-        return placed.history(self.name, expected, people=people, by_period=by_period)
+        history = placed.history(self.name, expected, people=people, by_period=by_period)
+        # A longer period holds every weekday, or nearly so.
+        if placed.weekdays and placed.periods.unit == "day":
+            return self.by_weekday(history, np.ones(expected.shape, bool))
+        return history
+
+    def pattern(self, history: History) -> Pattern:
+        if not history.by_period:
+            return Pattern(history.expected, False, False, False)
+        # A period with no case expects none, but could have had some.
+        usual = history.study.measure[:, None] / history.total
+        shares = np.where(history.totals > 0, history.expected / np.maximum(history.totals, 1), usual)
+        return Pattern(shares * history.periods.days, False, True, False)
+
+    def by_weekday(self, history: History, calm: Bools) -> History:
+        expected = _scaled(
+            with_rhythm(history.cases, history.expected, calm), history.cases, history.by_period
+        )
+        return replace(history, expected=expected, adjusted_for=with_weekday(history.adjusted_for))
+
+    def with_counts(self, history: History, counts: Floats) -> History:
+        return replace(history, cases=counts, expected=_scaled(history.expected, counts, history.by_period))
+
+    def in_whole_cases(self, history: History) -> History:
+        whole = self.with_counts(history, np.ascontiguousarray(rounded(history.cases.T).T))
+        return replace(whole, damping=None)
 
     def null_histories(
         self, history: History, key: int, first: int = 0, by_time: bool = False

@@ -12,7 +12,8 @@ import numpy as np
 from .. import defaults
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, counted, first_few, require_choice
-from ..history import History, all_periods
+from ..history import Data, History, all_periods
+from ..inference.dispersion import damped
 from ..inference.poisson import whole_below
 from ..inputs.case_counts import require_scaled
 from ..kernels.likelihood import zone_llr
@@ -102,11 +103,16 @@ class Search(ABC, Generic[DataT]):
     def observed(self, key: int) -> Candidates:
         return self.candidates(self.data, key)
 
+    def damped(self, data: Data) -> Search:
+        """The same search of these data, with their overdispersion allowed for."""
+        return self.remade(damped(all_periods(data), self.direction), self.caps)
+
     def whole_share(self, zone: Zone) -> float:
         """The share of an observed zone's LLR that it would have on a null map, whose cases are whole."""
-        study = all_periods(zone.against or self.study)
+        data = zone.against or self.data
+        study = all_periods(data)
         members = zone.members
-        if not study.is_fractional or study.damping or zone.values["llr"] <= 0:
+        if not data.is_fractional or data.damping or zone.values["llr"] <= 0:
             return 1.0
         cases = study.cases[members].sum()
         high = cases > study.expected[members].sum()

@@ -12,7 +12,8 @@ import numpy as np
 from .. import defaults
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
-from ..history import Data
+from ..history import Data, History
+from ..inference.damped_history import damped_history
 from ..kernels.windows import nested
 from ..kernels.windows.growth import Windows
 from ..monitor import Monitor
@@ -90,6 +91,11 @@ class NestedSearch(Search):
 
     def remade(self, data: Data, caps: Caps) -> NestedSearch:
         return type(self)(data, self.families, self.direction, caps, self.spans)
+
+    def damped(self, data: Data) -> Search:
+        if self.spans and isinstance(data, History):
+            return self.remade(damped_history(data, self.spans.first), self.caps)
+        return super().damped(data)
 
     @cached_property
     def _span_table(self) -> Ints:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 
@@ -34,6 +34,7 @@ _TASK_BYTES = 150e6
 _SMALL = 0.04
 _WIDE = 25.0
 _NARROW = 5.0
+_FIGURES_STEP = 1.15
 
 
 def _lanes_for(history: History, frame: Frame) -> tuple[Any, int, int]:
@@ -72,6 +73,10 @@ def _chords(history: History, frame: Frame, largest: float, unit: int, ceiling: 
     )
     fill_chords(chords, history.study.total, unit, ceiling)
     return chords
+
+
+def _round_figure(value: float, rounding: Callable[[float], int]) -> float:
+    return float(_FIGURES_STEP ** rounding(math.log(value, _FIGURES_STEP)))
 
 
 class _Retrospective:
@@ -130,9 +135,11 @@ class _Prospective:
             windows = remeasured(self._windows, expected)
             total = self._history.cases_compared(periods - length, periods)
             model = Likelihood(False, frame.high, frame.low, total, total, 1.0)
-            largest = max(min(float(windows.measure.max()), total), 1e-9)
+            # Fewer cases in all can only narrow a margin. Round figures let later scans use the same ones.
+            largest = _round_figure(max(min(float(windows.measure.max()), total), 1e-9), math.ceil)
+            fewer = _round_figure(max(total, 1e-9), math.floor)
             placement = window_scan.place(windows, 1.0, margin_edges(largest), 0)
-            margins = margins_up_to(model, largest, self._widest)
+            margins = margins_up_to(model._replace(cases=fewer, measure=fewer), largest, self._widest)
             window_scan.scan_blocks(windows, placement, model, margins, 1.0, counts, rows, scratch)
 
 

@@ -18,6 +18,7 @@ from ...monitor import Monitor, Progress, Stage
 from ...periods import Span
 from ...results import Nulls, Zone
 from ...settings import Simulation
+from ...zones.windows import remeasured
 from ..base import NO_WINDOW, Candidates
 from ..nested import NestedSearch
 from ..spans import Spans
@@ -101,8 +102,13 @@ class CylinderSearch(NestedSearch):
         self._threads = thread_count(simulation.threads)
         if not (self.held_windows.measure > 0).any():
             raise InputError(NO_WINDOW)
-        frame = frame_of(self.data, self.spans, self.direction)
+        chance = self.data
+        windows = self.held_windows
+        if chance.damping:
+            chance = chance.probability_model.in_whole_cases(chance)
+            windows = remeasured(windows, chance.study.measure)
+        frame = frame_of(chance, self.spans, self.direction)
         nulls = null_cylinders(
-            self.data, frame, self.held_windows, self.spans.end_today, simulation, Stage(monitor, 0, 0.9)
+            chance, frame, windows, self.spans.end_today, simulation, Stage(monitor, 0, 0.9)
         )
         return _Cylinders(self, self.data, self._threads, Stage(monitor, 0.9, 1)), nulls

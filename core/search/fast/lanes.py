@@ -37,7 +37,7 @@ def margin_edges(largest: float) -> Floats:
     return largest * np.linspace(0, 1, BINS + 1) ** 3
 
 
-@lru_cache(64)
+@lru_cache(256)
 def margins_up_to(model: Likelihood, largest: float, ceiling: int) -> Margins:
     """Kept, since they take longer than a small scan."""
     return margins(model, margin_edges(largest), ceiling)

@@ -1,0 +1,142 @@
+"""What each cell of a history would usually hold, judged from the other cells and outside any outbreak."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse, spatial
+
+from ..arrays import Bools, Floats
+from ..study import AreaMap
+
+_NEAREST = 6  # areas
+_NEAR_PERIODS = 1  # on each side, in the nearest areas
+_OWN_PERIODS = 3  # on each side, in the cell's own area
+# Standard deviations.
+_RAISED = 1.6  # a cell among such neighbours may be part of an outbreak
+_OUTBREAK = 6.0
+_FEW_OUTLIERS = 3  # cells
+_LEAST_VARIANCE = 1e-4  # of a margin's factors
+
+
+class Pattern(NamedTuple):
+    """How a model expects its cases: as `base`, times a free factor for each area, period or weekday."""
+
+    base: Floats
+    by_area: bool
+    by_period: bool
+    by_weekday: bool  # in each area
+
+
+class Baseline(NamedTuple):
+    """The arrays are [area, period]."""
+
+    means: Floats
+    doubt: Floats  # a mean's squared coefficient of variation, were the cases single
+    calm: Bools  # nothing unusual lies around the cell, whatever it holds itself
+    outbreaks: Bools  # beyond doubt
+
+
+def _sum_along(values: Floats, reach: int) -> Floats:
+    """Over so many periods on each side."""
+    total = values.copy()
+    for shift in range(1, reach + 1):
+        total[:, shift:] += values[:, :-shift]
+        total[:, :-shift] += values[:, shift:]
+    return total
+
+
+class Surroundings:
+    def __init__(self, areas: AreaMap) -> None:
+        points = areas.space.to_plane(areas.centres)
+        count = len(points)
+        nearest = spatial.cKDTree(points).query(points, range(1, min(_NEAREST + 1, count) + 1))[1]
+        rows = np.repeat(np.arange(count), nearest.shape[1])
+        columns = nearest.ravel()
+        self._links = sparse.csr_matrix(((rows != columns) * 1.0, (rows, columns)), (count, count))
+
+    def sums(self, values: Floats) -> Floats:
+        """Around each cell, and without it."""
+        return _sum_along(values, _OWN_PERIODS) - values + _sum_along(self._links @ values, _NEAR_PERIODS)
+
+
+def _deviations(cases: Floats, expected: Floats) -> Floats:
+    """Anscombe's, which stay near the normal's for small counts."""
+    return 2 * (np.sqrt(cases + 0.375) - np.sqrt(expected + 0.375))
+
+
+def weekday_sums(values: Floats) -> Floats:
+    """[area, place in the week]"""
+    return np.column_stack([values[:, day::7].sum(axis=1) for day in range(7)])
+
+
+def spread_of_factors(cases: Floats, expected: Floats, inflation: float) -> float:
+    """The variance of cases over expected that chance does not explain, by the method of moments."""
+    excess = ((cases - expected) ** 2 - inflation * expected).sum()
+    return max(float(excess / max((expected**2).sum(), 1e-300)), _LEAST_VARIANCE)
+
+
+def _margin_sums(values: Floats, margin: str) -> Floats:
+    if margin == "weekday":
+        return weekday_sums(values)
+    return values.sum(axis=1 if margin == "area" else 0, keepdims=True)
+
+
+def _by_cell(values: Floats, margin: str, periods: int) -> Floats:
+    return values[:, np.arange(periods) % 7] if margin == "weekday" else values
+
+
+def _fitted(cases: Floats, kept: Bools, pattern: Pattern, inflation: float) -> tuple[Floats, Floats]:
+    """Each cell's mean and its doubt, from the other cells that are kept.
+
+    Each factor has a gamma prior that is fitted to its fellows, since a sparse margin says little alone.
+    """
+    periods = cases.shape[1]
+    cases = cases * kept
+    means = pattern.base * (cases.sum() / max(pattern.base[kept].sum(), 1e-300))
+    doubt = np.zeros(cases.shape)
+    weights = means * kept
+    is_free = {"period": pattern.by_period, "area": pattern.by_area, "weekday": pattern.by_weekday}
+    margins = [margin for margin, free in is_free.items() if free]
+    for margin in margins:
+        own = weights
+        if margin == "period" and pattern.by_area:  # a period's level depends on which areas are left in it
+            own = weights * (cases.sum(axis=1) / np.maximum(weights.sum(axis=1), 1e-300))[:, None]
+        observed = _margin_sums(cases, margin)
+        due = _margin_sums(own, margin)
+        prior = inflation / spread_of_factors(observed, due, inflation)
+        others = _by_cell(observed + prior, margin, periods) - cases
+        means *= others / (_by_cell(due + prior, margin, periods) - own)
+        doubt += 1 / others
+        weights = weights * _by_cell((observed + prior) / (due + prior), margin, periods)
+    return means, doubt
+
+
+def rough_inflation(cases: Floats, expected: Floats) -> float:
+    """Variance over mean, but for a few outliers; and at least 1."""
+    squares: Any = ((cases - expected) ** 2).ravel()
+    outliers = min(_FEW_OUTLIERS, len(squares) - 1)
+    usual = np.partition(squares, -outliers - 1)[: len(squares) - outliers]
+    return max(float(usual.sum() / max(expected.sum(), 1e-300)), 1.0)
+
+
+def baseline(areas: AreaMap, cases: Floats, expected: Floats, pattern: Pattern) -> Baseline:
+    """A cell is judged calm by its surroundings alone, so that the calm cells are a fair sample."""
+    surroundings = Surroundings(areas)
+    around = surroundings.sums(cases)
+    usable = pattern.base > 0
+    kept = usable
+    means = expected
+    for _ in range(2):  # an outbreak bends what is expected at first
+        due = surroundings.sums(means)
+        deviations = _deviations(around, due)
+        calm = usable & (deviations < _RAISED * np.sqrt(rough_inflation(cases[kept], means[kept])))
+        if cases[calm].sum() < 2:
+            calm = usable
+        inflation = rough_inflation(cases[calm], means[calm])
+        far = _OUTBREAK * np.sqrt(inflation)
+        kept = calm & (_deviations(cases, means) < far)
+        means, doubt = _fitted(cases, kept, pattern, inflation)
+    outbreaks = usable & (_deviations(around + cases, due + means) > far)
+    return Baseline(means, doubt, calm, outbreaks)
