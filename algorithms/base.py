@@ -181,7 +181,9 @@ class Algorithm(QgsProcessingAlgorithm):
                 raise QgsProcessingException(self.invalidSourceError(parameters, name))
         places = self._destinations(parameters, context)
         destinations.check(places, self._inputs.places)
-        reader = Reader(self, parameters, self._inputs, context, feedback)
+        names = [name for name in places if self.parameterDefinition(name).metadata().get("kept")]
+        kept = {name: places.pop(name) for name in names}
+        reader = Reader(self, parameters, self._inputs, context, feedback, kept)
         writer = Writer(self, parameters, reader, context, feedback)
         try:
             results = self.produce(reader, list(places), feedback)
@@ -203,4 +205,4 @@ class Algorithm(QgsProcessingAlgorithm):
             if (definition := self.parameterDefinition(name)).type() == "sink":
                 result_layers.finish(context, results[name], definition, self.labels()[name], origin)
         feedback.setProgress(100)
-        return results
+        return {**results, **kept}

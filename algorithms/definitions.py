@@ -153,6 +153,15 @@ def text_file(name: str, label: str, help_: str) -> Definition:
     )
 
 
+def kept_file(name: str, label: str, help_: str) -> Definition:
+    """A GeoPackage that the engine adds to, run after run. It is never replaced, nor put back."""
+    definition = QgsProcessingParameterFileDestination(
+        name, label, tr("GeoPackages (*.gpkg)"), optional=True, createByDefault=False
+    )
+    definition.setMetadata({"widget_wrapper": {"dontconfirmoverwrite": True}, "kept": True})
+    return _helped(definition, help_)
+
+
 def page(name: str, label: str, help_: str) -> Definition:
     kinds = ";;".join([tr("PDF files (*.pdf)"), tr("PNG images (*.png)"), tr("SVG drawings (*.svg)")])
     return _helped(QgsProcessingParameterFileDestination(name, label, kinds), help_)

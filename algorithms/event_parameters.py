@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..core import defaults
 from ..processing_provider.translation import tr
 from . import definitions as d
+from . import parameters
 from .definitions import Definition
 
 
@@ -19,6 +20,45 @@ def events(optional: bool) -> list[Definition]:
             "CASES", tr("Cases in each row"), tr("Empty: each row is one case."), "EVENTS", optional=True
         ),
         d.field("EVENT_ID", tr("Area id of the events"), where, "EVENTS", optional=True),
+    ]
+
+
+def areas() -> list[Definition]:
+    places = tr("Polygons or points. Leave it empty to scan events that are points by themselves.")
+    people = tr("People at risk. Empty: the permutation model, which needs only the cases.")
+    return [
+        d.layer("INPUT", tr("Areas"), places, [d.POLYGONS, d.POINTS, d.TABLE], optional=True),
+        parameters.id_field(),
+        d.field("POPULATION", tr("Population"), people, optional=True),
+    ]
+
+
+def trend(default: str = "none") -> Definition:
+    help_ = tr(
+        "For the Poisson model. 'periods' allows for a season or trend, by comparing places within each "
+        "period."
+    )
+    return d.choice("TREND", tr("Trend to allow for"), help_, defaults.TRENDS, default)
+
+
+def min_duration() -> Definition:
+    return d.number(
+        "MIN_DURATION", tr("Shortest cluster (periods)"), tr("No cluster is briefer."), 1, whole=True
+    )
+
+
+def model() -> list[Definition]:
+    kinds = tr(
+        "'poisson' needs a population. 'permutation' allows for each place's and each period's total. "
+        "'auto': Poisson if there is a population."
+    )
+    weekdays = tr("Where places have different weekly rhythms, as when some clinics close at weekends.")
+    fields = tr("In place of events: the areas' fields of cases, such as cases_2006 and cases_2007.")
+    return [
+        d.choice("MODEL", tr("Model"), kinds, defaults.TIME_MODELS),
+        d.flag("WEEKDAYS", tr("Allow for the day of the week"), weekdays),
+        d.field("PERIOD_FIELDS", tr("Fields of cases by period"), fields, optional=True, several=True),
+        *parameters.coordinates(),
     ]
 
 

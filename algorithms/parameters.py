@@ -1,10 +1,11 @@
-"""The groups of parameters and outputs that several algorithms share."""
+"""The groups of parameters that several algorithms share."""
 
 from __future__ import annotations
 
 from ..core import defaults
 from ..processing_provider.translation import tr
 from . import definitions as d
+from . import outputs
 from .definitions import Definition
 
 
@@ -42,7 +43,7 @@ def reading(is_added: bool = False) -> list[Definition]:
     )
 
 
-def naming(years: bool = True) -> list[Definition]:
+def naming(years: bool = True, withholds: bool = True) -> list[Definition]:
     names = tr(
         "Names the clusters and their areas. Empty: a field called name, nome, NAME_2 or the like, or the "
         "id. Leave it empty if the rows are people, or the report will name and map them."
@@ -58,7 +59,7 @@ def naming(years: bool = True) -> list[Definition]:
         *[d.number("YEARS", tr("Years that the cases cover"), covered, None)] * years,
         *d.advanced(
             d.added(d.number("PER", tr("Rates per"), per, defaults.PER)),
-            suppress(least),
+            *[suppress(least)] * withholds,
             d.layer("NAME_AREAS", tr("Areas that name the clusters"), places, [d.POLYGONS], optional=True),
             d.field(
                 "NAME_AREAS_FIELD",
@@ -136,22 +137,33 @@ def caps(
     return [shown, *d.advanced(hidden, *by_radius)]
 
 
+def _border_runs() -> list[Definition]:
+    help_ = tr(
+        "Redraws the map this many times to score how firmly each area belongs to a cluster (cs_border). "
+        "100 is enough; 0 skips it."
+    )
+    return d.advanced(d.added(d.number("BORDER_RUNS", tr("Maps for border scores"), help_, 0, whole=True)))
+
+
+def _overdispersion(help_: str, default: str = "warn") -> Definition:
+    options = defaults.OVERDISPERSION_CHOICES
+    return d.added(d.choice("OVERDISPERSION", tr("Overdispersion"), help_, options, default))
+
+
 def _certainty(overdispersion: bool) -> list[Definition]:
     varying = tr(
         "Risks may differ from area to area for reasons that are not spatial. 'warn' says when they do; "
         "'allow' gives p-values that allow for it, at some cost in power and time."
     )
-    borders = tr(
-        "Redraws the map this many times to score how firmly each area belongs to a cluster (cs_border). "
-        "100 is enough; 0 skips it."
+    return [*[_overdispersion(varying)] * overdispersion, *_border_runs()]
+
+
+def batches(default: str = "warn") -> Definition:
+    help_ = tr(
+        "Cases that come in households or batches raise false alarms. 'warn' says when they do; 'allow' "
+        "gives p-values that allow for it, and for a weekly rhythm."
     )
-    choice = d.added(
-        d.choice("OVERDISPERSION", tr("Overdispersion"), varying, defaults.OVERDISPERSION_CHOICES)
-    )
-    return [
-        *[choice] * overdispersion,
-        *d.advanced(d.added(d.number("BORDER_RUNS", tr("Maps for border scores"), borders, 0, whole=True))),
-    ]
+    return _overdispersion(help_, default)
 
 
 def _most_clusters() -> Definition:
@@ -181,7 +193,8 @@ def listing_in_time() -> list[Definition]:
         "after each cluster."
     )
     return [
-        *_certainty(overdispersion=False),
+        batches(),
+        *_border_runs(),
         *d.advanced(
             d.added(d.choice("SECONDARY", tr("Later clusters"), rule, defaults.TIME_SECONDARY_RULES)),
             _most_clusters(),
@@ -208,14 +221,18 @@ def seed() -> Definition:
     )
 
 
+def threads() -> Definition:
+    help_ = tr("0 uses every core. The result does not depend on this.")
+    return d.number("THREADS", tr("Threads"), help_, 0, whole=True)
+
+
 def simulation() -> list[Definition]:
     replicates = tr(
         "Random maps to compare with. 999 gives p-values down to 0.001; use 9999 for publication."
     )
-    threads = tr("0 uses every core. The result does not depend on this.")
     return [
         d.number("REPLICATES", tr("Replicates"), replicates, defaults.REPLICATES, whole=True),
-        *d.advanced(alpha(), seed(), d.number("THREADS", tr("Threads"), threads, 0, whole=True)),
+        *d.advanced(alpha(), seed(), threads()),
     ]
 
 
@@ -353,57 +370,6 @@ def stored_run() -> list[Definition]:
     ]
 
 
-def areas_output(help_: str, style: str = "ratio", by_default: bool = False) -> Definition:
-    return d.output(
-        "AREAS", tr("Areas with results (as private as the input)"), help_, style=style, by_default=by_default
-    )
-
-
-def results_output(help_: str) -> Definition:
-    return d.output("RESULTS", tr("Results"), help_, d.TABLE, by_default=True)
-
-
-def verdict() -> list[Definition]:
-    return [d.figure("P_VALUE", tr("P-value")), d.figure("N_SIGNIFICANT", tr("Number significant"))]
-
-
-def _best_cluster() -> list[Definition]:
-    return [d.report(), d.figure("LLR", tr("LLR of cluster 1")), *verdict()]
-
-
-def scan_outputs(front: bool = False, windows: bool = True, areas_style: str = "rate") -> list[Definition]:
-    style = "front" if front else "clusters"
-    clusters = tr(
-        "A feature for each cluster, with its name, rate, relative risk and p-values. Cluster 1 is the best."
-    )
-    outlines = tr(
-        "The significant clusters, with points replaced by a coarse outline, and small counts withheld."
-    )
-    members = tr("A row for each area of each cluster.")
-    nulls = tr("The best of each random map. The inference algorithms and the Pareto panel read it.")
-    shapes = d.output(
-        "WINDOWS",
-        tr("Windows (as private as the input)"),
-        tr("The circles or ellipses themselves."),
-        d.POLYGONS,
-        "windows",
-    )
-    return [
-        d.output(
-            "CLUSTERS", tr("Clusters (as private as the input)"), clusters, style=style, by_default=True
-        ),
-        areas_output(
-            tr("The input with each area's rate, expected cases and cluster."), areas_style, by_default=True
-        ),
-        d.output("MEMBERS", tr("Members (as private as the input)"), members, d.TABLE),
-        d.output("NULLS", tr("Null replicates"), nulls, d.TABLE, by_default=front),
-        *([shapes] if windows else []),
-        d.output("OUTLINES", tr("Outlines (safe to publish)"), outlines, d.POLYGONS, "outlines"),
-        *_best_cluster(),
-        *([d.figure("N_SITES", tr("Significant sites"))] if front else []),
-    ]
-
-
 def any_shape_scan(
     *own: Definition, cap: float = defaults.MAX_POPULATION, areas_style: str = "rate"
 ) -> list[Definition]:
@@ -417,7 +383,7 @@ def any_shape_scan(
         *listing(),
         *simulation(),
         *neighbours(),
-        *scan_outputs(windows=False, areas_style=areas_style),
+        *outputs.scan_outputs(windows=False, areas_style=areas_style),
     ]
 
 
@@ -434,43 +400,3 @@ def reading_clusters() -> str:
         "Cluster 1 is the strongest. A cluster is significant when p_value is at most the significance "
         "level; rr_adj compares its risk with the rest of the map, allowing for the search."
     )
-
-
-def inference_outputs(help_: str, style: str) -> list[Definition]:
-    return [
-        d.output(
-            "OUTPUT",
-            tr("Clusters with p-values (as private as the input)"),
-            help_,
-            style=style,
-            by_default=True,
-        ),
-        *_best_cluster(),
-    ]
-
-
-def circle_outputs() -> list[Definition]:
-    help_ = tr("The significant circles, drawn so that their pile-up shows.")
-    return [
-        d.output(
-            "WINDOWS",
-            tr("Significant circles (as private as the input)"),
-            help_,
-            d.POLYGONS,
-            "pile",
-            by_default=True,
-        ),
-        areas_output(tr("The input with the number of circles that cover each area's centre."), "circles"),
-        d.report(),
-    ]
-
-
-def focused_outputs() -> list[Definition]:
-    return [
-        results_output(
-            tr("A row for each source, one for all at once ('nearest site'), and their combined p-values.")
-        ),
-        areas_output(tr("The input with each area's nearest source, distance and exposure.")),
-        d.report(),
-        *verdict(),
-    ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from qgis.core import (
@@ -60,8 +60,15 @@ class Reader:
     """`features` keeps what was read of the layers that outputs extend."""
 
     def __init__(
-        self, algorithm: Any, parameters: dict[str, Any], inputs: Inputs, context: Any, feedback: Any
+        self,
+        algorithm: Any,
+        parameters: dict[str, Any],
+        inputs: Inputs,
+        context: Any,
+        feedback: Any,
+        kept: Mapping[str, str] | None = None,
     ) -> None:
+        self._kept = kept or {}  # the files that the engine itself writes, by parameter
         self._algorithm = algorithm
         self._parameters = parameters
         self._context = context
@@ -208,7 +215,7 @@ class Reader:
     ) -> dict[str, Any]:
         features = self._features(name, with_geometry and name != "EVENTS")
         fields = self.sources[name].fields()
-        if name in _EXTENDED:
+        if name in _EXTENDED or (name == "EVENTS" and self._parameters.get("CASE_LIST")):
             self.features[name] = features
         indices = {field: fields.lookupField(field) for field in field_names}
         mended = self._inputs.stand_ins[name] is None and workbooks.date_mender(self._inputs.files[name])
@@ -312,6 +319,7 @@ class Reader:
         for definition in definitions:
             if definition.type() == "expression" and (text := values[definition.name()]):
                 values[definition.name()] = self._selected(definition.name(), text)
+        values.update(self._kept)
         self.values = values
         self.subject = self._subject(values)
         return {

@@ -50,7 +50,7 @@ def _free_name(wanted: str, taken: set[str], longest: int) -> str:
 def _attributes(column: dict[str, Any]) -> list[Any]:
     if column["type"] != "date":
         return column["values"]
-    return [QDate.fromString(value, Qt.DateFormat.ISODate) for value in column["values"]]
+    return [value and QDate.fromString(value, Qt.DateFormat.ISODate) for value in column["values"]]
 
 
 def _guarded_fields(fields: QgsFields) -> QgsFields:
@@ -75,10 +75,15 @@ class Writer:
         self._context = context
         self._feedback = feedback
 
+    def _originals(self, table: dict[str, Any]) -> list[Any]:
+        features = self._reader.features[table["extends"]]
+        rows = table.get("rows")
+        return features if rows is None else [features[row] for row in rows]
+
     def _carried_fields(self, table: dict[str, Any], destination: str) -> dict[int, QgsField]:
         """The input's fields by index, renamed where the format or the new fields need it."""
         source = self._reader.sources[table["extends"]]
-        features = self._reader.features[table["extends"]]
+        features = self._originals(table)
         taken = {column["name"] for column in table["fields"]}
         replaced = [name for name in source.fields().names() if name.lower() in taken]
         if replaced:
@@ -101,7 +106,7 @@ class Writer:
         return carried
 
     def _features(self, table: dict[str, Any], fields: QgsFields, carried: list[int]) -> Iterator[QgsFeature]:
-        originals = self._reader.features[table["extends"]] if table["extends"] else None
+        originals = self._originals(table) if table["extends"] else None
         for row, values in enumerate(zip(*map(_attributes, table["fields"]))):
             feature = QgsFeature(fields)
             attributes = list(values)
@@ -149,6 +154,8 @@ class Writer:
                 else self._reader.sources[table["extends"]].wkbType()
             )
             crs = self._reader.crs(table["extends"] or "INPUT")
+            if table["extends"] == "EVENTS" and self._reader.sources["EVENTS"].sourceCrs().isValid():
+                crs = self._reader.sources["EVENTS"].sourceCrs()  # EVENT_CRS is only that of its fields
         if kind == QgsWkbTypes.Type.NoGeometry and destination.lower().endswith(".shp"):
             kind = QgsWkbTypes.Type.Point  # or only the .dbf is written, and the result cannot be opened
         return self._write(name, fields, kind, crs, self._features(table, fields, list(carried)), destination)

@@ -87,8 +87,9 @@ def _write_inputs(folder: Path, history: core.History) -> None:
         (folder / f"{name}.txt").write_text("\n".join(lines) + "\n")
 
 
-def satscan(executable: str, name: str, replicates: int) -> tuple[float, float]:
-    history, options = problem(name)
+def satscan(
+    executable: str, history: core.History, options: dict[str, Any], replicates: int
+) -> tuple[float, float]:
     unit, scale = {"day": (3, 1), "week": (3, 7), "month": (2, 1)}[history.periods.unit]
     first, last = (str(day).replace("-", "/") for day in history.periods.dates())
     caps = options["caps"]
@@ -153,7 +154,7 @@ def main() -> None:
         if arguments.satscan:
             # SaTScan's 999 replicates of the points take long; a few give a lower bound.
             fewer = name.startswith("points")
-            theirs, their_llr = satscan(arguments.satscan, name, 99 if fewer else 999)
+            theirs, their_llr = satscan(arguments.satscan, *problem(name), 99 if fewer else 999)
             if abs(llr - their_llr) > 1e-4:
                 raise SystemExit(f"{name}: the LLRs differ, {llr} and {their_llr}")
             rival = [

@@ -22,9 +22,12 @@ __all__ = [  # noqa: F405
     "Neighbourhood",
     "Regularity",
     "ScanResult",
+    "Signal",
     "Simulation",
     "SpaceTimeResult",
     "Study",
+    "SurveillanceResult",
+    "Watch",
     "averaged_scan",
     "besag_newell",
     "besag_newell_min_p",
@@ -58,6 +61,7 @@ __all__ = [  # noqa: F405
     "space_time_scan",
     "stone_test",
     "study_region",
+    "surveillance_scan",
     "yearly_rate",
 ]
 

@@ -28,6 +28,7 @@ from .methods.setup import compile_kernels
 from .methods.simulate import simulate
 from .methods.spacetime import space_time_scan
 from .methods.stone import stone_test
+from .methods.surveillance import surveillance_scan
 from .monitor import Monitor
 from .neighbours import Neighbourhood, find_neighbours
 from .planting import calibrated_risk
@@ -36,3 +37,6 @@ from .results import Cluster, ScanResult, SpaceTimeResult
 from .settings import Caps, Evolution, Simulation
 from .sources import locate_sources, study_region
 from .study import AreaMap, Study
+from .surveillance.rounds import SurveillanceResult
+from .surveillance.signals import Signal
+from .surveillance.watch import Watch

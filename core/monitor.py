@@ -48,6 +48,9 @@ class Monitor:
             self.warnings.append(text)
             self.show("warning", text)
 
+    def has_warned(self, kind: str) -> bool:
+        return any(getattr(text, "kind", "") == kind for text in self.warnings)
+
 
 class Stage(Monitor):
     """Speaks through another monitor, filling its progress only from `start` to `stop`."""

@@ -310,10 +310,12 @@ class SpaceTimeResult:
 class Table:
     """A column's type is its array's; NaN and masked values are NULL.
 
-    A table that `extends` an input parameter adds its columns to that input's features, row by row.
+    A table that `extends` an input parameter adds its columns to that input's features, row by row; or
+    to those at `rows`.
     """
 
     columns: Mapping[str, Any]
     geometries: Geometries | None = None
     geometry_type: str = "MultiPolygon"
     extends: str | None = None
+    rows: list[int] | None = None

@@ -64,6 +64,15 @@ MODELS: dict[str, list[tuple[str, list[str], dict[str, Any], dict[str, str]]]] =
             {"OUTPUT": "Clusters"},
         ),
     ],
+    "Morning run, bulletin": [
+        (
+            "surveillance",
+            ["EVENTS", "DATE", "GROUP", "INPUT", "AS_OF", "DELAY"],
+            {},
+            {"HISTORY": "History", "SIGNALS": "Signals", "REPORT": "Report"},
+        ),
+        ("bulletin", [], {"CLUSTERS": "surveillance.SIGNALS", "AREAS": "@INPUT"}, {"OUTPUT": "Bulletin"}),
+    ],
     "Simulate, scan": [
         ("simulate", ["INPUT", "POPULATION", "TRUE_CLUSTER", "TOTAL_CASES", "SEED"], {}, {}),
         (

@@ -11,10 +11,10 @@ from qgis.PyQt.QtCore import Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QLabel, QPushButton, QSizePolicy
 
-from ..core.sharing.summary import summarise
+from ..core.sharing.summary import summarise, summarise_signals
 from ..core.sharing.wording import Wording
 from ..processing_provider.translation import tr
-from .bulletin.content import read_rows
+from .bulletin.content import is_signals, read_rows
 from .result_layers import areas_of
 
 _DELAY = 400  # milliseconds
@@ -67,13 +67,15 @@ class Announcer:
         self.dialog.show()
 
     def announce_scan(self, clusters: Any, report: str) -> None:
-        words = Wording(summarise(read_rows(clusters)[0]))
+        summary_of = summarise_signals if is_signals(clusters) else summarise
+        words = Wording(summary_of(read_rows(clusters)[0]))
         identifier = clusters.id()
 
         def make_bulletin() -> None:
             layer = QgsProject.instance().mapLayer(identifier)
             areas = layer and areas_of(layer)
-            self.open_dialog("bulletin", {"CLUSTERS": identifier, "AREAS": areas.id()} if areas else {})
+            layers = {"CLUSTERS": identifier, "AREAS": areas.id() if areas else None}
+            self.open_dialog("bulletin", layers if areas or (layer and is_signals(layer)) else {})
 
         buttons = {tr("Open the report"): lambda: _open(report)} if report else {}
         caution = f" {tr('The report has warnings.')}" * bool(words.cautions())

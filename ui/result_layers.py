@@ -24,6 +24,7 @@ from ..processing_provider.translation import tr
 from . import notices, styles
 
 _LEADING = (
+    *("signal", "group", "status", "day", "new_cases"),
     *(
         "cluster",
         "site",
@@ -59,7 +60,7 @@ _DECIMALS = dict.fromkeys(
     2,
 )
 _BENEATH = ("AREAS",)
-_WITHOUT_PEOPLE = ("OUTLINES", "NULLS", "RESULTS", "FRONTS")
+_WITHOUT_PEOPLE = ("OUTLINES", "NULLS", "RESULTS", "FRONTS", "SIGNALS")
 RUN = "clusterscan/run"
 
 
@@ -176,18 +177,18 @@ class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
         layer.setCustomProperty(RUN, self._origin.key)
         is_copy = layer.fields().lookupField("cs_ratio") >= 0
         name = self._origin.values.get("NAME_FIELD") if is_copy else None
-        if is_copy and self._origin.has_people and not name:
+        if self._name == "CASE_LIST" or (is_copy and self._origin.has_people and not name):
             layer.setDisplayExpression("$id")  # QGIS would pick a field of names
         elif layer.fields().lookupField(name := name or "name") >= 0:
             layer.setDisplayExpression(QgsExpression.quotedColumnRef(name))
-        if self._style.startswith(("clusters", "front")):
+        if self._style.startswith(("clusters", "front", "signals")):
             _lead_with_rates(layer)
-        if layer.fields().lookupField("date_from") >= 0:
+        if layer.fields().lookupField("date_from") >= 0 and self._name != "CASE_LIST":
             _follow_time(layer)
         if self._style:
             styles.apply(layer, self._style, self._origin.alpha, self._origin.values)
         _stack(context.project() or QgsProject.instance(), layer)
-        if self._name == "CLUSTERS":
+        if self._name in ("CLUSTERS", "SIGNALS"):
             notices.scan_finished(layer, self._origin.report)
 
 
@@ -198,6 +199,7 @@ _post_processors: list[_PostProcessor] = []
 def finish(context: Any, identifier: str, definition: Any, output: str, origin: Origin) -> None:
     """Called for each layer once it is written. `output` is its label."""
     is_personal = origin.has_people and definition.name() not in _WITHOUT_PEOPLE
+    is_personal = is_personal or definition.name() == "CASE_LIST"
     metadata = origin.metadata(output, is_personal)
     if origin.settings and identifier.partition("|")[0].lower().endswith(".gpkg"):
         # QGIS saves metadata only to a layer that is given by name.

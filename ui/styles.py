@@ -27,6 +27,7 @@ from ..core.report.canvas import CLASSES, FAINT, HIGH, LOW, class_edges
 from ..processing_provider.translation import tr
 
 _BORDER = "#b5b5b5"
+_LATEST = '"day" = maximum("day")'
 _SCORE_EDGES = (0.05, 0.25, 0.5, 0.9)
 _PURPLES = ("#f7f7f7", "#dadaeb", "#9e9ac8", "#6a51a3", "#3f007d")
 
@@ -177,6 +178,12 @@ def _fixed_rules(style: str) -> list[Rule]:
             Rule(tr("High risk"), '"is_high" = 1', HIGH, 0.7),
             Rule(tr("Low risk"), '"is_high" = 0', LOW, 0.7),
         ],
+        "signals": [
+            Rule(tr("New"), f"{_LATEST} AND \"status\" = 'new'", HIGH, 1.0, HIGH, 70),
+            Rule(tr("Ongoing"), f"{_LATEST} AND \"status\" = 'ongoing'", "#e07b00", 0.7, "#e07b00", 45),
+            Rule(tr("Ended"), f"{_LATEST} AND \"status\" = 'ended'", "#707070", 0.35),
+            Rule(tr("New on an earlier day"), f"NOT {_LATEST} AND \"status\" = 'new'", "#6a51a3", 0.45),
+        ],
         "pile": [Rule(tr("Significant circle"), "", "198,40,40,90", 0.1, HIGH, 8)],
         "cut": [
             Rule(tr("Cut area"), '"cs_cut" = 1', HIGH, 0.3, HIGH, 200),
@@ -187,9 +194,8 @@ def _fixed_rules(style: str) -> list[Rule]:
 
 
 def _occurs(layer: Any, rule: Rule) -> bool:
-    request = QgsFeatureRequest(QgsExpression(rule.filter or "true")).setFlags(
-        QgsFeatureRequest.Flag.NoGeometry
-    )
+    request = QgsFeatureRequest(QgsExpression(rule.filter or "true"), layer.createExpressionContext())
+    request.setFlags(QgsFeatureRequest.Flag.NoGeometry)
     return any(True for _ in layer.getFeatures(request.setLimit(1)))
 
 
@@ -204,9 +210,11 @@ def _render(layer: Any, rules: Sequence[Rule]) -> None:
 
 
 def _label(layer: Any, condition: str) -> None:
-    number = '"site"' if _has(layer, "site") else '"cluster"'
+    number = next(f'"{field}"' for field in ("signal", "site", "cluster") if _has(layer, field))
     named = f"""if("name" = 'Cluster ' || {number}, "name", {number} || '. ' || "name")"""
     text = named if _has(layer, "name") else number
+    if _has(layer, "signal"):
+        text = """concat("signal", '. ', coalesce("group" || ': ' || "name", "group", "name"))"""
     if _has(layer, "date_from"):
         text += """ || '\\n' || format_date("date_from", 'yyyy-MM-dd') || ' – '"""
         text += """ || format_date("date_to", 'yyyy-MM-dd')"""
@@ -256,4 +264,6 @@ def apply(layer: Any, style: str, alpha: float, values: Mapping[str, Any]) -> No
         _render(layer, _fixed_rules(style))
         if style == "outlines":
             _label(layer, "true")
+        if style == "signals":
+            _label(layer, f"{_LATEST} OR \"status\" = 'new'")
     layer.triggerRepaint()

@@ -38,7 +38,10 @@ class MakeBulletin(Algorithm):
     def about(self) -> tuple[str, str, str]:
         return (
             tr("Puts a scan's finding on one page, for a director, a council or the press."),
-            tr("The clusters and the areas with results, both from one run of any scan."),
+            tr(
+                "The clusters and the areas with results from one run of any scan, or the signals of "
+                "surveillance."
+            ),
             tr(
                 "The page has the finding, a map, a table and the warnings that matter, and shows no one's "
                 "home. In the desktop, the message bar offers it as a print layout to edit."
@@ -52,8 +55,16 @@ class MakeBulletin(Algorithm):
         )
         kinds = [d.POLYGONS, d.POINTS]
         return [
-            d.layer("CLUSTERS", tr("Clusters"), tr("From a scan."), kinds),
-            d.layer("AREAS", tr("Areas with results"), tr("From the same run."), kinds),
+            d.layer(
+                "CLUSTERS", tr("Clusters"), tr("From a scan, or the signals of a surveillance run."), kinds
+            ),
+            d.layer(
+                "AREAS",
+                tr("Areas with results"),
+                tr("From the same run. For signals: any map to draw them on."),
+                kinds,
+                optional=True,
+            ),
             d.text("TITLE", tr("Title"), tr("Such as the disease, the place and the years.")),
             d.choice("LANGUAGE", tr("Language"), tr("Of the page's words, numbers and dates."), LANGUAGES),
             parameters.suppress(least),
@@ -80,7 +91,7 @@ class MakeBulletin(Algorithm):
         try:
             require_range("SUPPRESS", suppress or 0, 0, 1000)
             content = read_content(
-                reader.sources["CLUSTERS"], reader.sources["AREAS"], title, suppress or 0, language
+                reader.sources["CLUSTERS"], reader.sources.get("AREAS"), title, suppress or 0, language
             )
         except InputError as error:
             raise QgsProcessingException(str(error)) from None

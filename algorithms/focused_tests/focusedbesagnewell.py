@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...processing_provider.translation import tr
 from .. import definitions as d
-from .. import parameters
+from .. import outputs, parameters
 from ..base import Algorithm
 from ..definitions import Definition
 
@@ -31,5 +31,5 @@ class FocusedBesagNewell(Algorithm):
             *parameters.sources(),
             parameters.case_counts(tr("The circle around a source grows until it holds this many cases.")),
             *d.advanced(*map(d.added, parameters.simulation())),
-            *parameters.focused_outputs(),
+            *outputs.focused_outputs(),
         ]

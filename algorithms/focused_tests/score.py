@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...processing_provider.translation import tr
 from .. import definitions as d
-from .. import parameters
+from .. import outputs, parameters
 from ..base import Algorithm
 from ..definitions import Definition
 
@@ -50,5 +50,5 @@ class Score(Algorithm):
             ),
             *d.advanced(d.distance("MIN_DISTANCE", tr("Smallest distance"), floor)),
             *parameters.simulation(),
-            *parameters.focused_outputs(),
+            *outputs.focused_outputs(),
         ]

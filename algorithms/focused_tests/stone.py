@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import parameters
+from .. import outputs, parameters
 from ..base import Algorithm
 from ..definitions import Definition
 
@@ -32,5 +32,5 @@ class Stone(Algorithm):
             *parameters.counts(),
             *parameters.sources(),
             *parameters.simulation(),
-            *parameters.focused_outputs(),
+            *outputs.focused_outputs(),
         ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...processing_provider.translation import tr
 from .. import definitions as d
-from .. import parameters
+from .. import outputs, parameters
 from ..base import Algorithm
 from ..definitions import Definition
 
@@ -40,7 +40,7 @@ class BesagNewell(Algorithm):
             d.choice("CENTRES", tr("Circles around"), centres, ["all", "cases"]),
             *d.advanced(d.number("CIRCLE_ALPHA", tr("Level for a circle"), level, None)),
             *parameters.simulation(),
-            parameters.results_output(tr("The global test for each k.")),
-            *parameters.circle_outputs(),
-            *parameters.verdict(),
+            outputs.results_output(tr("The global test for each k.")),
+            *outputs.circle_outputs(),
+            *outputs.verdict(),
         ]

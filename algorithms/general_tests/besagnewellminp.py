@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...processing_provider.translation import tr
 from .. import definitions as d
-from .. import parameters
+from .. import outputs, parameters
 from ..base import Algorithm
 from ..definitions import Definition
 
@@ -44,5 +44,5 @@ class BesagNewellMinimumP(Algorithm):
             *parameters.listing(overdispersion=False),
             *parameters.simulation(),
             *parameters.neighbours(),
-            *parameters.scan_outputs(),
+            *outputs.scan_outputs(),
         ]

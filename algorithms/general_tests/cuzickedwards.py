@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...processing_provider.translation import tr
 from .. import definitions as d
-from .. import parameters
+from .. import outputs, parameters
 from ..base import Algorithm
 from ..definitions import Definition
 
@@ -31,7 +31,7 @@ class CuzickEdwards(Algorithm):
             *parameters.counts(),
             parameters.case_counts(tr("Each circle grows until it expects this many cases.")),
             *parameters.simulation(),
-            parameters.results_output(tr("The test for each k.")),
+            outputs.results_output(tr("The test for each k.")),
             d.report(),
-            *parameters.verdict(),
+            *outputs.verdict(),
         ]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...core import defaults
 from ...processing_provider.translation import tr
 from .. import definitions as d
-from .. import parameters
+from .. import outputs, parameters
 from ..base import Algorithm
 from ..definitions import Definition
 
@@ -41,6 +41,6 @@ class Gam(Algorithm):
                 d.distance("SPACING", tr("Grid spacing"), spacing),
                 d.number("ALPHA", tr("Level for a circle"), level, defaults.GAM_ALPHA),
             ),
-            *parameters.circle_outputs(),
+            *outputs.circle_outputs(),
             d.figure("N_SIGNIFICANT", tr("Circles drawn")),
         ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import parameters
+from .. import outputs, parameters
 from ..base import Algorithm
 from ..definitions import Definition
 
@@ -28,5 +28,5 @@ class Attainment(Algorithm):
     def definitions(self) -> list[Definition]:
         return [
             *parameters.stored_run(),
-            *parameters.inference_outputs(tr("The clusters with p_value, p_attain and p_gumbel."), "front"),
+            *outputs.inference_outputs(tr("The clusters with p_value, p_attain and p_gumbel."), "front"),
         ]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...core import defaults
 from ...processing_provider.translation import tr
 from .. import definitions as d
-from .. import parameters
+from .. import outputs, parameters
 from ..base import Algorithm
 from ..definitions import Definition
 
@@ -40,6 +40,6 @@ class DataDriven(Algorithm):
                     "MIN_MATCHES", tr("Fewest matching replicates"), matches, defaults.MIN_MATCHES, whole=True
                 )
             ),
-            *parameters.inference_outputs(tr("The clusters with p_size and its band."), "clusters:p_size"),
-            parameters.results_output(tr("For each size: how often it came up, and its critical values.")),
+            *outputs.inference_outputs(tr("The clusters with p_size and its band."), "clusters:p_size"),
+            outputs.results_output(tr("For each size: how often it came up, and its critical values.")),
         ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...processing_provider.translation import tr
 from .. import definitions as d
-from .. import parameters
+from .. import outputs, parameters
 from ..base import Algorithm
 from ..definitions import Definition
 
@@ -32,7 +32,7 @@ class GumbelInference(Algorithm):
     def definitions(self) -> list[Definition]:
         return [
             *parameters.stored_run(),
-            *parameters.inference_outputs(
+            *outputs.inference_outputs(
                 tr("The clusters with p_gumbel and its logarithm."), "clusters:p_gumbel"
             ),
             d.figure("LOCATION", tr("Gumbel location")),

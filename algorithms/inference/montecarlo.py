@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import parameters
+from .. import outputs, parameters
 from ..base import Algorithm
 from ..definitions import Definition
 
@@ -31,6 +31,6 @@ class MonteCarlo(Algorithm):
     def definitions(self) -> list[Definition]:
         return [
             *parameters.stored_run(),
-            *parameters.inference_outputs(tr("The clusters with p_value, p_low and p_high."), "clusters"),
-            parameters.results_output(tr("The critical value at each level.")),
+            *outputs.inference_outputs(tr("The clusters with p_value, p_low and p_high."), "clusters"),
+            outputs.results_output(tr("The critical value at each level.")),
         ]

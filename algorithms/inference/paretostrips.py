@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...core import defaults
 from ...processing_provider.translation import tr
 from .. import definitions as d
-from .. import parameters
+from .. import outputs, parameters
 from ..base import Algorithm
 from ..definitions import Definition
 
@@ -39,5 +39,5 @@ class ParetoStrips(Algorithm):
                     "MIN_POINTS", tr("Fewest points in a strip"), points, defaults.STRIP_POINTS, whole=True
                 ),
             ),
-            *parameters.inference_outputs(tr("The clusters with the strips' p-values and ranks."), "front"),
+            *outputs.inference_outputs(tr("The clusters with the strips' p-values and ranks."), "front"),
         ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...processing_provider.translation import tr
 from .. import definitions as d
-from .. import parameters
+from .. import outputs, parameters
 from ..base import Algorithm
 from ..definitions import Definition
 
@@ -37,7 +37,7 @@ class Neighbours(Algorithm):
             *parameters.contiguity(),
             *d.advanced(parameters.accept()),
             d.output("OUTPUT", tr("Links"), links, d.LINES, by_default=True),
-            parameters.areas_output(
+            outputs.areas_output(
                 tr("The input with each area's number of links and its part of the map."), ""
             ),
             d.figure("N_LINKS", tr("Links")),

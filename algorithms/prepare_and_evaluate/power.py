@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...core import defaults
 from ...processing_provider.translation import tr
 from .. import definitions as d
-from .. import parameters
+from .. import outputs, parameters
 from ..base import Algorithm
 from ..definitions import Definition
 
@@ -50,7 +50,7 @@ class Power(Algorithm):
             *parameters.simulation(),
             *parameters.neighbours(),
             *parameters.scheduler(),
-            parameters.results_output(tr("A row for each method, with 95% intervals.")),
+            outputs.results_output(tr("A row for each method, with 95% intervals.")),
             d.report(),
             d.figure("RISK", tr("Relative risk used")),
         ]

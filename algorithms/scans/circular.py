@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import parameters
+from .. import outputs, parameters
 from ..base import Algorithm
 from ..definitions import Definition
 
@@ -38,5 +38,5 @@ class CircularScan(Algorithm):
             *parameters.listing(),
             *parameters.simulation(),
             *parameters.neighbours(),
-            *parameters.scan_outputs(),
+            *outputs.scan_outputs(),
         ]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...core import defaults
 from ...processing_provider.translation import tr
 from .. import definitions as d
-from .. import parameters
+from .. import outputs, parameters
 from ..base import Algorithm
 from ..definitions import Definition
 
@@ -48,5 +48,5 @@ class EllipticScan(Algorithm):
             *parameters.listing(),
             *parameters.simulation(),
             *parameters.neighbours(),
-            *parameters.scan_outputs(),
+            *outputs.scan_outputs(),
         ]

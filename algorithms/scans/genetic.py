@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...core import defaults
 from ...processing_provider.translation import tr
 from .. import definitions as d
-from .. import parameters
+from .. import outputs, parameters
 from ..base import Algorithm
 from ..definitions import Definition
 
@@ -55,5 +55,5 @@ class GeneticScan(Algorithm):
             *parameters.neighbours(),
             *parameters.evolution(),
             *parameters.scheduler(),
-            *parameters.scan_outputs(windows=False),
+            *outputs.scan_outputs(windows=False),
         ]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...core import defaults
 from ...processing_provider.translation import tr
 from .. import definitions as d
-from .. import parameters
+from .. import outputs, parameters
 from ..base import Algorithm
 from ..definitions import Definition
 
@@ -51,6 +51,6 @@ class ParetoCircularScan(Algorithm):
             *parameters.sites(),
             *parameters.simulation(),
             *parameters.neighbours(),
-            *parameters.scan_outputs(front=True),
+            *outputs.scan_outputs(front=True),
             d.output("FRONTS", tr("Fronts of the sets"), fronts, d.TABLE),
         ]

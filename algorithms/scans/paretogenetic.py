@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...core import defaults
 from ...processing_provider.translation import tr
 from .. import definitions as d
-from .. import parameters
+from .. import outputs, parameters
 from ..base import Algorithm
 from ..definitions import Definition
 
@@ -48,5 +48,5 @@ class ParetoGeneticScan(Algorithm):
             *parameters.neighbours(),
             *parameters.evolution(),
             *parameters.scheduler(),
-            *parameters.scan_outputs(front=True, windows=False),
+            *outputs.scan_outputs(front=True, windows=False),
         ]

@@ -73,6 +73,13 @@ def map_of_points(
     return make_map(shapely.points(places), ids=ids, names=labels, crs=crs, accept=accept, monitor=monitor)
 
 
+def is_map_of_points(areas: AreaMap) -> bool:
+    """Whether its places are known by their coordinates, as `map_of_points` makes them."""
+    return not areas.has_borders and list(areas.ids) == coordinate_ids(
+        shapely.get_coordinates(areas.geometries)
+    )
+
+
 def rows_at(areas: AreaMap, points: Sequence[Any]) -> Ints:
     shapes = _as_points(points)
     event, position = shapely.STRtree(areas.geometries).query(shapes, "intersects")

@@ -15,14 +15,14 @@ from .suspect_dates import SELDOM_EMPTY
 
 _WEEK = 7
 _RECENT_DAYS = 8 * _WEEK
-_ARCHIVE = 183 * DAY  # a file that ends longer ago is no feed
+ARCHIVE = 183 * DAY  # a file that ends longer ago is no feed
 
 
 def today() -> Any:
     return np.datetime64(date.today())
 
 
-def _is_missed(events: Events, newest: Any, due: Any) -> bool:
+def is_missed(events: Events, newest: Any, due: Any) -> bool:
     """Whether a working feed would have had rows after `newest`, up to `due`."""
     if events.unit != "day":
         return bool(shifted(newest + DAY, events.unit, 1) <= due + DAY)
@@ -43,8 +43,8 @@ def warn_if_stale(events: Events, scanned: Any, has_end: bool, monitor: Monitor)
     newest = events.span()[1]
     due = scanned if has_end else today() - DAY
     monitor.record(f"The day scanned is {scanned}. The newest event is dated {newest}.")
-    is_archive = not has_end and due - newest > _ARCHIVE
-    if due <= newest or is_archive or not _is_missed(events, newest, due):
+    is_archive = not has_end and due - newest > ARCHIVE
+    if due <= newest or is_archive or not is_missed(events, newest, due):
         return
     consequence = (
         f"The scan ran to {scanned} as if there had been no case since"

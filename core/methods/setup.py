@@ -51,6 +51,15 @@ def _scan_in_time(areas: AreaMap, cases: int, analysis: str, simulation: Simulat
         )
 
 
+def _scan_batches(areas: AreaMap, simulation: Simulation) -> None:
+    years = np.repeat(np.arange(2001, 2021), len(areas)).tolist()
+    counts = (6 * (np.arange(len(years)) % 7 == 0) + np.arange(len(years)) % 2).tolist()
+    history = make_history(areas, make_events(areas, years, area_ids=areas.row_ids * 20, cases=counts))
+    space_time_scan(
+        history, analysis="prospective", simulation=simulation, overdispersion="allow", monitor=_Silent()
+    )
+
+
 def compile_steps() -> list[Callable[[], Any]]:
     """With the first a circular scan can start; its layer then needs the second."""
     areas = make_map([shapely.box(x, y, x + 1, y + 1) for x in range(1000, 1004) for y in range(4)])
@@ -73,6 +82,7 @@ def compile_steps() -> list[Callable[[], Any]]:
         lambda: stone_test(study, sources, simulation=quick),
         lambda: focused_besag_newell(study, sources, simulation=quick),
         *(partial(_scan_in_time, areas, cases, analysis, quick) for cases, analysis in _HISTORIES),
+        lambda: _scan_batches(areas, quick),
         lambda: genetic_scan(study, simulation=quick, evolution=Evolution(operators="thesis")),
         lambda: genetic_scan(study, simulation=quick),
     ]

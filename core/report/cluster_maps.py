@@ -128,6 +128,19 @@ class Atlas:
             axes.set_title(drawable(f"{at + 1}. {cluster.name}", str(at + 1)), fontsize=8, wrap=True)
         return figure
 
+    def locate(self, axes: Any, near: Any, at: int) -> None:
+        """One cluster on the whole map, and in a close-up on the axes `near`, if there are any."""
+        members = self._clusters[at].members
+        colours = self._classes(self.by_rate)[0]
+        for panel, view in ((axes, None), (near, self._sketch.around(members))):
+            if panel is not None:
+                self._sketch.fill(panel, colours, 0.5, view)
+                self._outline(panel, self._clusters[at])
+                self._sketch.scale_bar(panel)
+
+    def needs_close_up(self, at: int) -> bool:
+        return self._small[at] and not self._study.areas.is_private
+
     def scores(self, values: Floats, label: str) -> Any:
         figure, (axes,) = new_figure(height=7.0 * self._sketch.aspect)
         self._sketch.shade(figure, axes, values, "Purples", (0, 1), label)

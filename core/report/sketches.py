@@ -9,11 +9,9 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Geometries, Ints
-from ..sharing import coarse
+from ..coarse_map import coarse_outlines
 from ..study import AreaMap
 from .canvas import bare
-
-_METRES_IN_DEGREE = 111_000
 
 
 def _paths(shapes: Geometries) -> list[Any]:
@@ -131,24 +129,6 @@ def draw_shapes(axes: Any, polygons: Geometries, **style: Any) -> None:
 
     if len(polygons):
         axes.add_collection(PathCollection(_paths(polygons), **style))
-
-
-def _cell_size(areas: AreaMap, points: Floats) -> float:
-    crs = areas.space.crs
-    if crs is None:
-        return coarse.cell_size(points, None)
-    return coarse.cell_size(
-        points, _METRES_IN_DEGREE if crs.is_geographic else crs.axis_info[0].unit_conversion_factor
-    )
-
-
-def coarse_outlines(areas: AreaMap, groups: Sequence[Ints]) -> Geometries:
-    """In the layer's coordinates."""
-    points = shapely.get_coordinates(shapely.centroid(areas.geometries))
-    size = _cell_size(areas, points)
-    shapes = np.empty(len(groups), object)
-    shapes[:] = [shapely.Polygon(coarse.outline(points[members], size)).simplify(0) for members in groups]
-    return shapes
 
 
 class CoarseSketch(Sketch):

@@ -36,6 +36,11 @@ _NAMED = 4
 _IN_TIMELINE = 30
 _COURSES = 24
 _PER_FIGURE = 8
+BATCHES = (
+    "To allow for overdispersion, the sizes of batches and the variation of risk were estimated from the "
+    "counts, and each count was replaced by the number of single cases that would be as unusual. A weekly "
+    "rhythm was allowed for where there was one."
+)
 
 
 def _when(cluster: Cluster) -> str:
@@ -44,9 +49,12 @@ def _when(cluster: Cluster) -> str:
     return f"on {first}" if first == last else f"from {first} to {last}"
 
 
-def _recurrence(cluster: Cluster) -> str:
-    days = cluster.extra["recurrence"]
+def interval_in_words(days: float) -> str:
     return f"{days / 365.25:,.1f} years" if days > 730 else counted(round(days), "day")
+
+
+def _recurrence(cluster: Cluster) -> str:
+    return interval_in_words(cluster.extra["recurrence"])
 
 
 def _portrait(result: SpaceTimeResult, cluster: Cluster, per: float) -> str:
@@ -221,7 +229,7 @@ def _methods(result: SpaceTimeResult) -> str:
     model, drawn, _ = history.probability_model.wording(history)
     strata = f", within strata of {' and '.join(history.adjusted_for)}" * bool(history.adjusted_for)
     ending = f"ending on {last}" if prospective else "anywhere in the study"
-    later = f" {describe_listing(result.scan)}".rstrip()
+    later = f" {describe_listing(result.scan)}".rstrip() + f" {BATCHES}" * result.scan.allows_dispersion
     return (
         f"We analysed {number(history.study.total)} cases in {len(history.areas):,} areas and "
         f"{len(history.periods):,} periods of a {unit}, from {first} to {last}. {model}{strata}. The "
@@ -233,7 +241,7 @@ def _methods(result: SpaceTimeResult) -> str:
     ) + " A recurrence interval is the period's length divided by the p-value." * prospective
 
 
-def space_time_report(result: SpaceTimeResult, per: float) -> Report:
+def space_time_report(result: SpaceTimeResult, per: float, is_stale: bool = False) -> Report:
     sections = []
     prospective = result.analysis == "prospective"
     if result.clusters:
@@ -254,7 +262,7 @@ def space_time_report(result: SpaceTimeResult, per: float) -> Report:
     ]
     return Report(
         f"Space-time scan, {result.analysis}",
-        _finding(result, per),
+        "The feed looks to have stopped, so this is no all-clear. " * is_stale + _finding(result, per),
         sections,
         _methods(result),
         sources,

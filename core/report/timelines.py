@@ -61,32 +61,36 @@ def timeline(history: History, clusters: Sequence[Cluster], significant: bool) -
     return figure
 
 
+def draw_course(axes: Any, history: History, cluster: Cluster, significant: bool = True) -> None:
+    """Observed against expected cases in a cluster's areas, over the periods around it."""
+    own = cluster.periods
+    room = max(_MOST_PERIODS // 2, own.stop - own.start)
+    start = max(own.start - room, 0)
+    stop = min(own.stop + room, len(history.periods))
+    edges = history.periods.edges[start : stop + 1]
+    axes.axvspan(
+        *history.periods.edges[[own.start, own.stop]],
+        color=_colour(cluster, significant),
+        alpha=0.14,
+        lw=0,
+    )
+    cases, expected = (
+        values[cluster.members, start:stop].sum(axis=0) for values in (history.cases, history.expected)
+    )
+    _counts(axes, edges, cases, expected)
+    _date_axis(axes, edges, 7)
+    axes.tick_params(labelsize=8)
+    axes.xaxis.get_offset_text().set_fontsize(8)
+
+
 def courses(history: History, clusters: Sequence[Cluster], significant: bool, first_number: int = 1) -> Any:
-    """Each cluster's areas: observed against expected cases, over the periods around it."""
     columns = min(len(clusters), 2)
     rows = -(-len(clusters) // columns)
     figure, panels = new_figure(rows, columns, height=1.9 * rows + 0.5)
     for axes in panels[len(clusters) :]:
         bare(axes)
     for number, (axes, cluster) in enumerate(zip(panels, clusters), first_number):
-        own = cluster.periods
-        room = max(_MOST_PERIODS // 2, own.stop - own.start)
-        start = max(own.start - room, 0)
-        stop = min(own.stop + room, len(history.periods))
-        edges = history.periods.edges[start : stop + 1]
-        axes.axvspan(
-            *history.periods.edges[[own.start, own.stop]],
-            color=_colour(cluster, significant),
-            alpha=0.14,
-            lw=0,
-        )
-        cases, expected = (
-            values[cluster.members, start:stop].sum(axis=0) for values in (history.cases, history.expected)
-        )
-        _counts(axes, edges, cases, expected)
-        _date_axis(axes, edges, 7)
-        axes.tick_params(labelsize=8)
-        axes.xaxis.get_offset_text().set_fontsize(8)
+        draw_course(axes, history, cluster, significant)
         axes.set_title(drawable(f"{number}. {cluster.name}", str(number)), fontsize=9, loc="left")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)
     return figure

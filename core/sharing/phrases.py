@@ -83,6 +83,39 @@ PHRASES = {
     ),
     "area": ("Area {id}", "Área {id}", "Área {id}"),
     "cluster": ("Cluster {number}", "Aglomerado {number}", "Conglomerado {number}"),
+    # Surveillance.
+    "no_signal_listed": (
+        "The list holds no signal. It does not show which day was scanned, or that the reports were "
+        "complete.",
+        "A lista não tem nenhum sinal. Ela não mostra que dia foi analisado, nem que as notificações estavam "
+        "completas.",
+        "La lista no tiene ninguna señal. No muestra qué día se analizó, ni que las notificaciones "
+        "estuvieran completas.",
+    ),
+    "no_signal": (
+        "On {day} the last signal ended.",
+        "Em {day} terminou o último sinal.",
+        "El {day} terminó la última señal.",
+    ),
+    "signals": (
+        "Current signals on {day}: {count}.",
+        "Sinais ativos em {day}: {count}.",
+        "Señales activas el {day}: {count}.",
+    ),
+    "new_signal": (
+        "The strongest new one is {place}.",
+        "O mais forte dos novos é {place}.",
+        "La más fuerte de las nuevas es {place}.",
+    ),
+    "no_new_signal": (
+        "None shown is new; the strongest is {place}.",
+        "Nenhum dos apresentados é novo; o mais forte é {place}.",
+        "Ninguna de las mostradas es nueva; la más fuerte es {place}.",
+    ),
+    "signal": ("Signal {number}", "Sinal {number}", "Señal {number}"),
+    "status": ("Status", "Situação", "Estado"),
+    "new": ("new", "novo", "nueva"),
+    "ongoing": ("ongoing", "em curso", "en curso"),
     # The table.
     "number": ("No.", "Nº", "N.º"),
     "place": ("Place", "Local", "Lugar"),
@@ -159,6 +192,11 @@ PHRASES = {
     "circular": ("circular spatial scan", "varredura espacial circular", "escaneo espacial circular"),
     "elliptic": ("elliptic spatial scan", "varredura espacial elíptica", "escaneo espacial elíptico"),
     "spacetime": ("space-time scan", "varredura espaço-temporal", "escaneo espaciotemporal"),
+    "surveillance": (
+        "prospective space-time scan",
+        "varredura espaço-temporal prospectiva",
+        "escaneo espaciotemporal prospectivo",
+    ),
     "total": ("{total} cases", "{total} casos", "{total} casos"),
     "adjusted": ("adjusted for {strata}", "com ajuste por {strata}", "con ajuste por {strata}"),
     "filtered": ("a filtered part of the data", "parte filtrada dos dados", "parte filtrada de los datos"),
@@ -177,6 +215,11 @@ CAUTIONS = {
         "The records stop early, so this page does not show that all is well today.",
         "Os registros terminam cedo; esta página não mostra que está tudo bem hoje.",
         "Los registros terminan antes de tiempo; esta página no muestra que hoy todo esté bien.",
+    ),
+    "unscanned": (
+        "Some groups could not be analysed, so this page does not show that all is well in them.",
+        "Alguns grupos não puderam ser analisados; esta página não mostra que está tudo bem neles.",
+        "Algunos grupos no se pudieron analizar; esta página no muestra que todo esté bien en ellos.",
     ),
     "much_left_out": (
         "Over a fifth of the records could not be used. The result may not hold for the others.",

@@ -33,6 +33,8 @@ class Finding:
     low: float | None  # None where the risk does not allow for the search
     high: float | None
     p_value: float | None
+    group: str = ""
+    status: str = ""  # of a signal
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class Summary:
     total: float | None
     suppress: int
     run: Row  # any of its rows, for the fields that they all share
+    of_signals: bool = False
 
     @property
     def count(self) -> int:
@@ -77,7 +80,7 @@ def is_of_people(row: Row) -> bool:
 
 
 def _finding(at: int, row: Row) -> Finding:
-    number = int(row.get("site") or row["cluster"])
+    number = int(row.get("signal") or row.get("site") or row["cluster"])
     name = str(row.get("name") or "")
     is_a_person = is_of_people(row) and _figure(row, "private") in (None, NAMES_PEOPLE)
     if is_a_person or name == f"Cluster {number}":
@@ -107,6 +110,8 @@ def _finding(at: int, row: Row) -> Finding:
         low,
         high,
         _figure(row, "p_value"),
+        str(row.get("group") or "") * ("signal" in row),
+        str(row.get("status") or "") * ("signal" in row),
     )
 
 
@@ -165,3 +170,28 @@ def summarise(rows: Sequence[Row], suppress: int = 0, total: float | None = None
     unlisted = max(int(_figure(run, "n_found") or 0) - len(findings), 0)
     total = None if total is not None and 0 < total < suppress else total
     return Summary(shown, len(findings) - len(shown), unlisted, total, suppress * (suppress > 1), run)
+
+
+def _day(row: Row) -> str:
+    return str(row["day"])[:10].replace("/", "-")
+
+
+def summarise_signals(rows: Sequence[Row], suppress: int = 0) -> Summary:
+    """Of the rows of SIGNALS: the last day's that have not ended, in their order."""
+    day = max(map(_day, rows), default="")
+    current = [at for at, row in enumerate(rows) if _day(row) == day and row["status"] != "ended"]
+    findings = [_finding(at, rows[at]) for at in current]
+    suppress *= suppress > 1
+    if suppress:
+        # Each group is a study of its own.
+        groups = {finding.group: _figure(rows[finding.row], "map_cases") for finding in reversed(findings)}
+        shown = [
+            finding
+            for group, total in groups.items()
+            for finding in _suppressed(
+                [each for each in findings if each.group == group], rows, total, suppress
+            )
+        ]
+        findings = sorted(shown, key=lambda finding: finding.row)
+    run = next(({**row, "day": day} for row in rows if _day(row) == day), {})
+    return Summary(findings, len(current) - len(findings), 0, None, suppress, run, of_signals=True)

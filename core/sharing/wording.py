@@ -13,7 +13,7 @@ from .summary import Finding, Summary, is_of_people
 
 NOTHING = "–"
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-_SCANS = ("averaged", "circular", "elliptic", "spacetime")
+_SCANS = ("averaged", "circular", "elliptic", "spacetime", "surveillance")
 
 
 class Wording:
@@ -46,10 +46,10 @@ class Wording:
 
     def place(self, finding: Finding) -> str:
         """Without the count of its other areas."""
-        if not finding.place:
-            return self.say("cluster", number=finding.number)
-        unnamed = re.fullmatch(r"Area (\d+)", finding.place)
-        return self.say("area", id=unnamed[1]) if unnamed else finding.place
+        place = finding.place or self.say("signal" if finding.status else "cluster", number=finding.number)
+        if unnamed := re.fullmatch(r"Area (\d+)", place):
+            place = self.say("area", id=unnamed[1])
+        return f"{finding.group}: {place}" if finding.group else place
 
     def name(self, finding: Finding, in_full: bool = False) -> str:
         if not finding.others:
@@ -57,13 +57,16 @@ class Wording:
         key = "and_more" if not in_full else "and_area" if finding.others == 1 else "and_areas"
         return self.say(key, place=self.place(finding), others=self.number(finding.others))
 
+    def _level(self) -> str:
+        return self._local(f"{self.summary.alpha:.3g}")
+
     def _interval(self, finding: Finding) -> str:
         if finding.low is None:
             return ""
         return self.say("range", low=self.ratio(finding.low), high=self.ratio(finding.high or math.inf))
 
     def _risk(self, best: Finding) -> str:
-        there = self.say("there") if best.place else self.say("in_cluster", number=best.number)
+        there = self.say("there") if best.place or best.status else self.say("in_cluster", number=best.number)
         if best.first and best.last:
             there += f", {self.span(best.first, best.last)},"
         if best.low is not None and best.high is None:  # nothing limits it from above
@@ -73,9 +76,25 @@ class Wording:
         interval = self._interval(best) and self.say("interval", range=self._interval(best))
         return self.say("times", there=there, risk=self.ratio(best.risk), interval=interval)
 
-    def finding(self) -> str:
-        """Two sentences."""
+    def _finding_of_signals(self) -> str:
         summary = self.summary
+        if not summary.run:
+            return self.say("no_signal_listed")
+        day = self.date(summary.run["day"])
+        if not summary.count:
+            return self.say("no_signal", day=day)
+        if not summary.findings:
+            return f"{self.say('signals', day=day, count=summary.count)} {self.say('all_withheld')}"
+        new = [finding for finding in summary.findings if finding.status == "new"]
+        best = (new or summary.findings)[0]
+        lead = self.say("new_signal" if new else "no_new_signal", place=self.name(best, in_full=True))
+        return f"{self.say('signals', day=day, count=summary.count)} {lead} {self._risk(best)}"
+
+    def finding(self) -> str:
+        """Two or three sentences."""
+        summary = self.summary
+        if summary.of_signals:
+            return self._finding_of_signals()
         if not summary.count:
             return self.say("undecided" if "few_replicates" in summary.cautions else "none")
         key = "one" if summary.count == 1 else "several"
@@ -89,10 +108,11 @@ class Wording:
     def table(self, most: int | None = None) -> dict[str, list[str]]:
         """By the key of each column's title. Columns with nothing to show are left out."""
         findings = self.summary.findings[:most]
-        level = f"≤ {self._local(f'{self.summary.alpha:g}')}"
+        level = f"≤ {self._level()}"
         columns = {
             "number": [str(each.number) for each in findings],
             "place": list(map(self.name, findings)),
+            "status": [self.say(each.status) for each in findings if each.status],
             "dates": [
                 f"{self.date(each.first)} – {self.date(each.last)}"
                 for each in findings
@@ -135,13 +155,25 @@ class Wording:
     def cautions(self) -> list[str]:
         kinds = set(self.summary.cautions)
         if not self.summary.count:  # the others are reasons to doubt a cluster
-            kinds &= {"stale", "much_left_out", "absent_rows", "incomplete", "late_areas", "left_out"}
+            kinds &= {
+                "stale",
+                "unscanned",
+                "much_left_out",
+                "absent_rows",
+                "incomplete",
+                "late_areas",
+                "left_out",
+            }
         return [texts[self._language] for kind, texts in CAUTIONS.items() if kind in kinds]
 
     def method(self) -> str:
         summary = self.summary
         run = summary.run
-        method = run.get("method") or ("spacetime" if summary.is_dated else "")
+        method = (
+            "surveillance" * summary.of_signals
+            or run.get("method")
+            or ("spacetime" if summary.is_dated else "")
+        )
         cases = self.say("total", total=self.number(round(summary.total, 1))) if summary.total else ""
         parts = [
             self.say(method) if method in _SCANS else self.say("scan") + f" ({method})" * bool(method),
@@ -149,7 +181,7 @@ class Wording:
             run.get("adjusted") and self.say("adjusted", strata=run["adjusted"]),
             int(run.get("filtered") or 0) and self.say("filtered"),
             run.get("n_sims") and self.say("simulations", count=self.number(int(run["n_sims"]))),
-            run and self.say("level", alpha=self._local(f"{summary.alpha:g}")),
+            (run.get("alpha") if summary.of_signals else run) and self.say("level", alpha=self._level()),
             self.say("program"),
         ]
         return self.say("method", parts="; ".join(str(part) for part in parts if part))

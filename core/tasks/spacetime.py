@@ -7,9 +7,8 @@ from dataclasses import replace
 from ..history import History
 from ..inputs.histories import make_history
 from ..methods.spacetime import space_time_scan
-from ..model_lookup import model_named
 from ..report.spacetime import space_time_report
-from .shared.event_inputs import read_areas, read_census, read_events
+from .shared.event_inputs import read_areas, read_census_for_model, read_events
 from .shared.job import Job, Outputs
 from .shared.scan_outputs import scan_outputs
 
@@ -17,8 +16,7 @@ from .shared.scan_outputs import scan_outputs
 def _history(job: Job) -> History:
     areas = read_areas(job)
     events = read_events(job, areas)
-    may_use_census = job["MODEL"] == "auto" or model_named(job["MODEL"], "events").needs_population
-    census = read_census(job, areas) if may_use_census else None
+    census = read_census_for_model(job, areas)
     names = ("START", "END", "MODEL", "TREND", "WEEKDAYS", "ANALYSIS")
     history = make_history(
         areas,
@@ -50,9 +48,10 @@ def task(job: Job) -> Outputs:
         **options,
     )
     fields = ["recurrence"] if result.analysis == "prospective" else []
+    is_stale = job.monitor.has_warned("stale")
     return scan_outputs(
         job,
         result.scan,
-        lambda named: space_time_report(replace(result, scan=named), job["PER"]),
+        lambda named: space_time_report(replace(result, scan=named), job["PER"], is_stale),
         fields=fields,
     )

@@ -40,6 +40,7 @@ EXAMPLES = {
     "power": {**PLANTED, "METHODS": ["circular", "NC"], "RUNS": 10, "REPLICATES": 19},
     "count": {"INPUT": AREAS, "ID_FIELD": "id", "EVENTS": STRATA, "EVENT_ID": "id", "CASES": "cases"},
     "spacetime": {**DATED, "INPUT": AREAS, "POPULATION": "population", "REPLICATES": 39},
+    "surveillance": {**DATED, "INPUT": AREAS, "POPULATION": "population", "RECURRENCE": 100},
     "table": {"FILE": STRATA},
     "sample": {},
     "setup": {},

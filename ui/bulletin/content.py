@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from qgis.core import (
     QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
     QgsFeatureRequest,
     QgsGeometry,
     QgsPointXY,
@@ -20,7 +21,7 @@ from qgis.core import (
 from ...algorithms.attributes import plain, wkt_of
 from ...core.errors import InputError
 from ...core.sharing import coarse
-from ...core.sharing.summary import Summary, is_of_people, summarise
+from ...core.sharing.summary import Summary, is_of_people, summarise, summarise_signals
 from ...core.sharing.wording import Wording
 from ...processing_provider.translation import tr
 
@@ -101,7 +102,31 @@ def _check(clusters: Any, areas: Any, rows: list[dict[str, Any]], area_rows: lis
             )
 
 
+def is_signals(source: Any) -> bool:
+    return all(source.fields().lookupField(field) >= 0 for field in (*_NEEDED, "signal", "status", "day"))
+
+
+def _content_of_signals(signals: Any, areas: Any, title: str, suppress: int, language: str) -> Content:
+    """`areas` is any map to draw them on, or None."""
+    rows, shapes = read_rows(signals)
+    words = Wording(summarise_signals(rows, suppress), language)
+    outlines = [shapes[finding.row] for finding in words.summary.findings]
+    crs = signals.sourceCrs()
+    ground = _shapes_in(areas, crs, QgsCoordinateTransformContext()) if areas else outlines
+    if not ground:
+        raise InputError(tr("There is no signal to draw, so the page needs a map. Choose one as AREAS."))
+    if areas and _is_points(areas):  # they may be homes
+        every = _vertices(ground)
+        ground = _coarse_outlines([every], every, crs)
+    is_coarse = any(row.get("private") for row in rows)
+    return Content(title or words.say("title"), words, crs, outlines, ground, [], is_coarse)
+
+
 def read_content(clusters: Any, areas: Any, title: str, suppress: int, language: str) -> Content:
+    if is_signals(clusters):
+        return _content_of_signals(clusters, areas, title, suppress, language)
+    if areas is None:
+        raise InputError(tr("AREAS is empty. Choose the areas with results, from the same run as CLUSTERS."))
     rows, outlines = read_rows(clusters)
     area_rows, shapes = read_rows(areas)
     _check(clusters, areas, rows, area_rows)
@@ -120,10 +145,14 @@ def read_content(clusters: Any, areas: Any, title: str, suppress: int, language:
     return Content(title or words.say("title"), words, crs, outlines, shapes, ratios, are_people)
 
 
-def with_background(content: Content, source: Any, context: Any) -> Content:
+def _shapes_in(source: Any, crs: Any, context: Any) -> list[Any]:
     shapes = [shape for shape in read_rows(source)[1] if not shape.isNull()]
-    if wkt_of(content.crs) and wkt_of(source.sourceCrs()):
-        transform = QgsCoordinateTransform(source.sourceCrs(), content.crs, context)
+    if wkt_of(crs) and wkt_of(source.sourceCrs()):
+        transform = QgsCoordinateTransform(source.sourceCrs(), crs, context)
         for shape in shapes:
             shape.transform(transform)
-    return replace(content, background=shapes)
+    return shapes
+
+
+def with_background(content: Content, source: Any, context: Any) -> Content:
+    return replace(content, background=_shapes_in(source, content.crs, context))

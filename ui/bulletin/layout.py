@@ -59,7 +59,7 @@ class _Table:
         cell = QgsTableCell(text)
         cell.setTextFormat(text_format(self._size, bold=not row))
         cell.setHorizontalAlignment(
-            Qt.AlignmentFlag.AlignLeft if key in ("number", "place", "dates") else _RIGHT
+            Qt.AlignmentFlag.AlignLeft if key in ("number", "place", "status", "dates") else _RIGHT
         )
         cell.setBackgroundColor(QColor("#dfe6ed" if not row else "#f4f6f8" if row % 2 == 0 else "white"))
         return cell
@@ -87,7 +87,8 @@ def _add_timeline(page: Page, content: Content, box: QRectF) -> None:
     words = content.words
     findings = content.summary.findings[:MOST_CLUSTERS]
     run = content.summary.run
-    first = min(filter(None, [run.get("map_from"), *(each.first for each in findings)]))
+    start = None if content.summary.of_signals else run.get("map_from")  # a year would dwarf their days
+    first = min(filter(None, [start, *(each.first for each in findings)]))
     last = max(filter(None, [run.get("map_to"), *(each.last for each in findings)]))
 
     def day(text: str | None) -> int:

@@ -21,6 +21,7 @@ from ...inputs.event_places import coordinate_ids
 from ...inputs.events import Events, make_events, map_of_points
 from ...inputs.numbers import read_coordinates
 from ...inputs.totals import is_called_total
+from ...model_lookup import model_named
 from ...periods import DAY, shifted
 from ...study import AreaMap
 from .job import Job, Layer
@@ -204,3 +205,9 @@ def read_census(job: Job, areas: AreaMap) -> Census | None:
         date_order=job["DATE_ORDER"],
         **_options(job, area_ids="POPULATION_ID", counts="POPULATION_COUNT", dates="POPULATION_DATE"),
     )
+
+
+def read_census_for_model(job: Job, areas: AreaMap) -> Census | None:
+    """None where MODEL has no use for one."""
+    may_use = job["MODEL"] == "auto" or model_named(job["MODEL"], "events").needs_population
+    return read_census(job, areas) if may_use else None

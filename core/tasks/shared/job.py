@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 import dataclasses
 from collections.abc import Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -54,7 +56,9 @@ class Layer:
         """Only these rows."""
         fields = {name: [values[row] for row in rows] for name, values in self.fields.items()}
         wkb = self.wkb and [self.wkb[row] for row in rows]
-        return replace(self, features=[self.features[row] for row in rows], fields=fields, wkb=wkb)
+        texts = {name: [values[row] for row in rows] for name, values in self.texts.items()}
+        features = [self.features[row] for row in rows]
+        return replace(self, features=features, fields=fields, wkb=wkb, texts=texts)
 
     def field(self, name: str, remedy: str = "Choose one of its fields.") -> list[Any]:
         # Some formats change the letter case of field names.
@@ -70,6 +74,8 @@ class Job:
         self.values: dict[str, Any] = request["values"]
         self.layers = {name: Layer(name, **layer) for name, layer in request["layers"].items()}
         self.monitor = monitor
+        self.until_answered = ExitStack()  # closed once every output is made, or one has failed
+        self.wanted: list[str] = request.get("wanted", [])
         self.method: str = request.get("task", "")
         self.provenance = provenance(request["layers"], self.values)
         personal = personal_layers(request["layers"], self.values)
@@ -91,6 +97,15 @@ class Job:
             count = len(self.layers[name].features)
             self.layers[name] = replace(self.layers[name], features=list(map(str, range(1, count + 1))))
         return Redactor((column for name in names for column in self.layers[name].fields.values()), public)
+
+    def varied(self, monitor: Monitor, layers: Mapping[str, Layer] | None = None, **values: Any) -> Job:
+        """The same request, with some layers or parameters replaced."""
+        job = copy.copy(self)
+        job.monitor = monitor
+        job.doubts = Doubts(self.doubts.accepted, monitor)
+        job.layers = {**self.layers, **(layers or {})}
+        job.values = {**self.values, **values}
+        return job
 
     def __getitem__(self, parameter: str) -> Any:
         return self.values[parameter]

@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from ...arrays import texts
+from ...coarse_map import coarse_outlines
 from ...errors import InputError
 from ...figures import number
 from ...inputs.fields import name_field
@@ -18,12 +19,11 @@ from ...inputs.geometry import read_geometries
 from ...inputs.ids import as_text
 from ...periods import DAY, YEAR_DAYS
 from ...report.basis import Basis
-from ...report.sketches import coarse_outlines
 from ...results import Cluster, ScanResult, Table, Zone
 from ...sharing.summary import NAMES_PEOPLE, Summary, summarise
 from ...sharing.wording import Wording
 from .job import Job
-from .tables import dissolved, encode
+from .tables import dissolved, rows_of
 
 _AREAS_NAMED = 2
 
@@ -139,9 +139,7 @@ def run_columns(job: Job, result: ScanResult) -> dict[str, Any]:
 
 def summary_of(job: Job, result: ScanResult, columns: dict[str, Any]) -> Summary:
     """`columns` are those of CLUSTERS."""
-    fields = encode(Table(columns))["fields"]
-    rows = [dict(zip(columns, values)) for values in zip(*(field["values"] for field in fields))]
-    return summarise(rows, job["SUPPRESS"] or 0, result.study.total)
+    return summarise(rows_of(columns), job["SUPPRESS"] or 0, result.study.total)
 
 
 def outlines_table(result: ScanResult, summary: Summary, has_people: bool) -> Table:

@@ -114,7 +114,7 @@ def _area_cores(result: ScanResult) -> Any:
     return np.ma.masked_equal(numbers, 0)
 
 
-def _cluster_columns(
+def cluster_columns(
     job: Job, result: ScanResult, regularity: Regularity | None, fields: Sequence[str]
 ) -> dict[str, Any]:
     clusters = result.clusters
@@ -281,7 +281,7 @@ def scan_outputs(
     basis = publishing.basis_of(job, result)
     result = publishing.safely_named(job, result)
     groups = [cluster.members for cluster in result.clusters]
-    columns = cache(partial(_cluster_columns, job, result, regularity, fields))
+    columns = cache(partial(cluster_columns, job, result, regularity, fields))
 
     def report() -> Report:
         if (job["SUPPRESS"] or 0) > 1:

@@ -25,7 +25,14 @@ def encode(table: Table) -> dict[str, Any]:
         array = array.astype(str) if kind == "date" else array
         fields.append({"name": name, "type": kind, "values": array.tolist()})
     wkb = None if table.geometries is None else shapely.to_wkb(table.geometries, hex=True).tolist()
-    return {"fields": fields, "wkb": wkb, "geometry_type": table.geometry_type, "extends": table.extends}
+    source = {"extends": table.extends, "rows": table.rows}
+    return {"fields": fields, "wkb": wkb, "geometry_type": table.geometry_type, **source}
+
+
+def rows_of(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """With plain values, and None for NULL."""
+    fields = encode(Table(columns))["fields"]
+    return [dict(zip(columns, values)) for values in zip(*(field["values"] for field in fields))]
 
 
 def on_input(areas: AreaMap, columns: Mapping[str, Any]) -> Table:

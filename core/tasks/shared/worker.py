@@ -29,16 +29,22 @@ class _Relay(Monitor):
 
 def answer(request: dict[str, Any], monitor: _Relay) -> dict[str, Any]:
     """Runs a request's task and makes the outputs that it wants."""
-    from ...results import Table
     from .job import Job
-    from .tables import encode, finished
 
     module = importlib.import_module(f"..{request['task']}", __package__)
     job = Job(request, monitor)
     monitor.redact = job.redact
     for check, text in request.get("doubts", ()):
         job.doubts.note(check, text)
-    outputs = module.task(job)
+    with job.until_answered:
+        return _reply(request, job, module.task(job))
+
+
+def _reply(request: dict[str, Any], job: Any, outputs: dict[str, Any]) -> dict[str, Any]:
+    from ...results import Table
+    from .tables import encode, finished
+
+    monitor = job.monitor
     reply = {name: value for name, value in outputs.items() if not callable(value)}
     reply = {name: None if value is None or math.isnan(value) else value for name, value in reply.items()}
 

@@ -1,0 +1,98 @@
+"""clusterscan:surveillance"""
+
+from __future__ import annotations
+
+from ...core import defaults
+from ...processing_provider.translation import tr
+from .. import definitions as d
+from .. import event_parameters, parameters
+from ..base import Algorithm
+from ..definitions import Definition
+
+
+def _schedule() -> list[Definition]:
+    group = tr(
+        "Such as the disease or the syndrome. Each value is scanned apart. Empty: all events together."
+    )
+    as_of = tr(
+        "As in 2024-03-31. Empty: yesterday, or the newest event's day in a file over half a year old."
+    )
+    recurrence = tr("A signal is stronger than chance gives once in so many days, in each group.")
+    delay = tr("Leaves out so many of the last periods, whose reports are still coming in.")
+    lookback = tr(
+        "The baseline and the signals together. Empty: a year of days or weeks, otherwise two years."
+    )
+    replay = tr("Runs every period from this day on, to show which alarms these settings would have raised.")
+    return [
+        d.field("GROUP", tr("Scan each value of"), group, "EVENTS", optional=True),
+        d.text("AS_OF", tr("Last day to include"), as_of),
+        d.number("RECURRENCE", tr("Days between false alarms"), recurrence, defaults.RECURRENCE),
+        d.number("LOOKBACK", tr("Periods to look back"), lookback, None, whole=True),
+        d.number("DELAY", tr("Reporting delay (periods)"), delay, None, whole=True),
+        d.text("REPLAY_FROM", tr("Replay from"), replay),
+    ]
+
+
+def _outputs() -> list[Definition]:
+    history = tr(
+        "Remembers the signals, to tell new ones from ongoing ones. Choose the same file every day: it is "
+        "made if absent, and then added to. It holds no patient."
+    )
+    signals = tr("Each signal that is new or ongoing, or has just ended. A replay has those of every day.")
+    cases = tr("The events counted in each of the last day's signals, with all their fields.")
+    return [
+        d.kept_file("HISTORY", tr("History"), history),
+        d.output("SIGNALS", tr("Signals"), signals, d.POLYGONS, "signals", by_default=True),
+        d.output("CASE_LIST", tr("Case list (as private as the input)"), cases),
+        d.report(),
+        d.figure("N_NEW", tr("New signals")),
+        d.figure("N_ONGOING", tr("Ongoing signals")),
+        d.figure("N_UNCHECKED", tr("Groups with no scan, or a feed that has stopped")),
+    ]
+
+
+class Surveillance(Algorithm):
+    def displayName(self) -> str:
+        return tr("Watch for outbreaks (daily surveillance)")
+
+    def method(self) -> str:
+        return tr("Surveillance")
+
+    def keywords(self) -> str:
+        return tr("outbreak,surveillance,prospective,daily,morning,alarm,signal,syndromic")
+
+    def about(self) -> tuple[str, str, str]:
+        return (
+            tr("Which outbreaks are new today, which go on, and which have ended?"),
+            tr(
+                "Dated events, with some months before today as a baseline. Choose the same history file "
+                "every day."
+            ),
+            tr(
+                "A signal keeps its number from day to day, and its status is new, ongoing or ended. The "
+                "report says how many false alarms to expect, and whether any feed has stopped."
+            ),
+        )
+
+    def definitions(self) -> list[Definition]:
+        unit = tr("Run it once a period. 'auto' is the span of the events' rows.")
+        longest = tr("In periods. Empty: 14 days, 4 weeks or 3 longer periods.")
+        return [
+            *event_parameters.events(optional=True),
+            *event_parameters.areas(),
+            *parameters.naming(years=False, withholds=False),
+            *_schedule(),
+            *parameters.caps(),
+            *d.advanced(
+                d.choice("TIME_UNIT", tr("Length of a period"), unit, ["auto", *defaults.TIME_UNITS]),
+                event_parameters.min_duration(),
+                d.number("MAX_DURATION", tr("Longest cluster (periods)"), longest, None, whole=True),
+                parameters.batches("allow"),
+                event_parameters.trend("periods"),
+                *event_parameters.model(),
+            ),
+            *event_parameters.details(),
+            *parameters.reading(),
+            *d.advanced(parameters.seed(), parameters.threads()),
+            *_outputs(),
+        ]

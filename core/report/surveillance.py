@@ -1,0 +1,219 @@
+"""The morning's report: what is new, what goes on, and what was not checked."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from ..errors import counted, first_few
+from ..figures import number
+from ..periods import mean_days
+from ..results import SpaceTimeResult
+from ..surveillance.looks import Look
+from ..surveillance.rounds import SurveillanceResult
+from ..surveillance.signals import ENDED, NEW, ONGOING, Signal
+from ..surveillance.watch import Plan
+from . import timelines
+from .basis import Basis
+from .canvas import new_figure
+from .cluster_maps import Atlas
+from .document import Report, Section, Span
+from .sentences import COARSE
+from .spacetime import BATCHES, interval_in_words
+
+_NAMED = 3
+
+
+def _title(signal: Signal) -> str:
+    return ", ".join(filter(None, [f"Signal {signal.signal}", signal.group, signal.fields["name"]]))
+
+
+def _counts(signal: Signal) -> str:
+    fields = signal.fields
+    cases = f"{number(fields['observed'])} cases since {fields['date_from']}"
+    return f"{cases}, where {number(fields['expected'])} were expected"
+
+
+def _not_checked(result: SurveillanceResult) -> str:
+    if any(look.is_stale for look in result.looks):
+        newest = max(look.newest for look in result.looks if look.newest is not None)
+        return f"No all-clear: the feed looks to have stopped, and its newest event is dated {newest}."
+    if not result.unchecked:
+        return ""
+    return f"No all-clear for {first_few(look.group for look in result.unchecked)}: see the warnings."
+
+
+def finding(result: SurveillanceResult, with_places: bool = True) -> str:
+    new, ongoing, ended = (
+        [each for each in result.today if each.status == status] for status in (NEW, ONGOING, ENDED)
+    )
+    count = counted(len(new), "new signal") if new else "no new signal"
+    sentences = [
+        _not_checked(result),
+        f"As of {result.days[-1]} there {'are' if len(new) > 1 else 'is'} {count}.",
+    ]
+    sentences += [f"{_title(signal)}: {_counts(signal)}." for signal in new[: _NAMED * with_places]]
+    sentences += [f"Ongoing: {len(ongoing):,}."] * bool(ongoing) + [f"Ended: {len(ended):,}."] * bool(ended)
+    if len(result.days) > 1:
+        sentences.append(
+            f"The replay from {result.days[0]} raised {counted(len(result.new), 'signal')} in all."
+        )
+    return " ".join(filter(None, sentences))
+
+
+def _chance(signal: Signal, plan: Plan) -> Span:
+    is_least = signal.fields["p_value"] * (plan.replicates + 1) < 1.5
+    return Span("≥ " * is_least + interval_in_words(signal.fields["recurrence"]))
+
+
+def _filled(table: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    """Without its empty columns."""
+    return {title: cells for title, cells in table.items() if any(cell != "" for cell in cells)}
+
+
+def _identity(signals: Sequence[Signal]) -> dict[str, list[Any]]:
+    return {
+        "Signal": [Span(each.signal) for each in signals],
+        "Group": [each.group for each in signals],
+        "Place": [each.fields["name"] or "" for each in signals],
+    }
+
+
+def _figures(signals: Sequence[Signal], plan: Plan) -> dict[str, list[Any]]:
+    """Blank on the days when a signal was not seen."""
+    cells = {
+        "Since": lambda each: Span(each.fields["date_from"]),
+        "Areas": lambda each: each.fields["n_areas"],
+        "Cases": lambda each: each.fields["observed"],
+        "Expected": lambda each: each.fields["expected"],
+        "New cases": lambda each: each.new_cases,
+        "By chance once in": lambda each: _chance(each, plan),
+    }
+
+    def is_seen(signal: Signal) -> bool:
+        return signal.fields["date_to"] == signal.day
+
+    return {
+        "Status": [Span(each.status) for each in signals],
+        **{title: [cell(each) if is_seen(each) else "" for each in signals] for title, cell in cells.items()},
+        "Note": [each.note for each in signals],
+    }
+
+
+def _today_section(result: SurveillanceResult) -> Section:
+    signals = sorted(result.today, key=lambda signal: signal.status != NEW)
+    table = _filled({**_identity(signals), **_figures(signals, result.plan)})
+    note = "New cases are those that the signal did not hold at the last run."
+    return Section(
+        "Signals", note, table=table, stressed=[each.status == NEW for each in signals], whole_table=True
+    )
+
+
+def _picture(scan: SpaceTimeResult, atlas: Atlas, at: int) -> Any:
+    has_close_up = atlas.needs_close_up(at)
+    figure, (whole, *near, curve) = new_figure(1, 2 + has_close_up, height=2.7)
+    whole.get_gridspec().set_width_ratios([1, 0.8, 1.7] if has_close_up else [1, 1.4])
+    atlas.locate(whole, near[0] if near else None, at)
+    timelines.draw_course(curve, scan.history, scan.significant[at])
+    curve.set_ylabel(f"Cases a {scan.history.periods.unit} in the signal's areas", fontsize=8)
+    curve.legend(loc="upper left", frameon=False, fontsize=8)
+    return figure
+
+
+def _signal_sections(result: SurveillanceResult) -> list[Section]:
+    sections = {}
+    for look, followed in zip(result.looks, result.followed):
+        if (scan := look.result) is None:
+            continue
+        atlas = Atlas(scan.history.study, scan.significant, True, Basis(), shaded=False)
+        for at, signal in enumerate(followed.signals[: len(look.sightings)]):
+            course = result.courses[signal.signal][::-1]
+            table = _filled({"Day": [Span(each.day) for each in course], **_figures(course, result.plan)})
+            note = f"First seen on {signal.first_seen}. Its last case is dated {signal.last_case}."
+            note += f" {COARSE}" * scan.history.areas.is_private
+            title = f"{_title(signal)} ({signal.status})"
+            sections[signal.signal] = Section(title, note, _picture(scan, atlas, at), table, whole_table=True)
+    order = sorted(result.today, key=lambda signal: signal.status != NEW)
+    return [sections[signal.signal] for signal in order if signal.signal in sections]
+
+
+def _replay_section(result: SurveillanceResult) -> Section:
+    days = defaultdict(list)
+    for signal in result.signals:
+        days[signal.signal] += [signal] * (signal.status != ENDED)
+    courses = [own for _, own in sorted(days.items()) if own]
+    peaks = [max(own, key=lambda each: each.fields["observed"] - each.fields["expected"]) for own in courses]
+    table = {
+        **_identity(peaks),
+        "First seen": [Span(own[0].first_seen) for own in courses],
+        "Last seen": [Span(own[0].day) for own in courses],
+        "Cases at its peak": [each.fields["observed"] for each in peaks],
+        "Expected": [each.fields["expected"] for each in peaks],
+        "By chance once in": [_chance(each, result.plan) for each in peaks],
+    }
+    runs = len(result.days)
+    by_chance = number(round(runs * len(result.looks) * result.plan.alpha, 2))
+    note = (
+        f"{counted(runs, 'run')}, from {result.days[0]} to {result.days[-1]}. Chance alone would give a "
+        "signal "
+        f"in about {by_chance} of them. Each run had every event dated up to its day, also any that was in "
+        "fact reported later."
+    )
+    note += f" In {result.unscanned:,} of the earlier runs a group could not be scanned." * bool(
+        result.unscanned
+    )
+    return Section("Replay", note, table=_filled(table), whole_table=True)
+
+
+def _outcome(look: Look) -> str:
+    if look.problem:
+        return "Not scanned"
+    if look.is_stale or look.notes.has_warned("stale"):
+        return "Its feed looks to have stopped"
+    return counted(len(look.sightings), "signal") if look.sightings else "No signal"
+
+
+def _groups_section(result: SurveillanceResult) -> Section:
+    looks = result.looks
+    table = {
+        "Group": [look.group for look in looks],
+        "Outcome": list(map(_outcome, looks)),
+        "Newest event": [Span(look.newest or "") for look in looks],
+        "Cases looked at": ["" if look.problem else look.cases for look in looks],
+    }
+    stressed = [bool(look.sightings) for look in looks]
+    return Section(
+        "What was scanned", result.promise, table=_filled(table), stressed=stressed, whole_table=True
+    )
+
+
+def _methods(result: SurveillanceResult) -> str:
+    plan = result.plan
+    watch = plan.watch
+    model = "the space-time permutation model (Kulldorff et al. 2005)"
+    if result.plan.uses_population:
+        model = "the Poisson model" + ", comparing places within each period" * (watch.trend == "periods")
+    return (
+        f"We ran the prospective space-time scan statistic (Kulldorff 2001) under {model}, on up to "
+        f"{counted(plan.lookback, plan.unit)} ending on {result.days[-1]}. It searched circles for high "
+        "risk, "
+        f"lasting {watch.min_duration} to {counted(plan.longest, plan.unit)} up to that day. A signal had a "
+        f"recurrence interval of at least {interval_in_words(mean_days(plan.unit) / plan.alpha)}, against "
+        f"{plan.replicates:,} Monte Carlo replicates (seed {watch.seed}); a scan stopped early once it could "
+        f"give none.{f' {BATCHES}' * (watch.overdispersion == 'allow')}"
+    )
+
+
+def surveillance_report(result: SurveillanceResult, inputs: str = "") -> Report:
+    """`inputs` are further words for the methods."""
+    opening = [_today_section(result)] if result.today else []
+    opening += [_replay_section(result)] if len(result.days) > 1 else []
+    return Report(
+        "Surveillance",
+        finding(result),
+        [*opening, *_signal_sections(result), _groups_section(result)],
+        f"{_methods(result)} {inputs}".strip(),
+        ["prospective", *["permutation"] * (not result.plan.uses_population)],
+        len(opening),
+    )

@@ -1,0 +1,206 @@
+"""Scans each group on each day. A day's scan knows nothing of later events, or of other days' signals."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import product
+from typing import Any, Callable
+
+import numpy as np
+
+from ..errors import InputError
+from ..executors import gather, open_executor, thread_count
+from ..history import History
+from ..inputs import feed
+from ..inputs.census import Census
+from ..inputs.event_rows import Events
+from ..inputs.histories import make_history
+from ..methods.spacetime import space_time_scan
+from ..monitor import Caution, Monitor, Progress
+from ..periods import DAY, shifted
+from ..results import SpaceTimeResult
+from ..settings import Simulation
+from ..study import AreaMap
+from .signals import Sighting, sightings_of
+from .watch import Plan
+
+_FIRST_LOOKS = (127, 767)  # replicates
+_NO_LEVEL = 1e-9
+
+# From a group's result and the monitor that heard its scan, to the result as named and each signal's fields.
+Describe = Callable[[SpaceTimeResult, Monitor], tuple[SpaceTimeResult, list[dict[str, Any]]]]
+
+
+class Notes(Monitor):
+    """Keeps what is said of one group and day, to be passed on or not."""
+
+    def show(self, kind: str, value: Any) -> None:
+        if kind == "info" and value not in self.records:
+            self.records.append(value)
+
+    def tell(self, monitor: Monitor, subject: str = "") -> None:
+        """With the `subject` before each text."""
+        lead = f"{subject}: " * bool(subject)
+        for text in self.warnings:
+            monitor.warn(Caution.of(getattr(text, "kind", ""), lead + text))
+        for text in self.records:
+            monitor.record(lead + text)
+
+
+@dataclass(frozen=True)
+class Look:
+    """One group's scan of the periods that end on `day`, from the events up to `as_of`.
+
+    Only the last day's look keeps its `events`, and its `result` where that has a signal.
+    """
+
+    group: str
+    as_of: Any
+    day: Any
+    problem: str = ""  # why it could not be scanned
+    is_stale: bool = False  # the whole feed had stopped
+    sightings: Sequence[Sighting] = ()
+    recent: Mapping[str, float] = field(default_factory=dict)  # the last days' cases, by date
+    newest: Any = None  # event's date
+    cases: float = 0.0
+    notes: Notes = field(default_factory=Notes)
+    result: SpaceTimeResult | None = None
+    events: Events | None = None
+
+    def about(self, text: str) -> str:
+        """With the group's name before it."""
+        return f"{self.group}: {text}" if self.group else text
+
+
+def _stale_words(events: Events, as_of: Any, day: Any) -> str:
+    """Empty unless a working feed would have had later rows."""
+    known = events.without(events.days > as_of)
+    if not len(known.days):
+        return ""
+    newest = known.span()[1]
+    if newest >= day or not feed.is_missed(known, newest, day):
+        return ""
+    return (
+        f"The newest event is dated {newest}, although more were due by {day}, so this is no all-clear. "
+        "Check that the feed has not stopped. If its reports always come so late, raise DELAY."
+    )
+
+
+def _scanned(history: History, plan: Plan, threads: int, notes: Monitor) -> SpaceTimeResult:
+    """Most days' best cluster is beaten by enough of the first replicates, and the rest are not drawn."""
+    watch = plan.watch
+    periods = len(history.periods)
+    longest = min(plan.longest, periods - 1 if watch.max_duration else periods // 2)
+
+    def scan(replicates: int, alpha: float, most: int, monitor: Monitor) -> SpaceTimeResult:
+        return space_time_scan(
+            history,
+            analysis="prospective",
+            caps=watch.caps,
+            min_duration=watch.min_duration,
+            max_duration=max(longest, watch.min_duration),
+            simulation=Simulation(replicates, watch.seed, alpha, threads),
+            max_clusters=most,
+            overdispersion=watch.overdispersion,
+            monitor=monitor,
+        )
+
+    for replicates in _FIRST_LOOKS:
+        heard = Notes()
+        result = scan(replicates, _NO_LEVEL, 1, heard)
+        if not result.clusters or round(result.clusters[0].p_value * (replicates + 1)) > plan.ranks:
+            notes.records += heard.records
+            notes.warnings += [
+                text for text in heard.warnings if getattr(text, "kind", "") != "few_replicates"
+            ]
+            return result
+    return scan(plan.replicates, plan.alpha, 0, notes)
+
+
+@dataclass(frozen=True)
+class Scanner:
+    areas: AreaMap
+    groups: Mapping[str, Events]
+    every: Events  # of all the groups
+    census: Census | None
+    plan: Plan
+    describe: Describe
+    are_places_events: bool  # the map is that of the events' own points
+
+    def _history(self, events: Events, first: Any, day: Any, notes: Monitor) -> History:
+        watch = self.plan.watch
+        areas = self.areas
+        if self.are_places_events:
+            areas = areas.take(np.flatnonzero(np.isin(areas.rows, events.row)))
+        return make_history(
+            areas,
+            events,
+            self.census,
+            start=str(first),
+            end=str(day),
+            unit=watch.unit if self.plan.unit != "day" else "day",
+            model=watch.model,
+            trend=watch.trend,
+            weekdays=watch.weekdays,
+            monitor=notes,
+        )
+
+    def look(self, group: str, as_of: Any, stale: str, threads: int, is_last: bool) -> Look:
+        plan = self.plan
+        day = plan.earlier(as_of, plan.watch.delay)
+        first = max(plan.earlier(day, plan.lookback) + DAY, self.every.days.min())
+        own = self.groups[group]
+        known = own.days[own.days <= as_of]
+        events = own.without((own.days < first) | (own.days > day) | ~np.isfinite(own.cases))
+        is_recent = events.days > plan.earlier(day, 2 * plan.longest)
+        dates, date = np.unique(events.days[is_recent], return_inverse=True)
+        look = Look(
+            group,
+            as_of,
+            day,
+            is_stale=bool(stale),
+            recent=dict(zip(map(str, dates), np.bincount(date, events.cases[is_recent]).tolist())),
+            newest=shifted(known.max(), own.unit, 1) - DAY if len(known) else None,
+            cases=float(events.cases.sum()),
+        )
+        if not stale and len(self.groups) > 1 and (text := _stale_words(own, as_of, day)):
+            look.notes.warn(Caution.of("stale", text))
+        if first > plan.earlier(day, plan.watch.min_duration):
+            return replace(
+                look, problem=f"The events begin on {first}, too late for a baseline before {day}."
+            )
+        is_one_place = self.are_places_events and len(np.unique(events.row)) < 3
+        if look.cases < 2 or is_one_place:
+            look.notes.record(f"From {first} to {day} there are too few cases to make a signal.")
+            return look
+        try:
+            result = _scanned(self._history(events, first, day, look.notes), plan, threads, look.notes)
+        except InputError as error:
+            return replace(look, problem=str(error))
+        if not result.significant:
+            return look
+        heard = Notes()
+        heard.warnings = look.notes.warnings + [Caution.of("stale", stale)] * bool(stale)
+        result, fields = self.describe(result, heard)
+        look.notes.warnings += [text for text in heard.warnings if text not in (*look.notes.warnings, stale)]
+        look = replace(look, sightings=sightings_of(result, events, fields))
+        return replace(look, result=result, events=events) if is_last else look
+
+    def looks(self, days: Sequence[Any], monitor: Monitor) -> list[Look]:
+        """Day after day, and in each the groups in their order."""
+        plan = self.plan
+        stale = {day: _stale_words(self.every, day, plan.earlier(day, plan.watch.delay)) for day in days}
+        if stale[days[-1]]:
+            monitor.warn(Caution.of("stale", stale[days[-1]]))
+        work = list(product(days, self.groups))
+        threads = thread_count(plan.watch.threads)
+        # A scan has stretches that use one core, so many scans are better run side by side.
+        side_by_side, each = (threads, 1) if len(work) >= 2 * threads else (1, threads)
+
+        def look(_: None, item: tuple[Any, str]) -> Look:
+            day, group = item
+            return self.look(group, day, stale[day], each, day == days[-1])
+
+        with open_executor(side_by_side) as executor:
+            return gather(executor, look, None, work, Progress(monitor, 1), 1)

@@ -1,0 +1,145 @@
+"""Tells which of a day's clusters continue earlier signals."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Callable, NamedTuple
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats
+from ..errors import counted
+from .looks import Look
+from .signals import ENDED, KEPT, NEW, ONGOING, Sighting, Signal
+
+_SAME = 0.5  # of a cluster's excess, or of the earlier signal's cases
+
+
+class Followed(NamedTuple):
+    """A day's signals. The first ones are its sightings, and `new_cases` has those in each one's rows."""
+
+    signals: list[Signal]
+    new_cases: list[Floats]
+
+
+def overlap(sighting: Sighting, earlier: Signal) -> float:
+    """0 unless the two touch in time, and one holds half of the other: a wide fringe is no match."""
+    if np.datetime64(sighting.fields["date_from"]) > np.datetime64(earlier.fields["date_to"]) + 1:
+        return 0.0
+    inside = shapely.intersects(earlier.outline, sighting.points)
+    own_share = float(sighting.excess[inside].sum() / max(sighting.excess.sum(), 1e-300))
+    places = set(sighting.places(earlier.tally.grid))
+    cases = earlier.tally.cases
+    its_share = sum(count for (place, _), count in cases.items() if place in places) / sum(cases.values())
+    return own_share + its_share if max(own_share, its_share) >= _SAME else 0.0
+
+
+def _paired(overlaps: Floats) -> dict[int, int]:
+    """From sighting to earlier signal, one to one, the best matches first."""
+    pairs: dict[int, int] = {}
+    for flat in np.argsort(-overlaps, axis=None, kind="stable")[: np.count_nonzero(overlaps)]:
+        own, earlier = map(int, np.unravel_index(flat, overlaps.shape))
+        if own not in pairs and earlier not in pairs.values():
+            pairs[own] = earlier
+    return pairs
+
+
+def _overlaps(sightings: Sequence[Sighting], earlier: Sequence[Signal]) -> Floats:
+    values = [overlap(sighting, signal) for sighting in sightings for signal in earlier]
+    return np.reshape(values, (len(sightings), len(earlier)))
+
+
+def _continued(sightings: Sequence[Sighting], active: Sequence[Signal]) -> tuple[Floats, list[list[Signal]]]:
+    """The signals that each sighting continues, the oldest first. Each signal goes to one at most."""
+    overlaps = _overlaps(sightings, active)
+    taker = {earlier: own for own, earlier in _paired(overlaps).items()}
+    continued: list[list[Signal]] = [[] for _ in sightings]
+    for at in np.flatnonzero(overlaps.any(axis=0)):
+        continued[taker.get(at, overlaps[:, at].argmax())].append(active[at])
+    return overlaps, [
+        sorted(each, key=lambda signal: (signal.first_seen, signal.signal)) for each in continued
+    ]
+
+
+def _carried(signal: Signal, day: Any, status: str, note: str, merged_into: int | None = None) -> Signal:
+    fields = {name: signal.fields[name] for name in KEPT}
+    own = {"fields": fields, "new_cases": 0.0, "merged_into": merged_into, "split_from": None}
+    return replace(signal, day=str(day), status=status, note=note, **own)
+
+
+def _unseen(signal: Signal, look: Look) -> Signal:
+    if look.problem:
+        return _carried(signal, look.day, ONGOING, "Not checked: its group could not be scanned.")
+    if look.is_stale:
+        return _carried(signal, look.day, ONGOING, "Not checked: the feed has stopped.")
+    return _carried(signal, look.day, ENDED, "No longer stronger than chance.")
+
+
+def _note(sighting: Sighting, parents: Sequence[Signal], new_cases: Floats, split_from: int | None) -> str:
+    notes = [f"Split from signal {split_from}."] * bool(split_from)
+    notes += (
+        [f"Resumed, after it ended on {parents[0].day}."] if parents and parents[0].status == ENDED else []
+    )
+    notes += [f"Signal {other.signal} merged into it." for other in parents[1:]]
+    if parents:
+        seen_to = parents[0].fields["date_to"]
+        if late := round(new_cases[np.array(sighting.dates) <= seen_to].sum()):
+            notes.append(
+                f"{counted(late, 'new case')} dated up to {seen_to}: reported late, or taken in as it grew."
+            )
+    return " ".join(notes)
+
+
+def follow(
+    look: Look, earlier: Sequence[Signal], replaced: Sequence[Signal], next_id: Callable[[], int]
+) -> Followed:
+    """`earlier` is each signal's last state before the look's day; `replaced` are a former run's of that day.
+
+    Merged signals go on under the oldest id. In a split, the part most like the signal keeps its id.
+    """
+    sightings = look.sightings
+    active = [signal for signal in earlier if signal.status != ENDED]
+    overlaps, continued = _continued(sightings, active)
+    is_alone = np.array([not each for each in continued], bool)[:, None]
+    ended = [signal for signal in earlier if signal.status == ENDED and not signal.merged_into]
+    for own, at in _paired(_overlaps(sightings, ended) * is_alone).items():
+        continued[own] = [ended[at]]
+        is_alone[own] = False
+    # A day that is run again gives its new signals the ids that they had.
+    announced = [signal for signal in replaced if signal.status == NEW]
+    had = _paired(_overlaps(sightings, announced) * is_alone)
+
+    followed = Followed([], [])
+    merged = []
+    for at, (sighting, parents) in enumerate(zip(sightings, continued)):
+        is_split = not parents and overlaps[at].any()
+        source = [active[overlaps[at].argmax()]] if is_split else []
+        split_from = source[0].signal if source else None
+        new_cases = sighting.new_cases([each.tally for each in (*parents, *source)])
+        number = parents[0].signal if parents else announced[had[at]].signal if at in had else next_id()
+        signal = Signal(
+            signal=number,
+            group=look.group,
+            day=str(look.day),
+            status=ONGOING if parents else NEW,
+            first_seen=parents[0].first_seen if parents else str(look.day),
+            last_case=max(sighting.dates),
+            new_cases=float(new_cases.sum()),
+            note=_note(sighting, parents, new_cases, split_from),
+            fields=sighting.fields,
+            outline=sighting.outline,
+            tally=sighting.tally,
+            split_from=split_from,
+        )
+        followed.signals.append(signal)
+        followed.new_cases.append(new_cases)
+        merged += [
+            _carried(each, look.day, ENDED, f"Merged into signal {number}.", number) for each in parents[1:]
+        ]
+    taken = {signal.signal for parents in continued for signal in parents}
+    followed.signals.extend(
+        merged + [_unseen(signal, look) for signal in active if signal.signal not in taken]
+    )
+    return followed

@@ -1,0 +1,172 @@
+"""A surveillance run's settings, and the days that they call for."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import defaults
+from ..errors import InputError, require_choice, require_range
+from ..inputs import feed
+from ..inputs.dates import read_date
+from ..inputs.event_rows import Events
+from ..monitor import Caution, Monitor
+from ..periods import DAY, YEAR_DAYS, mean_days, shifted, unit_start
+from ..settings import Caps
+
+_USUAL_DAYS = {"day": 365, "week": 364}  # of lookback; otherwise two years
+_FEWEST_PERIODS = 8  # of a usual lookback
+_USUAL_LONGEST = {"day": 14, "week": 4}  # periods; otherwise three
+_RANKS = 10  # a signal beats all but fewer than so many replicates
+_FEWEST_REPLICATES = 1000
+_MOST_PERIODS = 10_000  # between false alarms
+
+
+@dataclass(frozen=True)
+class Watch:
+    """How surveillance scans each day. Keep it the same from one run to the next.
+
+    Parameters
+    ----------
+    recurrence : float
+        A signal is stronger than chance gives once in so many days, in each group.
+    lookback : int
+        The periods that a scan looks at. 0 is a year of days or weeks, or two years of longer periods.
+    delay : int
+        How many of the last periods to leave out, as not yet fully reported.
+    unit : {"auto", "day", "week", "month", "quarter", "year"}
+        A period's length. "auto" is that of the events' rows.
+    min_duration, max_duration : int
+        Of a signal, in periods. The default longest is 14 days, 4 weeks or 3 longer periods.
+    model, trend, weekdays
+        As for `make_history`.
+    overdispersion, caps
+        As for `space_time_scan`.
+    seed, threads
+        As for `Simulation`.
+    """
+
+    recurrence: float = defaults.RECURRENCE
+    lookback: int = 0
+    delay: int = 0
+    unit: str = "auto"
+    min_duration: int = 1
+    max_duration: int = 0
+    model: str = "auto"
+    trend: str = "periods"
+    weekdays: bool = False
+    overdispersion: str = "allow"
+    caps: Caps = field(default_factory=Caps)
+    seed: int = defaults.SEED
+    threads: int = 0
+
+    def __post_init__(self) -> None:
+        require_range("LOOKBACK", self.lookback or 2, 2, defaults.LIMIT_PERIODS)
+        require_range("DELAY", self.delay, 0, defaults.LIMIT_PERIODS)
+        require_choice("TIME_UNIT", self.unit, ("auto", *defaults.TIME_UNITS))
+        require_choice("OVERDISPERSION", self.overdispersion, defaults.OVERDISPERSION_CHOICES)
+
+
+class Plan(NamedTuple):
+    """A watch with nothing left to its defaults."""
+
+    watch: Watch
+    unit: str
+    lookback: int
+    longest: int
+    replicates: int
+    ranks: int  # a signal's rank among the replicates is at most this
+    uses_population: bool
+
+    @property
+    def alpha(self) -> float:
+        return self.ranks / (self.replicates + 1)
+
+    @property
+    def yearly_alarms(self) -> float:
+        """In one group, if it is scanned once a period."""
+        return self.alpha * YEAR_DAYS / mean_days(self.unit)
+
+    def earlier(self, day: Any, periods: Any) -> Any:
+        """The last day of the period so many before the one that ends on `day`."""
+        return shifted(day + DAY, self.unit, -periods) - DAY
+
+    def settings(self) -> dict[str, Any]:
+        """By parameter: those whose change makes two runs unlike."""
+        watch = self.watch
+        return {
+            "RECURRENCE": f"{watch.recurrence:g}",
+            "LOOKBACK": self.lookback,
+            "DELAY": watch.delay,
+            "TIME_UNIT": self.unit,
+            "MIN_DURATION": watch.min_duration,
+            "MAX_DURATION": self.longest,
+            "MODEL": watch.model,
+            "TREND": watch.trend,
+            "WEEKDAYS": watch.weekdays,
+            "OVERDISPERSION": watch.overdispersion,
+            "MAX_POPULATION": f"{watch.caps.population:g}",
+            "MAX_AREAS": watch.caps.areas or None,
+            "MAX_RADIUS": watch.caps.radius,
+        }
+
+
+def plan_of(watch: Watch, row_unit: str, has_population: bool = False) -> Plan:
+    unit = row_unit if watch.unit == "auto" else watch.unit
+    days = mean_days(unit)
+    require_range("RECURRENCE", watch.recurrence, math.ceil(2 * days), math.floor(_MOST_PERIODS * days))
+    usual = max(round(_USUAL_DAYS.get(unit, 2 * YEAR_DAYS) / days), _FEWEST_PERIODS)
+    lookback = int(watch.lookback or usual)
+    longest = int(
+        watch.max_duration or max(min(_USUAL_LONGEST.get(unit, 3), lookback // 2), watch.min_duration)
+    )
+    require_range("MIN_DURATION", watch.min_duration, 1, lookback - 1)
+    if not watch.min_duration <= longest < lookback:
+        raise InputError(
+            f"MAX_DURATION is {longest:,}. It must be at least MIN_DURATION, and less than the {lookback:,} "
+            "periods of LOOKBACK."
+        )
+    periods = watch.recurrence / days
+    ranks = max(_RANKS, math.ceil(_FEWEST_REPLICATES / periods))
+    uses_population = has_population and watch.model != "permutation"
+    return Plan(watch, unit, lookback, longest, math.ceil(ranks * periods) - 1, ranks, uses_population)
+
+
+def _last_day(events: Events, as_of: Any, monitor: Monitor) -> Any:
+    newest = events.span()[1]
+    if given := read_date(as_of, "AS_OF"):
+        last = given.last
+        if last > feed.today():
+            raise InputError(f"AS_OF is {last}, which is in the future. Correct it, or leave it empty.")
+    elif feed.today() - newest > feed.ARCHIVE:
+        last = newest
+        text = (
+            f"The newest event is dated {newest}, so the run is for that day and says nothing of today. If "
+            "the feed has stopped, mend it. To study a past day, set AS_OF."
+        )
+        monitor.warn(Caution.of("stale", text))
+    else:
+        last = feed.today() - DAY
+    # A row's span counts once it is over.
+    return unit_start(last + DAY, events.unit, events.days[0]) - DAY
+
+
+def run_days(plan: Plan, events: Events, as_of: Any, replay_from: Any, monitor: Monitor) -> list[Any]:
+    """The last day that each run includes, the earliest first."""
+    last = _last_day(events, as_of, monitor)
+    first_event = events.days.min()
+    if last < first_event:
+        raise InputError(f"The run is for {last}, but the first event is dated {first_event}. Correct AS_OF.")
+    events.without(events.days > feed.today(), "The date is in the future in", monitor)
+    if not (given := read_date(replay_from, "REPLAY_FROM")):
+        return [last]
+    if not first_event <= given.last or given.first > last:
+        raise InputError(
+            f"REPLAY_FROM is {given.first}. Give a day from the first event's, {first_event}, to {last}."
+        )
+    steps = np.arange(int((last - given.first) / DAY / mean_days(plan.unit)) + 1, -1, -1)
+    days = plan.earlier(last, steps)
+    return list(days[days >= given.first])

@@ -1,0 +1,71 @@
+"""clusterscan:surveillance"""
+
+from __future__ import annotations
+
+from functools import partial
+
+from ..errors import InputError, require_range
+from ..methods.surveillance import scan_days
+from ..report.surveillance import finding, surveillance_report
+from ..surveillance import memory
+from ..surveillance.rounds import remember
+from ..surveillance.signals import ONGOING
+from ..surveillance.watch import Watch
+from .shared.event_inputs import read_areas, read_census_for_model
+from .shared.grouped_events import read_groups
+from .shared.job import Job, Outputs
+from .shared.publishing import describe_inputs
+from .shared.signal_outputs import case_list, described, signals_table
+
+# Beside the watch's own, the parameters whose change makes two runs unlike.
+_FIELDS = ("DATE", "CASES", "EVENT_ID", "ID_FIELD", "POPULATION", "POPULATION_COUNT", "GROUP", "COUNTS")
+
+
+def _watch(job: Job) -> Watch:
+    same = ("RECURRENCE", "MIN_DURATION", "MODEL", "TREND", "WEEKDAYS", "OVERDISPERSION", "SEED", "THREADS")
+    optional = ("LOOKBACK", "DELAY", "MAX_DURATION")
+    return Watch(
+        unit=job["TIME_UNIT"],
+        caps=job.caps,
+        **{name.lower(): job[name] for name in same},
+        **{name.lower(): job[name] or 0 for name in optional},
+    )
+
+
+def task(job: Job) -> Outputs:
+    require_range("PER", job["PER"], 1, 10**9)
+    if "CASE_LIST" in job.wanted and "EVENTS" not in job.layers:
+        raise InputError("CASE_LIST is made of the rows of EVENTS, and there are none. Leave it empty.")
+    watch = _watch(job)
+    history = job.values.get("HISTORY")
+    areas = read_areas(job)
+    memory.check(history, areas.space.crs)
+    if not (history or job["REPLAY_FROM"]):
+        job.monitor.warn("HISTORY is empty, so every signal is called new. Choose the same file every day.")
+    events, unread = read_groups(job, areas)
+    plan, looks = scan_days(
+        areas,
+        events,
+        read_census_for_model(job, areas),
+        job["GROUP"],
+        watch,
+        (job["AS_OF"], job["REPLAY_FROM"]),
+        job.monitor,
+        partial(described, job),
+        "INPUT" not in job.layers,
+        unread,
+    )
+    settings = {**plan.settings(), **{name: job[name] for name in _FIELDS}}
+    settings["STRATA"] = ", ".join(job["STRATA"] or ()) or None
+    remembered = job.until_answered.enter_context(memory.remembering(history, areas.space.crs))
+    result = remember(looks, plan, settings, remembered, job.monitor)
+    job.monitor.info(finding(result, with_places=False))
+    job.monitor.info(result.promise)
+    return {
+        "SIGNALS": partial(signals_table, job, result),
+        "CASE_LIST": partial(case_list, job, result),
+        "REPORT": lambda: surveillance_report(result, describe_inputs(job)),
+        "N_NEW": len(result.new),
+        "N_ONGOING": sum(signal.status == ONGOING for signal in result.today),
+        "N_UNCHECKED": len(result.unchecked),
+    }
