@@ -27,7 +27,7 @@ from ..core.report.canvas import CLASSES, FAINT, HIGH, LOW, class_edges
 from ..processing_provider.translation import tr
 
 _BORDER = "#b5b5b5"
-_LATEST = '"day" = maximum("day")'
+_LATEST = 'to_date("day") = to_date(maximum("day"))'
 _SCORE_EDGES = (0.05, 0.25, 0.5, 0.9)
 _PURPLES = ("#f7f7f7", "#dadaeb", "#9e9ac8", "#6a51a3", "#3f007d")
 

@@ -113,12 +113,16 @@ def _fitted(cases: Floats, kept: Bools, pattern: Pattern, inflation: float) -> t
     return means, doubt
 
 
-def rough_inflation(cases: Floats, expected: Floats) -> float:
-    """Variance over mean, but for a few outliers; and at least 1."""
+def usual_squares(cases: Floats, expected: Floats) -> float:
+    """The sum of squared deviations, but for a few outliers."""
     squares: Any = ((cases - expected) ** 2).ravel()
     outliers = min(_FEW_OUTLIERS, len(squares) - 1)
-    usual = np.partition(squares, -outliers - 1)[: len(squares) - outliers]
-    return max(float(usual.sum() / max(expected.sum(), 1e-300)), 1.0)
+    return float(np.partition(squares, -outliers - 1)[: len(squares) - outliers].sum())
+
+
+def rough_inflation(cases: Floats, expected: Floats) -> float:
+    """Variance over mean, but for a few outliers; and at least 1."""
+    return max(usual_squares(cases, expected) / max(expected.sum(), 1e-300), 1.0)
 
 
 def baseline(areas: AreaMap, cases: Floats, expected: Floats, pattern: Pattern) -> Baseline:

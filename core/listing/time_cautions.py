@@ -57,6 +57,17 @@ def warn_of_empty_start(history: History, monitor: Monitor) -> None:
         )
 
 
+def _is_raised_at_other_times(history: History, cluster: Cluster) -> bool:
+    """By at least half as much, on the scale of logarithms."""
+    cases, expected = (
+        values[cluster.members].sum() - values[cluster.cells].sum()
+        for values in (history.cases, history.expected)
+    )
+    if cluster.observed <= cluster.expected or expected <= 0 or special.pdtrc(cases - 1, expected) > _RARE**3:
+        return False
+    return bool((cases / expected) ** 2 >= cluster.observed / cluster.expected)
+
+
 def warn_if_lasting(history: History, clusters: Sequence[Cluster], longest: int, monitor: Monitor) -> None:
     if not clusters or not history.probability_model.needs_population:
         return
@@ -72,6 +83,8 @@ def warn_if_lasting(history: History, clusters: Sequence[Cluster], longest: int,
         finding = f"Clusters {first_few(numbers)} are one place at different times"
     elif is_long:
         finding = "Cluster 1 lasts about as long as is allowed"
+    elif _is_raised_at_other_times(history, first):
+        finding = "The risk in the areas of cluster 1 is much the same at other times"
     else:
         return
     monitor.warn(

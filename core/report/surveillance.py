@@ -104,7 +104,7 @@ def _figures(signals: Sequence[Signal], plan: Plan) -> dict[str, list[Any]]:
 def _today_section(result: SurveillanceResult) -> Section:
     signals = sorted(result.today, key=lambda signal: signal.status != NEW)
     table = _filled({**_identity(signals), **_figures(signals, result.plan)})
-    note = "New cases are those that the signal did not hold at the last run."
+    note = "New cases are those that no signal held at the last run."
     return Section(
         "Signals", note, table=table, stressed=[each.status == NEW for each in signals], whole_table=True
     )

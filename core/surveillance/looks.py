@@ -22,6 +22,7 @@ from ..periods import DAY, shifted
 from ..results import SpaceTimeResult
 from ..settings import Simulation
 from ..study import AreaMap
+from .joining import joined
 from .signals import Sighting, sightings_of
 from .watch import Plan
 
@@ -182,7 +183,7 @@ class Scanner:
             return look
         heard = Notes()
         heard.warnings = look.notes.warnings + [Caution.of("stale", stale)] * bool(stale)
-        result, fields = self.describe(result, heard)
+        result, fields = self.describe(joined(result), heard)
         look.notes.warnings += [text for text in heard.warnings if text not in (*look.notes.warnings, stale)]
         look = replace(look, sightings=sightings_of(result, events, fields))
         return replace(look, result=result, events=events) if is_last else look

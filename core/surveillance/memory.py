@@ -128,6 +128,16 @@ class Memory:
     def on(self, group: str, day: str) -> list[Signal]:
         return self._signals("group_key = ? AND day = ?", loosely(group), day)
 
+    def announced(self, group: str, day: str) -> list[Signal]:
+        """The signals that former runs first raised on that day or later, and that had begun by then."""
+        return self._signals(
+            "group_key = ? AND status = 'new' AND day >= ? AND date_from <= ? "
+            "AND day = (SELECT min(day) FROM cs_signals WHERE signal = own.signal)",
+            loosely(group),
+            day,
+            day,
+        )
+
     def course(self, signal: int, day: str) -> list[Signal]:
         """Up to that day."""
         return self._signals("signal = ? AND day <= ?", signal, day)

@@ -18,7 +18,7 @@ from .signals import ENDED, NEW, ONGOING, Signal
 from .tracking import Followed, follow
 from .watch import Plan
 
-_END_OF_TIME = "9999"
+_END_OF_TIME = "9999-12-31"
 
 
 @dataclass(frozen=True)
@@ -128,11 +128,17 @@ def _shown(value: Any) -> str:
 
 
 def _begin_trial(memory: Memory, looks: Sequence[Look], monitor: Monitor) -> None:
-    """Later statuses rest on the days as they were, so a run of the past changes nothing."""
+    """Later statuses rest on the days as they were, so only the last day recorded may be run again."""
     first = str(looks[0].day)
-    runs = (memory.last_run(group, _END_OF_TIME) for group in {look.group for look in looks})
-    latest = max((run.day for run in runs if run), default=first)
-    if latest > first:
+    groups = {look.group for look in looks}
+
+    def latest_up_to(day: str) -> str:
+        return max((run.day for group in groups if (run := memory.last_run(group, day))), default="")
+
+    latest = latest_up_to(_END_OF_TIME)
+    if latest > str(looks[-1].day) or (
+        latest > first and latest_up_to(str(np.datetime64(latest) - 1)) >= first
+    ):
         memory.is_trial = True
         monitor.warn(
             f"HISTORY already reaches {latest}, past {first}, so it was left unchanged. The ids of any "
@@ -168,7 +174,7 @@ def _entered(
     replaced = memory.on(look.group, day)
     if look.problem and memory.last_run(look.group, day) and replaced:
         return Followed(replaced, [])  # a failed run does not undo a good one of the same day
-    followed = follow(look, earlier, replaced, memory.next_id)
+    followed = follow(look, earlier, memory.announced(look.group, day), memory.next_id)
     listed = {signal.signal for signal in followed.signals}
     gone = [
         signal.signal

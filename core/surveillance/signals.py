@@ -11,10 +11,10 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Geometries, Ints
-from ..coarse_map import cell_size, coarse_outlines
+from ..coarse_map import cell_size
 from ..inputs.event_rows import Events
 from ..results import Cluster, SpaceTimeResult
-from ..study import AreaMap
+from .joining import outline_of
 
 NEW, ONGOING, ENDED = STATUSES = ("new", "ongoing", "ended")
 # Of a cluster's fields, those that are remembered.
@@ -61,6 +61,7 @@ class Sighting:
     """A significant cluster, before it is known for a signal. Its cases are those of `rows` of the events."""
 
     fields: Mapping[str, Any]
+    parts: int  # the touching clusters that it is made of
     outline: Any
     ids: list[str]  # of its members
     points: Geometries
@@ -111,12 +112,6 @@ def plain_fields(cluster: Cluster) -> dict[str, Any]:
     }
 
 
-def _outline(areas: AreaMap, members: Ints, has_people: bool) -> Any:
-    if areas.has_borders and not has_people:
-        return shapely.union_all(areas.geometries[members])
-    return coarse_outlines(areas, [members])[0]
-
-
 def sightings_of(
     result: SpaceTimeResult, events: Events, fields: Sequence[Mapping[str, Any]]
 ) -> list[Sighting]:
@@ -133,7 +128,8 @@ def sightings_of(
         cases, expected = cluster.counts(history)
         sighting = Sighting(
             own,
-            _outline(areas, cluster.members, has_people),
+            cluster.extra.get("parts", 1),
+            outline_of(areas, cluster.members, has_people),
             [areas.ids[at] for at in cluster.members],
             shapely.point_on_surface(areas.geometries[cluster.members]),
             np.maximum(cases - expected, 0),

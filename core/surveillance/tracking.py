@@ -83,6 +83,9 @@ def _note(sighting: Sighting, parents: Sequence[Signal], new_cases: Floats, spli
         [f"Resumed, after it ended on {parents[0].day}."] if parents and parents[0].status == ENDED else []
     )
     notes += [f"Signal {other.signal} merged into it." for other in parents[1:]]
+    notes += [f"Made of {sighting.parts} touching clusters, and tested by the strongest."] * (
+        sighting.parts > 1
+    )
     if parents:
         seen_to = parents[0].fields["date_to"]
         if late := round(new_cases[np.array(sighting.dates) <= seen_to].sum()):
@@ -93,9 +96,9 @@ def _note(sighting: Sighting, parents: Sequence[Signal], new_cases: Floats, spli
 
 
 def follow(
-    look: Look, earlier: Sequence[Signal], replaced: Sequence[Signal], next_id: Callable[[], int]
+    look: Look, earlier: Sequence[Signal], announced: Sequence[Signal], next_id: Callable[[], int]
 ) -> Followed:
-    """`earlier` is each signal's last state before the look's day; `replaced` are a former run's of that day.
+    """`earlier` is each signal's last state before the look's day; `announced` are new in a former run.
 
     Merged signals go on under the oldest id. In a split, the part most like the signal keeps its id.
     """
@@ -108,16 +111,15 @@ def follow(
         continued[own] = [ended[at]]
         is_alone[own] = False
     # A day that is run again gives its new signals the ids that they had.
-    announced = [signal for signal in replaced if signal.status == NEW]
     had = _paired(_overlaps(sightings, announced) * is_alone)
 
     followed = Followed([], [])
     merged = []
     for at, (sighting, parents) in enumerate(zip(sightings, continued)):
         is_split = not parents and overlaps[at].any()
-        source = [active[overlaps[at].argmax()]] if is_split else []
-        split_from = source[0].signal if source else None
-        new_cases = sighting.new_cases([each.tally for each in (*parents, *source)])
+        split_from = active[overlaps[at].argmax()].signal if is_split else None
+        resumed = [each for each in parents if each.status == ENDED]
+        new_cases = sighting.new_cases([each.tally for each in (*active, *resumed)])
         number = parents[0].signal if parents else announced[had[at]].signal if at in had else next_id()
         signal = Signal(
             signal=number,

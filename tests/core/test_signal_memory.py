@@ -6,9 +6,10 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
+import numpy as np
 import pyproj
 import pytest
-import shapely.ops
+import shapely
 from clusterscan import core
 from clusterscan.core.surveillance import memory
 from feeds import day, morning, outbreak, street
@@ -117,6 +118,8 @@ def test_a_damaged_file_is_refused_and_unchanged(history, damage):
 def test_a_signal_outlasts_a_change_of_crs(history):
     to_degrees = pyproj.Transformer.from_crs(32633, 4326, always_xy=True).transform
     areas = street()
-    shapes = [shapely.ops.transform(to_degrees, shape) for shape in areas.geometries[areas.rows.argsort()]]
+    shapes = shapely.transform(
+        areas.geometries[areas.rows.argsort()], lambda xy: np.column_stack(to_degrees(*xy.T))
+    )
     morning({"flu": outbreak()}, 71, history, areas=core.make_map(shapes, crs="EPSG:4326"))
     assert stored(history) == [FIRST_DAY, SECOND_DAY]

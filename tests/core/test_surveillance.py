@@ -58,14 +58,25 @@ def test_a_drifting_outbreak_keeps_its_id():
         counts[2 + step : 5 + step, 70 + step] += 12
     result = morning(counts, 77, first=69)
     assert [signal.signal for signal in result.new] == [1]
+    assert any("touching clusters" in signal.note for signal in result.signals)
     first, last = result.courses[1][0], result.courses[1][-1]
     assert last.outline.centroid.x > first.outline.centroid.x + 2000
 
 
+@pytest.mark.parametrize("second, signals", [(slice(7, 10), 1), (slice(12, 15), 2)])
+def test_clusters_of_points_are_one_signal_if_no_place_lies_between(second, signals):
+    areas = core.make_map(x=5e5 + 20_000 * np.arange(20), y=np.full(20, 5e6), crs="EPSG:32633")
+    counts = outbreak(67, 72, extra=6)
+    counts[second, 71] += 15
+    found = morning(counts, 71, areas=areas).today
+    assert len(found) == signals
+    assert all(sum(each.tally.cases.values()) == each.fields["observed"] for each in found)
+
+
 def test_merged_signals_go_on_under_the_older_id():
     counts = calm()
-    counts[3:5, 70:76] += 12
-    counts[8:10, 71:76] += 12
+    counts[2:5, 70:76] += 12
+    counts[8:11, 71:76] += 12
     counts[5:8, 72:76] += 20
     result = morning(counts, 75, first=70)
     (merged,) = [signal for signal in result.signals if signal.merged_into]
@@ -109,6 +120,14 @@ def test_a_skipped_day_is_said_and_a_replay_fills_it(tmp_path):
     assert [each.day for each in morning(outbreak(), 73, history).courses[1]] == list(map(day, range(70, 74)))
 
 
+def test_a_signal_keeps_its_id_when_the_gap_before_it_is_filled(tmp_path):
+    history = tmp_path / "h.gpkg"
+    morning(outbreak(), 68, history)
+    assert statuses(morning(outbreak(), 72, history)) == [(1, "new")]
+    (signal,) = morning(outbreak(), 72, history, first=69).today
+    assert (signal.signal, signal.status, signal.first_seen) == (1, "ongoing", day(70))
+
+
 def test_changed_settings_are_said(tmp_path):
     morning(outbreak(), 70, tmp_path / "h.gpkg")
     monitor = core.Monitor()
@@ -124,6 +143,7 @@ def test_a_run_of_the_past_leaves_the_history_alone(tmp_path):
     monitor = core.Monitor()
     assert statuses(morning(outbreak(), 71, history, monitor=monitor)) == [(1, "ongoing")]
     assert said(monitor, "left unchanged")
+    morning(calm(), 75, history, first=60)
     assert history.read_bytes() == before
 
 
@@ -177,7 +197,7 @@ def test_the_level_is_that_of_the_recurrence(unit, days, recurrence):
 @pytest.mark.parametrize("seed", range(3))
 def test_stopping_early_changes_no_signal(seed, monkeypatch):
     counts = np.random.default_rng(seed).poisson(1, (20, 90))
-    counts[4:6, 72:76] += 2
+    counts[3:8, 72:76] += 2
     watch = replace(WATCH, recurrence=30)
     quick = morning(counts, 78, first=70, watch=watch)
     monkeypatch.setattr(looks, "_FIRST_LOOKS", ())

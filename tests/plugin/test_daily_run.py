@@ -18,10 +18,10 @@ def recipe(folder, reported):
     """The manual's settings, on visits of which reported[area, day] have come in."""
     counts = np.random.default_rng(0).poisson(5 * reported)
     area, day = np.repeat(np.nonzero(counts), counts[counts > 0], axis=1)
-    lines = [f"{ZIPS[at]},{ago(DAYS - int(when))}" for at, when in zip(area, day)]
+    lines = [f"{ZIPS[at]},{ago(counts.shape[1] - int(when))}" for at, when in zip(area, day)]
     (folder / "visits.csv").write_text("\n".join(["zip,date", *lines]))
-    places = [(name, f"POINT({500_000 + 3000 * at} 5000000)") for at, name in enumerate(ZIPS)]
-    save(make_layer("Point?crs=EPSG:32631", "zip:string", places), folder / "zips.gpkg")
+    places = [(name, 10_000, f"POINT({500_000 + 3000 * at} 5000000)") for at, name in enumerate(ZIPS)]
+    save(make_layer("Point?crs=EPSG:32631", "zip:string people:integer", places), folder / "zips.gpkg")
     return {
         "EVENTS": str(folder / "visits.csv"),
         "DATE": "date",
@@ -30,7 +30,7 @@ def recipe(folder, reported):
         "ID_FIELD": "zip",
         "ANALYSIS": "prospective",
         "TIME_UNIT": "day",
-        "WEEKDAYS": True,
+        "OVERDISPERSION": "allow",
         "START": ago(DAYS),
         "END": ago(1),
         "MAX_DURATION": 14,
@@ -83,3 +83,37 @@ def test_a_silent_area_is_named(reported, tmp_path):
     (warning,) = logged(settings).warnings
     assert f"late or missing from 1 area: Z7 (since {ago(3)})" in warning
     assert logged(settings, DELAY=3).warnings == []
+
+
+def test_an_empty_start_is_warned_of(reported, tmp_path):
+    reported[:, :20] = 0
+    settings = recipe(tmp_path, reported)
+    assert any(f"no case before {ago(DAYS - 20)}" in text for text in logged(settings).warnings)
+    assert not any("no case before" in text for text in logged(settings, START=ago(DAYS - 20)).warnings)
+
+
+def test_batches_are_warned_of_unless_allowed_for(reported, tmp_path):
+    settings = recipe(tmp_path, reported * np.random.default_rng(1).gamma(1, 1, reported.shape))
+    assert any("OVERDISPERSION=allow" in text for text in logged(settings, OVERDISPERSION="warn").warnings)
+    assert not any("overdispersion" in text for text in logged(settings).warnings)
+    assert "sizes of batches" in (tmp_path / "signals.html").read_text()
+
+
+def test_a_season_is_warned_of_under_the_poisson_model(reported, tmp_path):
+    settings = {**recipe(tmp_path, reported * np.linspace(0.5, 2, DAYS)), "POPULATION": "people"}
+    assert any("TREND=periods" in text for text in logged(settings).warnings)
+    assert logged(settings, TREND="periods").warnings == []
+
+
+def test_a_lasting_excess_is_warned_of_under_the_poisson_model(reported, tmp_path):
+    reported[4] = 3
+    settings = {**recipe(tmp_path, reported), "POPULATION": "people"}
+    assert any("risk always differs" in text for text in logged(settings).warnings)
+    assert logged(settings, MODEL="permutation").warnings == []
+
+
+def test_years_without_a_population_are_warned_of(tmp_path):
+    settings = recipe(tmp_path, np.full((len(ZIPS), 800), 0.1))
+    assert any(
+        "knows nothing of the population" in text for text in logged(settings, START=ago(800)).warnings
+    )
