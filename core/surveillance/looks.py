@@ -116,6 +116,8 @@ def _scanned(history: History, plan: Plan, threads: int, notes: Monitor) -> Spac
                 text for text in heard.warnings if getattr(text, "kind", "") != "few_replicates"
             ]
             return result
+        if result.clusters[0].p_gumbel < plan.alpha:  # it will all but surely need them all
+            break
     return scan(plan.replicates, plan.alpha, 0, notes)
 
 

@@ -194,16 +194,16 @@ def test_the_level_is_that_of_the_recurrence(unit, days, recurrence):
     assert plan.ranks >= 10
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_stopping_early_changes_no_signal(seed, monkeypatch):
-    counts = np.random.default_rng(seed).poisson(1, (20, 90))
-    counts[3:8, 72:76] += 2
+def test_stopping_early_changes_no_signal(monkeypatch):
+    feeds = {f"disease {seed}": np.random.default_rng(seed).poisson(1, (20, 90)) for seed in range(3)}
+    for counts in feeds.values():
+        counts[3:8, 72:76] += 2
     watch = replace(WATCH, recurrence=30)
-    quick = morning(counts, 78, first=70, watch=watch)
+    quick = morning(feeds, 78, first=70, watch=watch)
     monkeypatch.setattr(looks, "_FIRST_LOOKS", ())
     assert quick.signals
     assert list(map(told, quick.signals)) == list(
-        map(told, morning(counts, 78, first=70, watch=watch).signals)
+        map(told, morning(feeds, 78, first=70, watch=watch).signals)
     )
 
 
