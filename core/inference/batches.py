@@ -149,7 +149,7 @@ class _Cells:
 def _averaged(laws: list[Batching], log_weights: Floats) -> Batching:
     """So that each size of batch comes at its average rate."""
     weights = special.softmax(log_weights)
-    rates = sum(weight * law.sizes / law.mean_size for weight, law in zip(weights, laws))
+    rates = weights @ np.array([law.sizes / law.mean_size for law in laws])
     return Batching(rates / rates.sum(), float(weights @ [law.spread for law in laws]))
 
 

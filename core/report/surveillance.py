@@ -139,7 +139,7 @@ def _signal_sections(result: SurveillanceResult) -> list[Section]:
 
 
 def _replay_section(result: SurveillanceResult) -> Section:
-    days = defaultdict(list)
+    days = defaultdict[int, list[Signal]](list)
     for signal in result.signals:
         days[signal.signal] += [signal] * (signal.status != ENDED)
     courses = [own for _, own in sorted(days.items()) if own]
@@ -176,7 +176,7 @@ def _outcome(look: Look) -> str:
 
 def _groups_section(result: SurveillanceResult) -> Section:
     looks = result.looks
-    table = {
+    table: dict[str, list[Any]] = {
         "Group": [look.group for look in looks],
         "Outcome": list(map(_outcome, looks)),
         "Newest event": [Span(look.newest or "") for look in looks],

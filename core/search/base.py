@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property, partial
-from typing import Callable, Generic, TypeVar
+from typing import Any, Callable, Generic, TypeVar
 
 import numpy as np
 
@@ -105,7 +105,8 @@ class Search(ABC, Generic[DataT]):
 
     def damped(self, data: Data) -> Search:
         """The same search of these data, with their overdispersion allowed for."""
-        return self.remade(damped(all_periods(data), self.direction), self.caps)
+        study: Any = damped(all_periods(data), self.direction)
+        return self.remade(study, self.caps)
 
     def whole_share(self, zone: Zone) -> float:
         """The share of an observed zone's LLR that it would have on a null map, whose cases are whole."""

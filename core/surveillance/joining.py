@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, compress
 from typing import Any
 
 import numpy as np
@@ -53,7 +53,7 @@ def _touching(areas: AreaMap, clusters: Sequence[Cluster]) -> list[list[Cluster]
             not areas.has_borders and _are_next_points(areas, clusters[one].members, clusters[other].members)
         )
     label = connected_components(links, directed=False)[1]
-    return [[clusters[at] for at in np.flatnonzero(label == own)] for own in dict.fromkeys(label.tolist())]
+    return [list(compress(clusters, label == own)) for own in dict.fromkeys(label.tolist())]
 
 
 def _as_one(result: SpaceTimeResult, parts: Sequence[Cluster]) -> Cluster:

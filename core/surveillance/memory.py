@@ -102,7 +102,7 @@ class Memory:
         if (transformer := self._transformer) is None:
             return shape
         return shapely.transform(
-            shape, lambda xy: np.column_stack(transformer.transform(*xy.T, direction=direction))
+            shape, lambda xy: np.column_stack(transformer.transform(xy[:, 0], xy[:, 1], direction=direction))
         )
 
     def _signals(self, condition: str, *values: Any) -> list[Signal]:

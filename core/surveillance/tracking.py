@@ -56,8 +56,8 @@ def _continued(sightings: Sequence[Sighting], active: Sequence[Signal]) -> tuple
     overlaps = _overlaps(sightings, active)
     taker = {earlier: own for own, earlier in _paired(overlaps).items()}
     continued: list[list[Signal]] = [[] for _ in sightings]
-    for at in np.flatnonzero(overlaps.any(axis=0)):
-        continued[taker.get(at, overlaps[:, at].argmax())].append(active[at])
+    for at in np.flatnonzero(overlaps.any(axis=0)).tolist():
+        continued[taker.get(at, int(overlaps[:, at].argmax()))].append(active[at])
     return overlaps, [
         sorted(each, key=lambda signal: (signal.first_seen, signal.signal)) for each in continued
     ]
@@ -65,7 +65,7 @@ def _continued(sightings: Sequence[Sighting], active: Sequence[Signal]) -> tuple
 
 def _carried(signal: Signal, day: Any, status: str, note: str, merged_into: int | None = None) -> Signal:
     fields = {name: signal.fields[name] for name in KEPT}
-    own = {"fields": fields, "new_cases": 0.0, "merged_into": merged_into, "split_from": None}
+    own: dict[str, Any] = {"fields": fields, "new_cases": 0.0, "merged_into": merged_into, "split_from": None}
     return replace(signal, day=str(day), status=status, note=note, **own)
 
 

@@ -24,12 +24,9 @@ _FIELDS = ("DATE", "CASES", "EVENT_ID", "ID_FIELD", "POPULATION", "POPULATION_CO
 def _watch(job: Job) -> Watch:
     same = ("RECURRENCE", "MIN_DURATION", "MODEL", "TREND", "WEEKDAYS", "OVERDISPERSION", "SEED", "THREADS")
     optional = ("LOOKBACK", "DELAY", "MAX_DURATION")
-    return Watch(
-        unit=job["TIME_UNIT"],
-        caps=job.caps,
-        **{name.lower(): job[name] for name in same},
-        **{name.lower(): job[name] or 0 for name in optional},
-    )
+    settings = {name.lower(): job[name] for name in same}
+    settings.update({name.lower(): job[name] or 0 for name in optional})
+    return Watch(unit=job["TIME_UNIT"], caps=job.caps, **settings)
 
 
 def task(job: Job) -> Outputs:
