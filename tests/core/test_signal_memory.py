@@ -12,13 +12,13 @@ import pytest
 import shapely
 from clusterscan import core
 from clusterscan.core.surveillance import memory
-from feeds import day, morning, outbreak, street
+from street_counts import day, morning, outbreak, street
 
 # It says when it has written, and then waits to be told to go on. The small cache forces pages to the disk.
 RUN = """
 import sys
 from clusterscan.core.surveillance.memory import Memory
-from feeds import morning, outbreak
+from street_counts import morning, outbreak
 
 def record(self, run, signals, original=Memory.record):
     self._database.execute("PRAGMA cache_size = 1")

@@ -9,7 +9,7 @@ from clusterscan import core
 from clusterscan.core.inputs import feed
 from clusterscan.core.surveillance import looks
 from clusterscan.core.surveillance.watch import plan_of
-from feeds import FIRST, WATCH, calm, day, events_of, morning, outbreak, street
+from street_counts import FIRST, WATCH, calm, day, events_of, morning, outbreak, street
 
 
 def statuses(result):
