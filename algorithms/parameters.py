@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from ..core import defaults
 from ..processing_provider.translation import tr
 from . import definitions as d
@@ -137,6 +139,29 @@ def caps(
     return [shown, *d.advanced(hidden, *by_radius)]
 
 
+def restrictions() -> list[Definition]:
+    cases = tr("A high cluster with fewer is passed over, on the random maps too. Empty: 2.")
+    least = tr("A high cluster with a lower relative risk is passed over, on the random maps too.")
+    most = tr("A low cluster with a higher relative risk is passed over, on the random maps too.")
+    listed = tr("A tighter cap for the clusters listed. The random maps keep the scan's own.")
+    return d.advanced(
+        d.number("MIN_CASES", tr("Fewest cases in a high cluster"), cases, None, whole=True),
+        d.number("MIN_RISK", tr("Least risk of a high cluster"), least, None),
+        d.number("MAX_RISK", tr("Greatest risk of a low cluster"), most, None),
+        d.number("REPORT_POPULATION", tr("Largest cluster to list (% of population)"), listed, None),
+        d.distance("REPORT_RADIUS", tr("Largest radius to list"), listed),
+    )
+
+
+def _later_clusters(help_: str, rules: Sequence[str], has_centres: bool) -> Definition:
+    if has_centres:
+        help_ += " " + tr(
+            "'no_centres_in_others' and 'unrestricted' are SaTScan's rules that let clusters overlap."
+        )
+        rules = [*rules, *defaults.OVERLAPPING_RULES]
+    return d.added(d.choice("SECONDARY", tr("Later clusters"), help_, rules))
+
+
 def _border_runs() -> list[Definition]:
     help_ = tr(
         "Redraws the map this many times to score how firmly each area belongs to a cluster (cs_border). "
@@ -171,7 +196,7 @@ def _most_clusters() -> Definition:
     return d.number("MAX_CLUSTERS", tr("Most clusters to list"), help_, 0, whole=True)
 
 
-def listing(overdispersion: bool = True) -> list[Definition]:
+def listing(overdispersion: bool = True, has_centres: bool = False) -> list[Definition]:
     rule = tr(
         "'complete' lists every significant place. 'satscan' is SaTScan's usual list, which can miss some. "
         "'iterative' removes each cluster and scans again. 'gini' prefers several small clusters to a large "
@@ -180,7 +205,7 @@ def listing(overdispersion: bool = True) -> list[Definition]:
     return [
         *_certainty(overdispersion),
         *d.advanced(
-            d.added(d.choice("SECONDARY", tr("Later clusters"), rule, defaults.SECONDARY_RULES)),
+            _later_clusters(rule, defaults.SECONDARY_RULES, has_centres),
             _most_clusters(),
         ),
     ]
@@ -196,7 +221,7 @@ def listing_in_time() -> list[Definition]:
         batches(),
         *_border_runs(),
         *d.advanced(
-            d.added(d.choice("SECONDARY", tr("Later clusters"), rule, defaults.TIME_SECONDARY_RULES)),
+            _later_clusters(rule, defaults.TIME_SECONDARY_RULES, has_centres=True),
             _most_clusters(),
         ),
     ]

@@ -7,6 +7,8 @@ MAX_POPULATION = 50.0
 LISTED_CLUSTERS = 10
 SECONDARY_RULES = ("complete", "satscan", "iterative", "gini")
 TIME_SECONDARY_RULES = SECONDARY_RULES[:3]  # the Gini rule compares whole areas
+OVERLAPPING_RULES = ("no_centres_in_others", "unrestricted")  # for windows, which have centres
+MIN_CASES = 2
 OVERDISPERSION_CHOICES = ("warn", "allow")
 CHECKS = (
     "row_numbers",

@@ -92,11 +92,12 @@ class Periods:
 
     @classmethod
     def counted_back(cls, start: Any, end: Any, unit: str) -> Periods:
-        """From the last day, so that only the first period can be short."""
+        """From the last day. Any days left over join the first period."""
         if end < start:
             raise InputError(f"START, {start}, is after END, {end}. Correct one of them.")
         edges = shifted(end + DAY, unit, np.arange(-int((end - start) / DAY / mean_days(unit)) - 2, 1))
-        return cls(np.append(start, edges[edges > start]), unit)
+        within = edges[edges >= start]
+        return cls(np.append(start, within[1:] if len(within) > 1 else within), unit)
 
     def __len__(self) -> int:
         return len(self.edges) - 1

@@ -45,7 +45,7 @@ class Simulation:
 
 @dataclass(frozen=True)
 class Caps:
-    """The largest cluster that a scan may report.
+    """The limits of a cluster. Those after the first three are for scans of circles and ellipses.
 
     Parameters
     ----------
@@ -55,15 +55,46 @@ class Caps:
         0 is no cap.
     radius : str or float, optional
         Text such as "50 km", or a number in the map's units.
+    min_cases : int
+        Of a cluster of high risk. This and the next two hold on the null maps too.
+    min_risk, max_risk : float
+        The least relative risk of a high cluster, and the greatest of a low one.
+    report_population : float, optional
+        A tighter cap for the clusters listed. The null maps keep `population`.
+    report_radius : str or float, optional
+        Likewise, for `radius`.
     """
 
     population: float = defaults.MAX_POPULATION
     areas: int = 0
     radius: str | float | None = None
+    min_cases: int = defaults.MIN_CASES
+    min_risk: float = 1.0
+    max_risk: float = 1.0
+    report_population: float | None = None
+    report_radius: str | float | None = None
 
     def __post_init__(self) -> None:
         require_range("MAX_POPULATION", self.population, 1e-6, 100)
         require_range("MAX_AREAS", self.areas, 0, defaults.LIMIT_AREAS)
+        require_range("MIN_CASES", self.min_cases, defaults.MIN_CASES, 10**9)
+        require_range("MIN_RISK", self.min_risk, 1, 10**6)
+        require_range("MAX_RISK", self.max_risk, 0, 1)
+        if self.report_population is not None:
+            require_range("REPORT_POPULATION", self.report_population, 1e-6, 100)
+
+    @property
+    def are_restricted(self) -> bool:
+        """By cases or by risk."""
+        return (self.min_cases, self.min_risk, self.max_risk) != (defaults.MIN_CASES, 1, 1)
+
+    @property
+    def limit_reporting(self) -> bool:
+        return self.report_population is not None or self.report_radius is not None
+
+    @property
+    def listed_population(self) -> float:
+        return min(self.population, self.report_population or self.population)
 
 
 @dataclass(frozen=True)

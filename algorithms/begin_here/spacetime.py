@@ -66,6 +66,7 @@ class SpaceTimeScan(Algorithm):
                 parameters.direction(),
                 *event_parameters.model(),
             ),
+            *parameters.restrictions(),
             *parameters.listing_in_time(),
             *event_parameters.details(),
             *parameters.reading(),

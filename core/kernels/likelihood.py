@@ -14,6 +14,18 @@ MIN_HIGH_CASES = 2.0
 _ROUNDING = 1e-12
 
 
+class Restriction(NamedTuple):
+    """A zone that breaks it scores 0. Its risk is against the rest, or `by_ratio` against expectation."""
+
+    min_cases: float = MIN_HIGH_CASES  # of a high zone
+    min_risk: float = 1.0
+    max_risk: float = 1.0  # of a low zone
+    by_ratio: bool = False
+
+
+UNRESTRICTED = Restriction()
+
+
 class Likelihood(NamedTuple):
     """A zone's `measure` is what its expected count is proportional to.
 
@@ -26,6 +38,7 @@ class Likelihood(NamedTuple):
     cases: float
     measure: float
     rate: float
+    restriction: Restriction = UNRESTRICTED
 
 
 @inline
@@ -56,9 +69,15 @@ def llr(model: Likelihood, cases: float, measure: float) -> float:
 def is_sought(model: Likelihood, cases: float, measure: float) -> bool:
     """Whether the zone departs from expectation in a direction that the scan looks for."""
     expected = measure * model.rate
+    limits = model.restriction
+    # The relative risk is the first over the second.
+    inside = cases if limits.by_ratio else cases * (model.cases - expected)
+    outside = expected if limits.by_ratio else expected * (model.cases - cases)
     if cases > expected * (1 + _ROUNDING):
-        return model.high and cases >= MIN_HIGH_CASES * (1 - _ROUNDING)
-    return model.low and cases < expected * (1 - _ROUNDING)
+        is_enough = cases >= limits.min_cases * (1 - _ROUNDING)
+        return model.high & is_enough & (inside >= outside * limits.min_risk * (1 - _ROUNDING))
+    is_low = cases < expected * (1 - _ROUNDING)
+    return model.low & is_low & (inside <= outside * limits.max_risk * (1 + _ROUNDING))
 
 
 @inline

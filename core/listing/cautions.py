@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .. import defaults
 from ..errors import first_few
 from ..inference.trend import fitted_trend
 from ..monitor import Caution, Monitor
@@ -28,6 +29,7 @@ _MUCH_OF_MAP = 0.1
 
 def warn(search: Search, result: ScanResult, monitor: Monitor) -> None:
     warn_of_cores(result, monitor)
+    warn_of_overlap(result, monitor)
     if isinstance(search, NestedSearch) and search.spans and result.history:
         time_cautions.warn(result.history, result, search.spans, monitor)
         return
@@ -37,6 +39,22 @@ def warn(search: Search, result: ScanResult, monitor: Monitor) -> None:
         warn_if_sprawling(result, monitor)
     if search.has_tight_caps:
         warn_if_capped(search, result, monitor)
+
+
+def warn_of_overlap(result: ScanResult, monitor: Monitor) -> None:
+    if result.secondary not in defaults.OVERLAPPING_RULES:
+        return
+    held = np.zeros(result.data.cases.shape, bool)
+    again = []
+    for at, cluster in enumerate(result.significant, 1):
+        again += [at] * bool(held[cluster.cells].any())
+        held[cluster.cells] = True
+    if again:
+        monitor.warn(
+            f"Some significant clusters share areas with a stronger one: {first_few(again)}. They are no "
+            "further places, and may be significant for the shared cases alone. To count places, set "
+            "SECONDARY=complete."
+        )
 
 
 def warn_of_dispersion(search: Search, result: ScanResult, monitor: Monitor) -> None:

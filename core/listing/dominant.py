@@ -25,6 +25,8 @@ def dominant_outbreak(search: Search, is_significant: Verdict) -> list[Zone]:
         not isinstance(history, History)
         or history.probability_model.needs_population
         or search.direction == "low"
+        or search.caps.are_restricted
+        or search.caps.limit_reporting
     ):
         return []
     time_shares = history.periods.days / history.periods.days.sum()

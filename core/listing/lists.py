@@ -63,7 +63,9 @@ class _InTurn:
         change = rest.total / self._search.data.total
         if isinstance(rest, History) and max(change, 1 / change) > _NEW_ROUND:
             self._search = self._search.remade(rest, self._search.caps)
-            found, nulls = self._search.run(self._simulation, Stage(self._monitor, 1, 1, notes=False))
+            found, nulls = self._search.run_for_listing(
+                self._simulation, Stage(self._monitor, 1, 1, notes=False)
+            )
             self._later_nulls.append(nulls)
             self._test = RankTest(self._search, nulls, self._simulation.alpha)
             return found.outside(rest.barred)
@@ -124,6 +126,11 @@ def ranked(
             lambda data, key: secondary.complete(search, search.candidates(data, key), data, test.is_strong),
             leaders=partial(search.leaders, test.critical),
         )
+    if rule in defaults.OVERLAPPING_RULES:
+        return Listing(
+            test.clusters(secondary.overlapping(found, rule), fewest),
+            lambda data, key: secondary.overlapping(search.candidates(data, key), rule),
+        )
     if rule == "gini":
         key = simulation.key("observed search")
         capped, zones = secondary.gini(search, test.is_significant, key, simulation.threads)
@@ -154,7 +161,7 @@ def iterative(
         stage = Stage(monitor, 1 - 0.7 ** (done - 1), 1 - 0.7**done, notes=False)
         try:
             current = search.damped(rest) if search.study.damping else search.remade(rest, search.caps)
-            found, nulls = current.run(simulation, stage)
+            found, nulls = current.run_for_listing(simulation, stage)
         except InputError as error:
             monitor.warn(f"What is left of the map after cluster {done} could not be scanned: {error}")
             break

@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import defaults
 from ..arrays import Floats
-from ..errors import require_choice, require_range
+from ..errors import InputError, require_choice, require_range
 from ..history import History
 from ..inference import montecarlo
 from ..monitor import Monitor, Stage
@@ -49,6 +49,11 @@ def _check(
     model = search.data.probability_model
     if border_runs:
         model.check_resampling(search.data)
+    if overdispersion == "allow" and search.caps.are_restricted:
+        raise InputError(
+            "MIN_CASES, MIN_RISK and MAX_RISK go by the counts as they are, and OVERDISPERSION=allow scans "
+            "weighted ones. Use one or the other."
+        )
     if secondary == "gini":
         model.of_counts()
 
@@ -57,7 +62,7 @@ def _listed(
     search: Search, simulation: Simulation, secondary: str, most: int, monitor: Monitor
 ) -> tuple[Listing, Nulls]:
     first_round = 0.3 if secondary == "iterative" else 1.0
-    found, nulls = search.run(simulation, Stage(monitor, 0, first_round))
+    found, nulls = search.run_for_listing(simulation, Stage(monitor, 0, first_round))
     if len(search.objectives) == 2:
         return by_site(search, found, nulls, simulation.alpha, most), nulls
     if secondary == "iterative":

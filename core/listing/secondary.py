@@ -102,6 +102,20 @@ def complete(search: Search, candidates: Candidates, data: Data, is_significant:
     )
 
 
+def overlapping(candidates: Candidates, rule: str) -> Iterator[Zone]:
+    """Each centre's best window. "no_centres_in_others" leaves no cluster's centre inside another."""
+    centres = set[int]()
+    held = set[int]()
+    for zone in candidates.by_centre():
+        members = zone.members.tolist()
+        if rule == "unrestricted" or zone.window is None:
+            yield zone
+        elif zone.window.centre not in held and centres.isdisjoint(members):
+            centres.add(zone.window.centre)
+            held.update(members)
+            yield zone
+
+
 def gini_coefficient(study: Study, zones: Sequence[Zone]) -> float:
     """Of the Lorenz curve of cases against expected cases, over these zones and the rest of the map."""
     groups = [*(zone.members for zone in zones), ~covered(study, zones)]
@@ -137,7 +151,7 @@ def can_be_scanned(search: Search, data: Data) -> bool:
     """Whether what is left of a map still has cases to place, and a choice of where."""
     measure = all_periods(data.plain).measure
     measure = measure[measure > 0]
-    fits = len(measure) > 1 and measure.min() <= measure.sum() * search.caps.population / 100
+    fits = len(measure) > 1 and measure.min() <= measure.sum() * search.caps.listed_population / 100
     return bool(fits and data.probability_model.can_vary(data.plain))
 
 

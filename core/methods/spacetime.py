@@ -28,7 +28,7 @@ def _usual_caps(caps: Caps, areas: int, monitor: Monitor) -> Caps:
         f"With {areas:,} places, a cluster is limited to {most:,} of them. Set MAX_AREAS or MAX_RADIUS to "
         "choose otherwise."
     )
-    return Caps(caps.population, most)
+    return replace(caps, areas=most)
 
 
 def _with_recurrence(scan: ScanResult, unit: str) -> ScanResult:
@@ -64,7 +64,7 @@ def space_time_scan(
         A prospective cluster lasts to the study's end.
     min_duration, max_duration : int
         In periods. The default longest is half the study, and less when prospective.
-    secondary : {"complete", "satscan", "iterative"}
+    secondary : {"complete", "satscan", "iterative", "no_centres_in_others", "unrestricted"}
         The rule for the clusters after the first. "complete" allows for the earlier ones.
     overdispersion : {"warn", "allow"}
         "allow" keeps the p-values true when cases come in households or batches.

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ..arrays import Bools, Floats
 from ..errors import InputError
 from ..inference.selection import Contrast
+from ..kernels.likelihood import UNRESTRICTED, Restriction
 from ..nulls.base import MapSource
 from ..results import Zone
 from ..study import Dispersion
@@ -21,6 +22,7 @@ class Sides(NamedTuple):
 
     high: bool
     low: bool
+    restriction: Restriction = UNRESTRICTED
 
 
 class Effect(NamedTuple):
@@ -40,9 +42,10 @@ class Model(ABC):
     reads: tuple[str, ...]  # "counts" by area, dated "events", or "individuals"
     rule_class: type[Sides]  # see `kernels.scoring.score_of`
     has_bound = False  # its score is that of `kernels.likelihood`, which opens the vector paths
+    limits_ratio = False  # MIN_RISK and MAX_RISK are of cases over expected, not of the relative risk
 
-    def rule(self, direction: str) -> Sides:
-        return self.rule_class(high=direction != "low", low=direction != "high")
+    def rule(self, direction: str, restriction: Restriction = UNRESTRICTED) -> Sides:
+        return self.rule_class(high=direction != "low", low=direction != "high", restriction=restriction)
 
     @abstractmethod
     def observations(self, data: Any) -> Floats:

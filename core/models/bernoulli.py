@@ -27,7 +27,9 @@ class BernoulliRule(Sides):
 
 @score_of(BernoulliRule)
 def _score(rule: BernoulliRule, inside: Floats, whole: Floats) -> float:
-    likelihood = Likelihood(True, rule.high, rule.low, whole[0], whole[1], whole[0] / whole[1])
+    likelihood = Likelihood(
+        True, rule.high, rule.low, whole[0], whole[1], whole[0] / whole[1], rule.restriction
+    )
     return zone_llr(likelihood, inside[0], inside[1])
 
 

@@ -99,6 +99,7 @@ class Permutation(Poisson):
     name = "permutation"
     reads = ("events",)
     needs_population = False
+    limits_ratio = True
 
     def check_settings(self, has_population: bool) -> None:
         """It takes any."""

@@ -34,7 +34,9 @@ class PoissonRule(Sides):
 def _score(rule: PoissonRule, inside: Floats, whole: Floats) -> float:
     if whole[1] <= 0:
         return 0.0
-    likelihood = Likelihood(False, rule.high, rule.low, whole[0], whole[1], whole[0] / whole[1])
+    likelihood = Likelihood(
+        False, rule.high, rule.low, whole[0], whole[1], whole[0] / whole[1], rule.restriction
+    )
     return zone_llr(likelihood, inside[0], inside[1])
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from .. import defaults
 from ..arrays import Floats
 from ..errors import counted, first_few
 from ..figures import number
@@ -55,6 +56,16 @@ def describe_ks(ks: Floats, given: bool) -> str:
     return chosen * (not given) + joint * (len(ks) > 1)
 
 
+def _restrictions(caps: Caps, radius: str) -> str:
+    needs = [f"a high cluster needed {caps.min_cases:,} cases"] * (caps.min_cases > defaults.MIN_CASES)
+    needs += [f"a high cluster needed a risk of at least {caps.min_risk:g}"] * (caps.min_risk > 1)
+    needs += [f"a low cluster needed a risk of at most {caps.max_risk:g}"] * (caps.max_risk < 1)
+    listed = [f"{caps.report_population:g}%"] if caps.report_population else []
+    listed += [f"a {radius} of {caps.report_radius}"] if caps.report_radius else []
+    needs += [f"only those up to {' and '.join(listed)} were listed"] * bool(listed)
+    return f" ({'; '.join(needs)})" * bool(needs)
+
+
 def describe_caps(study: Study, direction: str, caps: Caps, radius: str = "radius") -> str:
     limits = [
         f"{caps.population:g}% of the "
@@ -62,7 +73,8 @@ def describe_caps(study: Study, direction: str, caps: Caps, radius: str = "radiu
     ]
     limits += [counted(caps.areas, "area")] if caps.areas else []
     limits += [f"a {radius} of {caps.radius}"] if caps.radius else []
-    return f"clusters of {_DIRECTIONS[direction]} risk, limited to {' and '.join(limits)}"
+    text = f"clusters of {_DIRECTIONS[direction]} risk, limited to {' and '.join(limits)}"
+    return text + _restrictions(caps, radius)
 
 
 def describe_inference(result: ScanResult) -> str:
@@ -130,6 +142,11 @@ def _later_clusters(result: ScanResult) -> str:
         )
     if len(result.clusters) + result.unlisted < 2:
         return ""
+    if result.secondary in defaults.OVERLAPPING_RULES:
+        unless = ", unless its centre or a stronger cluster's lay in both" * (
+            result.secondary != "unrestricted"
+        )
+        return f"Later clusters were each centre's best window{unless}, {judged}"
     if result.history:
         return "Each later cluster was the best with no area and period in common with a stronger one."
     if result.searches_again:

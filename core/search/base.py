@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, Callable, Generic, TypeVar
 
@@ -16,7 +17,7 @@ from ..history import Data, History, all_periods
 from ..inference.dispersion import damped
 from ..inference.poisson import whole_below
 from ..inputs.case_counts import require_scaled
-from ..kernels.likelihood import zone_llr
+from ..kernels.likelihood import UNRESTRICTED, Restriction, zone_llr
 from ..kernels.links import Links
 from ..kernels.simd import LANES
 from ..monitor import Monitor
@@ -43,6 +44,10 @@ class Candidates(ABC):
     def outside(self, barred: Bools) -> Iterator[Zone]:
         """Again and again, the best zone with no barred cell and none of an earlier zone; or their front."""
 
+    def by_centre(self) -> Iterator[Zone]:
+        """Of a search of windows: each centre's best, in falling order."""
+        raise NotImplementedError
+
 
 class Search(ABC, Generic[DataT]):
     """Of `data`, a study or a history. `study` is the same with all periods together."""
@@ -56,6 +61,7 @@ class Search(ABC, Generic[DataT]):
     takes_damping = True
     takes_any_model = False  # or else only those of counted cases
     has_free_shapes = False
+    takes_restrictions = False  # and caps for reporting
     graph: Graph | None = None
     batch = LANES  # maps in one piece of work
     trial_batch = 32  # and in one saved block of a power study
@@ -71,11 +77,30 @@ class Search(ABC, Generic[DataT]):
         self.direction = direction
         self.caps = caps
         # The slack keeps a window that is exactly at the cap, whatever the order of its sum.
-        self.max_measure = float(study.plain.measure.sum()) * caps.population / 100 * (1 + 1e-12)
+        self.max_measure = float(study.plain.measure.sum()) * caps.listed_population / 100 * (1 + 1e-12)
         self.max_areas = min(caps.areas or len(study), len(study))
-        self.max_radius = study.areas.space.distance(caps.radius, "MAX_RADIUS") or np.inf
+        radii = {"MAX_RADIUS": caps.radius, "REPORT_RADIUS": caps.report_radius}
+        self.max_radius = min(
+            study.areas.space.distance(each, name) or np.inf for name, each in radii.items()
+        )
+        self.restriction = self._restriction()
         if np.isfinite(self.max_radius) and self.has_free_shapes:
             raise InputError("An irregular cluster has no radius. Cap it by areas or population instead.")
+
+    def _restriction(self) -> Restriction:
+        caps = self.caps
+        if (caps.are_restricted or caps.limit_reporting) and not self.takes_restrictions:
+            raise InputError(
+                "Limits on cases and risk, and caps for reporting, are for scans of circles and ellipses. "
+                "Leave them out, or use the circular scan."
+            )
+        if not caps.are_restricted:
+            return UNRESTRICTED
+        model = self.data.probability_model
+        model.of_counts()
+        return Restriction(
+            float(caps.min_cases), float(caps.min_risk), float(caps.max_risk), model.limits_ratio
+        )
 
     @cached_property
     def side_by_side(self) -> Links:
@@ -151,18 +176,27 @@ class Search(ABC, Generic[DataT]):
         nulls = Nulls.join(over_maps(score, self.null_source(simulation), simulation, monitor, self.batch))
         return self.observed(simulation.key("observed search")), nulls
 
+    def run_for_listing(self, simulation: Simulation, monitor: Monitor) -> tuple[Candidates, Nulls]:
+        """As `run`, but the null maps are searched without the caps for reporting."""
+        if not self.caps.limit_reporting:
+            return self.run(simulation, monitor)
+        whole = self.remade(self.data, replace(self.caps, report_population=None, report_radius=None))
+        nulls = whole.run(simulation, monitor)[1]
+        return self.observed(simulation.key("observed search")), nulls
+
     def check_caps(self, monitor: Monitor) -> None:
         check_population_cap(self.study.plain, self.max_measure, self.caps, monitor)
 
 
 def check_population_cap(study: Study, max_measure: float, caps: Caps, monitor: Monitor) -> None:
     over = np.flatnonzero(study.measure > max_measure)
-    cap = f"the cap of {caps.population:g}% of the population at risk"
+    cap = f"the cap of {caps.listed_population:g}% of the population at risk"
+    name = "REPORT_POPULATION" if caps.listed_population < caps.population else "MAX_POPULATION"
     if len(over) == np.count_nonzero(study.measure):
-        raise InputError(f"Every area on its own exceeds {cap}. Raise MAX_POPULATION.")
+        raise InputError(f"Every area on its own exceeds {cap}. Raise {name}.")
     if len(over):
         monitor.warn(
             f"No cluster can include {first_few(map(study.areas.name, over))} "
-            f"({counted(len(over), 'area')}): each on its own exceeds {cap}. Raise MAX_POPULATION or split "
+            f"({counted(len(over), 'area')}): each on its own exceeds {cap}. Raise {name} or split "
             "them."
         )

@@ -79,13 +79,21 @@ class CentredCandidates(Candidates):
         tied = self.best.statistic >= self.best.statistic.max(axis=0) * (1 - TIE)
         return np.where(tied, self.best.size, np.iinfo(np.int32).max).argmin(axis=0)
 
-    def __iter__(self) -> Iterator[Zone]:
-        """SaTScan's list: each centre's one best window, unless it shares an area with a stronger one."""
+    def _ranked(self) -> tuple[Ints, Bests, Ints]:
+        """Each centre's best family and window, and the centres from the best down."""
         family = self._best_families()
         best = self.best.at((family, np.arange(len(family))))
-        order = by_merit(best.statistic, best.size)
+        return family, best, by_merit(best.statistic, best.size)
+
+    def __iter__(self) -> Iterator[Zone]:
+        """SaTScan's list: each centre's one best window, unless it shares an area with a stronger one."""
+        family, best, order = self._ranked()
         for at in apart(order, lambda at: self.members(family[at], at, best.size[at]), len(family)):
             yield self.zone(family[at], at, best.at(at))
+
+    def by_centre(self) -> Iterator[Zone]:
+        family, best, order = self._ranked()
+        return (self.zone(family[at], at, best.at(at)) for at in order)
 
     def _search_again(self, best: Bests, chosen: Ints, barred: Bools) -> None:
         """`chosen` are positions in the flattened `best`."""

@@ -77,6 +77,8 @@ class NestedSearch(Search):
     """The windows of these `families`; in a history, over each of these `spans`."""
 
     takes_any_model = True
+    takes_restrictions = True
+    secondary_rules = (*defaults.SECONDARY_RULES, *defaults.OVERLAPPING_RULES)
 
     def __init__(
         self, data: Data, families: Sequence[Family], direction: str, caps: Caps, spans: Spans | None = None
@@ -87,7 +89,7 @@ class NestedSearch(Search):
         self.windows = WindowSet(self.study, families, self.limits)
         if spans:
             self.searches_again = True
-            self.secondary_rules = defaults.TIME_SECONDARY_RULES
+            self.secondary_rules = (*defaults.TIME_SECONDARY_RULES, *defaults.OVERLAPPING_RULES)
 
     def remade(self, data: Data, caps: Caps) -> NestedSearch:
         return type(self)(data, self.families, self.direction, caps, self.spans)
@@ -115,7 +117,9 @@ class NestedSearch(Search):
         def best_of(windows: Windows, rows: Ints, barred: Bools) -> Bests:
             running_barred = _running(barred.reshape(len(barred), -1).astype(np.int64))
             sums = nested.Sums(running, running_barred, spans, whole)
-            return Bests(*nested.best_windows(windows, rows, model.rule(self.direction), sums))
+            return Bests(
+                *nested.best_windows(windows, rows, model.rule(self.direction, self.restriction), sums)
+            )
 
         return best_of
 

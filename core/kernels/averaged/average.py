@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...arrays import Bools, Floats, Ints
 from .. import simd
 from ..jit import inline, kernel
-from ..likelihood import Likelihood, may_reach, zone_llr
+from ..likelihood import UNRESTRICTED, Likelihood, may_reach, zone_llr
 from ..windows.growth import Windows
 
 DEVIATIONS = 2.5  # weaker zones are many, and add nearly the same to every map
@@ -66,7 +66,13 @@ def _llr_over(maps: Maps, lane: int, residual: float, measure: float, level: flo
     shared = maps.model
     total = maps.cases[lane]
     model = Likelihood(
-        shared.has_controls, shared.high, shared.low, total, shared.measure, total / shared.measure
+        shared.has_controls,
+        shared.high,
+        shared.low,
+        total,
+        shared.measure,
+        total / shared.measure,
+        UNRESTRICTED,
     )
     cases = max(measure * model.rate + residual * maps.scale[lane], 0.0)
     return zone_llr(model, cases, measure) if may_reach(model, cases, measure, level) else 0.0

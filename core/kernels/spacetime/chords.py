@@ -15,7 +15,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ..jit import inline, kernel
-from ..likelihood import MIN_HIGH_CASES, Likelihood
+from ..likelihood import MIN_HIGH_CASES, UNRESTRICTED, Likelihood
 from ..windows.margins import LEVEL_STEP, LEVELS, last_safe
 
 _TYPICAL = 10.0  # the slopes are those of this LLR; any others would be as right, but less tight
@@ -41,7 +41,7 @@ class Chords(NamedTuple):
 def _boundary(expected: float, sign: int, level: float, total: float, share: float) -> float:
     """The last count, on that side, that stays under the level."""
     cases = expected / share if share else total
-    model = Likelihood(False, True, True, cases, cases, 1.0)
+    model = Likelihood(False, True, True, cases, cases, 1.0, UNRESTRICTED)
     return last_safe(model, expected, level, expected, cases if sign > 0 else 0.0)
 
 

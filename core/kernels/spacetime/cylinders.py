@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints
 from ..jit import inline, inner, kernel
-from ..likelihood import TIE, Likelihood, is_sought, llr, may_reach
+from ..likelihood import TIE, Likelihood, Restriction, is_sought, llr, may_reach
 from ..windows.growth import Windows
 
 LLR, CENTRE, SIZE, START, STOP = range(5)  # columns of a cylinder
@@ -25,6 +25,7 @@ class Frame(NamedTuple):
     low: bool
     shortest: int
     longest: int
+    restriction: Restriction
 
 
 class Observed(NamedTuple):
@@ -39,7 +40,7 @@ def model_of(frame: Frame, start: int, stop: int) -> Likelihood:
     total = (
         frame.before[stop] - frame.before[start] if frame.by_period else frame.before[len(frame.before) - 1]
     )
-    return Likelihood(False, frame.high, frame.low, total, total, 1.0)
+    return Likelihood(False, frame.high, frame.low, total, total, 1.0, frame.restriction)
 
 
 @inner

@@ -50,7 +50,7 @@ def _set(rows: Floats, row: int, lane: int, value: float) -> None:
 def _own(model: Likelihood, has_controls: bool, rows: Floats, lane: int) -> Likelihood:
     total = _get(rows, TOTAL, lane)
     rate = _get(rows, RATE, lane)
-    return Likelihood(has_controls, model.high, model.low, total, model.measure, rate)
+    return Likelihood(has_controls, model.high, model.low, total, model.measure, rate, model.restriction)
 
 
 @inline

@@ -134,7 +134,7 @@ class _Prospective:
                 continue
             windows = remeasured(self._windows, expected)
             total = self._history.cases_compared(periods - length, periods)
-            model = Likelihood(False, frame.high, frame.low, total, total, 1.0)
+            model = Likelihood(False, frame.high, frame.low, total, total, 1.0, frame.restriction)
             # Fewer cases in all can only narrow a margin. Round figures let later scans use the same ones.
             largest = _round_figure(max(min(float(windows.measure.max()), total), 1e-9), math.ceil)
             fewer = _round_figure(max(total, 1e-9), math.floor)

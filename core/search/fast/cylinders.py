@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...executors import gather, open_executor, split, thread_count
 from ...history import Data, History
 from ...kernels.spacetime import cylinders
-from ...kernels.spacetime.cylinders import LLR, STOP, Frame, Observed
+from ...kernels.spacetime.cylinders import LLR, SIZE, STOP, Frame, Observed
 from ...kernels.windows.growth import Windows
 from ...monitor import Monitor, Progress, Stage
 from ...periods import Span
@@ -20,6 +20,7 @@ from ...results import Nulls, Zone
 from ...settings import Simulation
 from ...zones.windows import remeasured
 from ..base import NO_WINDOW, Candidates
+from ..centred import by_merit
 from ..nested import NestedSearch
 from ..spans import Spans
 from .cylinder_nulls import null_cylinders
@@ -28,7 +29,9 @@ _SHORTEST_STRETCH = 8  # periods
 _TAKEN_AT_ONCE = 12
 
 
-def frame_of(history: History, spans: Spans, direction: str) -> Frame:
+def frame_of(history: History, search: CylinderSearch) -> Frame:
+    spans = search.spans
+    direction = search.direction
     return Frame(
         expected=history.expected,
         before=np.concatenate([[0.0], np.cumsum(history.totals)]),
@@ -37,6 +40,7 @@ def frame_of(history: History, spans: Spans, direction: str) -> Frame:
         low=direction != "high",
         shortest=spans.shortest,
         longest=spans.longest,
+        restriction=search.restriction,
     )
 
 
@@ -47,7 +51,7 @@ class _Cylinders(Candidates):
         spans = search.spans
         self._family = search.families[0]
         self._windows = search.held_windows
-        self._frame = frame_of(history, spans, search.direction)
+        self._frame = frame_of(history, search)
         starts = range(0, spans.periods, max(spans.longest, _SHORTEST_STRETCH))
         edges = np.array([*([spans.periods - 1] if spans.end_today else starts), spans.periods], np.int64)
         self._observed = Observed(history.cases, history.barred, spans.end_today, edges)
@@ -72,6 +76,10 @@ class _Cylinders(Candidates):
 
     def __iter__(self) -> Iterator[Zone]:
         return self.outside(self._observed.taken)
+
+    def by_centre(self) -> Iterator[Zone]:
+        bests = self._bests[np.arange(len(self._bests)), self._bests[..., LLR].argmax(axis=1)]
+        return (self._zone(bests[at]) for at in by_merit(bests[:, LLR], bests[:, SIZE]))
 
     def outside(self, barred: Bools) -> Iterator[Zone]:
         observed = self._observed._replace(taken=self._observed.taken | barred)
@@ -107,7 +115,7 @@ class CylinderSearch(NestedSearch):
         if chance.damping:
             chance = chance.probability_model.in_whole_cases(chance)
             windows = remeasured(windows, chance.study.measure)
-        frame = frame_of(chance, self.spans, self.direction)
+        frame = frame_of(chance, self)
         nulls = null_cylinders(
             chance, frame, windows, self.spans.end_today, simulation, Stage(monitor, 0, 0.9)
         )

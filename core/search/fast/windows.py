@@ -68,7 +68,7 @@ class WindowSearch(NestedSearch):
 
     def scorer(self, data: Study, observations: Floats) -> Scorer:
         cases = np.ascontiguousarray(observations)
-        likelihood = data.likelihood(self.direction, cases.sum())
+        likelihood = data.likelihood(self.direction, cases.sum())._replace(restriction=self.restriction)
 
         def best_of(windows: Windows, rows: Ints, barred: Bools) -> Bests:
             llr, size = window_scan.best_per_centre(windows, rows, likelihood, cases, barred)
@@ -77,7 +77,7 @@ class WindowSearch(NestedSearch):
         return best_of
 
     def lanes(self, total: float, kind: tuple[Any, int]) -> LaneScan:
-        model = self.study.likelihood(self.direction, total)
+        model = self.study.likelihood(self.direction, total)._replace(restriction=self.restriction)
         return self.windows.cache.get(
             (total, kind), lambda: LaneScan(model, self.max_measure, kind), lambda _: 0
         )
@@ -140,7 +140,11 @@ class WindowSearch(NestedSearch):
         return Nulls.of_best(len(numbers), *best[:3], first=numbers.start), members
 
     def leaders(self, critical: float | None) -> Leaders | None:
-        if not self.windows.holds_all or (self.study.damping and critical is not None):
+        if (
+            not self.windows.holds_all
+            or self.caps.are_restricted
+            or (self.study.damping and critical is not None)
+        ):
             return None
         parts = [
             Part(self.families[piece.family].weight, piece.centres, self.windows.of(piece))

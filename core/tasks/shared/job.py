@@ -204,7 +204,9 @@ class Job:
 
     @property
     def caps(self) -> Caps:
-        return Caps(self["MAX_POPULATION"], self["MAX_AREAS"] or 0, self.values.get("MAX_RADIUS"))
+        names = ("MIN_CASES", "MIN_RISK", "MAX_RISK", "REPORT_POPULATION", "REPORT_RADIUS")
+        given = {name.lower(): self[name] for name in names if self.values.get(name) is not None}
+        return Caps(self["MAX_POPULATION"], self["MAX_AREAS"] or 0, self.values.get("MAX_RADIUS"), **given)
 
     @property
     def scan_options(self) -> dict[str, Any]:

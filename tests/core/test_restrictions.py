@@ -1,0 +1,120 @@
+"""Limits on cases and risk, caps for reporting, and later clusters that overlap."""
+
+import pytest
+import twins
+from clusterscan import core
+from clusterscan.core.listing.run import run_scan
+from clusterscan.core.search.nested import NestedSearch
+from clusterscan.core.search.spans import Spans
+from clusterscan.core.zones.circles import Circles
+from random_histories import World, cylinders
+from random_maps import assert_level, cell_study, fresh_nulls, null_maps, point_study
+
+STRICT = core.Caps(min_cases=12, min_risk=1.5, max_risk=0.6)
+QUICK = core.Simulation(39)
+
+
+def is_allowed(cases, expected, total, caps, by_ratio=False):
+    if cases >= total:
+        return cases >= caps.min_cases
+    risk = cases / expected / (1 if by_ratio else (total - cases) / (total - expected))
+    return cases >= caps.min_cases and risk >= caps.min_risk if cases > expected else risk <= caps.max_risk
+
+
+def best_llr(study, cases, caps, direction):
+    zones = {frozenset(zone) for each in twins.all_windows(study, caps) for zone, _ in each}
+    allowed = [
+        zone
+        for zone in map(list, zones)
+        if study.expected[zone].sum()
+        and is_allowed(cases[zone].sum(), study.expected[zone].sum(), study.total, caps)
+    ]
+    return max((twins.llr(study, cases, zone, direction) for zone in allowed), default=0)
+
+
+@pytest.mark.parametrize("model", ["poisson", "bernoulli"])
+@pytest.mark.parametrize("direction", ["high", "low", "both"])
+def test_a_restricted_scan_is_its_twin_on_every_null_map(model, direction):
+    study = point_study(3, model=model)
+    result = core.circular_scan(study, direction=direction, caps=STRICT, simulation=QUICK)
+    twin = [best_llr(study, cases, STRICT, direction) for cases in null_maps(study, QUICK)]
+    assert result.nulls["llr"] == pytest.approx(twin)
+    assert max((each.llr for each in result.clusters), default=0) == pytest.approx(
+        best_llr(study, study.cases, STRICT, direction)
+    )
+    assert (
+        result.nulls["llr"] < core.circular_scan(study, direction=direction, simulation=QUICK).nulls["llr"]
+    ).any()
+
+
+@pytest.mark.parametrize("model", ["poisson", "trend", "permutation"])
+@pytest.mark.parametrize("analysis", ["retrospective", "prospective"])
+def test_a_restricted_scan_in_time_is_its_twin(model, analysis):
+    history = World(model).history(300)
+    caps = core.Caps(min_cases=9, min_risk=1.6, max_risk=0.3)
+    is_prospective = analysis == "prospective"
+    options = {"simulation": QUICK, "secondary": "satscan"}
+    result = core.space_time_scan(
+        history, analysis=analysis, direction="both", caps=caps, max_duration=5, **options
+    )
+
+    def is_kept(members, start, stop):
+        cases, expected = (
+            each[list(members), start:stop].sum() for each in (history.cases, history.expected)
+        )
+        return is_allowed(cases, expected, history.cases_compared(start, stop), caps, model == "permutation")
+
+    every = cylinders(history, history.cases, caps, (1, 5), is_prospective, "both")
+    assert result.clusters[0].llr == pytest.approx(next(llr for llr, *rest in every if is_kept(*rest)))
+    spans = Spans.within(history.periods, 1, 5, is_prospective)
+    plain = run_scan(NestedSearch(history, [Circles(history.areas)], "both", caps, spans), **options)
+    assert result.nulls["llr"] == pytest.approx(plain.nulls["llr"])
+
+
+@pytest.mark.levels
+@pytest.mark.parametrize("caps", [core.Caps(min_cases=12, min_risk=1.2), core.Caps(report_population=45)])
+def test_the_false_alarm_rate(caps):
+    p_values = []
+    for seed, study in enumerate(fresh_nulls(point_study(1, lattice=False), 3000)):
+        found = core.circular_scan(study, caps=caps, simulation=core.Simulation(19, seed, threads=1)).clusters
+        p_values.append(found[0].p_value if found else 1)
+    assert_level(p_values, least=0.8 if caps.limit_reporting else 1)
+
+
+@pytest.mark.parametrize("secondary", ["complete", "iterative", "gini"])
+def test_a_cap_for_reporting_limits_the_list_and_not_the_null_maps(secondary):
+    study = point_study(2, lattice=False)
+    options = {"simulation": QUICK, "secondary": secondary}
+    capped = core.circular_scan(study, caps=core.Caps(report_population=15), **options)
+    assert (capped.nulls["llr"] == core.circular_scan(study, **options).nulls["llr"]).all()
+    assert capped.clusters[0].ids == core.circular_scan(study, caps=core.Caps(15), **options).clusters[0].ids
+
+
+def test_clusters_that_overlap_are_not_passed_off_as_places():
+    areas = core.make_map(x=range(1000, 1020), y=[0] * 20)
+    study = core.make_study(areas, [10] * 8 + [40] * 3 + [10] * 9, [5000] * 20)
+    monitor = core.Monitor()
+    assert len(core.circular_scan(study, secondary="unrestricted", monitor=monitor).significant) > 3
+    assert any("no further places" in text for text in monitor.warnings)
+    assert len(core.circular_scan(study, secondary="complete").significant) == 1
+
+
+def test_in_time_no_centre_lies_in_another_cluster():
+    found = core.space_time_scan(
+        World("poisson").history(300), secondary="no_centres_in_others", simulation=QUICK
+    ).clusters
+    assert len(found) > 1
+    assert all((one.window.centre in other.members) == (one is other) for one in found for other in found)
+
+
+def test_what_cannot_be_restricted_says_so():
+    with pytest.raises(core.InputError, match="for scans of circles and ellipses"):
+        core.flexible_scan(cell_study(0), caps=core.Caps(areas=5, min_cases=5))
+    with pytest.raises(core.InputError, match="Use one or the other"):
+        core.circular_scan(point_study(0), caps=STRICT, overdispersion="allow")
+
+
+def test_days_left_over_join_the_first_period():
+    areas = core.make_map(x=range(1000, 1004), y=[0] * 4)
+    events = core.make_events(areas, [f"2024-03-{day:02}" for day in range(1, 25)], area_ids=[0, 1, 2, 3] * 6)
+    assert core.make_history(areas, events, unit="week").periods.days.tolist() == [10, 7, 7]
