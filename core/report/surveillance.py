@@ -104,7 +104,11 @@ def _figures(signals: Sequence[Signal], plan: Plan) -> dict[str, list[Any]]:
 def _today_section(result: SurveillanceResult) -> Section:
     signals = sorted(result.today, key=lambda signal: signal.status != NEW)
     table = _filled({**_identity(signals), **_figures(signals, result.plan)})
-    note = "New cases are those that no signal held at the last run."
+    table.pop("Note", None)  # it would push the figures off the page
+    note = "".join(f"Signal {each.signal}: {each.note} " for each in signals if each.note)
+    note += "New cases are those that no signal held at the last run."
+    if not result.plan.uses_population:
+        note += " An outbreak swells its own expected cases, so its risk can exceed their ratio."
     return Section(
         "Signals", note, table=table, stressed=[each.status == NEW for each in signals], whole_table=True
     )
@@ -143,22 +147,22 @@ def _replay_section(result: SurveillanceResult) -> Section:
     for signal in result.signals:
         days[signal.signal] += [signal] * (signal.status != ENDED)
     courses = [own for _, own in sorted(days.items()) if own]
-    peaks = [max(own, key=lambda each: each.fields["observed"] - each.fields["expected"]) for own in courses]
+    peaks = [max(own, key=lambda each: each.fields["observed"]) for own in courses]
     table = {
-        **_identity(peaks),
+        **_identity([own[0] for own in courses]),
         "First seen": [Span(own[0].first_seen) for own in courses],
         "Last seen": [Span(own[0].day) for own in courses],
-        "Cases at its peak": [each.fields["observed"] for each in peaks],
+        "Most cases": [each.fields["observed"] for each in peaks],
         "Expected": [each.fields["expected"] for each in peaks],
         "By chance once in": [_chance(each, result.plan) for each in peaks],
     }
     runs = len(result.days)
     by_chance = number(round(runs * len(result.looks) * result.plan.alpha, 2))
     note = (
-        f"{counted(runs, 'run')}, from {result.days[0]} to {result.days[-1]}. Chance alone would give a "
-        "signal "
-        f"in about {by_chance} of them. Each run had every event dated up to its day, also any that was in "
-        "fact reported later."
+        f"{counted(runs, 'run')}, from {result.days[0]} to {result.days[-1]}. The false alarms to expect "
+        "in all of "
+        f"them: {by_chance}. A signal is named as it was first seen. Each run had every event dated up to "
+        "its day, also any that was in fact reported later."
     )
     note += f" In {result.unscanned:,} of the earlier runs a group could not be scanned." * bool(
         result.unscanned
@@ -167,7 +171,7 @@ def _replay_section(result: SurveillanceResult) -> Section:
 
 
 def _outcome(look: Look) -> str:
-    if look.problem:
+    if look.problem or look.is_gone:
         return "Not scanned"
     if look.is_stale or look.notes.has_warned("stale"):
         return "Its feed looks to have stopped"

@@ -115,6 +115,7 @@ PHRASES = {
     "signal": ("Signal {number}", "Sinal {number}", "Señal {number}"),
     "status": ("Status", "Situação", "Estado"),
     "new": ("new", "novo", "nueva"),
+    "unchecked": ("not checked", "não verificado", "sin comprobar"),
     "ongoing": ("ongoing", "em curso", "en curso"),
     # The table.
     "number": ("No.", "Nº", "N.º"),

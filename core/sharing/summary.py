@@ -79,6 +79,12 @@ def is_of_people(row: Row) -> bool:
     return bool(re.fullmatch(r"-?[\d.e+]+ -?[\d.e+]+", str(row.get("centre_id"))))
 
 
+def _status(row: Row) -> str:
+    if "signal" not in row:
+        return ""
+    return "unchecked" if _figure(row, "llr") is None else str(row["status"])
+
+
 def _finding(at: int, row: Row) -> Finding:
     number = int(row.get("signal") or row.get("site") or row["cluster"])
     name = str(row.get("name") or "")
@@ -111,7 +117,7 @@ def _finding(at: int, row: Row) -> Finding:
         high,
         _figure(row, "p_value"),
         str(row.get("group") or "") * ("signal" in row),
-        str(row.get("status") or "") * ("signal" in row),
+        _status(row),
     )
 
 

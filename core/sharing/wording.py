@@ -86,7 +86,7 @@ class Wording:
         if not summary.findings:
             return f"{self.say('signals', day=day, count=summary.count)} {self.say('all_withheld')}"
         new = [finding for finding in summary.findings if finding.status == "new"]
-        best = (new or summary.findings)[0]
+        best = min(new or summary.findings, key=lambda finding: finding.p_value or 0)
         lead = self.say("new_signal" if new else "no_new_signal", place=self.name(best, in_full=True))
         return f"{self.say('signals', day=day, count=summary.count)} {lead} {self._risk(best)}"
 

@@ -61,6 +61,7 @@ class Look:
     day: Any
     problem: str = ""  # why it could not be scanned
     is_stale: bool = False  # the whole feed had stopped
+    is_gone: bool = False  # the table has long lacked the group
     sightings: Sequence[Sighting] = ()
     recent: Mapping[str, float] = field(default_factory=dict)  # the last days' cases, by date
     newest: Any = None  # event's date

@@ -142,12 +142,12 @@ class Memory:
         """Up to that day."""
         return self._signals("signal = ? AND day <= ?", signal, day)
 
-    def last_run(self, group: str, day: str) -> Run | None:
+    def last_run(self, group: str, day: str, only_scanned: bool = False) -> Run | None:
         """Up to that day."""
         row = self._database.execute(
             'SELECT "group", day, outcome, settings, recent FROM cs_runs WHERE group_key = ? AND day <= ? '
-            "ORDER BY day DESC LIMIT 1",
-            (loosely(group), day),
+            "AND (outcome = 'scanned' OR NOT ?) ORDER BY day DESC LIMIT 1",
+            (loosely(group), day, only_scanned),
         ).fetchone()
         return row and Run(row[0], row[1], row[2], json.loads(row[3]), json.loads(row[4]))
 

@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import counted, first_few
 from ..figures import number
 from ..inputs.ids import loosely
+from ..inputs.suspect_dates import SELDOM_EMPTY
 from ..monitor import Caution, Monitor
 from .looks import Look
 from .memory import Memory, Run
@@ -85,7 +86,8 @@ class _Changes:
         if latest := memory.last_run(look.group, str(look.day)):
             self._note_settings(latest)
         if last := memory.last_run(look.group, str(look.day - 1)):
-            self._note_gap(look, last)
+            if not memory.is_trial:
+                self._note_gap(look, last)
             self._note_late_reports(look, last)
 
     def _note_settings(self, last: Run) -> None:
@@ -105,13 +107,17 @@ class _Changes:
         if np.datetime64(last.day) < due:
             self._monitor.warn(
                 f"HISTORY has no run after {last.day}, and this one is of {look.day}. Statuses compare those "
-                "two days, and a signal that came and went between them is missed. To fill such a gap, set "
-                "REPLAY_FROM to its first day."
+                "two days, and a signal that came and went between them is missed. To fill the gap, set "
+                f"REPLAY_FROM to {np.datetime64(last.day) + 1} and run this day again."
             )
 
     def _note_late_reports(self, look: Look, last: Run) -> None:
         since = self._plan.earlier(np.datetime64(last.day), self._plan.longest)
-        if last.outcome == "failed" or since < self._plan.earlier(look.day, 2 * self._plan.longest):
+        if (
+            look.problem
+            or last.outcome == "failed"
+            or since < self._plan.earlier(look.day, 2 * self._plan.longest)
+        ):
             return
         now, then = (
             sum(cases for date, cases in recent.items() if str(since) < date <= last.day)
@@ -133,7 +139,8 @@ def _begin_trial(memory: Memory, looks: Sequence[Look], monitor: Monitor) -> Non
     groups = {look.group for look in looks}
 
     def latest_up_to(day: str) -> str:
-        return max((run.day for group in groups if (run := memory.last_run(group, day))), default="")
+        runs = (memory.last_run(group, day, only_scanned=True) for group in groups)
+        return max((run.day for run in runs if run), default="")
 
     latest = latest_up_to(_END_OF_TIME)
     if latest > str(looks[-1].day) or (
@@ -141,23 +148,28 @@ def _begin_trial(memory: Memory, looks: Sequence[Look], monitor: Monitor) -> Non
     ):
         memory.is_trial = True
         monitor.warn(
-            f"HISTORY already reaches {latest}, past {first}, so it was left unchanged. The ids of any "
-            "signals that it lacks hold for this run only."
+            f"HISTORY already reaches {latest}, past {first}, so it was left unchanged; runs are recorded "
+            f"from {latest} on. The ids of any signals that it lacks hold for this run only."
         )
 
 
-def _warn_of_absent_groups(memory: Memory, looks: Sequence[Look], monitor: Monitor) -> None:
+def _absent_groups(memory: Memory, looks: Sequence[Look], plan: Plan) -> list[Look]:
+    """Those of HISTORY that the table should hold. After a signal's longest duration, they are given up."""
     present = {loosely(look.group) for look in looks}
-    absent = [
-        f"'{group}'"
-        for group in memory.groups()
-        if loosely(group) not in present and memory.before(group, _END_OF_TIME, _END_OF_TIME)
-    ]
-    if absent:
-        monitor.warn(
-            f"HISTORY has open signals in groups that these events lack: {first_few(absent)}. They were not "
-            "checked. See that the feed holds those groups, under the same names."
-        )
+    last = looks[-1]
+    absent = []
+    for group in (group for group in memory.groups() if loosely(group) not in present):
+        run = memory.last_run(group, str(last.day), only_scanned=True)
+        has_signals = bool(memory.before(group, str(last.day), _END_OF_TIME))
+        if not run or run.day < str(plan.earlier(last.day, plan.longest)):
+            absent += [Look(group, last.as_of, last.day, is_gone=True)] * has_signals
+        elif has_signals or sum(run.recent.values()) >= SELDOM_EMPTY:
+            problem = (
+                f"The events lack this group, which they held on {run.day}. See that the feed still has "
+                "it, under the same name."
+            )
+            absent.append(Look(group, last.as_of, last.day, problem))
+    return absent
 
 
 def _pass_on(look: Look, monitor: Monitor) -> None:
@@ -172,7 +184,8 @@ def _entered(
     day = str(look.day)
     earlier = memory.before(look.group, day, str(plan.earlier(look.day, plan.longest + 1)))
     replaced = memory.on(look.group, day)
-    if look.problem and memory.last_run(look.group, day) and replaced:
+    good = memory.last_run(look.group, day, only_scanned=True)
+    if look.problem and good and good.day == day:
         return Followed(replaced, [])  # a failed run does not undo a good one of the same day
     followed = follow(look, earlier, memory.announced(look.group, day), memory.next_id)
     listed = {signal.signal for signal in followed.signals}
@@ -185,7 +198,7 @@ def _entered(
         monitor.warn(
             look.about(f"An earlier run of {day} raised signal {first_few(gone)}, which no longer holds.")
         )
-    outcome = "failed" if look.problem else "stale" if look.is_stale else "scanned"
+    outcome = "failed" if look.problem or look.is_gone else "stale" if look.is_stale else "scanned"
     memory.record(Run(look.group, day, outcome, settings, look.recent), followed.signals)
     return followed
 
@@ -195,11 +208,11 @@ def remember(
 ) -> SurveillanceResult:
     """`settings` are by parameter, and are compared with the last run's."""
     _begin_trial(memory, looks, monitor)
-    _warn_of_absent_groups(memory, looks, monitor)
     changes = _Changes(plan, settings, monitor)
     for look in looks:
         if look.day == looks[0].day:
             changes.note(look, memory)
+    looks = [*looks, *_absent_groups(memory, looks, plan)]
     every = [_entered(look, plan, settings, memory, monitor) for look in looks]
     first_of_last = [look.day for look in looks].index(looks[-1].day)
     for look in looks[first_of_last:]:

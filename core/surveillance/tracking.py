@@ -15,6 +15,7 @@ from .looks import Look
 from .signals import ENDED, KEPT, NEW, ONGOING, Sighting, Signal
 
 _SAME = 0.5  # of a cluster's excess, or of the earlier signal's cases
+_STALE = "Not current: the feed has stopped."
 
 
 class Followed(NamedTuple):
@@ -72,6 +73,8 @@ def _carried(signal: Signal, day: Any, status: str, note: str, merged_into: int 
 def _unseen(signal: Signal, look: Look) -> Signal:
     if look.problem:
         return _carried(signal, look.day, ONGOING, "Not checked: its group could not be scanned.")
+    if look.is_gone:
+        return _carried(signal, look.day, ENDED, "Given up: its group is no longer in the table.")
     if look.is_stale:
         return _carried(signal, look.day, ONGOING, "Not checked: the feed has stopped.")
     return _carried(signal, look.day, ENDED, "No longer stronger than chance.")
@@ -129,7 +132,9 @@ def follow(
             first_seen=parents[0].first_seen if parents else str(look.day),
             last_case=max(sighting.dates),
             new_cases=float(new_cases.sum()),
-            note=_note(sighting, parents, new_cases, split_from),
+            note=" ".join(
+                filter(None, [_STALE * look.is_stale, _note(sighting, parents, new_cases, split_from)])
+            ),
             fields=sighting.fields,
             outline=sighting.outline,
             tally=sighting.tally,

@@ -38,7 +38,9 @@ def task(job: Job) -> Outputs:
     areas = read_areas(job)
     memory.check(history, areas.space.crs)
     if not (history or job["REPLAY_FROM"]):
-        job.monitor.warn("HISTORY is empty, so every signal is called new. Choose the same file every day.")
+        job.monitor.warn(
+            "No HISTORY was given, so every signal is called new. Choose the same file every day."
+        )
     events, unread = read_groups(job, areas)
     plan, looks = scan_days(
         areas,

@@ -163,11 +163,24 @@ def test_one_group_s_stopped_feed_is_named():
     assert said(monitor, f"measles: The newest event is dated {day(69)}")
 
 
-def test_a_group_that_has_gone_is_named(tmp_path):
-    morning({"flu": calm(), "measles": outbreak()}, 70, tmp_path / "h.gpkg")
+def test_a_group_that_has_gone_is_unchecked_until_it_is_given_up(tmp_path):
+    history = tmp_path / "h.gpkg"
+    morning({"flu": calm(), "measles": outbreak(), "mumps": calm()}, 70, history)
     monitor = core.Monitor()
-    morning({"flu": calm()}, 71, tmp_path / "h.gpkg", monitor=monitor)
-    assert said(monitor, "groups that these events lack: 'measles'")
+    result = morning({"flu": calm()}, 71, history, monitor=monitor)
+    assert [look.group for look in result.unchecked] == ["measles", "mumps"]
+    assert statuses(result) == [(1, "ongoing")]
+    assert said(monitor, "measles: No scan, so this is no all-clear. The events lack this group")
+    assert not any("went out of the table" in text for text in monitor.records)
+    later = morning({"flu": calm()}, 76, history)
+    assert (statuses(later), later.unchecked) == ([(1, "ended")], [])
+
+
+def test_the_days_of_a_stopped_feed_can_be_run_again(tmp_path):
+    history = tmp_path / "h.gpkg"
+    morning(outbreak()[:, :71], 74, history, first=70)
+    morning(outbreak(), 74, history, first=71)
+    assert morning(outbreak(), 74, history).courses[1][1].new_cases == outbreak()[4:7, 71].sum()
 
 
 def test_each_group_is_scanned_as_if_alone():

@@ -108,6 +108,18 @@ def test_one_group_s_bad_date_does_not_stop_the_other(tmp_path):
     assert any(text.startswith("flu: No scan") and "'date'" in text for text in log.warnings)
 
 
+def test_slips_in_the_groups_name_no_patient_and_rename_no_disease(tmp_path):
+    table = visits()
+    table[5][3] = "flu - Patsy Quill's mother called"
+    table[-1][3] = "Measles "
+    log = Log()
+    results = run("surveillance", log, **recipe(tmp_path, table))
+    assert column(results["SIGNALS"], "group") == ["measles"]
+    assert any("same 'Scan each value of' (GROUP) as row 6" in text for text in log.warnings)
+    assert "Quill" not in str([log.notes, log.warnings])
+    assert not any(b"Quill" in (tmp_path / name).read_bytes() for name in ("history.gpkg", "signals.html"))
+
+
 def test_a_stopped_feed_leads_the_report(tmp_path):
     results = run("surveillance", **recipe(tmp_path, [row for row in visits() if row[2] < ago(3)]))
     assert results["N_UNCHECKED"] == 2

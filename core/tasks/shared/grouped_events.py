@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
-from ...errors import InputError
+from ...errors import InputError, counted, first_few, flagged
 from ...inputs.event_rows import Events
 from ...inputs.ids import as_text, loosely
 from ...monitor import Monitor
@@ -16,14 +17,39 @@ from .event_inputs import read_events
 from .job import Job
 
 
+def _tidied(job: Job) -> Job:
+    """With each group in its commonest spelling, and without the people who are a group by themselves."""
+    layer = job.layers["EVENTS"]
+    field = job["GROUP"]
+    names = [" ".join(as_text(name).split()) for name in layer.field(field)]
+    written = Counter(names)
+    spelling = {loosely(name): name for name in sorted(written, key=lambda name: (written[name], name))}
+    chosen = {name: spelling[loosely(name)] for name in written}
+    check_count(field, len(spelling), len(names))
+    if respelled := sum(times for name, times in written.items() if chosen[name] != name):
+        job.monitor.record(f"GROUP differed only in case or accents in {counted(respelled, 'row')}.")
+    if blank := written[""]:
+        job.monitor.warn(
+            f"GROUP is blank in {counted(blank, 'row')}, taken as a group of their own. Fill it in."
+        )
+    names = [chosen[name] for name in names]
+    layer = replace(layer, fields={**layer.fields, field: names})
+    sizes = Counter(names)
+    # One case makes no signal, and its value may be a note with a name in it.
+    is_alone = [job.has_personal_events and sizes[name] == 1 and name != "" for name in names]
+    if any(is_alone):
+        job.monitor.warn(
+            f"No other row has the same GROUP as row {first_few(flagged(layer.features, is_alone))}. One "
+            "case makes no signal, so they were left out. Check them for typing slips."
+        )
+        layer = layer.take([row for row, alone in enumerate(is_alone) if not alone])
+    return job.varied(job.monitor, {"EVENTS": layer})
+
+
 def _rows_by_group(job: Job) -> dict[str, list[int]]:
-    names = list(map(as_text, job.column("GROUP", "EVENTS") or ()))
-    spelling = {loosely(name): name or NO_GROUP for name in sorted(set(names))}
-    group_of = {name: spelling[loosely(name)] for name in set(names)}
     rows = defaultdict(list)
-    for row, name in enumerate(names):
-        rows[group_of[name]].append(row)
-    check_count(job["GROUP"], len(rows), len(names))
+    for row, name in enumerate(job.layers["EVENTS"].field(job["GROUP"])):
+        rows[name or NO_GROUP].append(row)
     return rows
 
 
@@ -60,6 +86,7 @@ def read_groups(job: Job, areas: AreaMap) -> tuple[Events, dict[str, str]]:
         raise InputError("GROUP is a field of EVENTS. Choose that layer, or clear GROUP.")
     if job["GROUP"] in (job["STRATA"] or ()):
         raise InputError(f"The field '{job['GROUP']}' is GROUP, and among STRATA. Take it out of STRATA.")
+    job = _tidied(job)
     groups = _rows_by_group(job)
     notes = Notes()
     try:

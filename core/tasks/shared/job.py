@@ -79,6 +79,7 @@ class Job:
         self.method: str = request.get("task", "")
         self.provenance = provenance(request["layers"], self.values)
         personal = personal_layers(request["layers"], self.values)
+        self.has_personal_events = "EVENTS" in personal
         own = "INPUT" if "INPUT" in self.layers else "EVENTS"
         self.has_people = own in personal  # as its areas
         self.is_private = self.has_people and not self.values.get("NAME_FIELD")
