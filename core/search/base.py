@@ -83,11 +83,11 @@ class Search(ABC, Generic[DataT]):
         self.max_radius = min(
             study.areas.space.distance(each, name) or np.inf for name, each in radii.items()
         )
-        self.restriction = self._restriction()
+        self.restriction = self._checked_restriction()
         if np.isfinite(self.max_radius) and self.has_free_shapes:
             raise InputError("An irregular cluster has no radius. Cap it by areas or population instead.")
 
-    def _restriction(self) -> Restriction:
+    def _checked_restriction(self) -> Restriction:
         caps = self.caps
         if (caps.are_restricted or caps.limit_reporting) and not self.takes_restrictions:
             raise InputError(

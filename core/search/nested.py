@@ -78,7 +78,7 @@ class NestedSearch(Search):
 
     takes_any_model = True
     takes_restrictions = True
-    secondary_rules = (*defaults.SECONDARY_RULES, *defaults.OVERLAPPING_RULES)
+    secondary_rules: tuple[str, ...] = (*defaults.SECONDARY_RULES, *defaults.OVERLAPPING_RULES)
 
     def __init__(
         self, data: Data, families: Sequence[Family], direction: str, caps: Caps, spans: Spans | None = None
