@@ -22,7 +22,7 @@ from .signals import KEPT, Signal, Tally
 FORMAT = 1
 _PATIENCE = 600  # seconds, for another run that is writing
 _OWN = ("signal", "group", "day", "status", "first_seen", "last_case", "new_cases", "note")
-_LINKS = ("merged_into", "split_from")
+_LINKS = ("merged_to", "split_from")
 _COLUMNS = ", ".join(f'"{name}"' for name in (*_OWN, *_LINKS, *KEPT, "tally", "geom"))
 _SCHEMA = (
     """CREATE TABLE cs_format (fid INTEGER PRIMARY KEY, version INTEGER NOT NULL,
@@ -32,7 +32,7 @@ _SCHEMA = (
     UNIQUE (group_key, day))""",
     """CREATE TABLE cs_signals (fid INTEGER PRIMARY KEY AUTOINCREMENT, geom MULTIPOLYGON,
     signal INTEGER NOT NULL, "group" TEXT NOT NULL, day DATE NOT NULL, status TEXT NOT NULL, first_seen DATE,
-    last_case DATE, new_cases REAL, note TEXT, merged_into INTEGER, split_from INTEGER, name TEXT,
+    last_case DATE, new_cases REAL, note TEXT, merged_to INTEGER, split_from INTEGER, name TEXT,
     date_from DATE, date_to DATE, n_areas INTEGER, observed REAL, expected REAL, p_value REAL,
     recurrence REAL, tally TEXT NOT NULL, group_key TEXT NOT NULL, UNIQUE (signal, day))""",
     "CREATE INDEX cs_signals_by_group ON cs_signals (group_key, day)",

@@ -47,7 +47,7 @@ class Signal:
     fields: Mapping[str, Any]
     outline: Any
     tally: Tally
-    merged_into: int | None = None
+    merged_to: int | None = None
     split_from: int | None = None
 
     @property

@@ -64,9 +64,9 @@ def _continued(sightings: Sequence[Sighting], active: Sequence[Signal]) -> tuple
     ]
 
 
-def _carried(signal: Signal, day: Any, status: str, note: str, merged_into: int | None = None) -> Signal:
+def _carried(signal: Signal, day: Any, status: str, note: str, merged_to: int | None = None) -> Signal:
     fields = {name: signal.fields[name] for name in KEPT}
-    own: dict[str, Any] = {"fields": fields, "new_cases": 0.0, "merged_into": merged_into, "split_from": None}
+    own: dict[str, Any] = {"fields": fields, "new_cases": 0.0, "merged_to": merged_to, "split_from": None}
     return replace(signal, day=str(day), status=status, note=note, **own)
 
 
@@ -109,7 +109,7 @@ def follow(
     active = [signal for signal in earlier if signal.status != ENDED]
     overlaps, continued = _continued(sightings, active)
     is_alone = np.array([not each for each in continued], bool)[:, None]
-    ended = [signal for signal in earlier if signal.status == ENDED and not signal.merged_into]
+    ended = [signal for signal in earlier if signal.status == ENDED and not signal.merged_to]
     for own, at in _paired(_overlaps(sightings, ended) * is_alone).items():
         continued[own] = [ended[at]]
         is_alone[own] = False

@@ -13,6 +13,7 @@ from ..errors import InputError, require_choice, require_range
 from ..inputs import feed
 from ..inputs.dates import read_date
 from ..inputs.event_rows import Events
+from ..model_lookup import model_named
 from ..monitor import Caution, Monitor
 from ..periods import DAY, YEAR_DAYS, mean_days, shifted, unit_start
 from ..settings import Caps
@@ -131,7 +132,9 @@ def plan_of(watch: Watch, row_unit: str, has_population: bool = False) -> Plan:
         )
     periods = watch.recurrence / days
     ranks = max(_RANKS, math.ceil(_FEWEST_REPLICATES / periods))
-    uses_population = has_population and watch.model != "permutation"
+    uses_population = has_population and (
+        watch.model == "auto" or model_named(watch.model, "events").needs_population
+    )
     return Plan(watch, unit, lookback, longest, math.ceil(ranks * periods) - 1, ranks, uses_population)
 
 

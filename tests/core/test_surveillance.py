@@ -79,8 +79,8 @@ def test_merged_signals_go_on_under_the_older_id():
     counts[8:11, 71:76] += 12
     counts[5:8, 72:76] += 20
     result = morning(counts, 75, first=70)
-    (merged,) = [signal for signal in result.signals if signal.merged_into]
-    assert (merged.signal, merged.merged_into, merged.status) == (2, 1, "ended")
+    (merged,) = [signal for signal in result.signals if signal.merged_to]
+    assert (merged.signal, merged.merged_to, merged.status) == (2, 1, "ended")
     assert statuses(result) == [(1, "ongoing")]
 
 

@@ -121,7 +121,7 @@ def test_read_a_table_joins_a_workbooks_sheets(qgis, tmp_path):
     parameters = parameters_of("workbook_with_several_sheets")
     qgis.run("table", FILE=parameters["EVENTS"], OUTPUT=tmp_path / "both.gpkg")
     said = scan(qgis, tmp_path, {**parameters, "EVENTS": tmp_path / "both.gpkg"})[1]
-    assert_figures(said, tmp_path, (694, "105 week", "2022-01-02", 18.517, "2023-05-15"))
+    assert_figures(said, tmp_path, (694, "104 week", "2022-01-02", 18.517, "2023-05-15"))
 
 
 @pytest.mark.parametrize(

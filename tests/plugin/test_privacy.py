@@ -50,6 +50,8 @@ def districts():
 
 
 def parameters_of(name, layer):
+    if name == "surveillance":
+        return {"EVENTS": layer, "DATE": "date", "AS_OF": "2024-02-03"}
     if name in ("spacetime", "count"):
         return {
             "EVENTS": layer,
@@ -72,6 +74,7 @@ def algorithm(name):
 TAKE_INDIVIDUALS = [
     *("circular", "elliptic", "averaged", "paretocircular", "besagnewellminp", "spacetime", "count"),
     *("besagnewell", "cuzickedwards", "gam", "stone", "score", "focusedbesagnewell", "power", "simulate"),
+    "surveillance",
 ]
 
 

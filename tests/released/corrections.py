@@ -25,6 +25,14 @@ class Release:
 
 
 _BY_CLUSTER = ("AREAS.cs_cluster", "AREAS.cs_p", "AREAS.cs_border")
+_BY_CHANCE = (
+    "NULLS",
+    "AREAS.cs_p",
+    "WINDOWS.p_value",
+    "CLUSTERS.p_value",
+    "CLUSTERS.p_gumbel",
+    "CLUSTERS.log10_pg",
+)
 RELEASES = [
     Release(
         "1.0.0",
@@ -56,6 +64,9 @@ RELEASES = [
         corrected={
             "circular bernoulli": ["CLUSTERS", "MEMBERS", "WINDOWS", "N_SIGNIFICANT", *_BY_CLUSTER],
             "circular allow": ["CLUSTERS", "MEMBERS", "WINDOWS", "AREAS.cs_cluster", "AREAS.cs_p"],
+            # The days left over joined the first period, so the null histories are drawn otherwise.
+            "spacetime trend": _BY_CHANCE,
+            "spacetime": [*_BY_CHANCE, "CLUSTERS", "MEMBERS", "WINDOWS"],  # a candidate begins in that period
         },
     ),
 ]

@@ -21,7 +21,7 @@ from .tables import rows_of
 
 _OWN = (
     *("signal", "group", "status", "day", "first_seen", "last_case", "new_cases", "note"),
-    *("merged_into", "split_from"),
+    *("merged_to", "split_from"),
 )
 # Those of CLUSTERS. They are listed so that a day with no signal has the same fields.
 _OF_CLUSTERS = (
@@ -38,7 +38,7 @@ _TEXTS = {
     *("cautions", "run"),
 }
 _WHOLE = {
-    *("signal", "merged_into", "split_from", "n_areas", "added", "round", "n_cores", "n_sims", "n_found"),
+    *("signal", "merged_to", "split_from", "n_areas", "added", "round", "n_cores", "n_sims", "n_found"),
     *("filtered", "private", "suppress", "cluster"),
 }
 _AT_A_HOME = ("centre_id", "centre_x", "centre_y", "radius")
