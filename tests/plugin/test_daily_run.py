@@ -5,6 +5,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 from layers import CommandLine, Log, make_layer, run, save
+from qgis.core import QgsProcessingException
 
 DAYS = 90
 ZIPS = [f"Z{number}" for number in range(12)]
@@ -117,3 +118,89 @@ def test_years_without_a_population_are_warned_of(tmp_path):
     assert any(
         "knows nothing of the population" in text for text in logged(settings, START=ago(800)).warnings
     )
+
+
+def before_april(days):
+    """Some checks go by the calendar, so their tables do not move with today."""
+    return str(date(2025, 4, 1) - timedelta(days))
+
+
+def daily_table():
+    counts = np.random.default_rng(0).poisson(5, (len(ZIPS), DAYS))
+    return [[ZIPS[area], before_april(DAYS - day), count] for (area, day), count in np.ndenumerate(counts)]
+
+
+def with_totals(table):
+    days = sorted({row[1] for row in table})
+    return table + [["Total", day, sum(row[2] for row in table if row[1] == day)] for day in days]
+
+
+def as_running_totals(table):
+    totals = np.reshape([row[2] for row in table], (len(ZIPS), DAYS)).cumsum(axis=1).ravel()
+    return [[*row[:2], total] for row, total in zip(table, totals)]
+
+
+def with_swapped_dates(table):
+    days = [date.fromisoformat(row[1]) for row in table]
+    written = [f"{day:%Y-%d-%m}" if day.day <= 12 else f"{day:%d/%m/%Y}" for day in days]
+    return [[row[0], text, row[2]] for row, text in zip(table, written)]
+
+
+# From the table, to the one that has the fault; and words of the warning or the error.
+FAULTS = {
+    "no date": (lambda table: [*table, ["Z1", "", 2]], "There is no date in 1 row"),
+    "no area": (lambda table: [*table, ["Z99", before_april(5), 2]], "No area was found for 1 row"),
+    "outside": (lambda table: [*table, ["Z1", before_april(DAYS + 2), 2]], "does not hold 1 row"),
+    "totals": (with_totals, "totals"),
+    "cumulative": (as_running_totals, "COUNTS=cumulative"),
+    "negative_counts": (lambda table: [[*table[0][:2], -2], *table[1:]], "negative_counts"),
+    "missing_codes": (
+        lambda table: [[*row[:2], 999 if at % 97 == 0 else row[2]] for at, row in enumerate(table)],
+        "missing_codes",
+    ),
+    "repeated_rows": (lambda table: table + table, "repeated_rows"),
+    "absent_rows": (
+        lambda table: [row for row in table if row[0] != "Z2" or row[1] > before_april(60)],
+        "as if reporting had lapsed: Z2",
+    ),
+    "swapped_dates": (with_swapped_dates, "unswap"),
+    "placeholder_dates": (
+        lambda table: [[*row[:2], row[2] + 30 * row[1].endswith("-01")] for row in table],
+        "dated the 1st of a month",
+    ),
+    "a NULL count": (lambda table: [[*table[0][:2], ""], *table[1:]], "MISSING"),
+}
+
+
+def said_of(table, folder, **changes):
+    settings = recipe(folder, np.ones((len(ZIPS), DAYS)))
+    lines = [["zip", "date", "n"], *table]
+    (folder / "visits.csv").write_text("\n".join(",".join(map(str, line)) for line in lines))
+    try:
+        return " ".join(
+            logged(
+                {**settings, "CASES": "n", "START": before_april(DAYS), "END": before_april(1)}, **changes
+            ).warnings
+        )
+    except QgsProcessingException as error:
+        return str(error)
+
+
+def test_a_sound_table_of_counts_raises_nothing(tmp_path):
+    assert said_of(daily_table(), tmp_path) == ""
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_each_check_of_the_table_speaks(fault, tmp_path):
+    spoil, words = FAULTS[fault]
+    assert words in said_of(spoil(daily_table()), tmp_path)
+
+
+def test_counts_that_were_not_chosen_are_noticed(tmp_path):
+    assert "count_field" in said_of(daily_table(), tmp_path, CASES=None)
+
+
+def test_a_signal_at_one_spot_may_be_an_institution(reported, tmp_path):
+    reported *= 0.02
+    reported[5, -2:] = 10
+    assert any("It may be an institution" in text for text in logged(recipe(tmp_path, reported)).warnings)
