@@ -113,11 +113,15 @@ def _fitted(cases: Floats, kept: Bools, pattern: Pattern, inflation: float) -> t
     return means, doubt
 
 
+def but_outliers(values: Floats) -> float:
+    """The sum of all but the few largest."""
+    flat: Any = values.ravel()
+    outliers = min(_FEW_OUTLIERS, len(flat) - 1)
+    return float(np.partition(flat, -outliers - 1)[: len(flat) - outliers].sum())
+
+
 def usual_squares(cases: Floats, expected: Floats) -> float:
-    """The sum of squared deviations, but for a few outliers."""
-    squares: Any = ((cases - expected) ** 2).ravel()
-    outliers = min(_FEW_OUTLIERS, len(squares) - 1)
-    return float(np.partition(squares, -outliers - 1)[: len(squares) - outliers].sum())
+    return but_outliers((cases - expected) ** 2)
 
 
 def rough_inflation(cases: Floats, expected: Floats) -> float:

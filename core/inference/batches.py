@@ -15,7 +15,7 @@ from scipy import special
 
 from ..arrays import Floats, Ints
 from ..kernels.spacetime import batches
-from .baseline import Baseline, usual_squares
+from .baseline import Baseline, but_outliers, usual_squares
 
 _LARGEST = 255  # cases in a batch
 _SIZES = np.arange(_LARGEST + 1.0)
@@ -31,7 +31,7 @@ _LONE_OUTBREAKS = 0.3  # in a history: cells whose counts follow no law
 _SMALL_MEAN = 10.0  # above it the mean and variance say enough
 _SMALL_COUNT = 150
 _LARGE_CELLS = 3000  # the most that are weighed
-_CLEARLY = 4  # standard errors
+_CLEARLY = 2  # standard errors
 _FAINT = 1e-13  # a chance of a size
 
 
@@ -165,7 +165,7 @@ def _near(law: Batching) -> list[Batching]:
 def _is_steadier_than_chance(cases: Floats, means: Floats) -> bool:
     """As where a clinic sees so many a day. No law fits then, and the least bad has huge batches."""
     error = np.sqrt((means + 2 * means**2).sum())
-    return bool(usual_squares(cases, means) < means.sum() - _CLEARLY * error)
+    return bool(usual_squares(cases, means) < min(means.sum(), but_outliers(cases)) - _CLEARLY * error)
 
 
 def fitted_batching(cases: Floats, baseline: Baseline) -> Batching | None:

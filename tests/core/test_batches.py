@@ -109,10 +109,11 @@ def test_a_weekly_rhythm_is_found_and_said():
     assert any("weekly rhythm" in text for text in monitor.records)
 
 
-def test_counts_steadier_than_chance_are_not_taken_for_batches():
-    world = World(areas=20)
-    counts = 1 + np.indices((20, 90)).sum(axis=0) % 2
-    counts[4, -1] += 12
+@pytest.mark.parametrize("areas, days, least", [(20, 90, 1), (6, 40, 0)])
+def test_counts_steadier_than_chance_are_not_taken_for_batches(areas, days, least):
+    world = World(areas=areas, days=days)
+    counts = least + np.indices((areas, days)).sum(axis=0) % 2
+    counts[4, -2:] += 12
     assert scanned(world, counts).clusters[0].llr == pytest.approx(
         scanned(world, counts, "warn").clusters[0].llr
     )
