@@ -22,6 +22,11 @@ class Caution(str):
         return caution
 
 
+def kind_of(warning: str) -> str:
+    """Empty unless it is a `Caution`."""
+    return getattr(warning, "kind", "")
+
+
 class Monitor:
     """Keeps the warnings, and how the input was read, for the report. Subclasses override `show`."""
 
@@ -48,8 +53,10 @@ class Monitor:
             self.warnings.append(text)
             self.show("warning", text)
 
-    def has_warned(self, kind: str) -> bool:
-        return any(getattr(text, "kind", "") == kind for text in self.warnings)
+    @property
+    def cautions(self) -> list[str]:
+        """The kinds of its warnings, each once."""
+        return list(dict.fromkeys(filter(None, map(kind_of, self.warnings))))
 
 
 class Stage(Monitor):

@@ -173,7 +173,7 @@ def _replay_section(result: SurveillanceResult) -> Section:
 def _outcome(look: Look) -> str:
     if look.problem or look.is_gone:
         return "Not scanned"
-    if look.is_stale or look.notes.has_warned("stale"):
+    if look.is_stale or "stale" in look.notes.cautions:
         return "Its feed looks to have stopped"
     return counted(len(look.sightings), "signal") if look.sightings else "No signal"
 

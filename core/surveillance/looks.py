@@ -17,7 +17,7 @@ from ..inputs.census import Census
 from ..inputs.event_rows import Events
 from ..inputs.histories import make_history
 from ..methods.spacetime import space_time_scan
-from ..monitor import Caution, Monitor, Progress
+from ..monitor import Caution, Monitor, Progress, kind_of
 from ..periods import DAY, shifted
 from ..results import SpaceTimeResult
 from ..settings import Simulation
@@ -44,7 +44,7 @@ class Notes(Monitor):
         """With the `subject` before each text."""
         lead = f"{subject}: " * bool(subject)
         for text in self.warnings:
-            monitor.warn(Caution.of(getattr(text, "kind", ""), lead + text))
+            monitor.warn(Caution.of(kind_of(text), lead + text))
         for text in self.records:
             monitor.record(lead + text)
 
@@ -113,9 +113,7 @@ def _scanned(history: History, plan: Plan, threads: int, notes: Monitor) -> Spac
         result = scan(replicates, _NO_LEVEL, 1, heard)
         if not result.clusters or round(result.clusters[0].p_value * (replicates + 1)) > plan.ranks:
             notes.records += heard.records
-            notes.warnings += [
-                text for text in heard.warnings if getattr(text, "kind", "") != "few_replicates"
-            ]
+            notes.warnings += [text for text in heard.warnings if kind_of(text) != "few_replicates"]
             return result
         if result.clusters[0].p_gumbel < plan.alpha:  # it will all but surely need them all
             break

@@ -50,7 +50,7 @@ class SurveillanceResult:
     def unchecked(self) -> list[Look]:
         """The groups whose lack of a signal is no all-clear."""
         return [
-            look for look in self.looks if look.problem or look.is_stale or look.notes.has_warned("stale")
+            look for look in self.looks if look.problem or look.is_stale or "stale" in look.notes.cautions
         ]
 
     @property

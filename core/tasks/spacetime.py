@@ -48,7 +48,7 @@ def task(job: Job) -> Outputs:
         **options,
     )
     fields = ["recurrence"] if result.analysis == "prospective" else []
-    is_stale = job.monitor.has_warned("stale")
+    is_stale = "stale" in job.monitor.cautions
     return scan_outputs(
         job,
         result.scan,

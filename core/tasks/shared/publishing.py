@@ -113,13 +113,12 @@ def run_columns(job: Job, result: ScanResult) -> dict[str, Any]:
     count = len(result.clusters)
     first, last = period_of(job, result)
     strata = ", ".join(result.history.adjusted_for) if result.history else job.provenance.get("cs_strata")
-    kinds = dict.fromkeys(filter(None, (getattr(text, "kind", "") for text in job.monitor.warnings)))
     words = {
         "method": job.method,
         "map_from": first,
         "map_to": last,
         "adjusted": strata,
-        "cautions": " ".join(kinds),
+        "cautions": " ".join(job.monitor.cautions),
     }
     numbers = {
         "map_cases": float(result.study.total),

@@ -52,7 +52,7 @@ def described(
     if text := crowded_spot(result.scan):
         job.doubts.note("one_spot", text)
     scan = publishing.safely_named(job, result.scan)
-    rows = rows_of(cluster_columns(job, scan, None, ["recurrence"]))[: len(scan.significant)]
+    rows = rows_of(cluster_columns(job, scan, None, ["recurrence"]))
     for row in rows:
         if job.has_people:
             row.update(dict.fromkeys(_AT_A_HOME))
@@ -75,7 +75,7 @@ def _row(signal: Signal, cautions: list[str]) -> Mapping[str, Any]:
 
 
 def signals_table(job: Job, result: SurveillanceResult) -> Table:
-    cautions = [kind for text in job.monitor.warnings if (kind := getattr(text, "kind", ""))]
+    cautions = job.monitor.cautions
     rows = [_row(signal, cautions * (signal.day == result.days[-1])) for signal in result.signals]
     outlines = np.empty(len(rows), object)
     outlines[:] = [signal.outline for signal in result.signals]
