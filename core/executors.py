@@ -32,6 +32,9 @@ class _InTurn:
         return ((at, work(shared, item)) for at, item in enumerate(items))
 
 
+IN_TURN: Executor = _InTurn()
+
+
 class _Threads:
     def __init__(self, pool: ThreadPoolExecutor) -> None:
         self._pool = pool
@@ -107,7 +110,7 @@ def open_executor(threads: int, scheduler: str = "") -> Iterator[Executor]:
                 raise InputError(f"The Dask scheduler at '{scheduler}' has no workers. Start some first.")
             yield _Cluster(client)
     elif thread_count(threads) == 1:
-        yield _InTurn()
+        yield IN_TURN
     else:
         pool = ThreadPoolExecutor(thread_count(threads))
         try:

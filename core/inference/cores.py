@@ -7,12 +7,12 @@ means low.
 
 from __future__ import annotations
 
-import heapq
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
+from ..kernels.cores import prune, spread
 from ..kernels.likelihood import zone_llr
 from ..kernels.links import Links
 from ..study import Study
@@ -28,36 +28,6 @@ class Core(NamedTuple):
     members: Ints
     llr: float
     surroundings: Ints  # every area that it reaches
-
-
-def _spread(seed: int, gains: Floats, links: Links, closed: Bools) -> dict[int, int]:
-    """Each area within reach, after the one that it is reached from. They are then `closed`."""
-    parents = {}
-    heap = [(0.0, seed, -1)]
-    while heap:
-        gap, area, parent = heapq.heappop(heap)
-        if closed[area]:
-            continue
-        closed[area] = True
-        parents[area] = parent
-        for other in links.to[links.start[area] : links.start[area + 1]].tolist():
-            further = max(gap - gains[other], 0.0)
-            if not closed[other] and further <= _WIDEST_GAP:
-                heapq.heappush(heap, (further, other, area))
-    return parents
-
-
-def _worth_keeping(parents: dict[int, int], gains: Floats) -> Ints:
-    """Without the branches that lose more than they gain."""
-    worth = {area: gains[area] for area in parents}
-    for area, parent in reversed(parents.items()):
-        if parent >= 0:
-            worth[parent] += max(worth[area], 0.0)
-    kept = set()
-    for area, parent in parents.items():
-        if parent < 0 or (parent in kept and worth[area] > 0):
-            kept.add(area)
-    return np.array(sorted(kept), np.int64)
 
 
 def may_have_cores(llr: float, areas: int) -> bool:
@@ -77,16 +47,20 @@ def hot_cores(study: Study, cases: Floats, members: Ints, links: Links, barred: 
     evidence = study.count_model.log_ratios(study, cases, inside, outside)
     gains = evidence - min(_STEP, _STEP_SHARE * max(evidence[members].mean(), 0.0))
     closed = barred.copy()
+    reached = np.empty((2, len(study)), np.int64)
+    member_gains = np.where(is_member, gains, np.minimum(gains, 0))
     cores = []
     for seed in members[np.argsort(-gains[members].round(9), kind="stable")].tolist():
         if gains[seed] <= 0:
             break
         if closed[seed]:
             continue
-        parents = _spread(seed, gains, links, closed)
-        kept = _worth_keeping(parents, np.where(is_member, gains, np.minimum(gains, 0)))
-        kept = kept[is_member[kept]]
+        count = spread(seed, gains, links, _WIDEST_GAP, closed, reached)
+        areas, sources = reached[:, :count]
+        is_kept = np.empty(count, bool)
+        prune(sources, member_gains[areas], is_kept)
+        kept = np.sort(areas[is_kept & is_member[areas]])
         llr = zone_llr(likelihood, cases[kept].sum(), study.measure[kept].sum())
         if llr >= _STRONG:
-            cores.append(Core(kept, llr, np.fromiter(parents, np.int64)))
+            cores.append(Core(kept, llr, areas.copy()))
     return sorted(cores, key=lambda core: -core.llr)

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import threading
+from functools import cached_property, partial, update_wrapper
 from typing import Any, Callable
 
 import numba.extending
 
+from . import linking
 from .cache import CACHE_FOLDER, MODEL_CACHE_FOLDER
 from .safe_cache import make_safe
+
+_DECORATING = threading.Lock()
 
 
 def _without_runtime() -> dict[str, bool]:
@@ -19,24 +24,52 @@ def _without_runtime() -> dict[str, bool]:
     return {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
 
 
-def _decorator(folder: str = CACHE_FOLDER, **options: Any) -> Callable[[Callable[..., Any]], Any]:
-    def compiled(function: Callable[..., Any], cache: bool) -> Any:
-        return numba.njit(nogil=True, cache=cache, error_model="numpy", **options)(function)
-
-    def decorate(function: Callable[..., Any]) -> Any:
-        if not folder:
-            return compiled(function, cache=False)
-        # Numba reads the folder while decorating; restoring it leaves the caller's own kernels alone.
+def _cached(compile_with: Callable[..., Any], folder: str) -> Any:
+    if not folder:
+        return compile_with(cache=False)
+    # Numba reads the folder while decorating; restoring it leaves the caller's own kernels alone.
+    with _DECORATING:
         previous = getattr(numba.config, "CACHE_DIR", "")
         numba.config.CACHE_DIR = folder  # type: ignore[attr-defined]
         try:
-            return make_safe(compiled(function, cache=True))
+            return make_safe(compile_with(cache=True))
         except AttributeError:  # numba keeps its files in another way, so each process compiles afresh
-            return compiled(function, cache=False)
+            return compile_with(cache=False)
         finally:
             numba.config.CACHE_DIR = previous  # type: ignore[attr-defined]
 
-    return decorate
+
+class Compiled:
+    """A function that is compiled when first needed: whole for Python, and as a part for other such code."""
+
+    def __init__(self, function: Callable[..., Any], folder: str, options: dict[str, Any]) -> None:
+        update_wrapper(self, function)
+        self.py_func = function
+        self._folder = folder
+        self._options = {"error_model": "numpy", "no_cfunc_wrapper": True, **options}
+
+    @cached_property
+    def whole(self) -> Any:
+        pipeline = {"pipeline_class": linking.KernelCompiler} if linking.is_possible() else {}
+        return _cached(partial(numba.njit, self.py_func, nogil=True, **pipeline, **self._options), self._folder)
+
+    @cached_property
+    def _part(self) -> Any:
+        return linking.as_part(self.py_func, **self._options) if linking.is_possible() else self.whole
+
+    @property
+    def _numba_type_(self) -> Any:
+        return numba.typeof(self._part)
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self.whole(*arguments, **keywords)
+
+    def __reduce__(self) -> str:
+        return self.py_func.__qualname__
+
+
+def _decorator(folder: str = CACHE_FOLDER, **options: Any) -> Callable[[Callable[..., Any]], Any]:
+    return partial(Compiled, folder=folder, options=options)
 
 
 # An intrinsic is called without its first argument, which its declared type does not say.
@@ -52,3 +85,7 @@ model_inner = _decorator(MODEL_CACHE_FOLDER, **NO_RUNTIME)
 model_inline = _decorator(MODEL_CACHE_FOLDER, forceinline=True, **NO_RUNTIME)
 # For bounds, which leave room for rounding: the compiler may reorder their arithmetic.
 loose_inline = _decorator(CACHE_FOLDER, forceinline=True, fastmath=True, **NO_RUNTIME)
+# A product and a sum may become one step, rounded once.
+fused = _decorator(CACHE_FOLDER, forceinline=True, fastmath={"contract"}, **NO_RUNTIME)
+# A sum may be taken in any order.
+summing = _decorator(CACHE_FOLDER, forceinline=True, fastmath={"reassoc"}, **NO_RUNTIME)

@@ -115,13 +115,25 @@ def _sum(builder: Any, left: Any, right: Any) -> Any:
     return (builder.fadd if left.type.element == ir.DoubleType() else builder.add)(left, right)
 
 
+def _comparison(builder: Any, vector: Any) -> Any:
+    return builder.icmp_signed if isinstance(vector.type.element, ir.IntType) else builder.fcmp_ordered
+
+
 def _larger(builder: Any, left: Any, right: Any) -> Any:
-    compare = builder.icmp_signed if isinstance(left.type.element, ir.IntType) else builder.fcmp_ordered
-    return builder.select(compare(">", left, right), left, right)
+    return builder.select(_comparison(builder, left)(">", left, right), left, right)
 
 
 def _smaller(builder: Any, left: Any, right: Any) -> Any:
     return builder.select(builder.icmp_signed("<", left, right), left, right)
+
+
+def _clamped(name: str) -> Callable[..., Any]:
+    def operation(builder: Any, left: Any, right: Any) -> Any:
+        kind = ir.FunctionType(left.type, [left.type, left.type])
+        full_name = f"llvm.{name}.sat.v{LANES}{left.type.element}"
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, full_name), [left, right])
+
+    return operation
 
 
 def _fold(builder: Any, operation: Callable[..., Any], vector: Any, lanes: int) -> Any:
@@ -151,6 +163,9 @@ def _reduction(operation: Callable[..., Any]) -> Any:
 
 add = _lanewise(_sum)
 subtract = _lanewise(ir.IRBuilder.sub)
+# These two stop at the ends of the integers' range.
+add_clamped = _lanewise(_clamped("sadd"))
+subtract_clamped = _lanewise(_clamped("ssub"))
 maximum = _lanewise(_larger)
 minimum = _lanewise(_smaller)
 total = _reduction(ir.IRBuilder.add)
@@ -178,13 +193,13 @@ def negative_lanes(_: Any, vector: Any) -> Any:
 
 
 @intrinsic
-def lanes_reaching(_: Any, doubles: Any, bars: Any) -> Any:
+def lanes_reaching(_: Any, values: Any, bars: Any) -> Any:
     """One bit per lane that is at least its bar."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.bitcast(builder.fcmp_ordered(">=", *args), ir.IntType(LANES))
+        return builder.bitcast(_comparison(builder, args[0])(">=", *args), ir.IntType(LANES))
 
-    return types.int64(doubles, bars), generate
+    return types.int64(values, bars), generate
 
 
 @intrinsic

@@ -13,18 +13,18 @@ from ..kernels.links import Links
 from ..kernels.windows.growth import Windows
 from ..study import AreaMap
 from .base import Family
-from .chains import BANDS, Chains
+from .chains import BANDS, RandomChains
 
 _EACH = 48  # chains from an area
 _LONGEST = 16
 
 
 class Bands(Family):
-    """Chains of neighbours that keep roughly to one bearing. They are the same on every run."""
+    """RandomChains of neighbours that keep roughly to one bearing. They are the same on every run."""
 
     def __init__(self, areas: AreaMap, links: Links) -> None:
         self.areas = len(areas)
-        self._chains = Chains(areas, links)
+        self._chains = RandomChains(areas, links)
 
     @cached_property
     def first_areas(self) -> Ints:

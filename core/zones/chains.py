@@ -14,7 +14,7 @@ BANDS = GrowthRule(least_lead=0.5, most_lead=1.0, bend=0.6, wander=1.0, recent=1
 BLOTS = GrowthRule(least_lead=0.0, most_lead=0.3, bend=0.3, wander=1.0, recent=0.5)
 
 
-class Chains:
+class RandomChains:
     def __init__(self, areas: AreaMap, links: Links) -> None:
         plane = areas.space.to_plane(areas.centres)
         steps = plane[links.to] - np.repeat(plane, np.diff(links.start), axis=0)

@@ -11,12 +11,13 @@ from scipy import spatial
 
 from ..arrays import Bools, Floats, Ints
 from ..kernels.averaged.chains import GrowthRule
+from ..kernels.averaged.terms import Chains, pack_steps
 from ..kernels.windows.growth import Windows
 from ..neighbours import Graph
 from ..study import AreaMap, Study
 from .base import Family, Limits
 from .cache import WindowCache
-from .chains import BANDS, BLOTS, Chains
+from .chains import BANDS, BLOTS, RandomChains
 from .circles import Circles
 from .ellipses import Ellipses
 from .windows import hollowed, remeasured
@@ -37,6 +38,7 @@ class Component(NamedTuple):
     shift: float = 0.0  # of a circle's centre, as a share of the way to the nearby areas
     hole: int = 0  # the nearest areas, left out of a ring
     growth: GrowthRule | None = None
+    deviations: float = 2.5  # weaker zones are many, and add nearly the same to every map
 
 
 WINDOWS = (
@@ -47,11 +49,11 @@ WINDOWS = (
 )
 RINGS = tuple(Component(0.018, 32, 32, hole=hole) for hole in (1, 2, 4, 7, 12))
 CHAINS = (
-    Component(0.30, 16, 64, each=320, growth=BANDS),
-    Component(0.14, 16, 128, each=48, growth=BLOTS),
+    Component(0.30, 16, 64, each=160, growth=BANDS, deviations=3.0),
+    Component(0.14, 16, 128, each=32, growth=BLOTS, deviations=3.0),
 )
 _ENTRIES_AT_ONCE = 500_000
-_ENTRIES_HELD = 45_000_000
+_ENTRIES_HELD = 125_000_000
 
 
 class Piece(NamedTuple):
@@ -106,7 +108,7 @@ class Mixture:
         components = (*WINDOWS, *RINGS, *CHAINS) if graph else WINDOWS
         self._families = {each: _families(areas, each) for each in components if not each.growth}
         if graph:
-            self._chains = Chains(areas, graph.links())
+            self._chains = RandomChains(areas, graph.links())
         self.pieces: list[Piece] = []
         self._footprints: dict[Piece, Ints] = {}
         self.log_weights: dict[Component, Floats] = {}
@@ -118,8 +120,9 @@ class Mixture:
             spread = (1 / sizes[: math.ceil(typical)]).sum() * len(areas) * component.each
             self.log_weights[component] = np.log(component.weight / whole * stands_for / sizes / spread)
             self.pieces += _pieces(component, len(areas), len(sizes))
+        self.holds_all = sum(len(piece.chains) * piece.length for piece in self.pieces) <= _ENTRIES_HELD
 
-    def _build(self, piece: Piece) -> Windows:
+    def windows(self, piece: Piece) -> Windows:
         component = piece.component
         study = self._study
         chains = np.array(piece.chains)
@@ -132,12 +135,19 @@ class Mixture:
             most = piece.length + component.hole
             windows = family.windows(chains, study.plain.measure, self._max_measure, most, np.inf)
             windows = hollowed(windows, component.hole) if component.hole else windows
-        if piece not in self._footprints:
-            self._footprints[piece] = np.flatnonzero(np.bincount(windows.area)).astype(np.int32)
         return remeasured(windows, study.measure) if study.damping or component.hole else windows
 
-    def windows(self, piece: Piece) -> Windows:
-        return self._cache.get(piece, lambda: self._build(piece), lambda windows: len(windows.area))
+    def _packed(self, piece: Piece) -> Chains:
+        windows = self.windows(piece)
+        measure = self._study.measure
+        chains = Chains(windows.start, np.empty(len(windows.area), np.uint32), piece.component.deviations)
+        is_held = np.zeros(len(measure), bool)
+        pack_steps(windows.area, windows.measure, float(measure.sum()), chains, is_held)
+        self._footprints[piece] = np.flatnonzero(is_held).astype(np.int32)
+        return chains
+
+    def chains(self, piece: Piece) -> Chains:
+        return self._cache.get(piece, lambda: self._packed(piece), lambda chains: len(chains.steps))
 
     def touching(self, areas: Bools) -> list[int]:
         """The pieces that hold any of these areas. All have been built before."""
@@ -145,4 +155,4 @@ class Mixture:
 
     def keep(self, piece: Piece) -> None:
         if not self._cache.is_full:
-            self.windows(piece)
+            self.chains(piece)

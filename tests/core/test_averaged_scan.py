@@ -6,7 +6,6 @@ import pytest
 import twins
 from clusterscan import core
 from clusterscan.core.inference import gumbel
-from clusterscan.core.kernels.averaged.average import DEVIATIONS
 from clusterscan.core.search.fast import averaged
 from clusterscan.core.search.fast.averaged import AveragedSearch
 from clusterscan.core.zones import mixture
@@ -16,23 +15,24 @@ FEW = core.Simulation(39)
 
 
 def zones_of(search):
-    """(members, log weight), listed plainly."""
+    """(members, log weight, deviations), listed plainly."""
     for piece in search.zones.pieces:
         start, area, measure = search.zones.windows(piece)
         for first, stop in zip(start, start[1:]):
             for size in np.flatnonzero(measure[first:stop] > 0) + 1:
-                yield area[first : first + size].tolist(), search.zones.log_weights[piece.component][size - 1]
+                log_weight = search.zones.log_weights[piece.component][size - 1]
+                yield area[first : first + size].tolist(), log_weight, piece.component.deviations
 
 
 def counted_terms(search, cases, barred):
     study, share = search.study, cases.sum() / search.study.measure.sum()
-    for zone, log_weight in zones_of(search):
+    for zone, log_weight, deviations in zones_of(search):
         people = study.measure[zone].sum()
         variance = (
             people * share * (1 - people / study.measure.sum()) * (1 - share * (study.model == "bernoulli"))
         )
         excess = (cases[zone].sum() - people * share) * (1 if search.direction == "high" else -1)
-        counts = excess >= DEVIATIONS * math.sqrt(variance) and not barred[zone].any()
+        counts = excess >= deviations * math.sqrt(variance) and not barred[zone].any()
         if counts and (llr := twins.llr(study, cases, zone, search.direction)):
             yield zone, llr, log_weight
 

@@ -47,7 +47,9 @@ def test_a_core_reaches_what_a_plain_search_reaches(seed):
         gap, area = min(offers)
         gaps[area] = gap
         offers += [(max(gap - gains[other], 0), other) for other in network(links)[area]]
-    assert list(cores._spread(0, gains, links, np.zeros(40, bool))) == list(gaps)
+    reached = np.empty((2, 40), np.int64)
+    count = cores.spread(0, gains, links, cores._WIDEST_GAP, np.zeros(40, bool), reached)
+    assert reached[0, :count].tolist() == list(gaps)
 
 
 @pytest.mark.parametrize("lattice", [True, False])

@@ -5,30 +5,25 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from ...arrays import Bools, Floats, Ints
+import numpy as np
+
+from ...arrays import Floats, Ints
 from .. import simd
-from ..jit import inline, kernel
-from ..likelihood import UNRESTRICTED, Likelihood, may_reach, zone_llr
-from ..windows.growth import Windows
+from ..elementary import exponential
+from ..jit import inline, inner, summing
+from ..simd import LANES
+from ..windows.growth import INDEX_MASK
+from .terms import AREA_BITS, Chains, Maps, Met, log_weight, score, screen, walk
 
-DEVIATIONS = 2.5  # weaker zones are many, and add nearly the same to every map
-_NEGLIGIBLE = 30.0  # in the logarithm of a term, below the largest
-
-
-class Maps(NamedTuple):
-    """Each lane has its own total of cases. `model` gives the rest."""
-
-    model: Likelihood
-    cases: Floats  # [lane]
-    scale: Floats  # [lane]: signed, so that the direction sought is positive
-    residuals: Floats  # [area, lane]: (cases - expected) / scale
-    barred: Bools
+_CHAINS_AT_ONCE = 1024
+_ZONES_AT_ONCE = 512
 
 
-class Chains(NamedTuple):
-    windows: Windows
-    log_weights: Floats  # by a zone's number of areas, less one
-    alive: Bools  # [chain]: whether it may have a zone that counts
+class Scratch(NamedTuple):
+    met: Met
+    passed: Ints  # [turn, lane]: the chains that pass the screen
+    turns: Ints  # [lane]
+    credit: Floats  # [position], all zeros between chains
 
 
 class Sums(NamedTuple):
@@ -38,7 +33,7 @@ class Sums(NamedTuple):
     total: Floats
     llr: Floats
     size: Ints
-    entry: Ints  # its last, in the windows
+    step: Ints  # its last
 
 
 class Site(NamedTuple):
@@ -48,119 +43,131 @@ class Site(NamedTuple):
     temper: Floats
     offset: Floats
     total: Floats
-    shares: Floats  # [area, lane]
-    credit: Floats  # [size, lane], all zeros between calls
-    row: Floats  # [1, lane]
+    shares: Floats  # [lane, area]
+
+
+NO_SITE = Site(np.zeros(0, np.int64), np.zeros(0), np.zeros(0), np.zeros(0), np.zeros((0, 0)))
+
+
+def new_scratch(longest: int) -> Scratch:
+    """For chains of up to so many areas."""
+    residual, measure, term, llr = np.empty((4, _ZONES_AT_ONCE + longest + 1))
+    met = Met(residual, measure, np.empty(len(llr), np.int64), term, llr)
+    passed = np.empty((_CHAINS_AT_ONCE, LANES), np.int32)
+    return Scratch(met, passed, np.zeros(LANES, np.int64), np.zeros(longest))
+
+
+@summing
+def _sum_of_exponentials(powers: Floats, count: int, offset: float) -> float:
+    total = 0.0
+    for at in range(np.uint64(count)):
+        total += exponential(powers[at] - offset)
+    return total
 
 
 @inline
-def _bar(maps: Maps, measure: float) -> float:
-    """What the residuals of a zone must sum to. An unfinished or empty zone never counts."""
-    variance = measure * (1 - measure / maps.model.measure)
-    return DEVIATIONS * math.sqrt(variance) if variance > 1e-12 * abs(measure) else math.inf
+def _add_terms(chains: Chains, log_weights: Floats, met: Met, count: int, sums: Sums, lane: int) -> None:
+    top = sums.top[lane]
+    for at in range(np.uint64(count)):
+        term = met.llr[at] + log_weight(chains, met.place[at], log_weights)
+        met.term[at] = term
+        if term > top:
+            if term > top + 1e-9:
+                sums.llr[lane] = met.llr[at]
+                sums.size[lane] = (met.place[at] & INDEX_MASK) + 1
+                sums.step[lane] = met.place[at] >> AREA_BITS
+            top = term
+    if top > -math.inf:
+        sums.total[lane] *= math.exp(sums.top[lane] - top)
+        sums.total[lane] += _sum_of_exponentials(met.term, count, top)
+        sums.top[lane] = top
 
 
 @inline
-def _llr_over(maps: Maps, lane: int, residual: float, measure: float, level: float) -> float:
-    """0 where it is surely under `level`."""
-    shared = maps.model
-    total = maps.cases[lane]
-    model = Likelihood(
-        shared.has_controls,
-        shared.high,
-        shared.low,
-        total,
-        shared.measure,
-        total / shared.measure,
-        UNRESTRICTED,
-    )
-    cases = max(measure * model.rate + residual * maps.scale[lane], 0.0)
-    return zone_llr(model, cases, measure) if may_reach(model, cases, measure, level) else 0.0
+def _first_step(place: int) -> int:
+    return (place >> AREA_BITS) - (place & INDEX_MASK)
 
 
-@kernel
-def add_chains(chains: Chains, maps: Maps, sums: Sums, row: Floats) -> None:
-    """Each chain stops at a barred area. `row` is room for one vector."""
-    windows = chains.windows
-    for chain in range(len(chains.alive)):
-        if not chains.alive[chain]:
+@inline
+def _share_terms(chains: Chains, log_weights: Floats, scratch: Scratch, count: int, site: Site, lane: int) -> None:
+    met = scratch.met
+    temper = site.temper[lane]
+    offset = site.offset[lane]
+    for at in range(np.uint64(count)):
+        met.term[at] = temper * met.llr[at] + log_weight(chains, met.place[at], log_weights) - offset
+    for at in range(np.uint64(count)):
+        met.term[at] = exponential(met.term[at]) if met.term[at] > -math.inf else 0.0
+    shares = site.shares[lane]
+    for at in range(np.uint64(count)):
+        place = met.place[at]
+        first = _first_step(place)
+        scratch.credit[np.uint64(place & INDEX_MASK)] = met.term[at]
+        if at + 1 < count and _first_step(met.place[at + np.uint64(1)]) == first:
             continue
-        running = simd.splat(row, 0.0)
-        first = windows.start[chain]
-        counted = False
-        for w in range(first, windows.start[chain + 1]):
-            area = windows.area[w]
-            measure = windows.measure[w]
-            if maps.barred[area]:
-                break
-            running = simd.add(running, simd.load(maps.residuals, area))
-            lanes = simd.lanes_reaching(running, simd.splat(row, _bar(maps, measure)))
-            if not lanes:
-                continue
-            simd.store(row, 0, running)
-            counted = True
-            log_weight = chains.log_weights[w - first]
-            while lanes:
-                lane = simd.lowest_bit(lanes)
-                lanes &= lanes - 1
-                top = sums.top[lane]
-                value = _llr_over(maps, lane, row[0, lane], measure, top - log_weight - _NEGLIGIBLE)
-                if value <= 0:
-                    continue
-                gain = value + log_weight - top
-                if gain <= 0:
-                    sums.total[lane] += math.exp(gain)
-                    continue
-                sums.top[lane], sums.total[lane] = value + log_weight, sums.total[lane] * math.exp(-gain) + 1
-                if gain > 1e-9:
-                    sums.llr[lane] = value
-                    sums.size[lane] = w - first + 1
-                    sums.entry[lane] = w
-            running = simd.load(row, 0)  # quicker than keeping it through the calls above
-        chains.alive[chain] = counted
+        # From the chain's longest zone down, so that an area gets the terms of all that hold it at once.
+        credit = 0.0
+        for position in range(place & INDEX_MASK, -1, -1):
+            credit += scratch.credit[np.uint64(position)]
+            scratch.credit[np.uint64(position)] = 0.0
+            shares[np.uint64(chains.steps[np.uint64(first + position)] & INDEX_MASK)] += credit
+        site.total[lane] += credit
 
 
-@kernel
-def share_chains(chains: Chains, maps: Maps, site: Site) -> None:
-    """Adds each of the site's terms to its total, and to the shares of the zone's areas."""
-    windows = chains.windows
-    row = site.row
-    for chain in range(len(chains.alive)):
-        first = windows.start[chain]
-        stop = windows.start[chain + 1]
-        anchored = 0
-        for w in range(first, stop if chains.alive[chain] else first):
-            anchored |= site.anchor[windows.area[w]]
-        if not anchored:
-            continue
-        running = simd.splat(row, 0.0)
-        anchored = 0
-        longest = 0
-        for w in range(first, stop):
-            area = windows.area[w]
-            measure = windows.measure[w]
-            if maps.barred[area]:
-                break
-            running = simd.add(running, simd.load(maps.residuals, area))
-            anchored = anchored | site.anchor[area]
-            lanes = anchored & simd.lanes_reaching(running, simd.splat(row, _bar(maps, measure)))
-            if not lanes:
-                continue
-            simd.store(row, 0, running)
-            while lanes:
-                lane = simd.lowest_bit(lanes)
-                lanes &= lanes - 1
-                rest = chains.log_weights[w - first] - site.offset[lane]
-                temper = site.temper[lane]
-                value = _llr_over(maps, lane, row[0, lane], measure, (-rest - _NEGLIGIBLE) / temper)
-                if value > 0:
-                    site.credit[w - first, lane] = math.exp(temper * value + rest)
-                    longest = w - first + 1
-                    site.total[lane] += site.credit[w - first, lane]
-            running = simd.load(row, 0)
-        running = simd.splat(row, 0.0)
-        for at in range(longest - 1, -1, -1):
-            area = windows.area[first + at]
-            running = simd.add(running, simd.load(site.credit, at))
-            simd.store(site.credit, at, simd.splat(row, 0.0))
-            simd.store(site.shares, area, simd.add(simd.load(site.shares, area), running))
+@inline
+def _lanes_wanted(steps: Ints, maps: Maps, site: Site) -> int:
+    if not len(steps) or maps.residuals[0, np.uint64(steps[0] & INDEX_MASK)] == -math.inf:
+        return 0
+    if not len(site.anchor):
+        return maps.used
+    lanes = 0
+    for step in steps:
+        lanes = lanes | site.anchor[np.uint64(step & INDEX_MASK)]
+    return lanes
+
+
+@inline
+def _before_anchor(chains: Chains, chain: int, site: Site, lane: int) -> int:
+    first = chains.start[chain]
+    w = first
+    while len(site.anchor) and not site.anchor[np.uint64(chains.steps[w] & INDEX_MASK)] >> lane & 1:
+        w += 1
+    return w - first
+
+
+@inline
+def _screen_chains(chains: Chains, begin: int, maps: Maps, site: Site, scratch: Scratch) -> None:
+    for chain in range(begin, min(begin + _CHAINS_AT_ONCE, len(chains.start) - 1)):
+        steps = chains.steps[chains.start[chain] : chains.start[chain + 1]]
+        lanes = _lanes_wanted(steps, maps, site)
+        if lanes:
+            lanes = lanes & screen(steps, maps)
+        while lanes:
+            lane = np.uint64(simd.lowest_bit(lanes))
+            lanes &= lanes - 1
+            scratch.passed[np.uint64(scratch.turns[lane]), lane] = chain
+            scratch.turns[lane] += 1
+
+
+@inner
+def sum_chains(chains: Chains, log_weights: Floats, maps: Maps, sums: Sums, site: Site, scratch: Scratch) -> None:
+    """Adds the terms of a site's zones to its total and shares. With `NO_SITE`, adds every term to `sums`.
+
+    `log_weights` go by a zone's number of areas, less one. Each chain stops at a barred area.
+    """
+    for begin in range(0, len(chains.start) - 1, _CHAINS_AT_ONCE):
+        _screen_chains(chains, begin, maps, site, scratch)
+        for lane in range(LANES):
+            count = 0
+            for turn in range(scratch.turns[lane]):
+                chain = np.int64(scratch.passed[turn, lane])
+                shortest = _before_anchor(chains, chain, site, lane)
+                count = walk(chains, chain, shortest, maps, lane, scratch.met, count)
+                if count < _ZONES_AT_ONCE and turn + 1 < scratch.turns[lane]:
+                    continue
+                score(maps, lane, chains.deviations, scratch.met, count)
+                if len(site.anchor):
+                    _share_terms(chains, log_weights, scratch, count, site, lane)
+                else:
+                    _add_terms(chains, log_weights, scratch.met, count, sums, lane)
+                count = 0
+            scratch.turns[lane] = 0

@@ -15,6 +15,7 @@ from ..windows.growth import Windows
 
 _TRIES = 12
 _NEWEST = 3
+_BARRED_BY_OWNER = np.array([0.0, -np.inf])
 
 
 class Layout(NamedTuple):
@@ -42,14 +43,13 @@ def _lead(
     """The free neighbour that lies most nearly on course, or -1."""
     chosen = -1
     top = -np.inf
-    for link in range(layout.links.start[tip], layout.links.start[tip + 1]):
+    for link in range(np.uint64(layout.links.start[tip]), np.uint64(layout.links.start[tip + 1])):
         area = layout.links.to[link]
-        if owner[area] != chain:
-            fit = x * layout.bearings[link, 0] + y * layout.bearings[link, 1]
-            fit += wander * uniform(state ^ np.uint64(link))
-            if fit > top:
-                chosen = area
-                top = fit
+        fit = x * layout.bearings[link, 0] + y * layout.bearings[link, 1]
+        fit += wander * uniform(state ^ link) + _BARRED_BY_OWNER[np.uint64(owner[np.uint64(area)] == chain)]
+        # Arithmetic, since no processor could predict a branch here.
+        chosen += (area - chosen) * (fit > top)
+        top = max(top, fit)
     return chosen
 
 

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints
-from ...executors import open_executor, split
+from ...executors import IN_TURN, Executor, gather, open_executor, split
 from ...kernels import simd
-from ...kernels.averaged.average import Chains, Maps, Site, Sums, add_chains, share_chains
+from ...kernels.averaged.average import NO_SITE, Site, Sums, new_scratch, sum_chains
+from ...kernels.averaged.terms import Chains, Maps, unit_of
 from ...kernels.simd import LANES
-from ...kernels.windows.growth import Windows
-from ...monitor import Monitor
+from ...kernels.windows.growth import INDEX_MASK
+from ...monitor import Monitor, Progress, Stage
 from ...neighbours import Graph
 from ...results import Nulls, Zone
 from ...settings import Caps, Simulation
@@ -29,41 +30,63 @@ _TEMPER = 0.9
 _SHARPEST = 30.0
 # A few vast zones would swell the outline, though they add little to its expected overlap.
 _SMALL_FIRST = 0.4
-_AREAS_HELD = 5_000
+_ROUNDED = np.iinfo(np.int16)
+_PARTS = 16  # of the work on one map
+_BUILDING = 250  # the chains take as long to build as so many maps take to search
 _BATCH_CELLS = 10_000_000
+
+
+def _bits(lanes: Bools) -> int:
+    return int((lanes.astype(np.int64) << np.arange(len(lanes))).sum())
+
+
+def _maps_of(search: AveragedSearch, cases: Floats) -> Maps:
+    """From [lane, area]."""
+    study = search.study
+    whole = study.measure.sum()
+    totals = cases.sum(axis=1)
+    rates = totals / whole
+    variances = rates * study.count_model.variance_over_mean(rates)
+    scale = np.sqrt(np.maximum(variances, 1e-300)) * unit_of(whole) * (1 if search.direction == "high" else -1)
+    residuals = (cases - rates[:, None] * study.measure) / scale[:, None]
+    rounded = simd.aligned((len(study),), np.int16)
+    rounded[:, : len(cases)] = np.ceil(np.clip(residuals, _ROUNDED.min, _ROUNDED.max)).T
+    too_large = _bits(residuals.max(axis=1) > _ROUNDED.max)
+    model = study.likelihood(search.direction)
+    return Maps(model, study.measure, totals, scale, residuals, rounded, _bits(totals > 0), too_large)
 
 
 class _Block:
     """Up to LANES maps. Each piece has its own sums, so that barring more areas undoes only those nearby."""
 
-    def __init__(self, search: AveragedSearch, cases: Floats, alive: list[Bools] | None = None) -> None:
+    def __init__(self, search: AveragedSearch, cases: Floats, barred: Bools) -> None:
         self._search = search
-        self._cases = cases
-        study = search.study
-        count = cases.shape[1]
-        totals = np.ones(LANES)
-        totals[:count] = cases.sum(axis=0)
-        rates = totals / study.measure.sum()
-        variances = rates * study.count_model.variance_over_mean(rates)
-        scale = np.sqrt(np.maximum(variances, 1e-300)) * (1 if search.direction == "high" else -1)
-        residuals = simd.aligned((len(study),), float)
-        self._row = simd.aligned((1,), float)
-        residuals[:, :count] = (cases - study.measure[:, None] * rates[:count]) / scale[:count]
-        self.maps = Maps(study.likelihood(search.direction), totals, scale, residuals, study.barred)
-        self._alive = alive or [np.ones(len(piece.chains), bool) for piece in search.zones.pieces]
-        shape = len(self._alive), LANES
+        self._cases = np.ascontiguousarray(cases.T)
+        self._maps = _maps_of(search, self._cases)
+        self._barred = np.zeros(len(barred), bool)
+        self.bar(barred)
+        shape = len(search.zones.pieces), len(self._cases)
         self._sums = Sums(
             np.full(shape, -np.inf), np.zeros(shape), np.zeros(shape), *np.zeros((2, *shape), np.int64)
         )
 
-    def add(self, at: int, windows: Windows) -> None:
+    def __len__(self) -> int:
+        return len(self._cases)
+
+    def bar(self, areas: Bools) -> None:
+        self._barred |= areas
+        self._maps.residuals[:, areas] = -np.inf
+        self._maps.rounded[areas] = _ROUNDED.min
+
+    def add(self, at: int, chains: Chains) -> None:
         """Sums piece number `at` afresh."""
         zones = self._search.zones
         sums = Sums(*(column[at] for column in self._sums))
         sums.top[:] = -np.inf
         sums.total[:] = 0
-        chains = Chains(windows, zones.log_weights[zones.pieces[at].component], self._alive[at])
-        add_chains(chains, self.maps, sums, self._row)
+        piece = zones.pieces[at]
+        weights = zones.log_weights[piece.component][: piece.length]
+        sum_chains(chains, weights, self._maps, sums, NO_SITE, new_scratch(piece.length))
 
     def _anchors(self, leaders: Ints) -> dict[int, Ints]:
         """By lane, the zone of the largest term, from the piece that has it."""
@@ -72,34 +95,40 @@ class _Block:
         anchors = {}
         lanes = np.flatnonzero(sums.total.any(axis=0))
         for at in np.unique(leaders[lanes]):
-            area = zones.windows(zones.pieces[at]).area
+            steps = zones.chains(zones.pieces[at]).steps
             for lane in lanes[leaders[lanes] == at].tolist():
-                stop = sums.entry[at, lane] + 1
-                anchors[lane] = area[stop - sums.size[at, lane] : stop].astype(np.int64)
+                stop = sums.step[at, lane] + 1
+                anchors[lane] = steps[stop - sums.size[at, lane] : stop].astype(np.int64) & INDEX_MASK
         return anchors
 
     def settle(self) -> list[int]:
         """Fixes each map's site, the zones that overlap its anchor. Returns the pieces that may have some."""
         sums = self._sums
-        areas = len(self.maps.barred)
+        lanes, areas = self._cases.shape
         top = sums.top.max(axis=0)
         leaders = (sums.top >= top - 1e-9).argmax(axis=0)
         self._anchored = self._anchors(leaders)
-        llr = sums.llr[leaders, np.arange(LANES)]
+        llr = sums.llr[leaders, np.arange(lanes)]
         temper = _SHARPEST / np.maximum(llr, _SHARPEST / _TEMPER)
-        shares, credit = (simd.aligned((rows,), float) for rows in (areas, self._search.max_areas))
         offset = top - (1 - temper) * llr
         bits = np.zeros(areas, np.int64)
-        self._site = Site(bits, temper, offset, np.zeros(LANES), shares, credit, self._row)
+        self._site = Site(bits, temper, offset, np.zeros(lanes), np.zeros((lanes, areas)))
         for lane, members in self._anchored.items():
             bits[members] |= np.int64(1) << np.int64(lane)
         return self._search.zones.touching(bits != 0)
 
-    def share(self, at: int, windows: Windows) -> None:
+    def blank_site(self) -> Site:
+        return self._site._replace(total=np.zeros(len(self._cases)), shares=np.zeros(self._cases.shape))
+
+    def share(self, at: int, chains: Chains, site: Site) -> None:
         piece = self._search.zones.pieces[at]
-        weights = self._search.zones.log_weights[piece.component][: piece.length]
-        weights = weights - _SMALL_FIRST * np.log1p(np.arange(len(weights)))
-        share_chains(Chains(windows, weights, self._alive[at]), self.maps, self._site)
+        weights = self._search.share_weights[piece.component][: piece.length]
+        sums = Sums(*(column[at] for column in self._sums))
+        sum_chains(chains, weights, self._maps, sums, site, new_scratch(piece.length))
+
+    def take_shares(self, site: Site) -> None:
+        self._site.total[:] += site.total
+        self._site.shares[:] += site.shares
 
     def _outlined(self, lane: int) -> list[Zone]:
         if lane not in self._anchored:
@@ -107,21 +136,20 @@ class _Block:
         tops = self._sums.top[:, lane]
         totals = self._sums.total[:, lane]
         # One is added to the mean, which keeps the statistic positive and changes no rank.
-        statistic = float(np.logaddexp(0, tops.max() + np.log(totals @ np.exp(tops - tops.max()))))
-        shares = np.minimum(self._site.shares[:, lane] / self._site.total[lane], 1)
+        statistic = float(np.logaddexp(0, tops.max() + np.log((totals * np.exp(tops - tops.max())).sum())))
+        shares = np.minimum(self._site.shares[lane] / self._site.total[lane], 1)
         outliner = self._search.outliner
         anchor = self._anchored[lane]
-        return [outliner.zone(self._cases[:, lane], shares, anchor, self.maps.barred, statistic)]
+        return [outliner.zone(self._cases[lane], shares, anchor, self._barred, statistic)]
 
-    def _within(self, lane: int, allowed: Bools) -> _Block:
+    def _within(self, lane: int, allowed: Bools, executor: Executor) -> _Block:
         """One of the maps, searched in these areas alone."""
         zones = self._search.zones
-        block = _Block(self._search, self._cases[:, [lane]], [alive.copy() for alive in self._alive])
-        block.maps.barred[:] = self.maps.barred | ~allowed
-        _search(zones, [block], zones.touching(allowed))
+        block = _Block(self._search, self._cases[lane, :, None], self._barred | ~allowed)
+        _search(zones, [block], zones.touching(allowed), executor)
         return block
 
-    def zones(self, lane: int) -> list[Zone]:
+    def zones(self, lane: int, executor: Executor = IN_TURN) -> list[Zone]:
         """The map's strongest place, or none.
 
         With several hot spots, the largest terms are zones that join them. Then the strongest spot is
@@ -130,25 +158,39 @@ class _Block:
         found = self._outlined(lane)
         if not found:
             return found
-        allowed = self._search.outliner.strongest_place(self._cases[:, lane], found[0], self.maps.barred)
+        allowed = self._search.outliner.strongest_place(self._cases[lane], found[0], self._barred)
         if allowed is None:
             return found
         statistic = found[0].values["statistic"]
-        alone = self._within(lane, allowed).zones(0)
+        alone = self._within(lane, allowed, executor).zones(0, executor)
         return [replace(zone, values={**zone.values, "statistic": statistic}) for zone in alone] or found
 
 
-def _search(zones: Mixture, blocks: list[_Block], stale: Iterable[int]) -> None:
+def _search(zones: Mixture, blocks: list[_Block], stale: Sequence[int], executor: Executor = IN_TURN) -> None:
     """Piece by piece, since on a large map each must be built anew."""
-    for at in stale:
-        windows = zones.windows(zones.pieces[at])
+
+    def add(_: None, at: int) -> None:
+        chains = zones.chains(zones.pieces[at])
         for block in blocks:
-            block.add(at, windows)
+            block.add(at, chains)
+
+    def share(wanted: list[set[int]], pieces: list[int]) -> list[Site]:
+        sites = [block.blank_site() for block in blocks]
+        for at in pieces:
+            chains = zones.chains(zones.pieces[at])
+            for block, site in compress(zip(blocks, sites), (at in own for own in wanted)):
+                block.share(at, chains, site)
+        return sites
+
+    list(executor.run(add, None, stale))
     wanted = [set(block.settle()) for block in blocks]
-    for at in sorted(set().union(*wanted)):
-        windows = zones.windows(zones.pieces[at])
-        for block in compress(blocks, (at in own for own in wanted)):
-            block.share(at, windows)
+    pieces = sorted(set().union(*wanted))
+    # The same parts, added in the same order, whatever the number of threads.
+    count = _PARTS if len(blocks[0]) == 1 else 1
+    parts = dict(executor.run(share, wanted, [pieces[first::count] for first in range(count)]))
+    for part in range(count):
+        for block, site in zip(blocks, parts[part]):
+            block.take_shares(site)
 
 
 @dataclass(frozen=True)
@@ -157,22 +199,25 @@ class _Averages(Candidates):
 
     search: AveragedSearch
     cases: Floats
+    threads: int = 1
 
     def __iter__(self) -> Iterator[Zone]:
         return self.outside(self.search.study.barred)
 
     def outside(self, barred: Bools) -> Iterator[Zone]:
-        block = _Block(self.search, self.cases[:, None])
+        block = _Block(self.search, self.cases[:, None], barred)
         zones = self.search.zones
-        block.maps.barred[:] = barred
         stale = list(range(len(zones.pieces)))
         while True:
-            _search(zones, [block], stale)
-            if not (found := block.zones(0)):
+            with open_executor(self.threads) as executor:
+                _search(zones, [block], stale, executor)
+                found = block.zones(0, executor)
+            if not found:
                 return
             yield found[0]
             taken = np.zeros(len(barred), bool)
-            taken[found[0].members] = block.maps.barred[found[0].members] = True
+            taken[found[0].members] = True
+            block.bar(taken)
             stale = zones.touching(taken)
 
 
@@ -187,15 +232,19 @@ class AveragedSearch(Search[Study]):
         super().__init__(study, direction, caps)
         self.graph = graph
         self.zones = Mixture(study, graph, self.limits, caps.population)
+        self.share_weights = {
+            component: weights - _SMALL_FIRST * np.log1p(np.arange(len(weights)))
+            for component, weights in self.zones.log_weights.items()
+        }
         self.outliner = Outliner(self, graph)
-        if len(study) > _AREAS_HELD:  # its zones are built anew for each batch
+        if not self.zones.holds_all:  # its zones are built anew for each batch
             self.batch = LANES * min(max(_BATCH_CELLS // (LANES * len(study)), 1), 8)
 
     def remade(self, study: Study, caps: Caps) -> AveragedSearch:
         return AveragedSearch(study, self.graph, self.direction, caps)
 
     def find(self, maps: Floats, numbers: range, key: int) -> list[list[Zone]]:
-        blocks = [_Block(self, maps[:, lanes]) for lanes in split(len(numbers), LANES)]
+        blocks = [_Block(self, maps[:, lanes], self.study.barred) for lanes in split(len(numbers), LANES)]
         _search(self.zones, blocks, range(len(self.zones.pieces)))
         return [blocks[at // LANES].zones(at % LANES) for at in range(len(numbers))]
 
@@ -208,6 +257,9 @@ class AveragedSearch(Search[Study]):
         return _Averages(self, data.cases)
 
     def run(self, simulation: Simulation, monitor: Monitor) -> tuple[Candidates, Nulls]:
+        built = _BUILDING / (_BUILDING + simulation.replicates)
+        progress = Progress(Stage(monitor, 0, built), 1)
         with open_executor(simulation.threads) as executor:
-            list(executor.run(Mixture.keep, self.zones, self.zones.pieces))
-        return super().run(simulation, monitor)
+            gather(executor, Mixture.keep, self.zones, self.zones.pieces, progress, 1)
+        nulls = super().run(simulation, Stage(monitor, built, 1))[1]
+        return _Averages(self, self.study.cases, simulation.threads), nulls

@@ -47,7 +47,7 @@ def in_lanes(maps: Any, dtype: Any) -> Ints:
     """From [area, map] to [block, area, lane]. The last map fills the spare lanes."""
     counts = simd.aligned((-(-maps.shape[1] // LANES), len(maps)), dtype)
     for at, block in enumerate(counts):
-        some = maps[:, at * LANES : (at + 1) * LANES].astype(np.int64)
+        some = maps[:, at * LANES : (at + 1) * LANES].astype(float if dtype is float else np.int64)
         block[:, : some.shape[1]] = some
         block[:, some.shape[1] :] = some[:, -1:]
     return counts

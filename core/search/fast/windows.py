@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...executors import gather, open_executor, split, thread_count
 from ...kernels import simd
 from ...kernels.simd import LANES
-from ...kernels.windows import window_scan
+from ...kernels.windows import weighted, window_scan
 from ...kernels.windows.growth import Windows
 from ...kernels.windows.window_scan import Best
 from ...monitor import Monitor, Progress
@@ -82,25 +82,36 @@ class WindowSearch(NestedSearch):
             (total, kind), lambda: LaneScan(model, self.max_measure, kind), lambda _: 0
         )
 
+    def _origin(self, piece: Piece) -> int:
+        """The number of its first centre, counting through the families."""
+        return piece.family * len(self.families[0]) + piece.centres.start
+
     def placed(self, piece: Piece, lanes: LaneScan) -> Placed:
         def place() -> Placed:
-            origin = piece.family * len(self.families[0]) + piece.centres.start
-            return lanes.place(self.families[piece.family].weight, self.windows.of(piece), origin)
+            return lanes.place(self.families[piece.family].weight, self.windows.of(piece), self._origin(piece))
 
         return (
             self.windows.cache.get((piece, lanes), place, lambda _: 0) if self.windows.holds_all else place()
         )
 
-    def _in_lanes(self, maps: Floats) -> Best | None:
-        """Each map's best window; None where the maps do not suit the vector kernel."""
+    def _in_weighted_lanes(self, maps: Floats) -> Best:
+        model = self.study.likelihood(self.direction)._replace(restriction=self.restriction)
+        cases = in_lanes(maps, float)
+        totals = cases.sum(axis=1)
+        best = window_scan.no_best(len(cases))
+        rows = simd.aligned((weighted.ROWS,), float)
+        for piece in self.windows.pieces:
+            windows = self.windows.of(piece)
+            weight = self.families[piece.family].weight
+            for block, counts in enumerate(map(weighted.Counts, cases, totals)):
+                own = Best(*(column[block] for column in best))
+                weighted.raise_best(windows, self._origin(piece), weight, model, counts, own, rows)
+        return best
+
+    def _in_whole_lanes(self, maps: Floats) -> Best | None:
+        """The quicker way; None where the maps do not suit it."""
         totals = maps.sum(axis=0)
-        if (
-            self.study.damping
-            or len(totals) == 1
-            or np.ptp(totals)
-            or not totals[0]
-            or (maps != maps.round()).any()
-        ):
+        if self.study.damping or np.ptp(totals) or not totals[0] or (maps != maps.round()).any():
             return None
         expected = self.study.measure * (totals[0] / self.study.measure.sum())
         stray = totals[0] if totals[0] < NARROW_MARGIN else np.abs(maps.T - expected).sum(axis=1).max() / 2
@@ -114,11 +125,19 @@ class WindowSearch(NestedSearch):
             lanes.find_best(list(every), counts, best)
         else:
             lanes.raise_best(every, counts, best)
-        return Best(*(column.ravel()[: len(totals)] for column in best))
+        return best
+
+    def _best_windows(self, maps: Floats) -> Best:
+        best = self._in_whole_lanes(maps) or self._in_weighted_lanes(maps)
+        return Best(*(column.ravel()[: maps.shape[1]] for column in best))
+
+    def summarise(self, maps: Floats, numbers: range, key: int) -> Nulls:
+        return Nulls.of_best(len(numbers), *self._best_windows(maps)[:3], first=numbers.start)
 
     def find(self, maps: Floats, numbers: range, key: int) -> list[list[Zone]]:
-        if (best := self._in_lanes(maps)) is None:
+        if len(numbers) == 1:
             return super().find(maps, numbers, key)
+        best = self._best_windows(maps)
         families, centres = np.divmod(best.origin, len(self.families[0]))
         return [
             [self.zone(family, centre, Bests(statistic, size, 0))] if size else []
@@ -126,11 +145,12 @@ class WindowSearch(NestedSearch):
         ]
 
     def find_in_bulk(self, maps: Floats, numbers: range, key: int) -> tuple[Nulls, Ints]:
-        if not self.windows.holds_all or (best := self._in_lanes(maps)) is None:
+        if not self.windows.holds_all:
             return super().find_in_bulk(maps, numbers, key)
+        best = self._best_windows(maps)
         members = np.empty(best.size.sum(), np.int64)
         starts = np.cumsum(best.size) - best.size
-        firsts = [piece.family * len(self.families[0]) + piece.centres.start for piece in self.windows.pieces]
+        firsts = list(map(self._origin, self.windows.pieces))
         owners = np.searchsorted(firsts, best.origin, side="right") - 1
         for at in np.unique(owners):
             windows = self.windows.of(self.windows.pieces[at])
@@ -154,7 +174,7 @@ class WindowSearch(NestedSearch):
         return Leaders(parts, self.study.likelihood(self.direction), critical)
 
     def run(self, simulation: Simulation, monitor: Monitor) -> tuple[Candidates, Nulls]:
-        if self.study.damping:  # the vector lanes hold whole counts
+        if self.study.damping:  # its null maps are weighted, and drawn in their own way
             return super().run(simulation, monitor)
         areas = len(self.study)
         scan = _NullScan(self, simulation)
