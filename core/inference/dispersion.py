@@ -59,8 +59,8 @@ def log_likelihoods(cases: Floats, expected: Floats, block: Ints, variations: Fl
             value += times @ rising - (cases + 1 / variance) @ np.log1p(spread)
         else:
             value -= expected.sum()
-        values.append(value + cases @ np.log(expected))
-    return np.array(values)
+        values.append(value)
+    return np.array(values) + cases @ np.log(expected)
 
 
 def _poisson_scale(study: Study) -> float:

@@ -46,7 +46,7 @@ class Contrast(NamedTuple):
 
     def deviation(self, excess: float) -> float:
         """How far the counts lie above that, in standard deviations: the signed root of the deviance."""
-        deviance = 2 * special.kl_div(self.observed, self._fitted(excess)).sum()
+        deviance = 2 * sum(special.kl_div(self.observed, self._fitted(excess)).tolist())
         return math.copysign(math.sqrt(max(deviance, 0)), self.observed[0] - self.expected[0] - excess)
 
     def risk_at(self, deviation: float) -> float:

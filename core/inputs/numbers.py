@@ -7,6 +7,7 @@ import numbers
 import re
 from collections.abc import Collection, Sequence
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -70,6 +71,7 @@ def is_null(value: Any) -> bool:
 
 def grouping_mark(texts: Collection[str]) -> str | None:
     """The mark that surely groups thousands: nobody writes 22.690 beside 850 and means a decimal."""
+    texts = set(texts)
     for mark in ".,":
         if all(re.fullmatch(rf"0|[1-9]\d{{0,2}}([{mark}]\d{{3}})*", text) for text in texts):
             bare = any(mark not in text and text != "0" for text in texts)
@@ -111,7 +113,8 @@ def _read_texts(
             f"{subject} has thousands separators: {example} was read as {example.replace(grouping, '')}."
         )
     marks = ("point", "comma") if decimal == "auto" else (decimal,)
-    readings = {mark: {row: _read(text, mark) for row, text in texts.items()} for mark in marks}
+    read = cache(_read)  # counts repeat
+    readings = {mark: {row: read(text, mark) for row, text in texts.items()} for mark in marks}
     refuse(
         subject,
         "is not a number" + ("" if decimal == "auto" else f" with a decimal {decimal}"),

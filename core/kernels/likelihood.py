@@ -112,3 +112,10 @@ def may_reach(model: Likelihood, cases: float, measure: float, level: float) -> 
     """False only where the zone's LLR is surely below `level`."""
     numerator, denominator = ceiling(model, cases, measure)
     return numerator >= level * denominator
+
+
+@inline
+def may_beat(model: Likelihood, cases: float, measure: float, level: float) -> bool:
+    """Whether it is sought and may reach `level`. The first test does not branch, and nearly always fails."""
+    is_on_side = model.low | (cases > measure * model.rate)
+    return is_on_side & may_reach(model, cases, measure, level) and is_sought(model, cases, measure)

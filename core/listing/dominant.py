@@ -18,6 +18,21 @@ from .secondary import Verdict
 _DOMINANT = 0.25  # of all the cases
 
 
+def _may_hold_one(history: History, longest: int, cap: float) -> bool:
+    """Whether any areas at all have enough cases within one run of periods, and few enough outside it."""
+    needed = _DOMINANT * history.total * (1 - 1e-9)
+    room = (history.total - needed) * cap / 100
+    for start in np.flatnonzero(np.convolve(history.totals, np.ones(longest), "valid") >= needed):
+        inside = history.cases[:, start : start + longest].sum(axis=1)
+        outside = history.study.cases - inside
+        order = np.argsort(outside / np.maximum(inside, 1e-9))
+        # With the first area that does not fit, these hold more than any choice that does.
+        taken = np.searchsorted(np.cumsum(outside[order]), room, side="right") + 1
+        if inside[order[:taken]].sum() >= needed:
+            return True
+    return False
+
+
 def dominant_outbreak(search: Search, is_significant: Verdict) -> list[Zone]:
     """One or none. The cap counts the cases that its areas would have had without it."""
     history = search.data
@@ -32,6 +47,9 @@ def dominant_outbreak(search: Search, is_significant: Verdict) -> list[Zone]:
         return []
     time_shares = history.periods.days / history.periods.days.sum()
     if np.maximum(history.totals / history.total - time_shares, 0).sum() < _DOMINANT:
+        return []
+    spans = getattr(search, "spans", None)
+    if spans and not history.damping and not _may_hold_one(history, spans.longest, search.caps.population):
         return []
     steady = replace(history, expected=np.outer(history.study.cases, time_shares))
     uncapped = search.remade(steady, replace(search.caps, population=100))

@@ -14,6 +14,7 @@ from ..history import CaseList, History
 from ..inference.baseline import Pattern
 from ..inference.selection import Contrast
 from ..inputs.placed_events import PlacedEvents
+from ..nulls.dense import ShuffledCounts, suits_shuffle
 from ..nulls.permutation import ShuffledDates
 from ..results import Zone
 from .dated import Wording, refuse_adjustments, rise_over_rest, rounded, with_weekday
@@ -23,24 +24,35 @@ _MOST_ROUNDS = 500
 _SETTLED = 1e-3  # cases
 
 
+def _sums(rows: Ints, columns: Ints, cases: Floats, shape: tuple[int, int]) -> Floats:
+    cells = rows.astype(np.int64) * shape[1] + columns
+    return np.bincount(cells, cases, shape[0] * shape[1]).reshape(shape)
+
+
+def _expected(stratum: Ints, area: Ints, period: Ints, cases: Floats, shape: Any) -> Floats:
+    """By cell, from rows that each hold so many cases."""
+    sizes = np.maximum(np.bincount(stratum, cases), 1)
+    # Whole counts are summed before they are divided, so that the order of the rows leaves no trace.
+    if len(sizes) == 1:
+        shares = np.bincount(period, cases, shape[1]) * (1 / sizes)
+        return np.outer(np.bincount(area, cases, shape[0]), shares)
+    by_area = sparse.csr_matrix((cases, (area, stratum)), (shape[0], len(sizes)))
+    by_period = sparse.csr_matrix((cases, (stratum, period)), (len(sizes), shape[1]))
+    return (by_area @ (sparse.diags(1 / sizes) @ by_period)).toarray()
+
+
 def _fit(stratum: Ints, area: Ints, period: Ints, cases: Floats, shape: Any) -> tuple[Floats, CaseList]:
     """The expected cases by cell and the list of cases, from rows that each hold so many."""
-    sizes = np.bincount(stratum, cases)
-    by_area = sparse.csr_matrix((cases, (area, stratum)), (shape[0], len(sizes)))
-    # Whole counts are summed before they are divided, so that the order of the rows leaves no trace.
-    by_period = sparse.csr_matrix((cases, (stratum, period)), (len(sizes), shape[1]))
-    by_period = sparse.diags(1 / np.maximum(sizes, 1)) @ by_period
-    order = np.lexsort((period, area, stratum))
-    each = np.repeat(order, cases[order].astype(np.int64))
-    start = np.cumsum([0, *sizes]).astype(np.int64)
-    listed = CaseList(start, area[each].astype(np.int32), period[each].astype(np.int32))
-    return (by_area @ by_period).toarray(), listed
+    order = np.argsort((stratum.astype(np.int64) * shape[0] + area) * shape[1] + period, kind="stable")
+    times = cases[order].astype(np.int64)
+    start = np.cumsum([0, *np.bincount(stratum, cases)]).astype(np.int64)
+    listed = CaseList(start, *(np.repeat(column[order].astype(np.int32), times) for column in (area, period)))
+    return _expected(stratum, area, period, cases, shape), listed
 
 
 def _refitted(history: History, stratum: Ints, area: Ints, period: Ints, cases: Floats) -> History:
     expected, listed = _fit(stratum, area, period, cases, history.cases.shape)
-    table = np.zeros(history.cases.shape)
-    np.add.at(table, (area, period), cases)
+    table = _sums(area, period, cases, history.cases.shape)
     return replace(history, cases=table, expected=expected, case_list=listed)
 
 
@@ -52,6 +64,17 @@ def _listed(history: History) -> CaseList:
 
 def _strata(listed: CaseList) -> Ints:
     return np.repeat(np.arange(len(listed.start) - 1), np.diff(listed.start))
+
+
+def _counted(listed: CaseList) -> tuple[Ints, Ints, Ints, Floats]:
+    """The stratum, area and period of each run of like cases, and how many it has."""
+    is_first = np.ones(len(listed.area) + 1, bool)
+    is_first[1:-1] = (listed.area[1:] != listed.area[:-1]) | (listed.period[1:] != listed.period[:-1])
+    is_first[listed.start] = True
+    edges = np.flatnonzero(is_first)
+    firsts = edges[:-1]
+    stratum = np.repeat(np.arange(len(listed.start) - 1), np.diff(np.searchsorted(firsts, listed.start)))
+    return stratum, listed.area[firsts], listed.period[firsts], np.diff(edges).astype(float)
 
 
 def _filled(by_area: Floats, by_period: Floats, area: Ints, period: Ints) -> Floats:
@@ -121,7 +144,7 @@ class Permutation(Poisson):
         if len(history.adjusted_for) > history.by_weekday:
             listed = _listed(history)
             week = listed.period % 7 * by_weekday
-            unadjusted = _fit(week, listed.area, listed.period, np.ones(len(week)), base.shape)[0]
+            unadjusted = _expected(week, listed.area, listed.period, np.ones(len(week)), base.shape)
             # What the strata change, where the cases are enough to tell.
             base *= (history.expected + 1) / (unadjusted + 1)
         return Pattern(base, True, True, by_weekday)
@@ -148,7 +171,9 @@ class Permutation(Poisson):
         return _refitted(history.plain, stratum, area, period, np.ones(len(area)))
 
     def null_histories(self, history: History, key: int, first: int = 0, by_time: bool = False) -> Any:
-        return ShuffledDates(history, _listed(history), key, first, by_time)
+        listed = _listed(history)
+        histories = ShuffledCounts if suits_shuffle(history, listed, first) else ShuffledDates
+        return histories(history, listed, key, first, by_time)
 
     def contrast(self, data: Any, zone: Zone) -> Contrast:
         """An outbreak swells both margins."""
@@ -161,14 +186,15 @@ class Permutation(Poisson):
 
     def without(self, history: History, removed: Bools) -> History:
         """The removed cells get the cases that the others predict: a shuffle cannot leave cells out."""
-        listed = _listed(history)
-        kept = ~removed[listed.area, listed.period]
-        parts = [(_strata(listed)[kept], listed.area[kept], listed.period[kept], np.ones(kept.sum()))]
-        area, period = np.nonzero(removed)
-        for stratum in np.unique(parts[0][0]):
-            own = slice(listed.start[stratum], listed.start[stratum + 1])
-            by_area = np.bincount(listed.area[own], kept[own], removed.shape[0])
-            by_period = np.bincount(listed.period[own], kept[own], removed.shape[1])
+        counted = _counted(_listed(history))
+        kept = ~removed[counted[1], counted[2]]
+        parts = [tuple(column[kept] for column in counted)]
+        strata, areas, periods, counts = parts[0]
+        area, period = np.divmod(np.flatnonzero(removed), removed.shape[1])
+        for stratum in np.flatnonzero(np.bincount(strata)):
+            own = slice(*np.searchsorted(strata, [stratum, stratum + 1]))
+            by_area = np.bincount(areas[own], counts[own], removed.shape[0])
+            by_period = np.bincount(periods[own], counts[own], removed.shape[1])
             cases = rounded(_filled(by_area, by_period, area, period))
             some = np.flatnonzero(cases)
             parts.append((np.full(len(some), stratum), area[some], period[some], cases[some]))

@@ -24,6 +24,7 @@ from ..kernels.scoring import Lanes, score_of, screen_of
 from ..nulls.area_totals import AreaTotalHistories
 from ..nulls.base import MapSource
 from ..nulls.cells import CellMaps, HistoryCounts
+from ..nulls.dense import MultinomialCounts, suits_multinomial
 from ..nulls.histories import NullHistories
 from ..nulls.multinomial import MultinomialHistories, MultinomialMaps
 from ..results import Zone
@@ -203,6 +204,8 @@ class Poisson(CountModel, DatedModel):
     def null_histories(
         self, history: History, key: int, first: int = 0, by_time: bool = False
     ) -> NullHistories:
+        if suits_multinomial(history, first):
+            return MultinomialCounts(history, key, first, by_time)
         if history.by_area and not history.by_period:
             return AreaTotalHistories(history, key, first, by_time)
         return MultinomialHistories(history, key, first, by_time)

@@ -179,11 +179,12 @@ class _RefittedHistories(CellMaps):
         cases, times = np.empty((2, areas, LANES))
         totals = np.empty((LANES, periods))
         for at in range(out.shape[2] // LANES):
-            for lane in range(LANES):
-                area, period = np.divmod(self._histories.cells((first_block + at) * LANES + lane), periods)
-                cases[:, lane] = np.bincount(area, minlength=areas)
-                times[:, lane] = np.bincount(area, period, areas)
-                totals[lane] = np.bincount(period, minlength=periods)
+            first = (first_block + at) * LANES
+            for lane, (cells, counts) in enumerate(self._histories.tallies(range(first, first + LANES))):
+                area, period = np.divmod(cells, periods)
+                cases[:, lane] = np.bincount(area, counts, areas)
+                times[:, lane] = np.bincount(area, period if counts is None else period * counts, areas)
+                totals[lane] = np.bincount(period, counts, periods)
             out[:, :, at * LANES : (at + 1) * LANES] = _observations(self._expected, cases, times, totals)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints
 from ..jit import inline, inner, kernel
-from ..likelihood import TIE, Likelihood, Restriction, is_sought, llr, may_reach
+from ..likelihood import TIE, Likelihood, Restriction, llr, may_beat
 from ..windows.growth import Windows
 
 LLR, CENTRE, SIZE, START, STOP = range(5)  # columns of a cylinder
@@ -82,11 +82,7 @@ def _best_ending_in(
                 count = count + cases[first]
                 due = due + expected[first]
                 model = model_of(frame, first, last + 1)
-                if (
-                    last - first + 1 >= frame.shortest
-                    and is_sought(model, count, due)
-                    and may_reach(model, count, due, best[LLR])
-                ):
+                if last - first + 1 >= frame.shortest and may_beat(model, count, due, best[LLR]):
                     value = llr(model, count, due)
                     if value > best[LLR] * (1 + TIE):
                         best[LLR] = value

@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Ints
 from .. import simd
 from ..draws import Tables, pick
-from ..jit import inline, inner, kernel
+from ..jit import inline, kernel
 from ..rng import STEP, mix, scaled, stream
 from ..simd import LANES
 
@@ -24,6 +24,7 @@ class Cells(NamedTuple):
     start: Ints
     entries: Ints
     unit: int
+    columns: Ints  # those that can hold a case
 
 
 class Shuffle(NamedTuple):
@@ -99,7 +100,7 @@ def add_row(cells: Cells, row: int, running: Ints) -> None:
     """To running[column, lane]."""
     if len(cells.table):
         first = np.int64(row) * len(running)
-        for column in range(len(running)):
+        for column in cells.columns:
             simd.store(
                 running, column, simd.add(simd.load(running, column), simd.load(cells.table, first + column))
             )
@@ -107,8 +108,3 @@ def add_row(cells: Cells, row: int, running: Ints) -> None:
         for at in range(np.uint64(cells.start[row]), np.uint64(cells.start[row + 1])):
             entry = cells.entries[at]
             simd.set_element(running, entry, simd.element(running, entry) + cells.unit)
-
-
-@inner
-def add_period(cells: Cells, period: int, running: Ints) -> None:
-    add_row(cells, period, running)

@@ -16,7 +16,7 @@ from ...kernels.simd import LANES
 from ...kernels.spacetime import null_scan
 from ...kernels.spacetime.chords import Chords, fill_chords
 from ...kernels.spacetime.cylinders import Frame
-from ...kernels.spacetime.null_cells import add_period
+from ...kernels.spacetime.null_cells import add_row
 from ...kernels.windows import window_scan
 from ...kernels.windows.growth import Windows
 from ...kernels.windows.margins import LEVELS
@@ -30,10 +30,11 @@ from .lanes import BINS, lane_type, margin_edges, margins_up_to
 _FINEST_UNIT = 16
 _BLOCK_BYTES = 700e6
 _TASK_BYTES = 150e6
+_BLOCKS_SHARING = 4  # the work on each circle
 # Chords span these ratios of expectation: wide ones where a handful of cases would do whatever it is.
 _SMALL = 0.04
-_WIDE = 25.0
-_NARROW = 5.0
+_WIDE = 6.0
+_NARROW = 3.0
 _FIGURES_STEP = 1.15
 
 
@@ -88,19 +89,27 @@ class _Retrospective:
         self.nulls = history.probability_model.null_histories(history, key)
         self.dtype, self._unit, self._ceiling = _lanes_for(history, frame)
         self._chords = _chords(history, frame, float(windows.measure.max()), self._unit, self._ceiling)
-        self.blocks_at_once = 1
+        fitting = int(_TASK_BYTES // (self.nulls.block_bytes(self.dtype) + 1))
+        self.blocks_at_once = min(max(fitting, 1), _BLOCKS_SHARING)
 
     def scan(self, blocks: range, best: Best) -> None:
         periods = self._frame.expected.shape[1]
-        counts = simd.aligned((periods,), self.dtype)
-        bars = simd.aligned((len(self._chords.sign),), self.dtype)
-        scratch = null_scan.Scratch(counts, np.empty(periods), bars, np.zeros(periods, np.int64))
-        for block in blocks:
-            cells = self.nulls.block(block, self.dtype, self._unit)
-            rows = Best(*(column[block] for column in best))
-            null_scan.scan_block(
-                self._windows, self._frame, self._chords, cells, float(self._ceiling), scratch, rows
-            )
+        chords = len(self._chords.sign)
+        circle = null_scan.Circle(
+            expected=np.zeros(periods),
+            before=np.zeros(periods + 1),
+            around=np.zeros(periods),
+            periods=np.empty((chords, periods), np.uint32),
+            costs=np.empty((chords, periods), self.dtype),
+            lengths=np.empty(chords, np.int64),
+        )
+        counts, bars = (simd.aligned((len(blocks), rows), self.dtype) for rows in (periods, chords))
+        scratch = null_scan.Scratch(counts, bars, np.zeros(periods, np.int64))
+        cells = self.nulls.blocks(blocks, self.dtype, self._unit)
+        rows = Best(*(column[blocks.start : blocks.stop] for column in best))
+        null_scan.scan_blocks(
+            self._windows, self._frame, self._chords, cells, float(self._ceiling), circle, scratch, rows
+        )
 
 
 class _Prospective:
@@ -121,14 +130,14 @@ class _Prospective:
     def scan(self, blocks: range, best: Best) -> None:
         frame = self._frame
         periods = len(self._history.periods)
-        cells = [self.nulls.block(block, self.dtype) for block in blocks]
+        cells = [self.nulls.blocks(range(block, block + 1), self.dtype) for block in blocks]
         counts = simd.aligned((len(blocks), len(frame.expected)), self.dtype)
         expected = np.zeros(len(frame.expected))
         scratch = simd.aligned((2 * BINS + window_scan.SPARE_ROWS,), self.dtype)
         rows = Best(*(column[blocks.start : blocks.stop] for column in best))
         for length in range(1, frame.longest + 1):
             for own, running in zip(cells, counts):
-                add_period(own, frame.longest - length, running)
+                add_row(own, frame.longest - length, running)
             expected += frame.expected[:, -length]
             if length < frame.shortest or not expected.any():
                 continue
