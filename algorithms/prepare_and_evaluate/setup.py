@@ -36,7 +36,7 @@ class Setup(Algorithm):
             tr(
                 "An internet connection, or a folder of wheels. It downloads about 150 MB, takes about 600 "
                 "MB in your QGIS "
-                "profile, leaves QGIS's own packages alone, and takes a few minutes."
+                "profile, leaves QGIS's own packages alone, and takes about half a minute after the download."
             ),
             tr("When the log says that the engine is ready, every algorithm works."),
         )
@@ -44,6 +44,7 @@ class Setup(Algorithm):
     def definitions(self) -> list[Definition]:
         wheels = tr("Install from these files and not from the internet.")
         dask = tr("Needed only to run on a cluster of computers.")
+        everything = tr("Takes about a minute more, so that later scans of counts never wait to compile.")
         separate = tr(
             "If no Python on this computer can run the engine, fetches one into your profile with the tool "
             "uv (about 50 MB more to download)."
@@ -61,6 +62,7 @@ class Setup(Algorithm):
                 d.flag(
                     "REINSTALL", tr("Install afresh"), tr("Replaces a damaged engine and its compiled code.")
                 ),
+                d.added(d.flag("COMPILE_ALL", tr("Compile every method now"), everything)),
             ),
         ]
 
@@ -83,6 +85,13 @@ class Setup(Algorithm):
                 tr("The QGIS profile folder must be writable: {}").format(error)
             ) from None
 
+    def _leave_the_rest(self, interpreter: Interpreter, feedback: Any) -> None:
+        if background.compiler.is_wanted:
+            background.compiler.start(interpreter)
+            feedback.pushInfo(tr("The other methods go on compiling for a minute or so. You need not wait."))
+        else:
+            feedback.pushInfo(tr("Each other method will take some seconds to compile, at its first use."))
+
     def _set_up(self, values: dict[str, Any], log: list[str], feedback: Any) -> None:
         background.compiler.stop()
         steps = QgsProcessingMultiStepFeedback(2, feedback)
@@ -93,12 +102,11 @@ class Setup(Algorithm):
             shutil.rmtree(home() / "cache" / "kernels", ignore_errors=True)
         steps.setCurrentStep(1)
         feedback.setProgressText(tr("Compiling the engine for this computer."))
-        if background.compiler.is_wanted:
-            client.run(client.setup_request("circular"), steps, interpreter)
-            background.compiler.start(interpreter)
-            feedback.pushInfo(tr("The other methods go on compiling for a few minutes. You need not wait."))
-        else:
+        if values["COMPILE_ALL"]:
             background.compile_all(interpreter, steps)
+        else:
+            client.run(client.setup_request("first"), steps, interpreter)
+            self._leave_the_rest(interpreter, feedback)
         feedback.pushInfo(tr("The engine is ready."))
 
     def produce(self, reader: Reader, wanted: list[str], feedback: Any) -> dict[str, Any]:

@@ -13,6 +13,8 @@ from .cache import CACHE_FOLDER, MODEL_CACHE_FOLDER
 from .safe_cache import make_safe
 
 _DECORATING = threading.Lock()
+# The last two are stated, or a function would take them from whichever caller was compiled first.
+_USUAL = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": False, "forceinline": False}
 
 
 def _without_runtime() -> dict[str, bool]:
@@ -46,12 +48,12 @@ class Compiled:
         update_wrapper(self, function)
         self.py_func = function
         self._folder = folder
-        self._options = {"error_model": "numpy", "no_cfunc_wrapper": True, **options}
+        self._options = {**_USUAL, **options}
 
     @cached_property
     def whole(self) -> Any:
         pipeline = {"pipeline_class": linking.KernelCompiler} if linking.is_possible() else {}
-        return _cached(partial(numba.njit, self.py_func, nogil=True, **pipeline, **self._options), self._folder)
+        return _cached(partial(numba.njit, self.py_func, **pipeline, **self._options), self._folder)
 
     @cached_property
     def _part(self) -> Any:

@@ -64,9 +64,14 @@ class KernelCompiler(Compiler):
 
 
 class _PartCompiler(Compiler):
+    def define_pipelines(self) -> Any:
+        # Set this late, these are hidden from numba's own functions, which would be compiled again for them.
+        self.state.flags.no_compile = True
+        self.state.flags.no_cpython_wrapper = True
+        return super().define_pipelines()
+
     def compile_extra(self, function: Callable[..., Any]) -> Any:
         state = self.state
-        state.flags.no_compile = True
         state.library = _Part(state.targetctx.codegen(), function.__qualname__)
         result = super().compile_extra(function)
         # Numba files a function's code under its entry, which must be a built-in. This one is never called.
@@ -77,7 +82,7 @@ class _PartCompiler(Compiler):
 
 def as_part(function: Callable[..., Any], **options: Any) -> Any:
     """For calls from compiled code."""
-    part = numba.njit(pipeline_class=_PartCompiler, no_cpython_wrapper=True, **options)(function)
+    part = numba.njit(pipeline_class=_PartCompiler, **options)(function)
     template_for = part.get_call_template
 
     def template_for_any_value(arguments: Any, keywords: Any) -> Any:

@@ -34,6 +34,7 @@ from .riskmap import risk_map
 from .spacetime import space_time_scan
 from .stone import stone_test
 
+FIRST_STEPS = 4
 # Cases in each cell: mostly none, few, and enough to need the wide lanes.
 _HISTORIES = ((0, "retrospective"), (1, "retrospective"), (1, "prospective"), (300, "retrospective"))
 
@@ -64,34 +65,45 @@ def _scan_batches(areas: AreaMap, simulation: Simulation) -> None:
 
 
 def compile_steps() -> list[Callable[[], Any]]:
-    """With the first a circular scan can start; its layer then needs the second."""
+    """With the first a circular scan can start. The `FIRST_STEPS` serve a new user's first scans and layers."""
     areas = make_map([shapely.box(x, y, x + 1, y + 1) for x in range(1000, 1004) for y in range(4)])
     study = make_study(areas, np.arange(16) % 5, np.full(16, 100))
+    hot = study.with_cases(study.cases + 40 * (np.arange(16) < 2))
     quick = Simulation(replicates=99, threads=1)
     sources = locate_sources(study, [shapely.Point(1002, 2)])
     return [
         lambda: circular_scan(study, simulation=quick),
+        lambda: averaged_scan(hot, simulation=quick, monitor=Silent()),
+        lambda: circular_scan(hot, simulation=quick, overdispersion="allow", monitor=Silent()),
         lambda: Regularity(study, find_neighbours(areas)).measure(np.arange(4)),
-        lambda: circular_scan(study, simulation=quick, overdispersion="allow"),
+        *(partial(_scan_in_time, areas, cases, analysis, quick) for cases, analysis in _HISTORIES),
+        lambda: _scan_batches(areas, quick),
         lambda: circular_scan(study.with_cases(study.cases * 1e6), simulation=quick, border_runs=2),
-        *(
-            partial(scan, study, simulation=quick)
-            for scan in (averaged_scan, flexible_scan, level_set_scan, greedy_scan)
-        ),
+        *(partial(scan, study, simulation=quick) for scan in (flexible_scan, level_set_scan, greedy_scan)),
         lambda: pareto_circular_scan(study, simulation=quick),
         lambda: besag_newell_min_p(study, simulation=quick),
         lambda: besag_newell(study, simulation=quick),
         lambda: cuzick_edwards(study, simulation=quick),
         lambda: stone_test(study, sources, simulation=quick),
         lambda: focused_besag_newell(study, sources, simulation=quick),
-        *(partial(_scan_in_time, areas, cases, analysis, quick) for cases, analysis in _HISTORIES),
-        lambda: _scan_batches(areas, quick),
-        lambda: genetic_scan(study, simulation=quick, evolution=Evolution(operators="thesis")),
         lambda: risk_map(study, simulation=quick),
+        lambda: genetic_scan(study, simulation=quick),
         lambda: _scan_in_time(areas, 1, "prospective", quick, "flexible"),
         lambda: annealing_scan(study, simulation=quick),
-        lambda: genetic_scan(study, simulation=quick),
+        lambda: genetic_scan(study, simulation=quick, evolution=Evolution(operators="thesis")),
     ]
+
+
+def compile_first(count: int | None, monitor: Monitor) -> None:
+    """So many of the steps, or all."""
+    steps = compile_steps()[:count]
+    for done, step in enumerate(steps, 1):
+        step()
+        monitor.show("progress", done / len(steps))
+    if not CACHE_FOLDER:
+        monitor.warn(
+            "Compiled code could not be saved, so each start will be slow. Make the profile folder writable."
+        )
 
 
 def compile_kernels(monitor: Monitor | None = None, *, only_circular: bool = False) -> None:
@@ -113,12 +125,4 @@ def compile_kernels(monitor: Monitor | None = None, *, only_circular: bool = Fal
     ----------
     The manual, docs/python.md.
     """
-    monitor = monitor or Monitor()
-    steps = compile_steps()[: 1 if only_circular else None]
-    for done, step in enumerate(steps, 1):
-        step()
-        monitor.show("progress", done / len(steps))
-    if not CACHE_FOLDER:
-        monitor.warn(
-            "Compiled code could not be saved, so each start will be slow. Make the profile folder writable."
-        )
+    compile_first(1 if only_circular else None, monitor or Monitor())

@@ -10,7 +10,7 @@ import pyproj
 import shapely
 
 from ..kernels.cache import clear_stale
-from ..methods.setup import compile_kernels
+from ..methods.setup import FIRST_STEPS, compile_first
 from ..report.canvas import as_png, new_figure
 from .shared.job import Job, Outputs
 
@@ -34,10 +34,10 @@ def _prove(job: Job) -> None:
 
 
 def task(job: Job) -> Outputs:
-    """The stage is "proof", "circular" (the kernels of a first scan) or "all"."""
+    """The stage is "proof", "first" (the kernels of the first scans) or "all"."""
     if job["stage"] == "proof":
         _prove(job)
     else:
         clear_stale()
-        compile_kernels(job.monitor, only_circular=job["stage"] == "circular")
+        compile_first(FIRST_STEPS if job["stage"] == "first" else None, job.monitor)
     return {}

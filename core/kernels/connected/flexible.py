@@ -198,6 +198,22 @@ def _load(local: _Local, links: Links, model: Likelihood, counts: Floats, areas:
         place[area] = -1
 
 
+@inline
+def _ranks_around(areas: Links, centre: int, rank: Ints, ranks: Ints) -> int:
+    """Fills `ranks`, rising, with those that the areas near a centre have. Returns how many."""
+    count = 0
+    for area in areas.to[areas.start[centre] : areas.start[centre + 1]]:
+        if rank[area] < 0:
+            continue
+        at = count
+        while at and ranks[at - 1] > rank[area]:
+            ranks[at] = ranks[at - 1]
+            at -= 1
+        ranks[at] = rank[area]
+        count += 1
+    return count
+
+
 @kernel
 def best_flexible_zone(
     links: Links,
@@ -225,20 +241,27 @@ def best_flexible_zone(
     for at, area in enumerate(order):
         rank[area] = at
     bound = _bounds(near.centres, model, counts, order, near.max_measure)
-    members = order[:0].copy()
+    ranks = np.empty(size, np.int64)
+    areas = np.empty(size, np.int64)
+    members = np.empty(size, np.int64)
+    found = 0
     hopeful = np.flatnonzero(bound > best)
-    for centre in hopeful[np.argsort(-bound[hopeful])]:
+    for centre in hopeful[np.argsort(-bound[hopeful], kind="mergesort")]:
         if bound[centre] <= best * (1 + TIE):
             break
         if rank[centre] < 0:
             continue
-        ranks = rank[near.areas.to[near.areas.start[centre] : near.areas.start[centre + 1]]]
-        ranks = np.sort(ranks[ranks >= 0])
-        _load(local, links, model, counts, order[ranks], place)
-        value = _search(local, model, np.count_nonzero(ranks < rank[centre]), caps, near.max_measure, best)
+        count = _ranks_around(near.areas, centre, rank, ranks)
+        own = 0
+        for at in range(count):
+            areas[at] = order[ranks[at]]
+            own += ranks[at] < rank[centre]
+        _load(local, links, model, counts, areas[:count], place)
+        value = _search(local, model, own, caps, near.max_measure, best)
         if value > best:
             best = value
-            members = np.array(
-                [order[ranks[at]] for at in range(len(ranks)) if local.best[at >> 6] >> (at & 63) & 1]
-            )
-    return best, members
+            found = 0
+            for at in range(count):
+                members[found] = areas[at]
+                found += local.best[at >> 6] >> (at & 63) & 1
+    return best, members[:found]

@@ -151,12 +151,13 @@ def anneal(
     sizes = np.zeros(areas, np.int64)
     llrs = np.zeros(areas)
     for centre in range(areas):
-        sizes[centre], llrs[centre] = _best_circle(arena, circles, centre)
+        sizes[centre], llr = _best_circle(arena, circles, centre)
+        # In single precision, the same circle from two centres ties whatever the order of its sum.
+        llrs[centre] = np.float32(llr)
     row = np.zeros(arena.rules.max_areas + 1, np.uint32)
     scratch = np.zeros((2, areas), np.int64)
     best = 0.0
-    # In single precision, the same circle from two centres ties whatever the order of its sum.
-    for centre in np.argsort(-llrs.astype(np.float32), kind="mergesort")[:starts]:
+    for centre in np.argsort(-llrs, kind="mergesort")[:starts]:
         if not sizes[centre]:
             break
         first = circles.start[centre]
