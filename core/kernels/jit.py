@@ -14,7 +14,13 @@ from .safe_cache import make_safe
 
 _DECORATING = threading.Lock()
 # The last two are stated, or a function would take them from whichever caller was compiled first.
-_USUAL = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": False, "forceinline": False}
+_USUAL = {
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "fastmath": False,
+    "forceinline": False,
+}
 
 
 def _without_runtime() -> dict[str, bool]:

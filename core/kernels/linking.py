@@ -41,15 +41,14 @@ class _Whole(JITCodeLibrary):
         module.data_layout = self._codegen._data_layout
 
 
-class _Part(_Whole):
-    """Holds LLVM's code as it was written, for callers to link in."""
+class _Part(JITCodeLibrary):
+    """Holds LLVM's code, only tidied, for callers to link in."""
 
     def _optimize_final_module(self) -> None:
         pass
 
     def _finalize_final_module(self) -> None:
         self._finalized = True
-
 
 
 class KernelCompiler(Compiler):

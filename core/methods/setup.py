@@ -1,4 +1,4 @@
-"""Compiles every kernel by running each method on a tiny map, so that no user's scan waits for it."""
+"""Compiles the usual methods ahead of their use, by running each on a tiny map."""
 
 from __future__ import annotations
 
@@ -15,10 +15,9 @@ from ..kernels.cache import CACHE_FOLDER
 from ..monitor import Monitor, Silent
 from ..neighbours import find_neighbours
 from ..regularity import Regularity
-from ..settings import Evolution, Shapes, Simulation
+from ..settings import Evolution, Simulation
 from ..sources import locate_sources
 from ..study import AreaMap
-from .annealing import annealing_scan
 from .averaged import averaged_scan
 from .besagnewell import besag_newell
 from .besagnewellminp import besag_newell_min_p
@@ -39,9 +38,7 @@ FIRST_STEPS = 4
 _HISTORIES = ((0, "retrospective"), (1, "retrospective"), (1, "prospective"), (300, "retrospective"))
 
 
-def _scan_in_time(
-    areas: AreaMap, cases: int, analysis: str, simulation: Simulation, window: str = "circle"
-) -> None:
+def _scan_in_time(areas: AreaMap, cases: int, analysis: str, simulation: Simulation) -> None:
     years = np.repeat([2001, 2002], len(areas)).tolist()
     counts = (cases * (1 + np.arange(2 * len(areas)) % 3) + (np.arange(2 * len(areas)) % 11 == 0)).tolist()
     events = make_events(areas, years, area_ids=areas.row_ids * 2, cases=counts)
@@ -49,7 +46,6 @@ def _scan_in_time(
         space_time_scan(
             make_history(areas, events, people),
             analysis=analysis,
-            shapes=Shapes(window),
             simulation=simulation,
             monitor=Silent(),
         )
@@ -88,8 +84,6 @@ def compile_steps() -> list[Callable[[], Any]]:
         lambda: focused_besag_newell(study, sources, simulation=quick),
         lambda: risk_map(study, simulation=quick),
         lambda: genetic_scan(study, simulation=quick),
-        lambda: _scan_in_time(areas, 1, "prospective", quick, "flexible"),
-        lambda: annealing_scan(study, simulation=quick),
         lambda: genetic_scan(study, simulation=quick, evolution=Evolution(operators="thesis")),
     ]
 

@@ -111,7 +111,9 @@ class ShuffledCounts(_CountedHistories):
             areas = np.flatnonzero(by_area)
             periods = np.flatnonzero(by_period)
             if min(len(areas), len(periods)) == 1:  # no shuffle can change it
-                counts[np.ix_(areas, periods)] += np.minimum.outer(by_area[areas], by_period[periods])[..., None]
+                counts[np.ix_(areas, periods)] += np.minimum.outer(by_area[areas], by_period[periods])[
+                    ..., None
+                ]
                 continue
             tables = random_table(by_area[areas], by_period[periods])
             drawn = tables.rvs(LANES, method="patefield", random_state=generator)

@@ -26,7 +26,9 @@ def _shortfall(areas: int, spread: float) -> float:
     return spread * min((step / 4 for step in range(13)), key=cost)
 
 
-def count_tables(means: Floats, people: Floats | None = None, room: int = LARGEST_TABLES) -> draws.Tables | None:
+def count_tables(
+    means: Floats, people: Floats | None = None, room: int = LARGEST_TABLES
+) -> draws.Tables | None:
     """Of each area's Poisson count, or its binomial one among `people`. None if they would be too large."""
     # Nine deviations and a few counts leave out less than a double can resolve.
     reach = 9 * np.sqrt(means)
@@ -53,7 +55,9 @@ def _alias_tables(measure: Floats, total: int, is_finite: bool, room: int) -> dr
 class FixedTotalMaps(ABC):
     """`total` cases in proportion to `measure`. Where it `is_finite`, no area gets more than its measure."""
 
-    def __init__(self, measure: Floats, total: int, key: int, is_finite: bool, room: int = LARGEST_TABLES) -> None:
+    def __init__(
+        self, measure: Floats, total: int, key: int, is_finite: bool, room: int = LARGEST_TABLES
+    ) -> None:
         self._measure = measure
         self._total = total
         self._key = key

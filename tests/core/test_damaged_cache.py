@@ -12,10 +12,18 @@ import numba.core.caching, numba.core.cpu, numba.core.options
 from clusterscan.core.kernels.jit import inner
 
 @inner
-def twice(value):
-    return 2 * value
+def added(value, other):
+    return value + other
 
-print(twice(21), sum(twice.stats.cache_hits.values()))
+@inner
+def twice(value):
+    return added(value, value)
+
+print(twice(21), sum(twice.whole.stats.cache_hits.values()))
+"""
+RENAMED = """
+from clusterscan.core.kernels import linking
+linking._OVERRIDDEN += ("_renamed",)
 """
 DAMAGE = {
     "emptied": lambda content: b"",
@@ -47,6 +55,7 @@ def test_a_damaged_file_is_compiled_again_and_mended(kind, damage, tmp_path):
     [
         ("del numba.core.caching.IndexDataCacheFile._dump", "0"),
         ("del numba.core.options.DefaultOptions._nrt, numba.core.cpu._options_mixin._nrt", "1"),
+        (RENAMED, "1"),
     ],
 )
 def test_without_a_private_name_of_numba_the_code_still_runs(change, is_cached, tmp_path):

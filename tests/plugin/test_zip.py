@@ -174,7 +174,7 @@ def test_the_standalone_python_is_fetched_only_with_consent_and_needs_no_pip(whe
 def test_setup_from_wheels_then_scans_with_nothing_left_to_compile(new_user, wheels, tmp_path):
     layer = shared("data", "minas_gerais.gpkg")
     plugin_files = {path for path in new_user.plugins.rglob("*") if "__pycache__" not in path.parts}
-    new_user.run("setup", WHEELS=wheels)
+    new_user.run("setup", WHEELS=wheels, COMPILE_ALL=True)
     compiled = sorted(new_user.profile.rglob("*.nbc"))
     settings = {
         "CASES": "cases",

@@ -89,7 +89,9 @@ def _first_step(place: int) -> int:
 
 
 @inline
-def _share_terms(chains: Chains, log_weights: Floats, scratch: Scratch, count: int, site: Site, lane: int) -> None:
+def _share_terms(
+    chains: Chains, log_weights: Floats, scratch: Scratch, count: int, site: Site, lane: int
+) -> None:
     met = scratch.met
     temper = site.temper[lane]
     offset = site.offset[lane]
@@ -149,7 +151,9 @@ def _screen_chains(chains: Chains, begin: int, maps: Maps, site: Site, scratch: 
 
 
 @inner
-def sum_chains(chains: Chains, log_weights: Floats, maps: Maps, sums: Sums, site: Site, scratch: Scratch) -> None:
+def sum_chains(
+    chains: Chains, log_weights: Floats, maps: Maps, sums: Sums, site: Site, scratch: Scratch
+) -> None:
     """Adds the terms of a site's zones to its total and shares. With `NO_SITE`, adds every term to `sums`.
 
     `log_weights` go by a zone's number of areas, less one. Each chain stops at a barred area.

@@ -66,7 +66,9 @@ def _squared_bar(measure: float, whole: float, deviations: float) -> float:
     """What the residuals of a zone must sum to, in units."""
     share = measure * (1 / whole)
     is_varied = (share > 0) & (1 - share > _ROUNDING)
-    return share * (1 - share) * (2 * (_NEVER - 1) * deviations / _HIGHEST_BAR) ** 2 if is_varied else math.inf
+    return (
+        share * (1 - share) * (2 * (_NEVER - 1) * deviations / _HIGHEST_BAR) ** 2 if is_varied else math.inf
+    )
 
 
 @inner

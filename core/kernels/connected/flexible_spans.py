@@ -4,12 +4,26 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Bools, Floats, Ints
 from ..jit import kernel
 from ..likelihood import Likelihood
 from ..links import Links
 from ..windows.nested import Sums
 from .flexible import Neighbourhoods, best_flexible_zone
+
+
+@kernel
+def _by_key(keys: Floats, is_free: Bools, are_zeros_last: bool) -> Ints:
+    """The free areas. Most cells of a short span have no case, so a key of 0, and need no sorting."""
+    some = np.flatnonzero(is_free & (keys != 0))
+    none = np.flatnonzero(is_free & (keys == 0))
+    ranks = np.argsort(keys[some], kind="mergesort")
+    order = np.empty(len(some) + len(none), np.int64)
+    for at in range(len(some)):
+        order[at + (0 if are_zeros_last else len(none))] = some[ranks[at]]
+    for at in range(len(none)):
+        order[at + (len(some) if are_zeros_last else 0)] = none[at]
+    return order
 
 
 @kernel
@@ -24,6 +38,7 @@ def best_flexible_prism(
     best = 0.0
     best_members = np.empty(0, np.int64)
     best_span = 0
+    is_free = np.empty(areas, np.bool_)
     for span in range(len(sums.spans)):
         start, stop = sums.spans[span]
         cases, measure = sums.whole[span]
@@ -38,12 +53,8 @@ def best_flexible_prism(
             counts[1, area] = own_measure
             own_rate = own_cases / own_measure if own_measure > 0 else rate
             keys[area] = -own_rate if kind.high else own_rate
-        is_free = sums.barred[:, stop] == sums.barred[:, start]
-        # Most cells of a short span have no case, and need no sorting.
-        some = np.flatnonzero(is_free & (keys != 0))
-        none = np.flatnonzero(is_free & (keys == 0))
-        some = some[np.argsort(keys[some], kind="mergesort")]
-        order = np.concatenate((some, none) if kind.high else (none, some))
+            is_free[area] = sums.barred[area, stop] == sums.barred[area, start]
+        order = _by_key(keys, is_free, kind.high)
         llr, members = best_flexible_zone(links, near, model, counts, order, caps, best)
         if len(members):
             best = llr

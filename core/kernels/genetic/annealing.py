@@ -21,7 +21,7 @@ def _toggle(arena: Arena, area: int) -> None:
         zones.drop(arena.zone, area)
 
 
-@inner
+@inline
 def _fitness_after(arena: Arena, area: int, bar: float) -> float:
     """Of the zone with this area added or dropped; negative if that is no zone, or cannot reach `bar`."""
     node = arena.zone.nodes[area]

@@ -62,7 +62,7 @@ def aim(arena: Arena, shape: float, topology: float) -> None:
     state.shape_power = state.topology_power = 1.0 if rules.topology == COHESION else 2.0
 
 
-@inline
+@inner
 def record(arena: Arena, row: Ints, values: Floats) -> bool:
     """Fills in the values of the zone in `row`; False if it is no cluster at all."""
     restore(arena.zone, row)
@@ -266,7 +266,10 @@ def evolve(
     values = np.zeros((capacity, 5))
     count = _generations(arena, tree, effort, _found(arena, circles, rows, values), rows, values)
     # The rule is the same for every map, observed or null, so the p-value stays exact.
-    if count and values[:count, LLR].max() >= effort.overwhelming:
+    strongest = 0.0
+    for at in range(count):
+        strongest = max(strongest, values[at, LLR])
+    if strongest >= effort.overwhelming:
         count = _search_deeper(arena, tree, circles, effort, count, rows, values)
     else:
         count = min(count, _FINALISTS)

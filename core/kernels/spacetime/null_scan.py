@@ -73,7 +73,9 @@ def _extended(run: Any, circle: Circle, chord: int, at: int, high: bool, counts:
 
 
 @inline
-def _mark(circle: Circle, chord: int, high: bool, ends_on_case: bool, counts: Ints, bars: Ints, suspects: Ints) -> bool:
+def _mark(
+    circle: Circle, chord: int, high: bool, ends_on_case: bool, counts: Ints, bars: Ints, suspects: Ints
+) -> bool:
     """The hot loop. Stretches of periods share one test, and one that fails it is taken again."""
     bar = simd.load(bars, chord)
     run = simd.splat(counts, 0)
@@ -106,7 +108,9 @@ def _set_bars(bars: Ints, chords: Chords, share: int, lane: int, best: Best) -> 
 
 
 @inline
-def _examine(frame: Frame, circle: Circle, counts: Ints, unit: int, last: int, lane: int, size: int, best: Best) -> bool:
+def _examine(
+    frame: Frame, circle: Circle, counts: Ints, unit: int, last: int, lane: int, size: int, best: Best
+) -> bool:
     """Every run that ends with period `last`, exactly. Returns whether one became the best."""
     count = 0
     expected = 0.0
@@ -159,7 +163,15 @@ def _best_in(best: Best, block: int) -> Best:
 
 @inline
 def _scan_circle(
-    frame: Frame, circle: Circle, size: int, chords: Chords, share: int, unit: int, scratch: Scratch, block: int, best: Best
+    frame: Frame,
+    circle: Circle,
+    size: int,
+    chords: Chords,
+    share: int,
+    unit: int,
+    scratch: Scratch,
+    block: int,
+    best: Best,
 ) -> None:
     counts = scratch.counts[block]
     bars = scratch.bars[block]
@@ -188,7 +200,14 @@ def _scan_circle(
 
 @inner
 def scan_blocks(
-    windows: Windows, frame: Frame, chords: Chords, cells: Cells, ceiling: float, circle: Circle, scratch: Scratch, best: Best
+    windows: Windows,
+    frame: Frame,
+    chords: Chords,
+    cells: Cells,
+    ceiling: float,
+    circle: Circle,
+    scratch: Scratch,
+    best: Best,
 ) -> None:
     """Raises `best`, by block and lane. `ceiling` is what a lane can subtract.
 
@@ -224,4 +243,6 @@ def scan_blocks(
                     _set_bars(scratch.bars[block], chords, share, lane, _best_in(best, block))
                 if is_whole:
                     size = w - windows.start[centre] + 1
-                    _scan_circle(frame, circle, size, chords, share, cells.unit, scratch, block, _best_in(best, block))
+                    _scan_circle(
+                        frame, circle, size, chords, share, cells.unit, scratch, block, _best_in(best, block)
+                    )

@@ -67,7 +67,9 @@ def raise_best(
             while lanes:
                 lane = simd.lowest_bit(lanes)
                 lanes &= lanes - 1
-                value = zone_llr(_lane_model(model, model.has_controls, rows, lane), rows[_RUNNING, lane], measure)
+                value = zone_llr(
+                    _lane_model(model, model.has_controls, rows, lane), rows[_RUNNING, lane], measure
+                )
                 statistic = value * weight
                 top = best.statistic[lane]
                 if statistic > top * (1 + TIE) or (statistic >= top * (1 - TIE) and size < best.size[lane]):

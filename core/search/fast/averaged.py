@@ -47,7 +47,9 @@ def _maps_of(search: AveragedSearch, cases: Floats) -> Maps:
     totals = cases.sum(axis=1)
     rates = totals / whole
     variances = rates * study.count_model.variance_over_mean(rates)
-    scale = np.sqrt(np.maximum(variances, 1e-300)) * unit_of(whole) * (1 if search.direction == "high" else -1)
+    scale = (
+        np.sqrt(np.maximum(variances, 1e-300)) * unit_of(whole) * (1 if search.direction == "high" else -1)
+    )
     residuals = (cases - rates[:, None] * study.measure) / scale[:, None]
     rounded = simd.aligned((len(study),), np.int16)
     rounded[:, : len(cases)] = np.ceil(np.clip(residuals, _ROUNDED.min, _ROUNDED.max)).T

@@ -88,7 +88,9 @@ class WindowSearch(NestedSearch):
 
     def placed(self, piece: Piece, lanes: LaneScan) -> Placed:
         def place() -> Placed:
-            return lanes.place(self.families[piece.family].weight, self.windows.of(piece), self._origin(piece))
+            return lanes.place(
+                self.families[piece.family].weight, self.windows.of(piece), self._origin(piece)
+            )
 
         return (
             self.windows.cache.get((piece, lanes), place, lambda _: 0) if self.windows.holds_all else place()

@@ -14,6 +14,8 @@ from typing import IO, Any, Callable
 from ...errors import InputError, with_labels
 from ...monitor import Monitor
 
+_WRITING = threading.Lock()  # any thread may say that it is compiling
+
 
 class _Relay(Monitor):
     def __init__(self, pipe: IO[str]) -> None:
@@ -23,12 +25,14 @@ class _Relay(Monitor):
 
     def show(self, kind: str, value: Any) -> None:
         value = self.redact(value) if isinstance(value, str) else value
-        self._pipe.write(json.dumps([kind, value]) + "\n")
-        self._pipe.flush()
+        with _WRITING:
+            self._pipe.write(json.dumps([kind, value]) + "\n")
+            self._pipe.flush()
 
 
 def answer(request: dict[str, Any], monitor: _Relay) -> dict[str, Any]:
     """Runs a request's task and makes the outputs that it wants."""
+    from ...kernels.notice import announcing
     from .job import Job
 
     module = importlib.import_module(f"..{request['task']}", __package__)
@@ -36,7 +40,7 @@ def answer(request: dict[str, Any], monitor: _Relay) -> dict[str, Any]:
     monitor.redact = job.redact
     for check, text in request.get("doubts", ()):
         job.doubts.note(check, text)
-    with job.until_answered:
+    with job.until_answered, announcing(monitor):
         return _reply(request, job, module.task(job))
 
 
