@@ -6,7 +6,7 @@ QGIS := $(BUILD)/qgis/bin
 OLDEST := $(BUILD)/oldest/bin
 RUN := $(PYTHON) scripts/headless.py run
 WITH_ENGINE := CLUSTERSCAN_PYTHON="$(ENGINE)/python" CLUSTERSCAN_CACHE="$(BUILD)/cache"
-B ?= speed
+B ?= waits
 OLDEST_PYTHON ?= python3.9
 
 .PHONY: demo test test-engine test-plugin test-levels test-install test-oldest test-windows lint package benchmark generated system

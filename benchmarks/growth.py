@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import argparse
+import multiprocessing
+import resource
 import time
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from typing import Any, Callable
 
@@ -44,7 +47,6 @@ def _works(study: core.Study) -> dict[str, Callable[[], Any]]:
         "neighbours": partial(core.find_neighbours, study.areas, monitor=Quiet()),
         "circular, 50 areas": scan(core.circular_scan, caps=capped),
         "elliptic, 50 areas": scan(core.elliptic_scan, caps=capped),
-        "averaged, 15 areas": scan(core.averaged_scan, graph=graph, caps=core.Caps(areas=15)),
         "flexible": scan(core.flexible_scan, graph=graph),
         "levelsets": scan(core.level_set_scan, graph=graph),
         "greedy, 127 replicates": scan(core.greedy_scan, 127, graph=graph),
@@ -105,8 +107,53 @@ def points() -> None:
     print_table(["qgis_process (s)", "peak MB", "buffering (s)", "ratio"], [row])
 
 
+def _averaged(count: int) -> Callable[[], Any]:
+    study = _study(count, True)
+    graph = core.find_neighbours(study.areas, monitor=Quiet())
+    return partial(core.averaged_scan, study, graph=graph, caps=core.Caps(areas=15), **OPTIONS)
+
+
+def _surveillance(count: int) -> Callable[[], Any]:
+    """A year with a case a day for every hundred areas, which ends in an outbreak."""
+    shapes, _, population = random_map(count, True)
+    areas = core.make_map(shapes, crs="EPSG:3035", monitor=Quiet())
+    generator = np.random.default_rng(0)
+    cases = 365 * count // 100
+    ids = np.append(generator.choice(count, cases, p=population / population.sum()), [0] * 12)
+    days = np.append(generator.integers(0, 365, cases), [362, 363, 364] * 4)
+    events = core.make_events(areas, np.datetime64("2025-01-01") + days, area_ids=ids)
+    watch = core.Watch(caps=core.Caps(areas=15), threads=2)
+
+    def scan() -> None:
+        if not core.surveillance_scan(areas, events, as_of="2025-12-31", watch=watch, monitor=Quiet()).new:
+            raise SystemExit("The outbreak gave no signal, so the scan stopped early.")
+
+    return scan
+
+
+def _alone(prepare: Callable[[int], Callable[[], Any]], count: int) -> tuple[float, float, float]:
+    """Seconds, the process's peak megabytes, and its peak on a tiny map."""
+    prepare(200)()
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
+    work = prepare(count)
+    seconds = min(_seconds(work) for _ in range(3))
+    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3, before
+
+
+def recommended() -> None:
+    rows = []
+    for name, prepare in (("averaged", _averaged), ("surveillance", _surveillance)):
+        runs = []
+        for count in (2_000, 20_000):
+            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+                runs.append(fresh.submit(_alone, prepare, count).result())
+        for title, small, large in zip(("seconds", "peak MB", "MB on a tiny map"), *runs):
+            rows.append([f"{name}, {title}", small, large, f"{large / small:.1f}"])
+    print_table(["With a cap of 15 areas", "2,000 polygons", "20,000", "ratio"], rows)
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (points, algorithms)}
+    parts = {part.__name__: part for part in (recommended, points, algorithms)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     RESULTS.mkdir(parents=True, exist_ok=True)

@@ -23,6 +23,7 @@ from .interpreter import Interpreter
 from .record import find_interpreter
 
 POLL_SECONDS = 0.05
+_SILENCES = (2.0, 10.0)  # seconds before the first sign of life, and before each later one
 _KILLED = (-9, 137, 0xC0000017)  # by the system, as when memory runs out
 
 
@@ -151,6 +152,28 @@ def _relay(kind: str, value: Any, feedback: Any) -> None:
         ](value)
 
 
+class _Pulse:
+    """Shows that the engine is at work, through a stretch in which it has nothing to report."""
+
+    def __init__(self, feedback: Any) -> None:
+        self._feedback = feedback
+        self._started = time.monotonic()
+        self._heard = self._started
+        self._silence = _SILENCES[0]
+
+    def hear(self) -> None:
+        self._heard = time.monotonic()
+
+    def wait(self) -> None:
+        now = time.monotonic()
+        if now - self._heard >= self._silence:
+            self._feedback.setProgressText(
+                tr("Still working, after {:.0f} seconds.").format(now - self._started)
+            )
+            self._heard = now
+            self._silence = _SILENCES[1]
+
+
 def run(
     request: dict[str, Any],
     feedback: Any,
@@ -166,6 +189,7 @@ def run(
     if not interpreter.is_installed:
         raise QgsProcessingException(remedies.not_installed())
     worker = _borrow(interpreter)
+    pulse = _Pulse(feedback)
     kind = ""
     try:
         worker.send(request)
@@ -175,7 +199,9 @@ def run(
             except queue.Empty:
                 if time.monotonic() > deadline:
                     raise CannotLoad(interpreter, tr("it does not answer.")) from None
+                pulse.wait()
                 continue
+            pulse.hear()
             if kind == "result":
                 return value
             if kind == "error":

@@ -39,6 +39,8 @@ def hot_cores(study: Study, cases: Floats, members: Ints, links: Links, barred: 
     """Those that are strong on their own, the strongest first."""
     is_member = np.zeros(len(study), bool)
     is_member[members] = True
+    if not study.measure[~is_member & ~barred].any():
+        return []
     inside, outside = (
         (cases[part].sum() + 0.5) / (study.measure[part].sum() + 1e-300)
         for part in (is_member, ~is_member & ~barred)

@@ -42,7 +42,7 @@ def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
 
 @fused
 def times_log_ratio(observed: float, expected: float) -> float:
-    """observed × ln(observed / expected), accurate when the two are nearly equal; near 0 for none observed."""
+    """observed × ln(observed / expected), accurate when the two are nearly equal; about 0 for none."""
     observed = max(observed, _SMALLEST)
     expected = max(expected, _SMALLEST)
     doublings = (_bits(observed) - _bits(expected) + (1 << _FRACTION_BITS - 1)) >> _FRACTION_BITS

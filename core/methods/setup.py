@@ -61,7 +61,7 @@ def _scan_batches(areas: AreaMap, simulation: Simulation) -> None:
 
 
 def compile_steps() -> list[Callable[[], Any]]:
-    """With the first a circular scan can start. The `FIRST_STEPS` serve a new user's first scans and layers."""
+    """With the first a circular scan can start. The `FIRST_STEPS` serve a new user's first scans."""
     areas = make_map([shapely.box(x, y, x + 1, y + 1) for x in range(1000, 1004) for y in range(4)])
     study = make_study(areas, np.arange(16) % 5, np.full(16, 100))
     hot = study.with_cases(study.cases + 40 * (np.arange(16) < 2))

@@ -12,7 +12,6 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..history import CaseList, History
 from ..kernels.simd import LANES
-from .fixed_total import LARGEST_TABLES
 from .histories import NullHistories
 from .multinomial import MultinomialMaps
 
@@ -73,9 +72,8 @@ class MultinomialCounts(_CountedHistories):
         elif history.by_area:
             groups = [(np.s_[at, :], total) for at, total in enumerate(history.study.cases)]
         keys = np.random.default_rng(key).integers(2**63, size=len(groups)).tolist()
-        room = LARGEST_TABLES // len(groups)
         self._groups = [
-            (cells, MultinomialMaps(expected[cells].ravel(), int(total), own_key, room))
+            (cells, MultinomialMaps(expected[cells].ravel(), int(total), own_key, len(groups)))
             for (cells, total), own_key in zip(groups, keys)
             if total
         ]

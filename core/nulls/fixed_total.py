@@ -13,7 +13,7 @@ from ..arrays import Floats, Ints
 from ..kernels import draws
 from ..kernels.simd import LANES
 
-LARGEST_TABLES = 1 << draws.ALIAS_BITS  # cells; beyond that, numpy's generators take over
+_LARGEST_TABLES = 1 << draws.ALIAS_BITS  # cells; beyond that, numpy's generators take over
 
 
 def _shortfall(areas: int, spread: float) -> float:
@@ -26,16 +26,17 @@ def _shortfall(areas: int, spread: float) -> float:
     return spread * min((step / 4 for step in range(13)), key=cost)
 
 
-def count_tables(
-    means: Floats, people: Floats | None = None, room: int = LARGEST_TABLES
-) -> draws.Tables | None:
-    """Of each area's Poisson count, or its binomial one among `people`. None if they would be too large."""
+def count_tables(means: Floats, people: Floats | None = None, among: int = 1) -> draws.Tables | None:
+    """Of each area's Poisson count, or its binomial one among `people`.
+
+    None if they would be too large, where they are one `among` so many that are kept at once.
+    """
     # Nine deviations and a few counts leave out less than a double can resolve.
     reach = 9 * np.sqrt(means)
     lowest = np.maximum(means - reach, 0).astype(np.int64)
     highest = np.where(means > 0, np.minimum(means + reach + 12, np.inf if people is None else people), 0)
     start = np.cumsum([0, *(highest.astype(np.int64) - lowest + 1), len(means)])
-    if start[-1] > room:
+    if start[-1] > _LARGEST_TABLES / among:
         return None
     cells = np.empty(start[-1], np.uint64)
     tables = draws.Tables(start, lowest, cells, np.empty(0) if people is None else people)
@@ -43,10 +44,10 @@ def count_tables(
     return tables
 
 
-def _alias_tables(measure: Floats, total: int, is_finite: bool, room: int) -> draws.Tables | None:
+def _alias_tables(measure: Floats, total: int, is_finite: bool, among: int) -> draws.Tables | None:
     share = total / measure.sum() if is_finite else 0.0
     aim = max(total - _shortfall(len(measure), math.sqrt(total * (1 - share))), total / 4)
-    tables = count_tables(measure * (aim / measure.sum()), measure if is_finite else None, room)
+    tables = count_tables(measure * (aim / measure.sum()), measure if is_finite else None, among)
     if tables is not None:
         draws.fill_alias(measure, tables.cells[tables.start[-2] :])
     return tables
@@ -55,13 +56,11 @@ def _alias_tables(measure: Floats, total: int, is_finite: bool, room: int) -> dr
 class FixedTotalMaps(ABC):
     """`total` cases in proportion to `measure`. Where it `is_finite`, no area gets more than its measure."""
 
-    def __init__(
-        self, measure: Floats, total: int, key: int, is_finite: bool, room: int = LARGEST_TABLES
-    ) -> None:
+    def __init__(self, measure: Floats, total: int, key: int, is_finite: bool, among: int = 1) -> None:
         self._measure = measure
         self._total = total
         self._key = key
-        self._tables = _alias_tables(measure, total, is_finite, room)
+        self._tables = _alias_tables(measure, total, is_finite, among)
 
     @abstractmethod
     def _numpy_block(self, generator: Any) -> Ints:

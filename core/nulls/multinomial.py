@@ -11,13 +11,13 @@ from ..history import History
 from ..kernels import draws
 from ..kernels.simd import LANES
 from ..kernels.spacetime import null_cells
-from .fixed_total import LARGEST_TABLES, FixedTotalMaps
+from .fixed_total import FixedTotalMaps
 from .histories import NullHistories
 
 
 class MultinomialMaps(FixedTotalMaps):
-    def __init__(self, measure: Floats, total: int, key: int, room: int = LARGEST_TABLES) -> None:
-        super().__init__(measure, total, key, is_finite=False, room=room)
+    def __init__(self, measure: Floats, total: int, key: int, among: int = 1) -> None:
+        super().__init__(measure, total, key, is_finite=False, among=among)
 
     def _numpy_block(self, generator: Any) -> Ints:
         return generator.multinomial(self._total, self._measure / self._measure.sum(), LANES)

@@ -76,6 +76,20 @@ def test_sums_and_shares_equal_the_twin(model, direction, strength, monkeypatch)
         assert shares == pytest.approx(sums / whole, abs=1e-8)
 
 
+@pytest.mark.parametrize("direction", ["high", "low"])
+@pytest.mark.parametrize(("people", "risk"), [(60, 0.01), (60, 0.3), (10**7, 0.3)])
+def test_many_maps_with_tied_distances_and_vast_residuals_equal_the_twin(direction, people, risk):
+    study = point_study(2, 12, people=people, risk=risk)
+    search = AveragedSearch(study, None, direction, core.Caps(100))
+    generator = np.random.default_rng(0)
+    maps = generator.poisson(risk * study.measure[:, None] * generator.lognormal(0, 0.7, (12, 66))) * 1.0
+    statistics = search.summarise(maps, range(66), 0)["statistic"]
+    for number in (0, 1, 30, 63, 65):
+        terms = counted_terms(search, maps[:, number], study.barred)
+        twin = np.logaddexp.reduce([0, *(llr + weight for _, llr, weight in terms)])
+        assert statistics[number] == pytest.approx(twin, rel=1e-8)
+
+
 def test_chains_are_connected_within_the_caps_and_start_from_every_area():
     study = cell_study(2, 30)
     graph = core.find_neighbours(study.areas)

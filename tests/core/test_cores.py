@@ -51,6 +51,19 @@ def test_a_core_reaches_what_a_plain_search_reaches(seed):
     count = cores.spread(0, gains, links, cores._WIDEST_GAP, np.zeros(40, bool), reached)
     assert reached[0, :count].tolist() == list(gaps)
 
+    areas, sources = reached[:, :count]
+    assert all(network(links).has_edge(areas[at], areas[sources[at]]) for at in range(1, count))
+
+    def worth(at):
+        return gains[areas[at]] + sum(max(worth(other), 0) for other in np.flatnonzero(sources == at))
+
+    def is_worth_keeping(at):
+        return at == 0 or (worth(at) > 0 and is_worth_keeping(sources[at]))
+
+    is_kept = np.empty(count, bool)
+    cores.prune(sources, gains[areas], is_kept)
+    assert is_kept.tolist() == list(map(is_worth_keeping, range(count)))
+
 
 @pytest.mark.parametrize("lattice", [True, False])
 @pytest.mark.parametrize("seed", range(3))

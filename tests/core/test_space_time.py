@@ -1,6 +1,10 @@
+from dataclasses import replace
+from itertools import product
+
 import numpy as np
 import pytest
 from clusterscan import core
+from clusterscan.core.listing import dominant
 from random_histories import MODELS, World, cylinders
 from random_maps import LEVEL_MAPS, assert_level
 
@@ -58,6 +62,39 @@ def test_the_observed_and_null_searches_equal_their_twin(model, prospective, see
         assert (cluster.llr, own) == pytest.approx((left[0][0], left[0][0]), abs=1e-7)
         left = [each for each in left if not (each[1] & members and each[2] < stop and start < each[3])]
     assert len(result.clusters) == 10 or not left
+
+
+@pytest.mark.parametrize("model", ["permutation", "trend"])
+@pytest.mark.parametrize(("direction", "durations"), [("high", (1, 4)), ("high", (4, 6)), ("both", (3, 9))])
+@pytest.mark.parametrize("total", [25, 400])
+def test_the_null_search_equals_its_twin_over_seasons_with_no_case(model, direction, durations, total):
+    world = World(model, 7, 44)
+    world.weights *= np.resize([0, 0, 0, 0, 0.02, 0.3, 5, 1, 0, 0.1, 0], 44)
+    history, run = world.history(total), core.Simulation(130, threads=1)
+    lengths = {"min_duration": durations[0], "max_duration": durations[1]}
+    result = core.space_time_scan(
+        history, direction=direction, **lengths, simulation=run, secondary="satscan"
+    )
+    nulls = list(null_cases(history, run, 0, False))[::9]
+    twin = [
+        (cylinders(history, cases, core.Caps(), durations, False, direction) or [[0]])[0][0]
+        for cases in nulls
+    ]
+    assert result.nulls["llr"][::9] == pytest.approx(twin, abs=1e-7)
+
+
+def test_the_search_for_a_dominant_outbreak_is_skipped_only_where_no_areas_could_hold_one():
+    generator = np.random.default_rng(0)
+    base = World("permutation", 6).history(100)
+    choices = np.array(list(product([0, 1], repeat=6)))
+    verdicts = set()
+    for _ in range(200):
+        cases = generator.poisson(generator.lognormal(0, 1.5, (6, 15))).astype(float)
+        inside = choices @ (cases[:, 1:] + cases[:, :-1])
+        outside = (choices @ cases.sum(axis=1))[:, None] - inside
+        is_possible = ((inside >= cases.sum() / 4) & (outside <= 0.75 * cases.sum() * 0.1)).any()
+        verdicts.add((bool(is_possible), dominant._may_hold_one(replace(base, cases=cases), 2, 10)))
+    assert verdicts - {(False, True)} == {(True, True), (False, False)}
 
 
 @EACH_MODEL

@@ -24,6 +24,7 @@ class Log(QgsProcessingFeedback):
     def __init__(self):
         super().__init__()
         self.errors, self.warnings, self.notes, self.steps = [], [], [], []
+        self.statuses = []
         self.progressChanged.connect(self.steps.append)
 
     def reportError(self, text, fatalError=False):
@@ -34,6 +35,9 @@ class Log(QgsProcessingFeedback):
 
     def pushInfo(self, text):
         self.notes.append(text)
+
+    def setProgressText(self, text):
+        self.statuses.append(text)
 
 
 def assert_names_its_own_parameters(name, messages):

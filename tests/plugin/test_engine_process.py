@@ -50,6 +50,20 @@ def test_cancel_takes_under_a_second_and_leaves_nothing(compiling, tmp_path, mon
     assert not list(tmp_path.glob("out*"))
 
 
+def test_a_wait_for_the_compiler_is_explained_and_shows_signs_of_life(tmp_path, monkeypatch):
+    client.stop_all()
+    monkeypatch.setenv("CLUSTERSCAN_CACHE", str(tmp_path))
+    monkeypatch.setattr(client, "_SILENCES", (0.0, 0.0))
+    heard = []
+
+    def is_explained(log):
+        heard[:] = [text.split()[0] for text in log.statuses]
+        return "Compiling" in heard[:-1]
+
+    interrupted(lambda log, _: log.cancel(), is_explained)
+    assert heard[heard.index("Compiling") + 1] == "Still"
+
+
 def test_a_killed_worker_is_an_error_and_the_next_run_works():
     message, _, _ = interrupted(lambda _, pid: os.kill(pid, signal.SIGKILL), lambda log: log.progress() >= 5)
     assert "stopped unexpectedly" in message

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tarfile
 import zipfile
+from itertools import product
 from pathlib import Path
 
 import package
@@ -174,6 +175,13 @@ def test_the_standalone_python_is_fetched_only_with_consent_and_needs_no_pip(whe
 def test_setup_from_wheels_then_scans_with_nothing_left_to_compile(new_user, wheels, tmp_path):
     layer = shared("data", "minas_gerais.gpkg")
     plugin_files = {path for path in new_user.plugins.rglob("*") if "__pycache__" not in path.parts}
+    new_user.run("setup", WHEELS=wheels)
+    first = sorted(new_user.profile.rglob("*.nbc"))
+    for name, allowance in product(("averaged", "circular"), ("warn", "allow")):
+        outputs = {"CLUSTERS": tmp_path / "first.gpkg", "REPORT": tmp_path / "first.html"}
+        counts = {"CASES": "cases", "POPULATION": "population", "OVERDISPERSION": allowance}
+        new_user.run(name, INPUT=layer, **counts, **outputs)
+    assert sorted(new_user.profile.rglob("*.nbc")) == first
     new_user.run("setup", WHEELS=wheels, COMPILE_ALL=True)
     compiled = sorted(new_user.profile.rglob("*.nbc"))
     settings = {

@@ -135,7 +135,10 @@ def _examine(
 
 @inline
 def _range_of(frame: Frame, circle: Circle, busy: Ints) -> tuple[float, float, float]:
-    """Bounds on a run's expectation, and the circle's largest share of any period's cases. Fills in `around`."""
+    """Bounds on a run's expectation, and the circle's largest share of any period's cases.
+
+    It also fills in `before` and `around`.
+    """
     least = np.inf
     most = 0.0
     whole = 0.0

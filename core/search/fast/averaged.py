@@ -238,7 +238,7 @@ class AveragedSearch(Search[Study]):
             component: weights - _SMALL_FIRST * np.log1p(np.arange(len(weights)))
             for component, weights in self.zones.log_weights.items()
         }
-        self.outliner = Outliner(self, graph)
+        self.outliner = Outliner(study, graph, direction, self.limits)
         if not self.zones.holds_all:  # its zones are built anew for each batch
             self.batch = LANES * min(max(_BATCH_CELLS // (LANES * len(study)), 1), 8)
 

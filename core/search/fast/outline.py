@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 from scipy import special
 
 from ...arrays import Bools, Floats, Ints
 from ...inference.cores import hot_cores, may_have_cores
 from ...kernels.likelihood import zone_llr
+from ...kernels.links import Links
+from ...nearness import side_by_side
 from ...neighbours import Graph
 from ...results import Zone
-from ..base import Search
+from ...study import Study
+from ...zones.base import Limits
 
 # No sampled zone is exactly the cluster: the odds of its wrongly holding an area, or missing a neighbour.
 _EXTRA = 0.02
@@ -20,13 +25,20 @@ _SMALLEST_SCORE = 1e-4
 
 
 class Outliner:
-    def __init__(self, search: Search, graph: Graph | None) -> None:
-        self._search = search
+    def __init__(self, study: Study, graph: Graph | None, direction: str, limits: Limits) -> None:
+        self._study = study
+        self._graph = graph
+        self._direction = direction
+        self._limits = limits
         self._links = graph.links() if graph else None
+
+    @cached_property
+    def _side_by_side(self) -> Links:
+        return side_by_side(self._study.areas, self._graph)
 
     def _evidence(self, cases: Floats, shares: Floats) -> Floats:
         """The log likelihood ratio of each area's own cases, at the rates inside and outside."""
-        study = self._search.study
+        study = self._study
         inside, outside = (
             (part @ cases + 0.5) / (part @ study.measure + 1e-300) for part in (shares, 1 - shares)
         )
@@ -50,18 +62,17 @@ class Outliner:
 
     def _outline(self, scores: Floats, areas: Ints) -> Ints:
         """The run of highest scores, within the caps, with the best expected overlap by population."""
-        search = self._search
         order = areas[np.argsort(-scores[areas].round(9), kind="stable")]
-        people = search.study.weights[order]
+        people = self._study.weights[order]
         hit = np.cumsum(people * scores[order])
         overlap = hit / (np.cumsum(people) + hit[-1] - hit + 1e-300)
-        fits = np.count_nonzero(np.cumsum(search.study.plain.measure[order]) <= search.max_measure)
-        return order[: np.argmax(np.append(0, overlap[: min(fits, search.max_areas)]))]
+        fits = np.count_nonzero(np.cumsum(self._study.plain.measure[order]) <= self._limits.measure)
+        return order[: np.argmax(np.append(0, overlap[: min(fits, self._limits.areas)]))]
 
     def zone(self, cases: Floats, shares: Floats, anchor: Ints, barred: Bools, statistic: float) -> Zone:
-        study = self._search.study
+        study = self._study
         scores = self._scores(cases, shares, barred)
-        model = study.likelihood(self._search.direction, cases.sum())
+        model = study.likelihood(self._direction, cases.sum())
         areas = np.union1d(anchor, np.flatnonzero(scores >= _SMALLEST_SCORE))
         for members in (self._outline(scores, areas), anchor):
             if (llr := zone_llr(model, cases[members].sum(), study.measure[members].sum())) > 0:
@@ -72,8 +83,8 @@ class Outliner:
         """The areas around the zone's strongest core; None where the zone is one place."""
         if not may_have_cores(zone.values["llr"], len(zone.members)):
             return None
-        links = self._search.side_by_side
-        cores = hot_cores(self._search.study, cases, zone.members, links, barred)
+        links = self._side_by_side
+        cores = hot_cores(self._study, cases, zone.members, links, barred)
         if len(cores) < 2:
             return None
         allowed = np.zeros(len(barred), bool)

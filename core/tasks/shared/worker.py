@@ -32,7 +32,7 @@ class _Relay(Monitor):
 
 def answer(request: dict[str, Any], monitor: _Relay) -> dict[str, Any]:
     """Runs a request's task and makes the outputs that it wants."""
-    from ...kernels.notice import announcing
+    from .compile_notice import announcing
     from .job import Job
 
     module = importlib.import_module(f"..{request['task']}", __package__)

@@ -6,7 +6,7 @@ from typing import Any
 
 from numba.core import event
 
-from ..monitor import Monitor
+from ...monitor import Monitor
 
 COMPILING = "Compiling this method for your computer. That is done once, and takes some seconds."
 
