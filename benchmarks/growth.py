@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import argparse
 import multiprocessing
-import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from pathlib import Path
 from typing import Any, Callable
 
 import numpy as np
@@ -131,13 +131,13 @@ def _surveillance(count: int) -> Callable[[], Any]:
     return scan
 
 
-def _alone(prepare: Callable[[int], Callable[[], Any]], count: int) -> tuple[float, float, float]:
-    """Seconds, the process's peak megabytes, and its peak on a tiny map."""
+def _alone(prepare: Callable[[int], Callable[[], Any]], count: int) -> tuple[float, float]:
+    """Seconds, and the process's own peak megabytes."""
     prepare(200)()
-    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
     work = prepare(count)
     seconds = min(_seconds(work) for _ in range(3))
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3, before
+    # getrusage would count the parent's peak too.
+    return seconds, int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1e3
 
 
 def recommended() -> None:
@@ -147,7 +147,7 @@ def recommended() -> None:
         for count in (2_000, 20_000):
             with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
                 runs.append(fresh.submit(_alone, prepare, count).result())
-        for title, small, large in zip(("seconds", "peak MB", "MB on a tiny map"), *runs):
+        for title, small, large in zip(("seconds", "peak MB"), *runs):
             rows.append([f"{name}, {title}", small, large, f"{large / small:.1f}"])
     print_table(["With a cap of 15 areas", "2,000 polygons", "20,000", "ratio"], rows)
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse, spatial
@@ -17,6 +19,7 @@ _OWN_PERIODS = 3  # on each side, in the cell's own area
 _RAISED = 1.6  # a cell among such neighbours may be part of an outbreak
 _OUTBREAK = 6.0
 _FEW_OUTLIERS = 3  # cells
+_CELLS_AT_ONCE = 30_000
 _LEAST_VARIANCE = 1e-4  # of a margin's factors
 
 
@@ -36,6 +39,12 @@ class Baseline(NamedTuple):
     doubt: Floats  # a mean's squared coefficient of variation, were the cases single
     calm: Bools  # nothing unusual lies around the cell, whatever it holds itself
     outbreaks: Bools  # beyond doubt
+
+
+def _row_blocks(shape: tuple[int, ...]) -> list[slice]:
+    """A large table is worked through in pieces that stay in the processor's cache."""
+    rows = max(_CELLS_AT_ONCE // shape[1], 1)
+    return [slice(first, first + rows) for first in range(0, shape[0], rows)]
 
 
 def _sum_along(values: Floats, reach: int) -> Floats:
@@ -58,17 +67,27 @@ class Surroundings:
 
     def sums(self, values: Floats) -> Floats:
         """Around each cell, and without it."""
-        return _sum_along(values, _OWN_PERIODS) - values + _sum_along(self._links @ values, _NEAR_PERIODS)
+        sums = self._links @ values
+        for rows in _row_blocks(values.shape):
+            own = _sum_along(values[rows], _OWN_PERIODS) - values[rows]
+            sums[rows] = own + _sum_along(sums[rows], _NEAR_PERIODS)
+        return sums
 
 
-def _deviations(cases: Floats, expected: Floats) -> Floats:
-    """Anscombe's, which stay near the normal's for small counts."""
-    return 2 * (np.sqrt(cases + 0.375) - np.sqrt(expected + 0.375))
+def _deviate_less(cases: Floats, expected: Floats, limit: float) -> Bools:
+    """By Anscombe's deviations, which stay near the normal's for small counts."""
+    is_less = np.empty(cases.shape, bool)
+    for rows in _row_blocks(cases.shape):
+        is_less[rows] = 2 * (np.sqrt(cases[rows] + 0.375) - np.sqrt(expected[rows] + 0.375)) < limit
+    return is_less
 
 
 def weekday_sums(values: Floats) -> Floats:
     """[area, place in the week]"""
-    return np.column_stack([values[:, day::7].sum(axis=1) for day in range(7)])
+    sums = np.empty((len(values), 7))
+    for rows, day in product(_row_blocks(values.shape), range(7)):
+        sums[rows, day] = values[rows, day::7].sum(axis=1)
+    return sums
 
 
 def spread_of_factors(cases: Floats, expected: Floats, inflation: float) -> float:
@@ -83,8 +102,10 @@ def _margin_sums(values: Floats, margin: str) -> Floats:
     return values.sum(axis=1 if margin == "area" else 0, keepdims=True)
 
 
-def _by_cell(values: Floats, margin: str, periods: int) -> Floats:
-    return values[:, np.arange(periods) % 7] if margin == "weekday" else values
+def _by_cell(values: Floats, margin: str, rows: slice, periods: int) -> Floats:
+    if margin == "period":
+        return values
+    return values[rows, np.arange(periods) % 7] if margin == "weekday" else values[rows]
 
 
 def _fitted(cases: Floats, kept: Bools, pattern: Pattern, inflation: float) -> tuple[Floats, Floats]:
@@ -94,7 +115,7 @@ def _fitted(cases: Floats, kept: Bools, pattern: Pattern, inflation: float) -> t
     """
     periods = cases.shape[1]
     cases = cases * kept
-    means = pattern.base * (cases.sum() / max(pattern.base[kept].sum(), 1e-300))
+    means = pattern.base * (cases.sum() / max(pattern.base.sum(where=kept), 1e-300))
     doubt = np.zeros(cases.shape)
     weights = means * kept
     is_free = {"period": pattern.by_period, "area": pattern.by_area, "weekday": pattern.by_weekday}
@@ -106,22 +127,39 @@ def _fitted(cases: Floats, kept: Bools, pattern: Pattern, inflation: float) -> t
         observed = _margin_sums(cases, margin)
         due = _margin_sums(own, margin)
         prior = inflation / spread_of_factors(observed, due, inflation)
-        others = _by_cell(observed + prior, margin, periods) - cases
-        means *= others / (_by_cell(due + prior, margin, periods) - own)
-        doubt += 1 / others
-        weights = weights * _by_cell((observed + prior) / (due + prior), margin, periods)
+        for rows in _row_blocks(cases.shape):
+            all_cases, all_due = (_by_cell(sums, margin, rows, periods) + prior for sums in (observed, due))
+            others = all_cases - cases[rows]
+            means[rows] *= others / (all_due - own[rows])
+            doubt[rows] += 1 / others
+            weights[rows] *= all_cases / all_due
     return means, doubt
+
+
+def _but_outliers(parts: Iterable[Floats]) -> float:
+    total = 0.0
+    largest = np.empty(0)
+    for part in parts:
+        ranked = np.append(largest, part)
+        kept = max(len(ranked) - _FEW_OUTLIERS, 1)
+        ranked.partition(kept - 1)
+        total += ranked[:kept].sum()
+        largest = ranked[kept:]
+    return float(total)
+
+
+def _pieces(values: Floats) -> list[Floats]:
+    flat = values.ravel()
+    return [flat[first : first + _CELLS_AT_ONCE] for first in range(0, len(flat), _CELLS_AT_ONCE)]
 
 
 def but_outliers(values: Floats) -> float:
     """The sum of all but the few largest."""
-    flat: Any = values.ravel()
-    outliers = min(_FEW_OUTLIERS, len(flat) - 1)
-    return float(np.partition(flat, -outliers - 1)[: len(flat) - outliers].sum())
+    return _but_outliers(_pieces(values))
 
 
 def usual_squares(cases: Floats, expected: Floats) -> float:
-    return but_outliers((cases - expected) ** 2)
+    return _but_outliers((some - due) ** 2 for some, due in zip(_pieces(cases), _pieces(expected)))
 
 
 def rough_inflation(cases: Floats, expected: Floats) -> float:
@@ -138,13 +176,15 @@ def baseline(areas: AreaMap, cases: Floats, expected: Floats, pattern: Pattern) 
     means = expected
     for _ in range(2):  # an outbreak bends what is expected at first
         due = surroundings.sums(means)
-        deviations = _deviations(around, due)
-        calm = usable & (deviations < _RAISED * np.sqrt(rough_inflation(cases[kept], means[kept])))
+        raised = _RAISED * np.sqrt(rough_inflation(cases[kept], means[kept]))
+        calm = usable & _deviate_less(around, due, raised)
         if cases[calm].sum() < 2:
             calm = usable
         inflation = rough_inflation(cases[calm], means[calm])
         far = _OUTBREAK * np.sqrt(inflation)
-        kept = calm & (_deviations(cases, means) < far)
+        kept = calm & _deviate_less(cases, means, far)
         means, doubt = _fitted(cases, kept, pattern, inflation)
-    outbreaks = usable & (_deviations(around + cases, due + means) > far)
+    around += cases
+    due += means
+    outbreaks = usable & ~_deviate_less(around, due, far)
     return Baseline(means, doubt, calm, outbreaks)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Any, Callable
 
 import numpy as np
@@ -19,17 +20,20 @@ from ...kernels.spacetime.cylinders import Frame
 from ...kernels.spacetime.null_cells import add_row
 from ...kernels.windows import window_scan
 from ...kernels.windows.growth import Windows
-from ...kernels.windows.margins import LEVELS
-from ...kernels.windows.window_scan import Best
+from ...kernels.windows.margins import LEVELS, Margins
+from ...kernels.windows.window_scan import Best, Placement
 from ...monitor import Monitor, Progress
 from ...results import Nulls
 from ...settings import Simulation
+from ...zones.cache import WindowCache
 from ...zones.windows import remeasured
 from .lanes import BINS, lane_type, margin_edges, margins_up_to
 
 _FINEST_UNIT = 16
 _BLOCK_BYTES = 700e6
 _TASK_BYTES = 150e6
+_CACHED_BYTES = 4e6
+_ENTRIES_HELD = 8_000_000  # of the windows, over all the lengths of run
 _BLOCKS_SHARING = 4  # the work on each circle
 # Chords span these ratios of expectation: wide ones where a handful of cases would do whatever it is.
 _SMALL = 0.04
@@ -123,33 +127,43 @@ class _Prospective:
             history, key, len(history.periods) - frame.longest, by_time=True
         )
         self.dtype, self._widest = lane_type(history.study.total)
+        is_expected = frame.expected[:, -frame.longest :].any(axis=0)
+        self._shortest = max(frame.shortest, frame.longest - np.flatnonzero(is_expected).max(initial=-1))
+        fits = len(windows.area) * frame.longest <= _ENTRIES_HELD
+        self._placed = WindowCache(_ENTRIES_HELD * fits)
+        # Where the windows must be placed anew for each task, a task takes as many blocks as memory allows.
+        room = _CACHED_BYTES if fits else _TASK_BYTES
         self.blocks_at_once = max(
-            int(_TASK_BYTES // (self.nulls.block_bytes(self.dtype) + 256 * len(history.areas))), 1
+            int(room // (self.nulls.block_bytes(self.dtype) + 256 * len(history.areas))), 1
         )
+
+    def _place(self, length: int) -> tuple[Windows, Placement, Likelihood, Margins]:
+        frame = self._frame
+        periods = len(self._history.periods)
+        windows = remeasured(self._windows, frame.expected[:, -length:].sum(axis=1))
+        total = self._history.cases_compared(periods - length, periods)
+        model = Likelihood(False, frame.high, frame.low, total, total, 1.0, frame.restriction)
+        # Fewer cases in all can only narrow a margin. Round figures let later scans use the same ones.
+        largest = _round_figure(max(min(float(windows.measure.max()), total), 1e-9), math.ceil)
+        fewer = _round_figure(max(total, 1e-9), math.floor)
+        placement = window_scan.place(windows, 1.0, margin_edges(largest), 0)
+        margins = margins_up_to(model._replace(cases=fewer, measure=fewer), largest, self._widest)
+        return windows, placement, model, margins
 
     def scan(self, blocks: range, best: Best) -> None:
         frame = self._frame
-        periods = len(self._history.periods)
         cells = [self.nulls.blocks(range(block, block + 1), self.dtype) for block in blocks]
         counts = simd.aligned((len(blocks), len(frame.expected)), self.dtype)
-        expected = np.zeros(len(frame.expected))
         scratch = simd.aligned((2 * BINS + window_scan.SPARE_ROWS,), self.dtype)
         rows = Best(*(column[blocks.start : blocks.stop] for column in best))
         for length in range(1, frame.longest + 1):
             for own, running in zip(cells, counts):
                 add_row(own, frame.longest - length, running)
-            expected += frame.expected[:, -length]
-            if length < frame.shortest or not expected.any():
-                continue
-            windows = remeasured(self._windows, expected)
-            total = self._history.cases_compared(periods - length, periods)
-            model = Likelihood(False, frame.high, frame.low, total, total, 1.0, frame.restriction)
-            # Fewer cases in all can only narrow a margin. Round figures let later scans use the same ones.
-            largest = _round_figure(max(min(float(windows.measure.max()), total), 1e-9), math.ceil)
-            fewer = _round_figure(max(total, 1e-9), math.floor)
-            placement = window_scan.place(windows, 1.0, margin_edges(largest), 0)
-            margins = margins_up_to(model._replace(cases=fewer, measure=fewer), largest, self._widest)
-            window_scan.scan_blocks(windows, placement, model, margins, 1.0, counts, rows, scratch)
+            if length >= self._shortest:
+                placed = self._placed.get(
+                    length, partial(self._place, length), lambda _: len(self._windows.area)
+                )
+                window_scan.scan_blocks(*placed, 1.0, counts, rows, scratch)
 
 
 def null_cylinders(
