@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
+from .. import definitions as d
 from .. import parameters
 from ..base import Algorithm
 from ..definitions import Definition
@@ -37,4 +38,8 @@ class AveragedScan(Algorithm):
         )
 
     def definitions(self) -> list[Definition]:
-        return parameters.any_shape_scan(areas_style="membership")
+        more = tr(
+            "Gives the p-values of release 1.1. It takes nearly twice as long, and gains next to no power."
+        )
+        thorough = d.added(d.flag("THOROUGH", tr("Average over more outlines"), more))
+        return parameters.any_shape_scan(*d.advanced(thorough), areas_style="membership")

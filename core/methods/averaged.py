@@ -22,6 +22,7 @@ def averaged_scan(
     secondary: str = "complete",
     overdispersion: str = "warn",
     border_runs: int = 0,
+    thorough: bool = False,
     monitor: Monitor | None = None,
 ) -> ScanResult:
     """Finds clusters of any shape, by the mean likelihood ratio of many circles, rings and chains of areas.
@@ -34,6 +35,8 @@ def averaged_scan(
         From `find_neighbours`, which is the default. Points without one get circles and ellipses alone.
     direction : {"high", "low"}
         The risk to look for.
+    thorough : bool
+        Whether to sum over more chains, and weaker ones, as release 1.1 did. It takes nearly twice as long.
     caps, simulation, max_clusters, secondary, overdispersion, border_runs, monitor
         As for `circular_scan`.
 
@@ -58,5 +61,5 @@ def averaged_scan(
     """
     if graph is None and study.areas.has_borders:
         graph = find_neighbours(study.areas, monitor=monitor)
-    search = AveragedSearch(study, graph, direction, caps or Caps())
+    search = AveragedSearch(study, graph, direction, caps or Caps(), thorough)
     return run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)

@@ -26,7 +26,14 @@ def _warn_of_pieces(job: Job, result: ScanResult, regularity: Regularity) -> Non
 def task(job: Job) -> Outputs:
     study = job.study
     graph = graph_of(job) if study.areas.has_borders or "LINKS" in job.layers else None
-    result = averaged_scan(study, graph=graph, direction=job["DIRECTION"], caps=job.caps, **job.scan_options)
+    result = averaged_scan(
+        study,
+        graph=graph,
+        direction=job["DIRECTION"],
+        caps=job.caps,
+        thorough=job["THOROUGH"],
+        **job.scan_options,
+    )
     regularity = Regularity(study, graph) if graph else None
     zones = "circles and ellipses"
     if regularity:

@@ -52,6 +52,10 @@ CHAINS = (
     Component(0.30, 16, 64, each=160, growth=BANDS, deviations=3.0),
     Component(0.14, 16, 128, each=32, growth=BLOTS, deviations=3.0),
 )
+THOROUGH_CHAINS = (
+    Component(0.30, 16, 64, each=320, growth=BANDS),
+    Component(0.14, 16, 128, each=48, growth=BLOTS),
+)
 _ENTRIES_AT_ONCE = 500_000
 _ENTRIES_HELD = 125_000_000
 
@@ -100,12 +104,14 @@ def _families(areas: AreaMap, component: Component) -> list[Family]:
 class Mixture:
     """Without a graph, only circles and ellipses. `share` is the cap on population, in percent."""
 
-    def __init__(self, study: Study, graph: Graph | None, limits: Limits, share: float) -> None:
+    def __init__(
+        self, study: Study, graph: Graph | None, limits: Limits, share: float, thorough: bool
+    ) -> None:
         self._study = study
         self._max_measure = limits.measure
         self._cache = WindowCache(_ENTRIES_HELD)
         areas = study.areas
-        components = (*WINDOWS, *RINGS, *CHAINS) if graph else WINDOWS
+        components = (*WINDOWS, *RINGS, *(THOROUGH_CHAINS if thorough else CHAINS)) if graph else WINDOWS
         self._families = {each: _families(areas, each) for each in components if not each.growth}
         if graph:
             self._chains = RandomChains(areas, graph.links())

@@ -49,7 +49,7 @@ def hot(study, direction, strength):
 )
 def test_sums_and_shares_equal_the_twin(model, direction, strength, monkeypatch):
     study, seen = hot(cell_study(1, 16, model), direction, strength), []
-    search = AveragedSearch(study, core.find_neighbours(study.areas), direction, core.Caps(40))
+    search = AveragedSearch(study, core.find_neighbours(study.areas), direction, core.Caps(40), strength == 2)
     outline = search.outliner.zone
     monkeypatch.setattr(search.outliner, "zone", lambda *given: seen.append(given[1:3]) or outline(*given))
     for barred in (study.barred, np.arange(16) == 3):

@@ -59,7 +59,7 @@ RELEASES = [
     ),
     Release(
         "1.1.0",
-        old_settings={"spacetime permutation": {"SECONDARY": "satscan"}},
+        old_settings={"spacetime permutation": {"SECONDARY": "satscan"}, "averaged": {"THOROUGH": True}},
         # Their later clusters; cluster 1's P_VALUE and LLR, and NULLS, are still held.
         corrected={
             "circular bernoulli": ["CLUSTERS", "MEMBERS", "WINDOWS", "N_SIGNIFICANT", *_BY_CLUSTER],

@@ -230,10 +230,13 @@ class AveragedSearch(Search[Study]):
     has_free_shapes = True
     trial_batch = LANES
 
-    def __init__(self, study: Study, graph: Graph | None, direction: str, caps: Caps) -> None:
+    def __init__(
+        self, study: Study, graph: Graph | None, direction: str, caps: Caps, thorough: bool = False
+    ) -> None:
         super().__init__(study, direction, caps)
         self.graph = graph
-        self.zones = Mixture(study, graph, self.limits, caps.population)
+        self.zones = Mixture(study, graph, self.limits, caps.population, thorough)
+        self._thorough = thorough
         self.share_weights = {
             component: weights - _SMALL_FIRST * np.log1p(np.arange(len(weights)))
             for component, weights in self.zones.log_weights.items()
@@ -243,7 +246,7 @@ class AveragedSearch(Search[Study]):
             self.batch = LANES * min(max(_BATCH_CELLS // (LANES * len(study)), 1), 8)
 
     def remade(self, study: Study, caps: Caps) -> AveragedSearch:
-        return AveragedSearch(study, self.graph, self.direction, caps)
+        return AveragedSearch(study, self.graph, self.direction, caps, self._thorough)
 
     def find(self, maps: Floats, numbers: range, key: int) -> list[list[Zone]]:
         blocks = [_Block(self, maps[:, lanes], self.study.barred) for lanes in split(len(numbers), LANES)]
