@@ -30,6 +30,7 @@ from . import text_sources, workbooks
 from .attributes import as_written, plain, wkt_of
 from .definitions import TABLE
 from .engine.client import Cancelled
+from .engine.pulse import Pulse
 from .inputs import Inputs
 
 # The layers whose features an output may copy.
@@ -192,12 +193,15 @@ class Reader:
         if limited and source.featureCount() > defaults.LIMIT_AREAS:
             text = tr("{} has {:,} features; the limit is {:,}. Aggregate them into larger areas.")
             raise QgsProcessingException(text.format(name, source.featureCount(), defaults.LIMIT_AREAS))
+        pulse = Pulse(self._feedback)
+        reading = tr("Reading {}: {:,} features so far.")
         # The engine repairs invalid polygons, so QGIS must neither skip them nor stop at them.
         for feature in source.getFeatures(
             QgsFeatureRequest(), QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
         ):
             if self._feedback.isCanceled():
                 raise Cancelled
+            pulse.beat(reading, name, len(features))
             # A spreadsheet's empty rows are no features.
             if feature.hasGeometry() or any(as_written(value).strip() for value in feature.attributes()):
                 features.append(feature)

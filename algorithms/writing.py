@@ -24,6 +24,7 @@ from ..processing_provider.translation import tr
 from . import proofs
 from .attributes import plain
 from .engine.client import Cancelled
+from .engine.pulse import Pulse
 from .fields import make_field
 from .reading import Reader
 
@@ -192,6 +193,7 @@ class Writer:
             raise QgsProcessingException(self._algorithm.invalidSinkError(self._parameters, name))
         count = 0
         shapes = 0
+        pulse = Pulse(self._feedback)
         try:
             while batch := list(islice(features, _BATCH)):
                 if self._feedback.isCanceled():
@@ -199,6 +201,7 @@ class Writer:
                 if not sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert):
                     raise proofs.not_written(name, destination, sink.lastError())
                 count += len(batch)
+                pulse.beat(tr("Writing {}: {:,} features so far."), name, count)
                 shapes += sum(not feature.geometry().isEmpty() for feature in batch)
             sink.flushBuffer()
         finally:

@@ -20,10 +20,10 @@ from ...core.errors import with_labels
 from ...processing_provider.translation import tr
 from . import remedies
 from .interpreter import Interpreter
+from .pulse import Pulse
 from .record import find_interpreter
 
 POLL_SECONDS = 0.05
-_SILENCES = (2.0, 10.0)  # seconds before the first sign of life, and before each later one
 _KILLED = (-9, 137, 0xC0000017)  # by the system, as when memory runs out
 
 
@@ -152,28 +152,6 @@ def _relay(kind: str, value: Any, feedback: Any) -> None:
         ](value)
 
 
-class _Pulse:
-    """Shows that the engine is at work, through a stretch in which it has nothing to report."""
-
-    def __init__(self, feedback: Any) -> None:
-        self._feedback = feedback
-        self._started = time.monotonic()
-        self._heard = self._started
-        self._silence = _SILENCES[0]
-
-    def hear(self) -> None:
-        self._heard = time.monotonic()
-
-    def wait(self) -> None:
-        now = time.monotonic()
-        if now - self._heard >= self._silence:
-            self._feedback.setProgressText(
-                tr("Still working, after {:.0f} seconds.").format(now - self._started)
-            )
-            self._heard = now
-            self._silence = _SILENCES[1]
-
-
 def run(
     request: dict[str, Any],
     feedback: Any,
@@ -185,11 +163,12 @@ def run(
     A Python on trial has only so many seconds.
     """
     interpreter = interpreter or find_interpreter()
-    deadline = time.monotonic() + trial_seconds
+    started = time.monotonic()
+    deadline = started + trial_seconds
     if not interpreter.is_installed:
         raise QgsProcessingException(remedies.not_installed())
     worker = _borrow(interpreter)
-    pulse = _Pulse(feedback)
+    pulse = Pulse(feedback)
     kind = ""
     try:
         worker.send(request)
@@ -199,9 +178,9 @@ def run(
             except queue.Empty:
                 if time.monotonic() > deadline:
                     raise CannotLoad(interpreter, tr("it does not answer.")) from None
-                pulse.wait()
+                pulse.beat(tr("Still working, after {:,} seconds."), round(time.monotonic() - started))
                 continue
-            pulse.hear()
+            pulse.restart()
             if kind == "result":
                 return value
             if kind == "error":

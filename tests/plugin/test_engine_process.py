@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from clusterscan.algorithms.engine import client, interpreter, record
+from clusterscan.algorithms.engine import client, interpreter, pulse, record
 from examples import COUNTS
 from layers import CommandLine, Log, run, wait_until
 from qgis.core import QgsProcessingException, QgsSettings
@@ -53,7 +53,7 @@ def test_cancel_takes_under_a_second_and_leaves_nothing(compiling, tmp_path, mon
 def test_a_wait_for_the_compiler_is_explained_and_shows_signs_of_life(tmp_path, monkeypatch):
     client.stop_all()
     monkeypatch.setenv("CLUSTERSCAN_CACHE", str(tmp_path))
-    monkeypatch.setattr(client, "_SILENCES", (0.0, 0.0))
+    monkeypatch.setattr(pulse, "_SILENCES", (0.0, 0.0))
     heard = []
 
     def is_explained(log):
@@ -62,6 +62,14 @@ def test_a_wait_for_the_compiler_is_explained_and_shows_signs_of_life(tmp_path, 
 
     interrupted(lambda log, _: log.cancel(), is_explained)
     assert heard[heard.index("Compiling") + 1] == "Still"
+
+
+@pytest.mark.parametrize(("silence", "shown"), [(0.0, {"Reading", "Writing"}), (1e9, set())])
+def test_long_reading_and_writing_show_their_progress(silence, shown, monkeypatch):
+    monkeypatch.setattr(pulse, "_SILENCES", (silence, silence))
+    log = Log()
+    run("circular", log, **COUNTS, CLUSTERS="memory:")
+    assert {text.split()[0] for text in log.statuses} - {"Still", "Compiling"} == shown
 
 
 def test_a_killed_worker_is_an_error_and_the_next_run_works():
