@@ -9,7 +9,7 @@ WITH_ENGINE := CLUSTERSCAN_PYTHON="$(ENGINE)/python" CLUSTERSCAN_CACHE="$(BUILD)
 B ?= waits
 OLDEST_PYTHON ?= python3.9
 
-.PHONY: demo test test-engine test-plugin test-levels test-install test-oldest test-windows lint package benchmark generated system
+.PHONY: demo test test-engine test-plugin test-levels test-commands test-install test-oldest test-windows lint package benchmark generated system
 
 demo: system
 	mkdir -p .build/demo
@@ -33,6 +33,9 @@ test-plugin: .build/engine/ready .build/qgis/ready
 
 test-levels: .build/engine/ready
 	$(WITH_ENGINE) OPENBLAS_NUM_THREADS=1 "$(ENGINE)/python" -m pytest tests/core -m levels --numprocesses=auto
+
+test-commands: .build/engine/ready .build/qgis/ready
+	$(WITH_ENGINE) QT_QPA_PLATFORM=offscreen "$(QGIS)/python" -m pytest tests/plugin -m commands
 
 test-install: .build/engine/ready .build/qgis/ready
 	$(WITH_ENGINE) QT_QPA_PLATFORM=offscreen "$(QGIS)/python" -m pytest tests/plugin -m install

@@ -20,9 +20,8 @@ def program() -> str:
 
 
 def environment(profile: Path, plugins: Path | None = None) -> dict[str, str]:
-    variables = {
-        name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "VIRTUAL_ENV")
-    }
+    unwanted = ("PYTHONPATH", "VIRTUAL_ENV", "PYTHONDONTWRITEBYTECODE")
+    variables = {name: value for name, value in os.environ.items() if name not in unwanted}
     # QGIS's embedded Python takes its library from the first python3 on PATH, which must be the system's.
     variables["PATH"] = os.pathsep.join([str(Path(program()).parent), variables["PATH"]])
     variables.update(QT_QPA_PLATFORM="offscreen", QGIS_CUSTOM_CONFIG_PATH=str(profile))

@@ -44,7 +44,9 @@ class Setup(Algorithm):
     def definitions(self) -> list[Definition]:
         wheels = tr("Install from these files and not from the internet.")
         dask = tr("Needed only to run on a cluster of computers.")
-        everything = tr("Takes about a minute more, so that later scans of counts never wait to compile.")
+        everything = tr(
+            "Takes about a minute more, so that the usual scans of counts need not wait to compile."
+        )
         separate = tr(
             "If no Python on this computer can run the engine, fetches one into your profile with the tool "
             "uv (about 50 MB more to download)."
@@ -62,7 +64,7 @@ class Setup(Algorithm):
                 d.flag(
                     "REINSTALL", tr("Install afresh"), tr("Replaces a damaged engine and its compiled code.")
                 ),
-                d.added(d.flag("COMPILE_ALL", tr("Compile every method now"), everything)),
+                d.added(d.flag("COMPILE_ALL", tr("Compile the other methods now"), everything)),
             ),
         ]
 

@@ -6,6 +6,7 @@ import subprocess
 import time
 
 import headless
+import pytest
 from clusterscan.algorithms.attributes import plain
 from qgis.core import (
     QgsApplication,
@@ -125,6 +126,11 @@ def wait_until(condition, seconds=60):
         assert time.monotonic() < deadline, "it never happened"
         QgsApplication.processEvents()
         time.sleep(0.01)
+
+
+def one_of_series(value, is_quick):
+    """A test's parameter. Starting QGIS takes seconds, so most of a series wait for `make test-commands`."""
+    return pytest.param(value, marks=() if is_quick else pytest.mark.commands)
 
 
 class CommandLine:

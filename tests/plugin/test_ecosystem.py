@@ -8,7 +8,7 @@ import extract_strings
 import make_reference
 import pytest
 from examples import EXAMPLES, PLANTED, QUICK, STANDARDISED
-from layers import CommandLine, column, opened, rows, run
+from layers import CommandLine, column, one_of_series, opened, rows, run
 from qgis.core import (
     QgsApplication,
     QgsProcessingContext,
@@ -22,6 +22,7 @@ from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 from shared_data import ROOT
 
 MODELS = ROOT / "resources" / "models"
+FIRST = ("averaged", "circular", "spacetime", "surveillance", "bulletin")
 EVERY = pytest.mark.parametrize("name", EXAMPLES)
 
 
@@ -95,7 +96,7 @@ def test_help_icon_and_tags(name):
     assert all(definition.help() for definition in each.parameterDefinitions())
 
 
-@EVERY
+@pytest.mark.parametrize("name", [one_of_series(name, name in FIRST) for name in EXAMPLES])
 def test_qgis_process_writes_every_output(name, command_line, tmp_path):
     outputs = every_output(name, tmp_path)
     results = command_line.run(name, **inputs_of(name, tmp_path), **outputs)

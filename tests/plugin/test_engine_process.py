@@ -91,7 +91,9 @@ def test_the_worker_stays_warm_even_after_bad_input_and_is_replaced_if_it_dies_i
 
 def test_the_worker_does_not_outlive_a_killed_qgis(tmp_path):
     command_line = CommandLine(tmp_path)
-    command = [part for part in command_line.command("elliptic", ENDLESS) if part != "--json"]
+    command = [
+        part for part in command_line.command("elliptic", {**ENDLESS, "THREADS": 1}) if part != "--json"
+    ]
     with subprocess.Popen(
         command, env=command_line.environment, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
     ) as qgis:

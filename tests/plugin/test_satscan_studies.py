@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from examples import STUDY
-from layers import CommandLine, Log, column, make_layer, members, opened, rows, run, save
+from layers import CommandLine, Log, column, make_layer, members, one_of_series, opened, rows, run, save
 from qgis.core import QgsProcessingException
 from shared_data import reference, shared
 
@@ -17,7 +17,7 @@ def command_line(tmp_path_factory):
     return CommandLine(tmp_path_factory.mktemp("qgis"))
 
 
-@pytest.mark.parametrize("at", range(20))
+@pytest.mark.parametrize("at", [one_of_series(at, at % 7 == 0) for at in range(20)])
 def test_a_study_runs_from_a_folder_with_spaces_and_accents(at, command_line, tmp_path):
     known = [each for each in reference("models") if "study" in each][at]
     folder = shutil.copytree(Path(shared(known["study"])).parent, tmp_path / "Estudo de São João")

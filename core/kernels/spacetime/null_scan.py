@@ -160,6 +160,20 @@ def _range_of(frame: Frame, circle: Circle, busy: Ints) -> tuple[float, float, f
 
 
 @inline
+def _plan_chords(frame: Frame, circle: Circle, busy: Ints, chords: Chords, ceiling: float) -> int:
+    """Returns which of the chords' shares serves the circle."""
+    least, most, largest = _range_of(frame, circle, busy)
+    share = 0
+    while share < len(chords.shares) - 1 and chords.shares[share] < largest:
+        share += 1
+    for chord in range(len(chords.sign)):
+        circle.lengths[chord] = 0
+        if chords.high[chord] >= least and chords.low[chord] <= most:
+            circle.lengths[chord] = _plan(circle, busy, chord, chords, share, ceiling)
+    return share
+
+
+@inline
 def _best_in(best: Best, block: int) -> Best:
     return Best(best.statistic[block], best.llr[block], best.size[block], best.origin[block])
 
@@ -228,24 +242,14 @@ def scan_blocks(
             for period in range(np.uint64(len(own))):
                 circle.expected[period] += own[period]
             is_whole = windows.measure[w] > 0
-            is_new_share = False
+            earlier_share = share
             if is_whole:
-                least, most, largest = _range_of(frame, circle, cells.columns)
-                wanted = 0
-                while wanted < len(chords.shares) - 1 and chords.shares[wanted] < largest:
-                    wanted += 1
-                is_new_share = wanted != share
-                share = wanted
-                for chord in range(len(chords.sign)):
-                    circle.lengths[chord] = 0
-                    if chords.high[chord] >= least and chords.low[chord] <= most:
-                        circle.lengths[chord] = _plan(circle, cells.columns, chord, chords, share, ceiling)
+                share = _plan_chords(frame, circle, cells.columns, chords, ceiling)
+            size = w - windows.start[centre] + 1
             for block in range(blocks):
                 add_row(cells, block * len(frame.expected) + windows.area[w], scratch.counts[block])
-                for lane in range(LANES if is_new_share else 0):
-                    _set_bars(scratch.bars[block], chords, share, lane, _best_in(best, block))
+                own_best = _best_in(best, block)
+                for lane in range(LANES if share != earlier_share else 0):
+                    _set_bars(scratch.bars[block], chords, share, lane, own_best)
                 if is_whole:
-                    size = w - windows.start[centre] + 1
-                    _scan_circle(
-                        frame, circle, size, chords, share, cells.unit, scratch, block, _best_in(best, block)
-                    )
+                    _scan_circle(frame, circle, size, chords, share, cells.unit, scratch, block, own_best)

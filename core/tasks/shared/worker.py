@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 import json
 import math
@@ -91,10 +92,13 @@ def serve() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     inbox: queue.Queue[bytes] = queue.Queue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
+    gc.disable()  # what the imports make is there to stay, and need never be searched for garbage
     try:
         importlib.import_module(".job", __package__)
     except Exception as error:
         _unavailable(_Relay(pipe), error)
+    gc.freeze()
+    gc.enable()
     _Relay(pipe).show("loaded", None)
     while True:
         request = json.loads(inbox.get())
