@@ -10,6 +10,7 @@ import numba.extending
 
 from . import linking
 from .cache import CACHE_FOLDER, MODEL_CACHE_FOLDER
+from .dispatch import CONFUSES_TUPLES, exact_entry
 from .safe_cache import make_safe
 
 _DECORATING = threading.Lock()
@@ -69,8 +70,10 @@ class Compiled:
     def _numba_type_(self) -> Any:
         return numba.typeof(self._part)
 
-    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        return self.whole(*arguments, **keywords)
+    def __call__(self, *arguments: Any) -> Any:
+        if CONFUSES_TUPLES:
+            return exact_entry(self.whole, arguments)(*arguments)
+        return self.whole(*arguments)
 
     def __reduce__(self) -> str:
         return self.py_func.__qualname__

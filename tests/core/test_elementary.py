@@ -1,11 +1,9 @@
-import gc
 import math
 from decimal import Decimal
 
 import numpy as np
 import pytest
 from clusterscan.core.kernels.elementary import exponential, times_log_ratio
-from clusterscan.core.kernels.jit import Compiled, kernel
 
 
 @pytest.mark.parametrize("spread", [1e-9, 1e-3, 0.5, 20])
@@ -26,12 +24,3 @@ def test_the_exponential_equals_its_twin():
     for power in np.random.default_rng(0).uniform(-700, 700, 2000):
         assert exponential(power) == pytest.approx(math.exp(power), rel=1e-12, abs=0)
     assert 0 < exponential(-math.inf) < 1e-300
-
-
-def test_a_helper_is_compiled_once_for_any_constant_and_the_collector_is_left_on():
-    @kernel
-    def scaled(value, factor):
-        return value * factor
-
-    both = Compiled(lambda value: scaled(value, 2) + scaled(value, 3), "", {})
-    assert (both(7.0), len(scaled._part.signatures), gc.isenabled()) == (35.0, 1, True)

@@ -57,7 +57,7 @@ def scan(replicates):
     values.update(
         MAX_POPULATION=50, MAX_AREAS=0, MAX_CLUSTERS=0, PER=1000, REPLICATES=replicates, SEED=1, ALPHA=0.05
     )
-    values.update(THREADS=0, CONTIGUITY="rook", TOLERANCE=None, LINK_ISLANDS=False)
+    values.update(THREADS=0, CONTIGUITY="rook", TOLERANCE=None, LINK_ISLANDS=False, SUPPRESS=0)
     layer = {"features": list(map(str, range(64))), "fields": fields, "wkb": squares, "crs": "EPSG:32723"}
     page = {"wanted": ["CLUSTERS", "REPORT"], "labels": {}, "settings": [], "subject": ""}
     return {"task": "circular", "values": values, "layers": {"INPUT": layer}, **page}
@@ -134,7 +134,7 @@ print(worker.pid, flush=True); time.sleep(600)
 def test_compiled_code_is_kept_past_the_limit_on_paths(engine, tmp_path, monkeypatch):
     monkeypatch.setenv("CLUSTERSCAN_CACHE", str(cache := tmp_path / ("ç" * 120)))
     client.stop_idle()
-    client.run(client.setup_request("circular"), Feedback())
+    client.run(client.setup_request("first"), Feedback())
     client.stop_idle()
     assert max(len(str(path)) for path in Path(f"\\\\?\\{cache}").rglob("*.nbc")) > 270
 
