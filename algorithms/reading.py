@@ -189,7 +189,7 @@ class Reader:
 
     def _features(self, name: str, limited: bool) -> list[Any]:
         source = self.sources[name]
-        features = []
+        features: list[Any] = []
         if limited and source.featureCount() > defaults.LIMIT_AREAS:
             text = tr("{} has {:,} features; the limit is {:,}. Aggregate them into larger areas.")
             raise QgsProcessingException(text.format(name, source.featureCount(), defaults.LIMIT_AREAS))

@@ -19,7 +19,7 @@ class AreaTotalHistories(NullHistories):
         expected = history.expected[:, first:]
         areas, periods = expected.shape
         cell_of = np.add.outer(np.arange(areas) * self._area_step, np.arange(periods) * self._period_step)
-        self._cell_of = np.insert(cell_of, 0, _EARLIER, axis=1).astype(np.uint32).ravel()
+        self._cell_of = np.insert(cell_of.astype(np.uint32), 0, _EARLIER, axis=1).ravel()
         self._tables = alias_tables(np.insert(expected, 0, history.expected[:, :first].sum(axis=1), axis=1))
         self._totals = history.study.cases.astype(np.int64)
 
