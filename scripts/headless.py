@@ -13,10 +13,9 @@ ROOT = Path(__file__).resolve().parent.parent
 
 
 def program() -> str:
+    first = shutil.which("qgis_process") or sys.exit("QGIS is not installed.")
     # Debian 12's wrapper passes an option that its own binary rejects.
-    return (
-        shutil.which("qgis_process.bin") or shutil.which("qgis_process") or sys.exit("QGIS is not installed.")
-    )
+    return shutil.which(f"{first}.bin") or first
 
 
 def environment(profile: Path, plugins: Path | None = None) -> dict[str, str]:

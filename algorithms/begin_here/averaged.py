@@ -39,7 +39,8 @@ class AveragedScan(Algorithm):
 
     def definitions(self) -> list[Definition]:
         more = tr(
-            "Gives the p-values of release 1.1. It takes nearly twice as long, and gains next to no power."
+            "Tries twice as many random outlines, which takes nearly twice as long. It seldom finds more, "
+            "but a cluster's edge can differ. Cluster 1 gets the statistic and p-value of release 1.1."
         )
         thorough = d.added(d.flag("THOROUGH", tr("Average over more outlines"), more))
         return parameters.any_shape_scan(*d.advanced(thorough), areas_style="membership")

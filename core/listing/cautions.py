@@ -116,12 +116,12 @@ def warn_if_sprawling(result: ScanResult, monitor: Monitor) -> None:
         excess = study.cases[cluster.members] - study.expected[cluster.members]
         contrary = np.count_nonzero(excess * excess.sum() < 0)
         if len(excess) > max(_MANY_AREAS, _MUCH_OF_MAP * len(study)):
+            among = f", of which {contrary:,} depart from expectation the other way" if contrary else ""
             monitor.warn(
-                f"Cluster {at} takes in {len(excess):,} of the map's {len(study):,} areas, of which "
-                f"{contrary:,} depart from "
-                "expectation the other way. It may be a broad trend, or separate places joined together. "
-                "For local "
-                "clusters, set MAX_AREAS or use the circular scan."
+                f"Cluster {at} takes in {len(excess):,} of the map's {len(study):,} areas{among}. It may "
+                "be a "
+                "broad trend, or separate places joined together. For local clusters, set MAX_AREAS or "
+                "use the circular scan."
             )
 
 

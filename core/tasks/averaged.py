@@ -8,6 +8,7 @@ from ..regularity import Regularity
 from ..report.methods_text import describe_caps
 from ..report.scan import Account
 from ..results import ScanResult
+from ..zones.mixture import CHAINS, THOROUGH_CHAINS
 from .shared.connected import describe_links, graph_of
 from .shared.job import Job, Outputs
 from .shared.scan_outputs import scan_outputs
@@ -44,8 +45,9 @@ def task(job: Job) -> Outputs:
             "or LINKS."
         )
     if graph:
+        chains = sum(kind.each for kind in (THOROUGH_CHAINS if job["THOROUGH"] else CHAINS))
         zones = (
-            "circles, ellipses, rings and random chains of areas (connected under "
+            f"circles, ellipses, rings and {chains} random chains from each area (connected under "
             f"{describe_links(job, graph)})"
         )
     text = (

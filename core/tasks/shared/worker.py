@@ -10,6 +10,7 @@ import os
 import queue
 import threading
 import traceback
+from contextlib import nullcontext
 from typing import IO, Any, Callable
 
 from ...errors import InputError, with_labels
@@ -41,7 +42,8 @@ def answer(request: dict[str, Any], monitor: _Relay) -> dict[str, Any]:
     monitor.redact = job.redact
     for check, text in request.get("doubts", ()):
         job.doubts.note(check, text)
-    with job.until_answered, announcing(monitor):
+    notice = nullcontext() if request["task"] == "setup" else announcing(monitor)
+    with job.until_answered, notice:
         return _reply(request, job, module.task(job))
 
 
