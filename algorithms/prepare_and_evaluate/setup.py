@@ -45,7 +45,8 @@ class Setup(Algorithm):
         wheels = tr("Install from these files and not from the internet.")
         dask = tr("Needed only to run on a cluster of computers.")
         everything = tr(
-            "Takes about a minute more, so that the usual scans of counts need not wait to compile."
+            "Takes about a minute more. Otherwise only the averaged and circular scans are compiled first. A "
+            "few specialist methods always compile at their first use."
         )
         separate = tr(
             "If no Python on this computer can run the engine, fetches one into your profile with the tool "
