@@ -1,4 +1,5 @@
 import inspect
+import os
 import re
 import subprocess
 import sys
@@ -262,5 +263,7 @@ for _ in range(2):
 print([name for name in sys.modules if name.startswith(("clusterscan.algorithms", "numba"))], flush=True)
 os._exit(0)
 """
-    output = subprocess.check_output([sys.executable, "-c", script], env=command_line.environment, text=True)
+    # Conda's Python finds QGIS's bindings through PYTHONPATH alone.
+    environment = {**command_line.environment, "PYTHONPATH": os.environ.get("PYTHONPATH", "")}
+    output = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
     assert output.split() == [str(len(EXAMPLES)), str(len(EXAMPLES)), "[]"]
