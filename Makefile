@@ -64,7 +64,7 @@ package: .build/package/ready
 	.build/package/bin/python scripts/package.py
 
 benchmark: .build/engine/ready
-	$(WITH_ENGINE) "$(ENGINE)/python" benchmarks/$(B).py $(ARGS)
+	$(WITH_ENGINE) OPENBLAS_NUM_THREADS=1 "$(ENGINE)/python" benchmarks/$(B).py $(ARGS)
 
 # The sample map, the example models and the reference pages.
 generated: .build/engine/ready .build/qgis/ready

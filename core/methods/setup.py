@@ -34,8 +34,8 @@ from .spacetime import space_time_scan
 from .stone import stone_test
 
 FIRST_STEPS = 4
-# Cases in each cell: mostly none, few, and enough to need the wide lanes.
-_HISTORIES = ((0, "retrospective"), (1, "retrospective"), (1, "prospective"), (300, "retrospective"))
+# Cases in each cell: mostly none, or few. The wide lanes, for very many, are compiled when they are needed.
+_HISTORIES = ((0, "retrospective"), (1, "retrospective"), (1, "prospective"))
 
 
 def _scan_in_time(areas: AreaMap, cases: int, analysis: str, simulation: Simulation) -> None:
@@ -74,7 +74,7 @@ def compile_steps() -> list[Callable[[], Any]]:
         lambda: Regularity(study, find_neighbours(areas)).measure(np.arange(4)),
         *(partial(_scan_in_time, areas, cases, analysis, quick) for cases, analysis in _HISTORIES),
         lambda: _scan_batches(areas, quick),
-        lambda: circular_scan(study.with_cases(study.cases * 1e6), simulation=quick, border_runs=2),
+        lambda: circular_scan(hot, simulation=quick, border_runs=2, monitor=Silent()),
         *(partial(scan, study, simulation=quick) for scan in (flexible_scan, level_set_scan, greedy_scan)),
         lambda: pareto_circular_scan(study, simulation=quick),
         lambda: besag_newell_min_p(study, simulation=quick),
