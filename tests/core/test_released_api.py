@@ -34,8 +34,9 @@ def assert_takes_the_same_calls(old, new, changed=()):
 @pytest.mark.parametrize(("release", "name", "old"), RECORDED)
 def test_the_name_stays_where_it_was_and_takes_the_same_calls(release, name, old, current):
     new = current[name]
-    if "module" in old:
+    if "module" in old:  # from 1.2 on, the promise covers `core.<name>` alone
         assert getattr(importlib.import_module(old["module"]), name) is getattr(core, name)
+    if "parameters" in old:
         assert_takes_the_same_calls(old["parameters"], new["parameters"], release.new_defaults.get(name, ()))
     assert set(old["members"]) <= set(new["members"])
     for member, parameters in old["members"].items():

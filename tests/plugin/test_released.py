@@ -120,6 +120,20 @@ def test_stored_links_are_the_neighbours(folder):
     assert rows(stored["CLUSTERS"]) == rows(derived["CLUSTERS"])
 
 
+@pytest.mark.parametrize(
+    "path", sorted(ROOT.glob("tests/released/*/history.gpkg")), ids=lambda p: p.parent.name
+)
+def test_a_stored_history_goes_on_with_its_signal(path, tmp_path):
+    folder = shutil.copytree(path.parent, tmp_path / "released")
+    history = f"{folder / path.name}|layername=cs_signals"
+    before = rows(history)
+    settings = {**toolbox.examples(folder)["surveillance"], "AS_OF": "2025-12-30"}
+    made = run("surveillance", **settings, HISTORY=str(folder / path.name), SIGNALS="memory:")
+    (signal,) = rows(made["SIGNALS"])
+    assert (signal["signal"], signal["status"], signal["first_seen"]) == (1, "ongoing", toolbox.FIRST_MORNING)
+    assert rows(history)[:-1] == before
+
+
 def test_a_saved_model_is_valid_and_runs(folder, tmp_path):
     model = QgsProcessingModelAlgorithm()
     assert model.fromFile(str(folder / "saved.model3"))

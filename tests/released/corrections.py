@@ -69,4 +69,5 @@ RELEASES = [
             "spacetime": [*_BY_CHANCE, "CLUSTERS", "MEMBERS", "WINDOWS"],  # a candidate begins in that period
         },
     ),
+    Release("1.2.0"),
 ]

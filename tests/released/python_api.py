@@ -70,7 +70,6 @@ def describe():
     for name in core.__all__:
         value = getattr(core, name)
         described[name] = {
-            "module": value.__module__,
             "parameters": [] if name == "InputError" else parameters(value),
             "members": members(value) if inspect.isclass(value) else {},
         }

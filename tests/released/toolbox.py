@@ -6,6 +6,7 @@ import os
 import shutil
 import sqlite3
 import sys
+import tempfile
 import zlib
 from contextlib import closing
 from pathlib import Path
@@ -14,7 +15,9 @@ from layers import rows, run
 from qgis.core import QgsApplication, QgsVectorLayer
 from qgis.PyQt.QtCore import QDate
 
-HEURISTIC = {"genetic", "paretogenetic"}
+HEURISTIC = {"annealing", "genetic", "paretogenetic"}
+# The stored HISTORY is of a replay to the last of these days, on which the sample's outbreak goes on.
+FIRST_MORNING, LAST_MORNING = "2025-12-24", "2025-12-29"
 _LISTED_ROWS = 12
 
 
@@ -112,16 +115,19 @@ def examples(folder):
         "regularity": {**counts, "ZONE_FIELD": "planted"},
         "simulate": planted,
         "power": {**planted, "METHODS": ["circular", "elliptic"], "RUNS": 20, "REPLICATES": 39},
+        **dict.fromkeys(("turnbull", "tango", "choynowski", "riskmap"), quick),
+        "values": {"EVENTS": areas, "VALUE": "cases", "ID_FIELD": "id", "REPLICATES": 39},
+        "trends": {**in_time, "POPULATION": "population"},
+        "temporal": {**dated, "REPLICATES": 39},
+        "satscan": {"FILE": str(folder / "study" / "clinics.prm")},
+        "surveillance": {**dated, "INPUT": areas, "ID_FIELD": "id", "RECURRENCE": 100, "AS_OF": LAST_MORNING},
     }
 
 
-def store(folder):
-    """What a user would have saved with this release."""
-
+def _run_into(folder):
     def layer(name):
         return f"ogr:dbname='{folder / 'stored.gpkg'}' table=\"{name}\" (geom)"
 
-    (folder / "stored.gpkg").unlink(missing_ok=True)
     run(
         "sample",
         OUTPUT=layer("areas"),
@@ -140,8 +146,25 @@ def store(folder):
     )
     run("spacetime", **given["spacetime"], CLUSTERS=layer("dated_clusters"), NULLS=layer("dated_nulls"))
     run("neighbours", **given["neighbours"], OUTPUT=layer("links"))
-    with closing(sqlite3.connect(folder / "stored.gpkg")) as package:  # small pages keep the file small
-        package.executescript("PRAGMA journal_mode = DELETE; PRAGMA page_size = 1024; VACUUM")
+    run(
+        "surveillance",
+        **given["surveillance"],
+        REPLAY_FROM=FIRST_MORNING,
+        HISTORY=str(folder / "history.gpkg"),
+        SIGNALS=layer("signals"),
+    )
+
+
+def store(folder):
+    """What a user would have saved with this release."""
+    with tempfile.TemporaryDirectory() as scratch:  # QGIS keeps its files open, so copies are stored
+        _run_into(Path(scratch))
+        for made in Path(scratch).glob("*.gpkg"):
+            (folder / made.name).unlink(missing_ok=True)
+            with closing(sqlite3.connect(made)) as package:
+                package.execute("PRAGMA page_size = 1024")  # small pages keep the file small
+                package.execute("VACUUM INTO ?", (str(folder / made.name),))
+    shutil.copytree(Path(__file__).resolve().parents[1] / "studies", folder / "study", dirs_exist_ok=True)
     models = Path(__file__).resolve().parents[2] / "resources" / "models"
     shutil.copy(models / "standardise_scan_data_driven_inference.model3", folder / "saved.model3")
     shutil.copytree(models, folder / "models", dirs_exist_ok=True)
