@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import html
-import os
 import re
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -18,10 +18,12 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import with_labels
+from ..core.inputs import foreign_formats
 from ..processing_provider import resources
 from ..processing_provider.translation import tr
 from ..ui import result_layers
-from . import destinations, inputs, proofs, text_sources
+from . import datasets, destinations, inputs, proofs, text_sources
+from .datasets import Dataset
 from .definitions import Definition
 from .engine import client
 from .reading import Reader
@@ -125,13 +127,14 @@ class Algorithm(QgsProcessingAlgorithm):
         # QGIS says "not found" of a file that is there but unreadable.
         for definition in self.parameterDefinitions():
             value = parameters.get(definition.name())
-            is_file = definition.type() == "source" and isinstance(value, str) and os.path.isfile(value)
-            if is_file and not definition.checkValueIsAcceptable(value, context):
-                text = tr(
-                    "{}: QGIS cannot read {} as a layer. It may be empty or damaged. If it is a table "
-                    "of text, open it with 'Read a table' (clusterscan:table)."
+            path = text_sources.file_of(None, value) if definition.type() == "source" else None
+            if path and not definition.checkValueIsAcceptable(value, context):
+                cause = foreign_formats.describe(path) or tr(
+                    "It may be empty or damaged. If it is a table of text, open it with 'Read a table' "
+                    "(clusterscan:table)."
                 )
-                return False, text.format(with_labels(definition.name(), self.labels()), value)
+                label = with_labels(definition.name(), self.labels())
+                return False, tr("{}: QGIS cannot read {} as a layer. {}").format(label, value, cause)
         return False, message
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
@@ -144,16 +147,23 @@ class Algorithm(QgsProcessingAlgorithm):
         scratch = QgsProcessingContext()
         scratch.setExpressionContext(context.expressionContext())
         for definition in self.destinationParameterDefinitions():
-            read = (
-                self.parameterAsFileOutput
-                if definition.type() == "fileDestination"
-                else self.parameterAsOutputLayer
-            )
+            read = self.parameterAsOutputLayer if definition.type() == "sink" else self.parameterAsFileOutput
             if parameters.get(definition.name()) and (
                 destination := read(parameters, definition.name(), scratch)
             ):
                 found[definition.name()] = destination
         return found
+
+    def datasets_read(self) -> dict[str, list[Dataset]]:
+        """Returns every dataset that the run reads, by what a message should call it."""
+        return self._inputs.datasets
+
+    def datasets_written(self, name: str, destination: str) -> list[Dataset]:
+        """Returns the datasets that one output will really be written to."""
+        if self.parameterDefinition(name).type() != "sink":
+            return [Dataset(Path(destination).absolute())]
+        dataset = datasets.written_to(self, name, destination)
+        return [dataset] if dataset else []
 
     def produce(self, reader: Reader, wanted: list[str], feedback: Any) -> dict[str, Any]:
         """The numbers, and the `wanted` tables and report."""
@@ -164,7 +174,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def write(self, writer: Writer, name: str, made: Any, destination: str) -> str:
         if not isinstance(made, str):
             return writer.table(name, made, destination)
-        proofs.write_text(name, made, destination)
+        proofs.write_file(name, made.encode("utf-8"), destination)
         return destination
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
@@ -181,18 +191,28 @@ class Algorithm(QgsProcessingAlgorithm):
             if source is None:
                 raise QgsProcessingException(self.invalidSourceError(parameters, name))
         places = self._destinations(parameters, context)
-        destinations.check(places, self._inputs.places)
+        written = {name: self.datasets_written(name, place) for name, place in places.items()}
+        folders = [name for name in places if self.parameterDefinition(name).type() == "folderDestination"]
+        destinations.check(written, self.datasets_read(), folders)
         names = [name for name in places if self.parameterDefinition(name).metadata().get("kept")]
         kept = {name: places.pop(name) for name in names}
         reader = Reader(self, parameters, self._inputs, context, feedback, kept)
         writer = Writer(self, parameters, reader, context, feedback)
         try:
             results = self.produce(reader, list(places), feedback)
-            with destinations.all_or_nothing(places):
+            pending = results.pop("pending", client.Pending(None))
+            with pending, destinations.all_or_nothing({name: written[name] for name in places}):
                 for name, destination in places.items():
                     results[name] = self.write(writer, name, results[name], destination)
+                self._finish_layers(list(places), results, reader, context)
+                # Last of all, so that a run which delivers nothing is not remembered.
+                pending.commit()
         except client.Cancelled:
             raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
+        feedback.setProgress(100)
+        return {**results, **kept}
+
+    def _finish_layers(self, names: list[str], results: dict[str, Any], reader: Reader, context: Any) -> None:
         values = {**reader.values, **results.pop("about", {})}
         origin = result_layers.Origin(
             self.method(),
@@ -203,8 +223,6 @@ class Algorithm(QgsProcessingAlgorithm):
             values.get("has_people", reader.has_people or "CLUSTERS" in reader.personal),
             results.get("REPORT", ""),
         )
-        for name in places:
+        for name in names:
             if (definition := self.parameterDefinition(name)).type() == "sink":
                 result_layers.finish(context, results[name], definition, self.labels()[name], origin)
-        feedback.setProgress(100)
-        return {**results, **kept}

@@ -5,80 +5,64 @@ from __future__ import annotations
 import os
 import shutil
 import tempfile
-from collections.abc import Collection, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
-from qgis.core import QgsDataSourceUri, QgsProcessingException, QgsProviderRegistry
+from qgis.core import QgsProcessingException
 
 from ..processing_provider.translation import tr
+from .datasets import Dataset
 
-_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".qmd")
-# QGIS adds its own suffix to these.
-_ADDED = {".geojsonl": ".json", ".geojsons": ".json", ".mif": ".tab"}
-_PARTS = {
-    ".shp": _SHAPEFILE_PARTS,
-    ".dbf": _SHAPEFILE_PARTS,
-    ".tab": (".dat", ".map", ".id"),
-    ".gml": (".xsd", ".gfs"),
-}
+# By parameter.
+Datasets = Mapping[str, Sequence[Dataset]]
 
 
-def place_of(destination: str) -> tuple[Path, str] | None:
-    """The file and the layer within it ("" for the whole file); None for memory and databases."""
-    if destination.startswith("ogr:"):
-        uri = QgsDataSourceUri(destination[len("ogr:") :])
-        return Path(uri.database()).resolve(), uri.table()
-    provider = destination.partition(":")[0]
-    if provider in QgsProviderRegistry.instance().providerList():
-        return None
-    return Path(destination.partition("|")[0]).resolve(), ""
-
-
-def input_place(layer: Any) -> tuple[Path, str] | None:
-    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-    if not parts.get("path"):
-        return None
-    return Path(parts["path"]).resolve(), parts.get("layerName") or ""
-
-
-def check(destinations: Mapping[str, str], inputs: Mapping[str, tuple[Path, str] | None]) -> None:
-    """`inputs` are the places of the layers being read, by parameter."""
-    taken = {name: place for name, place in inputs.items() if place}
-    for name, destination in destinations.items():
-        place = place_of(destination)
-        if place is None:
-            continue
-        path, table = place
-        for other, (other_path, other_table) in taken.items():
-            if path == other_path and (
-                not table
-                or table == (other_table or path.stem)
-                or (other in destinations and not other_table)
-            ):
+def _require_unused(name: str, dataset: Dataset, taken: Datasets) -> None:
+    for other, datasets in taken.items():
+        for each in datasets:
+            if dataset.overlaps(each):
                 text = tr("{} would overwrite {} in '{}'. Choose another file.")
-                raise QgsProcessingException(text.format(name, other, path))
-        taken[name] = place
-        writable = os.access(path.parent, os.W_OK) and (not path.exists() or os.access(path, os.W_OK))
-        if not path.parent.is_dir() or path.is_dir() or not writable:
-            text = tr(
-                "{} cannot be written to '{}'. Choose a file in a folder that exists and that you may "
-                "write to."
-            )
-            raise QgsProcessingException(text.format(name, path))
+                raise QgsProcessingException(text.format(name, other, each.path))
 
 
-def files_of(path: Path) -> list[Path]:
-    """A dataset's files that exist now."""
-    parts = map(path.with_suffix, _PARTS.get(path.suffix.lower(), ()))
-    logs = (path.with_name(path.name + ending) for ending in ("-wal", "-journal"))
-    return [file for file in dict.fromkeys([path, *parts, *logs]) if file.exists()]
+def _require_writable(name: str, path: Path, makes_folder: bool) -> None:
+    folder = path.resolve().parent
+    if makes_folder and not folder.exists():
+        folder = folder.parent
+    is_writable = os.access(folder, os.W_OK) and (not path.exists() or os.access(path, os.W_OK))
+    if not folder.is_dir() or path.is_dir() or not is_writable:
+        text = tr(
+            "{} cannot be written to '{}'. Choose a file in a folder that exists and that you may write to."
+        )
+        raise QgsProcessingException(text.format(name, path))
 
 
-def _put_back(paths: Collection[Path], copies: Mapping[Path, Path]) -> None:
+def _require_no_shapefile(name: str, dataset: Dataset) -> None:
+    shapes = [file for file in dataset.existing_files() if file.suffix.lower() == ".shp"]
+    if dataset.path.suffix.lower() == ".dbf" and shapes:
+        text = tr("{} would replace the table of the shapefile '{}', and ruin it. Choose another name.")
+        raise QgsProcessingException(text.format(name, shapes[0]))
+
+
+def check(written: Datasets, read: Datasets, folders: Collection[str] = ()) -> None:
+    """Refuses outputs that fall on an input or on each other. Those among `folders` may make their folder."""
+    taken = dict(read)
+    for name, datasets in written.items():
+        for dataset in datasets:
+            _require_unused(name, dataset, taken)
+            _require_writable(name, dataset.path, name in folders)
+            _require_no_shapefile(name, dataset)
+        taken[name] = datasets
+
+
+def _existing_files(datasets: Collection[Dataset]) -> list[Path]:
+    return list(dict.fromkeys(file for dataset in datasets for file in dataset.existing_files()))
+
+
+def _put_back(datasets: Collection[Dataset], copies: Mapping[Path, Path]) -> None:
     # All the room is freed first, since the disk may be full.
-    for file in (file for path in paths for file in files_of(path) if file.is_file()):
+    for file in _existing_files(datasets):
         if file in copies:
             os.truncate(file, 0)
         else:
@@ -88,11 +72,11 @@ def _put_back(paths: Collection[Path], copies: Mapping[Path, Path]) -> None:
 
 
 @contextmanager
-def all_or_nothing(destinations: Mapping[str, str]) -> Iterator[None]:
+def all_or_nothing(written: Datasets) -> Iterator[None]:
     """If the block fails, the files that it made are removed and those it replaced come back."""
-    paths = {place[0] for place in map(place_of, destinations.values()) if place}
-    paths |= {Path(f"{path}{_ADDED[path.suffix.lower()]}") for path in paths if path.suffix.lower() in _ADDED}
-    before = [file for path in paths for file in files_of(path) if file.is_file()]
+    datasets = [dataset for each in written.values() for dataset in each]
+    before = _existing_files(datasets)
+    new_folders = {dataset.path.parent for dataset in datasets if not dataset.path.parent.exists()}
     with ExitStack() as tidying:
         try:
             folder = tempfile.mkdtemp() if before else ""
@@ -109,7 +93,7 @@ def all_or_nothing(destinations: Mapping[str, str]) -> Iterator[None]:
             yield
         except BaseException:
             try:
-                _put_back(paths, copies)
+                _put_back(datasets, copies)
             except OSError as error:
                 tidying.pop_all()
                 text = tr(
@@ -117,4 +101,7 @@ def all_or_nothing(destinations: Mapping[str, str]) -> Iterator[None]:
                     "{}."
                 )
                 raise QgsProcessingException(text.format(error, folder)) from None
+            for each in new_folders:
+                with suppress(OSError):
+                    each.rmdir()
             raise

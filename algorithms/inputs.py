@@ -15,7 +15,8 @@ from qgis.core import (
 )
 
 from ..processing_provider.translation import tr
-from . import destinations, text_sources, workbooks
+from . import datasets, text_sources, workbooks
+from .datasets import Dataset
 
 _COUNTS = ("CASES", "POPULATION", "EXPECTED")
 
@@ -25,7 +26,7 @@ class Inputs:
     """Each by parameter name."""
 
     sources: dict[str, Any] = field(default_factory=dict)
-    places: dict[str, tuple[Path, str] | None] = field(default_factory=dict)
+    datasets: dict[str, list[Dataset]] = field(default_factory=dict)  # all that the run reads
     files: dict[str, Path | None] = field(default_factory=dict)
     texts: dict[str, dict[int, str]] = field(default_factory=dict)  # see `doubtful_texts`
     stand_ins: dict[str, Any] = field(default_factory=dict)  # kept alive for their sources
@@ -35,7 +36,7 @@ class Inputs:
 
     def share(self, given: str, other: str) -> None:
         """Lets one layer serve as another parameter too."""
-        tables: list[dict[str, Any]] = [self.sources, self.places, self.files, self.stand_ins, self.filters]
+        tables: list[dict[str, Any]] = [self.sources, self.files, self.stand_ins, self.filters]
         for by_name in tables:
             by_name[other] = by_name[given]
 
@@ -64,13 +65,16 @@ def open_inputs(algorithm: Any, parameters: dict[str, Any], context: Any, feedba
     for definition in algorithm.parameterDefinitions():
         name = definition.name()
         given = parameters.get(definition.name())
+        if definition.type() == "file" and given:
+            inputs.datasets[name] = [Dataset(Path(algorithm.parameterAsFile(parameters, name, context)))]
         if definition.type() != "source" or not given:
             continue
         layer, value = resolved(given, context)
         path = inputs.files[name] = text_sources.file_of(layer, value)
-        inputs.places[name] = (
-            destinations.input_place(layer) if layer is not None else (path.resolve(), "") if path else None
-        )
+        if layer is not None:
+            inputs.datasets[name] = datasets.read_by(layer)
+        elif path:
+            inputs.datasets[name] = [Dataset(path)]
         try:
             stand_in = text_sources.stand_in(layer, given if layer is not None else value, name, feedback)
         except QgsProcessingException as error:
@@ -99,4 +103,5 @@ def open_inputs(algorithm: Any, parameters: dict[str, Any], context: Any, feedba
                 inputs.texts[role] = text_sources.doubtful_texts(
                     layer, algorithm.parameterAsString(parameters, role, context)
                 )
+    inputs.datasets[tr("an input of the model")] = datasets.read_by_model(context)
     return inputs

@@ -8,7 +8,7 @@ from pathlib import Path
 from qgis.core import QgsProcessingException, QgsVectorLayer
 
 from ..processing_provider.translation import tr
-from . import destinations
+from . import datasets
 
 # Each of these can be read back, feature for feature.
 _READABLE = (
@@ -39,8 +39,7 @@ def not_written(name: str, path: object, cause: object) -> QgsProcessingExceptio
     return QgsProcessingException(text.format(name, path, str(cause).rpartition("failed: ")[2]))
 
 
-def write_text(name: str, text: str, destination: str) -> None:
-    content = text.encode("utf-8")
+def write_file(name: str, content: bytes, destination: str | Path) -> None:
     try:
         with open(destination, "wb") as file:
             file.write(content)
@@ -64,13 +63,14 @@ def _is_cut_short(file: Path) -> bool:
 
 def prove_layer(name: str, destination: str, source: str, features: int, shapes: int) -> None:
     """`source` is what QGIS made of the destination. `shapes` of the `features` have a geometry."""
-    if destinations.place_of(destination) is None:
+    named = datasets.named_by(destination)
+    if named is None:
         return
-    path = Path(source.partition("|")[0])
-    files = destinations.files_of(path)
+    path = named.path if named.table or source == destination else Path(source)
+    files = datasets.Dataset(path).existing_files()
     # Of a layer with no features, a format with no header writes nothing.
-    own = [file for file in files if file.is_file() and (features or file.suffix.lower() not in _HEADERLESS)]
-    if not files or any(map(_is_cut_short, own)):
+    own = [file for file in files if features or file.suffix.lower() not in _HEADERLESS]
+    if not path.exists() or any(map(_is_cut_short, own)):
         raise not_written(name, path, tr("it was cut short"))
     is_hidden = path.suffix.lower() == ".sqlite" and not shapes  # GDAL lists only its spatial tables
     if path.suffix.lower() not in _READABLE or not features or is_hidden:

@@ -18,7 +18,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
 from ..core.errors import InputError
-from ..core.inputs import text_tables
+from ..core.inputs import foreign_formats, text_tables
 from ..core.inputs.headers import is_header
 from ..core.inputs.text_tables import TextTable
 from ..processing_provider.translation import tr
@@ -93,6 +93,8 @@ def _read_workbook(path: Path) -> TextTable:
 
 def read_file(path: Path, parameter: str, feedback: Any, encoding: str = "") -> Any:
     try:
+        if kind := foreign_formats.describe(path):
+            raise InputError(kind)
         is_workbook = workbooks.is_workbook(path)
         table = _read_workbook(path) if is_workbook else text_tables.read_table(path.read_bytes(), encoding)
         return _as_layer(table, path.stem, parameter, feedback)

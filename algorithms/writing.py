@@ -15,6 +15,7 @@ from qgis.core import (
     QgsFields,
     QgsGeometry,
     QgsProcessingException,
+    QgsVectorFileWriter,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QDate, Qt
@@ -171,6 +172,21 @@ class Writer:
             name, layer.fields(), layer.wkbType(), layer.crs(), layer.getFeatures(), destination
         )
 
+    def _open(self, name: str, fields: QgsFields, kind: Any, crs: Any, destination: str) -> tuple[Any, str]:
+        """Returns the sink and the output's id."""
+        if not destination.lower().endswith(".dbf"):
+            return self._algorithm.parameterAsSink(self._parameters, name, self._context, fields, kind, crs)
+        # QGIS's own sink would make a shapefile, under another name.
+        options = QgsVectorFileWriter.SaveVectorOptions()
+        options.driverName = "DBF file"
+        options.fileEncoding = "UTF-8"
+        sink = QgsVectorFileWriter.create(
+            destination, fields, QgsWkbTypes.Type.NoGeometry, crs, self._context.transformContext(), options
+        )
+        if sink.hasError():
+            raise QgsProcessingException(sink.errorMessage())
+        return sink, self._algorithm.parameterAsOutputLayer(self._parameters, name, self._context)
+
     def _write(
         self,
         name: str,
@@ -184,9 +200,7 @@ class Writer:
             fields = _guarded_fields(fields)
             features = map(_guarded, features)
         try:
-            sink, identifier = self._algorithm.parameterAsSink(
-                self._parameters, name, self._context, fields, kind, crs
-            )
+            sink, identifier = self._open(name, fields, kind, crs, destination)
         except QgsProcessingException as error:
             raise proofs.not_written(name, destination, error) from None
         if sink is None:

@@ -67,9 +67,10 @@ MODELS: dict[str, list[tuple[str, list[str], dict[str, Any], dict[str, str]]]] =
     "Morning run, bulletin": [
         (
             "surveillance",
-            ["EVENTS", "DATE", "GROUP", "INPUT", "AS_OF", "DELAY"],
+            ["EVENTS", "DATE", "EVENT_ID", "GROUP", "INPUT", "ID_FIELD", "AS_OF", "DELAY"],
             {},
-            {"HISTORY": "History", "SIGNALS": "Signals", "REPORT": "Report"},
+            {"HISTORY": "History", "SIGNALS": "Signals", "REPORT": "Report"}
+            | {name: name for name in ("N_NEW", "N_ONGOING", "N_UNCHECKED")},
         ),
         ("bulletin", [], {"CLUSTERS": "surveillance.SIGNALS", "AREAS": "@INPUT"}, {"OUTPUT": "Bulletin"}),
     ],

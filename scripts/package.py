@@ -19,6 +19,9 @@ def build(folder: Path) -> Path:
     shutil.rmtree(staged, ignore_errors=True)
     for name in FOLDERS:
         shutil.copytree(ROOT / name, staged / name, ignore=shutil.ignore_patterns("__pycache__", ".*"))
+    for script in (staged / "resources" / "scheduling").glob("morning.*"):
+        # plugins.qgis.org takes no shell scripts.
+        script.rename(f"{script}.txt")
     for name in FILES:
         shutil.copy2(ROOT / name, staged)
     manual.build(ROOT, staged / "help")

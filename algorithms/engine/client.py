@@ -14,7 +14,7 @@ from pathlib import Path
 from subprocess import PIPE  # nosec B404
 from typing import Any
 
-from qgis.core import QgsProcessingException
+from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
 from ...core.errors import with_labels
 from ...processing_provider.translation import tr
@@ -152,22 +152,32 @@ def _relay(kind: str, value: Any, feedback: Any) -> None:
         ](value)
 
 
-def run(
-    request: dict[str, Any],
-    feedback: Any,
-    interpreter: Interpreter | None = None,
-    trial_seconds: float = math.inf,
-) -> dict[str, Any]:
-    """Each run has a worker to itself. Cancel kills it, which works even while it compiles.
+class Pending:
+    """What the engine has written but not yet committed. It is undone unless `commit` is called."""
 
-    A Python on trial has only so many seconds.
-    """
-    interpreter = interpreter or find_interpreter()
+    def __init__(self, worker: Worker | None) -> None:
+        self._worker = worker
+
+    def _settle(self, is_delivered: bool) -> None:
+        if (worker := self._worker) is not None:
+            self._worker = None
+            # With a feedback of its own, since Cancel would leave it unknown whether the engine committed.
+            _ask(worker, {"is_delivered": is_delivered, "labels": {}}, QgsProcessingFeedback(), math.inf)
+
+    def commit(self) -> None:
+        self._settle(is_delivered=True)
+
+    def __enter__(self) -> Pending:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with contextlib.suppress(QgsProcessingException):  # a worker that dies commits nothing
+            self._settle(is_delivered=False)
+
+
+def _ask(worker: Worker, request: dict[str, Any], feedback: Any, trial_seconds: float) -> dict[str, Any]:
     started = time.monotonic()
     deadline = started + trial_seconds
-    if not interpreter.is_installed:
-        raise QgsProcessingException(remedies.not_installed())
-    worker = _borrow(interpreter)
     pulse = Pulse(feedback)
     kind = ""
     try:
@@ -177,16 +187,18 @@ def run(
                 kind, value = worker.messages.get(timeout=POLL_SECONDS)
             except queue.Empty:
                 if time.monotonic() > deadline:
-                    raise CannotLoad(interpreter, tr("it does not answer.")) from None
+                    raise CannotLoad(worker.interpreter, tr("it does not answer.")) from None
                 pulse.beat(tr("Still working, after {:,} seconds."), round(time.monotonic() - started))
                 continue
             pulse.restart()
             if kind == "result":
                 return value
+            if kind == "pending":
+                return {**value, "pending": Pending(worker)}
             if kind == "error":
                 raise QgsProcessingException(value)
             if kind == "unavailable":
-                raise CannotLoad(interpreter, value)
+                raise CannotLoad(worker.interpreter, value)
             if kind == "ended":
                 raise _death(worker, on_trial=deadline < math.inf)
             if kind == "loaded":
@@ -195,4 +207,21 @@ def run(
                 _relay(kind, value if kind == "progress" else with_labels(value, request["labels"]), feedback)
         raise Cancelled
     finally:
-        _give_back(worker, reusable=kind == "result" or (kind == "error" and deadline == math.inf))
+        if kind != "pending":
+            _give_back(worker, reusable=kind == "result" or (kind == "error" and deadline == math.inf))
+
+
+def run(
+    request: dict[str, Any],
+    feedback: Any,
+    interpreter: Interpreter | None = None,
+    trial_seconds: float = math.inf,
+) -> dict[str, Any]:
+    """Each run has a worker to itself. Cancel kills it, which works even while it compiles.
+
+    A Python on trial has only so many seconds. A reply with "pending" keeps its worker until that is settled.
+    """
+    interpreter = interpreter or find_interpreter()
+    if not interpreter.is_installed:
+        raise QgsProcessingException(remedies.not_installed())
+    return _ask(_borrow(interpreter), request, feedback, trial_seconds)

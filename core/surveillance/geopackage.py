@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import sqlite3
 import struct
+from functools import partial
 from typing import Any
 
 import pyproj
 import shapely
+
+from ..errors import InputError
 
 APPLICATION_ID = 0x47504B47  # "GPKG"
 _VERSION = 10200
@@ -27,7 +30,33 @@ _TABLES = (
     srs_id INTEGER NOT NULL REFERENCES gpkg_spatial_ref_sys(srs_id), z TINYINT NOT NULL, m TINYINT NOT NULL,
     PRIMARY KEY (table_name, column_name))""",
 )
-_ADD_CRS = "INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES (?, ?, ?, ?, ?, NULL)"
+_BOUNDS = ("ST_MinX", "ST_MinY", "ST_MaxX", "ST_MaxY")
+
+
+def quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def fields_of(database: sqlite3.Connection, table: str) -> set[str]:
+    """Returns the names in lower case; none if there is no such table."""
+    return {name.lower() for (name,) in database.execute("SELECT name FROM pragma_table_info(?)", (table,))}
+
+
+def _insert_crs(
+    database: sqlite3.Connection, name: str, number: int, authority: str, definition: str
+) -> None:
+    cells = {
+        "srs_name": name,
+        "srs_id": number,
+        "organization": authority,
+        "organization_coordsys_id": number,
+        "definition": definition,
+    }
+    if "definition_12_063" in fields_of(database, "gpkg_spatial_ref_sys"):
+        cells["definition_12_063"] = "undefined"
+    marks = ", ".join("?" * len(cells))
+    insertion = f"INSERT OR IGNORE INTO gpkg_spatial_ref_sys ({', '.join(cells)}) VALUES ({marks})"
+    database.execute(insertion, list(cells.values()))
 
 
 def _add_crs(database: sqlite3.Connection, crs: Any) -> int:
@@ -38,7 +67,7 @@ def _add_crs(database: sqlite3.Connection, crs: Any) -> int:
         definition = crs.to_wkt("WKT1_GDAL")
     except pyproj.exceptions.CRSError:
         definition = crs.to_wkt()
-    database.execute(_ADD_CRS, (crs.name, number, "EPSG" if code else "NONE", number, definition))
+    _insert_crs(database, crs.name, number, "EPSG" if code else "NONE", definition)
     return int(number)
 
 
@@ -49,8 +78,8 @@ def prepare(database: sqlite3.Connection) -> None:
         database.execute(f"PRAGMA user_version = {_VERSION}")
     for table in _TABLES:
         database.execute(f"CREATE TABLE IF NOT EXISTS {table}")
-    database.execute(_ADD_CRS, ("Undefined Cartesian SRS", _NO_CRS, "NONE", _NO_CRS, "undefined"))
-    database.execute(_ADD_CRS, ("Undefined geographic SRS", 0, "NONE", 0, "undefined"))
+    _insert_crs(database, "Undefined Cartesian SRS", _NO_CRS, "NONE", "undefined")
+    _insert_crs(database, "Undefined geographic SRS", 0, "NONE", "undefined")
     _add_crs(database, pyproj.CRS(4326))
 
 
@@ -73,14 +102,33 @@ def register_polygons(database: sqlite3.Connection, name: str, crs: Any) -> None
     )
 
 
-def crs_of(database: sqlite3.Connection, name: str) -> tuple[int, Any]:
-    """A table's CRS: its id in the file, and itself or None."""
-    number, definition = database.execute(
-        "SELECT srs_id, definition FROM gpkg_geometry_columns JOIN gpkg_spatial_ref_sys USING (srs_id) "
-        "WHERE table_name = ?",
-        (name,),
+def geometry_of(database: sqlite3.Connection, table: str) -> tuple[str, int, Any]:
+    """Returns a table's field of geometries, the id of their CRS in the file, and that CRS or None."""
+    row = database.execute(
+        "SELECT * FROM gpkg_geometry_columns JOIN gpkg_spatial_ref_sys USING (srs_id) WHERE table_name = ?",
+        (table,),
     ).fetchone()
-    return number, None if definition == "undefined" else pyproj.CRS(definition)
+    if row is None:
+        raise InputError(f"In HISTORY, the table {table} has lost its outlines. Restore a copy of the file.")
+    cells = dict(row)
+    # A CRS that the older kind of text cannot describe is in a second field.
+    definitions = {cells["definition"], cells.get("definition_12_063", "undefined")} - {"undefined"}
+    if not definitions or cells["srs_name"].lower().startswith("undefined"):
+        return cells["column_name"], cells["srs_id"], None
+    try:
+        return cells["column_name"], cells["srs_id"], pyproj.CRS(max(definitions, key=len))
+    except pyproj.exceptions.CRSError:
+        raise InputError(
+            f"In HISTORY, the CRS of {table} cannot be read. Restore a copy of the file."
+        ) from None
+
+
+def forget_extent(database: sqlite3.Connection, table: str) -> None:
+    """GDAL notes a table's extent, and would go on using it after rows are added."""
+    database.execute(
+        "UPDATE gpkg_contents SET min_x = NULL, min_y = NULL, max_x = NULL, max_y = NULL WHERE table_name = ?",
+        (table,),
+    )
 
 
 def to_blob(shape: Any, crs_id: int) -> bytes:
@@ -90,4 +138,15 @@ def to_blob(shape: Any, crs_id: int) -> bytes:
 
 
 def from_blob(blob: bytes) -> Any:
-    return shapely.from_wkb(blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :])
+    return shapely.force_2d(shapely.from_wkb(blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :]))
+
+
+def _bound(at: int, blob: bytes | None) -> float | None:
+    return None if blob is None else float(from_blob(blob).bounds[at])
+
+
+def add_functions(database: sqlite3.Connection) -> None:
+    """Defines what the triggers of a spatial index call."""
+    database.create_function("ST_IsEmpty", 1, lambda blob: blob and int(from_blob(blob).is_empty))
+    for at, name in enumerate(_BOUNDS):
+        database.create_function(name, 1, partial(_bound, at))

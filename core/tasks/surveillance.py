@@ -56,7 +56,8 @@ def task(job: Job) -> Outputs:
     )
     settings = {**plan.settings(), **{name: job[name] for name in _FIELDS}}
     settings["STRATA"] = ", ".join(job["STRATA"] or ()) or None
-    remembered = job.until_answered.enter_context(memory.remembering(history, areas.space.crs))
+    remembered = job.until_delivered.enter_context(memory.remembering(history, areas.space.crs))
+    job.awaits_delivery = bool(history)
     result = remember(looks, plan, settings, remembered, job.monitor)
     job.monitor.info(finding(result, with_places=False))
     job.monitor.info(result.promise)

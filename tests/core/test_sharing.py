@@ -93,7 +93,7 @@ def published(cases, people, suppress, **settings):
         "wanted": ["REPORT", "OUTLINES"],
         **{"settings": [], "subject": "", "labels": {}},
     }
-    reply = worker.answer(request, core.Monitor())
+    reply = worker.answer(request, core.Monitor(), lambda: True)
     return reply["REPORT"], reply["OUTLINES"]
 
 

@@ -11,7 +11,7 @@ import pyproj
 import pytest
 import shapely
 from clusterscan import core
-from clusterscan.core.surveillance import memory
+from clusterscan.core.surveillance import history_tables
 from street_counts import day, morning, outbreak, street
 
 # It says when it has written, and then waits to be told to go on. The small cache forces pages to the disk.
@@ -100,7 +100,7 @@ def test_a_full_disk_leaves_it_as_it_was(history, monkeypatch):
 
 
 def test_a_later_format_is_refused_and_unchanged(history):
-    stored(history, f"UPDATE cs_format SET version = {memory.FORMAT + 1}")
+    stored(history, f"UPDATE cs_format SET version = {history_tables.FORMAT + 1}")
     before = history.read_bytes()
     with pytest.raises(core.InputError, match="Update Cluster Scan"):
         morning({"flu": outbreak()}, 71, history)
@@ -123,3 +123,50 @@ def test_a_signal_outlasts_a_change_of_crs(history):
     )
     morning({"flu": outbreak()}, 71, history, areas=core.make_map(shapes, crs="EPSG:4326"))
     assert stored(history) == [FIRST_DAY, SECOND_DAY]
+
+
+@pytest.mark.parametrize(
+    ("table", "field", "value"),
+    [
+        *(("cs_signals", "status", value) for value in ("'closed'", "'New'")),
+        *(("cs_signals", "day", value) for value in ("'11/03/2024'", "'2024-03-11T00:00:00'", "20240311")),
+        *(("cs_signals", field, "NULL") for field in ("geom", "first_seen", "date_to", "p_value")),
+        *(("cs_signals", "tally", value) for value in ("'see notes'", "'{}'", "'[1]'", "7")),
+        ("cs_signals", "geom", "x'4750'"),
+        ("cs_signals", "signal", "'first'"),
+        ("cs_signals", "observed", "'about 40'"),
+        ("cs_signals", "merged_to", "1.5"),
+        ("cs_runs", "outcome", "'ok'"),
+        ("cs_runs", "settings", "'[]'"),
+        ("cs_runs", "recent", """'{"2024-03-11": "many"}'"""),
+        ("cs_format", "last_signal", "'none'"),
+    ],
+)
+def test_a_cell_that_cannot_be_read_is_named(history, table, field, value):
+    stored(history, f"UPDATE {table} SET {field} = {value}")
+    before = history.read_bytes()
+    with pytest.raises(core.InputError, match=rf"table {table}, row 1 .* the field '{field}' must be"):
+        morning({"flu": outbreak()}, 71, history)
+    assert history.read_bytes() == before
+
+
+def test_a_lost_field_is_named(history):
+    stored(history, "ALTER TABLE cs_signals RENAME COLUMN first_seen TO since")
+    with pytest.raises(core.InputError, match="cs_signals lacks the field 'first_seen'"):
+        morning({"flu": outbreak()}, 71, history)
+
+
+def test_a_row_that_was_pasted_twice_is_named(history):
+    for statement in (
+        "ALTER TABLE cs_runs RENAME TO original",
+        "CREATE TABLE cs_runs AS SELECT * FROM original UNION ALL SELECT * FROM original",
+    ):
+        stored(history, statement)
+    with pytest.raises(core.InputError, match="cs_runs, rows 1 and 2"):
+        morning({"flu": outbreak()}, 71, history)
+
+
+def test_a_number_is_never_given_twice(history):
+    stored(history, "UPDATE cs_format SET last_signal = 0")
+    morning({"flu": outbreak(), "mumps": outbreak()}, 71, history)
+    assert stored(history) == [FIRST_DAY, SECOND_DAY, (2, "mumps", day(71), "new")]

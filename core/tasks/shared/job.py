@@ -74,7 +74,9 @@ class Job:
         self.values: dict[str, Any] = request["values"]
         self.layers = {name: Layer(name, **layer) for name, layer in request["layers"].items()}
         self.monitor = monitor
-        self.until_answered = ExitStack()  # closed once every output is made, or one has failed
+        # What a task enters here stays open until QGIS has written every output, or has failed to.
+        self.until_delivered = ExitStack()
+        self.awaits_delivery = False
         self.wanted: list[str] = request.get("wanted", [])
         self.tables: dict[str, Any] = request.get("tables", {})  # what QGIS read of files that are no layers
         self.about: dict[str, Any] = {}  # what the layers' styles and metadata need to know of the run

@@ -10,7 +10,7 @@ import os
 import queue
 import threading
 import traceback
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from typing import IO, Any, Callable
 
 from ...errors import InputError, with_labels
@@ -32,8 +32,15 @@ class _Relay(Monitor):
             self._pipe.flush()
 
 
-def answer(request: dict[str, Any], monitor: _Relay) -> dict[str, Any]:
-    """Runs a request's task and makes the outputs that it wants."""
+class _Undelivered(Exception):
+    """QGIS could not write the outputs."""
+
+
+def answer(request: dict[str, Any], monitor: _Relay, is_delivered: Callable[[], bool]) -> dict[str, Any]:
+    """Runs a request's task and makes the outputs that it wants.
+
+    A task that awaits delivery sends its outputs as "pending", and ends once QGIS says how the writing went.
+    """
     from .compile_notice import announcing
     from .job import Job
 
@@ -43,8 +50,14 @@ def answer(request: dict[str, Any], monitor: _Relay) -> dict[str, Any]:
     for check, text in request.get("doubts", ()):
         job.doubts.note(check, text)
     notice = nullcontext() if request["task"] == "setup" else announcing(monitor)
-    with job.until_answered, notice:
-        return _reply(request, job, module.task(job))
+    with suppress(_Undelivered), job.until_delivered, notice:
+        reply = _reply(request, job, module.task(job))
+        if not job.awaits_delivery:
+            return reply
+        monitor.show("pending", reply)
+        if not is_delivered():
+            raise _Undelivered
+    return {}
 
 
 def _reply(request: dict[str, Any], job: Any, outputs: dict[str, Any]) -> dict[str, Any]:
@@ -106,7 +119,7 @@ def serve() -> None:
         request = json.loads(inbox.get())
         relay = _Relay(pipe)
         try:
-            relay.show("result", answer(request, relay))
+            relay.show("result", answer(request, relay, lambda: json.loads(inbox.get())["is_delivered"]))
         except InputError as error:
             relay.show("error", str(error))
         except ImportError as error:

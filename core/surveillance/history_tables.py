@@ -1,0 +1,213 @@
+"""HISTORY's tables, and the reading of their cells, which people and other programs may have changed."""
+
+from __future__ import annotations
+
+import json
+import math
+import sqlite3
+from datetime import date
+from typing import Any, Callable, NamedTuple
+
+import shapely
+
+from ..errors import InputError
+from . import geopackage
+from .signals import STATUSES, Tally
+
+FORMAT = 1
+OUTCOMES = ("scanned", "stale", "failed")
+_SCHEMA = (
+    """CREATE TABLE cs_format (fid INTEGER PRIMARY KEY, version INTEGER NOT NULL,
+    last_signal INTEGER NOT NULL)""",
+    """CREATE TABLE cs_runs (fid INTEGER PRIMARY KEY AUTOINCREMENT, "group" TEXT NOT NULL, day DATE NOT NULL,
+    outcome TEXT NOT NULL, settings TEXT NOT NULL, recent TEXT NOT NULL, group_key TEXT NOT NULL,
+    UNIQUE (group_key, day))""",
+    """CREATE TABLE cs_signals (fid INTEGER PRIMARY KEY AUTOINCREMENT, geom MULTIPOLYGON,
+    signal INTEGER NOT NULL, "group" TEXT NOT NULL, day DATE NOT NULL, status TEXT NOT NULL, first_seen DATE,
+    last_case DATE, new_cases REAL, note TEXT, merged_to INTEGER, split_from INTEGER, name TEXT,
+    date_from DATE, date_to DATE, n_areas INTEGER, observed REAL, expected REAL, p_value REAL,
+    recurrence REAL, tally TEXT NOT NULL, group_key TEXT NOT NULL, UNIQUE (signal, day))""",
+)
+# By table, the fields that tell its rows apart.
+KEYS = {"cs_runs": ("group_key", "day"), "cs_signals": ("signal", "day")}
+_RESTORE = "Restore a copy of HISTORY, or choose another file to start afresh."
+
+
+class _Kind(NamedTuple):
+    """What a cell must hold. `read` raises one of `_UNREADABLE` where it does not."""
+
+    description: str
+    read: Callable[[Any], Any]
+
+
+_UNREADABLE = (TypeError, ValueError, KeyError, IndexError, AttributeError, shapely.errors.ShapelyError)
+
+
+def _require(is_true: bool, value: Any) -> Any:
+    if not is_true:
+        raise ValueError
+    return value
+
+
+def _day(value: Any) -> str:
+    return str(_require(date.fromisoformat(value).isoformat() == value, value))
+
+
+def _number(value: Any) -> Any:
+    return _require(math.isfinite(value) and value >= 0, value)
+
+
+def _whole(value: Any) -> int:
+    return int(_require(_number(value) % 1 == 0, value))
+
+
+def tally_text(tally: Tally) -> str:
+    cases = sorted([*key, count] for key, count in tally.cases.items())
+    return json.dumps({"grid": tally.grid, "cases": cases})
+
+
+def _tally(text: str) -> Tally:
+    stored = json.loads(text)
+    cases = {(str(place), _day(day)): _number(count) for place, day, count in stored["cases"]}
+    return Tally(_require(sum(cases.values()) > 0, cases), _number(stored["grid"]))
+
+
+def _daily_cases(text: str) -> dict[str, float]:
+    return {_day(day): _number(cases) for day, cases in json.loads(text).items()}
+
+
+def _outline(blob: bytes) -> Any:
+    outline = geopackage.from_blob(blob)
+    return _require(shapely.get_dimensions(outline) == 2 and not outline.is_empty, outline)
+
+
+def _one_of(words: tuple[str, ...]) -> _Kind:
+    return _Kind(f"one of {', '.join(words)}", lambda value: _require(value in words, value))
+
+
+def _or_empty(kind: _Kind) -> _Kind:
+    return _Kind(f"{kind.description}, or empty", lambda value: None if value is None else kind.read(value))
+
+
+_DAY = _Kind("a date such as 2024-03-31", _day)
+_NUMBER = _Kind("a number from 0", _number)
+_WHOLE = _Kind("a whole number", _whole)
+_TEXT = _Kind("text", lambda value: _require(isinstance(value, str), value))
+_AS_WRITTEN = "as the run wrote it"
+_CELLS = {
+    "cs_format": {"version": _WHOLE, "last_signal": _WHOLE},
+    "cs_runs": {
+        "group": _TEXT,
+        "day": _DAY,
+        "outcome": _one_of(OUTCOMES),
+        "settings": _Kind(_AS_WRITTEN, lambda text: dict(json.loads(text).items())),
+        "recent": _Kind(_AS_WRITTEN, _daily_cases),
+        "group_key": _TEXT,
+    },
+    "cs_signals": {
+        "signal": _WHOLE,
+        "group": _TEXT,
+        "day": _DAY,
+        "status": _one_of(STATUSES),
+        **dict.fromkeys(("first_seen", "last_case", "date_from", "date_to"), _DAY),
+        **dict.fromkeys(("new_cases", "observed", "expected", "p_value"), _NUMBER),
+        **dict.fromkeys(("note", "name"), _or_empty(_TEXT)),
+        **dict.fromkeys(("merged_to", "split_from"), _or_empty(_WHOLE)),
+        "n_areas": _WHOLE,
+        "recurrence": _or_empty(_NUMBER),
+        "tally": _Kind(_AS_WRITTEN, _tally),
+        "group_key": _TEXT,
+    },
+}
+# Rows are chosen by these, so a slip in one of them would hide its row in silence.
+_CHOSEN_BY = {
+    "cs_runs": ("group_key", "day", "outcome"),
+    "cs_signals": ("group_key", "signal", "day", "status", "date_from"),
+}
+
+
+def _cell(table: str, row: sqlite3.Row, field: str, kind: _Kind) -> Any:
+    try:
+        return kind.read(row[field])
+    except _UNREADABLE:
+        raise InputError(
+            f"HISTORY cannot be read: in the table {table}, row {row['row_id']} (its fid), the field "
+            f"'{field}' must be {kind.description}. Put that cell back as it was, or delete the row. Add "
+            "fields of your own for notes. HISTORY was not changed."
+        ) from None
+
+
+def read_row(table: str, row: sqlite3.Row) -> dict[str, Any]:
+    """Returns a row's checked cells by field. The row has its number as "row_id"."""
+    return {field: _cell(table, row, field, kind) for field, kind in _CELLS[table].items()}
+
+
+def read_outline(row: sqlite3.Row, field: str) -> Any:
+    return _cell("cs_signals", row, field, _Kind("a polygon", _outline))
+
+
+def _create(database: sqlite3.Connection, crs: Any) -> None:
+    geopackage.prepare(database)
+    for statement in _SCHEMA:
+        database.execute(statement)
+    geopackage.register_polygons(database, "cs_signals", crs)
+    geopackage.register_table(database, "cs_runs")
+    geopackage.register_table(database, "cs_format")
+    database.execute("INSERT INTO cs_format VALUES (1, ?, 0)", (FORMAT,))
+
+
+def _check_fields(database: sqlite3.Connection, table: str) -> None:
+    fields = geopackage.fields_of(database, table)
+    if not fields:
+        raise InputError(
+            f"HISTORY lacks its table {table}, as when only some of its layers were copied. Copy the whole "
+            f"file. {_RESTORE}"
+        )
+    if lost := [field for field in _CELLS[table] if field not in fields]:
+        raise InputError(
+            f"In HISTORY, the table {table} lacks the field '{lost[0]}'. If it was renamed, give it that "
+            f"name again. {_RESTORE}"
+        )
+
+
+def _check_format(database: sqlite3.Connection) -> None:
+    _check_fields(database, "cs_format")
+    rows = database.execute("SELECT rowid AS row_id, * FROM cs_format").fetchall()
+    if not rows:
+        raise InputError(f"In HISTORY, the table cs_format has lost its only row. {_RESTORE}")
+    version = max(read_row("cs_format", row)["version"] for row in rows)
+    if version != FORMAT:
+        raise InputError(
+            f"HISTORY has format {version}, and this release reads format {FORMAT}. Update Cluster Scan, or "
+            "choose another file. It was not changed."
+        )
+
+
+def _check_rows(database: sqlite3.Connection, table: str) -> None:
+    fields = _CHOSEN_BY[table]
+    seen: dict[tuple[Any, ...], int] = {}
+    for row in database.execute(f"SELECT rowid AS row_id, {', '.join(fields)} FROM {table}"):  # nosec B608
+        cells = {field: _cell(table, row, field, _CELLS[table][field]) for field in fields}
+        first = seen.setdefault(tuple(cells[field] for field in KEYS[table]), row["row_id"])
+        if first != row["row_id"]:
+            raise InputError(
+                f"HISTORY cannot be read: in the table {table}, rows {first} and {row['row_id']} (their fid) "
+                f"have the same {' and '.join(KEYS[table])}. Delete the copy. HISTORY was not changed."
+            )
+
+
+def prepare(database: sqlite3.Connection, crs: Any) -> None:
+    """Makes the tables in a file that has none, and checks them in one that has."""
+    tables = {name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")}
+    if tables and "gpkg_contents" not in tables:
+        raise InputError("HISTORY is a database, but not a GeoPackage. Choose another file.")
+    if tables.isdisjoint(_CELLS):
+        _create(database, crs)
+    _check_format(database)
+    for table in KEYS:
+        _check_fields(database, table)
+        _check_rows(database, table)
+    # A copy by GDAL has none of the indexes.
+    database.execute("CREATE INDEX IF NOT EXISTS cs_signals_by_group ON cs_signals (group_key, day)")
+    database.execute("CREATE INDEX IF NOT EXISTS cs_signals_by_number ON cs_signals (signal, day)")
+    database.execute("CREATE INDEX IF NOT EXISTS cs_runs_by_group ON cs_runs (group_key, day)")

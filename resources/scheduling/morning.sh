@@ -1,0 +1,59 @@
+#!/bin/sh
+# Cluster Scan's morning run, for Linux and macOS. It reads settings.txt, in its own folder.
+# To run a model in place of the algorithm, give the model's file: morning.sh my.model3
+#
+# Exit status: 0 quiet, 10 a new signal, 20 no new signal but a group went unchecked, 1 failed.
+# It prints a line unless the day is quiet, so cron sends mail only when someone should look.
+
+finish() {
+    echo "$(date '+%Y-%m-%d %H:%M') $2" >> morning.log
+    [ "$1" = 0 ] || echo "Cluster Scan, $PWD: $2"
+    exit "$1"
+}
+
+# A model puts the name of its step before each result's.
+result() {
+    printf '%s\n' "$answer" | sed -n "s/.*[\":]$1\": *\([0-9][0-9]*\).*/\1/p" | head -n 1
+}
+
+# Debian 12's qgis_process is a wrapper that fails, so its .bin comes first.
+find_qgis() {
+    for program in qgis_process.bin qgis_process /Applications/QGIS*.app/Contents/MacOS/qgis_process \
+        /Applications/QGIS*.app/Contents/MacOS/bin/qgis_process; do
+        command -v "$program" && return
+    done
+}
+
+cd "$(dirname "$0")" || exit 1
+touch morning.log last.json || finish 1 "FAILED: it may not write in this folder."
+[ -r settings.txt ] || finish 1 "FAILED: there is no settings.txt."
+QGIS_PROCESS=${QGIS_PROCESS:-$(find_qgis)}
+[ -n "$QGIS_PROCESS" ] || finish 1 "FAILED: qgis_process was not found. Set QGIS_PROCESS to its path."
+
+set -- "${1:-clusterscan:surveillance}" --
+# An editor on Windows may add a mark before the first line, and a return after each.
+mark=$(printf '\357\273\277')
+return=$(printf '\r')
+while read -r line || [ -n "$line" ]; do
+    line=${line#"$mark"}
+    line=${line%"$return"}
+    case $line in
+        '' | '#'*) ;;
+        *) set -- "$@" "$line" ;;
+    esac
+done < settings.txt
+
+answer=$(QT_QPA_PLATFORM=offscreen "$QGIS_PROCESS" --json run "$@" 2>> morning.log)
+status=$?
+printf '%s\n' "$answer" > last.json
+new=$(result N_NEW)
+unchecked=$(result N_UNCHECKED)
+
+if [ "$status" != 0 ] || [ -z "$new" ] || [ -z "$unchecked" ]; then
+    finish 1 "FAILED: this is no all-clear. The cause is in morning.log."
+elif [ "$new" != 0 ]; then
+    finish 10 "NEW: new signals: $new. Groups not checked: $unchecked. Read the report."
+elif [ "$unchecked" != 0 ]; then
+    finish 20 "UNCHECKED: this is no all-clear. Groups not checked: $unchecked. Read the report."
+fi
+finish 0 "QUIET: no new signal."
