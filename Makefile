@@ -6,10 +6,12 @@ QGIS := $(BUILD)/qgis/bin
 OLDEST := $(BUILD)/oldest/bin
 RUN := $(PYTHON) scripts/headless.py run
 WITH_ENGINE := CLUSTERSCAN_PYTHON="$(ENGINE)/python" CLUSTERSCAN_CACHE="$(BUILD)/cache"
+NEWEST := $(BUILD)/newest/bin
 B ?= waits
 OLDEST_PYTHON ?= python3.9
+NEWEST_PYTHON ?= python3.15
 
-.PHONY: demo test test-engine test-plugin test-levels test-commands test-install test-oldest test-windows lint package benchmark generated system
+.PHONY: demo test test-engine test-plugin test-levels test-commands test-install test-oldest test-newest test-windows lint package benchmark generated system
 
 demo: system
 	mkdir -p .build/demo
@@ -47,6 +49,15 @@ test-oldest:
 	"$(OLDEST)/python" -m pip install --quiet --upgrade pip
 	"$(OLDEST)/python" -m pip install --quiet --constraint .build/oldest/constraints.txt --editable ".[dev]"
 	CLUSTERSCAN_CACHE="$(BUILD)/oldest/cache" "$(OLDEST)/python" -m pytest tests/core tests/reference
+
+# Outside CI: it needs the newest Python. Each package is at its newest, and whatever is deprecated fails.
+test-newest:
+	$(NEWEST_PYTHON) -m venv .build/newest
+	"$(NEWEST)/python" -m pip install --quiet --upgrade --upgrade-strategy eager --editable ".[dev]"
+	CLUSTERSCAN_CACHE="$(BUILD)/newest/cache" "$(NEWEST)/python" scripts/compile_kernels.py
+	CLUSTERSCAN_CACHE="$(BUILD)/newest/cache" OPENBLAS_NUM_THREADS=1 "$(NEWEST)/python" -m pytest \
+		tests/core tests/reference --numprocesses=auto \
+		$(foreach kind,Deprecation PendingDeprecation Future,-W error::$(kind)Warning)
 
 # Outside CI: it installs Wine, and takes a quarter of an hour.
 test-windows: .build/engine/ready

@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 
 import numba
 
+from .versions import IS_TESTED
+
 
 class _ProbeWhoseDescriptionIsLongerThanFortyBytes(NamedTuple):
     value: int = 0
@@ -21,7 +23,7 @@ def _confuses_tuples() -> bool:
     return describe is not None and type(probe).__name__.encode() not in describe(probe)
 
 
-CONFUSES_TUPLES = _confuses_tuples()
+CONFUSES_TUPLES = IS_TESTED and _confuses_tuples()
 
 
 def exact_entry(dispatcher: Any, arguments: tuple[Any, ...]) -> Any:

@@ -8,10 +8,13 @@ from typing import Any, Callable
 
 import numba.extending
 
-from . import linking
 from .cache import CACHE_FOLDER, MODEL_CACHE_FOLDER
 from .dispatch import CONFUSES_TUPLES, exact_entry
 from .safe_cache import make_safe
+from .versions import IS_TESTED
+
+if IS_TESTED:  # it imports private names
+    from . import linking
 
 _DECORATING = threading.Lock()
 # The last two are stated, or a function would take them from whichever caller was compiled first.
@@ -25,12 +28,16 @@ _USUAL = {
 
 
 def _without_runtime() -> dict[str, bool]:
-    """The option is private to numba. Where it is gone, the same code runs, more slowly."""
-    try:
-        from numba.core.cpu import CPUTargetOptions
-    except ImportError:
+    """The option is private to numba. Without it the same code runs, more slowly."""
+    if not IS_TESTED:
         return {}
+    from numba.core.cpu import CPUTargetOptions
+
     return {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
+
+
+def _can_link() -> bool:
+    return IS_TESTED and linking.is_possible()
 
 
 def _cached(compile_with: Callable[..., Any], folder: str) -> Any:
@@ -41,7 +48,8 @@ def _cached(compile_with: Callable[..., Any], folder: str) -> Any:
         previous = getattr(numba.config, "CACHE_DIR", "")
         numba.config.CACHE_DIR = folder  # type: ignore[attr-defined]
         try:
-            return make_safe(compile_with(cache=True))
+            dispatcher = compile_with(cache=True)
+            return make_safe(dispatcher) if IS_TESTED else dispatcher
         except AttributeError:  # numba keeps its files in another way, so each process compiles afresh
             return compile_with(cache=False)
         finally:
@@ -59,16 +67,12 @@ class Compiled:
 
     @cached_property
     def whole(self) -> Any:
-        pipeline = {"pipeline_class": linking.KernelCompiler} if linking.is_possible() else {}
+        pipeline = {"pipeline_class": linking.KernelCompiler} if _can_link() else {}
         return _cached(partial(numba.njit, self.py_func, **pipeline, **self._options), self._folder)
 
     @cached_property
     def _part(self) -> Any:
-        return linking.as_part(self.py_func, **self._options) if linking.is_possible() else self.whole
-
-    @property
-    def _numba_type_(self) -> Any:
-        return numba.typeof(self._part)
+        return linking.as_part(self.py_func, **self._options) if _can_link() else self.whole
 
     def __call__(self, *arguments: Any) -> Any:
         if CONFUSES_TUPLES:
@@ -77,6 +81,11 @@ class Compiled:
 
     def __reduce__(self) -> str:
         return self.py_func.__qualname__
+
+
+@numba.extending.typeof_impl.register(Compiled)
+def _type_of(function: Compiled, _: Any) -> Any:
+    return numba.typeof(function._part)
 
 
 def _decorator(folder: str = CACHE_FOLDER, **options: Any) -> Callable[[Callable[..., Any]], Any]:

@@ -25,6 +25,14 @@ RENAMED = """
 from clusterscan.core.kernels import linking
 linking._OVERRIDDEN += ("_renamed",)
 """
+UNTESTED = """
+import sys
+numba.__version__ = "0.99.0"
+del numba.core.options.DefaultOptions._nrt, numba.core.cpu._options_mixin._nrt
+from clusterscan.core.kernels import jit, safe_cache
+safe_cache.make_safe = jit.make_safe = None
+assert "clusterscan.core.kernels.linking" not in sys.modules
+"""
 DAMAGE = {
     "emptied": lambda content: b"",
     "truncated": lambda content: content[: len(content) // 2],
@@ -56,6 +64,7 @@ def test_a_damaged_file_is_compiled_again_and_mended(kind, damage, tmp_path):
         ("del numba.core.caching.IndexDataCacheFile._dump", "0"),
         ("del numba.core.options.DefaultOptions._nrt, numba.core.cpu._options_mixin._nrt", "1"),
         (RENAMED, "1"),
+        (UNTESTED, "1"),
     ],
 )
 def test_without_a_private_name_of_numba_the_code_still_runs(change, is_cached, tmp_path):
