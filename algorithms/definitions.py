@@ -18,6 +18,7 @@ from qgis.core import (
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
+    QgsProcessingParameterFolderDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
 )
@@ -151,6 +152,11 @@ def text_file(name: str, label: str, help_: str) -> Definition:
     return _helped(
         QgsProcessingParameterFileDestination(name, label, kinds, optional=True, createByDefault=False), help_
     )
+
+
+def output_folder(name: str, label: str, help_: str) -> Definition:
+    definition = QgsProcessingParameterFolderDestination(name, label, optional=True, createByDefault=False)
+    return _helped(definition, help_)
 
 
 def kept_file(name: str, label: str, help_: str) -> Definition:

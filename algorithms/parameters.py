@@ -163,7 +163,7 @@ def restrictions(limits: bool = True, reporting: bool = True) -> list[Definition
 def _later_clusters(help_: str, rules: Sequence[str], has_centres: bool) -> Definition:
     if has_centres:
         help_ += " " + tr(
-            "'no_centres_in_others' and 'unrestricted' are SaTScan's rules that let clusters overlap."
+            "'unrestricted' and the rules about centres are SaTScan's, and let clusters overlap."
         )
         rules = [*rules, *defaults.OVERLAPPING_RULES]
     return d.added(d.choice("SECONDARY", tr("Later clusters"), help_, rules))

@@ -159,6 +159,7 @@ class Reader:
         names += [name for name in CARRIED if fields.lookupField(name) >= 0]
         if layer == "NETWORK":
             names += [name for name in ("from", "to", "length") if fields.lookupField(name) >= 0]
+            names += filter(roles.may_be_a_length, fields.names())
         if layer == "EVENTS" and "INPUT" not in self.sources and values.get("NAME_FIELD"):
             names.append(values["NAME_FIELD"])
         if layer == "EVENTS":

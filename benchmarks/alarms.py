@@ -13,6 +13,7 @@ from clusterscan import core
 from clusterscan.core.defaults import CHECKS
 from clusterscan.core.inputs.event_rows import Events
 from clusterscan.core.inputs.strata import Strata
+from clusterscan.core.periods import DAY
 from datasets import Quiet, print_table
 
 FIRST = np.datetime64("2024-01-01")
@@ -108,7 +109,7 @@ def history_of(world: World, counts: Any) -> core.History:
         events,
         None if world.model == "permutation" else shares * 1e6,
         start=str(FIRST),
-        end=str(FIRST + world.days - 1),
+        end=str(FIRST + (world.days - 1) * DAY),
         unit="day",
         trend="periods" if world.model == "poisson by period" else "none",
         weekdays=world.model == "permutation by weekday",

@@ -149,7 +149,7 @@ def _row(name: str, cells: list[tuple[float, Any]]) -> list[Any]:
     strong = np.concatenate([np.empty((0, 4)), *(rows for power, rows in cells if power > 0.95)])
     worst = min(rows[:, 0].mean() for rows in counted)
     shares = [f"{share:.1%}" for share in (every[:, 0].mean(), worst, every[:, 1].mean())]
-    errors = [f"{error:.2f}" for error in np.exp(np.median(every[:, 2:], axis=0))]
+    errors = [f"{error:.2f}" for error in np.exp(np.nanmedian(every[:, 2:], axis=0))]
     return [
         name,
         len(counted),

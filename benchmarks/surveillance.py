@@ -14,6 +14,7 @@ import numpy as np
 import shapely
 from alarms import WEEK, drawn
 from clusterscan import core
+from clusterscan.core.periods import DAY
 from datasets import Quiet, print_table
 from spacetime import FIRST, satscan
 
@@ -41,7 +42,7 @@ def table(volumes: Any, days: int, outbreaks: range) -> dict[str, list[Any]]:
             counts[first : first + 5, last - 3 : last + 1] += 1
         area, day = np.repeat(np.nonzero(counts), counts[counts > 0], axis=1)
         columns["area"] += area.tolist()
-        columns["date"] += (FIRST - days + day).astype(str).tolist()
+        columns["date"] += (FIRST + (day - days) * DAY).astype(str).tolist()
         columns["disease"] += [f"Disease {group + 1}"] * len(area)
     return columns
 
@@ -68,7 +69,7 @@ def ours(name: str) -> list[Any]:
         result = core.surveillance_scan(
             *read(columns),
             group="disease",
-            as_of=str(FIRST - 1),
+            as_of=str(FIRST - DAY),
             replay_from=first,
             history=Path(folder, "history.gpkg"),
             watch=core.Watch(threads=2),

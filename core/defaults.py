@@ -7,7 +7,11 @@ MAX_POPULATION = 50.0
 LISTED_CLUSTERS = 10
 SECONDARY_RULES = ("complete", "satscan", "iterative", "gini")
 TIME_SECONDARY_RULES = SECONDARY_RULES[:3]  # the Gini rule compares whole areas
-OVERLAPPING_RULES = ("no_centres_in_others", "unrestricted")  # for windows, which have centres
+# For windows, which have centres.
+OVERLAPPING_RULES = (
+    *("no_centres_in_others", "unrestricted"),
+    *("no_centres_in_stronger", "no_centres_in_weaker", "no_mutual_centres"),
+)
 GINI_CAPS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50)
 BY_CENTRE = "by_centre"  # in time, SaTScan's own usual rule
 MIN_CASES = 2

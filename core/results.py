@@ -40,6 +40,9 @@ class Window:
         return areas.centres[self.centre] if self.origin is None else np.array(self.origin)
 
 
+POOLED = "(rarer ones together)"  # names the categories that a report shows as one
+
+
 class Part(NamedTuple):
     """A cluster's figures in one data set or category."""
 

@@ -45,6 +45,13 @@ class Simulation:
         return int.from_bytes(hashlib.sha256(f"{self.seed} {purpose}".encode()).digest()[:7], "big")
 
 
+class NoReplicates(Simulation):
+    """For a scan of windows that only lists its clusters, with no p-values. Its `replicates` are 0."""
+
+    def __post_init__(self) -> None:
+        Simulation(seed=self.seed, alpha=self.alpha, threads=self.threads)
+
+
 @dataclass(frozen=True)
 class Caps:
     """The limits of a cluster. Those after the first three are for scans of circles and ellipses.
@@ -65,6 +72,8 @@ class Caps:
         A tighter cap for the clusters listed. The null maps keep `population`.
     report_radius : str or float, optional
         Likewise, for `radius`.
+    gini_populations : sequence of float, optional
+        The caps that the Gini rule compares. By default, SaTScan's fifteen below `population`, and that.
     """
 
     population: float = defaults.MAX_POPULATION
@@ -75,6 +84,7 @@ class Caps:
     max_risk: float = 1.0
     report_population: float | None = None
     report_radius: str | float | None = None
+    gini_populations: Sequence[float] = ()
 
     def __post_init__(self) -> None:
         require_range("MAX_POPULATION", self.population, 1e-6, 100)

@@ -39,6 +39,7 @@ class AreaMap:
     row_names: list[str] | None = None  # of every input row; empty where it has none
     is_private: bool = False  # its areas are people's homes, and its ids their row numbers
     as_scanned: AreaMap | None = None  # the same areas where the windows lie, if these only draw them
+    row_precedence: Ints | None = None  # of equally good windows, the one about the lowest is listed
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -57,6 +58,10 @@ class AreaMap:
         position = np.full(len(self.row_ids) + 1, -1)
         position[self.rows] = np.arange(len(self))
         return position[rows]
+
+    def precedence(self, positions: Ints) -> Ints | None:
+        """Returns the rank of each of these areas as a centre among ties, or None to go by their order."""
+        return None if self.row_precedence is None else self.row_precedence[self.rows[positions]]
 
     def named(self, positions: Ints) -> list[str]:
         """The ids of these areas, in the input's order."""

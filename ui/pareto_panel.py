@@ -40,6 +40,8 @@ def _describe(point: dict[str, Any]) -> str:
     if point.get("rr_adj") is not None:
         size = (number(point.get(name)) for name in ("rr_adj", "rr_low", "rr_high"))
         shown["rel_risk"] = tr("{} ({} to {}) allowing for the search").format(*size)
+    elif point.get("rr_low") is not None:
+        shown["rel_risk"] = tr("at least {} allowing for the search").format(number(point["rr_low"]))
     text = tr(
         "Cluster {cluster}: {n_areas} areas, {observed} cases where {expected} were expected. "
         "Relative risk {rel_risk}, adjusted p = {p_value}."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 from pathlib import Path
 from typing import Any
 
@@ -10,16 +11,19 @@ from qgis.PyQt.QtCore import QDate
 
 from ...core import defaults
 from ...core.errors import InputError
+from ...core.inputs.satscan.listing import table_files
 from ...core.inputs.satscan.parameters import Parameters
-from ...core.inputs.satscan.sources import tables_wanted
+from ...core.inputs.satscan.sources import files_named, tables_wanted
 from ...processing_provider.translation import tr
 from .. import definitions as d
-from .. import outputs, parameters
+from .. import outputs, parameters, proofs
 from ..attributes import plain
 from ..base import Algorithm
+from ..datasets import Dataset
 from ..definitions import Definition
 from ..engine import client
 from ..reading import Reader
+from ..writing import Writer
 
 
 def _cell(value: Any) -> str:
@@ -45,12 +49,16 @@ def _rows(layer: Any) -> list[list[str]]:
     return rows
 
 
-def _tables(path: str) -> dict[str, list[list[str]]]:
-    """The study's dBase tables and shapefiles, which the engine cannot read."""
+def _parameters(path: Path) -> Parameters:
     try:
-        wanted = tables_wanted(Parameters(Path(path)))
+        return Parameters(path)
     except InputError as error:
         raise QgsProcessingException(str(error)) from None
+
+
+def _tables(settings: Parameters) -> dict[str, list[list[str]]]:
+    """The study's dBase tables and shapefiles, which the engine cannot read."""
+    wanted = tables_wanted(settings)
     # Another kind of file could lead GDAL to yet others, or to a server.
     layers = {
         key: QgsVectorLayer(str(file), key, "ogr")
@@ -74,7 +82,7 @@ class SatscanStudy(Algorithm):
         return (
             tr("What does my SaTScan study find? It runs here from its own files, unchanged."),
             tr(
-                "The parameter file (.prm), with its data files where it says or in its own folder. With "
+                "The parameter file (.prm), with its data files where it says or near it. With "
                 "a layer of polygons that has the study's location ids, the clusters are drawn on those."
             ),
             tr(
@@ -98,6 +106,11 @@ class SatscanStudy(Algorithm):
             "reveal them."
         )
         settings = tr("A row for each setting of the file, with how it was taken.")
+        replicates = tr("Empty: as many as the file says. 0 lists the clusters with no p-values.")
+        tables = tr(
+            "A folder for the .col, .gis and .rr tables, as text and dBase, with SaTScan's field names. They "
+            "hold every location's id, place and counts."
+        )
         return [
             d.file(
                 "FILE", tr("Parameter file"), tr("SaTScan's .prm file. Nothing beside it is changed."), kinds
@@ -106,6 +119,7 @@ class SatscanStudy(Algorithm):
             d.field("ID_FIELD", tr("Their location ids"), tr("As in the study's files."), optional=True),
             d.field("NAME_FIELD", tr("Area names"), names, optional=True),
             d.choice("LOCATIONS", tr("The locations are"), locations, defaults.LOCATIONS),
+            d.number("REPLICATES", tr("Replicates"), replicates, None, whole=True),
             *d.advanced(
                 d.number("PER", tr("Rates per"), tr("Rates are given per this many people."), defaults.PER),
                 parameters.suppress(least),
@@ -116,8 +130,36 @@ class SatscanStudy(Algorithm):
             ),
             *outputs.scan_outputs(parts=True),
             d.output("SETTINGS", tr("How the settings were taken"), settings, d.TABLE),
+            d.output_folder("TABLES", tr("SaTScan's own tables (as private as the input)"), tables),
         ]
+
+    def _settings(self) -> Parameters:
+        return _parameters(self._inputs.datasets["FILE"][0].path)
+
+    def datasets_read(self) -> dict[str, list[Dataset]]:
+        named = files_named(self._settings())
+        own = {tr("the study's {}").format(key): [Dataset(path)] for key, path in named.items()}
+        return {**super().datasets_read(), **own}
+
+    def datasets_written(self, name: str, destination: str) -> list[Dataset]:
+        if name != "TABLES":
+            return super().datasets_written(name, destination)
+        return [Dataset(Path(destination, file).absolute()) for file in table_files(self._settings())]
 
     def produce(self, reader: Reader, wanted: list[str], feedback: Any) -> dict[str, Any]:
         request = reader.request()
-        return client.run({**request, "tables": _tables(reader.values["FILE"]), "wanted": wanted}, feedback)
+        return client.run({**request, "tables": _tables(self._settings()), "wanted": wanted}, feedback)
+
+    def write(self, writer: Writer, name: str, made: Any, destination: str) -> str:
+        if name != "TABLES":
+            return super().write(writer, name, made, destination)
+        try:
+            Path(destination).mkdir(exist_ok=True)
+            for path, _ in self.datasets_written(name, destination):
+                if path.name in made:
+                    proofs.write_file(name, base64.b64decode(made[path.name]), path)
+                else:  # an earlier study's, which a script would take for this one's
+                    path.unlink(missing_ok=True)
+        except OSError as error:
+            raise proofs.not_written(name, destination, error.strerror) from None
+        return destination

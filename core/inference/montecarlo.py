@@ -42,6 +42,11 @@ def out_of_reach(replicates: int, alpha: float) -> str:
     """What to say in place of a verdict; empty where there are replicates enough."""
     if replicates >= fewest_replicates(alpha):
         return ""
+    if not replicates:
+        return (
+            "No replicate was run, so there are no p-values, and this run cannot say what is significant. "
+            "For those, set REPLICATES to 999."
+        )
     return (
         f"With {replicates:,} replicates no p-value can reach {alpha:g}, so this run cannot say what is "
         f"significant. Use at least {fewest_replicates(alpha):,} replicates."

@@ -22,6 +22,7 @@ _CHANCE_FADES = 1.35
 _STRONG_SIDE = 0.5
 _SELECTED = 0.4
 _SELECTION_FADES = 6.0
+_WIDEST = 100  # an interval's upper end over its lower
 
 
 class Contrast(NamedTuple):
@@ -100,4 +101,6 @@ def allowing_for_search(contrast: Contrast, statistic: float, parts: int, chance
     most += max(strength + _PAST_NONE - most, 0.0) * math.exp(-lead / _CHANCE_FADES)
     least = -_NORMAL_95 + gain * (_STRONG_SIDE + _SELECTED * math.exp(-lead / _SELECTION_FADES))
     low, high = sorted(contrast.risk_at(side * each) for each in (most, min(least, gain)))
-    return Size(contrast.risk_at(side * gain), low, high)
+    # With no case outside, or with very few inside, the counts give limits but no figure worth quoting.
+    is_vague = side > 0 and high > _WIDEST * low
+    return Size(math.nan if is_vague else contrast.risk_at(side * gain), low, high)

@@ -21,7 +21,7 @@ from .ids import as_text, locate
 from .numbers import read_counts, require_present
 from .strata import Strata, read_strata
 from .suspect_counts import check_lost_thousands
-from .totals import stratum_totals
+from .totals import only_people, stratum_totals
 
 
 @dataclass(frozen=True)
@@ -163,9 +163,7 @@ def make_census(
         name: [as_text(values[at]) for at in kept]
         for name, values in {**(other_fields or {}), **(strata or {})}.items()
     }
-    real = stratum_totals(
-        texts, list(strata or ()), area * len(days) + date, np.column_stack([people, people]), doubts
-    )
+    real = stratum_totals(texts, list(strata or ()), area * len(days) + date, only_people(people), doubts)
     groups = read_strata(
         {name: flagged(texts[name], real) for name in strata or ()}, int(real.sum()), monitor
     )

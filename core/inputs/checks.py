@@ -15,12 +15,12 @@ from ..model_lookup import model_named
 from ..monitor import Caution, Monitor
 from ..space import Space
 from ..study import AreaMap, Study
-from . import geometry, placement
+from . import geometry, missing_codes, placement
 from .doubts import Doubts
 from .ids import as_text, read_ids
 from .numbers import is_null, read_coordinates, read_counts, require_present, shared_mark
 from .suspect_counts import check_case_rows, check_lost_thousands
-from .totals import area_totals
+from .totals import area_totals, only_people
 
 MISSING = ("stop", "omit", "zero")
 Values = Any  # a list or array with one value per area: numbers, text or None
@@ -233,9 +233,10 @@ def _without_suspects(
     base = "population" if "population" in by_row else "expected"
     people = by_row[base][areas.rows]
     if "cases" not in by_row:
-        return areas.take(np.flatnonzero(area_totals(areas, np.column_stack([people, people]), doubts)))
+        return areas.take(np.flatnonzero(area_totals(areas, only_people(people), doubts)))
     cases = by_row["cases"][areas.rows]
     place = np.unique(areas.centres, axis=0, return_inverse=True)[1].ravel()
+    missing_codes.check_counts(cases, subjects["cases"], areas.ids, doubts, people)
     check_case_rows(place, cases, people, subjects[base], areas.ids, doubts)
     return areas.take(np.flatnonzero(area_totals(areas, np.column_stack([cases, people]), doubts)))
 

@@ -1,4 +1,4 @@
-"""A table's counts of events: corrections, codes for unknown, and a field of counts that was not chosen."""
+"""A table's counts of events: corrections, and a field of counts that was not chosen."""
 
 from __future__ import annotations
 
@@ -8,13 +8,11 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..errors import InputError, counted, first_few, flagged
+from ..errors import InputError, counted, first_few
 from . import roles
 from .doubts import Doubts
 from .ids import as_text
 
-_CODES = (99, 999, 9999, 99999, 999999, 888, 8888)
-_FAR_ABOVE = 5
 _FEWEST_CELLS = 20
 
 
@@ -32,17 +30,6 @@ def without_corrections(counts: Floats, subject: str, rows: Sequence[str], doubt
         )
     doubts.monitor.warn(f"{finding} They were counted as zero, so the cases that they correct stay in.")
     return np.maximum(counts, 0)
-
-
-def check_codes(counts: Floats, subject: str, rows: Sequence[str], doubts: Doubts) -> None:
-    is_code = np.isin(counts, _CODES)
-    if is_code.any() and counts[is_code].min() > _FAR_ABOVE * np.nanmax(counts[~is_code], initial=1):
-        doubts.stop(
-            "missing_codes",
-            f"{subject} is {counts[is_code].min():.0f}, far above every other count, in "
-            f"{first_few(flagged(rows, is_code))}.",
-            "If that is a code for 'unknown', make those NULL and set MISSING.",
-        )
 
 
 def check_count_field(area: Ints, days: Any, others: Mapping[str, Sequence[Any]], doubts: Doubts) -> None:

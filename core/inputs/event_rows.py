@@ -46,12 +46,17 @@ class Events:
         self, lost: Bools, problem: str = "", monitor: Monitor | None = None, is_asked: bool = False
     ) -> Events:
         if monitor and (lost & (self.people > 0)).any():
-            text = f"{self.describe(lost, problem)} They were left out."
-            kind = "much_left_out" if lost.mean() > _MUCH else "left_out"
-            monitor.warn(text if is_asked else Caution.of(kind, text))
+            self.warn_of_loss(lost, problem, monitor, None if is_asked else lost.mean())
         names = ("row", "cases", "labels", "days", "source", "controls")
         kept = {name: values[~lost] for name in names if (values := getattr(self, name)) is not None}
         return replace(self, strata=self.strata.take(~lost), **kept)
+
+    def warn_of_loss(self, lost: Bools, problem: str, monitor: Monitor, share: float | None) -> None:
+        """`share` is that of all the table's rows; None where the user asked to leave them out."""
+        text = f"{self.describe(lost, problem)} They were left out."
+        if share is not None:
+            text = Caution.of("much_left_out" if share > _MUCH else "left_out", text)
+        monitor.warn(text)
 
     def describe(self, which: Bools, problem: str) -> str:
         return (

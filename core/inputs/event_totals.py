@@ -15,17 +15,12 @@ from .doubts import Doubts
 from .event_rows import Events
 from .ids import as_text
 from .roles import words
-from .totals import area_totals, is_called_total, stratum_totals, total_label
+from .totals import area_totals, is_called_total, is_grand_total, only_cases, stratum_totals, total_label
 
 _MOST_LEVELS = 40  # of a field that was not chosen as a stratum
 _MEASURES = re.compile(r"indicator|indicador|measure|metric|variable|statistic|outcome")
 _FEWEST_COPIES = 5
 _FEWEST_CASES = 20  # fewer could add up by chance
-
-
-def _twice(cases: Floats) -> Floats:
-    """As the checks of cases and people take them."""
-    return np.column_stack([cases, cases])
 
 
 def _cells(*keys: Any) -> Ints:
@@ -43,19 +38,25 @@ def dated_total(dates: Sequence[Any], subject: str, doubts: Doubts) -> Bools:
     return np.isin(texts, list(totals))
 
 
-def summed_over_areas(areas: AreaMap, row: Ints, ids: Sequence[str], cases: Floats, doubts: Doubts) -> Bools:
+def summed_over_areas(
+    areas: AreaMap, row: Ints, days: Ints, ids: Sequence[str], cases: Floats, doubts: Doubts
+) -> Bools:
     """The rows of a place that is the sum of others, whether or not it is on the map."""
     known = np.nan_to_num(cases)
     lost = np.zeros(len(row), bool)
-    total = total_label(ids, _twice(known))
-    is_total = np.array(ids, object) == total
-    if total is not None and (row[is_total] < 0).all():
-        text = f"The counts of '{total}' are the sums of all the other rows. It was left out."
-        lost = is_total & doubts.mends("totals", text)
+    if found := total_label(ids, only_cases(known)):
+        is_total = np.array(ids, object) == found[0]
+        if (row[is_total] < 0).all():  # with no place on the map, it could not be scanned in any case
+            lost = is_total & is_grand_total(found[0], 0.0, doubts)
     by_area = np.bincount(row + 1, known, len(areas.row_ids) + 1)[areas.rows + 1]
-    if by_area.max() >= _FEWEST_CASES:
-        lost |= np.isin(row, areas.rows[~area_totals(areas, _twice(by_area), doubts)])
-    return lost
+    if by_area.max() < _FEWEST_CASES:
+        return lost
+
+    def by_date(members: Ints) -> Floats:
+        date = np.unique(days, return_inverse=True)[1]
+        return np.bincount(date, known * np.isin(row, areas.rows[members]))
+
+    return lost | np.isin(row, areas.rows[~area_totals(areas, only_cases(by_area), doubts, by_date)])
 
 
 def summed_over_strata(
@@ -68,7 +69,7 @@ def summed_over_strata(
 ) -> Bools:
     few = {name: values for name, values in others.items() if len(set(values)) <= _MOST_LEVELS}
     texts = {name: list(map(as_text, values)) for name, values in {**few, **strata}.items()}
-    return ~stratum_totals(texts, list(strata), _cells(row, days), _twice(cases), doubts)
+    return ~stratum_totals(texts, list(strata), _cells(row, days), only_cases(cases), doubts)
 
 
 def check_repeats(events: Events, others: Mapping[str, Sequence[Any]], doubts: Doubts) -> None:

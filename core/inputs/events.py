@@ -14,7 +14,7 @@ from ..errors import InputError, counted, first_few, flagged, refuse, require_ch
 from ..monitor import Monitor
 from ..periods import DAY, shifted
 from ..study import AreaMap
-from . import event_counts, event_totals, running_totals
+from . import event_counts, event_totals, missing_codes, running_totals
 from .checks import MISSING, usable_rows
 from .date_styles import DateField
 from .dates import read_dates, with_years
@@ -103,7 +103,7 @@ def _read_cases(table: _Table, decimal: str, doubts: Doubts) -> Floats:
     subject = table.subject("cases")
     cases = read_numbers(table.columns["cases"], subject, table.labels, decimal, doubts.monitor)
     check_lost_thousands(cases, subject, table.labels, doubts)
-    event_counts.check_codes(cases, subject, table.labels, doubts)
+    missing_codes.check_counts(cases, subject, table.labels, doubts)
     return event_counts.without_corrections(cases, subject, table.labels, doubts)
 
 
@@ -122,27 +122,42 @@ def _with_controls(events: Events, table: _Table, decimal: str, monitor: Monitor
 
 
 def _without_totals(events: Events, table: _Table, areas: AreaMap, doubts: Doubts) -> tuple[Events, _Table]:
+    days = np.zeros(len(events.row), np.int64) if events.days is None else events.days.astype(np.int64)
     if "area_ids" in table.columns:
         ids = list(map(as_text, table.columns["area_ids"]))
-        lost = event_totals.summed_over_areas(areas, events.row, ids, events.cases, doubts)
+        lost = event_totals.summed_over_areas(areas, events.row, days, ids, events.cases, doubts)
+        days = days[~lost]
         omitted = np.setdiff1d(events.row[lost], -1)
         events = replace(events.without(lost), omitted=omitted)
         table = table.without(lost)
-    days = np.zeros(len(events.row), np.int64) if events.days is None else events.days.astype(np.int64)
     lost = event_totals.summed_over_strata(events.row, days, events.cases, table.strata, table.others, doubts)
     return events.without(lost), table.without(lost)
 
 
-def _on_map(events: Events, areas: AreaMap, by_id: bool, unmatched: str, monitor: Monitor) -> Events:
-    lost = events.row < 0
-    if lost.all() or (lost.any() and unmatched == "stop"):
+def _unmatched(events: Events, table: _Table) -> Events:
+    """Returns the rows that are in no area, with the new cases that they hold."""
+    is_lost = events.row < 0
+    lost = events.without(~is_lost)
+    if events.are_new or not is_lost.any():
+        return lost
+    ids = flagged(table.columns.get("area_ids", [""] * len(is_lost)), is_lost)
+    series = np.unique(list(map(as_text, ids)), return_inverse=True)[1]
+    return replace(lost, cases=running_totals.quietly_new(replace(lost, row=series)))
+
+
+def _on_map(events: Events, table: _Table, areas: AreaMap, unmatched: str, monitor: Monitor) -> Events:
+    is_lost = events.row < 0
+    lost = _unmatched(events, table)
+    every = np.ones(len(lost.row), bool)
+    if is_lost.all() or (is_lost.any() and unmatched == "stop"):
         remedy = "Correct their ids or locations, and check both layers' CRS"
-        remedy += "." if lost.all() else ", or set UNMATCHED to 'warn' to go on without them."
-        if not by_id and not areas.has_borders and lost.all():
+        remedy += "." if is_lost.all() else ", or set UNMATCHED to 'warn' to go on without them."
+        if "area_ids" not in table.columns and not areas.has_borders and is_lost.all():
             remedy = "The areas are points, so choose the field that holds each event's area (EVENT_ID)."
-        raise InputError(f"{events.describe(lost, 'No area was found for')} {remedy}")
-    kept = events.without(lost, "No area was found for", monitor)
-    return replace(kept, unmatched=float(np.nansum(events.cases[lost])))
+        raise InputError(f"{lost.describe(every, 'No area was found for')} {remedy}")
+    if (lost.people > 0).any():
+        lost.warn_of_loss(every, "No area was found for", monitor, is_lost.mean())
+    return replace(events.without(is_lost), unmatched=float(np.nansum(lost.cases)))
 
 
 def _without_nulls(events: Events, areas: AreaMap, subject: str, monitor: Monitor) -> Events:
@@ -316,10 +331,16 @@ def make_events(
     if cases is not None and days is not None and area_ids is not None and not are_people:
         event_totals.check_repeats(events, table.others, doubts)
         event_totals.check_summed_over_time(events, table.others, doubts)
-    events = _on_map(events, areas, area_ids is not None, unmatched, monitor)
+    events = _on_map(events, table, areas, unmatched, monitor)
     events = _without_nulls(events, areas, table.subject("cases"), monitor)
     if days is not None:
-        events = events.without(np.isnat(events.days), "There is no date in", monitor)
+        is_undated = np.isnat(events.days)
+        if events.are_new:
+            events = events.without(is_undated, "There is no date in", monitor)
+        elif is_undated.any():
+            rows = first_few(events.labels[is_undated])
+            monitor.warn(f"There is no date for some running totals, which were left out: {rows}.")
+            events = events.without(is_undated)
     if not len(events.row):
         raise InputError("No row of the events is left. Mend what the warnings describe.")
     if days is not None and cases is not None and not are_people:

@@ -53,5 +53,5 @@ def describe(path: Path) -> str:
         return ""
     for each in _FORMATS if beginning else ():
         if beginning.startswith(each.beginnings) or path.suffix.lower() in each.suffixes:
-            return f"It is {each.name}, which cannot be read here. Export it as CSV, and choose that. {each.export}"
+            return f"It is {each.name}, which cannot be read here. Export it as CSV. {each.export}"
     return ""

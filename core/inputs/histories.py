@@ -88,6 +88,11 @@ def make_history(
     if forecast is not None:
         if model != "auto":
             raise InputError(f"A FORECAST has a model of its own, and MODEL is '{model}'. Set MODEL=auto.")
+        if sets:
+            raise InputError(
+                "FORECAST has one number for each area and date, so it cannot serve each of SETS. Clear SETS "
+                "to scan all the cases together; or filter the events to one set, and give its own forecast."
+            )
         model = "expectation"
     elif model == "auto":
         model = (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,8 @@ from ..model_lookup import model_named
 from ..monitor import Caution, Monitor
 from ..periods import Periods
 from ..study import AreaMap, Individuals, Study
+from . import missing_codes
+from .doubts import Doubts
 from .events import Events
 from .feed import check_delay
 from .ids import as_text, locate
@@ -88,6 +90,7 @@ def make_values(
     delay: int = 0,
     decimal: str = "auto",
     field_names: Mapping[str, str] | None = None,
+    accept: Collection[str] = (),
     monitor: Monitor | None = None,
     **columns: Sequence[Any],
 ) -> Any:
@@ -107,7 +110,7 @@ def make_values(
         How many individuals each row stands for, beside `area_ids`. By default, one.
     start, end, unit, analysis, delay
         For dated rows, as for `make_history`.
-    decimal, field_names, monitor
+    decimal, field_names, accept, monitor
         As for `make_map`.
     **columns : sequence
         What else the model reads of each row: `weights` for the normal one, `censored` for the exponential.
@@ -166,6 +169,12 @@ def make_values(
     if not len(own):
         raise InputError(f"No row has a value in {subjects['values'].lower()}. Choose another field.")
     kept = {name: column[own] for name, column in read.items()}
+    if chosen.has_direction:
+        numbers = (
+            np.array(categories, float)[kept["values"].astype(np.int64)] if categories else kept["values"]
+        )
+        doubts = Doubts({*events.accepted, *accept}, monitor)
+        missing_codes.check_values(numbers, subjects["values"], [rows[at] for at in own], doubts)
     chosen.check(kept, subjects, [rows[at] for at in own])
     if categories:
         used, kept["values"] = np.unique(kept["values"].astype(np.int64), return_inverse=True)

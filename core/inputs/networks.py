@@ -21,6 +21,7 @@ from .ids import as_text, locate
 from .numbers import read_counts
 
 _NO_LENGTH = 1e-60  # a sparse graph has no edges of length 0
+_USUAL_DETOURS = (0.5, 10.0)  # times the straight line
 _FAR = 0.25  # of the map's width
 
 
@@ -41,13 +42,32 @@ def _graph(nodes: int, first: Ints, second: Ints, lengths: Floats) -> Any:
     return (upper + upper.T).tocsr()
 
 
-def linked(areas: AreaMap, first: Ints, second: Ints, lengths: Floats) -> Network:
-    """Of links between rows. A length that is NaN is the distance between the two centres."""
+def _straight(areas: AreaMap, first: Ints, second: Ints) -> Floats:
+    """Returns the distances between the centres of these rows; NaN for a row that was left out."""
     centres = np.full((len(areas.row_ids), 2), np.nan)
     centres[areas.rows] = areas.centres
-    lengths = np.where(np.isnan(lengths), areas.space.between(centres[first], centres[second]), lengths)
+    return areas.space.between(centres[first], centres[second])
+
+
+def linked(areas: AreaMap, first: Ints, second: Ints, lengths: Floats) -> Network:
+    """Of links between rows. A length that is NaN is the distance between the two centres."""
+    lengths = np.where(np.isnan(lengths), _straight(areas, first, second), lengths)
     known = ~np.isnan(lengths)
-    return Network(_graph(len(centres), first[known], second[known], lengths[known]))
+    return Network(_graph(len(areas.row_ids), first[known], second[known], lengths[known]))
+
+
+def _warn_of_unit(areas: AreaMap, straight: Floats, lengths: Floats, monitor: Monitor) -> None:
+    """A road is a little longer than the straight line, so lengths far from that are in another unit."""
+    known = (straight > 0) & (lengths > 0)
+    ratio = np.median(lengths[known] / straight[known]) if known.any() else 1.0
+    if not _USUAL_DETOURS[0] <= ratio <= _USUAL_DETOURS[1]:
+        unit = areas.space.unit
+        monitor.warn(
+            f"Field 'length' of NETWORK was read in {unit}s, which makes a usual link {ratio:.3g} times as "
+            "long as the straight line between its centres. If it is in another unit, such as kilometres, "
+            f"miles or minutes, any limit on the radius and every radius reported are wrong: convert it to "
+            f"{unit}s."
+        )
 
 
 def _of_links(areas: AreaMap, links: Sequence[Sequence[Any]], decimal: str, monitor: Monitor) -> Network:
@@ -65,6 +85,7 @@ def _of_links(areas: AreaMap, links: Sequence[Sequence[Any]], decimal: str, moni
             "links "
             f"got the distance between their centres, in {areas.space.unit}s: check that the others are too."
         )
+    _warn_of_unit(areas, _straight(areas, ends[0], ends[1]), lengths, monitor)
     return linked(areas, ends[0], ends[1], lengths)
 
 

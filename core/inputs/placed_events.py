@@ -15,7 +15,7 @@ from ..history import WEEKDAY, History
 from ..monitor import Monitor
 from ..periods import DAY, Periods, mean_days, shifted, step_of, unit_start
 from ..study import AreaMap
-from . import feed, reporting
+from . import feed, reporting, unreported_periods
 from .census import Census
 from .checks import require_size
 from .events import Events
@@ -46,7 +46,7 @@ def _to_calendar(events: Events, first: Any, last: Any, unit: str) -> tuple[Any,
     """Whole months, quarters or years, where the days that this adds could well have had no case."""
     low, high = (unit_start(day, unit, np.datetime64("2000-01-01")) for day in (first, last))
     high = shifted(high, unit, 1) - DAY
-    room = SELDOM_EMPTY * ((last - first) / DAY + 1) / events.cases.sum()
+    room = SELDOM_EMPTY * ((last - first) / DAY + 1) / max(events.cases.sum(), 1)
     return low if (first - low) / DAY <= room else first, high if (high - last) / DAY <= room else last
 
 
@@ -122,6 +122,7 @@ class PlacedEvents:
     weekdays: bool = False
     spatial_adjustment: str = "none"
     forecast: Forecast | None = None
+    coverage: Any = 1.0  # by period, how many periods' cases its rows hold: 0 where nothing was reported
 
     @cached_property
     def area(self) -> Ints:
@@ -166,7 +167,9 @@ def place_events(
     events = events.within(*asked.dates(), monitor, (start, end))
     events = events.without(events.days >= periods.edges[-1])
     events = events.without(~np.isin(events.row, areas.rows), "The areas that were left out hold", monitor)
-    events = reporting.checked(events, areas, periods, monitor)
+    people = census.people.sum(axis=(1, 2)) if census else None
+    events = reporting.checked(events, areas, periods, monitor, people=people)
+    coverage = unreported_periods.coverage(events, periods, monitor)
     kept = np.flatnonzero(~np.isin(areas.rows, events.omitted))
     if len(kept) < len(areas):
         require_size(len(kept))
@@ -179,4 +182,4 @@ def place_events(
             f"{defaults.LIMIT_EVENTS:,}. Check CASES, START and END."
         )
 
-    return PlacedEvents(areas, periods, events, census)
+    return PlacedEvents(areas, periods, events, census, coverage=coverage)

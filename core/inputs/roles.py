@@ -26,6 +26,10 @@ _PATTERNS = {
     "expected": ("cs expect", "expected( cases)?|esperados?|attendus?"),
 }
 _NOT_A_COUNT = re.compile(r"\b(rate|ratio|taxa|tasa|taux|pct|percent|per|dens\w*|id|code|cod|date|exp\w*)\b")
+_LENGTH = re.compile(
+    r"\b(len|leng\w*|dist\w*|comprimento|longitud|longueur|la?enge|cost|weight"
+    r"|time|minutes?|km|m|met(er|re)s?|mi|miles?)\b"
+)
 _KEY = re.compile(r"(.* )?(fid|objectid|oid|gid|id|geoid|pk|rowid|fips)( \d+)?|row( n\w*)?|index|unnamed 0")
 
 
@@ -63,3 +67,8 @@ def obvious(role: str, names: Iterable[str]) -> str | None:
     """The one field that has this role. Between equals, such as two years' cases, the user chooses."""
     tiers = likely(role, names)
     return tiers[0][0] if tiers and len(tiers[0]) == 1 else None
+
+
+def may_be_a_length(name: str) -> bool:
+    """Returns whether a field of a table of links is named for their length or their cost."""
+    return bool(_LENGTH.search(words(name)))

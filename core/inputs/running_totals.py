@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .. import defaults
 from ..arrays import Bools, Floats, Ints
 from ..errors import counted, first_few
+from ..monitor import Silent
 from ..periods import DAY
 from .doubts import Doubts
 from .event_rows import Events
@@ -132,3 +134,13 @@ def new_cases(events: Events, subject: str, doubts: Doubts) -> tuple[Floats, Boo
     cases = np.zeros(len(events.row))
     cases[series.rows] = new
     return cases, is_level
+
+
+def quietly_new(events: Events) -> Floats:
+    """Returns each row's new cases, with no check or warning, for rows that will not be scanned."""
+    cases = np.zeros(len(events.row))
+    is_known = ~np.isnan(events.cases) & ~np.isnat(events.days)
+    if is_known.any():
+        new, is_level = new_cases(events.without(~is_known), "", Doubts(defaults.CHECKS, Silent()))
+        cases[is_known] = new * ~is_level
+    return cases

@@ -10,7 +10,7 @@ import shapely
 from ..arrays import Ints
 from ..errors import InputError
 from ..history import History
-from ..periods import Periods
+from ..periods import DAY, Periods
 from ..space import Space
 from ..study import AreaMap, Study
 from .sets import combined
@@ -18,8 +18,8 @@ from .sets import combined
 EVERYWHERE = "all"  # the id of the one area
 _YEAR = np.arange("2001-01-01", "2002-01-01", dtype="M8[D]")  # any that is not a leap year
 _YEAR_EDGES = {
-    "day": np.append(_YEAR, _YEAR[-1] + 1),
-    "week": np.append(_YEAR[:-1:7], _YEAR[-1] + 1),  # the last has eight days
+    "day": np.append(_YEAR, _YEAR[-1] + DAY),
+    "week": np.append(_YEAR[:-1:7], _YEAR[-1] + DAY),  # the last has eight days
     "month": np.arange("2001-01", "2002-02", dtype="M8[M]").astype("M8[D]"),
 }
 

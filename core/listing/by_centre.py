@@ -59,7 +59,14 @@ def _are_too_close(areas: AreaMap, zone: Zone, other: Zone, rule: str) -> bool:
         return False
     if rule == defaults.BY_CENTRE:
         return bool(np.isin(zone.members, other.members).any())
-    return _has_centre_of(areas, other, zone) or _has_centre_of(areas, zone, other)
+    is_in_stronger = _has_centre_of(areas, other, zone)
+    holds_stronger = _has_centre_of(areas, zone, other)
+    return {
+        "no_centres_in_others": is_in_stronger or holds_stronger,
+        "no_centres_in_stronger": is_in_stronger,
+        "no_centres_in_weaker": holds_stronger,
+        "no_mutual_centres": is_in_stronger and holds_stronger,
+    }[rule]
 
 
 def by_centre(search: Search, candidates: Candidates, rule: str) -> Iterator[Zone]:

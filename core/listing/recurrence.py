@@ -1,16 +1,15 @@
-"""How often a scan that is run every period gives so strong a signal by chance."""
+"""How often a scan that is run again and again gives so strong a signal by chance."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
-from ..periods import mean_days
 from ..results import ScanResult
 
 
-def with_recurrence(scan: ScanResult, unit: str) -> ScanResult:
+def with_recurrence(scan: ScanResult, days_between_runs: float) -> ScanResult:
     clusters = [
-        replace(cluster, extra={**cluster.extra, "recurrence": mean_days(unit) / cluster.p_value})
+        replace(cluster, extra={**cluster.extra, "recurrence": days_between_runs / cluster.p_value})
         for cluster in scan.clusters
     ]
     return replace(scan, clusters=clusters)

@@ -122,7 +122,8 @@ def gini(search: Search, is_significant: Verdict, key: int, threads: int) -> tup
             return search, []
         return capped, list(takewhile(is_significant, capped.observed(key)))
 
-    caps = [*(cap for cap in defaults.GINI_CAPS if cap < search.caps.population), search.caps.population]
+    usual = [*(cap for cap in defaults.GINI_CAPS if cap < search.caps.population), search.caps.population]
+    caps = list(search.caps.gini_populations) or usual
     with open_executor(threads) as executor:
         lists = [found for _, found in sorted(executor.run(at_cap, None, caps), key=lambda pair: pair[0])]
     return max(lists, key=lambda found: round(gini_coefficient(search.study, found[1]), 12))

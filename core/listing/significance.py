@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import cached_property
 from itertools import accumulate
+from typing import Callable
 
 import numpy as np
 
@@ -22,7 +23,6 @@ class RankTest:
         self._nulls = nulls
         self._alpha = alpha
         self._ranks = montecarlo.Ranks(nulls["statistic"])
-        self._standardise = gumbel.standardiser(nulls["statistic"], nulls.tail_scale)
 
     def tested(self, zone: Zone) -> float:
         return zone.tested * self._search.whole_share(zone)
@@ -40,12 +40,19 @@ class RankTest:
         return self._ranks.critical_value(self._alpha) / (1 - montecarlo.TIE)
 
     @cached_property
+    def _standardise(self) -> Callable[[float], float]:
+        return gumbel.standardiser(self._nulls["statistic"], self._nulls.tail_scale)
+
+    @cached_property
     def _chance(self) -> Chance:
         return chance_of(self._nulls)
 
     def cluster(self, zone: Zone, most: float = np.inf, **extra: float) -> Cluster:
         """It is tested at no more than `most`."""
         data = (zone.against or self._search.data).plain
+        if not self._nulls.replicates:
+            untested = dict.fromkeys(("p_value", "p_gumbel", "log10_pg"), np.nan)
+            return Cluster.of(data, zone, {**untested, **NO_SIZE, **extra})
         tested = self.tested(zone)
         if data.is_fractional or (zone.against and most < tested):
             tested = extra["tested"] = min(tested, most)

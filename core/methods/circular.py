@@ -39,7 +39,7 @@ def circular_scan(
         The replicates, the seed and the significance level.
     max_clusters : int
         The most to list. 0 lists every significant one, and at least the ten best.
-    secondary : {"complete", "satscan", "iterative", "gini", "no_centres_in_others", "unrestricted"}
+    secondary : {"complete", "satscan", "iterative", "gini", "unrestricted", or a rule about centres}
         The rule for the clusters after the first.
     overdispersion : {"warn", "allow"}
         What to do if risks differ between areas for reasons that are not spatial.

@@ -11,6 +11,7 @@ from ..listing.recurrence import with_recurrence
 from ..listing.run import run_scan
 from ..monitor import Monitor
 from ..neighbours import find_neighbours
+from ..periods import mean_days
 from ..results import SpaceTimeResult
 from ..search.adaptive.flexible_spans import FlexibleSpanSearch
 from ..search.base import Search
@@ -93,7 +94,7 @@ def space_time_scan(
         A prospective cluster lasts to the study's end.
     min_duration, max_duration : int
         In periods. The default longest is half the study, and less when prospective.
-    secondary : {"complete", "satscan", "iterative", "by_centre", "no_centres_in_others", "unrestricted"}
+    secondary : {"complete", "satscan", "iterative", "by_centre", "unrestricted", or a rule about centres}
         The rule for the clusters after the first. "complete" allows for the earlier ones.
     overdispersion : {"warn", "allow"}
         "allow" keeps the p-values true when cases come in households or batches.
@@ -133,5 +134,5 @@ def space_time_scan(
     search = make_search(history, shapes, direction, caps, spans)
     scan = run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)
     if spans.end_today:
-        scan = with_recurrence(scan, history.periods.unit)
+        scan = with_recurrence(scan, mean_days(history.periods.unit))
     return SpaceTimeResult(history, scan, analysis, direction, caps, (spans.shortest, spans.longest), shapes)

@@ -15,7 +15,7 @@ from ..listing.recurrence import with_recurrence
 from ..listing.run import run_scan
 from ..listing.time_cautions import warn_of_empty_start
 from ..monitor import Monitor
-from ..periods import Periods
+from ..periods import Periods, mean_days
 from ..results import Cluster, TemporalResult
 from ..search.spans import Spans
 from ..settings import Caps, Simulation
@@ -111,5 +111,5 @@ def temporal_scan(
         late_reports.warn(history, spans.end_today, monitor)
         warn_of_empty_start(history, monitor)
     if spans.end_today:
-        scan = with_recurrence(scan, periods.unit)
+        scan = with_recurrence(scan, mean_days(periods.unit))
     return TemporalResult(history, periods, scan, analysis, direction, (spans.shortest, spans.longest))

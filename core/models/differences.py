@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import abstractmethod
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -31,6 +32,7 @@ class Shading(NamedTuple):
     values: Floats
     overall: float
     is_reversed: bool = False  # a high cluster has low figures
+    individuals: float = math.inf  # in the category that the title names
 
 
 class DifferenceModel(Model):
@@ -39,6 +41,10 @@ class DifferenceModel(Model):
 
     @abstractmethod
     def shading(self, data: Any, best: Cluster | None) -> Shading: ...
+
+    def describe_reading(self, data: Any) -> str:
+        """Returns a sentence on how the rows were understood, where that is easily mistaken."""
+        return ""
 
     @abstractmethod
     def describe(self, cluster: Cluster) -> str:

@@ -79,7 +79,7 @@ class Expectation(DatedModel):
         refuse_adjustments(placed, self.name, ("none",))
         if placed.weekdays or placed.events.strata.fields:
             raise InputError("A FORECAST is used as it stands. Clear WEEKDAYS, STRATA and SETS.")
-        expected = placed.forecast.by_cell(placed.areas, placed.periods)
+        expected = placed.forecast.by_cell(placed.areas, placed.periods) * placed.coverage
         area, period = np.nonzero((expected == 0) & (placed.cases > 0))
         refuse(
             "FORECAST",

@@ -128,6 +128,16 @@ class Exponential(IndividualsModel):
         events, times = self.observations(all_periods(data)).T
         return Shading("Mean survival", ratio(times, events), times.sum() / events.sum(), True)
 
+    def describe_reading(self, data: Data) -> str:
+        censored = int(individuals_of(data).columns["censored"].sum())
+        deaths = int(data.total) - censored
+        if not censored:
+            return f"All {deaths:,} individuals were taken as deaths (or other events), and none as censored."
+        return (
+            f"Of {data.total:,.0f} individuals, {deaths:,} were taken as deaths (or other events), and the "
+            f"{censored:,} marked 1 as censored."
+        )
+
     def describe(self, cluster: Cluster) -> str:
         events = f"{number(cluster.observed)} events where {number(cluster.expected)} were expected"
         inside, outside = (cluster.extra[name] for name in ("mean_in", "mean_out"))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, ratio
+from ..errors import InputError
 from ..history import Data, all_periods
 from ..inputs.ids import as_text
 from ..inputs.numbers import is_null
@@ -22,6 +23,7 @@ from .differences import Shading, Terms
 from .individuals import individuals_of
 
 _ROUNDING = 1e-10
+_FEWEST_TO_TELL = 8  # different values
 
 
 class MultinomialRule(Sides):
@@ -72,6 +74,11 @@ class Multinomial(CategoryModel):
         given = np.array([not is_null(value) for value in values], bool)
         labels = [as_text(value).strip() for value, is_given in zip(values, given) if is_given]
         strata = read_strata({subject: labels}, len(labels), monitor)
+        if len(strata.labels) > max(len(labels) / 2, _FEWEST_TO_TELL):
+            raise InputError(
+                f"{subject} has {len(strata.labels):,} different values in {len(labels):,} rows, as names or "
+                "record numbers do. Choose a field of a few categories, or group the values."
+            )
         positions = np.full(len(given), np.nan)
         positions[given] = strata.of_row
         return positions, tuple(label for (label,) in strata.labels)
@@ -87,9 +94,13 @@ class Multinomial(CategoryModel):
         at = _most_in_excess(best.parts) if best else 0
         counts = 100 * self.observations(study)[:, at]
         title = f"% in '{individuals_of(study).categories[at]}'"
-        return Shading(title, ratio(counts, study.cases), counts.sum() / study.total)
+        return Shading(
+            title, ratio(counts, study.cases), counts.sum() / study.total, False, counts.sum() / 100
+        )
 
     def describe(self, cluster: Cluster) -> str:
+        if not cluster.parts:
+            return "its categories hold too few people to be shown"
         return contrast_of(cluster.parts[_most_in_excess(cluster.parts)], cluster.parts)
 
 

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, ratio
+from ..figures import numbers_apart
 from ..history import Data, all_periods
 from ..inputs.numbers import read_numbers
 from ..kernels.jit import model_inline
 from ..kernels.scoring import Lanes, score_of, screen_of
 from ..monitor import Monitor
-from ..results import Cluster, Zone
+from ..results import POOLED, Cluster, Zone
 from .base import Effect, Sides
 from .categories import CategoryModel, category_llr, contrast_of, screen_categories
 from .differences import Shading, Terms
@@ -111,6 +112,9 @@ class Ordinal(CategoryModel):
         return Shading("Mean category", ratio(summed(study, numbers), study.cases), float(numbers.mean()))
 
     def describe(self, cluster: Cluster) -> str:
+        if not cluster.parts or cluster.parts[-1].name == POOLED:
+            inside, outside = numbers_apart(cluster.extra["mean_in"], cluster.extra["mean_out"])
+            return f"a mean category of {inside}, against {outside} elsewhere"
         held = [part for part in cluster.parts if part.total]
         return contrast_of(held[-1 if cluster.is_high else 0], cluster.parts)
 

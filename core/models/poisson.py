@@ -16,6 +16,7 @@ from ..inference.intervals import count_interval
 from ..inference.loglinear import fitted_slope, percent_a_year, tilted
 from ..inference.rhythm import with_rhythm
 from ..inference.selection import Contrast
+from ..inference.strata_rates import fitted_rates
 from ..inputs.census import Census
 from ..inputs.placed_events import PlacedEvents, census_strata
 from ..kernels.ceilings import screen_counts
@@ -56,19 +57,25 @@ def _screen(rule: PoissonRule, lanes: Lanes) -> bool:
 def _expected_and_people(placed: PlacedEvents, census: Census) -> tuple[Floats, Floats]:
     """Both as [area, period]. Each stratum has one rate, by person-days."""
     events = placed.events
-    days = placed.periods.days
+    days = placed.periods.days * placed.coverage
     shares = census.shares(placed.periods.edges)
     stratum = census_strata(events, census)
-    person_days = census.people.sum(axis=0) @ shares @ days
+    person_days = census.people.sum(axis=0) @ shares * days
     refuse(
         "POPULATION_TABLE",
         "has nobody in the stratum of the case",
-        events.labels[(person_days[stratum] == 0) & (events.cases > 0)],
+        events.labels[(person_days.sum(axis=1)[stratum] == 0) & (events.cases > 0)],
         "Correct the table.",
     )
-    rates = np.bincount(stratum, events.cases, len(person_days)) / np.maximum(person_days, 1e-300)
-    expected = np.einsum("asd,s->ad", census.people, rates) @ shares * days
-    return expected, census.people.sum(axis=1) @ shares
+
+    def cells(rates: Floats) -> Floats:
+        return np.einsum("asd,s->ad", census.people, rates) @ shares * days
+
+    by_stratum = np.bincount(stratum, events.cases, len(person_days))
+    rates = fitted_rates(by_stratum, placed.cases.sum(axis=0), person_days, placed.trend, cells)
+    people = census.people.sum(axis=1) @ shares
+    # Cases that were never reported have no place in a rate; those of running totals only come later.
+    return cells(rates), people * placed.coverage if events.are_new else people
 
 
 def _scaled(expected: Floats, cases: Floats, axis: int | None) -> Floats:

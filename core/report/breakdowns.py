@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from ..results import Cluster, ScanResult, shares_of
+from ..results import POOLED, Cluster, ScanResult, shares_of
+from ..sharing.people import HOUSEHOLD
 from .document import Section
 
 
@@ -37,7 +39,7 @@ def categories_section(numbered: Sequence[tuple[int, Cluster]]) -> list[Section]
     if not rows:
         return []
     shares = 100 * np.array([shares_of(part, cluster.parts) for _, cluster, part in rows])
-    table = {
+    table: dict[str, Any] = {
         "Cluster": [at for at, _, _ in rows],
         "Category": [part.name for _, _, part in rows],
         "Individuals": [part.observed for _, _, part in rows],
@@ -45,9 +47,10 @@ def categories_section(numbered: Sequence[tuple[int, Cluster]]) -> list[Section]
         "Inside (%)": shares[:, 0],
         "Outside (%)": shares[:, 1],
     }
-    return [
-        Section("Each category", "The p-value is of the whole mix, and of no single category.", table=table)
-    ]
+    note = "The p-value is of the whole mix, and of no single category."
+    if POOLED in table["Category"]:
+        note += f" Categories with fewer than {HOUSEHOLD} people, inside or outside, are shown together."
+    return [Section("Each category", note, table=table)]
 
 
 def steps_section(result: ScanResult) -> list[Section]:

@@ -21,6 +21,8 @@ WHICH_P = (
 
 
 def null_section(nulls: Any, observed: float, alpha: float, label: str, gumbel: bool = True) -> Section:
+    if not len(nulls):
+        return Section("What chance produces", "No random map was drawn.")
     note = (
         f"The statistic on each of {len(nulls):,} random maps with no cluster. The p-value is the "
         "share of maps, this one included, that reach the observed value."

@@ -75,6 +75,10 @@ def size_notes(result: ScanResult) -> list[str]:
             "An interval can include 1: the p-value says that there is a cluster, but a weak one may not be "
             "just where it is drawn."
         )
+    if any(np.isnan(size.value) for size in sizes):
+        notes.append(
+            "Where the cases inside or outside are too few to give a figure, only its interval is shown."
+        )
     if len(sizes) < len(found):
         notes.append("A cluster that leaves no cases to be compared with has no such figure.")
     if result.allows_for_earlier and len(found) > 1:

@@ -24,6 +24,7 @@ from .document import Fold, Report, Section, Span
 from .methods_text import describe_limits, describe_listing, describe_windows, radius_of, sources_of
 from .scan import border_sections
 from .sentences import COARSE, SCATTERED, place_of
+from .small_categories import without_small_categories
 from .spacetime import when
 
 _CHARTED = 6  # clusters
@@ -134,15 +135,24 @@ def _clusters_section(result: ScanResult, scope: Scope) -> Section:
     return Section(title, " ".join(notes), table=table, folds=folds * bool(rest), whole_table=True)
 
 
-def _shading(result: ScanResult, scope: Scope) -> Shading:
+def shading_of(result: ScanResult, are_people: bool) -> Shading:
+    """Returns each area's figure, under a title that names no category of only a few people."""
     shading = model_of(result).shading(result.data, next(iter(result.clusters), None))
-    is_hidden = scope.are_people & (result.study.cases < HOUSEHOLD)
+    if are_people and shading.individuals < HOUSEHOLD:
+        return shading._replace(title="% in a rare category")
+    return shading
+
+
+def shown_shading(result: ScanResult, are_people: bool) -> Shading:
+    """Returns the same, with no figure that rests on only a few people."""
+    shading = shading_of(result, are_people)
+    is_hidden = are_people & ((result.study.cases < HOUSEHOLD) | (shading.individuals < HOUSEHOLD))
     return shading._replace(values=np.where(is_hidden, np.nan, shading.values))
 
 
 def _map_sections(result: ScanResult, scope: Scope) -> list[Section]:
     found = result.findings
-    shading = _shading(result, scope)
+    shading = shown_shading(result, scope.are_people)
     atlas = Atlas(result.study, found or result.clusters[:1], bool(found), Basis(), shading=shading)
     note = "Outlines are the significant clusters, numbered as in the table." * bool(found)
     note = note or "The dashed outline is the strongest candidate, which could be chance." * bool(
@@ -150,10 +160,11 @@ def _map_sections(result: ScanResult, scope: Scope) -> list[Section]:
     )
     if result.study.areas.is_private:
         return [Section("Map", f"{note} {COARSE}", atlas.overview())]
-    note += (
-        f" {shading.title} on the whole map: {number(shading.overall)}. Small areas have extreme ones by "
-        "chance alone."
-    )
+    if not np.isnan(shading.values).all():
+        note += (
+            f" {shading.title} on the whole map: {number(shading.overall)}. Small areas have extreme ones by "
+            "chance alone."
+        )
     sections = [
         Section("Map", note + " The shading is for the whole study." * bool(result.history), atlas.overview())
     ]
@@ -190,21 +201,25 @@ def _methods(result: ScanResult, scope: Scope) -> str:
 def difference_report(result: ScanResult, scope: Scope) -> Report:
     terms = model_of(result).terms
     overview, *other_maps = _map_sections(result, scope)
+    if scope.are_people:
+        result = without_small_categories(result)
     sections = [overview, *([_clusters_section(result, scope)] if result.clusters else [])]
     opening = len(sections)
     shown = list(enumerate(result.findings or result.clusters[:1], 1))
-    if charted := [(at, each) for at, each in shown if not _is_too_few(each, scope)][:_CHARTED]:
+    shown = [(at, each) for at, each in shown if not _is_too_few(each, scope)]
+    if charted := [(at, each) for at, each in shown if each.parts or terms.chart != "shares"][:_CHARTED]:
         figure = difference_charts.comparisons(terms.chart, result.data, charted, bool(result.findings))
         sections.append(Section("Inside and outside", difference_charts.NOTES[terms.chart], figure))
-    sections += categories_section([(at, each) for at, each in shown if not _is_too_few(each, scope)])
+    sections += categories_section(shown)
     observed = result.clusters[0].statistic if result.clusters else np.nan
     chance = null_section(
         result.nulls["statistic"], observed, result.simulation.alpha, "Log likelihood ratio"
     )
     sources = [terms.source, *sources_of(result.data, scope.shapes)]
+    finding = _finding(result, scope) + SCATTERED * bool(result.dispersion)
     return Report(
         terms.title,
-        _finding(result, scope) + SCATTERED * bool(result.dispersion),
+        f"{finding} {model_of(result).describe_reading(result.data)}".strip(),
         [*sections, *other_maps, chance],
         _methods(result, scope),
         sources,

@@ -196,9 +196,13 @@ def _later_clusters(result: ScanResult) -> str:
     if len(result.clusters) + result.unlisted < 2:
         return ""
     if result.secondary in defaults.OVERLAPPING_RULES:
-        unless = ", unless its centre or a stronger cluster's lay in both" * (
-            result.secondary != "unrestricted"
-        )
+        unless = {
+            "no_centres_in_others": ", unless its centre or a stronger cluster's lay in both",
+            "no_centres_in_stronger": ", unless its centre lay in a stronger cluster",
+            "no_centres_in_weaker": ", unless it held the centre of a stronger cluster",
+            "no_mutual_centres": ", unless it and a stronger cluster each held the other's centre",
+            "unrestricted": "",
+        }[result.secondary]
         return f"Later clusters were each centre's best window{unless}, {judged}"
     if result.secondary == defaults.BY_CENTRE:
         return (

@@ -24,9 +24,9 @@ def interval(estimate: Rate) -> str:
 
 
 def size_of(cluster: Cluster) -> Rate | None:
-    """Its relative risk allowing for the search, where it has one."""
+    """Its relative risk allowing for the search, where it has one. That may be an interval alone."""
     size = Rate(*(cluster.extra.get(name, math.nan) for name in Size._fields))
-    return None if math.isnan(size.value) else size
+    return None if math.isnan(size.low) else size
 
 
 def describe_size(cluster: Cluster) -> str:
@@ -35,6 +35,8 @@ def describe_size(cluster: Cluster) -> str:
         return ""
     if math.isinf(size.high):
         return f"a relative risk of at least {number(size.low)}, allowing for the search. It has "
+    if math.isnan(size.value):
+        return f"too few cases to fix its relative risk, which may be from {interval(size)}. It has "
     estimate = f"{number(size.value)} (95% interval {interval(size)})"
     return f"a relative risk of {estimate}, allowing for the search. It has "
 

@@ -260,7 +260,7 @@ def _methods(result: SpaceTimeResult) -> str:
         f"{shortest} to "
         f"{counted(longest, unit)} {ending}. Significance was judged at {simulation.alpha:g} against "
         f"{simulation.replicates:,} Monte Carlo replicates {drawn} (seed {simulation.seed}).{later}"
-    ) + " A recurrence interval is the period's length divided by the p-value." * prospective
+    ) + " A recurrence interval is the time between runs divided by the p-value." * prospective
 
 
 def space_time_report(result: SpaceTimeResult, per: float, is_stale: bool = False) -> Report:

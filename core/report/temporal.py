@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,10 +19,11 @@ from .breakdowns import categories_section, sets_section
 from .canvas import ACCENT, drawable, new_figure
 from .chance import null_section
 from .cluster_tables import size_notes
-from .differences import individuals_in, kind_of, model_of, sought
+from .differences import individuals_in, kind_of, model_of, shown_shading, sought
 from .document import Fold, Report, Section, Span
 from .methods_text import DIRECTIONS, describe_restrictions, describe_sets
 from .sentences import SCATTERED, describe_counts, describe_test, risk_of
+from .small_categories import without_small_categories
 from .spacetime import interval_in_words
 from .timelines import colour_of, date_axis, draw_counts
 
@@ -139,10 +141,10 @@ def _course(result: TemporalResult) -> Section:
         )
         figure.legend(loc="outside lower center", ncols=2, frameon=False)
     else:
-        shading = model_of(result.scan).shading(study, next(iter(result.clusters), None))
+        shading = shown_shading(result.scan, are_people=True)
         axes.plot(
             edges[:-1] + np.diff(edges) // 2,
-            np.where(study.cases < HOUSEHOLD, np.nan, shading.values),
+            shading.values,
             "o",
             color=ACCENT,
         )
@@ -208,8 +210,10 @@ def _methods(result: TemporalResult, caps: Caps) -> str:
 
 
 def temporal_report(result: TemporalResult, caps: Caps, is_stale: bool) -> Report:
-    scan = result.scan
-    sections = [_course(result), *([_clusters_section(result)] if result.clusters else [])]
+    course = _course(result)
+    scan = without_small_categories(result.scan)
+    result = replace(result, scan=scan)
+    sections = [course, *([_clusters_section(result)] if result.clusters else [])]
     opening = len(sections)
     shown = enumerate(result.significant or result.clusters[:1], 1)
     sections += sets_section(scan) or categories_section(
@@ -222,6 +226,8 @@ def temporal_report(result: TemporalResult, caps: Caps, is_stale: bool) -> Repor
     title = "Seasonal scan" if result.analysis == "seasonal" else f"Scan in time, {result.analysis}"
     finding = "The feed looks to have stopped, so this is no all-clear. " * is_stale + _finding(result)
     finding += SCATTERED * bool(scan.dispersion and result.significant and result.analysis != "seasonal")
+    if not _counts_cases(result):
+        finding = f"{finding} {model_of(scan).describe_reading(scan.data)}".strip()
     sources = [
         "kulldorff",
         *["sets"] * bool(scan.study.sets),

@@ -184,6 +184,11 @@ class Search(ABC, Generic[DataT]):
 
     def run_for_listing(self, simulation: Simulation, monitor: Monitor) -> tuple[Candidates, Nulls]:
         """As `run`, but the null maps are searched without the caps for reporting."""
+        if not simulation.replicates:
+            none = np.zeros(0)
+            return self.observed(simulation.key("observed search")), Nulls.of_best(
+                0, none, none, none.astype(int)
+            )
         if not self.caps.limit_reporting:
             return self.run(simulation, monitor)
         whole = self.remade(self.data, replace(self.caps, report_population=None, report_radius=None))

@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..kernels.likelihood import TIE
 from ..results import Zone
+from ..study import AreaMap
 from .base import Candidates
 
 _FIRST_BATCH = 32
@@ -37,20 +38,21 @@ def wholly(barred: Bools) -> Bools:
     return barred if barred.ndim == 1 else np.asarray(barred.all(axis=1))
 
 
-def by_merit(statistics: Floats, sizes: Ints) -> Ints:
-    """Positions with a positive statistic, best first; among ties, the smallest first."""
+def by_merit(statistics: Floats, sizes: Ints, precedence: Ints | None = None) -> Ints:
+    """Positions with a positive statistic, best first; among ties, the smallest first, then by precedence."""
     order = np.argsort(-statistics, kind="stable")[: np.count_nonzero(statistics > 0)]
     falls = statistics[order][1:] < statistics[order][:-1] * (1 - 1e-9)
     tier = np.cumsum(np.concatenate([[False], falls]))[: len(order)]
-    return order[np.lexsort((order, sizes[order], tier))]
+    ranks = order if precedence is None else precedence[order]
+    return order[np.lexsort((order, ranks, sizes[order], tier))]
 
 
 class CentredCandidates(Candidates):
     """`best` is by [family, centre]. Each centre's windows all hold one area, among `first_areas`."""
 
-    def __init__(self, families: int, areas: int, first_areas: Ints | None = None) -> None:
+    def __init__(self, families: int, areas: AreaMap, first_areas: Ints | None = None) -> None:
         self._areas = areas
-        self._first_areas = np.arange(areas) if first_areas is None else first_areas
+        self._first_areas = np.arange(len(areas)) if first_areas is None else first_areas
         shape = families, len(self._first_areas)
         self.best = Bests(np.zeros(shape), np.zeros(shape, np.int32), np.zeros(shape, np.int32))
 
@@ -73,12 +75,12 @@ class CentredCandidates(Candidates):
         """Each centre's best family and window, and the centres from the best down."""
         family = self._best_families()
         best = self.best.at((family, np.arange(len(family))))
-        return family, best, by_merit(best.statistic, best.size)
+        return family, best, by_merit(best.statistic, best.size, self._areas.precedence(self._first_areas))
 
     def __iter__(self) -> Iterator[Zone]:
         """SaTScan's list: each centre's one best window, unless it shares an area with a stronger one."""
         family, best, order = self._ranked()
-        taken = np.zeros(self._areas, bool)
+        taken = np.zeros(len(self._areas), bool)
         for at in order:
             if taken[self._first_areas[at]]:
                 continue

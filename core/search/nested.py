@@ -34,7 +34,7 @@ class NestedCandidates(CentredCandidates):
     """They are ready once every piece of the windows has been scanned."""
 
     def __init__(self, search: NestedSearch, data: Data, observations: Floats) -> None:
-        super().__init__(len(search.families), len(search.study), search.families[0].first_areas)
+        super().__init__(len(search.families), search.study.areas, search.families[0].first_areas)
         self._search = search
         self._scorer = search.scorer(data, observations)
         self._barred = np.zeros(data.cases.shape, bool)

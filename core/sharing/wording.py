@@ -69,9 +69,9 @@ class Wording:
         there = self.say("there") if best.place or best.status else self.say("in_cluster", number=best.number)
         if best.first and best.last:
             there += f", {self.span(best.first, best.last)},"
-        if best.low is not None and best.high is None:  # nothing limits it from above
+        if best.low is not None and best.low > 1 and (best.risk is None or best.high is None):
             return self.say("at_least", there=there, risk=self.ratio(best.low))
-        if best.risk is None or math.isinf(best.risk):
+        if best.risk is None or math.isinf(best.risk) or (best.low is not None and best.high is None):
             return self.say("more_cases" if best.is_high else "fewer_cases", there=there)
         interval = self._interval(best) and self.say("interval", range=self._interval(best))
         key = "times_forecast" if self.summary.run.get("compared") else "times"

@@ -126,7 +126,8 @@ def geometry_of(database: sqlite3.Connection, table: str) -> tuple[str, int, Any
 def forget_extent(database: sqlite3.Connection, table: str) -> None:
     """GDAL notes a table's extent, and would go on using it after rows are added."""
     database.execute(
-        "UPDATE gpkg_contents SET min_x = NULL, min_y = NULL, max_x = NULL, max_y = NULL WHERE table_name = ?",
+        "UPDATE gpkg_contents SET min_x = NULL, min_y = NULL, max_x = NULL, max_y = NULL "
+        "WHERE table_name = ?",
         (table,),
     )
 

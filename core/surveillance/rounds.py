@@ -13,6 +13,7 @@ from ..figures import number
 from ..inputs.ids import loosely
 from ..inputs.suspect_dates import SELDOM_EMPTY
 from ..monitor import Caution, Monitor
+from ..periods import DAY
 from .looks import Look
 from .memory import Memory, Run
 from .signals import ENDED, NEW, ONGOING, Signal
@@ -85,7 +86,7 @@ class _Changes:
     def note(self, look: Look, memory: Memory) -> None:
         if latest := memory.last_run(look.group, str(look.day)):
             self._note_settings(latest)
-        if last := memory.last_run(look.group, str(look.day - 1)):
+        if last := memory.last_run(look.group, str(look.day - DAY)):
             if not memory.is_trial:
                 self._note_gap(look, last)
             self._note_late_reports(look, last)
@@ -108,7 +109,7 @@ class _Changes:
             self._monitor.warn(
                 f"HISTORY has no run after {last.day}, and this one is of {look.day}. Statuses compare those "
                 "two days, and a signal that came and went between them is missed. To fill the gap, set "
-                f"REPLAY_FROM to {np.datetime64(last.day) + 1} and run this day again."
+                f"REPLAY_FROM to {np.datetime64(last.day) + DAY} and run this day again."
             )
 
     def _note_late_reports(self, look: Look, last: Run) -> None:
@@ -144,7 +145,7 @@ def _begin_trial(memory: Memory, looks: Sequence[Look], monitor: Monitor) -> Non
 
     latest = latest_up_to(_END_OF_TIME)
     if latest > str(looks[-1].day) or (
-        latest > first and latest_up_to(str(np.datetime64(latest) - 1)) >= first
+        latest > first and latest_up_to(str(np.datetime64(latest) - DAY)) >= first
     ):
         memory.is_trial = True
         monitor.warn(

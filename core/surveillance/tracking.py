@@ -11,6 +11,7 @@ import shapely
 
 from ..arrays import Floats
 from ..errors import counted
+from ..periods import DAY
 from .looks import Look
 from .signals import ENDED, KEPT, NEW, ONGOING, Sighting, Signal
 
@@ -27,7 +28,7 @@ class Followed(NamedTuple):
 
 def overlap(sighting: Sighting, earlier: Signal) -> float:
     """0 unless the two touch in time, and one holds half of the other: a wide fringe is no match."""
-    if np.datetime64(sighting.fields["date_from"]) > np.datetime64(earlier.fields["date_to"]) + 1:
+    if np.datetime64(sighting.fields["date_from"]) > np.datetime64(earlier.fields["date_to"]) + DAY:
         return 0.0
     inside = shapely.intersects(earlier.outline, sighting.points)
     own_share = float(sighting.excess[inside].sum() / max(sighting.excess.sum(), 1e-300))

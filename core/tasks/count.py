@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import texts
 from ..errors import InputError
-from ..inputs import reporting
+from ..inputs import reporting, unreported_periods
 from ..inputs.census import Census
 from ..inputs.events import Events
 from ..inputs.placed_events import census_strata
@@ -54,6 +54,7 @@ def task(job: Job) -> Outputs:
         events = events.within(span[0], span[1], job.monitor, asked)
         periods = Periods.counted_back(*span, events.unit)
         events = reporting.checked(events, areas, periods, job.monitor, in_time=False)
+        unreported_periods.note(events, periods, job.monitor)
         job.monitor.info(f"The period is from {span[0]} to {span[1]}.")
     elif job["START"] or job["END"]:
         raise InputError("START or END is set, so choose the events' field of dates (DATE).")

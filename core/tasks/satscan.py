@@ -4,19 +4,25 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any, Callable
 
 import numpy as np
 
+from .. import defaults
 from ..arrays import texts
 from ..errors import InputError, counted, first_few, flagged
 from ..inputs.ids import locate
 from ..inputs.satscan.account import Taken
 from ..inputs.satscan.dates import TIME_ZERO
+from ..inputs.satscan.listing import table_files
+from ..inputs.satscan.parameters import Parameters
 from ..inputs.satscan.study import SatscanStudy, read_satscan
 from ..methods.satscan import satscan_scan
 from ..report.differences import Scope
 from ..report.document import Fold, Report, Section
+from ..report.fixed_width import as_dbase, as_text
+from ..report.satscan_tables import MOST_CLUSTERS, SatscanTables
 from ..report.scan import window_account
 from ..results import ScanResult, SpaceTimeResult, Table, TemporalResult
 from ..settings import Simulation
@@ -137,13 +143,44 @@ def _in_own_terms(make: Callable[[], Table], study: SatscanStudy, crs: str | Non
     return replace(table, columns=columns, crs=crs if table.crs is None else table.crs)
 
 
+def _scan_of(result: Any) -> ScanResult:
+    return result if isinstance(result, ScanResult) else result.scan
+
+
+def _with_usual_list(result: Any) -> Any:
+    """Returns the result without the weak clusters that only SaTScan's tables list."""
+    scan = _scan_of(result)
+    found = [
+        at
+        for at, each in enumerate(scan.clusters, 1)
+        if each.extra.get("gini") or each.p_value <= scan.simulation.alpha
+    ]
+    scan = replace(scan, clusters=scan.clusters[: max([defaults.LISTED_CLUSTERS, *found])])
+    return scan if isinstance(result, ScanResult) else replace(result, scan=scan)
+
+
+def _table_files(job: Job, study: SatscanStudy, scan: ScanResult) -> dict[str, bytes]:
+    tables = SatscanTables(study, scan).columns()
+    files = {}
+    for name in table_files(Parameters(Path(job["FILE"]))):
+        table, form = name.split(".")[-2:]
+        if table in tables:
+            columns = tables[table]
+            files[name] = (
+                as_dbase(columns) if form == "dbf" else as_text(columns, study.plan.layout.has_headers)
+            )
+    return files
+
+
 def task(job: Job) -> Outputs:
     locations = "places" if job["LOCATIONS"] == "auto" and "INPUT" in job.layers else job["LOCATIONS"]
     if locations == "people" and "INPUT" in job.layers:
         raise InputError(
             "LOCATIONS=people hides the locations, and INPUT would draw them. Clear one of them."
         )
-    study = read_satscan(job["FILE"], locations=locations, tables=job.tables, monitor=job.monitor)
+    study = read_satscan(
+        job["FILE"], locations=locations, tables=job.tables, replicates=job["REPLICATES"], monitor=job.monitor
+    )
     plan = study.plan
     job.values = {**job.values, "MAX_RADIUS": plan.caps.radius}
     polygons = _drawn_on(job, study) if "INPUT" in job.layers and plan.analysis.has_places else None
@@ -160,7 +197,9 @@ def task(job: Job) -> Outputs:
 
     simulation = Simulation(seed=job["SEED"], alpha=job["ALPHA"], threads=job["THREADS"])
     with in_its_terms(plan, job.monitor) as monitor:
-        result = satscan_scan(study, simulation=simulation, monitor=monitor)
+        most = MOST_CLUSTERS if "TABLES" in job.wanted else 0
+        whole = satscan_scan(study, simulation=simulation, max_clusters=most, monitor=monitor)
+    result = whole if plan.listing.max_clusters else _with_usual_list(whole)
     job.about.update(ALPHA=plan.listing.alpha or job["ALPHA"])
     outputs = _outputs(job, study, result, polygons)
     crs = None if polygons else "EPSG:4326" * plan.in_degrees
@@ -171,5 +210,6 @@ def task(job: Job) -> Outputs:
         **outputs,
         **tables,
         "REPORT": partial(_with_settings, outputs["REPORT"], study.settings),
+        "TABLES": partial(_table_files, job, study, _scan_of(whole)),
         "SETTINGS": lambda: Table(_settings_columns(study.settings)),
     }

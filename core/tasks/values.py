@@ -15,7 +15,9 @@ from .shared.event_inputs import read_areas, read_events
 from .shared.job import Job, Outputs
 from .shared.window_inputs import read_shapes
 
-_EVENT_WORDS = re.compile(r"\b(died|dead|death|deceased|event|evento|status|obito|morte|muerte|fallecido)\b")
+_EVENT_WORDS = re.compile(
+    r"\b(died|dead|deaths?|deceased|event|evento|status|obito|morte|muerte|fallecido)\b"
+)
 _FIELDS = {"values": "VALUE", "weights": "WEIGHT", "censored": "CENSORED", "cases": "CASES"}
 
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 from clusterscan import core
+from clusterscan.core.periods import DAY
 from random_histories import FIRST
 from random_maps import FAR
 from scipy import optimize, special
@@ -38,7 +39,12 @@ class Town:
         self.day = generator.integers(0, days, people)
         self.set = generator.integers(0, 2, people)
         self.population = generator.integers(50, 900, (places, 2))
-        self.span = {"start": str(FIRST), "end": str(FIRST + days - 1), "unit": "day", "monitor": Quiet()}
+        self.span = {
+            "start": str(FIRST),
+            "end": str(FIRST + (days - 1) * DAY),
+            "unit": "day",
+            "monitor": Quiet(),
+        }
 
     def events(self, area, is_dated, **columns):
         dates = list(map(str, FIRST + self.day)) if is_dated else None

@@ -53,9 +53,17 @@ def fresh_nulls(study, count, seed=0):
     return [study.with_cases(cases) for cases in maps]
 
 
-def assert_level(p_values, alpha=0.05, least=1.0):
-    """Within the 99.9% binomial band. A test cautious by design may fall to `least` of its low end."""
-    low, high = stats.binom.interval(0.999, len(p_values), alpha)
+def assert_not_too_many(p_values, alpha=0.05):
+    """No more alarms than the 99.9% binomial band allows."""
+    high = stats.binom.interval(0.999, len(p_values), alpha)[1]
     assert stats.binom.sf(high, len(p_values), 1.4 * alpha) > 0.9, "too few maps to catch 7% at a level of 5%"
     alarms = np.count_nonzero(np.asarray(p_values) <= alpha)
-    assert low * least <= alarms <= high, f"{alarms} alarms in {len(p_values)} null maps"
+    assert alarms <= high, f"{alarms} alarms in {len(p_values)} null maps"
+
+
+def assert_level(p_values, alpha=0.05, least=1.0):
+    """Within the 99.9% binomial band. A test cautious by design may fall to `least` of its low end."""
+    assert_not_too_many(p_values, alpha)
+    low = stats.binom.interval(0.999, len(p_values), alpha)[0]
+    alarms = np.count_nonzero(np.asarray(p_values) <= alpha)
+    assert alarms >= low * least > 0, f"{alarms} alarms in {len(p_values)} null maps"

@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 from clusterscan import core
+from clusterscan.core.periods import DAY
 
 FIRST = np.datetime64("2024-01-01")
 WATCH = core.Watch(recurrence=365, lookback=60, max_duration=5, threads=1, caps=core.Caps(40))
@@ -19,7 +20,7 @@ def calm(days=90, areas=20):
 
 
 def day(number):
-    return str(FIRST + number)
+    return str(FIRST + number * DAY)
 
 
 def events_of(areas, groups):

@@ -54,11 +54,6 @@ def test_a_stratum_in_one_area_or_one_period_stays_where_it_is():
 @pytest.mark.parametrize("analysis", ["retrospective", "prospective"])
 def test_dense_null_histories_are_rejected_at_the_nominal_rate(model, analysis):
     world, options = World(model, 5, 6), {"analysis": analysis, "max_duration": 2, "max_clusters": 1}
-    if model == "trend":
-        # Strata's rates are fitted before the periods' levels, which many cases show up: see methods.md.
-        world = World("poisson", 5, 6)
-        world.options["trend"] = "periods"
-        world.weights *= world.generator.uniform(0.2, 2, 6)
     results = (
         core.space_time_scan(world.history(5000), simulation=core.Simulation(59, seed, threads=1), **options)
         for seed in range(LEVEL_MAPS)

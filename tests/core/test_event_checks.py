@@ -5,6 +5,7 @@ import pytest
 import shapely
 from clusterscan import core
 from clusterscan.core.listing.cautions import crowded_spot
+from clusterscan.core.periods import DAY
 from random_maps import FAR, squares
 
 AREAS = core.make_map(squares(4, 3))
@@ -102,8 +103,8 @@ def test_weekly_reports_after_daily_ones():
 
 def test_ends_that_show_mixed_spans():
     columns = table(counts(), 7)
-    ends = np.array(columns["dates"], "M8[D]") + 6
-    ends[5] += 7
+    ends = np.array(columns["dates"], "M8[D]") + 6 * DAY
+    ends[5] += 7 * DAY
     with pytest.raises(core.InputError, match=r"mostly gives the week.* 5 \('0'\)"):
         read({**columns, "date_ends": list(map(str, ends))})
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from clusterscan import core
 from clusterscan.core.inputs import feed
+from clusterscan.core.periods import DAY
 from feeds import PATTERNS, share_warned
 from scipy import stats
 
@@ -34,31 +35,31 @@ def steady(dates=70, mean=6):
     ("days_old", "is_stale"), [(0, False), (1, False), (2, True), (150, True), (400, False)]
 )
 def test_with_no_end_a_feed_is_held_against_yesterday(days_old, is_stale, monkeypatch):
-    monkeypatch.setattr(feed, "today", lambda: MONDAY + 69 + days_old)
+    monkeypatch.setattr(feed, "today", lambda: MONDAY + (69 + days_old) * DAY)
     assert kinds_of(steady()) == ({"stale"} if is_stale else set())
 
 
 def test_a_closed_weekend_is_not_a_stopped_feed():
     counts = steady() * (np.arange(70) % 7 < 5)
-    assert kinds_of(counts, end=str(MONDAY + 69)) == set()
-    assert "stale" in kinds_of(counts, end=str(MONDAY + 70))
+    assert kinds_of(counts, end=str(MONDAY + 69 * DAY)) == set()
+    assert "stale" in kinds_of(counts, end=str(MONDAY + 70 * DAY))
 
 
 @pytest.mark.parametrize(("days_old", "is_stale"), [(7, False), (8, True)])
 def test_a_weekly_feed_is_stale_once_a_whole_week_is_missing(days_old, is_stale, monkeypatch):
-    monkeypatch.setattr(feed, "today", lambda: MONDAY + 20 * 7 - 1 + days_old)
+    monkeypatch.setattr(feed, "today", lambda: MONDAY + (20 * 7 - 1 + days_old) * DAY)
     assert ("stale" in kinds_of(steady(20), step=7)) == is_stale
 
 
 def test_a_past_day_of_a_longer_file_is_not_stale():
-    assert kinds_of(steady(), end=str(MONDAY + 50)) == set()
+    assert kinds_of(steady(), end=str(MONDAY + 50 * DAY)) == set()
 
 
 @pytest.mark.parametrize(("unit", "days"), [("day", 3), ("week", 21)])
 @pytest.mark.parametrize("population", [None, [100] * 6])
 def test_a_delay_is_the_same_as_an_earlier_end(unit, days, population):
     delayed = history_of(steady(), unit=unit, population=population, delay=3)
-    earlier = history_of(steady(), unit=unit, population=population, end=str(MONDAY + 69 - days))
+    earlier = history_of(steady(), unit=unit, population=population, end=str(MONDAY + (69 - days) * DAY))
     assert delayed.periods.dates() == earlier.periods.dates()
     np.testing.assert_array_equal(delayed.cases, earlier.cases)
     np.testing.assert_array_equal(delayed.expected, earlier.expected)
@@ -82,13 +83,13 @@ def test_a_delay_that_cannot_be_is_refused(options, words):
 def test_an_outbreak_makes_no_area_look_late(days):
     counts = steady()
     counts[0, days] += 60
-    assert kinds_of(counts, end=str(MONDAY + 69)) == set()
+    assert kinds_of(counts, end=str(MONDAY + 69 * DAY)) == set()
 
 
 def test_the_whole_maps_delay_is_not_laid_on_each_area():
     counts = steady(mean=40)
     counts[:, -2:] //= 4
-    assert kinds_of(counts, end=str(MONDAY + 69)) == {"incomplete"}
+    assert kinds_of(counts, end=str(MONDAY + 69 * DAY)) == {"incomplete"}
 
 
 @pytest.mark.levels

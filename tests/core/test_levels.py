@@ -7,7 +7,7 @@ import pytest
 import shapely
 from clusterscan import core
 from datasets import load, read_layer
-from random_maps import FAR, LEVEL_MAPS, assert_level, cell_study, fresh_nulls, squares
+from random_maps import FAR, LEVEL_MAPS, assert_level, assert_not_too_many, cell_study, fresh_nulls, squares
 from shared_data import shared
 
 pytestmark = pytest.mark.levels
@@ -113,7 +113,7 @@ def test_the_thesis_operators():
 
 
 def focused_p_values(study, sources, run):
-    """Of each test: every source's own, the joint one, the best source's, and the count's."""
+    """Of each test: the joint one, and by row every source's own, the best source's, and the count's."""
     results = (
         core.stone_test(study, sources, simulation=run),
         core.score_test(
@@ -123,20 +123,38 @@ def focused_p_values(study, sources, run):
         core.focused_besag_newell(study, sources, simulation=run),
     )
     return [
-        [
-            result.p_value,
-            *(row["p_value"] for row in result.rows if row["source"] not in ("Fisher", "Bonferroni")),
-        ]
+        (result.p_value, [row for row in result.rows if row["source"] not in ("Fisher", "Bonferroni")])
         for result in results
     ]
 
 
+def assert_cautious_level(p_values_by_k):
+    """For a p-value that takes few values, perhaps none of them under 0.05.
+
+    Such a one falls to each value that it does take about as often as that value says.
+    """
+    for p_values in p_values_by_k:
+        assert_not_too_many(p_values)
+    pooled = np.ravel(p_values_by_k)
+    assert (pooled < 1).any(), "it is always 1"
+    usual = np.median(pooled[pooled < 1])
+    assert np.mean(pooled <= usual) >= usual / 20
+
+
+def test_a_p_value_that_is_always_1_is_noticed():
+    with pytest.raises(AssertionError, match="always 1"):
+        assert_cautious_level([np.ones(LEVEL_MAPS)])
+
+
 def assert_levels(by_map, least):
     for test in zip(*by_map):
-        joint, *others = np.transpose(test)
+        joint, rows = zip(*test)
         assert_level(joint, least=least)
-        for p_values in others:
-            assert_level(p_values, least=0)
+        by_source = {}
+        for same_row in zip(*rows):
+            by_source.setdefault(same_row[0]["source"], []).append([row["p_value"] for row in same_row])
+        for p_values_by_k in by_source.values():
+            assert_cautious_level(p_values_by_k)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -179,4 +197,4 @@ def test_stone_at_new_yorks_sites_with_cases_spread_by_population(part, monkeypa
         for seed, study in enumerate(spread(base, 592 - part, part))
     ]
     for rows in zip(*results):
-        assert_level([row["p_value"] for row in rows], least=0)
+        assert_level([row["p_value"] for row in rows], least=0.1)

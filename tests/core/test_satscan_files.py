@@ -94,7 +94,10 @@ def test_encodings_and_line_ends(encoding, end, tmp_path):
     assert (study.ids[1], study.data.total) == ("0ã1", 48)
 
 
-@pytest.mark.parametrize("form", ["2020-01-0{}", "1/{}/2020", "01-0{}-20"])
+@pytest.mark.parametrize(
+    "form",
+    ["2020-01-0{}", "1/{}/2020", "20-01-0{}", '"2020-01-0{} 23:59:00"', "2020-01-0{}T08:00:00.5-03:00"],
+)
 def test_dates_are_year_first_or_month_first(form, tmp_path):
     cases = [re.sub(r"2020/1/(.)", lambda day: form.format(day[1]), line) for line in CASES]
     assert (read(tmp_path, {"a.cas": cases}).data.cases == read(tmp_path).data.cases).all()
@@ -171,7 +174,7 @@ def test_records_that_the_study_lets_pass_are_left_out_with_a_warning(tmp_path):
         ),
         *((key, 2) for key in ("IncludeClusters", "TimeTrendAdjustmentType", "SimulatedDataMethodType")),
         *((key, 1) for key in ("MultipleCoordinatesType", "IsotonicScan", "IterativeScan")),
-        ("CriteriaForReportingSecondaryClusters", 3),
+        ("CriteriaForReportingSecondaryClusters", 6),
         ("ModelType", 6),
         ("AnalysisType", 8),
     ],
@@ -214,6 +217,130 @@ def test_gini_clusters_join_the_list_and_are_marked(tmp_path):
     assert (len(result.clusters[0].ids), result.clusters[0].extra["gini"]) == (7, False)
     assert ["3"] in [each.ids for each in result.clusters if each.extra["gini"]]
     assert "two views" in monitor.warnings[-1]
+
+
+def test_a_date_of_three_short_numbers_begins_with_its_year(tmp_path):
+    span = {"StartDate": "2003/1/1", "EndDate": "2012/12/31", "TimeAggregationUnits": 1}
+    history = read(tmp_path, {"a.cas": ["Zq0 3 07/03/12"]}, **span).data
+    assert str(history.periods.edges[history.totals.argmax()]) == "2007-01-01"
+
+
+def test_quotes_enclose_a_value_and_are_no_part_of_it(tmp_path):
+    files = {name: [re.sub(r"Zq(\d)", r'"Zq \1"', line) for line in lines] for name, lines in FILES.items()}
+    study = read(tmp_path, files, StartDate=f'"{DAYS[0]}"', CaseFile='"a.cas"')
+    assert (study.ids[1], study.data.total) == ("Zq 1", 48)
+
+
+def test_data_in_a_folder_beside_the_file_s_but_not_in_any_folder(tmp_path):
+    (tmp_path / "Settings").mkdir()
+    written(tmp_path, {"Inputs/b.cas": CASES[:3]})
+    assert read(tmp_path / "Settings", CaseFile=r"D:\work\Inputs\b.cas").data.total == 6
+    with pytest.raises(core.InputError, match="which was not found"):
+        read(tmp_path / "Settings", CaseFile=r"D:\work\Other\b.cas")
+
+
+def in_sections(folder, version, further):
+    lines = ["[Input]", *(f"{key}={value}" for key, value in list(SETTINGS.items())[:4]), "CoordinatesType=0"]
+    lines += ["PrecisionCaseTimes=3", "StartDate=2020/1/1", "EndDate=2020/1/8", *further]
+    monitor = Quiet()
+    study = read(folder, {"a.prm": [*lines, "[System]", f"Version={version}"]}, monitor)
+    return study, " ".join(monitor.warnings)
+
+
+@pytest.mark.parametrize(
+    ("version", "section", "counts"),
+    [("10.1.0", "Inference", True), ("10.1.0", "Analysis", False), ("8.0.1", "analysis", True)],
+)
+def test_a_key_counts_only_in_its_own_section(version, section, counts, tmp_path):
+    study, said = in_sections(tmp_path, version, [f"[{section}]", "MonteCarloReps=49"])
+    assert (study.plan.replicates == 49) == counts
+    assert ("MonteCarloReps on line 11 (under [Inference])" in said) != counts
+
+
+def test_lines_that_are_no_settings_are_passed_over(tmp_path):
+    comment = ["[Analysis]", "; which areas (1=high, 2=low", "rates of disease, 3=both)", "ScanAreas=2"]
+    study, said = in_sections(tmp_path, "10.1.0", comment)
+    assert (study.plan.direction, said) == ("low", "")
+    assert "line 11" in in_sections(tmp_path, "10.1.0", ["[Analysis]", "ScanAreas: 2"])[1]
+
+
+def test_further_columns_of_a_bernoulli_study_are_not_used(tmp_path):
+    monitor = Quiet()
+    study = read(tmp_path, monitor=monitor, ModelType=1, CaseFile="v.cas")
+    assert (study.data.cases == read(tmp_path, ModelType=1).data.cases).all()
+    assert "not adjusted for any covariate" in monitor.warnings[0]
+
+
+@pytest.mark.parametrize("analysis", [4, 6])
+def test_the_recurrence_interval_goes_by_how_often_the_study_is_run(analysis, tmp_path):
+    study = read(
+        tmp_path, AnalysisType=analysis, ProspectiveFrequencyType=2, ProspectiveFrequency=3, ScanAreas=3
+    )
+    best = core.satscan_scan(study, monitor=Quiet()).clusters[0]
+    assert best.extra["recurrence"] == pytest.approx(21 / best.p_value)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_with_no_replicates_the_same_clusters_have_no_p_values(kind, tmp_path):
+    settings = {**kind, "ReportGiniClusters": "n"}
+    tested, untested = (
+        core.satscan_scan(read(tmp_path, **settings, MonteCarloReps=count), monitor=Quiet())
+        for count in (19, 0)
+    )
+    assert [each.llr for each in untested.clusters] == pytest.approx([each.llr for each in tested.clusters])
+    assert untested.nulls.replicates == 0 and all(np.isnan(each.p_value) for each in untested.clusters)
+    assert core.read_satscan(tmp_path / "a.prm", replicates=99, monitor=Quiet()).plan.replicates == 99
+
+
+def line_of(folder, cases, order=1, **settings):
+    """Areas in a row, with ids that rise or fall along it."""
+    ids = [f"{at:02}" for at in range(len(cases))][::order]
+    files = {
+        "a.geo": [f"{id_} {at + at * at / 100} 0" for at, id_ in enumerate(ids)],
+        "a.pop": [f"{id_} 2020 1000" for id_ in ids],
+        "a.cas": [f"{id_} {count} {DAYS[0]}" for id_, count in zip(ids, cases)],
+    }
+    study = read(folder, files, AnalysisType=1, **settings)
+    return study, core.satscan_scan(study, monitor=Quiet())
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_of_two_centres_of_one_cluster_the_first_by_id_is_kept(order, tmp_path):
+    study, result = line_of(tmp_path, [50, 50, *[10] * 10], order)
+    best = result.clusters[0]
+    assert study.data.areas.ids[best.window.centre] == min(best.ids)
+
+
+@pytest.mark.parametrize(
+    ("code", "is_allowed"),
+    [
+        (1, lambda in_stronger, holds_stronger: not (in_stronger or holds_stronger)),
+        (2, lambda in_stronger, holds_stronger: not in_stronger),
+        (3, lambda in_stronger, holds_stronger: not holds_stronger),
+        (4, lambda in_stronger, holds_stronger: not (in_stronger and holds_stronger)),
+    ],
+)
+def test_the_rules_about_centres_pick_from_the_unrestricted_list(code, is_allowed, tmp_path):
+    cases = np.random.default_rng(3).poisson(np.repeat([20, 40, 25, 35, 20], 6))
+    study, ruled = line_of(tmp_path, cases, CriteriaForReportingSecondaryClusters=code)
+    study = line_of(tmp_path, cases, CriteriaForReportingSecondaryClusters=5)[0]
+    kept = []
+    for each in core.satscan_scan(study, max_clusters=30, monitor=Quiet()).clusters:
+        if all(
+            is_allowed(each.window.centre in other.members, other.window.centre in each.members)
+            for other in kept
+        ):
+            kept.append(each)
+    assert [each.ids for each in ruled.clusters] == [each.ids for each in kept[: len(ruled.clusters)]]
+    assert len(ruled.clusters) >= min(len(kept), 10)
+
+
+def test_the_gini_rule_compares_the_file_s_own_caps_and_lists_its_weak_clusters(tmp_path):
+    cases = [90 if at in (3, 9) else 40 if 3 < at < 9 else 26 if at == 30 else 10 for at in range(40)]
+    settings = {"ReportGiniClusters": "y", "ReportHierarchicalClusters": "n", "MonteCarloReps": 99}
+    result = line_of(tmp_path, cases, **settings, SpatialMaxima="2.5,70")[1]
+    assert result.reporting_cap == 2.5
+    assert (result.clusters[-1].ids, result.clusters[-1].extra["gini"]) == (["30"], False)
 
 
 JUNK = [
@@ -319,7 +446,9 @@ def test_any_text_gives_a_result_or_a_clear_error(kind, tmp_path):
                 simulation=core.Simulation(threads=1),
                 monitor=Quiet(),
             )
-            assert all(np.isfinite(each.llr) and 0 < each.p_value <= 1 for each in result.clusters)
+            for each in result.clusters:
+                assert np.isfinite(each.llr)
+                assert 0 < each.p_value <= 1 if result.nulls.replicates else np.isnan(each.p_value)
             outcomes.append(True)
         except core.InputError:
             outcomes.append(False)

@@ -7,6 +7,7 @@ import pytest
 import shapely
 from clusterscan import core
 from clusterscan.core.inputs import feed
+from clusterscan.core.periods import DAY
 from clusterscan.core.surveillance import looks
 from clusterscan.core.surveillance.watch import plan_of
 from street_counts import FIRST, WATCH, calm, day, events_of, morning, outbreak, street
@@ -193,7 +194,7 @@ def test_each_group_is_scanned_as_if_alone():
 
 
 def test_the_day_is_yesterday_less_the_delay(monkeypatch):
-    monkeypatch.setattr(feed, "today", lambda: FIRST + 74)
+    monkeypatch.setattr(feed, "today", lambda: FIRST + 74 * DAY)
     areas = street()
     events = events_of(areas, outbreak()[:, :74])
     assert core.surveillance_scan(areas, events, watch=replace(WATCH, delay=2)).days == [day(71)]

@@ -12,6 +12,7 @@ from clusterscan import core
 from clusterscan.core.methods.spacetime import make_search
 from clusterscan.core.nearness import side_by_side
 from clusterscan.core.nulls.independent import IndependentCells
+from clusterscan.core.periods import DAY
 from clusterscan.core.search.spans import Spans
 from random_histories import FIRST, World
 from random_maps import LEVEL_MAPS, assert_level, squares
@@ -183,7 +184,7 @@ def weekly(forecast_days, expected=1.0, areas=3):
     events = core.make_events(
         area_map, days * 3, area_ids=[at for at in range(3) for _ in days], accept=["count_field"]
     )
-    dates = [day if isinstance(day, str) else str(FIRST + day) for day in forecast_days]
+    dates = [day if isinstance(day, str) else str(FIRST + day * DAY) for day in forecast_days]
     ids = [at for at in range(areas) for _ in dates]
     forecast = core.make_forecast(area_map, ids, dates * areas, [expected] * len(ids))
     return core.make_history(area_map, events, forecast=forecast, unit="week")

@@ -147,7 +147,9 @@ def test_a_stored_result_of_every_release(release, tmp_path):
             for f in areas.getFeatures()
         }
     )
-    assert "do not allow for the search" in words_of({"CLUSTERS": clusters, "AREAS": areas}, tmp_path)
+    words = words_of({"CLUSTERS": clusters, "AREAS": areas}, tmp_path)
+    has_adjusted_risks = clusters.fields().lookupField("rr_adj") >= 0
+    assert ("do not allow for the search" in words) != has_adjusted_risks
 
 
 def test_layers_that_do_not_belong_together_are_refused(tmp_path):

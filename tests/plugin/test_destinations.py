@@ -53,6 +53,8 @@ def inputs_in_files(name, folder):
     for source in sources:
         yield file, {**parameters, source: opened(file)}
     if "FILE" in example:
+        if name == "satscan":  # it is read before any check, for the data files that it names
+            file = Path(shutil.copy(STUDY, folder / "study.gpkg"))
         yield file, {**parameters, "FILE": str(file)}
 
 

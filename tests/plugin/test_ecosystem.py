@@ -49,7 +49,12 @@ def inputs_of(name, folder):
 
 def every_output(name, folder):
     names = [definition.name() for definition in algorithm(name).destinationParameterDefinitions()]
-    endings = {"REPORT": ".html", "DIAGNOSIS": ".txt", **({"OUTPUT": ".pdf"} if name == "bulletin" else {})}
+    endings = {
+        "REPORT": ".html",
+        "DIAGNOSIS": ".txt",
+        "TABLES": "",
+        **({"OUTPUT": ".pdf"} if name == "bulletin" else {}),
+    }
     return {output: str(folder / (output + endings.get(output, ".gpkg"))) for output in names}
 
 
@@ -64,6 +69,8 @@ def assert_written(outputs):
             assert not re.search(r'(src|href)="(?!data:|#)|\bnan\b', re.sub(r'base64,[^"]*', "", page))
         elif path.endswith(".pdf"):
             assert Path(path).read_bytes().startswith(b"%PDF")
+        elif name == "TABLES":
+            assert len(list(Path(path).iterdir())) == 6
         elif name == "DIAGNOSIS":
             assert "QGIS" in Path(path).read_text()
         else:

@@ -22,14 +22,21 @@ def test_a_study_runs_from_a_folder_with_spaces_and_accents(at, command_line, tm
     known = [each for each in reference("models") if "study" in each][at]
     folder = shutil.copytree(Path(shared(known["study"])).parent, tmp_path / "Estudo de São João")
     before = sorted(folder.iterdir())
+    tables = tmp_path / "tables"
     outputs = {name: tmp_path / f"{name}.gpkg" for name in TABLES}
-    made = command_line.run("satscan", FILE=folder / "study.prm", REPORT=tmp_path / "report.html", **outputs)
+    made = command_line.run(
+        "satscan", FILE=folder / "study.prm", REPORT=tmp_path / "report.html", TABLES=tables, **outputs
+    )
     holds = known.get("same_by_shortest_paths", [True] * len(known["clusters"]))
     clusters = [each for each, is_right in zip(known["clusters"], holds) if is_right]
     assert column(made["CLUSTERS"], "llr")[: len(clusters)] == pytest.approx(
         [each["llr"] for each in clusters], abs=1e-4
     )
     assert members(made["MEMBERS"])[: len(clusters)] == [set(each["ids"]) for each in clusters if each["ids"]]
+    listed = rows(tables / "results.col.dbf")[: len(clusters)]
+    assert [row.get("LLR", row.get("TEST_STAT")) for row in listed] == pytest.approx(
+        [each["llr"] for each in clusters][: len(listed)], abs=1e-4
+    )
     assert "How it was taken" in (tmp_path / "report.html").read_text()
     assert sorted(folder.iterdir()) == before
 
@@ -74,7 +81,7 @@ def test_a_shapefile_and_a_dbase_table_as_its_sources(tmp_path):
         folder / "cases.shp",
     )
     text = Path(STUDY).read_text().replace("clinics.geo", "places.shp").replace("clinics.cas", "cases.dbf")
-    text += "CoordinatesFile-SourceType=2\nCoordinatesFile-SourceFieldMap=1,shapeY,shapeX\n"
+    text += "CoordinatesFile-SourceType=2\nCoordinatesFile-SourceFieldMap=1,shapeX,shapeY\n"
     (folder / "other.prm").write_text(text + "CaseFile-SourceType=1\nCaseFile-SourceFieldMap=2,1\n")
     plain, other = (
         rows(run("satscan", FILE=str(path), CLUSTERS="memory:")["CLUSTERS"])
@@ -129,3 +136,29 @@ def test_whole_numbers_as_times_come_back_as_such(tmp_path):
     (tmp_path / "a.prm").write_text(settings.replace(" ", "\n"))
     best = rows(run("satscan", FILE=str(tmp_path / "a.prm"), CLUSTERS="memory:")["CLUSTERS"])[0]
     assert (best["time_from"], best["time_to"]) == (-1, 0)
+
+
+def test_tables_change_no_other_output_and_leave_none_of_an_earlier_study(tmp_path):
+    (tmp_path / "a.cas").write_text("".join(f"x {30 if time == 3 else 5} {time}\n" for time in range(9)))
+    settings = (
+        "CaseFile=a.cas AnalysisType=2 PrecisionCaseTimes=4 TimeAggregationUnits=4 StartDate=0 EndDate=8"
+    )
+    (tmp_path / "clinics.prm").write_text(settings.replace(" ", "\n"))
+    folder = tmp_path / "tables"
+    plain = run("satscan", FILE=STUDY, CLUSTERS="memory:")
+    made = run("satscan", FILE=STUDY, CLUSTERS="memory:", TABLES=str(folder))
+    assert rows(made["CLUSTERS"]) == rows(plain["CLUSTERS"])
+    assert len(list(folder.iterdir())) == 6
+    run("satscan", FILE=str(tmp_path / "clinics.prm"), TABLES=str(folder))
+    assert not list(folder.glob("*.rr.*"))
+    assert [rows(folder / "clinics.col.dbf")[0][name] for name in ("LOC_ID", "START_DATE")] == ["All", "3"]
+
+
+def test_with_no_replicates_every_output_is_made_and_claims_nothing(tmp_path):
+    outputs = {name: str(tmp_path / f"{name}.gpkg") for name in TABLES}
+    made = run("satscan", FILE=STUDY, REPLICATES=0, REPORT=str(tmp_path / "r.html"), **outputs)
+    best = rows(made["CLUSTERS"])[0]
+    assert (best["n_sims"], best["p_value"], made["P_VALUE"], made["N_SIGNIFICANT"]) == (0, None, None, 0)
+    assert 'class="finding">No replicate was run' in (tmp_path / "r.html").read_text()
+    with pytest.raises(QgsProcessingException, match="ran no replicates"):
+        run("bulletin", CLUSTERS=made["CLUSTERS"], AREAS=made["AREAS"], OUTPUT=str(tmp_path / "page.pdf"))

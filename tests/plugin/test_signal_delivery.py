@@ -96,7 +96,7 @@ def test_a_first_run_that_fails_leaves_no_history(tmp_path, monkeypatch):
 
 @pytest.fixture
 def morning(tmp_path):
-    """Runs the shipped script with the shipped settings, and these further ones. Gives its status and words."""
+    """Runs the shipped script with its settings and further ones. Gives its status and its verdict."""
     folder = shutil.copytree(ROOT / "resources" / "scheduling", tmp_path / "Vigilância diária")
     shipped = (folder / "settings.txt").read_text()
     environment = CommandLine(tmp_path).environment

@@ -81,6 +81,10 @@ def _check(clusters: Any, areas: Any, rows: list[dict[str, Any]], area_rows: lis
                     name, lacking[0]
                 )
             )
+    if any(row.get("n_sims") == 0 for row in rows):
+        raise InputError(
+            tr("The scan ran no replicates, so it has no p-values. Run it again with REPLICATES=999.")
+        )
     for row in rows:
         if lacking := [field for field in _NEEDED if not isinstance(row[field], (int, float))]:
             text = tr("The field '{}' of CLUSTERS is NULL or text. Choose that output as the scan wrote it.")

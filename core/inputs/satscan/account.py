@@ -22,16 +22,16 @@ _OTHER_KEYS = (
     *("prospectivestartdate", "iterativescan.*", ".*gini.*", "spatial(window|adjustment|maxima).*"),
     *("ellipse.*", ".*compactness.*", "isotonicscan", "scanareas", "coordinatestype", "multiple.*type"),
     *(".*checktype", "calculateoliveira", "numbootstrap.*", "criteriaforreporting.*", "numberofellipses"),
-    *("reporthierarchicalclusters", r"polygons?\d*"),
+    *("reporthierarchicalclusters", r"polygons?\d*", "prospectivefrequency.*"),
 )
 # By a pattern of lower-case keys. The first that fits holds.
 _NOTES = {
     ".*email.*": "Never acted on: no e-mail is sent",
     "pvaluereporttype|early.*|reportgumbel": "Every replicate is run, and both p_value and p_gumbel are "
     "given",
+    "resultsfile": "Names the files in TABLES",
     "randomseed|randomlygenerateseed": "SEED is used in its place",
     "numberparallelprocesses|executiontype": "THREADS is used in its place",
-    "prospectivefrequency.*": "A recurrence interval is for one run in each period",
     "oliveirapvaluecutoff": "ALPHA is used in its place",
     "version|validateparameters|suppresswarnings": "Changes nothing",
     "|".join(_OUTPUT_KEYS): "Not used: only the outputs chosen in QGIS are written",
@@ -48,15 +48,28 @@ class Taken(NamedTuple):
     is_used: bool
 
 
-def _is_newer(settings: Parameters) -> bool:
-    return tuple(map(int, re.findall(r"[0-9]{1,4}", settings.peek("Version"))[:2])) > _NEWEST
+def warn_of_lines_passed_over(settings: Parameters, monitor: Monitor) -> None:
+    name = settings.path.name
+    if settings.misplaced:
+        listed = first_few(
+            f"{each.key} on line {each.line:,} (under [{own}])" for each, own in settings.misplaced
+        )
+        monitor.warn(
+            f"{name} has settings outside their own sections, which SaTScan passes over. So they were not "
+            f"used here either. To use them, move each as shown: {listed}."
+        )
+    if settings.broken_lines:
+        monitor.warn(
+            f"{name} has lines that name a setting but are not of the form Key=value. As in SaTScan they "
+            f"were not used: line {first_few(settings.broken_lines)}."
+        )
 
 
 def account_of(settings: Parameters, monitor: Monitor) -> list[Taken]:
     """Once the study has been read. A setting that is on in a later version, and unknown, is refused."""
     rows = []
     unknown = []
-    for name, (key, value, _) in settings.settings.items():
+    for name, (key, value, *_) in settings.settings.items():
         how = settings.taken.get(name)
         if how is not None:
             is_path = how.startswith("Read from")
@@ -64,7 +77,7 @@ def account_of(settings: Parameters, monitor: Monitor) -> list[Taken]:
             continue
         how = next((note for pattern, note in _NOTES.items() if re.fullmatch(pattern, name)), None)
         if how is None and value.lower() not in ("", "n", "0"):
-            if _is_newer(settings):
+            if settings.version > _NEWEST:
                 settings.refuse(key, "something new since SaTScan 10.3")
             unknown.append(key)
         rows.append(Taken(key, "", how or "Not used: SaTScan 10.3 does not know it either", False))
@@ -73,4 +86,7 @@ def account_of(settings: Parameters, monitor: Monitor) -> list[Taken]:
             f"{settings.path.name} has settings that SaTScan 10.3 does not know, which were not used: "
             f"{first_few(unknown)}. Check their spelling."
         )
-    return rows
+    return rows + [
+        Taken(each.key, "", f"Not used: it counts only under [{own}]", False)
+        for each, own in settings.misplaced
+    ]

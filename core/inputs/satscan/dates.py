@@ -1,4 +1,4 @@
-"""SaTScan's dates: year first or month first, perhaps with no day or month; or whole numbers."""
+"""SaTScan's dates: year first, unless a year of four digits comes last; or whole numbers."""
 
 from __future__ import annotations
 
@@ -8,8 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...periods import DAY
+
 PRECISIONS = ("none", "year", "month", "day", "whole numbers")
 TIME_ZERO = np.datetime64("2000-01-01")  # stands for 0, where times are whole numbers
+_TIME_OF_DAY = re.compile(r"(T| +)[0-9]{1,2}:[0-9]{2}.*")
 _FARTHEST = 700_000  # such a time
 
 
@@ -30,10 +33,11 @@ class Calendar(NamedTuple):
 
     def _parts(self, text: str) -> list[int]:
         """The year, and any month and day."""
+        text = _TIME_OF_DAY.sub("", text)
         if not re.fullmatch(r"[0-9]{1,4}([-/.*][0-9]{1,4}){0,2}", text):
             raise ValueError
         parts = re.split(r"[-/.*]", text)
-        if len(parts[0]) < 4:
+        if len(parts[-1]) == 4:
             parts = [parts[-1], *parts[:-1]]
         return [self._year(parts[0]), *map(int, parts[1:])]
 
@@ -41,7 +45,7 @@ class Calendar(NamedTuple):
         """None if it is no date, or less precise. `lacking` is a lone year's month, and a month's day."""
         if self.is_generic:
             is_whole = re.fullmatch(r"[+-]?[0-9]{1,7}", text) and abs(int(text)) <= _FARTHEST
-            return TIME_ZERO + int(text) if is_whole else None
+            return TIME_ZERO + int(text) * DAY if is_whole else None
         try:
             parts = self._parts(text)
             if len(parts) < PRECISIONS.index(precision):
@@ -57,7 +61,7 @@ class Calendar(NamedTuple):
         if first is None or self.is_generic:
             return first
         unit = "YMD"[len(self._parts(text)) - 1]
-        return (first.astype(f"M8[{unit}]") + 1).astype("M8[D]") - 1
+        return (first.astype(f"M8[{unit}]") + np.array(1, f"m8[{unit}]")).astype("M8[D]") - DAY
 
     def is_one_day(self, text: str) -> bool:
         """Of a date."""

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple, NoReturn, TypeVar
 
 from ...errors import InputError
 from ..text_tables import decoded
+from .sections import is_known, section_of
 
 _Choice = TypeVar("_Choice")
 _LARGEST = 2_000_000  # bytes
@@ -39,6 +40,7 @@ class Setting(NamedTuple):
     key: str  # as the file spells it
     value: str
     line: int
+    section: str
 
 
 def number_in(text: str) -> float | None:
@@ -55,40 +57,65 @@ def read_lines(path: Path, largest: float = math.inf) -> list[str]:
         raise InputError(f"{path.name} cannot be read: {error.strerror}.") from None
 
 
+def _unquoted(value: str) -> str:
+    """A lone quotation mark stands for itself."""
+    return value[1:-1] if len(value) > 1 and value[0] == value[-1] == '"' else value
+
+
+def _setting_in(line: str, number: int, section: str) -> Setting | None:
+    key, mark, value = (part.strip() for part in line.partition("="))
+    if not mark or not _KEY.fullmatch(key):
+        return None
+    if key.lower().endswith("-sourcedelimiter") and not value and "\t" in line.partition("=")[2]:
+        value = "\t"
+    return Setting(key, _unquoted(value), number, section)
+
+
 class Parameters:
-    """Each getter notes the setting as used, in the words `how`. `taken` has them by lower-case key."""
+    """Each getter notes the setting as used, in the words `how`. `taken` has them by lower-case key.
+
+    As in SaTScan, a line that is no setting is passed over, and so is a key outside its own section.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
         self.settings: dict[str, Setting] = {}
         self.taken: dict[str, str] = {}
-        for number, line in enumerate(read_lines(path, _LARGEST), 1):
-            self._read(line, number)
-        if not self.settings.keys() & {"casefile", "analysistype", "modeltype"}:
+        self.misplaced: list[tuple[Setting, str]] = []  # each with the section where it would count
+        self.broken_lines: list[int] = []  # they begin with a key, but are no setting
+        found = list(self._settings_in(read_lines(path, _LARGEST)))
+        stated = next((each.value for each in found if each.key.lower() == "version"), "")
+        self.version = tuple(map(int, re.findall(r"[0-9]{1,4}", stated)[:2]))
+        has_sections = any(each.section for each in found)
+        for setting in found:
+            name = _RENAMED.get(setting.key.lower(), setting.key.lower())
+            section = section_of(name, self.version) if has_sections else None
+            if section and section.lower() != setting.section.lower():
+                self.misplaced.append((setting, section))
+            else:
+                self._add(name, setting)
+        if not {each.key.lower() for each in found} & {"casefile", "analysistype", "modeltype"}:
             raise InputError(
-                f"{path.name} has no CaseFile or AnalysisType. Choose a SaTScan parameter file (.prm)."
+                f"{path.name} has no CaseFile or AnalysisType. Choose a SaTScan parameter file (.prm). Open "
+                "one from before version 5 in SaTScan, and save it."
             )
 
-    def _read(self, line: str, number: int) -> None:
-        text = line.strip()
-        if not text or text[0] in ";#[":
-            return
-        key, mark, value = (part.strip() for part in text.partition("="))
-        if not mark or not _KEY.fullmatch(key):
+    def _settings_in(self, lines: list[str]) -> Iterator[Setting]:
+        section = ""
+        for number, line in enumerate(lines, 1):
+            if heading := re.match(r"\s*\[(.*?)\]", line):
+                section = heading[1].strip()
+            elif setting := _setting_in(line, number, section):
+                yield setting
+            elif (word := _KEY.match(line.strip())) and is_known(word[0].lower()):
+                self.broken_lines.append(number)
+
+    def _add(self, name: str, setting: Setting) -> None:
+        earlier = self.settings.setdefault(name, setting)
+        if earlier.value != setting.value:
             raise InputError(
-                f"{self.path.name}, line {number:,}: it is no setting of the form Key=value. Correct the "
-                "line, or "
-                "choose a SaTScan parameter file (.prm). Open one from before version 5 in SaTScan, and "
-                "save it."
-            )
-        if key.lower().endswith("-sourcedelimiter") and not value:
-            value = "\t" * ("\t" in line.partition("=")[2])
-        name = _RENAMED.get(key.lower(), key.lower())
-        earlier = self.settings.setdefault(name, Setting(key, value, number))
-        if earlier.value != value:
-            raise InputError(
-                f"{self.path.name}, line {number:,}: {key} has another value on line {earlier.line:,}. "
-                "Keep one."
+                f"{self.path.name}, line {setting.line:,}: {setting.key} has another value on line "
+                f"{earlier.line:,}. Keep one."
             )
 
     def peek(self, key: str) -> str:
@@ -103,6 +130,9 @@ class Parameters:
     def fail(self, key: str, problem: str) -> NoReturn:
         setting = self.settings.get(key.lower())
         where = f", line {setting.line:,}" if setting else ""
+        for other, section in self.misplaced if not setting else ():
+            if other.key.lower() == key.lower():
+                problem += f" The one on line {other.line:,} counts only under [{section}]: move it there."
         raise InputError(f"{self.path.name}{where}: {setting.key if setting else key} {problem}")
 
     def refuse(self, key: str, feature: str) -> NoReturn:

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ... import defaults
-from ...periods import Periods, Step, shifted, unit_of
+from ...periods import DAY, Periods, Step, shifted, unit_of
 from ...settings import Caps, Shapes
 from ...space import EARTH_RADIUS
 from .dates import PRECISIONS, Calendar
+from .listing import Layout, Listing, days_between_runs, layout_of, listing_of, replicates_of, with_gini_caps
 from .parameters import Parameters
 
 # SaTScan's globe is smaller than ours, so its kilometre reaches a little farther.
@@ -33,6 +34,7 @@ class Analysis(NamedTuple):
     has_places: bool
     has_spans: bool
     timing: str = "retrospective"  # as our scans in time call it
+    is_repeated: bool = False  # SaTScan gives its clusters a recurrence interval
 
     def __str__(self) -> str:
         return self.name
@@ -48,9 +50,9 @@ _ANALYSES = {
     1: SPATIAL,
     2: Analysis("purely temporal", False, True),
     3: Analysis("retrospective space-time", True, True),
-    4: Analysis("prospective space-time", True, True, "prospective"),
+    4: Analysis("prospective space-time", True, True, "prospective", True),
     5: TRENDS,
-    6: Analysis("prospective purely temporal", False, True, "prospective"),
+    6: Analysis("prospective purely temporal", False, True, "prospective", True),
     7: Analysis("seasonal", False, True, "seasonal"),
 }
 
@@ -72,6 +74,14 @@ class Family(NamedTuple):
     @property
     def has_covariates(self) -> bool:
         return not (self.has_controls or self.has_values)
+
+    @property
+    def has_only_cases(self) -> bool:
+        return self.has_covariates and not self.has_population
+
+    @property
+    def has_means(self) -> bool:
+        return self.second_column == "weights"
 
 
 _MODELS = {
@@ -104,14 +114,6 @@ class Adjustments(NamedTuple):
     weekdays: bool = False
 
 
-class Listing(NamedTuple):
-    secondary: str
-    max_clusters: int = 0
-    alpha: float | None = None  # at which an iterative scan stops
-    gini_alpha: float | None = None  # where the Gini rule lists clusters, beside any others
-    border_runs: int = 0
-
-
 @dataclass(frozen=True)
 class Plan:
     analysis: Analysis
@@ -126,6 +128,8 @@ class Plan:
     replicates: int
     sets: dict[str, str]  # by name, the suffix of its keys
     purpose: str
+    layout: Layout
+    days_between_runs: float | None  # of a prospective study that is not run once a period
 
 
 def _analysis(settings: Parameters) -> Analysis:
@@ -223,9 +227,9 @@ def _time(settings: Parameters, analysis: Analysis) -> Time:
         in_year = 365 if unit == "day" else 12
         return Time(calendar, precision, periods, _durations(settings, in_year, 1, in_year))
     single = Periods.counted_back(first, last, unit_of(step))
-    whole_from = shifted(last + 1, single.unit, -len(single))
+    whole_from = shifted(last + DAY, single.unit, -len(single))
     units = len(single) + (whole_from - first) / (
-        whole_from - shifted(last + 1, single.unit, -len(single) - 1)
+        whole_from - shifted(last + DAY, single.unit, -len(single) - 1)
     )
     return Time(calendar, precision, periods, _durations(settings, units, length, len(periods)))
 
@@ -335,51 +339,6 @@ def _shapes(settings: Parameters, analysis: Analysis, model: Family, caps: Caps,
     return Shapes("ellipse", ratios=ratios, angles=tuple(map(int, angles)), penalty=penalty)
 
 
-def _gini_alpha(settings: Parameters, is_possible: bool) -> float | None:
-    if not is_possible or not settings.switch("ReportGiniClusters", "The Gini rule's clusters are listed"):
-        return None
-    settings.code(
-        "GiniIndexClusterReportingType", {0: "those of the best cap"}, 0, {1: "the clusters of every cap"}
-    )
-    if (
-        settings.numbers("SpatialMaxima", "The caps that it compares", defaults.GINI_CAPS)
-        != defaults.GINI_CAPS
-    ):
-        settings.refuse("SpatialMaxima", "other caps for the Gini rule")
-    return settings.number("GiniIndexClustersPValueCutOff", "The Gini rule's level", 0.05, 1e-9, 0.5)
-
-
-def _listing(settings: Parameters, analysis: Analysis, has_gini: bool) -> Listing:
-    if settings.switch("IterativeScan", "Each cluster is removed, and the rest scanned again"):
-        if not analysis.has_places or analysis.has_spans:
-            settings.refuse("IterativeScan", "SaTScan's own way of removing a cluster in time")
-        most = settings.whole("IterativeScanMaxIterations", "The most clusters", 10, 1, defaults.LIMIT_AREAS)
-        return Listing(
-            "iterative",
-            most,
-            settings.number("IterativeScanMaxPValue", "The significance level", 0.05, 1e-9, 0.5),
-        )
-    if not analysis.has_places:
-        return Listing("complete")
-    runs = 0
-    if analysis is SPATIAL and settings.switch("CalculateOliveira", "Border scores are given"):
-        runs = settings.whole(
-            "NumBootstrapReplications", "Maps for the border scores", 1000, 1, defaults.LIMIT_BORDER_RUNS
-        )
-    gini_alpha = _gini_alpha(settings, has_gini)
-    if not settings.switch("ReportHierarchicalClusters", "Later clusters are listed", default=True):
-        return Listing("gini" if gini_alpha else "satscan", 0 if gini_alpha else 1, gini_alpha, None, runs)
-    rules = {
-        0: defaults.BY_CENTRE if analysis.has_spans else "satscan",
-        1: "no_centres_in_others",
-        5: "unrestricted",
-    }
-    key = "CriteriaForReportingSecondaryClusters"
-    rule = settings.code(key, rules, 0, dict.fromkeys((2, 3, 4), "another rule for later clusters"))
-    settings.text(key, f"SECONDARY={rule}")
-    return Listing(rule, 0, None, gini_alpha, runs)
-
-
 def _sets(settings: Parameters) -> dict[str, str]:
     suffixes = [
         name[8:]
@@ -400,17 +359,8 @@ def _sets(settings: Parameters) -> dict[str, str]:
     return dict(zip(names, suffixes))
 
 
-def _replicates(settings: Parameters) -> int:
-    replicates = settings.whole(
-        "MonteCarloReps", "Replicates", defaults.REPLICATES, 0, defaults.LIMIT_REPLICATES
-    )
-    if replicates < 9:
-        settings.text("MonteCarloReps", f"Too few for a p-value, so {defaults.REPLICATES} were run")
-        return defaults.REPLICATES
-    return replicates
-
-
-def plan_of(settings: Parameters) -> Plan:
+def plan_of(settings: Parameters, replicates: int | None = None) -> Plan:
+    """`replicates` take the place of the file's own."""
     analysis = _analysis(settings)
     model = _model(settings, analysis)
     for key, feature in _LACKING.items():
@@ -443,7 +393,9 @@ def plan_of(settings: Parameters) -> Plan:
     if is_gini_on and (purpose or shapes.window == "isotonic"):
         settings.refuse("ReportGiniClusters", "the Gini rule with several data sets or an isotonic scan")
     adjustments = _adjustments(settings, analysis, model, time)
-    listing = _listing(settings, analysis, is_gini_on)
+    listing = listing_of(settings, analysis.has_places, analysis.has_spans, analysis is SPATIAL, is_gini_on)
+    if is_gini_on and listing.secondary != "iterative":
+        caps = with_gini_caps(settings, caps)
     return Plan(
         analysis,
         model,
@@ -454,7 +406,9 @@ def plan_of(settings: Parameters) -> Plan:
         caps,
         shapes,
         listing,
-        _replicates(settings),
+        replicates_of(settings, listing, replicates),
         sets,
         purpose,
+        layout_of(settings),
+        days_between_runs(settings) if analysis.is_repeated and not time.calendar.is_generic else None,
     )

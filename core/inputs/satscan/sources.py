@@ -7,6 +7,8 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
@@ -15,7 +17,10 @@ from .parameters import Parameters, read_lines
 
 _KINDS = {0: "text", 1: "dBase table", 2: "shapefile"}
 _MADE = {"onecount": "1", "unspecifiedpopdate": "unspecified"}
-_POINT = {"shapex": -2, "shapey": -1}  # after a shapefile's fields
+# A shape's x and y follow its fields. SaTScan's shapeX is the y, so that X, Y reads as latitude, longitude.
+_POINT = {"shapex": -1, "shapey": -2}
+_CELL = re.compile(r'"([^"]*)"|(\S+)')
+_FOLDERS_ABOVE = 2
 # By key, the rows of a dBase table or a shapefile. Only QGIS can read those.
 Tables = Mapping[str, Sequence[Sequence[str]]]
 
@@ -74,7 +79,7 @@ def _below(folder: Path, parts: Sequence[str]) -> Path | None:
 
 
 def find_file(parameters: Parameters, key: str) -> Path:
-    """As written; or else by ever less of its path, from the parameter file's folder."""
+    """As written; or else by ever less of its path, from the parameter file's folder or those just above."""
     written = parameters.peek(key).strip('"')
     if not written:
         parameters.fail(key, "is empty, and this study needs that file.")
@@ -86,6 +91,10 @@ def find_file(parameters: Parameters, key: str) -> Path:
     parts = [part for part in re.split(r"[\\/]|^[A-Za-z]:", written) if part][-32:]
     for first in range(len(parts)):
         if found := _below(folder, parts[first:]):
+            return found
+    # Above that folder a bare name could be another study's file, so its own folder must match too.
+    for above, first in product(list(folder.parents)[:_FOLDERS_ABOVE], range(len(parts) - 1)):
+        if ".." not in parts[first:] and (found := _below(above, parts[first:])):
             return found
     name = parts[-1] if parts else written
     parameters.fail(
@@ -104,6 +113,23 @@ def tables_wanted(parameters: Parameters) -> dict[str, Path]:
             except InputError:  # it may not be needed
                 continue
     return found
+
+
+def files_named(parameters: Parameters) -> dict[str, Path]:
+    """Returns every data file that the study names and that can be found, by its key as written."""
+    found = {}
+    for name, setting in parameters.settings.items():
+        if re.search(r"file(name)?\d*$", name) and not re.match("use|print|results", name):
+            with suppress(InputError):
+                found[setting.key] = find_file(parameters, name)
+    return found
+
+
+def _cells(line: str) -> list[str]:
+    """Splits on white space, except within double quotes."""
+    if '"' not in line:
+        return line.split()
+    return [(quoted or bare).strip() for quoted, bare in _CELL.findall(line)]
 
 
 def _character(parameters: Parameters, key: str, how: str, default: str) -> str:
@@ -192,7 +218,7 @@ class Files:
         ):
             rows = _delimited(parameters, key, path)
         else:
-            rows = enumerate(map(str.split, read_lines(path)), 1)
+            rows = enumerate(map(_cells, read_lines(path)), 1)
         filled = [(number, record) for number, record in rows if any(record)]
         source = Source(
             path.name, "line" if kind == "text" else "record", [n for n, _ in filled], [r for _, r in filled]

@@ -11,7 +11,7 @@ import numpy as np
 
 from ... import defaults
 from ...arrays import Floats
-from ...errors import InputError, require_choice
+from ...errors import InputError, require_choice, require_range
 from ...history import WEEKDAY, Data, History
 from ...model_lookup import model_named
 from ...monitor import Monitor, Silent
@@ -27,7 +27,8 @@ from ..placed_events import PlacedEvents
 from ..series import one_area
 from ..sets import combined
 from ..strata import Strata
-from .account import Taken, account_of
+from .account import Taken, account_of, warn_of_lines_passed_over
+from .listing import FEWEST_REPLICATES
 from .parameters import Parameters
 from .plan import METRES_IN_A_KM, Plan, plan_of
 from .records import Reader, Records, locations, numbers, points
@@ -45,6 +46,7 @@ class SatscanStudy:
     shapes: Shapes
     ids: list[str]
     settings: list[Taken]
+    has_weights: bool = False
 
 
 class _DataSet(NamedTuple):
@@ -93,7 +95,9 @@ def _map(settings: Parameters, plan: Plan, files: Files) -> tuple[AreaMap, list[
     if not 2 <= len(ids) <= defaults.LIMIT_AREAS or not np.ptp(xy, axis=0).any():
         settings.fail("CoordinatesFile", f"must hold from 2 to {defaults.LIMIT_AREAS:,} different places.")
     crs = "EPSG:4326" if plan.in_degrees else None
-    return make_map(x=xy[:, 0], y=xy[:, 1], ids=ids, crs=crs, accept=defaults.CHECKS, monitor=Silent()), ids
+    areas = make_map(x=xy[:, 0], y=xy[:, 1], ids=ids, crs=crs, accept=defaults.CHECKS, monitor=Silent())
+    # Of two centres that give the same cluster, SaTScan keeps the first by id. Later clusters depend on it.
+    return replace(areas, row_precedence=np.argsort(np.argsort(ids))), ids
 
 
 def _are_homes(sets: Sequence[_DataSet], places: int) -> bool:
@@ -191,7 +195,7 @@ def _by_weekday(history: History) -> History:
     return history.probability_model.with_counts(adjusted, history.cases)
 
 
-def _history(plan: Plan, areas: AreaMap, files: _DataSet) -> History:
+def _history(plan: Plan, areas: AreaMap, files: _DataSet, monitor: Monitor) -> History:
     cases, controls, population = files
     every = [cases, *filter(None, [controls])]
     place, counts, days = (
@@ -208,10 +212,11 @@ def _history(plan: Plan, areas: AreaMap, files: _DataSet) -> History:
     elif plan.model.has_covariates:
         own = cases.covariates()
         strata = _strata(own, {each: at for at, each in enumerate(sorted(set(own)))})
-    for each in every * (not plan.model.has_covariates):
-        if each.source.width() > each.rest:
-            each.source.fail(
-                0, "it has covariates, which the Bernoulli model cannot take. Check PrecisionCaseTimes."
+    for each in every if plan.model.has_controls else ():
+        if any(len(record) > each.rest for record in each.source.records):
+            monitor.warn(
+                f"{each.source.name} has columns after column {each.rest}. As in SaTScan, the Bernoulli "
+                "model does not use them, so the result is not adjusted for any covariate."
             )
     events = Events(
         place, counts * is_case, days, "day", strata, labels, controls=counts * ~is_case if controls else None
@@ -280,18 +285,25 @@ def _require_room(settings: Parameters, plan: Plan, areas: AreaMap) -> None:
 
 
 def read_satscan(
-    path: str | Path, *, locations: str = "auto", tables: Tables | None = None, monitor: Monitor | None = None
+    path: str | Path,
+    *,
+    locations: str = "auto",
+    tables: Tables | None = None,
+    replicates: int | None = None,
+    monitor: Monitor | None = None,
 ) -> SatscanStudy:
     """Reads a SaTScan parameter file and the data files that it names. Nothing is written or sent.
 
     Parameters
     ----------
     path : str or Path
-        The .prm file. Data files whose paths come from another computer are sought in its folder.
+        The .prm file. Data files whose paths come from another computer are sought in and beside its folder.
     locations : {"auto", "places", "people"}
         Whether the locations may be people's homes. Those are known by their row numbers, from 1.
     tables : mapping, optional
         By lower-case key such as "casefile", the rows of a source that is no text file.
+    replicates : int, optional
+        In place of the file's own. With 0 the clusters get no p-values.
     monitor
         As for `make_map`.
 
@@ -307,7 +319,10 @@ def read_satscan(
     monitor = monitor or Monitor()
     require_choice("LOCATIONS", locations, defaults.LOCATIONS)
     settings = Parameters(Path(path))
-    plan = plan_of(settings)
+    warn_of_lines_passed_over(settings, monitor)
+    if replicates:
+        require_range("REPLICATES", replicates, FEWEST_REPLICATES, defaults.LIMIT_REPLICATES)
+    plan = plan_of(settings, replicates)
     files = Files(settings, tables or {})
     has_places = plan.analysis.has_places
     areas, ids = _map(settings, plan, files) if has_places else (one_area(), [])
@@ -325,7 +340,8 @@ def read_satscan(
         if plan.model.has_values:
             parts[name] = _individuals(settings, plan, areas, each.cases, monitor)
         else:
-            history = _history(plan, areas, each)
+            history = _history(plan, areas, each, monitor)
             parts[name] = history if plan.analysis.has_periods else _in_space(history)
     data = combined(parts, plan.purpose) if plan.purpose else parts[""]
-    return SatscanStudy(plan, data, shapes, ids, account_of(settings, monitor))
+    has_weights = plan.model.has_means and sets[""].cases.source.width() > sets[""].cases.rest + 1
+    return SatscanStudy(plan, data, shapes, ids, account_of(settings, monitor), has_weights)

@@ -41,7 +41,7 @@ class _Circles(CentredCandidates):
     """Without `every_centre`, only the best circle of all is sure to be right."""
 
     def __init__(self, search: MinimumPSearch, cases: Floats, every_centre: bool) -> None:
-        super().__init__(1, len(cases))
+        super().__init__(1, search.study.areas)
         self._search = search
         self._cases = np.ascontiguousarray(cases)
         windows = search.windows

@@ -50,6 +50,7 @@ class _Cylinders(Candidates):
     def __init__(self, search: CylinderSearch, history: History, threads: int, monitor: Monitor) -> None:
         spans = search.spans
         self._family = search.families[0]
+        self._precedence = history.areas.precedence(self._family.first_areas)
         self._windows = search.held_windows
         self._frame = frame_of(history, search)
         starts = range(0, spans.periods, max(spans.longest, _SHORTEST_STRETCH))
@@ -81,7 +82,8 @@ class _Cylinders(Candidates):
 
     def by_centre(self) -> Iterator[tuple[int, Zone]]:
         bests = self._bests[np.arange(len(self._bests)), self._bests[..., LLR].argmax(axis=1)]
-        return ((at, self._zone(bests[at])) for at in by_merit(bests[:, LLR], bests[:, SIZE]))
+        order = by_merit(bests[:, LLR], bests[:, SIZE], self._precedence)
+        return ((at, self._zone(bests[at])) for at in order)
 
     def around(self, centre: int, barred: Bools) -> Zone | None:
         observed = self._observed._replace(taken=self._observed.taken | barred)

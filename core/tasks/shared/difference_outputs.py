@@ -73,7 +73,8 @@ def _members(result: ScanResult, figures: Any) -> Table:
         "area_id": texts(study.areas.ids[at] for at in areas),
         "name": texts(map(study.areas.name, areas)),
     }
-    return Table({"cluster": ranks, **names, "count": study.cases[areas], "value": figures[areas]})
+    own = {"count": study.cases[areas], "value": figures[areas]}
+    return Table({"cluster": ranks, **names, **own, "p_value": result.column("p_value")[ranks - 1]})
 
 
 def _outlines(job: Job, result: ScanResult) -> Table:
@@ -96,7 +97,9 @@ def difference_outputs(job: Job, result: ScanResult, scope: Scope) -> Outputs:
     result = publishing.safely_named(job, result)
     study = result.study
     model = model_of(result)
-    shading = model.shading(result.data, next(iter(result.clusters), None))
+    shading = differences.shading_of(result, scope.are_people)
+    if reading := model.describe_reading(result.data):
+        job.monitor.info(reading)
     job.about.update(shading=[shading.title, shading.overall, shading.is_reversed])
 
     def areas() -> Table:

@@ -23,7 +23,7 @@ from ...sharing.people import Redactor, personal_layers
 from ...sharing.provenance import provenance
 from ...study import AreaMap, Study
 
-# By output name: a number, or a function that makes a Table or a Report if the user wants it.
+# By output name: a number, or a function that makes a Table, a Report or files by name if the user wants it.
 Outputs = dict[str, Any]
 
 _ROLES = {

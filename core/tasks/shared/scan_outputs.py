@@ -157,6 +157,12 @@ def membership_columns(result: ScanResult) -> dict[str, Any]:
     return {"cs_cluster": ranks, "cs_p": p_values}
 
 
+def _own_risks(study: Study) -> Any:
+    """Returns each area's risk over that of the rest of the map."""
+    total = study.total
+    return ratio(study.cases * (total - study.expected), study.expected * (total - study.cases))
+
+
 def _areas(job: Job, result: ScanResult, own: Mapping[str, Any]) -> Table:
     study = result.study
     exposure = np.zeros(len(study)) if study.population is None else study.population
@@ -180,6 +186,7 @@ def _areas(job: Job, result: ScanResult, own: Mapping[str, Any]) -> Table:
         columns["cs_step"] = _area_steps(result)
     if result.trend is not None:
         columns["cs_trend"] = result.trend
+    columns["cs_rr"] = _own_risks(study)
     return areas_table(job, study.areas, columns)
 
 
@@ -203,6 +210,8 @@ def members_table(result: ScanResult) -> Table:
             "expected": expected,
             "excess": cases - expected,
             "core": np.ma.masked_equal(cores[order], 0),
+            "p_value": result.column("p_value")[ranks - 1],
+            "rel_risk": result.column("relative_risk")[ranks - 1],
         }
     )
 

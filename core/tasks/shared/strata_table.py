@@ -11,7 +11,7 @@ from ...errors import InputError, counted, first_few
 from ...inputs.ids import as_text, locate, read_labels
 from ...inputs.numbers import DASHES, read_counts, shared_mark
 from ...inputs.suspect_counts import check_lost_thousands
-from ...inputs.totals import stratum_totals, total_label
+from ...inputs.totals import is_grand_total, stratum_totals, total_label
 from .job import Job, Layer
 
 
@@ -44,8 +44,8 @@ def _report_unmatched(job: Job, ids: list[str], labels: list[str], area: Ints) -
 
 def _without_grand_total(job: Job, labels: list[str], amounts: Floats, dashes: Bools) -> Bools:
     """Also sets the dashes among the cases to zero, where the total proves that they are."""
-    total = total_label(labels, amounts)
-    if total is None:
+    found = total_label(labels, amounts)
+    if found is None or not is_grand_total(*found, job.doubts):
         return np.ones(len(labels), bool)
     if dashes.any() and np.array_equal(dashes, np.isnan(amounts[:, 0])):
         amounts[dashes, 0] = 0
@@ -53,11 +53,7 @@ def _without_grand_total(job: Job, labels: list[str], amounts: Floats, dashes: B
             f"A dash in {counted(int(dashes.sum()), 'row')} was read as no cases, as the table's total "
             "confirms."
         )
-    text = (
-        f"The counts of '{total}' in field '{job['TABLE_ID']}' are the sums of all the other rows. It "
-        "was left out."
-    )
-    return (np.array(labels) != total) | (not job.doubts.mends("totals", text))
+    return np.array(labels) != found[0]
 
 
 def _without_unpeopled_strata(job: Job, strata: list[str], amounts: Floats) -> Bools:

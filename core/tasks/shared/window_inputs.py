@@ -7,10 +7,11 @@ from typing import Any
 import shapely
 
 from ... import defaults
-from ...errors import InputError
+from ...errors import InputError, first_few
 from ...inputs.geometry import read_geometries
 from ...inputs.ids import as_text
 from ...inputs.networks import Network, make_network
+from ...inputs.roles import may_be_a_length
 from ...inputs.sets import make_sets
 from ...settings import Shapes
 from ...study import AreaMap, Study
@@ -44,6 +45,14 @@ def _network(job: Job, areas: AreaMap) -> Network | None:
         else "the distances between centres"
     )
     job.monitor.record(f"NETWORK was read as links between areas. Their lengths are {lengths}.")
+    if not layer.has("length") and (
+        unused := [f"'{name}'" for name in layer.fields if may_be_a_length(name)]
+    ):
+        job.monitor.warn(
+            f"NETWORK has the field {first_few(unused)}, which was not used: each link got the straight "
+            "distance between its centres. To use it, rename it 'length', and give it in "
+            f"{areas.space.unit}s."
+        )
     columns += [layer.field("length")] if layer.has("length") else []
     return make_network(areas, list(zip(*columns)), decimal=job["DECIMAL"], monitor=job.monitor)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import gc
 import importlib
 import json
@@ -76,6 +77,8 @@ def _reply(request: dict[str, Any], job: Any, outputs: dict[str, Any]) -> dict[s
         made = outputs[name]()
         if isinstance(made, Table):
             reply[name] = encode(finished(made, job))
+        elif isinstance(made, dict):  # the files of a folder
+            reply[name] = {file: base64.b64encode(content).decode() for file, content in made.items()}
         else:
             about = request["settings"], request["subject"]
             reply[name] = made.html(shown(monitor.warnings), *about, shown(monitor.records))
