@@ -54,6 +54,8 @@ class Dataset(NamedTuple):
         files = []
         for path in (self.path, self.path.resolve()):
             files.append(path)
+            if not path.name:  # the current folder
+                continue
             for suffix in _SIDECARS.get(path.suffix.lower(), ()):
                 files += [path.with_suffix(suffix), path.with_suffix(suffix.upper())]
             files += [path.with_name(path.name + ending) for ending in _LOGS]

@@ -38,6 +38,15 @@ def _require_writable(name: str, path: Path, makes_folder: bool) -> None:
         raise QgsProcessingException(text.format(name, path))
 
 
+def _require_no_layer_option(name: str, path: Path) -> None:
+    if "|layername=" in path.name:
+        text = tr(
+            "{} cannot name a layer with '|layername='. To write into a GeoPackage, choose 'Save to "
+            "GeoPackage', or give ogr:dbname='file.gpkg' table=\"name\" (geom)."
+        )
+        raise QgsProcessingException(text.format(name))
+
+
 def _require_no_shapefile(name: str, dataset: Dataset) -> None:
     shapes = [file for file in dataset.existing_files() if file.suffix.lower() == ".shp"]
     if dataset.path.suffix.lower() == ".dbf" and shapes:
@@ -50,6 +59,7 @@ def check(written: Datasets, read: Datasets, folders: Collection[str] = ()) -> N
     taken = dict(read)
     for name, datasets in written.items():
         for dataset in datasets:
+            _require_no_layer_option(name, dataset.path)
             _require_unused(name, dataset, taken)
             _require_writable(name, dataset.path, name in folders)
             _require_no_shapefile(name, dataset)

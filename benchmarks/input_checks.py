@@ -116,11 +116,12 @@ def values(generator: Generator) -> None:
     count = int(_between(generator, 15, 500))
     scale = _between(generator, 1, 3000)
     model, drawn = [
+        ("normal", 100 - generator.poisson(_between(generator, 1, 10), count)),
         ("normal", generator.normal(scale * generator.uniform(0, 5), scale, count)),
         ("normal", generator.lognormal(np.log(scale), generator.uniform(0.2, 1.2), count)),
         ("exponential", 1 + generator.exponential(scale, count)),
         ("ordinal", generator.binomial(generator.integers(2, 11), generator.uniform(0.2, 0.8), count)),
-    ][generator.integers(4)]
+    ][generator.integers(5)]
     drawn = np.round(drawn, generator.integers(2)).tolist()
     core.make_values(areas, generator.integers(len(areas), size=count).tolist(), drawn, model=model)
 

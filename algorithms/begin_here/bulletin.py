@@ -88,6 +88,10 @@ class MakeBulletin(Algorithm):
             raise QgsProcessingException(
                 tr("TITLE is too long for the page. Keep it to {} letters.").format(_LONGEST_TITLE)
             )
+        if "CLUSTERS" not in reader.sources:
+            raise QgsProcessingException(
+                tr("CLUSTERS is empty. In a model, save the scan's output that it takes.")
+            )
         try:
             require_range("SUPPRESS", suppress or 0, 0, 1000)
             content = read_content(

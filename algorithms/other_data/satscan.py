@@ -113,7 +113,7 @@ class SatscanStudy(Algorithm):
         )
         return [
             d.file(
-                "FILE", tr("Parameter file"), tr("SaTScan's .prm file. Nothing beside it is changed."), kinds
+                "FILE", tr("Parameter file"), tr("SaTScan's .prm file. Its data are never changed."), kinds
             ),
             d.layer("INPUT", tr("Areas to draw on"), polygons, [d.POLYGONS], optional=True),
             d.field("ID_FIELD", tr("Their location ids"), tr("As in the study's files."), optional=True),

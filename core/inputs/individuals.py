@@ -66,9 +66,11 @@ def _without_nulls(
         is_null = np.isnan(column[own])
         labels = [rows[at] for at in own]
         if events.missing != "omit":
-            require_present(
-                column[own], subjects[name], labels, "Fill them in, or set MISSING=omit to leave them out."
+            remedy = (
+                "Words such as 'NA' and 'Unknown' count as NULL. Fill them in, or set MISSING=omit to leave "
+                "them out."
             )
+            require_present(column[own], subjects[name], labels, remedy)
         elif is_null.any():
             which = f"{counted(int(is_null.sum()), 'row')}: {first_few(flagged(labels, is_null))}"
             monitor.warn(Caution.of("left_out", f"{subjects[name]} is NULL in {which}. They were left out."))

@@ -20,6 +20,9 @@ _SILENT_PERIODS = 3
 _FULL = 0.95  # of the cells have a row
 _SURELY_SOME = 20  # expected cases
 _STEADY = 0.8  # of the periods have a case
+_FEWEST_PERIODS = 4
+_MANY_AREAS = 8  # more than an outbreak's own table is likely to list
+_MUCH_OF_MAP = 0.2  # of the areas
 _MOST_CELLS = 20_000_000
 
 
@@ -94,29 +97,37 @@ def _without(events: Events, omitted: Ints) -> Events:
 def _check_absent_areas(
     events: Events, cells: _Cells, areas: AreaMap, people: Floats, doubts: Doubts
 ) -> Events:
-    """Areas with people and no row at all. As zeros they would make the rest of the map a cluster."""
+    """Areas with people and no row at all. As zeros they would make the rest of the map a cluster.
+
+    An outbreak in a few places leaves the others without a row too, and leaving them out would hide it.
+    """
+    if cells.has_rows.any(axis=0).mean() < _STEADY:
+        return events
     people = people[areas.positions_of(cells.present)]
     has_rows = cells.has_rows.any(axis=1)
     cases = cells.cases.sum(axis=1)
     expected = people * cases.sum() / max(people[has_rows].sum(), 1e-300)
-    is_plain = cells.is_full and (cells.writes_zeros or not events.are_new)
-    is_missed = ~has_rows & (expected >= (SELDOM_EMPTY if is_plain else _SURELY_SOME))
+    lists_quiet_areas = cells.is_full and (cells.writes_zeros or not events.are_new)
+    is_missed = ~has_rows & (expected >= (SELDOM_EMPTY if lists_quiet_areas else _SURELY_SOME))
     # Where cases come in outbreaks, areas that do report lie far below their share too.
     telling = has_rows & (expected >= _SURELY_SOME / 2)
     is_even = telling.any() and np.mean(cases[telling] >= expected[telling] / 4) >= 0.9
-    if not is_missed.any() or not (is_plain or is_even):
+    if not is_missed.any() or not (lists_quiet_areas or is_even):
         return events
-    omitted = cells.present[~has_rows if is_plain else is_missed]
+    omitted = cells.present[~has_rows if lists_quiet_areas else is_missed]
     finding = (
         f"The table has no row at all for {counted(len(omitted), 'area')}, where about "
         f"{expected[np.isin(cells.present, omitted)].sum():,.0f} cases would be expected: "
         f"{first_few(areas.row_ids[row] for row in omitted)}."
     )
-    if not (cells.is_full or events.missing == "omit") or len(cells.present) - len(omitted) < 2:
+    is_wide = people[has_rows].sum() >= people.sum() / 2
+    is_wide |= lists_quiet_areas and has_rows.sum() >= _MANY_AREAS
+    is_sure = cells.is_full and is_wide and cells.has_rows.shape[1] >= _FEWEST_PERIODS
+    if not (is_sure or events.missing == "omit") or len(cells.present) - len(omitted) < 2:
         doubts.note(
             "absent_rows",
-            f"{finding} They were taken to have no cases, so the other areas can look like clusters. If the "
-            "table does not cover them, set MISSING=omit to leave them out.",
+            f"{finding} They were taken to have no cases. If instead the table does not cover them, the "
+            "other areas can look like clusters: set MISSING=omit to leave them out.",
         )
         return events
     consequence = "They were left out, since as zeros they would make the other areas look like clusters."
@@ -129,8 +140,12 @@ def _silent_areas(cells: _Cells, are_new: bool) -> Bools:
     if not are_new:  # a running total that skips dates loses no case
         return np.asarray(~has_rows.any(axis=1) & cells.is_full)
     if cells.writes_zeros:
-        silent_periods = (~has_rows & is_reported).sum(axis=1)
-        return silent_periods >= min(_SILENT_PERIODS, is_reported.sum() / 4)
+        is_absent = ~has_rows & is_reported
+        is_long = is_absent.sum(axis=1) >= min(_SILENT_PERIODS, is_reported.sum() / 4)
+        # Even one period is enough to make a cluster, where many areas lack it at once.
+        lacking = is_absent[~is_long].sum(axis=0)
+        is_shared = lacking >= max(_MUCH_OF_MAP * (~is_long).sum(), 3)
+        return np.asarray(is_long | (is_absent & is_shared).any(axis=1))
     return _stopped_areas(has_rows, cells.cases)
 
 
@@ -150,7 +165,7 @@ def _check_silence(events: Events, cells: _Cells, areas: AreaMap, periods: Perio
 
     omitted = cells.present[is_silent]
     finding = (
-        f"There are no rows for a long stretch in {counted(len(omitted), 'area')}, as if reporting had "
+        f"There are no rows for a stretch of time in {counted(len(omitted), 'area')}, as if reporting had "
         f"lapsed: {first_few(map(silence, np.flatnonzero(is_silent).tolist()))}."
     )
     if events.missing == "omit" and "absent_rows" not in doubts.accepted:
@@ -191,3 +206,14 @@ def checked(
     if people is not None:
         events = _check_absent_areas(events, cells, areas, people, doubts)
     return _check_silence(events, cells, areas, periods, doubts)
+
+
+def checked_without_dates(events: Events, areas: AreaMap, monitor: Monitor, people: Floats) -> Events:
+    """Returns the same, for events that have no dates."""
+    if events.missing == "zero" or not len(events.row):
+        return events
+    present = np.setdiff1d(areas.rows, events.omitted)
+    rows = np.bincount(events.row, minlength=len(areas.row_ids))[present]
+    cases = np.bincount(events.row, events.cases, len(areas.row_ids))[present]
+    cells = _Cells(present, rows[:, None] > 0, cases[:, None], writes_zeros=False)
+    return _check_absent_areas(events, cells, areas, people, Doubts(events.accepted, monitor))

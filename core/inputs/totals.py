@@ -25,6 +25,9 @@ _TOTAL = re.compile(
     r")?(sub)?(total\w*|totaal|totaux|all|both|overall|persons|tod[oa]s|ambos|tous|ensemble|\w*gesamt|zusammen"
     r"|alle|tutti|razem|ogolem|celkem|всего|итого|合计|合計|総数|計)( .*)?"
 )
+# Such labels may be any group's code, so they count only where the rows add up.
+_SHORT_TOTALS = ("t", "tot", "ttl", "sum", "mf", "m f", "fm")
+_SEX = re.compile(r"sex[oe]?|gender|g[eé]nero|geschlecht|sesso")
 
 
 def _agree(whole: Floats, parts: Floats, count: int | Ints) -> Bools:
@@ -118,6 +121,13 @@ def _often_equals(whole: Floats, others: Floats, log_levels: float) -> bool:
     return chance_of_sum(whole[equal], others[equal], log_tries) < SUSPECT
 
 
+def _names_a_sum(field: str, label: str, parts: Bools) -> bool:
+    """Returns whether a level that is the sum of these parts is meant to be, whatever chance could give."""
+    return bool(parts.all()) and (
+        roles.words(label) in _SHORT_TOTALS or bool(_SEX.fullmatch(roles.words(field)))
+    )
+
+
 def _total_levels(name: str, labels: Sequence[str], table: Floats, chosen: bool, doubts: Doubts) -> list[int]:
     """`table` is [area, level, (cases, people)]."""
     kept: list[int] = []
@@ -137,7 +147,8 @@ def _total_levels(name: str, labels: Sequence[str], table: Floats, chosen: bool,
                 f"In field '{name}', the rows of '{label}' are the sum of "
                 f"{first_few(labels[at] for at in np.array(kept)[parts])}."
             )
-            is_total = _is_total(finding, label, chance_of_sum(whole, others[:, parts], log_tries), doubts)
+            chance = chance_of_sum(whole, others[:, parts], log_tries)
+            is_total = _is_total(finding, label, 0.0 if _names_a_sum(name, label, parts) else chance, doubts)
             (dropped if is_total else kept).append(level)
             continue
         present = sizes[:, level] > 0

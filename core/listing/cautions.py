@@ -58,7 +58,7 @@ def warn_of_overlap(result: ScanResult, monitor: Monitor) -> None:
 
 
 def warn_of_dispersion(search: Search, result: ScanResult, monitor: Monitor) -> None:
-    if result.allows_dispersion or not result.dispersion:
+    if result.allows_dispersion or not result.dispersion or not result.nulls.replicates:
         return
     where = "Outside the significant clusters, the" if result.significant else "The"
     remedy = time_cautions.way_to_allow(search.data)

@@ -13,6 +13,7 @@ from ..inference.selection import Chance, Size, allowing_for_search
 from ..results import Nulls, Zone
 
 NO_SIZE = dict.fromkeys(Size._fields, math.nan)
+_FEWEST_CASES = 5  # a risk that rests on fewer has limits, but no figure worth quoting
 _PARTS_IN_TIME = 3  # a span's two ends are chosen too
 
 
@@ -39,4 +40,8 @@ def size_fields(data: Data, zone: Zone, statistic: float, chance: Chance) -> dic
     if contrast is None or contrast.expected.min() <= 1e-9:
         return NO_SIZE
     parts = np.count_nonzero(zone.by_member(data.expected)) * (_PARTS_IN_TIME if zone.span else 1)
-    return allowing_for_search(contrast, statistic, int(parts), chance)._asdict()
+    size = allowing_for_search(contrast, statistic, int(parts), chance)
+    is_high = contrast.observed[0] > contrast.expected[0]
+    if is_high and contrast.observed[0] < _FEWEST_CASES:
+        size = size._replace(rr_adj=math.nan)
+    return size._asdict()

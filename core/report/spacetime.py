@@ -83,7 +83,7 @@ def _portrait(result: SpaceTimeResult, cluster: Cluster, per: float) -> str:
             not history.by_period
         )
     text += f" {describe_test(cluster)}.{describe_cores(cluster)}"
-    if result.analysis == "prospective":
+    if result.analysis == "prospective" and result.nulls.replicates:
         often = "at most " * bool(cluster.p_value <= 1 / (result.nulls.replicates + 1))
         text += f" Chance alone gives so strong a signal {often}about once in {_recurrence(cluster)}."
     return text
@@ -130,7 +130,7 @@ def _table(result: SpaceTimeResult, clusters: Sequence[Cluster], first: int, per
     }
     table.update(size_columns(clusters))
     table["p"] = [c.p_value for c in clusters]
-    if result.analysis == "prospective":
+    if result.analysis == "prospective" and result.nulls.replicates:
         table["By chance once in"] = [Span(_recurrence(c)) for c in clusters]
     table["Cases"] = [c.observed for c in clusters]
     if result.history.people is not None:
@@ -180,7 +180,8 @@ def _clusters_section(result: SpaceTimeResult, per: float) -> Section:
             f"{counted(len(rest), 'further candidate')}, not significant",
             in_two(_table(result, rest, count + 1, per))[0],
         )
-    ] * bool(rest)
+        for _ in rest[:1]
+    ]
     table, further = in_two(_table(result, result.clusters[:count], 1, per))
     return Section(
         title, " ".join(filter(None, notes)), table=table, folds=[Fold("Further figures", further), *folds]

@@ -67,7 +67,7 @@ def _portrait(result: TemporalResult, cluster: Cluster) -> str:
         )
         text = f"{figures} (p = {number(cluster.p_value)})"
     text = f"{_when(result, cluster)}: {text}."
-    if "recurrence" in cluster.extra:
+    if "recurrence" in cluster.extra and result.nulls.replicates:
         often = "at most " * bool(cluster.p_value <= 1 / (result.nulls.replicates + 1))
         text += (
             f" Chance alone gives so strong a signal {often}about once in "

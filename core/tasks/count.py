@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import texts
+from ..arrays import Floats, texts
 from ..errors import InputError
 from ..inputs import reporting, unreported_periods
 from ..inputs.census import Census
@@ -42,10 +42,21 @@ def _long_table(areas: AreaMap, events: Events, census: Census | None, span: Any
     return Table(columns)
 
 
+def _people(areas: AreaMap, census: Census | None) -> Floats:
+    """Returns what the areas' cases should be in proportion to. With no population they are taken alike."""
+    if census is None:
+        return np.ones(len(areas))
+    by_row = np.zeros(len(areas.row_ids))
+    by_row[census.areas.rows] = census.people.sum(axis=(1, 2))
+    return by_row[areas.rows]
+
+
 def task(job: Job) -> Outputs:
     areas = job.areas
     span = None
     events = read_events(job, areas)
+    census = read_census(job, areas)
+    people = _people(areas, census)
     if events.days is not None:
         asked = job["START"], job["END"]
         if text := events.strays(*asked):
@@ -53,11 +64,13 @@ def task(job: Job) -> Outputs:
         span = events.span(*asked)
         events = events.within(span[0], span[1], job.monitor, asked)
         periods = Periods.counted_back(*span, events.unit)
-        events = reporting.checked(events, areas, periods, job.monitor, in_time=False)
+        events = reporting.checked(events, areas, periods, job.monitor, in_time=False, people=people)
         unreported_periods.note(events, periods, job.monitor)
         job.monitor.info(f"The period is from {span[0]} to {span[1]}.")
     elif job["START"] or job["END"]:
         raise InputError("START or END is set, so choose the events' field of dates (DATE).")
+    else:
+        events = reporting.checked_without_dates(events, areas, job.monitor, people)
     totals = np.bincount(events.row, events.cases, len(areas)).astype(float)
     is_omitted = np.isin(np.arange(len(areas)), events.omitted)
     job.monitor.info(
@@ -73,7 +86,7 @@ def task(job: Job) -> Outputs:
         "OUTPUT": lambda: described(
             Table({"cs_cases": np.where(is_omitted, np.nan, totals)}, extends="INPUT")
         ),
-        "TABLE": lambda: described(_long_table(areas, events, read_census(job, areas), span)),
+        "TABLE": lambda: described(_long_table(areas, events, census, span)),
         "N_COUNTED": float(totals.sum()),
         "N_UNMATCHED": events.unmatched,
     }

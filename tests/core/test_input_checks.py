@@ -110,6 +110,28 @@ def test_areas_with_no_row_in_a_sparse_table_are_warned_of():
     assert not significant(history_of(cases, cases > 0, missing="omit")[0])
 
 
+@pytest.mark.parametrize("first_week", [0, 7])
+def test_an_outbreak_that_is_the_whole_table_is_still_found(first_week):
+    cases = np.zeros((12, 10), int)
+    cases[:2, first_week:] = np.random.default_rng(0).poisson(20, (2, 10 - first_week))
+    history = history_of(cases, cases > 0, {"start": str(START), "trend": "periods"})[0]
+    assert len(history.areas) == 12 and {"0", "1"} <= set(significant(history)[0].ids)
+
+
+def test_a_week_that_half_the_map_lacks_is_warned_of():
+    cases = np.random.default_rng(0).poisson(2, (12, 40))
+    rows = np.ones(cases.shape, bool)
+    rows[:6, 20] = False
+    assert "no rows for a stretch of time in 6 areas" in history_of(cases, rows)[1]
+
+
+@pytest.mark.parametrize(("field", "labels"), [("group", "MFT"), ("sex", "120")])
+def test_a_short_table_s_total_of_the_sexes(field, labels):
+    cases = np.array([[8, 9, 17], [7, 11, 18]])
+    columns = {"area_ids": [0] * 6, "cases": cases.ravel().tolist(), "other_fields": {field: [*labels] * 2}}
+    assert core.make_events(AREAS, [2015] * 3 + [2016] * 3, **columns).cases.sum() == 35
+
+
 @pytest.mark.parametrize(
     ("step", "gap", "unit", "counts"),
     [(7, 1, "week", "new"), (1, 7, "day", "new"), (1, 7, "week", "new"), (7, 1, "week", "cumulative")],
@@ -146,6 +168,9 @@ def test_unmatched_running_totals_are_counted_as_their_new_cases():
     [
         ("normal", lambda draw: draw.normal(10, 2, 60), [9999]),
         ("normal", lambda draw: draw.normal(3300, 500, 60).round(), [-9]),
+        ("normal", lambda draw: draw.normal(3300, 700, 60).round(), [9999]),
+        ("normal", lambda draw: draw.normal(3300, 500, 60).round(), [0] * 3),
+        ("normal", lambda draw: draw.integers(18, 85, 60), [99] * 5),
         ("normal", lambda draw: draw.normal(0, 3, 60), [-999, 999.9]),
         ("exponential", lambda draw: 1 + draw.exponential(20, 60).round(), [999] * 3),
         ("ordinal", lambda draw: draw.integers(1, 5, 60), [9] * 3),
@@ -158,6 +183,20 @@ def test_codes_for_unknown_among_values(model, usual, codes):
         core.make_values(AREAS, ids, values, model=model)
     assert core.make_values(AREAS, ids, values, model=model, accept=["missing_codes"]).total == len(values)
     assert core.make_values(AREAS, ids[:60], values[:60], model=model).total == 60
+
+
+def test_real_values_that_run_up_to_99_are_no_codes():
+    saturations = 99 - np.random.default_rng(0).poisson(2, 200)
+    assert (
+        core.make_values(AREAS, [at % 12 for at in range(200)], saturations.tolist(), model="normal").total
+        == 200
+    )
+
+
+@pytest.mark.parametrize("cases", [[99, *range(85, 95), 99999], [*range(12, 21), 99, 99, 99]])
+def test_codes_among_counts(cases):
+    with pytest.raises(core.InputError, match=f"is {cases[-1]}, far above"):
+        core.make_study(AREAS, cases, [500_000] * 12)
 
 
 def test_999_cases_are_a_code_in_a_village_and_not_in_a_city():

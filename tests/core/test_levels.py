@@ -139,6 +139,7 @@ def assert_cautious_level(p_values_by_k):
     assert (pooled < 1).any(), "it is always 1"
     usual = np.median(pooled[pooled < 1])
     assert np.mean(pooled <= usual) >= usual / 20
+    assert pooled.min() <= 0.5, "it is never small"
 
 
 def test_a_p_value_that_is_always_1_is_noticed():

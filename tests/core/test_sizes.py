@@ -96,3 +96,13 @@ def test_the_interval_covers_in_time(model):
     critical = Ranks(nulls["statistic"]).critical_value(0.05)
     masks = list(islice(shapes.clusters(study, "round", 3), 250))
     assert_covers(sizes.in_time(search, study, critical, masks, 12, 4, 3), nulls)
+
+
+def test_a_cluster_of_two_cases_has_limits_but_no_figure():
+    study = core.make_study(
+        core.make_map(x=range(1000, 1030), y=[0] * 30),
+        [2, *[0, 1, 3] * 9, 1, 1],
+        [25, *range(40_001, 40_030)],
+    )
+    best = core.circular_scan(study).significant[0]
+    assert np.isnan(best.extra["rr_adj"]) and 1 < best.extra["rr_low"] < best.extra["rr_high"]

@@ -24,7 +24,7 @@ RIGHT = {
     ),
     "weeks_1_to_12_read_as_months": ("and week", None, (736, "11 week", "2023-12-31", 33.843, "2024-02-18")),
     "counts_coarser_than_periods": ("each month", None, (1846, "20 month", "2022-01-01", 8.141, None)),
-    "area_not_reporting": (r"no rows for a long stretch.*D18.*D19", None, None),
+    "area_not_reporting": (r"no rows for a stretch.*D18.*D19", None, None),
     "count_field_not_chosen": (
         "CASES",
         {"CASES": "cases"},

@@ -233,3 +233,12 @@ def test_another_program_s_table_is_named_for_what_it_is(file, content, kind, tm
         with pytest.raises(QgsProcessingException, match=f"{kind}.*Export it as CSV") as error:
             run(name, **parameters)
         assert "damaged" not in str(error.value)
+
+
+def test_a_layer_s_name_after_a_bar_is_refused_for_what_it_is(tmp_path):
+    with pytest.raises(QgsProcessingException, match="Save to GeoPackage"):
+        run("circular", **QUICK, CLUSTERS=f"{tmp_path}/maps.gpkg|layername=clusters")
+
+
+def test_the_current_folder_is_a_dataset_like_any_other():
+    assert Path() in datasets.Dataset(Path()).files()

@@ -162,3 +162,10 @@ def test_with_no_replicates_every_output_is_made_and_claims_nothing(tmp_path):
     assert 'class="finding">No replicate was run' in (tmp_path / "r.html").read_text()
     with pytest.raises(QgsProcessingException, match="ran no replicates"):
         run("bulletin", CLUSTERS=made["CLUSTERS"], AREAS=made["AREAS"], OUTPUT=str(tmp_path / "page.pdf"))
+
+
+@pytest.mark.parametrize("name", ["minimum-cases", "purely-temporal", "multinomial"])
+def test_with_no_replicates_every_kind_of_study_has_a_report(name, tmp_path):
+    (file,) = (shared(each["study"]) for each in reference("models") if f"/{name}/" in each.get("study", ""))
+    made = run("satscan", FILE=str(file), REPLICATES=0, CLUSTERS="memory:", REPORT=str(tmp_path / "r.html"))
+    assert made["N_SIGNIFICANT"] == 0 and "No replicate was run" in (tmp_path / "r.html").read_text()

@@ -101,11 +101,11 @@ def morning(tmp_path):
     shipped = (folder / "settings.txt").read_text()
     environment = CommandLine(tmp_path).environment
 
-    def start(table=None, *arguments, settings=shipped, **further):
+    def start(table=None, **further):
         recipe(folder, table)
-        lines = [settings, *(f"{name}={value}" for name, value in further.items())]
+        lines = [shipped, *(f"{name}={value}" for name, value in further.items())]
         (folder / "settings.txt").write_text("\n".join(lines), encoding="utf-8-sig", newline="\r\n")
-        command = ["sh", folder / "morning.sh", *arguments]
+        command = ["sh", folder / "morning.sh"]
         done = subprocess.run(command, env=environment, cwd=os.sep, capture_output=True, text=True)
         return done.returncode, done.stdout.partition(": ")[2].partition(":")[0]
 
@@ -125,12 +125,23 @@ def test_the_script_s_status_says_quiet_new_unchecked_or_failed(morning):
     assert all(words in log for words in ("QUIET", "cannot be written to", "NEW", "UNCHECKED"))
 
 
-def test_the_model_returns_the_counts_that_the_script_reads(morning):
-    model = ROOT / "resources" / "models" / "morning_run_bulletin.model3"
-    inputs = {"EVENTS": "visits.csv", "DATE": "date", "EVENT_ID": "zip", "GROUP": "disease"}
-    inputs.update(INPUT="zips.gpkg", ID_FIELD="zip")
-    outputs = {"History": "history.gpkg", "Signals": "signals.gpkg", "Report": "signals.html"}
-    outputs = {f"surveillance:{name}": file for name, file in outputs.items()}
-    outputs["bulletin:Bulletin"] = "page.pdf"
-    assert morning(None, model, settings="", **inputs, **outputs) == (10, "NEW")
-    assert (morning.folder / "page.pdf").exists()
+def test_a_page_that_fails_hides_no_signal(morning):
+    assert morning(AS_OF=ago(3)) == (0, "")
+    assert (morning.folder / "bulletin.pdf").exists()
+    page = morning.folder / "bulletin.txt"
+    page.write_text(page.read_text().replace("bulletin.pdf", "no such folder/bulletin.pdf"))
+    assert morning(AS_OF=ago(3)) == (1, "FAILED")
+    assert morning() == (10, "NEW")
+    assert "The bulletin was not made" in (morning.folder / "morning.log").read_text().splitlines()[-1]
+
+
+def test_the_model_returns_the_counts(tmp_path):
+    model = str(ROOT / "resources" / "models" / "morning_run_bulletin.model3")
+    settings = recipe(tmp_path)
+    outputs = {
+        f"surveillance:{name.title()}": settings.pop(name) for name in ("HISTORY", "SIGNALS", "REPORT")
+    }
+    outputs["bulletin:Bulletin"] = tmp_path / "page.pdf"
+    results = CommandLine(tmp_path).run(model, **settings, **outputs)
+    assert (results["surveillance:N_NEW"], results["surveillance:N_UNCHECKED"]) == (1, 0)
+    assert (tmp_path / "page.pdf").exists()

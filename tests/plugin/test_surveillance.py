@@ -184,3 +184,12 @@ def test_loaded_signals_are_drawn_by_status(tmp_path):
         "Ongoing",
         "New on an earlier day",
     ]
+
+
+def test_counting_warns_of_areas_with_no_row(tmp_path):
+    settings = recipe(tmp_path, [row for row in visits() if row[1] not in ("Z0", "Z1")])
+    events = {name: settings[name] for name in ("EVENTS", "EVENT_ID", "INPUT", "ID_FIELD")}
+    for dated in ({"DATE": "date"}, {}):
+        log = Log()
+        run("count", log, **events, **dated, OUTPUT="memory:")
+        assert "no row at all for 2 areas" in " ".join(log.warnings)

@@ -83,7 +83,7 @@ def _check(clusters: Any, areas: Any, rows: list[dict[str, Any]], area_rows: lis
             )
     if any(row.get("n_sims") == 0 for row in rows):
         raise InputError(
-            tr("The scan ran no replicates, so it has no p-values. Run it again with REPLICATES=999.")
+            tr("The scan ran no replicates, so it has no p-values. Run it again with 999 replicates.")
         )
     for row in rows:
         if lacking := [field for field in _NEEDED if not isinstance(row[field], (int, float))]:

@@ -323,6 +323,10 @@ def read_satscan(
     if replicates:
         require_range("REPLICATES", replicates, FEWEST_REPLICATES, defaults.LIMIT_REPLICATES)
     plan = plan_of(settings, replicates)
+    if replicates == 0 and plan.replicates:
+        monitor.warn(
+            f"This study needs p-values to choose its clusters, so {plan.replicates} replicates were run."
+        )
     files = Files(settings, tables or {})
     has_places = plan.analysis.has_places
     areas, ids = _map(settings, plan, files) if has_places else (one_area(), [])
