@@ -187,6 +187,12 @@ class Scanner:
         if look.cases < 2 or is_one_place:
             look.notes.record(f"From {first} to {day} there are too few cases to make a signal.")
             return look
+        if not plan.uses_population and len(np.unique(events.row[events.cases > 0])) == 1:
+            problem = (
+                f"All its {look.cases:,.0f} cases are in one area, and without a population places are only "
+                "compared with each other. Look at those cases yourself, or give a population."
+            )
+            return replace(look, problem=problem)
         try:
             history = self._history(events, first, day, look.notes)
             result = _scanned(history, plan, self._shapes_on(history.areas, look.notes), threads, look.notes)

@@ -86,14 +86,28 @@ def test_real_rows_are_no_totals(table, cases, mishap):
     assert sum(column(results["PERIODS"], "observed")) == cases and "totals" not in said
 
 
+RARE_GROUP = (
+    f"{EVENTS} EVENTS=groups_zeros.csv DATE=date CASES=n GROUP=disease AS_OF=2024-02-11 HISTORY=h.gpkg"
+)
+
+
 @pytest.mark.commands
-def test_a_rare_group_is_scanned(mishap):
-    settings = (
-        f"{EVENTS} EVENTS=groups_zeros.csv DATE=date CASES=n GROUP=disease AS_OF=2024-02-11 HISTORY=h.gpkg"
+def test_a_rare_group_is_no_total_and_gets_no_all_clear(mishap):
+    results, said, _ = mishap("surveillance", RARE_GROUP)
+    assert (
+        "totals" not in said and "rash: No scan, so this is no all-clear. All its 9 cases are in one" in said
     )
-    said = mishap("surveillance", settings)[1]
+    assert results["N_UNCHECKED"] == 2
+
+
+@pytest.mark.commands
+@pytest.mark.xfail(
+    strict=True, reason="its cases are all in one area, which the permutation model cannot judge"
+)
+def test_a_rare_group_is_scanned(mishap):
+    mishap("surveillance", RARE_GROUP)
     outcomes = {row["group"]: row["outcome"] for row in rows("h.gpkg|layername=cs_runs")}
-    assert outcomes["rash"] == "scanned" and "totals" not in said
+    assert outcomes["rash"] == "scanned"
 
 
 @pytest.mark.commands
