@@ -18,16 +18,17 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import with_labels
-from ..core.inputs import foreign_formats
+from ..core.inputs.tables import foreign_formats
 from ..processing_provider import resources
 from ..processing_provider.translation import tr
 from ..ui import result_layers
-from . import datasets, destinations, inputs, proofs, text_sources
-from .datasets import Dataset
-from .definitions import Definition
 from .engine import client
-from .reading import Reader
-from .writing import Writer
+from .parameters.definitions import Definition
+from .reading import inputs, text_sources
+from .reading.request import Reader
+from .writing import datasets, destinations, proofs
+from .writing.datasets import Dataset
+from .writing.layers import Writer
 
 
 def group_names() -> dict[str, str]:

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from clusterscan import core
 from clusterscan.core.defaults import CHECKS
-from clusterscan.core.inputs.event_rows import Events
-from clusterscan.core.inputs.strata import Strata
+from clusterscan.core.inputs.events.rows import Events
+from clusterscan.core.inputs.tables.strata import Strata
 from clusterscan.core.periods import DAY
 from datasets import Quiet, print_table
 

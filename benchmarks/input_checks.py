@@ -13,9 +13,9 @@ import numpy as np
 import shapely
 from clusterscan import core
 from clusterscan.core.inputs.doubts import Doubts
-from clusterscan.core.inputs.fields import check_not_a_key
-from clusterscan.core.inputs.suspect_counts import check_absent_strata
-from clusterscan.core.inputs.totals import is_grand_total, stratum_totals, total_label
+from clusterscan.core.inputs.tables.fields import check_not_a_key
+from clusterscan.core.inputs.tables.suspect_counts import check_absent_strata
+from clusterscan.core.inputs.tables.totals import is_grand_total, stratum_totals, total_label
 from clusterscan.core.monitor import Silent
 
 MOST = 1 / 200

@@ -12,12 +12,12 @@ import numpy as np
 import shapes
 from clusterscan import core
 from clusterscan.core.defaults import ANALYSES
+from clusterscan.core.inference.adjusted_risk import AdjustedRisk, Chance
 from clusterscan.core.inference.montecarlo import Ranks
-from clusterscan.core.inference.selection import Chance, Size
-from clusterscan.core.inputs.census import Census
-from clusterscan.core.inputs.events import Events
-from clusterscan.core.inputs.strata import Strata
-from clusterscan.core.listing.sizes import chance_of, size_fields
+from clusterscan.core.inputs.events.census import Census
+from clusterscan.core.inputs.events.reading import Events
+from clusterscan.core.inputs.tables.strata import Strata
+from clusterscan.core.listing.adjusted_risks import adjusted_risk_fields, chance_of
 from clusterscan.core.methods.nested import nested_search
 from clusterscan.core.methods.power import make_search
 from clusterscan.core.results import Zone
@@ -120,7 +120,7 @@ def coverage(findings: list[Finding], chance: Chance) -> Any:
     """A row for each finding: whether each interval holds the truth, and each estimate's error in ln risk."""
     rows = []
     for data, zone, truth in findings:
-        size = Size(**size_fields(data, zone, zone.tested, chance))
+        size = AdjustedRisk(**adjusted_risk_fields(data, zone, zone.tested, chance))
         contrast = data.probability_model.contrast(data, zone)
         low, plain, high = map(contrast.risk_at, (1.96, 0, -1.96))
         errors = np.log([size.rr_adj / truth, plain / truth])

@@ -3,16 +3,16 @@
 from .errors import InputError
 from .history import History
 from .inference.rates import rate, yearly_rate
-from .inputs.census import make_census
-from .inputs.checks import make_map, make_study
-from .inputs.events import make_events, map_of_points
-from .inputs.forecast import make_forecast
-from .inputs.histories import make_history
-from .inputs.individuals import make_values
-from .inputs.networks import make_network
+from .inputs.events.census import make_census
+from .inputs.events.forecast import make_forecast
+from .inputs.events.histories import make_history
+from .inputs.events.individuals import make_values
+from .inputs.events.reading import make_events, map_of_points
+from .inputs.events.sets import make_sets
+from .inputs.maps.checks import make_map, make_study
+from .inputs.maps.networks import make_network
+from .inputs.maps.series import one_area
 from .inputs.satscan.study import read_satscan
-from .inputs.series import one_area
-from .inputs.sets import make_sets
 from .methods.annealing import annealing_scan
 from .methods.averaged import averaged_scan
 from .methods.besagnewell import besag_newell
@@ -51,6 +51,6 @@ from .results import Cluster, ScanResult, SpaceTimeResult, TemporalResult
 from .settings import Caps, Evolution, Shapes, Simulation
 from .sources import locate_sources, study_region
 from .study import AreaMap, Study
-from .surveillance.rounds import SurveillanceResult
+from .surveillance.morning import SurveillanceResult
 from .surveillance.signals import Signal
 from .surveillance.watch import Watch

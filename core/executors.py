@@ -27,12 +27,12 @@ def thread_count(threads: int) -> int:
     return threads or available or 1
 
 
-class _InTurn:
+class _OneThread:
     def run(self, work: Work, shared: Any, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
         return ((at, work(shared, item)) for at, item in enumerate(items))
 
 
-IN_TURN: Executor = _InTurn()
+IN_TURN: Executor = _OneThread()
 
 
 class _Threads:

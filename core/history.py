@@ -31,7 +31,7 @@ class CaseList(NamedTuple):
 
 
 @dataclass(frozen=True)
-class CellDamping:
+class CellWeighting:
     """How a history's counts were turned from the `plain` ones into those of single cases."""
 
     plain: History
@@ -71,7 +71,7 @@ class History:
     adjusted_for: tuple[str, ...] = ()
     model: str = ""
     removed: Bools | None = None
-    damping: CellDamping | None = None
+    damping: CellWeighting | None = None
     by_area: bool = False  # each area's expected cases are scaled to its own, and then perhaps by period
     slope: float | None = None  # of the log-linear trend that they follow, by period
     at_risk: Floats | None = None  # the individuals in each cell, where every one is counted

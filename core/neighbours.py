@@ -13,7 +13,7 @@ from scipy.sparse import csgraph
 
 from .arrays import Bools, Floats, Geometries, Ints
 from .errors import InputError, counted, first_few, refuse, require_choice
-from .inputs.ids import locate, read_labels
+from .inputs.tables.ids import locate, read_labels
 from .kernels.links import Links
 from .monitor import Monitor
 from .study import AreaMap

@@ -15,7 +15,7 @@ from .kernels.simd import LANES
 from .kernels.zones import shape, topology
 from .kernels.zones import zone as zones
 from .kernels.zones.shape import Hulls
-from .kernels.zones.zone import NO_SEAT, NODE, SEAT, SEATS, SUMS, Zone
+from .kernels.zones.zone import NO_SEAT, NODE, SEAT, SEATS, SUMS, ConnectedZone
 from .neighbours import Graph
 from .study import Study
 
@@ -69,12 +69,12 @@ class Regularity:
         nodes["seat"] = NO_SEAT
         self._nodes = nodes
 
-    def empty_zone(self) -> Zone:
+    def empty_zone(self) -> ConnectedZone:
         """Working memory for one thread."""
         count = len(self._nodes)
         members = np.zeros(count, np.uint32)
         stack = np.zeros(count + 1, np.uint32)
-        return Zone(
+        return ConnectedZone(
             self._nodes.copy(),
             self._adjacent,
             members,
@@ -84,7 +84,7 @@ class Regularity:
             np.zeros(count),
         )
 
-    def _loaded(self, members: Ints) -> Zone:
+    def _loaded(self, members: Ints) -> ConnectedZone:
         zone = self.empty_zone()
         zones.load(zone, np.array(members, np.uint32))
         return zone

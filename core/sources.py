@@ -12,7 +12,7 @@ import shapely
 from .arrays import Floats, Geometries, Ints
 from .errors import InputError, counted, first_few
 from .inputs.case_counts import require_poisson
-from .inputs.geometry import read_geometries
+from .inputs.maps.geometry import read_geometries
 from .monitor import Monitor
 from .study import AreaMap, Study
 

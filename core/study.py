@@ -98,7 +98,7 @@ class Dispersion:
 
 
 @dataclass(frozen=True)
-class Damping:
+class Weighting:
     """How a study's counts were weighted down from the `plain` ones, to allow for a `dispersion`."""
 
     plain: Study
@@ -141,7 +141,7 @@ class Study:
     population: Floats | None
     model: str = "poisson"
     removed: Bools | None = None
-    damping: Damping | None = None
+    damping: Weighting | None = None
     external: bool = False  # `measure` is the expected counts themselves, not to be scaled to the total
     individuals: Individuals | None = None
     sets: Mapping[str, Study] = field(default_factory=dict)

@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingContext, QgsProcessingUtils, QgsProject, QgsVectorLayer, QgsWkbTypes
 
-from ..core.inputs import roles
+from ..core.inputs.tables import roles
 from .result_layers import areas_of, is_clusters, is_result
 
 # NAME_FIELD is never chosen for the user: on a layer of patients, it asks for their names.

@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer
 
-from ..algorithms.attributes import plain
+from ..algorithms.reading.attributes import plain
 
 _ENTRY = ("clusterscan", "pareto_layer")
 

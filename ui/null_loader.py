@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsFeatureRequest, QgsTask, QgsVectorLayerFeatureSource
 
-from ..algorithms.attributes import plain
+from ..algorithms.reading.attributes import plain
 from ..core.inference.cloud import NullCloud
 from ..core.inference.fronts import NullFronts
 from ..processing_provider.translation import tr

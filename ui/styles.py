@@ -22,7 +22,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
-from ..algorithms.attributes import plain
+from ..algorithms.reading.attributes import plain
 from ..core.report.canvas import (
     CLASSES,
     FAINT,

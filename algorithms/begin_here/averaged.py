@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class AveragedScan(Algorithm):
@@ -29,7 +29,7 @@ class AveragedScan(Algorithm):
                 "A polygon layer with a field of cases and a field of population (or of expected cases). "
                 "Points will do too, but get circles and ellipses alone."
             ),
-            parameters.reading_clusters()
+            common.reading_clusters()
             + " "
             + tr(
                 "In the areas, cs_prob scores from 0 to 1 how surely each belongs. Clusters are ranked by "
@@ -43,4 +43,4 @@ class AveragedScan(Algorithm):
             "but a cluster's edge can differ. Cluster 1 gets the statistic and p-value of release 1.1."
         )
         thorough = d.added(d.flag("THOROUGH", tr("Average over more outlines"), more))
-        return parameters.any_shape_scan(*d.advanced(thorough), areas_style="membership")
+        return common.any_shape_scan(*d.advanced(thorough), areas_style="membership")

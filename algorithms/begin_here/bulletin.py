@@ -14,12 +14,12 @@ from ...ui import notices
 from ...ui.bulletin.content import read_content, with_background
 from ...ui.bulletin.export import LAST_BYTES, Bulletin
 from ...ui.bulletin.page import PAPERS
-from .. import definitions as d
-from .. import parameters
 from ..base import Algorithm
-from ..definitions import Definition
-from ..reading import Reader
-from ..writing import Writer
+from ..parameters import common
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
+from ..reading.request import Reader
+from ..writing.layers import Writer
 
 _LONGEST_TITLE = 200
 
@@ -67,7 +67,7 @@ class MakeBulletin(Algorithm):
             ),
             d.text("TITLE", tr("Title"), tr("Such as the disease, the place and the years.")),
             d.choice("LANGUAGE", tr("Language"), tr("Of the page's words, numbers and dates."), LANGUAGES),
-            parameters.suppress(least),
+            common.suppress(least),
             d.choice("PAPER", tr("Paper"), tr("The size of the page."), list(PAPERS)),
             d.layer(
                 "BACKGROUND",

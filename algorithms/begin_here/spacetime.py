@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from ...core import defaults
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import event_parameters, outputs, parameters, window_parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, event_parameters, outputs, window_parameters
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 def _forecast() -> list[Definition]:
@@ -63,17 +63,17 @@ class SpaceTimeScan(Algorithm):
         return [
             *event_parameters.events(optional=True),
             *event_parameters.areas(),
-            *parameters.naming(years=False),
+            *common.naming(years=False),
             event_parameters.analysis(),
             event_parameters.time_unit(),
             event_parameters.trend(),
             *event_parameters.study_period(),
             event_parameters.max_duration(),
-            *parameters.caps(),
+            *common.caps(),
             *d.advanced(
                 event_parameters.min_duration(),
                 event_parameters.delay(),
-                parameters.direction(),
+                common.direction(),
                 *event_parameters.model(),
                 event_parameters.controls(),
                 d.added(
@@ -88,10 +88,10 @@ class SpaceTimeScan(Algorithm):
                 d.added(d.number("NEAREST", tr("Nearest areas"), nearest, defaults.NEAREST, whole=True))
             ),
             *_forecast(),
-            *parameters.restrictions(),
-            *parameters.listing_in_time(),
+            *common.restrictions(),
+            *common.listing_in_time(),
             *event_parameters.details(),
-            *parameters.reading(),
-            *parameters.simulation(),
+            *common.reading(),
+            *common.simulation(),
             *outputs.scan_outputs(parts=True),
         ]

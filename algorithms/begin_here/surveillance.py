@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from ...core import defaults
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import event_parameters, parameters, window_parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, event_parameters, window_parameters
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 def _schedule() -> list[Definition]:
@@ -80,20 +80,20 @@ class Surveillance(Algorithm):
         return [
             *event_parameters.events(optional=True),
             *event_parameters.areas(),
-            *parameters.naming(years=False, withholds=False),
+            *common.naming(years=False, withholds=False),
             *_schedule(),
-            *parameters.caps(),
+            *common.caps(),
             *d.advanced(
                 d.choice("TIME_UNIT", tr("Length of a period"), unit, ["auto", *defaults.TIME_UNITS]),
                 event_parameters.min_duration(),
                 d.number("MAX_DURATION", tr("Longest cluster (periods)"), longest, None, whole=True),
-                parameters.batches("allow"),
+                common.batches("allow"),
                 event_parameters.trend("periods", defaults.TRENDS[:2]),
                 *event_parameters.model(defaults.TIME_MODELS[:3]),
                 window_parameters.window(defaults.TIME_WINDOWS[1:], window_parameters.in_time()),
             ),
             *event_parameters.details(),
-            *parameters.reading(),
-            *d.advanced(parameters.seed(), parameters.threads()),
+            *common.reading(),
+            *d.advanced(common.seed(), common.threads()),
             *_outputs(),
         ]

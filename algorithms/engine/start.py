@@ -31,7 +31,7 @@ def main() -> None:
     if spec is None:
         raise ImportError("the plugin's folder is incomplete")
     sys.modules["clusterscan"] = importlib.util.module_from_spec(spec)
-    importlib.import_module("clusterscan.core.tasks.shared.worker").serve()
+    importlib.import_module("clusterscan.core.tasks.worker.serve").serve()
 
 
 if __name__ == "__main__":

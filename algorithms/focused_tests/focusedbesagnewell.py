@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import focused_parameters, outputs, parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, focused_parameters, outputs
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class FocusedBesagNewell(Algorithm):
@@ -27,9 +27,9 @@ class FocusedBesagNewell(Algorithm):
 
     def definitions(self) -> list[Definition]:
         return [
-            *parameters.counts(),
+            *common.counts(),
             *focused_parameters.sources(),
-            parameters.case_counts(tr("The circle around a source grows until it holds this many cases.")),
-            *d.advanced(*map(d.added, parameters.simulation())),
+            common.case_counts(tr("The circle around a source grows until it holds this many cases.")),
+            *d.advanced(*map(d.added, common.simulation())),
             *outputs.focused_outputs(),
         ]

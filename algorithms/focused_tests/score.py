@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import focused_parameters, outputs, parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, focused_parameters, outputs
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class Score(Algorithm):
@@ -39,7 +39,7 @@ class Score(Algorithm):
             "between centres."
         )
         return [
-            *parameters.counts(),
+            *common.counts(),
             *focused_parameters.sources(optional=True),
             d.choice("EXPOSURE", tr("Exposure"), exposure, ["inverse", "exponential", "field"]),
             d.distance("DECAY", tr("Decay distance"), decay),
@@ -50,6 +50,6 @@ class Score(Algorithm):
                 optional=True,
             ),
             *d.advanced(d.distance("MIN_DISTANCE", tr("Smallest distance"), floor)),
-            *parameters.simulation(),
+            *common.simulation(),
             *outputs.focused_outputs(),
         ]

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import focused_parameters, outputs, parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, focused_parameters, outputs
+from ..parameters.definitions import Definition
 
 
 class Stone(Algorithm):
@@ -29,8 +29,8 @@ class Stone(Algorithm):
 
     def definitions(self) -> list[Definition]:
         return [
-            *parameters.counts(),
+            *common.counts(),
             *focused_parameters.sources(),
-            *parameters.simulation(),
+            *common.simulation(),
             *outputs.focused_outputs(),
         ]

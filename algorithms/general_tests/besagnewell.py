@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import outputs, parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, outputs
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class BesagNewell(Algorithm):
@@ -35,11 +35,11 @@ class BesagNewell(Algorithm):
             "A circle is drawn and counted when its own p-value is below this. Empty: the significance level."
         )
         return [
-            *parameters.counts(),
-            parameters.case_counts(tr("Each circle grows until it holds this many cases.")),
+            *common.counts(),
+            common.case_counts(tr("Each circle grows until it holds this many cases.")),
             d.choice("CENTRES", tr("Circles around"), centres, ["all", "cases"]),
             *d.advanced(d.number("CIRCLE_ALPHA", tr("Level for a circle"), level, None)),
-            *parameters.simulation(),
+            *common.simulation(),
             outputs.results_output(tr("The global test for each k.")),
             *outputs.circle_outputs(),
             *outputs.verdict(),

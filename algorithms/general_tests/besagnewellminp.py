@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import outputs, parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, outputs
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class BesagNewellMinimumP(Algorithm):
@@ -38,11 +38,11 @@ class BesagNewellMinimumP(Algorithm):
             "As in 2-30 or 5,10,20. Empty: 2 to 30, stretched where the map or one area has many cases."
         )
         return [
-            *parameters.counts(named=True),
+            *common.counts(named=True),
             d.text("K", tr("Cases per circle (k)"), counts),
-            *parameters.caps(),
-            *parameters.listing(overdispersion=False),
-            *parameters.simulation(),
-            *parameters.neighbours(),
+            *common.caps(),
+            *common.listing(overdispersion=False),
+            *common.simulation(),
+            *common.neighbours(),
             *outputs.scan_outputs(),
         ]

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import outputs, parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, outputs
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class Choynowski(Algorithm):
@@ -32,9 +32,9 @@ class Choynowski(Algorithm):
     def definitions(self) -> list[Definition]:
         areas = tr("The input with each area's tail probability, and its p-value over the map.")
         return [
-            *parameters.counts(),
-            *d.advanced(parameters.name_field()),
-            *parameters.simulation(),
+            *common.counts(),
+            *d.advanced(common.name_field()),
+            *common.simulation(),
             outputs.areas_output(areas, "tails", by_default=True),
             d.report(),
             *outputs.verdict(),

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import outputs, parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, outputs
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class CuzickEdwards(Algorithm):
@@ -28,9 +28,9 @@ class CuzickEdwards(Algorithm):
 
     def definitions(self) -> list[Definition]:
         return [
-            *parameters.counts(),
-            parameters.case_counts(tr("Each circle grows until it expects this many cases.")),
-            *parameters.simulation(),
+            *common.counts(),
+            common.case_counts(tr("Each circle grows until it expects this many cases.")),
+            *common.simulation(),
             outputs.results_output(tr("The test for each k.")),
             d.report(),
             *outputs.verdict(),

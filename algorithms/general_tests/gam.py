@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from ...core import defaults
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import outputs, parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, outputs
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class Gam(Algorithm):
@@ -35,7 +35,7 @@ class Gam(Algorithm):
         spacing = tr("The distance between the circles' centres. Empty: a fifth of each radius.")
         level = tr("A circle is drawn when its own Poisson p-value is at or below this.")
         return [
-            *parameters.counts(),
+            *common.counts(),
             d.text("RADII", tr("Radii"), radii, required=True),
             *d.advanced(
                 d.distance("SPACING", tr("Grid spacing"), spacing),

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from ...core import defaults
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import outputs, parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, outputs
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class Tango(Algorithm):
@@ -38,12 +38,12 @@ class Tango(Algorithm):
         weight = tr("Of two areas d apart: exp(−d/λ), or the Gaussian exp(−4d²/λ²).")
         areas = tr("The input with each area's share of the statistic, at the most significant scale.")
         return [
-            *parameters.counts(),
+            *common.counts(),
             d.text("SCALES", tr("Scales"), scales),
             *d.advanced(
-                d.choice("WEIGHT", tr("Weight"), weight, defaults.TANGO_WEIGHTS), parameters.name_field()
+                d.choice("WEIGHT", tr("Weight"), weight, defaults.TANGO_WEIGHTS), common.name_field()
             ),
-            *parameters.simulation(),
+            *common.simulation(),
             outputs.results_output(tr("The test for each scale.")),
             outputs.areas_output(areas, "shares", by_default=True),
             d.report(),

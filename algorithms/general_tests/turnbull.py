@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import outputs, parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, outputs
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class Turnbull(Algorithm):
@@ -35,9 +35,9 @@ class Turnbull(Algorithm):
             "sizes that suit the map."
         )
         return [
-            *parameters.counts(),
+            *common.counts(),
             d.text("SIZES", tr("Sizes of the circles"), sizes),
-            *parameters.simulation(),
+            *common.simulation(),
             outputs.results_output(tr("The test for each size.")),
             *outputs.circle_outputs(
                 tr("Of each size, the significant circles that overlap no stronger one.")

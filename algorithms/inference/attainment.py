@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import outputs, parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, outputs
+from ..parameters.definitions import Definition
 
 
 class Attainment(Algorithm):
@@ -27,6 +27,6 @@ class Attainment(Algorithm):
 
     def definitions(self) -> list[Definition]:
         return [
-            *parameters.stored_run(),
+            *common.stored_run(),
             *outputs.inference_outputs(tr("The clusters with p_value, p_attain and p_gumbel."), "front"),
         ]

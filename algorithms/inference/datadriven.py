@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from ...core import defaults
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import outputs, parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, outputs
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class DataDriven(Algorithm):
@@ -34,7 +34,7 @@ class DataDriven(Algorithm):
     def definitions(self) -> list[Definition]:
         matches = tr("The band of sizes widens until it holds this many replicates.")
         return [
-            *parameters.stored_run(),
+            *common.stored_run(),
             *d.advanced(
                 d.number(
                     "MIN_MATCHES", tr("Fewest matching replicates"), matches, defaults.MIN_MATCHES, whole=True

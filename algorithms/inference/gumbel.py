@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import outputs, parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, outputs
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class GumbelInference(Algorithm):
@@ -31,7 +31,7 @@ class GumbelInference(Algorithm):
 
     def definitions(self) -> list[Definition]:
         return [
-            *parameters.stored_run(),
+            *common.stored_run(),
             *outputs.inference_outputs(
                 tr("The clusters with p_gumbel and its logarithm."), "clusters:p_gumbel"
             ),

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import outputs, parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, outputs
+from ..parameters.definitions import Definition
 
 
 class MonteCarlo(Algorithm):
@@ -30,7 +30,7 @@ class MonteCarlo(Algorithm):
 
     def definitions(self) -> list[Definition]:
         return [
-            *parameters.stored_run(),
+            *common.stored_run(),
             *outputs.inference_outputs(tr("The clusters with p_value, p_low and p_high."), "clusters"),
             outputs.results_output(tr("The critical value at each level.")),
         ]

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from ...core import defaults
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import outputs, parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, outputs
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class ParetoStrips(Algorithm):
@@ -32,7 +32,7 @@ class ParetoStrips(Algorithm):
         strips = tr("Equal bands of regularity, before thin ones are merged.")
         points = tr("A strip with fewer null points is merged with the next.")
         return [
-            *parameters.stored_run(),
+            *common.stored_run(),
             *d.advanced(
                 d.number("STRIPS", tr("Strips"), strips, defaults.STRIPS, whole=True),
                 d.number(

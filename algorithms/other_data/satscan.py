@@ -15,15 +15,16 @@ from ...core.inputs.satscan.listing import table_files
 from ...core.inputs.satscan.parameters import Parameters
 from ...core.inputs.satscan.sources import files_named, tables_wanted
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import outputs, parameters, proofs
-from ..attributes import plain
 from ..base import Algorithm
-from ..datasets import Dataset
-from ..definitions import Definition
 from ..engine import client
-from ..reading import Reader
-from ..writing import Writer
+from ..parameters import common, outputs
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
+from ..reading.attributes import plain
+from ..reading.request import Reader
+from ..writing import proofs
+from ..writing.datasets import Dataset
+from ..writing.layers import Writer
 
 
 def _cell(value: Any) -> str:
@@ -68,7 +69,7 @@ def _tables(settings: Parameters) -> dict[str, list[list[str]]]:
     return {key: _rows(layer) for key, layer in layers.items() if layer.isValid()}
 
 
-class SatscanStudy(Algorithm):
+class RunSatscanStudy(Algorithm):
     def displayName(self) -> str:
         return tr("Run a SaTScan study")
 
@@ -122,11 +123,11 @@ class SatscanStudy(Algorithm):
             d.number("REPLICATES", tr("Replicates"), replicates, None, whole=True),
             *d.advanced(
                 d.number("PER", tr("Rates per"), tr("Rates are given per this many people."), defaults.PER),
-                parameters.suppress(least),
-                parameters.accept(),
-                parameters.alpha(),
-                parameters.seed(),
-                parameters.threads(),
+                common.suppress(least),
+                common.accept(),
+                common.alpha(),
+                common.seed(),
+                common.threads(),
             ),
             *outputs.scan_outputs(parts=True),
             d.output("SETTINGS", tr("How the settings were taken"), settings, d.TABLE),

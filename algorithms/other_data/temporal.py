@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from ...core import defaults
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import event_parameters, outputs, parameters, window_parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, event_parameters, outputs, window_parameters
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class TemporalScan(Algorithm):
@@ -47,7 +47,7 @@ class TemporalScan(Algorithm):
             dates,
             cases,
             d.choice("ANALYSIS", tr("Analysis"), analysis, defaults.TEMPORAL_ANALYSES),
-            parameters.direction(),
+            common.direction(),
             event_parameters.time_unit(),
             *event_parameters.study_period(),
             event_parameters.max_duration(),
@@ -56,14 +56,14 @@ class TemporalScan(Algorithm):
                 d.choice("TREND", tr("Trend to allow for"), trend, ["none", "loglinear"]),
                 event_parameters.delay(),
                 event_parameters.controls(),
-                parameters.most_clusters(),
-                parameters.suppress(least),
+                common.most_clusters(),
+                common.suppress(least),
             ),
             *window_parameters.sets_of_rows(),
-            *parameters.restrictions(reporting=False),
+            *common.restrictions(reporting=False),
             *event_parameters.details(has_places=False),
-            *parameters.reading(),
-            *parameters.simulation(),
+            *common.reading(),
+            *common.simulation(),
             d.output("CLUSTERS", tr("Clusters"), clusters, d.TABLE, "clusters", by_default=True),
             d.output("PERIODS", tr("Periods"), periods, d.TABLE),
             outputs.nulls_output(),

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import event_parameters, outputs, parameters, window_parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, event_parameters, outputs, window_parameters
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class TrendScan(Algorithm):
@@ -32,20 +32,20 @@ class TrendScan(Algorithm):
         people = tr("People at risk. A population table, under Advanced, allows for their change over time.")
         return [
             *event_parameters.events(optional=True),
-            parameters.areas(),
-            parameters.id_field(),
+            common.areas(),
+            common.id_field(),
             d.field("POPULATION", tr("Population"), people, optional=True),
-            *parameters.naming(years=False, rates=False),
+            *common.naming(years=False, rates=False),
             d.choice("DIRECTION", tr("Trend to look for"), direction, ["high", "low", "both"]),
             event_parameters.time_unit(),
             *event_parameters.study_period(),
-            *parameters.caps(),
-            *d.advanced(event_parameters.period_fields(), *parameters.coordinates()),
+            *common.caps(),
+            *d.advanced(event_parameters.period_fields(), *common.coordinates()),
             *window_parameters.windows(["ellipse"], tr("'ellipse' tries long shapes as well as circles.")),
-            *parameters.restrictions(limits=False),
-            *parameters.listing_of_differences(),
+            *common.restrictions(limits=False),
+            *common.listing_of_differences(),
             *event_parameters.details(),
-            *parameters.reading(),
-            *parameters.simulation(),
+            *common.reading(),
+            *common.simulation(),
             *outputs.scan_outputs(figures=tr("trend")),
         ]

@@ -8,10 +8,10 @@ from qgis.core import QgsWkbTypes
 
 from ...core import defaults
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import event_parameters, outputs, parameters, window_parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, event_parameters, outputs, window_parameters
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class ValueScan(Algorithm):
@@ -67,10 +67,10 @@ class ValueScan(Algorithm):
             d.choice("DIRECTION", tr("Difference to look for"), direction, ["high", "low", "both"]),
             d.field("DATE", tr("Date"), tr("Empty: a scan in space alone."), "EVENTS", optional=True),
             d.layer("INPUT", tr("Areas"), areas, [d.POLYGONS, d.POINTS, d.TABLE], optional=True),
-            parameters.id_field(),
+            common.id_field(),
             d.field("EVENT_ID", tr("Area id of the individuals"), where, "EVENTS", optional=True),
-            *parameters.naming(years=False, rates=False),
-            *parameters.caps(),
+            *common.naming(years=False, rates=False),
+            *common.caps(),
             *d.advanced(
                 d.field("CASES", tr("Individuals in each row"), tr("Empty: one."), "EVENTS", optional=True),
                 event_parameters.analysis(),
@@ -79,14 +79,14 @@ class ValueScan(Algorithm):
                 event_parameters.min_duration(),
                 event_parameters.max_duration(),
                 event_parameters.delay(),
-                *parameters.coordinates(),
+                *common.coordinates(),
             ),
             *window_parameters.windows(["ellipse"], tr("'ellipse' tries long shapes as well as circles.")),
-            *parameters.restrictions(),
-            *parameters.listing_of_differences(),
+            *common.restrictions(),
+            *common.listing_of_differences(),
             *event_parameters.details(has_counts=False),
-            *parameters.reading(),
-            *parameters.simulation(),
+            *common.reading(),
+            *common.simulation(),
             *outputs.scan_outputs(parts=True, figures=tr("mean, survival or share")),
         ]
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import event_parameters, parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, event_parameters
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class Count(Algorithm):
@@ -31,7 +31,7 @@ class Count(Algorithm):
         table = tr("A row for each area and stratum, with cs_cases and any cs_pop, for 'Expected counts'.")
         return [
             d.layer("INPUT", tr("Areas"), areas, [d.POLYGONS, d.POINTS, d.TABLE]),
-            parameters.id_field(),
+            common.id_field(),
             *event_parameters.events(optional=False),
             *event_parameters.study_period(),
             *event_parameters.details(),
@@ -42,9 +42,9 @@ class Count(Algorithm):
                     tr("Copied into the table, where there are no strata."),
                     optional=True,
                 ),
-                *parameters.coordinates(),
+                *common.coordinates(),
             ),
-            *parameters.reading(is_added=True),
+            *common.reading(is_added=True),
             d.output("OUTPUT", tr("Areas with cases"), tr("The areas with cs_cases."), by_default=True),
             d.output("TABLE", tr("Cases by stratum"), table, d.TABLE),
             d.figure("N_COUNTED", tr("Cases counted")),

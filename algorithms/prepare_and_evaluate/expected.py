@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class Expected(Algorithm):
@@ -58,7 +58,7 @@ class Expected(Algorithm):
                 d.number("RATE_PER", tr("Rates are per"), per, 1),
                 d.choice("UNMATCHED", tr("Unmatched ids"), unmatched, ["stop", "warn"]),
             ),
-            *parameters.reading(),
+            *common.reading(),
             d.output(
                 "OUTPUT",
                 tr("Areas with expected cases"),

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import outputs, parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, outputs
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class Neighbours(Algorithm):
@@ -32,10 +32,10 @@ class Neighbours(Algorithm):
     def definitions(self) -> list[Definition]:
         links = tr("A line for each pair of neighbours, with their ids in 'from' and 'to'.")
         return [
-            parameters.areas(polygons_only=True),
-            parameters.id_field(),
-            *parameters.contiguity(),
-            *d.advanced(parameters.accept()),
+            common.areas(polygons_only=True),
+            common.id_field(),
+            *common.contiguity(),
+            *d.advanced(common.accept()),
             d.output("OUTPUT", tr("Links"), links, d.LINES, by_default=True),
             outputs.areas_output(
                 tr("The input with each area's number of links and its part of the map."), ""

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from ...core import defaults
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import outputs, parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, outputs
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class Power(Algorithm):
@@ -40,16 +40,16 @@ class Power(Algorithm):
         runs = tr("Maps with the cluster; as many without it measure the false alarms.")
         saved = tr("Where finished blocks wait until the study is done. Empty: the QGIS profile.")
         return [
-            *parameters.planting(optional=False),
+            *common.planting(optional=False),
             d.choice("METHODS", tr("Methods"), methods, defaults.POWER_METHODS, ["circular", "elliptic"]),
             d.number("RUNS", tr("Simulated maps"), runs, defaults.POWER_RUNS, whole=True),
             *d.advanced(
-                *parameters.caps(None, radius=False),
+                *common.caps(None, radius=False),
                 d.folder("CHECKPOINTS", tr("Folder for finished blocks"), saved),
             ),
-            *parameters.simulation(),
-            *parameters.neighbours(),
-            *parameters.scheduler(),
+            *common.simulation(),
+            *common.neighbours(),
+            *common.scheduler(),
             outputs.results_output(tr("A row for each method, with 95% intervals.")),
             d.report(),
             d.figure("RISK", tr("Relative risk used")),

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class ZoneRegularity(Algorithm):
@@ -32,10 +32,10 @@ class ZoneRegularity(Algorithm):
     def definitions(self) -> list[Definition]:
         zones = tr("Areas with the same value form a zone; NULL is in none.")
         return [
-            *parameters.counts(polygons_only=True),
+            *common.counts(polygons_only=True),
             d.field("ZONE_FIELD", tr("Zone"), zones),
-            *parameters.model(),
-            *parameters.neighbours(),
+            *common.model(),
+            *common.neighbours(),
             d.output(
                 "OUTPUT",
                 tr("Zones"),

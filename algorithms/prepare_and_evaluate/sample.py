@@ -8,11 +8,11 @@ from qgis.core import QgsVectorLayer
 
 from ...processing_provider.resources import RESOURCES
 from ...processing_provider.translation import tr
-from .. import definitions as d
 from ..base import Algorithm
-from ..definitions import Definition
-from ..reading import Reader
-from ..writing import Writer
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
+from ..reading.request import Reader
+from ..writing.layers import Writer
 
 _FILES = {
     "OUTPUT": "areas.geojson",

@@ -11,16 +11,16 @@ from typing import Any
 from qgis.core import QgsProcessingException, QgsProcessingMultiStepFeedback
 
 from ...processing_provider.translation import tr
-from .. import definitions as d
 from ..base import Algorithm
-from ..definitions import Definition
 from ..engine import background, client
 from ..engine.diagnosis import diagnosis
 from ..engine.install import Installer
 from ..engine.interpreter import Interpreter, home
 from ..engine.provision import PROOF_SECONDS, Provision
 from ..engine.record import Record, chosen_interpreter, requirements
-from ..reading import Reader
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
+from ..reading.request import Reader
 
 
 class Setup(Algorithm):

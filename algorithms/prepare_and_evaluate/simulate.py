@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class Simulate(Algorithm):
@@ -31,8 +31,8 @@ class Simulate(Algorithm):
 
     def definitions(self) -> list[Definition]:
         return [
-            *parameters.planting(optional=True),
-            parameters.seed(),
+            *common.planting(optional=True),
+            common.seed(),
             d.output(
                 "OUTPUT",
                 tr("Simulated cases"),

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import text_sources
 from ..base import Algorithm
-from ..definitions import Definition
-from ..reading import Reader
-from ..writing import Writer
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
+from ..reading import text_sources
+from ..reading.request import Reader
+from ..writing.layers import Writer
 
 
 class ReadTable(Algorithm):

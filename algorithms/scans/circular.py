@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import outputs, parameters, window_parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, outputs, window_parameters
+from ..parameters.definitions import Definition
 
 
 class CircularScan(Algorithm):
@@ -31,17 +31,17 @@ class CircularScan(Algorithm):
 
     def definitions(self) -> list[Definition]:
         return [
-            *parameters.counts(named=True),
-            parameters.direction(),
-            *parameters.model(),
-            *parameters.caps(),
+            *common.counts(named=True),
+            common.direction(),
+            *common.model(),
+            *common.caps(),
             *window_parameters.sets_of_fields(),
             *window_parameters.windows(
                 ["isotonic"], tr("'isotonic' lets the risk fall outward from the centre, in steps.")
             ),
-            *parameters.restrictions(),
-            *parameters.listing(has_centres=True),
-            *parameters.simulation(),
-            *parameters.neighbours(),
+            *common.restrictions(),
+            *common.listing(has_centres=True),
+            *common.simulation(),
+            *common.neighbours(),
             *outputs.scan_outputs(parts=True),
         ]

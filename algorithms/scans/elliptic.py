@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from ...core import defaults
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import outputs, parameters, window_parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, outputs, window_parameters
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class EllipticScan(Algorithm):
@@ -36,10 +36,10 @@ class EllipticScan(Algorithm):
         shapes = tr("Ratios of the long axis to the short one. The circle is always included.")
         angles = tr("How many orientations to try, one number for each shape.")
         return [
-            *parameters.counts(named=True),
-            parameters.direction(),
-            *parameters.model(),
-            *parameters.caps(),
+            *common.counts(named=True),
+            common.direction(),
+            *common.model(),
+            *common.caps(),
             d.number("PENALTY", tr("Penalty for elongation"), penalty, defaults.ELLIPSE_PENALTY),
             *d.advanced(
                 d.text("SHAPES", tr("Shapes"), shapes, defaults.ELLIPSE_RATIOS),
@@ -47,9 +47,9 @@ class EllipticScan(Algorithm):
             ),
             *window_parameters.sets_of_fields(),
             *window_parameters.centres(),
-            *parameters.restrictions(),
-            *parameters.listing(has_centres=True),
-            *parameters.simulation(),
-            *parameters.neighbours(),
+            *common.restrictions(),
+            *common.listing(has_centres=True),
+            *common.simulation(),
+            *common.neighbours(),
             *outputs.scan_outputs(parts=True),
         ]

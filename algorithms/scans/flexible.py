@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from ...core import defaults
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class FlexibleScan(Algorithm):
@@ -20,8 +20,8 @@ class FlexibleScan(Algorithm):
     def about(self) -> tuple[str, str, str]:
         return (
             tr("What would FleXScan find? It tries every connected zone within each area's nearest few."),
-            parameters.polygons_needed(),
-            parameters.reading_clusters()
+            common.polygons_needed(),
+            common.reading_clusters()
             + " "
             + tr("No cluster has more areas than 'Nearest areas', so a larger one is listed in parts."),
         )
@@ -35,7 +35,7 @@ class FlexibleScan(Algorithm):
             "Only areas whose own mid-p is under this can join a cluster. Tango advises 0.2. Empty: any "
             "area can."
         )
-        return parameters.any_shape_scan(
+        return common.any_shape_scan(
             d.number("NEAREST", tr("Nearest areas"), nearest, defaults.NEAREST, whole=True),
             d.number("RESTRICTION", tr("Tango's restriction"), restriction, None),
         )

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from ...core import defaults
 from ...processing_provider.translation import tr
-from .. import outputs, parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, outputs
+from ..parameters.definitions import Definition
 
 
 class GeneticScan(Algorithm):
@@ -22,8 +22,8 @@ class GeneticScan(Algorithm):
                 "Where is the most likely cluster of any connected shape, such as one along a river or a "
                 "road, and could it be chance?"
             ),
-            parameters.polygons_needed(),
-            parameters.reading_clusters()
+            common.polygons_needed(),
+            common.reading_clusters()
             + " "
             + tr(
                 "Clusters are ranked by 'statistic', the LLR times the regularity. If cluster 1 fills the "
@@ -33,15 +33,15 @@ class GeneticScan(Algorithm):
 
     def definitions(self) -> list[Definition]:
         return [
-            *parameters.counts(named=True),
-            parameters.direction(both=False),
-            *parameters.model(),
-            *parameters.regularity(),
-            *parameters.caps(areas=defaults.GENETIC_MAX_AREAS, radius=False),
-            *parameters.listing(),
-            *parameters.simulation(),
-            *parameters.neighbours(),
-            *parameters.evolution(),
-            *parameters.scheduler(),
+            *common.counts(named=True),
+            common.direction(both=False),
+            *common.model(),
+            *common.regularity(),
+            *common.caps(areas=defaults.GENETIC_MAX_AREAS, radius=False),
+            *common.listing(),
+            *common.simulation(),
+            *common.neighbours(),
+            *common.evolution(),
+            *common.scheduler(),
             *outputs.scan_outputs(windows=False),
         ]

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from ...core import defaults
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class GreedyScan(Algorithm):
@@ -23,8 +23,8 @@ class GreedyScan(Algorithm):
                 "Which cluster comes from adding the best neighbour, again and again? A quick search, for "
                 "comparison with other studies."
             ),
-            parameters.polygons_needed(),
-            parameters.reading_clusters() + " " + tr("The more patience, the more its clusters sprawl."),
+            common.polygons_needed(),
+            common.reading_clusters() + " " + tr("The more patience, the more its clusters sprawl."),
         )
 
     def definitions(self) -> list[Definition]:
@@ -32,7 +32,7 @@ class GreedyScan(Algorithm):
             "A zone stops growing after this many steps without a new best. 0: only at the cap, which is "
             "slow."
         )
-        return parameters.any_shape_scan(
+        return common.any_shape_scan(
             d.number("PATIENCE", tr("Patience"), patience, defaults.PATIENCE, whole=True),
             cap=defaults.QUICK_MAX_POPULATION,
         )

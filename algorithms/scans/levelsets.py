@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from ...core import defaults
 from ...processing_provider.translation import tr
-from .. import parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common
+from ..parameters.definitions import Definition
 
 
 class LevelSetScan(Algorithm):
@@ -22,11 +22,9 @@ class LevelSetScan(Algorithm):
                 "Which connected patch of the highest rates is the most likely cluster? A quick search, "
                 "for comparison with other studies."
             ),
-            parameters.polygons_needed(),
-            parameters.reading_clusters()
-            + " "
-            + tr("Its clusters sprawl over areas that are high by chance."),
+            common.polygons_needed(),
+            common.reading_clusters() + " " + tr("Its clusters sprawl over areas that are high by chance."),
         )
 
     def definitions(self) -> list[Definition]:
-        return parameters.any_shape_scan(cap=defaults.QUICK_MAX_POPULATION)
+        return common.any_shape_scan(cap=defaults.QUICK_MAX_POPULATION)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from ...core import defaults
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import outputs, parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, outputs
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class ParetoCircularScan(Algorithm):
@@ -43,14 +43,14 @@ class ParetoCircularScan(Algorithm):
             "'knee' its own large jumps."
         )
         return [
-            *parameters.counts(named=True),
-            parameters.direction(both=False),
-            *parameters.model(),
-            *parameters.caps(defaults.PARETO_MAX_POPULATION),
+            *common.counts(named=True),
+            common.direction(both=False),
+            *common.model(),
+            *common.caps(defaults.PARETO_MAX_POPULATION),
             *d.advanced(d.text("FRACTIONS", tr("Selective sets"), fractions)),
-            *parameters.sites(),
-            *parameters.simulation(),
-            *parameters.neighbours(),
+            *common.sites(),
+            *common.simulation(),
+            *common.neighbours(),
             *outputs.scan_outputs(front=True),
             d.output("FRONTS", tr("Fronts of the sets"), fronts, d.TABLE),
         ]

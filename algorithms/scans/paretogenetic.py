@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from ...core import defaults
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import outputs, parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, outputs
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
 class ParetoGeneticScan(Algorithm):
@@ -38,15 +38,15 @@ class ParetoGeneticScan(Algorithm):
         )
         options = ["compactness", "connectivity", "cohesion", "compactness+cohesion"]
         return [
-            *parameters.counts(named=True),
-            parameters.direction(both=False),
-            *parameters.model(),
+            *common.counts(named=True),
+            common.direction(both=False),
+            *common.model(),
             d.choice("REGULARITY", tr("Regularity"), regularity, options, defaults.PARETO_REGULARITY),
-            *parameters.caps(areas=defaults.GENETIC_MAX_AREAS, radius=False),
-            *parameters.sites(),
-            *parameters.simulation(),
-            *parameters.neighbours(),
-            *parameters.evolution(),
-            *parameters.scheduler(),
+            *common.caps(areas=defaults.GENETIC_MAX_AREAS, radius=False),
+            *common.sites(),
+            *common.simulation(),
+            *common.neighbours(),
+            *common.evolution(),
+            *common.scheduler(),
             *outputs.scan_outputs(front=True, windows=False),
         ]

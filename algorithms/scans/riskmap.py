@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
-from .. import definitions as d
-from .. import outputs, parameters
 from ..base import Algorithm
-from ..definitions import Definition
+from ..parameters import common, outputs
+from ..parameters import definitions as d
+from ..parameters.definitions import Definition
 
 
-class RiskMap(Algorithm):
+class MapRisk(Algorithm):
     def displayName(self) -> str:
         return tr("Specialist: nested map of risk (Boscoe)")
 
@@ -34,11 +34,11 @@ class RiskMap(Algorithm):
         areas = tr("The input with the level and ratio of the highest circle that holds each area.")
         circles = tr("The circles kept in each level.")
         return [
-            *parameters.counts(),
-            *d.advanced(parameters.name_field()),
-            *parameters.caps(),
-            parameters.patchy_risks(),
-            *parameters.simulation(),
+            *common.counts(),
+            *d.advanced(common.name_field()),
+            *common.caps(),
+            common.patchy_risks(),
+            *common.simulation(),
             outputs.areas_output(areas, "levels", by_default=True),
             d.output("WINDOWS", tr("Circles (as private as the input)"), circles, d.POLYGONS, "levels"),
             d.report(),

@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from .. import defaults
+from ..background.surface import fitted_trend
 from ..errors import first_few
-from ..inference.trend import fitted_trend
 from ..monitor import Caution, Monitor
 from ..results import ScanResult, Zone
 from ..search.base import Search
 from ..search.in_time import SpanSearch
 from . import time_cautions
-from .sizes import chance_of
+from .adjusted_risks import chance_of
 
 _CORES_NAMED = 3  # clusters
 # Shares of a cluster's LLR.

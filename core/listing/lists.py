@@ -21,10 +21,10 @@ from ..results import Cluster, Nulls, Zone
 from ..search.base import Candidates, Search
 from ..settings import Simulation
 from . import allowance, secondary
+from .adjusted_risks import NO_ADJUSTED_RISK, adjusted_risk_fields, chance_of_front
 from .by_centre import by_centre
 from .dominant import dominant_outbreak
 from .significance import RankTest
-from .sizes import NO_SIZE, chance_of_front, size_fields
 
 _NEW_ROUND = 1.5  # the factor by which a history's cases have changed
 
@@ -187,10 +187,10 @@ def by_site(search: Search, found: Candidates, nulls: Nulls, alpha: float, most:
             columns.update(site=np.full(len(zones), site), outline=np.arange(len(zones)) + 1)
             for at, zone in enumerate(zones):
                 fields = {name: values[at].item() for name, values in columns.items()}
-                size = NO_SIZE
+                size = NO_ADJUSTED_RISK
                 if fields["p_value"] <= alpha:
                     chance = chance_of_front(nulls, search.objectives, zone)
-                    size = size_fields(search.study.plain, zone, zone.values["llr"], chance)
+                    size = adjusted_risk_fields(search.study.plain, zone, zone.values["llr"], chance)
                 clusters.append(Cluster.of(search.study.plain, zone, {**fields, **size}))
         if not significant or site == most:
             break

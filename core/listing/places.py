@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..history import History
-from ..inference.cores import Core, hot_cores, may_have_cores
 from ..results import Cluster, ScanResult, Zone
 from ..search.base import Search
+from ..search.cores import Core, hot_cores, may_have_cores
 from ..study import Study
 
 

@@ -124,7 +124,7 @@ def run_scan(
         searches_again=search.searches_again,
         allows_for_earlier=listing.allows_for_earlier,
         history=history,
-        has_sizes=search.gives_sizes and search.data.probability_model.counts_cases and not study.sets,
+        has_sizes=search.adjusts_risks and search.data.probability_model.counts_cases and not study.sets,
     )
     whole = _with_dispersion(search, whole, overdispersion == "allow")
     clusters = whole.clusters if whole.is_front else whole.clusters[: max_clusters or None]

@@ -10,11 +10,11 @@ from typing import Callable
 import numpy as np
 
 from ..inference import gumbel, montecarlo
-from ..inference.selection import Chance
+from ..inference.adjusted_risk import Chance
 from ..results import Cluster, Nulls, Zone
 from ..search.base import Search
+from .adjusted_risks import NO_ADJUSTED_RISK, adjusted_risk_fields, chance_of
 from .secondary import departing
-from .sizes import NO_SIZE, chance_of, size_fields
 
 
 class RankTest:
@@ -52,14 +52,14 @@ class RankTest:
         data = (zone.against or self._search.data).plain
         if not self._nulls.replicates:
             untested = dict.fromkeys(("p_value", "p_gumbel", "log10_pg"), np.nan)
-            return Cluster.of(data, zone, {**untested, **NO_SIZE, **extra})
+            return Cluster.of(data, zone, {**untested, **NO_ADJUSTED_RISK, **extra})
         tested = self.tested(zone)
         if data.is_fractional or (zone.against and most < tested):
             tested = extra["tested"] = min(tested, most)
         p_value = self._ranks.p_value(tested)
         tail = gumbel.tail_fields(self._standardise(tested))
-        has_size = p_value <= self._alpha and self._search.gives_sizes
-        size = size_fields(data, zone, zone.tested, self._chance) if has_size else NO_SIZE
+        has_size = p_value <= self._alpha and self._search.adjusts_risks
+        size = adjusted_risk_fields(data, zone, zone.tested, self._chance) if has_size else NO_ADJUSTED_RISK
         return Cluster.of(data, zone, {"p_value": p_value, **tail, **size, **extra})
 
     def clusters(self, zones: Iterable[Zone], fewest: int) -> list[Cluster]:

@@ -22,7 +22,7 @@ from ..sources import Sources
 from ..study import Study
 
 
-class _Circles:
+class _SourceCircles:
     """Around each source, and then around the nearest one."""
 
     def __init__(self, study: Study, sources: Sources) -> None:
@@ -109,7 +109,7 @@ def focused_besag_newell(
     """
     simulation = simulation or Simulation()
     monitor = monitor or Monitor()
-    circles = _Circles(study, sources)
+    circles = _SourceCircles(study, sources)
     counts = choose_ks(ks, study, monitor, at_sources=circles.nearest)
     blind_spot = _warn_if_small(counts, circles.nearest, sources.names, monitor)
     parts = over_null_maps(lambda maps, _: circles.strengths(counts, maps), study, simulation, monitor)

@@ -8,7 +8,7 @@ from typing import Any
 
 from .. import defaults
 from ..arrays import Ints
-from ..inference.dispersion import damped
+from ..background.dispersion import damped
 from ..listing.run import run_scan
 from ..monitor import Monitor
 from ..results import ScanResult, Zone

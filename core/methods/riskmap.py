@@ -10,9 +10,9 @@ from scipy import special
 
 from .. import defaults
 from ..arrays import Bools, Floats, Ints, ratio
+from ..background.dispersion import overdispersion_outside
 from ..errors import InputError, require_choice
 from ..inference.circles import CircleSet
-from ..inference.dispersion import overdispersion_outside
 from ..inference.montecarlo import TIE, Ranks, out_of_reach
 from ..inference.poisson import whole_below
 from ..inputs.case_counts import require_poisson

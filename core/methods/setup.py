@@ -8,9 +8,9 @@ from typing import Any, Callable
 import numpy as np
 import shapely
 
-from ..inputs.checks import make_map, make_study
-from ..inputs.events import make_events
-from ..inputs.histories import make_history
+from ..inputs.events.histories import make_history
+from ..inputs.events.reading import make_events
+from ..inputs.maps.checks import make_map, make_study
 from ..kernels.cache import CACHE_FOLDER
 from ..monitor import Monitor, Silent
 from ..neighbours import find_neighbours

@@ -8,19 +8,19 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, counted
-from ..inputs.census import Census, fixed_census
-from ..inputs.event_places import is_map_of_points
-from ..inputs.event_rows import Events
+from ..inputs.events.census import Census, fixed_census
+from ..inputs.events.places import is_map_of_points
+from ..inputs.events.rows import Events
 from ..monitor import Monitor
 from ..periods import DAY
 from ..results import SpaceTimeResult
 from ..study import AreaMap
 from ..surveillance import memory
+from ..surveillance.day_scans import DayScan, Describe, Scanner
 from ..surveillance.groups import split_by
-from ..surveillance.looks import Describe, Look, Scanner
-from ..surveillance.rounds import SurveillanceResult, remember
+from ..surveillance.morning import SurveillanceResult, remember
 from ..surveillance.signals import plain_fields
-from ..surveillance.watch import Plan, Watch, plan_of, run_days
+from ..surveillance.watch import Watch, WatchPlan, plan_of, run_days
 
 
 def _plainly(result: SpaceTimeResult, monitor: Monitor) -> tuple[SpaceTimeResult, list[dict[str, Any]]]:
@@ -28,7 +28,7 @@ def _plainly(result: SpaceTimeResult, monitor: Monitor) -> tuple[SpaceTimeResult
     return result, [{**plain_fields(cluster), **unnamed} for cluster in result.significant]
 
 
-def _record(plan: Plan, events: Events, days: Sequence[Any], monitor: Monitor) -> None:
+def _record(plan: WatchPlan, events: Events, days: Sequence[Any], monitor: Monitor) -> None:
     day = plan.earlier(days[-1], plan.watch.delay)
     later = int((events.days > days[-1]).sum())
     monitor.record(
@@ -52,7 +52,7 @@ def scan_days(
     describe: Describe,
     are_places_events: bool,
     unread: Mapping[str, str] | None = None,
-) -> tuple[Plan, list[Look]]:
+) -> tuple[WatchPlan, list[DayScan]]:
     """`dates` are AS_OF and REPLAY_FROM. `unread` says why each of some further groups could not be read."""
     if events.days is None:
         raise InputError("Choose the field that holds the events' dates (DATE).")
@@ -60,12 +60,12 @@ def scan_days(
     days = run_days(plan, events, *dates, monitor)
     _record(plan, events, days, monitor)
     scanner = Scanner(areas, split_by(events, group), events, census, plan, describe, are_places_events)
-    looks = scanner.looks(days, monitor)
-    if all(look.problem for look in looks):
-        raise InputError(looks[-1].about(looks[-1].problem))
+    day_scans = scanner.day_scans(days, monitor)
+    if all(day_scan.problem for day_scan in day_scans):
+        raise InputError(day_scans[-1].about(day_scans[-1].problem))
     for name, problem in (unread or {}).items():
-        looks += [Look(name, day, plan.earlier(day, watch.delay), problem) for day in days]
-    return plan, sorted(looks, key=lambda look: (look.day, look.group))
+        day_scans += [DayScan(name, day, plan.earlier(day, watch.delay), problem) for day in days]
+    return plan, sorted(day_scans, key=lambda day_scan: (day_scan.day, day_scan.group))
 
 
 def surveillance_scan(
@@ -128,8 +128,8 @@ def surveillance_scan(
     are_homes = is_map_of_points(areas)
     areas = replace(areas, is_private=True) if are_homes else areas
     dates = as_of, replay_from
-    plan, looks = scan_days(
+    plan, day_scans = scan_days(
         areas, events, population, group, watch or Watch(), dates, monitor, _plainly, are_homes
     )
     with memory.remembering(history, crs) as remembered:
-        return remember(looks, plan, plan.settings(), remembered, monitor)
+        return remember(day_scans, plan, plan.settings(), remembered, monitor)

@@ -9,7 +9,7 @@ import numpy as np
 from .. import defaults
 from ..errors import InputError, require_choice
 from ..history import History
-from ..inputs.series import over_time, seasons
+from ..inputs.maps.series import over_time, seasons
 from ..listing import late_reports
 from ..listing.recurrence import with_recurrence
 from ..listing.run import run_scan
@@ -104,7 +104,7 @@ def temporal_scan(
     given = caps or Caps()
     limits = Caps(100, min_cases=given.min_cases, min_risk=given.min_risk, max_risk=given.max_risk)
     search = nested_search(study, [runs], direction, limits)
-    search.gives_sizes = False  # the correction is known to hold only for searches of maps
+    search.adjusts_risks = False  # the correction is known to hold only for searches of maps
     scan = run_scan(search, simulation, monitor, max_clusters)
     scan = replace(scan, clusters=[_dated(cluster, periods) for cluster in scan.clusters])
     if history.probability_model.counts_cases:

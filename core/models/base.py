@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from .. import defaults
 from ..arrays import Bools, Floats
 from ..errors import InputError
-from ..inference.selection import Contrast
+from ..inference.adjusted_risk import Contrast
 from ..kernels.likelihood import UNRESTRICTED, Restriction
 from ..nulls.base import MapSource
 from ..nulls.cells import CellMaps

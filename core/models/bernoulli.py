@@ -12,9 +12,9 @@ from scipy import special
 from ..arrays import Bools, Floats
 from ..errors import InputError, refuse, require_range
 from ..history import Data, History
+from ..inference.adjusted_risk import Contrast
 from ..inference.intervals import proportion_interval
-from ..inference.selection import Contrast
-from ..inputs.placed_events import PlacedEvents
+from ..inputs.events.placed import PlacedEvents
 from ..kernels.ceilings import screen_counts
 from ..kernels.likelihood import Likelihood, zone_llr
 from ..kernels.scoring import Lanes, score_of, screen_of

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Bools, Floats
+from ..background.dispersion import overdispersion_outside
 from ..history import Data
-from ..inference.dispersion import overdispersion_outside
-from ..inference.selection import Contrast
+from ..inference.adjusted_risk import Contrast
 from ..kernels.likelihood import Likelihood, zone_llr
 from ..nulls.base import MapSource
 from ..nulls.cells import CellMaps, GroupsOfCounts

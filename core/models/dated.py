@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Bools, Floats
+from ..background.baseline import Pattern
+from ..background.dispersion import overdispersion_outside
 from ..errors import InputError
 from ..history import WEEKDAY, History
-from ..inference.baseline import Pattern
-from ..inference.dispersion import overdispersion_outside
-from ..inference.selection import Contrast
-from ..inputs.placed_events import PlacedEvents
+from ..inference.adjusted_risk import Contrast
+from ..inputs.events.placed import PlacedEvents
 from ..nulls.histories import NullHistories
 from ..results import Zone
 from ..study import Dispersion, Study

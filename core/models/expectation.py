@@ -11,8 +11,8 @@ import numpy as np
 from ..arrays import Bools, Floats
 from ..errors import InputError, refuse
 from ..history import History
-from ..inference.selection import Contrast
-from ..inputs.placed_events import PlacedEvents
+from ..inference.adjusted_risk import Contrast
+from ..inputs.events.placed import PlacedEvents
 from ..kernels.ceilings import add_deficit, add_excess, clear, is_extreme, mark_all
 from ..kernels.jit import model_inline
 from ..kernels.likelihood import MIN_HIGH_CASES

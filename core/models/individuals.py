@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
 from ..history import Data, History
-from ..inputs.numbers import read_numbers
+from ..inputs.tables.numbers import read_numbers
 from ..monitor import Monitor
 from ..nulls.cells import CellMaps
 from ..nulls.permutation import ShuffledValues

@@ -11,9 +11,9 @@ import numpy as np
 from ..arrays import Floats, ratio
 from ..errors import InputError
 from ..history import Data, all_periods
-from ..inputs.ids import as_text
-from ..inputs.numbers import is_null
-from ..inputs.strata import read_strata
+from ..inputs.tables.ids import as_text
+from ..inputs.tables.numbers import is_null
+from ..inputs.tables.strata import read_strata
 from ..kernels.scoring import Lanes, score_of, screen_of
 from ..monitor import Monitor
 from ..results import Cluster, Part, Zone

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Floats, ratio
 from ..figures import numbers_apart
 from ..history import Data, all_periods
-from ..inputs.numbers import read_numbers
+from ..inputs.tables.numbers import read_numbers
 from ..kernels.jit import model_inline
 from ..kernels.scoring import Lanes, score_of, screen_of
 from ..monitor import Monitor

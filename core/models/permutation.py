@@ -10,10 +10,10 @@ from scipy import sparse
 
 from .. import defaults
 from ..arrays import Bools, Floats, Ints
+from ..background.baseline import Pattern
 from ..history import CaseList, History
-from ..inference.baseline import Pattern
-from ..inference.selection import Contrast
-from ..inputs.placed_events import PlacedEvents
+from ..inference.adjusted_risk import Contrast
+from ..inputs.events.placed import PlacedEvents
 from ..nulls.dense import ShuffledCounts, suits_shuffle
 from ..nulls.permutation import ShuffledDates
 from ..results import Zone

@@ -9,16 +9,16 @@ import numpy as np
 from scipy import special
 
 from ..arrays import Bools, Floats
+from ..background.baseline import Pattern
+from ..background.loglinear import fitted_slope, percent_a_year, tilted
+from ..background.rhythm import with_rhythm
+from ..background.strata_rates import fitted_rates
 from ..errors import InputError, refuse
 from ..history import Data, History
-from ..inference.baseline import Pattern
+from ..inference.adjusted_risk import Contrast
 from ..inference.intervals import count_interval
-from ..inference.loglinear import fitted_slope, percent_a_year, tilted
-from ..inference.rhythm import with_rhythm
-from ..inference.selection import Contrast
-from ..inference.strata_rates import fitted_rates
-from ..inputs.census import Census
-from ..inputs.placed_events import PlacedEvents, census_strata
+from ..inputs.events.census import Census
+from ..inputs.events.placed import PlacedEvents, census_strata
 from ..kernels.ceilings import screen_counts
 from ..kernels.likelihood import Likelihood, zone_llr
 from ..kernels.scoring import Lanes, score_of, screen_of

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
+from ..background.loglinear import fitted_slope, fitted_slopes, percent_a_year, tilted
 from ..errors import InputError
 from ..history import History
-from ..inference.loglinear import fitted_slope, fitted_slopes, percent_a_year, tilted
 from ..kernels.jit import model_inline, model_inner
 from ..kernels.scoring import Lanes, score_of, screen_of
 from ..kernels.simd import LANES

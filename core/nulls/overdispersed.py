@@ -7,13 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Floats
-from ..study import Damping
+from ..study import Weighting
 
 
 class OverdispersedMaps:
     """They are damped as the observed map was."""
 
-    def __init__(self, damping: Damping, key: int) -> None:
+    def __init__(self, damping: Weighting, key: int) -> None:
         self._damping = damping
         self._key = key
 

@@ -17,7 +17,7 @@ from ..inference.rates import Rate, rate_of
 from ..results import Cluster, ScanResult, by_excess
 from ..study import Study
 from .basis import Basis
-from .document import Fold, Section, Span
+from .document import Fold, Section, Unbroken
 from .sentences import interval, size_of
 
 _FURTHER = ("Population", "95% interval", "LLR", "Statistic", "Gumbel p")
@@ -39,7 +39,7 @@ def _estimates(study: Study, cases: Any, people: Any, expected: Any, per: Basis)
         title = f"Rate {per.short}"
         estimate = rate_of(cases, people, per.factor, study)
         table = {"Population": people}
-    spans = [Span(interval(Rate(*row))) if np.isfinite(row[0]) else None for row in zip(*estimate)]
+    spans = [Unbroken(interval(Rate(*row))) if np.isfinite(row[0]) else None for row in zip(*estimate)]
     return {**table, "Cases": cases, title: estimate.value, "95% interval": spans, "Expected": expected}
 
 
@@ -50,7 +50,7 @@ def size_columns(clusters: Sequence[Cluster], spare: int = 0) -> dict[str, Any]:
         return {}
     return {
         "Relative risk, allowing for the search": [size and size.value for size in sizes],
-        "Its 95% interval": [size and Span(interval(size)) for size in sizes],
+        "Its 95% interval": [size and Unbroken(interval(size)) for size in sizes],
     }
 
 

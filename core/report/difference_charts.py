@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ..background.loglinear import fitted_slope, tilted
 from ..history import Data
-from ..inference.loglinear import fitted_slope, tilted
 from ..models.individuals import are_inside, individuals_of
 from ..results import Cluster, shares_of
 from ..study import Study

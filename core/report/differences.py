@@ -20,7 +20,7 @@ from .breakdowns import categories_section
 from .chance import null_section
 from .cluster_maps import Atlas
 from .cluster_tables import size_notes
-from .document import Fold, Report, Section, Span
+from .document import Fold, Report, Section, Unbroken
 from .methods_text import describe_limits, describe_listing, describe_windows, radius_of, sources_of
 from .scan import border_sections
 from .sentences import COARSE, SCATTERED, place_of
@@ -107,8 +107,8 @@ def _table(result: ScanResult, clusters: Sequence[Cluster], first: int, scope: S
         "Place": [each.name for each in clusters],
     }
     if result.history:
-        table["From"] = [Span(each.extra["date_from"]) for each in clusters]
-        table["To"] = [Span(each.extra["date_to"]) for each in clusters]
+        table["From"] = [Unbroken(each.extra["date_from"]) for each in clusters]
+        table["To"] = [Unbroken(each.extra["date_to"]) for each in clusters]
     if len({each.is_high for each in result.clusters}) > 1:
         table["It has"] = [kind_of(terms, each) for each in clusters]
     figures = {f"{terms.unit.capitalize()}s": [each.observed for each in clusters]}

@@ -18,7 +18,7 @@ from .sources import SOURCES
 _ROWS_SHOWN = 60
 
 
-class Span(str):
+class Unbroken(str):
     """Text that stands in a column of numbers, and is never broken across lines."""
 
 
@@ -52,7 +52,7 @@ def _page() -> jinja2.Template:
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     environment.filters.update(number=number, rows=lambda table: list(zip(*table.values())))
     environment.tests["words"] = lambda cell: (
-        isinstance(cell, str) and not isinstance(cell, Span) and cell != ""
+        isinstance(cell, str) and not isinstance(cell, Unbroken) and cell != ""
     )
     return environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
 

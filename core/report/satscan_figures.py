@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..background.loglinear import fitted_slope, percent_a_year
 from ..history import Data, History, all_periods
-from ..inference.loglinear import fitted_slope, percent_a_year
-from ..inputs.satscan.plan import TRENDS, Plan
+from ..inputs.satscan.plan import TRENDS, StudyPlan
 from ..periods import Span
 from ..results import Zone, relative_risk
 
@@ -39,10 +39,10 @@ def _trend(history: History, areas: Any, side: str) -> Figures:
     return {f"{side}_{name}": value for name, value in figures.items()}
 
 
-class Counts:
+class TableCounts:
     """The figures of cases against expected cases: of one data set, under a model that counts them."""
 
-    def __init__(self, data: Data, plan: Plan) -> None:
+    def __init__(self, data: Data, plan: StudyPlan) -> None:
         self._data = data
         self._plan = plan
         self._cases = data.cases

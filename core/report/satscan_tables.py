@@ -12,11 +12,11 @@ import shapely
 from ..arrays import Floats, Ints
 from ..history import Data
 from ..inputs.satscan.dates import TIME_ZERO
-from ..inputs.satscan.plan import METRES_IN_A_KM, TRENDS, Plan
+from ..inputs.satscan.plan import METRES_IN_A_KM, TRENDS, StudyPlan
 from ..inputs.satscan.study import SatscanStudy
 from ..results import Cluster, ScanResult, Window
 from .fixed_width import Column
-from .satscan_figures import Counts, Figures, Means
+from .satscan_figures import Figures, Means, TableCounts
 
 MOST_CLUSTERS = 500
 _WITHOUT_P_VALUES = 10  # clusters
@@ -87,8 +87,8 @@ def _column(name: str, values: Sequence[Any], replicates: int) -> Column:
     return Column(name, values, decimals=10 if name in _COEFFICIENTS else 2)
 
 
-def _figures_of(data: Data, plan: Plan) -> Counts | Means:
-    return Means(data) if plan.model.has_means else Counts(data, plan)
+def _figures_of(data: Data, plan: StudyPlan) -> TableCounts | Means:
+    return Means(data) if plan.model.has_means else TableCounts(data, plan)
 
 
 class SatscanTables:
@@ -110,13 +110,13 @@ class SatscanTables:
         most = MOST_CLUSTERS if self._scan.nulls.replicates else _WITHOUT_P_VALUES
         return [each for each in clusters if each.statistic >= _LEAST_STATISTIC][:most]
 
-    def _each_with_figures(self) -> list[tuple[Cluster, Counts | Means | None]]:
+    def _each_with_figures(self) -> list[tuple[Cluster, TableCounts | Means | None]]:
         """An iterative scan's figures are those of the map without the clusters before."""
         data = self._scan.data
         if not self._fields.of_cluster:
             return [(cluster, None) for cluster in self._clusters]
         figures = _figures_of(data, self._plan)
-        found: list[tuple[Cluster, Counts | Means | None]] = []
+        found: list[tuple[Cluster, TableCounts | Means | None]] = []
         for cluster in self._clusters:
             if found and self._scan.secondary == "iterative":
                 data = data.without(found[-1][0].cells)

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 from ..errors import counted, first_few
 from ..figures import number
+from ..inference.adjusted_risk import AdjustedRisk
 from ..inference.montecarlo import out_of_reach
 from ..inference.rates import Rate, rate
-from ..inference.selection import Size
 from ..results import Cluster, ScanResult
 from ..study import Study
 from .basis import Basis
@@ -25,7 +25,7 @@ def interval(estimate: Rate) -> str:
 
 def size_of(cluster: Cluster) -> Rate | None:
     """Its relative risk allowing for the search, where it has one. That may be an interval alone."""
-    size = Rate(*(cluster.extra.get(name, math.nan) for name in Size._fields))
+    size = Rate(*(cluster.extra.get(name, math.nan) for name in AdjustedRisk._fields))
     return None if math.isnan(size.low) else size
 
 

@@ -19,7 +19,7 @@ from .breakdowns import sets_section
 from .chance import null_section
 from .cluster_maps import Atlas
 from .cluster_tables import core_column, cores_section, in_two, size_columns, size_notes
-from .document import Fold, Report, Section, Span
+from .document import Fold, Report, Section, Unbroken
 from .methods_text import (
     describe_caps,
     describe_listing,
@@ -125,19 +125,19 @@ def _table(result: SpaceTimeResult, clusters: Sequence[Cluster], first: int, per
     table: dict[str, Any] = {
         "Cluster": range(first, first + len(clusters)),
         "Place": [c.name for c in clusters],
-        "From": [Span(c.extra["date_from"]) for c in clusters],
-        "To": [Span(c.extra["date_to"]) for c in clusters],
+        "From": [Unbroken(c.extra["date_from"]) for c in clusters],
+        "To": [Unbroken(c.extra["date_to"]) for c in clusters],
     }
     table.update(size_columns(clusters))
     table["p"] = [c.p_value for c in clusters]
     if result.analysis == "prospective" and result.nulls.replicates:
-        table["By chance once in"] = [Span(_recurrence(c)) for c in clusters]
+        table["By chance once in"] = [Unbroken(_recurrence(c)) for c in clusters]
     table["Cases"] = [c.observed for c in clusters]
     if result.history.people is not None:
         rates = [yearly_rate(result.history, c, per) for c in clusters]
         table["Population"] = [round(c.population) for c in clusters]
         table[f"Rate per {number(per)} a year"] = [rate.value for rate in rates]
-        table["95% interval"] = [Span(interval(rate)) for rate in rates]
+        table["95% interval"] = [Unbroken(interval(rate)) for rate in rates]
     names = {"Expected": "expected", "Unadjusted relative risk": "relative_risk", "LLR": "llr"}
     return {**table, **{title: [getattr(c, name) for c in clusters] for title, name in names.items()}}
 

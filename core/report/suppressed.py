@@ -12,7 +12,7 @@ from ..sharing.summary import Summary
 from ..sharing.wording import Wording
 from .basis import Basis
 from .cluster_maps import Atlas
-from .document import Report, Section, Span
+from .document import Report, Section, Unbroken
 from .sentences import COARSE
 
 
@@ -27,7 +27,7 @@ def suppressed_report(result: ScanResult, summary: Summary, has_warnings: bool) 
         else "Areas are not shaded, since a colour can give a count away."
     )
     table = {
-        words.say(key): cells if key == "place" else list(map(Span, cells))
+        words.say(key): cells if key == "place" else list(map(Unbroken, cells))
         for key, cells in words.table().items()
     }
     sections = [

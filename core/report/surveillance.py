@@ -11,15 +11,15 @@ from ..figures import number
 from ..periods import mean_days
 from ..results import SpaceTimeResult
 from ..settings import Shapes
-from ..surveillance.looks import Look
-from ..surveillance.rounds import SurveillanceResult
+from ..surveillance.day_scans import DayScan
+from ..surveillance.morning import SurveillanceResult
 from ..surveillance.signals import ENDED, NEW, ONGOING, Signal
-from ..surveillance.watch import Plan
+from ..surveillance.watch import WatchPlan
 from . import timelines
 from .basis import Basis
 from .canvas import new_figure
 from .cluster_maps import Atlas
-from .document import Report, Section, Span
+from .document import Report, Section, Unbroken
 from .methods_text import describe_windows
 from .sentences import COARSE
 from .spacetime import BATCHES, interval_in_words
@@ -38,12 +38,12 @@ def _counts(signal: Signal) -> str:
 
 
 def _not_checked(result: SurveillanceResult) -> str:
-    if any(look.is_stale for look in result.looks):
-        newest = max(look.newest for look in result.looks if look.newest is not None)
+    if any(day_scan.is_stale for day_scan in result.looks):
+        newest = max(day_scan.newest for day_scan in result.looks if day_scan.newest is not None)
         return f"No all-clear: the feed looks to have stopped, and its newest event is dated {newest}."
     if not result.unchecked:
         return ""
-    return f"No all-clear for {first_few(look.group for look in result.unchecked)}: see the warnings."
+    return f"No all-clear for {first_few(day_scan.group for day_scan in result.unchecked)}: see the warnings."
 
 
 def finding(result: SurveillanceResult, with_places: bool = True) -> str:
@@ -64,9 +64,9 @@ def finding(result: SurveillanceResult, with_places: bool = True) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _chance(signal: Signal, plan: Plan) -> Span:
+def _chance(signal: Signal, plan: WatchPlan) -> Unbroken:
     is_least = signal.fields["p_value"] * (plan.replicates + 1) < 1.5
-    return Span("≥ " * is_least + interval_in_words(signal.fields["recurrence"]))
+    return Unbroken("≥ " * is_least + interval_in_words(signal.fields["recurrence"]))
 
 
 def _filled(table: dict[str, list[Any]]) -> dict[str, list[Any]]:
@@ -76,16 +76,16 @@ def _filled(table: dict[str, list[Any]]) -> dict[str, list[Any]]:
 
 def _identity(signals: Sequence[Signal]) -> dict[str, list[Any]]:
     return {
-        "Signal": [Span(each.signal) for each in signals],
+        "Signal": [Unbroken(each.signal) for each in signals],
         "Group": [each.group for each in signals],
         "Place": [each.fields["name"] or "" for each in signals],
     }
 
 
-def _figures(signals: Sequence[Signal], plan: Plan) -> dict[str, list[Any]]:
+def _figures(signals: Sequence[Signal], plan: WatchPlan) -> dict[str, list[Any]]:
     """Blank on the days when a signal was not seen."""
     cells = {
-        "Since": lambda each: Span(each.fields["date_from"]),
+        "Since": lambda each: Unbroken(each.fields["date_from"]),
         "Areas": lambda each: each.fields["n_areas"],
         "Cases": lambda each: each.fields["observed"],
         "Expected": lambda each: each.fields["expected"],
@@ -97,7 +97,7 @@ def _figures(signals: Sequence[Signal], plan: Plan) -> dict[str, list[Any]]:
         return signal.fields["date_to"] == signal.day
 
     return {
-        "Status": [Span(each.status) for each in signals],
+        "Status": [Unbroken(each.status) for each in signals],
         **{title: [cell(each) if is_seen(each) else "" for each in signals] for title, cell in cells.items()},
         "Note": [each.note for each in signals],
     }
@@ -129,13 +129,13 @@ def _picture(scan: SpaceTimeResult, atlas: Atlas, at: int) -> Any:
 
 def _signal_sections(result: SurveillanceResult) -> list[Section]:
     sections = {}
-    for look, followed in zip(result.looks, result.followed):
-        if (scan := look.result) is None:
+    for day_scan, followed in zip(result.looks, result.followed):
+        if (scan := day_scan.result) is None:
             continue
         atlas = Atlas(scan.history.study, scan.significant, True, Basis(), shaded=False)
-        for at, signal in enumerate(followed.signals[: len(look.sightings)]):
+        for at, signal in enumerate(followed.signals[: len(day_scan.day_clusters)]):
             course = result.courses[signal.signal][::-1]
-            table = _filled({"Day": [Span(each.day) for each in course], **_figures(course, result.plan)})
+            table = _filled({"Day": [Unbroken(each.day) for each in course], **_figures(course, result.plan)})
             note = f"First seen on {signal.first_seen}. Its last case is dated {signal.last_case}."
             note += f" {COARSE}" * scan.history.areas.is_private
             title = f"{_title(signal)} ({signal.status})"
@@ -152,8 +152,8 @@ def _replay_section(result: SurveillanceResult) -> Section:
     peaks = [max(own, key=lambda each: each.fields["observed"]) for own in courses]
     table = {
         **_identity([own[0] for own in courses]),
-        "First seen": [Span(own[0].first_seen) for own in courses],
-        "Last seen": [Span(own[0].day) for own in courses],
+        "First seen": [Unbroken(own[0].first_seen) for own in courses],
+        "Last seen": [Unbroken(own[0].day) for own in courses],
         "Most cases": [each.fields["observed"] for each in peaks],
         "Expected": [each.fields["expected"] for each in peaks],
         "By chance once in": [_chance(each, result.plan) for each in peaks],
@@ -172,23 +172,23 @@ def _replay_section(result: SurveillanceResult) -> Section:
     return Section("Replay", note, table=_filled(table), whole_table=True)
 
 
-def _outcome(look: Look) -> str:
-    if look.problem or look.is_gone:
+def _outcome(day_scan: DayScan) -> str:
+    if day_scan.problem or day_scan.is_gone:
         return "Not scanned"
-    if look.is_stale or "stale" in look.notes.cautions:
+    if day_scan.is_stale or "stale" in day_scan.notes.cautions:
         return "Its feed looks to have stopped"
-    return counted(len(look.sightings), "signal") if look.sightings else "No signal"
+    return counted(len(day_scan.day_clusters), "signal") if day_scan.day_clusters else "No signal"
 
 
 def _groups_section(result: SurveillanceResult) -> Section:
     looks = result.looks
     table: dict[str, list[Any]] = {
-        "Group": [look.group for look in looks],
+        "Group": [day_scan.group for day_scan in looks],
         "Outcome": list(map(_outcome, looks)),
-        "Newest event": [Span(look.newest or "") for look in looks],
-        "Cases looked at": ["" if look.problem else look.cases for look in looks],
+        "Newest event": [Unbroken(day_scan.newest or "") for day_scan in looks],
+        "Cases looked at": ["" if day_scan.problem else day_scan.cases for day_scan in looks],
     }
-    stressed = [bool(look.sightings) for look in looks]
+    stressed = [bool(day_scan.day_clusters) for day_scan in looks]
     return Section(
         "What was scanned", result.promise, table=_filled(table), stressed=stressed, whole_table=True
     )

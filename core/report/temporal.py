@@ -20,7 +20,7 @@ from .canvas import ACCENT, drawable, new_figure
 from .chance import null_section
 from .cluster_tables import size_notes
 from .differences import individuals_in, kind_of, model_of, shown_shading, sought
-from .document import Fold, Report, Section, Span
+from .document import Fold, Report, Section, Unbroken
 from .methods_text import DIRECTIONS, describe_restrictions, describe_sets
 from .sentences import SCATTERED, describe_counts, describe_test, risk_of
 from .small_categories import without_small_categories
@@ -105,7 +105,7 @@ def _finding(result: TemporalResult) -> str:
 
 def _table(result: TemporalResult, clusters: Sequence[Cluster], first: int) -> dict[str, Any]:
     table: dict[str, Any] = {"Cluster": range(first, first + len(clusters))}
-    table.update(zip(("From", "To"), zip(*(map(Span, ends_of(result, each)) for each in clusters))))
+    table.update(zip(("From", "To"), zip(*(map(Unbroken, ends_of(result, each)) for each in clusters))))
     if _counts_cases(result):
         names = {"Cases": "observed", "Expected": "expected", "Relative risk": "relative_risk"}
         table.update({title: [getattr(each, name) for each in clusters] for title, name in names.items()})

@@ -12,9 +12,9 @@ import numpy as np
 
 from .. import defaults
 from ..arrays import Bools, Floats, Ints
+from ..background.dispersion import damped
 from ..errors import InputError, counted, first_few, require_choice
 from ..history import Data, History, all_periods
-from ..inference.dispersion import damped
 from ..inference.poisson import whole_below
 from ..inputs.case_counts import require_scaled
 from ..kernels.likelihood import UNRESTRICTED, Restriction, zone_llr
@@ -66,7 +66,7 @@ class Search(ABC, Generic[DataT]):
     takes_any_model = False  # or else only those of counted cases
     has_free_shapes = False
     is_on_map = True  # its areas are places, and not periods
-    gives_sizes = True  # its statistic tells how far the search inflates a relative risk
+    adjusts_risks = True  # its statistic tells how far the search inflates a relative risk
     takes_restrictions = False  # and caps for reporting
     graph: Graph | None = None
     batch = LANES  # maps in one piece of work

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
+from ..background.weighted_history import weighted_history
 from ..history import Data, History
-from ..inference.damped_history import damped_history
 from ..kernels.windows.nested import Sums
 from ..nulls.base import MapSource
 from ..settings import Simulation
@@ -47,7 +47,7 @@ class SpanSearch(Search):
 
     def damped(self, data: Data) -> Search:
         if self.spans and isinstance(data, History):
-            return self.remade(damped_history(data, self.spans.first), self.caps)
+            return self.remade(weighted_history(data, self.spans.first), self.caps)
         return super().damped(data)
 
     def null_source(self, simulation: Simulation) -> MapSource:

@@ -29,7 +29,7 @@ class IsotonicSearch(NestedSearch):
 
     takes_any_model = False
     takes_damping = False
-    gives_sizes = False
+    adjusts_risks = False
 
     def __init__(
         self, study: Study, families: Sequence[Family], direction: str, caps: Caps, spans: None = None

@@ -8,9 +8,9 @@ import numpy as np
 
 from .. import defaults
 from ..errors import InputError
-from ..inputs.event_rows import Events
-from ..inputs.ids import loosely
-from ..inputs.strata import Strata
+from ..inputs.events.rows import Events
+from ..inputs.tables.ids import loosely
+from ..inputs.tables.strata import Strata
 
 NO_GROUP = "(no group)"
 _FEW = 20  # groups

@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Ints
 from ..coarse_map import coarse_outlines, points_of
-from ..inference.selection import Size
+from ..inference.adjusted_risk import AdjustedRisk
 from ..results import Cluster, SpaceTimeResult, Zone
 from ..study import AreaMap
 
@@ -65,7 +65,7 @@ def _as_one(result: SpaceTimeResult, parts: Sequence[Cluster]) -> Cluster:
     longest = min(parts, key=lambda part: part.periods.start)
     zone = Zone(members, {}, window=strongest.window, span=longest.span)
     tests = {name: getattr(strongest, name) for name in ("llr", "statistic", "p_value", "p_gumbel")}
-    unknown = dict.fromkeys(Size._fields, math.nan)
+    unknown = dict.fromkeys(AdjustedRisk._fields, math.nan)
     return Cluster.of(result.history, zone, {**strongest.extra, **tests, **unknown, "parts": len(parts)})
 
 

@@ -14,7 +14,7 @@ import pyproj
 import shapely
 
 from ..errors import InputError
-from ..inputs.ids import loosely
+from ..inputs.tables.ids import loosely
 from ..sharing.summary import NAMES_PEOPLE
 from . import geopackage, history_tables
 from .signals import KEPT, Signal

@@ -12,7 +12,7 @@ import shapely
 
 from ..arrays import Floats, Geometries, Ints
 from ..coarse_map import cell_size
-from ..inputs.event_rows import Events
+from ..inputs.events.rows import Events
 from ..results import Cluster, SpaceTimeResult
 from .joining import outline_of
 
@@ -57,7 +57,7 @@ class Signal:
 
 
 @dataclass(frozen=True)
-class Sighting:
+class DayCluster:
     """A significant cluster, before it is known for a signal. Its cases are those of `rows` of the events."""
 
     fields: Mapping[str, Any]
@@ -112,9 +112,9 @@ def plain_fields(cluster: Cluster) -> dict[str, Any]:
     }
 
 
-def sightings_of(
+def day_clusters_of(
     result: SpaceTimeResult, events: Events, fields: Sequence[Mapping[str, Any]]
-) -> list[Sighting]:
+) -> list[DayCluster]:
     """`fields` has those of each significant cluster; "private" among them marks a map of people."""
     history = result.history
     areas = history.areas
@@ -126,7 +126,7 @@ def sightings_of(
         is_during = (events.days >= cluster.extra["date_from"]) & (events.days <= cluster.extra["date_to"])
         rows = np.flatnonzero(is_during & (member[events.row] >= 0) & (events.cases > 0))
         cases, expected = cluster.counts(history)
-        sighting = Sighting(
+        day_cluster = DayCluster(
             own,
             cluster.extra.get("parts", 1),
             outline_of(areas, cluster.members, has_people),
@@ -139,5 +139,5 @@ def sightings_of(
             events.days[rows].astype(str).tolist(),
             events.cases[rows],
         )
-        found.append(sighting)
+        found.append(day_cluster)
     return found

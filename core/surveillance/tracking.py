@@ -12,8 +12,8 @@ import shapely
 from ..arrays import Floats
 from ..errors import counted
 from ..periods import DAY
-from .looks import Look
-from .signals import ENDED, KEPT, NEW, ONGOING, Sighting, Signal
+from .day_scans import DayScan
+from .signals import ENDED, KEPT, NEW, ONGOING, DayCluster, Signal
 
 _SAME = 0.5  # of a cluster's excess, or of the earlier signal's cases
 _STALE = "Not current: the feed has stopped."
@@ -26,13 +26,13 @@ class Followed(NamedTuple):
     new_cases: list[Floats]
 
 
-def overlap(sighting: Sighting, earlier: Signal) -> float:
+def overlap(day_cluster: DayCluster, earlier: Signal) -> float:
     """0 unless the two touch in time, and one holds half of the other: a wide fringe is no match."""
-    if np.datetime64(sighting.fields["date_from"]) > np.datetime64(earlier.fields["date_to"]) + DAY:
+    if np.datetime64(day_cluster.fields["date_from"]) > np.datetime64(earlier.fields["date_to"]) + DAY:
         return 0.0
-    inside = shapely.intersects(earlier.outline, sighting.points)
-    own_share = float(sighting.excess[inside].sum() / max(sighting.excess.sum(), 1e-300))
-    places = set(sighting.places(earlier.tally.grid))
+    inside = shapely.intersects(earlier.outline, day_cluster.points)
+    own_share = float(day_cluster.excess[inside].sum() / max(day_cluster.excess.sum(), 1e-300))
+    places = set(day_cluster.places(earlier.tally.grid))
     cases = earlier.tally.cases
     its_share = sum(count for (place, _), count in cases.items() if place in places) / sum(cases.values())
     return own_share + its_share if max(own_share, its_share) >= _SAME else 0.0
@@ -48,16 +48,18 @@ def _paired(overlaps: Floats) -> dict[int, int]:
     return pairs
 
 
-def _overlaps(sightings: Sequence[Sighting], earlier: Sequence[Signal]) -> Floats:
-    values = [overlap(sighting, signal) for sighting in sightings for signal in earlier]
-    return np.reshape(values, (len(sightings), len(earlier)))
+def _overlaps(day_clusters: Sequence[DayCluster], earlier: Sequence[Signal]) -> Floats:
+    values = [overlap(day_cluster, signal) for day_cluster in day_clusters for signal in earlier]
+    return np.reshape(values, (len(day_clusters), len(earlier)))
 
 
-def _continued(sightings: Sequence[Sighting], active: Sequence[Signal]) -> tuple[Floats, list[list[Signal]]]:
+def _continued(
+    day_clusters: Sequence[DayCluster], active: Sequence[Signal]
+) -> tuple[Floats, list[list[Signal]]]:
     """The signals that each sighting continues, the oldest first. Each signal goes to one at most."""
-    overlaps = _overlaps(sightings, active)
+    overlaps = _overlaps(day_clusters, active)
     taker = {earlier: own for own, earlier in _paired(overlaps).items()}
-    continued: list[list[Signal]] = [[] for _ in sightings]
+    continued: list[list[Signal]] = [[] for _ in day_clusters]
     for at in np.flatnonzero(overlaps.any(axis=0)).tolist():
         continued[taker.get(at, int(overlaps[:, at].argmax()))].append(active[at])
     return overlaps, [
@@ -71,28 +73,30 @@ def _carried(signal: Signal, day: Any, status: str, note: str, merged_to: int | 
     return replace(signal, day=str(day), status=status, note=note, **own)
 
 
-def _unseen(signal: Signal, look: Look) -> Signal:
-    if look.problem:
-        return _carried(signal, look.day, ONGOING, "Not checked: its group could not be scanned.")
-    if look.is_gone:
-        return _carried(signal, look.day, ENDED, "Given up: its group is no longer in the table.")
-    if look.is_stale:
-        return _carried(signal, look.day, ONGOING, "Not checked: the feed has stopped.")
-    return _carried(signal, look.day, ENDED, "No longer stronger than chance.")
+def _unseen(signal: Signal, day_scan: DayScan) -> Signal:
+    if day_scan.problem:
+        return _carried(signal, day_scan.day, ONGOING, "Not checked: its group could not be scanned.")
+    if day_scan.is_gone:
+        return _carried(signal, day_scan.day, ENDED, "Given up: its group is no longer in the table.")
+    if day_scan.is_stale:
+        return _carried(signal, day_scan.day, ONGOING, "Not checked: the feed has stopped.")
+    return _carried(signal, day_scan.day, ENDED, "No longer stronger than chance.")
 
 
-def _note(sighting: Sighting, parents: Sequence[Signal], new_cases: Floats, split_from: int | None) -> str:
+def _note(
+    day_cluster: DayCluster, parents: Sequence[Signal], new_cases: Floats, split_from: int | None
+) -> str:
     notes = [f"Split from signal {split_from}."] * bool(split_from)
     notes += (
         [f"Resumed, after it ended on {parents[0].day}."] if parents and parents[0].status == ENDED else []
     )
     notes += [f"Signal {other.signal} merged into it." for other in parents[1:]]
-    notes += [f"Made of {sighting.parts} touching clusters, and tested by the strongest."] * (
-        sighting.parts > 1
+    notes += [f"Made of {day_cluster.parts} touching clusters, and tested by the strongest."] * (
+        day_cluster.parts > 1
     )
     if parents:
         seen_to = parents[0].fields["date_to"]
-        if late := round(new_cases[np.array(sighting.dates) <= seen_to].sum()):
+        if late := round(new_cases[np.array(day_cluster.dates) <= seen_to].sum()):
             notes.append(
                 f"{counted(late, 'new case')} dated up to {seen_to}: reported late, or taken in as it grew."
             )
@@ -100,54 +104,55 @@ def _note(sighting: Sighting, parents: Sequence[Signal], new_cases: Floats, spli
 
 
 def follow(
-    look: Look, earlier: Sequence[Signal], announced: Sequence[Signal], next_id: Callable[[], int]
+    day_scan: DayScan, earlier: Sequence[Signal], announced: Sequence[Signal], next_id: Callable[[], int]
 ) -> Followed:
     """`earlier` is each signal's last state before the look's day; `announced` are new in a former run.
 
     Merged signals go on under the oldest id. In a split, the part most like the signal keeps its id.
     """
-    sightings = look.sightings
+    day_clusters = day_scan.day_clusters
     active = [signal for signal in earlier if signal.status != ENDED]
-    overlaps, continued = _continued(sightings, active)
+    overlaps, continued = _continued(day_clusters, active)
     is_alone = np.array([not each for each in continued], bool)[:, None]
     ended = [signal for signal in earlier if signal.status == ENDED and not signal.merged_to]
-    for own, at in _paired(_overlaps(sightings, ended) * is_alone).items():
+    for own, at in _paired(_overlaps(day_clusters, ended) * is_alone).items():
         continued[own] = [ended[at]]
         is_alone[own] = False
     # A day that is run again gives its new signals the ids that they had.
-    had = _paired(_overlaps(sightings, announced) * is_alone)
+    had = _paired(_overlaps(day_clusters, announced) * is_alone)
 
     followed = Followed([], [])
     merged = []
-    for at, (sighting, parents) in enumerate(zip(sightings, continued)):
+    for at, (day_cluster, parents) in enumerate(zip(day_clusters, continued)):
         is_split = not parents and overlaps[at].any()
         split_from = active[overlaps[at].argmax()].signal if is_split else None
         resumed = [each for each in parents if each.status == ENDED]
-        new_cases = sighting.new_cases([each.tally for each in (*active, *resumed)])
+        new_cases = day_cluster.new_cases([each.tally for each in (*active, *resumed)])
         number = parents[0].signal if parents else announced[had[at]].signal if at in had else next_id()
         signal = Signal(
             signal=number,
-            group=look.group,
-            day=str(look.day),
+            group=day_scan.group,
+            day=str(day_scan.day),
             status=ONGOING if parents else NEW,
-            first_seen=parents[0].first_seen if parents else str(look.day),
-            last_case=max(sighting.dates),
+            first_seen=parents[0].first_seen if parents else str(day_scan.day),
+            last_case=max(day_cluster.dates),
             new_cases=float(new_cases.sum()),
             note=" ".join(
-                filter(None, [_STALE * look.is_stale, _note(sighting, parents, new_cases, split_from)])
+                filter(None, [_STALE * day_scan.is_stale, _note(day_cluster, parents, new_cases, split_from)])
             ),
-            fields=sighting.fields,
-            outline=sighting.outline,
-            tally=sighting.tally,
+            fields=day_cluster.fields,
+            outline=day_cluster.outline,
+            tally=day_cluster.tally,
             split_from=split_from,
         )
         followed.signals.append(signal)
         followed.new_cases.append(new_cases)
         merged += [
-            _carried(each, look.day, ENDED, f"Merged into signal {number}.", number) for each in parents[1:]
+            _carried(each, day_scan.day, ENDED, f"Merged into signal {number}.", number)
+            for each in parents[1:]
         ]
     taken = {signal.signal for parents in continued for signal in parents}
     followed.signals.extend(
-        merged + [_unseen(signal, look) for signal in active if signal.signal not in taken]
+        merged + [_unseen(signal, day_scan) for signal in active if signal.signal not in taken]
     )
     return followed

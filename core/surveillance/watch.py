@@ -10,9 +10,9 @@ import numpy as np
 
 from .. import defaults
 from ..errors import InputError, require_choice, require_range
-from ..inputs import feed
-from ..inputs.dates import read_date
-from ..inputs.event_rows import Events
+from ..inputs.dates.reading import read_date
+from ..inputs.events import feed
+from ..inputs.events.rows import Events
 from ..model_lookup import model_named
 from ..monitor import Caution, Monitor
 from ..periods import DAY, YEAR_DAYS, mean_days, shifted, unit_start
@@ -75,7 +75,7 @@ class Watch:
         require_choice("WINDOW", self.window, defaults.TIME_WINDOWS)
 
 
-class Plan(NamedTuple):
+class WatchPlan(NamedTuple):
     """A watch with nothing left to its defaults."""
 
     watch: Watch
@@ -120,7 +120,7 @@ class Plan(NamedTuple):
         }
 
 
-def plan_of(watch: Watch, row_unit: str, has_population: bool = False) -> Plan:
+def plan_of(watch: Watch, row_unit: str, has_population: bool = False) -> WatchPlan:
     unit = row_unit if watch.unit == "auto" else watch.unit
     days = mean_days(unit)
     require_range("RECURRENCE", watch.recurrence, math.ceil(2 * days), math.floor(_MOST_PERIODS * days))
@@ -140,7 +140,7 @@ def plan_of(watch: Watch, row_unit: str, has_population: bool = False) -> Plan:
     uses_population = has_population and (
         watch.model == "auto" or model_named(watch.model, "events").needs_population
     )
-    return Plan(watch, unit, lookback, longest, math.ceil(ranks * periods) - 1, ranks, uses_population)
+    return WatchPlan(watch, unit, lookback, longest, math.ceil(ranks * periods) - 1, ranks, uses_population)
 
 
 def _last_day(events: Events, as_of: Any, monitor: Monitor) -> Any:
@@ -162,7 +162,7 @@ def _last_day(events: Events, as_of: Any, monitor: Monitor) -> Any:
     return unit_start(last + DAY, events.unit, events.days[0]) - DAY
 
 
-def run_days(plan: Plan, events: Events, as_of: Any, replay_from: Any, monitor: Monitor) -> list[Any]:
+def run_days(plan: WatchPlan, events: Events, as_of: Any, replay_from: Any, monitor: Monitor) -> list[Any]:
     """The last day that each run includes, the earliest first."""
     last = _last_day(events, as_of, monitor)
     first_event = events.days.min()

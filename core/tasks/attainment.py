@@ -5,8 +5,8 @@ from __future__ import annotations
 from ..inference.montecarlo import warn_if_too_few
 from ..report.chance import WHICH_P, cloud_section
 from ..report.document import Report
-from .shared.job import Job, Outputs
-from .shared.stored_run import StoredRun
+from .requests.job import Job, Outputs
+from .requests.stored_run import StoredRun
 
 
 def task(job: Job) -> Outputs:

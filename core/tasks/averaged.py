@@ -9,9 +9,9 @@ from ..report.methods_text import describe_caps
 from ..report.scan import Account
 from ..results import ScanResult
 from ..zones.mixture import CHAINS, THOROUGH_CHAINS
-from .shared.connected import describe_links, graph_of
-from .shared.job import Job, Outputs
-from .shared.scan_outputs import scan_outputs
+from .outputs.scan import scan_outputs
+from .requests.connected import describe_links, graph_of
+from .requests.job import Job, Outputs
 
 
 def _warn_of_pieces(job: Job, result: ScanResult, regularity: Regularity) -> None:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from ..inference.ks import listed
-from ..inputs.numbers import read_list
+from ..inputs.tables.numbers import read_list
 from ..methods.besagnewell import besag_newell
 from ..report.circles import chance_section, circles_section, global_table
 from ..report.document import Report, Section
 from ..report.methods_text import describe_data, describe_ks, describe_simulation
-from .shared.circle_outputs import circle_outputs, global_outputs
-from .shared.job import Job, Outputs
+from .outputs.circles import circle_outputs, global_outputs
+from .requests.job import Job, Outputs
 
 
 def task(job: Job) -> Outputs:

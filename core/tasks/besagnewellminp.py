@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from ..inference.ks import listed
-from ..inputs.numbers import read_list
+from ..inputs.tables.numbers import read_list
 from ..methods.besagnewellminp import besag_newell_min_p
 from ..report.methods_text import describe_caps
 from ..report.scan import Account
 from ..search.adaptive.besagnewell import default_ks
-from .shared.job import Job, Outputs
-from .shared.scan_outputs import scan_outputs
+from .outputs.scan import scan_outputs
+from .requests.job import Job, Outputs
 
 
 def task(job: Job) -> Outputs:

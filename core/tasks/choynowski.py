@@ -12,8 +12,8 @@ from ..report.area_tests import tails_sections
 from ..report.chance import null_section
 from ..report.document import Report
 from ..report.methods_text import describe_data, describe_simulation
-from .shared.job import Job, Outputs
-from .shared.tables import area_table
+from .outputs.tables import area_table
+from .requests.job import Job, Outputs
 
 
 def _finding(result: ChoynowskiResult, alpha: float) -> str:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from ..methods.circular import circular_scan
 from ..report.scan import window_account
-from .shared.job import Job, Outputs
-from .shared.scan_outputs import scan_outputs
-from .shared.window_inputs import read_shapes, read_study
+from .outputs.scan import scan_outputs
+from .requests.job import Job, Outputs
+from .requests.windows import read_shapes, read_study
 
 
 def task(job: Job) -> Outputs:

@@ -9,16 +9,16 @@ import numpy as np
 
 from ..arrays import Floats, texts
 from ..errors import InputError
-from ..inputs import reporting, unreported_periods
-from ..inputs.census import Census
-from ..inputs.events import Events
-from ..inputs.placed_events import census_strata
+from ..inputs.events import reporting, unreported_periods
+from ..inputs.events.census import Census
+from ..inputs.events.placed import census_strata
+from ..inputs.events.reading import Events
 from ..periods import DAY, Periods
 from ..results import Table
 from ..study import AreaMap
-from .shared.event_inputs import read_census, read_events
-from .shared.job import Job, Outputs
-from .shared.tables import provenance_columns
+from .outputs.tables import provenance_columns
+from .requests.events import read_census, read_events
+from .requests.job import Job, Outputs
 
 
 def _long_table(areas: AreaMap, events: Events, census: Census | None, span: Any) -> Table:

@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from ..inference.ks import listed
-from ..inputs.numbers import read_list
+from ..inputs.tables.numbers import read_list
 from ..methods.cuzickedwards import cuzick_edwards
 from ..report.circles import chance_section, global_table
 from ..report.document import Report, Section
 from ..report.methods_text import describe_data, describe_ks, describe_simulation
-from .shared.circle_outputs import global_outputs
-from .shared.job import Job, Outputs
+from .outputs.circles import global_outputs
+from .requests.job import Job, Outputs
 
 
 def task(job: Job) -> Outputs:

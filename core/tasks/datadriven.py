@@ -13,8 +13,8 @@ from ..inference.sizes import BySize
 from ..report import distributions
 from ..report.document import Report, Section
 from ..results import Table
-from .shared.job import Job, Outputs
-from .shared.stored_run import StoredRun
+from .requests.job import Job, Outputs
+from .requests.stored_run import StoredRun
 
 _LEVELS = {"crit_05": 0.05, "crit_01": 0.01}
 

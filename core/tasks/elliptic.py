@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from ..inputs.numbers import read_list
+from ..inputs.tables.numbers import read_list
 from ..methods.circular import circular_scan
 from ..report.scan import window_account
 from ..settings import Shapes
-from .shared.job import Job, Outputs
-from .shared.scan_outputs import scan_outputs
-from .shared.window_inputs import read_centres, read_study
+from .outputs.scan import scan_outputs
+from .requests.job import Job, Outputs
+from .requests.windows import read_centres, read_study
 
 
 def task(job: Job) -> Outputs:

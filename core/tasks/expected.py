@@ -8,14 +8,14 @@ import numpy as np
 
 from ..arrays import Floats, Ints, ratio
 from ..errors import InputError, counted, first_few, refuse, require_range
-from ..inputs.checks import usable_rows
-from ..inputs.ids import locate, read_ids, read_labels
-from ..inputs.numbers import read_counts, require_present
-from ..inputs.suspect_counts import check_absent_strata, check_case_rows
+from ..inputs.maps.checks import usable_rows
+from ..inputs.tables.ids import locate, read_ids, read_labels
+from ..inputs.tables.numbers import read_counts, require_present
+from ..inputs.tables.suspect_counts import check_absent_strata, check_case_rows
 from ..results import Table
-from .shared.job import Job, Layer, Outputs
-from .shared.strata_table import read_rows
-from .shared.tables import provenance_columns
+from .outputs.tables import provenance_columns
+from .requests.job import Job, Layer, Outputs
+from .requests.strata_table import read_rows
 
 _BETWEEN_FIELDS = " | "
 _ODD_SCALE = 6

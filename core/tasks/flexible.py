@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from ..errors import counted
 from ..methods.flexible import flexible_scan
-from .shared.connected import connected_outputs
-from .shared.job import Job, Outputs
+from .requests.connected import connected_outputs
+from .requests.job import Job, Outputs
 
 
 def task(job: Job) -> Outputs:

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ..inference.ks import listed
-from ..inputs.numbers import read_list
+from ..inputs.tables.numbers import read_list
 from ..methods.focusedbesagnewell import focused_besag_newell
 from ..report.methods_text import describe_ks, describe_simulation
-from .shared.focused_inputs import read_sources
-from .shared.focused_outputs import focused_outputs
-from .shared.job import Job, Outputs
+from .outputs.focused import focused_outputs
+from .requests.focused import read_sources
+from .requests.job import Job, Outputs
 
 
 def task(job: Job) -> Outputs:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from ..errors import counted
 from ..inference.circles import CircleSet
-from ..inputs.numbers import split_list
+from ..inputs.tables.numbers import split_list
 from ..methods.gam import gam
 from ..report.circles import circles_section
 from ..report.document import Report, Section
 from ..report.methods_text import describe_data
-from .shared.circle_outputs import circle_outputs
-from .shared.job import Job, Outputs
+from .outputs.circles import circle_outputs
+from .requests.job import Job, Outputs
 
 
 def task(job: Job) -> Outputs:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from .shared.genetic import genetic_outputs
-from .shared.job import Job, Outputs
+from .requests.genetic import genetic_outputs
+from .requests.job import Job, Outputs
 
 
 def task(job: Job) -> Outputs:

@@ -10,8 +10,8 @@ from ..inference.gumbel import TAIL, Gumbel, standardiser, tail, tail_fields
 from ..inference.montecarlo import Ranks
 from ..report.distributions import gumbel_fit
 from ..report.document import Report, Section
-from .shared.job import Job, Outputs
-from .shared.stored_run import StoredRun
+from .requests.job import Job, Outputs
+from .requests.stored_run import StoredRun
 
 
 def task(job: Job) -> Outputs:

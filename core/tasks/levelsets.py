@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ..methods.levelsets import level_set_scan
-from .shared.connected import connected_outputs
-from .shared.job import Job, Outputs
+from .requests.connected import connected_outputs
+from .requests.job import Job, Outputs
 
 
 def task(job: Job) -> Outputs:

@@ -9,8 +9,8 @@ from ..inference.montecarlo import Ranks, warn_if_too_few
 from ..report.chance import null_section
 from ..report.document import Report, Section
 from ..results import Table
-from .shared.job import Job, Outputs
-from .shared.stored_run import StoredRun
+from .requests.job import Job, Outputs
+from .requests.stored_run import StoredRun
 
 
 def task(job: Job) -> Outputs:

@@ -8,8 +8,8 @@ import shapely
 from ..arrays import texts
 from ..neighbours import find_neighbours
 from ..results import Table
-from .shared.job import Job, Outputs
-from .shared.tables import on_input
+from .outputs.tables import on_input
+from .requests.job import Job, Outputs
 
 
 def task(job: Job) -> Outputs:

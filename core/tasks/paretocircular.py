@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import texts
 from ..errors import counted
 from ..inference.fronts import knees
-from ..inputs.numbers import read_list
+from ..inputs.tables.numbers import read_list
 from ..methods.paretocircular import SelectiveSets, scan_with_sets
 from ..report import fronts, maps
 from ..report.document import Section
@@ -19,8 +19,8 @@ from ..report.methods_text import describe_caps
 from ..report.scan import Account
 from ..results import Table
 from ..study import Study
-from .shared.job import Job, Outputs
-from .shared.scan_outputs import scan_outputs
+from .outputs.scan import scan_outputs
+from .requests.job import Job, Outputs
 
 _SETS_DRAWN = 9
 

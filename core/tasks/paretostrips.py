@@ -10,8 +10,8 @@ from ..inference.strips import Strips
 from ..report.chance import WHICH_P, isolines_section, strips_section
 from ..report.cluster_tables import STRIP_TITLES
 from ..report.document import Report
-from .shared.job import Job, Outputs
-from .shared.stored_run import StoredRun
+from .requests.job import Job, Outputs
+from .requests.stored_run import StoredRun
 
 
 def task(job: Job) -> Outputs:

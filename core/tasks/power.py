@@ -17,9 +17,9 @@ from ..report.comparisons import power_comparison
 from ..report.document import Report, Section
 from ..results import Table
 from ..settings import Simulation
-from .shared.connected import graph_of
-from .shared.job import Job, Outputs
-from .shared.truth import read_truth
+from .requests.connected import graph_of
+from .requests.job import Job, Outputs
+from .requests.truth import read_truth
 
 
 def _leaders(labels: list[str], values: Floats) -> tuple[str, bool]:

@@ -6,14 +6,14 @@ import numpy as np
 
 from ..arrays import texts
 from ..errors import InputError
-from ..inputs.ids import as_text
+from ..inputs.tables.ids import as_text
 from ..kernels.likelihood import llr
 from ..neighbours import find_neighbours
 from ..regularity import Regularity
 from ..results import Cluster, Zone
-from .shared.job import Job, Outputs
-from .shared.scan_outputs import count_columns, regularity_columns
-from .shared.tables import area_table, dissolved
+from .outputs.scan import count_columns, regularity_columns
+from .outputs.tables import area_table, dissolved
+from .requests.job import Job, Outputs
 
 
 def task(job: Job) -> Outputs:

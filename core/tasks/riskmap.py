@@ -14,9 +14,9 @@ from ..report.chance import null_section
 from ..report.document import Report
 from ..report.methods_text import describe_caps, describe_data, describe_simulation
 from ..report.sentences import SCATTERED
-from .shared.circle_outputs import circle_outputs
-from .shared.job import Job, Outputs
-from .shared.tables import area_table
+from .outputs.circles import circle_outputs
+from .outputs.tables import area_table
+from .requests.job import Job, Outputs
 
 
 def _finding(found: RiskMap) -> str:

@@ -12,12 +12,12 @@ import numpy as np
 from .. import defaults
 from ..arrays import texts
 from ..errors import InputError, counted, first_few, flagged
-from ..inputs.ids import locate
 from ..inputs.satscan.account import Taken
 from ..inputs.satscan.dates import TIME_ZERO
 from ..inputs.satscan.listing import table_files
 from ..inputs.satscan.parameters import Parameters
 from ..inputs.satscan.study import SatscanStudy, read_satscan
+from ..inputs.tables.ids import locate
 from ..methods.satscan import satscan_scan
 from ..report.differences import Scope
 from ..report.document import Fold, Report, Section
@@ -27,12 +27,12 @@ from ..report.scan import window_account
 from ..results import ScanResult, SpaceTimeResult, Table, TemporalResult
 from ..settings import Simulation
 from ..study import AreaMap
-from .shared.difference_outputs import difference_outputs
-from .shared.job import Job, Outputs
-from .shared.satscan_advice import in_its_terms
-from .shared.scan_outputs import scan_outputs
-from .shared.space_time_outputs import space_time_outputs
-from .shared.temporal_outputs import temporal_outputs
+from .outputs.difference_outputs import difference_outputs
+from .outputs.scan import scan_outputs
+from .outputs.space_time_outputs import space_time_outputs
+from .outputs.temporal_outputs import temporal_outputs
+from .requests.job import Job, Outputs
+from .requests.satscan_advice import in_its_terms
 
 _OF_PLACES = ("AREAS", "MEMBERS", "WINDOWS", "OUTLINES")
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..inputs.numbers import read_counts, require_present
+from ..inputs.tables.numbers import read_counts, require_present
 from ..methods.score import default_floor, distance_exposure, score_test
 from ..report.methods_text import describe_simulation
 from ..study import Study
-from .shared.focused_inputs import focused_study, read_sources
-from .shared.focused_outputs import focused_outputs
-from .shared.job import Job, Outputs
+from .outputs.focused import focused_outputs
+from .requests.focused import focused_study, read_sources
+from .requests.job import Job, Outputs
 
 
 def _field_exposure(job: Job, study: Study) -> Floats:

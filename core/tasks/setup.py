@@ -12,7 +12,7 @@ import shapely
 from ..kernels.cache import clear_stale
 from ..methods.setup import FIRST_STEPS, compile_first
 from ..report.canvas import as_png, new_figure
-from .shared.job import Job, Outputs
+from .requests.job import Job, Outputs
 
 _PACKAGES = ("numpy", "numba", "scipy.special", "scipy.spatial", "shapely", "pyproj", "matplotlib", "jinja2")
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..errors import InputError
 from ..methods.simulate import simulate
-from .shared.job import Job, Outputs
-from .shared.tables import on_input
-from .shared.truth import read_truth
+from .outputs.tables import on_input
+from .requests.job import Job, Outputs
+from .requests.truth import read_truth
 
 
 def task(job: Job) -> Outputs:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from ..errors import InputError
-from ..inputs.forecast import Forecast, make_forecast
+from ..inputs.events.forecast import Forecast, make_forecast
 from ..methods.spacetime import space_time_scan
 from ..study import AreaMap
-from .shared.event_inputs import history_of, read_areas, read_census_for_model, read_events
-from .shared.job import Job, Outputs
-from .shared.space_time_outputs import space_time_outputs
-from .shared.window_inputs import read_shapes
+from .outputs.space_time_outputs import space_time_outputs
+from .requests.events import history_of, read_areas, read_census_for_model, read_events
+from .requests.job import Job, Outputs
+from .requests.windows import read_shapes
 
 
 def _forecast(job: Job, areas: AreaMap) -> Forecast | None:

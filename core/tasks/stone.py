@@ -9,9 +9,9 @@ from ..methods.stone import stone_test
 from ..report.methods_text import describe_simulation
 from ..sources import Sources
 from ..study import Study
-from .shared.focused_inputs import read_sources
-from .shared.focused_outputs import focused_outputs
-from .shared.job import Job, Outputs
+from .outputs.focused import focused_outputs
+from .requests.focused import read_sources
+from .requests.job import Job, Outputs
 
 _WIDE = 0.25  # of the expected cases
 

@@ -8,14 +8,14 @@ from ..errors import InputError, require_range
 from ..methods.surveillance import scan_days
 from ..report.surveillance import finding, surveillance_report
 from ..surveillance import memory
-from ..surveillance.rounds import remember
+from ..surveillance.morning import remember
 from ..surveillance.signals import ONGOING
 from ..surveillance.watch import Watch
-from .shared.event_inputs import read_areas, read_census_for_model
-from .shared.grouped_events import read_groups
-from .shared.job import Job, Outputs
-from .shared.publishing import describe_inputs
-from .shared.signal_outputs import case_list, described, signals_table
+from .outputs.publishing import describe_inputs
+from .outputs.signals import case_list, described, signals_table
+from .requests.events import read_areas, read_census_for_model
+from .requests.grouped_events import read_groups
+from .requests.job import Job, Outputs
 
 # Beside the watch's own, the parameters whose change makes two runs unlike.
 _FIELDS = ("DATE", "CASES", "EVENT_ID", "ID_FIELD", "POPULATION", "POPULATION_COUNT", "GROUP", "COUNTS")
@@ -42,7 +42,7 @@ def task(job: Job) -> Outputs:
             "No HISTORY was given, so every signal is called new. Choose the same file every day."
         )
     events, unread = read_groups(job, areas)
-    plan, looks = scan_days(
+    plan, day_scans = scan_days(
         areas,
         events,
         read_census_for_model(job, areas),
@@ -58,7 +58,7 @@ def task(job: Job) -> Outputs:
     settings["STRATA"] = ", ".join(job["STRATA"] or ()) or None
     remembered = job.until_delivered.enter_context(memory.remembering(history, areas.space.crs))
     job.awaits_delivery = bool(history)
-    result = remember(looks, plan, settings, remembered, job.monitor)
+    result = remember(day_scans, plan, settings, remembered, job.monitor)
     job.monitor.info(finding(result, with_places=False))
     job.monitor.info(result.promise)
     return {

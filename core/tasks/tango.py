@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..inputs.numbers import split_list
+from ..inputs.tables.numbers import split_list
 from ..methods.tango import tango_test
 from ..report.area_tests import shares_section
 from ..report.circles import scale_sections
 from ..report.document import Report
 from ..report.methods_text import describe_data, describe_simulation
-from .shared.job import Job, Outputs
-from .shared.scale_outputs import scale_outputs
-from .shared.tables import area_table
+from .outputs.scales import scale_outputs
+from .outputs.tables import area_table
+from .requests.job import Job, Outputs
 
 _FORMULAS = {"exponential": "exp(−d/λ)", "gaussian": "exp(−4d²/λ²)"}
 

@@ -6,12 +6,12 @@ from typing import Any
 
 from .. import defaults
 from ..errors import InputError
-from ..inputs.series import EVERYWHERE, one_area
+from ..inputs.maps.series import EVERYWHERE, one_area
 from ..methods.temporal import temporal_scan
 from ..study import AreaMap
-from .shared.event_inputs import census_of, history_of, read_events
-from .shared.job import Job, Outputs
-from .shared.temporal_outputs import temporal_outputs
+from .outputs.temporal_outputs import temporal_outputs
+from .requests.events import census_of, history_of, read_events
+from .requests.job import Job, Outputs
 
 
 def _population(job: Job, area: AreaMap) -> Any:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from ..errors import InputError
 from ..methods.trends import trend_scan
 from ..report.differences import Scope
-from .shared.difference_outputs import difference_outputs
-from .shared.event_inputs import history_of, read_areas, read_census, read_events
-from .shared.job import Job, Outputs
-from .shared.window_inputs import read_shapes
+from .outputs.difference_outputs import difference_outputs
+from .requests.events import history_of, read_areas, read_census, read_events
+from .requests.job import Job, Outputs
+from .requests.windows import read_shapes
 
 
 def task(job: Job) -> Outputs:

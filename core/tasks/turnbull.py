@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..inference.dispersion import overdispersion_outside
-from ..inputs.numbers import read_list
+from ..background.dispersion import overdispersion_outside
+from ..inputs.tables.numbers import read_list
 from ..methods.turnbull import turnbull_test
 from ..report.circles import circles_section, scale_sections
 from ..report.document import Report
 from ..report.methods_text import describe_data, describe_simulation
-from .shared.circle_outputs import circle_outputs
-from .shared.job import Job, Outputs
-from .shared.scale_outputs import scale_outputs
+from .outputs.circles import circle_outputs
+from .outputs.scales import scale_outputs
+from .requests.job import Job, Outputs
 
 
 def task(job: Job) -> Outputs:

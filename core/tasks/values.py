@@ -6,14 +6,14 @@ import re
 
 from ..errors import InputError
 from ..history import History
-from ..inputs.individuals import make_values
-from ..inputs.roles import words
+from ..inputs.events.individuals import make_values
+from ..inputs.tables.roles import words
 from ..methods.values import value_scan
 from ..report.differences import Scope
-from .shared.difference_outputs import difference_outputs
-from .shared.event_inputs import read_areas, read_events
-from .shared.job import Job, Outputs
-from .shared.window_inputs import read_shapes
+from .outputs.difference_outputs import difference_outputs
+from .requests.events import read_areas, read_events
+from .requests.job import Job, Outputs
+from .requests.windows import read_shapes
 
 _EVENT_WORDS = re.compile(
     r"\b(died|dead|deaths?|deceased|event|evento|status|obito|morte|muerte|fallecido)\b"

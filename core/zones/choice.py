@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..inputs.networks import given_centres
+from ..inputs.maps.networks import given_centres
 from ..nearness import side_by_side
 from ..settings import Shapes
 from ..study import AreaMap

@@ -60,7 +60,7 @@ _ENTRIES_AT_ONCE = 500_000
 _ENTRIES_HELD = 125_000_000
 
 
-class Piece(NamedTuple):
+class ChainPiece(NamedTuple):
     """Some of a component's chains, of one length and, for ellipses, one angle."""
 
     component: Component
@@ -69,7 +69,7 @@ class Piece(NamedTuple):
     length: int
 
 
-def _pieces(component: Component, areas: int, longest: int) -> Iterator[Piece]:
+def _pieces(component: Component, areas: int, longest: int) -> Iterator[ChainPiece]:
     count = areas * (component.each if component.growth else 1)
     step = 1
     while True:
@@ -80,7 +80,8 @@ def _pieces(component: Component, areas: int, longest: int) -> Iterator[Piece]:
             chains = range((step - 1 + angle) % stride, count, stride)
             most = _ENTRIES_AT_ONCE // length + 1
             yield from (
-                Piece(component, angle, chains[at : at + most], length) for at in range(0, len(chains), most)
+                ChainPiece(component, angle, chains[at : at + most], length)
+                for at in range(0, len(chains), most)
             )
         if length == longest:
             return
@@ -115,8 +116,8 @@ class Mixture:
         self._families = {each: _families(areas, each) for each in components if not each.growth}
         if graph:
             self._chains = RandomChains(areas, graph.links())
-        self.pieces: list[Piece] = []
-        self._footprints: dict[Piece, Ints] = {}
+        self.pieces: list[ChainPiece] = []
+        self._footprints: dict[ChainPiece, Ints] = {}
         self.log_weights: dict[Component, Floats] = {}
         whole = sum(component.weight for component in components)
         typical = len(areas) * share / 100
@@ -128,7 +129,7 @@ class Mixture:
             self.pieces += _pieces(component, len(areas), len(sizes))
         self.holds_all = sum(len(piece.chains) * piece.length for piece in self.pieces) <= _ENTRIES_HELD
 
-    def windows(self, piece: Piece) -> Windows:
+    def windows(self, piece: ChainPiece) -> Windows:
         component = piece.component
         study = self._study
         chains = np.array(piece.chains)
@@ -143,7 +144,7 @@ class Mixture:
             windows = hollowed(windows, component.hole) if component.hole else windows
         return remeasured(windows, study.measure) if study.damping or component.hole else windows
 
-    def _packed(self, piece: Piece) -> Chains:
+    def _packed(self, piece: ChainPiece) -> Chains:
         windows = self.windows(piece)
         measure = self._study.measure
         chains = Chains(windows.start, np.empty(len(windows.area), np.uint32), piece.component.deviations)
@@ -152,13 +153,13 @@ class Mixture:
         self._footprints[piece] = np.flatnonzero(is_held).astype(np.int32)
         return chains
 
-    def chains(self, piece: Piece) -> Chains:
+    def chains(self, piece: ChainPiece) -> Chains:
         return self._cache.get(piece, lambda: self._packed(piece), lambda chains: len(chains.steps))
 
     def touching(self, areas: Bools) -> list[int]:
         """The pieces that hold any of these areas. All have been built before."""
         return [at for at, piece in enumerate(self.pieces) if areas[self._footprints[piece]].any()]
 
-    def keep(self, piece: Piece) -> None:
+    def keep(self, piece: ChainPiece) -> None:
         if not self._cache.is_full:
             self.chains(piece)

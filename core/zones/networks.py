@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from ..arrays import Bools, Floats, Ints
-from ..inputs.networks import Network
+from ..inputs.maps.networks import Network
 from ..kernels.windows.growth import INDEX_MASK, SAME_DISTANCE, Windows, grow_windows
 from ..results import Window
 from ..study import AreaMap

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import twins
 from clusterscan import core
-from clusterscan.core.inference.dispersion import damped
+from clusterscan.core.background.dispersion import damped
 from clusterscan.core.search.adaptive.flexible import FlexibleSearch
 from clusterscan.core.search.adaptive.greedy import GreedySearch
 from clusterscan.core.search.adaptive.levelsets import LevelSetSearch

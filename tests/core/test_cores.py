@@ -4,10 +4,10 @@ import networkx as nx
 import numpy as np
 import pytest
 from clusterscan import core
-from clusterscan.core.inference import cores
 from clusterscan.core.inference.montecarlo import Ranks
 from clusterscan.core.methods.power import make_search
 from clusterscan.core.nearness import side_by_side
+from clusterscan.core.search import cores
 from clusterscan.core.search.fast.outline import Outliner
 from places import significant_zones
 from random_maps import cell_study, point_study, squares

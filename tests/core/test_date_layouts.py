@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from clusterscan import core
 from clusterscan.core.periods import DAY, shifted
-from clusterscan.core.tasks.shared.event_inputs import read_events
-from clusterscan.core.tasks.shared.job import Job
+from clusterscan.core.tasks.requests.events import read_events
+from clusterscan.core.tasks.requests.job import Job
 from random_maps import FAR
 
 IDS = list("abcdefgh")

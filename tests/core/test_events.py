@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 import shapely
 from clusterscan import core
-from clusterscan.core.inputs.date_styles import DateField
-from clusterscan.core.inputs.dates import labels_in_names, read_dates
-from clusterscan.core.inputs.row_spans import row_spans
+from clusterscan.core.inputs.dates.reading import labels_in_names, read_dates
+from clusterscan.core.inputs.dates.row_spans import row_spans
+from clusterscan.core.inputs.dates.styles import DateField
 from clusterscan.core.periods import Periods
 from random_maps import FAR, squares
 

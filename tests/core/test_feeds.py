@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from clusterscan import core
-from clusterscan.core.inputs import feed
+from clusterscan.core.inputs.events import feed
 from clusterscan.core.periods import DAY
 from feeds import PATTERNS, share_warned
 from scipy import stats

@@ -1,7 +1,7 @@
 """No row of a table is taken for its header, and no header for a row."""
 
 import pytest
-from clusterscan.core.inputs.text_tables import read_table
+from clusterscan.core.inputs.tables.text_tables import read_table
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from clusterscan import core
 from clusterscan.core.inputs.doubts import Doubts
-from clusterscan.core.inputs.totals import only_cases, only_people, stratum_totals
+from clusterscan.core.inputs.tables.totals import only_cases, only_people, stratum_totals
 from random_maps import squares
 
 AREAS = core.make_map(squares(4, 3))

@@ -3,8 +3,8 @@ import pyproj
 import pytest
 import shapely
 from clusterscan import core
-from clusterscan.core.inputs.ids import locate
-from clusterscan.core.inputs.numbers import read_list, read_numbers
+from clusterscan.core.inputs.tables.ids import locate
+from clusterscan.core.inputs.tables.numbers import read_list, read_numbers
 from clusterscan.core.space import Space
 from random_maps import FAR, cell_study, squares
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 import shapely
 from clusterscan import core
-from clusterscan.core.inputs import text_tables
 from clusterscan.core.inputs.doubts import Doubts
-from clusterscan.core.inputs.ids import locate
-from clusterscan.core.inputs.numbers import read_numbers
-from clusterscan.core.inputs.totals import stratum_totals
+from clusterscan.core.inputs.tables import text_tables
+from clusterscan.core.inputs.tables.ids import locate
+from clusterscan.core.inputs.tables.numbers import read_numbers
+from clusterscan.core.inputs.tables.totals import stratum_totals
 from datasets import SHARED, read_layer
 from random_maps import FAR, squares
 from shared_data import shared

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import twins
 from clusterscan import core
-from clusterscan.core.inference import dispersion
+from clusterscan.core.background import dispersion
 from clusterscan.core.nulls.overdispersed import OverdispersedMaps
 from random_maps import LEVEL_MAPS, cell_study, point_study
 from scipy import stats

@@ -16,7 +16,7 @@ from clusterscan.core.sharing import coarse
 from clusterscan.core.sharing.people import Redactor, personal_layers
 from clusterscan.core.sharing.phrases import CAUTIONS, PHRASES
 from clusterscan.core.sharing.placing import place_labels
-from clusterscan.core.tasks.shared import worker
+from clusterscan.core.tasks.worker import serve
 from random_maps import FAR, squares
 
 
@@ -93,7 +93,7 @@ def published(cases, people, suppress, **settings):
         "wanted": ["REPORT", "OUTLINES"],
         **{"settings": [], "subject": "", "labels": {}},
     }
-    reply = worker.answer(request, core.Monitor(), lambda: True)
+    reply = serve.answer(request, core.Monitor(), lambda: True)
     return reply["REPORT"], reply["OUTLINES"]
 
 

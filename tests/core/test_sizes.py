@@ -8,9 +8,9 @@ import pytest
 import shapes
 import sizes
 from clusterscan import core
+from clusterscan.core.inference.adjusted_risk import AdjustedRisk, Chance, Contrast, allowing_for_search
 from clusterscan.core.inference.montecarlo import Ranks
-from clusterscan.core.inference.selection import Chance, Contrast, Size, allowing_for_search
-from clusterscan.core.listing.sizes import chance_of
+from clusterscan.core.listing.adjusted_risks import chance_of
 from clusterscan.core.methods.power import make_search
 from random_maps import cell_study, squares
 from scipy import special
@@ -62,7 +62,7 @@ def test_the_significant_clusters_alone_have_a_size(scan, model):
     study = core.make_study(core.make_map(squares(8, 8)), cases, [900] * 64, model=model)
     result = scan(study, simulation=FEW)
     for cluster in result.clusters:
-        has_size = [not math.isnan(cluster.extra[name]) for name in Size._fields]
+        has_size = [not math.isnan(cluster.extra[name]) for name in AdjustedRisk._fields]
         assert has_size == [cluster.p_value <= 0.05] * 3
     first = result.significant[0]
     assert first.extra["rr_low"] < first.extra["rr_adj"] < first.relative_risk

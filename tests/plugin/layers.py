@@ -7,7 +7,7 @@ import time
 
 import headless
 import pytest
-from clusterscan.algorithms.attributes import plain
+from clusterscan.algorithms.reading.attributes import plain
 from qgis.core import (
     QgsApplication,
     QgsFeature,

@@ -7,7 +7,7 @@ from itertools import product
 from pathlib import Path
 
 import pytest
-from clusterscan.algorithms import datasets
+from clusterscan.algorithms.writing import datasets
 from examples import AREAS, EXAMPLES, QUICK, STANDARDISED, STRATA, STUDY
 from layers import Log, column, make_layer, opened, rows, run, save
 from qgis.core import (

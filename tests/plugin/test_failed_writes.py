@@ -3,8 +3,8 @@
 from contextlib import contextmanager
 
 import pytest
-from clusterscan.algorithms import proofs
 from clusterscan.algorithms.base import Algorithm
+from clusterscan.algorithms.writing import proofs
 from examples import QUICK
 from layers import make_layer, run
 from qgis.core import QgsProcessingException, QgsVectorFileWriter

@@ -5,7 +5,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from clusterscan.algorithms.fields import make_field
+from clusterscan.algorithms.writing.fields import make_field
 from layers import column, opened, rows, run
 from mornings import ago, recipe
 from osgeo import gdal

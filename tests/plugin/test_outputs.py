@@ -2,7 +2,7 @@ import math
 from pathlib import Path
 
 import pytest
-from clusterscan.algorithms import writing
+from clusterscan.algorithms.writing.layers import Writer
 from examples import COUNTS, FOCUSED, QUICK
 from layers import Log, column, make_layer, members, opened, rows, run, save
 from qgis.core import (
@@ -135,7 +135,7 @@ def test_a_run_that_fails_while_writing_puts_everything_back(fault, tmp_path, mo
         "NULLS": str(tmp_path / "new.gpkg"),
     }
     run("circular", **COUNTS, DIRECTION="low", CLUSTERS=outputs["CLUSTERS"])
-    before, log, features = Path(outputs["CLUSTERS"]).read_bytes(), Log(), writing.Writer._features
+    before, log, features = Path(outputs["CLUSTERS"]).read_bytes(), Log(), Writer._features
 
     def failing(writer, table, *rest):
         for row, feature in enumerate(features(writer, table, *rest)):
@@ -145,7 +145,7 @@ def test_a_run_that_fails_while_writing_puts_everything_back(fault, tmp_path, mo
                 log.cancel()
             yield feature
 
-    monkeypatch.setattr(writing.Writer, "_features", failing)
+    monkeypatch.setattr(Writer, "_features", failing)
     with pytest.raises(QgsProcessingException, match=r"No space left|Cancelled"):
         run("circular", log, **COUNTS, REPLICATES=9999, **outputs)
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"old.gpkg": before}

@@ -7,9 +7,9 @@ import subprocess
 from contextlib import closing
 
 import pytest
-from clusterscan.algorithms import proofs
 from clusterscan.algorithms.base import Algorithm
 from clusterscan.algorithms.engine import client
+from clusterscan.algorithms.writing import proofs
 from clusterscan.ui import result_layers
 from layers import CommandLine, Log, column, run
 from mornings import ago, recipe, visits

@@ -18,7 +18,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...algorithms.attributes import plain, wkt_of
+from ...algorithms.reading.attributes import plain, wkt_of
 from ...core.errors import InputError
 from ...core.sharing import coarse
 from ...core.sharing.summary import Summary, is_of_people, summarise, summarise_signals

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from qgis.core import Qgis, QgsLayoutExporter, QgsProject
 
-from ...algorithms.proofs import not_written
+from ...algorithms.writing.proofs import not_written
 from ...processing_provider.translation import tr
 from .content import Content
 from .layout import build

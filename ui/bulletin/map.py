@@ -29,7 +29,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QRectF
 
-from ...algorithms.attributes import wkt_of
+from ...algorithms.reading.attributes import wkt_of
 from ...core.report.canvas import CLASSES, HIGH, LOW, class_edges
 from ...core.sharing.placing import place_labels
 from .content import Content

@@ -22,7 +22,7 @@ _OVERLAPPING_RULES = {
 FEWEST_REPLICATES = 9
 
 
-class Listing(NamedTuple):
+class ListingRule(NamedTuple):
     secondary: str
     max_clusters: int = 0
     alpha: float | None = None  # at which an iterative scan stops
@@ -34,7 +34,7 @@ class Listing(NamedTuple):
         return bool(self.alpha or self.gini_alpha or self.border_runs)
 
 
-class Layout(NamedTuple):
+class TableLayout(NamedTuple):
     """How SaTScan would write the study's tables."""
 
     has_headers: bool = True
@@ -58,15 +58,15 @@ def with_gini_caps(settings: Parameters, caps: Caps) -> Caps:
 
 def listing_of(
     settings: Parameters, has_places: bool, has_spans: bool, is_spatial: bool, has_gini: bool
-) -> Listing:
+) -> ListingRule:
     if settings.switch("IterativeScan", "Each cluster is removed, and the rest scanned again"):
         if not has_places or has_spans:
             settings.refuse("IterativeScan", "SaTScan's own way of removing a cluster in time")
         most = settings.whole("IterativeScanMaxIterations", "The most clusters", 10, 1, defaults.LIMIT_AREAS)
         alpha = settings.number("IterativeScanMaxPValue", "The significance level", 0.05, 1e-9, 0.5)
-        return Listing("iterative", most, alpha)
+        return ListingRule("iterative", most, alpha)
     if not has_places:
-        return Listing("complete")
+        return ListingRule("complete")
     runs = 0
     if is_spatial and settings.switch("CalculateOliveira", "Border scores are given"):
         runs = settings.whole(
@@ -79,14 +79,16 @@ def listing_of(
             "GiniIndexClustersPValueCutOff", "The Gini rule's level", 0.05, 1e-9, 0.5
         )
     if not settings.switch("ReportHierarchicalClusters", "Later clusters are listed", default=True):
-        return Listing("gini" if gini_alpha else "satscan", 0 if gini_alpha else 1, gini_alpha, None, runs)
+        return ListingRule(
+            "gini" if gini_alpha else "satscan", 0 if gini_alpha else 1, gini_alpha, None, runs
+        )
     key = "CriteriaForReportingSecondaryClusters"
     rule = settings.code(key, {0: defaults.BY_CENTRE if has_spans else "satscan", **_OVERLAPPING_RULES}, 0)
     settings.text(key, f"SECONDARY={rule}")
-    return Listing(rule, 0, None, gini_alpha, runs)
+    return ListingRule(rule, 0, None, gini_alpha, runs)
 
 
-def replicates_of(settings: Parameters, listing: Listing, chosen: int | None) -> int:
+def replicates_of(settings: Parameters, listing: ListingRule, chosen: int | None) -> int:
     """Returns the number to run: the user's `chosen` one, or else the file's."""
     key = "MonteCarloReps"
     replicates = settings.whole(key, "Replicates", defaults.REPLICATES, 0, defaults.LIMIT_REPLICATES)
@@ -110,9 +112,9 @@ def days_between_runs(settings: Parameters) -> float | None:
     return times * _FREQUENCIES[unit]
 
 
-def layout_of(settings: Parameters) -> Layout:
+def layout_of(settings: Parameters) -> TableLayout:
     kind = settings.peek("PValueReportType")
-    return Layout(
+    return TableLayout(
         settings.switch(
             "PrintAsciiColumnHeaders", "The text files in TABLES name their columns", default=True
         ),

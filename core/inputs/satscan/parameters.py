@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple, NoReturn, TypeVar
 
 from ...errors import InputError
-from ..text_tables import decoded
+from ..tables.text_tables import decoded
 from .sections import is_known, section_of
 
 _Choice = TypeVar("_Choice")

@@ -11,7 +11,15 @@ from ...periods import DAY, Periods, Step, shifted, unit_of
 from ...settings import Caps, Shapes
 from ...space import EARTH_RADIUS
 from .dates import PRECISIONS, Calendar
-from .listing import Layout, Listing, days_between_runs, layout_of, listing_of, replicates_of, with_gini_caps
+from .listing import (
+    ListingRule,
+    TableLayout,
+    days_between_runs,
+    layout_of,
+    listing_of,
+    replicates_of,
+    with_gini_caps,
+)
 from .parameters import Parameters
 
 # SaTScan's globe is smaller than ours, so its kilometre reaches a little farther.
@@ -57,7 +65,7 @@ _ANALYSES = {
 }
 
 
-class Family(NamedTuple):
+class ModelKind(NamedTuple):
     """A model, by what its files hold."""
 
     name: str
@@ -85,13 +93,13 @@ class Family(NamedTuple):
 
 
 _MODELS = {
-    0: Family("poisson", has_population=True),
-    1: Family("bernoulli", has_controls=True),
-    2: Family("permutation"),
-    3: Family("ordinal", has_values=True, has_categories=True, limits_risk=False),
-    4: Family("exponential", has_values=True, second_column="censored"),
-    5: Family("normal", has_values=True, second_column="weights", limits_risk=False),
-    7: Family("multinomial", has_values=True, has_categories=True, limits_risk=False),
+    0: ModelKind("poisson", has_population=True),
+    1: ModelKind("bernoulli", has_controls=True),
+    2: ModelKind("permutation"),
+    3: ModelKind("ordinal", has_values=True, has_categories=True, limits_risk=False),
+    4: ModelKind("exponential", has_values=True, second_column="censored"),
+    5: ModelKind("normal", has_values=True, second_column="weights", limits_risk=False),
+    7: ModelKind("multinomial", has_values=True, has_categories=True, limits_risk=False),
 }
 _OTHER_MODELS = {
     6: "the rank model",
@@ -115,20 +123,20 @@ class Adjustments(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plan:
+class StudyPlan:
     analysis: Analysis
-    model: Family
+    model: ModelKind
     direction: str
     time: Time
     adjustments: Adjustments
     in_degrees: bool
     caps: Caps
     shapes: Shapes
-    listing: Listing
+    listing: ListingRule
     replicates: int
     sets: dict[str, str]  # by name, the suffix of its keys
     purpose: str
-    layout: Layout
+    layout: TableLayout
     days_between_runs: float | None  # of a prospective study that is not run once a period
 
 
@@ -150,7 +158,7 @@ def _analysis(settings: Parameters) -> Analysis:
     return analysis
 
 
-def _model(settings: Parameters, analysis: Analysis) -> Family:
+def _model(settings: Parameters, analysis: Analysis) -> ModelKind:
     # Code 6 is the continuous Poisson model where there are polygons for it.
     others = {**_OTHER_MODELS, **({6: _OTHER_MODELS[8]} if settings.peek("Polygon1") else {})}
     model = settings.code("ModelType", _MODELS, 0, others)
@@ -234,7 +242,7 @@ def _time(settings: Parameters, analysis: Analysis) -> Time:
     return Time(calendar, precision, periods, _durations(settings, units, length, len(periods)))
 
 
-def _adjustments(settings: Parameters, analysis: Analysis, model: Family, time: Time) -> Adjustments:
+def _adjustments(settings: Parameters, analysis: Analysis, model: ModelKind, time: Time) -> Adjustments:
     if not analysis.has_periods:
         return Adjustments()
     lacking = {
@@ -280,7 +288,9 @@ def _radius(settings: Parameters, suffix: str, in_degrees: bool) -> str | None:
     return f"{radius * METRES_IN_A_KM / 1000:.12g} km" if in_degrees else f"{radius:.15g}"
 
 
-def _caps(settings: Parameters, analysis: Analysis, model: Family, direction: str, in_degrees: bool) -> Caps:
+def _caps(
+    settings: Parameters, analysis: Analysis, model: ModelKind, direction: str, in_degrees: bool
+) -> Caps:
     given: dict[str, Any] = {}
     if analysis.has_places:
         if not settings.peek("MaxSpatialSizeInPopulationAtRisk") and settings.peek("MaxGeographicSize"):
@@ -316,7 +326,9 @@ def _caps(settings: Parameters, analysis: Analysis, model: Family, direction: st
     return Caps(**given)
 
 
-def _shapes(settings: Parameters, analysis: Analysis, model: Family, caps: Caps, is_one_set: bool) -> Shapes:
+def _shapes(
+    settings: Parameters, analysis: Analysis, model: ModelKind, caps: Caps, is_one_set: bool
+) -> Shapes:
     window = settings.code("SpatialWindowShapeType", {0: "circle", 1: "ellipse"}, 0)
     if settings.whole("NumberOfEllipses", "None", 0, 0, 99):
         settings.fail(
@@ -359,7 +371,7 @@ def _sets(settings: Parameters) -> dict[str, str]:
     return dict(zip(names, suffixes))
 
 
-def plan_of(settings: Parameters, replicates: int | None = None) -> Plan:
+def plan_of(settings: Parameters, replicates: int | None = None) -> StudyPlan:
     """`replicates` take the place of the file's own."""
     analysis = _analysis(settings)
     model = _model(settings, analysis)
@@ -396,7 +408,7 @@ def plan_of(settings: Parameters, replicates: int | None = None) -> Plan:
     listing = listing_of(settings, analysis.has_places, analysis.has_spans, analysis is SPATIAL, is_gini_on)
     if is_gini_on and listing.secondary != "iterative":
         caps = with_gini_caps(settings, caps)
-    return Plan(
+    return StudyPlan(
         analysis,
         model,
         direction,

@@ -13,7 +13,7 @@ from ...arrays import Bools, Floats, Ints
 from ...errors import counted, first_few
 from ...monitor import Caution, Monitor
 from .parameters import Parameters, number_in
-from .plan import Plan
+from .plan import StudyPlan
 from .sources import Source
 
 _CHECKS = {0: "a record outside would stop the run", 1: "records outside are left out"}
@@ -65,10 +65,12 @@ def locations(source: Source, in_degrees: bool) -> tuple[list[str], Floats]:
     return list(firsts), xy[list(firsts.values())]
 
 
-class Reader:
+class RecordReader:
     """`ids` are the locations'; None where places do not matter."""
 
-    def __init__(self, settings: Parameters, plan: Plan, ids: Sequence[str] | None, monitor: Monitor) -> None:
+    def __init__(
+        self, settings: Parameters, plan: StudyPlan, ids: Sequence[str] | None, monitor: Monitor
+    ) -> None:
         self._settings = settings
         self._time = plan.time
         self._rows = None if ids is None else {id_: at for at, id_ in enumerate(ids)}

@@ -18,20 +18,20 @@ from ...monitor import Monitor, Silent
 from ...settings import Shapes
 from ...sharing.people import HOUSEHOLD
 from ...study import AreaMap, Individuals, Study
-from ..census import Census
-from ..checks import make_map
-from ..event_rows import Events
-from ..individuals import gathered
-from ..networks import linked, warn_of_parts
-from ..placed_events import PlacedEvents
-from ..series import one_area
-from ..sets import combined
-from ..strata import Strata
+from ..events.census import Census
+from ..events.individuals import gathered
+from ..events.placed import PlacedEvents
+from ..events.rows import Events
+from ..events.sets import combined
+from ..maps.checks import make_map
+from ..maps.networks import linked, warn_of_parts
+from ..maps.series import one_area
+from ..tables.strata import Strata
 from .account import Taken, account_of, warn_of_lines_passed_over
 from .listing import FEWEST_REPLICATES
 from .parameters import Parameters
-from .plan import METRES_IN_A_KM, Plan, plan_of
-from .records import Reader, Records, locations, numbers, points
+from .plan import METRES_IN_A_KM, StudyPlan, plan_of
+from .records import RecordReader, Records, locations, numbers, points
 from .sources import Files, Tables
 
 _COVARIATES = "the case file's covariates"
@@ -41,7 +41,7 @@ _COVARIATES = "the case file's covariates"
 class SatscanStudy:
     """`read_satscan` makes it. `ids` are the locations' own, by row; `settings` say how each was taken."""
 
-    plan: Plan
+    plan: StudyPlan
     data: Data
     shapes: Shapes
     ids: list[str]
@@ -62,7 +62,9 @@ class _DataSet(NamedTuple):
         return np.sum([np.bincount(each.place, each.counts, places) for each in self[:2] if each], axis=0)
 
 
-def _read_set(settings: Parameters, plan: Plan, files: Files, reader: Reader, suffix: str) -> _DataSet:
+def _read_set(
+    settings: Parameters, plan: StudyPlan, files: Files, reader: RecordReader, suffix: str
+) -> _DataSet:
     cases = reader.counts(files.read(f"CaseFile{suffix}"))
     if (
         not 1
@@ -85,7 +87,7 @@ def _read_set(settings: Parameters, plan: Plan, files: Files, reader: Reader, su
     return _DataSet(cases, controls, reader.population(files.read(key)) if has_population else None)
 
 
-def _map(settings: Parameters, plan: Plan, files: Files) -> tuple[AreaMap, list[str]]:
+def _map(settings: Parameters, plan: StudyPlan, files: Files) -> tuple[AreaMap, list[str]]:
     source = files.read("CoordinatesFile")
     ids, xy = locations(source, plan.in_degrees)
     if source.width() > 3:
@@ -111,7 +113,12 @@ def _by_number(areas: AreaMap) -> AreaMap:
 
 
 def _shapes(
-    settings: Parameters, plan: Plan, files: Files, reader: Reader, areas: AreaMap, monitor: Monitor
+    settings: Parameters,
+    plan: StudyPlan,
+    files: Files,
+    reader: RecordReader,
+    areas: AreaMap,
+    monitor: Monitor,
 ) -> Shapes:
     shapes = plan.shapes
     if settings.switch("UseGridFile", "Windows grow around the grid's points"):
@@ -149,7 +156,7 @@ def _strata(covariates: Sequence[tuple[str, ...]], known: dict[tuple[str, ...], 
     return Strata(fields, labels, np.array([known[each] for each in covariates], np.int64))
 
 
-def _census(plan: Plan, areas: AreaMap, cases: Records, population: Records) -> tuple[Census, Strata]:
+def _census(plan: StudyPlan, areas: AreaMap, cases: Records, population: Records) -> tuple[Census, Strata]:
     """With the cases' strata. A location or a stratum that a date lacks has nobody then."""
     covariates = population.covariates()
     known = {each: at for at, each in enumerate(sorted(set(covariates)))}
@@ -195,7 +202,7 @@ def _by_weekday(history: History) -> History:
     return history.probability_model.with_counts(adjusted, history.cases)
 
 
-def _history(plan: Plan, areas: AreaMap, files: _DataSet, monitor: Monitor) -> History:
+def _history(plan: StudyPlan, areas: AreaMap, files: _DataSet, monitor: Monitor) -> History:
     cases, controls, population = files
     every = [cases, *filter(None, [controls])]
     place, counts, days = (
@@ -240,7 +247,9 @@ def _in_space(history: History) -> Study:
     )
 
 
-def _individuals(settings: Parameters, plan: Plan, areas: AreaMap, cases: Records, monitor: Monitor) -> Data:
+def _individuals(
+    settings: Parameters, plan: StudyPlan, areas: AreaMap, cases: Records, monitor: Monitor
+) -> Data:
     model = model_named(plan.model.name)
     source = cases.source
     lines = [source.place(at) for at in range(len(cases.place))]
@@ -272,7 +281,7 @@ def _individuals(settings: Parameters, plan: Plan, areas: AreaMap, cases: Record
     return gathered(areas, periods, plan.model.name, rows, cases.counts)
 
 
-def _require_room(settings: Parameters, plan: Plan, areas: AreaMap) -> None:
+def _require_room(settings: Parameters, plan: StudyPlan, areas: AreaMap) -> None:
     periods = len(plan.time.periods)
     is_long = periods > defaults.LIMIT_PERIODS and plan.analysis.timing != "seasonal"
     if is_long or periods * len(areas) * len(plan.sets) > defaults.LIMIT_CELLS:
@@ -331,7 +340,7 @@ def read_satscan(
     has_places = plan.analysis.has_places
     areas, ids = _map(settings, plan, files) if has_places else (one_area(), [])
     _require_room(settings, plan, areas)
-    reader = Reader(settings, plan, ids if has_places else None, monitor)
+    reader = RecordReader(settings, plan, ids if has_places else None, monitor)
     sets = {name: _read_set(settings, plan, files, reader, suffix) for name, suffix in plan.sets.items()}
     if has_places and (
         locations == "people" or (locations == "auto" and _are_homes(list(sets.values()), len(ids)))

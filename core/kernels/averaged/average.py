@@ -19,14 +19,14 @@ _CHAINS_AT_ONCE = 1024
 _ZONES_AT_ONCE = 512
 
 
-class Scratch(NamedTuple):
+class ChainScratch(NamedTuple):
     met: Met
     passed: Ints  # [turn, lane]: the chains that pass the screen
     turns: Ints  # [lane]
     credit: Floats  # [position], all zeros between chains
 
 
-class Sums(NamedTuple):
+class ChainSums(NamedTuple):
     """By lane. The sum is `total` × exp(`top`). The rest describe the zone of the largest term."""
 
     top: Floats
@@ -49,12 +49,12 @@ class Site(NamedTuple):
 NO_SITE = Site(np.zeros(0, np.int64), np.zeros(0), np.zeros(0), np.zeros(0), np.zeros((0, 0)))
 
 
-def new_scratch(longest: int) -> Scratch:
+def new_scratch(longest: int) -> ChainScratch:
     """For chains of up to so many areas."""
     residual, measure, term, llr = np.empty((4, _ZONES_AT_ONCE + longest + 1))
     met = Met(residual, measure, np.empty(len(llr), np.int64), term, llr)
     passed = np.empty((_CHAINS_AT_ONCE, LANES), np.int32)
-    return Scratch(met, passed, np.zeros(LANES, np.int64), np.zeros(longest))
+    return ChainScratch(met, passed, np.zeros(LANES, np.int64), np.zeros(longest))
 
 
 @summing
@@ -66,7 +66,7 @@ def _sum_of_exponentials(powers: Floats, count: int, offset: float) -> float:
 
 
 @inline
-def _add_terms(chains: Chains, log_weights: Floats, met: Met, count: int, sums: Sums, lane: int) -> None:
+def _add_terms(chains: Chains, log_weights: Floats, met: Met, count: int, sums: ChainSums, lane: int) -> None:
     top = sums.top[lane]
     for at in range(np.uint64(count)):
         term = met.llr[at] + log_weight(chains, met.place[at], log_weights)
@@ -90,7 +90,7 @@ def _first_step(place: int) -> int:
 
 @inline
 def _share_terms(
-    chains: Chains, log_weights: Floats, scratch: Scratch, count: int, site: Site, lane: int
+    chains: Chains, log_weights: Floats, scratch: ChainScratch, count: int, site: Site, lane: int
 ) -> None:
     met = scratch.met
     temper = site.temper[lane]
@@ -137,7 +137,7 @@ def _before_anchor(chains: Chains, chain: int, site: Site, lane: int) -> int:
 
 
 @inline
-def _screen_chains(chains: Chains, begin: int, maps: Maps, site: Site, scratch: Scratch) -> None:
+def _screen_chains(chains: Chains, begin: int, maps: Maps, site: Site, scratch: ChainScratch) -> None:
     for chain in range(begin, min(begin + _CHAINS_AT_ONCE, len(chains.start) - 1)):
         steps = chains.steps[chains.start[chain] : chains.start[chain + 1]]
         lanes = _lanes_wanted(steps, maps, site)
@@ -152,7 +152,7 @@ def _screen_chains(chains: Chains, begin: int, maps: Maps, site: Site, scratch: 
 
 @inner
 def sum_chains(
-    chains: Chains, log_weights: Floats, maps: Maps, sums: Sums, site: Site, scratch: Scratch
+    chains: Chains, log_weights: Floats, maps: Maps, sums: ChainSums, site: Site, scratch: ChainScratch
 ) -> None:
     """Adds the terms of a site's zones to its total and shares. With `NO_SITE`, adds every term to `sums`.
 

@@ -15,7 +15,7 @@ from ...arrays import Bools, Floats, Ints
 from .. import simd
 from ..elementary import times_log_ratio
 from ..jit import fused, inline, inner
-from ..likelihood import MIN_HIGH_CASES, Likelihood
+from ..likelihood import MIN_HIGH_CASES, Likelihood, is_sought
 from ..windows.growth import INDEX_MASK
 
 _HIGHEST_BAR = 3.0  # the most `deviations` of any chains
@@ -44,6 +44,7 @@ class Maps(NamedTuple):
     rounded: Ints  # [area, lane]: the same, rounded up
     used: int  # a bit for each lane that has cases
     too_large: int  # and for each whose residuals do not fit `rounded`
+    is_restricted: bool  # by cases or by risk
 
 
 class Met(NamedTuple):
@@ -147,3 +148,7 @@ def score(maps: Maps, lane: int, deviations: float, met: Met, count: int) -> Non
         inside = met.measure[at] * (1 - rate)
         outside = whole - total - inside
         met.llr[at] += times_log_ratio(inside - excess, inside) + times_log_ratio(outside + excess, outside)
+    model = Likelihood(False, maps.model.high, maps.model.low, total, whole, rate, maps.model.restriction)
+    for at in range(np.uint64(count if maps.is_restricted else 0)):
+        if not is_sought(model, met.measure[at] * rate + met.residual[at] * scale, met.measure[at]):
+            met.llr[at] = -math.inf

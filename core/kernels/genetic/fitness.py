@@ -15,7 +15,7 @@ from ..zones import small_topology
 from ..zones import zone as zones
 from ..zones.shape import Hulls, quick_compactness
 from ..zones.topology import cohesion, connectivity, count_pieces
-from ..zones.zone import Zone
+from ..zones.zone import ConnectedZone
 
 NO_TOPOLOGY = 0
 CONNECTIVITY = 1
@@ -52,7 +52,7 @@ class Rules(NamedTuple):
 class Arena(NamedTuple):
     """One thread's working memory."""
 
-    zone: Zone
+    zone: ConnectedZone
     hulls: Hulls
     model: Likelihood
     rules: Rules
@@ -93,14 +93,14 @@ def objectives(rules: Rules, llr: float, shape: float, topology: float) -> tuple
 
 
 @inline
-def save(zone: Zone, row: Ints) -> None:
+def save(zone: ConnectedZone, row: Ints) -> None:
     row[0] = zone.sums[0].size
     for i in range(zone.sums[0].size):
         row[i + 1] = zone.members[i]
 
 
 @inline
-def restore(zone: Zone, row: Ints) -> None:
+def restore(zone: ConnectedZone, row: Ints) -> None:
     zones.load(zone, row[1 : row[0] + 1])
 
 

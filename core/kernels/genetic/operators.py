@@ -10,7 +10,7 @@ from ...arrays import Ints
 from ..jit import inline, inner
 from ..likelihood import may_reach, zone_llr
 from ..zones import zone as zones
-from ..zones.zone import Zone
+from ..zones.zone import ConnectedZone
 from .fitness import NO_TOPOLOGY, REJECTED, Arena, below, chance, judge, restore, save, score
 
 _PATIENCE = 6  # greedy steps without a gain before growth stops
@@ -92,13 +92,13 @@ def _order_outward(arena: Arena, parent: Ints, own: int, shared: int, order: Int
 
 
 @inline
-def paint(zone: Zone, row: Ints, mark: int) -> None:
+def paint(zone: ConnectedZone, row: Ints, mark: int) -> None:
     for area in row[1 : row[0] + 1]:
         zone.nodes[area].mark = mark
 
 
 @inline
-def count_painted(zone: Zone, row: Ints) -> int:
+def count_painted(zone: ConnectedZone, row: Ints) -> int:
     count = 0
     for area in row[1 : row[0] + 1]:
         count += zone.nodes[area].mark != 0

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ..jit import inner, kernel
-from ..zones.zone import Zone
+from ..zones.zone import ConnectedZone
 from .operators import count_painted, paint
 
 
@@ -46,7 +46,7 @@ def nsga_order(first: Floats, second: Floats) -> Ints:
 
 
 @inner
-def keep_distinct(zone: Zone, rows: Ints, order: Ints, likeness: float, kept: Ints) -> int:
+def keep_distinct(zone: ConnectedZone, rows: Ints, order: Ints, likeness: float, kept: Ints) -> int:
     """Fills `kept` in this order, passing over zones that overlap a kept one by more than `likeness`."""
     count = 0
     for candidate in order:

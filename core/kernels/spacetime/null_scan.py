@@ -32,7 +32,7 @@ class Circle(NamedTuple):
     lengths: Ints
 
 
-class Scratch(NamedTuple):
+class CylinderScratch(NamedTuple):
     """All but the last are by block first."""
 
     counts: Ints  # [period, lane], of the circle in hand
@@ -186,7 +186,7 @@ def _scan_circle(
     chords: Chords,
     share: int,
     unit: int,
-    scratch: Scratch,
+    scratch: CylinderScratch,
     block: int,
     best: Best,
 ) -> None:
@@ -223,7 +223,7 @@ def scan_blocks(
     cells: Cells,
     ceiling: float,
     circle: Circle,
-    scratch: Scratch,
+    scratch: CylinderScratch,
     best: Best,
 ) -> None:
     """Raises `best`, by block and lane. `ceiling` is what a lane can subtract.

@@ -17,7 +17,7 @@ _UNDER = 1 - 2e-3  # leaves room for single precision
 _LEAST_BAR = 1e-9
 
 
-class Cells(NamedTuple):
+class ScreenedCells(NamedTuple):
     """Those that can hold anything. Area i has cells start[i]:start[i + 1]."""
 
     start: Ints
@@ -62,7 +62,7 @@ def _clear(sums: Floats) -> None:
 
 
 @inline
-def _enter(cells: Cells, area: int, scratch: Scratch) -> None:
+def _enter(cells: ScreenedCells, area: int, scratch: Scratch) -> None:
     for cell in range(cells.start[area], cells.start[area + 1]):
         period = cells.period[cell]
         if not scratch.is_held[period]:
@@ -145,7 +145,7 @@ def raise_best(
     windows: Windows,
     weight: float,
     rule: Any,
-    cells: Cells,
+    cells: ScreenedCells,
     runs: Runs,
     lanes: Lanes,
     scratch: Scratch,

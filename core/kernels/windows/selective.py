@@ -27,7 +27,7 @@ _RING_SHIFT = 16
 STEPS = 512
 
 
-class Circles(NamedTuple):
+class SortedCircles(NamedTuple):
     """What is the same for every map of counts. The square arrays have a row and a column per area."""
 
     order: Ints  # [centre]: the areas by distance, each with its ring's number in the high bits
@@ -57,7 +57,7 @@ class Cover(NamedTuple):
     size: int
 
 
-class Scratch(NamedTuple):
+class SetScratch(NamedTuple):
     """Rows of `codes`, `bounds` and `outside` run over the active areas by rank, LANES at a time."""
 
     codes: Ints
@@ -72,7 +72,7 @@ class Scratch(NamedTuple):
 
 
 @kernel
-def fill_circles(circles: Circles, keys: Ints, first_centre: int, max_square: float) -> None:
+def fill_circles(circles: SortedCircles, keys: Ints, first_centre: int, max_square: float) -> None:
     for row in range(len(keys)):
         centre = first_centre + row
         squares = keys[row].view(np.float64)
@@ -107,7 +107,7 @@ def rank_areas(model: Likelihood, cases: Floats, measure: Floats, barred: Bools)
 
 
 @inline
-def _tighten(scratch: Scratch, stride: int, chunks: int, waiting: int) -> int:
+def _tighten(scratch: SetScratch, stride: int, chunks: int, waiting: int) -> int:
     """Folds the four newest waiting members into the bounds; returns the members' lowest bound."""
     a = scratch.unfolded[waiting - 1] * stride
     b = scratch.unfolded[max(waiting - 2, 0)] * stride
@@ -150,7 +150,7 @@ def _exact_cover(
 
 
 @inline
-def _keep(scratch: Scratch, value: float, occupation: float, active: int, centre: int, size: int) -> None:
+def _keep(scratch: SetScratch, value: float, occupation: float, active: int, centre: int, size: int) -> None:
     if occupation > second_to_beat(scratch.front, value):
         slot = insert(scratch.front, value, occupation)
         scratch.origin[slot, 0] = active
@@ -174,24 +174,24 @@ def _ends_ring(order: Ints, position: int, length: int, rank: Ints, active: int)
 
 
 @inline
-def _steps_per_person(circles: Circles, lowest: int) -> float:
+def _steps_per_person(circles: SortedCircles, lowest: int) -> float:
     """Times a zone's population, an upper bound on its occupation in steps."""
     return STEPS / (lowest * lowest * circles.code_unit + 1e-100)
 
 
 @inline
-def _llr_to_beat(scratch: Scratch, steps: float) -> float:
+def _llr_to_beat(scratch: SetScratch, steps: float) -> float:
     return scratch.llr_to_beat[np.uint64(np.int64(steps if steps < STEPS - 1 else STEPS - 1.0) + 1)]
 
 
 @inline
 def _scan_zones(
-    circles: Circles,
+    circles: SortedCircles,
     model: Likelihood,
     ranking: Ranking,
     active: int,
     centre: int,
-    scratch: Scratch,
+    scratch: SetScratch,
 ) -> None:
     """The zones around one centre in one set; `scratch.nearby` holds the ranks of the areas by distance."""
     order = circles.order[centre]
@@ -254,12 +254,12 @@ def _scan_zones(
 
 @inner
 def _scan_centre(
-    circles: Circles,
+    circles: SortedCircles,
     model: Likelihood,
     ranking: Ranking,
     sizes: Ints,
     centre: int,
-    scratch: Scratch,
+    scratch: SetScratch,
 ) -> None:
     order = circles.order[centre]
     length = circles.length[centre]
@@ -273,13 +273,13 @@ def _scan_centre(
 
 @kernel
 def scan_sets(
-    circles: Circles,
+    circles: SortedCircles,
     model: Likelihood,
     cases: Floats,
     barred: Bools,
     sizes: Ints,
     known: float,
-    scratch: Scratch,
+    scratch: SetScratch,
 ) -> Ints:
     """Leaves in `scratch` the front over the sets of these falling sizes; returns each area's rank.
 

@@ -11,7 +11,7 @@ from ...arrays import Floats, Ints
 from .. import simd
 from ..jit import inline, kernel
 from ..simd import LANES
-from .zone import Zone
+from .zone import ConnectedZone
 
 
 class Hulls(NamedTuple):
@@ -24,7 +24,7 @@ class Hulls(NamedTuple):
 
 
 @inline
-def quick_compactness(zone: Zone, hulls: Hulls) -> float:
+def quick_compactness(zone: ConnectedZone, hulls: Hulls) -> float:
     """Compactness from the mean width of the merged hulls (Cauchy's formula), within 0.2%."""
     extent = simd.load(hulls.extent, zone.members[0])
     for i in range(1, zone.sums[0].size):
@@ -60,7 +60,7 @@ def _outer_corners(x: Floats, y: Floats) -> Ints:
 
 
 @kernel
-def compactness(zone: Zone, hulls: Hulls) -> float:
+def compactness(zone: ConnectedZone, hulls: Hulls) -> float:
     """Exact, by the monotone chain over the corners of the members' hulls."""
     members = zone.members[: zone.sums[0].size]
     count = 0

@@ -7,11 +7,11 @@ import numpy as np
 from ..jit import inline, inner
 from ..simd import lowest_bit
 from .topology import evenness_penalty
-from .zone import Zone
+from .zone import ConnectedZone
 
 
 @inline
-def _flood(zone: Zone, within: int) -> tuple[int, float]:
+def _flood(zone: ConnectedZone, within: int) -> tuple[int, float]:
     """The piece of `within` around its lowest seat, and its population."""
     piece = waiting = within & -within
     population = 0.0
@@ -25,12 +25,12 @@ def _flood(zone: Zone, within: int) -> tuple[int, float]:
 
 
 @inline
-def is_connected(zone: Zone) -> bool:
+def is_connected(zone: ConnectedZone) -> bool:
     return _flood(zone, zone.sums[0].seated)[0] == zone.sums[0].seated
 
 
 @inner
-def cohesion(zone: Zone) -> float:
+def cohesion(zone: ConnectedZone) -> float:
     """-1 for a zone in pieces. One walk in depth finds the cut areas."""
     seats = zone.seats
     everyone = zone.sums[0].seated

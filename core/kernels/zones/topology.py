@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ..jit import inline, inner
-from .zone import Zone
+from .zone import ConnectedZone
 
 
 @inline
@@ -34,7 +34,7 @@ def evenness_penalty(populations: Floats) -> float:
 
 
 @inline
-def _flood(zone: Zone, origin: int) -> float:
+def _flood(zone: ConnectedZone, origin: int) -> float:
     """Claims the piece around `origin` among nodes with a non-zero `visit`; returns its population."""
     zone.stack[0] = origin
     zone.nodes[origin].visit = 0
@@ -54,7 +54,7 @@ def _flood(zone: Zone, origin: int) -> float:
 
 
 @inner
-def count_pieces(zone: Zone) -> int:
+def count_pieces(zone: ConnectedZone) -> int:
     members = zone.members[: zone.sums[0].size]
     for area in members:
         zone.nodes[area].visit = 1
@@ -67,7 +67,7 @@ def count_pieces(zone: Zone) -> int:
 
 
 @inline
-def _mark_cuts(zone: Zone, root: int, clock: int) -> int:
+def _mark_cuts(zone: ConnectedZone, root: int, clock: int) -> int:
     """Tarjan's pass over the piece around `root`; returns the clock, advanced once per area."""
     nodes = zone.nodes
     depth = 0
@@ -107,7 +107,7 @@ def _mark_cuts(zone: Zone, root: int, clock: int) -> int:
 
 
 @inner
-def cohesion(zone: Zone) -> float:
+def cohesion(zone: ConnectedZone) -> float:
     """Duarte's cohesion, or -1 for a zone in pieces. Leaves `cut` set on every piece's cut areas."""
     members = zone.members[: zone.sums[0].size]
     for area in members:

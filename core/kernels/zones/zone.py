@@ -54,7 +54,7 @@ SUMS = np.dtype(
 SEAT = np.dtype([("links", "i8"), ("area", "u8"), ("walk", "u8"), ("reach", "i8")])
 
 
-class Zone(NamedTuple):
+class ConnectedZone(NamedTuple):
     nodes: Records
     adjacent: Ints
     members: Ints
@@ -65,7 +65,7 @@ class Zone(NamedTuple):
 
 
 @inline
-def _account(zone: Zone, area: int, sign: int) -> None:
+def _account(zone: ConnectedZone, area: int, sign: int) -> None:
     node = zone.nodes[np.uint64(area)]
     sums = zone.sums[0]
     bit = (1 << np.int64(node.seat)) & ALL_SEATS
@@ -88,7 +88,7 @@ def _account(zone: Zone, area: int, sign: int) -> None:
 
 
 @inline
-def add(zone: Zone, area: int) -> None:
+def add(zone: ConnectedZone, area: int) -> None:
     node = zone.nodes[np.uint64(area)]
     sums = zone.sums[0]
     node.position = sums.size
@@ -98,7 +98,7 @@ def add(zone: Zone, area: int) -> None:
 
 
 @inline
-def drop(zone: Zone, area: int) -> None:
+def drop(zone: ConnectedZone, area: int) -> None:
     node = zone.nodes[np.uint64(area)]
     last = zone.members[np.uint64(zone.sums[0].size - 1)]
     zone.members[np.uint64(node.position)] = last
@@ -109,7 +109,7 @@ def drop(zone: Zone, area: int) -> None:
 
 
 @inner
-def load(zone: Zone, members: Ints) -> None:
+def load(zone: ConnectedZone, members: Ints) -> None:
     sums = zone.sums[0]
     while sums.size:
         drop(zone, zone.members[sums.size - 1])

@@ -84,11 +84,11 @@ class FlexibleSpanSearch(SpanSearch):
         return found
 
     def candidates(self, data: History, key: int) -> Candidates:
-        return _Searches(self, data)
+        return _SpanSearches(self, data)
 
 
 @dataclass(frozen=True)
-class _Searches(Candidates):
+class _SpanSearches(Candidates):
     search: FlexibleSpanSearch
     history: History
 

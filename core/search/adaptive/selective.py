@@ -17,7 +17,7 @@ from ...kernels import simd
 from ...kernels.front import empty_front
 from ...kernels.simd import LANES
 from ...kernels.windows import selective
-from ...kernels.windows.selective import AREA_MASK, STEPS, TOP_CODE, Scratch
+from ...kernels.windows.selective import AREA_MASK, STEPS, TOP_CODE, SetScratch
 from ...monitor import Monitor
 from ...nulls.replicates import over_null_maps
 from ...results import Nulls, Zone
@@ -63,7 +63,7 @@ class SelectiveSearch(Search[Study]):
         )
         self._partial = self.sizes[self.sizes < count]
         self.batch = LANES if count < 1500 else 8
-        self._circles = selective.Circles(
+        self._circles = selective.SortedCircles(
             order=np.empty((count, count), np.int32),
             length=np.zeros(count, np.int64),
             cover=np.empty((count, count)),
@@ -79,11 +79,11 @@ class SelectiveSearch(Search[Study]):
             keys = self._family.sorted_keys(centres)
             selective.fill_circles(self._circles, keys, centres.start, self._family.square(self.max_radius))
 
-    def _scratch(self) -> Scratch:
+    def _scratch(self) -> SetScratch:
         count = len(self.study)
         widest = max(self._partial, default=1)
         chunks = -(-widest // LANES)
-        return Scratch(
+        return SetScratch(
             codes=simd.aligned((widest * chunks,), np.int16),
             bounds=simd.aligned((chunks,), np.int16),
             outside=simd.aligned((chunks,), np.int16),
@@ -96,7 +96,7 @@ class SelectiveSearch(Search[Study]):
         )
 
     def _scan(
-        self, cases: Floats, barred: Bools, sizes: Ints, known: float, scratch: Scratch
+        self, cases: Floats, barred: Bools, sizes: Ints, known: float, scratch: SetScratch
     ) -> tuple[Ints, Floats, Floats, Ints]:
         model = self.study.likelihood(self.direction, cases.sum())
         rank = selective.scan_sets(
@@ -112,7 +112,12 @@ class SelectiveSearch(Search[Study]):
         )
 
     def _front(
-        self, cases: Floats, sizes: Ints, circular: list[Zone], scratch: Scratch, barred: Bools | None = None
+        self,
+        cases: Floats,
+        sizes: Ints,
+        circular: list[Zone],
+        scratch: SetScratch,
+        barred: Bools | None = None,
     ) -> list[Zone]:
         barred = self.study.barred if barred is None else barred
         sizes = np.minimum(sizes, np.count_nonzero(~barred))

@@ -11,7 +11,7 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints
 from ...executors import IN_TURN, Executor, gather, open_executor, split
 from ...kernels import simd
-from ...kernels.averaged.average import NO_SITE, Site, Sums, new_scratch, sum_chains
+from ...kernels.averaged.average import NO_SITE, ChainSums, Site, new_scratch, sum_chains
 from ...kernels.averaged.terms import Chains, Maps, unit_of
 from ...kernels.simd import LANES
 from ...kernels.windows.growth import INDEX_MASK
@@ -54,8 +54,11 @@ def _maps_of(search: AveragedSearch, cases: Floats) -> Maps:
     rounded = simd.aligned((len(study),), np.int16)
     rounded[:, : len(cases)] = np.ceil(np.clip(residuals, _ROUNDED.min, _ROUNDED.max)).T
     too_large = _bits(residuals.max(axis=1) > _ROUNDED.max)
-    model = study.likelihood(search.direction)
-    return Maps(model, study.measure, totals, scale, residuals, rounded, _bits(totals > 0), too_large)
+    model = study.likelihood(search.direction)._replace(restriction=search.restriction)
+    used = _bits(totals > 0)
+    return Maps(
+        model, study.measure, totals, scale, residuals, rounded, used, too_large, search.caps.are_restricted
+    )
 
 
 class _Block:
@@ -68,7 +71,7 @@ class _Block:
         self._barred = np.zeros(len(barred), bool)
         self.bar(barred)
         shape = len(search.zones.pieces), len(self._cases)
-        self._sums = Sums(
+        self._sums = ChainSums(
             np.full(shape, -np.inf), np.zeros(shape), np.zeros(shape), *np.zeros((2, *shape), np.int64)
         )
 
@@ -83,7 +86,7 @@ class _Block:
     def add(self, at: int, chains: Chains) -> None:
         """Sums piece number `at` afresh."""
         zones = self._search.zones
-        sums = Sums(*(column[at] for column in self._sums))
+        sums = ChainSums(*(column[at] for column in self._sums))
         sums.top[:] = -np.inf
         sums.total[:] = 0
         piece = zones.pieces[at]
@@ -125,7 +128,7 @@ class _Block:
     def share(self, at: int, chains: Chains, site: Site) -> None:
         piece = self._search.zones.pieces[at]
         weights = self._search.share_weights[piece.component][: piece.length]
-        sums = Sums(*(column[at] for column in self._sums))
+        sums = ChainSums(*(column[at] for column in self._sums))
         sum_chains(chains, weights, self._maps, sums, site, new_scratch(piece.length))
 
     def take_shares(self, site: Site) -> None:

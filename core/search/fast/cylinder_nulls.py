@@ -108,7 +108,7 @@ class _Retrospective:
             lengths=np.empty(chords, np.int64),
         )
         counts, bars = (simd.aligned((len(blocks), rows), self.dtype) for rows in (periods, chords))
-        scratch = null_scan.Scratch(counts, bars, np.zeros(periods, np.int64))
+        scratch = null_scan.CylinderScratch(counts, bars, np.zeros(periods, np.int64))
         cells = self.nulls.blocks(blocks, self.dtype, self._unit)
         rows = Best(*(column[blocks.start : blocks.stop] for column in best))
         null_scan.scan_blocks(

@@ -16,7 +16,7 @@ from ...kernels.windows.growth import Windows
 from ...kernels.windows.leaders import Centres, Claims
 
 
-class Part(NamedTuple):
+class WindowPiece(NamedTuple):
     """Windows of one shape, whose LLRs count `weight` times. The circles come first."""
 
     weight: float
@@ -27,7 +27,7 @@ class Part(NamedTuple):
 class Leaders:
     """By SaTScan's rule; or, given the `critical` statistic, by the complete rule."""
 
-    def __init__(self, parts: Sequence[Part], model: Likelihood, critical: float | None) -> None:
+    def __init__(self, parts: Sequence[WindowPiece], model: Likelihood, critical: float | None) -> None:
         self._parts = parts
         self._model = model
         self._critical = critical

@@ -8,7 +8,6 @@ import numpy as np
 from scipy import special
 
 from ...arrays import Bools, Floats, Ints
-from ...inference.cores import hot_cores, may_have_cores
 from ...kernels.likelihood import zone_llr
 from ...kernels.links import Links
 from ...nearness import side_by_side
@@ -16,6 +15,7 @@ from ...neighbours import Graph
 from ...results import Zone
 from ...study import Study
 from ...zones.base import Limits
+from ..cores import hot_cores, may_have_cores
 
 # No sampled zone is exactly the cluster: the odds of its wrongly holding an area, or missing a neighbour.
 _EXTRA = 0.02

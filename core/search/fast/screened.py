@@ -13,7 +13,7 @@ from ...kernels.scoring import Lanes
 from ...kernels.simd import LANES
 from ...kernels.windows import screened, window_scan
 from ...kernels.windows.growth import Windows
-from ...kernels.windows.screened import Cells, Runs, Scratch
+from ...kernels.windows.screened import Runs, Scratch, ScreenedCells
 from ...kernels.windows.window_scan import Best
 from ...monitor import Monitor, Progress
 from ...results import Nulls
@@ -32,7 +32,7 @@ def _in_lanes(shape: tuple[int, ...], blocks: int, dtype: Any) -> Any:
     return simd.aligned((*shape, blocks), dtype).reshape(*shape, blocks * LANES)
 
 
-class _NullScan:
+class _ScreenedNullScan:
     """As for the counts' own path, the null maps are drawn again for each slab of windows."""
 
     def __init__(self, search: ScreenedSearch, simulation: Simulation) -> None:
@@ -74,7 +74,7 @@ class _NullScan:
         self.observed.scan(piece, windows)
         return self._search.families[piece.family].weight, windows
 
-    def _buffers(self, cells: Cells, blocks: int) -> tuple[Lanes, Scratch]:
+    def _buffers(self, cells: ScreenedCells, blocks: int) -> tuple[Lanes, Scratch]:
         periods = len(self._runs.before) - 1
         scratch = Scratch(
             _in_lanes((periods, self._varying), blocks, self._dtype),
@@ -98,7 +98,7 @@ class _NullScan:
     def scan(self, blocks: range) -> None:
         varying = _in_lanes((len(self._period), self._varying), len(blocks), self._dtype)
         self._source.fill(blocks.start, varying)
-        cells = Cells(self._start, self._period, varying, self._fixed)
+        cells = ScreenedCells(self._start, self._period, varying, self._fixed)
         lanes, scratch = self._buffers(cells, len(blocks))
         best = Best(*(column[blocks.start : blocks.stop].ravel() for column in self.best))
         for weight, windows in self.slab:
@@ -112,7 +112,7 @@ class ScreenedSearch(NestedSearch):
         if self.data.damping:  # its null maps are fitted one by one
             return super().run(simulation, monitor)
         self.require_a_window()
-        scan = _NullScan(self, simulation)
+        scan = _ScreenedNullScan(self, simulation)
         if scan.block_bytes > _MOST_BYTES:
             raise InputError(
                 f"The study's {self.data.cases.size:,} cells are too many to simulate under this model. "
@@ -126,6 +126,8 @@ class ScreenedSearch(NestedSearch):
             for slab in self.windows.slabs:
                 scan.slab.clear()
                 pieces = self.windows.pieces[slab.start : slab.stop]
-                scan.slab = gather(executor, _NullScan.build, scan, pieces, progress, len(slab))
-                gather(executor, _NullScan.scan, scan, split(blocks, width), progress, len(slab) * blocks)
+                scan.slab = gather(executor, _ScreenedNullScan.build, scan, pieces, progress, len(slab))
+                gather(
+                    executor, _ScreenedNullScan.scan, scan, split(blocks, width), progress, len(slab) * blocks
+                )
         return scan.observed, Nulls.of_best(simulation.replicates, *scan.best[:3])

@@ -25,7 +25,7 @@ from ..base import NO_WINDOW, Candidates
 from ..centred import Bests
 from ..nested import NestedCandidates, NestedSearch, Scorer
 from .lanes import NARROW, NARROW_MARGIN, WIDE, WIDE_MARGIN, LaneScan, Placed, in_lanes, lane_type
-from .leaders import Leaders, Part
+from .leaders import Leaders, WindowPiece
 
 _BLOCKS_PER_BUILD = 10  # building windows costs about as much as scanning this many blocks
 
@@ -170,7 +170,7 @@ class WindowSearch(NestedSearch):
         ):
             return None
         parts = [
-            Part(self.families[piece.family].weight, piece.centres, self.windows.of(piece))
+            WindowPiece(self.families[piece.family].weight, piece.centres, self.windows.of(piece))
             for piece in self.windows.pieces
         ]
         return Leaders(parts, self.study.likelihood(self.direction), critical)

@@ -1,0 +1,122 @@
+"""The groups of outputs that several algorithms share."""
+
+from __future__ import annotations
+
+from ...processing_provider.translation import tr
+from . import definitions as d
+from .definitions import Definition
+
+
+def areas_output(help_: str, style: str = "ratio", by_default: bool = False) -> Definition:
+    return d.output(
+        "AREAS", tr("Areas with results (as private as the input)"), help_, style=style, by_default=by_default
+    )
+
+
+def results_output(help_: str) -> Definition:
+    return d.output("RESULTS", tr("Results"), help_, d.TABLE, by_default=True)
+
+
+def verdict() -> list[Definition]:
+    return [d.figure("P_VALUE", tr("P-value")), d.figure("N_SIGNIFICANT", tr("Number significant"))]
+
+
+def best_cluster() -> list[Definition]:
+    return [d.report(), d.figure("LLR", tr("LLR of cluster 1")), *verdict()]
+
+
+def nulls_output(by_default: bool = False) -> Definition:
+    help_ = tr("The best of each random map. The inference algorithms and the Pareto panel read it.")
+    return d.output("NULLS", tr("Null replicates"), help_, d.TABLE, by_default=by_default)
+
+
+def breakdown_output() -> Definition:
+    help_ = tr("A row for each cluster and data set, or category. It is empty where there are none.")
+    return d.output(
+        "BREAKDOWN", tr("Figures by data set or category (as private as the input)"), help_, d.TABLE
+    )
+
+
+def scan_outputs(
+    front: bool = False,
+    windows: bool = True,
+    areas_style: str = "rate",
+    parts: bool = False,
+    figures: str = "",
+) -> list[Definition]:
+    """`figures` names what its clusters and areas have, where that is no rate."""
+    style = "front" if front else "clusters"
+    clusters = tr(
+        "A feature for each cluster, with its name, rate, relative risk and p-values. Cluster 1 is the best."
+    )
+    outlines = tr(
+        "The significant clusters, with points replaced by a coarse outline, and small counts withheld."
+    )
+    members = tr("A row for each area of each cluster.")
+    areas = tr("The input with each area's rate, expected cases and cluster.")
+    if figures:
+        clusters = tr(
+            "A feature for each cluster, with its name, {} and p-values. Cluster 1 is the best."
+        ).format(figures)
+        areas = tr("The input with each area's {} and cluster.").format(figures)
+    shapes = d.output(
+        "WINDOWS",
+        tr("Windows (as private as the input)"),
+        tr("The circles or ellipses themselves."),
+        d.POLYGONS,
+        "windows",
+    )
+    return [
+        d.output(
+            "CLUSTERS", tr("Clusters (as private as the input)"), clusters, style=style, by_default=True
+        ),
+        areas_output(areas, areas_style, by_default=True),
+        d.output("MEMBERS", tr("Members (as private as the input)"), members, d.TABLE),
+        nulls_output(by_default=front),
+        *([shapes] if windows else []),
+        d.output("OUTLINES", tr("Outlines (safe to publish)"), outlines, d.POLYGONS, "outlines"),
+        *([breakdown_output()] if parts else []),
+        *best_cluster(),
+        *([d.figure("N_SITES", tr("Significant sites"))] if front else []),
+    ]
+
+
+def inference_outputs(help_: str, style: str) -> list[Definition]:
+    return [
+        d.output(
+            "OUTPUT",
+            tr("Clusters with p-values (as private as the input)"),
+            help_,
+            style=style,
+            by_default=True,
+        ),
+        *best_cluster(),
+    ]
+
+
+def circle_outputs(chosen: str = "") -> list[Definition]:
+    """`chosen` says which circles, where only a few are drawn."""
+    help_ = chosen or tr("The significant circles, drawn so that their pile-up shows.")
+    return [
+        d.output(
+            "WINDOWS",
+            tr("Significant circles (as private as the input)"),
+            help_,
+            d.POLYGONS,
+            "windows" if chosen else "pile",
+            by_default=True,
+        ),
+        areas_output(tr("The input with the number of circles that cover each area's centre."), "circles"),
+        d.report(),
+    ]
+
+
+def focused_outputs() -> list[Definition]:
+    return [
+        results_output(
+            tr("A row for each source, one for all at once ('nearest site'), and their combined p-values.")
+        ),
+        areas_output(tr("The input with each area's nearest source, distance and exposure.")),
+        d.report(),
+        *verdict(),
+    ]

@@ -1,0 +1,31 @@
+"""QGIS's attributes and coordinate systems as the engine takes them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsCoordinateReferenceSystem
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QVariant
+
+from ...core.crs import is_undefined
+
+
+def plain(value: Any) -> Any:
+    """An attribute as JSON holds it."""
+    if value is None or isinstance(value, (int, float, str)):
+        return value
+    if isinstance(value, QVariant):
+        return None if value.isNull() else plain(value.value())
+    if isinstance(value, (QDate, QDateTime, QTime)):
+        return None if value.isNull() else value.toString(Qt.DateFormat.ISODate)
+    return str(value)
+
+
+def as_written(value: Any) -> str:
+    return "" if plain(value) is None else str(plain(value))
+
+
+def wkt_of(crs: Any) -> str | None:
+    """None where the CRS is absent, or only stands for the lack of one."""
+    wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
+    return None if is_undefined(wkt) else wkt

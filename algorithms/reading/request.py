@@ -1,0 +1,351 @@
+"""Turns an algorithm's parameters and layers into a request for the engine."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsExpression,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsProcessingParameterNumber,
+    QgsWkbTypes,
+)
+
+from ...core import defaults
+from ...core.inputs.tables import roles, text_tables
+from ...core.sharing.people import personal_layers, without_literals
+from ...core.sharing.provenance import CARRIED, provenance
+from ...core.sharing.summary import is_of_people
+from ...processing_provider.translation import tr
+from ..engine.client import Cancelled
+from ..engine.pulse import Pulse
+from ..parameters.definitions import TABLE
+from . import text_sources, workbooks
+from .attributes import as_written, plain, wkt_of
+from .inputs import Inputs
+
+# The layers whose features an output may copy.
+_EXTENDED = ("INPUT", "CLUSTERS")
+# The layers in which the engine looks for a field of names, when this parameter is empty.
+_NAMED_BY = {"INPUT": "NAME_FIELD", "NAME_AREAS": "NAME_AREAS_FIELD", "SOURCES": "SOURCE_NAME"}
+
+
+def _wkb(feature: Any, row: int, transform: Any) -> str | None:
+    geometry = feature.geometry()
+    if geometry.isNull():
+        return None
+    if QgsWkbTypes.isCurvedType(geometry.wkbType()):
+        geometry = QgsGeometry(geometry.constGet().segmentize())
+    geometry.get().dropZValue()
+    geometry.get().dropMValue()
+    if transform is not None:
+        try:
+            # Long straight lines bend in another CRS.
+            geometry = geometry.densifyByDistance(geometry.length() / 200) if geometry.length() else geometry
+            geometry.transform(transform)
+        except QgsCsException:
+            text = tr("Row {} cannot be brought into the areas' CRS. Check the CRS of both layers.")
+            raise QgsProcessingException(text.format(row)) from None
+    return bytes(geometry.asWkb()).hex()
+
+
+class Reader:
+    """`features` keeps what was read of the layers that outputs extend."""
+
+    def __init__(
+        self,
+        algorithm: Any,
+        parameters: dict[str, Any],
+        inputs: Inputs,
+        context: Any,
+        feedback: Any,
+        kept: Mapping[str, str] | None = None,
+    ) -> None:
+        self._kept = kept or {}  # the files that the engine itself writes, by parameter
+        self._algorithm = algorithm
+        self._parameters = parameters
+        self._context = context
+        self._feedback = feedback
+        self._inputs = inputs
+        self.sources = inputs.sources
+        self.transform_context = context.transformContext()
+        self.features = dict[str, list[Any]]()
+        self.values = dict[str, Any]()
+        self.settings = list[tuple[str, str]]()
+        self.subject = ""
+        self.personal = set[str]()  # the layers whose rows may be people
+
+    @property
+    def has_people(self) -> bool:
+        """As the map's own areas."""
+        return ("INPUT" if "INPUT" in self.sources else "EVENTS") in self.personal
+
+    def _as(self, kind: str, name: str) -> Any:
+        return getattr(self._algorithm, f"parameterAs{kind}")(self._parameters, name, self._context)
+
+    def _as_list(self, name: str) -> list[str]:
+        # QGIS 3.32 renamed the method.
+        return self._as("Strings" if hasattr(self._algorithm, "parameterAsStrings") else "Fields", name)
+
+    def destination(self, name: str) -> str:
+        return self._as("FileOutput", name) if self._parameters.get(name) else ""
+
+    def _number(self, definition: Any) -> float | None:
+        name = definition.name()
+        if definition.defaultValue() is None and not self._as("String", name).strip():
+            return None
+        value = self._as("Double", name)
+        if definition.dataType() != QgsProcessingParameterNumber.Type.Integer:
+            return value
+        if not value.is_integer():
+            raise QgsProcessingException(tr("{} is {}. Give a whole number.").format(name, value))
+        return int(value)
+
+    def _spelled(self, definition: Any, fields: Any, name: str) -> str:
+        """A field's name as the layer has it."""
+        for spelling in (name, " ".join(unicodedata.normalize("NFC", name).split())):
+            if (index := fields.lookupField(spelling)) >= 0:
+                return fields.at(index).name()
+        text = tr("{} names the field '{}', which the layer lacks. Its fields are: {}.")
+        text = text.format(definition.name(), name, ", ".join(f"'{each}'" for each in fields.names()))
+        if text_sources.is_typed_by_people(self._inputs.files.get(definition.parentLayerParameterName())):
+            text += " " + tr(
+                "If the dialog does not list them, open the file with 'Read a table' (clusterscan:table) "
+                "first."
+            )
+        raise QgsProcessingException(text)
+
+    def value(self, definition: Any) -> Any:
+        kind = definition.type()
+        name = definition.name()
+        if kind == "number":
+            return self._number(definition)
+        if kind == "enum" and not self._parameters.get(name):
+            return definition.defaultValue() or []
+        if kind == "enum":
+            return self._as("EnumStrings" if definition.allowMultiple() else "EnumString", name)
+        if kind == "crs":
+            return wkt_of(self._as("Crs", name))
+        if kind == "field" and (source := self.sources.get(definition.parentLayerParameterName())):
+            given = self._as_list(name) if definition.allowMultiple() else [self._as("String", name)]
+            names = [self._spelled(definition, source.fields(), each) for each in given if each]
+            return names if definition.allowMultiple() else next(iter(names), None)
+        if kind == "field" and definition.allowMultiple():
+            return self._as_list(name)
+        return self._as(
+            {"boolean": "Boolean", "file": "File", "expression": "Expression"}.get(kind, "String"), name
+        ) or (False if kind == "boolean" else None)
+
+    def _field_names(self, layer: str, values: dict[str, Any]) -> list[str]:
+        fields = self.sources[layer].fields()
+        names = []
+        for definition in self._algorithm.parameterDefinitions():
+            chosen = values.get(definition.name())
+            if definition.type() == "field" and definition.parentLayerParameterName() == layer and chosen:
+                names += chosen if isinstance(chosen, list) else [chosen]
+        if values.get(_NAMED_BY.get(layer, ""), "") is None:
+            texts = [field.name() for field in fields if not field.isNumeric()]
+            names += [name for tier in roles.likely("name", texts) for name in tier]
+            names += [name for name in texts if name.lower() == "id"]
+        names += [name for name in CARRIED if fields.lookupField(name) >= 0]
+        if layer == "NETWORK":
+            names += [name for name in ("from", "to", "length") if fields.lookupField(name) >= 0]
+            names += filter(roles.may_be_a_length, fields.names())
+        if layer == "EVENTS" and "INPUT" not in self.sources and values.get("NAME_FIELD"):
+            names.append(values["NAME_FIELD"])
+        if layer == "EVENTS":
+            # Any field of a table of counts can mark its totals; a list of cases may hold a count unchosen.
+            counts = [name for tier in roles.likely("cases", fields.names()) for name in tier]
+            names += fields.names() if values["CASES"] else counts
+        return names
+
+    def crs(self, name: str = "INPUT") -> Any:
+        """Invalid where the layer has none. With no areas, the events' own is the map's."""
+        name = name if name in self.sources else "EVENTS"
+        crs = self.sources[name].sourceCrs()
+        # Coordinates in fields need not be in the CRS of the layer's own points.
+        is_overruled = (
+            name == "EVENTS" and self._parameters.get("EVENT_X") and self._parameters.get("EVENT_CRS")
+        )
+        if wkt_of(crs) and not is_overruled:
+            return crs
+        for parameter in self._crs_parameters(name):
+            if self._algorithm.parameterDefinition(parameter) and wkt_of(crs := self._as("Crs", parameter)):
+                return crs
+        return QgsCoordinateReferenceSystem()
+
+    def _crs_parameters(self, layer: str) -> list[str]:
+        if layer == "EVENTS":
+            return ["EVENT_CRS", *["XY_CRS"] * ("INPUT" not in self.sources)]
+        return ["XY_CRS"] * (layer == "INPUT")
+
+    def _features(self, name: str, limited: bool) -> list[Any]:
+        source = self.sources[name]
+        features: list[Any] = []
+        if limited and source.featureCount() > defaults.LIMIT_AREAS:
+            text = tr("{} has {:,} features; the limit is {:,}. Aggregate them into larger areas.")
+            raise QgsProcessingException(text.format(name, source.featureCount(), defaults.LIMIT_AREAS))
+        pulse = Pulse(self._feedback)
+        reading = tr("Reading {}: {:,} features so far.")
+        # The engine repairs invalid polygons, so QGIS must neither skip them nor stop at them.
+        for feature in source.getFeatures(
+            QgsFeatureRequest(), QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        ):
+            if self._feedback.isCanceled():
+                raise Cancelled
+            pulse.beat(reading, name, len(features))
+            # A spreadsheet's empty rows are no features.
+            if feature.hasGeometry() or any(as_written(value).strip() for value in feature.attributes()):
+                features.append(feature)
+        notes: list[list[str]] = []
+        unread = self._inputs.stand_ins[name] is None and len(source.fields()) > 1
+        while unread and features and text_sources.is_typed_by_people(self._inputs.files[name]):
+            row = list(map(as_written, features[-1].attributes()))
+            if features[-1].hasGeometry() or not text_tables.is_note(row):
+                break
+            notes.insert(0, row)
+            features.pop()
+        for note in text_tables.skipped(notes, "below"):
+            self._feedback.pushInfo(f"{source.sourceName()} ({name}): {note}")
+        return features
+
+    def _layer(
+        self, name: str, field_names: Collection[str], with_geometry: bool, values: dict[str, Any]
+    ) -> dict[str, Any]:
+        features = self._features(name, with_geometry and name not in ("EVENTS", "NETWORK"))
+        fields = self.sources[name].fields()
+        if name in _EXTENDED or (name == "EVENTS" and self._parameters.get("CASE_LIST")):
+            self.features[name] = features
+        indices = {field: fields.lookupField(field) for field in field_names}
+        mended = self._inputs.stand_ins[name] is None and workbooks.date_mender(self._inputs.files[name])
+        if mended:
+            self._feedback.pushInfo(tr("{}: the workbook counts its dates from 1904.").format(name))
+        read = (lambda value: plain(mended(value))) if mended else plain
+        layer: dict[str, Any] = {
+            "features": [str(feature.id()) for feature in features],
+            "fields": {
+                field: [read(f.attribute(index)) for f in features] for field, index in indices.items()
+            },
+            "texts": {
+                values[role]: [texts.get(feature.id()) for feature in features]
+                for role, texts in self._inputs.texts.items()
+                if texts and self._algorithm.parameterDefinition(role).parentLayerParameterName() == name
+            },
+        }
+        if with_geometry:
+            crs = self.crs(name)
+            target = self.crs()
+            transform = None
+            if crs.isValid() and target.isValid() and crs != target:
+                transform = QgsCoordinateTransform(crs, target, self.transform_context)
+            layer["crs"] = wkt_of(crs)
+            if any(feature.hasGeometry() for feature in features) or not features:
+                layer["wkb"] = [_wkb(feature, row, transform) for row, feature in enumerate(features, 1)]
+        return layer
+
+    def _selected(self, name: str, text: str) -> list[bool]:
+        source = self.sources["INPUT"]
+        expression = QgsExpression(text)
+        scope = self._algorithm.createExpressionContext(self._parameters, self._context, source)
+        scope.setFields(source.fields())
+        if not expression.prepare(scope):
+            problem = expression.parserErrorString() or expression.evalErrorString()
+            raise QgsProcessingException(tr("Correct the expression in {}: {}").format(name, problem))
+        selected = []
+        for feature in self.features["INPUT"]:
+            scope.setFeature(feature)
+            value = plain(expression.evaluate(scope))
+            problem = expression.evalErrorString()
+            if problem or isinstance(value, str):
+                problem = problem or tr("it gives text, not true or false")
+                problem = without_literals(problem) if self.has_people else problem
+                raise QgsProcessingException(tr("Correct the expression in {}: {}").format(name, problem))
+            selected.append(bool(value))
+        return selected
+
+    def _take_fields_as_events(self, values: dict[str, Any]) -> None:
+        """With no areas, the only coordinates and names that can be meant are the events'."""
+        for own, other in (("EVENT_X", "X_FIELD"), ("EVENT_Y", "Y_FIELD"), ("NAME_FIELD", "NAME_FIELD")):
+            if values.get(other) and (own == other or not values[own]):
+                definition = self._algorithm.parameterDefinition(other)
+                values[own] = self._spelled(definition, self.sources["EVENTS"].fields(), values[other])
+
+    def _describe_filters(self, layers: dict[str, Any]) -> None:
+        labels = self._algorithm.labels()
+        for name in layers.keys() & {"INPUT", "EVENTS", "TABLE"}:
+            expression, others = self._inputs.filters[name]
+            expression = without_literals(expression) if name in self.personal else expression
+            if limits := ", ".join(filter(None, [expression, *others])):
+                layers[name]["filter"] = f"{labels[name]}: {limits}"
+
+    def _shown(self, definition: Any, values: dict[str, Any], layers: dict[str, Any]) -> str:
+        name = definition.name()
+        shown = values.get(name)
+        if name in self.sources:
+            shown = self.sources[name].sourceName()
+            if not values.get("SUPPRESS"):  # the number of events is a count
+                shown = tr("{} ({:,} features)").format(shown, len(layers[name]["features"]))
+        elif definition.type() == "crs" and shown:
+            shown = self._as("Crs", name).userFriendlyIdentifier()
+        elif definition.type() == "expression" and shown and self.has_people:
+            shown = without_literals(shown)
+        elif definition.type() == "file" and shown:
+            shown = Path(shown).name  # a folder's name can be a person's
+        shown = ", ".join(shown) or None if isinstance(shown, list) else shown
+        return "–" if shown is None else f"{shown:.15g}" if isinstance(shown, float) else str(shown)
+
+    def request(self) -> dict[str, Any]:
+        definitions = [d for d in self._algorithm.parameterDefinitions() if not d.isDestination()]
+        values = {d.name(): self.value(d) for d in definitions if d.type() != "source"}
+        if "EVENTS" in self.sources and "INPUT" not in self.sources:
+            self._take_fields_as_events(values)
+        layers = {}
+        for definition in definitions:
+            if (name := definition.name()) in self.sources:
+                is_table = list(definition.dataTypes()) == [TABLE]
+                chosen = self._field_names(name, values)
+                # A table is sent whole, since the engine knows some of its fields by name.
+                names = dict.fromkeys([*self.sources[name].fields().names(), *chosen] if is_table else chosen)
+                layers[name] = self._layer(name, names, not is_table, values)
+        self.personal = personal_layers(layers, values)
+        if stored := layers.get("CLUSTERS", {}).get("fields"):
+            first = {name.lower(): cells[0] for name, cells in stored.items() if cells}
+            self.personal.update(["CLUSTERS"] * ("n_areas" in first and is_of_people(first)))
+        self._describe_filters(layers)
+        labels = self._algorithm.labels()
+        self.settings = [
+            (f"{labels[d.name()]} ({d.name()})", self._shown(d, values, layers)) for d in definitions
+        ]
+        self.settings += [(CARRIED[name][0], text) for name, text in provenance(layers, values).items()]
+        for definition in definitions:
+            if definition.type() == "expression" and (text := values[definition.name()]):
+                values[definition.name()] = self._selected(definition.name(), text)
+        values.update(self._kept)
+        self.values = values
+        self.subject = self._subject(values)
+        return {
+            "task": self._algorithm.name(),
+            "values": values,
+            "layers": layers,
+            "settings": self.settings,
+            "subject": self.subject,
+            "labels": labels,
+            "doubts": self._inputs.doubts,
+        }
+
+    def _subject(self, values: dict[str, Any]) -> str:
+        """What was analysed, for titles and layer names."""
+        name = next(
+            (self.sources[key].sourceName() for key in ("EVENTS", "INPUT") if key in self.sources), ""
+        )
+        name = name or Path(values.get("FILE") or "").stem
+        return ", ".join(filter(None, [name, values.get("VALUE") or values.get("CASES")]))

@@ -1,0 +1,1 @@
+"""From the engine's tables to files and layers."""

@@ -1,0 +1,1 @@
+"""What is expected without a cluster: strata, trends, dispersion and batches."""

@@ -1,0 +1,47 @@
+"""A history as it would be if its cases came singly, so that the usual scan's p-values hold for it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..history import CellWeighting, History
+from ..study import Dispersion
+from .baseline import Baseline, baseline
+from .batches import Batching, fitted_batching
+from .rhythm import has_rhythm
+
+_FEWEST_DAYS = 21  # to show a weekly rhythm
+
+
+def _baseline_of(history: History) -> Baseline:
+    pattern = history.probability_model.pattern(history)
+    return baseline(history.areas, history.cases, history.expected, pattern)
+
+
+def _dispersion(law: Batching, history: History) -> Dispersion:
+    typical = float((history.expected**2).sum() / history.total)
+    variation = float(np.sqrt(law.spread))
+    inflation = law.size_inflation - 1 + law.spread * typical
+    return Dispersion(variation, inflation, np.array([variation]), np.ones(1))
+
+
+def weighted_history(history: History, first: int = 0) -> History:
+    """It also allows for a weekly rhythm, and leaves out clear outbreaks before the period `first`.
+
+    Its `plain` history has those two changes, and whole cases.
+    """
+    model = history.probability_model
+    usual = _baseline_of(history)
+    could_beat = history.periods.unit == "day" and len(history.periods) >= _FEWEST_DAYS
+    if could_beat and not history.by_weekday and has_rhythm(history.cases, history.expected, usual.calm):
+        history = model.by_weekday(history, usual.calm)
+        usual = _baseline_of(history)
+    law = fitted_batching(history.cases, usual)
+    past = usual.outbreaks & (np.arange(len(history.periods)) < first)
+    if past.any() and history.cases[~past].sum() >= 2:
+        history = history.without(past)
+    if law is None:
+        return history
+    singles = law.single_counts(history.cases, usual)
+    damping = CellWeighting(history, singles, law.mean_size, _dispersion(law, history))
+    return damping.applied()

@@ -1,0 +1,137 @@
+"""A field of dates, read as a whole. Nothing in doubt is guessed."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...errors import InputError, refuse
+from ...monitor import Monitor
+from ...periods import DAY
+from ..tables.ids import as_text
+from ..tables.numbers import is_null
+from ..tables.roles import words
+from .labels import DAY_NUMBER, Style, is_date_word, month_named, read_label, without_time
+from .styles import DateField, style_of
+
+# What databases write for "unknown", and no calendar of ours holds.
+_NO_DATE = re.compile(
+    r"nan|NaT|[0./-]+|[9./-]{8,}|(9999|0001)\D\d\d?\D\d\d?|\d\d?\D\d\d?\D(9999|0001)|99991231"
+)
+
+
+class Dates(NamedTuple):
+    """Each label's first and last day, NaT for none."""
+
+    first: Any
+    last: Any
+    typed: Any = None  # whether each is text with the year last, and not a date cell
+
+    def take(self, rows: Any) -> Dates:
+        return Dates(*(None if part is None else part[rows] for part in self))
+
+    @property
+    def are_days(self) -> bool:
+        return not (self.last - self.first >= DAY).any()
+
+
+def _texts(values: Sequence[Any]) -> list[str]:
+    """Empty where there is no date."""
+    written = [as_text(value).strip() for value in values]
+    plain = {text: without_time(text) for text in set(written)}
+    plain = {text: "" if is_null(bare) or _NO_DATE.fullmatch(bare) else bare for text, bare in plain.items()}
+    return [plain[text] for text in written]
+
+
+def with_years(values: Sequence[Any], years: Sequence[Any], subject: str, rows: Sequence[str]) -> list[str]:
+    """Labels from a field of weeks, months, quarters or days, and the field of years that `subject` names."""
+    year_texts = _texts(years)
+    refuse(
+        subject,
+        "is not a year",
+        (f"{row} ('{year}')" for row, year in zip(rows, year_texts) if not re.fullmatch(r"(\d{4})?", year)),
+        "Give each row's own year, as in 2021; a season such as 2020/21 does not say it.",
+    )
+
+    def label(part: str, year: str) -> str:
+        if not part or not year:
+            return ""
+        return f"{year}{part:0>2}" if part.isdigit() else f"{part} {year}"
+
+    return list(map(label, _texts(values), year_texts))
+
+
+def read_dates(
+    values: Sequence[Any], field: DateField, rows: Sequence[str], monitor: Monitor | None = None
+) -> Dates:
+    texts = _texts(values)
+    distinct = list(filter(None, dict.fromkeys(texts)))
+    style = style_of(distinct, field, monitor or Monitor())
+    labels = {text: read_label(text, style) for text in distinct}
+    remedy = "Write all dates alike, as in 2007-03-15, 15/03/2007, 2007-03, 2007-W11, 2007-Q1 or 2007"
+    if field.form is not None:
+        remedy += "; or give their pattern as DATE_FORMAT; or make those NULL, which leaves their rows out"
+    unread = [text for text, label in labels.items() if not label]
+    if unread and all("53" in text for text in unread):
+        remedy = (
+            "Only some years have a week 53, and not the same ones in ISO and MMWR (Sunday) weeks: check "
+            "WEEK_START. A week 53 that ends in January belongs to the year before"
+        )
+    refuse(
+        field.subject,
+        "is not a date",
+        (
+            f"{row} ('{as_text(value)}')"
+            for row, value, text in zip(rows, values, texts)
+            if text and not labels[text]
+        ),
+        f"{remedy}.",
+    )
+    position = {text: at for at, text in enumerate([*distinct, ""])}
+    table = np.array([*labels.values(), ("NaT", "NaT")], "M8[D]")
+    typed = np.array([not (re.match(r"\d{4}\D", text) or DAY_NUMBER.fullmatch(text)) for text in position])
+    return Dates(table[:, 0], table[:, 1], typed).take([position[text] for text in texts])
+
+
+def read_date(value: Any, name: str) -> Dates | None:
+    """A setting, which must not depend on the order of day and month."""
+    text = as_text(value).strip()
+    if not text:
+        return None
+    label = read_label(text, Style())
+    if not re.match(r"\d{4}(\D|$)", text) or not label:
+        raise InputError(f"{name} is '{text}'. Give a date as in 2007-03-15, or leave it empty.")
+    return Dates(*np.array(label, "M8[D]"))
+
+
+def _date_words(name: str) -> str:
+    parts = [part for part in words(name).split() if part.isdigit() or is_date_word(part)]
+    if sum(map(str.isdigit, parts)) > 2:  # a whole day, after a word such as "week"
+        parts = [part for part in parts if part.isdigit() or month_named(part)]
+    return "-".join(parts)
+
+
+def _from_its_year(name: str) -> str:
+    return re.sub(r"\D+$", "", re.sub(r"^.*?(?=(1[7-9]|2[01])\d\d)", "", name, count=1))
+
+
+def labels_in_names(names: Sequence[str]) -> list[str] | None:
+    """Of fields such as cases_2007, y2007_03, 3/10/20 or 2007-W11; None unless each has a date of its own."""
+    styles = (
+        Style(short_months=True),
+        Style(day_first=False),
+        Style(codes="week"),
+        Style(codes="week", sunday_weeks=True),
+        Style(sunday_weeks=True),
+        Style(split_month=1),
+    )
+    for part in (str, _date_words, _from_its_year):
+        labels = list(map(part, names))
+        are_dates = any(all(read_label(label, style) for label in labels) for style in styles)
+        are_dates = are_dates or all(re.fullmatch(r"\d{5}", label) for label in labels)
+        if are_dates and len(set(labels)) == len(names):
+            return labels
+    return None

@@ -1,0 +1,61 @@
+"""A table's counts of events: corrections, and a field of counts that was not chosen."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...errors import InputError, counted, first_few
+from ..doubts import Doubts
+from ..tables import roles
+from ..tables.ids import as_text
+
+_FEWEST_CELLS = 20
+
+
+def without_corrections(counts: Floats, subject: str, rows: Sequence[str], doubts: Doubts) -> Floats:
+    negative = np.flatnonzero(counts < 0)
+    if not len(negative):
+        return counts
+    shown = first_few(f"{rows[at]} ({counts[at]:g})" for at in negative.tolist())
+    finding = f"{subject} is negative in {counted(len(negative), 'row')}: {shown}."
+    if "negative_counts" not in doubts.accepted:
+        raise InputError(
+            f"{finding} That may be a correction of earlier dates, or a code for 'unknown'. Take each "
+            "correction from the dates that it belongs to, or go on with ACCEPT=negative_counts, which "
+            "counts them as zero."
+        )
+    doubts.monitor.warn(f"{finding} They were counted as zero, so the cases that they correct stay in.")
+    return np.maximum(counts, 0)
+
+
+def check_count_field(area: Ints, days: Any, others: Mapping[str, Sequence[Any]], doubts: Doubts) -> None:
+    """For rows that are each taken as one case."""
+    tiers = roles.likely("cases", others)
+    values = {name: set(map(as_text, others[name])) - {""} for tier in tiers for name in tier}
+    fields = [
+        f"'{name}'"
+        for name, texts in values.items()
+        if all(map(str.isdecimal, texts)) and texts - {"0", "1"} and 2 * len(texts) < len(area)
+    ]
+    remedy = f"Choose the field of counts as CASES{f', such as {first_few(fields)}' * bool(fields)}."
+    dates = np.zeros(len(area), np.int64) if days is None else np.unique(days, return_inverse=True)[1]
+    places = np.unique(area, return_inverse=True)[1]
+    times = np.unique(places * (dates.max() + 1) + dates, return_counts=True)[1]
+    fill = len(times) / ((places.max() + 1) * (dates.max() + 1))
+    is_even = np.mean(times == np.median(times)) > 0.98
+    # Single cases that filled so many cells would often share one.
+    if (
+        is_even
+        and len(times) >= _FEWEST_CELLS
+        and (fill > 0.9 or (fields and fill * len(times) > _FEWEST_CELLS))
+    ):
+        each = counted(int(np.median(times)), "row") + " for each of its dates" * (days is not None)
+        doubts.stop(
+            "count_field", f"CASES is empty, so each row is one case; but every area has {each}.", remedy
+        )
+    elif fields and any(roles.is_plainly("cases", name.strip("'")) for name in fields):
+        doubts.note("count_field", f"CASES is empty, so each row was taken as one case. {remedy}")

@@ -1,0 +1,85 @@
+"""How current a prospective run's events are, and the day that it scans up to."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError, counted
+from ...monitor import Caution, Monitor
+from ...periods import DAY, Periods, shifted
+from ..dates.suspect_dates import SELDOM_EMPTY
+from .rows import Events
+
+_WEEK = 7
+_RECENT_DAYS = 8 * _WEEK
+ARCHIVE = 183 * DAY  # a file that ends longer ago is no feed
+
+
+def today() -> Any:
+    return np.datetime64(date.today())
+
+
+def is_missed(events: Events, newest: Any, due: Any) -> bool:
+    """Whether a working feed would have had rows after `newest`, up to `due`."""
+    if events.unit != "day":
+        return bool(shifted(newest + DAY, events.unit, 1) <= due + DAY)
+    age = (newest - events.days) // DAY
+    known = min(int(age.max()) + 1, _RECENT_DAYS)
+    is_recent = age < known
+    cases = np.bincount(age[is_recent], events.cases[is_recent], known)
+    silent = np.arange(1, (due - newest) // DAY + 1)
+    if known < _WEEK:
+        return bool(cases.mean() * len(silent) >= SELDOM_EMPTY)
+    # By weekday, so that a clinic's closed weekend passes.
+    usual = np.array([cases[first::_WEEK].mean() for first in range(_WEEK)])
+    return bool(usual[-silent % _WEEK].sum() >= SELDOM_EMPTY)
+
+
+def warn_if_stale(events: Events, scanned: Any, has_end: bool, monitor: Monitor) -> None:
+    """Warns of a feed that stops short of the day `scanned`, or of yesterday where END is empty."""
+    newest = events.span()[1]
+    due = scanned if has_end else today() - DAY
+    monitor.record(f"The day scanned is {scanned}. The newest event is dated {newest}.")
+    is_archive = not has_end and due - newest > ARCHIVE
+    if due <= newest or is_archive or not is_missed(events, newest, due):
+        return
+    consequence = (
+        f"The scan ran to {scanned} as if there had been no case since"
+        if has_end
+        else f"The scan ran only to {scanned}"
+    )
+    remedy = (
+        "If its reports always come so late, raise DELAY" if has_end else "To study a past day, set END to it"
+    )
+    monitor.warn(
+        Caution.of(
+            "stale",
+            f"The newest event is dated {newest}, although more were due by {due}. {consequence}, so this "
+            f"is no all-clear. Check that the feed has not stopped. {remedy}.",
+        )
+    )
+
+
+def check_delay(delay: int, analysis: str) -> None:
+    if delay < 0 or delay % 1:
+        raise InputError(f"DELAY is {delay}. Give a whole number of periods, from 0.")
+    if delay and analysis != "prospective":
+        raise InputError("DELAY is for a prospective analysis. Clear it, or set ANALYSIS=prospective.")
+
+
+def settled(periods: Periods, delay: int, monitor: Monitor) -> Periods:
+    """Without the last `delay` periods, whose reports are still coming in."""
+    if not delay:
+        return periods
+    kept = len(periods) - int(delay)
+    if kept < 2:
+        raise InputError(
+            f"DELAY leaves out {counted(delay, 'period')} of the {len(periods):,}, and the scan needs two. "
+            "Lower DELAY, or choose an earlier START."
+        )
+    first, last = periods.dates(kept)
+    monitor.record(f"DELAY left out {counted(delay, 'period')} of a {periods.unit}, from {first} to {last}.")
+    return Periods(periods.edges[: kept + 1], periods.unit)

@@ -1,0 +1,89 @@
+"""Where events lie: in which area, or at which distinct places."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ...arrays import Floats, Geometries, Ints
+from ...errors import InputError
+from ...monitor import Monitor
+from ...study import AreaMap
+from ..maps.checks import make_map
+from ..tables.ids import as_text
+
+
+def _as_points(points: Sequence[Any]) -> Geometries:
+    shapes = np.array(
+        [shapely.from_wkb(point) if isinstance(point, (str, bytes)) else point for point in points], object
+    )
+    if (shapely.get_num_coordinates(shapes) > 1).any():
+        raise InputError(
+            "Each feature of EVENTS must be one point. Run 'Multipart to singleparts' or 'Centroids'."
+        )
+    return shapes
+
+
+def coordinate_ids(places: Floats) -> list[str]:
+    ids = [f"{x:.12g} {y:.12g}" for x, y in places]
+    return ids if len(set(ids)) == len(ids) else [f"{x!r} {y!r}" for x, y in places.tolist()]
+
+
+def map_of_points(
+    points: Sequence[Any],
+    crs: str | None = None,
+    names: Sequence[Any] | None = None,
+    *,
+    features: Sequence[str] | None = None,
+    accept: Collection[str] = (),
+    monitor: Monitor | None = None,
+) -> AreaMap:
+    """Makes a map of the distinct places of events that have no areas.
+
+    Parameters
+    ----------
+    points : sequence of shapely geometries or WKB
+        One for each event.
+    names : sequence of str, optional
+        A place is named by its first event, or else by its coordinates.
+    features : sequence of str, optional
+        Each event's label. A place's id is then that of its first event, and not its coordinates.
+    crs, accept, monitor
+        As for `make_map`.
+
+    Returns
+    -------
+    AreaMap
+        For `make_events`.
+
+    References
+    ----------
+    The manual, docs/space-time.md.
+    """
+    xy, owner = shapely.get_coordinates(_as_points(points), return_index=True)
+    places, first = np.unique(xy, axis=0, return_index=True)
+    labels = [
+        (as_text(names[at]).strip() if names else "") or f"({x:.7g}, {y:.7g})"
+        for at, (x, y) in zip(owner[first], places)
+    ]
+    ids = [features[at] for at in owner[first]] if features else coordinate_ids(places)
+    return make_map(shapely.points(places), ids=ids, names=labels, crs=crs, accept=accept, monitor=monitor)
+
+
+def is_map_of_points(areas: AreaMap) -> bool:
+    """Whether its places are known by their coordinates, as `map_of_points` makes them."""
+    return not areas.has_borders and list(areas.ids) == coordinate_ids(
+        shapely.get_coordinates(areas.geometries)
+    )
+
+
+def rows_at(areas: AreaMap, points: Sequence[Any]) -> Ints:
+    shapes = _as_points(points)
+    event, position = shapely.STRtree(areas.geometries).query(shapes, "intersects")
+    # A point on a border counts once, in the first of its areas in the map's own order.
+    first = np.full(len(shapes), len(areas))
+    np.minimum.at(first, event, position)
+    return np.append(areas.rows, -1)[first]

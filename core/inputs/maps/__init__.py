@@ -1,0 +1,1 @@
+"""Maps of areas, and the counts on them."""

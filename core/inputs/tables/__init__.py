@@ -1,0 +1,1 @@
+"""Tables: their files, numbers, ids and totals."""

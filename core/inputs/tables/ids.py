@@ -1,0 +1,95 @@
+"""Ids: reading them, and finding one table's ids in another."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Ints
+from ...errors import first_few, refuse
+from ...monitor import Monitor
+from .codes import match_codes
+from .text_tables import guarded
+
+
+def as_text(value: Any) -> str:
+    """Empty for NULL. A whole number reads the same whether it was stored as integer or real."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return "" if value is None else str(value)
+
+
+def read_labels(values: Sequence[Any], subject: str, features: Sequence[str]) -> list[str]:
+    labels = [as_text(value) for value in values]
+    empty = (feature for feature, label in zip(features, labels) if not label.strip())
+    refuse(subject, "is NULL or empty", empty, "Fill those values in, or choose another field.")
+    return labels
+
+
+def read_ids(values: Sequence[Any], subject: str, features: Sequence[str]) -> list[str]:
+    ids = read_labels(values, subject, features)
+    times = Counter(ids)
+    refuse(
+        subject,
+        "has duplicate ids",
+        (f"{feature} ('{id_}')" for feature, id_ in zip(features, ids) if times[id_] > 1),
+        "Choose a field that is unique, or leave the id field empty. If the rows are strata of one "
+        "area, total them with 'Expected counts' (clusterscan:expected) first.",
+    )
+    return ids
+
+
+def loosely(label: str) -> str:
+    letters = unicodedata.normalize("NFKD", " ".join(label.split()).casefold())
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    plain = re.sub(r"^(\d+)[.,]0+$", r"\1", plain)  # a code that passed through a column of reals
+    return (plain.lstrip("0") or "0") if plain.isdigit() else plain
+
+
+def locate(
+    labels: Sequence[str], known: Sequence[str], subject: str, monitor: Monitor, codes: bool = True
+) -> Ints:
+    """Each label's position in `known`, or -1.
+
+    A label that differs only in leading zeros, spaces, letter case or accents matches with a warning,
+    provided that it fits just one. So do `codes` that are all written in another way.
+    """
+    found = {guarded(label): at for at, label in enumerate(known)} | {
+        label: at for at, label in enumerate(known)
+    }
+    missing = [label for label in dict.fromkeys(labels) if label not in found]
+    alike = defaultdict(list)
+    for at, label in enumerate(known if missing else ()):
+        alike[loosely(label)].append(at)
+    fits = {label: alike[loosely(label)] for label in missing}
+    refuse(
+        subject,
+        "fits several ids",
+        (f"'{label}' ({first_few(known[at] for at in fit)})" for label, fit in fits.items() if len(fit) > 1),
+        "Spell the ids alike in both tables.",
+    )
+    loose = {label: fit[0] for label, fit in fits.items() if fit}
+    if loose:
+        pairs = first_few(f"'{label}' as '{known[at]}'" for label, at in loose.items())
+        monitor.warn(f"{subject} was matched ignoring leading zeros, spaces, case and accents: {pairs}.")
+    distinct = list(dict.fromkeys(labels))
+    if codes and len(missing) - len(loose) > 0.9 * len(distinct):
+        loose = match_codes(distinct, known)
+        if loose:
+            pairs = first_few(f"'{label}' as '{known[at]}'" for label, at in loose.items())
+            monitor.warn(
+                f"{subject} is written in another way, and was matched one to one by its codes: {pairs}."
+            )
+    garbled = [label for label in missing if "\ufffd" in label and label not in loose]
+    if garbled:
+        monitor.warn(
+            f"{subject} has unreadable letters: {first_few(map(repr, garbled))}. Set the table's encoding "
+            "under Layer Properties > Source, or save it as UTF-8."
+        )
+    found.update(loose)
+    return np.array([found.get(label, -1) for label in labels], np.int64)

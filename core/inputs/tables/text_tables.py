@@ -1,0 +1,207 @@
+"""Tables of text as people save them. Plain Python, since QGIS's side reads the files."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ...errors import InputError, counted, first_few
+from .headers import is_header
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".psv", ".prn", ".cas", ".ctl", ".pop", ".geo", ".grd")
+_DELIMITERS = "\t;,|"
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_PROSE = re.compile(
+    r"[#*†(\[].*\s.*|[^\d:]+:(\s.*)?|(sources?|notes?|fonte|fuente|quelle|notas?)\b.*", re.I | re.S
+)
+_NUMBER = re.compile(r"[+-]?\d*\.?\d+([eE][+-]?\d+)?")
+_NO_HEADER = "Its first line holds values, not names, so the fields are field_1, field_2 and so on."
+_FORMULA = re.compile(r"'*(?![+-]?[\d.,]*(e[+-]?\d+)?\Z)[=+\-@\t\r]", re.I)
+
+
+@dataclass(frozen=True)
+class TextTable:
+    """`notes` say what was assumed and skipped."""
+
+    names: list[str]
+    rows: list[list[str]]
+    notes: list[str]
+    has_header: bool = True
+
+
+def guarded(text: str) -> str:
+    """With an apostrophe before what a spreadsheet would take for a formula."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def decoded(content: bytes, encoding: str) -> tuple[str, list[str]]:
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), encoding)
+    if not encoding and content[:2000].count(0) > len(content[:2000]) / 4:
+        encoding = "utf-16-le" if content[1:2000:2].count(0) > content[:2000:2].count(0) else "utf-16-be"
+    try:
+        return content.decode(encoding or "utf-8").lstrip("\ufeff"), []
+    except LookupError:
+        raise InputError(
+            f"There is no encoding called '{encoding}'. Give one such as cp1251 or gbk."
+        ) from None
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(
+                f"It is not valid {encoding} at byte {error.start:,}. Save it as UTF-8."
+            ) from None
+    note = (
+        "It is not UTF-8, so it was read as Windows-1252 (Latin-1). For another encoding, use 'Read a table'."
+    )
+    return content.decode("cp1252", errors="replace"), [note]
+
+
+def _split(text: str, delimiter: str, strict: bool = False) -> list[list[str]]:
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict
+    )
+    try:
+        return list(reader)
+    except csv.Error as error:
+        raise InputError(
+            f"Line {reader.line_num:,} cannot be read ({error}). Check the quotation marks up to there."
+        ) from None
+
+
+def _delimiter(text: str) -> str:
+    """The one that splits most lines alike. Decimal commas can do so too, so the comma loses a tie."""
+    sample = "\n".join(text[:100_000].splitlines()[:300])
+
+    def evenness(delimiter: str) -> int:
+        widths = Counter(len(row) for row in _split(sample, delimiter) if len(row) > 1)
+        return max(widths.values(), default=0)
+
+    return max(_DELIMITERS, key=evenness)
+
+
+def _split_at_spaces(text: str) -> list[list[str]] | None:
+    """As in SaTScan's files: every line has as many values, and numbers among them."""
+    cells = [[cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)] for line in text.splitlines()]
+    rows = list(filter(None, cells))
+    if len(rows) < 2 or len({len(row) for row in rows}) > 1 or len(rows[0]) < 2:
+        return None
+    has_numbers = any(all(map(_NUMBER.fullmatch, column)) for column in zip(*rows[1:]))
+    return cells if has_numbers else None
+
+
+def _filled(row: Sequence[str]) -> list[int]:
+    return [at for at, cell in enumerate(row) if cell.strip()]
+
+
+def is_note(row: Sequence[str]) -> bool:
+    """Whether a row at a table's end is a remark and not data."""
+    filled = _filled(row)
+    if len(filled) <= 1:  # but a lone code or number is a row that has lost its other values
+        return not filled or not (filled[0] or re.fullmatch(r"[\w.+-]*\d[\w.+-]*", row[0].strip()))
+    numbers = sum(bool(re.fullmatch(r"[\d.,\s+-]+", row[at])) for at in filled)
+    return bool(_PROSE.fullmatch(row[filled[0]].strip())) and numbers <= 1
+
+
+def skipped(rows: Sequence[Sequence[str]], where: str) -> list[str]:
+    texts = [" ".join(" ".join(row).split()) for row in rows]
+    # A few words alone may be what is left of a patient's row.
+    shown = first_few(f"'{text[:60]}'" if _PROSE.fullmatch(text) else "a line of text" for text in texts)
+    return [f"Skipped {counted(len(texts), 'line')} {where} the table: {shown}."] if rows else []
+
+
+def _names(header: Sequence[str], width: int) -> list[str]:
+    names: list[str] = []
+    for at in range(width):
+        name = " ".join(unguarded(header[at]).split()) if at < len(header) else ""
+        name = name or f"field_{at + 1}"
+        names.append(f"{name}_{at + 1}" if name.lower() in map(str.lower, names) else name)
+    return names
+
+
+def table_of(cells: Sequence[Sequence[str]]) -> TextTable:
+    """Finds the header under any titles, and the last row above any footnotes."""
+    lines = [(number, row) for number, row in enumerate(cells, 1) if _filled(row)]
+    wide = [row for _, row in lines if len(_filled(row)) > 1]
+    if (
+        not wide and len(lines) > 1 and not re.search(r"\s\s|\s\S+\s", lines[0][1][0])
+    ):  # a list, such as of cases' areas
+        rows = [[unguarded(row[0])] for _, row in lines]
+        if is_header(rows[0], rows[1:]):
+            return TextTable(_names(lines[0][1], 1), rows[1:], [])
+        return TextTable(_names([], 1), rows, [_NO_HEADER], has_header=False)
+    if not wide:
+        raise InputError(
+            "It holds no table. Save it as CSV, with commas, semicolons or tabs between the columns."
+        )
+    uses = Counter(at for row in wide[-2000:] for at in _filled(row))
+    # The first column can lack a name, as in tables from R and pandas.
+    used = {at for at, times in uses.items() if times > len(wide[-2000:]) / 2 and at}
+    start = next(
+        (
+            at
+            for at, (_, row) in enumerate(lines)
+            if used <= set(_filled(row))
+            and len(_filled(row)) > 1
+            and not (is_note(row) and " " in row[0].strip())
+        ),
+        0,
+    )
+    stop = len(lines)
+    while stop > start + 1 and is_note(lines[stop - 1][1]):
+        stop -= 1
+    # Over a sparse table, a short line of titles can pass for the header; the real one is full.
+    reach = max(_filled(row)[-1] for _, row in lines[start:stop])
+    below = lines[start + 1][1] if stop > start + 2 else []
+    is_sparse = len(used) < reach / 2
+    if is_sparse and _filled(lines[start][1])[-1] < reach and set(range(1, reach + 1)) <= set(_filled(below)):
+        start += is_header(below, [row for _, row in lines[start + 2 : stop]])
+    header = list(lines[start][1])
+    body = lines[start + 1 : stop]
+    notes = skipped([row for _, row in lines[:start]], "above")
+    notes += skipped([row for _, row in lines[stop:]], "below")
+    has_header = is_header(header, [row for _, row in body])
+    if not has_header:
+        body = lines[start:stop]
+        header = [""] * len(header)
+        notes.append(_NO_HEADER)
+    elif start and not header[0].strip() and len(_filled(above := lines[start - 1][1])) > 1:
+        header[0] = above[0]
+    if long := [number for number, row in body if _filled(row)[-1] >= len(header)]:
+        raise InputError(
+            f"It has more values than column names on {counted(len(long), 'line')}: {first_few(long)}. Put "
+            "quotation marks around values that hold the separator, such as 1,234."
+        )
+    width = max(_filled(row)[-1] for _, row in lines[start:stop]) + 1
+    rows = [[*map(unguarded, row[:width]), *[""] * (width - len(row))] for _, row in body]
+    return TextTable(_names(header, width), rows, notes, has_header)
+
+
+def read_table(content: bytes, encoding: str = "") -> TextTable:
+    text, notes = decoded(content, encoding)
+    if "\0" in text:
+        raise InputError("It is not a table of text. Save it as CSV in UTF-8.")
+    text = unicodedata.normalize("NFC", text).rstrip("\x1a")
+    declared = re.match(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', text, re.I)
+    text = text[declared.end() :] if declared else text
+    delimiter = declared[1] if declared else _delimiter(text)
+    cells = _split(text, delimiter)
+    if any(cell.count("\n") > 1 and delimiter in cell for row in cells for cell in row):
+        _split(text, delimiter, strict=True)  # a quotation mark left open swallows the rows after it
+    if 2 * sum(len(row) > 1 for row in cells) < sum(map(bool, cells)):
+        cells = _split_at_spaces(text) or cells
+    table = table_of(cells)
+    return replace(table, notes=notes + table.notes)

@@ -1,0 +1,232 @@
+"""Scans each group on each day. A day's scan knows nothing of later events, or of other days' signals."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import product
+from typing import Any, Callable
+
+import numpy as np
+
+from ..errors import InputError
+from ..executors import gather, open_executor, thread_count
+from ..history import History
+from ..inputs.events import feed
+from ..inputs.events.census import Census
+from ..inputs.events.histories import make_history
+from ..inputs.events.rows import Events
+from ..methods.spacetime import space_time_scan, with_graph
+from ..monitor import Caution, Monitor, Progress, Silent, kind_of
+from ..periods import DAY, shifted
+from ..results import SpaceTimeResult
+from ..settings import Shapes, Simulation
+from ..study import AreaMap
+from .joining import joined
+from .signals import DayCluster, day_clusters_of
+from .watch import WatchPlan
+
+_FIRST_TRIES = (127, 767)  # replicates
+_NO_LEVEL = 1e-9
+
+# From a group's result and the monitor that heard its scan, to the result as named and each signal's fields.
+Describe = Callable[[SpaceTimeResult, Monitor], tuple[SpaceTimeResult, list[dict[str, Any]]]]
+
+
+class Notes(Monitor):
+    """Keeps what is said of one group and day, to be passed on or not."""
+
+    def show(self, kind: str, value: Any) -> None:
+        if kind == "info" and value not in self.records:
+            self.records.append(value)
+
+    def tell(self, monitor: Monitor, subject: str = "") -> None:
+        """With the `subject` before each text."""
+        lead = f"{subject}: " * bool(subject)
+        for text in self.warnings:
+            monitor.warn(Caution.of(kind_of(text), lead + text))
+        for text in self.records:
+            monitor.record(lead + text)
+
+
+@dataclass(frozen=True)
+class DayScan:
+    """One group's scan of the periods that end on `day`, from the events up to `as_of`.
+
+    Only the last day's look keeps its `events`, and its `result` where that has a signal.
+    """
+
+    group: str
+    as_of: Any
+    day: Any
+    problem: str = ""  # why it could not be scanned
+    is_stale: bool = False  # the whole feed had stopped
+    is_gone: bool = False  # the table has long lacked the group
+    day_clusters: Sequence[DayCluster] = ()
+    recent: Mapping[str, float] = field(default_factory=dict)  # the last days' cases, by date
+    newest: Any = None  # event's date
+    cases: float = 0.0
+    notes: Notes = field(default_factory=Notes)
+    result: SpaceTimeResult | None = None
+    events: Events | None = None
+
+    def about(self, text: str) -> str:
+        """With the group's name before it."""
+        return f"{self.group}: {text}" if self.group else text
+
+
+def _stale_words(events: Events, as_of: Any, day: Any) -> str:
+    """Empty unless a working feed would have had later rows."""
+    known = events.without(events.days > as_of)
+    if not len(known.days):
+        return ""
+    newest = known.span()[1]
+    if newest >= day or not feed.is_missed(known, newest, day):
+        return ""
+    return (
+        f"The newest event is dated {newest}, although more were due by {day}, so this is no all-clear. "
+        "Check that the feed has not stopped. If its reports always come so late, raise DELAY."
+    )
+
+
+def _scanned(
+    history: History, plan: WatchPlan, shapes: Shapes, threads: int, notes: Monitor
+) -> SpaceTimeResult:
+    """Most days' best cluster is beaten by enough of the first replicates, and the rest are not drawn."""
+    watch = plan.watch
+    periods = len(history.periods)
+    longest = min(plan.longest, periods - 1 if watch.max_duration else periods // 2)
+
+    def scan(replicates: int, alpha: float, most: int, monitor: Monitor) -> SpaceTimeResult:
+        return space_time_scan(
+            history,
+            analysis="prospective",
+            caps=watch.caps,
+            shapes=shapes,
+            min_duration=watch.min_duration,
+            max_duration=max(longest, watch.min_duration),
+            simulation=Simulation(replicates, watch.seed, alpha, threads),
+            max_clusters=most,
+            overdispersion=watch.overdispersion,
+            monitor=monitor,
+        )
+
+    for replicates in _FIRST_TRIES:
+        heard = Notes()
+        result = scan(replicates, _NO_LEVEL, 1, heard)
+        if not result.clusters or round(result.clusters[0].p_value * (replicates + 1)) > plan.ranks:
+            notes.records += heard.records
+            notes.warnings += [text for text in heard.warnings if kind_of(text) != "few_replicates"]
+            return result
+        if result.clusters[0].p_gumbel < plan.alpha:  # it will all but surely need them all
+            break
+    return scan(plan.replicates, plan.alpha, 0, notes)
+
+
+@dataclass(frozen=True)
+class Scanner:
+    areas: AreaMap
+    groups: Mapping[str, Events]
+    every: Events  # of all the groups
+    census: Census | None
+    plan: WatchPlan
+    describe: Describe
+    are_places_events: bool  # the map is that of the events' own points
+
+    @cached_property
+    def _shapes(self) -> Shapes:
+        return with_graph(Shapes(self.plan.watch.window), self.areas, Silent())
+
+    def _shapes_on(self, areas: AreaMap, notes: Monitor) -> Shapes:
+        """The whole map's neighbours are found once."""
+        is_whole = len(areas) == len(self.areas)
+        return self._shapes if is_whole else with_graph(Shapes(self.plan.watch.window), areas, notes)
+
+    def _history(self, events: Events, first: Any, day: Any, notes: Monitor) -> History:
+        watch = self.plan.watch
+        areas = self.areas
+        if self.are_places_events:
+            areas = areas.take(np.flatnonzero(np.isin(areas.rows, events.row)))
+        return make_history(
+            areas,
+            events,
+            self.census,
+            start=str(first),
+            end=str(day),
+            unit=watch.unit if self.plan.unit != "day" else "day",
+            model=watch.model,
+            trend=watch.trend,
+            weekdays=watch.weekdays,
+            monitor=notes,
+        )
+
+    def day_scan(self, group: str, as_of: Any, stale: str, threads: int, is_last: bool) -> DayScan:
+        plan = self.plan
+        day = plan.earlier(as_of, plan.watch.delay)
+        first = max(plan.earlier(day, plan.lookback) + DAY, self.every.days.min())
+        own = self.groups[group]
+        known = own.days[own.days <= as_of]
+        events = own.without((own.days < first) | (own.days > day) | ~np.isfinite(own.cases))
+        is_recent = events.days > plan.earlier(day, 2 * plan.longest)
+        dates, date = np.unique(events.days[is_recent], return_inverse=True)
+        day_scan = DayScan(
+            group,
+            as_of,
+            day,
+            is_stale=bool(stale),
+            recent=dict(zip(map(str, dates), np.bincount(date, events.cases[is_recent]).tolist())),
+            newest=shifted(known.max(), own.unit, 1) - DAY if len(known) else None,
+            cases=float(events.cases.sum()),
+        )
+        if not stale and len(self.groups) > 1 and (text := _stale_words(own, as_of, day)):
+            day_scan.notes.warn(Caution.of("stale", text))
+        if first > plan.earlier(day, plan.watch.min_duration):
+            return replace(
+                day_scan, problem=f"The events begin on {first}, too late for a baseline before {day}."
+            )
+        is_one_place = self.are_places_events and len(np.unique(events.row)) < 3
+        if day_scan.cases < 2 or is_one_place:
+            day_scan.notes.record(f"From {first} to {day} there are too few cases to make a signal.")
+            return day_scan
+        if not plan.uses_population and len(np.unique(events.row[events.cases > 0])) == 1:
+            problem = (
+                f"All its {day_scan.cases:,.0f} cases are in one area, and without a population places are only "
+                "compared with each other. Look at those cases yourself, or give a population."
+            )
+            return replace(day_scan, problem=problem)
+        try:
+            history = self._history(events, first, day, day_scan.notes)
+            result = _scanned(
+                history, plan, self._shapes_on(history.areas, day_scan.notes), threads, day_scan.notes
+            )
+        except InputError as error:
+            return replace(day_scan, problem=str(error))
+        if not result.significant:
+            return day_scan
+        heard = Notes()
+        heard.warnings = day_scan.notes.warnings + [Caution.of("stale", stale)] * bool(stale)
+        result, fields = self.describe(joined(result), heard)
+        day_scan.notes.warnings += [
+            text for text in heard.warnings if text not in (*day_scan.notes.warnings, stale)
+        ]
+        day_scan = replace(day_scan, day_clusters=day_clusters_of(result, events, fields))
+        return replace(day_scan, result=result, events=events) if is_last else day_scan
+
+    def day_scans(self, days: Sequence[Any], monitor: Monitor) -> list[DayScan]:
+        """Day after day, and in each the groups in their order."""
+        plan = self.plan
+        stale = {day: _stale_words(self.every, day, plan.earlier(day, plan.watch.delay)) for day in days}
+        if stale[days[-1]]:
+            monitor.warn(Caution.of("stale", stale[days[-1]]))
+        work = list(product(days, self.groups))
+        threads = thread_count(plan.watch.threads)
+        # A scan has stretches that use one core, so many scans are better run side by side.
+        side_by_side, each = (threads, 1) if len(work) >= 2 * threads else (1, threads)
+
+        def day_scan(_: None, item: tuple[Any, str]) -> DayScan:
+            day, group = item
+            return self.day_scan(group, day, stale[day], each, day == days[-1])
+
+        with open_executor(side_by_side) as executor:
+            return gather(executor, day_scan, None, work, Progress(monitor, 1), 1)

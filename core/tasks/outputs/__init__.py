@@ -1,0 +1,1 @@
+"""The tables and numbers that several tasks give."""

@@ -1,0 +1,1 @@
+"""What several tasks read of a request."""

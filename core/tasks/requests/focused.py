@@ -1,0 +1,54 @@
+"""The study and the sources that a focused test's request describes."""
+
+from __future__ import annotations
+
+from scipy import special
+
+from ...figures import number
+from ...inference import poisson
+from ...inputs.tables import roles
+from ...inputs.tables.ids import as_text, read_labels
+from ...sources import Sources, locate_sources, study_region
+from ...study import Study
+from .job import Job
+
+
+def _warn_of_overall_level(study: Study, job: Job) -> None:
+    due = float(study.expected.sum())
+    high = poisson.tail(poisson.whole_below(study.total), due) < 0.025
+    if high or special.pdtr(poisson.whole(study.total), due) < 0.025:
+        effect = "A significant result may reflect that alone" if high else "That can hide a local excess"
+        job.monitor.warn(
+            f"The whole study region has {number(study.total)} cases where {number(due)} are expected. "
+            f"{effect}. To compare the exposed areas with the rest of the region, run again with "
+            "BASELINE=internal."
+        )
+
+
+def focused_study(job: Job, study: Study) -> Study:
+    if job["BASELINE"] != "external":
+        return study
+    study = study.unscaled()
+    _warn_of_overall_level(study, job)
+    return study
+
+
+def read_sources(job: Job) -> tuple[Study, Sources]:
+    layer = job.layers["SOURCES"]
+    names = job.column("SOURCE_NAME", "SOURCES")
+    if (layer.crs is None) != (job.layers["INPUT"].crs is None):
+        job.monitor.warn(
+            "Only one of the two layers has a CRS, so their coordinates were taken to be in the same one. "
+            "If they are not, set it with 'Assign projection'."
+        )
+    labels = [f"source {feature}" for feature in layer.features]
+    if names is not None:
+        labels = read_labels(names, f"Field '{job['SOURCE_NAME']}' of SOURCES", layer.features)
+    elif (name := roles.obvious("name", layer.fields)) is not None:
+        labels = [as_text(value).strip() or label for value, label in zip(layer.fields[name], labels)]
+    study = job.study
+    sources = locate_sources(study, layer.wkb or [], labels, job["MAX_DISTANCE"], job.monitor)
+    if job["STUDY_RADIUS"]:
+        study, sources = study_region(study, sources, job["STUDY_RADIUS"])
+        job.monitor.info(f"The study region holds {len(study):,} of the {len(job.study):,} areas.")
+    return focused_study(job, study), sources

@@ -1,0 +1,249 @@
+"""One request from the plugin, read into the engine's own types."""
+
+from __future__ import annotations
+
+import copy
+import dataclasses
+from collections.abc import Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from ...errors import InputError, require_range
+from ...inputs.doubts import Doubts
+from ...inputs.maps.checks import make_map, make_study
+from ...inputs.tables.fields import check_not_a_key, name_field
+from ...inputs.tables.ids import as_text, read_ids
+from ...inputs.tables.numbers import grouping_mark
+from ...monitor import Monitor
+from ...neighbours import Neighbourhood
+from ...settings import Caps, Simulation
+from ...sharing.people import Redactor, personal_layers
+from ...sharing.provenance import provenance
+from ...study import AreaMap, Study
+
+# By output name: a number, or a function that makes a Table, a Report or files by name if the user wants it.
+Outputs = dict[str, Any]
+
+_ROLES = {
+    "cases": "CASES",
+    "population": "POPULATION",
+    "expected": "EXPECTED",
+    "ids": "ID_FIELD",
+    "x": "X_FIELD",
+    "y": "Y_FIELD",
+}
+
+
+@dataclass(frozen=True)
+class Layer:
+    parameter: str
+    features: list[str]
+    fields: dict[str, list[Any]]
+    wkb: list[str | None] | None = None
+    crs: str | None = None
+    texts: dict[str, list[Any]] = dataclasses.field(
+        default_factory=dict
+    )  # of the fields that QGIS may have mistyped
+
+    filter: str = ""  # in words, where it is only part of its source
+
+    def has(self, name: str) -> bool:
+        return name.lower() in map(str.lower, self.fields)
+
+    def take(self, rows: Any) -> Layer:
+        """Only these rows."""
+        fields = {name: [values[row] for row in rows] for name, values in self.fields.items()}
+        wkb = self.wkb and [self.wkb[row] for row in rows]
+        texts = {name: [values[row] for row in rows] for name, values in self.texts.items()}
+        features = [self.features[row] for row in rows]
+        return replace(self, features=features, fields=fields, wkb=wkb, texts=texts)
+
+    def field(self, name: str, remedy: str = "Choose one of its fields.") -> list[Any]:
+        # Some formats change the letter case of field names.
+        by_name = {**{key.lower(): values for key, values in self.fields.items()}, **self.fields}
+        values = by_name.get(name, by_name.get(name.lower()))
+        if values is None:
+            raise InputError(f"{self.parameter} has no field '{name}'. {remedy}")
+        return values
+
+
+class Job:
+    def __init__(self, request: Mapping[str, Any], monitor: Monitor) -> None:
+        self.values: dict[str, Any] = request["values"]
+        self.layers = {name: Layer(name, **layer) for name, layer in request["layers"].items()}
+        self.monitor = monitor
+        # What a task enters here stays open until QGIS has written every output, or has failed to.
+        self.until_delivered = ExitStack()
+        self.awaits_delivery = False
+        self.wanted: list[str] = request.get("wanted", [])
+        self.tables: dict[str, Any] = request.get("tables", {})  # what QGIS read of files that are no layers
+        self.about: dict[str, Any] = {}  # what the layers' styles and metadata need to know of the run
+        self.method: str = request.get("task", "")
+        self.provenance = provenance(request["layers"], self.values)
+        personal = personal_layers(request["layers"], self.values)
+        self.has_personal_events = "EVENTS" in personal
+        own = "INPUT" if "INPUT" in self.layers else "EVENTS"
+        self.has_people = own in personal  # as its areas
+        self.is_private = self.has_people and not self.values.get("NAME_FIELD")
+        self.given_ids: dict[str, str] = {}  # by row number, for the outputs that hold individuals
+        if self.is_private and own == "INPUT":
+            ids = self.column("ID_FIELD") or self.layers[own].features
+            self.given_ids = {str(number): as_text(id_) for number, id_ in enumerate(ids, 1)}
+        self.redact = self._hide(personal - {own} if self.has_people and not self.is_private else personal)
+
+    def _hide(self, names: set[str]) -> Redactor:
+        """Messages will know these layers' rows by number alone."""
+        public = {field for layer in self.layers.values() for field in layer.fields}
+        if "INPUT" in self.layers.keys() - names:
+            public.update(map(as_text, self.column("ID_FIELD") or ()))
+        for name in names:
+            count = len(self.layers[name].features)
+            self.layers[name] = replace(self.layers[name], features=list(map(str, range(1, count + 1))))
+        return Redactor((column for name in names for column in self.layers[name].fields.values()), public)
+
+    def varied(self, monitor: Monitor, layers: Mapping[str, Layer] | None = None, **values: Any) -> Job:
+        """The same request, with some layers or parameters replaced."""
+        job = copy.copy(self)
+        job.monitor = monitor
+        job.doubts = Doubts(self.doubts.accepted, monitor)
+        job.layers = {**self.layers, **(layers or {})}
+        job.values = {**self.values, **values}
+        return job
+
+    def __getitem__(self, parameter: str) -> Any:
+        return self.values[parameter]
+
+    def column(self, parameter: str, layer: str = "INPUT") -> list[Any] | None:
+        """The values of the field that this parameter names, if it names one."""
+        name = self.values.get(parameter)
+        return self.layers[layer].field(name) if name else None
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        """The options that `make_map` and `make_study` share."""
+        names = {role: self.values[key] for role, key in _ROLES.items() if self.values.get(key)}
+        decimal = self.values.get("DECIMAL", "auto")
+        return {
+            "decimal": decimal,
+            "field_names": names,
+            "accept": self.doubts.accepted,
+            "monitor": self.monitor,
+        }
+
+    @cached_property
+    def doubts(self) -> Doubts:
+        return Doubts(self.values.get("ACCEPT") or (), self.monitor)
+
+    def counts(self, parameter: str, layer: str = "INPUT", id_field: str = "ID_FIELD") -> list[Any] | None:
+        """As `column`, for a field that must hold counts."""
+        if (values := self.column(parameter, layer)) is not None:
+            name = self[parameter]
+            features = self.layers[layer].features
+            written = self.layers[layer].texts.get(name)
+            # Expected counts are often rounded to three decimals, and then look the same.
+            if written and (
+                parameter != "EXPECTED"
+                or self["DECIMAL"] != "auto"
+                or grouping_mark([t for t in written if t])
+            ):
+                return written
+            check_not_a_key(parameter, name, values, features, name == self.values.get(id_field), self.doubts)
+        return values
+
+    def _names(self) -> list[Any] | None:
+        if "NAME_FIELD" not in self.values or self["NAME_FIELD"]:
+            return self.column("NAME_FIELD")
+        fields = self.layers["INPUT"].fields
+        ids = (field for field in fields if field.lower() == "id" and isinstance(fields[field][0], str))
+        if name := name_field(fields) or (None if self["ID_FIELD"] else next(ids, None)):
+            self.monitor.info(f"Areas are named by the field '{name}'. Set NAME_FIELD to choose another.")
+        return fields[name] if name else None
+
+    @cached_property
+    def areas(self) -> AreaMap:
+        layer = self.layers["INPUT"]
+        (ids, x, y) = map(self.column, ("ID_FIELD", "X_FIELD", "Y_FIELD"))
+        if layer.wkb is None and not (x or y):
+            raise InputError(
+                "INPUT is a table with no geometry. Choose its coordinates as X_FIELD and Y_FIELD, or join "
+                "it to a layer of the areas."
+            )
+        if self.is_private and ids is not None:
+            read_ids(ids, f"Field '{self['ID_FIELD']}'", layer.features)
+        areas = make_map(
+            layer.wkb,
+            x=x,
+            y=y,
+            ids=None if self.is_private else ids,
+            names=None if self.is_private else self._names(),
+            crs=layer.crs,
+            features=layer.features,
+            **self.reading,
+        )
+        return replace(areas, is_private=self.is_private)
+
+    def own_ids(self, ids: list[Any]) -> list[Any]:
+        """Another table's ids of the areas, as the map knows them."""
+        numbers = {id_: number for number, id_ in self.given_ids.items()}
+        return [numbers.get(as_text(id_), "unknown") for id_ in ids] if numbers else ids
+
+    @cached_property
+    def study(self) -> Study:
+        return self.study_on(self.areas)
+
+    def study_on(self, areas: AreaMap) -> Study:
+        return make_study(
+            areas,
+            self.counts("CASES"),
+            self.counts("POPULATION"),
+            self.counts("EXPECTED"),
+            total_cases=self.values.get("TOTAL_CASES"),
+            model=self.values.get("MODEL", "poisson"),
+            missing=self["MISSING"],
+            **self.reading,
+        )
+
+    @property
+    def simulation(self) -> Simulation:
+        scheduler = self.values.get("SCHEDULER") or ""
+        return Simulation(self["REPLICATES"], self["SEED"], self["ALPHA"], self["THREADS"], scheduler.strip())
+
+    @property
+    def caps(self) -> Caps:
+        names = ("MIN_CASES", "MIN_RISK", "MAX_RISK", "REPORT_POPULATION", "REPORT_RADIUS")
+        given = {name.lower(): self[name] for name in names if self.values.get(name) is not None}
+        return Caps(
+            self.values.get("MAX_POPULATION", 100),
+            self.values.get("MAX_AREAS") or 0,
+            self.values.get("MAX_RADIUS"),
+            **given,
+        )
+
+    @property
+    def scan_options(self) -> dict[str, Any]:
+        """The keyword arguments of `run_scan`."""
+        require_range("PER", self.values.get("PER", 1), 1, 10**9)
+        require_range("SUPPRESS", self["SUPPRESS"] or 0, 0, 1000)
+        if self.values.get("YEARS") is not None:
+            require_range("YEARS", self["YEARS"], 0.001, 1000)
+        names = ("SECONDARY", "OVERDISPERSION", "BORDER_RUNS")
+        return {
+            **{name.lower(): self[name] for name in names if name in self.values},
+            "simulation": self.simulation,
+            "max_clusters": self.values.get("MAX_CLUSTERS", self.values.get("MAX_SITES")),
+            "monitor": self.monitor,
+        }
+
+    @property
+    def neighbourhood(self) -> Neighbourhood:
+        links = None
+        if table := self.layers.get("LINKS"):
+            remedy = (
+                "It needs the fields 'from' and 'to', as 'Neighbours' (clusterscan:neighbours) writes them."
+            )
+            links = list(zip(*(self.own_ids(table.field(end, remedy)) for end in ("from", "to"))))
+            if not links:
+                raise InputError("LINKS has no rows. Check its filter and selection, or leave LINKS empty.")
+        return Neighbourhood(self["CONTIGUITY"], self["TOLERANCE"], self["LINK_ISLANDS"], links)

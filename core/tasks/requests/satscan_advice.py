@@ -1,0 +1,68 @@
+"""Rewords a scan's advice for someone whose settings are in a SaTScan parameter file."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ...errors import InputError
+from ...inputs.satscan.plan import StudyPlan
+from ...monitor import Caution, Monitor, kind_of
+
+_KEYS = {
+    "MAX_POPULATION": "MaxSpatialSizeInPopulationAtRisk",
+    "REPORT_POPULATION": "MaxSpatialSizeInPopulationAtRisk_Reported",
+    "MAX_RADIUS": "MaxSpatialSizeInDistanceFromCenter",
+    "MAX_DURATION": "MaxTemporalSize",
+    "MIN_DURATION": "MinimumTemporalClusterSize",
+    "TIME_UNIT": "TimeAggregationUnits",
+    "START": "StartDate",
+    "END": "EndDate",
+    "TREND=periods": "TimeTrendAdjustmentType=4",
+    "TREND=none": "TimeTrendAdjustmentType=0",
+    "MODEL=permutation": "ModelType=2",
+    "CENTRES": "GridFile",
+    "BORDER_RUNS to 0": "CalculateOliveira=n",
+}
+_OURS_ALONE = re.compile(r"\b(OVERDISPERSION|EXPECTED|SECONDARY|DELAY|MAX_AREAS|TREND|SPATIAL_ADJUSTMENT)\b")
+
+
+def _reworded(text: str, plan: StudyPlan) -> str:
+    text = re.sub(rf"\b({'|'.join(_KEYS)})\b", lambda code: _KEYS[code[1]], text)
+    if not _OURS_ALONE.search(text) or "clusterscan:" in text:
+        return text
+    if plan.analysis.has_periods:
+        return (
+            f"{text} That is a setting of 'Find outbreaks' (clusterscan:spacetime), which takes the "
+            "study's data files as layers."
+        )
+    return (
+        f"{text} That is a setting of 'Circular scan' (clusterscan:circular): run it on this study's "
+        "AREAS, with cs_cases and cs_expect."
+    )
+
+
+class _WithoutWarnings(Monitor):
+    def __init__(self, whole: Monitor) -> None:
+        super().__init__()
+        self.records = whole.records
+        self._whole = whole
+
+    def show(self, kind: str, value: Any) -> None:
+        if kind != "warning":
+            self._whole.show(kind, value)
+
+
+@contextmanager
+def in_its_terms(plan: StudyPlan, monitor: Monitor) -> Iterator[Monitor]:
+    """A monitor for the scan, whose warnings and errors reach `monitor` with the file's own keys."""
+    own = _WithoutWarnings(monitor)
+    try:
+        yield own
+    except InputError as error:
+        raise InputError(_reworded(str(error), plan)) from None
+    finally:
+        for text in own.warnings:
+            monitor.warn(Caution.of(kind_of(text), _reworded(text, plan)))

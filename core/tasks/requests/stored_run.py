@@ -1,0 +1,179 @@
+"""A scan's CLUSTERS and NULLS, read back for a further step of inference."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, Callable
+
+import numpy as np
+
+from ...arrays import Floats, texts
+from ...errors import InputError, first_few, require_range
+from ...figures import number
+from ...inference.fronts import NullFronts, objectives_among
+from ...inference.montecarlo import out_of_reach
+from ...inputs.tables.ids import as_text
+from ...inputs.tables.numbers import read_numbers, require_present
+from ...report.document import Report, Section
+from ...results import Nulls, Table
+from ...sharing.summary import is_of_people
+from .job import Job, Layer, Outputs
+
+_REMEDY = "Give the CLUSTERS and NULLS outputs of one scan, unedited."
+
+
+def _numbers(layer: Layer, name: str) -> Floats:
+    subject = f"Field '{name}' of {layer.parameter}"
+    values = read_numbers(layer.field(name, _REMEDY), subject, layer.features, "point")
+    return require_present(values, subject, layer.features, _REMEDY)
+
+
+def _read_nulls(layer: Layer, objectives: tuple[str, ...]) -> Nulls:
+    columns = {name: _numbers(layer, name) for name in ("replicate", "n_areas", *objectives)}
+    columns.update({"tail_scale": _numbers(layer, "tail_scale")} if layer.has("tail_scale") else {})
+    columns["n_areas"] = columns["n_areas"].astype(np.int64)
+    count = int(_numbers(layer, "replicates").max())
+    found = len(np.unique(columns["replicate"]))
+    points = np.unique(
+        np.column_stack([columns[name] for name in ("replicate", *objectives[: 2 * (len(objectives) - 1)])]),
+        axis=0,
+    )
+    if found != count or len(points) != len(layer.features):
+        raise InputError(
+            f"NULLS has {len(layer.features):,} rows for {found:,} of its {count:,} replicates, so rows are "
+            "missing or repeated and any p-value would be wrong. Clear its filter and selection, or run "
+            "the scan again."
+        )
+    return Nulls(count, columns)
+
+
+def _by_round(layer: Layer) -> dict[float, Layer]:
+    if not layer.has("round"):
+        return {1: layer}
+    rounds = _numbers(layer, "round")
+    return {at: layer.take(np.flatnonzero(rounds == at)) for at in np.unique(rounds)}
+
+
+class StoredRun:
+    def __init__(self, job: Job, fronts: bool) -> None:
+        self._clusters = job.layers["CLUSTERS"]
+        table = job.layers["NULLS"]
+        self.alpha: float = job["ALPHA"]
+        require_range("ALPHA", self.alpha, 1e-9, 0.5)
+        table.field("replicate", _REMEDY)
+        if not table.features:
+            raise InputError(f"NULLS is empty. {_REMEDY}")
+        ours, theirs = (
+            sorted(set(map(str, layer.field("run", _REMEDY)))) for layer in (self._clusters, table)
+        )
+        if len({*ours, *theirs}) > 1:
+            raise InputError(
+                f"CLUSTERS ({first_few(ours)}) and NULLS ({first_few(theirs)}) come from different runs. "
+                f"{_REMEDY}"
+            )
+        self.objectives = objectives_among(name.lower() for name in table.fields)
+        if fronts and len(self.objectives) == 1:
+            raise InputError(
+                "These tables come from a scan with one objective. Use 'montecarlo', 'gumbel' or "
+                "'datadriven' on them."
+            )
+        if not fronts and len(self.objectives) == 2:
+            raise InputError("These tables hold Pareto fronts. Use 'attainment' or 'paretostrips' on them.")
+        self._rounds = {at: _read_nulls(part, self.objectives) for at, part in _by_round(table).items()}
+        self._round = self._optional("round", np.ones(len(self._clusters.features)))
+        if lacking := sorted({1, *self._round} - set(self._rounds)):
+            raise InputError(
+                f"NULLS lacks round {lacking[0]:.0f} of this iterative scan. Clear its filter and selection."
+            )
+        self.nulls = self._rounds[1]
+        self.ranks = self["cluster"]
+        self.order = np.argsort(self.ranks)
+
+    def __getitem__(self, name: str) -> Floats:
+        """A column of CLUSTERS, in the table's own order."""
+        return _numbers(self._clusters, name)
+
+    def _optional(self, name: str, otherwise: Floats) -> Floats:
+        """A column that only some scans fill, and that release 1.0.0 did not write."""
+        if not self._clusters.has(name):
+            return otherwise
+        values = read_numbers(
+            self._clusters.field(name), f"Field '{name}' of CLUSTERS", self._clusters.features, "point"
+        )
+        return np.where(np.isnan(values), otherwise, values)
+
+    @property
+    def tested(self) -> Floats:
+        """What is ranked among the null maps."""
+        return self._optional("tested", self["statistic"])
+
+    @property
+    def sites(self) -> Floats:
+        return self._optional("site", np.ones(len(self.ranks)))
+
+    def judged(self, judge: Callable[[Floats, Floats], Any]) -> Floats:
+        """`judge(null statistics, clusters' statistics)`, each cluster against its own round's null maps."""
+        values = np.empty(len(self.ranks))
+        tested = self.tested
+        for at, nulls in self._rounds.items():
+            values[self._round == at] = judge(nulls["statistic"], tested[self._round == at])
+        return values
+
+    def best(self, values: Floats, otherwise: float = np.nan) -> float:
+        return float(values[self.order[0]]) if len(self.order) else otherwise
+
+    def null_fronts(self) -> tuple[NullFronts, Floats, Floats]:
+        """The null fronts, and the observed front's two objectives as they are tested."""
+        fronts = NullFronts(self.nulls, self.objectives)
+        shares = self._optional("tested", self["llr"]) / np.maximum(self["llr"], 1e-300)
+        return fronts, *fronts.weakened(self[self.objectives[0]], self[self.objectives[1]], shares)
+
+    @property
+    def caveats(self) -> str:
+        """For a methods paragraph."""
+        rounds = " Each later cluster was judged by the replicates of its own round of the iterative scan."
+        lowered = (
+            " Where the scan tested a cluster at less than its statistic (the field 'tested'), so did this "
+            "step."
+        )
+        return rounds * (len(self._rounds) > 1) + lowered * bool(
+            (self.tested < self["statistic"] * (1 - 1e-9)).any()
+        )
+
+    def finding(self, p_values: Floats, kind: str, counted: bool = True) -> str:
+        """P-values that are `counted` among the replicates have a floor."""
+        if not len(p_values):
+            return "The scan listed no cluster."
+        if counted and (text := out_of_reach(self.nulls.replicates, self.alpha)):
+            return text
+        significant = np.count_nonzero(p_values <= self.alpha)
+        return (
+            f"Cluster {self.best(self.ranks):.0f} has {kind} of {number(self.best(p_values))}; "
+            f"clusters at or below {self.alpha:g}: {significant} of {len(p_values)}."
+        )
+
+    def _has_safe_names(self) -> bool:
+        """Release 1.1 named a cluster of people after one of them."""
+        layer = self._clusters
+        rows = (dict(zip(map(str.lower, layer.fields), values)) for values in zip(*layer.fields.values()))
+        return layer.has("name") and (layer.has("private") or not any(map(is_of_people, rows)))
+
+    def table(self, columns: Mapping[str, Floats], note: str = "") -> Section:
+        named = {"Place": texts(map(as_text, self._clusters.field("name")))} if self._has_safe_names() else {}
+        shown = {
+            "Cluster": self.ranks,
+            **named,
+            "Areas": self["n_areas"],
+            "Statistic": self["statistic"],
+            **columns,
+        }
+        return Section("Clusters", note, table={title: values[self.order] for title, values in shown.items()})
+
+    def outputs(self, columns: Mapping[str, Any], p_values: Floats, report: Callable[[], Report]) -> Outputs:
+        return {
+            "OUTPUT": lambda: Table(columns, extends="CLUSTERS"),
+            "REPORT": report,
+            "LLR": self.best(self["llr"], 0.0),
+            "P_VALUE": self.best(p_values, 1.0),
+            "N_SIGNIFICANT": int(np.count_nonzero(p_values <= self.alpha)),
+        }

@@ -1,1 +1,0 @@
-"""The worker, and what several tasks read or write."""
