@@ -277,7 +277,7 @@ def evolve(
 
 
 @kernel
-def strike_disconnected(zone: zones.Zone, circles: Windows) -> None:
+def strike_disconnected(zone: zones.ConnectedZone, circles: Windows) -> None:
     """Marks the windows that are in pieces, so that they never start a search."""
     for centre in range(len(circles.start) - 1):
         zones.load(zone, circles.area[:0])
