@@ -77,10 +77,12 @@ package: .build/package/ready
 benchmark: .build/engine/ready
 	$(WITH_ENGINE) OPENBLAS_NUM_THREADS=1 "$(ENGINE)/python" benchmarks/$(B).py $(ARGS)
 
-# The sample map, the example models and the reference pages.
+# The sample map, the example models, the translations and the reference pages.
 generated: .build/engine/ready .build/qgis/ready
 	"$(ENGINE)/python" scripts/make_sample.py
 	"$(ENGINE)/python" scripts/make_api.py
+	"$(ENGINE)/python" scripts/make_catalogues.py
+	"$(ENGINE)/python" scripts/make_combinations.py
 	QT_QPA_PLATFORM=offscreen "$(QGIS)/python" scripts/make_models.py
 	QT_QPA_PLATFORM=offscreen "$(QGIS)/python" scripts/make_reference.py
 

@@ -18,9 +18,9 @@ from clusterscan.core.inputs.events.census import Census
 from clusterscan.core.inputs.events.reading import Events
 from clusterscan.core.inputs.tables.strata import Strata
 from clusterscan.core.listing.adjusted_risks import adjusted_risk_fields, chance_of
-from clusterscan.core.methods.nested import nested_search
 from clusterscan.core.methods.power import make_search
 from clusterscan.core.results import Zone
+from clusterscan.core.search.choice import nested_search
 from clusterscan.core.search.spans import Spans
 from clusterscan.core.zones.circles import Circles
 from datasets import Quiet, load, print_table

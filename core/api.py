@@ -32,6 +32,7 @@ from .methods.paretogenetic import pareto_genetic_scan
 from .methods.power import power_study
 from .methods.riskmap import risk_map
 from .methods.satscan import satscan_scan
+from .methods.scan import scan
 from .methods.score import distance_exposure, score_test
 from .methods.setup import compile_kernels
 from .methods.simulate import simulate
@@ -50,7 +51,9 @@ from .regularity import Regularity
 from .results import Cluster, ScanResult, SpaceTimeResult, TemporalResult
 from .settings import Caps, Evolution, Shapes, Simulation
 from .sources import locate_sources, study_region
+from .spec import ScanSpec, Timing
 from .study import AreaMap, Study
 from .surveillance.morning import SurveillanceResult
 from .surveillance.signals import Signal
 from .surveillance.watch import Watch
+from .traits import conflicts

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
+from .messages import joined, say
+
 _SHOWN = 5
 
 
@@ -13,9 +15,11 @@ class InputError(ValueError):
 
 
 def first_few(items: Iterable[object]) -> str:
-    texts = [str(item) for item in items]
-    rest = len(texts) - _SHOWN
-    return ", ".join(texts[:_SHOWN]) + (f" and {rest:,} more" if rest > 0 else "")
+    texts = [item if isinstance(item, str) else str(item) for item in items]
+    shown = joined(texts[:_SHOWN], ", ")
+    return (
+        say("{items} and {count} more", items=shown, count=len(texts) - _SHOWN) if texts[_SHOWN:] else shown
+    )
 
 
 def flagged(labels: Sequence[str], mask: Iterable[object]) -> list[str]:
@@ -61,8 +65,7 @@ def with_labels(text: str, labels: Mapping[str, str]) -> str:
 
     def set_to(match: re.Match[str]) -> str:
         label = labels.get(match[1])
-        verb = "to" if match.string[: match.start()].lower().endswith("set ") else "set to"
-        return f"'{label}' {verb} '{match[2]}' ({match[0]})" if label else match[0]
+        return f"'{label}' = '{match[2]}' ({match[0]})" if label else match[0]
 
     # A code in quotes, or within a path or a longer word, is the user's own text.
     text = re.sub(r"(?<![\w'\"/\\.-])[A-Z][A-Z_]*(?![\w'\"/\\=-]|\.\w)", labelled, text)

@@ -25,11 +25,10 @@ def number(value: Any) -> str:
     return f"{value:.1f}" if abs(value) >= 100 else f"{value:.2f}" if abs(value) >= 1 else f"{value:.3g}"
 
 
-def numbers_apart(first: float, second: float) -> tuple[str, str]:
-    """With the digits that it takes to show how they differ."""
+def digits_apart(first: float, second: float) -> str:
+    """Returns a format with the digits that it takes to show how they differ."""
     gap = abs(first - second)
     if not 0 < gap < math.inf:
-        return number(first), number(second)
+        return ""
     decimals = max(2 - math.floor(math.log10(gap)), 0)
-    form = f",.{decimals}f" if decimals <= 8 else ".6g"
-    return format(first, form), format(second, form)
+    return f",.{decimals}f" if decimals <= 8 else ".6g"

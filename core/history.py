@@ -1,23 +1,19 @@
-"""Cases by area and period, and what a model expects of them. `inputs.histories` makes it."""
+"""Cases by area and period, and what a model expects of them. `inputs.events.histories` makes it."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, Union
+from typing import Any, NamedTuple, Union
 
 import numpy as np
 
 from .arrays import Bools, Floats, Ints
-from .model_lookup import model_named
+from .extent import Extent
+from .model_registry import model_named
 from .periods import Periods
 from .study import AreaMap, Dispersion, Individuals, Study
-
-if TYPE_CHECKING:
-    from .models.dated import DatedModel
-    from .results import Cluster, Zone
-
 
 WEEKDAY = "the day of the week"  # among what a history is adjusted for
 
@@ -83,7 +79,7 @@ class History:
             object.__setattr__(self, "model", "poisson" if self.case_list is None else "permutation")
 
     @property
-    def probability_model(self) -> DatedModel:
+    def probability_model(self) -> Any:
         return model_named(self.model)
 
     @property
@@ -143,31 +139,31 @@ class History:
         """The likelihood's C for a window over these periods."""
         return float(self.totals[start:stop].sum()) if self.by_period else self.study.total
 
-    def cases_compared_with(self, zone: Zone) -> float:
+    def cases_compared_with(self, zone: Extent) -> float:
         return self.cases_compared(zone.periods.start, zone.periods.stop)
 
-    def measure_compared_with(self, zone: Zone) -> float:
+    def measure_compared_with(self, zone: Extent) -> float:
         return float(self.measure[:, zone.periods].sum() if self.by_period else self.study.measure.sum())
 
-    def population_in(self, zone: Zone) -> float:
+    def population_in(self, zone: Extent) -> float:
         """The mean while the zone lasted."""
         if self.people is None:
             return np.nan
         return float(np.average(self.people[zone.cells].sum(axis=0), weights=self.periods.days[zone.periods]))
 
-    def dates_of(self, zone: Zone) -> dict[str, Any]:
+    def dates_of(self, zone: Extent) -> dict[str, Any]:
         start = zone.periods.start
         stop = zone.periods.stop
         first, last = self.periods.dates(start, stop)
         return {"date_from": first, "date_to": last, "start": start, "stop": stop}
 
-    def member_counts(self, cluster: Cluster) -> tuple[Floats, Floats]:
+    def member_counts(self, cluster: Any) -> tuple[Floats, Floats]:
         """Each member's cases and expected cases during the cluster."""
         return cluster.counts(self)
 
     def without(self, cells: Any) -> History:
         """What the model expects once these cells are left out."""
-        if self.damping:
+        if self.damping and not self.sets:
             return replace(self.damping, plain=self.plain.without(cells)).applied()
         removed = self.barred
         removed[cells] = True
@@ -180,3 +176,9 @@ Data = Union[Study, History]
 
 def all_periods(data: Data) -> Study:
     return data.study if isinstance(data, History) else data
+
+
+def first_set(data: Data) -> Data:
+    """Returns the first of several data sets, which are all fitted alike; or the only one."""
+    sets: Mapping[str, Data] = data.sets
+    return next(iter(sets.values()), data)

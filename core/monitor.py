@@ -6,25 +6,10 @@ import logging
 import time
 from typing import Any
 
+from .messages import kind_of
+
 _LOG = logging.getLogger("clusterscan")
 _WORTH_ANNOUNCING = 10.0  # seconds
-
-
-class Caution(str):
-    """A warning with a `kind`, by which a bulletin can give it in its own words."""
-
-    kind = ""
-
-    @classmethod
-    def of(cls, kind: str, text: str) -> Caution:
-        caution = cls(text)
-        caution.kind = kind
-        return caution
-
-
-def kind_of(warning: str) -> str:
-    """Empty unless it is a `Caution`."""
-    return getattr(warning, "kind", "")
 
 
 class Monitor:

@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import math
 from statistics import NormalDist
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .arrays import Bools
 from .errors import InputError, require_range
+from .nulls.base import MapSource
 from .study import Study
-
-if TYPE_CHECKING:
-    from .nulls.base import MapSource
 
 _LEVEL = 0.05
 _POWER = 0.999

@@ -11,9 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arrays import Floats, Geometries, Ints
+from .extent import Extent
 from .history import Data, History
+from .names import name_with_others
 from .periods import Periods, Span
 from .settings import Caps, Shapes, Simulation
+from .spec import ScanSpec
 from .study import AreaMap, Dispersion, Study
 
 
@@ -62,28 +65,8 @@ def shares_of(category: Part, categories: Sequence[Part]) -> tuple[float, float]
     return category.observed / inside, (category.total - category.observed) / outside
 
 
-class _Extent:
-    """Some areas over a span of periods. With no span, over a study that has no periods."""
-
-    members: Ints
-    span: Span | None
-
-    @property
-    def periods(self) -> slice:
-        return slice(*self.span) if self.span else slice(None)
-
-    @property
-    def cells(self) -> Any:
-        """An index into the data's arrays."""
-        return (self.members, self.periods) if self.span else self.members
-
-    def by_member(self, values: Any) -> Floats:
-        """Each member's sum of the values in its cells."""
-        return values[self.cells].sum(axis=1) if self.span else values[self.cells]
-
-
 @dataclass(frozen=True)
-class Zone(_Extent):
+class Zone(Extent):
     """What a search found. `values` holds "llr", "statistic" and any other objective."""
 
     members: Ints
@@ -93,6 +76,7 @@ class Zone(_Extent):
     span: Span | None = None
     against: Data | None = None  # what it was scored on, where that allows for earlier zones
     steps: Mapping[int, int] | None = None  # of an isotonic zone: each member's, from 1 at the centre
+    is_high: bool | None = None  # on weighted counts, where the plain ones could tell otherwise
 
     @property
     def tested(self) -> float:
@@ -161,7 +145,7 @@ def relative_risk(observed: float, expected: float, total: float) -> float:
 
 
 @dataclass(frozen=True)
-class Cluster(_Extent):
+class Cluster(Extent):
     """One cluster, with its size and its p-values.
 
     `ids` names its areas, and `members` are their positions in the study. `extra` holds the method's and the
@@ -197,7 +181,7 @@ class Cluster(_Extent):
 
     @property
     def name(self) -> str:
-        return self.place + f" and {self.others:,} more" * bool(self.others)
+        return name_with_others(self.place, self.others)
 
     @property
     def others(self) -> int:
@@ -279,6 +263,9 @@ class ScanResult:
     on_trend: tuple[int, ...] = ()  # the numbers of the clusters that a broad trend could explain
     trend: Floats | None = None  # the cases that it expects
     has_sizes: bool = True  # its significant clusters get relative risks that allow for the search
+    spec: ScanSpec = field(default_factory=ScanSpec)  # with nothing left to the data
+    source: History | None = None  # the dated cases, as they were given
+    periods: Periods | None = None  # of a scan in time alone, whose study's areas are these
 
     @property
     def data(self) -> Data:
@@ -343,6 +330,11 @@ class SpaceTimeResult:
     durations: tuple[int, int]
     shapes: Shapes = field(default_factory=Shapes)
 
+    @classmethod
+    def of(cls, history: History, scan: ScanResult) -> SpaceTimeResult:
+        spec = scan.spec
+        return cls(history, scan, spec.analysis, spec.direction, spec.caps, spec.durations, spec.shapes)
+
     @property
     def clusters(self) -> list[Cluster]:
         return self.scan.clusters
@@ -354,6 +346,10 @@ class SpaceTimeResult:
     @property
     def nulls(self) -> Nulls:
         return self.scan.nulls
+
+    @property
+    def spec(self) -> ScanSpec:
+        return self.scan.spec
 
 
 @dataclass(frozen=True)
@@ -371,6 +367,13 @@ class TemporalResult:
     direction: str
     durations: tuple[int, int]
 
+    @classmethod
+    def of(cls, history: History, scan: ScanResult) -> TemporalResult:
+        spec = scan.spec
+        return cls(
+            history, scan.periods or history.periods, scan, spec.analysis, spec.direction, spec.durations
+        )
+
     @property
     def clusters(self) -> list[Cluster]:
         return self.scan.clusters
@@ -382,6 +385,10 @@ class TemporalResult:
     @property
     def nulls(self) -> Nulls:
         return self.scan.nulls
+
+    @property
+    def spec(self) -> ScanSpec:
+        return self.scan.spec
 
 
 @dataclass(frozen=True)

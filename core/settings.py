@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from . import defaults
-from .errors import InputError, require_choice, require_range
+from .errors import require_choice, require_range
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class NoReplicates(Simulation):
 
 @dataclass(frozen=True)
 class Caps:
-    """The limits of a cluster. Those after the first three are for scans of circles and ellipses.
+    """The limits of a cluster. docs/combinations.md says which scans take each.
 
     Parameters
     ----------
@@ -99,6 +99,11 @@ class Caps:
     def are_restricted(self) -> bool:
         """By cases or by risk."""
         return (self.min_cases, self.min_risk, self.max_risk) != (defaults.MIN_CASES, 1, 1)
+
+    @property
+    def on_counts(self) -> Caps:
+        """Only the limits on cases and risk."""
+        return Caps(100, min_cases=self.min_cases, min_risk=self.min_risk, max_risk=self.max_risk)
 
     @property
     def limit_reporting(self) -> bool:
@@ -146,14 +151,6 @@ class Shapes:
 
     def __post_init__(self) -> None:
         require_choice("WINDOW", self.window, defaults.WINDOWS)
-        if self.are_connected and (self.centres is not None or self.network is not None):
-            raise InputError(
-                f"WINDOW={self.window} follows the areas' neighbours. Clear CENTRES and NETWORK."
-            )
-        if self.network is not None and (self.centres is not None or self.window == "ellipse"):
-            raise InputError(
-                "Along a NETWORK, windows grow around the areas themselves. Clear CENTRES or WINDOW."
-            )
 
 
 @dataclass(frozen=True)

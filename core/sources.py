@@ -11,10 +11,10 @@ import shapely
 
 from .arrays import Floats, Geometries, Ints
 from .errors import InputError, counted, first_few
-from .inputs.case_counts import require_poisson
 from .inputs.maps.geometry import read_geometries
 from .monitor import Monitor
 from .study import AreaMap, Study
+from .traits import require_for_test
 
 _LONGEST_SEGMENT = 0.05  # degrees; longer ones would bend on their way into the plane
 _MOST_DISTANCES = 50_000_000
@@ -84,7 +84,7 @@ def locate_sources(
     ----------
     The manual, docs/methods.md.
     """
-    require_poisson(study)
+    require_for_test("focused", study)
     areas = study.areas
     monitor = monitor or Monitor()
     if not 0 < len(geometries) * len(areas) <= _MOST_DISTANCES:

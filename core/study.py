@@ -1,28 +1,24 @@
-"""A checked map, and the counts on it. `inputs.checks` makes both."""
+"""A checked map, and the counts on it. `inputs.maps.checks` makes both."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from .arrays import Bools, Floats, Geometries, Ints
 from .errors import InputError, require_choice
+from .extent import Extent
 from .kernels.likelihood import Likelihood
-from .model_lookup import model_named
+from .model_registry import model_named
+from .names import area_name
 from .space import Space
-
-if TYPE_CHECKING:
-    from .history import History
-    from .models.base import Model
-    from .models.counts import CountModel
-    from .results import Zone
-
-DIRECTIONS = ("high", "low", "both")
+from .spec import DIRECTIONS
+from .supports import require_together
 
 
 @dataclass(frozen=True)
@@ -72,7 +68,7 @@ class AreaMap:
         id_ = self.row_ids[row]
         if self.is_private:
             return f"row {id_}"
-        return (self.row_names and self.row_names[row]) or (f"Area {id_}" if id_.isdigit() else id_)
+        return (self.row_names and self.row_names[row]) or area_name(id_)
 
     @cached_property
     def working(self) -> Geometries:
@@ -145,19 +141,20 @@ class Study:
     external: bool = False  # `measure` is the expected counts themselves, not to be scaled to the total
     individuals: Individuals | None = None
     sets: Mapping[str, Study] = field(default_factory=dict)
-    drawn_from: History | None = None
+    drawn_from: Any = None  # a History
 
     def __len__(self) -> int:
         return len(self.cases)
 
     @property
-    def probability_model(self) -> Model:
+    def probability_model(self) -> Any:
         return model_named(self.model)
 
     @property
-    def count_model(self) -> CountModel:
+    def count_model(self) -> Any:
         """For the methods that work on counts of cases alone."""
-        return self.probability_model.of_counts()
+        require_together("counts", self.model)
+        return self.probability_model
 
     @cached_property
     def total(self) -> float:
@@ -180,7 +177,7 @@ class Study:
 
     @property
     def plain(self) -> Study:
-        """Before any damping. The caps and the measures of shape go by this."""
+        """Before any weighting. The caps and the measures of shape go by this."""
         return self.damping.plain if self.damping else self
 
     @property
@@ -206,16 +203,16 @@ class Study:
             cases / measure,
         )
 
-    def cases_compared_with(self, zone: Zone) -> float:
+    def cases_compared_with(self, zone: Extent) -> float:
         return self.total
 
-    def measure_compared_with(self, zone: Zone) -> float:
+    def measure_compared_with(self, zone: Extent) -> float:
         return float(self.measure.sum())
 
-    def population_in(self, zone: Zone) -> float:
+    def population_in(self, zone: Extent) -> float:
         return np.nan if self.population is None else float(self.population[zone.members].sum())
 
-    def dates_of(self, zone: Zone) -> dict[str, Any]:
+    def dates_of(self, zone: Extent) -> dict[str, Any]:
         return {}
 
     def with_cases(self, cases: Floats) -> Study:
@@ -262,7 +259,7 @@ class Study:
         removed[members] = True
         if self.sets:
             sets = {name: each.without(members) for name, each in self.sets.items()}
-            return self.probability_model.of_sets().combined(sets)
+            return self.probability_model.combined(sets)
         return replace(
             self,
             cases=self.cases * ~removed,

@@ -11,8 +11,10 @@ from qgis.PyQt.QtCore import Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QLabel, QPushButton, QSizePolicy
 
+from ..core.messages import Language, joined
+from ..core.sharing.cautions import cautions_of
+from ..core.sharing.headline import headline
 from ..core.sharing.summary import summarise, summarise_signals
-from ..core.sharing.wording import Wording
 from ..processing_provider.translation import tr
 from .bulletin.content import is_signals, read_rows
 from .result_layers import areas_of, is_clusters
@@ -66,29 +68,22 @@ class Announcer:
         self.dialog = processing.createAlgorithmDialog(f"clusterscan:{name}", dict(parameters or {}))
         self.dialog.show()
 
-    def _announce_count(self, clusters: Any, report: str) -> None:
-        """For the scans that have no bulletin."""
-        count = sum(row["p_value"] <= row["alpha"] for row in read_rows(clusters)[0])
-        text = tr("The scan is done. Significant clusters: {}.").format(count)
-        self._show(text, {tr("Open the report"): lambda: _open(report)} if report else {})
-
     def announce_scan(self, clusters: Any, report: str) -> None:
         if not (is_clusters(clusters) or is_signals(clusters)):
-            self._announce_count(clusters, report)
             return
         summary_of = summarise_signals if is_signals(clusters) else summarise
-        words = Wording(summary_of(read_rows(clusters)[0]))
+        summary = summary_of(read_rows(clusters)[0])
         identifier = clusters.id()
 
         def make_bulletin() -> None:
             layer = QgsProject.instance().mapLayer(identifier)
             areas = layer and areas_of(layer)
             layers = {"CLUSTERS": identifier, "AREAS": areas.id() if areas else None}
-            self.open_dialog("bulletin", layers if areas or (layer and is_signals(layer)) else {})
+            self.open_dialog("bulletin", layers if layer else {})
 
         buttons = {tr("Open the report"): lambda: _open(report)} if report else {}
-        caution = f" {tr('The report has warnings.')}" * bool(words.cautions())
-        self._show(words.finding() + caution, {**buttons, tr("Make a bulletin…"): make_bulletin})
+        text = joined([headline(summary), tr("The report has warnings.") if cautions_of(summary) else ""])
+        self._show(Language("english")(text), {**buttons, tr("Make a bulletin…"): make_bulletin})
 
     def announce_bulletin(self, bulletin: Any, path: str) -> None:
         def edit() -> None:

@@ -20,6 +20,7 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 
+from ..core.version import VERSION
 from ..processing_provider.translation import tr
 from . import notices, styles
 
@@ -84,7 +85,7 @@ class Origin:
     def metadata(self, output: str, is_personal: bool) -> Any:
         metadata = QgsLayerMetadata()
         metadata.setTitle(self.title(output))
-        lines = [tr("Made by Cluster Scan: {}").format(self.method)]
+        lines = [tr("Made by Cluster Scan {}: {}").format(VERSION, self.method)]
         if is_personal:
             lines.insert(0, tr("This layer holds individuals, or where they live. Do not publish it."))
             metadata.setConstraints([QgsLayerMetadata.Constraint(lines[0], "use")])
@@ -110,15 +111,17 @@ def _is_copy(layer: Any) -> bool:
 
 
 def is_clusters(layer: Any) -> bool:
-    """Of cases on a map, as a bulletin shows them."""
-    has_counts = _has(layer, "cluster", "n_areas", "observed", "expected", "p_value")
-    return has_counts and layer.isSpatial() and not _has(layer, "finding")
+    """Of a scan, as a bulletin shows them."""
+    is_on_map = _has(layer, "n_areas") and layer.isSpatial()
+    return _has(layer, "cluster", "observed", "expected", "p_value") and (
+        is_on_map or _has(layer, "n_periods")
+    )
 
 
 def areas_of(clusters: Any) -> Any:
-    """The same run's AREAS in the project, or None."""
+    """The same run's AREAS, or PERIODS, in the project; or None."""
     found = [
-        layer for layer in QgsProject.instance().mapLayers().values() if _has(layer, "cs_ratio", "cs_cluster")
+        layer for layer in QgsProject.instance().mapLayers().values() if _has(layer, "cs_p", "cs_cluster")
     ]
     own = [layer for layer in found if layer.customProperty(RUN) == clusters.customProperty(RUN)]
     return own[0] if own and (len(own) == 1 or clusters.customProperty(RUN)) else None

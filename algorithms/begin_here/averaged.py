@@ -43,4 +43,5 @@ class AveragedScan(Algorithm):
             "but a cluster's edge can differ. Cluster 1 gets the statistic and p-value of release 1.1."
         )
         thorough = d.added(d.flag("THOROUGH", tr("Average over more outlines"), more))
-        return common.any_shape_scan(*d.advanced(thorough), areas_style="membership")
+        limits = common.restrictions(reporting=False)
+        return common.any_shape_scan(*d.advanced(thorough), *limits, areas_style="membership")

@@ -8,7 +8,7 @@ from typing import Any
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
 
 from ...core.errors import InputError, require_range
-from ...core.sharing.phrases import LANGUAGES
+from ...core.messages import LANGUAGES
 from ...processing_provider.translation import tr
 from ...ui import notices
 from ...ui.bulletin.content import read_content, with_background
@@ -53,7 +53,7 @@ class MakeBulletin(Algorithm):
             "Counts from 1 to below this are not shown, nor what would reveal them. The scan's own limit "
             "holds too."
         )
-        kinds = [d.POLYGONS, d.POINTS]
+        kinds = [d.POLYGONS, d.POINTS, d.TABLE]
         return [
             d.layer(
                 "CLUSTERS", tr("Clusters"), tr("From a scan, or the signals of a surveillance run."), kinds
@@ -61,12 +61,16 @@ class MakeBulletin(Algorithm):
             d.layer(
                 "AREAS",
                 tr("Areas with results"),
-                tr("From the same run. For signals: any map to draw them on."),
+                tr(
+                    "From the same run; of a scan in time, its periods. For signals: any map to draw them on."
+                ),
                 kinds,
                 optional=True,
             ),
             d.text("TITLE", tr("Title"), tr("Such as the disease, the place and the years.")),
-            d.choice("LANGUAGE", tr("Language"), tr("Of the page's words, numbers and dates."), LANGUAGES),
+            d.choice(
+                "LANGUAGE", tr("Language"), tr("Of the page's words, numbers and dates."), list(LANGUAGES)
+            ),
             common.suppress(least),
             d.choice("PAPER", tr("Paper"), tr("The size of the page."), list(PAPERS)),
             d.layer(
@@ -101,7 +105,7 @@ class MakeBulletin(Algorithm):
             raise QgsProcessingException(str(error)) from None
         if "BACKGROUND" in reader.sources:
             content = with_background(content, reader.sources["BACKGROUND"], reader.transform_context)
-        feedback.pushInfo(content.words.finding())
+        feedback.pushInfo(content.headline)
         return dict.fromkeys(wanted, Bulletin(content, paper))
 
     def write(self, writer: Writer, name: str, made: Any, destination: str) -> str:

@@ -138,7 +138,8 @@ def _death(worker: Worker, on_trial: bool) -> QgsProcessingException:
         )
         return CannotLoad(worker.interpreter, " ".join([text.format(code), *words.splitlines()[-1:]]))
     text = tr("The engine stopped unexpectedly (exit code {}).").format(code)
-    text += f" {tr('It may have run out of memory.')}" * (code in _KILLED)
+    if code in _KILLED:
+        text = f"{text} {tr('It may have run out of memory.')}"
     again = tr("If it does so on a small map too, run the set-up, which checks its Python.")
     return QgsProcessingException(f"{text} {again}\n{words}".strip())
 

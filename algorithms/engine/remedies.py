@@ -67,7 +67,7 @@ def cannot_load(interpreter: Interpreter, cause: str) -> str:
 
 
 def download_command(facts: Facts) -> str:
-    others = "pip uv" + f" {_FOR_PYTHON_39}" * (facts.version == (3, 9))
+    others = f"pip uv {_FOR_PYTHON_39}" if facts.version == (3, 9) else "pip uv"
     return (
         f"pip download --only-binary=:all: --python-version {facts.release} -d wheels -r requirements.txt "
         f"{others}"

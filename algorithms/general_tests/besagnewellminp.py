@@ -41,7 +41,7 @@ class BesagNewellMinimumP(Algorithm):
             *common.counts(named=True),
             d.text("K", tr("Cases per circle (k)"), counts),
             *common.caps(),
-            *common.listing(overdispersion=False),
+            *common.listing(has_overdispersion=False),
             *common.simulation(),
             *common.neighbours(),
             *outputs.scan_outputs(),

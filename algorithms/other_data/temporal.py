@@ -38,7 +38,11 @@ class TemporalScan(Algorithm):
             "end. 'seasonal' sums the years into one."
         )
         trend = tr("'loglinear' allows for a steady rise or fall.")
-        least = tr("Clusters of fewer cases are left out of the report, which then shows no figures.")
+        varying = tr(
+            "Counts often vary from period to period more than by chance. 'warn' says when they do; 'allow' "
+            "gives p-values that allow for it, though not for a season or a slow drift."
+        )
+        least = tr("Counts from 1 to below this are left out of the report, with what would reveal them.")
         _, dates, cases, _ = event_parameters.events(optional=False)
         clusters = tr("A row for each cluster, with its dates, relative risk and p-values.")
         periods = tr("A row for each period, with its cases, its expected cases and its cluster.")
@@ -51,6 +55,7 @@ class TemporalScan(Algorithm):
             event_parameters.time_unit(),
             *event_parameters.study_period(),
             event_parameters.max_duration(),
+            common.overdispersion(varying),
             *d.advanced(
                 event_parameters.min_duration(),
                 d.choice("TREND", tr("Trend to allow for"), trend, ["none", "loglinear"]),

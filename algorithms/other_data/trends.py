@@ -43,6 +43,7 @@ class TrendScan(Algorithm):
             *d.advanced(event_parameters.period_fields(), *common.coordinates()),
             *window_parameters.windows(["ellipse"], tr("'ellipse' tries long shapes as well as circles.")),
             *common.restrictions(limits=False),
+            common.batches(),
             *common.listing_of_differences(),
             *event_parameters.details(),
             *common.reading(),

@@ -157,7 +157,7 @@ def restrictions(limits: bool = True, reporting: bool = True) -> list[Definition
         d.number("REPORT_POPULATION", tr("Largest cluster to list (% of population)"), listed, None),
         d.distance("REPORT_RADIUS", tr("Largest radius to list"), listed),
     ]
-    return d.advanced(*by_counts * limits, *by_size * reporting)
+    return d.advanced(*(by_counts if limits else ()), *(by_size if reporting else ()))
 
 
 def _later_clusters(help_: str, rules: Sequence[str], has_centres: bool) -> Definition:
@@ -177,7 +177,7 @@ def _border_runs() -> list[Definition]:
     return d.advanced(d.added(d.number("BORDER_RUNS", tr("Maps for border scores"), help_, 0, whole=True)))
 
 
-def _overdispersion(help_: str, default: str = "warn") -> Definition:
+def overdispersion(help_: str, default: str = "warn") -> Definition:
     options = defaults.OVERDISPERSION_CHOICES
     return d.added(d.choice("OVERDISPERSION", tr("Overdispersion"), help_, options, default))
 
@@ -187,11 +187,11 @@ def patchy_risks() -> Definition:
         "Risks may differ from area to area for reasons that are not spatial. 'warn' says when they do; "
         "'allow' gives p-values that allow for it, at some cost in power and time."
     )
-    return _overdispersion(varying)
+    return overdispersion(varying)
 
 
-def _certainty(overdispersion: bool) -> list[Definition]:
-    return [*[patchy_risks()] * overdispersion, *_border_runs()]
+def _certainty(has_overdispersion: bool) -> list[Definition]:
+    return [patchy_risks(), *_border_runs()] if has_overdispersion else _border_runs()
 
 
 def batches(default: str = "warn") -> Definition:
@@ -199,7 +199,7 @@ def batches(default: str = "warn") -> Definition:
         "Cases that come in households or batches raise false alarms. 'warn' says when they do; 'allow' "
         "gives p-values that allow for it, and for a weekly rhythm."
     )
-    return _overdispersion(help_, default)
+    return overdispersion(help_, default)
 
 
 def most_clusters() -> Definition:
@@ -207,14 +207,14 @@ def most_clusters() -> Definition:
     return d.number("MAX_CLUSTERS", tr("Most clusters to list"), help_, 0, whole=True)
 
 
-def listing(overdispersion: bool = True, has_centres: bool = False) -> list[Definition]:
+def listing(has_overdispersion: bool = True, has_centres: bool = False) -> list[Definition]:
     rule = tr(
         "'complete' lists every significant place. 'satscan' is SaTScan's usual list, which can miss some. "
         "'iterative' removes each cluster and scans again. 'gini' prefers several small clusters to a large "
         "one."
     )
     return [
-        *_certainty(overdispersion),
+        *_certainty(has_overdispersion),
         *d.advanced(
             _later_clusters(rule, defaults.SECONDARY_RULES, has_centres),
             most_clusters(),

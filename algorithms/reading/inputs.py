@@ -56,8 +56,10 @@ def _filters(layer: Any, given: Any) -> tuple[str, list[str]]:
     others = []
     if isinstance(given, QgsProcessingFeatureSourceDefinition):
         expressions.append(getattr(given, "filterExpression", ""))
-        others += [tr("selected features only")] * given.selectedFeaturesOnly
-        others += [tr("the first {:,} features").format(given.featureLimit)] * (given.featureLimit >= 0)
+        if given.selectedFeaturesOnly:
+            others.append(tr("selected features only"))
+        if given.featureLimit >= 0:
+            others.append(tr("the first {:,} features").format(given.featureLimit))
     return " AND ".join(filter(None, expressions)), others
 
 

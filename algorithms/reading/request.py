@@ -22,9 +22,9 @@ from qgis.core import (
 
 from ...core import defaults
 from ...core.inputs.tables import roles, text_tables
+from ...core.sharing.findings import is_of_people
 from ...core.sharing.people import personal_layers, without_literals
 from ...core.sharing.provenance import CARRIED, provenance
-from ...core.sharing.summary import is_of_people
 from ...processing_provider.translation import tr
 from ..engine.client import Cancelled
 from ..engine.pulse import Pulse
@@ -185,8 +185,8 @@ class Reader:
 
     def _crs_parameters(self, layer: str) -> list[str]:
         if layer == "EVENTS":
-            return ["EVENT_CRS", *["XY_CRS"] * ("INPUT" not in self.sources)]
-        return ["XY_CRS"] * (layer == "INPUT")
+            return ["EVENT_CRS"] if "INPUT" in self.sources else ["EVENT_CRS", "XY_CRS"]
+        return ["XY_CRS"] if layer == "INPUT" else []
 
     def _features(self, name: str, limited: bool) -> list[Any]:
         source = self.sources[name]
@@ -319,7 +319,7 @@ class Reader:
         self.personal = personal_layers(layers, values)
         if stored := layers.get("CLUSTERS", {}).get("fields"):
             first = {name.lower(): cells[0] for name, cells in stored.items() if cells}
-            self.personal.update(["CLUSTERS"] * ("n_areas" in first and is_of_people(first)))
+            self.personal.update(["CLUSTERS"] if "n_areas" in first and is_of_people(first) else [])
         self._describe_filters(layers)
         labels = self._algorithm.labels()
         self.settings = [

@@ -6,38 +6,22 @@ import numpy as np
 
 from ..arrays import Floats
 from ..periods import YEAR_DAYS, mean_days
+from .fitter import fit_slopes, risk_factors
 
-_STEEPEST = 40.0  # by period; stands for no limit
-_MOST_STEPS = 100
-_SETTLED = 1e-12
+
+def times_of(periods: int) -> Floats:
+    """Returns a trend's one term."""
+    return np.arange(periods, dtype=float)[:, None]
 
 
 def tilted(expected: Floats, slopes: Floats) -> Floats:
-    """[series, period]: exp(β t), scaled so that with these expected cases it sums to 1."""
-    logs = np.where(expected > 0, np.multiply.outer(slopes, np.arange(expected.shape[-1])), -np.inf)
-    factors = np.exp(logs - logs.max(axis=-1, keepdims=True))
-    return factors / (factors * expected).sum(axis=-1, keepdims=True)
+    """Returns exp(β t) as [series, period], scaled so that with these expected cases it sums to 1."""
+    return risk_factors(expected, times_of(len(expected)), slopes[:, None])
 
 
 def fitted_slopes(cases: Floats, expected: Floats) -> Floats:
-    """β for each row of cases[series, period], all of which have some. `expected` may be one row for all."""
-    times = np.arange(cases.shape[1])
-    target = cases @ times / cases.sum(axis=1)
-    slopes = np.zeros(len(cases))
-    low = np.full(len(cases), -_STEEPEST)
-    high = np.full(len(cases), _STEEPEST)
-    for _ in range(_MOST_STEPS):
-        shares = tilted(expected, slopes) * expected
-        mean = shares @ times
-        variance = (shares * (times - mean[:, None]) ** 2).sum(axis=1)
-        low = np.where(mean < target, slopes, low)
-        high = np.where(mean > target, slopes, high)
-        newton = slopes + (target - mean) / np.maximum(variance, 1e-200)
-        moved = np.where((low <= newton) & (newton <= high), newton, (low + high) / 2)
-        if np.abs(moved - slopes).max() < _SETTLED:
-            break
-        slopes = moved
-    return moved
+    """Returns β for each row of cases[series, period], all of which have some."""
+    return fit_slopes(cases, expected, times_of(len(expected)))[:, 0]
 
 
 def fitted_slope(cases: Floats, expected: Floats) -> float:

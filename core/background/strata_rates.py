@@ -7,24 +7,11 @@ from typing import Callable
 import numpy as np
 
 from ..arrays import Floats
-from .loglinear import fitted_slope, tilted
+from .fitter import column_factors, fit_table
+from .loglinear import fitted_slope, times_of
 
-_MOST_PASSES = 1000
-_SETTLED = 1e-10
 # In standard deviations of a zone's cases: a shift too small to matter to any p-value.
 _NEGLIGIBLE = 0.05
-
-
-def _over(numerator: Floats, denominator: Floats) -> Floats:
-    return numerator / np.maximum(denominator, 1e-300)
-
-
-def _levels(cases: Floats, expected: Floats, trend: str) -> Floats:
-    """Returns each period's factor on its expected cases."""
-    if trend == "periods":
-        return _over(cases, expected)
-    slope = fitted_slope(cases, expected)
-    return cases.sum() * tilted(expected, np.array([slope if np.isfinite(slope) else 0.0]))[0]
 
 
 def fitted_rates(
@@ -47,16 +34,15 @@ def fitted_rates(
     cells : callable
         Gives the expected cases by area and period, at some rates.
     """
-    plain = _over(by_stratum, person_days.sum(axis=1))
+    plain = by_stratum / np.maximum(person_days.sum(axis=1), 1e-300)
     if trend == "none" or len(plain) == 1:
         return plain
-    rates = plain
-    for _ in range(_MOST_PASSES):
-        before = rates
-        rates = _over(by_stratum, person_days @ _levels(by_period, rates @ person_days, trend))
-        if np.allclose(rates, before, rtol=_SETTLED, atol=0):
-            break
-    once, jointly = (cells(each) * _levels(by_period, each @ person_days, trend) for each in (plain, rates))
+    terms = None if trend == "periods" else times_of(len(by_period))
+    if terms is not None and not np.isfinite(fitted_slope(by_period, plain @ person_days)):
+        return plain
+    rates, levels = fit_table(by_stratum, by_period, person_days, terms)
+    jointly = cells(rates) * levels
+    once = cells(plain) * column_factors(by_period, plain @ person_days, terms)
     # By Cauchy and Schwarz, no set of cells is shifted by more standard deviations than this.
-    shift = np.sqrt(_over((jointly - once) ** 2, once).sum())
+    shift = np.sqrt(((jointly - once) ** 2 / np.maximum(once, 1e-300)).sum())
     return plain if shift < _NEGLIGIBLE else rates

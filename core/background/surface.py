@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from ..arrays import Floats
 from ..study import Study
+from .fitter import column_factors
 
 _FEWEST_AREAS = 15
 _LEVEL = 0.01
@@ -16,18 +17,10 @@ _LEVEL = 0.01
 
 def _fit(study: Study, terms: Floats) -> tuple[Floats, float]:
     """The expected cases under the best log-linear surface of these terms, and its LLR against a flat one."""
-    shares = study.expected / study.total
-    observed = study.cases @ terms / study.total
-
-    def loss(slopes: Floats) -> tuple[float, Floats]:
-        heights = terms @ slopes
-        level = special.logsumexp(heights, b=shares)
-        return level - observed @ slopes, (shares * np.exp(heights - level)) @ terms - observed
-
-    best = optimize.minimize(loss, np.zeros(terms.shape[1]), jac=True, method="BFGS", options={"gtol": 1e-7})
-    heights = terms @ best.x
-    fitted = shares * np.exp(heights - heights.max())
-    return fitted * (study.total / fitted.sum()), -float(best.fun) * study.total
+    fitted = study.expected * column_factors(study.cases, study.expected, terms)
+    return fitted, float(
+        (special.kl_div(study.cases, study.expected) - special.kl_div(study.cases, fitted)).sum()
+    )
 
 
 def fitted_trend(study: Study) -> tuple[Study, float] | None:

@@ -13,8 +13,10 @@ from .rhythm import has_rhythm
 _FEWEST_DAYS = 21  # to show a weekly rhythm
 
 
-def _baseline_of(history: History) -> Baseline:
+def _baseline_of(history: History, is_level_free: bool) -> Baseline:
     pattern = history.probability_model.pattern(history)
+    if is_level_free:
+        pattern = pattern._replace(by_area=True, by_period=True)
     return baseline(history.areas, history.cases, history.expected, pattern)
 
 
@@ -25,17 +27,18 @@ def _dispersion(law: Batching, history: History) -> Dispersion:
     return Dispersion(variation, inflation, np.array([variation]), np.ones(1))
 
 
-def weighted_history(history: History, first: int = 0) -> History:
+def weighted_history(history: History, first: int = 0, is_level_free: bool = False) -> History:
     """It also allows for a weekly rhythm, and leaves out clear outbreaks before the period `first`.
 
-    Its `plain` history has those two changes, and whole cases.
+    Its `plain` history has those two changes, and whole cases. With `is_level_free`, neither an area's
+    own level nor the whole map's course counts as overdispersion.
     """
     model = history.probability_model
-    usual = _baseline_of(history)
+    usual = _baseline_of(history, is_level_free)
     could_beat = history.periods.unit == "day" and len(history.periods) >= _FEWEST_DAYS
     if could_beat and not history.by_weekday and has_rhythm(history.cases, history.expected, usual.calm):
         history = model.by_weekday(history, usual.calm)
-        usual = _baseline_of(history)
+        usual = _baseline_of(history, is_level_free)
     law = fitted_batching(history.cases, usual)
     past = usual.outbreaks & (np.arange(len(history.periods)) < first)
     if past.any() and history.cases[~past].sum() >= 2:
@@ -43,5 +46,5 @@ def weighted_history(history: History, first: int = 0) -> History:
     if law is None:
         return history
     singles = law.single_counts(history.cases, usual)
-    damping = CellWeighting(history, singles, law.mean_size, _dispersion(law, history))
-    return damping.applied()
+    weighting = CellWeighting(history, singles, law.mean_size, _dispersion(law, history))
+    return weighting.applied()

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Geometries, Ints
-from ..figures import number
+from ..messages import joined, say
 from ..study import Study
 from .joint import adjusted_p_values
 from .ks import listed
-from .montecarlo import Ranks, out_of_reach
+from .montecarlo import Ranks, out_of_reach, p_among
 
 
 @dataclass(frozen=True)
@@ -69,14 +69,11 @@ class GlobalTest:
     def finding(self, alpha: float) -> str:
         if text := out_of_reach(self.nulls.shape[1], alpha):
             return text
-        tried = f", allowing for the {len(self.ks)} values of k tried" if len(self.ks) > 1 else ""
-        figure = f"(p = {number(self.p_value)}{tried})"
+        figure = p_among(self.p_value, len(self.ks), say("values of k"))
         if self.p_value <= alpha:
-            scales = listed(self.ks[self.adjusted <= alpha])
-            return (
-                f"Cases cluster more than chance would explain {figure}."
-                + f" It shows in groups of k = {scales} cases." * (len(self.ks) > 1)
-            )
+            found = say("Cases cluster more than chance would explain {figure}.", figure=figure)
+            scales = say("It shows in groups of k = {ks} cases.", ks=listed(self.ks[self.adjusted <= alpha]))
+            return joined([found, scales]) if len(self.ks) > 1 else found
         if self.p_values.min() <= 1 / (self.nulls.shape[1] + 1):
             return f"The result is open {figure}: at one k no null map reached this one. Use more replicates."
         if self.blind_spot:

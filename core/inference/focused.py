@@ -106,7 +106,7 @@ class FocusedResult:
             for row, p_value in zip((row for row in rows if row["kind"] == kind), adjusted):
                 row["p_adjusted"] = p_value
         if names:
-            note = "allows for every source" + " and k" * (len(each_k) > 1)
+            note = "allows for every source and k" if len(each_k) > 1 else "allows for every source"
             rows.append(_combined(SMALLEST, adjusted.min(), note=note, k=None))
             rows += [_count_row(evidence, alpha, exact) for evidence in each_k]
         return cls(rows, least)

@@ -11,9 +11,9 @@ import numpy as np
 from .. import defaults
 from ..arrays import Bools, Floats
 from ..errors import InputError, require_range
-from ..inputs.case_counts import require_poisson
 from ..monitor import Monitor
 from ..study import Study
+from ..traits import require_for_test
 from . import poisson
 
 _MOST_STEPS = 10
@@ -67,7 +67,7 @@ def choose_ks(
     ks: Sequence[Any], study: Study, monitor: Monitor, lowest: float = 1, at_sources: Floats | None = None
 ) -> Floats:
     """The given ones, or else the default. `at_sources` is what each source's nearest area expects."""
-    require_poisson(study)
+    require_for_test("focused", study)
     if not len(ks):
         chosen = _default_ks(study.expected, at_sources)
         monitor.info(

@@ -99,6 +99,8 @@ def yearly_rate(history: History, cluster: Cluster | None = None, per: float = d
     return rate_of(study.total, people * days.sum() / YEAR_DAYS, per)
 
 
-def rate_in(result: ScanResult, cluster: Cluster | None, per: float) -> Rate:
-    """As the outputs give it: yearly where the cases have dates."""
-    return yearly_rate(result.history, cluster, per) if result.history else rate(result.study, cluster, per)
+def rate_in(result: ScanResult, cluster: Cluster | None, per: float, years: float | None) -> Rate:
+    """As the outputs give it: yearly where the cases have dates, or cover known `years`."""
+    if result.history:
+        return yearly_rate(result.history, cluster, per)
+    return Rate(*(value / (years or 1) for value in rate(result.study, cluster, per)))

@@ -9,9 +9,9 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..figures import number
+from ..messages import joined, plural
 from .circles import GlobalTest
-from .montecarlo import out_of_reach
+from .montecarlo import out_of_reach, p_among
 
 _MOST = 20
 
@@ -43,14 +43,16 @@ class ScaleTest(GlobalTest):
     def verdict(self, alpha: float, noun: str, found: str, not_found: str) -> str:
         if text := out_of_reach(self.nulls.shape[1], alpha):
             return text
-        several = len(self.ks) > 1
-        figure = (
-            f"(p = {number(self.p_value)}"
-            + f", allowing for the {len(self.ks)} {noun}s tried" * several
-            + ")"
-        )
+        figure = p_among(self.p_value, len(self.ks), f"{noun}s")
         if self.p_value <= alpha:
-            return f"{found} {figure}. It shows {'most ' * several}at a {noun} of {self.labels[self.best]}."
+            shows = plural(
+                "It shows at a {noun} of {scale}.",
+                "It shows most at a {noun} of {scale}.",
+                len(self.ks),
+                noun=noun,
+                scale=self.labels[self.best],
+            )
+            return joined([f"{found} {figure}.", shows])
         if self.p_values.min() <= 1 / (self.nulls.shape[1] + 1):
             return (
                 f"The result is open {figure}: at one {noun} no null map reached this one. Use more "

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from .. import defaults
 from ..errors import InputError, require_choice
-from ..monitor import Caution, Monitor
+from ..messages import caution
+from ..monitor import Monitor
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Doubts:
 
     def note(self, check: str, text: str) -> None:
         """A warning, unless the analyst has vouched for the data."""
-        (self.monitor.info if check in self.accepted else self.monitor.warn)(Caution.of(check, text))
+        (self.monitor.info if check in self.accepted else self.monitor.warn)(caution(check, text))
 
     def mends(self, check: str, text: str) -> bool:
         """Whether to go ahead with a certain correction, which `text` describes."""

@@ -10,6 +10,7 @@ from scipy import special
 from ..history import Data
 from ..inference.adjusted_risk import AdjustedRisk, Chance, allowing_for_search
 from ..inference.fronts import RAY_OBJECTIVES
+from ..models.catalogue import model_of
 from ..results import Nulls, Zone
 
 NO_ADJUSTED_RISK = dict.fromkeys(AdjustedRisk._fields, math.nan)
@@ -36,7 +37,7 @@ def chance_of_front(nulls: Nulls, objectives: tuple[str, ...], zone: Zone) -> Ch
 
 def adjusted_risk_fields(data: Data, zone: Zone, statistic: float, chance: Chance) -> dict[str, float]:
     """NaN where the model has no relative risk, or the zone has nothing to be compared with."""
-    contrast = data.probability_model.contrast(data, zone)
+    contrast = model_of(data).contrast(data, zone)
     if contrast is None or contrast.expected.min() <= 1e-9:
         return NO_ADJUSTED_RISK
     parts = np.count_nonzero(zone.by_member(data.expected)) * (_PARTS_IN_TIME if zone.span else 1)

@@ -14,6 +14,7 @@ from itertools import chain, islice
 from typing import Callable
 
 from ..history import Data
+from ..models.catalogue import model_of
 from ..results import Zone
 from ..search.base import Search
 from .secondary import Verdict, can_be_scanned, covered
@@ -28,7 +29,7 @@ _CHECKED = 5  # so many leading zones are checked against those behind them
 
 def is_needed(search: Search) -> bool:
     """In a scan of one map in one direction, a cluster cannot make another."""
-    has_one_direction = search.direction != "both" and search.data.probability_model.has_direction
+    has_one_direction = search.direction != "both" and model_of(search.data).has_direction
     return not has_one_direction or search.data is not search.study
 
 
@@ -36,7 +37,7 @@ def _share_left(zone: Zone, searched: Data, rest: Data) -> float:
     """Of the zone's LLR, on the side on which it was found."""
     if rest.barred[zone.cells].any():
         return 0.0
-    model = searched.probability_model
+    model = model_of(searched)
     before = model.llr(searched, zone)
     after = model.llr(rest, zone) if rest.total else None
     return max(after / before, 0.0) if before and after else 0.0

@@ -27,7 +27,7 @@ def border_scores(
 
     def inside(_: None, numbers: range) -> Bools:
         """[resample, area]"""
-        resamples = [resampled(data, key, number) for number in numbers]
+        resamples = [resampled(data, np.random.default_rng([key, number])) for number in numbers]
         if leaders:
             return leaders(np.column_stack([each.cases for each in resamples]), count)
         (resample,) = resamples

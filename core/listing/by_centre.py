@@ -12,7 +12,6 @@ from .. import defaults
 from ..history import Data
 from ..results import Zone
 from ..search.base import Candidates, Search
-from ..search.nested import NestedSearch
 from ..study import AreaMap
 from ..zones.ellipses import holds
 
@@ -73,7 +72,7 @@ def by_centre(search: Search, candidates: Candidates, rule: str) -> Iterator[Zon
     """But for the windows that the rule finds too close to a stronger one, in the same or the next period."""
     listed: list[Zone] = []
     data = search.data
-    end_today = isinstance(search, NestedSearch) and bool(search.spans and search.spans.end_today)
+    end_today = bool(search.spans and search.spans.end_today)
     for zone in _at_all_times(data, candidates, end_today):
         if rule == "unrestricted" or not any(
             _are_too_close(data.areas, zone, other, rule) for other in listed

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +10,15 @@ import numpy as np
 from .. import defaults
 from ..background.surface import fitted_trend
 from ..errors import first_few
-from ..monitor import Caution, Monitor
+from ..messages import caution, plural, say
+from ..models.catalogue import model_of
+from ..monitor import Monitor
 from ..results import ScanResult, Zone
 from ..search.base import Search
-from ..search.in_time import SpanSearch
+from ..supports import ZONES
 from . import time_cautions
 from .adjusted_risks import chance_of
+from .advice import way_to_allow
 
 _CORES_NAMED = 3  # clusters
 # Shares of a cluster's LLR.
@@ -30,14 +34,14 @@ _MUCH_OF_MAP = 0.1
 def warn(search: Search, result: ScanResult, monitor: Monitor) -> None:
     warn_of_cores(result, monitor)
     warn_of_overlap(result, monitor)
-    if isinstance(search, SpanSearch) and search.spans and result.history:
+    if search.spans and result.history:
         time_cautions.warn(result.history, result, search.spans, monitor)
         return
-    warn_of_dispersion(search, result, monitor)
+    warn_of_dispersion(result, monitor)
     warn_of_trend(result, monitor)
-    if search.has_free_shapes:
+    if ZONES[result.spec.zones].has_free_shapes:
         warn_if_sprawling(result, monitor)
-    if search.has_tight_caps:
+    if ZONES[result.spec.zones].has_tight_caps:
         warn_if_capped(search, result, monitor)
 
 
@@ -50,63 +54,57 @@ def warn_of_overlap(result: ScanResult, monitor: Monitor) -> None:
         again += [at] * bool(held[cluster.cells].any())
         held[cluster.cells] = True
     if again:
-        monitor.warn(
-            f"Some significant clusters share areas with a stronger one: {first_few(again)}. They are no "
-            "further places, and may be significant for the shared cases alone. To count places, set "
+        text = (
+            "Some significant clusters share areas with a stronger one: {numbers}. They are no further "
+            "places, and may be significant for the shared cases alone. To count places, set "
             "SECONDARY=complete."
         )
+        monitor.warn(say(text, numbers=first_few(again)))
 
 
-def warn_of_dispersion(search: Search, result: ScanResult, monitor: Monitor) -> None:
+def warn_of_dispersion(result: ScanResult, monitor: Monitor) -> None:
     if result.allows_dispersion or not result.dispersion or not result.nulls.replicates:
         return
-    where = "Outside the significant clusters, the" if result.significant else "The"
-    remedy = time_cautions.way_to_allow(search.data)
-    if not search.takes_damping:
-        remedy = "run the circular scan (clusterscan:circular), in plain circles, with OVERDISPERSION=allow"
-    if not search.is_on_map:
-        monitor.warn(
-            Caution.of(
-                "patchy",
-                f"{where} periods' risks differ by about {result.dispersion.variation:.0%}, beyond what "
-                "chance "
-                "explains, as with a season, a weekly rhythm or cases in batches. These p-values assume one "
-                "steady risk, so they say that the risk varies, and not that these periods are unusual.",
-            )
-        )
-        return
-    monitor.warn(
-        Caution.of(
-            "patchy",
-            f"{where} areas' risks differ by about {result.dispersion.variation:.0%}, beyond what "
-            "chance explains (overdispersion). These p-values assume that they do not, so they are too "
-            "small: such a map shows 'significant' clusters even when its high-risk areas are scattered at "
-            f"random. To see which clusters stand out from that patchiness, {remedy}.",
-        )
+    text = (
+        "Outside any significant cluster, the areas' risks differ by about {variation:.0%}, beyond what "
+        "chance explains (overdispersion). These p-values assume that they do not, so they are too small: "
+        "such a map shows 'significant' clusters even when its high-risk areas are scattered at random."
     )
+    if result.spec.dimensions == "time":
+        text = (
+            "Outside any significant cluster, the periods' risks differ by about {variation:.0%}, beyond "
+            "what chance explains, as with a season, a weekly rhythm or cases in batches. These p-values "
+            "assume one steady risk, so they say that the risk varies, and not that these periods are "
+            "unusual."
+        )
+    monitor.warn(caution("patchy", say(text, variation=result.dispersion.variation), way_to_allow(result)))
+
+
+def _subject(result: ScanResult, numbers: Sequence[int]) -> str:
+    """Returns the name of the findings with these numbers."""
+    if result.is_front:
+        return plural("Site {numbers}", "Sites {numbers}", len(numbers), numbers=first_few(numbers))
+    return plural("Cluster {numbers}", "Clusters {numbers}", len(numbers), numbers=first_few(numbers))
 
 
 def warn_if_capped(search: Search, result: ScanResult, monitor: Monitor) -> None:
     """For the searches whose default caps are tight enough to cut a true cluster short."""
     caps = search.caps
-    noun = "site" if result.is_front else "cluster"
-    for text, parameter, is_full in (
-        (f"{caps.areas} areas", "MAX_AREAS", lambda members: len(members) == caps.areas > 1),
+    for cap, parameter, is_full in (
+        (say("{areas} areas", areas=caps.areas), "MAX_AREAS", lambda members: len(members) == caps.areas > 1),
         (
-            f"{caps.population:g}% of the population at risk",
+            say("{percent:g}% of the population at risk", percent=caps.population),
             "MAX_POPULATION",
             lambda members: result.study.measure[members].sum() > _NEARLY_ALL * search.max_measure,
         ),
     ):
         if full := [at for at, cluster in enumerate(result.findings, 1) if is_full(cluster.members)]:
-            subject = f"{noun}{'s' * (len(full) > 1)} {first_few(full)}"
-            subject = f"The best outline of {subject}" if result.is_front else subject.capitalize()
-            verb = "fills" if len(full) == 1 or result.is_front else "fill"
-            monitor.warn(
-                f"{subject} {verb} the cap of {text}, so the true cluster may be larger, or be listed in "
-                f"parts. To see its extent raise {parameter}, but quote the p-value of the cap that you "
-                "chose beforehand."
+            text = (
+                "{subject}: the outline fills the cap of {cap}, so the true cluster may be larger, or be "
+                "listed in parts. To see its extent raise {parameter}, but quote the p-value of the cap "
+                "that you chose beforehand."
             )
+            monitor.warn(say(text, subject=_subject(result, full), cap=cap, parameter=parameter))
 
 
 def warn_if_sprawling(result: ScanResult, monitor: Monitor) -> None:
@@ -116,30 +114,30 @@ def warn_if_sprawling(result: ScanResult, monitor: Monitor) -> None:
         excess = study.cases[cluster.members] - study.expected[cluster.members]
         contrary = np.count_nonzero(excess * excess.sum() < 0)
         if len(excess) > max(_MANY_AREAS, _MUCH_OF_MAP * len(study)):
-            among = f", of which {contrary:,} depart from expectation the other way" if contrary else ""
-            monitor.warn(
-                f"Cluster {at} takes in {len(excess):,} of the map's {len(study):,} areas{among}. It may "
-                "be a "
-                "broad trend, or separate places joined together. For local clusters, set MAX_AREAS or "
-                "use the circular scan."
+            text = (
+                "Cluster {at} takes in {areas} of the map's {total} areas, of which {contrary} depart from "
+                "expectation the other way. It may be a broad trend, or separate places joined together. "
+                "For local clusters, set MAX_AREAS or use the circular scan."
             )
+            monitor.warn(say(text, at=at, areas=len(excess), total=len(study), contrary=contrary))
 
 
 def warn_of_cores(result: ScanResult, monitor: Monitor) -> None:
-    noun = "Site" if result.is_front else "Cluster"
     several = [(at, cluster) for at, cluster in enumerate(result.findings, 1) if cluster.cores]
     for at, cluster in several[:_CORES_NAMED]:
-        kind = "hot" if cluster.observed > cluster.expected else "cold"
-        monitor.warn(
-            Caution.of(
-                "cores",
-                f"{noun} {at} is {len(cluster.cores)} {kind} cores with ordinary ground between them: "
-                f"{first_few(core.place for core in cluster.cores)}. Report the cores, and not the whole "
-                "outline as one place. The p-value is that of the whole.",
-            )
+        text = say(
+            "{subject} is {count} {cores} with ordinary ground between them: {places}. Report the cores, "
+            "and not the whole outline as one place. The p-value is that of the whole.",
+            subject=_subject(result, [at]),
+            count=len(cluster.cores),
+            cores=say("hot cores") if cluster.is_high else say("cold cores"),
+            places=first_few(core.place for core in cluster.cores),
         )
+        monitor.warn(caution("cores", text))
     if rest := [at for at, _ in several[_CORES_NAMED:]]:
-        monitor.warn(f"So too {noun.lower()} {first_few(rest)}: see the field 'cores'.")
+        monitor.warn(
+            say("{subject}: several cores too. See the field 'cores'.", subject=_subject(result, rest))
+        )
 
 
 def crowded_spot(result: ScanResult) -> str:
@@ -167,7 +165,7 @@ def crowded_spot(result: ScanResult) -> str:
 def with_trend(search: Search, result: ScanResult) -> ScanResult:
     """Notes the findings that a smooth surface fits about as well, and leaves little of."""
     study = search.study
-    if result.history or not (result.findings and study.probability_model.has_bound and search.is_on_map):
+    if result.history or not (result.findings and model_of(study).has_bound and search.is_on_map):
         return result
     if not (found := fitted_trend(study)):
         return result
@@ -188,16 +186,11 @@ def with_trend(search: Search, result: ScanResult) -> ScanResult:
 def warn_of_trend(result: ScanResult, monitor: Monitor) -> None:
     if not result.on_trend:
         return
-    noun = "site" if result.is_front else "cluster"
-    ends = {result.findings[at - 1].observed > result.findings[at - 1].expected for at in result.on_trend}
-    end = "one end" if len(ends) > 1 else "the high end" if ends.pop() else "the low end"
-    subject = f"{noun}{'s' * (len(result.on_trend) > 1)} {first_few(result.on_trend)}"
-    monitor.warn(
-        Caution.of(
-            "trend",
-            f"A gradual change of risk across the whole map fits about as well, so {subject} may be {end} of "
-            "a broad trend. The p-value does not tell the two apart, even when it allows for "
-            "overdispersion. To see the trend, map cs_trend / cs_expect of the areas with results. To look "
-            "for local clusters on top of it, scan those areas with cs_trend as EXPECTED.",
-        )
+    text = say(
+        "{subject}: this may be one end of a broad trend, since a gradual change of risk across the whole "
+        "map fits about as well. The p-value does not tell the two apart, even when it allows for "
+        "overdispersion. To see the trend, map cs_trend / cs_expect of the areas with results. To look for "
+        "local clusters on top of it, scan those areas with cs_trend as EXPECTED, under the Poisson model.",
+        subject=_subject(result, result.on_trend),
     )
+    monitor.warn(caution("trend", text))

@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..history import History
+from ..models.catalogue import model_of
 from ..results import Zone
 from ..search.base import Search
 from .secondary import Verdict
@@ -48,7 +49,7 @@ def dominant_outbreak(search: Search, is_significant: Verdict) -> list[Zone]:
     time_shares = history.periods.days / history.periods.days.sum()
     if np.maximum(history.totals / history.total - time_shares, 0).sum() < _DOMINANT:
         return []
-    spans = getattr(search, "spans", None)
+    spans = search.spans
     if spans and not history.damping and not _may_hold_one(history, spans.longest, search.caps.population):
         return []
     steady = replace(history, expected=np.outer(history.study.cases, time_shares))
@@ -56,7 +57,7 @@ def dominant_outbreak(search: Search, is_significant: Verdict) -> list[Zone]:
     zone = next(iter(uncapped.observed(0)), None)
     if zone is None:
         return []
-    llr = history.probability_model.llr(history, zone) or 0.0
+    llr = model_of(history).llr(history, zone) or 0.0
     zone = replace(zone, values={"llr": llr, "statistic": llr})
     if not is_significant(zone):
         return []

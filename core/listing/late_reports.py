@@ -11,7 +11,8 @@ from ..arrays import Floats
 from ..errors import counted, first_few
 from ..figures import number
 from ..history import History
-from ..monitor import Caution, Monitor
+from ..messages import caution
+from ..monitor import Monitor
 
 _RARE = 0.01
 _SHORTFALL = 0.6  # of the cases due
@@ -96,7 +97,7 @@ def _warn_of_map(history: History, is_prospective: bool, monitor: Monitor) -> No
         else "Set END to the last complete day"
     )
     monitor.warn(
-        Caution.of(
+        caution(
             "incomplete",
             f"The last {span}, to {periods.dates()[1]}, had {number(history.totals[-tail:].sum())} cases "
             f"where earlier ones suggest {number(due)}. If reports are still coming in, an outbreak can be "
@@ -134,7 +135,7 @@ def _warn_of_areas(history: History, monitor: Monitor) -> None:
         for area, tail in late.items()
     )
     monitor.warn(
-        Caution.of(
+        caution(
             "late_areas",
             f"Reports look late or missing from {counted(len(late), 'area')}: {first_few(names)}. An "
             "outbreak there would be missed, and the other areas can look high beside them. Ask for those "

@@ -88,7 +88,7 @@ class _InTurn:
             search.data,
             chain(dominant_outbreak(search, self._test.is_significant), secondary.departing(search, zones)),
             lambda zone: self._test.is_significant(zone),
-            lambda rest: secondary.departing(search, self._search_again(rest)),
+            lambda rest: secondary.departing(search, self._search_again(rest), rest),
         )
         clusters: list[Cluster] = []
         rounds: list[int] = []
@@ -161,7 +161,7 @@ def iterative(
             break
         stage = Stage(monitor, 1 - 0.7 ** (done - 1), 1 - 0.7**done, notes=False)
         try:
-            current = search.damped(rest) if search.study.damping else search.remade(rest, search.caps)
+            current = search.weighted(rest) if search.study.damping else search.remade(rest, search.caps)
             found, nulls = current.run_for_listing(simulation, stage)
         except InputError as error:
             monitor.warn(f"What is left of the map after cluster {done} could not be scanned: {error}")

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..history import History
+from ..models.catalogue import model_of
 from ..results import Cluster, ScanResult, Zone
 from ..search.base import Search
 from ..search.cores import Core, hot_cores, may_have_cores
@@ -47,7 +48,7 @@ def _with_cores(search: Search, result: ScanResult, cluster: Cluster, earlier: l
 
 
 def with_cores(search: Search, result: ScanResult) -> ScanResult:
-    if not (result.data.probability_model.has_bound and search.is_on_map):
+    if not (model_of(result.data).has_bound and search.is_on_map):
         return result
     findings = result.findings
     cored = {id(each): _with_cores(search, result, each, findings[:at]) for at, each in enumerate(findings)}

@@ -18,6 +18,7 @@ from ..executors import open_executor
 from ..history import Data, all_periods
 from ..inference.fronts import NullFronts
 from ..kernels.likelihood import zone_llr
+from ..models.catalogue import model_of
 from ..results import Zone, relative_risk
 from ..search.base import Candidates, Search
 from ..study import Study
@@ -40,19 +41,31 @@ def _log_risk(study: Study, zone: Zone) -> float:
     return math.log(max(risk, 1e-300))
 
 
-def _departs(damped: Study, zone: Zone) -> bool:
-    plain = damped.plain
-    weighted = _log_risk(damped, zone)
-    own = _log_risk(plain, zone) * math.copysign(1, weighted)
-    is_clear = own >= abs(weighted) / 2 and abs(plain.count_model.llr(plain, zone)) >= _FAINT_LLR
+def _departs(weighted: Study, zone: Zone) -> bool:
+    plain = weighted.plain
+    judged = _log_risk(weighted, zone)
+    own = _log_risk(plain, zone) * math.copysign(1, judged)
+    is_clear = own >= abs(judged) / 2 and abs(plain.count_model.llr(plain, zone)) >= _FAINT_LLR
     return is_clear or own >= math.log(_NEAR_ONE)
 
 
-def departing(search: Search, zones: Iterable[Zone]) -> Iterator[Zone]:
-    """Without the zones whose own risk is near 1, or on the other side of it, and that only damping favours.
+def _agreeing(weighted: Data, zones: Iterable[Zone]) -> Iterator[Zone]:
+    """For data sets and trends: the zones whose plain counts differ the way that the weighted ones do."""
+    model = model_of(weighted)
+    for zone in zones:
+        sided = replace(zone, is_high=model.effect(weighted, zone).is_high)
+        plain = model.effect(weighted.plain, sided)
+        if plain.is_high == sided.is_high and plain.expected > 0:
+            yield sided
 
-    Damping lets many small areas outweigh a large one, whose cases still decide the risk that is reported.
+
+def departing(search: Search, zones: Iterable[Zone], searched: Data | None = None) -> Iterator[Zone]:
+    """Without the zones whose own risk is near 1, or on its other side, and that only weights favour.
+
+    Weights let many small areas outweigh a large one, whose cases still decide the risk that is reported.
     """
+    if search.data.damping and not model_of(search.data).has_bound:
+        return _agreeing(searched or search.data, zones)
     return (zone for zone in zones if not search.study.damping or _departs(search.study, zone))
 
 
@@ -68,9 +81,9 @@ def _marked(zones: Iterable[Zone], own: Iterator[Zone]) -> Iterator[Zone]:
 
 
 def _survivors(search: Search, cases: Floats, is_significant: Verdict) -> list[Zone]:
-    """The plain scan's clusters that are still significant on the damped counts, strongest first.
+    """The plain scan's clusters that are still significant on the weighted counts, strongest first.
 
-    Damping favours zones of many areas, so its own best zone often swallows the hot spots that were in doubt.
+    Weights favour zones of many areas, so their best zone often swallows the hot spots that were in doubt.
     """
     study = search.study
     model = search.study.likelihood(search.direction, cases.sum())
@@ -88,7 +101,7 @@ def _survivors(search: Search, cases: Floats, is_significant: Verdict) -> list[Z
 
 def complete(search: Search, candidates: Candidates, data: Data, is_significant: Verdict) -> Iterator[Zone]:
     """The significant zones of the search's own list, and the best of whatever lies outside them."""
-    if search.searches_again:
+    if search.searches_again or (search.study.damping and not model_of(data).has_bound):
         return candidates.outside(search.data.barred)
     kept = list(takewhile(is_significant, candidates))
     if kept and search.study.damping:
@@ -139,7 +152,7 @@ def can_be_scanned(search: Search, data: Data) -> bool:
     measure = all_periods(data.plain).measure
     measure = measure[measure > 0]
     fits = len(measure) > 1 and measure.min() <= measure.sum() * search.caps.listed_population / 100
-    return bool(fits and data.probability_model.can_vary(data.plain))
+    return bool(fits and model_of(data).can_vary(data.plain))
 
 
 def peeled(search: Search, key: int) -> Iterator[Zone]:

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
 from ..errors import counted, first_few
-from ..history import Data, History
-from ..monitor import Caution, Monitor
+from ..history import History
+from ..messages import caution, say
+from ..models.catalogue import model_of
+from ..monitor import Monitor
 from ..results import Cluster, ScanResult
 from ..search.spans import Spans
-from ..study import Dispersion
 from . import late_reports
+from .advice import way_to_allow
 
 _RARE = 0.01
 _SEASON = 0.15  # the periods' coefficient of variation, beyond chance
@@ -25,18 +26,18 @@ _LONG_DAYS = 2 * 366
 
 
 def warn(history: History, result: ScanResult, spans: Spans, monitor: Monitor) -> None:
-    if not history.probability_model.counts_cases:
+    if not model_of(history).counts_cases:
         return
     late_reports.warn(history, spans.end_today, monitor)
     warn_of_empty_start(history, monitor)
-    if history.probability_model.has_forecast:
+    if model_of(history).has_forecast:
         warn_of_forecast(history, result, monitor)
         return
-    warn_if_lasting(history, result.significant, spans.longest, monitor)
+    warn_if_lasting(history, result, spans.longest, monitor)
     warn_of_shifting_population(history, monitor)
-    warn_of_season(history, result.significant, monitor)
+    warn_of_season(history, result, monitor)
     if not result.allows_dispersion:
-        warn_of_patchiness(history, result.dispersion, monitor)
+        warn_of_patchiness(result, monitor)
 
 
 def warn_of_forecast(history: History, result: ScanResult, monitor: Monitor) -> None:
@@ -51,20 +52,27 @@ def warn_of_forecast(history: History, result: ScanResult, monitor: Monitor) -> 
     due = history.expected[is_outside].sum()
     excess = history.cases[is_outside].sum() - due
     if abs(excess) > max(_BIAS * due, _SURE * np.sqrt(due)):
-        effect = "ordinary places show as" if excess > 0 else "it hides"
-        text = (
-            f"The study has {cases:,.0f} cases where the forecast has {expected:,.0f}, and no local cluster "
-            f"explains that. If the forecast is too {'low' if excess > 0 else 'high'} everywhere, {effect} "
-            "clusters of high risk. Correct it, or leave FORECAST empty to compare places with each other."
+        gap = say(
+            "The study has {cases:,.0f} cases where the forecast has {expected:,.0f}, and no local cluster "
+            "explains that.",
+            cases=cases,
+            expected=expected,
         )
-        monitor.warn(Caution.of("forecast", text))
+        effect = say("If the forecast is too high everywhere, it hides clusters of high risk.")
+        if excess > 0:
+            effect = say(
+                "If the forecast is too low everywhere, ordinary places show as clusters of high risk."
+            )
+        remedy = say("Correct it, or leave FORECAST empty to compare places with each other.")
+        monitor.warn(caution("forecast", gap, effect, remedy))
     if result.dispersion:
         text = (
-            f"Outside the significant clusters, cases stray from the forecast by about "
-            f"{result.dispersion.variation:.0%}, beyond what chance explains. The p-values take the forecast "
-            "as exact, so they are too small. Compare with a run with no FORECAST, and OVERDISPERSION=allow."
+            "Outside the significant clusters, cases stray from the forecast by about {variation:.0%}, "
+            "beyond what chance explains. The p-values take the forecast as exact, so they are too small."
         )
-        monitor.warn(Caution.of("patchy", text))
+        monitor.warn(
+            caution("patchy", say(text, variation=result.dispersion.variation), way_to_allow(result))
+        )
 
 
 def as_judged(observed: History, judged: History, monitor: Monitor) -> History:
@@ -104,7 +112,8 @@ def _is_raised_at_other_times(history: History, cluster: Cluster) -> bool:
     return bool((cases / expected) ** 2 >= cluster.observed / cluster.expected)
 
 
-def warn_if_lasting(history: History, clusters: Sequence[Cluster], longest: int, monitor: Monitor) -> None:
+def warn_if_lasting(history: History, result: ScanResult, longest: int, monitor: Monitor) -> None:
+    clusters = result.significant
     if not clusters or not history.has_denominators or history.by_area:
         return
     first = clusters[0]
@@ -116,27 +125,31 @@ def warn_if_lasting(history: History, clusters: Sequence[Cluster], longest: int,
         0.85 * longest, 3
     )
     if len(numbers) > 2 or (len(numbers) == 2 and covered.mean() > 0.5):
-        finding = f"Clusters {first_few(numbers)} are one place at different times"
+        finding = say("Clusters {numbers} are one place at different times.", numbers=first_few(numbers))
     elif is_long:
-        finding = "Cluster 1 lasts about as long as is allowed"
+        finding = say("Cluster 1 lasts about as long as is allowed.")
     elif _is_raised_at_other_times(history, first):
-        finding = "The risk in the areas of cluster 1 is much the same at other times"
+        finding = say("The risk in the areas of cluster 1 is much the same at other times.")
     else:
         return
-    monitor.warn(
-        Caution.of(
-            "lasting",
-            f"{finding}, so it may be a place whose risk always differs, and its dates may mean little. To "
-            "describe such a place, use 'Count events' and a spatial scan. To find outbreaks on top of it, "
-            "run again with MODEL=permutation, over a year or two at a time.",
-        )
+    meaning = say(
+        "So it may be a place whose risk always differs, and its dates may mean little. To describe such a "
+        "place, use 'Count events' and a spatial scan."
     )
+    remedy = say(
+        "To find outbreaks on top of it, run again with MODEL=permutation, over a year or two at a time."
+    )
+    if history.at_risk is not None:
+        remedy = say(
+            "To find outbreaks on top of it, scan the cases alone: clear CONTROLS, and set MODEL=permutation."
+        )
+    monitor.warn(caution("lasting", finding, meaning, remedy))
 
 
 def warn_of_shifting_population(history: History, monitor: Monitor) -> None:
     if not history.has_denominators and (days := history.periods.days.sum()) > _LONG_DAYS:
         monitor.warn(
-            Caution.of(
+            caution(
                 "shifting",
                 f"The study spans {days / 365.25:.0f} years, and the permutation model knows nothing of the "
                 "population. A place that grew or shrank faster than the rest, or changed its reporting, "
@@ -146,12 +159,12 @@ def warn_of_shifting_population(history: History, monitor: Monitor) -> None:
         )
 
 
-def warn_of_season(history: History, clusters: Sequence[Cluster], monitor: Monitor) -> None:
+def warn_of_season(history: History, result: ScanResult, monitor: Monitor) -> None:
     if not history.has_denominators or history.by_period:
         return
     due = history.expected.sum(axis=0)
     # Less cluster 1 where it is local: one true outbreak is no season.
-    own = [c for c in clusters[:1] if len(c.members) < len(history.areas) / 4]
+    own = [c for c in result.significant[:1] if len(c.members) < len(history.areas) / 4]
     cases = history.totals.copy()
     for cluster in own:
         cells = cluster.cells
@@ -161,36 +174,26 @@ def warn_of_season(history: History, clusters: Sequence[Cluster], monitor: Monit
     freedom = len(due) - 1
     variation = np.sqrt(max(pearson - freedom, 0) / due.sum())
     if special.chdtrc(freedom, pearson) < _RARE / 10 and variation > _SEASON:
-        monitor.warn(
-            Caution.of(
-                "season",
-                f"Cases on the whole map vary by about {variation:.0%} from one {history.periods.unit} to "
-                "another, beyond chance, as with a season or a trend. Without TREND the busy times show as "
-                "clusters everywhere. To find where a time was worse than elsewhere, run again with "
-                "TREND=periods.",
-            )
+        text = say(
+            "Cases on the whole map vary by about {variation:.0%} from one {unit} to another, beyond "
+            "chance, as with a season or a trend. Without TREND the busy times show as clusters everywhere. "
+            "To find where a time was worse than elsewhere, run again with TREND=periods.",
+            variation=variation,
+            unit=history.periods.unit,
         )
+        place = say("That goes with SPATIAL_ADJUSTMENT=nonparametric.") if history.by_area else ""
+        monitor.warn(caution("season", text, place))
 
 
-def way_to_allow(data: Data) -> str:
-    """How to get p-values that allow for overdispersion."""
-    if data.sets:
-        return "scan each data set by itself, with OVERDISPERSION=allow"
-    if isinstance(data, History) and data.by_area:
-        return "run again with MODEL=permutation and OVERDISPERSION=allow, and no SPATIAL_ADJUSTMENT"
-    return "run again with OVERDISPERSION=allow"
-
-
-def warn_of_patchiness(history: History, dispersion: Dispersion | None, monitor: Monitor) -> None:
-    if dispersion:
+def warn_of_patchiness(result: ScanResult, monitor: Monitor) -> None:
+    if result.dispersion:
+        text = (
+            "Outside the significant clusters, risks differ between areas and periods by about "
+            "{variation:.0%}, beyond what chance explains (overdispersion), as when cases come in "
+            "households or batches. The p-values are then too small."
+        )
         monitor.warn(
-            Caution.of(
-                "patchy",
-                "Outside the significant clusters, risks differ between areas and periods by about "
-                f"{dispersion.variation:.0%}, beyond what chance explains (overdispersion), as when cases "
-                "come in households or batches. The p-values are then too small. To see which clusters "
-                f"stand out from that, {way_to_allow(history)}.",
-            )
+            caution("patchy", say(text, variation=result.dispersion.variation), way_to_allow(result))
         )
 
 
@@ -199,21 +202,15 @@ def with_scatter(history: History, result: ScanResult, monitor: Monitor) -> Scan
     explained = np.zeros(history.cases.shape, bool)
     for cluster in result.findings:
         explained[cluster.members] = True
-    model = history.probability_model
+    model = model_of(history)
     if not explained.any() or not history.cases[~explained].any():
         return result
     level = replace(history, by_area=True, by_period=True).without(explained)
     if dispersion := model.overdispersion(level, explained, "both"):
-        monitor.warn(
-            Caution.of(
-                "patchy",
-                "Outside the significant clusters, an area's risk moves by about "
-                f"{dispersion.variation:.0%} from "
-                "period to period, beyond chance and the whole map's course. The p-values assume that it "
-                "does "
-                "not, so they are too small: one outbreak near the start or the end can pass for a trend. "
-                "Check "
-                "each cluster's chart, and use 'Find outbreaks' (clusterscan:spacetime) for such rises.",
-            )
+        text = (
+            "Outside the significant clusters, an area's risk moves by about {variation:.0%} from period to "
+            "period, beyond chance and the whole map's course. The p-values assume that it does not, so "
+            "they are too small: one outbreak near the start or the end can pass for a trend."
         )
+        monitor.warn(caution("patchy", say(text, variation=dispersion.variation), way_to_allow(result)))
     return replace(result, dispersion=dispersion)

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from .. import defaults
-from ..listing.run import run_scan
 from ..monitor import Monitor
-from ..neighbours import Graph, find_neighbours
+from ..neighbours import Graph
 from ..results import ScanResult
-from ..search.adaptive.annealing import AnnealingSearch
-from ..search.adaptive.genetic import DEFAULT_CAPS
 from ..settings import Caps, Simulation
+from ..spec import ScanSpec
 from ..study import Study
+from ..supports import ZONES
+from .scan import scan
+
+_USUAL_CAPS = ZONES["annealing"].caps
 
 
 def annealing_scan(
@@ -20,7 +22,7 @@ def annealing_scan(
     direction: str = "high",
     regularity: str = defaults.REGULARITY,
     penalty: float = defaults.GENETIC_PENALTY,
-    caps: Caps = DEFAULT_CAPS,
+    caps: Caps = _USUAL_CAPS,
     starts: int = defaults.ANNEALING_STARTS,
     patience: int = defaults.ANNEALING_PATIENCE,
     simulation: Simulation | None = None,
@@ -55,6 +57,13 @@ def annealing_scan(
     Duczmal L, Assunção R (2004). A simulated annealing strategy for the detection of arbitrarily shaped
     spatial clusters. Computational Statistics and Data Analysis 45, 269–286.
     """
-    graph = graph or find_neighbours(study.areas, monitor=monitor)
-    search = AnnealingSearch(study, graph, direction, caps, regularity, penalty, starts, patience)
-    return run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)
+    options = {
+        "graph": graph,
+        "regularity": regularity,
+        "penalty": penalty,
+        "starts": starts,
+        "patience": patience,
+    }
+    listing = max_clusters, secondary, overdispersion, border_runs
+    spec = ScanSpec("annealing", options, direction, caps, simulation or Simulation(), *listing)
+    return scan(study, spec, monitor=monitor)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from ..listing.run import run_scan
 from ..monitor import Monitor
-from ..neighbours import Graph, find_neighbours
+from ..neighbours import Graph
 from ..results import ScanResult
-from ..search.fast.averaged import AveragedSearch
 from ..settings import Caps, Simulation
+from ..spec import ScanSpec
 from ..study import Study
+from .scan import scan
 
 
 def averaged_scan(
@@ -59,7 +59,7 @@ def averaged_scan(
     >>> [cluster.ids for cluster in core.averaged_scan(study).significant]
     [['0', '1', '2', '3', '4', '5']]
     """
-    if graph is None and study.areas.has_borders:
-        graph = find_neighbours(study.areas, monitor=monitor)
-    search = AveragedSearch(study, graph, direction, caps or Caps(), thorough)
-    return run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)
+    options = {"graph": graph, "thorough": thorough}
+    listing = max_clusters, secondary, overdispersion, border_runs
+    spec = ScanSpec("averaged", options, direction, caps or Caps(), simulation or Simulation(), *listing)
+    return scan(study, spec, monitor=monitor)

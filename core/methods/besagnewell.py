@@ -13,13 +13,14 @@ from ..inference import poisson
 from ..inference.circles import CircleSet, GlobalTest
 from ..inference.ks import choose_ks, warn_if_small
 from ..inference.montecarlo import warn_if_too_few
-from ..inputs.case_counts import has_a_case, require_scaled
+from ..inputs.case_counts import has_a_case
 from ..kernels.windows.circle_tests import first_reaching, window_totals
 from ..kernels.windows.growth import Windows
 from ..monitor import Monitor
 from ..nulls.replicates import over_null_maps
 from ..settings import Simulation
 from ..study import Study
+from ..traits import require_for_test
 from ..zones.circles import Circles
 from ..zones.windows import shortened
 
@@ -123,7 +124,7 @@ def besag_newell(
     """
     simulation = simulation or Simulation()
     monitor = monitor or Monitor()
-    require_scaled(study)
+    require_for_test("poisson test", study)
     require_choice("CENTRES", centres, ("all", "cases"))
     alpha = simulation.alpha if circle_alpha is None else circle_alpha
     require_range("CIRCLE_ALPHA", alpha, 1e-12, 0.5)

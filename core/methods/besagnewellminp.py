@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..inference.ks import warn_if_small
-from ..listing.run import run_scan
 from ..monitor import Monitor
 from ..results import ScanResult
-from ..search.adaptive.besagnewell import MinimumPSearch, default_ks
 from ..settings import Caps, Simulation
+from ..spec import ScanSpec
 from ..study import Study
+from .scan import scan
 
 
 def besag_newell_min_p(
@@ -45,13 +44,8 @@ def besag_newell_min_p(
     Costa MA, Assunção RM. Uma análise de desempenho dos métodos SCAN e BESAG&NEWELL na detecção de
     conglomerados espaciais. Universidade Federal de Minas Gerais.
     """
-    search = MinimumPSearch(study, caps or Caps(), ks)
-    monitor = monitor or Monitor()
-    if len(ks):
-        warn_if_small(search.ks, study, monitor, each=False)
-    elif search.ks[-1] > default_ks(0)[-1]:
-        monitor.info(
-            "The map, or its largest area, has more cases than k of 2 to 30 suits, so k takes "
-            f"{len(search.ks)} steps from 2 to {search.ks[-1]:,}. Set K to choose otherwise."
-        )
-    return run_scan(search, simulation, monitor, max_clusters, secondary, border_runs=border_runs)
+    listing = max_clusters, secondary, "warn", border_runs
+    spec = ScanSpec(
+        "besagnewellminp", {"ks": ks}, "high", caps or Caps(), simulation or Simulation(), *listing
+    )
+    return scan(study, spec, monitor=monitor)

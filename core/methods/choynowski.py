@@ -12,11 +12,11 @@ from .. import defaults
 from ..arrays import Bools, Floats
 from ..inference.montecarlo import Ranks, warn_if_too_few
 from ..inference.poisson import log_tail, whole_below
-from ..inputs.case_counts import require_poisson, require_scaled
 from ..monitor import Monitor
 from ..nulls.replicates import over_null_maps
 from ..settings import Simulation
 from ..study import Study
+from ..traits import require_for_test
 
 
 @dataclass(frozen=True)
@@ -73,8 +73,7 @@ def choynowski_map(
     """
     simulation = simulation or Simulation()
     monitor = monitor or Monitor()
-    require_poisson(study)
-    require_scaled(study)
+    require_for_test("poisson test", study)
     warn_if_too_few(simulation.replicates, simulation.alpha, monitor)
     nulls = np.concatenate(
         over_null_maps(partial(_most_surprise, study.expected), study, simulation, monitor)

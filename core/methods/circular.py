@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from ..listing.run import run_scan
 from ..monitor import Monitor
 from ..results import ScanResult
 from ..settings import Caps, Shapes, Simulation
+from ..spec import ScanSpec, zones_of
 from ..study import Study
-from .nested import nested_search
+from .scan import scan
 
 
 def circular_scan(
@@ -67,5 +67,7 @@ def circular_scan(
     >>> best.ids, round(best.relative_risk, 2), best.p_value
     (['0', '1', '2'], 3.0, 0.001)
     """
-    search = nested_search(study, shapes or Shapes(), direction, caps or Caps())
-    return run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)
+    zones, options = zones_of(shapes)
+    listing = max_clusters, secondary, overdispersion, border_runs
+    spec = ScanSpec(zones, options, direction, caps or Caps(), simulation or Simulation(), *listing)
+    return scan(study, spec, monitor=monitor)

@@ -12,13 +12,14 @@ from ..inference.circles import GlobalTest
 from ..inference.ks import choose_ks, warn_if_small
 from ..inference.montecarlo import warn_if_too_few
 from ..inference.poisson import whole_below
-from ..inputs.case_counts import has_a_case, require_scaled
+from ..inputs.case_counts import has_a_case
 from ..kernels.windows.circle_tests import first_reaching, window_totals
 from ..kernels.windows.growth import Windows
 from ..monitor import Monitor
 from ..nulls.replicates import over_null_maps
 from ..settings import Simulation
 from ..study import Study
+from ..traits import require_for_test
 from ..zones.circles import Circles
 
 _MOST_AREAS = 0.75
@@ -65,7 +66,7 @@ def cuzick_edwards(
     simulation = simulation or Simulation()
     monitor = monitor or Monitor()
     circles = Circles(study.areas)
-    require_scaled(study)
+    require_for_test("general", study)
     counts = choose_ks(ks, study, monitor, lowest=0.01)
     blind_spot = warn_if_small(counts, study, monitor) if len(ks) else ""
     if not blind_spot and -np.expm1(-study.expected).mean() > _MOST_AREAS:

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import defaults
-from ..listing.run import run_scan
 from ..monitor import Monitor
 from ..results import ScanResult
-from ..settings import Caps, Shapes, Simulation
+from ..settings import Caps, Simulation
+from ..spec import ScanSpec
 from ..study import Study
-from .nested import nested_search
+from .scan import scan
 
 
 def elliptic_scan(
@@ -59,6 +59,7 @@ def elliptic_scan(
     Kulldorff M, Huang L, Pickle L, Duczmal L (2006). An elliptic spatial scan statistic. Statistics in
     Medicine 25, 3929–3943.
     """
-    shapes = Shapes("ellipse", centres, None, ratios, angles, penalty)
-    search = nested_search(study, shapes, direction, caps or Caps())
-    return run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)
+    options = {"centres": centres, "ratios": ratios, "angles": angles, "penalty": penalty}
+    listing = max_clusters, secondary, overdispersion, border_runs
+    spec = ScanSpec("ellipse", options, direction, caps or Caps(), simulation or Simulation(), *listing)
+    return scan(study, spec, monitor=monitor)

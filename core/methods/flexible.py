@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from .. import defaults
-from ..listing.run import run_scan
 from ..monitor import Monitor
-from ..neighbours import Graph, find_neighbours
+from ..neighbours import Graph
 from ..results import ScanResult
-from ..search.adaptive.flexible import FlexibleSearch
 from ..settings import Caps, Simulation
+from ..spec import ScanSpec
 from ..study import Study
+from .scan import scan
 
 
 def flexible_scan(
@@ -54,6 +54,7 @@ def flexible_scan(
     Tango T, Takahashi K (2005). A flexibly shaped spatial scan statistic for detecting clusters.
     International Journal of Health Geographics 4, 11.
     """
-    graph = graph or find_neighbours(study.areas, monitor=monitor)
-    search = FlexibleSearch(study, graph, direction, caps or Caps(), nearest, restriction)
-    return run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)
+    options = {"graph": graph, "nearest": nearest, "restriction": restriction}
+    listing = max_clusters, secondary, overdispersion, border_runs
+    spec = ScanSpec("flexible", options, direction, caps or Caps(), simulation or Simulation(), *listing)
+    return scan(study, spec, monitor=monitor)

@@ -13,9 +13,9 @@ from ..errors import InputError, require_range
 from ..executors import split
 from ..inference import poisson
 from ..inference.circles import CircleSet
-from ..inputs.case_counts import require_poisson, require_scaled
 from ..monitor import Monitor, Progress
 from ..study import Study
+from ..traits import require_for_test
 
 _NODES_PER_RADIUS = 5
 _MOST_PER_RADIUS = 100
@@ -117,8 +117,7 @@ def gam(
     Openshaw S, Charlton M, Wymer C, Craft A (1987). A Mark 1 Geographical Analysis Machine for the automated
     analysis of point data sets. International Journal of Geographical Information Systems 1, 335–358.
     """
-    require_poisson(study)
-    require_scaled(study)
+    require_for_test("poisson test", study)
     require_range("ALPHA", alpha, 1e-12, 0.5)
     space = study.areas.space
     lengths = sorted({length for radius in radii if (length := space.distance(radius, "A radius in RADII"))})

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from .. import defaults
-from ..listing.run import run_scan
 from ..monitor import Monitor
-from ..neighbours import Graph, find_neighbours
+from ..neighbours import Graph
 from ..results import ScanResult
-from ..search.adaptive.genetic import DEFAULT_CAPS, GeneticSearch
 from ..settings import Caps, Evolution, Simulation
+from ..spec import ScanSpec
 from ..study import Study
+from ..supports import ZONES
+from .scan import scan
+
+_USUAL_CAPS = ZONES["genetic"].caps
 
 
 def genetic_scan(
@@ -19,7 +22,7 @@ def genetic_scan(
     direction: str = "high",
     regularity: str = defaults.REGULARITY,
     penalty: float = defaults.GENETIC_PENALTY,
-    caps: Caps = DEFAULT_CAPS,
+    caps: Caps = _USUAL_CAPS,
     evolution: Evolution | None = None,
     simulation: Simulation | None = None,
     max_clusters: int = 0,
@@ -59,6 +62,7 @@ def genetic_scan(
     Duarte AR (2009). Geometry and topology of graph based spatial clusters. Doctoral thesis, Universidade
     Federal de Minas Gerais, chapter 6.
     """
-    graph = graph or find_neighbours(study.areas, monitor=monitor)
-    search = GeneticSearch(study, graph, direction, caps, regularity, False, penalty, evolution)
-    return run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)
+    options = {"graph": graph, "regularity": regularity, "penalty": penalty, "evolution": evolution}
+    listing = max_clusters, secondary, overdispersion, border_runs
+    spec = ScanSpec("genetic", options, direction, caps, simulation or Simulation(), *listing)
+    return scan(study, spec, monitor=monitor)

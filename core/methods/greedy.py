@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from .. import defaults
-from ..listing.run import run_scan
 from ..monitor import Monitor
-from ..neighbours import Graph, find_neighbours
+from ..neighbours import Graph
 from ..results import ScanResult
-from ..search.adaptive.greedy import GreedySearch
 from ..settings import Caps, Simulation
+from ..spec import ScanSpec
 from ..study import Study
+from ..supports import ZONES
+from .scan import scan
 
 
 def greedy_scan(
@@ -53,6 +54,9 @@ def greedy_scan(
     Yiannakoulias N, Rosychuk RJ, Hodgson J (2007). Adaptations for finding irregularly shaped disease
     clusters. International Journal of Health Geographics 6, 28.
     """
-    graph = graph or find_neighbours(study.areas, monitor=monitor)
-    search = GreedySearch(study, graph, direction, caps or Caps(defaults.QUICK_MAX_POPULATION), patience)
-    return run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)
+    options = {"graph": graph, "patience": patience}
+    listing = max_clusters, secondary, overdispersion, border_runs
+    spec = ScanSpec(
+        "greedy", options, direction, caps or ZONES["greedy"].caps, simulation or Simulation(), *listing
+    )
+    return scan(study, spec, monitor=monitor)

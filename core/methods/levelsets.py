@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from .. import defaults
-from ..listing.run import run_scan
 from ..monitor import Monitor
-from ..neighbours import Graph, find_neighbours
+from ..neighbours import Graph
 from ..results import ScanResult
-from ..search.adaptive.levelsets import LevelSetSearch
 from ..settings import Caps, Simulation
+from ..spec import ScanSpec
 from ..study import Study
+from ..supports import ZONES
+from .scan import scan
 
 
 def level_set_scan(
@@ -50,6 +50,9 @@ def level_set_scan(
     Patil GP, Taillie C (2004). Upper level set scan statistic for detecting arbitrarily shaped hotspots.
     Environmental and Ecological Statistics 11, 183–197.
     """
-    graph = graph or find_neighbours(study.areas, monitor=monitor)
-    search = LevelSetSearch(study, graph, direction, caps or Caps(defaults.QUICK_MAX_POPULATION))
-    return run_scan(search, simulation, monitor, max_clusters, secondary, overdispersion, border_runs)
+    options = {"graph": graph}
+    listing = max_clusters, secondary, overdispersion, border_runs
+    spec = ScanSpec(
+        "levelsets", options, direction, caps or ZONES["levelsets"].caps, simulation or Simulation(), *listing
+    )
+    return scan(study, spec, monitor=monitor)

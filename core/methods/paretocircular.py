@@ -3,51 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
-from typing import Any
 
-from .. import defaults
-from ..arrays import Ints
-from ..background.dispersion import damped
-from ..listing.run import run_scan
 from ..monitor import Monitor
-from ..results import ScanResult, Zone
-from ..search.adaptive.selective import SelectiveSearch
+from ..results import ScanResult
 from ..settings import Caps, Simulation
+from ..spec import ScanSpec
 from ..study import Study
-
-
-class SelectiveSets:
-    """The sets of areas that a finished scan searched, for its further outputs."""
-
-    def __init__(self, search: SelectiveSearch, result: ScanResult) -> None:
-        self._search = search
-        self._is_damped = result.allows_dispersion
-        self.sizes = search.sizes
-
-    @cached_property
-    def _scanned(self) -> SelectiveSearch:
-        search = self._search
-        return (
-            search.remade(damped(search.study, search.direction), search.caps) if self._is_damped else search
-        )
-
-    def smallest(self) -> Ints:
-        """For each area, the size of the smallest set that holds it; 0 if none does."""
-        return self._scanned.smallest_sets()
-
-    def fronts(self) -> list[Zone]:
-        """The front of each set on its own; "set_size" tells them apart."""
-        return self._scanned.set_fronts()
-
-
-def scan_with_sets(
-    study: Study, direction: str, caps: Caps, fractions: Sequence[float], **options: Any
-) -> tuple[ScanResult, SelectiveSets]:
-    """`options` are those of `run_scan`."""
-    search = SelectiveSearch(study, direction, caps, fractions)
-    result = run_scan(search, **options)
-    return result, SelectiveSets(search, result)
+from ..supports import ZONES
+from .scan import scan
 
 
 def pareto_circular_scan(
@@ -89,16 +52,13 @@ def pareto_circular_scan(
     Moura FR (2006). Detecção de clusters espaciais via algoritmo scan multi-objetivo. Master's dissertation,
     Universidade Federal de Minas Gerais.
     """
-    caps = caps or Caps(defaults.PARETO_MAX_POPULATION)
-    result, _ = scan_with_sets(
-        study,
+    listing = max_sites, "complete", overdispersion, border_runs
+    spec = ScanSpec(
+        "paretocircular",
+        {"fractions": fractions},
         direction,
-        caps,
-        fractions,
-        simulation=simulation,
-        monitor=monitor,
-        max_clusters=max_sites,
-        overdispersion=overdispersion,
-        border_runs=border_runs,
+        caps or ZONES["paretocircular"].caps,
+        simulation or Simulation(),
+        *listing,
     )
-    return result
+    return scan(study, spec, monitor=monitor)

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from .. import defaults
-from ..listing.run import run_scan
 from ..monitor import Monitor
-from ..neighbours import Graph, find_neighbours
+from ..neighbours import Graph
 from ..results import ScanResult
-from ..search.adaptive.genetic import DEFAULT_CAPS, GeneticSearch
 from ..settings import Caps, Evolution, Simulation
+from ..spec import ScanSpec
 from ..study import Study
+from ..supports import ZONES
+from .scan import scan
+
+_USUAL_CAPS = ZONES["paretogenetic"].caps
 
 
 def pareto_genetic_scan(
@@ -18,7 +21,7 @@ def pareto_genetic_scan(
     graph: Graph | None = None,
     direction: str = "high",
     regularity: str = defaults.PARETO_REGULARITY,
-    caps: Caps = DEFAULT_CAPS,
+    caps: Caps = _USUAL_CAPS,
     evolution: Evolution | None = None,
     simulation: Simulation | None = None,
     max_sites: int = 0,
@@ -50,8 +53,7 @@ def pareto_genetic_scan(
     ----------
     Duarte (2009), as for `genetic_scan`.
     """
-    graph = graph or find_neighbours(study.areas, monitor=monitor)
-    search = GeneticSearch(study, graph, direction, caps, regularity, pareto=True, evolution=evolution)
-    return run_scan(
-        search, simulation, monitor, max_sites, overdispersion=overdispersion, border_runs=border_runs
-    )
+    options = {"graph": graph, "regularity": regularity, "evolution": evolution}
+    listing = max_sites, "complete", overdispersion, border_runs
+    spec = ScanSpec("paretogenetic", options, direction, caps, simulation or Simulation(), *listing)
+    return scan(study, spec, monitor=monitor)

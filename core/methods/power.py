@@ -23,28 +23,37 @@ from ..monitor import Monitor, Progress
 from ..neighbours import Graph, find_neighbours
 from ..planting import calibrated_risk, planted_maps
 from ..search.adaptive import annealing
-from ..search.adaptive.besagnewell import MinimumPSearch
-from ..search.adaptive.flexible import FlexibleSearch
-from ..search.adaptive.genetic import DEFAULT_CAPS, NAMES, GeneticSearch
-from ..search.adaptive.greedy import GreedySearch
-from ..search.adaptive.levelsets import LevelSetSearch
-from ..search.adaptive.selective import SelectiveSearch
+from ..search.adaptive.genetic import NAMES
 from ..search.base import Search
-from ..search.fast.averaged import AveragedSearch
+from ..search.choice import search_of
 from ..settings import Caps, Simulation
+from ..spec import ScanSpec
 from ..study import Study
-from ..zones.circles import Circles
-from ..zones.ellipses import circles_and_ellipses
-from .nested import nested_search
+from ..supports import require_together
+from ..traits import traits_of
+from .scan import with_graph
 
 GENETIC_METHODS = {name: key for key, name in NAMES.items()}
-_PENALISED = (*GENETIC_METHODS, *annealing.METHODS)
-_PLAIN_CONNECTED = {"flexible": FlexibleSearch, "levelsets": LevelSetSearch, "greedy": GreedySearch}
+
+
+def spec_of(method: str, max_population: float | None = None, max_areas: int | None = None) -> ScanSpec:
+    """Returns a method with its own default settings, but for the caps given."""
+    require_choice("A method in METHODS", method, defaults.POWER_METHODS)
+    if method in GENETIC_METHODS:
+        pareto, regularity = GENETIC_METHODS[method]
+        spec = ScanSpec("paretogenetic" if pareto else "genetic", {"regularity": regularity})
+    elif method in annealing.METHODS:
+        spec = ScanSpec("annealing", {"regularity": annealing.METHODS[method]})
+    else:
+        spec = ScanSpec({"circular": "circle", "elliptic": "ellipse"}.get(method, method))
+    caps = spec.caps
+    return replace(spec, caps=Caps(max_population or caps.population, max_areas or caps.areas))
 
 
 def needs_graph(study: Study, methods: Sequence[str]) -> bool:
-    connected = {*_PENALISED, *_PLAIN_CONNECTED, *["averaged"] * study.areas.has_borders}
-    return bool(connected & set(methods))
+    """The averaged scan of points can do without."""
+    follows = [method for method in methods if "graph" in spec_of(method).options]
+    return bool(follows) if study.areas.has_borders else bool(set(follows) - {"averaged"})
 
 
 def make_search(
@@ -54,31 +63,9 @@ def make_search(
     max_population: float | None = None,
     max_areas: int | None = None,
 ) -> Search:
-    """A method with its own default settings, but for the caps given."""
-    require_choice("A method in METHODS", method, defaults.POWER_METHODS)
-    caps = DEFAULT_CAPS if method in _PENALISED else Caps()
-    caps = Caps(defaults.PARETO_MAX_POPULATION) if method == "paretocircular" else caps
-    caps = Caps(defaults.QUICK_MAX_POPULATION) if method in ("levelsets", "greedy") else caps
-    caps = replace(caps, population=max_population or caps.population, areas=max_areas or caps.areas)
-    if graph is None and needs_graph(study, [method]):
-        graph = find_neighbours(study.areas)
-    if method == "averaged":
-        return AveragedSearch(study, graph, "high", caps)
-    if graph and method in _PLAIN_CONNECTED:
-        return _PLAIN_CONNECTED[method](study, graph, "high", caps)
-    if graph and method in GENETIC_METHODS:
-        pareto, regularity = GENETIC_METHODS[method]
-        return GeneticSearch(study, graph, "high", caps, regularity, pareto)
-    if graph and method in annealing.METHODS:
-        return annealing.AnnealingSearch(study, graph, "high", caps, annealing.METHODS[method])
-    if method == "elliptic":
-        shapes = defaults.ELLIPSE_RATIOS, defaults.ELLIPSE_ANGLES, defaults.ELLIPSE_PENALTY
-        return nested_search(study, circles_and_ellipses(study.areas, *shapes), "high", caps)
-    if method == "paretocircular":
-        return SelectiveSearch(study, "high", caps)
-    if method == "besagnewellminp":
-        return MinimumPSearch(study, caps)
-    return nested_search(study, [Circles(study.areas)], "high", caps)
+    spec = spec_of(method, max_population, max_areas).with_options(graph=graph)
+    require_together(*traits_of(study, spec))
+    return search_of(study, with_graph(spec, study.areas))
 
 
 def summary(null: dict[str, Floats], planted: dict[str, Floats], simulation: Simulation) -> dict[str, float]:

@@ -11,20 +11,21 @@ from scipy import special
 from .. import defaults
 from ..arrays import Bools, Floats, Ints, ratio
 from ..background.dispersion import overdispersion_outside
-from ..errors import InputError, require_choice
+from ..errors import InputError
 from ..inference.circles import CircleSet
 from ..inference.montecarlo import TIE, Ranks, out_of_reach
 from ..inference.poisson import whole_below
-from ..inputs.case_counts import require_poisson
 from ..kernels.likelihood import MIN_HIGH_CASES
 from ..kernels.windows.growth import Windows, running_totals
 from ..kernels.windows.levels import apart
-from ..monitor import Caution, Monitor
-from ..search.base import Search
-from ..settings import Caps, Shapes, Simulation
+from ..messages import caution
+from ..monitor import Monitor
+from ..search.choice import search_of
+from ..settings import Caps, Simulation
+from ..spec import ScanSpec
 from ..study import Study
+from ..traits import require_for_test
 from ..zones.circles import Circles
-from .nested import nested_search
 
 _ENTRIES_AT_ONCE = 1_000_000
 
@@ -108,7 +109,7 @@ def _warn_if_patchy(study: Study, is_explained: Bools, monitor: Monitor) -> None
             "explains (overdispersion), so too many circles pass. To keep those that stand out from that "
             "patchiness, run again with OVERDISPERSION=allow."
         )
-        monitor.warn(Caution.of("patchy", text))
+        monitor.warn(caution("patchy", text))
 
 
 def risk_map(
@@ -138,28 +139,25 @@ def risk_map(
     Boscoe FP, McLaughlin C, Schymura MJ, Kielb CL (2003). Visualization of the spatial scan statistic using
     nested circles. Health and Place 9, 273–277.
     """
-    simulation = simulation or Simulation()
     monitor = monitor or Monitor()
-    caps = caps or Caps()
-    require_poisson(study)
-    require_choice("OVERDISPERSION", overdispersion, defaults.OVERDISPERSION_CHOICES)
+    simulation = simulation or Simulation()
+    spec = ScanSpec(caps=caps or Caps(), simulation=simulation, overdispersion=overdispersion)
+    require_for_test("riskmap", study, spec)
     if text := out_of_reach(simulation.replicates, simulation.alpha):
         raise InputError(text)
-    if caps.are_restricted or caps.limit_reporting:
-        raise InputError("The risk map takes no limits on cases or risk, and no caps for reporting.")
-    search: Search = nested_search(study, Shapes(), "high", caps)
+    search = search_of(study, spec)
     search.check_caps(monitor)
     family = Circles(study.areas)
     windows = family.within(study.measure, *search.limits, "Lower MAX_POPULATION, or set MAX_AREAS.")
     if overdispersion == "allow":
-        search = search.damped(study)
+        search = search.weighted(study)
     ranks = Ranks(search.run(simulation, monitor)[1]["statistic"])
     critical = ranks.critical_value(simulation.alpha)
 
     passing, best = _passing(search.study, windows, critical)
     cases = running_totals(windows, study.cases)[passing.entries]
     expected = running_totals(windows, study.expected)[passing.entries]
-    # Damping can favour a circle whose own cases are in no excess.
+    # Weights can favour a circle whose own cases are in no excess.
     high = np.flatnonzero(cases > expected)
     edges, levels = _levels(cases[high] / expected[high])
     by_level = [high[levels == level] for level in range(1, defaults.RISK_LEVELS + 1)]

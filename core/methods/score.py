@@ -13,12 +13,12 @@ from ..errors import InputError, counted
 from ..inference.focused import Evidence, FocusedResult
 from ..inference.montecarlo import warn_if_too_few
 from ..inference.poisson import whole_below
-from ..inputs.case_counts import require_poisson
 from ..monitor import Monitor
 from ..nulls.replicates import over_null_maps
 from ..settings import Simulation
 from ..sources import Sources
 from ..study import Study
+from ..traits import require_for_test
 
 
 def default_floor(study: Study) -> float:
@@ -109,7 +109,7 @@ def score_test(
     Waller LA, Turnbull BW, Clark LC, Nasca P (1992). Chronic disease surveillance and testing of clustering
     of disease and exposure. Environmetrics 3, 281–300.
     """
-    require_poisson(study)
+    require_for_test("focused", study)
     simulation = simulation or Simulation()
     monitor = monitor or Monitor()
     warn_if_too_few(simulation.replicates, simulation.alpha, monitor)

@@ -11,6 +11,7 @@ from ..errors import InputError, counted
 from ..inputs.events.census import Census, fixed_census
 from ..inputs.events.places import is_map_of_points
 from ..inputs.events.rows import Events
+from ..messages import joined
 from ..monitor import Monitor
 from ..periods import DAY
 from ..results import SpaceTimeResult
@@ -31,12 +32,12 @@ def _plainly(result: SpaceTimeResult, monitor: Monitor) -> tuple[SpaceTimeResult
 def _record(plan: WatchPlan, events: Events, days: Sequence[Any], monitor: Monitor) -> None:
     day = plan.earlier(days[-1], plan.watch.delay)
     later = int((events.days > days[-1]).sum())
-    monitor.record(
-        f"The day scanned is {day}."
-        + f" DELAY left out the {counted(plan.watch.delay, plan.unit)} to {days[-1]}."
-        * bool(plan.watch.delay)
-        + f" The {counted(later, 'row')} dated after {days[-1]} will count in later runs." * bool(later)
-    )
+    sentences = [f"The day scanned is {day}."]
+    if plan.watch.delay:
+        sentences.append(f"DELAY left out the {counted(plan.watch.delay, plan.unit)} to {days[-1]}.")
+    if later:
+        sentences.append(f"The {counted(later, 'row')} dated after {days[-1]} will count in later runs.")
+    monitor.record(joined(sentences))
     if (begin := events.days.min()) > plan.earlier(day, plan.lookback) + DAY:
         monitor.record(f"The events begin on {begin}, so the baseline is shorter than LOOKBACK.")
 

@@ -15,12 +15,12 @@ from ..errors import InputError, require_choice
 from ..executors import gather, open_executor, split
 from ..inference.montecarlo import warn_if_too_few
 from ..inference.scales import ScaleTest, require_few, round_steps
-from ..inputs.case_counts import require_scaled
 from ..monitor import Monitor, Progress
 from ..nulls.replicates import null_maps
 from ..settings import Simulation
 from ..space import Space
 from ..study import AreaMap, Study
+from ..traits import require_for_test
 
 _USUAL_SCALES = 6
 _PAIRS_AT_ONCE = 500_000
@@ -120,7 +120,7 @@ def tango_test(
     """
     simulation = simulation or Simulation()
     monitor = monitor or Monitor()
-    require_scaled(study)
+    require_for_test("general", study)
     require_choice("WEIGHT", weight, defaults.TANGO_WEIGHTS)
     space = study.areas.space
     chosen = _chosen_scales(scales, study.areas, monitor)
@@ -143,7 +143,9 @@ def tango_test(
             excess = np.hstack([observed, _excess(study, source.maps(numbers))])
             sums.append(np.sum(gather(executor, _sums, (weights, excess), blocks, progress, 1), axis=0))
     nulls = np.hstack([part[:, 1:] for part in sums])
-    labels = [space.describe(scale) + " layer units" * (space.crs is None) for scale in chosen]
+    labels = [
+        space.describe(scale) if space.crs else f"{space.describe(scale)} layer units" for scale in chosen
+    ]
     test = ScaleTest(chosen, sums[0][:, 0], nulls, labels=labels)
 
     around = (weights.at(weights.distances(rows, 0), chosen[test.best]) @ observed for rows in blocks)

@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
-from ..errors import InputError
 from ..history import History
-from ..listing.run import run_scan
-from ..listing.time_cautions import with_scatter
 from ..monitor import Monitor
 from ..results import ScanResult
 from ..settings import Caps, Shapes, Simulation
-from .nested import nested_search
+from ..spec import ScanSpec, Timing, zones_of
+from .scan import scan
 
 
 def trend_scan(
@@ -23,6 +19,7 @@ def trend_scan(
     simulation: Simulation | None = None,
     max_clusters: int = 0,
     secondary: str = "complete",
+    overdispersion: str = "warn",
     border_runs: int = 0,
     monitor: Monitor | None = None,
 ) -> ScanResult:
@@ -34,7 +31,7 @@ def trend_scan(
         From `make_history`, with a population and no adjustment for trend or place.
     direction : {"high", "low", "both"}
         High is a faster rise, or a slower fall.
-    caps, shapes, simulation, max_clusters, secondary, border_runs, monitor
+    caps, shapes, simulation, max_clusters, secondary, overdispersion, border_runs, monitor
         As for `circular_scan`.
 
     Returns
@@ -48,13 +45,9 @@ def trend_scan(
     function. Statistical Methods in Medical Research 25, 1422–1437. This is the linear method that they
     extend.
     """
-    if history.people is None or history.by_period or history.by_area or history.slope is not None:
-        raise InputError(
-            "A scan of trends needs one data set under the Poisson model, with no TREND or "
-            "SPATIAL_ADJUSTMENT. Give POPULATION or POPULATION_TABLE."
-        )
-    study = replace(history.study, model="trends", drawn_from=history)
-    search = nested_search(study, shapes or Shapes(), direction, caps or Caps())
-    monitor = monitor or Monitor()
-    result = run_scan(search, simulation, monitor, max_clusters, secondary, "warn", border_runs)
-    return with_scatter(history, result, monitor)
+    zones, options = zones_of(shapes)
+    listing = max_clusters, secondary, overdispersion, border_runs
+    spec = ScanSpec(
+        zones, options, direction, caps or Caps(), simulation or Simulation(), *listing, Timing("trends")
+    )
+    return scan(history, spec, monitor=monitor)

@@ -16,7 +16,6 @@ from ..inference.circles import CircleSet
 from ..inference.montecarlo import TIE, Ranks, warn_if_too_few
 from ..inference.poisson import whole_below
 from ..inference.scales import ScaleTest, require_few, round_steps
-from ..inputs.case_counts import require_scaled
 from ..kernels.windows.circle_tests import first_reaching, window_totals
 from ..kernels.windows.growth import Windows
 from ..kernels.windows.levels import apart
@@ -24,6 +23,7 @@ from ..monitor import Monitor
 from ..nulls.replicates import over_null_maps
 from ..settings import Simulation
 from ..study import Study
+from ..traits import require_for_test
 from ..zones.circles import Circles
 
 _USUAL_SIZES = 4
@@ -115,7 +115,7 @@ def turnbull_test(
     """
     simulation = simulation or Simulation()
     monitor = monitor or Monitor()
-    require_scaled(study)
+    require_for_test("general", study)
     people = study.expected if study.population is None else study.population
     unit = "expected cases" if study.population is None else "people"
     chosen = _chosen_sizes(sizes, people, unit, monitor)

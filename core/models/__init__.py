@@ -1,1 +1,1 @@
-"""The probability models. Each file that defines `MODEL` is one, and is found by its name."""
+"""The probability models, a file each. `catalogue` lists them."""

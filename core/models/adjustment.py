@@ -8,6 +8,7 @@ from ..arrays import Bools, Floats
 from ..kernels.ceilings import screen_counts
 from ..kernels.likelihood import Likelihood, is_sought
 from ..kernels.scoring import Lanes, score_of, screen_of
+from ..results import Zone
 from .base import Sides
 from .sets import SeveralSets, one_side
 
@@ -42,12 +43,6 @@ def _screen(rule: AdjustmentRule, lanes: Lanes) -> bool:
 class Adjustment(SeveralSets):
     name = "adjustment"
     rule_class = AdjustmentRule
-    statistic = (
-        "the log likelihood ratios of the data sets with an excess, less those of the sets with a deficit"
-    )
 
-    def counted(self, llrs: Floats, score: float) -> tuple[Bools, bool]:
+    def counted(self, llrs: Floats, zone: Zone) -> tuple[Bools, bool]:
         return np.ones(len(llrs), bool), bool(llrs.sum() > 0)
-
-
-MODEL = Adjustment()

@@ -3,22 +3,15 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from .. import defaults
 from ..arrays import Bools, Floats
-from ..errors import InputError
 from ..inference.adjusted_risk import Contrast
 from ..kernels.likelihood import UNRESTRICTED, Restriction
 from ..nulls.base import MapSource
 from ..nulls.cells import CellMaps
 from ..results import Part, Zone
-from ..settings import Caps
 from ..study import Dispersion
-
-if TYPE_CHECKING:
-    from .counts import CountModel
-    from .sets import SeveralSets
 
 
 class Sides(NamedTuple):
@@ -27,7 +20,7 @@ class Sides(NamedTuple):
     high: bool
     low: bool
     restriction: Restriction = UNRESTRICTED
-    has_controls: bool = False  # of several data sets
+    has_controls: bool = False  # where the rule serves several models
 
 
 class Effect(NamedTuple):
@@ -52,7 +45,7 @@ class Model(ABC):
     has_bound = False  # its score is that of `kernels.likelihood`, which opens the vector paths
     has_direction = True  # or else any difference counts, whatever DIRECTION says
     has_forecast = False  # its expected cases are given, and zones are compared with those alone
-    counts_cases = True  # or else it has `terms` of its own
+    counts_cases = True  # or else it compares a figure of its own
 
     def rule(self, direction: str, restriction: Restriction, data: Any) -> Sides:
         return self.rule_class(high=direction != "low", low=direction != "high", restriction=restriction)
@@ -96,18 +89,17 @@ class Model(ABC):
         """A given zone's, negative for a deficit; None where only a search can say."""
         return None
 
-    def check_resampling(self, data: Any) -> None:  # noqa: B027 (most models have nothing to check)
-        """Raises where `resampled` would change nothing."""
+    def can_be_redrawn(self, data: Any) -> bool:
+        """Whether `resampled` can change anything."""
+        return True
 
-    def check_restrictions(self, caps: Caps) -> None:
-        """Raises on limits of cases or risk that it has no use for."""
-        raise InputError(
-            f"The {self.name} model has no limits on cases or risk. Clear MIN_CASES, MIN_RISK and MAX_RISK."
-        )
+    def weighted(self, data: Any, direction: str, first: int) -> Any:
+        """Returns the data with overdispersion allowed for. No window reaches a period before `first`."""
+        raise NotImplementedError
 
-    def check_damping(self, data: Any) -> None:
-        """Raises where it cannot allow for overdispersion."""
-        self.of_counts()
+    def stand_in(self, weighted: Any) -> Any:
+        """Returns plain data whose null maps serve for these weighted ones; None if they have their own."""
+        return None
 
     def can_vary(self, data: Any) -> bool:
         """Whether null maps could differ from one another."""
@@ -116,14 +108,3 @@ class Model(ABC):
     def overdispersion(self, data: Any, clusters: Bools, direction: str) -> Dispersion | None:
         """Outside these cells, where it matters."""
         return None
-
-    def of_counts(self) -> CountModel:
-        raise InputError(
-            f"This method or setting is for counts of cases, and the study's model is '{self.name}'. Use the "
-            "circular or elliptic scan, with OVERDISPERSION=warn and any SECONDARY but 'gini'."
-        )
-
-    def of_sets(self) -> SeveralSets:
-        raise InputError(
-            f"SETS_PURPOSE is '{self.name}'. Choose one of: {', '.join(defaults.SETS_PURPOSES)}."
-        )

@@ -25,7 +25,7 @@ from ..results import Zone
 from ..study import AreaMap, Dispersion, Study
 from .base import Sides
 from .counts import CountModel
-from .dated import DatedModel, Wording, refuse_adjustments
+from .dated import DatedModel
 
 
 class BernoulliRule(Sides):
@@ -87,12 +87,8 @@ class Bernoulli(CountModel, DatedModel):
         if cases.sum() == population.sum():
             raise InputError(f"{subjects['cases']} equals the population everywhere. Add the controls to it.")
 
-    def check_resampling(self, data: Study) -> None:
-        if ((data.cases == 0) | (data.cases == data.measure)).all():
-            raise InputError(
-                "Every area holds only cases or only controls, so redrawing its count changes nothing and "
-                "border scores would look certain. Set BORDER_RUNS to 0, or add the points up into areas."
-            )
+    def can_be_redrawn(self, data: Data) -> bool:
+        return bool(((data.cases > 0) & (data.cases < data.measure)).any())
 
     def can_vary(self, data: Study) -> bool:
         return super().can_vary(data) and bool(data.total < data.measure.sum())
@@ -111,14 +107,8 @@ class Bernoulli(CountModel, DatedModel):
 
     def history(self, placed: PlacedEvents) -> History:
         events = placed.events
-        refuse_adjustments(placed, self.name, ("none", "periods"))
         if events.controls is None or not events.controls.any():
             raise InputError("The Bernoulli model needs controls. Choose their field (CONTROLS).")
-        if events.strata.fields or placed.weekdays:
-            raise InputError(
-                "The Bernoulli model takes no STRATA or WEEKDAYS. To adjust for a field, give it as SETS, "
-                "with SETS_PURPOSE=adjustment."
-            )
         history = placed.history(self.name, placed.cases, by_period=placed.trend == "periods")
         return _fitted(history, placed.cases, placed.cases + placed.by_cell(events.controls))
 
@@ -148,13 +138,6 @@ class Bernoulli(CountModel, DatedModel):
         ]
         return GroupsOfCounts(cells_from(data.measure > 0, first), data.cases.shape, sources)
 
-    def wording(self, history: History) -> Wording:
-        expected = (
-            "Under the Bernoulli model, expected cases were proportional to the cases and controls together"
-        )
-        among = "the individuals of each period" if history.by_period else "all the individuals"
-        return Wording(expected, f"that dealt the cases among {among}")
-
     def fixed_total(self, study: Study, key: int) -> HypergeometricMaps:
         return HypergeometricMaps(study.measure, study.null_total, key)
 
@@ -180,6 +163,3 @@ class Bernoulli(CountModel, DatedModel):
 
     def rate_interval(self, cases: Floats, people: Floats) -> tuple[Floats, Floats]:
         return proportion_interval(cases, people)
-
-
-MODEL = Bernoulli()

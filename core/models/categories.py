@@ -16,7 +16,7 @@ from ..kernels.likelihood import UNRESTRICTED, Likelihood, llr
 from ..kernels.scoring import Lanes
 from ..nulls.categories import DealtCategories
 from ..nulls.cells import CellMaps
-from ..results import Part, Zone, relative_risk, shares_of
+from ..results import Part, Zone, relative_risk
 from .individuals import IndividualsModel, individuals_of, summed
 
 
@@ -81,9 +81,3 @@ class CategoryModel(IndividualsModel):
         names = individuals_of(data).categories
         parts = (Part(name, own[0], own[1], relative_risk(*own), own[2]) for name, own in zip(names, figures))
         return tuple(parts), inside - expected
-
-
-def contrast_of(part: Part, parts: Sequence[Part]) -> str:
-    """As in "55% in category 4, against 28% elsewhere"."""
-    inside, outside = shares_of(part, parts)
-    return f"{inside:.1%} in category '{part.name}', against {outside:.1%} elsewhere"

@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Bools, Floats
-from ..background.dispersion import overdispersion_outside
+from ..background.dispersion import overdispersion_outside, weighted_study
+from ..background.weighted_history import weighted_history
 from ..history import Data
 from ..inference.adjusted_risk import Contrast
 from ..kernels.likelihood import Likelihood, zone_llr
@@ -20,7 +22,6 @@ from ..nulls.fixed_total import FixedTotalMaps
 from ..nulls.independent import IndependentMaps
 from ..nulls.overdispersed import OverdispersedMaps
 from ..results import Zone, relative_risk
-from ..settings import Caps
 from ..study import AreaMap, Dispersion, Study
 from .base import Effect, Model
 
@@ -31,9 +32,6 @@ class CountModel(Model):
     has_bound = True
     has_controls: bool  # the measure counts people, and those who are not cases are evidence too
 
-    def of_counts(self) -> CountModel:
-        return self
-
     def observations(self, data: Data) -> Floats:
         return data.cases
 
@@ -42,7 +40,7 @@ class CountModel(Model):
 
     def null(self, data: Study, key: int) -> MapSource:
         if data.damping:
-            return OverdispersedMaps(data.damping, key)
+            return OverdispersedMaps([data.damping], key)
         if data.external:
             return IndependentMaps(data.expected, key)
         return self.fixed_total(data, key)
@@ -50,9 +48,6 @@ class CountModel(Model):
     def null_cells(self, data: Any, key: int, first: int = 0) -> CellMaps:
         source = (self.fixed_total(data, key), np.arange(len(data)))
         return GroupsOfCounts(np.flatnonzero(data.measure), data.cases.shape, [source])
-
-    def check_restrictions(self, caps: Caps) -> None:
-        """It takes them all."""
 
     def effect(self, data: Data, zone: Zone) -> Effect:
         cases = zone.by_member(data.cases)
@@ -83,7 +78,13 @@ class CountModel(Model):
 
     def resampled(self, data: Study, generator: Any) -> Study:
         cases = self.draw(generator, data.plain.measure, data.plain.cases)
-        return data.with_cases(cases * data.damping.factors if data.damping else cases)
+        if not data.damping:
+            return data.with_cases(cases)
+        weighting = replace(data.damping, plain=data.plain.with_cases(cases))
+        return replace(data, cases=cases * weighting.factors, damping=weighting)
+
+    def weighted(self, data: Data, direction: str, first: int) -> Data:
+        return weighted_study(data, direction) if isinstance(data, Study) else weighted_history(data, first)
 
     def overdispersion(self, data: Study, clusters: Bools, direction: str) -> Dispersion | None:
         return overdispersion_outside(data, clusters, direction)
@@ -114,7 +115,7 @@ class CountModel(Model):
 
     @abstractmethod
     def at_least(self, cases: Floats, measure: Floats, rate: float) -> Floats:
-        """The chance of so many cases or more, for cases above 0. It is continuous, for damped counts."""
+        """The chance of so many cases or more, for cases above 0. It is continuous, for weighted counts."""
 
     @abstractmethod
     def log_ratios(self, study: Study, cases: Floats, rate: float, other: float) -> Floats:

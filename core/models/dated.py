@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Bools, Floats
 from ..background.baseline import Pattern
 from ..background.dispersion import overdispersion_outside
-from ..errors import InputError
 from ..history import WEEKDAY, History
 from ..inference.adjusted_risk import Contrast
 from ..inputs.events.placed import PlacedEvents
@@ -22,19 +21,9 @@ from .base import Model
 _CELLS_SAMPLED = 20_000
 
 
-class Wording(NamedTuple):
-    """For a report's methods paragraph."""
-
-    expected: str
-    replicates: str
-    sources: tuple[str, ...] = ()
-
-
 class DatedModel(Model):
     needs_population = False  # from a census
-
-    def check_settings(self, has_population: bool) -> None:
-        """Raises where it lacks what it needs."""
+    basis = "individuals"  # of its expected cases; see `Background`
 
     def history(self, placed: PlacedEvents) -> History:
         """With the cases that it expects."""
@@ -43,17 +32,6 @@ class DatedModel(Model):
     @abstractmethod
     def without(self, history: History, removed: Bools) -> History:
         """Fitted to the other cells alone."""
-
-    @abstractmethod
-    def wording(self, history: History) -> Wording: ...
-
-    def check_damping(self, data: Any) -> None:
-        super().check_damping(data)
-        if isinstance(data, History) and (data.at_risk is not None or data.by_area):
-            raise InputError(
-                "In time, OVERDISPERSION=allow is for the permutation model, and for the Poisson model "
-                "with no SPATIAL_ADJUSTMENT. Choose one of those, or set OVERDISPERSION=warn."
-            )
 
     # The rest are for the cylinders' quick path and for overdispersion, and so for a Poisson score alone.
     def null_histories(
@@ -73,17 +51,8 @@ class DatedModel(Model):
         raise NotImplementedError
 
     def in_whole_cases(self, history: History) -> History:
-        """For drawing a damped history's chance: one with nearly its margins, and no fractions."""
+        """For drawing a weighted history's chance: one with nearly its margins, and no fractions."""
         raise NotImplementedError
-
-
-def refuse_adjustments(placed: PlacedEvents, model: str, trends: tuple[str, ...]) -> None:
-    """All but these `trends`."""
-    if placed.spatial_adjustment != "none" or placed.trend not in trends:
-        name = "TREND" if placed.trend not in trends else "SPATIAL_ADJUSTMENT"
-        raise InputError(
-            f"That choice of {name} is for the Poisson model, and the model is '{model}'. Set {name}=none."
-        )
 
 
 def rise_over_rest(history: History, zone: Zone) -> Contrast:

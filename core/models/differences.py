@@ -4,22 +4,17 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ..arrays import Floats
-from ..results import Cluster
+from ..results import Cluster, Part
 from .base import Model
 
 
-class Terms(NamedTuple):
-    """The model's own words."""
+class Account(NamedTuple):
+    """What a model says of itself in a report. `sharing.terms` has its words for a cluster."""
 
     title: str
-    high: str  # what a high cluster has
-    low: str
-    unit: str  # what `observed` counts, in the singular
-    fields: Mapping[str, str]  # the titles of its effect's fields
     chart: str  # among those of `report.difference_charts`
     method: str  # a sentence on its statistic and its replicates
     source: str
@@ -37,7 +32,7 @@ class Shading(NamedTuple):
 
 class DifferenceModel(Model):
     counts_cases = False
-    terms: Terms
+    account: Account
 
     @abstractmethod
     def shading(self, data: Any, best: Cluster | None) -> Shading: ...
@@ -46,6 +41,6 @@ class DifferenceModel(Model):
         """Returns a sentence on how the rows were understood, where that is easily mistaken."""
         return ""
 
-    @abstractmethod
-    def describe(self, cluster: Cluster) -> str:
-        """How it differs from the rest, as in "a mean of 5.2, against 1.9 elsewhere"."""
+    def telling_category(self, cluster: Cluster) -> Part | None:
+        """Returns the category that shows best how the cluster differs, if it has any."""
+        return None

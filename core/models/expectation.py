@@ -22,7 +22,7 @@ from ..nulls.independent import IndependentCells
 from ..results import Zone
 from ..study import Dispersion
 from .base import Effect, Sides
-from .dated import DatedModel, Wording, overdispersion_of_cells, refuse_adjustments
+from .dated import DatedModel, overdispersion_of_cells
 
 _KNOWN = 1e5  # a baseline of so many times the zone's cases is as good as known
 
@@ -72,13 +72,11 @@ class Expectation(DatedModel):
     rule_class = ExpectationRule
     has_controls = False
     has_forecast = True
+    basis = "forecast"
 
     def history(self, placed: PlacedEvents) -> History:
         if placed.forecast is None:
             raise InputError("The expectation-based model needs a FORECAST.")
-        refuse_adjustments(placed, self.name, ("none",))
-        if placed.weekdays or placed.events.strata.fields:
-            raise InputError("A FORECAST is used as it stands. Clear WEEKDAYS, STRATA and SETS.")
         expected = placed.forecast.by_cell(placed.areas, placed.periods) * placed.coverage
         area, period = np.nonzero((expected == 0) & (placed.cases > 0))
         refuse(
@@ -124,19 +122,5 @@ class Expectation(DatedModel):
             history, removed=removed, cases=history.cases * ~removed, expected=history.expected * ~removed
         )
 
-    def check_damping(self, data: Any) -> None:
-        raise InputError("A FORECAST is taken as true, so set OVERDISPERSION=warn, or leave it out.")
-
     def overdispersion(self, data: History, clusters: Bools, direction: str) -> Dispersion | None:
         return overdispersion_of_cells(data, clusters, direction)
-
-    def wording(self, history: History) -> Wording:
-        return Wording(
-            "Under the expectation-based Poisson model (Neill et al. 2005), expected cases were a given "
-            "forecast, and were not rescaled",
-            "of independent Poisson counts about the forecast",
-            ("neill",),
-        )
-
-
-MODEL = Expectation()

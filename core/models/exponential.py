@@ -10,15 +10,13 @@ import numpy as np
 
 from ..arrays import Floats, ratio
 from ..errors import InputError, flagged, refuse
-from ..figures import number
 from ..history import Data, all_periods
 from ..kernels.likelihood import Likelihood, ceiling, zone_llr
 from ..kernels.scoring import Lanes, score_of, screen_of
 from ..results import Cluster, Zone, relative_risk
-from ..settings import Caps
 from ..study import Individuals
 from .base import Effect, Sides
-from .differences import Shading, Terms
+from .differences import Account, Shading
 from .individuals import IndividualsModel, are_inside, individuals_of
 
 _EVENTS, _TIME, _COUNT = range(3)  # the columns
@@ -63,22 +61,13 @@ class Exponential(IndividualsModel):
     name = "exponential"
     rule_class = ExponentialRule
     optional_columns: Mapping[str, float] = {"censored": 0.0}
-    terms = Terms(
+    account = Account(
         title="Scan of survival",
-        high="shorter survival",
-        low="longer survival",
-        unit="event",
-        fields={
-            "hazard": "Hazard ratio",
-            "mean_in": "Mean survival inside",
-            "mean_out": "Mean survival outside",
-        },
         chart="survival",
         method="The exponential model (Huang et al. 2007) compared the events for the time at risk inside "
         "each window with those outside. Mean survival is that time over the events, which assumes a steady "
-        "hazard. "
-        "The replicates shuffled each time with its censoring, so the p-values do not assume it; they do "
-        "assume that follow-up is alike everywhere.",
+        "hazard. The replicates shuffled each time with its censoring, so the p-values do not assume it; "
+        "they do assume that follow-up is alike everywhere.",
         source="exponential",
     )
 
@@ -94,9 +83,6 @@ class Exponential(IndividualsModel):
         )
         if columns["censored"].all():
             raise InputError(f"{subjects['censored']} is 1 in every row, so there is no event. {remedy}")
-
-    def check_restrictions(self, caps: Caps) -> None:
-        """It takes them all."""
 
     def limits_ratio(self, data: Any) -> bool:
         return True
@@ -137,13 +123,3 @@ class Exponential(IndividualsModel):
             f"Of {data.total:,.0f} individuals, {deaths:,} were taken as deaths (or other events), and the "
             f"{censored:,} marked 1 as censored."
         )
-
-    def describe(self, cluster: Cluster) -> str:
-        events = f"{number(cluster.observed)} events where {number(cluster.expected)} were expected"
-        inside, outside = (cluster.extra[name] for name in ("mean_in", "mean_out"))
-        if math.isinf(inside + outside):
-            return events
-        return f"a mean survival of {number(inside)}, against {number(outside)} elsewhere, and {events}"
-
-
-MODEL = Exponential()

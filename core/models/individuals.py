@@ -18,7 +18,7 @@ from ..nulls.cells import CellMaps
 from ..nulls.permutation import ShuffledValues
 from ..results import Cluster, Zone
 from ..study import Individuals
-from .dated import DatedModel, Wording
+from .dated import DatedModel
 from .differences import DifferenceModel
 
 
@@ -93,12 +93,8 @@ class IndividualsModel(DifferenceModel, DatedModel):
         chosen = by_cell[firsts[cell] + generator.integers(sizes[cell])]
         return replace(data, individuals=individuals_of(data).take(chosen))
 
-    def check_resampling(self, data: Data) -> None:
-        if data.cases.max() < 2:
-            raise InputError(
-                "No area holds two individuals, so redrawing them changes nothing and border scores would "
-                "look certain. Set BORDER_RUNS to 0, or add the points up into areas."
-            )
+    def can_be_redrawn(self, data: Data) -> bool:
+        return bool(data.cases.max() > 1)
 
     def without(self, history: History, removed: Bools) -> History:
         individuals = individuals_of(history)
@@ -107,6 +103,3 @@ class IndividualsModel(DifferenceModel, DatedModel):
         return replace(
             history, cases=counts, expected=counts, at_risk=counts, individuals=kept, removed=removed
         )
-
-    def wording(self, history: History) -> Wording:
-        return Wording(self.terms.method, "")

@@ -18,8 +18,8 @@ from ..kernels.scoring import Lanes, score_of, screen_of
 from ..monitor import Monitor
 from ..results import Cluster, Part, Zone
 from .base import Effect, Sides
-from .categories import CategoryModel, category_llr, contrast_of, screen_categories
-from .differences import Shading, Terms
+from .categories import CategoryModel, category_llr, screen_categories
+from .differences import Account, Shading
 from .individuals import individuals_of
 
 _ROUNDING = 1e-10
@@ -55,12 +55,8 @@ class Multinomial(CategoryModel):
     name = "multinomial"
     rule_class = MultinomialRule
     has_direction = False
-    terms = Terms(
+    account = Account(
         title="Scan of categories",
-        high="a different mix of categories",
-        low="a different mix of categories",
-        unit="individual",
-        fields={},
         chart="shares",
         method="The multinomial model (Jung et al. 2010) compared the categories' shares inside each window "
         "with those outside. Its replicates shuffled the categories among the individuals.",
@@ -98,10 +94,5 @@ class Multinomial(CategoryModel):
             title, ratio(counts, study.cases), counts.sum() / study.total, False, counts.sum() / 100
         )
 
-    def describe(self, cluster: Cluster) -> str:
-        if not cluster.parts:
-            return "its categories hold too few people to be shown"
-        return contrast_of(cluster.parts[_most_in_excess(cluster.parts)], cluster.parts)
-
-
-MODEL = Multinomial()
+    def telling_category(self, cluster: Cluster) -> Part | None:
+        return cluster.parts[_most_in_excess(cluster.parts)] if cluster.parts else None

@@ -6,6 +6,7 @@ from ..arrays import Bools, Floats
 from ..kernels.ceilings import screen_counts
 from ..kernels.likelihood import Likelihood, is_sought
 from ..kernels.scoring import Lanes, score_of, screen_of
+from ..results import Zone
 from .base import Sides
 from .sets import SeveralSets, one_side
 
@@ -34,13 +35,10 @@ def _screen(rule: MultivariateRule, lanes: Lanes) -> bool:
 class Multivariate(SeveralSets):
     name = "multivariate"
     rule_class = MultivariateRule
-    statistic = (
-        "the sum of the log likelihood ratios of the data sets that departed from expectation the same way"
-    )
 
-    def counted(self, llrs: Floats, score: float) -> tuple[Bools, bool]:
-        is_high = abs(llrs[llrs > 0].sum() - score) <= abs(llrs[llrs < 0].sum() + score)
+    def counted(self, llrs: Floats, zone: Zone) -> tuple[Bools, bool]:
+        score = zone.values["llr"]
+        is_high = zone.is_high
+        if is_high is None:
+            is_high = abs(llrs[llrs > 0].sum() - score) <= abs(llrs[llrs < 0].sum() + score)
         return llrs > 0 if is_high else llrs < 0, bool(is_high)
-
-
-MODEL = Multivariate()

@@ -9,14 +9,12 @@ import numpy as np
 
 from ..arrays import Floats, ratio
 from ..errors import InputError, flagged, refuse
-from ..figures import numbers_apart
 from ..history import Data, all_periods
 from ..kernels.scoring import Lanes, score_of, screen_of
 from ..results import Cluster, Zone
-from ..settings import Caps
 from ..study import Individuals
 from .base import Effect, Sides
-from .differences import Shading, Terms
+from .differences import Account, Shading
 from .individuals import IndividualsModel, are_inside, individuals_of, summed
 
 # The columns. The weights average 1. Deviations are from the overall mean and weighted, and their squares sum
@@ -75,12 +73,8 @@ class Normal(IndividualsModel):
     name = "normal"
     rule_class = NormalRule
     optional_columns: Mapping[str, float] = {"weights": 1.0}
-    terms = Terms(
+    account = Account(
         title="Scan of values",
-        high="higher values",
-        low="lower values",
-        unit="value",
-        fields={"mean_in": "Mean inside", "mean_out": "Mean outside"},
         chart="spreads",
         method="The normal model (Kulldorff et al. 2009) compared the mean inside each window with that "
         "outside, by any weights given. Its replicates shuffled the values, so the p-values do not need them "
@@ -93,10 +87,6 @@ class Normal(IndividualsModel):
         refuse(subjects["weights"], "is not above zero", flagged(rows, columns["weights"] <= 0), remedy)
         if not np.ptp(columns["values"]):
             raise InputError(f"{subjects['values']} is the same in every row. Choose another field.")
-
-    def check_restrictions(self, caps: Caps) -> None:
-        if (caps.min_risk, caps.max_risk) != (1, 1):
-            raise InputError("The normal model has no risk to limit. Clear MIN_RISK and MAX_RISK.")
 
     def addends(self, individuals: Individuals) -> Floats:
         values = individuals.columns["values"]
@@ -122,10 +112,3 @@ class Normal(IndividualsModel):
         return Shading(
             "Mean", ratio(summed(study, values * weights), summed(study, weights)), _mean(values, weights)
         )
-
-    def describe(self, cluster: Cluster) -> str:
-        inside, outside = numbers_apart(cluster.extra["mean_in"], cluster.extra["mean_out"])
-        return f"a mean of {inside}, against {outside} elsewhere"
-
-
-MODEL = Normal()

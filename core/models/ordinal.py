@@ -9,16 +9,15 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, ratio
-from ..figures import numbers_apart
 from ..history import Data, all_periods
 from ..inputs.tables.numbers import read_numbers
 from ..kernels.jit import model_inline
 from ..kernels.scoring import Lanes, score_of, screen_of
 from ..monitor import Monitor
-from ..results import POOLED, Cluster, Zone
+from ..results import POOLED, Cluster, Part, Zone
 from .base import Effect, Sides
-from .categories import CategoryModel, category_llr, contrast_of, screen_categories
-from .differences import Shading, Terms
+from .categories import CategoryModel, category_llr, screen_categories
+from .differences import Account, Shading
 from .individuals import are_inside, individuals_of, summed
 
 
@@ -72,12 +71,8 @@ def _numbers(data: Data) -> Floats:
 class Ordinal(CategoryModel):
     name = "ordinal"
     rule_class = OrdinalRule
-    terms = Terms(
+    account = Account(
         title="Scan of ordered categories",
-        high="higher categories",
-        low="lower categories",
-        unit="individual",
-        fields={"mean_in": "Mean category inside", "mean_out": "Mean category outside"},
         chart="shares",
         method="The ordinal model (Jung et al. 2007) sought windows in which each category is more common, "
         "against the rest, than the one before it; or less. Its replicates shuffled the categories among the "
@@ -111,12 +106,8 @@ class Ordinal(CategoryModel):
         numbers = _numbers(study)
         return Shading("Mean category", ratio(summed(study, numbers), study.cases), float(numbers.mean()))
 
-    def describe(self, cluster: Cluster) -> str:
-        if not cluster.parts or cluster.parts[-1].name == POOLED:
-            inside, outside = numbers_apart(cluster.extra["mean_in"], cluster.extra["mean_out"])
-            return f"a mean category of {inside}, against {outside} elsewhere"
+    def telling_category(self, cluster: Cluster) -> Part | None:
         held = [part for part in cluster.parts if part.total]
-        return contrast_of(held[-1 if cluster.is_high else 0], cluster.parts)
-
-
-MODEL = Ordinal()
+        if not held or held[-1].name == POOLED:
+            return None
+        return held[-1 if cluster.is_high else 0]

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .. import defaults
 from ..arrays import Bools, Floats, Ints
 from ..background.baseline import Pattern
 from ..history import CaseList, History
@@ -17,7 +16,7 @@ from ..inputs.events.placed import PlacedEvents
 from ..nulls.dense import ShuffledCounts, suits_shuffle
 from ..nulls.permutation import ShuffledDates
 from ..results import Zone
-from .dated import Wording, refuse_adjustments, rise_over_rest, rounded, with_weekday
+from .dated import rise_over_rest, rounded, with_weekday
 from .poisson import Poisson
 
 _MOST_ROUNDS = 500
@@ -123,15 +122,12 @@ class Permutation(Poisson):
     name = "permutation"
     reads = ("events",)
     needs_population = False
+    basis = "margins"
 
     def limits_ratio(self, data: Any) -> bool:
         return True
 
-    def check_settings(self, has_population: bool) -> None:
-        """It takes any."""
-
     def history(self, placed: PlacedEvents) -> History:
-        refuse_adjustments(placed, self.name, defaults.TRENDS)  # it allows for any trend
         events = placed.events
         stratum = events.strata.of_row * 7 + events.days.astype(np.int64) % 7 * placed.weekdays
         stratum = np.unique(stratum, return_inverse=True)[1]
@@ -171,6 +167,7 @@ class Permutation(Poisson):
         return _refitted(history.plain, stratum, area, period, np.ones(len(area)))
 
     def null_histories(self, history: History, key: int, first: int = 0, by_time: bool = False) -> Any:
+        history = self.in_whole_cases(history) if history.damping else history
         listed = _listed(history)
         histories = ShuffledCounts if suits_shuffle(history, listed, first) else ShuffledDates
         return histories(history, listed, key, first, by_time)
@@ -199,14 +196,3 @@ class Permutation(Poisson):
             some = np.flatnonzero(cases)
             parts.append((np.full(len(some), stratum), area[some], period[some], cases[some]))
         return replace(_refitted(history, *map(np.concatenate, zip(*parts))), removed=removed)
-
-    def wording(self, history: History) -> Wording:
-        return Wording(
-            "Under the permutation model (Kulldorff et al. 2005), expected cases followed from each area's "
-            "and each period's total",
-            "that shuffled the dates among the cases",
-            ("permutation",),
-        )
-
-
-MODEL = Permutation()

@@ -10,7 +10,8 @@ from scipy import special
 
 from ..arrays import Bools, Floats
 from ..background.baseline import Pattern
-from ..background.loglinear import fitted_slope, percent_a_year, tilted
+from ..background.description import Background
+from ..background.loglinear import fitted_slope, tilted
 from ..background.rhythm import with_rhythm
 from ..background.strata_rates import fitted_rates
 from ..errors import InputError, refuse
@@ -32,7 +33,7 @@ from ..results import Zone
 from ..study import Dispersion, Study
 from .base import Sides
 from .counts import CountModel
-from .dated import DatedModel, Wording, overdispersion_of_cells, rise_over_rest, rounded, with_weekday
+from .dated import DatedModel, overdispersion_of_cells, rise_over_rest, rounded, with_weekday
 
 
 class PoissonRule(Sides):
@@ -78,16 +79,10 @@ def _expected_and_people(placed: PlacedEvents, census: Census) -> tuple[Floats, 
     return cells(rates), people * placed.coverage if events.are_new else people
 
 
-def _scaled(expected: Floats, cases: Floats, axis: int | None) -> Floats:
-    totals = expected.sum(axis=axis, keepdims=True)
-    return expected * (cases.sum(axis=axis, keepdims=True) / np.maximum(totals, 1e-300))
-
-
 def _refitted(history: History, expected: Floats, cases: Floats) -> History:
     """With these cases, and these expected ones scaled to the totals that it keeps."""
-    if history.by_area:
-        expected = _scaled(expected, cases, 1)
-    return replace(history, cases=cases, expected=_scaled(expected, cases, 0 if history.by_period else None))
+    background = Background.of(replace(history, expected=expected))
+    return replace(history, cases=cases, expected=background.refitted(cases))
 
 
 def _with_trend(history: History) -> History:
@@ -101,20 +96,13 @@ def _with_trend(history: History) -> History:
     return _refitted(replace(history, slope=slope), expected, history.cases)
 
 
-def _check_adjustments(placed: PlacedEvents) -> None:
-    fitting = "nonparametric" if placed.trend == "periods" else "stratified"
-    if placed.spatial_adjustment not in ("none", fitting):
-        raise InputError(
-            f"With TREND={placed.trend}, the adjustment for place is SPATIAL_ADJUSTMENT={fitting}."
-        )
-
-
 class Poisson(CountModel, DatedModel):
     name = "poisson"
     reads: tuple[str, ...] = ("counts", "events")
     rule_class = PoissonRule
     has_controls = False
     needs_population = True
+    basis = "person-time"
 
     def fixed_total(self, study: Study, key: int) -> MultinomialMaps:
         return MultinomialMaps(study.measure, study.null_total, key)
@@ -158,13 +146,6 @@ class Poisson(CountModel, DatedModel):
             return super().overdispersion(data, clusters, direction)
         return overdispersion_of_cells(data, clusters, direction)
 
-    def check_settings(self, has_population: bool) -> None:
-        if not has_population:
-            raise InputError(
-                "The Poisson model needs POPULATION or POPULATION_TABLE. With cases only, set MODEL to "
-                "'permutation'."
-            )
-
     def history(self, placed: PlacedEvents) -> History:
         if placed.census is None:
             raise InputError("The Poisson model needs POPULATION or POPULATION_TABLE.")
@@ -175,7 +156,6 @@ class Poisson(CountModel, DatedModel):
             placed.areas.named(np.unique(placed.area[expected[placed.area, placed.period] <= 0])),
             "Cases need a population at risk: correct it, or merge those areas with a neighbour.",
         )
-        _check_adjustments(placed)
         history = placed.history(self.name, expected, people=people)
         if placed.trend == "loglinear":
             history = _with_trend(history)
@@ -229,24 +209,3 @@ class Poisson(CountModel, DatedModel):
         return _refitted(
             replace(history, removed=removed), history.expected * ~removed, history.cases * ~removed
         )
-
-    def wording(self, history: History) -> Wording:
-        steps = ["proportional to person-time"]
-        if history.slope is not None:
-            change = percent_a_year(history.slope, history.periods.unit)
-            steps.append(f"given the study's log-linear trend of {change:+.3g}% a year")
-        steps += ["scaled to each area's cases"] * history.by_area
-        steps += ["scaled to each period's cases"] * history.by_period
-        kept = (
-            "each period's total"
-            if history.by_period
-            else "each area's total"
-            if history.by_area
-            else "the total of cases"
-        )
-        return Wording(
-            f"Under the Poisson model, expected cases were {' and '.join(steps)}", f"with {kept} held fixed"
-        )
-
-
-MODEL = Poisson()

@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Bools, Floats
-from ..errors import InputError
-from ..history import Data, History
+from ..history import CellWeighting, Data, History, first_set
 from ..kernels.jit import model_inline
 from ..kernels.likelihood import UNRESTRICTED, Likelihood, Restriction, llr
-from ..nulls.base import substream
+from ..nulls.base import MapSource, substream
 from ..nulls.cells import CellMaps, SideBySide, cells_from
+from ..nulls.overdispersed import OverdispersedMaps
+from ..nulls.resampled import resampled
 from ..results import Part, Zone, relative_risk
-from ..settings import Caps
-from ..study import Dispersion, Study
+from ..study import Dispersion, Study, Weighting
 from .base import Effect, Sides
-from .dated import DatedModel, Wording
+from .dated import DatedModel
 
 _ROUNDING = 1e-12
 
@@ -46,28 +46,22 @@ def one_side(
     return value, cases, expected, total
 
 
-def _first(data: Data) -> Any:
-    return next(iter(data.sets.values()))
-
-
 class SeveralSets(DatedModel):
     """Its columns are each set's cases, and then each one's measure. The caps go by all the sets together."""
 
     reads = ("sets",)
-    statistic: str  # for a methods paragraph
 
     @abstractmethod
-    def counted(self, llrs: Floats, score: float) -> tuple[Bools, bool]:
-        """From the sets' signed LLRs and a zone's score: the sets that count, and whether it is high."""
+    def counted(self, llrs: Floats, zone: Zone) -> tuple[Bools, bool]:
+        """From the sets' signed LLRs in a zone: the sets that count, and whether it is high."""
 
-    def of_sets(self) -> SeveralSets:
-        return self
-
-    def of_counts(self) -> Any:
-        raise InputError(
-            "This method or setting is for one data set. With SETS, use the circular, elliptic or space-time "
-            "scan, with OVERDISPERSION=warn and any SECONDARY but 'gini'."
-        )
+    def _weighting(self, sets: Mapping[str, Any]) -> Weighting | CellWeighting | None:
+        """Returns that of the sets' sums, with the greatest of their dispersions."""
+        own = [each.damping for each in sets.values() if each.damping]
+        if not own:
+            return None
+        greatest = max(own, key=lambda each: each.dispersion.inflation)
+        return replace(greatest, plain=self.combined({name: each.plain for name, each in sets.items()}))
 
     def combined(self, sets: Mapping[str, Any]) -> Any:
         """Of studies or histories of counts, with the same areas and periods."""
@@ -77,21 +71,18 @@ class SeveralSets(DatedModel):
             for name in ("cases", "expected", "measure")
         )
         has_controls = first.probability_model.has_controls
-        shared = {"model": self.name, "cases": cases, "sets": dict(sets)}
+        shared = {"model": self.name, "cases": cases, "sets": dict(sets), "damping": self._weighting(sets)}
         if isinstance(first, Study):
             return replace(first, measure=measure if has_controls else expected, population=None, **shared)
         at_risk = measure if has_controls else None
         return replace(first, expected=expected, at_risk=at_risk, people=None, case_list=None, **shared)
 
     def rule(self, direction: str, restriction: Restriction, data: Any) -> Sides:
-        has_controls = _first(data).probability_model.has_controls
+        has_controls = first_set(data).probability_model.has_controls
         return self.rule_class(direction != "low", direction != "high", restriction, has_controls)
 
     def limits_ratio(self, data: Any) -> bool:
-        return bool(_first(data).probability_model.limits_ratio(data))
-
-    def check_restrictions(self, caps: Caps) -> None:
-        """It takes them all."""
+        return bool(first_set(data).probability_model.limits_ratio(data))
 
     def observations(self, data: Data) -> Floats:
         return np.stack([each.cases for each in data.sets.values()], axis=-1)
@@ -111,7 +102,7 @@ class SeveralSets(DatedModel):
     def effect(self, data: Any, zone: Zone) -> Effect:
         sets = list(data.sets.values())
         llrs = np.array([each.probability_model.llr(each, zone) for each in sets])
-        counted, is_high = self.counted(llrs, zone.values["llr"])
+        counted, is_high = self.counted(llrs, zone)
         cases = np.array([zone.by_member(each.cases) for each in sets])
         expected = np.array([zone.by_member(each.expected) for each in sets])
         totals = np.array([each.cases_compared_with(zone) for each in sets])
@@ -127,10 +118,30 @@ class SeveralSets(DatedModel):
 
     def resampled(self, data: Any, generator: Any) -> Any:
         sets = data.sets.items()
-        return self.combined({name: each.probability_model.resampled(each, generator) for name, each in sets})
+        return self.combined({name: resampled(each, generator) for name, each in sets})
 
-    def check_resampling(self, data: Any) -> None:
-        _first(data).probability_model.check_resampling(data)
+    def can_be_redrawn(self, data: Any) -> bool:
+        return any(each.probability_model.can_be_redrawn(each) for each in data.sets.values())
+
+    def weighted(self, data: Any, direction: str, first: int) -> Any:
+        sets = data.sets.items()
+        return self.combined(
+            {name: each.probability_model.weighted(each, direction, first) for name, each in sets}
+        )
+
+    def stand_in(self, weighted: Any) -> History | None:
+        if isinstance(weighted, Study):
+            return None
+        sets = dict(weighted.sets)
+        for name, each in sets.items():
+            if each.damping:
+                sets[name] = each.probability_model.in_whole_cases(each)
+        return self.combined(sets)
+
+    def null(self, data: Any, key: int) -> MapSource:
+        if data.damping:
+            return OverdispersedMaps([each.damping for each in data.sets.values()], key)
+        return self.null_cells(data, key)
 
     def can_vary(self, data: Any) -> bool:
         return any(each.probability_model.can_vary(each) for each in data.sets.values())
@@ -146,9 +157,3 @@ class SeveralSets(DatedModel):
 
     def without(self, history: History, removed: Bools) -> History:
         return self.combined({name: each.without(removed) for name, each in history.sets.items()})
-
-    def wording(self, history: History) -> Wording:
-        first = _first(history)
-        own = first.probability_model.wording(replace(first, slope=None))
-        trend = ", and given its own log-linear trend" * (first.slope is not None)
-        return own._replace(expected=f"{own.expected} in each data set{trend}")

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..background.loglinear import fitted_slope, fitted_slopes, percent_a_year, tilted
+from ..background.weighted_history import weighted_history
 from ..errors import InputError
 from ..history import History
 from ..kernels.jit import model_inline, model_inner
@@ -20,10 +21,11 @@ from ..kernels.scoring import Lanes, score_of, screen_of
 from ..kernels.simd import LANES
 from ..nulls.cells import CellMaps
 from ..nulls.histories import NullHistories
+from ..nulls.resampled import resampled
 from ..results import Cluster, Zone, relative_risk
-from ..study import Study
+from ..study import Study, Weighting
 from .base import Effect, Sides
-from .differences import DifferenceModel, Shading, Terms
+from .differences import Account, DifferenceModel, Shading
 
 # The columns: the cases and the sum of their periods; three moments of the expected cases under the whole
 # map's trend; that trend's slope, shared equally among the areas; and then each period's expected cases.
@@ -145,6 +147,10 @@ def _screen(rule: TrendRule, lanes: Lanes) -> bool:
     return True
 
 
+def study_of_trends(history: History) -> Study:
+    return replace(history.study, model=Trends.name, drawn_from=history)
+
+
 def history_of(study: Study) -> History:
     if study.drawn_from is None:
         raise InputError(
@@ -193,24 +199,14 @@ def _yearly_change(history: History, areas: Any) -> float:
     return percent_a_year(slope, history.periods.unit)
 
 
-def _in_words(change: float) -> str:
-    if math.isinf(change) or change == -100:
-        return f"all its cases in the {'last' if change > 0 else 'first'} period"
-    return f"a {'rise' if change > 0 else 'fall'} of {abs(change):,.3g}% a year"
-
-
 class Trends(DifferenceModel):
     """A cluster's `extra` has "trend_in" and "trend_out", in percent a year."""
 
     name = "trends"
     reads = ("histories",)
     rule_class = TrendRule
-    terms = Terms(
+    account = Account(
         title="Scan of trends",
-        high="a trend above the rest",
-        low="a trend below the rest",
-        unit="case",
-        fields={"trend_in": "Trend inside (% a year)", "trend_out": "Trend outside (% a year)"},
         chart="trends",
         method="Log-linear trends were fitted to the Poisson counts inside and outside each window, and "
         "compared with one trend for both; each side kept its own level. The replicates had no trend, and "
@@ -236,9 +232,21 @@ class Trends(DifferenceModel):
         return data.total >= 2 * _FEWEST
 
     def resampled(self, data: Study, generator: Any) -> Study:
-        history = history_of(data)
-        redrawn = history.probability_model.resampled(history, generator)
+        redrawn: Any = resampled(history_of(data), generator)
         return replace(data, cases=redrawn.study.cases, drawn_from=redrawn)
+
+    def weighted(self, data: Study, direction: str, first: int) -> Study:
+        history = weighted_history(history_of(data), is_level_free=True)
+        weighted = replace(study_of_trends(history), removed=data.removed)
+        if not history.damping:
+            return weighted
+        return replace(
+            weighted, damping=Weighting(data, np.ones(len(data)), history.damping.dispersion, direction)
+        )
+
+    def stand_in(self, weighted: Study) -> Study:
+        history = history_of(weighted)
+        return study_of_trends(history.probability_model.in_whole_cases(history))
 
     def effect(self, data: Study, zone: Zone) -> Effect:
         history = history_of(data)
@@ -259,10 +267,3 @@ class Trends(DifferenceModel):
             changes[area] = _yearly_change(history, [area])
         changes[np.isinf(changes)] = np.nan
         return Shading("Trend (% a year)", changes, _yearly_change(history, slice(None)))
-
-    def describe(self, cluster: Cluster) -> str:
-        inside, outside = (_in_words(cluster.extra[name]) for name in ("trend_in", "trend_out"))
-        return f"{inside}, against {outside} elsewhere"
-
-
-MODEL = Trends()

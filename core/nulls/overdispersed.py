@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -10,27 +11,42 @@ from ..arrays import Floats
 from ..study import Weighting
 
 
-class OverdispersedMaps:
-    """They are damped as the observed map was."""
+def _risks(weighting: Weighting, generator: Any) -> Floats:
+    dispersion = weighting.dispersion
+    areas = len(weighting.factors)
+    variance = generator.choice(dispersion.plausible, p=dispersion.chances) ** 2
+    # Of the two usual laws, the one with the heavier tail in the direction sought is the safe one.
+    if weighting.direction == "low" and variance:
+        return generator.gamma(1 / variance, variance, areas)
+    return generator.lognormal(0, np.sqrt(np.log1p(variance)), areas)
 
-    def __init__(self, damping: Weighting, key: int) -> None:
-        self._damping = damping
+
+def _weighted_counts(weighting: Weighting, risks: Floats, generator: Any) -> Floats:
+    study = weighting.plain
+    means = study.measure * risks
+    means *= study.total / (means.sum() or 1)
+    return study.count_model.draw(generator, study.measure, means) * weighting.factors
+
+
+class OverdispersedMaps:
+    """They are weighted as the observed map was.
+
+    Several data sets have their high risks in the same areas, which is the case that misleads a scan most.
+    """
+
+    def __init__(self, weightings: Sequence[Weighting], key: int) -> None:
+        self._weightings = weightings
         self._key = key
 
     def _map(self, number: int) -> Floats:
-        study = self._damping.plain
-        dispersion = self._damping.dispersion
         generator = np.random.default_rng([self._key, number])
-        variance = generator.choice(dispersion.plausible, p=dispersion.chances) ** 2
-        # Of the two usual laws, the one with the heavier tail in the direction sought is the safe one.
-        if self._damping.direction == "low" and variance:
-            risks = generator.gamma(1 / variance, variance, len(study))
-        else:
-            risks = generator.lognormal(0, np.sqrt(np.log1p(variance)), len(study))
-        means = study.measure * risks
-        means *= study.total / means.sum()
-        return study.count_model.draw(generator, study.measure, means) * self._damping.factors
+        risks = [_risks(each, generator) for each in self._weightings]
+        if len(risks) == 1:
+            return _weighted_counts(self._weightings[0], risks[0], generator)
+        order = generator.permutation(len(risks[0]))
+        sets = zip(self._weightings, (np.sort(own)[order] for own in risks))
+        return np.column_stack([_weighted_counts(each, own, generator) for each, own in sets])
 
     def maps(self, numbers: Sequence[int]) -> Floats:
-        """[area, map]"""
-        return np.column_stack([self._map(number) for number in numbers])
+        """Returns them as [area, map], or [area, data set, map]."""
+        return np.stack([self._map(number) for number in numbers], axis=-1)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import numpy as np
+from typing import Any
 
 from ..history import Data, History
 
 
-def resampled(data: Data, key: int, number: int) -> Data:
-    generator = np.random.default_rng([key, number])
-    if isinstance(data, History) and data.damping:
+def resampled(data: Data, generator: Any) -> Data:
+    """Returns one resample, weighted as the data are."""
+    if isinstance(data, History) and data.damping and not data.sets:
         return data.damping.of_other(data.probability_model.resampled(data.plain, generator))
     return data.probability_model.resampled(data, generator)

@@ -11,7 +11,7 @@ from ..arrays import Floats, Ints
 from ..study import Study
 from .canvas import HALO, HIGH, LEVELS, LOW, PALE_HIGH, PALE_LOW, new_figure
 from .document import Section
-from .sentences import COARSE
+from .scan_maps import COARSE
 from .sketches import sketch_of
 
 _PLAIN = "#f4f4f4"

@@ -5,14 +5,14 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from .. import defaults
-from ..figures import number
-from ..inference.rates import Rate
+from ..messages import say
 
 
 class Basis(NamedTuple):
     people: float = defaults.PER
     years: float | None = None  # that the cases cover
-    dates: str = ""
+    first: str | None = None  # of their days
+    last: str | None = None
 
     @property
     def factor(self) -> float:
@@ -21,13 +21,14 @@ class Basis(NamedTuple):
     @property
     def short(self) -> str:
         """For a column or a legend."""
-        return f"per {number(self.people)} {'a year' if self.years else 'in the period'}"
+        return say("per {people} a year" if self.years else "per {people} in the period", people=self.people)
 
     @property
     def in_full(self) -> str:
-        when = "a year" if self.years else self.dates or "over the whole period of the cases"
-        return f"per {number(self.people)} {when}"
-
-    def yearly(self, rate: Rate) -> Rate:
-        """Unchanged where the years are unknown."""
-        return Rate(*(value / (self.years or 1) for value in rate))
+        if self.years:
+            return self.short
+        if self.first and self.last:
+            return say(
+                "per {people} from {first} to {last}", people=self.people, first=self.first, last=self.last
+            )
+        return say("per {people} over the whole period of the cases", people=self.people)

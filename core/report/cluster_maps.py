@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from textwrap import fill
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats, ratio
+from ..messages import say
 from ..models.differences import Shading
 from ..results import Cluster
 from ..sharing.placing import place_labels
@@ -67,7 +69,7 @@ class Atlas:
             return *_classed(shading.values, edges, palette, "none, or too few"), drawable(shading.title)
         base = study.weights / self._basis.factor if by_rate else study.expected
         edges = class_edges(study.total / base.sum())
-        title = f"Cases {self._basis.short}".replace(" in the", "\nin the") if by_rate else "Cases / expected"
+        title = fill(say("Cases {per}", per=self._basis.short), 20) if by_rate else "Cases / expected"
         return *_classed(ratio(study.cases, base), edges, CLASSES, "nobody at risk"), title
 
     def _colour(self, cluster: Cluster) -> str:

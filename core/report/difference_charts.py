@@ -10,6 +10,7 @@ import numpy as np
 from ..background.loglinear import fitted_slope, tilted
 from ..history import Data
 from ..models.individuals import are_inside, individuals_of
+from ..names import parts_of
 from ..results import Cluster, shares_of
 from ..study import Study
 from .canvas import NEUTRAL, bare, drawable, new_figure
@@ -95,7 +96,7 @@ def comparisons(chart: str, data: Data, clusters: Sequence[tuple[int, Cluster]],
         bare(axes)
     for axes, (number, cluster) in zip(panels, clusters):
         _CHARTS[chart](axes, data, cluster, colour_of(cluster, significant))
-        title = cluster.name if cluster.name == f"Cluster {number}" else f"{number}. {cluster.name}"
+        title = f"{number}. {cluster.name}" if parts_of(cluster.name)[0] else cluster.name
         axes.set_title(drawable(title, str(number)), fontsize=9, loc="left")
         axes.tick_params(labelsize=8)
         axes.legend(frameon=False, fontsize=8)

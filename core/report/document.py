@@ -12,6 +12,7 @@ from typing import Any
 import jinja2
 
 from ..figures import number
+from ..version import VERSION
 from .canvas import as_png
 from .sources import SOURCES
 
@@ -83,5 +84,6 @@ class Report:
             settings=settings,
             subject=subject,
             sources=sources,
+            version=VERSION,
             shown=_ROWS_SHOWN,
         )

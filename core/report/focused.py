@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..errors import first_few
-from ..figures import number
 from ..inference.focused import COUNT, JOINT, SMALLEST, FocusedResult
 from ..inference.montecarlo import out_of_reach
+from ..messages import joined, plural, say
 from ..settings import Simulation
 from ..sources import Sources
 from ..study import Study
@@ -48,13 +48,21 @@ def caution(result: FocusedResult) -> str:
 def _one_by_one(result: FocusedResult, alpha: float) -> str:
     named = result.significant_sources(alpha)
     undecided = result.open_sources(alpha)
-    text = ""
+    sentences = []
     if named or not undecided:
-        text = (
-            f" One by one, allowing for their number, {first_few(named) or 'none'} "
-            f"stand{'s' * (len(named) < 2)} out."
+        sentences.append(
+            plural(
+                "One by one, allowing for their number, {names} stands out.",
+                "One by one, allowing for their number, {names} stand out.",
+                max(len(named), 1),
+                names=first_few(named) or say("none"),
+            )
         )
-    return text + f" More replicates are needed to judge {first_few(undecided)} alone." * bool(undecided)
+    if undecided:
+        sentences.append(
+            say("More replicates are needed to judge {names} alone.", names=first_few(undecided))
+        )
+    return joined(sentences)
 
 
 def finding(result: FocusedResult, study: Study, simulation: Simulation, extent: str = "") -> str:
@@ -70,12 +78,20 @@ def finding(result: FocusedResult, study: Study, simulation: Simulation, extent:
         if names
         else "where exposure is higher"
     )
-    where += ", against the external expected counts" * study.external
-    figure = f"(p = {number(result.p_value)})"
-    text = f"Risk is {'not ' * bool(result.p_value > alpha)}significantly raised {where} {figure}."
-    if result.p_value > alpha and result.blind_spot:
-        return f"The test cannot say whether risk is raised {where} {figure}: {result.blind_spot}"
-    return text + extent * (result.p_value <= alpha) + (_one_by_one(result, alpha) if len(names) > 1 else "")
+    where = say("{where}, against the external expected counts", where=where) if study.external else where
+    if result.p_value <= alpha:
+        verdict = joined(
+            [
+                say("Risk is significantly raised {where} (p = {p}).", where=where, p=result.p_value),
+                extent.strip(),
+            ]
+        )
+    elif result.blind_spot:
+        text = "The test cannot say whether risk is raised {where} (p = {p}): {reason}"
+        return say(text, where=where, p=result.p_value, reason=result.blind_spot)
+    else:
+        verdict = say("Risk is not significantly raised {where} (p = {p}).", where=where, p=result.p_value)
+    return joined([verdict, _one_by_one(result, alpha)]) if len(names) > 1 else verdict
 
 
 def results_section(result: FocusedResult, alpha: float) -> Section:
@@ -89,15 +105,17 @@ def results_section(result: FocusedResult, alpha: float) -> Section:
         for name, title in _TITLES.items()
         if name in columns and np.ma.count(columns[name]) and (name != "p_adjusted" or several or over_k)
     }
-    notes = [
-        caution(result),
-        f"'{JOINT}' tests all sources at once." * several,
-        "The adjusted p allows for having tried "
-        f"{' and '.join(['every source'] * several + ['every k'] * over_k)}." * (several or over_k),
-        f"'{SMALLEST}' is the best source's. '{COUNT}' asks whether too many have a p of their own at or "
-        f"below {alpha:g}. Bonferroni's combination is stricter, and Fisher's is valid only for well "
-        "separated sources." * several,
-    ]
+    notes = [caution(result)]
+    if several:
+        text = (
+            "'{joint}' tests all sources at once. '{smallest}' is the best source's. '{many}' asks whether "
+            "too many have a p of their own at or below {alpha:g}. Bonferroni's combination is stricter, "
+            "and Fisher's is valid only for well separated sources. The adjusted p allows for having tried "
+            "every source."
+        )
+        notes.append(say(text, joint=JOINT, smallest=SMALLEST, many=COUNT, alpha=alpha))
+    if over_k:
+        notes.append(say("The adjusted p allows for having tried every k."))
     notes += [text for name, text in _TEXTBOOK.items() if name in columns]
     stressed = list((columns["p_adjusted"] <= alpha)[shown])
     return Section("Results", " ".join(filter(None, notes)), table=table, stressed=stressed, whole_table=True)
@@ -110,7 +128,12 @@ def distance_sections(study: Study, sources: Sources) -> list[Section]:
     if unit == "metre":
         distances = distances / 1000
         unit = "km"
-    label = f"Distance to the {'nearest ' * (len(sources.names) > 1)}source ({unit})"
+    label = plural(
+        "Distance to the source ({unit})",
+        "Distance to the nearest source ({unit})",
+        len(sources.names),
+        unit=unit,
+    )
     chart = comparisons.ratio_by_distance(distances[near], study.cases[near], study.expected[near], label)
     note = "Bands of distance, with 95% intervals. A source's effect would fade with distance."
     return [

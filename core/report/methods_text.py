@@ -1,227 +1,272 @@
-"""The sentences of a scan's methods paragraph."""
+"""The sentences of a methods paragraph."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from .. import defaults
 from ..arrays import Floats
-from ..errors import counted
-from ..figures import number
-from ..history import Data
+from ..background.description import Background
+from ..history import Data, History, first_set
+from ..messages import Message, joined, say
+from ..models.catalogue import difference_model_of
 from ..results import ScanResult
-from ..settings import Caps, Shapes, Simulation
-from ..study import Study
+from ..settings import Simulation
+from ..sharing.searched import describe_search
+from ..supports import MODELS
+from .view import ScanView
+from .zone_accounts import ZoneAccount
 
-DIRECTIONS = {"high": "high", "low": "low", "both": "high or low"}
+BATCHES = say(
+    "To allow for overdispersion, the sizes of batches and the variation of risk were estimated from the "
+    "counts, and each count was replaced by the number of single cases that would be as unusual. A weekly "
+    "rhythm was allowed for where there was one."
+)
+_BASES = {
+    "population": "Under {model}, expected cases were proportional to the population.",
+    "given": "Under {model}, expected cases were proportional to the supplied expected counts.",
+    "person-time": "Under {model}, expected cases were proportional to person-time.",
+    "individuals": "Under {model}, expected cases were proportional to the cases and controls together.",
+    "margins": (
+        "Under {model} (Kulldorff et al. 2005), expected cases followed from each area's and each period's "
+        "total."
+    ),
+    "forecast": (
+        "Under the expectation-based Poisson model (Neill et al. 2005), expected cases were a given forecast."
+    ),
+}
+_SOURCES_OF_BASES = {"margins": "permutation", "forecast": "neill"}
+_OF_SETS = {
+    "multivariate": say(
+        "A window's statistic was the sum of the log likelihood ratios of the data sets that departed from "
+        "expectation the same way (Kulldorff et al. 2007)."
+    ),
+    "adjustment": say(
+        "A window's statistic was the log likelihood ratios of the data sets with an excess, less those of "
+        "the sets with a deficit (Kulldorff et al. 2007)."
+    ),
+}
+# By a scan's analysis, its statistic and the source of that.
+_STATISTICS = {
+    "retrospective": (
+        say("It used the retrospective space-time scan statistic (Kulldorff et al. 1998)."),
+        "spacetime",
+    ),
+    "prospective": (
+        say(
+            "It used the prospective scan statistic (Kulldorff 2001): each cluster lasted to the study's "
+            "end. A recurrence interval is the time between runs divided by the p-value."
+        ),
+        "prospective",
+    ),
+    "seasonal": (
+        say("It used the scan statistic (Kulldorff 1997) on the sum of all the years, across New Year too."),
+        "kulldorff",
+    ),
+    "": (say("It used the scan statistic (Kulldorff 1997)."), "kulldorff"),
+}
+_OVERLAPS = {
+    "no_centres_in_others": say("One was left out if its centre or a stronger cluster's lay in both."),
+    "no_centres_in_stronger": say("One was left out if its centre lay in a stronger cluster."),
+    "no_centres_in_weaker": say("One was left out if it held the centre of a stronger cluster."),
+    "no_mutual_centres": say("One was left out if it and a stronger cluster each held the other's centre."),
+}
 
 
-def describe_sets(data: Data) -> str:
-    """A sentence, after a space; nothing for one data set."""
-    if not data.sets:
-        return ""
-    sizes = ", ".join(f"'{name}' ({number(each.total)} cases)" for name, each in data.sets.items())
-    return (
-        f" There were {len(data.sets)} data sets, each with its own expected cases and replicates: "
-        f"{sizes}. A "
-        f"window's statistic was {data.probability_model.of_sets().statistic} (Kulldorff et al. 2007)."
-    )
-
-
-def describe_windows(shapes: Shapes) -> str:
-    if shapes.window == "flexible":
-        return f"every connected zone within the {shapes.nearest} areas nearest to one of its own"
-    if shapes.window == "band":
-        return "bands of neighbouring areas, grown from every area on bearings fixed beforehand,"
-    if shapes.network is not None:
-        windows = "windows that grow by shortest paths along a network from every area"
-    else:
-        around = (
-            "every area's centre" if shapes.centres is None else counted(len(shapes.centres), "given centre")
+def _background(data: Data) -> Iterator[str]:
+    background = Background.of(data)
+    yield say(_BASES[background.basis], model=MODELS[first_set(data).model].name)
+    if not background.keeps:
+        yield say(
+            "They were {expected} in all, and were not scaled to the total.", expected=data.expected.sum()
         )
-        windows = f"circles{' and ellipses' * (shapes.window == 'ellipse')} around {around}"
-    if shapes.window == "ellipse":
-        ratios, angles = (
-            ",".join(f"{each:g}" for each in values) for values in (shapes.ratios, shapes.angles)
+    if background.yearly_trend is not None and data.sets:
+        yield say("Each data set was given its own log-linear trend.")
+    elif background.yearly_trend is not None:
+        yield say(
+            "They were given the study's log-linear trend of {change:+.3g}% a year.",
+            change=background.yearly_trend,
         )
-        return f"{windows} (axis ratios {ratios} at {angles} angles; penalty exponent {shapes.penalty:g})"
-    return windows + ", with a risk that may change in steps outward (Kulldorff 1999)," * (
-        shapes.window == "isotonic"
-    )
-
-
-def radius_of(shapes: Shapes) -> str:
-    return "semi-minor axis" if shapes.window == "ellipse" else "radius"
-
-
-def sources_of(data: Data, shapes: Shapes) -> list[str]:
-    return [
-        *["elliptic"] * (shapes.window == "ellipse"),
-        *["isotonic"] * (shapes.window == "isotonic"),
-        *["takahashi"] * (shapes.window == "flexible"),
-        *["sets"] * bool(data.sets),
-    ]
-
-
-def describe_data(study: Study) -> str:
-    if study.sets:
-        model = next(iter(study.sets.values())).model.title()
-        return (
-            f"We analysed {number(study.total)} cases in {len(study):,} areas under a {model} "
-            f"model.{describe_sets(study)}"
+    if background.basis != "margins" and "areas" in background.keeps:
+        yield say("They were scaled to each area's cases.")
+    if background.basis != "margins" and "periods" in background.keeps:
+        yield say("They were scaled to each period's cases.")
+    if background.adjusted_for:
+        yield say(
+            "They were fitted within strata of {strata}.", strata=joined(background.adjusted_for, " and ")
         )
-    basis = "proportional to " + (
-        "the population" if study.measure is study.population else "the supplied expected counts"
-    )
-    basis = (
-        f"as supplied ({number(study.expected.sum())} in all, not scaled to the total)"
-        if study.external
-        else basis
-    )
-    return (
-        f"We analysed {number(study.total)} cases in {len(study):,} areas under a {study.model.title()} "
-        f"model, with expected cases {basis}."
-    )
-
-
-def describe_simulation(simulation: Simulation, study: Study) -> str:
-    drawn = "with the total of cases held fixed" + f" at {study.null_total:,}" * study.is_fractional
-    drawn = "of independent Poisson counts" if study.external else drawn
-    return (
-        (
-            f"Significance was judged at {simulation.alpha:g} against {simulation.replicates:,} Monte Carlo "
-            f"replicates {drawn} (seed {simulation.seed})."
+    if data.sets:
+        sizes = (
+            say("'{name}' ({cases} cases)", name=name, cases=each.total) for name, each in data.sets.items()
         )
-        + " Since replicates hold whole cases, fractions of a case were not counted as evidence."
-        * study.is_fractional
-    )
+        yield say(
+            "There were {count} data sets, each with its own expected cases and replicates: {sizes}.",
+            count=len(data.sets),
+            sizes=joined(sizes, ", "),
+        )
+        yield _OF_SETS[data.model]
 
 
-def describe_ks(ks: Floats, given: bool) -> str:
-    chosen = " The choice of k followed from the expected counts alone."
-    joint = " The smallest p-value over k was ranked among the replicates' own smallest."
-    return chosen * (not given) + joint * (len(ks) > 1)
-
-
-def describe_restrictions(caps: Caps, radius: str = "radius") -> str:
-    needs = [f"a high cluster needed {caps.min_cases:,} cases"] * (caps.min_cases > defaults.MIN_CASES)
-    needs += [f"a high cluster needed a risk of at least {caps.min_risk:g}"] * (caps.min_risk > 1)
-    needs += [f"a low cluster needed a risk of at most {caps.max_risk:g}"] * (caps.max_risk < 1)
-    listed = [f"{caps.report_population:g}%"] if caps.report_population else []
-    listed += [f"a {radius} of {caps.report_radius}"] if caps.report_radius else []
-    needs += [f"only those up to {' and '.join(listed)} were listed"] * bool(listed)
-    return f" ({'; '.join(needs)})" * bool(needs)
-
-
-def _capped(study: Study) -> str:
-    if study.measure is study.population:
-        return "population at risk"
-    one = next(iter(study.sets.values()), study)
-    counts_people = one.individuals is not None or getattr(one.probability_model, "has_controls", False)
-    return "individuals" if counts_people else "expected cases"
-
-
-def describe_limits(study: Study, caps: Caps, radius: str = "radius") -> str:
-    limits = [f"{caps.population:g}% of the {_capped(study)}"]
-    limits += [counted(caps.areas, "area")] if caps.areas else []
-    limits += [f"a {radius} of {caps.radius}"] if caps.radius else []
-    return f"limited to {' and '.join(limits)}{describe_restrictions(caps, radius)}"
-
-
-def describe_caps(study: Study, direction: str, caps: Caps, radius: str = "radius") -> str:
-    return f"clusters of {DIRECTIONS[direction]} risk, {describe_limits(study, caps, radius)}"
-
-
-def describe_inference(result: ScanResult) -> str:
-    simulation = result.simulation
-    sentences = [describe_simulation(result.simulation, result.study)]
-    if result.allows_dispersion and result.dispersion:
-        sentences = [
-            "To allow for overdispersion, the coefficient of variation of the areas' risks was estimated "
-            f"within small blocks of nearby areas (as {result.dispersion.variation:.2f}), and each area's "
-            f"counts were weighted down by it. Significance was judged at {simulation.alpha:g} against "
-            f"{simulation.replicates:,} Monte Carlo replicates in which risks varied as much, independently "
-            f"from area to area (seed {simulation.seed})."
-        ]
-    return " ".join(filter(None, [*sentences, describe_listing(result)]))
-
-
-def describe_listing(result: ScanResult) -> str:
-    """How the later clusters and the border scores were found."""
-    sentences = [_later_clusters(result)]
-    if result.findings and result.has_sizes:
+def describe_data(data: Data) -> Message:
+    """Returns what was analysed, and what was expected of it."""
+    total = say("{total} individuals" if data.individuals else "{total} cases", total=data.total)
+    sentences: list[str] = [say("We analysed {total} in {areas} areas.", total=total, areas=len(data.areas))]
+    if len(data.areas) == 1:
+        sentences = [say("We analysed {total}, all places together.", total=total)]
+    if isinstance(data, History):
+        first, last = data.periods.dates()
         sentences.append(
-            "Relative risks and their intervals were corrected for the search, by what it gained from chance "
-            "on the replicates."
-        )
-    if result.border is not None:
-        sentences.append(
-            f"Border scores (Oliveira et al. 2011) came from {result.border_runs:,} maps drawn with the "
-            "observed counts as their means."
-        )
-    return " ".join(filter(None, sentences))
-
-
-def _later_clusters(result: ScanResult) -> str:
-    if result.is_front:
-        return (
-            "Each point of a front was scored by a Gumbel fit to the attainment of the null fronts, and its "
-            "p-value adjusted for the search by ranking that score among the null fronts' own best scores. "
-            + (
-                "Each further site was sought outside the earlier sites' best clusters."
-                if len(result.sites) > 1
-                else ""
+            say(
+                "There were {count} periods of a {unit}, from {first} to {last}.",
+                count=len(data.periods),
+                unit=data.periods.unit,
+                first=first,
+                last=last,
             )
-        ).strip()
-    judged = "and each was ranked among the replicates' most likely clusters."
-    if result.allows_for_earlier and result.findings and len(result.clusters) + result.unlisted > 1:
-        return (
-            f"Each later cluster was the best with no {'area and period' if result.history else 'area'} in "
-            "common with an earlier one, and was judged with the expected cases fitted again without the "
-            "earlier significant ones."
-        ) + " Where that changed the total by much, new replicates were drawn." * bool(result.later_nulls)
-    if result.later_nulls and result.history:
-        return (
+        )
+    return joined([*sentences, *(() if data.individuals else _background(data))])
+
+
+def _level(simulation: Simulation) -> Message:
+    text = "Significance was judged at {alpha:g} against {count} Monte Carlo replicates (seed {seed:d})."
+    return say(text, alpha=simulation.alpha, count=simulation.replicates, seed=simulation.seed)
+
+
+def describe_simulation(simulation: Simulation, data: Data) -> Message:
+    """Returns how chance was drawn, for a method of cases."""
+    background = Background.of(data)
+    if not background.keeps:
+        drawn = say("They were independent Poisson counts about the expected cases.")
+    elif background.basis == "margins":
+        drawn = say("They shuffled the dates among the cases.")
+    elif "periods" in background.keeps:
+        drawn = say("They held each period's total fixed.")
+    elif "areas" in background.keeps:
+        drawn = say("They held each area's total fixed.")
+    else:
+        drawn = say("They held the total of cases fixed, at {total}.", total=round(data.total))
+    whole = say("Since replicates hold whole cases, fractions of a case were not counted as evidence.")
+    return joined([_level(simulation), drawn, whole if data.is_fractional else ""])
+
+
+def describe_ks(ks: Floats, given: bool) -> Message:
+    chosen = say("The choice of k followed from the expected counts alone.")
+    joint = say("The smallest p-value over k was ranked among the replicates' own smallest.")
+    return joined(["" if given else chosen, joint if len(ks) > 1 else ""])
+
+
+def _chance(result: ScanResult) -> Iterator[str]:
+    spec = result.spec
+    is_by_area = spec.allows_dispersion and spec.dimensions in ("space", "time")
+    if is_by_area or difference_model_of(result.data):
+        yield _level(result.simulation)
+    else:
+        yield describe_simulation(result.simulation, result.data)
+    if is_by_area and result.dispersion:
+        yield say(
+            "To allow for overdispersion, the coefficient of variation of the risks was estimated within "
+            "small blocks of nearby areas or periods (as {variation:.2f}), and the counts were weighted "
+            "down by it. In the replicates, risks varied as much, independently from one to the next.",
+            variation=result.dispersion.variation,
+        )
+    elif spec.allows_dispersion:
+        yield BATCHES
+    if spec.caps.limit_reporting and spec.dimensions != "time":
+        yield say(
+            "The replicates were searched up to {percent:g}%, without the caps for reporting.",
+            percent=spec.caps.population,
+        )
+
+
+def _later_clusters(result: ScanResult) -> Iterator[str]:
+    if result.is_front:
+        yield say(
+            "Each point of a front was scored by a Gumbel fit to the attainment of the null fronts, and its "
+            "p-value adjusted for the search by ranking that score among the null fronts' own best scores."
+        )
+        if len(result.sites) > 1:
+            yield say("Each further site was sought outside the earlier sites' best clusters.")
+    elif result.allows_for_earlier and result.findings and len(result.clusters) + result.unlisted > 1:
+        yield say(
+            "Each later cluster was the best with nothing in common with an earlier one, and was judged "
+            "with the expected cases fitted again without the earlier significant ones."
+        )
+        if result.later_nulls:
+            yield say("Where that changed the total by much, new replicates were drawn.")
+    elif result.later_nulls:
+        yield say(
             "After each significant cluster, the expected cases were fitted again without it, and the rest "
             "of the study was scanned afresh, with its own replicates."
         )
-    if result.later_nulls:
-        return (
-            "After each significant cluster, its cases and population were removed and the rest of the map "
-            "was scanned afresh, with its own replicates."
+    elif result.reporting_cap is not None:
+        yield say(
+            "Clusters were reported up to {cap:g}% of the population at risk, the size with the highest "
+            "Gini coefficient (Han et al. 2016).",
+            cap=result.reporting_cap,
         )
-    if result.reporting_cap is not None:
-        return (
-            f"Clusters were reported up to {result.reporting_cap:g}% of the population at risk, the size "
-            f"with the highest Gini coefficient (Han et al. 2016), {judged}"
-        )
-    if len(result.clusters) + result.unlisted < 2:
-        return ""
+    elif len(result.clusters) + result.unlisted > 1:
+        yield _rule(result)
+        yield _OVERLAPS.get(result.secondary, "")
+        yield say("Each was ranked among the replicates' most likely clusters.")
+
+
+def _rule(result: ScanResult) -> Message:
     if result.secondary in defaults.OVERLAPPING_RULES:
-        unless = {
-            "no_centres_in_others": ", unless its centre or a stronger cluster's lay in both",
-            "no_centres_in_stronger": ", unless its centre lay in a stronger cluster",
-            "no_centres_in_weaker": ", unless it held the centre of a stronger cluster",
-            "no_mutual_centres": ", unless it and a stronger cluster each held the other's centre",
-            "unrestricted": "",
-        }[result.secondary]
-        return f"Later clusters were each centre's best window{unless}, {judged}"
+        return say("Later clusters were each centre's best window.")
     if result.secondary == defaults.BY_CENTRE:
-        return (
-            f"Later clusters were each centre's best windows where they touched no stronger cluster, {judged}"
-        )
+        return say("Later clusters were each centre's best windows where they touched no stronger cluster.")
     if result.history:
-        return "Each later cluster was the best with no area and period in common with a stronger one."
+        return say("Each later cluster was the best with no area and period in common with a stronger one.")
     if result.searches_again:
-        return f"Later clusters came from new searches outside the earlier ones, {judged}"
+        return say("Later clusters came from new searches outside the earlier ones.")
     if result.secondary != "complete":
-        return (
-            f"Later clusters were each centre's best window where it overlapped no stronger cluster, {judged}"
-        )
+        return say("Later clusters were each centre's best window where it overlapped no stronger cluster.")
+    if result.allows_dispersion and (result.study.sets or result.source):
+        return say("Later clusters were the best windows outside the earlier ones.")
     if result.allows_dispersion:
-        return (
+        return say(
             "The unweighted scan's clusters were kept where they stayed significant; further ones were the "
-            f"best windows outside them, {judged}"
+            "best windows outside them."
         )
-    return (
+    return say(
         "Later clusters were each centre's best window where it was significant and overlapped no stronger "
-        f"cluster, and then the best windows outside all those, {judged}"
+        "cluster, and then the best windows outside all those."
     )
+
+
+def describe_scan(view: ScanView, account: ZoneAccount) -> tuple[Message, list[str]]:
+    """Returns a scan's methods paragraph, and the keys of its sources."""
+    result = view.result
+    spec = result.spec
+    data = result.source or result.study
+    is_usual = spec.analysis in ("retrospective", "trends") and spec.dimensions != "space-time"
+    statistic, source = _STATISTICS["" if is_usual else spec.analysis]
+    sentences = [describe_data(data), describe_search(view.summary.searched), statistic, account.how]
+    sources = [source, *account.sources]
+    if view.model:
+        sentences.append(view.model.account.method)
+        sources.append(view.model.account.source)
+    elif own := _SOURCES_OF_BASES.get(Background.of(data).basis):
+        sources.append(own)
+    sentences += [*_chance(result), *_later_clusters(result)]
+    if data.sets:
+        sources.append("sets")
+    if result.reporting_cap is not None:
+        sources.append("han")
+    if result.findings and result.has_sizes:
+        sentences.append(
+            say(
+                "Relative risks and their intervals were corrected for the search, by what it gained from "
+                "chance on the replicates."
+            )
+        )
+    if result.border is not None:
+        sentences.append(
+            say(
+                "Border scores (Oliveira et al. 2011) came from {runs} maps drawn with the observed counts "
+                "as their means.",
+                runs=result.border_runs,
+            )
+        )
+        sources.append("oliveira")
+    return joined(sentences), sources

@@ -6,11 +6,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+from .. import defaults
 from ..errors import counted, first_few
 from ..figures import number
+from ..messages import joined, plural, say
 from ..periods import mean_days
 from ..results import SpaceTimeResult
-from ..settings import Shapes
+from ..sharing.searched import describe_search, read_record, record_of
+from ..supports import MODELS
 from ..surveillance.day_scans import DayScan
 from ..surveillance.morning import SurveillanceResult
 from ..surveillance.signals import ENDED, NEW, ONGOING, Signal
@@ -19,10 +22,10 @@ from . import timelines
 from .basis import Basis
 from .canvas import new_figure
 from .cluster_maps import Atlas
+from .details import interval_in_words
 from .document import Report, Section, Unbroken
-from .methods_text import describe_windows
-from .sentences import COARSE
-from .spacetime import BATCHES, interval_in_words
+from .methods_text import BATCHES
+from .scan_maps import COARSE
 
 _NAMED = 3
 
@@ -50,13 +53,22 @@ def finding(result: SurveillanceResult, with_places: bool = True) -> str:
     new, ongoing, ended = (
         [each for each in result.today if each.status == status] for status in (NEW, ONGOING, ENDED)
     )
-    count = counted(len(new), "new signal") if new else "no new signal"
+    day = result.days[-1]
+    verdict = plural(
+        "As of {day} there is {count} new signal.",
+        "As of {day} there are {count} new signals.",
+        len(new),
+        day=day,
+    )
     sentences = [
         _not_checked(result),
-        f"As of {result.days[-1]} there {'are' if len(new) > 1 else 'is'} {count}.",
+        verdict if new else say("As of {day} there is no new signal.", day=day),
     ]
     sentences += [f"{_title(signal)}: {_counts(signal)}." for signal in new[: _NAMED * with_places]]
-    sentences += [f"Ongoing: {len(ongoing):,}."] * bool(ongoing) + [f"Ended: {len(ended):,}."] * bool(ended)
+    if ongoing:
+        sentences.append(say("Ongoing: {count}.", count=len(ongoing)))
+    if ended:
+        sentences.append(say("Ended: {count}.", count=len(ended)))
     if len(result.days) > 1:
         sentences.append(
             f"The replay from {result.days[0]} raised {counted(len(result.new), 'signal')} in all."
@@ -66,7 +78,8 @@ def finding(result: SurveillanceResult, with_places: bool = True) -> str:
 
 def _chance(signal: Signal, plan: WatchPlan) -> Unbroken:
     is_least = signal.fields["p_value"] * (plan.replicates + 1) < 1.5
-    return Unbroken("≥ " * is_least + interval_in_words(signal.fields["recurrence"]))
+    interval = interval_in_words(signal.fields["recurrence"])
+    return Unbroken(f"≥ {interval}" if is_least else interval)
 
 
 def _filled(table: dict[str, list[Any]]) -> dict[str, list[Any]]:
@@ -137,7 +150,7 @@ def _signal_sections(result: SurveillanceResult) -> list[Section]:
             course = result.courses[signal.signal][::-1]
             table = _filled({"Day": [Unbroken(each.day) for each in course], **_figures(course, result.plan)})
             note = f"First seen on {signal.first_seen}. Its last case is dated {signal.last_case}."
-            note += f" {COARSE}" * scan.history.areas.is_private
+            note = joined([note, COARSE]) if scan.history.areas.is_private else note
             title = f"{_title(signal)} ({signal.status})"
             sections[signal.signal] = Section(title, note, _picture(scan, atlas, at), table, whole_table=True)
     order = sorted(result.today, key=lambda signal: signal.status != NEW)
@@ -147,7 +160,7 @@ def _signal_sections(result: SurveillanceResult) -> list[Section]:
 def _replay_section(result: SurveillanceResult) -> Section:
     days = defaultdict[int, list[Signal]](list)
     for signal in result.signals:
-        days[signal.signal] += [signal] * (signal.status != ENDED)
+        days[signal.signal] += [] if signal.status == ENDED else [signal]
     courses = [own for _, own in sorted(days.items()) if own]
     peaks = [max(own, key=lambda each: each.fields["observed"]) for own in courses]
     table = {
@@ -159,16 +172,22 @@ def _replay_section(result: SurveillanceResult) -> Section:
         "By chance once in": [_chance(each, result.plan) for each in peaks],
     }
     runs = len(result.days)
-    by_chance = number(round(runs * len(result.looks) * result.plan.alpha, 2))
-    note = (
-        f"{counted(runs, 'run')}, from {result.days[0]} to {result.days[-1]}. The false alarms to expect "
-        "in all of "
-        f"them: {by_chance}. A signal is named as it was first seen. Each run had every event dated up to "
-        "its day, also any that was in fact reported later."
+    note = say(
+        "{runs} runs, from {first} to {last}. The false alarms to expect in all of them: {alarms}. A signal "
+        "is named as it was first seen. Each run had every event dated up to its day, also any that was in "
+        "fact reported later.",
+        runs=runs,
+        first=result.days[0],
+        last=result.days[-1],
+        alarms=round(runs * len(result.looks) * result.plan.alpha, 2),
     )
-    note += f" In {result.unscanned:,} of the earlier runs a group could not be scanned." * bool(
-        result.unscanned
-    )
+    if result.unscanned:
+        note = joined(
+            [
+                note,
+                say("In {count} of the earlier runs a group could not be scanned.", count=result.unscanned),
+            ]
+        )
     return Section("Replay", note, table=_filled(table), whole_table=True)
 
 
@@ -197,19 +216,26 @@ def _groups_section(result: SurveillanceResult) -> Section:
 def _methods(result: SurveillanceResult) -> str:
     plan = result.plan
     watch = plan.watch
-    model = "the space-time permutation model (Kulldorff et al. 2005)"
-    if result.plan.uses_population:
-        model = "the Poisson model" + ", comparing places within each period" * (watch.trend == "periods")
-    return (
-        f"We ran the prospective space-time scan statistic (Kulldorff 2001) under {model}, on up to "
-        f"{counted(plan.lookback, plan.unit)} ending on {result.days[-1]}. It searched "
-        f"{describe_windows(Shapes(plan.watch.window))} for high "
-        "risk, "
-        f"lasting {watch.min_duration} to {counted(plan.longest, plan.unit)} up to that day. A signal had a "
-        f"recurrence interval of at least {interval_in_words(mean_days(plan.unit) / plan.alpha)}, against "
-        f"{plan.replicates:,} Monte Carlo replicates (seed {watch.seed}); a scan stopped early once it could "
-        f"give none.{f' {BATCHES}' * (watch.overdispersion == 'allow')}"
-    )
+    sentences = [
+        say(
+            "We ran the prospective space-time scan statistic (Kulldorff 2001) under {model}, on up to "
+            "{lookback} ending on {day}.",
+            model=MODELS[plan.model].name,
+            lookback=counted(plan.lookback, plan.unit),
+            day=result.days[-1],
+        ),
+        describe_search(read_record(record_of(plan.spec, plan.model, defaults.LIMIT_AREAS, plan.unit))),
+        say(
+            "A signal had a recurrence interval of at least {interval}, against {count} Monte Carlo "
+            "replicates (seed {seed:d}); a scan stopped early once it could give none.",
+            interval=interval_in_words(mean_days(plan.unit) / plan.alpha),
+            count=plan.replicates,
+            seed=watch.seed,
+        ),
+    ]
+    if plan.uses_population and watch.trend == "periods":
+        sentences.insert(1, say("Places were compared within each period."))
+    return joined([*sentences, BATCHES if plan.spec.allows_dispersion else ""])
 
 
 def surveillance_report(result: SurveillanceResult, inputs: str = "") -> Report:
@@ -220,7 +246,7 @@ def surveillance_report(result: SurveillanceResult, inputs: str = "") -> Report:
         "Surveillance",
         finding(result),
         [*opening, *_signal_sections(result), _groups_section(result)],
-        f"{_methods(result)} {inputs}".strip(),
-        ["prospective", *["permutation"] * (not result.plan.uses_population)],
+        joined([_methods(result), inputs]),
+        ["prospective"] if result.plan.uses_population else ["prospective", "permutation"],
         len(opening),
     )

@@ -6,20 +6,18 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any, Callable, Generic, TypeVar
+from typing import Callable, Generic, TypeVar
 
 import numpy as np
 
-from .. import defaults
 from ..arrays import Bools, Floats, Ints
-from ..background.dispersion import damped
-from ..errors import InputError, counted, first_few, require_choice
+from ..errors import InputError, counted, first_few
 from ..history import Data, History, all_periods
 from ..inference.poisson import whole_below
-from ..inputs.case_counts import require_scaled
 from ..kernels.likelihood import UNRESTRICTED, Restriction, zone_llr
 from ..kernels.links import Links
 from ..kernels.simd import LANES
+from ..models.catalogue import model_of
 from ..monitor import Monitor
 from ..nearness import side_by_side
 from ..neighbours import Graph
@@ -27,8 +25,9 @@ from ..nulls.base import MapSource
 from ..nulls.replicates import null_maps, over_maps
 from ..results import Nulls, Zone
 from ..settings import Caps, Simulation
-from ..study import DIRECTIONS, Study
+from ..study import Study
 from ..zones.base import Limits
+from .spans import Spans
 
 DataT = TypeVar("DataT", Study, History)
 NO_WINDOW = "No window fits within the caps. Raise MAX_POPULATION, MAX_AREAS or MAX_RADIUS."
@@ -57,28 +56,18 @@ class Search(ABC, Generic[DataT]):
     """Of `data`, a study or a history. `study` is the same with all periods together."""
 
     objectives: tuple[str, ...] = ("statistic",)
-    directions: tuple[str, ...] = DIRECTIONS
-    secondary_rules: tuple[str, ...] = defaults.SECONDARY_RULES
     searches_again = False  # its complete list is a new search outside the earlier clusters, each time
     finds_in_order = True  # no later zone is stronger than an earlier one
-    has_tight_caps = False
-    takes_damping = True
-    takes_any_model = False  # or else only those of counted cases
-    has_free_shapes = False
     is_on_map = True  # its areas are places, and not periods
     adjusts_risks = True  # its statistic tells how far the search inflates a relative risk
-    takes_restrictions = False  # and caps for reporting
     graph: Graph | None = None
+    spans: Spans | None = None  # of a search in time
     batch = LANES  # maps in one piece of work
     trial_batch = 32  # and in one saved block of a power study
 
     def __init__(self, data: DataT, direction: str, caps: Caps) -> None:
         study = all_periods(data)
         self.data: DataT = data
-        require_scaled(study)
-        if not self.takes_any_model:
-            study.probability_model.of_counts()
-        require_choice("DIRECTION", direction, self.directions)
         self.study = study
         self.direction = direction
         self.caps = caps
@@ -89,23 +78,14 @@ class Search(ABC, Generic[DataT]):
         self.max_radius = min(
             study.areas.space.distance(each, name) or np.inf for name, each in radii.items()
         )
-        self.restriction = self._checked_restriction()
-        if np.isfinite(self.max_radius) and self.has_free_shapes:
-            raise InputError("An irregular cluster has no radius. Cap it by areas or population instead.")
-
-    def _checked_restriction(self) -> Restriction:
-        caps = self.caps
-        if (caps.are_restricted or caps.limit_reporting) and not self.takes_restrictions:
-            raise InputError(
-                "Limits on cases and risk, and caps for reporting, are for scans of circles and ellipses. "
-                "Leave them out, or use the circular scan."
-            )
-        if not caps.are_restricted:
-            return UNRESTRICTED
-        model = self.data.probability_model
-        model.check_restrictions(caps)
-        return Restriction(
-            float(caps.min_cases), float(caps.min_risk), float(caps.max_risk), model.limits_ratio(self.data)
+        by_ratio = model_of(data).limits_ratio(data)
+        self.plain_restriction = Restriction(
+            float(caps.min_cases), float(caps.min_risk), float(caps.max_risk), by_ratio
+        )
+        # The limits go by the plain counts. So weighted null maps keep none, which can only raise a p-value.
+        self.has_plain_limits = caps.are_restricted and data.damping is not None
+        self.restriction = (
+            self.plain_restriction if caps.are_restricted and not data.damping else UNRESTRICTED
         )
 
     @cached_property
@@ -134,10 +114,10 @@ class Search(ABC, Generic[DataT]):
     def observed(self, key: int) -> Candidates:
         return self.candidates(self.data, key)
 
-    def damped(self, data: Data) -> Search:
+    def weighted(self, data: Data) -> Search:
         """The same search of these data, with their overdispersion allowed for."""
-        study: Any = damped(all_periods(data), self.direction)
-        return self.remade(study, self.caps)
+        first = self.spans.first if self.spans else 0
+        return self.remade(model_of(data).weighted(data, self.direction, first), self.caps)
 
     def whole_share(self, zone: Zone) -> float:
         """The share of an observed zone's LLR that it would have on a null map, whose cases are whole."""
@@ -175,7 +155,7 @@ class Search(ABC, Generic[DataT]):
     def identity(self, simulation: Simulation) -> tuple[str, list[Floats]]:
         """What tells this run from others, beside its null statistics."""
         title = f"{type(self).__name__} {simulation.seed} {self.direction}"
-        return title, [self.data.probability_model.observations(self.data), self.data.measure]
+        return title, [model_of(self.data).observations(self.data), self.data.measure]
 
     def run(self, simulation: Simulation, monitor: Monitor) -> tuple[Candidates, Nulls]:
         score = partial(self.summarise, key=simulation.key("null searches"))
@@ -189,7 +169,7 @@ class Search(ABC, Generic[DataT]):
             return self.observed(simulation.key("observed search")), Nulls.of_best(
                 0, none, none, none.astype(int)
             )
-        if not self.caps.limit_reporting:
+        if not (self.caps.limit_reporting or self.has_plain_limits):
             return self.run(simulation, monitor)
         whole = self.remade(self.data, replace(self.caps, report_population=None, report_radius=None))
         nulls = whole.run(simulation, monitor)[1]

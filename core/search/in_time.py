@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from ..background.weighted_history import weighted_history
-from ..history import Data, History
+from ..history import Data
 from ..kernels.windows.nested import Sums
+from ..models.catalogue import model_of
 from ..nulls.base import MapSource
 from ..settings import Simulation
 from .base import Search
-from .spans import Spans
 
 
 def _running(values: Any) -> Any:
@@ -30,7 +29,7 @@ def compared_with(totals: Floats, spans: Ints, by_period: bool) -> Floats:
 
 def sums_of(data: Data, observations: Floats, spans: Ints, by_period: bool) -> Sums:
     """Its barred cells are still to be given."""
-    columns = data.probability_model.columns(data, observations)
+    columns = model_of(data).columns(data, observations)
     running = _running(columns.reshape(len(columns), -1, columns.shape[-1]))
     whole = compared_with(running.sum(axis=0), spans, by_period)
     return Sums(running, np.empty((0, 0), np.int64), spans, whole)
@@ -43,18 +42,11 @@ def with_barred(sums: Sums, barred: Bools) -> Sums:
 class SpanSearch(Search):
     """With no `spans`, it searches a study."""
 
-    spans: Spans | None
-
-    def damped(self, data: Data) -> Search:
-        if self.spans and isinstance(data, History):
-            return self.remade(weighted_history(data, self.spans.first), self.caps)
-        return super().damped(data)
-
     def null_source(self, simulation: Simulation) -> MapSource:
         if not self.spans:
             return super().null_source(simulation)
         key = simulation.key("null histories")
-        return self.data.probability_model.history_maps(self.data, key, self.spans.first)
+        return model_of(self.data).history_maps(self.data, key, self.spans.first)
 
     def identity(self, simulation: Simulation) -> tuple[str, list[Floats]]:
         if not self.spans:

@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from ..errors import InputError
 from ..kernels.simd import LANES
 from ..kernels.windows import isotonic, window_scan
 from ..kernels.windows.growth import Windows
@@ -27,19 +26,12 @@ _SIGNS = {"high": (1.0,), "low": (-1.0,), "both": (1.0, -1.0)}
 class IsotonicSearch(NestedSearch):
     """A zone is every step but the last. Its LLR is that of all the steps."""
 
-    takes_any_model = False
-    takes_damping = False
     adjusts_risks = False
 
     def __init__(
         self, study: Study, families: Sequence[Family], direction: str, caps: Caps, spans: None = None
     ) -> None:
         super().__init__(study, families, direction, caps)
-        if study.count_model.has_controls or study.is_fractional or study.damping or caps.are_restricted:
-            raise InputError(
-                "WINDOW=isotonic is for whole cases under the Poisson model, with OVERDISPERSION=warn and no "
-                "limit on cases or risk. Use plain circles."
-            )
         self.batch = LANES * min(max(16_384 // len(study), 1), 2)
 
     def scorer(self, data: Study, observations: Floats) -> Scorer:

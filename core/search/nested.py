@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from typing import Any, Callable
 
 import numpy as np
 
-from .. import defaults
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
 from ..history import Data
 from ..kernels.windows import nested
 from ..kernels.windows.growth import Windows
+from ..models.base import Sides
+from ..models.catalogue import model_of
+from ..models.limited import LimitedRule
 from ..monitor import Monitor
 from ..periods import Span
 from ..results import Nulls, Zone
@@ -30,13 +32,17 @@ from .spans import Spans
 Scorer = Callable[[Windows, Ints, Bools], Bests]
 
 
+def _best_windows(rule: Sides, sums: nested.Sums, windows: Windows, rows: Ints, barred: Bools) -> Bests:
+    return Bests(*nested.best_windows(windows, rows, rule, with_barred(sums, barred)))
+
+
 class NestedCandidates(CentredCandidates):
     """They are ready once every piece of the windows has been scanned."""
 
-    def __init__(self, search: NestedSearch, data: Data, observations: Floats) -> None:
+    def __init__(self, search: NestedSearch, data: Data, scorer: Scorer) -> None:
         super().__init__(len(search.families), search.study.areas, search.families[0].first_areas)
         self._search = search
-        self._scorer = search.scorer(data, observations)
+        self._scorer = scorer
         self._barred = np.zeros(data.cases.shape, bool)
 
     def _best_of(self, family: int, windows: Windows, rows: Ints, barred: Bools) -> Bests:
@@ -70,10 +76,6 @@ class NestedCandidates(CentredCandidates):
 class NestedSearch(SpanSearch):
     """The windows of these `families`; in a history, over each of these `spans`."""
 
-    takes_any_model = True
-    takes_restrictions = True
-    secondary_rules: tuple[str, ...] = (*defaults.SECONDARY_RULES, *defaults.OVERLAPPING_RULES)
-
     def __init__(
         self, data: Data, families: Sequence[Family], direction: str, caps: Caps, spans: Spans | None = None
     ) -> None:
@@ -82,13 +84,9 @@ class NestedSearch(SpanSearch):
         self.spans = spans
         self.is_on_map = families[0].is_on_map
         self.windows = WindowSet(self.study, families, self.limits)
-        if spans:
-            self.searches_again = True
-            self.secondary_rules = (
-                *defaults.TIME_SECONDARY_RULES,
-                *defaults.OVERLAPPING_RULES,
-                defaults.BY_CENTRE,
-            )
+        self.searches_again = bool(spans)
+        # The correction is known to hold only for searches of maps.
+        self.adjusts_risks = self.adjusts_risks and self.is_on_map
 
     def remade(self, data: Data, caps: Caps) -> NestedSearch:
         return type(self)(data, self.families, self.direction, caps, self.spans)
@@ -97,14 +95,24 @@ class NestedSearch(SpanSearch):
     def _span_table(self) -> Ints:
         return self.spans.table() if self.spans else np.array([[0, 1]], np.int64)
 
+    def _sums(self, data: Any, observations: Floats) -> nested.Sums:
+        return sums_of(data, observations, self._span_table, bool(self.spans and data.by_period))
+
     def scorer(self, data: Any, observations: Floats) -> Scorer:
-        rule = data.probability_model.rule(self.direction, self.restriction, data)
-        sums = sums_of(data, observations, self._span_table, bool(self.spans and data.by_period))
+        rule = model_of(data).rule(self.direction, self.restriction, data)
+        return partial(_best_windows, rule, self._sums(data, observations))
 
-        def best_of(windows: Windows, rows: Ints, barred: Bools) -> Bests:
-            return Bests(*nested.best_windows(windows, rows, rule, with_barred(sums, barred)))
-
-        return best_of
+    def _limited_scorer(self, data: Data) -> Scorer:
+        """Scores the weighted counts, where the plain ones meet the limits."""
+        weighted = self._sums(data, data.cases)
+        plain = self._sums(data.plain, data.plain.cases)
+        both = weighted._replace(
+            columns=np.dstack([weighted.columns, plain.columns]),
+            whole=np.hstack([weighted.whole, plain.whole]),
+        )
+        sides = model_of(data).rule(self.direction, self.plain_restriction, data)
+        rule = LimitedRule(sides.high, sides.low, sides.restriction, data.probability_model.has_controls)
+        return partial(_best_windows, rule, both)
 
     def zone(self, family: int, centre: int, best: Bests) -> Zone:
         members = self.windows.members(family, centre, best.size)
@@ -121,13 +129,18 @@ class NestedSearch(SpanSearch):
         return iter(each)
 
     def candidates(self, data: Data, key: int) -> Candidates:
-        candidates = NestedCandidates(self, data, data.probability_model.observations(data))
+        observations = model_of(data).observations(data)
+        scorer = self._limited_scorer(data) if self.has_plain_limits else self.scorer(data, observations)
+        candidates = NestedCandidates(self, data, scorer)
         if self.spans:  # an emptied area is passed over, but a time that has been listed is not listed again
             candidates.bar(data.barred)
         return next(self._scanned([candidates]))
 
     def find(self, maps: Floats, numbers: range, key: int) -> list[list[Zone]]:
-        each = [NestedCandidates(self, self.data, observations) for observations in np.moveaxis(maps, -1, 0)]
+        each = [
+            NestedCandidates(self, self.data, self.scorer(self.data, observations))
+            for observations in np.moveaxis(maps, -1, 0)
+        ]
         return [list(islice(candidates, 1)) for candidates in self._scanned(each)]
 
     def require_a_window(self) -> None:

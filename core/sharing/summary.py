@@ -2,49 +2,25 @@
 
 from __future__ import annotations
 
-import math
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from .. import defaults
 from ..errors import InputError
-from .people import HOUSEHOLD
-
-Row = Mapping[str, Any]
-NAMES_PEOPLE = 2  # in the field "private", where 1 is people under safe names
-
-
-@dataclass(frozen=True)
-class Finding:
-    """One significant place. A figure is None where it is unknown or withheld."""
-
-    row: int  # its position among the rows given
-    number: int
-    place: str  # empty for a cluster of people that has only its number
-    others: int  # areas beside the one that names it
-    is_high: bool
-    first: str | None
-    last: str | None
-    cases: float | None
-    rate: float | None
-    risk: float | None
-    low: float | None  # None where the risk does not allow for the search
-    high: float | None
-    p_value: float | None
-    group: str = ""
-    status: str = ""  # of a signal
+from .findings import Finding, Row, day_in, figure_in, finding_of
+from .searched import Searched, read_record
+from .terms import RISK, Terms, model_in, terms_of
 
 
 @dataclass(frozen=True)
 class Summary:
-    findings: list[Finding]
-    withheld: int  # significant clusters of too few cases
-    unlisted: int
-    total: float | None
-    suppress: int
     run: Row  # any of its rows, for the fields that they all share
+    suppress: int
+    total: float | None = None
+    findings: Sequence[Finding] = ()  # the significant ones
+    withheld: int = 0  # significant clusters of too few cases
+    unlisted: int = 0
+    candidate: Finding | None = None  # the strongest, where none is significant and it may be shown
     of_signals: bool = False
 
     @property
@@ -56,148 +32,107 @@ class Summary:
         return float(self.run.get("alpha") or defaults.ALPHA)
 
     @property
+    def searched(self) -> Searched:
+        return read_record(self.run.get("searched"))
+
+    @property
+    def terms(self) -> Terms:
+        return terms_of(self.searched.get("model") or model_in(self.run))
+
+    @property
+    def is_seasonal(self) -> bool:
+        return "day_from" in self.run
+
+    @property
     def is_dated(self) -> bool:
-        return "date_from" in self.run
+        return "date_from" in self.run or self.is_seasonal
+
+    @property
+    def has_places(self) -> bool:
+        return "n_periods" not in self.run and self.searched.get("zones") != "periods"
+
+    @property
+    def is_undecided(self) -> bool:
+        """No p-value of so few replicates can be significant."""
+        replicates = figure_in(self.run, "n_sims")
+        return replicates is not None and 1 / (replicates + 1) > self.alpha
 
     @property
     def cautions(self) -> list[str]:
         return (self.run.get("cautions") or "").split()
 
 
-def _figure(row: Row, name: str) -> float | None:
-    value = row.get(name)
-    return None if value is None or value == "" or math.isnan(float(value)) else float(value)
-
-
-def is_of_people(row: Row) -> bool:
-    """Release 1.1 did not say, but its rows show single people, or a place that is a pair of coordinates."""
-    if (private := _figure(row, "private")) is not None:
-        return bool(private)
-    people = _figure(row, "population")
-    if people is not None:
-        return people <= HOUSEHOLD * float(row["n_areas"])
-    return bool(re.fullmatch(r"-?[\d.e+]+ -?[\d.e+]+", str(row.get("centre_id"))))
-
-
-def _status(row: Row) -> str:
-    if "signal" not in row:
-        return ""
-    return "unchecked" if _figure(row, "llr") is None else str(row["status"])
-
-
-def _finding(at: int, row: Row) -> Finding:
-    number = int(row.get("signal") or row.get("site") or row["cluster"])
-    name = str(row.get("name") or "")
-    is_a_person = is_of_people(row) and _figure(row, "private") in (None, NAMES_PEOPLE)
-    if is_a_person or name == f"Cluster {number}":
-        name = ""
-    more = re.fullmatch(r"(.+) and (\d[\d,]*) more", name, re.DOTALL)
-    place, others = (more[1], int(more[2].replace(",", ""))) if more else (name, 0)
-    size = [_figure(row, field) for field in ("rr_adj", "rr_low", "rr_high")]
-    if size[1] is None:
-        size = [_figure(row, "rel_risk"), None, None]
-    first, last = (
-        str(row[field])[:10].replace("/", "-") if row.get(field) else None
-        for field in ("date_from", "date_to")
-    )
-    is_high = float(row["observed"]) > float(row["expected"])
-    counts = _figure(row, "observed"), None if is_of_people(row) else _figure(row, "rate")  # of a sample
-    risk, low, high = size
-    return Finding(
-        at,
-        number,
-        place,
-        others,
-        is_high,
-        first,
-        last,
-        *counts,
-        risk,
-        low,
-        high,
-        _figure(row, "p_value"),
-        str(row.get("group") or "") * ("signal" in row),
-        _status(row),
-    )
-
-
-def _without_tests(finding: Finding) -> Finding:
-    return replace(finding, risk=None, low=None, high=None, p_value=None)
-
-
-def _blank(finding: Finding) -> Finding:
-    return replace(_without_tests(finding), cases=None, rate=None)
-
-
-def _suppressed(
-    findings: list[Finding], rows: Sequence[Row], total: float | None, least: int
-) -> list[Finding]:
+def _suppressed(summary: Summary, findings: Sequence[Finding], rows: Sequence[Row]) -> list[Finding]:
     """A cluster of few cases goes altogether: its place and its significance would all but give its count."""
+    least = summary.suppress
+    total = summary.total
+    if not least:
+        return list(findings)
     shown = []
     is_bent = False  # a later cluster's test can be against the map less the earlier ones
     for finding in findings:
         row = rows[finding.row]
         if 0 < float(row["observed"]) < least:
             is_bent = True
-        elif 0 < (_figure(row, "least_n") or 0) < least:
+        elif summary.terms is not RISK:  # a mean or a share can give a count away in too many ways
+            outside = (total or 0) - float(row.get("n_values") or row["observed"])
+            shown += [] if 0 < outside < least else [finding.blank()]
+        elif 0 < (finding.least_count or 0) < least:
             is_bent = True
-            shown.append(_blank(finding))
+            shown.append(finding.blank())
         else:
             # Before least_n, nothing says whether a dated risk rests on a small margin.
-            is_unsure = "least_n" not in row and "date_from" in row
-            shown.append(_without_tests(finding) if is_bent or is_unsure else finding)
+            is_unsure = "least_n" not in row and summary.is_dated
+            shown.append(finding.without_tests() if is_bent or is_unsure else finding)
     # The total less the rows shown is a count too. A rest of none is treated alike, so that it stays unknown.
     for at in reversed(range(len(shown))):
         if total is not None and total - sum(each.cases or 0 for each in shown) >= least - 1e-6:
             break
-        shown[at] = _blank(shown[at])
+        shown[at] = shown[at].blank()
     return shown
 
 
-def summarise(rows: Sequence[Row], suppress: int = 0, total: float | None = None) -> Summary:
-    """`total` is the study's cases, for rows that do not say. The scan's own SUPPRESS holds too."""
+def summarise(
+    rows: Sequence[Row], suppress: int = 0, total: float | None = None, run: Row | None = None
+) -> Summary:
+    """`total` and `run` are the study's cases and fields, where no row says. Its SUPPRESS holds too."""
     if len({row.get("run") for row in rows}) > 1:
         raise InputError(
             "CLUSTERS holds the clusters of several runs. Filter it to one value of the field 'run'."
         )
-    run = rows[0] if rows else {}
-    total = _figure(run, "map_cases") or total
-    suppress = max(suppress, int(_figure(run, "suppress") or 0))
-    alpha = _figure(run, "alpha") or defaults.ALPHA
-
-    def is_finding(row: Row) -> bool:
-        is_best = "objective1" not in row or int(row.get("outline") or row["cluster"]) == 1
-        return is_best and (_figure(row, "p_value") or 1) <= alpha
-
-    findings = sorted(
-        (_finding(at, row) for at, row in enumerate(rows) if is_finding(row)), key=lambda each: each.number
+    run = rows[0] if rows else run or {}
+    total = figure_in(run, "map_cases") or total
+    suppress = max(suppress, int(figure_in(run, "suppress") or 0))
+    summary = Summary(run, suppress if suppress > 1 else 0, total)
+    bests = [
+        finding_of(at, row, summary.terms)
+        for at, row in enumerate(rows)
+        if "objective1" not in row or int(row.get("outline") or row["cluster"]) == 1
+    ]
+    bests.sort(key=lambda each: each.number)
+    findings = [each for each in bests if (each.p_value or 1) <= summary.alpha]
+    shown = _suppressed(summary, findings, rows)
+    unlisted = max(int(figure_in(run, "n_found") or 0) - len(findings), 0)
+    candidates = [] if findings or unlisted else _suppressed(summary, bests[:1], rows)
+    return replace(
+        summary,
+        total=None if total is not None and 0 < total < suppress else total,
+        findings=shown,
+        withheld=len(findings) - len(shown),
+        unlisted=unlisted,
+        candidate=next(iter(candidates), None),
     )
-    shown = _suppressed(findings, rows, total, suppress) if suppress > 1 else findings
-    unlisted = max(int(_figure(run, "n_found") or 0) - len(findings), 0)
-    total = None if total is not None and 0 < total < suppress else total
-    return Summary(shown, len(findings) - len(shown), unlisted, total, suppress * (suppress > 1), run)
-
-
-def _day(row: Row) -> str:
-    return str(row["day"])[:10].replace("/", "-")
 
 
 def summarise_signals(rows: Sequence[Row], suppress: int = 0) -> Summary:
     """Of the rows of SIGNALS: the last day's that have not ended, in their order."""
-    day = max(map(_day, rows), default="")
-    current = [at for at, row in enumerate(rows) if _day(row) == day and row["status"] != "ended"]
-    findings = [_finding(at, rows[at]) for at in current]
-    suppress *= suppress > 1
-    if suppress:
-        # Each group is a study of its own.
-        groups = {finding.group: _figure(rows[finding.row], "map_cases") for finding in reversed(findings)}
-        shown = [
-            finding
-            for group, total in groups.items()
-            for finding in _suppressed(
-                [each for each in findings if each.group == group], rows, total, suppress
-            )
-        ]
-        findings = sorted(shown, key=lambda finding: finding.row)
-    run = next(({**row, "day": day} for row in rows if _day(row) == day), {})
-    return Summary(findings, len(current) - len(findings), 0, None, suppress, run, of_signals=True)
+    day = max(filter(None, (day_in(row, "day") for row in rows)), default=None)
+    today = [at for at, row in enumerate(rows) if day_in(row, "day") == day]
+    current = [finding_of(at, rows[at]) for at in today if rows[at]["status"] != "ended"]
+    summary = Summary(rows[today[0]] if today else {}, suppress if suppress > 1 else 0, of_signals=True)
+    shown = []
+    for group in {finding.group for finding in current}:  # each is a study of its own
+        own = [each for each in current if each.group == group]
+        shown += _suppressed(replace(summary, total=figure_in(rows[own[0].row], "map_cases")), own, rows)
+    shown.sort(key=lambda finding: finding.row)
+    return replace(summary, findings=shown, withheld=len(current) - len(shown))

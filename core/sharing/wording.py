@@ -1,189 +1,127 @@
-"""A summary in plain sentences and a table, with one language's numbers and dates."""
+"""A summary's table, the notes on it, and its method."""
 
 from __future__ import annotations
 
-import datetime
 import math
-import re
+from typing import Any, NamedTuple
 
-from ..errors import require_choice
-from ..figures import number
-from .phrases import CAUTIONS, LANGUAGES, PHRASES
-from .summary import Finding, Summary, is_of_people
+from ..messages import Message, joined, say
+from ..version import VERSION
+from .findings import Finding, day_in, is_of_people
+from .headline import ends_of, formatted, rounded_ratio, shown_sides
+from .searched import describe_search
+from .summary import Summary
+from .terms import RISK
 
 NOTHING = "–"
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-_SCANS = ("averaged", "circular", "elliptic", "spacetime", "surveillance")
+_STATUSES = {"new": say("new"), "ongoing": say("ongoing"), "unchecked": say("not checked")}
 
 
-class Wording:
-    def __init__(self, summary: Summary, language: str = "english") -> None:
-        require_choice("LANGUAGE", language, LANGUAGES)
-        self.summary = summary
-        self._language = LANGUAGES.index(language)
+class Column(NamedTuple):
+    title: Message
+    cells: list[Any]  # None for one that is unknown or withheld
+    is_words: bool = False
 
-    def say(self, key: str, **values: object) -> str:
-        return PHRASES[key][self._language].format(**values)
 
-    def _local(self, text: str) -> str:
-        return text.translate(str.maketrans(".,", ",.")) if self._language else text
+def _interval(finding: Finding) -> Message | None:
+    if finding.low is None:
+        return None
+    return say(
+        "{low} to {high}", low=rounded_ratio(finding.low), high=rounded_ratio(finding.high or math.inf)
+    )
 
-    def number(self, value: float | None) -> str:
-        return self._local(number(value))
 
-    def ratio(self, value: float | None) -> str:
-        """To the few digits that its interval warrants."""
-        if value is None or math.isinf(value):
-            return NOTHING if value is None else "∞"
-        return self._local(f"{value:,.{0 if value >= 100 else 1 if value >= 10 else 2}f}")
+def table_of(summary: Summary, most: int | None = None) -> list[Column]:
+    """Returns the columns that have something to show, for so many of the findings."""
+    findings = summary.findings[:most]
+    level = joined(["≤", formatted(summary.alpha, ".3g")])
+    terms = summary.terms
+    sides: list[Any] = [shown_sides(each) or [None, None] for each in findings]
+    titles = [say("Inside"), say("Outside")]
+    if terms.titles and not any(each.category for each in findings):
+        titles = list(terms.titles.values())[-2:]
+    columns = [
+        Column(say("No."), [str(each.number) for each in findings], True),
+        Column(say("Place"), [each.name for each in findings if summary.has_places], True),
+        Column(say("Status"), [_STATUSES.get(each.status) for each in findings], True),
+        Column(
+            say("Dates"), [each.first and joined(ends_of(summary, each), " – ") for each in findings], True
+        ),
+        Column(say("It has"), [terms.kind(each.is_high) for each in findings if terms is not RISK], True),
+        Column(terms.counted, [each.cases for each in findings]),
+        Column(say("Category"), [each.category or None for each in findings], True),
+        *(Column(title, list(cells)) for title, cells in zip(titles, zip(*sides))),
+        Column(say("Rate"), [each.rate for each in findings]),
+        Column(say("Relative risk"), [each.risk and rounded_ratio(each.risk) for each in findings]),
+        Column(say("95% interval"), list(map(_interval, findings))),
+        Column(say("p"), [level if each.p_value is None else each.p_value for each in findings]),
+    ]
+    return [column for column in columns if any(cell is not None for cell in column.cells)]
 
-    def date(self, text: str) -> str:
-        day = datetime.date.fromisoformat(text)
-        return f"{day:%d/%m/%Y}" if self._language else f"{day.day} {_MONTHS[day.month - 1]} {day.year}"
 
-    def span(self, first: str, last: str) -> str:
-        return self.say("on" if first == last else "span", first=self.date(first), last=self.date(last))
+def _rates_note(summary: Summary) -> Message:
+    run = summary.run
+    per = float(run["per"])
+    first, last = (day_in(run, end) for end in ("map_from", "map_to"))
+    if run.get("years") or summary.is_dated:
+        return say("Rates are per {per} people a year.", per=per)
+    if first and last:
+        return say("Rates are per {per} people, from {first} to {last}.", per=per, first=first, last=last)
+    return say("Rates are per {per} people, over the whole period of the cases.", per=per)
 
-    def place(self, finding: Finding) -> str:
-        """Without the count of its other areas."""
-        place = finding.place or self.say("signal" if finding.status else "cluster", number=finding.number)
-        if unnamed := re.fullmatch(r"Area (\d+)", place):
-            place = self.say("area", id=unnamed[1])
-        return f"{finding.group}: {place}" if finding.group else place
 
-    def name(self, finding: Finding, in_full: bool = False) -> str:
-        if not finding.others:
-            return self.place(finding)
-        key = "and_more" if not in_full else "and_area" if finding.others == 1 else "and_areas"
-        return self.say(key, place=self.place(finding), others=self.number(finding.others))
-
-    def _level(self) -> str:
-        return self._local(f"{self.summary.alpha:.3g}")
-
-    def _interval(self, finding: Finding) -> str:
-        if finding.low is None:
-            return ""
-        return self.say("range", low=self.ratio(finding.low), high=self.ratio(finding.high or math.inf))
-
-    def _risk(self, best: Finding) -> str:
-        there = self.say("there") if best.place or best.status else self.say("in_cluster", number=best.number)
-        if best.first and best.last:
-            there += f", {self.span(best.first, best.last)},"
-        if best.low is not None and best.low > 1 and (best.risk is None or best.high is None):
-            return self.say("at_least", there=there, risk=self.ratio(best.low))
-        if best.risk is None or math.isinf(best.risk) or (best.low is not None and best.high is None):
-            return self.say("more_cases" if best.is_high else "fewer_cases", there=there)
-        interval = self._interval(best) and self.say("interval", range=self._interval(best))
-        key = "times_forecast" if self.summary.run.get("compared") else "times"
-        return self.say(key, there=there, risk=self.ratio(best.risk), interval=interval)
-
-    def _finding_of_signals(self) -> str:
-        summary = self.summary
-        if not summary.run:
-            return self.say("no_signal_listed")
-        day = self.date(summary.run["day"])
-        if not summary.count:
-            return self.say("no_signal", day=day)
-        if not summary.findings:
-            return f"{self.say('signals', day=day, count=summary.count)} {self.say('all_withheld')}"
-        new = [finding for finding in summary.findings if finding.status == "new"]
-        best = min(new or summary.findings, key=lambda finding: finding.p_value or 0)
-        lead = self.say("new_signal" if new else "no_new_signal", place=self.name(best, in_full=True))
-        return f"{self.say('signals', day=day, count=summary.count)} {lead} {self._risk(best)}"
-
-    def finding(self) -> str:
-        """Two or three sentences."""
-        summary = self.summary
-        if summary.of_signals:
-            return self._finding_of_signals()
-        if not summary.count:
-            return self.say("undecided" if "few_replicates" in summary.cautions else "none")
-        key = "one" if summary.count == 1 else "several"
-        if not summary.findings:
-            return f"{self.say(key, count=self.number(summary.count), where='')} {self.say('all_withheld')}"
-        best = summary.findings[0]
-        lead = "at" if summary.count == 1 else "strongest_at" if best.number == 1 else "shown_at"
-        where = self.say(lead, place=self.name(best, in_full=True)) * bool(best.place)
-        return f"{self.say(key, count=self.number(summary.count), where=where)} {self._risk(best)}"
-
-    def table(self, most: int | None = None) -> dict[str, list[str]]:
-        """By the key of each column's title. Columns with nothing to show are left out."""
-        findings = self.summary.findings[:most]
-        level = f"≤ {self._level()}"
-        columns = {
-            "number": [str(each.number) for each in findings],
-            "place": list(map(self.name, findings)),
-            "status": [self.say(each.status) for each in findings if each.status],
-            "dates": [
-                f"{self.date(each.first)} – {self.date(each.last)}"
-                for each in findings
-                if each.first and each.last
-            ],
-            "cases": [self.number(each.cases) for each in findings],
-            "rate": [self.number(each.rate) for each in findings],
-            "risk": [self.ratio(each.risk) for each in findings],
-            "its_interval": [self._interval(each) or NOTHING for each in findings],
-            "p": [level if each.p_value is None else self.number(each.p_value) for each in findings],
-        }
-        return {key: cells for key, cells in columns.items() if set(cells) - {NOTHING}}
-
-    def _period(self) -> str:
-        run = self.summary.run
-        return self.span(run["map_from"], run["map_to"]) if run.get("map_from") and run.get("map_to") else ""
-
-    def notes(self, most: int | None = None) -> str:
-        """On the table."""
-        summary = self.summary
-        findings = summary.findings[:most]
-        run = summary.run
-        notes = []
-        if unlisted := summary.unlisted + len(summary.findings) - len(findings):
-            notes.append(self.say("unlisted", count=self.number(unlisted)))
-        if any(each.rate is not None for each in findings):
-            key = "yearly_rates" if run.get("years") or summary.is_dated else "rates"
-            period = self._period() or self.say("whole_period")
-            notes.append(self.say(key, per=self.number(float(run["per"])), period=period))
-            notes += [self.say("crude")] * bool(run.get("adjusted"))
-        notes += [self.say("adjusted_risks")] * any(each.low is not None for each in findings)
-        notes += [self.say("plain_risks")] * any(
-            each.low is None and each.risk is not None for each in findings
+def notes_of(summary: Summary, most: int | None = None) -> Message:
+    """Returns the notes on a table of so many findings."""
+    findings = summary.findings[:most]
+    notes = []
+    if unlisted := summary.unlisted + len(summary.findings) - len(findings):
+        notes.append(say("Significant clusters not listed: {count}.", count=unlisted))
+    if any(each.rate is not None for each in findings):
+        notes.append(_rates_note(summary))
+        if summary.run.get("adjusted"):
+            notes.append(say("They are crude."))
+    if any(each.low is not None for each in findings):
+        notes.append(
+            say("Risks and intervals allow for the search, which favours places with extreme counts.")
         )
-        notes += [self.say("sample")] * bool(findings and is_of_people(run) and not summary.is_dated)
-        notes += [self.say("suppressed", least=summary.suppress)] * bool(summary.suppress)
-        notes += [self.say("withheld", count=summary.withheld)] * bool(summary.withheld)
-        return " ".join(notes)
-
-    def cautions(self) -> list[str]:
-        kinds = set(self.summary.cautions)
-        if not self.summary.count:  # the others are reasons to doubt a cluster
-            kinds &= {
-                "stale",
-                "unscanned",
-                "much_left_out",
-                "absent_rows",
-                "incomplete",
-                "forecast",
-                "late_areas",
-                "left_out",
-            }
-        return [texts[self._language] for kind, texts in CAUTIONS.items() if kind in kinds]
-
-    def method(self) -> str:
-        summary = self.summary
-        run = summary.run
-        method = (
-            "surveillance" * summary.of_signals
-            or run.get("method")
-            or ("spacetime" if summary.is_dated else "")
+    if any(each.low is None and each.risk is not None for each in findings):
+        notes.append(
+            say("Risks with no interval do not allow for the search, and may overstate the difference.")
         )
-        cases = self.say("total", total=self.number(round(summary.total, 1))) if summary.total else ""
-        parts = [
-            self.say(method) if method in _SCANS else self.say("scan") + f" ({method})" * bool(method),
-            f"{cases} {self._period()}".strip(),
-            run.get("adjusted") and self.say("adjusted", strata=run["adjusted"]),
-            int(run.get("filtered") or 0) and self.say("filtered"),
-            run.get("n_sims") and self.say("simulations", count=self.number(int(run["n_sims"]))),
-            (run.get("alpha") if summary.of_signals else run) and self.say("level", alpha=self._level()),
-            self.say("program"),
-        ]
-        return self.say("method", parts="; ".join(str(part) for part in parts if part))
+    if any(each.sides for each in findings):
+        notes.append(say("The figures do not allow for the search, and may overstate the difference."))
+    if findings and summary.terms is RISK and is_of_people(summary.run) and not summary.is_dated:
+        notes.append(say("If the controls are a sample, the relative risks depend on how many were drawn."))
+    if summary.suppress:
+        notes.append(
+            say(
+                "Counts under {least} are withheld, with the figures that would reveal them.",
+                least=summary.suppress,
+            )
+        )
+    if summary.withheld:
+        notes.append(say("Clusters left out for that reason: {count}.", count=summary.withheld))
+    return joined(notes)
+
+
+def method_of(summary: Summary) -> Message:
+    """Returns what was searched, in which data, and how it was tested."""
+    run = summary.run
+    first, last = (day_in(run, end) for end in ("map_from", "map_to"))
+    facts = []
+    if summary.total and "n_values" in run:
+        facts.append(say("{total} individuals", total=summary.total))
+    elif summary.total:
+        facts.append(say("{total} cases", total=round(summary.total, 1)))
+    if first and last:
+        facts.append(say("from {first} to {last}", first=first, last=last))
+    if run.get("adjusted"):
+        facts.append(say("adjusted for {strata}", strata=run["adjusted"]))
+    if int(run.get("filtered") or 0):
+        facts.append(say("a filtered part of the data"))
+    if run.get("n_sims"):
+        facts.append(say("{count} simulations", count=int(run["n_sims"])))
+    if run.get("alpha"):
+        facts.append(say("significance level {alpha:.3g}", alpha=summary.alpha))
+    facts.append(say("Cluster Scan {version} for QGIS", version=VERSION))
+    return joined([describe_search(summary.searched), say("Method: {facts}.", facts=joined(facts, "; "))])

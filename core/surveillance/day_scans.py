@@ -17,13 +17,15 @@ from ..inputs.events import feed
 from ..inputs.events.census import Census
 from ..inputs.events.histories import make_history
 from ..inputs.events.rows import Events
-from ..methods.spacetime import space_time_scan, with_graph
-from ..monitor import Caution, Monitor, Progress, Silent, kind_of
+from ..messages import caution, joined, kind_of
+from ..methods.scan import scan, with_graph
+from ..monitor import Monitor, Progress, Silent
 from ..periods import DAY, shifted
 from ..results import SpaceTimeResult
-from ..settings import Shapes, Simulation
+from ..settings import Simulation
+from ..spec import ScanSpec, Timing
 from ..study import AreaMap
-from .joining import joined
+from . import joining
 from .signals import DayCluster, day_clusters_of
 from .watch import WatchPlan
 
@@ -43,11 +45,10 @@ class Notes(Monitor):
 
     def tell(self, monitor: Monitor, subject: str = "") -> None:
         """With the `subject` before each text."""
-        lead = f"{subject}: " * bool(subject)
         for text in self.warnings:
-            monitor.warn(Caution.of(kind_of(text), lead + text))
+            monitor.warn(caution(kind_of(text), joined([subject, text], ": ")))
         for text in self.records:
-            monitor.record(lead + text)
+            monitor.record(joined([subject, text], ": "))
 
 
 @dataclass(frozen=True)
@@ -91,37 +92,29 @@ def _stale_words(events: Events, as_of: Any, day: Any) -> str:
 
 
 def _scanned(
-    history: History, plan: WatchPlan, shapes: Shapes, threads: int, notes: Monitor
+    history: History, plan: WatchPlan, spec: ScanSpec, threads: int, notes: Monitor
 ) -> SpaceTimeResult:
     """Most days' best cluster is beaten by enough of the first replicates, and the rest are not drawn."""
     watch = plan.watch
     periods = len(history.periods)
     longest = min(plan.longest, periods - 1 if watch.max_duration else periods // 2)
+    timing = Timing("prospective", watch.min_duration, max(longest, watch.min_duration))
 
-    def scan(replicates: int, alpha: float, most: int, monitor: Monitor) -> SpaceTimeResult:
-        return space_time_scan(
-            history,
-            analysis="prospective",
-            caps=watch.caps,
-            shapes=shapes,
-            min_duration=watch.min_duration,
-            max_duration=max(longest, watch.min_duration),
-            simulation=Simulation(replicates, watch.seed, alpha, threads),
-            max_clusters=most,
-            overdispersion=watch.overdispersion,
-            monitor=monitor,
-        )
+    def attempt(replicates: int, alpha: float, most: int, monitor: Monitor) -> SpaceTimeResult:
+        simulation = Simulation(replicates, watch.seed, alpha, threads)
+        own = replace(spec, timing=timing, simulation=simulation, max_clusters=most)
+        return SpaceTimeResult.of(history, scan(history, own, monitor=monitor))
 
     for replicates in _FIRST_TRIES:
         heard = Notes()
-        result = scan(replicates, _NO_LEVEL, 1, heard)
+        result = attempt(replicates, _NO_LEVEL, 1, heard)
         if not result.clusters or round(result.clusters[0].p_value * (replicates + 1)) > plan.ranks:
             notes.records += heard.records
             notes.warnings += [text for text in heard.warnings if kind_of(text) != "few_replicates"]
             return result
         if result.clusters[0].p_gumbel < plan.alpha:  # it will all but surely need them all
             break
-    return scan(plan.replicates, plan.alpha, 0, notes)
+    return attempt(plan.replicates, plan.alpha, 0, notes)
 
 
 @dataclass(frozen=True)
@@ -135,13 +128,12 @@ class Scanner:
     are_places_events: bool  # the map is that of the events' own points
 
     @cached_property
-    def _shapes(self) -> Shapes:
-        return with_graph(Shapes(self.plan.watch.window), self.areas, Silent())
+    def _spec(self) -> ScanSpec:
+        return with_graph(self.plan.spec, self.areas, Silent())
 
-    def _shapes_on(self, areas: AreaMap, notes: Monitor) -> Shapes:
+    def _spec_on(self, areas: AreaMap) -> ScanSpec:
         """The whole map's neighbours are found once."""
-        is_whole = len(areas) == len(self.areas)
-        return self._shapes if is_whole else with_graph(Shapes(self.plan.watch.window), areas, notes)
+        return self._spec if len(areas) == len(self.areas) else self.plan.spec
 
     def _history(self, events: Events, first: Any, day: Any, notes: Monitor) -> History:
         watch = self.plan.watch
@@ -180,7 +172,7 @@ class Scanner:
             cases=float(events.cases.sum()),
         )
         if not stale and len(self.groups) > 1 and (text := _stale_words(own, as_of, day)):
-            day_scan.notes.warn(Caution.of("stale", text))
+            day_scan.notes.warn(caution("stale", text))
         if first > plan.earlier(day, plan.watch.min_duration):
             return replace(
                 day_scan, problem=f"The events begin on {first}, too late for a baseline before {day}."
@@ -191,22 +183,21 @@ class Scanner:
             return day_scan
         if not plan.uses_population and len(np.unique(events.row[events.cases > 0])) == 1:
             problem = (
-                f"All its {day_scan.cases:,.0f} cases are in one area, and without a population places are only "
+                f"All its {day_scan.cases:,.0f} cases are in one area, and without a population places are "
+                "only "
                 "compared with each other. Look at those cases yourself, or give a population."
             )
             return replace(day_scan, problem=problem)
         try:
             history = self._history(events, first, day, day_scan.notes)
-            result = _scanned(
-                history, plan, self._shapes_on(history.areas, day_scan.notes), threads, day_scan.notes
-            )
+            result = _scanned(history, plan, self._spec_on(history.areas), threads, day_scan.notes)
         except InputError as error:
             return replace(day_scan, problem=str(error))
         if not result.significant:
             return day_scan
         heard = Notes()
-        heard.warnings = day_scan.notes.warnings + [Caution.of("stale", stale)] * bool(stale)
-        result, fields = self.describe(joined(result), heard)
+        heard.warnings = [*day_scan.notes.warnings, *([caution("stale", stale)] if stale else [])]
+        result, fields = self.describe(joining.joined(result), heard)
         day_scan.notes.warnings += [
             text for text in heard.warnings if text not in (*day_scan.notes.warnings, stale)
         ]
@@ -218,7 +209,7 @@ class Scanner:
         plan = self.plan
         stale = {day: _stale_words(self.every, day, plan.earlier(day, plan.watch.delay)) for day in days}
         if stale[days[-1]]:
-            monitor.warn(Caution.of("stale", stale[days[-1]]))
+            monitor.warn(caution("stale", stale[days[-1]]))
         work = list(product(days, self.groups))
         threads = thread_count(plan.watch.threads)
         # A scan has stretches that use one core, so many scans are better run side by side.

@@ -15,7 +15,7 @@ import shapely
 
 from ..errors import InputError
 from ..inputs.tables.ids import loosely
-from ..sharing.summary import NAMES_PEOPLE
+from ..sharing.findings import NAMES_PEOPLE
 from . import geopackage, history_tables
 from .signals import KEPT, Signal
 

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from ..errors import counted, first_few
-from ..figures import number
 from ..inputs.dates.suspect_dates import SELDOM_EMPTY
 from ..inputs.tables.ids import loosely
-from ..monitor import Caution, Monitor
+from ..messages import caution, joined, plural, say
+from ..monitor import Monitor
 from ..periods import DAY
 from .day_scans import DayScan
 from .memory import Memory, Run
@@ -63,12 +63,14 @@ class SurveillanceResult:
 
     @property
     def promise(self) -> str:
-        groups = f", over the {len(self.looks):,} groups" * (len(self.looks) > 1)
-        alarms = number(float(f"{self.yearly_alarms:.2g}"))
-        return (
-            f"Expect false alarms at about {alarms} a year{groups}, with a run every {self.plan.unit}. A "
-            "higher RECURRENCE gives fewer, and finds outbreaks later."
+        promise = plural(
+            "Expect false alarms at about {alarms} a year, with a run every {unit}.",
+            "Expect false alarms at about {alarms} a year, over the {count} groups, with a run every {unit}.",
+            len(self.looks),
+            alarms=float(f"{self.yearly_alarms:.2g}"),
+            unit=self.plan.unit,
         )
+        return joined([promise, say("A higher RECURRENCE gives fewer, and finds outbreaks later.")])
 
 
 def _strength(signal: Signal) -> tuple[Any, ...]:
@@ -109,7 +111,8 @@ class _Changes:
         due = self._plan.earlier(day_scan.day, 1)
         if np.datetime64(last.day) < due:
             self._monitor.warn(
-                f"HISTORY has no run after {last.day}, and this one is of {day_scan.day}. Statuses compare those "
+                f"HISTORY has no run after {last.day}, and this one is of {day_scan.day}. Statuses compare "
+                "those "
                 "two days, and a signal that came and went between them is missed. To fill the gap, set "
                 f"REPLAY_FROM to {np.datetime64(last.day) + DAY} and run this day again."
             )
@@ -178,7 +181,7 @@ def _absent_groups(memory: Memory, looks: Sequence[DayScan], plan: WatchPlan) ->
 def _pass_on(day_scan: DayScan, monitor: Monitor) -> None:
     if day_scan.problem:
         monitor.warn(
-            Caution.of("unscanned", day_scan.about(f"No scan, so this is no all-clear. {day_scan.problem}"))
+            caution("unscanned", day_scan.about(f"No scan, so this is no all-clear. {day_scan.problem}"))
         )
     day_scan.notes.tell(monitor, day_scan.group)
 

@@ -86,14 +86,13 @@ def _unseen(signal: Signal, day_scan: DayScan) -> Signal:
 def _note(
     day_cluster: DayCluster, parents: Sequence[Signal], new_cases: Floats, split_from: int | None
 ) -> str:
-    notes = [f"Split from signal {split_from}."] * bool(split_from)
+    notes = [f"Split from signal {split_from}."] if split_from else []
     notes += (
         [f"Resumed, after it ended on {parents[0].day}."] if parents and parents[0].status == ENDED else []
     )
     notes += [f"Signal {other.signal} merged into it." for other in parents[1:]]
-    notes += [f"Made of {day_cluster.parts} touching clusters, and tested by the strongest."] * (
-        day_cluster.parts > 1
-    )
+    if day_cluster.parts > 1:
+        notes.append(f"Made of {day_cluster.parts} touching clusters, and tested by the strongest.")
     if parents:
         seen_to = parents[0].fields["date_to"]
         if late := round(new_cases[np.array(day_cluster.dates) <= seen_to].sum()):

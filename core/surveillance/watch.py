@@ -13,10 +13,12 @@ from ..errors import InputError, require_choice, require_range
 from ..inputs.dates.reading import read_date
 from ..inputs.events import feed
 from ..inputs.events.rows import Events
-from ..model_lookup import model_named
-from ..monitor import Caution, Monitor
+from ..messages import caution
+from ..model_registry import model_named
+from ..monitor import Monitor
 from ..periods import DAY, YEAR_DAYS, mean_days, shifted, unit_start
-from ..settings import Caps
+from ..settings import Caps, Simulation
+from ..spec import ScanSpec, Timing
 
 _USUAL_DAYS = {"day": 365, "week": 364}  # of lookback; otherwise two years
 _FEWEST_PERIODS = 8  # of a usual lookback
@@ -87,6 +89,22 @@ class WatchPlan(NamedTuple):
     uses_population: bool
 
     @property
+    def model(self) -> str:
+        return "poisson" if self.uses_population else "permutation"
+
+    @property
+    def spec(self) -> ScanSpec:
+        """A whole lookback's scan."""
+        watch = self.watch
+        return ScanSpec(
+            watch.window,
+            caps=watch.caps,
+            simulation=Simulation(self.replicates, watch.seed, self.alpha, watch.threads),
+            overdispersion=watch.overdispersion,
+            timing=Timing("prospective", watch.min_duration, self.longest),
+        )
+
+    @property
     def alpha(self) -> float:
         return self.ranks / (self.replicates + 1)
 
@@ -155,7 +173,7 @@ def _last_day(events: Events, as_of: Any, monitor: Monitor) -> Any:
             f"The newest event is dated {newest}, so the run is for that day and says nothing of today. If "
             "the feed has stopped, mend it. To study a past day, set AS_OF."
         )
-        monitor.warn(Caution.of("stale", text))
+        monitor.warn(caution("stale", text))
     else:
         last = feed.today() - DAY
     # A row's span counts once it is over.

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..errors import counted
 from ..inference.circles import CircleSet
 from ..inputs.tables.numbers import split_list
+from ..messages import joined
 from ..methods.gam import gam
 from ..report.circles import circles_section
 from ..report.document import Report, Section
@@ -35,7 +36,9 @@ def task(job: Job) -> Outputs:
             f"{describe_data(study)} Openshaw's Geographical Analysis Machine (as given by Assunção 2003) "
             f"examined circles of radius {', '.join(radii)} on a regular grid and kept those with at least "
             f"two cases and a Poisson p-value of at most {alpha:g}."
-        ) + " Only a circle's whole cases were counted." * study.is_fractional
+        )
+        if study.is_fractional:
+            methods = joined([methods, "Only a circle's whole cases were counted."])
         sections = [circles_section(circles, study), Section("Circles by radius", table=table)]
         return Report("Geographical Analysis Machine (exploratory)", finding, sections, methods, ["assuncao"])
 

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from .requests.genetic import genetic_outputs
+from .outputs.scan import scan_outputs
+from .requests.connected import connected_scan, evolution_of
 from .requests.job import Job, Outputs
 
 
 def task(job: Job) -> Outputs:
-    aim = "the log likelihood ratio"
-    if job["REGULARITY"] != "none" and job["PENALTY"]:
-        aim += f" times the zone's {job['REGULARITY']} to the power {job['PENALTY']:g}"
-    return genetic_outputs(job, False, "Genetic scan", aim)
+    result = connected_scan(job, "genetic", "REGULARITY", "PENALTY", evolution=evolution_of(job))
+    return scan_outputs(job, result)

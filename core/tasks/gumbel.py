@@ -8,6 +8,7 @@ from ..errors import InputError
 from ..figures import number
 from ..inference.gumbel import TAIL, Gumbel, standardiser, tail, tail_fields
 from ..inference.montecarlo import Ranks
+from ..messages import joined
 from ..report.distributions import gumbel_fit
 from ..report.document import Report, Section
 from .requests.job import Job, Outputs
@@ -36,10 +37,12 @@ def task(job: Job) -> Outputs:
     def report() -> Report:
         fitted = f"location {number(fit.location)} and scale {number(fit.scale)}"
         how = f"pinned at the upper {TAIL:.0%} point of" if scale else "fitted by moments to"
-        note = "For an averaged scan the curve is meant for the tail alone. " * bool(scale) + (
+        note = (
             f"The fit has {fitted}, and is off by at most {gap:.3f} in probability. Where the points fall "
             "below the line in the tail, Gumbel p-values are too large, which is the safe side."
         )
+        if scale:
+            note = joined(["For an averaged scan the curve is meant for the tail alone.", note])
         sections = [
             run.table(
                 {

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cache
-from typing import Any
+from functools import cache, partial
+from typing import Any, cast
 
 import numpy as np
 
@@ -12,12 +12,11 @@ from ..arrays import texts
 from ..errors import counted
 from ..inference.fronts import knees
 from ..inputs.tables.numbers import read_list
-from ..methods.paretocircular import SelectiveSets, scan_with_sets
 from ..report import fronts, maps
 from ..report.document import Section
-from ..report.methods_text import describe_caps
-from ..report.scan import Account
-from ..results import Table
+from ..results import ScanResult, Table
+from ..search.adaptive.selective import SelectiveSearch
+from ..search.choice import search_of
 from ..study import Study
 from .outputs.scan import scan_outputs
 from .requests.job import Job, Outputs
@@ -25,9 +24,15 @@ from .requests.job import Job, Outputs
 _SETS_DRAWN = 9
 
 
-def _set_maps(study: Study, selective: SelectiveSets) -> list[Section]:
+def _searched(result: ScanResult) -> SelectiveSearch:
+    """Returns the finished scan's search again, for the sets that it used."""
+    search = search_of(result.study, result.spec)
+    return cast(SelectiveSearch, search.weighted(result.study) if result.allows_dispersion else search)
+
+
+def _set_maps(study: Study, selective: SelectiveSearch) -> list[Section]:
     count = len(study)
-    smallest = selective.smallest()
+    smallest = selective.smallest_sets()
     sizes = selective.sizes[selective.sizes < count][:_SETS_DRAWN][::-1]
     if not len(sizes):
         return []
@@ -41,12 +46,13 @@ def _set_maps(study: Study, selective: SelectiveSets) -> list[Section]:
 
 def task(job: Job) -> Outputs:
     fractions = read_list(job["FRACTIONS"] or "", "FRACTIONS")
-    result, selective = scan_with_sets(job.study, job["DIRECTION"], job.caps, fractions, **job.scan_options)
+    result = job.scan(job.study, job.spec("paretocircular", fractions=fractions))
+    selective = cache(partial(_searched, result))
     first_site = replace(result, clusters=result.sites[0] if result.clusters else [])
 
     @cache
     def set_fronts() -> Table:
-        zones = selective.fronts()
+        zones = selective().set_fronts()
         rank_of = {c.members.tobytes(): at for at, c in enumerate(first_site.clusters, 1)}
         ranks = np.array([rank_of.get(np.sort(zone.members).tobytes(), 0) for zone in zones], int)
         columns = {
@@ -56,14 +62,14 @@ def task(job: Job) -> Outputs:
             **{name: np.array([zone.values[name] for zone in zones]) for name in result.objectives},
         }
         knee = np.zeros(len(zones), int)
-        for own in (columns["set_size"] == size for size in selective.sizes):
+        for own in (columns["set_size"] == size for size in selective().sizes):
             knee[own] = knees(columns["llr"][own], columns["occupation"][own])
         return Table({**columns, "cluster": np.ma.masked_equal(ranks, 0), "knee": knee})
 
     def sections() -> list[Section]:
         size, *points = (set_fronts().columns[name] for name in ("set_size", *result.objectives, "knee"))
         sets: dict[int, Any] = {
-            int(at): [values[size == at] for values in points] for at in selective.sizes if at in size
+            int(at): [values[size == at] for values in points] for at in selective().sizes if at in size
         }
         note = (
             "The global front is the best of all the sets' fronts. Knees mark large jumps, where a "
@@ -71,24 +77,12 @@ def task(job: Job) -> Outputs:
         )
         figure = fronts.set_fronts(sets, *map(first_site.column, ("llr", "occupation", "knee")))
         return [
-            *_set_maps(job.study, selective),
+            *_set_maps(job.study, selective()),
             Section("Fronts of the selective sets, at site 1", note, figure),
         ]
 
-    text = (
-        "The multi-objective circular scan (Moura 2006) searched circles within "
-        f"{counted(len(selective.sizes), 'selective set')} for "
-        f"{describe_caps(job.study, job['DIRECTION'], job.caps)}, maximising both the log likelihood ratio "
-        "and the circular occupation."
-    )
-    account = Account(
-        "Multi-objective circular scan", text, ["kulldorff", "moura", "duarte"], sections=sections
-    )
-    outputs = scan_outputs(
-        job,
-        result,
-        account,
-        fields=["set_size"],
-        by_area=lambda: {"cs_set": np.ma.masked_equal(selective.smallest(), 0)},
-    )
+    def by_area() -> dict[str, Any]:
+        return {"cs_set": np.ma.masked_equal(selective().smallest_sets(), 0)}
+
+    outputs = scan_outputs(job, result, by_area, sections)
     return {**outputs, "FRONTS": set_fronts}

@@ -34,9 +34,9 @@ def _doubt(columns: dict[str, Floats]) -> str:
         for name in ("power", "overlap")
         if np.sort(columns[name + "_high"])[-2] >= columns[name + "_low"].max()
     ]
-    return f" In {' and '.join(close)} the leaders' intervals overlap, so their order may be chance." * bool(
-        close
-    )
+    if not close:
+        return ""
+    return f" In {' and '.join(close)} the leaders' intervals overlap, so their order may be chance."
 
 
 def _finding(labels: list[str], columns: dict[str, Floats], risk: float, simulation: Simulation) -> str:

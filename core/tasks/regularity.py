@@ -11,7 +11,7 @@ from ..kernels.likelihood import llr
 from ..neighbours import find_neighbours
 from ..regularity import Regularity
 from ..results import Cluster, Zone
-from .outputs.scan import count_columns, regularity_columns
+from .outputs.cluster_fields import count_columns, regularity_columns
 from .outputs.tables import area_table, dissolved
 from .requests.job import Job, Outputs
 

@@ -8,12 +8,15 @@ import numpy as np
 
 from ..errors import counted
 from ..figures import number
+from ..messages import joined, say
 from ..methods.riskmap import RiskMap, risk_map
 from ..report.area_tests import levels_sections
 from ..report.chance import null_section
+from ..report.details import SCATTERED
 from ..report.document import Report
-from ..report.methods_text import describe_caps, describe_data, describe_simulation
-from ..report.sentences import SCATTERED
+from ..report.methods_text import describe_data, describe_simulation
+from ..sharing.searched import describe_search, read_record, record_of
+from ..spec import ScanSpec
 from .outputs.circles import circle_outputs
 from .outputs.tables import area_table
 from .requests.job import Job, Outputs
@@ -59,15 +62,23 @@ def task(job: Job) -> Outputs:
             *levels_sections(study, found.circles.columns, found.members, found.top),
             null_section(found.nulls, found.llr, job["ALPHA"], "Log likelihood ratio"),
         ]
-        methods = (
-            f"{describe_data(study)} The circular scan sought {describe_caps(study, 'high', job.caps)}. "
-            f"{describe_simulation(job.simulation, study)} Following Boscoe et al. (2003), the "
-            f"{found.circles.examined:,} significant circles were sorted into ten levels, in even steps of "
-            "the "
-            "logarithm of observed over expected cases. In each level they were kept by falling likelihood, "
-            "but for those that overlapped one already kept."
-        ) + " Counts and replicates allowed for overdispersion." * (job["OVERDISPERSION"] == "allow")
-        finding = _finding(found) + SCATTERED * ("patchy" in job.monitor.cautions)
+        searched = record_of(ScanSpec(caps=job.caps), study.model, len(study), "")
+        levels = say(
+            "Following Boscoe et al. (2003), the {count} significant circles were sorted into ten levels, "
+            "in even steps of the logarithm of observed over expected cases. In each level they were kept "
+            "by falling likelihood, but for those that overlapped one already kept.",
+            count=found.circles.examined,
+        )
+        sentences = [
+            describe_data(study),
+            describe_search(read_record(searched)),
+            describe_simulation(job.simulation, study),
+            levels,
+        ]
+        if job["OVERDISPERSION"] == "allow":
+            sentences.append(say("Counts and replicates allowed for overdispersion."))
+        methods = joined(sentences)
+        finding = joined([_finding(found), SCATTERED if "patchy" in job.monitor.cautions else ""])
         return Report("Nested map of risk", finding, sections, methods, ["kulldorff", "boscoe"])
 
     job.about["level_edges"] = found.edges.tolist()

@@ -18,19 +18,14 @@ from ..inputs.satscan.listing import table_files
 from ..inputs.satscan.parameters import Parameters
 from ..inputs.satscan.study import SatscanStudy, read_satscan
 from ..inputs.tables.ids import locate
-from ..methods.satscan import satscan_scan
-from ..report.differences import Scope
+from ..methods.scan import scan
 from ..report.document import Fold, Report, Section
 from ..report.fixed_width import as_dbase, as_text
 from ..report.satscan_tables import MOST_CLUSTERS, SatscanTables
-from ..report.scan import window_account
-from ..results import ScanResult, SpaceTimeResult, Table, TemporalResult
+from ..results import ScanResult, Table
 from ..settings import Simulation
 from ..study import AreaMap
-from .outputs.difference_outputs import difference_outputs
 from .outputs.scan import scan_outputs
-from .outputs.space_time_outputs import space_time_outputs
-from .outputs.temporal_outputs import temporal_outputs
 from .requests.job import Job, Outputs
 from .requests.satscan_advice import in_its_terms
 
@@ -83,30 +78,21 @@ def _note_privacy(job: Job, study: SatscanStudy) -> None:
         )
 
 
-def _outputs(job: Job, study: SatscanStudy, result: Any, polygons: AreaMap | None) -> Outputs:
-    plan = study.plan
-    if isinstance(result, TemporalResult):
+def _outputs(job: Job, study: SatscanStudy, result: ScanResult, polygons: AreaMap | None) -> Outputs:
+    result = _on(polygons, study, result) if polygons else result
+    scanned = result.study
+    are_people = job.is_private or result.periods is not None or bool((scanned.cases != 1).any())
+    job.has_personal_values = study.plan.model.has_values and are_people
+    if result.periods:
         if unmade := [name for name in _OF_PLACES if name in job.wanted]:
             job.monitor.info(f"The study has no places, so these outputs are empty: {', '.join(unmade)}.")
         empty = dict.fromkeys(_OF_PLACES, lambda: Table({"cluster": np.zeros(0, int)}))
-        return {**empty, **temporal_outputs(job, result, plan.caps)}
-    scan = result.scan if isinstance(result, SpaceTimeResult) else result
-    scan = _on(polygons, study, scan) if polygons else scan
-    if not scan.data.probability_model.counts_cases:
-        are_people = plan.model.has_values and (job.is_private or (scan.study.cases != 1).any())
-        return difference_outputs(job, scan, Scope(plan.direction, plan.caps, study.shapes, are_people))
-    if isinstance(result, SpaceTimeResult):
+        return {**empty, **scan_outputs(job, result)}
+    if result.history:
         job.about.update(TIME_UNIT=result.history.periods.unit)
-        return space_time_outputs(job, replace(result, scan=scan))
-    job.about.update(EXPECTED=scan.study.measure is not scan.study.population)
-    account = window_account(scan.study, study.shapes, plan.direction, plan.caps)
-    return scan_outputs(
-        job,
-        scan,
-        account,
-        fields=["gini"] if plan.listing.gini_alpha else [],
-        by_area=lambda: {"cs_cases": scan.study.cases},
-    )
+    else:
+        job.about.update(EXPECTED=scanned.measure is not scanned.population)
+    return scan_outputs(job, result, lambda: {"cs_cases": scanned.cases})
 
 
 def _settings_columns(settings: list[Taken]) -> dict[str, Any]:
@@ -143,24 +129,18 @@ def _in_own_terms(make: Callable[[], Table], study: SatscanStudy, crs: str | Non
     return replace(table, columns=columns, crs=crs if table.crs is None else table.crs)
 
 
-def _scan_of(result: Any) -> ScanResult:
-    return result if isinstance(result, ScanResult) else result.scan
-
-
-def _with_usual_list(result: Any) -> Any:
+def _with_usual_list(result: ScanResult) -> ScanResult:
     """Returns the result without the weak clusters that only SaTScan's tables list."""
-    scan = _scan_of(result)
     found = [
         at
-        for at, each in enumerate(scan.clusters, 1)
-        if each.extra.get("gini") or each.p_value <= scan.simulation.alpha
+        for at, each in enumerate(result.clusters, 1)
+        if each.extra.get("gini") or each.p_value <= result.simulation.alpha
     ]
-    scan = replace(scan, clusters=scan.clusters[: max([defaults.LISTED_CLUSTERS, *found])])
-    return scan if isinstance(result, ScanResult) else replace(result, scan=scan)
+    return replace(result, clusters=result.clusters[: max([defaults.LISTED_CLUSTERS, *found])])
 
 
-def _table_files(job: Job, study: SatscanStudy, scan: ScanResult) -> dict[str, bytes]:
-    tables = SatscanTables(study, scan).columns()
+def _table_files(job: Job, study: SatscanStudy, result: ScanResult) -> dict[str, bytes]:
+    tables = SatscanTables(study, result).columns()
     files = {}
     for name in table_files(Parameters(Path(job["FILE"]))):
         table, form = name.split(".")[-2:]
@@ -182,7 +162,6 @@ def task(job: Job) -> Outputs:
         job["FILE"], locations=locations, tables=job.tables, replicates=job["REPLICATES"], monitor=job.monitor
     )
     plan = study.plan
-    job.values = {**job.values, "MAX_RADIUS": plan.caps.radius}
     polygons = _drawn_on(job, study) if "INPUT" in job.layers and plan.analysis.has_places else None
     _note_privacy(job, study)
     job.monitor.record(f"The study is a {plan.analysis} analysis under the {plan.model} model.")
@@ -198,11 +177,11 @@ def task(job: Job) -> Outputs:
     simulation = Simulation(seed=job["SEED"], alpha=job["ALPHA"], threads=job["THREADS"])
     with in_its_terms(plan, job.monitor) as monitor:
         most = MOST_CLUSTERS if "TABLES" in job.wanted else 0
-        whole = satscan_scan(study, simulation=simulation, max_clusters=most, monitor=monitor)
+        whole = scan(study.data, study.spec(simulation, most), monitor=monitor)
     result = whole if plan.listing.max_clusters else _with_usual_list(whole)
     job.about.update(ALPHA=plan.listing.alpha or job["ALPHA"])
     outputs = _outputs(job, study, result, polygons)
-    crs = None if polygons else "EPSG:4326" * plan.in_degrees
+    crs = None if polygons else "EPSG:4326" if plan.in_degrees else ""
     tables = {
         name: partial(_in_own_terms, make, study, crs) for name, make in outputs.items() if callable(make)
     }
@@ -210,6 +189,6 @@ def task(job: Job) -> Outputs:
         **outputs,
         **tables,
         "REPORT": partial(_with_settings, outputs["REPORT"], study.settings),
-        "TABLES": partial(_table_files, job, study, _scan_of(whole)),
+        "TABLES": partial(_table_files, job, study, whole),
         "SETTINGS": lambda: Table(_settings_columns(study.settings)),
     }

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from ..errors import InputError
 from ..inputs.events.forecast import Forecast, make_forecast
-from ..methods.spacetime import space_time_scan
 from ..study import AreaMap
-from .outputs.space_time_outputs import space_time_outputs
+from .outputs.scan import scan_outputs
 from .requests.events import history_of, read_areas, read_census_for_model, read_events
 from .requests.job import Job, Outputs
-from .requests.windows import read_shapes
+from .requests.windows import window_spec
 
 
 def _forecast(job: Job, areas: AreaMap) -> Forecast | None:
@@ -39,20 +38,8 @@ def _forecast(job: Job, areas: AreaMap) -> Forecast | None:
 
 
 def task(job: Job) -> Outputs:
-    caps = job.caps
-    options = job.scan_options
     areas = read_areas(job)
     forecast = _forecast(job, areas)
     census = None if forecast else read_census_for_model(job, areas)
     history = history_of(job, areas, read_events(job, areas), census, forecast=forecast)
-    result = space_time_scan(
-        history,
-        analysis=job["ANALYSIS"],
-        direction=job["DIRECTION"],
-        caps=caps,
-        shapes=read_shapes(job, history.areas),
-        min_duration=job["MIN_DURATION"],
-        max_duration=job["MAX_DURATION"] or 0,
-        **options,
-    )
-    return space_time_outputs(job, result)
+    return scan_outputs(job, job.scan(history, window_spec(job, history.areas, job.timing)))

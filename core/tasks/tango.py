@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..inputs.tables.numbers import split_list
+from ..messages import joined
 from ..methods.tango import tango_test
 from ..report.area_tests import shares_section
 from ..report.circles import scale_sections
@@ -36,7 +37,9 @@ def task(job: Job) -> Outputs:
             "apart and each area with itself, the product of their excess cases weighted by "
             f"{_FORMULAS[job['WEIGHT']]}, over the squared total of cases (λ = {', '.join(test.labels)}). "
             f"{describe_simulation(job.simulation, study)}"
-        ) + " The smallest p-value was ranked among the replicates' smallest." * (len(test.ks) > 1)
+        )
+        if len(test.ks) > 1:
+            methods = joined([methods, "The smallest p-value was ranked among the replicates' smallest."])
         sections = [table, shares_section(study, result.shares, test.labels[test.best]), chance]
         return Report("Tango's excess events test", finding, sections, methods, ["tango"])
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from .. import defaults
 from ..errors import InputError
 from ..inputs.maps.series import EVERYWHERE, one_area
-from ..methods.temporal import temporal_scan
 from ..study import AreaMap
-from .outputs.temporal_outputs import temporal_outputs
+from .outputs.scan import scan_outputs
 from .requests.events import census_of, history_of, read_events
 from .requests.job import Job, Outputs
 
@@ -26,8 +26,7 @@ def _population(job: Job, area: AreaMap) -> Any:
 
 
 def task(job: Job) -> Outputs:
-    caps = job.caps
-    options = job.scan_options
+    timing = job.timing
     area = one_area()
     events = read_events(job, area, [EVERYWHERE] * len(job.layers["EVENTS"].features))
     unit = job["TIME_UNIT"]
@@ -38,14 +37,7 @@ def task(job: Job) -> Outputs:
             "unit": events.unit if events.unit in defaults.TIME_UNITS else "auto",
             "analysis": "retrospective",
         }
-        options["season_unit"] = unit if unit != "auto" else "month" if events.unit == "day" else events.unit
-    result = temporal_scan(
-        history_of(job, area, events, _population(job, area), **own),
-        analysis=job["ANALYSIS"],
-        direction=job["DIRECTION"],
-        caps=caps,
-        min_duration=job["MIN_DURATION"],
-        max_duration=job["MAX_DURATION"] or 0,
-        **options,
-    )
-    return temporal_outputs(job, result, caps)
+        usual = "month" if events.unit == "day" else events.unit
+        timing = replace(timing, season_unit=usual if unit == "auto" else unit)
+    history = history_of(job, area, events, _population(job, area), **own)
+    return scan_outputs(job, job.scan(history, job.spec("periods", timing)))

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from ..errors import InputError
-from ..methods.trends import trend_scan
-from ..report.differences import Scope
-from .outputs.difference_outputs import difference_outputs
+from ..spec import Timing
+from .outputs.scan import scan_outputs
 from .requests.events import history_of, read_areas, read_census, read_events
 from .requests.job import Job, Outputs
-from .requests.windows import read_shapes
+from .requests.windows import window_spec
 
 
 def task(job: Job) -> Outputs:
-    caps = job.caps
-    options = job.scan_options
     areas = read_areas(job)
     events = read_events(job, areas)
     if (census := read_census(job, areas)) is None:
@@ -26,6 +23,4 @@ def task(job: Job) -> Outputs:
             "like one whose risk rose. Give its population at several dates as POPULATION_TABLE."
         )
     history = history_of(job, areas, events, census)
-    shapes = read_shapes(job, history.areas)
-    result = trend_scan(history, direction=job["DIRECTION"], caps=caps, shapes=shapes, **options)
-    return difference_outputs(job, result, Scope(job["DIRECTION"], caps, shapes, are_people=False))
+    return scan_outputs(job, job.scan(history, window_spec(job, history.areas, Timing("trends"))))

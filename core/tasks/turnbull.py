@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ..background.dispersion import overdispersion_outside
 from ..inputs.tables.numbers import read_list
+from ..messages import joined
 from ..methods.turnbull import turnbull_test
 from ..report.circles import circles_section, scale_sections
 from ..report.document import Report
@@ -33,7 +34,8 @@ def task(job: Job) -> Outputs:
     def report() -> Report:
         found = "Some circle holds more cases than chance would put in any"
         finding = test.verdict(alpha, "size", found, "No circle holds more cases than chance would explain")
-        finding += " A wide circle may owe that to one hot area in it." * bool(len(result.circles))
+        if len(result.circles):
+            finding = joined([finding, "A wide circle may owe that to one hot area in it."])
         table, chance = scale_sections(test, "size", "Most cases", {"Expected": result.expected}, alpha)
         methods = (
             f"{describe_data(study)} Following Turnbull et al. (1990), a circle around each area took in the "

@@ -8,12 +8,10 @@ from ..errors import InputError
 from ..history import History
 from ..inputs.events.individuals import make_values
 from ..inputs.tables.roles import words
-from ..methods.values import value_scan
-from ..report.differences import Scope
-from .outputs.difference_outputs import difference_outputs
+from .outputs.scan import scan_outputs
 from .requests.events import read_areas, read_events
 from .requests.job import Job, Outputs
-from .requests.windows import read_shapes
+from .requests.windows import window_spec
 
 _EVENT_WORDS = re.compile(
     r"\b(died|dead|deaths?|deceased|event|evento|status|obito|morte|muerte|fallecido)\b"
@@ -49,8 +47,6 @@ def _check_censoring(job: Job) -> None:
 def task(job: Job) -> Outputs:
     if "EVENTS" not in job.layers:
         raise InputError("Choose the layer that holds the values (EVENTS).")
-    caps = job.caps
-    options = job.scan_options
     areas = read_areas(job)
     are_the_areas = _are_the_areas(job)
     data = make_values(
@@ -74,16 +70,12 @@ def task(job: Job) -> Outputs:
     )
     if job["CENSORED"]:
         _check_censoring(job)
-    if isinstance(data, History):
-        options.update(
-            analysis=job["ANALYSIS"], min_duration=job["MIN_DURATION"], max_duration=job["MAX_DURATION"] or 0
-        )
-    elif job["START"] or job["END"] or job["MAX_DURATION"] or job["ANALYSIS"] == "prospective":
+    timing = job.timing if isinstance(data, History) else None
+    if not timing and (job["START"] or job["END"] or job["MAX_DURATION"] or job["ANALYSIS"] == "prospective"):
         raise InputError(
             "START, END, MAX_DURATION and ANALYSIS are for dated rows. Choose their field (DATE)."
         )
-    shapes = read_shapes(job, data.areas)
-    result = value_scan(data, direction=job["DIRECTION"], caps=caps, shapes=shapes, **options)
+    result = job.scan(data, window_spec(job, data.areas, timing))
     is_one_for_each = are_the_areas or bool((result.study.cases == 1).all())
-    are_people = job.is_private or not (is_one_for_each or job.has_people)
-    return difference_outputs(job, result, Scope(job["DIRECTION"], caps, shapes, are_people))
+    job.has_personal_values = job.is_private or not (is_one_for_each or job.has_people)
+    return scan_outputs(job, result)

@@ -1,4 +1,5 @@
 import ast
+import graphlib
 import re
 import subprocess
 import sys
@@ -11,14 +12,15 @@ ENGINE_ONLY = {"numba", "llvmlite", "scipy", "shapely", "pyproj", "jinja2", "dis
 # Lowest first. A module imports from its own floor and those below.
 FLOORS = (
     "arrays kernels",
-    "crs defaults errors executors figures history model_lookup monitor periods planting results settings "
-    "space study version",
+    "crs defaults errors executors extent figures history messages model_registry monitor names periods "
+    "results settings space spec study supports traits version",
     "sharing",
     "inputs",
     "coarse_map nearness neighbours regularity sources",
     "inference",
+    "background",
     "zones",
-    "nulls",
+    "nulls planting",
     "models",
     "search",
     "listing",
@@ -28,17 +30,14 @@ FLOORS = (
 )
 
 
-def run_time_nodes(path):
-    """All but what only a type checker reads."""
-    tree = ast.parse(path.read_text())
-    tree.body = [node for node in tree.body if not ast.unparse(node).startswith("if TYPE_CHECKING")]
-    return ast.walk(tree)
+def nodes_of(path):
+    return ast.walk(ast.parse(path.read_text()))
 
 
 def imported(path):
     """Absolute names, with the plugin's own modules under "clusterscan"."""
     package = ("clusterscan", *path.relative_to(ROOT).parts[:-1])
-    for node in run_time_nodes(path):
+    for node in nodes_of(path):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -78,10 +77,43 @@ def test_no_module_imports_from_a_floor_above_its_own():
         assert not [name for name in inner if floor_of(name) > floor_of(own)], path
 
 
+def module_of(path):
+    return ".".join(("clusterscan", *path.relative_to(ROOT).with_suffix("").parts)).removesuffix(".__init__")
+
+
+def test_no_modules_import_each_other_in_a_circle_even_for_annotations():
+    modules = {module_of(path): path for path in set(sources("core")) - {ROOT / "core" / "__init__.py"}}
+    graph = {
+        module: {name if name in modules else name.rpartition(".")[0] for name in imported(path)} - {module}
+        for module, path in modules.items()
+    }
+    assert "clusterscan.core.history" in graph["clusterscan.core.results"]
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+def files_saying(words):
+    return [path.name for path in sources("core", "algorithms", "ui") if words in path.read_text()]
+
+
+def test_a_refusal_and_a_headline_are_each_written_in_one_place():
+    assert files_saying("cannot go with") == ["supports.py"]
+    assert (
+        files_saying("No significant cluster") == files_saying("strongest candidate is {") == ["headline.py"]
+    )
+
+
+def test_no_text_is_multiplied_by_a_condition():
+    for path in sources("core", "algorithms", "ui"):
+        for node in nodes_of(path):
+            if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
+                is_text = isinstance(node.left, ast.JoinedStr) or re.match(
+                    r"\[?(tr\(|say\()?f?['\"][^'\"]", ast.unparse(node.left)
+                )
+                assert not is_text or re.match(r"len\(|\d", ast.unparse(node.right)), f"{path}:{node.lineno}"
+
+
 def test_methods_holds_only_public_functions_and_tasks_has_one_for_each_algorithm():
     for path in (ROOT / "core" / "methods").glob("[!_]*.py"):
-        if path.stem == "nested":  # it picks the path for the scans of nested windows
-            continue
         defined = {getattr(node, "name", "") for node in ast.parse(path.read_text()).body}
         assert "task" not in defined and defined & set(core.__all__), path
     served = {path.stem for path in (ROOT / "core" / "tasks").glob("[!_]*.py")}
@@ -103,8 +135,8 @@ def test_methods_holds_only_public_functions_and_tasks_has_one_for_each_algorith
 
 
 def test_only_methods_put_a_search_together():
-    for path in set(sources("core")) - set(sources("core/methods", "core/search")):
-        called = [ast.unparse(node.func) for node in run_time_nodes(path) if isinstance(node, ast.Call)]
+    for path in set(sources("core")) - set(sources("core/methods", "core/search", "core/listing")):
+        called = [ast.unparse(node.func) for node in nodes_of(path) if isinstance(node, ast.Call)]
         assert not [name for name in called if re.search(r"(Search|run_scan|nested_search)$", name)], path
 
 
@@ -119,9 +151,9 @@ def asks_for_a_model(node):
 def test_nothing_outside_a_models_file_asks_which_model_it_is():
     assert asks_for_a_model(ast.parse("study.model in ('poisson',)").body[0].value)
     for path in set(sources("core")) - set(sources("core/models")):
-        comparisons = (node for node in run_time_nodes(path) if isinstance(node, ast.Compare))
+        comparisons = (node for node in nodes_of(path) if isinstance(node, ast.Compare))
         assert not [ast.unparse(node) for node in comparisons if asks_for_a_model(node)], path
-        own = r"clusterscan\.core\.models\.(?!base|counts|dated|individuals|differences)"
+        own = r"clusterscan\.core\.models\.(?!base|catalogue|limited|trends.study_of_trends|counts|dated|individuals|differences)"
         assert not [name for name in imported(path) if re.match(own, name)], path
 
 

@@ -18,9 +18,7 @@ def test_each_public_function_describes_its_parameters_result_and_source(name):
     assert ["references"] in [each.args for each in text.meta]
 
 
-@pytest.mark.parametrize(
-    "name", ["make_map", "make_study", "circular_scan", "averaged_scan", "space_time_scan", "rate"]
-)
+@pytest.mark.parametrize("name", [name for name in core.__all__ if ">>>" in getattr(core, name).__doc__])
 def test_the_examples_run(name):
     (examples,) = doctest.DocTestFinder().find(getattr(core, name), globs={})
     failed, tried = doctest.DocTestRunner().run(examples)

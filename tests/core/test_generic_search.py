@@ -5,8 +5,8 @@ import pytest
 from clusterscan import core
 from clusterscan.core.kernels.windows.growth import Windows
 from clusterscan.core.listing.run import run_scan
-from clusterscan.core.methods.nested import nested_search
 from clusterscan.core.results import Window
+from clusterscan.core.search.choice import nested_search
 from clusterscan.core.search.nested import NestedSearch
 from clusterscan.core.search.spans import Spans
 from clusterscan.core.zones.base import Family

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import twins
 from clusterscan import core
-from clusterscan.core.methods.nested import nested_search
+from clusterscan.core.search.choice import nested_search
 from clusterscan.core.search.fast.screened import ScreenedSearch
 from clusterscan.core.search.nested import NestedSearch
 from clusterscan.core.search.spans import Spans

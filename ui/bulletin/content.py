@@ -20,28 +20,35 @@ from qgis.core import (
 
 from ...algorithms.reading.attributes import plain, wkt_of
 from ...core.errors import InputError
+from ...core.messages import Language, say
 from ...core.sharing import coarse
-from ...core.sharing.summary import Summary, is_of_people, summarise, summarise_signals
-from ...core.sharing.wording import Wording
+from ...core.sharing.findings import NAMES_PEOPLE, Row, is_of_people
+from ...core.sharing.headline import headline
+from ...core.sharing.summary import Summary, summarise, summarise_signals
+from ...core.sharing.terms import RISK
 from ...processing_provider.translation import tr
 
-_NEEDED = ("cluster", "n_areas", "observed", "expected", "p_value")
+_NEEDED = ("cluster", "observed", "p_value")
+_OF_CASES = ("n_areas", "expected")
+_COUNTS = ("cs_expect", "cs_count", "observed", "count")  # the fields of AREAS that sum to the study's total
 
 
 @dataclass(frozen=True)
 class Content:
     title: str
-    words: Wording
-    crs: Any  # invalid for none
-    outlines: list[Any]  # of each finding
-    areas: list[Any]  # geometries; for people, one outline of them all
-    ratios: list[float | None]  # of each area; empty where they are not shown
-    is_coarse: bool
+    write: Language
+    summary: Summary
+    crs: Any = None  # invalid for none
+    outlines: Sequence[Any] = ()  # of each finding
+    areas: Sequence[Any] = ()  # geometries; for people, one outline of them all
+    ratios: Sequence[float | None] = ()  # of each area, where they are shown
+    is_coarse: bool = False
     background: Sequence[Any] = ()  # polygons, for the reader to find the way by
+    periods: Sequence[Row] = ()  # of a scan in time alone, where their cases are shown
 
     @property
-    def summary(self) -> Summary:
-        return self.words.summary
+    def headline(self) -> str:
+        return self.write(headline(self.summary))
 
 
 def read_rows(source: Any) -> tuple[list[dict[str, Any]], list[Any]]:
@@ -70,31 +77,42 @@ def _coarse_outlines(groups: list[Any], every: Any, crs: Any) -> list[Any]:
     return [QgsGeometry.fromPolygonXY([[QgsPointXY(*point) for point in ring]]).simplify(0) for ring in rings]
 
 
-def _check(clusters: Any, areas: Any, rows: list[dict[str, Any]], area_rows: list[dict[str, Any]]) -> None:
-    for name, source, needed in (
-        ("CLUSTERS", clusters, _NEEDED),
-        ("AREAS", areas, ("cs_cluster", "cs_p", "cs_ratio")),
-    ):
-        if lacking := [field for field in needed if source.fields().lookupField(field) < 0]:
-            raise InputError(
-                tr("{} has no field '{}'. Choose that output of a scan, and not its outlines.").format(
-                    name, lacking[0]
-                )
-            )
+def _has(source: Any, *fields: str) -> bool:
+    return all(source.fields().lookupField(field) >= 0 for field in fields)
+
+
+def _require_fields(name: str, source: Any, needed: Sequence[str]) -> None:
+    if lacking := [field for field in needed if not _has(source, field)]:
+        text = tr("{} has no field '{}'. Choose that output of a scan, and not its outlines.")
+        raise InputError(text.format(name, lacking[0]))
+
+
+def _check_clusters(clusters: Any, rows: list[dict[str, Any]]) -> None:
+    is_of_cases = not (_has(clusters, "finding") or _has(clusters, "n_periods"))
+    needed = (*_NEEDED, *_OF_CASES) if is_of_cases else _NEEDED
+    _require_fields("CLUSTERS", clusters, needed)
     if any(row.get("n_sims") == 0 for row in rows):
         raise InputError(
             tr("The scan ran no replicates, so it has no p-values. Run it again with 999 replicates.")
         )
     for row in rows:
-        if lacking := [field for field in _NEEDED if not isinstance(row[field], (int, float))]:
+        if lacking := [field for field in needed if not isinstance(row[field], (int, float))]:
             text = tr("The field '{}' of CLUSTERS is NULL or text. Choose that output as the scan wrote it.")
             raise InputError(text.format(lacking[0]))
+
+
+def _read_areas(
+    areas: Any, clusters: Any, rows: list[dict[str, Any]]
+) -> tuple[list[dict[str, Any]], list[Any]]:
+    """Returns their rows and geometries, once they prove to be of the clusters' run."""
+    _require_fields("AREAS", areas, ("cs_cluster", "cs_p"))
+    area_rows, shapes = read_rows(areas)
     if not area_rows:
         raise InputError(tr("AREAS has no features. Check its filter and selection."))
     first = [row for row in area_rows if row["cs_cluster"] == 1]
     for row in (row for row in rows if row["cluster"] == 1):
         if (
-            len(first) != row["n_areas"]
+            len(first) != (row.get("n_periods") or row.get("n_areas"))
             or abs(first[0]["cs_p"] - row["p_value"]) > 1e-9
             or areas.sourceCrs() != clusters.sourceCrs()
         ):
@@ -104,17 +122,18 @@ def _check(clusters: Any, areas: Any, rows: list[dict[str, Any]], area_rows: lis
                     "unfiltered."
                 )
             )
+    return area_rows, shapes
 
 
 def is_signals(source: Any) -> bool:
-    return all(source.fields().lookupField(field) >= 0 for field in (*_NEEDED, "signal", "status", "day"))
+    return _has(source, *_NEEDED, *_OF_CASES, "signal", "status", "day")
 
 
-def _content_of_signals(signals: Any, areas: Any, title: str, suppress: int, language: str) -> Content:
+def _of_signals(content: Content, signals: Any, areas: Any) -> Content:
     """`areas` is any map to draw them on, or None."""
     rows, shapes = read_rows(signals)
-    words = Wording(summarise_signals(rows, suppress), language)
-    outlines = [shapes[finding.row] for finding in words.summary.findings]
+    summary = summarise_signals(rows, content.summary.suppress)
+    outlines = [shapes[finding.row] for finding in summary.findings]
     crs = signals.sourceCrs()
     ground = _shapes_in(areas, crs, QgsCoordinateTransformContext()) if areas else outlines
     if not ground:
@@ -123,36 +142,46 @@ def _content_of_signals(signals: Any, areas: Any, title: str, suppress: int, lan
         every = _vertices(ground)
         ground = _coarse_outlines([every], every, crs)
     is_coarse = any(row.get("private") for row in rows)
-    return Content(title or words.say("title"), words, crs, outlines, ground, [], is_coarse)
+    return replace(content, summary=summary, crs=crs, outlines=outlines, areas=ground, is_coarse=is_coarse)
 
 
-def read_content(clusters: Any, areas: Any, title: str, suppress: int, language: str) -> Content:
-    if is_signals(clusters):
-        return _content_of_signals(clusters, areas, title, suppress, language)
-    if any(clusters.fields().lookupField(field) >= 0 for field in ("finding", "n_periods")):
-        text = tr(
-            "A bulletin shows clusters of cases on a map. For values, trends or time alone, share the "
-            "scan's report."
-        )
-        raise InputError(text)
-    if areas is None:
-        raise InputError(tr("AREAS is empty. Choose the areas with results, from the same run as CLUSTERS."))
-    rows, outlines = read_rows(clusters)
-    area_rows, shapes = read_rows(areas)
-    _check(clusters, areas, rows, area_rows)
-    summary = summarise(rows, suppress, sum(row.get("cs_expect") or 0 for row in area_rows))
-    words = Wording(summary, language)
+def _on_map(content: Content, areas: Any, area_rows: list[dict[str, Any]], shapes: list[Any]) -> Content:
+    summary = content.summary
     crs = areas.sourceCrs()
-    outlines = [outlines[finding.row] for finding in summary.findings]
-    ratios = [row["cs_ratio"] for row in area_rows]
-    are_people = any(map(is_of_people, rows)) if rows else _is_points(areas)
+    outlines = content.outlines
+    are_people = is_of_people(summary.run) if "cluster" in summary.run else _is_points(areas)
     if are_people or _is_points(areas):
         every = _vertices([shape.centroid() for shape in shapes if not shape.isNull()])
         *outlines, whole = _coarse_outlines([*(_vertices([shape]) for shape in outlines), every], every, crs)
         shapes = [whole] if are_people else shapes
+    ratios = [row.get("cs_ratio") for row in area_rows]
     is_flat = all(ratio is None or abs(ratio - 1) < 1e-6 for ratio in ratios)  # as without a population
-    ratios = [] if are_people or summary.suppress or is_flat else ratios
-    return Content(title or words.say("title"), words, crs, outlines, shapes, ratios, are_people)
+    if are_people or summary.suppress or is_flat or summary.terms is not RISK:
+        ratios = []
+    return replace(content, crs=crs, outlines=outlines, areas=shapes, ratios=ratios, is_coarse=are_people)
+
+
+def read_content(clusters: Any, areas: Any, title: str, suppress: int, language: str) -> Content:
+    write = Language(language)
+    content = Content(title or write(say("Cluster bulletin")), write, Summary({}, suppress))
+    if is_signals(clusters):
+        return _of_signals(content, clusters, areas)
+    rows, outlines = read_rows(clusters)
+    _check_clusters(clusters, rows)
+    has_places = not _has(clusters, "n_periods")
+    if areas is None and (has_places or not rows):
+        raise InputError(tr("AREAS is empty. Choose the areas with results, from the same run as CLUSTERS."))
+    area_rows, shapes = _read_areas(areas, clusters, rows) if areas else ([], [])
+    if has_places and _has(clusters, "finding"):  # release 1.2 did not say whose values they are
+        rows = [{"private": NAMES_PEOPLE if _is_points(areas) else 0, **row} for row in rows]
+    counted = next((name for name in _COUNTS if areas and _has(areas, name)), "")
+    run = dict.fromkeys({name.lower() for name in clusters.fields().names()} - {"cluster"})
+    run["searched"] = area_rows[0].get("cs_search") if area_rows else None
+    summary = summarise(rows, suppress, sum(row.get(counted) or 0 for row in area_rows) or None, run)
+    content = replace(content, summary=summary, outlines=[outlines[each.row] for each in summary.findings])
+    if has_places:
+        return _on_map(content, areas, area_rows, shapes)
+    return replace(content, periods=area_rows if summary.terms is RISK and not summary.suppress else ())
 
 
 def _shapes_in(source: Any, crs: Any, context: Any) -> list[Any]:

@@ -55,7 +55,7 @@ class Bulletin(NamedTuple):
         layout, layers = build(self.content, project, self.paper)
         manager = project.layoutManager()
         names = (
-            self.content.title + f" ({number})" * (number > 1)
+            f"{self.content.title} ({number})" if number > 1 else self.content.title
             for number in range(1, len(manager.layouts()) + 2)
         )
         layout.setName(next(name for name in names if manager.layoutByName(name) is None))

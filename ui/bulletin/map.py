@@ -30,7 +30,9 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRectF
 
 from ...algorithms.reading.attributes import wkt_of
+from ...core.messages import say
 from ...core.report.canvas import CLASSES, HIGH, LOW, class_edges
+from ...core.sharing.headline import formatted
 from ...core.sharing.placing import place_labels
 from .content import Content
 from .page import INK, Page, elided, line_height, text_format, width_of
@@ -40,6 +42,7 @@ _NAMED = 8  # the others have only their number
 _LABEL_SIZE = 8.0
 _PLAIN = "#f3f3f0"
 _BORDER = "#b5b5b5"
+_STUDY = say("Study area")
 
 
 def _layer(kind: str, name: str, crs: Any, shapes: list[Any], values: list[str]) -> Any:
@@ -97,7 +100,7 @@ def _areas_layer(content: Content, crs: Any, areas: list[Any]) -> Any:
     is_points = areas[0].type() == QgsWkbTypes.GeometryType.PointGeometry
     layer = _layer(
         "MultiPoint" if is_points else "MultiPolygon",
-        content.words.say("study"),
+        content.write(_STUDY),
         crs,
         areas,
         _colours(content),
@@ -115,13 +118,11 @@ def _name_layers(
     content: Content, crs: Any, outlines: list[Any], extent: Any, millimetre: float
 ) -> list[Any]:
     findings = content.summary.findings[: len(outlines)]
-    texts = [
-        elided(f"{each.number}. {content.words.place(each)}", _LABEL_SIZE, 42, bold=True)
-        + f" +{each.others}" * bool(each.others)
-        if at < _NAMED and each.place
-        else str(each.number)
-        for at, each in enumerate(findings)
-    ]
+    texts = [str(each.number) for each in findings]
+    for at, each in enumerate(findings[:_NAMED]):
+        if each.place:
+            name = elided(f"{each.number}. {content.write(each.label)}", _LABEL_SIZE, 42, bold=True)
+            texts[at] = f"{name} +{each.others}" if each.others else name
     anchors = np.array([list(shape.pointOnSurface().asPoint()) for shape in outlines])
     sizes = (
         np.array([(width_of(text, _LABEL_SIZE, True) + 1, line_height(_LABEL_SIZE)) for text in texts])
@@ -135,7 +136,7 @@ def _name_layers(
     leaders.renderer().setSymbol(QgsLineSymbol.createSimple({"color": INK, "width": "0.2"}))
     names = _layer(
         "Point",
-        content.words.say("place"),
+        content.write(say("Place")),
         crs,
         [QgsGeometry.fromPointXY(QgsPointXY(*spot)) for spot in spots],
         texts,
@@ -161,7 +162,7 @@ def _add_scale(page: Page, content: Content, item: Any, box: QRectF) -> None:
     length = item.extent().width() / 6
     if not item.crs().isValid():
         bar.setUnits(QgsUnitTypes.DistanceUnit.DistanceUnknownUnit)
-        bar.setUnitLabel(content.words.say("units"))
+        bar.setUnitLabel(content.write(say("map units")))
     elif length >= 1000:
         length /= 1000
         bar.setUnits(QgsUnitTypes.DistanceUnit.DistanceKilometers)
@@ -203,7 +204,7 @@ def add_map(page: Page, content: Content, box: QRectF) -> list[Any]:
         ground,
     ]
     if background:
-        borders = _layer("MultiPolygon", content.words.say("study"), crs, background, [""] * len(background))
+        borders = _layer("MultiPolygon", content.write(_STUDY), crs, background, [""] * len(background))
         look = {"style": "no", "outline_color": _BORDER, "outline_width": "0.12"}
         borders.renderer().setSymbol(QgsFillSymbol.createSimple(look))
         layers.insert(-1, borders)
@@ -219,18 +220,26 @@ def add_map(page: Page, content: Content, box: QRectF) -> list[Any]:
 
 def add_legend(page: Page, content: Content, box: QRectF) -> None:
     """Two lines: the outlines, and the shades."""
-    words = content.words
+    write = content.write
     kinds = {finding.is_high for finding in content.summary.findings[:MOST_CLUSTERS]}
     outlines = [
-        (words.say("high" if high else "low"), "white", HIGH if high else LOW)
+        (
+            write(say("Cluster with {kind}", kind=content.summary.terms.kind(high))),
+            "white",
+            HIGH if high else LOW,
+        )
         for high in sorted(kinds, reverse=True)
     ]
-    shades = [(words.say("study"), _PLAIN, _BORDER)]
+    shades = [(write(_STUDY), _PLAIN, _BORDER)]
     if content.ratios:
-        edges = [words.number(edge).removesuffix("0") for edge in class_edges(1)]
-        between = (words.say("range", low=low, high=high) for low, high in zip(edges, edges[1:]))
-        labels = [words.say("under", high=edges[0]), *between, words.say("or_more", low=edges[-1])]
-        heading = words.say("whole_ratio" if content.summary.is_dated else "ratio")
+        edges = [formatted(edge, "g") for edge in class_edges(1)]
+        between = (say("{low} to {high}", low=low, high=high) for low, high in zip(edges, edges[1:]))
+        labels = map(
+            write, [say("under {high}", high=edges[0]), *between, say("{low} or more", low=edges[-1])]
+        )
+        heading = write(
+            say("Cases / expected, whole period") if content.summary.is_dated else say("Cases / expected")
+        )
         shades = [
             (f"{heading}:", "", ""),
             *((label, colour, _BORDER) for label, colour in zip(labels, CLASSES)),

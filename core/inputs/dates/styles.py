@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from ... import defaults
 from ...errors import InputError, first_few, require_choice
+from ...messages import joined
 from ...monitor import Monitor
 from ..tables.roles import words
 from .labels import DAY_NUMBER, SHORT_MONTH, SPLIT_YEAR, YEARS, Style, code_of, names_a_week, read_label
@@ -63,6 +64,10 @@ class DateField:
         form = (self.form or "").strip().lower()
         return _ALIASES.get(form, form)
 
+    def with_hint(self, text: str, hint: str) -> str:
+        """The hint names a setting, and so is left out for a field that the setting does not reach."""
+        return text if self.form is None else joined([text, hint])
+
     def doubt(self, finding: str, remedy: str) -> InputError:
         remedy = "Write the dates as in 2007-03-15." if self.form is None else remedy
         return InputError(f"{self.subject} {finding} {remedy}")
@@ -102,10 +107,15 @@ def _day_zero(texts: Sequence[str], field: DateField, monitor: Monitor) -> datet
             f"holds numbers of days, which programs count from different years: {latest} is "
             f"{days['days_1900']} in a spreadsheet, {days['days_1960']} in SAS and Stata, and "
             f"{days['days_1970']} in R.",
-            "Set DATE_FORMAT=days_1960 for SAS or Stata, DATE_FORMAT=days_1970 for R, or "
-            "DATE_FORMAT=days_1900 for a spreadsheet."
-            + " For a year and its quarter, set DATE_FORMAT=YYYYQ."
-            * all(text[-1] in "1234" for text in texts),
+            joined(
+                [
+                    "Set DATE_FORMAT=days_1960 for SAS or Stata, DATE_FORMAT=days_1970 for R, or "
+                    "DATE_FORMAT=days_1900 for a spreadsheet.",
+                    "For a year and its quarter, set DATE_FORMAT=YYYYQ."
+                    if all(text[-1] in "1234" for text in texts)
+                    else "",
+                ]
+            ),
         )
     monitor.record(f"{field.subject} holds a spreadsheet's day numbers: {latest} is {days['days_1900']}.")
     return _DAY_ZEROS["days_1900"]
@@ -126,12 +136,11 @@ def _split_month(texts: Sequence[str], field: DateField, monitor: Monitor) -> in
             f"has labels such as {texts[0]}, which may be months, or years that span two calendar years.",
             "Set DATE_FORMAT=year_month or DATE_FORMAT=split_year.",
         )
-    monitor.warn(
+    text = (
         f"{field.subject} holds years that span two calendar years, such as {texts[0]}. Each was taken to "
         "begin on 1 July."
-        + " For another month give its number, as in DATE_FORMAT=split_year_4."
-        * (field.form is not None)
     )
+    monitor.warn(field.with_hint(text, "For another month give its number, as in DATE_FORMAT=split_year_4."))
     return _JULY
 
 
@@ -157,10 +166,8 @@ def _coded_unit(texts: Sequence[str], field: DateField, monitor: Monitor) -> str
         monitor.record(f"{field.subject} holds codes of year and week, such as {texts[0]}.")
         return "week"
     if is_weekly and not is_monthly:
-        monitor.warn(
-            f"{field.subject} has codes such as {texts[0]}. By its name they were read as year and week."
-            + " If they are months, set DATE_FORMAT=year_month." * (field.form is not None)
-        )
+        text = f"{field.subject} has codes such as {texts[0]}. By its name they were read as year and week."
+        monitor.warn(field.with_hint(text, "If they are months, set DATE_FORMAT=year_month."))
         return "week"
     last = max(part for _, part in pairs)
     if last <= 4 and _QUARTER_NAME.search(name):
@@ -208,8 +215,8 @@ def _sunday_weeks(texts: Sequence[str], field: DateField, style: Style, monitor:
             "for ISO weeks.",
         )
     calendar = "MMWR weeks, from Sunday" if sunday else "ISO weeks, from Monday"
-    change = " WEEK_START sets the day." * (field.form is not None)
-    monitor.record(f"{field.subject} was read as {calendar}, {reason}.{change}")
+    text = f"{field.subject} was read as {calendar}, {reason}."
+    monitor.record(field.with_hint(text, "WEEK_START sets the day."))
     return sunday
 
 

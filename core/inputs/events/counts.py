@@ -9,6 +9,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...errors import InputError, counted, first_few
+from ...messages import say
 from ..doubts import Doubts
 from ..tables import roles
 from ..tables.ids import as_text
@@ -41,7 +42,9 @@ def check_count_field(area: Ints, days: Any, others: Mapping[str, Sequence[Any]]
         for name, texts in values.items()
         if all(map(str.isdecimal, texts)) and texts - {"0", "1"} and 2 * len(texts) < len(area)
     ]
-    remedy = f"Choose the field of counts as CASES{f', such as {first_few(fields)}' * bool(fields)}."
+    remedy = say("Choose the field of counts as CASES.")
+    if fields:
+        remedy = say("Choose the field of counts as CASES, such as {fields}.", fields=first_few(fields))
     dates = np.zeros(len(area), np.int64) if days is None else np.unique(days, return_inverse=True)[1]
     places = np.unique(area, return_inverse=True)[1]
     times = np.unique(places * (dates.max() + 1) + dates, return_counts=True)[1]
@@ -53,9 +56,9 @@ def check_count_field(area: Ints, days: Any, others: Mapping[str, Sequence[Any]]
         and len(times) >= _FEWEST_CELLS
         and (fill > 0.9 or (fields and fill * len(times) > _FEWEST_CELLS))
     ):
-        each = counted(int(np.median(times)), "row") + " for each of its dates" * (days is not None)
-        doubts.stop(
-            "count_field", f"CASES is empty, so each row is one case; but every area has {each}.", remedy
-        )
+        text = "CASES is empty, so each row is one case; but every area has {rows}."
+        if days is not None:
+            text = "CASES is empty, so each row is one case; but every area has {rows} for each of its dates."
+        doubts.stop("count_field", say(text, rows=counted(int(np.median(times)), "row")), remedy)
     elif fields and any(roles.is_plainly("cases", name.strip("'")) for name in fields):
         doubts.note("count_field", f"CASES is empty, so each row was taken as one case. {remedy}")

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, counted
-from ...monitor import Caution, Monitor
+from ...messages import caution
+from ...monitor import Monitor
 from ...periods import DAY, Periods, shifted
 from ..dates.suspect_dates import SELDOM_EMPTY
 from .rows import Events
@@ -55,7 +56,7 @@ def warn_if_stale(events: Events, scanned: Any, has_end: bool, monitor: Monitor)
         "If its reports always come so late, raise DELAY" if has_end else "To study a past day, set END to it"
     )
     monitor.warn(
-        Caution.of(
+        caution(
             "stale",
             f"The newest event is dated {newest}, although more were due by {due}. {consequence}, so this "
             f"is no all-clear. Check that the feed has not stopped. {remedy}.",

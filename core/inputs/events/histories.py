@@ -9,9 +9,10 @@ from typing import Any
 from ... import defaults
 from ...errors import InputError, require_choice
 from ...history import History
-from ...model_lookup import model_named
+from ...model_registry import model_named
 from ...monitor import Monitor
 from ...study import AreaMap
+from ...supports import idle_among, require_together
 from . import feed
 from .census import Census, fixed_census
 from .forecast import Forecast
@@ -85,25 +86,29 @@ def make_history(
     """
     monitor = monitor or Monitor()
     require_choice("MODEL", model, defaults.TIME_MODELS)
+    require_choice("SPATIAL_ADJUSTMENT", spatial_adjustment, defaults.SPATIAL_ADJUSTMENTS)
+    require_choice("TREND", trend, defaults.TRENDS)
+    holds = {
+        "MODEL": model != "auto",
+        "SETS": sets,
+        "STRATA": set(events.strata.fields) - {sets},
+        "WEEKDAYS": weekdays,
+        "CONTROLS": events.controls is not None,
+        "SPATIAL_ADJUSTMENT": spatial_adjustment != "none",
+        "no population": population is None,
+    }
     if forecast is not None:
-        if model != "auto":
-            raise InputError(f"A FORECAST has a model of its own, and MODEL is '{model}'. Set MODEL=auto.")
-        if sets:
-            raise InputError(
-                "FORECAST has one number for each area and date, so it cannot serve each of SETS. Clear SETS "
-                "to scan all the cases together; or filter the events to one set, and give its own forecast."
-            )
         model = "expectation"
     elif model == "auto":
         model = (
             "bernoulli" if events.controls is not None else "permutation" if population is None else "poisson"
         )
-    require_choice("SPATIAL_ADJUSTMENT", spatial_adjustment, defaults.SPATIAL_ADJUSTMENTS)
-    require_choice("TREND", trend, defaults.TRENDS)
+    traits = [model, f"TREND={trend}", f"SPATIAL_ADJUSTMENT={spatial_adjustment}"]
+    traits += [trait for trait, is_true in holds.items() if is_true]
+    require_together(*traits)
+    for text in idle_among(traits):
+        monitor.warn(text)
     dated_model = model_named(model, "events")
-    dated_model.check_settings(population is not None)
-    if events.controls is not None and not dated_model.has_controls:
-        raise InputError(f"CONTROLS are for the Bernoulli model, and MODEL is '{model}'. Set MODEL=auto.")
     require_choice("ANALYSIS", analysis, defaults.ANALYSES)
     feed.check_delay(delay, analysis)
     if events.days is None:

@@ -11,8 +11,9 @@ from ... import defaults
 from ...arrays import Floats, Ints
 from ...errors import InputError, counted, first_few, flagged, refuse
 from ...history import Data, History
-from ...model_lookup import model_named
-from ...monitor import Caution, Monitor
+from ...messages import caution
+from ...model_registry import model_named
+from ...monitor import Monitor
 from ...periods import Periods
 from ...study import AreaMap, Individuals, Study
 from ..doubts import Doubts
@@ -73,7 +74,7 @@ def _without_nulls(
             require_present(column[own], subjects[name], labels, remedy)
         elif is_null.any():
             which = f"{counted(int(is_null.sum()), 'row')}: {first_few(flagged(labels, is_null))}"
-            monitor.warn(Caution.of("left_out", f"{subjects[name]} is NULL in {which}. They were left out."))
+            monitor.warn(caution("left_out", f"{subjects[name]} is NULL in {which}. They were left out."))
             events = events.without(is_null)
     return events
 

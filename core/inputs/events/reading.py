@@ -11,6 +11,7 @@ import numpy as np
 from ... import defaults
 from ...arrays import Floats, Ints
 from ...errors import InputError, counted, first_few, flagged, refuse, require_choice
+from ...messages import joined
 from ...monitor import Monitor
 from ...periods import DAY, shifted
 from ...study import AreaMap
@@ -191,13 +192,15 @@ def _as_new_cases(events: Events, subject: str, doubts: Doubts) -> Events:
 
 
 def _record(events: Events, rows: int, cases: float, noun: str, monitor: Monitor) -> None:
-    text = f"Read {counted(rows, 'row')} of events" + f", with {cases:,.10g} {noun}" * events.are_new
+    sentences = [f"Read {counted(rows, 'row')} of events."]
+    if events.are_new:
+        sentences = [f"Read {counted(rows, 'row')} of events, with {cases:,.10g} {noun}."]
     if events.days is not None:
         last = shifted(events.days.max(), events.unit, 1) - DAY
-        text += f". Each stands for a {events.unit}, from {events.days.min()} to {last}"
+        sentences.append(f"Each stands for a {events.unit}, from {events.days.min()} to {last}.")
     if left := rows - len(events.row):
-        text += f". {counted(left, 'row')} of them, which the warnings describe, could not be used"
-    monitor.record(f"{text}.")
+        sentences.append(f"{counted(left, 'row')} of them, which the warnings describe, could not be used.")
+    monitor.record(joined(sentences))
 
 
 def make_events(

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints
 from ...errors import counted, first_few
+from ...messages import plural
 from ...monitor import Monitor
 from ...periods import Periods, mean_days
 from ...study import AreaMap
@@ -158,7 +159,13 @@ def _check_silence(events: Events, cells: _Cells, areas: AreaMap, periods: Perio
     def silence(area: int) -> str:
         first, last = periods.dates(*_longest_run(lacks_rows[area]))
         gaps = len(runs_of(lacks_rows[area]))
-        when = f"{first} to {last}" + f", the longest of {gaps} gaps" * bool(gaps > 1)
+        when = plural(
+            "{first} to {last}",
+            "{first} to {last}, the longest of {count} gaps",
+            max(gaps, 1),
+            first=first,
+            last=last,
+        )
         return (
             f"{areas.row_ids[cells.present[area]]} ({when if cells.has_rows[area].any() else 'none at all'})"
         )
@@ -171,13 +178,12 @@ def _check_silence(events: Events, cells: _Cells, areas: AreaMap, periods: Perio
     if events.missing == "omit" and "absent_rows" not in doubts.accepted:
         doubts.monitor.warn(f"{finding} Those areas were left out.")
         return _without(events, omitted)
-    remedy = "Add the rows" + ", or set MISSING=omit to leave those areas out" * (
-        len(cells.present) > len(omitted) + 1
-    )
+    could_omit = len(cells.present) > len(omitted) + 1
+    remedy = "Add the rows, or set MISSING=omit to leave those areas out." if could_omit else "Add the rows."
     doubts.note(
         "absent_rows",
         f"{finding} Those times were taken to have no cases, so the other times can look like clusters. "
-        f"{remedy}.",
+        f"{remedy}",
     )
     return events
 

@@ -10,7 +10,8 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints
 from ...errors import InputError, counted, first_few
-from ...monitor import Caution, Monitor
+from ...messages import caution
+from ...monitor import Monitor
 from ...periods import DAY, shifted, unit_start
 from ..dates.reading import read_date
 from ..dates.suspect_dates import far_dates
@@ -55,7 +56,7 @@ class Events:
         """`share` is that of all the table's rows; None where the user asked to leave them out."""
         text = f"{self.describe(lost, problem)} They were left out."
         if share is not None:
-            text = Caution.of("much_left_out" if share > _MUCH else "left_out", text)
+            text = caution("much_left_out" if share > _MUCH else "left_out", text)
         monitor.warn(text)
 
     def describe(self, which: Bools, problem: str) -> str:

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from ... import defaults
-from ...errors import InputError, first_few, require_choice
-from ...model_lookup import model_named
+from ...errors import InputError, counted, first_few, require_choice
+from ...model_registry import model_named
 from ...study import Study
+from ...supports import require_together
 from ..maps.checks import require_size
 from ..tables.strata import Strata
 from .census import Census
@@ -21,13 +22,13 @@ from .placed import PlacedEvents
 def combined(sets: Mapping[str, Any], purpose: str) -> Any:
     """Of studies or histories with the same areas, in the same order."""
     require_choice("SETS_PURPOSE", purpose, defaults.SETS_PURPOSES)
-    return model_named(purpose).of_sets().combined(sets)
+    return model_named(purpose).combined(sets)
 
 
 def _require_count(count: int, subject: str) -> None:
     if not 2 <= count <= defaults.LIMIT_SETS:
         raise InputError(
-            f"{subject} gives {count:,} data set{'s' * (count != 1)}; the scan takes 2 to "
+            f"{subject} gives {counted(count, 'data set')}; the scan takes 2 to "
             f"{defaults.LIMIT_SETS}. Choose another field, or clear SETS."
         )
 
@@ -114,7 +115,7 @@ def make_sets(studies: Mapping[str, Study], purpose: str = "multivariate") -> St
     first = next(iter(studies.values()))
     rows = first.areas.rows
     for study in studies.values():
-        study.probability_model.of_counts()
+        require_together("counts", study.model)
         if study.areas.row_ids != first.areas.row_ids or study.model != first.model:
             raise InputError("The data sets need the same map and the same MODEL.")
         rows = rows[np.isin(rows, study.areas.rows)]

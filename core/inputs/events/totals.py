@@ -141,5 +141,7 @@ def check_summed_over_time(events: Events, others: Mapping[str, Sequence[Any]], 
             "mixed_spans",
             f"{counted(len(extra), 'row')} of the events repeat an area and a date, and look like the sums "
             f"of whole years or months among shorter spans: {first_few(events.labels[np.sort(extra)])}.",
-            f"Their cases would count twice. Filter them out{f' by {first_few(telling)}' * bool(telling)}.",
+            f"Their cases would count twice. Filter them out by {first_few(telling)}."
+            if telling
+            else "Their cases would count twice. Filter them out.",
         )

@@ -11,8 +11,9 @@ import shapely
 from ... import defaults
 from ...arrays import Bools, Floats, Ints
 from ...errors import InputError, counted, first_few, flagged, refuse, require_choice, require_range
-from ...model_lookup import model_named
-from ...monitor import Caution, Monitor
+from ...messages import caution
+from ...model_registry import model_named
+from ...monitor import Monitor
 from ...space import Space
 from ...study import AreaMap, Study
 from ..doubts import Doubts
@@ -171,7 +172,7 @@ def usable_rows(
         null = np.isnan(values)
         which = f"{counted(int(null.sum()), 'feature')}: {first_few(flagged(ids, null))}"
         if missing == "omit" and null.any():
-            monitor.warn(Caution.of("left_out", f"{subjects[role]} is NULL in {which}. They were left out."))
+            monitor.warn(caution("left_out", f"{subjects[role]} is NULL in {which}. They were left out."))
             usable &= ~null
         elif missing == "zero" and role == "cases" and null.any():
             monitor.warn(f"{subjects[role]} is NULL in {which}. They were counted as zero cases.")

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats
 from ...errors import counted, first_few, flagged
+from ...messages import joined
 from ...space import Space
 from ..doubts import Doubts
 
@@ -52,11 +53,14 @@ def check_far_points(centres: Floats, space: Space, ids: Sequence[str], doubts: 
         np.linalg.norm(space.axes(centres[:, ::-1]) - middle, axis=0) <= 1.5 * distances[~apart].max()
     )
     if (far := _beyond_gap(distances, _FAR) | at_zero | swapped).any():
-        causes = [" Some are at 0, 0, where failed geocodes go."] * bool(at_zero.any())
-        causes += [" Some would fit with X and Y swapped."] * bool(swapped.any())
+        sentences = [
+            f"The location is far from all the rest in {counted(int(far.sum()), 'feature')}: "
+            f"{first_few(flagged(ids, far))}.",
+            "Some are at 0, 0, where failed geocodes go." if at_zero.any() else "",
+            "Some would fit with X and Y swapped." if swapped.any() else "",
+        ]
         doubts.stop(
             "far_points",
-            f"The location is far from all the rest in {counted(int(far.sum()), 'feature')}: "
-            f"{first_few(flagged(ids, far))}.{''.join(causes)}",
+            joined(sentences),
             "Misplaced points can form a false cluster. Correct them, or filter them out.",
         )

@@ -71,11 +71,6 @@ def over_time(history: History, periods: Periods, position: Ints) -> Study:
         return combined(
             {name: over_time(each, periods, position) for name, each in history.sets.items()}, history.model
         )
-    if not history.has_denominators or history.by_period:
-        raise InputError(
-            "With each period's total allowed for, there is nothing left for a scan in time to find. Give a "
-            "population, the same for all time if you have none, and set TREND=none."
-        )
     areas = _line_of(np.datetime_as_string(periods.edges[:-1]).tolist())
     cases, measure = (
         np.bincount(position, each.sum(axis=0), len(periods)) for each in (history.cases, history.measure)

@@ -11,7 +11,8 @@ import numpy as np
 from ... import defaults
 from ...arrays import Bools, Floats, Ints
 from ...errors import counted, first_few
-from ...monitor import Caution, Monitor
+from ...messages import caution, joined
+from ...monitor import Monitor
 from .parameters import Parameters, number_in
 from .plan import StudyPlan
 from .sources import Source
@@ -40,8 +41,8 @@ def numbers(
 ) -> Floats:
     values = np.array(list(map(cache(number_in), source.column(position, meaning))), float)
     if len(bad := np.flatnonzero(~((values >= low) & (values <= high)))):
-        limits = f" from {low:g} to {high:g}" * (not np.isnan(values[bad[0]]))
-        source.fail(bad[0], f"column {position + 1}, {meaning}, is not a number{limits}.")
+        wanted = "a number" if np.isnan(values[bad[0]]) else f"a number from {low:g} to {high:g}"
+        source.fail(bad[0], f"column {position + 1}, {meaning}, is not {wanted}.")
     return values
 
 
@@ -87,15 +88,14 @@ class RecordReader:
         choice = self._settings.code(key, _CHECKS, 0)
         bad = np.flatnonzero(is_bad)
         if len(bad) and choice == _CHECKS[0]:
-            others = f" So too in {counted(len(bad) - 1, f'other {source.unit}')}." * (len(bad) > 1)
-            source.fail(bad[0], f"{problem}.{others} Correct it, or set {key}=1 to leave such records out.")
+            others = f"So too in {counted(len(bad) - 1, f'other {source.unit}')}." if len(bad) > 1 else ""
+            remedy = f"Correct it, or set {key}=1 to leave such records out."
+            source.fail(bad[0], joined([f"{problem}.", others, remedy]))
         if len(bad):
             text = (
                 f"Left out {counted(len(bad), 'record')} of {source.name}, as {key} allows, since {problem}"
             )
-            self._monitor.warn(
-                Caution.of("left_out", f"{text}: {first_few(map(source.place, bad.tolist()))}.")
-            )
+            self._monitor.warn(caution("left_out", f"{text}: {first_few(map(source.place, bad.tolist()))}."))
         return ~is_bad
 
     def on_map(self, source: Source, places: Ints) -> Bools:

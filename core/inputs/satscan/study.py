@@ -13,10 +13,11 @@ from ... import defaults
 from ...arrays import Floats
 from ...errors import InputError, require_choice, require_range
 from ...history import WEEKDAY, Data, History
-from ...model_lookup import model_named
+from ...model_registry import model_named
 from ...monitor import Monitor, Silent
-from ...settings import Shapes
+from ...settings import NoReplicates, Shapes, Simulation
 from ...sharing.people import HOUSEHOLD
+from ...spec import ScanSpec, Timing, zones_of
 from ...study import AreaMap, Individuals, Study
 from ..events.census import Census
 from ..events.individuals import gathered
@@ -47,6 +48,42 @@ class SatscanStudy:
     ids: list[str]
     settings: list[Taken]
     has_weights: bool = False
+
+    def spec(self, given: Simulation, max_clusters: int = 0) -> ScanSpec:
+        """Returns its scan. The seed, level, threads and clusters given hold where the file does not say."""
+        plan = self.plan
+        listing = plan.listing
+        kind = Simulation if plan.replicates else NoReplicates
+        simulation = kind(
+            plan.replicates, given.seed, listing.alpha or given.alpha, given.threads, given.scheduler
+        )
+        caps = plan.caps
+        timing = Timing("trends") if plan.analysis.has_periods else None
+        if plan.analysis.has_spans:
+            timing = Timing(
+                plan.analysis.timing, *plan.time.durations, days_between_runs=plan.days_between_runs
+            )
+            caps = replace(caps, areas=len(self.data.areas))  # so that no map is too large for its own caps
+        spec = ScanSpec(
+            "periods",
+            {},
+            plan.direction,
+            caps,
+            simulation,
+            listing.max_clusters or max_clusters,
+            timing=timing,
+        )
+        if not plan.analysis.has_places:
+            return replace(spec, caps=caps.on_counts)
+        zones, options = zones_of(self.shapes)
+        return replace(
+            spec,
+            zones=zones,
+            options=options,
+            secondary=listing.secondary,
+            border_runs=listing.border_runs,
+            gini_alpha=listing.gini_alpha,
+        )
 
 
 class _DataSet(NamedTuple):

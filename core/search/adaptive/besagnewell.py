@@ -10,11 +10,12 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints
 from ...errors import InputError, require_range
 from ...inference import poisson
-from ...inputs.case_counts import require_poisson
+from ...inference.ks import warn_if_small
 from ...kernels import simd
 from ...kernels.likelihood import llr
 from ...kernels.simd import LANES
 from ...kernels.windows import circle_tests
+from ...monitor import Monitor
 from ...results import Nulls, Zone
 from ...settings import Caps
 from ...study import Study
@@ -88,15 +89,12 @@ class _Circles(CentredCandidates):
 class MinimumPSearch(Search[Study]):
     """Only circles that expect fewer cases than the largest k are examined: the rest have p above 0.5."""
 
-    directions = ("high",)
-    takes_damping = False  # its circles are defined by whole cases
-
-    def __init__(self, study: Study, caps: Caps, ks: Sequence[int] = ()) -> None:
-        super().__init__(study, "high", caps)
-        require_poisson(study)
+    def __init__(self, study: Study, caps: Caps, ks: Sequence[int] = (), direction: str = "high") -> None:
+        super().__init__(study, direction, caps)
         for k in ks:
             require_range("A value in K", k, 2, min(max(study.null_total, 2), _LARGEST_K))
         self.ks = np.unique(ks) if len(ks) else default_ks(study.total, study.expected.max())
+        self._has_own_ks = len(ks) > 0
         self._null_rate = study.null_total / study.measure.sum()
         self.circles = Circles(study.areas)
         reach = min(self.max_measure, self.ks[-1] / self._null_rate)
@@ -109,6 +107,16 @@ class MinimumPSearch(Search[Study]):
         limits = poisson.largest_mean(self.ks, _FIRST_LOOK) / self._null_rate
         wanted = np.append(self.ks, 2 * _LARGEST_K).astype(np.int32)
         self._needed = wanted[np.searchsorted(limits, self.windows.measure)]
+
+    def check_caps(self, monitor: Monitor) -> None:
+        if self._has_own_ks:
+            warn_if_small(self.ks, self.study, monitor, each=False)
+        elif self.ks[-1] > _PAPER_KS[-1]:
+            monitor.info(
+                "The map, or its largest area, has more cases than k of 2 to 30 suits, so k takes "
+                f"{len(self.ks)} steps from 2 to {self.ks[-1]:,}. Set K to choose otherwise."
+            )
+        super().check_caps(monitor)
 
     def remade(self, study: Study, caps: Caps) -> MinimumPSearch:
         return MinimumPSearch(study, caps, self.ks[self.ks <= max(study.null_total, self.ks[0])].tolist())

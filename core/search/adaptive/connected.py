@@ -19,11 +19,8 @@ from ..base import Candidates, Search
 
 
 class ConnectedSearch(Search[Study]):
-    directions = ("high", "low")
     searches_again = True
     finds_in_order = False
-    has_tight_caps = True
-    has_free_shapes = True
 
     @abstractmethod
     def best_outside(self, cases: Floats, barred: Bools, key: int, number: int) -> list[Zone]:

@@ -46,8 +46,8 @@ class FlexibleSearch(PlainConnectedSearch):
             require_range("NEAREST", nearest, 1, defaults.LIMIT_ZONE_AREAS)
         self.nearest = nearest
         self._restriction = restriction
-        damped = float(study.damping.factors.max()) if study.damping else 1.0
-        self._near = neighbourhoods(study.areas, nearest, self.max_measure * damped)
+        largest_weight = float(study.damping.factors.max()) if study.damping else 1.0
+        self._near = neighbourhoods(study.areas, nearest, self.max_measure * largest_weight)
 
     def _at_least(self, cases: Floats, measure: Floats, rate: float) -> Floats:
         return np.where(

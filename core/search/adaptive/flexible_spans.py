@@ -9,7 +9,7 @@ import numpy as np
 
 from ... import defaults
 from ...arrays import Bools, Floats
-from ...errors import InputError, require_range
+from ...errors import require_range
 from ...history import History
 from ...kernels.connected.flexible_spans import best_flexible_prism
 from ...kernels.likelihood import Likelihood
@@ -29,20 +29,12 @@ _CELLS_AT_ONCE = 4_000_000
 class FlexibleSpanSearch(SpanSearch):
     """Any connected zone within an area's `nearest`, over any of the `spans`."""
 
-    directions = ("high", "low")
-    secondary_rules = defaults.TIME_SECONDARY_RULES
     searches_again = True
-    has_free_shapes = True
     spans: Spans
 
     def __init__(
         self, history: History, graph: Graph | None, direction: str, caps: Caps, spans: Spans, nearest: int
     ) -> None:
-        if not history.probability_model.has_bound or history.sets:
-            raise InputError(
-                "WINDOW=flexible is for one set of cases, under the Poisson, permutation or Bernoulli model. "
-                "Choose another WINDOW."
-            )
         super().__init__(history, direction, caps)
         require_range("NEAREST", nearest, 1, defaults.LIMIT_NEAREST)
         self.graph = graph
@@ -62,7 +54,7 @@ class FlexibleSpanSearch(SpanSearch):
 
     def _best(self, sums: Sums) -> Zone | None:
         high = self.direction == "high"
-        kind = Likelihood(self.data.probability_model.of_counts().has_controls, high, not high, 0.0, 0.0, 0.0)
+        kind = Likelihood(self.data.probability_model.has_controls, high, not high, 0.0, 0.0, 0.0)
         caps = np.array([self.max_measure, self.max_areas], float)
         llr, members, span = best_flexible_prism(
             self.side_by_side, self._near, kind, sums, self.study.measure, caps

@@ -34,7 +34,6 @@ NAMES = {
     (True, "compactness+cohesion"): "MGD",
 }
 _FIELDS = {"compactness": "compact", "connectivity": "connect", "cohesion": "cohesion"}
-DEFAULT_CAPS = Caps(areas=defaults.GENETIC_MAX_AREAS)
 _OFFSPRING_CELLS = 100_000_000
 
 

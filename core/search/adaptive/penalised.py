@@ -6,7 +6,7 @@ import numpy as np
 
 from ... import defaults
 from ...arrays import Bools, Floats
-from ...errors import InputError, require_range
+from ...errors import require_range
 from ...kernels.front import empty_front
 from ...kernels.genetic import fitness
 from ...kernels.genetic.evolution import strike_disconnected
@@ -42,8 +42,6 @@ class PenalisedSearch(ConnectedSearch):
         require_range("MAX_AREAS", caps.areas, 1, defaults.LIMIT_ZONE_AREAS)
         require_range("PENALTY", penalty, 0, 10)
         uses_shape = "compactness" in regularity
-        if uses_shape and not study.areas.has_borders:
-            raise InputError("Compactness needs polygons. Use a polygon layer, or another REGULARITY.")
         self.regularity = Regularity(study, graph)
         topology = fitness.CONNECTIVITY if regularity == "connectivity" else fitness.NO_TOPOLOGY
         topology = fitness.COHESION if "cohesion" in regularity else topology

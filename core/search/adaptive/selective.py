@@ -42,8 +42,6 @@ def set_sizes(areas: int, fractions: Sequence[float] = ()) -> Ints:
 
 class SelectiveSearch(Search[Study]):
     objectives = ("llr", "occupation")
-    directions = ("high", "low")
-    has_tight_caps = True
 
     def __init__(self, study: Study, direction: str, caps: Caps, fractions: Sequence[float] = ()) -> None:
         super().__init__(study, direction, caps)

@@ -13,6 +13,7 @@ from ...executors import IN_TURN, Executor, gather, open_executor, split
 from ...kernels import simd
 from ...kernels.averaged.average import NO_SITE, ChainSums, Site, new_scratch, sum_chains
 from ...kernels.averaged.terms import Chains, Maps, unit_of
+from ...kernels.likelihood import MIN_HIGH_CASES
 from ...kernels.simd import LANES
 from ...kernels.windows.growth import INDEX_MASK
 from ...monitor import Monitor, Progress, Stage
@@ -219,7 +220,8 @@ class _Averages(Candidates):
                 found = block.zones(0, executor)
             if not found:
                 return
-            yield found[0]
+            if self.search.outliner.meets_limits(self.cases, found[0].members)[-1]:
+                yield found[0]
             taken = np.zeros(len(barred), bool)
             taken[found[0].members] = True
             block.bar(taken)
@@ -227,10 +229,8 @@ class _Averages(Candidates):
 
 
 class AveragedSearch(Search[Study]):
-    directions = ("high", "low")
     searches_again = True
     finds_in_order = False
-    has_free_shapes = True
     trial_batch = LANES
 
     def __init__(
@@ -244,7 +244,9 @@ class AveragedSearch(Search[Study]):
             component: weights - _SMALL_FIRST * np.log1p(np.arange(len(weights)))
             for component, weights in self.zones.log_weights.items()
         }
-        self.outliner = Outliner(study, graph, direction, self.limits)
+        self.outliner = Outliner(study, graph, direction, self.limits, self.plain_restriction)
+        if self.has_plain_limits:  # a weighted zone has much the same risk, but fewer cases
+            self.restriction = self.plain_restriction._replace(min_cases=MIN_HIGH_CASES)
         if not self.zones.holds_all:  # its zones are built anew for each batch
             self.batch = LANES * min(max(_BATCH_CELLS // (LANES * len(study)), 1), 8)
 

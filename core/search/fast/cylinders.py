@@ -113,8 +113,8 @@ class CylinderSearch(NestedSearch):
         return self.families[0].within(self.study.measure, *self.limits, remedy, self._threads)
 
     def candidates(self, data: Data, key: int) -> Candidates:
-        if not isinstance(data, History):
-            raise TypeError("a search in time needs a history")
+        if self.has_plain_limits or not isinstance(data, History):
+            return super().candidates(data, key)
         return _Cylinders(self, data, 1, Monitor())
 
     def run(self, simulation: Simulation, monitor: Monitor) -> tuple[Candidates, Nulls]:

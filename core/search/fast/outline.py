@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from ...arrays import Bools, Floats, Ints
-from ...kernels.likelihood import zone_llr
+from ...kernels.likelihood import UNRESTRICTED, Restriction, is_sought, zone_llr
 from ...kernels.links import Links
 from ...nearness import side_by_side
 from ...neighbours import Graph
@@ -25,11 +25,14 @@ _SMALLEST_SCORE = 1e-4
 
 
 class Outliner:
-    def __init__(self, study: Study, graph: Graph | None, direction: str, limits: Limits) -> None:
+    def __init__(
+        self, study: Study, graph: Graph | None, direction: str, limits: Limits, restriction: Restriction
+    ) -> None:
         self._study = study
         self._graph = graph
         self._direction = direction
         self._limits = limits
+        self._restriction = restriction
         self._links = graph.links() if graph else None
 
     @cached_property
@@ -60,12 +63,23 @@ class Outliner:
             scores = np.maximum(scores, carried)
         return scores
 
-    def _outline(self, scores: Floats, areas: Ints) -> Ints:
+    def meets_limits(self, cases: Floats, areas: Ints) -> Bools:
+        """Returns whether each run of these areas, from the first, meets the limits on its plain counts."""
+        if self._restriction == UNRESTRICTED:
+            return np.ones(len(areas), bool)
+        study = self._study
+        cases = cases / study.damping.factors if study.damping else cases
+        model = study.plain.likelihood(self._direction, cases.sum())._replace(restriction=self._restriction)
+        runs = zip(np.cumsum(cases[areas]), np.cumsum(study.plain.measure[areas]))
+        return np.array([is_sought(model, *run) for run in runs])
+
+    def _outline(self, cases: Floats, scores: Floats, areas: Ints) -> Ints:
         """The run of highest scores, within the caps, with the best expected overlap by population."""
         order = areas[np.argsort(-scores[areas].round(9), kind="stable")]
         people = self._study.weights[order]
         hit = np.cumsum(people * scores[order])
         overlap = hit / (np.cumsum(people) + hit[-1] - hit + 1e-300)
+        overlap *= self.meets_limits(cases, order)
         fits = np.count_nonzero(np.cumsum(self._study.plain.measure[order]) <= self._limits.measure)
         return order[: np.argmax(np.append(0, overlap[: min(fits, self._limits.areas)]))]
 
@@ -74,7 +88,7 @@ class Outliner:
         scores = self._scores(cases, shares, barred)
         model = study.likelihood(self._direction, cases.sum())
         areas = np.union1d(anchor, np.flatnonzero(scores >= _SMALLEST_SCORE))
-        for members in (self._outline(scores, areas), anchor):
+        for members in (self._outline(cases, scores, areas), anchor):
             if (llr := zone_llr(model, cases[members].sum(), study.measure[members].sum())) > 0:
                 break
         return Zone(members, {"llr": llr, "statistic": statistic}, scores=(areas, scores[areas]))

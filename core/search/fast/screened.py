@@ -15,6 +15,7 @@ from ...kernels.windows import screened, window_scan
 from ...kernels.windows.growth import Windows
 from ...kernels.windows.screened import Runs, Scratch, ScreenedCells
 from ...kernels.windows.window_scan import Best
+from ...models.catalogue import model_of
 from ...monitor import Monitor, Progress
 from ...results import Nulls
 from ...settings import Simulation
@@ -37,7 +38,7 @@ class _ScreenedNullScan:
 
     def __init__(self, search: ScreenedSearch, simulation: Simulation) -> None:
         data = search.data
-        model = data.probability_model
+        model = model_of(data)
         spans = search.spans
         first = spans.first if spans else 0
         observations = model.observations(data)
@@ -46,7 +47,7 @@ class _ScreenedNullScan:
         self._source = model.null_cells(
             data, simulation.key("null histories" if spans else "null maps"), first
         )
-        self.observed = NestedCandidates(search, data, observations)
+        self.observed = NestedCandidates(search, data, search.scorer(data, observations))
         if spans:
             self.observed.bar(data.barred)
 
@@ -109,8 +110,11 @@ class ScreenedSearch(NestedSearch):
     """For a model that gives a screen."""
 
     def run(self, simulation: Simulation, monitor: Monitor) -> tuple[Candidates, Nulls]:
-        if self.data.damping:  # its null maps are fitted one by one
-            return super().run(simulation, monitor)
+        if self.data.damping:
+            stand_in = model_of(self.data).stand_in(self.data)
+            if stand_in is None:  # its null maps are fitted one by one
+                return super().run(simulation, monitor)
+            return self.observed(0), self.remade(stand_in, self.caps).run(simulation, monitor)[1]
         self.require_a_window()
         scan = _ScreenedNullScan(self, simulation)
         if scan.block_bytes > _MOST_BYTES:

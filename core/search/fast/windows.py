@@ -36,7 +36,7 @@ class _NullScan:
     def __init__(self, search: WindowSearch, simulation: Simulation) -> None:
         study = search.study
         self._search = search
-        self.observed = NestedCandidates(search, study, study.cases)
+        self.observed = NestedCandidates(search, study, search.scorer(study, study.cases))
         self._sampler = study.count_model.fixed_total(study, simulation.key("null maps"))
         self._lanes = search.lanes(study.null_total, lane_type(study.null_total))
         self.best = window_scan.no_best(-(-simulation.replicates // LANES))

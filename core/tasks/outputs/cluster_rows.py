@@ -18,9 +18,20 @@ def identity_columns(result: ScanResult) -> dict[str, Any]:
     return {"run": texts([result.run] * len(result.clusters)), "cluster": np.arange(len(result.clusters)) + 1}
 
 
+def end_columns(result: ScanResult, firsts: Any, lasts: Any) -> dict[str, Any]:
+    """Returns these days as fields. A season's have no year."""
+    ends = [np.array(days, "M8[D]") for days in (firsts, lasts)]
+    if result.spec.analysis != "seasonal":
+        return dict(zip(("date_from", "date_to"), ends))
+    return {name: texts(str(day)[5:] for day in days) for name, days in zip(("day_from", "day_to"), ends)}
+
+
 def date_columns(result: ScanResult) -> dict[str, Any]:
-    names = ("date_from", "date_to") if result.history else ()
-    return {name: np.array([cluster.extra[name] for cluster in result.clusters], "M8[D]") for name in names}
+    if not (result.history or result.periods):
+        return {}
+    return end_columns(
+        result, *([each.extra[end] for each in result.clusters] for end in ("date_from", "date_to"))
+    )
 
 
 def _middles(areas: AreaMap, windows: Sequence[Window]) -> Floats:
@@ -47,7 +58,9 @@ def no_window_columns(count: int) -> dict[str, Any]:
 
 def windows_table(result: ScanResult, own: dict[str, Any] | None = None) -> Table:
     """Along a network, a window is the hull of its areas' centres. `own` columns replace the counts."""
-    result = replace(result, clusters=[cluster for cluster in result.clusters if cluster.window])
+    drawn = [at for at, cluster in enumerate(result.clusters) if cluster.window]
+    own = own and {name: values[drawn] for name, values in own.items()}
+    result = replace(result, clusters=[result.clusters[at] for at in drawn])
     areas = result.study.areas.as_scanned or result.study.areas
     space = areas.space
     windows = [cluster.window for cluster in result.clusters if cluster.window]

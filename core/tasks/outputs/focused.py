@@ -57,9 +57,8 @@ def focused_outputs(
             sentences.insert(0, f"The study region was the areas within {job['STUDY_RADIUS']} of a source.")
         if sources and by_distance:
             sections += focused.distance_sections(study, sources)
-            sentences += [f"Areas beyond {job['MAX_DISTANCE']} counted as unexposed."] * bool(
-                job["MAX_DISTANCE"]
-            )
+            if job["MAX_DISTANCE"]:
+                sentences.append(f"Areas beyond {job['MAX_DISTANCE']} counted as unexposed.")
             joint = (
                 "Single sources were judged by ranking each one's p-value among the replicates' smallest "
                 "over all sources."

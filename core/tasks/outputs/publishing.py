@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from ... import defaults
 from ...arrays import texts
 from ...coarse_map import coarse_outlines
 from ...errors import InputError
@@ -17,14 +18,18 @@ from ...figures import number
 from ...inputs.maps.geometry import read_geometries
 from ...inputs.tables.fields import name_field
 from ...inputs.tables.ids import as_text
+from ...messages import joined, say
+from ...names import cluster_name, name_with_others, parts_of
 from ...periods import DAY, YEAR_DAYS
 from ...report.basis import Basis
 from ...results import Cluster, ScanResult, Table, Zone
-from ...sharing.summary import NAMES_PEOPLE, Summary, summarise
-from ...sharing.wording import Wording
-from ...study import AreaMap
+from ...sharing.findings import NAMES_PEOPLE
+from ...sharing.searched import record_of
+from ...sharing.summary import Summary
+from ...sharing.terms import RISK
 from ..requests.job import Job
-from .tables import dissolved, rows_of
+from .cluster_rows import date_columns
+from .tables import dissolved
 
 _AREAS_NAMED = 2
 
@@ -58,24 +63,23 @@ def safely_named(job: Job, result: ScanResult) -> ScanResult:
     def named(cluster: Cluster, otherwise: str) -> Cluster:
         held = Counter(names[at] for at in cluster.members if names[at])
         places = [name for name, _ in sorted(held.items(), key=lambda pair: (-pair[1], pair[0]))]
-        place = ", ".join(places[:_AREAS_NAMED])
-        place += f" and {len(places) - _AREAS_NAMED:,} more" * (len(places) > _AREAS_NAMED)
+        place = name_with_others(", ".join(places[:_AREAS_NAMED]), max(len(places) - _AREAS_NAMED, 0))
         cores = tuple(named(core, f"core {at}") for at, core in enumerate(cluster.cores, 1))
         return replace(cluster, place=place or otherwise, has_own_name=True, cores=cores)
 
     clusters = [
-        named(each, f"Cluster {each.extra.get('site', at)}") for at, each in enumerate(result.clusters, 1)
+        named(each, cluster_name(each.extra.get("site", at))) for at, each in enumerate(result.clusters, 1)
     ]
     return replace(result, clusters=clusters)
 
 
 def period_of(job: Job, result: ScanResult) -> list[str | None]:
-    if result.history:
-        return list(map(str, result.history.periods.dates()))
+    if result.source:
+        return list(map(str, result.source.periods.dates()))
     return [job.provenance.get("cs_from"), job.provenance.get("cs_to")]
 
 
-def basis_of(job: Job, result: ScanResult) -> Basis:
+def check_years(job: Job, result: ScanResult) -> None:
     first, last = period_of(job, result)
     years = job.values.get("YEARS")
     if years and first and last:
@@ -85,7 +89,22 @@ def basis_of(job: Job, result: ScanResult) -> Basis:
                 f"YEARS is {years:g}, but the cases were counted from {first} to {last}, which is "
                 f"{number(counted)} years. Correct it, or the rates are wrong."
             )
-    return Basis(job["PER"], years, f"from {first} to {last}" * bool(first and last))
+
+
+def basis_of(job: Job, result: ScanResult) -> Basis:
+    years = result.source.periods.days.sum() / YEAR_DAYS if result.source else job.values.get("YEARS")
+    return Basis(job.values.get("PER", defaults.PER), years, *period_of(job, result))
+
+
+def describe_links(job: Job, result: ScanResult) -> str:
+    """For the methods paragraph of a scan whose neighbours the user chose."""
+    graph = result.spec.options.get("graph")
+    if not graph or "CONTIGUITY" not in job.values:
+        return ""
+    links = say("Areas were neighbours under {rule} contiguity.", rule=job["CONTIGUITY"])
+    if "LINKS" in job.layers:
+        links = say("Areas were neighbours by a supplied table of links.")
+    return joined([links, say("Islands were linked.") if graph.bridges.any() else ""])
 
 
 def describe_inputs(job: Job) -> str:
@@ -107,70 +126,81 @@ def _least_count(result: ScanResult, cluster: Cluster) -> float:
         result.data, Zone(cluster.members, {}, span=cluster.span)
     )
     compared = sum(part.total for part in cluster.parts if part.is_counted)
+    compared = compared or result.study.total
     counts = contrast.observed if contrast else np.array([cluster.observed, compared - cluster.observed])
     return float(min(counts[counts > 1e-6], default=math.nan))
 
 
-def run_columns(job: Job, result: ScanResult) -> dict[str, Any]:
-    count = len(result.clusters)
+def searched_by(result: ScanResult) -> str:
+    """Returns the record of what was searched."""
+    periods = result.periods or (result.history and result.history.periods)
+    return record_of(result.spec, result.data.model, len(result.study), periods.unit if periods else "")
+
+
+def run_words(job: Job, result: ScanResult) -> dict[str, str | None]:
+    """Returns the texts that hold for the whole run, by field."""
     first, last = period_of(job, result)
-    strata = ", ".join(result.history.adjusted_for) if result.history else job.provenance.get("cs_strata")
+    dated = result.history or result.source
     words = {
         "method": job.method,
         "map_from": first,
         "map_to": last,
-        "adjusted": strata,
+        "adjusted": ", ".join(dated.adjusted_for) if dated else job.provenance.get("cs_strata"),
         "cautions": " ".join(job.monitor.cautions),
     }
     if result.data.probability_model.has_forecast:
         words["compared"] = "forecast"
+    return words
+
+
+def run_columns(job: Job, result: ScanResult) -> dict[str, Any]:
+    count = len(result.clusters)
+    has_homes = job.has_people and not result.periods
     numbers = {
         "map_cases": float(result.study.total),
         "years": float(job.values.get("YEARS") or math.nan),
         "n_sims": result.nulls.replicates,
         "n_found": len(result.findings) + result.unlisted,
         "filtered": int("cs_filter" in job.provenance),
-        "private": job.has_people * (1 if job.is_private or "NAME_AREAS" in job.layers else NAMES_PEOPLE),
+        "private": has_homes * (1 if job.is_private or "NAME_AREAS" in job.layers else NAMES_PEOPLE),
         "suppress": job["SUPPRESS"] or 0,
     }
-    return {
+    columns = {
         "least_n": np.array([_least_count(result, cluster) for cluster in result.clusters], float),
-        **{name: texts([text or None] * count) for name, text in words.items()},
+        **{name: texts([text or None] * count) for name, text in run_words(job, result).items()},
         **{name: np.full(count, value) for name, value in numbers.items()},
+        "searched": texts([searched_by(result)] * count),
     }
-
-
-def summary_of(job: Job, result: ScanResult, columns: dict[str, Any]) -> Summary:
-    """`columns` are those of CLUSTERS."""
-    return summarise(rows_of(columns), job["SUPPRESS"] or 0, result.study.total)
+    if not result.periods:
+        parts = [parts_of(cluster.name) for cluster in result.clusters]
+        columns["place"] = texts(place for place, _ in parts)
+        columns["n_others"] = np.array([others for _, others in parts], int)
+    return columns
 
 
 def outlines_table(result: ScanResult, summary: Summary, has_people: bool) -> Table:
     findings = summary.findings
     areas = result.study.areas
     clusters = [result.clusters[finding.row] for finding in findings]
-    names = {"observed": "cases", "rr_adj": "risk", "rr_low": "low", "rr_high": "high", "p_value": "p_value"}
     columns = {
         "cluster": np.array([finding.number for finding in findings], int),
-        "name": texts(map(Wording(summary).name, findings)),
-        "is_high": np.array([finding.is_high for finding in findings], int),
-        **{
-            field: np.array([getattr(each, name) for each in findings], float)
-            for field, name in names.items()
-        },
+        "name": texts(finding.name for finding in findings),
     }
-    columns["rr_adj"][np.isnan(columns["rr_low"])] = np.nan
-    if result.history:
-        columns.update(
-            {
-                name: np.array([each.extra[name] for each in clusters], "M8[D]")
-                for name in ("date_from", "date_to")
-            }
-        )
-    return outlined(areas, clusters, columns, has_people)
-
-
-def outlined(areas: AreaMap, clusters: list[Cluster], columns: dict[str, Any], has_people: bool) -> Table:
+    if summary.terms is not RISK:
+        columns["finding"] = texts(summary.terms.kind(finding.is_high) for finding in findings)
+    columns["is_high"] = np.array([finding.is_high for finding in findings], int)
+    if summary.terms is RISK:
+        names = {
+            "observed": "cases",
+            "rr_adj": "risk",
+            "rr_low": "low",
+            "rr_high": "high",
+            "p_value": "p_value",
+        }
+        for field, name in names.items():
+            columns[field] = np.array([getattr(each, name) for each in findings], float)
+        columns["rr_adj"][np.isnan(columns["rr_low"])] = np.nan
+    columns.update(date_columns(replace(result, clusters=clusters)))
     groups = [cluster.members for cluster in clusters]
     if areas.has_borders and not has_people:
         return dissolved(areas, groups, columns)

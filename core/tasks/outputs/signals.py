@@ -16,7 +16,7 @@ from ...surveillance.morning import SurveillanceResult
 from ...surveillance.signals import Signal
 from ..requests.job import Job
 from . import publishing
-from .scan import cluster_columns
+from .cluster_fields import cluster_columns
 from .tables import rows_of
 
 _OWN = (
@@ -30,16 +30,16 @@ _OF_CLUSTERS = (
     *("p_gumbel", "log10_pg", "centre_id", "centre_x", "centre_y", "radius", "alpha", "per", "map_rate"),
     *("map_low", "map_high", "map_pop", "added", "round", "n_cores", "cores"),
     *("least_n", "method", "map_from", "map_to", "adjusted", "cautions", "map_cases", "years", "n_sims"),
-    *("n_found", "filtered", "private", "suppress", "run", "cluster"),
+    *("n_found", "filtered", "private", "suppress", "run", "cluster", "searched", "place", "n_others"),
 )
 _DATES = {"day", "first_seen", "last_case", "date_from", "date_to"}
 _TEXTS = {
     *("group", "status", "note", "name", "centre_id", "cores", "method", "map_from", "map_to", "adjusted"),
-    *("cautions", "run"),
+    *("cautions", "run", "searched", "place"),
 }
 _WHOLE = {
     *("signal", "merged_to", "split_from", "n_areas", "added", "round", "n_cores", "n_sims", "n_found"),
-    *("filtered", "private", "suppress", "cluster"),
+    *("filtered", "private", "suppress", "cluster", "n_others"),
 }
 _AT_A_HOME = ("centre_id", "centre_x", "centre_y", "radius")
 
@@ -52,11 +52,11 @@ def described(
     if text := crowded_spot(result.scan):
         job.doubts.note("one_spot", text)
     scan = publishing.safely_named(job, result.scan)
-    rows = rows_of(cluster_columns(job, scan, None, ["recurrence"]))
+    rows = rows_of(cluster_columns(job, scan))
     for row in rows:
         if job.has_people:
             row.update(dict.fromkeys(_AT_A_HOME))
-        if row["name"] == f"Cluster {row['cluster']}":
+        if row["place"] is None:
             row["name"] = None  # a signal has a number of its own
     return replace(result, scan=scan), rows
 
@@ -76,7 +76,7 @@ def _row(signal: Signal, cautions: list[str]) -> Mapping[str, Any]:
 
 def signals_table(job: Job, result: SurveillanceResult) -> Table:
     cautions = job.monitor.cautions
-    rows = [_row(signal, cautions * (signal.day == result.days[-1])) for signal in result.signals]
+    rows = [_row(signal, cautions if signal.day == result.days[-1] else []) for signal in result.signals]
     outlines = np.empty(len(rows), object)
     outlines[:] = [signal.outline for signal in result.signals]
     columns = {name: _column(name, [row.get(name) for row in rows]) for name in (*_OWN, *_OF_CLUSTERS)}

@@ -2,35 +2,25 @@
 
 from __future__ import annotations
 
-from typing import Any, Callable
+from typing import Any
 
 from ...neighbours import Graph, find_neighbours
-from ...regularity import Regularity
-from ...report.methods_text import describe_caps
-from ...report.scan import Account
 from ...results import ScanResult
-from ..outputs.scan import scan_outputs
-from .job import Job, Outputs
+from ...settings import Evolution
+from .job import Job
 
 
 def graph_of(job: Job) -> Graph:
     return find_neighbours(job.study.areas, job.neighbourhood, job.monitor)
 
 
-def describe_links(job: Job, graph: Graph) -> str:
-    source = "a supplied table of links" if "LINKS" in job.layers else f"{job['CONTIGUITY']} contiguity"
-    return source + " with islands linked" * bool(graph.bridges.any())
+def connected_scan(job: Job, zones: str, *parameters: str, **options: Any) -> ScanResult:
+    """Runs a scan of these zones. Each of the `parameters` is the option of the same name."""
+    spec = job.spec(zones, **{name.lower(): job[name] for name in parameters}, **options)
+    return job.scan(job.study, spec.with_options(graph=graph_of(job)))
 
 
-def connected_outputs(
-    job: Job, scan: Callable[..., ScanResult], title: str, how: str, sources: list[str], **settings: Any
-) -> Outputs:
-    """`scan` is the method, which takes its own `settings`; `how` is the sentence on how it forms zones."""
-    graph = graph_of(job)
-    result = scan(
-        job.study, graph=graph, direction=job["DIRECTION"], caps=job.caps, **settings, **job.scan_options
+def evolution_of(job: Job) -> Evolution:
+    return Evolution(
+        job["POOL_SIZE"], job["GENERATIONS"], job["MUTATIONS"], job["OPERATORS"], job["CROSS_TRIES"]
     )
-    sought = describe_caps(job.study, job["DIRECTION"], job.caps)
-    text = f"{how} Zones were connected under {describe_links(job, graph)}, and were searched for {sought}."
-    account = Account(title, text, ["kulldorff", *sources])
-    return scan_outputs(job, result, account, Regularity(job.study, graph))

@@ -23,7 +23,8 @@ from ...inputs.events.reading import Events, make_events, map_of_points
 from ...inputs.tables import roles
 from ...inputs.tables.numbers import read_coordinates
 from ...inputs.tables.totals import is_called_total
-from ...model_lookup import model_named
+from ...messages import joined
+from ...model_registry import model_named
 from ...periods import DAY, shifted
 from ...study import AreaMap
 from .job import Job, Layer
@@ -120,9 +121,9 @@ def _field_labels(job: Job, names: list[str]) -> list[str]:
     unit = job["TIME_UNIT"]
     if not (first := read_date(job["START"], "START")) or unit == "auto":
         odd = first_few(f"'{name}'" for name in names if not labels_in_names([name]))
+        remedy = "Set START and TIME_UNIT, to take the fields as periods in the order chosen."
         raise InputError(
-            f"The names in PERIOD_FIELDS do not give their dates{f': {odd}' * bool(odd)}. Set START "
-            "and TIME_UNIT, to take the fields as periods in the order chosen."
+            f"The names in PERIOD_FIELDS do not give their dates: {odd or first_few(names)}. {remedy}"
         )
     _check_order(names, job.doubts)
     edges = shifted(first.first, unit, np.arange(len(names) + 1))
@@ -168,10 +169,8 @@ def read_events(job: Job, areas: AreaMap, area_ids: list[Any] | None = None) -> 
         area_ids = job.own_ids(layer.field(job["EVENT_ID"]))
     points = _points(job, layer) if area_ids is None else None
     if points is not None and (layer.crs is None) != (areas.space.crs is None):
-        job.monitor.warn(
-            "Only one of the two layers has a CRS, so their coordinates were taken to be in the same one."
-            + " If the events' differs, set EVENT_CRS." * (layer.crs is None)
-        )
+        text = "Only one of the two layers has a CRS, so their coordinates were taken to be in the same one."
+        job.monitor.warn(text if layer.crs else joined([text, "If the events' differs, set EVENT_CRS."]))
     chosen = {"dates": "DATE", "date_ends": "DATE_END", "years": "YEAR_FIELD", "area_ids": "EVENT_ID"}
     strata = _strata(job, layer)
     used = {*strata, *map(job.values.get, (*chosen.values(), "CASES", "CONTROLS", "EVENT_X", "EVENT_Y"))}

@@ -11,16 +11,20 @@ from functools import cached_property
 from typing import Any
 
 from ...errors import InputError, require_range
+from ...history import Data
 from ...inputs.doubts import Doubts
 from ...inputs.maps.checks import make_map, make_study
 from ...inputs.tables.fields import check_not_a_key, name_field
 from ...inputs.tables.ids import as_text, read_ids
 from ...inputs.tables.numbers import grouping_mark
+from ...methods.scan import scan
 from ...monitor import Monitor
 from ...neighbours import Neighbourhood
+from ...results import ScanResult
 from ...settings import Caps, Simulation
 from ...sharing.people import Redactor, personal_layers
 from ...sharing.provenance import provenance
+from ...spec import ScanSpec, Timing
 from ...study import AreaMap, Study
 
 # By output name: a number, or a function that makes a Table, a Report or files by name if the user wants it.
@@ -86,6 +90,7 @@ class Job:
         self.has_personal_events = "EVENTS" in personal
         own = "INPUT" if "INPUT" in self.layers else "EVENTS"
         self.has_people = own in personal  # as its areas
+        self.has_personal_values = False  # each value that is scanned may be one person's
         self.is_private = self.has_people and not self.values.get("NAME_FIELD")
         self.given_ids: dict[str, str] = {}  # by row number, for the outputs that hold individuals
         if self.is_private and own == "INPUT":
@@ -221,20 +226,31 @@ class Job:
             **given,
         )
 
-    @property
-    def scan_options(self) -> dict[str, Any]:
-        """The keyword arguments of `run_scan`."""
+    def spec(self, zones: str, timing: Timing | None = None, **options: Any) -> ScanSpec:
+        """Returns the scan that the request asks for, of these zones with these options."""
         require_range("PER", self.values.get("PER", 1), 1, 10**9)
         require_range("SUPPRESS", self["SUPPRESS"] or 0, 0, 1000)
         if self.values.get("YEARS") is not None:
             require_range("YEARS", self["YEARS"], 0.001, 1000)
-        names = ("SECONDARY", "OVERDISPERSION", "BORDER_RUNS")
-        return {
-            **{name.lower(): self[name] for name in names if name in self.values},
-            "simulation": self.simulation,
-            "max_clusters": self.values.get("MAX_CLUSTERS", self.values.get("MAX_SITES")),
-            "monitor": self.monitor,
-        }
+        names = ("DIRECTION", "SECONDARY", "OVERDISPERSION", "BORDER_RUNS")
+        given = {name.lower(): self[name] for name in names if self.values.get(name) is not None}
+        most = self.values.get("MAX_CLUSTERS", self.values.get("MAX_SITES")) or 0
+        return ScanSpec(
+            zones,
+            options,
+            caps=self.caps,
+            simulation=self.simulation,
+            max_clusters=most,
+            timing=timing,
+            **given,
+        )
+
+    @property
+    def timing(self) -> Timing:
+        return Timing(self["ANALYSIS"], self["MIN_DURATION"], self["MAX_DURATION"] or 0)
+
+    def scan(self, data: Data, spec: ScanSpec) -> ScanResult:
+        return scan(data, spec, monitor=self.monitor)
 
     @property
     def neighbourhood(self) -> Neighbourhood:

@@ -9,7 +9,8 @@ from typing import Any
 
 from ...errors import InputError
 from ...inputs.satscan.plan import StudyPlan
-from ...monitor import Caution, Monitor, kind_of
+from ...messages import caution, joined, kind_of, say
+from ...monitor import Monitor
 
 _KEYS = {
     "MAX_POPULATION": "MaxSpatialSizeInPopulationAtRisk",
@@ -24,7 +25,7 @@ _KEYS = {
     "TREND=none": "TimeTrendAdjustmentType=0",
     "MODEL=permutation": "ModelType=2",
     "CENTRES": "GridFile",
-    "BORDER_RUNS to 0": "CalculateOliveira=n",
+    "BORDER_RUNS": "CalculateOliveira",
 }
 _OURS_ALONE = re.compile(r"\b(OVERDISPERSION|EXPECTED|SECONDARY|DELAY|MAX_AREAS|TREND|SPATIAL_ADJUSTMENT)\b")
 
@@ -33,15 +34,17 @@ def _reworded(text: str, plan: StudyPlan) -> str:
     text = re.sub(rf"\b({'|'.join(_KEYS)})\b", lambda code: _KEYS[code[1]], text)
     if not _OURS_ALONE.search(text) or "clusterscan:" in text:
         return text
-    if plan.analysis.has_periods:
-        return (
-            f"{text} That is a setting of 'Find outbreaks' (clusterscan:spacetime), which takes the "
-            "study's data files as layers."
+    if not plan.analysis.has_periods:
+        where = (
+            "That is a setting of 'Circular scan' (clusterscan:circular): run it on this study's AREAS, "
+            "with cs_cases and cs_expect."
         )
-    return (
-        f"{text} That is a setting of 'Circular scan' (clusterscan:circular): run it on this study's "
-        "AREAS, with cs_cases and cs_expect."
+        return joined([text, say(where)])
+    algorithm = (
+        "temporal" if not plan.analysis.has_places else "spacetime" if plan.analysis.has_spans else "trends"
     )
+    where = "That is a setting of clusterscan:{algorithm}, which takes the study's data files as layers."
+    return joined([text, say(where, algorithm=algorithm)])
 
 
 class _WithoutWarnings(Monitor):
@@ -65,4 +68,4 @@ def in_its_terms(plan: StudyPlan, monitor: Monitor) -> Iterator[Monitor]:
         raise InputError(_reworded(str(error), plan)) from None
     finally:
         for text in own.warnings:
-            monitor.warn(Caution.of(kind_of(text), _reworded(text, plan)))
+            monitor.warn(caution(kind_of(text), _reworded(text, plan)))

@@ -16,7 +16,7 @@ from ...inputs.tables.ids import as_text
 from ...inputs.tables.numbers import read_numbers, require_present
 from ...report.document import Report, Section
 from ...results import Nulls, Table
-from ...sharing.summary import is_of_people
+from ...sharing.findings import is_of_people
 from .job import Job, Layer, Outputs
 
 _REMEDY = "Give the CLUSTERS and NULLS outputs of one scan, unedited."

@@ -6,14 +6,13 @@ from typing import Any
 
 import shapely
 
-from ... import defaults
 from ...errors import InputError, first_few
 from ...inputs.events.sets import make_sets
 from ...inputs.maps.geometry import read_geometries
 from ...inputs.maps.networks import Network, make_network
 from ...inputs.tables.ids import as_text
 from ...inputs.tables.roles import may_be_a_length
-from ...settings import Shapes
+from ...spec import ScanSpec, Timing
 from ...study import AreaMap, Study
 from .job import Job, Layer
 
@@ -66,10 +65,11 @@ def read_centres(job: Job) -> Any:
     )
 
 
-def read_shapes(job: Job, areas: AreaMap) -> Shapes:
+def window_spec(job: Job, areas: AreaMap, timing: Timing | None = None) -> ScanSpec:
+    """Returns the scan of the windows that the request asks for."""
     window = job.values.get("WINDOW") or "circle"
-    nearest = job.values.get("NEAREST") or defaults.NEAREST
-    return Shapes(window, read_centres(job), _network(job, areas), nearest=nearest)
+    nearest = job.values.get("NEAREST")
+    return job.spec(window, timing, centres=read_centres(job), network=_network(job, areas), nearest=nearest)
 
 
 def read_study(job: Job) -> Study:

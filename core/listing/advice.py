@@ -1,0 +1,34 @@
+"""What a warning may tell the user to do next: only what goes with the rest of the scan."""
+
+from __future__ import annotations
+
+from ..messages import Message, say
+from ..results import ScanResult
+from ..supports import ALLOW, LIMITS, go_together
+from ..traits import traits_of
+
+
+def could_add(result: ScanResult, *traits: str, without: tuple[str, ...] = ()) -> bool:
+    """Returns whether the scan would run with these traits too, and `without` those."""
+    own = traits_of(result.source or result.study, result.spec)
+    return go_together(*(trait for trait in own if trait not in without), *traits)
+
+
+def way_to_allow(result: ScanResult) -> Message:
+    """Returns how to get p-values that allow for overdispersion."""
+    if could_add(result, ALLOW):
+        return say("To see which clusters stand out from that, run again with OVERDISPERSION=allow.")
+    if could_add(result, ALLOW, without=LIMITS):
+        return say(
+            "To see which clusters stand out from that, run again with OVERDISPERSION=allow, and no limit "
+            "on cases or risk."
+        )
+    if result.history:
+        return say(
+            "To see which clusters stand out from that, run again with MODEL=permutation and "
+            "OVERDISPERSION=allow, and no SPATIAL_ADJUSTMENT or FORECAST."
+        )
+    return say(
+        "To see which clusters stand out from that, run the circular scan (clusterscan:circular), in plain "
+        "circles, with OVERDISPERSION=allow."
+    )

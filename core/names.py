@@ -1,0 +1,28 @@
+"""The names of areas and clusters. Each keeps its parts, so that a bulletin can write it in its language."""
+
+from __future__ import annotations
+
+from .messages import Message, say
+
+
+def area_name(place: str) -> str:
+    """Returns an area's name; a bare number is an id."""
+    return say("Area {place}", place=place) if place.isdigit() else place
+
+
+def cluster_name(number: int) -> str:
+    """Returns the name of a cluster that has only its number."""
+    return say("Cluster {number:d}", number=number)
+
+
+def name_with_others(place: str, others: int) -> str:
+    """Returns the name of a place together with so many others."""
+    return say("{place} and {others} more", place=place, others=others) if others else place
+
+
+def parts_of(name: str) -> tuple[str | None, int]:
+    """Returns the place and the count of others that a name was made from. A number alone has no place."""
+    if not isinstance(name, Message):
+        return name, 0
+    place = name.values.get("place")
+    return place and parts_of(place)[0], name.values.get("others", 0)

@@ -1,0 +1,76 @@
+"""The maps in a scan's report."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..messages import joined, say
+from .cluster_maps import Atlas
+from .document import Section
+from .view import ScanView
+
+COARSE = say("The rows may be people, so outlines follow a coarse grid, and no point is drawn or listed.")
+MOST_IN_TIME = 30  # clusters drawn
+
+
+def _overview(view: ScanView, atlas: Atlas, is_shaded: bool) -> Section:
+    result = view.result
+    notes = []
+    if result.history and len(result.findings) > MOST_IN_TIME:
+        notes.append(say("Outlines are the {count} strongest clusters.", count=MOST_IN_TIME))
+    elif result.findings:
+        notes.append(say("Outlines are the significant clusters, numbered as in the table."))
+    elif result.clusters:
+        notes.append(say("The dashed outline is the strongest candidate, which could be chance."))
+    if any(cluster.cores for cluster in result.findings):
+        notes.append(say("A cluster's separate cores are hatched."))
+    title = "Map"
+    if result.study.areas.is_private:
+        notes.append(COARSE)
+    elif view.shading and not np.isnan(view.shading.values).all():
+        text = "{figure} on the whole map: {overall}. Small areas have extreme ones by chance alone."
+        notes.append(say(text, figure=view.shading.title, overall=view.shading.overall))
+    elif is_shaded and not view.shading:
+        title = "Rate map" if atlas.by_rate else "Map of cases over expected cases"
+        notes.append(say("Areas with few people have extreme rates by chance alone."))
+    if result.history and is_shaded and COARSE not in notes:
+        notes.append(say("The shading is for the whole study."))
+    return Section(title, joined(notes), atlas.overview())
+
+
+def map_sections(view: ScanView) -> list[Section]:
+    """Returns the whole map with its clusters, and then any others."""
+    result = view.result
+    study = result.study
+    is_shaded = not result.history or result.history.has_denominators
+    drawn = view.drawn[: MOST_IN_TIME if result.history else None]
+    atlas = Atlas(study, drawn, bool(result.findings), view.basis, is_shaded, shading=view.shading)
+    sections = [_overview(view, atlas, is_shaded)]
+    if study.areas.is_private:
+        return sections
+    if close_ups := atlas.close_ups():
+        sections.append(
+            Section("Close-ups", "The strongest of the clusters that are small on the map.", close_ups)
+        )
+    if study.population is not None and not (atlas.by_rate or result.source):
+        note = "Crude rates, which do not allow for what the expected counts do."
+        sections.append(Section("Rate map", note, atlas.overview(by_rate=True)))
+    if (membership := result.membership) is not None:
+        note = say(
+            "Dark areas are in nearly all the outlines that fit the cases well; pale ones are in few. It is "
+            "a score, not a probability, and it takes for granted that there is a cluster here."
+        )
+        doubt = "" if result.findings else say("This candidate could be chance.")
+        sections.append(
+            Section("Which areas belong", joined([note, doubt]), atlas.scores(membership, "Membership score"))
+        )
+    if result.border is not None:
+        note = say(
+            "The share of {runs} redrawn maps on which each area lies in one of the strongest clusters. "
+            "Dark areas are firmly in; pale ones are the uncertain border. It is a score, not a probability.",
+            runs=result.border_runs,
+        )
+        sections.append(
+            Section("How firm the borders are", note, atlas.scores(result.border, "Border score"))
+        )
+    return sections

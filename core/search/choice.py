@@ -1,0 +1,75 @@
+"""Puts together the search that a spec asks for, on the quickest path that its model allows."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, Callable
+
+from ..history import Data
+from ..models.catalogue import model_of
+from ..settings import Caps
+from ..spec import ScanSpec
+from ..supports import ZONES
+from ..zones.base import Family
+from ..zones.choice import families_of
+from ..zones.runs import RunsOfPeriods
+from .adaptive.annealing import AnnealingSearch
+from .adaptive.besagnewell import MinimumPSearch
+from .adaptive.flexible import FlexibleSearch
+from .adaptive.flexible_spans import FlexibleSpanSearch
+from .adaptive.genetic import GeneticSearch
+from .adaptive.greedy import GreedySearch
+from .adaptive.levelsets import LevelSetSearch
+from .adaptive.selective import SelectiveSearch
+from .base import Search
+from .fast.averaged import AveragedSearch
+from .fast.cylinders import CylinderSearch
+from .fast.screened import ScreenedSearch
+from .fast.windows import WindowSearch
+from .isotonic import IsotonicSearch
+from .nested import NestedSearch
+from .spans import Spans
+
+# Each takes its family's options by name.
+_SEARCHES: dict[str, Callable[..., Search]] = {
+    "averaged": AveragedSearch,
+    "flexible": FlexibleSearch,
+    "levelsets": LevelSetSearch,
+    "greedy": GreedySearch,
+    "annealing": AnnealingSearch,
+    "genetic": GeneticSearch,
+    "paretogenetic": partial(GeneticSearch, pareto=True),
+    "paretocircular": SelectiveSearch,
+    "besagnewellminp": MinimumPSearch,
+}
+
+
+def nested_search(
+    data: Data, families: Sequence[Family], direction: str, caps: Caps, spans: Spans | None = None
+) -> NestedSearch:
+    """Returns a search of these windows."""
+    path: type[NestedSearch] = ScreenedSearch
+    if model_of(data).has_bound and not spans:
+        path = WindowSearch
+    elif model_of(data).has_bound and len(families) == 1 and not data.probability_model.has_controls:
+        path = CylinderSearch
+    return path(data, families, direction, caps, spans)
+
+
+def search_of(data: Any, spec: ScanSpec, spans: Spans | None = None) -> Search:
+    """Returns the search of a spec that has any graph that it needs. In time it runs over these `spans`."""
+    options = {name: spec.options[name] for name in ZONES[spec.zones].options}
+    if spans and spec.zones == "periods":
+        runs = RunsOfPeriods(*spans, cycle=spec.analysis == "seasonal")
+        return nested_search(data, [runs], spec.direction, spec.caps.on_counts)
+    if spans and spec.zones == "flexible":
+        return FlexibleSpanSearch(
+            data, options["graph"], spec.direction, spec.caps, spans, options["nearest"]
+        )
+    if spec.zones in _SEARCHES:
+        return _SEARCHES[spec.zones](data, direction=spec.direction, caps=spec.caps, **options)
+    families = families_of(data.areas, spec.shapes)
+    if spec.zones == "isotonic":
+        return IsotonicSearch(data, families, spec.direction, spec.caps)
+    return nested_search(data, families, spec.direction, spec.caps, spans)

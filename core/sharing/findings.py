@@ -1,0 +1,154 @@
+"""A cluster as people read it, from its row of CLUSTERS or SIGNALS."""
+
+from __future__ import annotations
+
+import datetime
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..messages import joined, plural, say
+from ..names import area_name, cluster_name, name_with_others
+from .people import HOUSEHOLD
+from .terms import RISK, Terms
+
+Row = Mapping[str, Any]
+NAMES_PEOPLE = 2  # in the field "private", where 1 is people under safe names
+SEASONS_YEAR = 2001  # a season's days lie in it
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One place or time, with its figures. A figure is None where it is unknown or withheld."""
+
+    row: int  # its position among the rows given
+    number: int
+    place: str  # empty where it has only its number
+    others: int  # areas beside the one that names it
+    is_high: bool
+    first: datetime.date | None
+    last: datetime.date | None
+    cases: float | None
+    expected: float | None
+    least_count: float | None  # the smallest that its figures rest on
+    p_value: float | None
+    rate: float | None = None
+    risk: float | None = None
+    low: float | None = None  # None where the risk does not allow for the search
+    high: float | None = None
+    sides: tuple[float, float] | None = None  # another model's figure, inside and outside
+    category: str = ""  # where those are its shares
+    group: str = ""
+    status: str = ""  # of a signal
+
+    @property
+    def label(self) -> str:
+        """Its place without the count of its other areas."""
+        unnamed = say("Signal {number:d}", number=self.number) if self.status else cluster_name(self.number)
+        return joined([self.group, area_name(self.place) or unnamed], ": ")
+
+    @property
+    def name(self) -> str:
+        return name_with_others(self.label, self.others)
+
+    @property
+    def name_in_full(self) -> str:
+        if not self.others:
+            return self.label
+        return plural(
+            "{place} and one more area", "{place} and {count} more areas", self.others, place=self.label
+        )
+
+    def without_tests(self) -> Finding:
+        return replace(self, risk=None, low=None, high=None, p_value=None)
+
+    def blank(self) -> Finding:
+        return replace(self.without_tests(), cases=None, expected=None, rate=None, sides=None, category="")
+
+
+def figure_in(row: Row, name: str) -> float | None:
+    value = row.get(name)
+    return None if value is None or value == "" or math.isnan(float(value)) else float(value)
+
+
+def day_in(row: Row, name: str) -> datetime.date | None:
+    """Returns the date in this field, however the layer's format keeps it."""
+    return datetime.date.fromisoformat(str(row[name])[:10].replace("/", "-")) if row.get(name) else None
+
+
+def is_of_people(row: Row) -> bool:
+    """Release 1.1 did not say, but its rows show single people, or a place that is a pair of coordinates."""
+    if (private := figure_in(row, "private")) is not None:
+        return bool(private)
+    people = figure_in(row, "population")
+    if people is not None:
+        return people <= HOUSEHOLD * float(row["n_areas"])
+    return bool(re.fullmatch(r"-?[\d.e+]+ -?[\d.e+]+", str(row.get("centre_id"))))
+
+
+def _upgraded_name(name: str) -> tuple[str, int]:
+    """Returns the place and its others from a layer of release 1.2, which has only the whole name."""
+    more = re.fullmatch(r"(.+) and (\d[\d,]*) more", name, re.DOTALL)
+    place, others = (more[1], int(more[2].replace(",", ""))) if more else (name, 0)
+    return re.sub(r"^(Cluster \d+|Area (?=\d+$))", "", place), others
+
+
+def _place(row: Row, number: int) -> tuple[str, int]:
+    name = str(row.get("name") or "")
+    if not name or (is_of_people(row) and figure_in(row, "private") in (None, NAMES_PEOPLE)):
+        return "", 0
+    if (others := figure_in(row, "n_others")) is None:
+        return _upgraded_name(name)
+    place = str(row.get("place") or "")
+    is_as_written = name == name_with_others(area_name(place) or cluster_name(number), int(others))
+    return (place, int(others)) if is_as_written else (name, 0)  # or else the user has renamed it
+
+
+def ends_in(row: Row) -> list[datetime.date | None]:
+    if row.get("day_from"):
+        return [datetime.date.fromisoformat(f"{SEASONS_YEAR}-{row[end]}") for end in ("day_from", "day_to")]
+    return [day_in(row, end) for end in ("date_from", "date_to")]
+
+
+def _with_risk(finding: Finding, row: Row) -> Finding:
+    finding = replace(finding, rate=None if is_of_people(row) else figure_in(row, "rate"))  # of a sample
+    risk, low, high = (figure_in(row, field) for field in ("rr_adj", "rr_low", "rr_high"))
+    if low is None:
+        return replace(finding, risk=figure_in(row, "rel_risk"))
+    return replace(finding, risk=risk, low=low, high=high)
+
+
+def is_too_few(row: Row) -> bool:
+    """Returns whether a row's figures are of so few people that they are all but one person's own."""
+    individuals = figure_in(row, "n_values")
+    fewest = figure_in(row, "min_shown")
+    return individuals is not None and individuals < (HOUSEHOLD if fewest is None else fewest)
+
+
+def _with_sides(finding: Finding, row: Row, terms: Terms) -> Finding:
+    if is_too_few(row):
+        return replace(finding, cases=None, expected=None)
+    fields = ("share_in", "share_out") if row.get("category") else list(terms.titles)[-2:]
+    sides = [value for field in fields if (value := figure_in(row, field)) is not None]
+    if len(sides) < 2:
+        return finding
+    return replace(finding, sides=(sides[0], sides[1]), category=str(row.get("category") or ""))
+
+
+def finding_of(at: int, row: Row, terms: Terms = RISK) -> Finding:
+    """Returns the finding of the row at this position."""
+    number = int(row.get("signal") or row.get("site") or row["cluster"])
+    is_high = float(row["observed"]) > float(row["expected"]) if terms is RISK else bool(row["is_high"])
+    first, last = ends_in(row)
+    cases, expected, least_count, p_value = (
+        figure_in(row, name) for name in ("observed", "expected", "least_n", "p_value")
+    )
+    finding = Finding(
+        at, number, *_place(row, number), is_high, first, last, cases, expected, least_count, p_value
+    )
+    if "signal" in row:
+        status = "unchecked" if figure_in(row, "llr") is None else str(row["status"])
+        finding = replace(finding, group=str(row.get("group") or ""), status=status)
+    return _with_risk(finding, row) if terms is RISK else _with_sides(finding, row, terms)

@@ -1,0 +1,195 @@
+"""The sentences that open a scan's report and its bulletin."""
+
+from __future__ import annotations
+
+import math
+
+from ..figures import digits_apart
+from ..messages import Message, joined, plural, say
+from .findings import Finding, day_in
+from .searched import describe_restrictions
+from .summary import Summary
+from .terms import RISK
+
+_TOO_FEW = say("There are too few cases to say more without risk to privacy.")
+
+
+def formatted(value: object, form: str) -> Message:
+    """Returns a number or a date in this format, to be written in a language later."""
+    return say("{value:" + form + "}", value=value)
+
+
+def rounded_ratio(value: float) -> str:
+    """Returns it to the few digits that its interval warrants."""
+    return (
+        "∞" if math.isinf(value) else formatted(value, f",.{0 if value >= 100 else 1 if value >= 10 else 2}f")
+    )
+
+
+def ends_of(summary: Summary, finding: Finding) -> list[Message]:
+    """Returns its first and last day. A season's have no year."""
+    return [formatted(day, "day" if summary.is_seasonal else "") for day in (finding.first, finding.last)]
+
+
+def _when(summary: Summary, finding: Finding) -> str:
+    if not finding.first:
+        return ""
+    first, last = ends_of(summary, finding)
+    if first == last:
+        return say("It was on {day}.", day=first)
+    return say("It ran from {first} to {last}.", first=first, last=last)
+
+
+def _rest(summary: Summary) -> Message:
+    if summary.run.get("compared"):
+        return say("that was forecast")
+    return say("elsewhere") if summary.has_places else say("at other times")
+
+
+def _risk(summary: Summary, best: Finding) -> Message:
+    rest = _rest(summary)
+    if best.low is not None and best.low > 1 and (best.risk is None or best.high is None):
+        return say(
+            "Its risk was at least {risk} times the risk {rest}.", risk=rounded_ratio(best.low), rest=rest
+        )
+    if best.risk is None or math.isinf(best.risk) or (best.low is not None and best.high is None):
+        if best.is_high:
+            return say("It had more cases than expected.")
+        return say("It had fewer cases than expected.")
+    risk = rounded_ratio(best.risk)
+    if best.low is None or best.high is None:
+        return say("Its risk was about {risk} times the risk {rest}.", risk=risk, rest=rest)
+    return say(
+        "Its risk was about {risk} times the risk {rest} (95% interval {low} to {high}).",
+        risk=risk,
+        rest=rest,
+        low=rounded_ratio(best.low),
+        high=rounded_ratio(best.high),
+    )
+
+
+def shown_sides(finding: Finding) -> list[str]:
+    """Returns its figures inside and outside, with the digits that it takes to tell them apart."""
+    if not finding.sides:
+        return []
+    return [
+        formatted(side, ".1%" if finding.category else digits_apart(*finding.sides)) for side in finding.sides
+    ]
+
+
+def _difference(summary: Summary, best: Finding) -> Message:
+    terms = summary.terms
+    if not best.sides:
+        return say("It had {kind}.", kind=terms.kind(best.is_high))
+    inside, outside = shown_sides(best)
+    return say(
+        "It had {kind}: a {figure} of {inside}, against {outside} {rest}.",
+        kind=terms.kind(best.is_high),
+        figure=say("share in category '{name}'", name=best.category) if best.category else terms.figure,
+        inside=inside,
+        outside=outside,
+        rest=_rest(summary),
+    )
+
+
+def _portrait(summary: Summary, best: Finding) -> list[str]:
+    return [
+        _when(summary, best),
+        _risk(summary, best) if summary.terms is RISK else _difference(summary, best),
+    ]
+
+
+def _of_signals(summary: Summary) -> list[str]:
+    day = day_in(summary.run, "day")
+    if not day:
+        return [
+            say(
+                "The list holds no signal. It does not show which day was scanned, or that the reports were "
+                "complete."
+            )
+        ]
+    if not summary.count:
+        return [say("On {day} the last signal ended.", day=day)]
+    verdict = say("Current signals on {day}: {count}.", day=day, count=summary.count)
+    if not summary.findings:
+        return [verdict, _TOO_FEW]
+    new = [finding for finding in summary.findings if finding.status == "new"]
+    best = min(new or summary.findings, key=lambda finding: finding.p_value or 0)
+    if new:
+        lead = say("The strongest new one is {place}.", place=best.name_in_full)
+    else:
+        lead = say("None shown is new; the strongest is {place}.", place=best.name_in_full)
+    return [verdict, lead, *_portrait(summary, best)]
+
+
+def _verdict(summary: Summary) -> Message:
+    count = summary.count
+    if summary.is_undecided:
+        return say("This analysis cannot say whether there is a cluster. It used too few simulations.")
+    if summary.searched.get("analysis") == "prospective" and (day := day_in(summary.run, "map_to")):
+        if not count:
+            return say("As of {day} there is no current signal.", day=day)
+        return plural(
+            "As of {day} there is one current signal.",
+            "As of {day} there are {count} current signals.",
+            count,
+            day=day,
+        )
+    if not count:
+        return say("No significant cluster was found.")
+    return plural("One significant cluster was found.", "{count} significant clusters were found.", count)
+
+
+def _identity(finding: Finding) -> str:
+    return finding.name_in_full if finding.place else say("number {number:d}", number=finding.number)
+
+
+def _of_candidate(summary: Summary) -> list[str]:
+    best = summary.candidate
+    if not best:
+        if "cluster" in summary.run:
+            return [_TOO_FEW]
+        return [
+            say("Nothing within the limits of the search departs from expectation in the direction sought.")
+        ]
+    sentences = [say("The strongest candidate is {place}.", place=_identity(best)), _when(summary, best)]
+    if summary.terms is not RISK:
+        sentences.append(_difference(summary, best))
+    elif best.cases is not None:
+        sentences.append(counts_sentence(best.cases, best.expected))
+    if not summary.is_undecided:
+        sentences.append(say("That could be chance."))
+    return sentences
+
+
+def counts_sentence(cases: float, expected: float | None) -> Message:
+    return plural(
+        "It had {count} case where {expected} were expected.",
+        "It had {count} cases where {expected} were expected.",
+        cases,
+        expected=expected,
+    )
+
+
+def _lead(summary: Summary, best: Finding) -> str:
+    if summary.count == 1:
+        return say("It is at {place}.", place=best.name_in_full) if best.place else ""
+    place = _identity(best)
+    if best.number == 1:
+        return say("The strongest is {place}.", place=place)
+    return say("The strongest shown is {place}.", place=place)
+
+
+def headline(summary: Summary) -> Message:
+    """Returns what was found, in a few sentences."""
+    if summary.of_signals:
+        return joined(_of_signals(summary))
+    sentences: list[str] = [_verdict(summary)]
+    if "stale" in summary.cautions:
+        sentences.insert(0, say("The feed looks to have stopped, so this is no all-clear."))
+    if not summary.count:
+        return joined([*sentences, describe_restrictions(summary.searched), *_of_candidate(summary)])
+    if not summary.findings:
+        return joined([*sentences, _TOO_FEW])
+    best = summary.findings[0]
+    return joined([*sentences, _lead(summary, best), *_portrait(summary, best)])

@@ -1,0 +1,107 @@
+"""What a scan searched: as one field of its layers, and in words."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from .. import defaults
+from ..messages import Message, joined, plural, say
+from ..spec import ScanSpec
+from ..supports import ZONES
+from .terms import terms_of
+
+Searched = Mapping[str, str]
+_UNITS = {
+    "day": say("days"),
+    "week": say("weeks"),
+    "month": say("months"),
+    "quarter": say("quarters"),
+    "year": say("years"),
+}
+
+
+def record_of(spec: ScanSpec, model: str, areas: int, unit: str) -> str:
+    """Returns text such as "zones=circle; model=poisson; direction=high", of a scan of so many areas."""
+    caps = spec.caps.on_counts if spec.dimensions == "time" else spec.caps
+    centres = spec.options.get("centres")
+    facts = {
+        "zones": spec.zones,
+        "model": model,
+        "direction": spec.direction,
+        "analysis": spec.analysis,
+        "centres": centres is not None and len(centres),
+        "network": int(spec.options.get("network") is not None),
+        "percent": caps.listed_population < 100 and caps.listed_population,
+        "areas": caps.areas < areas and caps.areas,
+        "radius": caps.radius,
+        "listed": caps.report_radius,
+        "cases": caps.min_cases > defaults.MIN_CASES and caps.min_cases,
+        "min_risk": caps.min_risk > 1 and caps.min_risk,
+        "max_risk": caps.max_risk < 1 and f"{caps.max_risk:g}",
+        "periods": spec.durations[1] and "{}-{}".format(*spec.durations),
+        "unit": unit,
+    }
+    return "; ".join(f"{name}={value}" for name, value in facts.items() if value)
+
+
+def read_record(text: str | None) -> Searched:
+    """Returns its facts by name; none for a layer that has no record, or a damaged one."""
+    facts = dict(part.partition("=")[::2] for part in str(text or "").split("; "))
+    return facts if facts.get("zones") in ZONES and facts.get("direction") else {}
+
+
+def _limits(searched: Searched) -> list[Message]:
+    limits = []
+    if "percent" in searched:
+        limits.append(say("at most {percent:g}% of those at risk", percent=float(searched["percent"])))
+    if "areas" in searched:
+        limits.append(plural("at most {count} area", "at most {count} areas", int(searched["areas"])))
+    for radius in filter(None, map(searched.get, ("radius", "listed"))):
+        if searched["zones"] == "ellipse":
+            limits.append(say("a semi-minor axis of at most {radius}", radius=radius))
+        else:
+            limits.append(say("a radius of at most {radius}", radius=radius))
+    if "periods" in searched:
+        shortest, longest = map(int, searched["periods"].split("-"))
+        units = _UNITS.get(searched.get("unit", ""), say("periods"))
+        limits.append(say("{shortest} to {longest} {units}", shortest=shortest, longest=longest, units=units))
+    return limits
+
+
+def describe_restrictions(searched: Searched) -> Message:
+    """Returns the sentences on where, and on what clusters, the scan did not look."""
+    sentences = []
+    if "centres" in searched:
+        sentences.append(
+            plural(
+                "The scan looked only around one given centre, and says nothing of other places.",
+                "The scan looked only around {count} given centres, and says nothing of other places.",
+                int(searched["centres"]),
+            )
+        )
+    if "cases" in searched:
+        sentences.append(say("A high cluster needed {cases} cases.", cases=int(searched["cases"])))
+    if "min_risk" in searched:
+        sentences.append(
+            say("A high cluster needed a risk of at least {risk:g}.", risk=float(searched["min_risk"]))
+        )
+    if "max_risk" in searched:
+        sentences.append(
+            say("A low cluster needed a risk of at most {risk:g}.", risk=float(searched["max_risk"]))
+        )
+    return joined(sentences)
+
+
+def describe_search(searched: Searched) -> Message:
+    """Returns what was searched, and within which limits."""
+    if not searched:
+        return say("These layers do not record what was searched.")
+    sought = terms_of(searched.get("model", "")).sought(searched["direction"])
+    sentences = [
+        say("The scan searched {zones} for {sought}.", zones=ZONES[searched["zones"]].name, sought=sought)
+    ]
+    if "network" in searched:
+        sentences.append(say("Distances ran along a network."))
+    if limits := _limits(searched):
+        sentences.append(say("Size of a cluster: {limits}.", limits=joined(limits, "; ")))
+    return joined([*sentences, describe_restrictions(searched)])

@@ -1,0 +1,296 @@
+"""What goes with what. Plain Python, so that the dialogs and the manual share it with the engine.
+
+A run is described by its *traits*: its zones, its model, its timing, each setting that is not at its default
+(such as "MIN_CASES" or "SECONDARY=gini"), and a few facts about its data.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from . import defaults
+from .errors import InputError
+from .messages import Message, joined, say
+from .settings import Caps, Evolution
+
+ALLOW = "OVERDISPERSION=allow"
+LIMITS = ("MIN_CASES", "MIN_RISK", "MAX_RISK")
+_GINI = "SECONDARY=gini"
+_BY_CENTRE = "SECONDARY=by_centre"
+_REPORTING = ("REPORT_POPULATION", "REPORT_RADIUS")
+_LATER = tuple(f"SECONDARY={rule}" for rule in defaults.SECONDARY_RULES[1:])
+_OF_CENTRES = (*(f"SECONDARY={rule}" for rule in defaults.OVERLAPPING_RULES), _BY_CENTRE)
+_ADJUSTMENTS = ("TREND=periods", "TREND=loglinear", "SPATIAL_ADJUSTMENT")
+_COUNTS = ("poisson", "bernoulli")
+
+
+@dataclass(frozen=True)
+class Supports:
+    """What one family of zones, one model, one timing or one test goes with.
+
+    Only zones have the fields after `takes`.
+    """
+
+    name: str
+    takes: tuple[str, ...]
+    options: Mapping[str, Any] = field(default_factory=dict)  # its own settings, with their defaults
+    caps: Caps = field(default_factory=Caps)  # by default
+    has_free_shapes: bool = False  # to which thinly peopled areas are nearly free bridges
+    has_tight_caps: bool = False  # its default caps can cut a true cluster short
+
+
+TIMINGS = {
+    "space": Supports(say("a scan without dates"), (*LIMITS, _GINI, *_ADJUSTMENTS)),
+    "space-time": Supports(say("a scan in space and time"), (*LIMITS, _BY_CENTRE, *_ADJUSTMENTS)),
+    "time": Supports(say("a scan in time alone"), (*LIMITS, "TREND=loglinear", "SPATIAL_ADJUSTMENT")),
+    "trends": Supports(say("a scan of trends"), ()),
+}
+
+_TIMES = ("space", "space-time", "time")
+_OF_ROWS = ("STRATA", "WEEKDAYS", "SETS")
+MODELS = {
+    "poisson": Supports(
+        say("the Poisson model"), (*TIMINGS, *LIMITS, ALLOW, _GINI, *_ADJUSTMENTS, *_OF_ROWS)
+    ),
+    "bernoulli": Supports(
+        say("the Bernoulli model"), (*_TIMES, *LIMITS, ALLOW, _GINI, "TREND=periods", "SETS", "CONTROLS")
+    ),
+    "permutation": Supports(
+        say("the permutation model"),
+        ("space-time", *LIMITS, ALLOW, "TREND=periods", "TREND=loglinear", *_OF_ROWS),
+    ),
+    "expectation": Supports(say("a FORECAST"), ("space-time",)),
+    "multivariate": Supports(say("several data sets"), (*_TIMES, *LIMITS, ALLOW, *_ADJUSTMENTS)),
+    "adjustment": Supports(say("data sets as strata"), (*_TIMES, *LIMITS, ALLOW, *_ADJUSTMENTS)),
+    "normal": Supports(say("the normal model"), (*_TIMES, "MIN_CASES")),
+    "exponential": Supports(say("the exponential model"), (*_TIMES, *LIMITS)),
+    "ordinal": Supports(say("the ordinal model"), _TIMES),
+    "multinomial": Supports(say("the multinomial model"), _TIMES),
+}
+
+_ANY_SIDE = ("DIRECTION=low", "DIRECTION=both")
+_ROUND = (*_REPORTING, *_LATER, *_OF_CENTRES, "MAX_RADIUS", "BORDER_RUNS")
+_WINDOWS = (*MODELS, *_ANY_SIDE, *LIMITS, *_ROUND, ALLOW)
+_FRONT = (*_COUNTS, "space", "DIRECTION=low", ALLOW, "BORDER_RUNS")
+_IRREGULAR = (*_FRONT, *_LATER)
+_PLACED = {"centres": None, "network": None}
+_PENALISED = {"graph": None, "regularity": defaults.REGULARITY, "penalty": defaults.GENETIC_PENALTY}
+_FEW_AREAS = Caps(areas=defaults.GENETIC_MAX_AREAS)
+_SMALL = Caps(defaults.QUICK_MAX_POPULATION)
+
+
+def _connected(name: str, takes: tuple[str, ...], caps: Caps, **options: Any) -> Supports:
+    return Supports(name, takes, {"graph": None, **options}, caps, has_free_shapes=True, has_tight_caps=True)
+
+
+ZONES = {
+    "circle": Supports(
+        say("circles"), (*_WINDOWS, "space", "space-time", "trends", "CENTRES", "NETWORK"), _PLACED
+    ),
+    "ellipse": Supports(
+        say("circles and ellipses"),
+        (*_WINDOWS, "space", "space-time", "trends", "CENTRES"),
+        {
+            "centres": None,
+            "ratios": defaults.ELLIPSE_RATIOS,
+            "angles": defaults.ELLIPSE_ANGLES,
+            "penalty": defaults.ELLIPSE_PENALTY,
+        },
+    ),
+    "isotonic": Supports(
+        say("isotonic circles"), ("poisson", "space", *_ANY_SIDE, *_ROUND, "CENTRES", "NETWORK"), _PLACED
+    ),
+    "band": Supports(say("bands"), (*_WINDOWS, "space-time"), {"graph": None}),
+    "periods": Supports(say("runs of periods"), (*MODELS, "time", *_ANY_SIDE, *LIMITS, ALLOW)),
+    "averaged": Supports(
+        say("zones of any shape (the averaged scan)"),
+        (*_IRREGULAR, *LIMITS),
+        {"graph": None, "thorough": False},
+        has_free_shapes=True,
+    ),
+    "flexible": _connected(
+        say("flexible zones"),
+        (*_IRREGULAR, "permutation", "space-time"),
+        Caps(),
+        nearest=defaults.NEAREST,
+        restriction=None,
+    ),
+    "levelsets": _connected(say("upper level sets"), _IRREGULAR, _SMALL),
+    "greedy": _connected(say("zones of greedy growth"), _IRREGULAR, _SMALL, patience=defaults.PATIENCE),
+    "annealing": _connected(
+        say("zones of simulated annealing"),
+        _IRREGULAR,
+        _FEW_AREAS,
+        **_PENALISED,
+        starts=defaults.ANNEALING_STARTS,
+        patience=defaults.ANNEALING_PATIENCE,
+    ),
+    "genetic": _connected(
+        say("zones of the genetic scan"), _IRREGULAR, _FEW_AREAS, **_PENALISED, evolution=Evolution()
+    ),
+    "paretogenetic": _connected(
+        say("zones of the multi-objective genetic scan"),
+        _FRONT,
+        _FEW_AREAS,
+        regularity=defaults.PARETO_REGULARITY,
+        evolution=Evolution(),
+    ),
+    "paretocircular": Supports(
+        say("circles within selective sets"),
+        (*_FRONT, "MAX_RADIUS"),
+        {"fractions": ()},
+        Caps(defaults.PARETO_MAX_POPULATION),
+        has_tight_caps=True,
+    ),
+    "besagnewellminp": Supports(
+        say("circles of k cases"), ("poisson", "space", *_LATER, "MAX_RADIUS", "BORDER_RUNS"), {"ks": ()}
+    ),
+}
+
+TESTS = {
+    "counts": Supports(say("a method for counts of cases"), (*_COUNTS, "unscaled")),
+    "general": Supports(say("a general test"), _COUNTS),
+    "poisson test": Supports(say("a test of Poisson counts"), ("poisson",)),
+    "focused": Supports(say("a test of Poisson counts"), ("poisson", "unscaled")),
+    "riskmap": Supports(say("the risk map"), ("poisson", ALLOW)),
+}
+
+_FACTS = {
+    "dated": say("a history of dated cases"),
+    "undated": say("a study without dates"),
+    "unscaled": say("expected counts that are not scaled to the total"),
+    "fractional": say("fractional cases"),
+    "points": say("a map of points"),
+    "no population": say("a history with no population"),
+    "nothing to redraw": say("areas that each hold one individual, or only cases, or only controls"),
+}
+
+# Each table's rows say which of these traits they take. They take any other.
+_JUDGED = (
+    (ZONES, (*MODELS, *TIMINGS, *_WINDOWS, "CENTRES", "NETWORK", "unscaled")),
+    (TESTS, (*MODELS, "trends", *LIMITS, *_REPORTING, ALLOW, "unscaled")),
+    (MODELS, (*TIMINGS, *LIMITS, ALLOW, _GINI, *_ADJUSTMENTS, *_OF_ROWS, "CONTROLS")),
+    (TIMINGS, (*LIMITS, _GINI, _BY_CENTRE, *_ADJUSTMENTS)),
+)
+
+_PLACE_AND_TIME = say("With TREND=periods choose 'nonparametric', and with any other TREND 'stratified'.")
+_AS_SETS = say("To adjust for a field, give it as SETS, with SETS_PURPOSE=adjustment.")
+_NEEDS_HISTORY = say("Make a history with make_history. In the toolbox, choose the field of dates (DATE).")
+_USE_POLYGONS = say("Use a polygon layer, or another REGULARITY.")
+# Traits that cannot all hold at once, with the remedy. The first cannot go with the others.
+EXCLUSIONS: dict[tuple[str, ...], Message] = {
+    ("dated", "space"): say("Use space_time_scan, or scan the history's study of all its periods together."),
+    **{("undated", timing): _NEEDS_HISTORY for timing in ("space-time", "time", "trends")},
+    ("CENTRES", "NETWORK"): say(
+        "Along a network, windows grow around the areas themselves. Clear one of them."
+    ),
+    ("RESTRICTION", "space-time"): say("Leave it out."),
+    ("fractional", "isotonic"): say("Use plain circles."),
+    ("REGULARITY=compactness", "points"): _USE_POLYGONS,
+    ("REGULARITY=compactness+cohesion", "points"): _USE_POLYGONS,
+    ("BORDER_RUNS", "nothing to redraw"): say(
+        "Redrawing them changes nothing, so the borders would look certain. Leave it out, or add the points "
+        "up into areas."
+    ),
+    (ALLOW, "bernoulli", "space-time"): say("Leave it out, or scan the cases alone with MODEL=permutation."),
+    (ALLOW, "SPATIAL_ADJUSTMENT", "space-time"): say("Clear SPATIAL_ADJUSTMENT and set MODEL=permutation."),
+    **{
+        (limit, ALLOW, sets): say("Leave out one of them.")
+        for limit in LIMITS
+        for sets in defaults.SETS_PURPOSES
+    },
+    ("poisson", "no population"): say("Give POPULATION or POPULATION_TABLE, or set MODEL=permutation."),
+    ("CONTROLS", "poisson"): say("Set MODEL=auto."),
+    ("CONTROLS", "permutation"): say("Set MODEL=auto."),
+    ("STRATA", "bernoulli"): _AS_SETS,
+    ("MODEL", "expectation"): say("A forecast has a model of its own. Set MODEL=auto."),
+    ("SETS", "expectation"): say(
+        "It has one number for each area and date. Clear SETS to scan all the cases together; or filter the "
+        "events to one set, and give its own forecast."
+    ),
+    ("permutation", "time"): say("Give a population, the same for all time if you have none."),
+    ("permutation", "trends"): say("Give POPULATION or POPULATION_TABLE."),
+    ("SPATIAL_ADJUSTMENT=stratified", "TREND=periods"): _PLACE_AND_TIME,
+    ("SPATIAL_ADJUSTMENT=nonparametric", "TREND=none"): _PLACE_AND_TIME,
+    ("SPATIAL_ADJUSTMENT=nonparametric", "TREND=loglinear"): _PLACE_AND_TIME,
+}
+
+# The first has no effect beside the second.
+IDLE = (
+    ("MIN_CASES", "DIRECTION=low"),
+    ("MIN_RISK", "DIRECTION=low"),
+    ("MAX_RISK", "DIRECTION=high"),
+    *((side, "multinomial") for side in _ANY_SIDE),
+    *((cap, "time") for cap in ("MAX_AREAS", "MAX_RADIUS", *_REPORTING)),
+    *(("NEAREST", window) for window in ("circle", "ellipse", "isotonic", "band")),
+    ("PENALTY", "REGULARITY=none"),
+    ("CROSS_TRIES", "OPERATORS=regrowth"),
+    ("TREND=loglinear", "permutation"),
+)
+
+
+def name_of(trait: str) -> str:
+    """Returns a trait as a message names it. A setting goes by its code."""
+    known = {**ZONES, **MODELS, **TIMINGS, **TESTS}
+    return known[trait].name if trait in known else _FACTS.get(trait, trait)
+
+
+def _clashes(traits: Collection[str]) -> Iterator[tuple[str, ...]]:
+    """Yields each group of these traits that cannot hold at once."""
+    excluded = [group for group in EXCLUSIONS if set(group) <= set(traits)]
+    yield from excluded
+    for table, judged in _JUDGED:
+        for owner in filter(table.__contains__, traits):
+            for trait in traits:
+                is_refused = trait in judged and trait not in table[owner].takes
+                if is_refused and {trait, owner} not in map(set, excluded):
+                    yield trait, owner
+
+
+def go_together(*traits: str) -> bool:
+    """Returns whether a run may have all these traits."""
+    return not any(_clashes(traits))
+
+
+def _remedy(clash: tuple[str, ...], traits: Collection[str]) -> Message:
+    if clash in EXCLUSIONS:
+        return EXCLUSIONS[clash]
+    trait, owner = clash
+    rest = [each for each in traits if each != owner]
+    others = [name_of(zones) for zones in ZONES if go_together(zones, *rest)] if owner in ZONES else []
+    is_setting = name_of(trait) == trait
+    if others and is_setting:
+        return say("Leave it out, or scan with one of: {zones}.", zones=joined(others, "; "))
+    if others:
+        return say("Scan with one of: {zones}.", zones=joined(others, "; "))
+    return say("Leave it out.") if is_setting else say("Choose another method, or other data.")
+
+
+def conflicts_among(traits: Collection[str]) -> list[Message]:
+    """Returns what is wrong with a run of these traits, each with its remedy."""
+    return [
+        say(
+            "This cannot run: {trait} cannot go with {others}. {remedy}",
+            trait=name_of(clash[0]),
+            others=joined(map(name_of, clash[1:]), ", "),
+            remedy=_remedy(clash, traits),
+        )
+        for clash in _clashes(traits)
+    ]
+
+
+def require_together(*traits: str) -> None:
+    """Raises InputError unless a run may have all these traits."""
+    if found := conflicts_among(traits):
+        raise InputError(found[0])
+
+
+def idle_among(traits: Collection[str]) -> list[Message]:
+    """Returns a warning of each setting among these traits that can change nothing."""
+    return [
+        say("{setting} has no effect with {other}.", setting=setting, other=name_of(other))
+        for setting, other in IDLE
+        if setting in traits and other in traits
+    ]
