@@ -28,7 +28,8 @@ test: .build/engine/ready .build/qgis/ready
 
 # The engine and QGIS never share a process, so each has its own environment and its own pytest.
 test-engine: .build/engine/ready
-	$(WITH_ENGINE) OPENBLAS_NUM_THREADS=1 "$(ENGINE)/python" -m pytest tests/core tests/reference
+	$(WITH_ENGINE) OPENBLAS_NUM_THREADS=1 "$(ENGINE)/python" -m pytest tests/core tests/reference \
+		--cov=core --cov-report=term:skip-covered
 
 test-plugin: .build/engine/ready .build/qgis/ready
 	$(WITH_ENGINE) QT_QPA_PLATFORM=offscreen "$(QGIS)/python" -m pytest tests/plugin --numprocesses=2

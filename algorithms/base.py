@@ -47,19 +47,21 @@ def group_names() -> dict[str, str]:
 class Algorithm(QgsProcessingAlgorithm):
     """A subclass's module gives its id and its folder its group; core/tasks/<id>.py does the work."""
 
-    def about(self) -> tuple[str, str, str]:
-        """What it answers, what it needs, and how to read the result."""
-        raise NotImplementedError
-
-    def keywords(self) -> str:
-        raise NotImplementedError
+    title: str
+    short_title = ""  # for the names of layers, where the title is too long
+    keywords: str
+    answers: str
+    needs: str
+    reading: str  # how to read the result
 
     def definitions(self) -> list[Definition]:
         raise NotImplementedError
 
-    def method(self) -> str:
-        """In the names of layers."""
-        return self.displayName()
+    def about(self) -> tuple[str, str, str]:
+        return self.answers, self.needs, self.reading
+
+    def displayName(self) -> str:
+        return self.title
 
     def name(self) -> str:
         return type(self).__module__.rpartition(".")[2]
@@ -77,10 +79,10 @@ class Algorithm(QgsProcessingAlgorithm):
         return resources.icon_path(self.groupId())
 
     def tags(self) -> list[str]:
-        return f"{tr('cluster,hotspot,disease,crime')},{self.keywords()}".split(",")
+        return f"{tr('cluster,hotspot,disease,crime')},{self.keywords}".split(",")
 
     def shortDescription(self) -> str:
-        return self.about()[0]
+        return self.answers
 
     def shortHelpString(self) -> str:
         titles = tr("What it answers"), tr("What it needs"), tr("Reading the result")
@@ -216,7 +218,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def _finish_layers(self, names: list[str], results: dict[str, Any], reader: Reader, context: Any) -> None:
         values = {**reader.values, **results.pop("about", {})}
         origin = result_layers.Origin(
-            self.method(),
+            self.short_title or self.title,
             reader.subject,
             reader.settings,
             values.get("ALPHA") or 0.0,

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from clusterscan import core
-from clusterscan.core.search.adaptive.genetic import DEFAULT_CAPS, NAMES, GeneticSearch
+from clusterscan.core.search.adaptive.genetic import NAMES, GeneticSearch
 from datasets import SHARED, Quiet, load, northeast_graph, print_table
 from exhaustive import Exhaustive, achieved
 
@@ -71,7 +71,7 @@ def operators() -> None:
         seconds = []
         for evolution in efforts.values():
             search = GeneticSearch(
-                study, graph, "high", DEFAULT_CAPS, regularity, pareto, evolution=evolution
+                study, graph, "high", core.ScanSpec("genetic").caps, regularity, pareto, evolution=evolution
             )
             search.find(maps[:, :1], range(1), 1)
             start = time.process_time()

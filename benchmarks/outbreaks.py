@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from clusterscan import core
 from clusterscan.core.inference.montecarlo import Ranks
-from clusterscan.core.methods.spacetime import make_search, with_graph
+from clusterscan.core.methods.scan import with_graph
+from clusterscan.core.search.choice import search_of
 from clusterscan.core.search.spans import Spans
 from datasets import Quiet, load, print_table
 from scipy import optimize
@@ -76,8 +77,10 @@ def main() -> None:
         }
         columns = []
         for window in WINDOWS:
-            search = make_search(
-                history, with_graph(core.Shapes(window), history.areas, Quiet()), "high", _CAPS, _SPANS
+            search = search_of(
+                history,
+                with_graph(core.ScanSpec(window, caps=_CAPS, timing=core.Timing()), history.areas, Quiet()),
+                _SPANS,
             )
             search.run(core.Simulation(9), Quiet())
             started = time.perf_counter()

@@ -30,7 +30,7 @@ def growth(count: int) -> list[Any]:
     core.compile_kernels()
     search = WindowSearch(study, [Circles(study.areas)], "high", core.Caps())
     started = time.perf_counter()
-    run_scan(search, SIMULATION, Quiet())
+    run_scan(search, core.ScanSpec(simulation=SIMULATION), Quiet())
     seconds = time.perf_counter() - started
     return [
         f"{count:,}",

@@ -6,7 +6,6 @@ ALPHA = 0.05
 MAX_POPULATION = 50.0
 LISTED_CLUSTERS = 10
 SECONDARY_RULES = ("complete", "satscan", "iterative", "gini")
-TIME_SECONDARY_RULES = SECONDARY_RULES[:3]  # the Gini rule compares whole areas
 # For windows, which have centres.
 OVERLAPPING_RULES = (
     *("no_centres_in_others", "unrestricted"),

@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 from typing import Any
 
-import numpy as np
-
 from .defaults import SMALLEST_P
 
 
@@ -14,7 +12,7 @@ def number(value: Any) -> str:
     """Any cell or figure, as a reader wants it."""
     if isinstance(value, str):
         return value
-    if value is None or value is np.ma.masked or math.isnan(value):
+    if value is None or getattr(value, "mask", False) or math.isnan(value):
         return "–"
     if math.isinf(value):
         return "∞"

@@ -10,9 +10,8 @@ from typing import Any, NamedTuple, Union
 import numpy as np
 
 from .arrays import Bools, Floats, Ints
-from .extent import Extent
 from .model_registry import model_named
-from .periods import Periods
+from .periods import Extent, Periods
 from .study import AreaMap, Dispersion, Individuals, Study
 
 WEEKDAY = "the day of the week"  # among what a history is adjusted for

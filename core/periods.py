@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .arrays import Ints
+from .arrays import Floats, Ints
 from .errors import InputError
 
 DAY = np.timedelta64(1, "D")
@@ -81,6 +81,26 @@ class Span(NamedTuple):
 
     start: int
     stop: int
+
+
+class Extent:
+    """Some areas over a span of periods. With no span, over a study that has no periods."""
+
+    members: Ints
+    span: Span | None
+
+    @property
+    def periods(self) -> slice:
+        return slice(*self.span) if self.span else slice(None)
+
+    @property
+    def cells(self) -> Any:
+        """An index into the data's arrays."""
+        return (self.members, self.periods) if self.span else self.members
+
+    def by_member(self, values: Any) -> Floats:
+        """Each member's sum of the values in its cells."""
+        return values[self.cells].sum(axis=1) if self.span else values[self.cells]
 
 
 @dataclass(frozen=True)

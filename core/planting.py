@@ -20,9 +20,8 @@ def share_inside(study: Study, inside: Bools) -> float:
     share = float(study.measure[inside].sum() / study.measure.sum())
     if not 0 < share < 1 - 1e-12:
         raise InputError(
-            f"TRUE_CLUSTER selects {np.count_nonzero(inside):,} of {len(study):,} areas, holding "
-            f"{share:.0%} of the population. Give an expression that is true for some populated areas but "
-            "not for all."
+            f"TRUE_CLUSTER selects {np.count_nonzero(inside):,} of {len(study):,} areas, holding {share:.0%} "
+            "of the population. Give an expression that is true for some populated areas but not for all."
         )
     return share
 

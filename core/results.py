@@ -11,10 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arrays import Floats, Geometries, Ints
-from .extent import Extent
 from .history import Data, History
 from .names import name_with_others
-from .periods import Periods, Span
+from .periods import Extent, Periods, Span
 from .settings import Caps, Shapes, Simulation
 from .spec import ScanSpec
 from .study import AreaMap, Dispersion, Study
@@ -315,25 +314,10 @@ class ScanResult:
         return share
 
 
-@dataclass(frozen=True)
-class SpaceTimeResult:
-    """A space-time scan's result, and the settings that it ran with.
+class _OfScan:
+    """Passes on what its `scan` found."""
 
-    A cluster's `extra` has "date_from", "date_to", its periods "start":"stop", and any "recurrence".
-    """
-
-    history: History
     scan: ScanResult
-    analysis: str
-    direction: str
-    caps: Caps
-    durations: tuple[int, int]
-    shapes: Shapes = field(default_factory=Shapes)
-
-    @classmethod
-    def of(cls, history: History, scan: ScanResult) -> SpaceTimeResult:
-        spec = scan.spec
-        return cls(history, scan, spec.analysis, spec.direction, spec.caps, spec.durations, spec.shapes)
 
     @property
     def clusters(self) -> list[Cluster]:
@@ -353,7 +337,28 @@ class SpaceTimeResult:
 
 
 @dataclass(frozen=True)
-class TemporalResult:
+class SpaceTimeResult(_OfScan):
+    """A space-time scan's result, and the settings that it ran with.
+
+    A cluster's `extra` has "date_from", "date_to", its periods "start":"stop", and any "recurrence".
+    """
+
+    history: History
+    scan: ScanResult
+    analysis: str
+    direction: str
+    caps: Caps
+    durations: tuple[int, int]
+    shapes: Shapes = field(default_factory=Shapes)
+
+    @classmethod
+    def of(cls, history: History, scan: ScanResult) -> SpaceTimeResult:
+        spec = scan.spec
+        return cls(history, scan, spec.analysis, spec.direction, spec.caps, spec.durations, spec.shapes)
+
+
+@dataclass(frozen=True)
+class TemporalResult(_OfScan):
     """A scan in time alone. The areas of its `scan` are its `periods`: the history's, or one year's.
 
     A cluster's `extra` has "date_from" and "date_to"; those of a season are in 2001, and the end can come
@@ -373,22 +378,6 @@ class TemporalResult:
         return cls(
             history, scan.periods or history.periods, scan, spec.analysis, spec.direction, spec.durations
         )
-
-    @property
-    def clusters(self) -> list[Cluster]:
-        return self.scan.clusters
-
-    @property
-    def significant(self) -> list[Cluster]:
-        return self.scan.significant
-
-    @property
-    def nulls(self) -> Nulls:
-        return self.scan.nulls
-
-    @property
-    def spec(self) -> ScanSpec:
-        return self.scan.spec
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from .settings import Caps, Shapes, Simulation
 from .supports import ZONES
 
 DIRECTIONS = ("high", "low", "both")
-_SECONDARY_RULES = (*defaults.SECONDARY_RULES, *defaults.OVERLAPPING_RULES, defaults.BY_CENTRE)
+SECONDARY_RULES = (*defaults.SECONDARY_RULES, defaults.BY_CENTRE, *defaults.OVERLAPPING_RULES)
 _OF_SHAPES = tuple(each.name for each in fields(Shapes) if each.name != "window")
 
 
@@ -85,7 +85,7 @@ class ScanSpec:
         object.__setattr__(self, "options", {**family.options, **given})
         object.__setattr__(self, "caps", self.caps or family.caps)
         require_choice("DIRECTION", self.direction, DIRECTIONS)
-        require_choice("SECONDARY", self.secondary, _SECONDARY_RULES)
+        require_choice("SECONDARY", self.secondary, SECONDARY_RULES)
         require_choice("OVERDISPERSION", self.overdispersion, defaults.OVERDISPERSION_CHOICES)
         require_range("BORDER_RUNS", self.border_runs, 0, defaults.LIMIT_BORDER_RUNS)
         require_range(

@@ -11,13 +11,12 @@ import numpy as np
 import shapely
 
 from .arrays import Bools, Floats, Geometries, Ints
-from .errors import InputError, require_choice
-from .extent import Extent
+from .errors import InputError
 from .kernels.likelihood import Likelihood
 from .model_registry import model_named
 from .names import area_name
+from .periods import Extent
 from .space import Space
-from .spec import DIRECTIONS
 from .supports import require_together
 
 
@@ -191,7 +190,6 @@ class Study:
         return self.plain.measure if self.population is None else self.population
 
     def likelihood(self, direction: str, total: float | None = None) -> Likelihood:
-        require_choice("DIRECTION", direction, DIRECTIONS)
         cases = float(self.total if total is None else total)
         measure = float(self.measure.sum())
         return Likelihood(

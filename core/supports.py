@@ -71,8 +71,10 @@ MODELS = {
 }
 
 _ANY_SIDE = ("DIRECTION=low", "DIRECTION=both")
-_ROUND = (*_REPORTING, *_LATER, *_OF_CENTRES, "MAX_RADIUS", "BORDER_RUNS")
-_WINDOWS = (*MODELS, *_ANY_SIDE, *LIMITS, *_ROUND, ALLOW)
+_LISTS = (*_LATER, *_OF_CENTRES, "REPORT_POPULATION", "BORDER_RUNS")
+_ROUND = (*_LISTS, "MAX_RADIUS", "REPORT_RADIUS")
+_NESTED = (*MODELS, *_ANY_SIDE, *LIMITS, *_LISTS, ALLOW)
+_WINDOWS = (*_NESTED, *_ROUND)
 _FRONT = (*_COUNTS, "space", "DIRECTION=low", ALLOW, "BORDER_RUNS")
 _IRREGULAR = (*_FRONT, *_LATER)
 _PLACED = {"centres": None, "network": None}
@@ -102,7 +104,7 @@ ZONES = {
     "isotonic": Supports(
         say("isotonic circles"), ("poisson", "space", *_ANY_SIDE, *_ROUND, "CENTRES", "NETWORK"), _PLACED
     ),
-    "band": Supports(say("bands"), (*_WINDOWS, "space-time"), {"graph": None}),
+    "band": Supports(say("bands"), (*_NESTED, "space-time"), {"graph": None}),
     "periods": Supports(say("runs of periods"), (*MODELS, "time", *_ANY_SIDE, *LIMITS, ALLOW)),
     "averaged": Supports(
         say("zones of any shape (the averaged scan)"),
@@ -272,7 +274,7 @@ def conflicts_among(traits: Collection[str]) -> list[Message]:
     """Returns what is wrong with a run of these traits, each with its remedy."""
     return [
         say(
-            "This cannot run: {trait} cannot go with {others}. {remedy}",
+            "In this run, {trait} cannot go with {others}. {remedy}",
             trait=name_of(clash[0]),
             others=joined(map(name_of, clash[1:]), ", "),
             remedy=_remedy(clash, traits),

@@ -6,38 +6,28 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class AveragedScan(Algorithm):
-    def displayName(self) -> str:
-        return tr("Find clusters (averaged scan)")
-
-    def method(self) -> str:
-        return tr("Averaged scan")
-
-    def keywords(self) -> str:
-        return tr("irregular,shape,any,membership,probability,recommended")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr(
-                "Where do cases cluster, in any shape, and could it be chance? Use this scan unless you "
-                "must match SaTScan (the circular scan) or have dates (the space-time scan)."
-            ),
-            tr(
-                "A polygon layer with a field of cases and a field of population (or of expected cases). "
-                "Points will do too, but get circles and ellipses alone."
-            ),
-            common.reading_clusters()
-            + " "
-            + tr(
-                "In the areas, cs_prob scores from 0 to 1 how surely each belongs. Clusters are ranked by "
-                "'statistic', which averages over many outlines."
-            ),
+    title = tr("Find clusters (averaged scan)")
+    short_title = tr("Averaged scan")
+    keywords = tr("irregular,shape,any,membership,probability,recommended")
+    answers = tr(
+        "Where do cases cluster, in any shape, and could it be chance? Use this scan unless you "
+        "must match SaTScan (the circular scan) or have dates (the space-time scan)."
+    )
+    needs = tr(
+        "A polygon layer with a field of cases and a field of population (or of expected cases). "
+        "Points will do too, but get circles and ellipses alone."
+    )
+    reading = common.reading_clusters(
+        tr(
+            "In the areas, cs_prob scores from 0 to 1 how surely each belongs. Clusters are ranked by "
+            "'statistic', which averages over many outlines."
         )
+    )
 
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         more = tr(
             "Tries twice as many random outlines, which takes nearly twice as long. It seldom finds more, "
             "but a cluster's edge can differ. Cluster 1 gets the statistic and p-value of release 1.1."

@@ -17,7 +17,6 @@ from ...ui.bulletin.page import PAPERS
 from ..base import Algorithm
 from ..parameters import common
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 from ..reading.request import Reader
 from ..writing.layers import Writer
 
@@ -25,30 +24,22 @@ _LONGEST_TITLE = 200
 
 
 class MakeBulletin(Algorithm):
-    def displayName(self) -> str:
-        return tr("Make a bulletin")
-
-    def keywords(self) -> str:
-        return tr("pdf,page,print,layout,publish,share,press")
+    title = tr("Make a bulletin")
+    keywords = tr("pdf,page,print,layout,publish,share,press")
+    answers = tr("Puts a scan's finding on one page, for a director, a council or the press.")
+    needs = tr(
+        "The clusters and the areas with results from one run of any scan, or the signals of surveillance."
+    )
+    reading = tr(
+        "The page has the finding, a map, a table and the warnings that matter, and shows no one's "
+        "home. In the desktop, the message bar offers it as a print layout to edit."
+    )
 
     def flags(self) -> Any:
         # A layout draws on the main thread.
         return super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading
 
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("Puts a scan's finding on one page, for a director, a council or the press."),
-            tr(
-                "The clusters and the areas with results from one run of any scan, or the signals of "
-                "surveillance."
-            ),
-            tr(
-                "The page has the finding, a map, a table and the warnings that matter, and shows no one's "
-                "home. In the desktop, the message bar offers it as a print layout to edit."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         least = tr(
             "Counts from 1 to below this are not shown, nor what would reveal them. The scan's own limit "
             "holds too."

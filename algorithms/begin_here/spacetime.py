@@ -7,10 +7,9 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, event_parameters, outputs, window_parameters
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
-def _forecast() -> list[Definition]:
+def _forecast() -> list[d.Definition]:
     table = tr(
         "Your own expected cases, for every area and period. They are used as they stand, in place of the "
         "population. It may be the events' own table."
@@ -27,37 +26,26 @@ def _forecast() -> list[Definition]:
 
 
 class SpaceTimeScan(Algorithm):
-    def displayName(self) -> str:
-        return tr("Find outbreaks (space-time scan)")
+    title = tr("Find outbreaks (space-time scan)")
+    short_title = tr("Space-time scan")
+    keywords = tr("outbreak,surveillance,prospective,permutation,dates,temporal")
+    answers = tr(
+        "Where and when were there more cases than expected? Or, run prospectively: is there an outbreak now?"
+    )
+    needs = tr(
+        "Dated events. Points need nothing else. With areas and their population, clusters get "
+        "names and rates, and places of lasting high risk show too."
+    )
+    reading = tr(
+        "Each cluster has its dates and p_value; rates are per year. Play the layer with the Temporal "
+        "Controller. In a prospective run, 'recurrence' is the days between signals as strong by chance."
+    )
 
-    def method(self) -> str:
-        return tr("Space-time scan")
-
-    def keywords(self) -> str:
-        return tr("outbreak,surveillance,prospective,permutation,dates,temporal")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr(
-                "Where and when were there more cases than expected? Or, run prospectively: is there an "
-                "outbreak now?"
-            ),
-            tr(
-                "Dated events. Points need nothing else. With areas and their population, clusters get "
-                "names and rates, and places of lasting high risk show too."
-            ),
-            tr(
-                "Each cluster has its dates and p_value; rates are per year. Play the layer with the "
-                "Temporal Controller. In a prospective run, 'recurrence' is the days between signals as "
-                "strong by chance."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         place = tr(
             "For the Poisson model: allows for each area's own level, so that only a change shows. "
-            "'stratified' "
-            "goes with no trend or a log-linear one, and 'nonparametric' with a trend of 'periods'."
+            "'stratified' goes with no trend or a log-linear one, and 'nonparametric' with a trend of "
+            "'periods'."
         )
         nearest = tr("A flexible window lies within so many areas nearest to one of its own.")
         return [
@@ -89,7 +77,7 @@ class SpaceTimeScan(Algorithm):
             ),
             *_forecast(),
             *common.restrictions(),
-            *common.listing_in_time(),
+            *common.listing("circle", "space-time"),
             *event_parameters.details(),
             *common.reading(),
             *common.simulation(),

@@ -7,10 +7,9 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, event_parameters, window_parameters
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
-def _schedule() -> list[Definition]:
+def _schedule() -> list[d.Definition]:
     group = tr(
         "Such as the disease or the syndrome. Each value is scanned apart. Empty: all events together."
     )
@@ -33,7 +32,7 @@ def _schedule() -> list[Definition]:
     ]
 
 
-def _outputs() -> list[Definition]:
+def _outputs() -> list[d.Definition]:
     history = tr(
         "Remembers the signals, to tell new ones from ongoing ones. Choose the same file every day: it is "
         "made if absent, and then added to. It holds no patient."
@@ -52,29 +51,19 @@ def _outputs() -> list[Definition]:
 
 
 class Surveillance(Algorithm):
-    def displayName(self) -> str:
-        return tr("Watch for outbreaks (daily surveillance)")
+    title = tr("Watch for outbreaks (daily surveillance)")
+    short_title = tr("Surveillance")
+    keywords = tr("outbreak,surveillance,prospective,daily,morning,alarm,signal,syndromic")
+    answers = tr("Which outbreaks are new today, which go on, and which have ended?")
+    needs = tr(
+        "Dated events, with some months before today as a baseline. Choose the same history file every day."
+    )
+    reading = tr(
+        "A signal keeps its number from day to day, and its status is new, ongoing or ended. The "
+        "report says how many false alarms to expect, and whether any feed has stopped."
+    )
 
-    def method(self) -> str:
-        return tr("Surveillance")
-
-    def keywords(self) -> str:
-        return tr("outbreak,surveillance,prospective,daily,morning,alarm,signal,syndromic")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("Which outbreaks are new today, which go on, and which have ended?"),
-            tr(
-                "Dated events, with some months before today as a baseline. Choose the same history file "
-                "every day."
-            ),
-            tr(
-                "A signal keeps its number from day to day, and its status is new, ongoing or ended. The "
-                "report says how many false alarms to expect, and whether any feed has stopped."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         unit = tr("Run it once a period. 'auto' is the span of the events' rows.")
         longest = tr("In periods. Empty: 14 days, 4 weeks or 3 longer periods.")
         return [

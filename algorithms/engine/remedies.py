@@ -60,9 +60,8 @@ def cannot_load(interpreter: Interpreter, cause: str) -> str:
         text = tr('The Python chosen for the engine lacks a package ({}). Run: "{}" -m pip install -r "{}"')
         return text.format(cause, interpreter.python, REQUIREMENTS)
     return tr(
-        "The Python chosen for the engine ({}) cannot load it: {}\nClear CLUSTERSCAN_PYTHON and the "
-        "setting under Settings > Options > Processing > Providers > Cluster Scan, and let the set-up find "
-        "one."
+        "The Python chosen for the engine ({}) cannot load it: {}\nClear CLUSTERSCAN_PYTHON and the setting "
+        "under Settings > Options > Processing > Providers > Cluster Scan, and let the set-up find one."
     ).format(interpreter.python, cause)
 
 

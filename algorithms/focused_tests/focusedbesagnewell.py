@@ -6,26 +6,18 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, focused_parameters, outputs
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class FocusedBesagNewell(Algorithm):
-    def displayName(self) -> str:
-        return tr("Focused Besag–Newell test")
+    title = tr("Focused Besag–Newell test")
+    keywords = tr("source,plant,point source,besag")
+    answers = tr("Are the k cases nearest to a source closer than chance would put them?")
+    needs = focused_parameters.sources_needed()
+    reading = focused_parameters.reading_sources(
+        tr("'statistic' is the distance at which k cases are reached.")
+    )
 
-    def keywords(self) -> str:
-        return tr("source,plant,point source,besag")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("Are the k cases nearest to a source closer than chance would put them?"),
-            focused_parameters.sources_needed(),
-            focused_parameters.reading_sources()
-            + " "
-            + tr("'statistic' is the distance at which k cases are reached."),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         return [
             *common.counts(),
             *focused_parameters.sources(),

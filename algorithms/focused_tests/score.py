@@ -6,30 +6,21 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, focused_parameters, outputs
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class Score(Algorithm):
-    def displayName(self) -> str:
-        return tr("Score test")
+    title = tr("Score test")
+    keywords = tr("source,exposure,waller,lawson,distance decay")
+    answers = tr(
+        "Does risk rise with exposure to a source? This is the most powerful test when the "
+        "exposure's shape is about right."
+    )
+    needs = f"{focused_parameters.sources_needed()} {tr('A field of exposure can stand in for the sources.')}"
+    reading = focused_parameters.reading_sources(
+        tr("p_normal is the textbook approximation, which is too large.")
+    )
 
-    def keywords(self) -> str:
-        return tr("source,exposure,waller,lawson,distance decay")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr(
-                "Does risk rise with exposure to a source? This is the most powerful test when the "
-                "exposure's shape is about right."
-            ),
-            f"{focused_parameters.sources_needed()} "
-            f"{tr('A field of exposure can stand in for the sources.')}",
-            focused_parameters.reading_sources()
-            + " "
-            + tr("p_normal is the textbook approximation, which is too large."),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         exposure = tr(
             "1 / distance (inverse), exp(−distance / decay) (exponential), or a field of the areas."
         )

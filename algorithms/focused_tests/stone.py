@@ -9,23 +9,16 @@ from ..parameters.definitions import Definition
 
 
 class Stone(Algorithm):
-    def displayName(self) -> str:
-        return tr("Stone's test")
-
-    def keywords(self) -> str:
-        return tr("source,plant,road,river,distance")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("Is risk higher near a source, whatever the way it falls with distance?"),
-            focused_parameters.sources_needed(),
-            focused_parameters.reading_sources()
-            + " "
-            + tr(
-                "'statistic' is the highest ratio of observed to expected cases within any distance. "
-                "p_exact is the textbook's, and does not hold the total of cases fixed."
-            ),
+    title = tr("Stone's test")
+    keywords = tr("source,plant,road,river,distance")
+    answers = tr("Is risk higher near a source, whatever the way it falls with distance?")
+    needs = focused_parameters.sources_needed()
+    reading = focused_parameters.reading_sources(
+        tr(
+            "'statistic' is the highest ratio of observed to expected cases within any distance. "
+            "p_exact is the textbook's, and does not hold the total of cases fixed."
         )
+    )
 
     def definitions(self) -> list[Definition]:
         return [

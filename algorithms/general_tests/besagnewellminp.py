@@ -6,34 +6,24 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, outputs
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class BesagNewellMinimumP(Algorithm):
-    def displayName(self) -> str:
-        return tr("Minimum-p Besag–Newell test")
+    title = tr("Minimum-p Besag–Newell test")
+    keywords = tr("besag,newell,most likely circle")
+    answers = tr(
+        "Which circle of k cases is least likely to be chance, over a range of k, and is it significant?"
+    )
+    needs = tr(
+        "A polygon or point layer with a field of cases and a field of population (or of expected cases)."
+    )
+    reading = tr(
+        "Cluster 1 is the strongest. A cluster is significant when p_value is at most the "
+        "significance level; rel_risk compares its risk with the rest of the map. 'statistic' is "
+        "minus the logarithm of the circle's own p-value."
+    )
 
-    def keywords(self) -> str:
-        return tr("besag,newell,most likely circle")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr(
-                "Which circle of k cases is least likely to be chance, over a range of k, and is it "
-                "significant?"
-            ),
-            tr(
-                "A polygon or point layer with a field of cases and a field of population (or of expected"
-                " cases)."
-            ),
-            tr(
-                "Cluster 1 is the strongest. A cluster is significant when p_value is at most the "
-                "significance level; rel_risk compares its risk with the rest of the map. 'statistic' is "
-                "minus the logarithm of the circle's own p-value."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         counts = tr(
             "As in 2-30 or 5,10,20. Empty: 2 to 30, stretched where the map or one area has many cases."
         )
@@ -41,7 +31,7 @@ class BesagNewellMinimumP(Algorithm):
             *common.counts(named=True),
             d.text("K", tr("Cases per circle (k)"), counts),
             *common.caps(),
-            *common.listing(has_overdispersion=False),
+            *common.listing("besagnewellminp"),
             *common.simulation(),
             *common.neighbours(),
             *outputs.scan_outputs(),

@@ -6,30 +6,21 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, outputs
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class Choynowski(Algorithm):
-    def displayName(self) -> str:
-        return tr("Specialist: Choynowski's probability map")
+    title = tr("Specialist: Choynowski's probability map")
+    keywords = tr("choynowski,probability map,poisson,single areas")
+    answers = tr("Which single areas have more or fewer cases than chance would explain?")
+    needs = tr(
+        "A polygon or point layer with a field of cases and a field of population (or of expected cases)."
+    )
+    reading = tr(
+        "cs_tail is an area's own probability, and some are small on any map. Judge by cs_p, "
+        "which allows for all the areas."
+    )
 
-    def keywords(self) -> str:
-        return tr("choynowski,probability map,poisson,single areas")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("Which single areas have more or fewer cases than chance would explain?"),
-            tr(
-                "A polygon or point layer with a field of cases and a field of population (or of expected "
-                "cases)."
-            ),
-            tr(
-                "cs_tail is an area's own probability, and some are small on any map. Judge by cs_p, "
-                "which allows for all the areas."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         areas = tr("The input with each area's tail probability, and its p-value over the map.")
         return [
             *common.counts(),

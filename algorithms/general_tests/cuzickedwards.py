@@ -6,27 +6,19 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, outputs
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class CuzickEdwards(Algorithm):
-    def displayName(self) -> str:
-        return tr("Cuzick–Edwards test")
+    title = tr("Cuzick–Edwards test")
+    keywords = tr("cuzick,edwards,global,clustering")
+    answers = tr("Do cases tend to lie near other cases, across the whole map? It does not say where.")
+    needs = tr(
+        "A polygon or point layer with a field of cases and a field of population (or of expected"
+        " cases). It suits rare events, where many areas have no case."
+    )
+    reading = tr("Each k gets a row. A small p_value means clustering at that scale.")
 
-    def keywords(self) -> str:
-        return tr("cuzick,edwards,global,clustering")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("Do cases tend to lie near other cases, across the whole map? It does not say where."),
-            tr(
-                "A polygon or point layer with a field of cases and a field of population (or of expected"
-                " cases). It suits rare events, where many areas have no case."
-            ),
-            tr("Each k gets a row. A small p_value means clustering at that scale."),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         return [
             *common.counts(),
             common.case_counts(tr("Each circle grows until it expects this many cases.")),

@@ -7,30 +7,22 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, outputs
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class Gam(Algorithm):
-    def displayName(self) -> str:
-        return tr("Geographical Analysis Machine (exploratory)")
+    title = tr("Geographical Analysis Machine (exploratory)")
+    keywords = tr("openshaw,gam,circles,grid")
+    answers = tr("Where might there be clusters at a given scale? It explores; it does not test.")
+    needs = tr(
+        "A polygon or point layer with a field of cases and a field of population (or of expected"
+        " cases). Choose radii that hold a few areas."
+    )
+    reading = tr(
+        "Look where circles pile up. Many circles are flagged by chance alone, so confirm what "
+        "you see with a scan."
+    )
 
-    def keywords(self) -> str:
-        return tr("openshaw,gam,circles,grid")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("Where might there be clusters at a given scale? It explores; it does not test."),
-            tr(
-                "A polygon or point layer with a field of cases and a field of population (or of expected"
-                " cases). Choose radii that hold a few areas."
-            ),
-            tr(
-                "Look where circles pile up. Many circles are flagged by chance alone, so confirm what "
-                "you see with a scan."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         radii = tr("One or more distances, as in 1 km, 2 km, 4 km. Bare numbers are in the layer's units.")
         spacing = tr("The distance between the circles' centres. Empty: a fifth of each radius.")
         level = tr("A circle is drawn when its own Poisson p-value is at or below this.")

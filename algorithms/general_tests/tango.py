@@ -7,30 +7,21 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, outputs
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class Tango(Algorithm):
-    def displayName(self) -> str:
-        return tr("Specialist: Tango's excess events test")
+    title = tr("Specialist: Tango's excess events test")
+    keywords = tr("tango,meet,global,clustering")
+    answers = tr("Does risk cluster across the whole map, and over what distance?")
+    needs = tr(
+        "A polygon or point layer with a field of cases and a field of population (or of expected cases)."
+    )
+    reading = tr(
+        "Each scale gets a row. Quote p_adjusted, which allows for the other scales. The areas' "
+        "shares show where to look, and are not tested."
+    )
 
-    def keywords(self) -> str:
-        return tr("tango,meet,global,clustering")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("Does risk cluster across the whole map, and over what distance?"),
-            tr(
-                "A polygon or point layer with a field of cases and a field of population (or of expected "
-                "cases)."
-            ),
-            tr(
-                "Each scale gets a row. Quote p_adjusted, which allows for the other scales. The areas' "
-                "shares show where to look, and are not tested."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         scales = tr(
             "One or more distances λ, as in 5 km, 20 km. Bare numbers are in the layer's units. Empty: six "
             "that suit the map."

@@ -6,30 +6,21 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, outputs
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class Turnbull(Algorithm):
-    def displayName(self) -> str:
-        return tr("Specialist: Turnbull's equal circles")
+    title = tr("Specialist: Turnbull's equal circles")
+    keywords = tr("turnbull,cepp,equal population,circles")
+    answers = tr("Does any circle of a given population hold too many cases?")
+    needs = tr(
+        "A polygon or point layer with a field of cases and a field of population (or of expected cases)."
+    )
+    reading = tr(
+        "Each size gets a row: 'statistic' is the most cases in any circle. Quote p_adjusted, "
+        "which allows for the other sizes. Circles that overlap are one place."
+    )
 
-    def keywords(self) -> str:
-        return tr("turnbull,cepp,equal population,circles")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("Does any circle of a given population hold too many cases?"),
-            tr(
-                "A polygon or point layer with a field of cases and a field of population (or of expected "
-                "cases)."
-            ),
-            tr(
-                "Each size gets a row: 'statistic' is the most cases in any circle. Quote p_adjusted, "
-                "which allows for the other sizes. Circles that overlap are one place."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         sizes = tr(
             "People in a circle, as in 5000,20000; or expected cases, if you give no population. Empty: four "
             "sizes that suit the map."

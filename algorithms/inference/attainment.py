@@ -9,21 +9,16 @@ from ..parameters.definitions import Definition
 
 
 class Attainment(Algorithm):
-    def displayName(self) -> str:
-        return tr("Attainment p-values for a Pareto front")
-
-    def keywords(self) -> str:
-        return tr("pareto,front,isoline,adjusted")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("How often does chance reach each point of a front, and is the front significant as a whole?"),
-            tr("The Clusters and Null replicates outputs of one run of a multi-objective scan."),
-            tr(
-                "Quote p_value, which allows for the search along the front. p_attain and p_gumbel are "
-                "pointwise and raise more false alarms."
-            ),
-        )
+    title = tr("Attainment p-values for a Pareto front")
+    keywords = tr("pareto,front,isoline,adjusted")
+    answers = tr(
+        "How often does chance reach each point of a front, and is the front significant as a whole?"
+    )
+    needs = tr("The Clusters and Null replicates outputs of one run of a multi-objective scan.")
+    reading = tr(
+        "Quote p_value, which allows for the search along the front. p_attain and p_gumbel are "
+        "pointwise and raise more false alarms."
+    )
 
     def definitions(self) -> list[Definition]:
         return [

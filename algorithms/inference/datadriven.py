@@ -7,31 +7,23 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, outputs
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class DataDriven(Algorithm):
-    def displayName(self) -> str:
-        return tr("Data-driven p-value")
+    title = tr("Data-driven p-value")
+    keywords = tr("size,critical value,conditional")
+    answers = tr("Is cluster 1 significant when compared only with chance clusters of its own size?")
+    needs = tr(
+        "The Clusters and Null replicates outputs of one run of a scan with one objective "
+        "(circular, elliptic, genetic or minimum-p Besag–Newell). Use 9999 replicates or more."
+    )
+    reading = tr(
+        "p_size is for cluster 1 alone. band_low and band_high are the sizes it was compared "
+        "with, and n_matches how many replicates had them. The report says when it disagrees with"
+        " the usual p-value."
+    )
 
-    def keywords(self) -> str:
-        return tr("size,critical value,conditional")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("Is cluster 1 significant when compared only with chance clusters of its own size?"),
-            tr(
-                "The Clusters and Null replicates outputs of one run of a scan with one objective "
-                "(circular, elliptic, genetic or minimum-p Besag–Newell). Use 9999 replicates or more."
-            ),
-            tr(
-                "p_size is for cluster 1 alone. band_low and band_high are the sizes it was compared "
-                "with, and n_matches how many replicates had them. The report says when it disagrees with"
-                " the usual p-value."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         matches = tr("The band of sizes widens until it holds this many replicates.")
         return [
             *common.stored_run(),

@@ -6,30 +6,22 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, outputs
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class GumbelInference(Algorithm):
-    def displayName(self) -> str:
-        return tr("Gumbel p-values")
+    title = tr("Gumbel p-values")
+    keywords = tr("tail,extreme value,goodness of fit")
+    answers = tr("How small is a p-value that lies beyond what the replicates can resolve?")
+    needs = tr(
+        "The Clusters and Null replicates outputs of one run of a scan with one objective "
+        "(circular, elliptic, genetic or minimum-p Besag–Newell)."
+    )
+    reading = tr(
+        "p_gumbel comes from a curve fitted to the replicates. Check the fit in the report, and "
+        "trust only the order of magnitude of very small values."
+    )
 
-    def keywords(self) -> str:
-        return tr("tail,extreme value,goodness of fit")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("How small is a p-value that lies beyond what the replicates can resolve?"),
-            tr(
-                "The Clusters and Null replicates outputs of one run of a scan with one objective "
-                "(circular, elliptic, genetic or minimum-p Besag–Newell)."
-            ),
-            tr(
-                "p_gumbel comes from a curve fitted to the replicates. Check the fit in the report, and "
-                "trust only the order of magnitude of very small values."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         return [
             *common.stored_run(),
             *outputs.inference_outputs(

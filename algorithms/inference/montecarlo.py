@@ -9,24 +9,17 @@ from ..parameters.definitions import Definition
 
 
 class MonteCarlo(Algorithm):
-    def displayName(self) -> str:
-        return tr("Monte Carlo p-values")
-
-    def keywords(self) -> str:
-        return tr("rank,critical value,confidence interval")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("How precise are the scan's p-values, and what statistic is needed for significance?"),
-            tr(
-                "The Clusters and Null replicates outputs of one run of a scan with one objective "
-                "(circular, elliptic, genetic or minimum-p Besag–Newell)."
-            ),
-            tr(
-                "p_low and p_high bound the p-value that endless replicates would give. If they straddle "
-                "the significance level, run the scan with more replicates."
-            ),
-        )
+    title = tr("Monte Carlo p-values")
+    keywords = tr("rank,critical value,confidence interval")
+    answers = tr("How precise are the scan's p-values, and what statistic is needed for significance?")
+    needs = tr(
+        "The Clusters and Null replicates outputs of one run of a scan with one objective "
+        "(circular, elliptic, genetic or minimum-p Besag–Newell)."
+    )
+    reading = tr(
+        "p_low and p_high bound the p-value that endless replicates would give. If they straddle "
+        "the significance level, run the scan with more replicates."
+    )
 
     def definitions(self) -> list[Definition]:
         return [

@@ -7,28 +7,20 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, outputs
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class ParetoStrips(Algorithm):
-    def displayName(self) -> str:
-        return tr("Strip p-values for a Pareto front")
+    title = tr("Strip p-values for a Pareto front")
+    keywords = tr("pareto,front,gumbel,pointwise")
+    answers = tr("How unusual is each point of a front among null points of similar regularity?")
+    needs = tr("The Clusters and Null replicates outputs of one run of a multi-objective scan.")
+    reading = tr(
+        "p_strip, p_in_strip and p_isoline are pointwise: use them to compare points. To say "
+        "whether there is a cluster, quote"
+        " p_value."
+    )
 
-    def keywords(self) -> str:
-        return tr("pareto,front,gumbel,pointwise")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("How unusual is each point of a front among null points of similar regularity?"),
-            tr("The Clusters and Null replicates outputs of one run of a multi-objective scan."),
-            tr(
-                "p_strip, p_in_strip and p_isoline are pointwise: use them to compare points. To say "
-                "whether there is a cluster, quote"
-                " p_value."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         strips = tr("Equal bands of regularity, before thin ones are merged.")
         points = tr("A strip with fewer null points is merged with the next.")
         return [

@@ -19,7 +19,6 @@ from ..base import Algorithm
 from ..engine import client
 from ..parameters import common, outputs
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 from ..reading.attributes import plain
 from ..reading.request import Reader
 from ..writing import proofs
@@ -70,31 +69,21 @@ def _tables(settings: Parameters) -> dict[str, list[list[str]]]:
 
 
 class RunSatscanStudy(Algorithm):
-    def displayName(self) -> str:
-        return tr("Run a SaTScan study")
+    title = tr("Run a SaTScan study")
+    short_title = tr("SaTScan study")
+    keywords = tr("satscan,prm,parameter file,import")
+    answers = tr("What does my SaTScan study find? It runs here from its own files, unchanged.")
+    needs = tr(
+        "The parameter file (.prm), with its data files where it says or near it. With "
+        "a layer of polygons that has the study's location ids, the clusters are drawn on those."
+    )
+    reading = tr(
+        "The layers and the report are those of the scan that the file describes; the report ends with how "
+        "each setting was taken. P-values differ from SaTScan's by chance. A setting that Cluster Scan lacks "
+        "stops the run, and is named."
+    )
 
-    def method(self) -> str:
-        return tr("SaTScan study")
-
-    def keywords(self) -> str:
-        return tr("satscan,prm,parameter file,import")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("What does my SaTScan study find? It runs here from its own files, unchanged."),
-            tr(
-                "The parameter file (.prm), with its data files where it says or near it. With "
-                "a layer of polygons that has the study's location ids, the clusters are drawn on those."
-            ),
-            tr(
-                "The layers and the report are those of the scan that the file describes; the report ends "
-                "with "
-                "how each setting was taken. P-values differ from SaTScan's by chance. A setting that "
-                "Cluster Scan lacks stops the run, and is named."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         kinds = ";;".join([tr("SaTScan parameter files (*.prm *.PRM)"), tr("All files (*.*)")])
         polygons = tr("Only for drawing: the scan goes by the study's own coordinates.")
         names = tr("Names the clusters. Empty: a field called name or the like, or the id.")

@@ -7,31 +7,20 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, event_parameters, outputs, window_parameters
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class TemporalScan(Algorithm):
-    def displayName(self) -> str:
-        return tr("Scan in time, or of seasons")
+    title = tr("Scan in time, or of seasons")
+    short_title = tr("Scan in time")
+    keywords = tr("purely temporal,seasonal,season,dates,time series")
+    answers = tr("When were there more cases than usual, in all places together? Or in which season?")
+    needs = tr("A table or a layer with the cases' dates. It needs no map.")
+    reading = tr(
+        "Each cluster has its first and last day, and rel_risk against all other times. It is significant "
+        "when p_value is at most the significance level. A trend or a season counts as a cluster too."
+    )
 
-    def method(self) -> str:
-        return tr("Scan in time")
-
-    def keywords(self) -> str:
-        return tr("purely temporal,seasonal,season,dates,time series")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("When were there more cases than usual, in all places together? Or in which season?"),
-            tr("A table or a layer with the cases' dates. It needs no map."),
-            tr(
-                "Each cluster has its first and last day, and rel_risk against all other times. It is "
-                "significant when p_value is at most the significance level. A trend or a season counts as a "
-                "cluster too."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         rows = tr("A row for each case, or counts by date.")
         analysis = tr(
             "'retrospective' looks anywhere in the past; 'prospective' only for clusters that last to the "

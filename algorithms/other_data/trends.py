@@ -6,28 +6,20 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, event_parameters, outputs, window_parameters
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class TrendScan(Algorithm):
-    def displayName(self) -> str:
-        return tr("Scan of trends")
+    title = tr("Scan of trends")
+    keywords = tr("spatial variation in temporal trends,rising,falling,dates")
+    answers = tr("Where is the risk rising faster, or falling more slowly, than elsewhere?")
+    needs = tr("Dated events, and areas with their population, at several dates if you have it.")
+    reading = tr(
+        "trend_in and trend_out are the change in risk, in percent a year, inside each cluster and "
+        "outside. A cluster is significant when p_value is at most the significance level. Its risk "
+        "need not be high: see its chart in the report."
+    )
 
-    def keywords(self) -> str:
-        return tr("spatial variation in temporal trends,rising,falling,dates")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("Where is the risk rising faster, or falling more slowly, than elsewhere?"),
-            tr("Dated events, and areas with their population, at several dates if you have it."),
-            tr(
-                "trend_in and trend_out are the change in risk, in percent a year, inside each cluster and "
-                "outside. A cluster is significant when p_value is at most the significance level. Its risk "
-                "need not be high: see its chart in the report."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         direction = tr("'high' is a faster rise or a slower fall than elsewhere.")
         people = tr("People at risk. A population table, under Advanced, allows for their change over time.")
         return [
@@ -43,8 +35,7 @@ class TrendScan(Algorithm):
             *d.advanced(event_parameters.period_fields(), *common.coordinates()),
             *window_parameters.windows(["ellipse"], tr("'ellipse' tries long shapes as well as circles.")),
             *common.restrictions(limits=False),
-            common.batches(),
-            *common.listing_of_differences(),
+            *common.listing("circle", "trends"),
             *event_parameters.details(),
             *common.reading(),
             *common.simulation(),

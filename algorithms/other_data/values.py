@@ -11,43 +11,31 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, event_parameters, outputs, window_parameters
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class ValueScan(Algorithm):
-    def displayName(self) -> str:
-        return tr("Scan of values, survival or categories")
+    title = tr("Scan of values, survival or categories")
+    short_title = tr("Scan of values")
+    keywords = tr("normal,exponential,ordinal,multinomial,survival,mean,stage,continuous")
+    answers = tr(
+        "Where is a measurement higher or lower, survival shorter, or the mix of categories different?"
+    )
+    needs = tr(
+        "A layer with a value in each row: points for individuals, polygons with a value each, or a "
+        "table with area ids beside a layer of areas. With a date, it finds when too."
+    )
+    reading = tr(
+        "Cluster 1 is the strongest, and 'finding' says what it has. A cluster is significant when "
+        "p_value is at most the significance level. mean_in and mean_out compare it with the "
+        "rest; the search makes them look farther apart than they truly are."
+    )
 
-    def method(self) -> str:
-        return tr("Scan of values")
-
-    def keywords(self) -> str:
-        return tr("normal,exponential,ordinal,multinomial,survival,mean,stage,continuous")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr(
-                "Where is a measurement higher or lower, survival shorter, or the mix of categories "
-                "different?"
-            ),
-            tr(
-                "A layer with a value in each row: points for individuals, polygons with a value each, or a "
-                "table with area ids beside a layer of areas. With a date, it finds when too."
-            ),
-            tr(
-                "Cluster 1 is the strongest, and 'finding' says what it has. A cluster is significant when "
-                "p_value is at most the significance level. mean_in and mean_out compare it with the "
-                "rest; the search makes them look farther apart than they truly are."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         rows = tr("Points or polygons; or a table, with area ids or coordinates.")
         value = tr("A measurement, a time of survival, or a category.")
         model = tr(
             "'normal' compares means, however the values are spread. 'exponential' compares survival. "
-            "'ordinal' "
-            "takes categories that are numbers in order, such as stages; 'multinomial' takes any."
+            "'ordinal' takes categories that are numbers in order, such as stages; 'multinomial' takes any."
         )
         weight = tr("For the normal model: how precise each value is, such as the people behind a rate.")
         censored = tr(
@@ -83,7 +71,7 @@ class ValueScan(Algorithm):
             ),
             *window_parameters.windows(["ellipse"], tr("'ellipse' tries long shapes as well as circles.")),
             *common.restrictions(),
-            *common.listing_of_differences(),
+            *common.listing("circle", model="normal"),
             *event_parameters.details(has_counts=False),
             *common.reading(),
             *common.simulation(),

@@ -5,30 +5,31 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...core import defaults
+from ...core.spec import SECONDARY_RULES
+from ...core.supports import ALLOW, go_together
 from ...processing_provider.translation import tr
 from . import definitions as d
 from . import outputs
-from .definitions import Definition
 
 
-def areas(polygons_only: bool = False) -> Definition:
+def areas(polygons_only: bool = False) -> d.Definition:
     if polygons_only:
         return d.layer("INPUT", tr("Areas"), tr("A polygon for each area."), [d.POLYGONS])
     help_ = tr("A polygon or a point for each area, or a table with their coordinates (under Advanced).")
     return d.layer("INPUT", tr("Areas"), help_, [d.POLYGONS, d.POINTS, d.TABLE])
 
 
-def id_field() -> Definition:
+def id_field() -> d.Definition:
     help_ = tr("A unique name or code for each area, used in messages and outputs. Empty: the feature id.")
     return d.field("ID_FIELD", tr("Id field"), help_, optional=True)
 
 
-def accept() -> Definition:
+def accept() -> d.Definition:
     help_ = tr("When a check stops a run but the data are right, tick the check that the message names.")
     return d.choices("ACCEPT", tr("Checks to overrule"), help_, defaults.CHECKS)
 
 
-def reading(is_added: bool = False) -> list[Definition]:
+def reading(is_added: bool = False) -> list[d.Definition]:
     """`is_added` where MISSING is newer than the algorithm."""
     nulls = tr(
         "What to do with NULLs: stop with an error; omit those areas; or take missing cases as zero. "
@@ -45,7 +46,7 @@ def reading(is_added: bool = False) -> list[Definition]:
     )
 
 
-def name_field() -> Definition:
+def name_field() -> d.Definition:
     names = tr(
         "Names the clusters and their areas. Empty: a field called name, nome, NAME_2 or the like, or the "
         "id. Leave it empty if the rows are people, or the report will name and map them."
@@ -53,7 +54,7 @@ def name_field() -> Definition:
     return d.field("NAME_FIELD", tr("Area names"), names, optional=True)
 
 
-def naming(years: bool = True, withholds: bool = True, rates: bool = True) -> list[Definition]:
+def naming(years: bool = True, withholds: bool = True, rates: bool = True) -> list[d.Definition]:
     per = tr("Rates are given per this many people.")
     covered = tr("Makes the rates annual. Empty: they are for the whole period of the cases.")
     least = tr(
@@ -78,11 +79,11 @@ def naming(years: bool = True, withholds: bool = True, rates: bool = True) -> li
     ]
 
 
-def suppress(help_: str) -> Definition:
+def suppress(help_: str) -> d.Definition:
     return d.number("SUPPRESS", tr("Withhold counts below"), help_, None, whole=True)
 
 
-def coordinates() -> list[Definition]:
+def coordinates() -> list[d.Definition]:
     place = tr("Optional centres in the layer's CRS, population-weighted ones say. Empty: centroids.")
     return [
         d.field("X_FIELD", tr("Centre's X (longitude)"), place, optional=True),
@@ -95,7 +96,7 @@ def coordinates() -> list[Definition]:
     ]
 
 
-def population(centres: bool = True, named: bool = False) -> list[Definition]:
+def population(centres: bool = True, named: bool = False) -> list[d.Definition]:
     expected = tr(
         "Cases expected from age, sex and so on. Used in place of the population, scaled to the total of "
         "cases."
@@ -112,24 +113,24 @@ def population(centres: bool = True, named: bool = False) -> list[Definition]:
     ]
 
 
-def counts(polygons_only: bool = False, named: bool = False) -> list[Definition]:
+def counts(polygons_only: bool = False, named: bool = False) -> list[d.Definition]:
     cases = d.field("CASES", tr("Cases"), tr("The number of cases in each area: a count, not a rate."))
     return [areas(polygons_only), cases, *population(centres=not polygons_only, named=named)]
 
 
-def model() -> list[Definition]:
+def model() -> list[d.Definition]:
     help_ = tr("Poisson suits counts in a population. Bernoulli suits cases among cases plus controls.")
     return d.advanced(d.choice("MODEL", tr("Model"), help_, ["poisson", "bernoulli"]))
 
 
-def direction(both: bool = True) -> Definition:
+def direction(both: bool = True) -> d.Definition:
     help_ = tr("Look for more cases than expected (high), or fewer (low).")
     return d.choice("DIRECTION", tr("Risk to look for"), help_, ["high", "low", "both"][: 2 + both])
 
 
 def caps(
     population: float | None = defaults.MAX_POPULATION, areas: int | None = None, radius: bool = True
-) -> list[Definition]:
+) -> list[d.Definition]:
     share = tr(
         "No cluster holds more than this percentage of the population at risk (of the expected cases)."
     )
@@ -143,7 +144,7 @@ def caps(
     return [shown, *d.advanced(hidden, *by_radius)]
 
 
-def restrictions(limits: bool = True, reporting: bool = True) -> list[Definition]:
+def restrictions(limits: bool = True, reporting: bool = True) -> list[d.Definition]:
     cases = tr("A high cluster with fewer is passed over, on the random maps too. Empty: 2.")
     least = tr("A high cluster with a lower relative risk is passed over, on the random maps too.")
     most = tr("A low cluster with a higher relative risk is passed over, on the random maps too.")
@@ -160,16 +161,7 @@ def restrictions(limits: bool = True, reporting: bool = True) -> list[Definition
     return d.advanced(*(by_counts if limits else ()), *(by_size if reporting else ()))
 
 
-def _later_clusters(help_: str, rules: Sequence[str], has_centres: bool) -> Definition:
-    if has_centres:
-        help_ += " " + tr(
-            "'unrestricted' and the rules about centres are SaTScan's, and let clusters overlap."
-        )
-        rules = [*rules, *defaults.OVERLAPPING_RULES]
-    return d.added(d.choice("SECONDARY", tr("Later clusters"), help_, rules))
-
-
-def _border_runs() -> list[Definition]:
+def _border_runs() -> list[d.Definition]:
     help_ = tr(
         "Redraws the map this many times to score how firmly each area belongs to a cluster (cs_border). "
         "100 is enough; 0 skips it."
@@ -177,12 +169,12 @@ def _border_runs() -> list[Definition]:
     return d.advanced(d.added(d.number("BORDER_RUNS", tr("Maps for border scores"), help_, 0, whole=True)))
 
 
-def overdispersion(help_: str, default: str = "warn") -> Definition:
+def overdispersion(help_: str, default: str = "warn") -> d.Definition:
     options = defaults.OVERDISPERSION_CHOICES
     return d.added(d.choice("OVERDISPERSION", tr("Overdispersion"), help_, options, default))
 
 
-def patchy_risks() -> Definition:
+def patchy_risks() -> d.Definition:
     varying = tr(
         "Risks may differ from area to area for reasons that are not spatial. 'warn' says when they do; "
         "'allow' gives p-values that allow for it, at some cost in power and time."
@@ -190,11 +182,7 @@ def patchy_risks() -> Definition:
     return overdispersion(varying)
 
 
-def _certainty(has_overdispersion: bool) -> list[Definition]:
-    return [patchy_risks(), *_border_runs()] if has_overdispersion else _border_runs()
-
-
-def batches(default: str = "warn") -> Definition:
+def batches(default: str = "warn") -> d.Definition:
     help_ = tr(
         "Cases that come in households or batches raise false alarms. 'warn' says when they do; 'allow' "
         "gives p-values that allow for it, and for a weekly rhythm."
@@ -202,76 +190,62 @@ def batches(default: str = "warn") -> Definition:
     return overdispersion(help_, default)
 
 
-def most_clusters() -> Definition:
+def most_clusters() -> d.Definition:
     help_ = tr("0 lists every significant cluster, and at least the ten best.")
     return d.number("MAX_CLUSTERS", tr("Most clusters to list"), help_, 0, whole=True)
 
 
-def listing(has_overdispersion: bool = True, has_centres: bool = False) -> list[Definition]:
-    rule = tr(
-        "'complete' lists every significant place. 'satscan' is SaTScan's usual list, which can miss some. "
-        "'iterative' removes each cluster and scans again. 'gini' prefers several small clusters to a large "
-        "one."
-    )
-    return [
-        *_certainty(has_overdispersion),
-        *d.advanced(
-            _later_clusters(rule, defaults.SECONDARY_RULES, has_centres),
-            most_clusters(),
+def _later_clusters(traits: Sequence[str]) -> d.Definition:
+    helps = {
+        "complete": tr("'complete' lists every significant place."),
+        "satscan": tr(
+            "'satscan' is SaTScan's usual list, which can miss some, or hold an outbreak's echoes."
         ),
-    ]
-
-
-def listing_in_time() -> list[Definition]:
-    rule = tr(
-        "'complete' lists every significant place and time, allowing for the earlier ones. 'satscan' is "
-        "SaTScan's usual list, which can hold echoes of a large outbreak. 'iterative' draws new replicates "
-        "after each cluster. 'by_centre' follows SaTScan 10.3 more closely, and so can miss a cluster."
-    )
-    return [
-        batches(),
-        *_border_runs(),
-        *d.advanced(
-            _later_clusters(rule, [*defaults.TIME_SECONDARY_RULES, defaults.BY_CENTRE], has_centres=True),
-            most_clusters(),
+        "iterative": tr("'iterative' removes each cluster and scans again."),
+        "gini": tr("'gini' prefers several small clusters to a large one."),
+        "by_centre": tr("'by_centre' follows SaTScan 10.3 more closely, and so can miss a cluster."),
+        "unrestricted": tr(
+            "'unrestricted' and the rules about centres are SaTScan's, and let clusters overlap."
         ),
-    ]
+    }
+    rules = [rule for rule in SECONDARY_RULES if go_together(*traits, f"SECONDARY={rule}")]
+    help_ = " ".join(filter(None, map(helps.get, rules)))
+    return d.added(d.choice("SECONDARY", tr("Later clusters"), help_, rules))
 
 
-def listing_of_differences() -> list[Definition]:
-    rule = tr(
-        "'complete' lists every significant place. 'satscan' is SaTScan's usual list, which can miss some. "
-        "'iterative' removes each cluster and scans again."
-    )
-    later = _later_clusters(rule, defaults.TIME_SECONDARY_RULES, has_centres=True)
-    return [*_border_runs(), *d.advanced(later, most_clusters())]
+def listing(zones: str = "averaged", timing: str = "space", model: str = "poisson") -> list[d.Definition]:
+    """Returns those that go with these zones, this timing and this model."""
+    traits = zones, timing, model
+    allowance = [patchy_risks() if timing == "space" else batches()] if go_together(*traits, ALLOW) else []
+    return [*allowance, *_border_runs(), *d.advanced(_later_clusters(traits), most_clusters())]
 
 
-def sites() -> list[Definition]:
+def sites() -> list[d.Definition]:
     most = tr("Each site is a separate place with a front of its own. 0 lists every significant one.")
     return [
-        *_certainty(True),
+        patchy_risks(),
+        *_border_runs(),
         *d.advanced(d.added(d.number("MAX_SITES", tr("Most sites to list"), most, 0, whole=True))),
     ]
 
 
-def alpha() -> Definition:
+def alpha() -> d.Definition:
     help_ = tr("A result is called significant when its p-value is at or below this.")
     return d.number("ALPHA", tr("Significance level"), help_, defaults.ALPHA)
 
 
-def seed() -> Definition:
+def seed() -> d.Definition:
     return d.number(
         "SEED", tr("Random seed"), tr("The same seed gives the same result."), defaults.SEED, whole=True
     )
 
 
-def threads() -> Definition:
+def threads() -> d.Definition:
     help_ = tr("0 uses every core. The result does not depend on this.")
     return d.number("THREADS", tr("Threads"), help_, 0, whole=True)
 
 
-def simulation() -> list[Definition]:
+def simulation() -> list[d.Definition]:
     replicates = tr(
         "Random maps to compare with. 999 gives p-values down to 0.001; use 9999 for publication."
     )
@@ -281,7 +255,7 @@ def simulation() -> list[Definition]:
     ]
 
 
-def scheduler() -> list[Definition]:
+def scheduler() -> list[d.Definition]:
     help_ = tr(
         "The address of a Dask cluster that you trust, to run on instead of this computer. Your map is "
         "sent to it."
@@ -289,7 +263,7 @@ def scheduler() -> list[Definition]:
     return d.advanced(d.text("SCHEDULER", tr("Dask scheduler"), help_))
 
 
-def contiguity() -> list[Definition]:
+def contiguity() -> list[d.Definition]:
     rule = tr("Rook neighbours share a stretch of border; queen neighbours may share just a corner.")
     gap = tr("Borders this close count as shared. Empty: a thousandth of a small area's width. 0: exact.")
     islands = tr("Joins each separate part of the map to its nearest area.")
@@ -300,7 +274,7 @@ def contiguity() -> list[Definition]:
     ]
 
 
-def neighbours() -> list[Definition]:
+def neighbours() -> list[d.Definition]:
     help_ = tr(
         "A table with the area ids 'from' and 'to', as 'Neighbours' writes it. It replaces the derived "
         "neighbours."
@@ -310,7 +284,7 @@ def neighbours() -> list[Definition]:
     )
 
 
-def regularity() -> list[Definition]:
+def regularity() -> list[d.Definition]:
     measure = tr(
         "What keeps a cluster from sprawling: nothing, a round outline (compactness), many inner "
         "borders (connectivity), or no weak links (cohesion)."
@@ -323,7 +297,7 @@ def regularity() -> list[Definition]:
     ]
 
 
-def evolution() -> list[Definition]:
+def evolution() -> list[d.Definition]:
     pool = tr("Zones that survive each generation. More searches more widely, and takes longer.")
     generations = tr("Rounds of crossing and selection. The time grows in proportion.")
     mutations = tr("Changes of one area tried on each offspring. The time grows in proportion.")
@@ -343,12 +317,12 @@ def evolution() -> list[Definition]:
     )
 
 
-def case_counts(help_: str) -> Definition:
+def case_counts(help_: str) -> d.Definition:
     default = tr("One or more, as in 6,8,10. Empty: chosen to suit the cases that the areas expect.")
     return d.text("K", tr("Cases per circle (k)"), f"{help_} {default}")
 
 
-def planting(optional: bool) -> list[Definition]:
+def planting(optional: bool) -> list[d.Definition]:
     truth = tr(
         "An expression that is true for the areas of the planted cluster, such as \"district\" = 'North'."
     )
@@ -372,7 +346,7 @@ def planting(optional: bool) -> list[Definition]:
     ]
 
 
-def stored_run() -> list[Definition]:
+def stored_run() -> list[d.Definition]:
     return [
         d.layer(
             "CLUSTERS",
@@ -386,8 +360,8 @@ def stored_run() -> list[Definition]:
 
 
 def any_shape_scan(
-    *own: Definition, cap: float = defaults.MAX_POPULATION, areas_style: str = "rate"
-) -> list[Definition]:
+    *own: d.Definition, cap: float = defaults.MAX_POPULATION, areas_style: str = "rate"
+) -> list[d.Definition]:
     """All that a scan of irregular zones takes and gives, around the parameters of its `own`."""
     return [
         *counts(named=True),
@@ -404,14 +378,14 @@ def any_shape_scan(
 
 def polygons_needed() -> str:
     return tr(
-        "A polygon layer with a field of cases and a field of population (or of expected cases). If the "
-        "map has "
-        "islands, link them or supply links."
+        "A polygon layer with a field of cases and a field of population (or of expected cases). If the map "
+        "has islands, link them or supply links."
     )
 
 
-def reading_clusters() -> str:
-    return tr(
+def reading_clusters(*more: str) -> str:
+    usual = tr(
         "Cluster 1 is the strongest. A cluster is significant when p_value is at most the significance "
         "level; rr_adj compares its risk with the rest of the map, allowing for the search."
     )
+    return " ".join([usual, *more])

@@ -8,10 +8,9 @@ from ...core import defaults
 from ...processing_provider.translation import tr
 from . import common
 from . import definitions as d
-from .definitions import Definition
 
 
-def events(optional: bool) -> list[Definition]:
+def events(optional: bool) -> list[d.Definition]:
     layer = tr("Points in any CRS, or a table with area ids: a row for each case, or counts.")
     dates = tr("Days, weeks (2007-W11), months, quarters, years or ranges, as a date field, text or numbers.")
     where = tr("Matched with the areas' id field. Empty: each point counts in the area that it lies in.")
@@ -25,7 +24,7 @@ def events(optional: bool) -> list[Definition]:
     ]
 
 
-def areas() -> list[Definition]:
+def areas() -> list[d.Definition]:
     places = tr("Polygons or points. Leave it empty to scan events that are points by themselves.")
     people = tr("People at risk. Empty: the permutation model, which needs only the cases.")
     return [
@@ -35,16 +34,17 @@ def areas() -> list[Definition]:
     ]
 
 
-def trend(default: str = "none", options: Sequence[str] = defaults.TRENDS) -> Definition:
+def trend(default: str = "none", options: Sequence[str] = defaults.TRENDS) -> d.Definition:
     help_ = tr(
         "For the Poisson model. 'periods' allows for a season or trend, by comparing places within each "
         "period."
     )
-    help_ += (" " + tr("'loglinear' allows for a steady rise or fall.")) * ("loglinear" in options)
+    if "loglinear" in options:
+        help_ += " " + tr("'loglinear' allows for a steady rise or fall.")
     return d.choice("TREND", tr("Trend to allow for"), help_, options, default)
 
 
-def controls() -> Definition:
+def controls() -> d.Definition:
     help_ = tr(
         "For the Bernoulli model: the controls in each row. With no field of cases, each row is one "
         "person, and this is 1 for a control and 0 for a case."
@@ -52,24 +52,24 @@ def controls() -> Definition:
     return d.field("CONTROLS", tr("Controls in each row"), help_, "EVENTS", optional=True)
 
 
-def time_unit() -> Definition:
+def time_unit() -> d.Definition:
     help_ = tr("'auto' takes the finest that suits the dates and the length of the study.")
     return d.choice("TIME_UNIT", tr("Length of a period"), help_, ["auto", *defaults.TIME_UNITS])
 
 
-def analysis() -> Definition:
+def analysis() -> d.Definition:
     help_ = tr(
         "'retrospective' looks anywhere in the past; 'prospective' only for clusters that last to the end."
     )
     return d.choice("ANALYSIS", tr("Analysis"), help_, defaults.ANALYSES)
 
 
-def max_duration() -> Definition:
+def max_duration() -> d.Definition:
     help_ = tr("In periods. Empty: half the study; when prospective, at most 30 days, 12 weeks or 12 months.")
     return d.number("MAX_DURATION", tr("Longest cluster (periods)"), help_, None, whole=True)
 
 
-def delay() -> Definition:
+def delay() -> d.Definition:
     help_ = tr(
         "For a prospective analysis: leaves out so many of the last periods, whose reports are still "
         "coming in."
@@ -77,18 +77,18 @@ def delay() -> Definition:
     return d.number("DELAY", tr("Reporting delay (periods)"), help_, None, whole=True)
 
 
-def period_fields() -> Definition:
+def period_fields() -> d.Definition:
     help_ = tr("In place of events: the areas' fields of cases, such as cases_2006 and cases_2007.")
     return d.field("PERIOD_FIELDS", tr("Fields of cases by period"), help_, optional=True, several=True)
 
 
-def min_duration() -> Definition:
+def min_duration() -> d.Definition:
     return d.number(
         "MIN_DURATION", tr("Shortest cluster (periods)"), tr("No cluster is briefer."), 1, whole=True
     )
 
 
-def model(options: Sequence[str] = defaults.TIME_MODELS) -> list[Definition]:
+def model(options: Sequence[str] = defaults.TIME_MODELS) -> list[d.Definition]:
     kinds = tr(
         "'poisson' needs a population. 'permutation' allows for each place's and each period's total. "
         "'auto': Poisson if there is a population."
@@ -105,7 +105,7 @@ def model(options: Sequence[str] = defaults.TIME_MODELS) -> list[Definition]:
     ]
 
 
-def study_period() -> list[Definition]:
+def study_period() -> list[d.Definition]:
     return [
         d.text("START", tr("First day"), tr("As in 2007-01-01. Empty: that of the earliest event.")),
         d.text(
@@ -114,7 +114,7 @@ def study_period() -> list[Definition]:
     ]
 
 
-def _spans(has_counts: bool) -> list[Definition]:
+def _spans(has_counts: bool) -> list[d.Definition]:
     form = tr(
         "Needed only where a message asks for it. A pattern such as DD/MM/YY; or year_week, year_month, "
         "year_quarter, split_year, days_1900, days_1904, days_1960, days_1970, unswap, or day."
@@ -132,7 +132,7 @@ def _spans(has_counts: bool) -> list[Definition]:
     ]
 
 
-def _coordinates() -> list[Definition]:
+def _coordinates() -> list[d.Definition]:
     place = tr("For a table with each event's coordinates.")
     return [
         d.field("EVENT_X", tr("Events' X (longitude)"), place, "EVENTS", optional=True),
@@ -141,7 +141,7 @@ def _coordinates() -> list[Definition]:
     ]
 
 
-def _population_table(has_places: bool) -> list[Definition]:
+def _population_table(has_places: bool) -> list[d.Definition]:
     table = tr("Population by area and, if you have it, by stratum and date. Replaces the population field.")
     if not has_places:
         table = tr("Population by date and, if you have it, by stratum. Rows of one date are added up.")
@@ -158,7 +158,7 @@ def _population_table(has_places: bool) -> list[Definition]:
     ]
 
 
-def details(has_places: bool = True, has_counts: bool = True) -> list[Definition]:
+def details(has_places: bool = True, has_counts: bool = True) -> list[d.Definition]:
     """Rows that are not counts have no strata and no population."""
     strata = tr("Fields such as age and sex. A population table needs fields of the same names.")
     order = tr("For dates such as 03/04/2007. 'auto' infers it from the whole field, and stops if it cannot.")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from ...processing_provider.translation import tr
 from . import definitions as d
-from .definitions import Definition
 
 
 def sources_needed() -> str:
@@ -15,14 +14,15 @@ def sources_needed() -> str:
     )
 
 
-def reading_sources() -> str:
-    return tr(
+def reading_sources(*more: str) -> str:
+    usual = tr(
         "The row 'nearest site' tests all sources at once. To single out a source quote its p_adjusted, "
         "which allows for the others."
     )
+    return " ".join([usual, *more])
 
 
-def sources(optional: bool = False) -> list[Definition]:
+def sources(optional: bool = False) -> list[d.Definition]:
     help_ = tr("Points, lines or polygons in any CRS. Choose them before looking at the cases.")
     reach = tr("Areas farther from the source count as unexposed. They still set the overall rate.")
     region = tr(

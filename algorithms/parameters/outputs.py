@@ -4,33 +4,32 @@ from __future__ import annotations
 
 from ...processing_provider.translation import tr
 from . import definitions as d
-from .definitions import Definition
 
 
-def areas_output(help_: str, style: str = "ratio", by_default: bool = False) -> Definition:
+def areas_output(help_: str, style: str = "ratio", by_default: bool = False) -> d.Definition:
     return d.output(
         "AREAS", tr("Areas with results (as private as the input)"), help_, style=style, by_default=by_default
     )
 
 
-def results_output(help_: str) -> Definition:
+def results_output(help_: str) -> d.Definition:
     return d.output("RESULTS", tr("Results"), help_, d.TABLE, by_default=True)
 
 
-def verdict() -> list[Definition]:
+def verdict() -> list[d.Definition]:
     return [d.figure("P_VALUE", tr("P-value")), d.figure("N_SIGNIFICANT", tr("Number significant"))]
 
 
-def best_cluster() -> list[Definition]:
+def best_cluster() -> list[d.Definition]:
     return [d.report(), d.figure("LLR", tr("LLR of cluster 1")), *verdict()]
 
 
-def nulls_output(by_default: bool = False) -> Definition:
+def nulls_output(by_default: bool = False) -> d.Definition:
     help_ = tr("The best of each random map. The inference algorithms and the Pareto panel read it.")
     return d.output("NULLS", tr("Null replicates"), help_, d.TABLE, by_default=by_default)
 
 
-def breakdown_output() -> Definition:
+def breakdown_output() -> d.Definition:
     help_ = tr("A row for each cluster and data set, or category. It is empty where there are none.")
     return d.output(
         "BREAKDOWN", tr("Figures by data set or category (as private as the input)"), help_, d.TABLE
@@ -43,7 +42,7 @@ def scan_outputs(
     areas_style: str = "rate",
     parts: bool = False,
     figures: str = "",
-) -> list[Definition]:
+) -> list[d.Definition]:
     """`figures` names what its clusters and areas have, where that is no rate."""
     style = "front" if front else "clusters"
     clusters = tr(
@@ -81,7 +80,7 @@ def scan_outputs(
     ]
 
 
-def inference_outputs(help_: str, style: str) -> list[Definition]:
+def inference_outputs(help_: str, style: str) -> list[d.Definition]:
     return [
         d.output(
             "OUTPUT",
@@ -94,7 +93,7 @@ def inference_outputs(help_: str, style: str) -> list[Definition]:
     ]
 
 
-def circle_outputs(chosen: str = "") -> list[Definition]:
+def circle_outputs(chosen: str = "") -> list[d.Definition]:
     """`chosen` says which circles, where only a few are drawn."""
     help_ = chosen or tr("The significant circles, drawn so that their pile-up shows.")
     return [
@@ -111,7 +110,7 @@ def circle_outputs(chosen: str = "") -> list[Definition]:
     ]
 
 
-def focused_outputs() -> list[Definition]:
+def focused_outputs() -> list[d.Definition]:
     return [
         results_output(
             tr("A row for each source, one for all at once ('nearest site'), and their combined p-values.")

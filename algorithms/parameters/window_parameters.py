@@ -7,10 +7,9 @@ from collections.abc import Sequence
 from ...core import defaults
 from ...processing_provider.translation import tr
 from . import definitions as d
-from .definitions import Definition
 
 
-def centres() -> list[Definition]:
+def centres() -> list[d.Definition]:
     help_ = tr("Windows grow around these points alone, in any CRS. Choose them before looking at the cases.")
     return d.advanced(d.layer("CENTRES", tr("Centres of the windows"), help_, [d.POINTS], optional=True))
 
@@ -23,11 +22,11 @@ def in_time() -> str:
     )
 
 
-def window(kinds: Sequence[str], help_: str) -> Definition:
+def window(kinds: Sequence[str], help_: str) -> d.Definition:
     return d.added(d.choice("WINDOW", tr("Window"), help_, ["circle", *kinds]))
 
 
-def windows(kinds: Sequence[str] = (), help_: str = "") -> list[Definition]:
+def windows(kinds: Sequence[str] = (), help_: str = "") -> list[d.Definition]:
     """With WINDOW, where there are `kinds` beside the circle."""
     network = tr(
         "Windows grow by distance along it. Lines such as roads or rivers; or a table of links with the "
@@ -39,7 +38,7 @@ def windows(kinds: Sequence[str] = (), help_: str = "") -> list[Definition]:
     )
 
 
-def _purpose() -> Definition:
+def _purpose() -> d.Definition:
     help_ = tr(
         "'multivariate' finds a cluster in any of the sets, or in several at once. 'adjustment' treats "
         "them as strata of one outcome, such as age groups."
@@ -47,7 +46,7 @@ def _purpose() -> Definition:
     return d.added(d.choice("SETS_PURPOSE", tr("Purpose of the data sets"), help_, defaults.SETS_PURPOSES))
 
 
-def sets_of_fields() -> list[Definition]:
+def sets_of_fields() -> list[d.Definition]:
     cases = tr(
         "Further fields of cases, to be scanned together with the first. Nobody may be in two of them."
     )
@@ -62,7 +61,7 @@ def sets_of_fields() -> list[Definition]:
     )
 
 
-def sets_of_rows() -> list[Definition]:
+def sets_of_rows() -> list[d.Definition]:
     help_ = tr(
         "Each value of this field is a data set, and all are scanned together. A population table may "
         "have it too."

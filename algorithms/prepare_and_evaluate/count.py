@@ -6,27 +6,18 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, event_parameters
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class Count(Algorithm):
-    def displayName(self) -> str:
-        return tr("Count events")
+    title = tr("Count events")
+    keywords = tr("line list,case list,points in polygon,aggregate")
+    answers = tr("How many cases has each area, from a list with a row for each case?")
+    needs = tr(
+        "A layer of all the areas, and the events: points in any CRS, or a table with each event's area id."
+    )
+    reading = tr("Scan the output with cs_cases as the cases. Areas with no event get 0.")
 
-    def keywords(self) -> str:
-        return tr("line list,case list,points in polygon,aggregate")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("How many cases has each area, from a list with a row for each case?"),
-            tr(
-                "A layer of all the areas, and the events: points in any CRS, or a table with each event's "
-                "area id."
-            ),
-            tr("Scan the output with cs_cases as the cases. Areas with no event get 0."),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         areas = tr("A feature for each area, with or without events.")
         table = tr("A row for each area and stratum, with cs_cases and any cs_pop, for 'Expected counts'.")
         return [

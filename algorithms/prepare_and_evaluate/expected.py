@@ -6,30 +6,22 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class Expected(Algorithm):
-    def displayName(self) -> str:
-        return tr("Expected counts")
+    title = tr("Expected counts")
+    keywords = tr("standardisation,standardization,age,sex,covariates,smr")
+    answers = tr("How many cases would each area have, given its mix of ages, sexes or other strata?")
+    needs = tr(
+        "The areas, and a table with a row for each area and stratum: its id, strata, cases and "
+        "population. Reference rates are optional."
+    )
+    reading = tr(
+        "Scan the output with cs_cases as the cases and cs_expect as the expected cases. cs_ratio"
+        " is the standardised ratio."
+    )
 
-    def keywords(self) -> str:
-        return tr("standardisation,standardization,age,sex,covariates,smr")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("How many cases would each area have, given its mix of ages, sexes or other strata?"),
-            tr(
-                "The areas, and a table with a row for each area and stratum: its id, strata, cases and "
-                "population. Reference rates are optional."
-            ),
-            tr(
-                "Scan the output with cs_cases as the cases and cs_expect as the expected cases. cs_ratio"
-                " is the standardised ratio."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         rates = tr(
             "A row for each stratum, with the same stratum fields. Empty: the rates of the whole table."
         )

@@ -6,30 +6,21 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, outputs
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class Neighbours(Algorithm):
-    def displayName(self) -> str:
-        return tr("Neighbours")
+    title = tr("Neighbours")
+    keywords = tr("contiguity,rook,queen,islands,graph,links")
+    answers = tr("Which areas border which, and are there islands?")
+    needs = tr(
+        "A polygon layer. Choose an id field, so that the links stay valid when the layer is saved again."
+    )
+    reading = tr(
+        "A line joins each pair of neighbours. Delete lines, or add ferries and bridges with "
+        "their 'from' and 'to' ids, and give the layer to a scan as its links."
+    )
 
-    def keywords(self) -> str:
-        return tr("contiguity,rook,queen,islands,graph,links")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("Which areas border which, and are there islands?"),
-            tr(
-                "A polygon layer. Choose an id field, so that the links stay valid when the layer is "
-                "saved again."
-            ),
-            tr(
-                "A line joins each pair of neighbours. Delete lines, or add ferries and bridges with "
-                "their 'from' and 'to' ids, and give the layer to a scan as its links."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         links = tr("A line for each pair of neighbours, with their ids in 'from' and 'to'.")
         return [
             common.areas(polygons_only=True),

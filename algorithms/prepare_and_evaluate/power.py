@@ -7,32 +7,24 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, outputs
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class Power(Algorithm):
-    def displayName(self) -> str:
-        return tr("Power study")
+    title = tr("Power study")
+    keywords = tr("simulation,sensitivity,ppv,comparison")
+    answers = tr("Which method would find the cluster you fear, on your own map?")
+    needs = tr(
+        "Areas with a population (or expected cases), and an expression that selects the cluster."
+        " The genetic methods need polygons and take minutes. If interrupted, run it again with "
+        "the same settings: it resumes."
+    )
+    reading = tr(
+        "power is how often the alarm is raised; sensitivity and ppv how well cluster 1 matches "
+        "the truth. The *_paper fields follow the thesis, whose rule flatters the multi-objective"
+        " methods."
+    )
 
-    def keywords(self) -> str:
-        return tr("simulation,sensitivity,ppv,comparison")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("Which method would find the cluster you fear, on your own map?"),
-            tr(
-                "Areas with a population (or expected cases), and an expression that selects the cluster."
-                " The genetic methods need polygons and take minutes. If interrupted, run it again with "
-                "the same settings: it resumes."
-            ),
-            tr(
-                "power is how often the alarm is raised; sensitivity and ppv how well cluster 1 matches "
-                "the truth. The *_paper fields follow the thesis, whose rule flatters the multi-objective"
-                " methods."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         methods = tr(
             "NP, GC, NC and DN are the genetic scan with no regularity, compactness, connectivity and "
             "cohesion; MGC, MNC, MDN and MGD are the multi-objective ones."

@@ -6,30 +6,21 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class ZoneRegularity(Algorithm):
-    def displayName(self) -> str:
-        return tr("Regularity of zones")
+    title = tr("Regularity of zones")
+    keywords = tr("compactness,connectivity,cohesion,cut")
+    answers = tr("How strong and how regular are zones that you have drawn yourself?")
+    needs = tr(
+        "A polygon layer with cases, population (or expected cases) and a field that names each area's zone."
+    )
+    reading = tr(
+        "compact, connect and cohesion run from 0 to 1, the most regular. Cohesion is NULL for a "
+        "zone in pieces. There is no p-value, since the zones were not searched for."
+    )
 
-    def keywords(self) -> str:
-        return tr("compactness,connectivity,cohesion,cut")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("How strong and how regular are zones that you have drawn yourself?"),
-            tr(
-                "A polygon layer with cases, population (or expected cases) and a field that names each "
-                "area's zone."
-            ),
-            tr(
-                "compact, connect and cohesion run from 0 to 1, the most regular. Cohesion is NULL for a "
-                "zone in pieces. There is no p-value, since the zones were not searched for."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         zones = tr("Areas with the same value form a zone; NULL is in none.")
         return [
             *common.counts(polygons_only=True),

@@ -10,7 +10,6 @@ from ...processing_provider.resources import RESOURCES
 from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 from ..reading.request import Reader
 from ..writing.layers import Writer
 
@@ -23,24 +22,17 @@ _FILES = {
 
 
 class Sample(Algorithm):
-    def displayName(self) -> str:
-        return tr("Sample map")
+    title = tr("Sample map")
+    keywords = tr("example,demo,tutorial")
+    answers = tr("Gives a made-up map to try the algorithms on.")
+    needs = tr("Nothing; it works before the engine is set up.")
+    reading = tr(
+        "The places and counts are synthetic. 'planted' marks two true clusters, one along a "
+        "river and one round. The sources are one plant at the round cluster and two elsewhere. "
+        "The events have an outbreak in May, and another in their last ten days."
+    )
 
-    def keywords(self) -> str:
-        return tr("example,demo,tutorial")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("Gives a made-up map to try the algorithms on."),
-            tr("Nothing; it works before the engine is set up."),
-            tr(
-                "The places and counts are synthetic. 'planted' marks two true clusters, one along a "
-                "river and one round. The sources are one plant at the round cluster and two elsewhere. "
-                "The events have an outbreak in May, and another in their last ten days."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         return [
             d.output(
                 "OUTPUT",

@@ -19,29 +19,21 @@ from ..engine.interpreter import Interpreter, home
 from ..engine.provision import PROOF_SECONDS, Provision
 from ..engine.record import Record, chosen_interpreter, requirements
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 from ..reading.request import Reader
 
 
 class Setup(Algorithm):
-    def displayName(self) -> str:
-        return tr("Set up the engine")
+    title = tr("Set up the engine")
+    keywords = tr("install,numba,packages")
+    answers = tr("Gets Cluster Scan ready. Run it once, and again if the engine stops working.")
+    needs = tr(
+        "An internet connection, or a folder of wheels. It downloads about 150 MB, takes about 600 MB in "
+        "your QGIS profile, leaves QGIS's own packages alone, and takes about half a minute after the "
+        "download."
+    )
+    reading = tr("When the log says that the engine is ready, every algorithm works.")
 
-    def keywords(self) -> str:
-        return tr("install,numba,packages")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("Gets Cluster Scan ready. Run it once, and again if the engine stops working."),
-            tr(
-                "An internet connection, or a folder of wheels. It downloads about 150 MB, takes about 600 "
-                "MB in your QGIS "
-                "profile, leaves QGIS's own packages alone, and takes about half a minute after the download."
-            ),
-            tr("When the log says that the engine is ready, every algorithm works."),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         wheels = tr("Install from these files and not from the internet.")
         dask = tr("Needed only to run on a cluster of computers.")
         everything = tr(

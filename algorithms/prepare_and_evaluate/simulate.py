@@ -6,30 +6,21 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class Simulate(Algorithm):
-    def displayName(self) -> str:
-        return tr("Simulate cases")
+    title = tr("Simulate cases")
+    keywords = tr("random,null,planted,synthetic")
+    answers = tr("What does this map look like when cases fall at random, or with a cluster planted in it?")
+    needs = tr(
+        "Areas with a population (or expected cases). Leave the true cluster empty for a map with no cluster."
+    )
+    reading = tr(
+        "cs_cases holds the simulated cases, and cs_true is 1 inside the planted cluster. Change "
+        "the seed for another map."
+    )
 
-    def keywords(self) -> str:
-        return tr("random,null,planted,synthetic")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("What does this map look like when cases fall at random, or with a cluster planted in it?"),
-            tr(
-                "Areas with a population (or expected cases). Leave the true cluster empty for a map with"
-                " no cluster."
-            ),
-            tr(
-                "cs_cases holds the simulated cases, and cs_true is 1 inside the planted cluster. Change "
-                "the seed for another map."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         return [
             *common.planting(optional=True),
             common.seed(),

@@ -8,33 +8,24 @@ from typing import Any
 from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 from ..reading import text_sources
 from ..reading.request import Reader
 from ..writing.layers import Writer
 
 
 class ReadTable(Algorithm):
-    def displayName(self) -> str:
-        return tr("Read a table")
+    title = tr("Read a table")
+    keywords = tr("csv,text,export,tabnet,wonder,encoding")
+    answers = tr("Opens an exported table whose fields QGIS does not list properly.")
+    needs = tr(
+        "A file of text, one of SaTScan's data files, or a workbook. It may have titles and footnotes."
+    )
+    reading = tr(
+        "Every field is text, just as written; the other algorithms read its numbers. The log says "
+        "what was skipped."
+    )
 
-    def keywords(self) -> str:
-        return tr("csv,text,export,tabnet,wonder,encoding")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("Opens an exported table whose fields QGIS does not list properly."),
-            tr(
-                "A file of text, one of SaTScan's data files, or a workbook. It may have titles and "
-                "footnotes."
-            ),
-            tr(
-                "Every field is text, just as written; the other algorithms read its numbers. The log says "
-                "what was skipped."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         encoding = tr("Such as cp1251 or shift_jis. Empty: UTF-8, UTF-16 or Windows-1252, whichever fits.")
         return [
             d.file(

@@ -7,30 +7,22 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, outputs
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class Annealing(Algorithm):
-    def displayName(self) -> str:
-        return tr("Specialist: simulated annealing")
+    title = tr("Specialist: simulated annealing")
+    keywords = tr("irregular,shape,annealing,duczmal,connected")
+    answers = tr(
+        "Where is the most likely cluster of any connected shape, by the method that the genetic "
+        "scans were built to beat?"
+    )
+    needs = common.polygons_needed()
+    reading = tr(
+        "Clusters are ranked by 'statistic', the LLR times the regularity. It is for comparison "
+        "with published work: the averaged scan is the one to act on."
+    )
 
-    def keywords(self) -> str:
-        return tr("irregular,shape,annealing,duczmal,connected")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr(
-                "Where is the most likely cluster of any connected shape, by the method that the genetic "
-                "scans were built to beat?"
-            ),
-            common.polygons_needed(),
-            tr(
-                "Clusters are ranked by 'statistic', the LLR times the regularity. It is for comparison "
-                "with published work: the averaged scan is the one to act on."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         starts = tr("Each area has a best circle, and a walk leaves from so many of the best of those.")
         patience = tr("A walk ends after so many steps without a new best.")
         return [
@@ -39,7 +31,7 @@ class Annealing(Algorithm):
             *common.model(),
             *common.regularity(),
             *common.caps(areas=defaults.GENETIC_MAX_AREAS, radius=False),
-            *common.listing(),
+            *common.listing("annealing"),
             *common.simulation(),
             *common.neighbours(),
             *d.advanced(

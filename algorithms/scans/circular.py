@@ -9,25 +9,17 @@ from ..parameters.definitions import Definition
 
 
 class CircularScan(Algorithm):
-    def displayName(self) -> str:
-        return tr("Circular scan")
-
-    def keywords(self) -> str:
-        return tr("satscan,kulldorff,scan statistic")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("Where are the round clusters, and could they be chance? Start here."),
-            tr(
-                "A polygon or point layer with a field of cases and a field of population (or of expected"
-                " cases)."
-            ),
-            tr(
-                "Cluster 1 is the strongest. A cluster is significant when p_value is at most the "
-                "significance level; rr_adj compares its risk with the rest of the map, allowing for the "
-                "search. A circle may take in low-risk areas beside the true cluster."
-            ),
-        )
+    title = tr("Circular scan")
+    keywords = tr("satscan,kulldorff,scan statistic")
+    answers = tr("Where are the round clusters, and could they be chance? Start here.")
+    needs = tr(
+        "A polygon or point layer with a field of cases and a field of population (or of expected cases)."
+    )
+    reading = tr(
+        "Cluster 1 is the strongest. A cluster is significant when p_value is at most the "
+        "significance level; rr_adj compares its risk with the rest of the map, allowing for the "
+        "search. A circle may take in low-risk areas beside the true cluster."
+    )
 
     def definitions(self) -> list[Definition]:
         return [
@@ -40,7 +32,7 @@ class CircularScan(Algorithm):
                 ["isotonic"], tr("'isotonic' lets the risk fall outward from the centre, in steps.")
             ),
             *common.restrictions(),
-            *common.listing(has_centres=True),
+            *common.listing("circle"),
             *common.simulation(),
             *common.neighbours(),
             *outputs.scan_outputs(parts=True),

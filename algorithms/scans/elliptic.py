@@ -7,31 +7,23 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, outputs, window_parameters
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class EllipticScan(Algorithm):
-    def displayName(self) -> str:
-        return tr("Specialist: elliptic scan")
+    title = tr("Specialist: elliptic scan")
+    keywords = tr("satscan,ellipse,elongated")
+    answers = tr("Where is the most likely round or elongated cluster, and could it be chance?")
+    needs = tr(
+        "A polygon or point layer with a field of cases and a field of population (or of expected"
+        " cases). Latitude and longitude are fine."
+    )
+    reading = tr(
+        "Cluster 1 is the strongest. A cluster is significant when p_value is at most the "
+        "significance level; rel_risk compares its risk with the rest of the map. Clusters are "
+        "ranked by 'statistic', the LLR less a penalty for elongation."
+    )
 
-    def keywords(self) -> str:
-        return tr("satscan,ellipse,elongated")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("Where is the most likely round or elongated cluster, and could it be chance?"),
-            tr(
-                "A polygon or point layer with a field of cases and a field of population (or of expected"
-                " cases). Latitude and longitude are fine."
-            ),
-            tr(
-                "Cluster 1 is the strongest. A cluster is significant when p_value is at most the "
-                "significance level; rel_risk compares its risk with the rest of the map. Clusters are "
-                "ranked by 'statistic', the LLR less a penalty for elongation."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         penalty = tr("How much to favour round shapes: 0 not at all, 0.5 moderately, 1 strongly.")
         shapes = tr("Ratios of the long axis to the short one. The circle is always included.")
         angles = tr("How many orientations to try, one number for each shape.")
@@ -48,7 +40,7 @@ class EllipticScan(Algorithm):
             *window_parameters.sets_of_fields(),
             *window_parameters.centres(),
             *common.restrictions(),
-            *common.listing(has_centres=True),
+            *common.listing("ellipse"),
             *common.simulation(),
             *common.neighbours(),
             *outputs.scan_outputs(parts=True),

@@ -7,26 +7,18 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class FlexibleScan(Algorithm):
-    def displayName(self) -> str:
-        return tr("Specialist: flexible scan (FleXScan)")
+    title = tr("Specialist: flexible scan (FleXScan)")
+    keywords = tr("flexscan,tango,takahashi,irregular,restricted")
+    answers = tr("What would FleXScan find? It tries every connected zone within each area's nearest few.")
+    needs = common.polygons_needed()
+    reading = common.reading_clusters(
+        tr("No cluster has more areas than 'Nearest areas', so a larger one is listed in parts.")
+    )
 
-    def keywords(self) -> str:
-        return tr("flexscan,tango,takahashi,irregular,restricted")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("What would FleXScan find? It tries every connected zone within each area's nearest few."),
-            common.polygons_needed(),
-            common.reading_clusters()
-            + " "
-            + tr("No cluster has more areas than 'Nearest areas', so a larger one is listed in parts."),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         nearest = tr(
             "A cluster lies within this many areas around one of its own. Without a restriction, time "
             "rises steeply above 30."

@@ -7,27 +7,19 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class GreedyScan(Algorithm):
-    def displayName(self) -> str:
-        return tr("Specialist: greedy growth scan")
+    title = tr("Specialist: greedy growth scan")
+    keywords = tr("spanning tree,growth,irregular,quick")
+    answers = tr(
+        "Which cluster comes from adding the best neighbour, again and again? A quick search, for "
+        "comparison with other studies."
+    )
+    needs = common.polygons_needed()
+    reading = common.reading_clusters() + " " + tr("The more patience, the more its clusters sprawl.")
 
-    def keywords(self) -> str:
-        return tr("spanning tree,growth,irregular,quick")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr(
-                "Which cluster comes from adding the best neighbour, again and again? A quick search, for "
-                "comparison with other studies."
-            ),
-            common.polygons_needed(),
-            common.reading_clusters() + " " + tr("The more patience, the more its clusters sprawl."),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         patience = tr(
             "A zone stops growing after this many steps without a new best. 0: only at the cap, which is "
             "slow."

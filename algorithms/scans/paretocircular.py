@@ -7,34 +7,25 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, outputs
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class ParetoCircularScan(Algorithm):
-    def displayName(self) -> str:
-        return tr("Specialist: multi-objective circular scan")
+    title = tr("Specialist: multi-objective circular scan")
+    keywords = tr("pareto,front,occupation,selective")
+    answers = tr(
+        "Which clusters give the best trade-off between strength and roundness? They may be "
+        "irregular, or in pieces."
+    )
+    needs = tr(
+        "A polygon or point layer with a field of cases and a field of population (or of expected cases)."
+    )
+    reading = tr(
+        "Each site is a separate place. Its clusters overlap: each is the strongest at its own "
+        "regularity. Outline 1 is the site's best, and p_value (adjusted for the search) decides "
+        "significance. Explore the rest in Plugins > Cluster Scan > Pareto panel."
+    )
 
-    def keywords(self) -> str:
-        return tr("pareto,front,occupation,selective")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr(
-                "Which clusters give the best trade-off between strength and roundness? They may be "
-                "irregular, or in pieces."
-            ),
-            tr(
-                "A polygon or point layer with a field of cases and a field of population (or of expected"
-                " cases)."
-            ),
-            tr(
-                "Each site is a separate place. Its clusters overlap: each is the strongest at its own "
-                "regularity. Outline 1 is the site's best, and p_value (adjusted for the search) decides "
-                "significance. Explore the rest in Plugins > Cluster Scan > Pareto panel."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         fractions = tr(
             "The shares of the areas in the selective sets, as in 1,0.5,0.1. Empty: halving down to one area."
         )

@@ -7,31 +7,23 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, outputs
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class ParetoGeneticScan(Algorithm):
-    def displayName(self) -> str:
-        return tr("Specialist: multi-objective genetic scan")
+    title = tr("Specialist: multi-objective genetic scan")
+    keywords = tr("pareto,front,irregular,nsga")
+    answers = tr("Which connected clusters give the best trade-off between strength and regularity?")
+    needs = tr(
+        "A polygon layer with a field of cases and a field of population (or of expected cases). "
+        "If the map has islands, link them or supply links."
+    )
+    reading = tr(
+        "Each site is a separate place. Its clusters overlap: each is the strongest at its own "
+        "regularity. Outline 1 is the site's best, and p_value (adjusted for the search) decides "
+        "significance. Explore the rest in Plugins > Cluster Scan > Pareto panel."
+    )
 
-    def keywords(self) -> str:
-        return tr("pareto,front,irregular,nsga")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("Which connected clusters give the best trade-off between strength and regularity?"),
-            tr(
-                "A polygon layer with a field of cases and a field of population (or of expected cases). "
-                "If the map has islands, link them or supply links."
-            ),
-            tr(
-                "Each site is a separate place. Its clusters overlap: each is the strongest at its own "
-                "regularity. Outline 1 is the site's best, and p_value (adjusted for the search) decides "
-                "significance. Explore the rest in Plugins > Cluster Scan > Pareto panel."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         regularity = tr(
             "The second objective: a round outline (compactness), many inner borders (connectivity), no "
             "weak links (cohesion), or the LLR weighted by compactness and by cohesion."

@@ -6,31 +6,21 @@ from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, outputs
 from ..parameters import definitions as d
-from ..parameters.definitions import Definition
 
 
 class MapRisk(Algorithm):
-    def displayName(self) -> str:
-        return tr("Specialist: nested map of risk (Boscoe)")
+    title = tr("Specialist: nested map of risk (Boscoe)")
+    keywords = tr("boscoe,nested circles,risk levels,hot core")
+    answers = tr("How does risk vary inside a large cluster? Where are its hot cores?")
+    needs = tr(
+        "A polygon or point layer with a field of cases and a field of population (or of expected cases)."
+    )
+    reading = tr(
+        "Each area has the level of the highest significant circle that holds it. A halo is significant only "
+        "for the hotter circles in it. The ratios were picked for being high: quote a scan's relative risk."
+    )
 
-    def keywords(self) -> str:
-        return tr("boscoe,nested circles,risk levels,hot core")
-
-    def about(self) -> tuple[str, str, str]:
-        return (
-            tr("How does risk vary inside a large cluster? Where are its hot cores?"),
-            tr(
-                "A polygon or point layer with a field of cases and a field of population (or of expected "
-                "cases)."
-            ),
-            tr(
-                "Each area has the level of the highest significant circle that holds it. A halo is "
-                "significant only for the hotter circles in it. The ratios were picked for being high: quote "
-                "a scan's relative risk."
-            ),
-        )
-
-    def definitions(self) -> list[Definition]:
+    def definitions(self) -> list[d.Definition]:
         areas = tr("The input with the level and ratio of the highest circle that holds each area.")
         circles = tr("The circles kept in each level.")
         return [

@@ -28,9 +28,7 @@ class Background:
         one = first_set(data)
         if not isinstance(one, History):
             basis = "population" if one.measure is one.population else "given"
-            is_of_people = one.individuals is not None or getattr(
-                one.probability_model, "has_controls", False
-            )
+            is_of_people = one.individuals is not None or one.probability_model.has_controls
             basis = "individuals" if is_of_people and basis == "given" else basis
             return cls(data.expected, basis, () if one.external else ("total",))
         basis = one.probability_model.basis

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Geometries, Ints
-from ..messages import joined, say
+from ..messages import joined, plural, say
 from ..study import Study
 from .joint import adjusted_p_values
 from .ks import listed
-from .montecarlo import Ranks, out_of_reach, p_among
+from .montecarlo import Ranks, out_of_reach
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,8 @@ class GlobalTest:
     statistics: Floats
     nulls: Floats
     blind_spot: str = ""  # why a negative result would mean little
+    noun: str = "k"  # or "size" or "scale", where its `ks` are those
+    labels: Sequence[str] = ()  # of such `ks`, in words
 
     @property
     def p_values(self) -> Floats:
@@ -66,16 +68,43 @@ class GlobalTest:
         """Over all k."""
         return float(self.adjusted.min())
 
-    def finding(self, alpha: float) -> str:
+    @property
+    def best(self) -> int:
+        """The most significant k; among equals, the one that stands farthest from its null maps."""
+        spread = np.maximum(self.nulls.std(axis=1), 1e-300)
+        lead = (self.statistics - self.nulls.mean(axis=1)) / spread
+        return int(np.lexsort((-lead, self.adjusted))[0])
+
+    def _where_it_shows(self, alpha: float) -> str:
+        if self.labels:
+            texts = "It shows at a {noun} of {scale}.", "It shows most at a {noun} of {scale}."
+            return plural(*texts, len(self.ks), noun=self.noun, scale=self.labels[self.best])
+        ks = listed(self.ks[self.adjusted <= alpha])
+        return say("It shows in groups of k = {ks} cases.", ks=ks) if len(self.ks) > 1 else ""
+
+    def finding(
+        self,
+        alpha: float,
+        found: str = "Cases cluster more than chance would explain {p}.",
+        not_found: str = "No general clustering was shown {p}.",
+    ) -> str:
+        """`found` and `not_found` are the templates of the two verdicts."""
         if text := out_of_reach(self.nulls.shape[1], alpha):
             return text
-        figure = p_among(self.p_value, len(self.ks), say("values of k"))
+        p = say("(p = {p})", p=self.p_value)
+        if len(self.ks) > 1:
+            tried = {"k": say("values of k"), "size": say("sizes"), "scale": say("scales")}[self.noun]
+            p = say(
+                "(p = {p}, allowing for the {count} {tried} tried)",
+                p=self.p_value,
+                count=len(self.ks),
+                tried=tried,
+            )
         if self.p_value <= alpha:
-            found = say("Cases cluster more than chance would explain {figure}.", figure=figure)
-            scales = say("It shows in groups of k = {ks} cases.", ks=listed(self.ks[self.adjusted <= alpha]))
-            return joined([found, scales]) if len(self.ks) > 1 else found
+            return joined([say(found, p=p), self._where_it_shows(alpha)])
         if self.p_values.min() <= 1 / (self.nulls.shape[1] + 1):
-            return f"The result is open {figure}: at one k no null map reached this one. Use more replicates."
+            text = "The result is open {p}: at one {noun} no null map reached this one. Use more replicates."
+            return say(text, p=p, noun=self.noun)
         if self.blind_spot:
-            return f"The test cannot say whether cases cluster {figure}: {self.blind_spot}"
-        return f"No general clustering was shown {figure}."
+            return say("The test cannot say whether cases cluster {p}: {reason}", p=p, reason=self.blind_spot)
+        return say(not_found, p=p)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
-from ..messages import caution, say
+from ..messages import caution
 from ..monitor import Monitor
 
 # Statistics this close (relatively) are ties: they differ only by the order of a sum.
@@ -57,10 +57,3 @@ def out_of_reach(replicates: int, alpha: float) -> str:
 def warn_if_too_few(replicates: int, alpha: float, monitor: Monitor) -> None:
     if text := out_of_reach(replicates, alpha):
         monitor.warn(caution("few_replicates", text))
-
-
-def p_among(p_value: float, tries: int, things: str) -> str:
-    """Returns a p-value in brackets, with the number of things tried if it allows for several."""
-    if tries == 1:
-        return say("(p = {p})", p=p_value)
-    return say("(p = {p}, allowing for the {tries} {things} tried)", p=p_value, tries=tries, things=things)

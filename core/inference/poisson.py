@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 
 
 def whole(cases: Any) -> Any:
@@ -43,3 +43,8 @@ def log_tail(cases: Any, mean: Any) -> Floats:
 def largest_mean(cases: Any, p_value: float) -> Floats:
     """The mean at which P(X ≥ cases) rises to `p_value`."""
     return special.gammaincinv(cases, p_value)
+
+
+def has_a_case(counts: Floats) -> Bools:
+    """A whole one. Fractions spread over every area would make them all centres, which no null map does."""
+    return counts >= 1 - 1e-12

@@ -186,11 +186,14 @@ def with_trend(search: Search, result: ScanResult) -> ScanResult:
 def warn_of_trend(result: ScanResult, monitor: Monitor) -> None:
     if not result.on_trend:
         return
+    sides = {result.findings[at - 1].is_high for at in result.on_trend}
+    end = say("one end") if len(sides) > 1 else say("the high end") if sides.pop() else say("the low end")
     text = say(
-        "{subject}: this may be one end of a broad trend, since a gradual change of risk across the whole "
+        "{subject} may be {end} of a broad trend, since a gradual change of risk across the whole "
         "map fits about as well. The p-value does not tell the two apart, even when it allows for "
         "overdispersion. To see the trend, map cs_trend / cs_expect of the areas with results. To look for "
         "local clusters on top of it, scan those areas with cs_trend as EXPECTED, under the Poisson model.",
         subject=_subject(result, result.on_trend),
+        end=end,
     )
     monitor.warn(caution("trend", text))

@@ -13,7 +13,7 @@ from ..inference import poisson
 from ..inference.circles import CircleSet, GlobalTest
 from ..inference.ks import choose_ks, warn_if_small
 from ..inference.montecarlo import warn_if_too_few
-from ..inputs.case_counts import has_a_case
+from ..inference.poisson import has_a_case
 from ..kernels.windows.circle_tests import first_reaching, window_totals
 from ..kernels.windows.growth import Windows
 from ..monitor import Monitor
@@ -21,6 +21,7 @@ from ..nulls.replicates import over_null_maps
 from ..settings import Simulation
 from ..study import Study
 from ..traits import require_for_test
+from ..zones.base import Limits
 from ..zones.circles import Circles
 from ..zones.windows import shortened
 
@@ -135,7 +136,7 @@ def besag_newell(
     family = Circles(study.areas)
     rate = study.total / study.measure.sum()
     reach = float(poisson.largest_mean(counts[-1], alpha)) / rate
-    windows = family.within(study.measure, reach, len(study), np.inf, "Give smaller values of K.")
+    windows = family.within(study.measure, Limits(reach, len(study)), "Give smaller values of K.")
     counter = _Counter(windows, counts, rate, alpha, needs_case)
     if not counter.lengths.any():
         blind_spot = (

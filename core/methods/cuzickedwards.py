@@ -11,8 +11,7 @@ from ..arrays import Floats, Ints
 from ..inference.circles import GlobalTest
 from ..inference.ks import choose_ks, warn_if_small
 from ..inference.montecarlo import warn_if_too_few
-from ..inference.poisson import whole_below
-from ..inputs.case_counts import has_a_case
+from ..inference.poisson import has_a_case, whole_below
 from ..kernels.windows.circle_tests import first_reaching, window_totals
 from ..kernels.windows.growth import Windows
 from ..monitor import Monitor

@@ -105,9 +105,8 @@ def _warn_if_patchy(study: Study, is_explained: Bools, monitor: Monitor) -> None
     if dispersion := overdispersion_outside(study, is_explained, "high"):
         text = (
             f"Outside the circles, areas' risks differ by about {dispersion.variation:.0%}, beyond what "
-            "chance "
-            "explains (overdispersion), so too many circles pass. To keep those that stand out from that "
-            "patchiness, run again with OVERDISPERSION=allow."
+            "chance explains (overdispersion), so too many circles pass. To keep those that stand out from "
+            "that patchiness, run again with OVERDISPERSION=allow."
         )
         monitor.warn(caution("patchy", text))
 
@@ -148,7 +147,7 @@ def risk_map(
     search = search_of(study, spec)
     search.check_caps(monitor)
     family = Circles(study.areas)
-    windows = family.within(study.measure, *search.limits, "Lower MAX_POPULATION, or set MAX_AREAS.")
+    windows = family.within(study.measure, search.limits, "Lower MAX_POPULATION, or set MAX_AREAS.")
     if overdispersion == "allow":
         search = search.weighted(study)
     ranks = Ranks(search.run(simulation, monitor)[1]["statistic"])

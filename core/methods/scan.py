@@ -12,7 +12,6 @@ from ..history import Data, History
 from ..inputs.maps.series import over_time, seasons
 from ..listing import late_reports, time_cautions
 from ..listing.gini import with_gini
-from ..listing.recurrence import with_recurrence
 from ..listing.run import run_scan
 from ..models.catalogue import model_of
 from ..models.trends import study_of_trends
@@ -144,6 +143,10 @@ def scan(data: Data, spec: ScanSpec, *, monitor: Monitor | None = None) -> ScanR
         return _in_space(data, spec, monitor)
     timing = spec.timing or Timing()
     result = _OF_HISTORIES[spec.dimensions](data, spec, timing, monitor)
-    if timing.analysis == "prospective":
-        return with_recurrence(result, timing.days_between_runs or mean_days(data.periods.unit))
-    return result
+    if timing.analysis != "prospective":
+        return result
+    days = timing.days_between_runs or mean_days(data.periods.unit)
+    clusters = [
+        replace(each, extra={**each.extra, "recurrence": days / each.p_value}) for each in result.clusters
+    ]
+    return replace(result, clusters=clusters)

@@ -13,10 +13,10 @@ from .. import defaults
 from ..arrays import Floats
 from ..errors import InputError, require_choice
 from ..executors import gather, open_executor, split
+from ..inference.circles import GlobalTest
 from ..inference.montecarlo import warn_if_too_few
-from ..inference.scales import ScaleTest, require_few, round_steps
+from ..inference.scales import require_few, round_steps
 from ..monitor import Monitor, Progress
-from ..nulls.replicates import null_maps
 from ..settings import Simulation
 from ..space import Space
 from ..study import AreaMap, Study
@@ -34,7 +34,7 @@ _NEGLIGIBLE = -40.0  # a weight's logarithm; smaller ones would also slow the ar
 class TangoResult:
     """The test at each scale, and each area's share of the statistic at the most significant."""
 
-    test: ScaleTest
+    test: GlobalTest
     shares: Floats
 
 
@@ -133,7 +133,7 @@ def tango_test(
 
     weights = _Weights(space, space.axes(study.areas.centres).T.copy(), chosen, weight == "gaussian")
     blocks = split(len(study), max(_PAIRS_AT_ONCE // len(study), 1))
-    source = null_maps(study, simulation.key("null maps"))
+    source = study.count_model.null(study, simulation.key("null maps"))
     observed = _excess(study, study.cases[:, None])
     batches = split(simulation.replicates, max(_CELLS_AT_ONCE // len(study), 1))
     progress = Progress(monitor, len(batches))
@@ -146,7 +146,7 @@ def tango_test(
     labels = [
         space.describe(scale) if space.crs else f"{space.describe(scale)} layer units" for scale in chosen
     ]
-    test = ScaleTest(chosen, sums[0][:, 0], nulls, labels=labels)
+    test = GlobalTest(chosen, sums[0][:, 0], nulls, noun="scale", labels=labels)
 
     around = (weights.at(weights.distances(rows, 0), chosen[test.best]) @ observed for rows in blocks)
     terms = (observed * np.vstack(list(around)))[:, 0]

@@ -12,10 +12,10 @@ import numpy as np
 from ..arrays import Floats, Ints, runs
 from ..errors import require_range
 from ..figures import number
-from ..inference.circles import CircleSet
+from ..inference.circles import CircleSet, GlobalTest
 from ..inference.montecarlo import TIE, Ranks, warn_if_too_few
 from ..inference.poisson import whole_below
-from ..inference.scales import ScaleTest, require_few, round_steps
+from ..inference.scales import require_few, round_steps
 from ..kernels.windows.circle_tests import first_reaching, window_totals
 from ..kernels.windows.growth import Windows
 from ..kernels.windows.levels import apart
@@ -34,7 +34,7 @@ _MOST_AREAS = 300  # in a usual circle, on average
 class TurnbullResult:
     """The test at each size, and its significant circles. Those of one size share no area."""
 
-    test: ScaleTest
+    test: GlobalTest
     expected: Floats  # in a circle of each size
     circles: CircleSet
 
@@ -129,7 +129,9 @@ def turnbull_test(
 
     held = np.array([cut.cases(windows, study.cases[:, None])[:, 0] for cut in cuts])
     tested = whole_below(held) if study.is_fractional else held
-    test = ScaleTest(chosen, tested.max(axis=1), nulls, labels=[f"{number(size)} {unit}" for size in chosen])
+    test = GlobalTest(
+        chosen, tested.max(axis=1), nulls, noun="size", labels=[f"{number(size)} {unit}" for size in chosen]
+    )
     parts = []
     for at, cut in enumerate(cuts):
         p_values = Ranks(nulls[at]).p_value(tested[at])

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Bools, Floats
-from ..kernels.ceilings import screen_counts
 from ..kernels.likelihood import Likelihood, is_sought
-from ..kernels.scoring import Lanes, score_of, screen_of
+from ..kernels.scoring import score_of, screen_of
 from ..results import Zone
 from .base import Sides
+from .counts import screen_of_counts
 from .sets import SeveralSets, one_side
 
 _ROUNDING = 1e-10
@@ -35,9 +35,7 @@ def _score(rule: AdjustmentRule, inside: Floats, whole: Floats) -> float:
     return 0.0 if has_limit and not is_sought(pooled, cases, high[2] + low[2]) else abs(balance)
 
 
-@screen_of(AdjustmentRule)
-def _screen(rule: AdjustmentRule, lanes: Lanes) -> bool:
-    return screen_counts(lanes, rule.has_controls, rule.high, rule.low)
+screen_of(AdjustmentRule)(screen_of_counts)
 
 
 class Adjustment(SeveralSets):

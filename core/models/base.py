@@ -20,7 +20,7 @@ class Sides(NamedTuple):
     high: bool
     low: bool
     restriction: Restriction = UNRESTRICTED
-    has_controls: bool = False  # where the rule serves several models
+    has_controls: bool = False
 
 
 class Effect(NamedTuple):
@@ -43,16 +43,14 @@ class Model(ABC):
     reads: tuple[str, ...]  # "counts" by area, dated "events", or "individuals"
     rule_class: type[Sides]  # see `kernels.scoring.score_of`
     has_bound = False  # its score is that of `kernels.likelihood`, which opens the vector paths
+    has_controls = False  # the measure counts people, and those who are not cases are evidence too
     has_direction = True  # or else any difference counts, whatever DIRECTION says
     has_forecast = False  # its expected cases are given, and zones are compared with those alone
+    limits_ratio = False  # MIN_RISK and MAX_RISK are of cases over expected, and not of the relative risk
     counts_cases = True  # or else it compares a figure of its own
 
     def rule(self, direction: str, restriction: Restriction, data: Any) -> Sides:
-        return self.rule_class(high=direction != "low", low=direction != "high", restriction=restriction)
-
-    def limits_ratio(self, data: Any) -> bool:
-        """Whether MIN_RISK and MAX_RISK are of cases over expected, and not of the relative risk."""
-        return False
+        return self.rule_class(direction != "low", direction != "high", restriction, self.has_controls)
 
     @abstractmethod
     def observations(self, data: Any) -> Floats:
@@ -66,13 +64,9 @@ class Model(ABC):
     def null_cells(self, data: Any, key: int, first: int = 0) -> CellMaps:
         """Observations with no cluster, for the vector path. No window reaches a period before `first`."""
 
-    def null(self, data: Any, key: int) -> MapSource:
+    def null(self, data: Any, key: int, first: int = 0) -> MapSource:
         """The same, for any other search."""
         return self.null_cells(data, key)
-
-    def history_maps(self, history: Any, key: int, first: int) -> MapSource:
-        """The same, in time."""
-        return self.null_cells(history, key)
 
     @abstractmethod
     def effect(self, data: Any, zone: Zone) -> Effect: ...

@@ -15,36 +15,13 @@ from ..history import Data, History
 from ..inference.adjusted_risk import Contrast
 from ..inference.intervals import proportion_interval
 from ..inputs.events.placed import PlacedEvents
-from ..kernels.ceilings import screen_counts
-from ..kernels.likelihood import Likelihood, zone_llr
-from ..kernels.scoring import Lanes, score_of, screen_of
 from ..nulls.base import substream
 from ..nulls.cells import CellMaps, GroupsOfCounts, cells_from
 from ..nulls.hypergeometric import HypergeometricMaps, PlantedPeople
 from ..results import Zone
 from ..study import AreaMap, Dispersion, Study
-from .base import Sides
 from .counts import CountModel
 from .dated import DatedModel
-
-
-class BernoulliRule(Sides):
-    pass
-
-
-@score_of(BernoulliRule)
-def _score(rule: BernoulliRule, inside: Floats, whole: Floats) -> float:
-    if whole[1] <= 0:
-        return 0.0
-    likelihood = Likelihood(
-        True, rule.high, rule.low, whole[0], whole[1], whole[0] / whole[1], rule.restriction
-    )
-    return zone_llr(likelihood, inside[0], inside[1])
-
-
-@screen_of(BernoulliRule)
-def _screen(rule: BernoulliRule, lanes: Lanes) -> bool:
-    return screen_counts(lanes, True, rule.high, rule.low)
 
 
 def _fitted(history: History, cases: Floats, people: Floats) -> History:
@@ -58,7 +35,6 @@ class Bernoulli(CountModel, DatedModel):
 
     name = "bernoulli"
     reads = ("counts", "events")
-    rule_class = BernoulliRule
     has_controls = True
 
     def check(

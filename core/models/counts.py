@@ -15,7 +15,9 @@ from ..background.dispersion import overdispersion_outside, weighted_study
 from ..background.weighted_history import weighted_history
 from ..history import Data
 from ..inference.adjusted_risk import Contrast
+from ..kernels.ceilings import screen_counts
 from ..kernels.likelihood import Likelihood, zone_llr
+from ..kernels.scoring import Lanes, score_of, screen_of
 from ..nulls.base import MapSource
 from ..nulls.cells import CellMaps, GroupsOfCounts
 from ..nulls.fixed_total import FixedTotalMaps
@@ -23,14 +25,34 @@ from ..nulls.independent import IndependentMaps
 from ..nulls.overdispersed import OverdispersedMaps
 from ..results import Zone, relative_risk
 from ..study import AreaMap, Dispersion, Study
-from .base import Effect, Model
+from .base import Effect, Model, Sides
+
+
+class CountRule(Sides):
+    pass
+
+
+@score_of(CountRule)
+def _score(rule: CountRule, inside: Floats, whole: Floats) -> float:
+    if whole[1] <= 0:
+        return 0.0
+    rate = whole[0] / whole[1]
+    likelihood = Likelihood(
+        rule.has_controls, rule.high, rule.low, whole[0], whole[1], rate, rule.restriction
+    )
+    return zone_llr(likelihood, inside[0], inside[1])
+
+
+@screen_of(CountRule)
+def screen_of_counts(rule: Sides, lanes: Lanes) -> bool:
+    return screen_counts(lanes, rule.has_controls, rule.high, rule.low)
 
 
 class CountModel(Model):
     """Its columns are the cases and the measure. A `rate` is cases over measure."""
 
+    rule_class = CountRule
     has_bound = True
-    has_controls: bool  # the measure counts people, and those who are not cases are evidence too
 
     def observations(self, data: Data) -> Floats:
         return data.cases
@@ -38,7 +60,9 @@ class CountModel(Model):
     def columns(self, data: Data, observations: Floats) -> Floats:
         return np.stack([observations, data.measure], axis=-1)
 
-    def null(self, data: Study, key: int) -> MapSource:
+    def null(self, data: Data, key: int, first: int = 0) -> MapSource:
+        if not isinstance(data, Study):
+            return super().null(data, key)
         if data.damping:
             return OverdispersedMaps([data.damping], key)
         if data.external:

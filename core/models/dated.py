@@ -8,12 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Bools, Floats
-from ..background.baseline import Pattern
 from ..background.dispersion import overdispersion_outside
 from ..history import WEEKDAY, History
 from ..inference.adjusted_risk import Contrast
 from ..inputs.events.placed import PlacedEvents
-from ..nulls.histories import NullHistories
 from ..results import Zone
 from ..study import Dispersion, Study
 from .base import Model
@@ -32,27 +30,6 @@ class DatedModel(Model):
     @abstractmethod
     def without(self, history: History, removed: Bools) -> History:
         """Fitted to the other cells alone."""
-
-    # The rest are for the cylinders' quick path and for overdispersion, and so for a Poisson score alone.
-    def null_histories(
-        self, history: History, key: int, first: int = 0, by_time: bool = False
-    ) -> NullHistories:
-        raise NotImplementedError
-
-    def pattern(self, history: History) -> Pattern:
-        raise NotImplementedError
-
-    def by_weekday(self, history: History, calm: Bools) -> History:
-        """Adjusted for each area's weekly rhythm, as the `calm` cells show it."""
-        raise NotImplementedError
-
-    def with_counts(self, history: History, counts: Floats) -> History:
-        """Fitted to these counts, which may have fractions, in place of its own."""
-        raise NotImplementedError
-
-    def in_whole_cases(self, history: History) -> History:
-        """For drawing a weighted history's chance: one with nearly its margins, and no fractions."""
-        raise NotImplementedError
 
 
 def rise_over_rest(history: History, zone: Zone) -> Contrast:

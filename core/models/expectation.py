@@ -70,7 +70,6 @@ class Expectation(DatedModel):
     name = "expectation"
     reads = ("events",)
     rule_class = ExpectationRule
-    has_controls = False
     has_forecast = True
     basis = "forecast"
 
@@ -93,11 +92,11 @@ class Expectation(DatedModel):
     def columns(self, data: History, observations: Floats) -> Floats:
         return np.stack([observations, data.expected], axis=-1)
 
+    def null(self, data: History, key: int, first: int = 0) -> CellMaps:
+        return self.null_cells(data, key, first)
+
     def null_cells(self, data: History, key: int, first: int = 0) -> CellMaps:
         return IndependentCells(data.expected, key, first)
-
-    def history_maps(self, history: History, key: int, first: int) -> CellMaps:
-        return self.null_cells(history, key, first)
 
     def effect(self, data: History, zone: Zone) -> Effect:
         cases, expected = _sums(data, zone)

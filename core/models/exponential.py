@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -59,6 +58,7 @@ class Exponential(IndividualsModel):
     """High is short survival. A cluster's `observed` counts the times that were not censored."""
 
     name = "exponential"
+    limits_ratio = True
     rule_class = ExponentialRule
     optional_columns: Mapping[str, float] = {"censored": 0.0}
     account = Account(
@@ -83,9 +83,6 @@ class Exponential(IndividualsModel):
         )
         if columns["censored"].all():
             raise InputError(f"{subjects['censored']} is 1 in every row, so there is no event. {remedy}")
-
-    def limits_ratio(self, data: Any) -> bool:
-        return True
 
     def can_vary(self, data: Data) -> bool:
         addends = self.addends(individuals_of(data))

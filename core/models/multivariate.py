@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from ..arrays import Bools, Floats
-from ..kernels.ceilings import screen_counts
 from ..kernels.likelihood import Likelihood, is_sought
-from ..kernels.scoring import Lanes, score_of, screen_of
+from ..kernels.scoring import score_of, screen_of
 from ..results import Zone
 from .base import Sides
+from .counts import screen_of_counts
 from .sets import SeveralSets, one_side
 
 
@@ -27,9 +27,7 @@ def _score(rule: MultivariateRule, inside: Floats, whole: Floats) -> float:
     return best
 
 
-@screen_of(MultivariateRule)
-def _screen(rule: MultivariateRule, lanes: Lanes) -> bool:
-    return screen_counts(lanes, rule.has_controls, rule.high, rule.low)
+screen_of(MultivariateRule)(screen_of_counts)
 
 
 class Multivariate(SeveralSets):

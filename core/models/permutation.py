@@ -120,12 +120,10 @@ class Permutation(Poisson):
     """Its score is the Poisson one, on expected counts of its own."""
 
     name = "permutation"
+    limits_ratio = True
     reads = ("events",)
     needs_population = False
     basis = "margins"
-
-    def limits_ratio(self, data: Any) -> bool:
-        return True
 
     def history(self, placed: PlacedEvents) -> History:
         events = placed.events

@@ -20,9 +20,6 @@ from ..inference.adjusted_risk import Contrast
 from ..inference.intervals import count_interval
 from ..inputs.events.census import Census
 from ..inputs.events.placed import PlacedEvents, census_strata
-from ..kernels.ceilings import screen_counts
-from ..kernels.likelihood import Likelihood, zone_llr
-from ..kernels.scoring import Lanes, score_of, screen_of
 from ..nulls.area_totals import AreaTotalHistories
 from ..nulls.base import MapSource
 from ..nulls.cells import CellMaps, HistoryCounts
@@ -31,28 +28,8 @@ from ..nulls.histories import NullHistories
 from ..nulls.multinomial import MultinomialHistories, MultinomialMaps
 from ..results import Zone
 from ..study import Dispersion, Study
-from .base import Sides
 from .counts import CountModel
 from .dated import DatedModel, overdispersion_of_cells, rise_over_rest, rounded, with_weekday
-
-
-class PoissonRule(Sides):
-    pass
-
-
-@score_of(PoissonRule)
-def _score(rule: PoissonRule, inside: Floats, whole: Floats) -> float:
-    if whole[1] <= 0:
-        return 0.0
-    likelihood = Likelihood(
-        False, rule.high, rule.low, whole[0], whole[1], whole[0] / whole[1], rule.restriction
-    )
-    return zone_llr(likelihood, inside[0], inside[1])
-
-
-@screen_of(PoissonRule)
-def _screen(rule: PoissonRule, lanes: Lanes) -> bool:
-    return screen_counts(lanes, False, rule.high, rule.low)
 
 
 def _expected_and_people(placed: PlacedEvents, census: Census) -> tuple[Floats, Floats]:
@@ -99,8 +76,6 @@ def _with_trend(history: History) -> History:
 class Poisson(CountModel, DatedModel):
     name = "poisson"
     reads: tuple[str, ...] = ("counts", "events")
-    rule_class = PoissonRule
-    has_controls = False
     needs_population = True
     basis = "person-time"
 
@@ -169,6 +144,8 @@ class Poisson(CountModel, DatedModel):
             return self.by_weekday(history, np.ones(expected.shape, bool))
         return history
 
+    # These serve the cylinders' quick path and overdispersion, here and in the permutation model.
+
     def pattern(self, history: History) -> Pattern:
         if not history.by_period:
             return Pattern(history.expected, False, False, False)
@@ -178,13 +155,16 @@ class Poisson(CountModel, DatedModel):
         return Pattern(shares * history.periods.days, False, True, False)
 
     def by_weekday(self, history: History, calm: Bools) -> History:
+        """Adjusted for each area's weekly rhythm, as the `calm` cells show it."""
         adjusted = replace(history, adjusted_for=with_weekday(history.adjusted_for))
         return _refitted(adjusted, with_rhythm(history.cases, history.expected, calm), history.cases)
 
     def with_counts(self, history: History, counts: Floats) -> History:
+        """Fitted to these counts, which may have fractions, in place of its own."""
         return _refitted(history, history.expected, counts)
 
     def in_whole_cases(self, history: History) -> History:
+        """For drawing a weighted history's chance: one with nearly its margins, and no fractions."""
         whole = self.with_counts(history, np.ascontiguousarray(rounded(history.cases.T).T))
         return replace(whole, damping=None)
 
@@ -197,8 +177,8 @@ class Poisson(CountModel, DatedModel):
             return AreaTotalHistories(history, key, first, by_time)
         return MultinomialHistories(history, key, first, by_time)
 
-    def history_maps(self, history: Any, key: int, first: int) -> MapSource:
-        return self.null_histories(history, key, first)
+    def null(self, data: Any, key: int, first: int = 0) -> MapSource:
+        return super().null(data, key) if isinstance(data, Study) else self.null_histories(data, key, first)
 
     def null_cells(self, data: Any, key: int, first: int = 0) -> CellMaps:
         if isinstance(data, Study):

@@ -81,9 +81,6 @@ class SeveralSets(DatedModel):
         has_controls = first_set(data).probability_model.has_controls
         return self.rule_class(direction != "low", direction != "high", restriction, has_controls)
 
-    def limits_ratio(self, data: Any) -> bool:
-        return bool(first_set(data).probability_model.limits_ratio(data))
-
     def observations(self, data: Data) -> Floats:
         return np.stack([each.cases for each in data.sets.values()], axis=-1)
 
@@ -138,7 +135,7 @@ class SeveralSets(DatedModel):
                 sets[name] = each.probability_model.in_whole_cases(each)
         return self.combined(sets)
 
-    def null(self, data: Any, key: int) -> MapSource:
+    def null(self, data: Any, key: int, first: int = 0) -> MapSource:
         if data.damping:
             return OverdispersedMaps([each.damping for each in data.sets.values()], key)
         return self.null_cells(data, key)

@@ -13,10 +13,6 @@ from ..study import Study
 from .base import MapSource
 
 
-def null_maps(study: Study, key: int) -> MapSource:
-    return study.probability_model.null(study, key)
-
-
 def _draw_and_score(shared: tuple[MapSource, Callable[[Floats, range], Any]], numbers: range) -> Any:
     sampler, score = shared
     return score(sampler.maps(numbers), numbers)
@@ -43,4 +39,5 @@ def over_null_maps(
     batch: int = LANES,
 ) -> list[Any]:
     """`over_maps`, on the study's usual null."""
-    return over_maps(score, null_maps(study, simulation.key("null maps")), simulation, monitor, batch)
+    source = study.probability_model.null(study, simulation.key("null maps"))
+    return over_maps(score, source, simulation, monitor, batch)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from ..arrays import Floats
 from ..inference.circles import CircleSet, GlobalTest
-from ..inference.scales import ScaleTest
+from ..messages import joined, say
 from ..study import Study
 from . import maps
 from .chance import null_section
@@ -24,27 +24,18 @@ def circles_section(circles: CircleSet, study: Study) -> Section:
     return Section("Map", note, maps.circle_map(study, circles.polygons(study, step)))
 
 
-def global_table(test: GlobalTest, columns: Mapping[str, Floats]) -> dict[str, Floats]:
-    adjusted = {"p, allowing for the other k": test.adjusted} if len(test.ks) > 1 else {}
-    return {"k": test.ks, **columns, "p": test.p_values, **adjusted}
-
-
-def chance_section(test: GlobalTest, alpha: float, label: str) -> Section:
-    at = int(test.adjusted.argmin())
-    return null_section(
-        test.nulls[at], test.statistics[at], alpha, f"{label}, k = {test.ks[at]:g}", gumbel=False
-    )
-
-
-def scale_sections(
-    test: ScaleTest, noun: str, label: str, columns: Mapping[str, Floats], alpha: float
+def global_sections(
+    test: GlobalTest, label: str, columns: Mapping[str, Floats], alpha: float, note: str = ""
 ) -> tuple[Section, Section]:
-    """The table, and the null maps at the best scale. `label` names the statistic."""
-    table = {noun.capitalize(): test.labels, label: test.statistics, **columns, "p": test.p_values}
-    note = ""
+    """Returns the table, and the null maps at the best k. `label` names the statistic."""
+    title = test.noun.capitalize() if test.labels else test.noun
+    table = {title: test.labels or test.ks, label: test.statistics, **columns, "p": test.p_values}
     if len(test.ks) > 1:
-        table[f"p, allowing for the other {noun}s"] = test.adjusted
-        note = f"Quote the last column, unless one {noun} was chosen beforehand."
+        table["p, allowing for the others"] = test.adjusted
+        note = joined(
+            [note, say("Quote the last column, unless one {noun} was chosen beforehand.", noun=test.noun)]
+        )
     at = test.best
-    chance = null_section(test.nulls[at], test.statistics[at], alpha, f"{label}, {test.labels[at]}", False)
+    scale = test.labels[at] if test.labels else f"k = {test.ks[at]:g}"
+    chance = null_section(test.nulls[at], test.statistics[at], alpha, f"{label}, {scale}", gumbel=False)
     return Section("The test", note, table=table), chance

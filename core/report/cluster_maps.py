@@ -15,8 +15,9 @@ from ..results import Cluster
 from ..sharing.placing import place_labels
 from ..study import Study
 from .basis import Basis
-from .canvas import CLASSES, FAINT, HIGH, LOW, bare, class_edges, drawable, edges_around, new_figure
+from .canvas import CLASSES, bare, class_edges, drawable, edges_around, new_figure
 from .sketches import sketch_of
+from .timelines import colour_of
 
 _NUMBERED = 30
 _CLOSE_UPS = 12
@@ -72,14 +73,15 @@ class Atlas:
         title = fill(say("Cases {per}", per=self._basis.short), 20) if by_rate else "Cases / expected"
         return *_classed(ratio(study.cases, base), edges, CLASSES, "nobody at risk"), title
 
-    def _colour(self, cluster: Cluster) -> str:
-        return FAINT if not self._significant else HIGH if cluster.is_high else LOW
-
     def _outline(self, axes: Any, cluster: Cluster, width: float = 1.6) -> None:
         dashes = "-" if self._significant else "--"
-        self._sketch.outline(axes, cluster.members, edgecolors=self._colour(cluster), lw=width, ls=dashes)
+        self._sketch.outline(
+            axes, cluster.members, edgecolors=colour_of(cluster, self._significant), lw=width, ls=dashes
+        )
         for core in cluster.cores:
-            self._sketch.outline(axes, core.members, edgecolors=self._colour(cluster), lw=0.5, hatch="////")
+            self._sketch.outline(
+                axes, core.members, edgecolors=colour_of(cluster, self._significant), lw=0.5, hatch="////"
+            )
 
     def _number(self, axes: Any) -> None:
         clusters = self._clusters[:_NUMBERED]
@@ -92,7 +94,7 @@ class Atlas:
         frame = np.array([west, south, east, north])
         spots = place_labels(anchors, sizes, np.array(self._boxes[:_NUMBERED]), frame)
         for number, cluster, anchor, spot in zip(self._numbers, clusters, anchors, spots):
-            colour = self._colour(cluster)
+            colour = colour_of(cluster, self._significant)
             axes.annotate(
                 str(number),
                 anchor,

@@ -29,8 +29,8 @@ SOURCES = {
     "neill": "Neill DB, Moore AW, Sabhnani M, Daniel K (2005). Detection of emerging space-time clusters. "
     "Proceedings of the 11th ACM SIGKDD Conference, 218–227.",
     "takahashi": "Takahashi K, Kulldorff M, Tango T, Yih K (2008). A flexibly shaped space-time scan "
-    "statistic "
-    "for disease outbreak detection and monitoring. International Journal of Health Geographics 7, 14.",
+    "statistic for disease outbreak detection and monitoring. International Journal of Health Geographics 7, "
+    "14.",
     "annealing": "Duczmal L, Assunção R (2004). A simulated annealing strategy for the detection of "
     "arbitrarily shaped spatial clusters. Computational Statistics and Data Analysis 45, 269–286.",
     "turnbull": "Turnbull BW, Iwano EJ, Burnett WS, Howe HL, Clark LC (1990). Monitoring for clusters of "

@@ -6,13 +6,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Callable, Generic, TypeVar
+from typing import Any, Callable, Generic, TypeVar
 
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, counted, first_few
-from ..history import Data, History, all_periods
+from ..history import Data, History, all_periods, first_set
 from ..inference.poisson import whole_below
 from ..kernels.likelihood import UNRESTRICTED, Restriction, zone_llr
 from ..kernels.links import Links
@@ -22,7 +22,7 @@ from ..monitor import Monitor
 from ..nearness import side_by_side
 from ..neighbours import Graph
 from ..nulls.base import MapSource
-from ..nulls.replicates import null_maps, over_maps
+from ..nulls.replicates import over_maps
 from ..results import Nulls, Zone
 from ..settings import Caps, Simulation
 from ..study import Study
@@ -60,14 +60,17 @@ class Search(ABC, Generic[DataT]):
     finds_in_order = True  # no later zone is stronger than an earlier one
     is_on_map = True  # its areas are places, and not periods
     adjusts_risks = True  # its statistic tells how far the search inflates a relative risk
-    graph: Graph | None = None
-    spans: Spans | None = None  # of a search in time
     batch = LANES  # maps in one piece of work
     trial_batch = 32  # and in one saved block of a power study
 
-    def __init__(self, data: DataT, direction: str, caps: Caps) -> None:
+    def __init__(self, data: DataT, direction: str, caps: Caps, **options: Any) -> None:
+        """`options` are the subclass's other arguments."""
+        self._options = options
+        self.graph: Graph | None = options.get("graph")
+        self.spans: Spans | None = options.get("spans")  # of a search in time
         study = all_periods(data)
         self.data: DataT = data
+        self.first_period = self.spans.first if self.spans else 0  # that a zone can hold
         self.study = study
         self.direction = direction
         self.caps = caps
@@ -78,7 +81,7 @@ class Search(ABC, Generic[DataT]):
         self.max_radius = min(
             study.areas.space.distance(each, name) or np.inf for name, each in radii.items()
         )
-        by_ratio = model_of(data).limits_ratio(data)
+        by_ratio = model_of(first_set(data)).limits_ratio
         self.plain_restriction = Restriction(
             float(caps.min_cases), float(caps.min_risk), float(caps.max_risk), by_ratio
         )
@@ -107,17 +110,16 @@ class Search(ABC, Generic[DataT]):
     def candidates(self, data: DataT, key: int) -> Candidates:
         """Of its own data, or of a resample."""
 
-    @abstractmethod
     def remade(self, data: DataT, caps: Caps) -> Search:
         """The same search of other data on this map, or under other caps."""
+        return type(self)(data, direction=self.direction, caps=caps, **self._options)
 
     def observed(self, key: int) -> Candidates:
         return self.candidates(self.data, key)
 
     def weighted(self, data: Data) -> Search:
         """The same search of these data, with their overdispersion allowed for."""
-        first = self.spans.first if self.spans else 0
-        return self.remade(model_of(data).weighted(data, self.direction, first), self.caps)
+        return self.remade(model_of(data).weighted(data, self.direction, self.first_period), self.caps)
 
     def whole_share(self, zone: Zone) -> float:
         """The share of an observed zone's LLR that it would have on a null map, whose cases are whole."""
@@ -150,10 +152,15 @@ class Search(ABC, Generic[DataT]):
         return list(dict.fromkeys(("llr", "statistic", *self.objectives)))
 
     def null_source(self, simulation: Simulation) -> MapSource:
-        return null_maps(self.study, simulation.key("null maps"))
+        key = simulation.key("null histories" if self.spans else "null maps")
+        return model_of(self.data).null(self.data, key, self.first_period)
 
     def identity(self, simulation: Simulation) -> tuple[str, list[Floats]]:
         """What tells this run from others, beside its null statistics."""
+        if self.spans and isinstance(self.data, History):
+            analysis = "prospective" if self.spans.end_today else "retrospective"
+            dates = self.data.periods.dates()
+            return f"space-time {analysis} {self.direction} {simulation.seed} {dates}", [self.data.cases]
         title = f"{type(self).__name__} {simulation.seed} {self.direction}"
         return title, [model_of(self.data).observations(self.data), self.data.measure]
 
@@ -188,6 +195,5 @@ def check_population_cap(study: Study, max_measure: float, caps: Caps, monitor: 
     if len(over):
         monitor.warn(
             f"No cluster can include {first_few(map(study.areas.name, over))} "
-            f"({counted(len(over), 'area')}): each on its own exceeds {cap}. Raise {name} or split "
-            "them."
+            f"({counted(len(over), 'area')}): each on its own exceeds {cap}. Raise {name} or split them."
         )

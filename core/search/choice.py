@@ -7,12 +7,18 @@ from functools import partial
 from typing import Any, Callable
 
 from ..history import Data
+from ..inputs.maps.networks import given_centres
 from ..models.catalogue import model_of
-from ..settings import Caps
+from ..nearness import side_by_side
+from ..settings import Caps, Shapes
 from ..spec import ScanSpec
+from ..study import AreaMap
 from ..supports import ZONES
+from ..zones.bands import Bands
 from ..zones.base import Family
-from ..zones.choice import families_of
+from ..zones.circles import Circles
+from ..zones.ellipses import circles_and_ellipses
+from ..zones.networks import AlongNetwork
 from ..zones.runs import RunsOfPeriods
 from .adaptive.annealing import AnnealingSearch
 from .adaptive.besagnewell import MinimumPSearch
@@ -45,6 +51,17 @@ _SEARCHES: dict[str, Callable[..., Search]] = {
 }
 
 
+def families_of(areas: AreaMap, shapes: Shapes) -> list[Family]:
+    if shapes.network is not None:
+        return [AlongNetwork(areas, shapes.network)]
+    if shapes.window == "band":
+        return [Bands(areas, side_by_side(areas, shapes.graph))]
+    points = None if shapes.centres is None else given_centres(areas, shapes.centres)
+    if shapes.window == "ellipse":
+        return circles_and_ellipses(areas, shapes.ratios, shapes.angles, shapes.penalty, points)
+    return [Circles(areas, points=points)]
+
+
 def nested_search(
     data: Data, families: Sequence[Family], direction: str, caps: Caps, spans: Spans | None = None
 ) -> NestedSearch:
@@ -52,7 +69,7 @@ def nested_search(
     path: type[NestedSearch] = ScreenedSearch
     if model_of(data).has_bound and not spans:
         path = WindowSearch
-    elif model_of(data).has_bound and len(families) == 1 and not data.probability_model.has_controls:
+    elif model_of(data).has_bound and len(families) == 1 and not model_of(data).has_controls:
         path = CylinderSearch
     return path(data, families, direction, caps, spans)
 

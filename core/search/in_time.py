@@ -1,4 +1,4 @@
-"""What the searches that can run over spans of periods share."""
+"""A model's columns, summed along the periods, as the generic searches take them."""
 
 from __future__ import annotations
 
@@ -10,9 +10,6 @@ from ..arrays import Bools, Floats, Ints
 from ..history import Data
 from ..kernels.windows.nested import Sums
 from ..models.catalogue import model_of
-from ..nulls.base import MapSource
-from ..settings import Simulation
-from .base import Search
 
 
 def _running(values: Any) -> Any:
@@ -37,20 +34,3 @@ def sums_of(data: Data, observations: Floats, spans: Ints, by_period: bool) -> S
 
 def with_barred(sums: Sums, barred: Bools) -> Sums:
     return sums._replace(barred=_running(barred.reshape(len(barred), -1).astype(np.int64)))
-
-
-class SpanSearch(Search):
-    """With no `spans`, it searches a study."""
-
-    def null_source(self, simulation: Simulation) -> MapSource:
-        if not self.spans:
-            return super().null_source(simulation)
-        key = simulation.key("null histories")
-        return model_of(self.data).history_maps(self.data, key, self.spans.first)
-
-    def identity(self, simulation: Simulation) -> tuple[str, list[Floats]]:
-        if not self.spans:
-            return super().identity(simulation)
-        analysis = "prospective" if self.spans.end_today else "retrospective"
-        title = f"space-time {analysis} {self.direction} {simulation.seed} {self.data.periods.dates()}"
-        return title, [self.data.cases]

@@ -15,7 +15,7 @@ from ..kernels.windows.window_scan import Best
 from ..results import Nulls, Zone
 from ..settings import Caps
 from ..study import Study
-from ..zones.base import Family
+from ..zones.base import Family, Limits
 from .centred import Bests
 from .fast.lanes import in_lanes
 from .nested import NestedSearch, Scorer
@@ -62,7 +62,7 @@ class IsotonicSearch(NestedSearch):
         """With the step of each member, from 1 at the centre."""
         zone = super().zone(family, centre, best)
         study = self.study
-        windows = self.families[family].windows([centre], study.measure, np.inf, len(zone.members), np.inf)
+        windows = self.families[family].windows([centre], study.measure, Limits(np.inf, len(zone.members)))
         edges = np.empty((len(zone.members) + 2, isotonic.SIZE + 1))
         sign = 1.0 if study.cases[zone.members].sum() > study.expected[zone.members].sum() else -1.0
         rate = study.total / study.measure.sum()

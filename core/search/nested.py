@@ -23,9 +23,9 @@ from ..results import Nulls, Zone
 from ..settings import Caps, Simulation
 from ..zones.base import Family
 from ..zones.window_set import Piece, WindowSet
-from .base import NO_WINDOW, Candidates
+from .base import NO_WINDOW, Candidates, Search
 from .centred import Bests, CentredCandidates, wholly
-from .in_time import SpanSearch, sums_of, with_barred
+from .in_time import sums_of, with_barred
 from .spans import Spans
 
 # From some windows, their rows to search and the barred cells, to each row's best. Its statistic is the LLR.
@@ -73,23 +73,19 @@ class NestedCandidates(CentredCandidates):
         return self._search.zone(family, centre, best)
 
 
-class NestedSearch(SpanSearch):
+class NestedSearch(Search):
     """The windows of these `families`; in a history, over each of these `spans`."""
 
     def __init__(
         self, data: Data, families: Sequence[Family], direction: str, caps: Caps, spans: Spans | None = None
     ) -> None:
-        super().__init__(data, direction, caps)
+        super().__init__(data, direction, caps, families=families, spans=spans)
         self.families = families
-        self.spans = spans
         self.is_on_map = families[0].is_on_map
         self.windows = WindowSet(self.study, families, self.limits)
         self.searches_again = bool(spans)
         # The correction is known to hold only for searches of maps.
         self.adjusts_risks = self.adjusts_risks and self.is_on_map
-
-    def remade(self, data: Data, caps: Caps) -> NestedSearch:
-        return type(self)(data, self.families, self.direction, caps, self.spans)
 
     @cached_property
     def _span_table(self) -> Ints:
@@ -110,8 +106,7 @@ class NestedSearch(SpanSearch):
             columns=np.dstack([weighted.columns, plain.columns]),
             whole=np.hstack([weighted.whole, plain.whole]),
         )
-        sides = model_of(data).rule(self.direction, self.plain_restriction, data)
-        rule = LimitedRule(sides.high, sides.low, sides.restriction, data.probability_model.has_controls)
+        rule = LimitedRule(*model_of(data).rule(self.direction, self.plain_restriction, data))
         return partial(_best_windows, rule, both)
 
     def zone(self, family: int, centre: int, best: Bests) -> Zone:

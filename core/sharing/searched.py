@@ -18,9 +18,10 @@ _UNITS = {
     "quarter": say("quarters"),
     "year": say("years"),
 }
+_CAPPED = {"population": say("the population at risk"), "individuals": say("the individuals")}
 
 
-def record_of(spec: ScanSpec, model: str, areas: int, unit: str) -> str:
+def record_of(spec: ScanSpec, model: str, areas: int, unit: str, basis: str = "") -> str:
     """Returns text such as "zones=circle; model=poisson; direction=high", of a scan of so many areas."""
     caps = spec.caps.on_counts if spec.dimensions == "time" else spec.caps
     centres = spec.options.get("centres")
@@ -32,6 +33,7 @@ def record_of(spec: ScanSpec, model: str, areas: int, unit: str) -> str:
         "centres": centres is not None and len(centres),
         "network": int(spec.options.get("network") is not None),
         "percent": caps.listed_population < 100 and caps.listed_population,
+        "of": basis if basis in _CAPPED else "",
         "areas": caps.areas < areas and caps.areas,
         "radius": caps.radius,
         "listed": caps.report_radius,
@@ -53,7 +55,8 @@ def read_record(text: str | None) -> Searched:
 def _limits(searched: Searched) -> list[Message]:
     limits = []
     if "percent" in searched:
-        limits.append(say("at most {percent:g}% of those at risk", percent=float(searched["percent"])))
+        whole = _CAPPED.get(searched.get("of", ""), say("the expected cases"))
+        limits.append(say("at most {percent:g}% of {whole}", percent=float(searched["percent"]), whole=whole))
     if "areas" in searched:
         limits.append(plural("at most {count} area", "at most {count} areas", int(searched["areas"])))
     for radius in filter(None, map(searched.get, ("radius", "listed"))):

@@ -13,7 +13,6 @@ from .searched import describe_search
 from .summary import Summary
 from .terms import RISK
 
-NOTHING = "–"
 _STATUSES = {"new": say("new"), "ongoing": say("ongoing"), "unchecked": say("not checked")}
 
 

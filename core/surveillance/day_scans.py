@@ -184,8 +184,7 @@ class Scanner:
         if not plan.uses_population and len(np.unique(events.row[events.cases > 0])) == 1:
             problem = (
                 f"All its {day_scan.cases:,.0f} cases are in one area, and without a population places are "
-                "only "
-                "compared with each other. Look at those cases yourself, or give a population."
+                "only compared with each other. Look at those cases yourself, or give a population."
             )
             return replace(day_scan, problem=problem)
         try:

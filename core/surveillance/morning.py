@@ -112,9 +112,8 @@ class _Changes:
         if np.datetime64(last.day) < due:
             self._monitor.warn(
                 f"HISTORY has no run after {last.day}, and this one is of {day_scan.day}. Statuses compare "
-                "those "
-                "two days, and a signal that came and went between them is missed. To fill the gap, set "
-                f"REPLAY_FROM to {np.datetime64(last.day) + DAY} and run this day again."
+                "those two days, and a signal that came and went between them is missed. To fill the gap, "
+                f"set REPLAY_FROM to {np.datetime64(last.day) + DAY} and run this day again."
             )
 
     def _note_late_reports(self, day_scan: DayScan, last: Run) -> None:

@@ -15,8 +15,7 @@ def _warn_of_pieces(job: Job, result: ScanResult, regularity: Regularity) -> Non
     if broken := [f"cluster {at} is in {count:.0f}" for at, count in enumerate(pieces, 1) if count > 1]:
         job.monitor.warn(
             "An averaged cluster can be in separate pieces, across water or a narrow gap: "
-            f"{first_few(broken)}. "
-            "See the map before you name it as one place."
+            f"{first_few(broken)}. See the map before you name it as one place."
         )
 
 

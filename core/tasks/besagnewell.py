@@ -5,8 +5,8 @@ from __future__ import annotations
 from ..inference.ks import listed
 from ..inputs.tables.numbers import read_list
 from ..methods.besagnewell import besag_newell
-from ..report.circles import chance_section, circles_section, global_table
-from ..report.document import Report, Section
+from ..report.circles import circles_section, global_sections
+from ..report.document import Report
 from ..report.methods_text import describe_data, describe_ks, describe_simulation
 from .outputs.circles import circle_outputs, global_outputs
 from .requests.job import Job, Outputs
@@ -23,22 +23,20 @@ def task(job: Job) -> Outputs:
     test = result.test
 
     def report() -> Report:
-        table = global_table(
-            test, {"Significant circles": test.statistics, "Expected by chance": result.expectations}
-        )
         note = "Some circles are significant on any map. The global test asks whether there are too many."
-        sections = [
-            Section("Global test", note, table=table),
-            circles_section(result.circles, study),
-            chance_section(test, alpha, "Significant circles"),
-        ]
+        expected = {"Expected by chance": result.expectations}
+        table, chance = global_sections(test, "Significant circles", expected, alpha, note)
+        sections = [table, circles_section(result.circles, study), chance]
         methods = (
             f"{describe_data(study)} Following Besag and Newell (1991), a circle around each "
             f"area{' with cases' if job['CENTRES'] == 'cases' else ''} grew until it held k cases (k = "
             f"{listed(test.ks)}), and the circles with a Poisson p-value below {level:g} were counted. "
-            f"{describe_simulation(job.simulation, study)}{describe_ks(test.ks, given=bool(ks))}"
+            f"{describe_simulation(job.simulation, study)} {describe_ks(test.ks, given=bool(ks))}"
         )
         return Report("Besag–Newell test", test.finding(alpha), sections, methods, ["besag", "assuncao"])
 
-    outputs = {**circle_outputs(result.circles, study), **global_outputs(test, expected=result.expectations)}
+    outputs = {
+        **circle_outputs(result.circles, study),
+        **global_outputs(test, alpha, expected=result.expectations),
+    }
     return {**outputs, "REPORT": report, "N_SIGNIFICANT": len(result.circles)}

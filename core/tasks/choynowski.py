@@ -45,9 +45,9 @@ def task(job: Job) -> Outputs:
         ]
         methods = (
             f"{describe_data(study)} Following Choynowski (1959), each area was given the Poisson "
-            "probability "
-            "of at least its count, or of at most its count where that was under expectation. Each was then "
-            f"ranked among the replicates' smallest. {describe_simulation(job.simulation, study)}"
+            "probability of at least its count, or of at most its count where that was under expectation. "
+            "Each was then ranked among the replicates' smallest. "
+            f"{describe_simulation(job.simulation, study)}"
         )
         return Report(
             "Choynowski's probability map", _finding(result, alpha), sections, methods, ["choynowski"]

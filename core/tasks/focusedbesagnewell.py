@@ -20,7 +20,7 @@ def task(job: Job) -> Outputs:
     used = np.unique([row["k"] for row in result.rows if row["k"]])
     method = (
         f"Around each source a circle grew until it held k cases (k = {listed(used)}); its p-value is the "
-        f"Poisson chance of that many (Besag and Newell 1991).{describe_ks(used, given=bool(ks))}"
+        f"Poisson chance of that many (Besag and Newell 1991). {describe_ks(used, given=bool(ks))}"
     )
     if len(used) * len(sources.names) > 1:
         method += (

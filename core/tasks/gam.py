@@ -29,8 +29,8 @@ def task(job: Job) -> Outputs:
         }
         finding = (
             f"An excess with p ≤ {alpha:g} lies in {len(circles):,} of "
-            f"{counted(circles.examined, 'circle')}; "
-            "this is exploratory, since some would by chance and no allowance is made for testing so many."
+            f"{counted(circles.examined, 'circle')}; this is exploratory, since some would by chance and no "
+            "allowance is made for testing so many."
         )
         methods = (
             f"{describe_data(study)} Openshaw's Geographical Analysis Machine (as given by Assunção 2003) "

@@ -119,11 +119,10 @@ def task(job: Job) -> Outputs:
         ]
         text = (
             f"Following Duarte (2009), we simulated {job['RUNS']:,} {study.model.title()} maps of "
-            f"{study.null_total:,} cases in "
-            f"{len(study):,} areas with a relative risk of {risk:.2f} in {np.count_nonzero(inside)} of "
-            "them, and as many maps with no cluster. Every method saw the same maps and took its critical "
-            f"values at {simulation.alpha:g} from {simulation.replicates:,} further null maps (seed "
-            f"{simulation.seed}). Each had its default settings"
+            f"{study.null_total:,} cases in {len(study):,} areas with a relative risk of {risk:.2f} in "
+            f"{np.count_nonzero(inside)} of them, and as many maps with no cluster. Every method saw the "
+            f"same maps and took its critical values at {simulation.alpha:g} from {simulation.replicates:,} "
+            f"further null maps (seed {simulation.seed}). Each had its default settings"
             + (f", but for a cap of {' and '.join(caps)}." if caps else ".")
         )
         return Report("Power study", _finding(labels, columns, risk, simulation), sections, text, ["duarte"])

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..background.description import Background
 from ..errors import counted
 from ..figures import number
 from ..messages import joined, say
@@ -62,7 +63,7 @@ def task(job: Job) -> Outputs:
             *levels_sections(study, found.circles.columns, found.members, found.top),
             null_section(found.nulls, found.llr, job["ALPHA"], "Log likelihood ratio"),
         ]
-        searched = record_of(ScanSpec(caps=job.caps), study.model, len(study), "")
+        searched = record_of(ScanSpec(caps=job.caps), study.model, len(study), "", Background.of(study).basis)
         levels = say(
             "Following Boscoe et al. (2003), the {count} significant circles were sorted into ten levels, "
             "in even steps of the logarithm of observed over expected cases. In each level they were kept "

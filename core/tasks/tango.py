@@ -8,10 +8,10 @@ from ..inputs.tables.numbers import split_list
 from ..messages import joined
 from ..methods.tango import tango_test
 from ..report.area_tests import shares_section
-from ..report.circles import scale_sections
+from ..report.circles import global_sections
 from ..report.document import Report
 from ..report.methods_text import describe_data, describe_simulation
-from .outputs.scales import scale_outputs
+from .outputs.circles import global_outputs
 from .outputs.tables import area_table
 from .requests.job import Job, Outputs
 
@@ -27,11 +27,10 @@ def task(job: Job) -> Outputs:
     means = test.nulls.mean(axis=1)
 
     def report() -> Report:
-        found = "Risk varies over the map more than chance would explain"
-        finding = test.verdict(alpha, "scale", found, "No general clustering was shown")
+        finding = test.finding(alpha, "Risk varies over the map more than chance would explain {p}.")
         if test.p_value <= alpha and test.best == 0:
             finding += " At so small a scale, single areas that differ can be enough: they need not adjoin."
-        table, chance = scale_sections(test, "scale", "Statistic", {"Mean on null maps": means}, alpha)
+        table, chance = global_sections(test, "Statistic", {"Mean on null maps": means}, alpha)
         methods = (
             f"{describe_data(study)} Tango's (2000) excess events test summed, over all pairs of areas d "
             "apart and each area with itself, the product of their excess cases weighted by "
@@ -46,7 +45,7 @@ def task(job: Job) -> Outputs:
     columns = {"cs_tango": result.shares, "cs_scale": np.full(len(study), test.ks[test.best])}
     job.about["even_share"] = 1 / len(study)
     return {
-        **scale_outputs(test, "scale", alpha, null_mean=means),
+        **global_outputs(test, alpha, null_mean=means),
         "AREAS": lambda: area_table(study, columns),
         "REPORT": report,
     }

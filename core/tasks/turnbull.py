@@ -8,11 +8,10 @@ from ..background.dispersion import overdispersion_outside
 from ..inputs.tables.numbers import read_list
 from ..messages import joined
 from ..methods.turnbull import turnbull_test
-from ..report.circles import circles_section, scale_sections
+from ..report.circles import circles_section, global_sections
 from ..report.document import Report
 from ..report.methods_text import describe_data, describe_simulation
-from .outputs.circles import circle_outputs
-from .outputs.scales import scale_outputs
+from .outputs.circles import circle_outputs, global_outputs
 from .requests.job import Job, Outputs
 
 
@@ -32,11 +31,11 @@ def task(job: Job) -> Outputs:
         )
 
     def report() -> Report:
-        found = "Some circle holds more cases than chance would put in any"
-        finding = test.verdict(alpha, "size", found, "No circle holds more cases than chance would explain")
+        found = "Some circle holds more cases than chance would put in any {p}."
+        finding = test.finding(alpha, found, "No circle holds more cases than chance would explain {p}.")
         if len(result.circles):
             finding = joined([finding, "A wide circle may owe that to one hot area in it."])
-        table, chance = scale_sections(test, "size", "Most cases", {"Expected": result.expected}, alpha)
+        table, chance = global_sections(test, "Most cases", {"Expected": result.expected}, alpha)
         methods = (
             f"{describe_data(study)} Following Turnbull et al. (1990), a circle around each area took in the "
             f"nearest areas until it held {'; '.join(test.labels)}. The last area entered in part, with that "
@@ -51,6 +50,6 @@ def task(job: Job) -> Outputs:
 
     return {
         **circle_outputs(result.circles, study),
-        **scale_outputs(test, "size", alpha, expected=result.expected),
+        **global_outputs(test, alpha, expected=result.expected),
         "REPORT": report,
     }

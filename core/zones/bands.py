@@ -8,11 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from ..errors import InputError
 from ..kernels.links import Links
 from ..kernels.windows.growth import Windows
 from ..study import AreaMap
-from .base import Family
+from .base import Family, Limits
 from .chains import BANDS, RandomChains
 
 _EACH = 48  # chains from an area
@@ -31,24 +30,16 @@ class Bands(Family):
         return np.repeat(np.arange(self.areas), _EACH)
 
     def windows(
-        self,
-        centres: Iterable[int],
-        measure: Floats,
-        max_measure: float,
-        max_areas: int,
-        max_radius: float,
-        barred: Bools | None = None,
+        self, centres: Iterable[int], measure: Floats, limits: Limits, barred: Bools | None = None
     ) -> Windows:
-        if np.isfinite(max_radius):
-            raise InputError("A band has no radius. Cap it by areas or population instead.")
-        length = min(max_areas, _LONGEST)
-        return self._chains.windows(BANDS, np.array(centres), _EACH, length, measure, max_measure)
+        length = min(limits.areas, _LONGEST)
+        return self._chains.windows(BANDS, np.array(centres), _EACH, length, measure, limits.measure)
 
     def window(self, centre: int, members: Ints) -> None:
         """It has no shape but its areas."""
 
-    def width(self, measure: Floats, max_measure: float, max_areas: int, max_radius: float) -> int:
-        return min(max_areas, _LONGEST)
+    def width(self, measure: Floats, limits: Limits) -> int:
+        return min(limits.areas, _LONGEST)
 
     def keys_per_centre(self, width: int) -> int:
         return _LONGEST

@@ -26,7 +26,7 @@ class Limits(NamedTuple):
 
     measure: float
     areas: int
-    radius: float
+    radius: float = np.inf
 
 
 class Family(ABC):
@@ -50,13 +50,7 @@ class Family(ABC):
 
     @abstractmethod
     def windows(
-        self,
-        centres: Iterable[int],
-        measure: Floats,
-        max_measure: float,
-        max_areas: int,
-        max_radius: float,
-        barred: Bools | None = None,
+        self, centres: Iterable[int], measure: Floats, limits: Limits, barred: Bools | None = None
     ) -> Windows:
         """These centres' windows within the caps. They may stop short of a `barred` area."""
 
@@ -65,11 +59,11 @@ class Family(ABC):
         """The shape that holds these members, of which the last is the farthest."""
 
     def members(self, centre: int, size: int) -> Ints:
-        return self.windows([centre], np.ones(self.areas), np.inf, size, np.inf).area.astype(np.int64)
+        return self.windows([centre], np.ones(self.areas), Limits(np.inf, size)).area.astype(np.int64)
 
-    def width(self, measure: Floats, max_measure: float, max_areas: int, max_radius: float) -> int:
+    def width(self, measure: Floats, limits: Limits) -> int:
         """A generous guess at the areas in a centre's largest window."""
-        return max_areas
+        return limits.areas
 
     def keys_per_centre(self, width: int) -> int:
         """The areas that must be sorted to find so many."""
@@ -94,19 +88,11 @@ class Family(ABC):
 
         return joined(parts())
 
-    def within(
-        self,
-        measure: Floats,
-        max_measure: float,
-        max_areas: int,
-        max_radius: float,
-        remedy: str,
-        threads: int = 1,
-    ) -> Windows:
+    def within(self, measure: Floats, limits: Limits, remedy: str, threads: int = 1) -> Windows:
         """`held`, for all windows within these caps."""
         return self.held(
-            lambda centres: self.windows(centres, measure, max_measure, max_areas, max_radius),
-            self.width(measure, max_measure, max_areas, max_radius),
+            lambda centres: self.windows(centres, measure, limits),
+            self.width(measure, limits),
             remedy,
             threads,
         )

@@ -21,7 +21,7 @@ from ..kernels.windows.growth import (
     most_before_barred,
 )
 from ..results import Window
-from .base import KEYS_AT_ONCE, Family
+from .base import KEYS_AT_ONCE, Family, Limits
 from .windows import joined, selected
 
 _TREE_COST = 32  # of a neighbour from the index, in plain distances
@@ -62,13 +62,13 @@ class ByDistance(Family):
     def _is_few(self, count: int) -> bool:
         return count * _TREE_COST < self.areas
 
-    def width(self, measure: Floats, max_measure: float, max_areas: int, max_radius: float) -> int:
+    def width(self, measure: Floats, limits: Limits) -> int:
         """A generous guess at the areas in a centre's largest window."""
-        count = int(min(max_areas, _ROOM * self.areas * min(max_measure / measure.sum(), 1) + _SPARE))
-        if math.isfinite(max_radius) and self._is_few(_SPARE):
+        count = int(min(limits.areas, _ROOM * self.areas * min(limits.measure / measure.sum(), 1) + _SPARE))
+        if math.isfinite(limits.radius) and self._is_few(_SPARE):
             sample = self._axes.T[:: self.areas // _SPARE]
             inside = self._tree.query_ball_point(
-                sample, math.sqrt(self.square(max_radius)), return_length=True
+                sample, math.sqrt(self.square(limits.radius)), return_length=True
             )
             count = min(count, int(_ROOM * np.quantile(inside, 0.75)) + _SPARE)
         return count
@@ -130,17 +130,11 @@ class ByDistance(Family):
         return selected(both, both.start[rows], np.diff(both.start)[rows])
 
     def windows(
-        self,
-        centres: Iterable[int],
-        measure: Floats,
-        max_measure: float,
-        max_areas: int,
-        max_radius: float,
-        barred: Bools | None = None,
+        self, centres: Iterable[int], measure: Floats, limits: Limits, barred: Bools | None = None
     ) -> Windows:
         """Each centre's windows stop short of its nearest `barred` area."""
-        count = self.width(measure, max_measure, max_areas, max_radius)
-        caps = np.array([max_measure, max_areas, self.square(max_radius)], float)
+        count = self.width(measure, limits)
+        caps = np.array([limits.measure, limits.areas, self.square(limits.radius)], float)
         measure = measure if barred is None else np.where(barred, np.inf, measure)
         return self._from_nearest(np.array(centres), measure, caps, count)
 

@@ -11,6 +11,7 @@ from ..kernels.windows.circle_tests import first_reaching
 from ..kernels.windows.growth import Windows
 from ..results import Window
 from ..study import AreaMap
+from .base import Limits
 from .by_distance import ByDistance
 from .windows import shortened
 
@@ -48,12 +49,12 @@ class Circles(ByDistance):
 
     def reaching(self, measure: Floats, target: float, remedy: str) -> Windows:
         """Every centre's windows, up to the first that holds the target."""
-        width = self.width(measure, target, self.areas, np.inf)
+        width = self.width(measure, Limits(target, self.areas))
 
         def build(centres: range) -> Windows:
             count = width
             while True:
-                windows = self.windows(centres, measure, np.inf, count, np.inf)
+                windows = self.windows(centres, measure, Limits(np.inf, count))
                 last = first_reaching(windows, measure, np.array([target]))[:, 0]
                 if count >= self.areas or (last >= 0).all():
                     return shortened(windows, last - windows.start[:-1] + 1)

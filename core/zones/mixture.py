@@ -140,7 +140,7 @@ class Mixture:
         else:
             family = self._families[component][piece.angle]
             most = piece.length + component.hole
-            windows = family.windows(chains, study.plain.measure, self._max_measure, most, np.inf)
+            windows = family.windows(chains, study.plain.measure, Limits(self._max_measure, most))
             windows = hollowed(windows, component.hole) if component.hole else windows
         return remeasured(windows, study.measure) if study.damping or component.hole else windows
 

@@ -12,7 +12,7 @@ from ..inputs.maps.networks import Network
 from ..kernels.windows.growth import INDEX_MASK, SAME_DISTANCE, Windows, grow_windows
 from ..results import Window
 from ..study import AreaMap
-from .base import Family
+from .base import Family, Limits
 
 _UNREACHED = 1e300
 
@@ -35,19 +35,13 @@ class AlongNetwork(Family):
         return csgraph.dijkstra(self._lengths, indices=sources, limit=limit * (1 + 1e-6))[:, self._nodes]
 
     def windows(
-        self,
-        centres: Iterable[int],
-        measure: Floats,
-        max_measure: float,
-        max_areas: int,
-        max_radius: float,
-        barred: Bools | None = None,
+        self, centres: Iterable[int], measure: Floats, limits: Limits, barred: Bools | None = None
     ) -> Windows:
-        squares = np.clip(self._distances(centres, max_radius) ** 2, self._resolution, _UNREACHED)
+        squares = np.clip(self._distances(centres, limits.radius) ** 2, self._resolution, _UNREACHED)
         keys = np.ascontiguousarray(squares).view(np.int64) & ~INDEX_MASK | np.arange(self.areas)
         keys.sort(axis=1)
-        reach = min(max_radius**2 * (1 + SAME_DISTANCE), _UNREACHED / 2)
-        return grow_windows(keys, measure, np.array([max_measure, max_areas, reach], float))
+        reach = min(limits.radius**2 * (1 + SAME_DISTANCE), _UNREACHED / 2)
+        return grow_windows(keys, measure, np.array([limits.measure, limits.areas, reach], float))
 
     def window(self, centre: int, members: Ints) -> Window:
         radius = float(self._distances([centre])[0, members].max())

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..kernels.windows.growth import Windows
 from ..results import Window
-from .base import Family
+from .base import Family, Limits
 from .windows import remeasured
 
 
@@ -31,18 +31,12 @@ class RunsOfPeriods(Family):
         return np.arange(self.areas - 1 if self._end_today else 0, self.areas)
 
     def windows(
-        self,
-        centres: Iterable[int],
-        measure: Floats,
-        max_measure: float,
-        max_areas: int,
-        max_radius: float,
-        barred: Bools | None = None,
+        self, centres: Iterable[int], measure: Floats, limits: Limits, barred: Bools | None = None
     ) -> Windows:
         """No cap holds but that on their length."""
         last = self.first_areas[np.array(centres)]
         lengths = np.minimum(self.areas if self._cycle else last + 1, np.full(len(last), self._longest))
-        lengths = np.where(lengths >= self._shortest, np.minimum(lengths, max_areas), 0)
+        lengths = np.where(lengths >= self._shortest, np.minimum(lengths, limits.areas), 0)
         start = np.concatenate([[0], np.cumsum(lengths)])
         back = np.arange(start[-1]) - np.repeat(start[:-1], lengths)
         periods = ((np.repeat(last, lengths) - back) % self.areas).astype(np.uint32)

@@ -24,7 +24,7 @@ class Piece(NamedTuple):
 
 
 class WindowSet:
-    """The caps go by the plain counts, and the windows measure the damped ones.
+    """The caps go by the plain counts, and the windows measure the weighted ones.
 
     `slabs` are runs of `pieces` that fit in memory together. With one slab, it `holds_all` once built.
     """
@@ -33,7 +33,7 @@ class WindowSet:
         self._study = study
         self._limits = limits
         self.families = families
-        widths = [family.width(study.plain.measure, *limits) for family in families]
+        widths = [family.width(study.plain.measure, limits) for family in families]
         self._batches = [family.batches(width) for family, width in zip(families, widths)]
         self.pieces = [Piece(at, centres) for at, batches in enumerate(self._batches) for centres in batches]
         keys = families[0].keys_per_centre(widths[0]) * len(families[0]) // len(self._batches[0])
@@ -42,7 +42,7 @@ class WindowSet:
         self.cache = WindowCache(_KEYS_PER_SLAB)
 
     def _built(self, family: int, centres: Iterable[int], barred: Bools | None = None) -> Windows:
-        windows = self.families[family].windows(centres, self._study.plain.measure, *self._limits, barred)
+        windows = self.families[family].windows(centres, self._study.plain.measure, self._limits, barred)
         return remeasured(windows, self._study.measure) if self._study.damping else windows
 
     def of(self, piece: Piece) -> Windows:

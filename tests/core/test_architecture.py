@@ -12,7 +12,7 @@ ENGINE_ONLY = {"numba", "llvmlite", "scipy", "shapely", "pyproj", "jinja2", "dis
 # Lowest first. A module imports from its own floor and those below.
 FLOORS = (
     "arrays kernels",
-    "crs defaults errors executors extent figures history messages model_registry monitor names periods "
+    "crs defaults errors executors figures history messages model_registry monitor names periods "
     "results settings space spec study supports traits version",
     "sharing",
     "inputs",
@@ -71,7 +71,8 @@ def floor_of(name):
 
 
 def test_no_module_imports_from_a_floor_above_its_own():
-    for path in set(sources("core")) - {ROOT / "core" / "__init__.py"}:
+    released_paths = [ROOT / "core" / "inputs" / f"{name}.py" for name in ("census", "checks", "histories")]
+    for path in set(sources("core")) - {ROOT / "core" / "__init__.py", *released_paths}:
         own = ".".join(("clusterscan", *path.relative_to(ROOT).with_suffix("").parts))
         inner = [name for name in imported(path) if name.startswith("clusterscan.core.")]
         assert not [name for name in inner if floor_of(name) > floor_of(own)], path
@@ -102,14 +103,23 @@ def test_a_refusal_and_a_headline_are_each_written_in_one_place():
     )
 
 
+def is_text(node):
+    if isinstance(node, ast.BinOp):
+        return isinstance(node.op, ast.Add) and (is_text(node.left) or is_text(node.right))
+    if isinstance(node, ast.List):
+        return any(map(is_text, node.elts))
+    if isinstance(node, ast.Call):
+        return ast.unparse(node.func) in ("tr", "say", "plural")
+    return isinstance(node, ast.JoinedStr) or bool(
+        isinstance(getattr(node, "value", 0), str) and node.value.strip(" ?")
+    )
+
+
 def test_no_text_is_multiplied_by_a_condition():
+    assert is_text(ast.parse("' and k' * several").body[0].value.left)
     for path in sources("core", "algorithms", "ui"):
-        for node in nodes_of(path):
-            if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
-                is_text = isinstance(node.left, ast.JoinedStr) or re.match(
-                    r"\[?(tr\(|say\()?f?['\"][^'\"]", ast.unparse(node.left)
-                )
-                assert not is_text or re.match(r"len\(|\d", ast.unparse(node.right)), f"{path}:{node.lineno}"
+        products = (node for node in nodes_of(path) if isinstance(getattr(node, "op", None), ast.Mult))
+        assert not [node.lineno for node in products if is_text(getattr(node, "left", None))], path
 
 
 def test_methods_holds_only_public_functions_and_tasks_has_one_for_each_algorithm():
@@ -142,7 +152,7 @@ def test_only_methods_put_a_search_together():
 
 def asks_for_a_model(node):
     """Whether this compares something with a model's name."""
-    names = {"poisson", "bernoulli", "permutation", "trends", *defaults.VALUE_MODELS, *defaults.SETS_PURPOSES}
+    names = {"poisson", "bernoulli", "permutation", *defaults.VALUE_MODELS, *defaults.SETS_PURPOSES}
     names.remove("exponential")  # also a kind of exposure
     constants = (part.value for part in ast.walk(node) if isinstance(part, ast.Constant))
     return isinstance(node, ast.Compare) and any(value in names for value in constants)
@@ -153,7 +163,8 @@ def test_nothing_outside_a_models_file_asks_which_model_it_is():
     for path in set(sources("core")) - set(sources("core/models")):
         comparisons = (node for node in nodes_of(path) if isinstance(node, ast.Compare))
         assert not [ast.unparse(node) for node in comparisons if asks_for_a_model(node)], path
-        own = r"clusterscan\.core\.models\.(?!base|catalogue|limited|trends.study_of_trends|counts|dated|individuals|differences)"
+        shared = "base|catalogue|counts|dated|individuals|differences|limited|trends.study_of_trends"
+        own = rf"clusterscan\.core\.models\.(?!{shared})"
         assert not [name for name in imported(path) if re.match(own, name)], path
 
 

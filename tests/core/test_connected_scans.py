@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import twins
 from clusterscan import core
-from clusterscan.core.background.dispersion import damped
+from clusterscan.core.background.dispersion import weighted_study
 from clusterscan.core.search.adaptive.flexible import FlexibleSearch
 from clusterscan.core.search.adaptive.greedy import GreedySearch
 from clusterscan.core.search.adaptive.levelsets import LevelSetSearch
@@ -140,10 +140,12 @@ def test_each_null_map_gets_the_observed_search(name):
 
 
 @pytest.mark.parametrize("search_type", [FlexibleSearch, LevelSetSearch, GreedySearch])
-def test_the_cap_goes_by_the_plain_counts_when_they_are_damped(search_type):
+def test_the_cap_goes_by_the_plain_counts_when_they_are_weighted(search_type):
     base, generator = cell_study(3, 60), np.random.default_rng(3)
     study = base.with_cases(generator.poisson(base.measure * generator.gamma(3, 0.1, 60)))
-    search = search_type(damped(study, "high"), core.find_neighbours(base.areas), "high", core.Caps(6))
+    search = search_type(
+        weighted_study(study, "high"), core.find_neighbours(base.areas), "high", core.Caps(6)
+    )
     shares = [study.measure[zone.members].sum() / study.measure.sum() for zone in search.observed(0)]
     assert 0.03 < max(shares) <= 0.06
 
@@ -154,7 +156,7 @@ def test_the_cap_goes_by_the_plain_counts_when_they_are_damped(search_type):
         (core.flexible_scan, {"nearest": 100}, "Without a RESTRICTION, NEAREST"),
         (core.flexible_scan, {"restriction": 20}, "RESTRICTION"),
         (core.greedy_scan, {"patience": -1}, "PATIENCE"),
-        (core.level_set_scan, {"caps": core.Caps(radius=3)}, "no radius"),
+        (core.level_set_scan, {"caps": core.Caps(radius=3)}, "MAX_RADIUS cannot go with"),
     ],
 )
 def test_bad_settings_are_named(scan, settings, words):

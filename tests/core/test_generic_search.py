@@ -19,8 +19,8 @@ from random_maps import point_study
 def both_paths(settings, secondary, replicates):
     fast = nested_search(*settings)
     assert type(fast) is not NestedSearch
-    run = core.Simulation(replicates)
-    return [run_scan(search, run, secondary=secondary) for search in (fast, NestedSearch(*settings))]
+    spec = core.ScanSpec(simulation=core.Simulation(replicates), secondary=secondary)
+    return [run_scan(search, spec, core.Monitor()) for search in (fast, NestedSearch(*settings))]
 
 
 def assert_same(fast, generic):
@@ -65,7 +65,7 @@ class Singles(Family):
 
     areas = 24
 
-    def windows(self, centres, measure, max_measure, max_areas, max_radius, barred=None):
+    def windows(self, centres, measure, limits, barred=None):
         centres = np.array(centres, np.uint32)
         return Windows(np.arange(len(centres) + 1), centres, measure[centres])
 

@@ -130,7 +130,7 @@ def test_border_scores_in_lanes_equal_those_of_one_map_at_a_time(rule, seed, mon
 
 
 def test_border_scores_are_refused_where_nothing_can_be_redrawn():
-    with pytest.raises(core.InputError, match="only cases or only controls"):
+    with pytest.raises(core.InputError, match="only cases, or only controls"):
         core.circular_scan(point_study(0, 30, "bernoulli", 1, 0.5), border_runs=10)
 
 
@@ -176,7 +176,7 @@ def test_a_best_outline_that_fills_the_cap_draws_a_warning():
     core.pareto_genetic_scan(
         two_hot_spots()[0], caps=core.Caps(areas=3), simulation=core.Simulation(39), monitor=monitor
     )
-    assert any("The best outline of site" in text and "cap of 3 areas" in text for text in monitor.warnings)
+    assert any(text.startswith("Site") and "cap of 3 areas" in text for text in monitor.warnings)
 
 
 def weak_search(study, seed):

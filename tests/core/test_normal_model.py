@@ -74,7 +74,7 @@ def test_it_is_listed_and_gets_border_scores_as_any_model(scan, secondary):
     ],
 )
 def test_the_methods_for_counts_refuse_it(call):
-    with pytest.raises(core.InputError, match="for counts of cases"):
+    with pytest.raises(core.InputError, match="cannot go with"):
         call(study_of(*people(0)))
 
 
@@ -87,7 +87,7 @@ def test_the_methods_for_counts_refuse_it(call):
         ({"cases": [1, 1.5, 1, 1]}, "'cases' is fractional in 1 feature: row 2"),
         ({"area_ids": [0, 1, 2, "nowhere"]}, "names no area in 1 feature: row 4"),
         ({"censored": [0, 0, 0, 1]}, "takes no censored"),
-        ({"model": "poisson"}, "Choose one of: exponential"),
+        ({"model": "poisson"}, "Choose one of: normal, exponential"),
     ],
 )
 def test_bad_rows_are_named(change, words):

@@ -60,14 +60,14 @@ def test_the_warning_gives_the_variation_and_spares_plain_clusters(model):
     assert warned == {"varied": True, "null": False, "cluster": False}
 
 
-def test_damped_maps_equal_the_twin_and_keep_the_cap_on_the_plain_population():
+def test_weighted_maps_equal_the_twin_and_keep_the_cap_on_the_plain_population():
     study = varied(point_study(1, 24, people=9000, lattice=False), 0.3, np.random.default_rng(0))
     run, caps = core.Simulation(19), core.Caps(20)
     result = core.circular_scan(study, caps=caps, secondary="satscan", overdispersion="allow", simulation=run)
-    damped = dispersion.damped(study, "high")
-    maps = [damped.cases, *OverdispersedMaps(damped.damping, run.key("null maps")).maps(range(19)).T]
+    weighted = dispersion.weighted_study(study, "high")
+    maps = [weighted.cases, *OverdispersedMaps([weighted.damping], run.key("null maps")).maps(range(19)).T]
     twin = [
-        twins.window_clusters(damped, cases, "high", twins.all_windows(study, caps))[0][0] for cases in maps
+        twins.window_clusters(weighted, cases, "high", twins.all_windows(study, caps))[0][0] for cases in maps
     ]
     assert [result.clusters[0].llr, *result.nulls["llr"]] == pytest.approx(twin)
 

@@ -1,14 +1,28 @@
 """Limits on cases and risk, caps for reporting, and later clusters that overlap."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 import twins
 from clusterscan import core
+from clusterscan.core.background.dispersion import weighted_study
 from clusterscan.core.listing.run import run_scan
+from clusterscan.core.monitor import Silent
 from clusterscan.core.search.nested import NestedSearch
 from clusterscan.core.search.spans import Spans
 from clusterscan.core.zones.circles import Circles
+from combinations import data_for
 from random_histories import World, cylinders
-from random_maps import assert_level, cell_study, fresh_nulls, null_maps, point_study
+from random_maps import (
+    LEVEL_MAPS,
+    assert_level,
+    assert_not_too_many,
+    cell_study,
+    fresh_nulls,
+    null_maps,
+    point_study,
+)
 
 STRICT = core.Caps(min_cases=12, min_risk=1.5, max_risk=0.6)
 QUICK = core.Simulation(39)
@@ -67,7 +81,9 @@ def test_a_restricted_scan_in_time_is_its_twin(model, analysis):
     every = cylinders(history, history.cases, caps, (1, 5), is_prospective, "both")
     assert result.clusters[0].llr == pytest.approx(next(llr for llr, *rest in every if is_kept(*rest)))
     spans = Spans.within(history.periods, 1, 5, is_prospective)
-    plain = run_scan(NestedSearch(history, [Circles(history.areas)], "both", caps, spans), **options)
+    plain = run_scan(
+        NestedSearch(history, [Circles(history.areas)], "both", caps, spans), result.spec, core.Monitor()
+    )
     assert result.nulls["llr"] == pytest.approx(plain.nulls["llr"])
 
 
@@ -110,10 +126,73 @@ def test_in_time_no_centre_lies_in_another_cluster_of_the_same_time():
 
 
 def test_what_cannot_be_restricted_says_so():
-    with pytest.raises(core.InputError, match="for scans of circles and ellipses"):
+    with pytest.raises(core.InputError, match=r"MIN_CASES cannot go with flexible zones.*the averaged scan"):
         core.flexible_scan(cell_study(0), caps=core.Caps(areas=5, min_cases=5))
-    with pytest.raises(core.InputError, match="Use one or the other"):
-        core.circular_scan(point_study(0), caps=STRICT, overdispersion="allow")
+
+
+def patchy_study(seed, model="poisson", hot=1.0):
+    generator = np.random.default_rng(seed)
+    base = cell_study(0, 30, model)
+    risks = 0.03 * generator.lognormal(0, 0.35, 30) * np.where(np.arange(30) < 2, hot, 1)
+    return base.with_cases(generator.binomial(base.measure.astype(int), risks))
+
+
+@pytest.mark.parametrize("model", ["poisson", "bernoulli"])
+@pytest.mark.parametrize("seed", range(4))
+def test_beside_allow_the_weighted_score_is_of_windows_whose_plain_counts_meet_the_limits(model, seed):
+    study = patchy_study(seed, model, hot=3)
+    caps = core.Caps(40, min_cases=70, min_risk=1.25)
+    run = core.Simulation(19)
+    result = core.circular_scan(study, caps=caps, overdispersion="allow", simulation=run, secondary="satscan")
+    weighted = weighted_study(study, "high")
+    windows = [list(zone) for zones in twins.all_windows(study, caps) for zone, _ in zones]
+    kept = [
+        each
+        for each in windows
+        if is_allowed(study.cases[each].sum(), study.expected[each].sum(), study.total, caps)
+    ]
+    assert 0 < len(kept) < len(windows)
+    assert result.clusters[0].llr == pytest.approx(
+        max(twins.llr(weighted, weighted.cases, each, "high") for each in kept)
+    )
+    assert all(each.observed >= 70 and each.relative_risk >= 1.25 for each in result.clusters)
+    free = core.circular_scan(study, caps=core.Caps(40), overdispersion="allow", simulation=run)
+    assert result.nulls["statistic"] == pytest.approx(free.nulls["statistic"])
+
+
+@pytest.mark.parametrize("overdispersion", ["warn", "allow"])
+@pytest.mark.parametrize("scan", [core.averaged_scan, core.space_time_scan])
+def test_every_cluster_listed_meets_limits_that_the_free_scan_breaks(scan, overdispersion):
+    timing = "space" if scan is core.averaged_scan else "space-time"
+    data = data_for("poisson", timing, 3, strength=0.9, variation=0.4)
+    options = {"overdispersion": overdispersion, "simulation": core.Simulation(99)}
+    free = scan(data, **options).clusters
+    fewest = int(free[0].observed) + 1
+    for caps in (core.Caps(min_cases=fewest), core.Caps(min_risk=1.01 * free[0].relative_risk)):
+        listed = scan(data, caps=caps, **options).clusters
+        assert listed or caps.min_risk > 1
+        assert all(each.observed >= caps.min_cases and each.relative_risk >= caps.min_risk for each in listed)
+
+
+@pytest.mark.levels
+@pytest.mark.parametrize("overdispersion", ["warn", "allow"])
+def test_the_false_alarm_rate_of_the_restricted_averaged_scan(overdispersion):
+    base = cell_study(0, 30, risk=0.03)
+    studies = (
+        fresh_nulls(base, LEVEL_MAPS) if overdispersion == "warn" else map(patchy_study, range(LEVEL_MAPS))
+    )
+    spec = core.ScanSpec(
+        "averaged",
+        {"graph": core.find_neighbours(base.areas)},
+        caps=core.Caps(20, 5, min_cases=15, min_risk=1.3),
+        max_clusters=1,
+        overdispersion=overdispersion,
+    )
+    results = (
+        core.scan(study, replace(spec, simulation=core.Simulation(19, seed, threads=1)), monitor=Silent())
+        for seed, study in enumerate(studies)
+    )
+    assert_not_too_many([result.clusters[0].p_value if result.clusters else 1 for result in results])
 
 
 def test_days_left_over_join_the_first_period():

@@ -6,7 +6,7 @@ import unicodedata
 import numpy as np
 import pytest
 from clusterscan import core
-from other_models import Quiet
+from model_twins import Quiet
 
 DAYS = [f"2020/1/{day}" for day in range(1, 9)]
 SETTINGS = {

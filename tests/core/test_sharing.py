@@ -14,7 +14,6 @@ from clusterscan.core.report.cluster_maps import Atlas
 from clusterscan.core.results import Cluster, Zone
 from clusterscan.core.sharing import coarse
 from clusterscan.core.sharing.people import Redactor, personal_layers
-from clusterscan.core.sharing.phrases import CAUTIONS, PHRASES
 from clusterscan.core.sharing.placing import place_labels
 from clusterscan.core.tasks.worker import serve
 from random_maps import FAR, squares
@@ -40,12 +39,6 @@ def test_thirty_labels_of_one_place_do_not_collide(seed):
     anchors = np.random.default_rng(seed).normal(15, seed / 3, (30, 2))
     spots = place_labels(anchors, np.ones((30, 2)), np.hstack([anchors, anchors]), np.array([0, 0, 30, 30]))
     assert all(np.abs(a - b).max() >= 1 for a, b in itertools.combinations(spots, 2))
-
-
-def test_every_phrase_has_three_languages_with_the_same_blanks():
-    for texts in (*PHRASES.values(), *CAUTIONS.values()):
-        assert len(texts) == 3
-        assert len({frozenset(re.findall(r"{\w+}", text)) for text in texts}) == 1
 
 
 @pytest.mark.parametrize(
@@ -149,7 +142,7 @@ def test_a_small_count_cannot_be_recovered(name):
 def test_what_is_safe_is_still_shown():
     cases, people, *_ = WORLDS["a significant cluster"]
     text = re.sub(r"<[^>]*>", " ", published(cases, people, LEAST)[0])
-    assert "2 significant clusters were found; the strongest" in text
+    assert "2 significant clusters were found. The strongest" in text
     assert re.search(r"Area 0\s+60\s+3\s", text)
     assert "Clusters left out for that reason: 1." in text
     assert "Area 5" not in text

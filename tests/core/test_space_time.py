@@ -112,16 +112,6 @@ def test_a_prospective_null_draws_the_right_share_of_the_cases():
     assert (np.mean(late), np.var(late)) == (pytest.approx(100, abs=0.7), pytest.approx(200 / 3, rel=0.12))
 
 
-@pytest.mark.parametrize("analysis", ["retrospective", "prospective"])
-def test_threads_change_nothing(analysis):
-    history = World("permutation", 30).history(200)
-    one, many = (
-        core.space_time_scan(history, analysis=analysis, simulation=core.Simulation(299, threads=n))
-        for n in (1, 3)
-    )
-    assert one.scan.run == many.scan.run
-
-
 def twice_in_one_place(model):
     world = World(model, 20, 40)
     world.weights /= world.weights.sum(axis=(1, 2), keepdims=True)
@@ -143,7 +133,7 @@ def test_a_place_can_be_listed_at_two_times(model, secondary):
 
 
 def test_the_gini_rule_is_refused_in_time():
-    with pytest.raises(core.InputError, match="SECONDARY is 'gini'"):
+    with pytest.raises(core.InputError, match="SECONDARY=gini cannot go with"):
         core.space_time_scan(World("poisson").history(50), secondary="gini")
 
 

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 import twins
 from clusterscan import core
-from clusterscan.core.methods.spacetime import make_search
 from clusterscan.core.nearness import side_by_side
 from clusterscan.core.nulls.independent import IndependentCells
 from clusterscan.core.periods import DAY
+from clusterscan.core.search.choice import search_of
 from clusterscan.core.search.spans import Spans
 from random_histories import FIRST, World
 from random_maps import LEVEL_MAPS, assert_level, squares
@@ -40,7 +40,7 @@ def flexible_zones(history, nearest):
 
 def band_zones(search):
     network = network_of(search.study.areas)
-    windows = search.families[0].within(search.study.measure, *search.limits, "")
+    windows = search.families[0].within(search.study.measure, search.limits, "")
     zones = {
         frozenset(windows.area[first:stop].tolist())
         for first, last in zip(windows.start, windows.start[1:])
@@ -80,7 +80,9 @@ def assert_equals_twin(search, zones):
 def test_connected_windows_equal_their_twin(model, seed, window):
     history = World(model, 10, 6, seed).history([40, 300][seed > 1])
     spans = Spans(6, 1, 3, seed == 1)
-    search = make_search(history, core.Shapes(window, nearest=6), "low" if seed == 3 else "high", CAPS, spans)
+    search = search_of(
+        history, core.ScanSpec(window, {"nearest": 6}, "low" if seed == 3 else "high", CAPS), spans
+    )
     assert_equals_twin(search, band_zones(search) if window == "band" else list(flexible_zones(history, 6)))
 
 
@@ -131,7 +133,8 @@ def test_the_expectation_based_scan_equals_its_twin(seed, direction):
     assert history.expected == pytest.approx(expected[areas.rows])
     zones = {zone for zones in twins.all_windows(history.study, CAPS) for zone, _ in zones}
     assert_equals_twin(
-        make_search(history, core.Shapes(), direction, CAPS, Spans(6, 1, 3, seed % 2 == 1)), zones
+        search_of(history, core.ScanSpec(direction=direction, caps=CAPS), Spans(6, 1, 3, seed % 2 == 1)),
+        zones,
     )
 
 

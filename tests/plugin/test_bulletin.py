@@ -6,6 +6,7 @@ import shutil
 
 import numpy as np
 import pytest
+from clusterscan.core.version import VERSION
 from clusterscan.ui.bulletin.content import read_content
 from clusterscan.ui.bulletin.layout import build
 from corrections import RELEASES
@@ -228,3 +229,47 @@ def test_the_report_opens_with_the_finding_the_map_and_the_table(tmp_path):
         "<table",
     ]
     assert max(head.count("<th") - 1 for head in re.findall(r"<thead.*", page)) <= 10
+
+
+def one_county(cases, **parameters):
+    """A scan of the first of twenty counties alone, which has so many cases where the rest have 30."""
+    records = [
+        (
+            f"County {at}",
+            30 if at else cases,
+            5000,
+            f"Polygon(({x} 0, {x + 900} 0, {x + 900} 900, {x} 900, {x} 0))",
+        )
+        for at, x in enumerate(range(500_000, 518_000, 900))
+    ]
+    layer = make_layer("Polygon?crs=EPSG:32631", "name:string cases:integer people:integer", records)
+    centre = make_layer("Point?crs=EPSG:32631", "id:integer", [(1, "Point(500450 450)")])
+    return scanned(INPUT=layer, CASES="cases", POPULATION="people", CENTRES=centre, MAX_AREAS=1, **parameters)
+
+
+def test_a_page_that_found_nothing_says_where_it_looked_and_what_it_saw(tmp_path):
+    page = words_of(one_county(33, MIN_CASES=5, REPORT=str(tmp_path / "report.html")), tmp_path)
+    for text in (page, prose(tmp_path / "report.html")):
+        for words in ("only around one given centre", "needed 5 cases", "at most 1 area", VERSION):
+            assert words in text
+        assert "County 0. It had 33 cases where 30.15 were expected" in text
+        assert "differences between places" not in text
+
+
+def test_it_says_so_too_when_there_is_no_candidate(tmp_path):
+    layers = one_county(25)
+    assert not rows(layers["CLUSTERS"])
+    assert "only around one given centre" in words_of(layers, tmp_path)
+
+
+def test_a_small_candidate_is_withheld(tmp_path):
+    page = words_of(one_county(33), tmp_path, SUPPRESS=40)
+    assert "No significant cluster" in page and "33" not in page and "County 0" not in page
+
+
+def test_a_name_that_the_user_has_edited_is_used(tmp_path):
+    layers = one_county(90)
+    clusters = layers["CLUSTERS"]
+    change = {clusters.fields().lookupField("name"): "The mesa and 2 more"}
+    clusters.dataProvider().changeAttributeValues({next(clusters.getFeatures()).id(): change})
+    assert "Fica em The mesa and 2 more." in words_of(layers, tmp_path, LANGUAGE="portuguese")

@@ -53,7 +53,7 @@ def test_the_finding_leads_with_the_adjusted_risk(scan, two_towns, tmp_path):
     first = rows(made["CLUSTERS"])[0]
     assert first["rr_low"] < first["rr_adj"] < min(first["rel_risk"], first["rr_high"])
     text = prose(tmp_path / "report.html")
-    assert text.index("allowing for the search") < text.index("unadjusted relative risk")
+    assert text.index("That allows for the search") < text.index("unadjusted relative risk")
 
 
 def test_without_a_significant_cluster_the_fields_are_null_and_the_report_says_why(two_towns, tmp_path):

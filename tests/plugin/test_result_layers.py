@@ -170,7 +170,7 @@ def test_messages_gain_labels_but_users_text_stays():
         "Raise K. Field 'CASES' in /a/K/b. Set 'Missing values' (MISSING), or MISSING=omit.", labels
     ) == (
         "Raise 'Circle size' (K). Field 'CASES' in /a/K/b. Set 'Missing values' (MISSING), or "
-        "'Missing values' set to 'omit' (MISSING=omit)."
+        "'Missing values' = 'omit' (MISSING=omit)."
     )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from layers import Log, column, make_layer, members, rows, run
 from qgis.core import QgsProcessingException, QgsProject
-from test_other_data import HOT, SIDE, wards
+from test_values_trends_and_time import HOT, SIDE, wards
 
 ROAD = {"10", "11", "12", "13", "14"}
 COUNTS = {"CASES": "men", "POPULATION": "people", "ID_FIELD": "id", "REPLICATES": 199}
@@ -92,7 +92,7 @@ def test_a_forecast_in_the_events_own_table(tmp_path):
     assert best["expected"] == 45 and best["rel_risk"] == pytest.approx(best["observed"] / 45)
     assert "with its forecast" in report.read_text()
     run("spacetime", **given, **FORECAST, SUPPRESS=3, REPORT=str(report))
-    assert "times that forecast" in report.read_text()
+    assert "times the risk that was forecast" in report.read_text()
     with pytest.raises(QgsProcessingException, match="FORECAST_COUNT"):
         run("spacetime", **given)
 

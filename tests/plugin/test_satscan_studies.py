@@ -159,7 +159,9 @@ def test_with_no_replicates_every_output_is_made_and_claims_nothing(tmp_path):
     made = run("satscan", FILE=STUDY, REPLICATES=0, REPORT=str(tmp_path / "r.html"), **outputs)
     best = rows(made["CLUSTERS"])[0]
     assert (best["n_sims"], best["p_value"], made["P_VALUE"], made["N_SIGNIFICANT"]) == (0, None, None, 0)
-    assert 'class="finding">No replicate was run' in (tmp_path / "r.html").read_text()
+    page = (tmp_path / "r.html").read_text()
+    assert 'class="finding">This analysis cannot say' in page and "No replicate was run" in page
+    assert "none of them significant" not in page and "not significant" not in page
     with pytest.raises(QgsProcessingException, match="ran no replicates"):
         run("bulletin", CLUSTERS=made["CLUSTERS"], AREAS=made["AREAS"], OUTPUT=str(tmp_path / "page.pdf"))
 

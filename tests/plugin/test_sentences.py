@@ -36,14 +36,14 @@ CASES = {
     "region": (
         "stone",
         {**FOCUSED, "STUDY_RADIUS": "15 km"},
-        ["areas within 15 km of a source", "held fixed", "One by one"],
+        ["areas within 15 km of a source", "held the total of cases fixed", "One by one"],
         ["320 areas"],
     ),
     "external": (
         "stone",
         {**FOCUSED, "EXPECTED": "population", "BASELINE": "external"},
         ["not scaled to the total", "independent Poisson", "can hide a local excess"],
-        ["held fixed"],
+        ["held the total of cases fixed"],
     ),
     "small k": (
         "focusedbesagnewell",
@@ -78,7 +78,7 @@ CASES = {
     "ellipse": (
         "elliptic",
         {**QUICK, "MAX_RADIUS": "9 km", "EXPECTED": "population"},
-        ["semi-minor axis of 9 km", "50% of the expected cases"],
+        ["semi-minor axis of at most 9 km", "50% of the expected cases"],
         ["a radius of"],
     ),
     "regrowth": (
@@ -90,8 +90,8 @@ CASES = {
     "thesis": (
         "paretogenetic",
         {**GENETIC, "OPERATORS": "thesis", "MUTATIONS": 0, "MAX_SITES": 1},
-        ["thesis's crossover (at most 80"],
-        ["regrown", "deeper", "mutation of one", "further site"],
+        ["thesis's crossover, with at most 80"],
+        ["regrown", "deeper", "A mutation changed", "further site"],
     ),
     "tie": (
         "power",

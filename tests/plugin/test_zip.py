@@ -50,6 +50,8 @@ def test_the_zip_holds_only_what_the_plugin_repository_accepts(archive):
         ".typed",
         ".txt",
         ".md",
+        ".mo",
+        ".po",
         ".html",
         ".svg",
         ".png",

@@ -30,7 +30,9 @@ def parameters(function):
 def members(kind):
     """A method's parameters, or None for a value."""
     found = dict.fromkeys(f.name for f in dataclasses.fields(kind)) if dataclasses.is_dataclass(kind) else {}
-    for name, value in vars(kind).items():
+    for name, value in (
+        pair for own in kind.__mro__ if "clusterscan" in own.__module__ for pair in vars(own).items()
+    ):
         if name.startswith("_") or name in PLUMBING or name in found:
             continue
         found[name] = (

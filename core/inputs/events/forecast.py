@@ -58,9 +58,8 @@ class Forecast:
             raise InputError(
                 f"FORECAST does not cover {counted(len(lacking), periods.unit)} of single areas, such as "
                 f"{areas.name(at)} from {periods.edges[when]}. Each area needs a row for every day, or one "
-                "for "
-                "every period, dated its first or last day. Add the rows, or set TIME_UNIT, START and END to "
-                "the forecast's own."
+                "for every period, dated its first or last day. Add the rows, or set TIME_UNIT, START and "
+                "END to the forecast's own."
             )
         return summed(self.expected[is_used])
 

@@ -209,9 +209,9 @@ def _check_cases(study: Study, subjects: Mapping[str, str], monitor: Monitor) ->
     if study.population is not None and (cases > study.population).any():
         monitor.warn(
             f"{subject} is above the population in "
-            f"{first_few(study.areas.named(np.flatnonzero(cases > study.population)))}. That is possible "
-            "for repeated events; otherwise check that the fields are not swapped. Expected counts belong "
-            "in EXPECTED."
+            f"{first_few(study.areas.named(np.flatnonzero(cases > study.population)))}. That is possible for "
+            "repeated events; otherwise check that the fields are not swapped. Expected counts belong in "
+            "EXPECTED."
         )
     # Counts grow with the population at risk; rates do not.
     by_size = np.argsort(study.measure, kind="stable")[np.count_nonzero(study.measure == 0) :]

@@ -82,8 +82,8 @@ def _of_links(areas: AreaMap, links: Sequence[Sequence[Any]], decimal: str, moni
     if 0 < np.isnan(lengths).sum() < len(lengths):
         monitor.warn(
             f"Field 'length' of NETWORK is NULL in {first_few(flagged(rows, np.isnan(lengths)))}. Those "
-            "links "
-            f"got the distance between their centres, in {areas.space.unit}s: check that the others are too."
+            f"links got the distance between their centres, in {areas.space.unit}s: check that the others "
+            "are too."
         )
     _warn_of_unit(areas, _straight(areas, ends[0], ends[1]), lengths, monitor)
     return linked(areas, ends[0], ends[1], lengths)

@@ -82,7 +82,7 @@ class SatscanStudy:
             options=options,
             secondary=listing.secondary,
             border_runs=listing.border_runs,
-            gini_alpha=listing.gini_alpha,
+            gini_alpha=listing.alpha if listing.secondary == "gini" else listing.gini_alpha,
         )
 
 
@@ -325,8 +325,8 @@ def _require_room(settings: Parameters, plan: StudyPlan, areas: AreaMap) -> None
         settings.fail(
             "TimeAggregationLength",
             f"gives {periods:,} periods for {len(areas):,} locations. The scan takes "
-            f"{defaults.LIMIT_PERIODS:,} periods "
-            f"and {defaults.LIMIT_CELLS:,} cells. Choose longer periods, or a shorter study.",
+            f"{defaults.LIMIT_PERIODS:,} periods and {defaults.LIMIT_CELLS:,} cells. Choose longer periods, "
+            "or a shorter study.",
         )
 
 

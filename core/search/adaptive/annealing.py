@@ -38,12 +38,17 @@ class AnnealingSearch(PenalisedSearch):
         require_choice("REGULARITY", regularity, list(METHODS.values()))
         require_range("STARTS", starts, 1, defaults.LIMIT_AREAS)
         require_range("PATIENCE", patience, 1, 10_000)
-        super().__init__(study, graph, direction, caps, regularity, False, penalty)
+        super().__init__(
+            study,
+            graph,
+            direction,
+            caps,
+            regularity=regularity,
+            penalty=penalty,
+            starts=starts,
+            patience=patience,
+        )
         self._effort = int(starts), int(patience)
-        self._scoring = regularity, penalty
-
-    def remade(self, study: Study, caps: Caps) -> AnnealingSearch:
-        return AnnealingSearch(study, self.graph, self.direction, caps, *self._scoring, *self._effort)
 
     def best_outside(self, cases: Floats, barred: Bools, key: int, number: int) -> list[Zone]:
         arena = self._arena_for(cases, barred)

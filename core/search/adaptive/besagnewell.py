@@ -99,7 +99,7 @@ class MinimumPSearch(Search[Study]):
         self.circles = Circles(study.areas)
         reach = min(self.max_measure, self.ks[-1] / self._null_rate)
         self.windows = self.circles.within(
-            study.measure, reach, self.max_areas, self.max_radius, "Give smaller values of K."
+            study.measure, self.limits._replace(measure=reach), "Give smaller values of K."
         )
         if not len(self.windows.area):
             raise InputError("Every circle expects more cases than the largest k. Give larger values of K.")

@@ -64,15 +64,11 @@ class _Searches(Candidates):
 
 
 class PlainConnectedSearch(ConnectedSearch):
-    """By the LLR alone, and with no random numbers. `settings` are what a subclass takes after the caps."""
+    """By the LLR alone, and with no random numbers."""
 
-    graph: Graph
-
-    def __init__(self, study: Study, graph: Graph, direction: str, caps: Caps, *settings: object) -> None:
-        super().__init__(study, direction, caps)
-        self.graph = graph
+    def __init__(self, study: Study, graph: Graph, direction: str, caps: Caps, **options: object) -> None:
+        super().__init__(study, direction, caps, graph=graph, **options)
         self.links = graph.links()
-        self._settings = settings
         self.caps_array = np.array([self.max_measure, self.max_areas], float)
 
     @abstractmethod
@@ -89,6 +85,3 @@ class PlainConnectedSearch(ConnectedSearch):
         counts = np.array([cases, self.study.measure, self.study.plain.measure])
         llr, members = self.best(self.study.likelihood(self.direction, cases.sum()), counts, barred)
         return [Zone(members, {"llr": llr, "statistic": llr})] if llr > 0 else []
-
-    def remade(self, study: Study, caps: Caps) -> Search:
-        return type(self)(study, self.graph, self.direction, caps, *self._settings)

@@ -15,13 +15,14 @@ from ...kernels.links import Links
 from ...neighbours import Graph
 from ...settings import Caps
 from ...study import AreaMap, Study
+from ...zones.base import Limits
 from ...zones.circles import Circles
 from .connected import PlainConnectedSearch
 
 
 def neighbourhoods(areas: AreaMap, nearest: int, max_measure: float) -> Neighbourhoods:
     count = len(areas)
-    windows = Circles(areas).within(np.ones(count), np.inf, nearest, np.inf, "Lower NEAREST.")
+    windows = Circles(areas).within(np.ones(count), Limits(np.inf, nearest), "Lower NEAREST.")
     near = sparse.csr_matrix((np.ones(len(windows.area)), windows.area, windows.start), (count, count))
     near += sparse.identity(count)  # an area may share its centre with more than NEAREST others
     links = (Links(m.indptr.astype(np.int64), m.indices.astype(np.int64)) for m in (near, near.tocsc()))
@@ -38,7 +39,7 @@ class FlexibleSearch(PlainConnectedSearch):
         nearest: int = defaults.NEAREST,
         restriction: float | None = None,
     ) -> None:
-        super().__init__(study, graph, direction, caps, nearest, restriction)
+        super().__init__(study, graph, direction, caps, nearest=nearest, restriction=restriction)
         if restriction is None:
             require_range("Without a RESTRICTION, NEAREST", nearest, 1, defaults.LIMIT_NEAREST)
         else:

@@ -18,15 +18,15 @@ from ...neighbours import Graph
 from ...periods import Span
 from ...results import Zone
 from ...settings import Caps
-from ..base import Candidates
-from ..in_time import SpanSearch, compared_with, sums_of, with_barred
+from ..base import Candidates, Search
+from ..in_time import compared_with, sums_of, with_barred
 from ..spans import Spans
 from .flexible import neighbourhoods
 
 _CELLS_AT_ONCE = 4_000_000
 
 
-class FlexibleSpanSearch(SpanSearch):
+class FlexibleSpanSearch(Search):
     """Any connected zone within an area's `nearest`, over any of the `spans`."""
 
     searches_again = True
@@ -35,16 +35,11 @@ class FlexibleSpanSearch(SpanSearch):
     def __init__(
         self, history: History, graph: Graph | None, direction: str, caps: Caps, spans: Spans, nearest: int
     ) -> None:
-        super().__init__(history, direction, caps)
+        super().__init__(history, direction, caps, graph=graph, spans=spans, nearest=nearest)
         require_range("NEAREST", nearest, 1, defaults.LIMIT_NEAREST)
-        self.graph = graph
-        self.spans = spans
         self.batch = min(max(_CELLS_AT_ONCE // history.cases.size, 1), self.batch)
         self._table = spans.table()
         self._near = neighbourhoods(history.areas, nearest, np.inf)  # the cap goes by all periods together
-
-    def remade(self, data: History, caps: Caps) -> FlexibleSpanSearch:
-        return FlexibleSpanSearch(data, self.graph, self.direction, caps, self.spans, self._near.widest)
 
     def _sums(self, history: History, barred: Bools) -> Sums:
         return with_barred(sums_of(history, history.cases, self._table, history.by_period), barred)

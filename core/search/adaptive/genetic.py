@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -57,7 +56,16 @@ class GeneticSearch(PenalisedSearch):
         evolution: Evolution | None = None,
     ) -> None:
         require_choice("REGULARITY", regularity, [name for two, name in NAMES if two == pareto])
-        super().__init__(study, graph, direction, caps, regularity, pareto, penalty)
+        super().__init__(
+            study,
+            graph,
+            direction,
+            caps,
+            regularity=regularity,
+            pareto=pareto,
+            penalty=penalty,
+            evolution=evolution,
+        )
         self.name = NAMES[pareto, regularity]
         if pareto:
             self.objectives = ("llr", _FIELDS[regularity]) if regularity in _FIELDS else RAY_OBJECTIVES
@@ -65,7 +73,6 @@ class GeneticSearch(PenalisedSearch):
         self.effort = effort_of(evolution, self.max_areas, len(study))
         if evolution.operators == "thesis":
             require_range("POOL_SIZE", evolution.population, 2, _OFFSPRING_CELLS // self.max_areas**2)
-        self._settings: tuple[Any, ...] = graph, regularity, pareto, penalty, evolution
 
     def _evolve(self, arena: Arena, key: int, number: int) -> list[Zone]:
         if self.evolution.operators == "thesis":
@@ -78,10 +85,6 @@ class GeneticSearch(PenalisedSearch):
             values.update(zip(self.objectives, (value[FIRST], value[SECOND])))
             zones.append(Zone(row[1 : row[0] + 1].astype(np.int64), values))
         return zones
-
-    def remade(self, study: Study, caps: Caps) -> GeneticSearch:
-        graph, *settings = self._settings
-        return GeneticSearch(study, graph, self.direction, caps, *settings)
 
     def best_outside(self, cases: Floats, barred: Bools, key: int, number: int) -> list[Zone]:
         return self._evolve(self._arena_for(cases, barred), key, number)

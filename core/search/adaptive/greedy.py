@@ -17,7 +17,7 @@ class GreedySearch(PlainConnectedSearch):
     def __init__(
         self, study: Study, graph: Graph, direction: str, caps: Caps, patience: int = defaults.PATIENCE
     ) -> None:
-        super().__init__(study, graph, direction, caps, patience)
+        super().__init__(study, graph, direction, caps, patience=patience)
         require_range("PATIENCE", patience, 0, defaults.LIMIT_AREAS)
         self._patience = int(patience)
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ... import defaults
@@ -26,19 +28,12 @@ class PenalisedSearch(ConnectedSearch):
     """They start from the circles that are connected."""
 
     batch = 8
-    graph: Graph
 
-    def __init__(
-        self,
-        study: Study,
-        graph: Graph,
-        direction: str,
-        caps: Caps,
-        regularity: str,
-        pareto: bool,
-        penalty: float,
-    ) -> None:
-        super().__init__(study, direction, caps)
+    def __init__(self, study: Study, graph: Graph, direction: str, caps: Caps, **options: Any) -> None:
+        super().__init__(study, direction, caps, graph=graph, **options)
+        regularity = options["regularity"]
+        penalty = options["penalty"]
+        pareto = options.get("pareto", False)
         require_range("MAX_AREAS", caps.areas, 1, defaults.LIMIT_ZONE_AREAS)
         require_range("PENALTY", penalty, 0, 10)
         uses_shape = "compactness" in regularity
@@ -46,10 +41,7 @@ class PenalisedSearch(ConnectedSearch):
         topology = fitness.CONNECTIVITY if regularity == "connectivity" else fitness.NO_TOPOLOGY
         topology = fitness.COHESION if "cohesion" in regularity else topology
         self._rules = Rules(uses_shape, topology, pareto, float(penalty), self.max_areas, self.max_measure)
-        self.graph = graph
-        circles = Circles(study.areas).within(
-            study.plain.measure, self.max_measure, self.max_areas, np.inf, "Lower MAX_AREAS."
-        )
+        circles = Circles(study.areas).within(study.plain.measure, self.limits, "Lower MAX_AREAS.")
         self._circles = remeasured(circles, study.measure)
         strike_disconnected(self.regularity.empty_zone(), self._circles)
 

@@ -44,7 +44,7 @@ class SelectiveSearch(Search[Study]):
     objectives = ("llr", "occupation")
 
     def __init__(self, study: Study, direction: str, caps: Caps, fractions: Sequence[float] = ()) -> None:
-        super().__init__(study, direction, caps)
+        super().__init__(study, direction, caps, fractions=fractions)
         count = len(study)
         if count > defaults.LIMIT_PARETO_AREAS:
             raise InputError(
@@ -54,7 +54,6 @@ class SelectiveSearch(Search[Study]):
             )
         self.sizes = set_sizes(count, fractions)
         self._family = Circles(study.areas)
-        self._fractions = fractions
         # With every area active a zone is its circle, with occupation 1: that set is the circular scan.
         self._whole_map = (
             WindowSearch(study, [self._family], direction, caps) if count in self.sizes else None
@@ -147,9 +146,6 @@ class SelectiveSearch(Search[Study]):
             self._front(cases, self._partial, best, scratch)
             for cases, best in zip(maps.T, self._circular(maps))
         ]
-
-    def remade(self, study: Study, caps: Caps) -> SelectiveSearch:
-        return SelectiveSearch(study, self.direction, caps, self._fractions)
 
     def front_outside(self, cases: Floats, circular: list[Zone], barred: Bools) -> list[Zone]:
         return self._front(cases, self._partial, circular, self._scratch(), barred)

@@ -236,10 +236,8 @@ class AveragedSearch(Search[Study]):
     def __init__(
         self, study: Study, graph: Graph | None, direction: str, caps: Caps, thorough: bool = False
     ) -> None:
-        super().__init__(study, direction, caps)
-        self.graph = graph
+        super().__init__(study, direction, caps, graph=graph, thorough=thorough)
         self.zones = Mixture(study, graph, self.limits, caps.population, thorough)
-        self._thorough = thorough
         self.share_weights = {
             component: weights - _SMALL_FIRST * np.log1p(np.arange(len(weights)))
             for component, weights in self.zones.log_weights.items()
@@ -249,9 +247,6 @@ class AveragedSearch(Search[Study]):
             self.restriction = self.plain_restriction._replace(min_cases=MIN_HIGH_CASES)
         if not self.zones.holds_all:  # its zones are built anew for each batch
             self.batch = LANES * min(max(_BATCH_CELLS // (LANES * len(study)), 1), 8)
-
-    def remade(self, study: Study, caps: Caps) -> AveragedSearch:
-        return AveragedSearch(study, self.graph, self.direction, caps, self._thorough)
 
     def find(self, maps: Floats, numbers: range, key: int) -> list[list[Zone]]:
         blocks = [_Block(self, maps[:, lanes], self.study.barred) for lanes in split(len(numbers), LANES)]

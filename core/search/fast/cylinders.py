@@ -110,7 +110,7 @@ class CylinderSearch(NestedSearch):
     @cached_property
     def held_windows(self) -> Windows:
         remedy = "Lower MAX_RADIUS or MAX_AREAS."
-        return self.families[0].within(self.study.measure, *self.limits, remedy, self._threads)
+        return self.families[0].within(self.study.measure, self.limits, remedy, self._threads)
 
     def candidates(self, data: Data, key: int) -> Candidates:
         if self.has_plain_limits or not isinstance(data, History):

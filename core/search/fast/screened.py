@@ -40,7 +40,7 @@ class _ScreenedNullScan:
         data = search.data
         model = model_of(data)
         spans = search.spans
-        first = spans.first if spans else 0
+        first = search.first_period
         observations = model.observations(data)
         self._search = search
         self._rule = model.rule(search.direction, search.restriction, data)

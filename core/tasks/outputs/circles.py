@@ -24,14 +24,8 @@ def circle_outputs(circles: CircleSet, study: Study) -> Outputs:
     return {"WINDOWS": windows, "AREAS": lambda: area_table(study, {"cs_circles": circles.cover})}
 
 
-def global_outputs(test: GlobalTest, **columns: Floats) -> Outputs:
-    table = Table(
-        {
-            "k": test.ks,
-            "statistic": test.statistics,
-            **columns,
-            "p_value": test.p_values,
-            "p_adjusted": test.adjusted,
-        }
-    )
-    return {"RESULTS": lambda: table, "P_VALUE": test.p_value}
+def global_outputs(test: GlobalTest, alpha: float, **columns: Floats) -> Outputs:
+    tests = {"p_value": test.p_values, "p_adjusted": test.adjusted}
+    table = Table({test.noun: test.ks, "statistic": test.statistics, **columns, **tests})
+    significant = int((test.adjusted <= alpha).sum())
+    return {"RESULTS": lambda: table, "P_VALUE": test.p_value, "N_SIGNIFICANT": significant}

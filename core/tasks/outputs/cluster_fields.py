@@ -114,7 +114,7 @@ def _test_columns(result: ScanResult) -> dict[str, Any]:
     names += ["p_attain", "p_strip", "knee", *result.objectives] if result.is_front else []
     names += _OWN_FIELDS.get(spec.zones, [])
     names += ["recurrence"] if spec.analysis == "prospective" else []
-    names += ["gini"] if spec.gini_alpha else []
+    names += ["gini"] if spec.gini_alpha and spec.secondary != "gini" else []
     return {name: _column(name, list(result.column(name))) for name in names}
 
 

@@ -12,6 +12,7 @@ import shapely
 
 from ... import defaults
 from ...arrays import texts
+from ...background.description import Background
 from ...coarse_map import coarse_outlines
 from ...errors import InputError
 from ...figures import number
@@ -134,7 +135,10 @@ def _least_count(result: ScanResult, cluster: Cluster) -> float:
 def searched_by(result: ScanResult) -> str:
     """Returns the record of what was searched."""
     periods = result.periods or (result.history and result.history.periods)
-    return record_of(result.spec, result.data.model, len(result.study), periods.unit if periods else "")
+    basis = Background.of(result.data).basis if result.spec.dimensions != "trends" else ""
+    return record_of(
+        result.spec, result.data.model, len(result.study), periods.unit if periods else "", basis
+    )
 
 
 def run_words(job: Job, result: ScanResult) -> dict[str, str | None]:

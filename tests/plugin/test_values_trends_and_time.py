@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from layers import Log, column, make_layer, members, rows, run
 from qgis.core import QgsProcessingException, QgsProject
+from test_bulletin import words_of
 
 SIDE = 5
 HOT = {"0", "1", "5"}
@@ -75,7 +76,7 @@ def test_each_model_of_values_speaks_in_its_own_terms(given, finding, date, tmp_
     assert (members(made["MEMBERS"])[0], best["finding"], best["p_value"]) == (HOT, finding, 0.01)
     assert ("date_from" in best) == bool(date)
     assert date or made["N_SIGNIFICANT"] == 1  # the rest of the map is no echo of it
-    assert re.search(f"with {finding}, (is )?at Ward", page) and "<b>C" not in page
+    assert re.search(rf"(It is at|strongest is) Ward.*It had {finding}: a ", page) and "<b>C" not in page
     assert not re.findall(r"(?i)\b(?:cases|rates?|risk)\b", page.partition("<h2>Methods")[0])
     first = [row for row in rows(made["BREAKDOWN"]) if row["cluster"] == 1]
     assert sum(row["share_in"] for row in first) == pytest.approx(
@@ -94,8 +95,6 @@ def test_polygons_hold_their_own_values_and_load_styled(parameter):
     assert column(layers["AREAS"], "cs_value") == pytest.approx(column(layers["AREAS"], "men"))
     for name, label in (("CLUSTERS", "Higher values"), ("AREAS", "Mean: "), ("OUTLINES", "Higher values")):
         assert layers[name].renderer().rootRule().children()[0].label().startswith(label)
-    with pytest.raises(QgsProcessingException, match="share the scan's report"):
-        run("bulletin", CLUSTERS=layers["CLUSTERS"], AREAS=layers["AREAS"], OUTPUT="TEMPORARY_OUTPUT")
 
 
 def test_the_values_of_a_few_people_are_not_shown(tmp_path):
@@ -107,7 +106,7 @@ def test_the_values_of_a_few_people_are_not_shown(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["values", "trends", "temporal"])
-def test_under_suppress_the_report_has_no_figure(name, tmp_path):
+def test_under_suppress_the_report_has_no_mean_and_no_small_count(name, tmp_path):
     given = {
         "EVENTS": patients(),
         "DATE": "year",
@@ -120,9 +119,10 @@ def test_under_suppress_the_report_has_no_figure(name, tmp_path):
         {"CLUSTERS": "memory:"} if name == "temporal" else {"CLUSTERS": "memory:", "OUTLINES": "memory:"}
     )
     made, page = page_of(name, tmp_path, SUPPRESS=5, **given, **outputs)
-    assert "It has" in page and not re.search(rf"\b{rows(made['CLUSTERS'])[0]['observed']:.0f}\b|LLR", page)
+    shows_count = bool(re.search(rf"\b{rows(made['CLUSTERS'])[0]['observed']:.0f}\b", page))
+    assert "significant cluster" in page and "LLR" not in page and shows_count == (name == "temporal")
     made, page = page_of(name, tmp_path, SUPPRESS=1000, **given, **outputs)
-    assert "cannot be shown" in page and "It has" not in page
+    assert "without risk to privacy" in page and "It had" not in page
     assert name == "temporal" or not rows(made["OUTLINES"])
 
 
@@ -153,7 +153,9 @@ def test_trends(tmp_path):
     )
     best = rows(made["CLUSTERS"])[0]
     assert members(made["MEMBERS"])[0] == HOT and best["trend_in"] > 50 and abs(best["trend_out"]) < 3
-    assert "a rise of" in page and "grew faster" in log.warnings[0]
+    assert (
+        "a trend above the rest: a change in risk (% a year) of" in page and "grew faster" in log.warnings[0]
+    )
 
 
 @pytest.mark.parametrize("analysis", ["retrospective", "prospective", "seasonal"])
@@ -201,7 +203,7 @@ def test_further_fields_are_data_sets(name, tmp_path):
         ),
         ({"SETS": "sex"}, "There were 2 data sets"),
         ({"SETS": "sex", "POPULATION": "people", "TREND": "loglinear"}, "its own log-linear trend"),
-        ({"POPULATION": "people", "SPATIAL_ADJUSTMENT": "stratified"}, "total held fixed"),
+        ({"POPULATION": "people", "SPATIAL_ADJUSTMENT": "stratified"}, "total fixed"),
         ({"POPULATION": "people", "WINDOW": "ellipse"}, "circles and ellipses"),
     ],
 )
@@ -266,3 +268,71 @@ def test_a_few_single_cases_are_not_taken_for_a_total():
         run("temporal", EVENTS=make_layer("None", "year:integer county:string", records), DATE="year")["LLR"]
         > 0
     )
+
+
+@pytest.mark.parametrize("language", ["english", "portuguese"])
+@pytest.mark.parametrize(
+    ("name", "given", "words"),
+    [
+        ("values", {"VALUE": "weight"}, "It had higher values: a mean of 7"),
+        ("values", {"VALUE": "months", "MODEL": "exponential", "DATE": "year"}, "shorter survival"),
+        ("values", {"VALUE": "strain", "MODEL": "multinomial"}, "share in category '$D{}'"),
+        ("trends", {"DATE": "year", "POPULATION": "people"}, "a trend above the rest"),
+        ("temporal", {"DATE": "year"}, "times the risk at other times"),
+    ],
+)
+def test_each_has_a_bulletin(name, given, words, language, tmp_path):
+    areas = "PERIODS" if name == "temporal" else "AREAS"
+    made = run(
+        name, EVENTS=patients(), INPUT=wards(), **BY_ID, **given, CLUSTERS="memory:", **{areas: "memory:"}
+    )
+    page = words_of({"CLUSTERS": made["CLUSTERS"], "AREAS": made[areas]}, tmp_path, LANGUAGE=language)
+    is_english = language == "english"
+    assert (words in page, "The scan searched" in page, "A varredura examinou" in page) == (
+        is_english,
+        is_english,
+        not is_english,
+    )
+
+
+def test_a_bulletin_shows_no_value_of_a_few_people(tmp_path):
+    records = [(str(at % 24 + 1), 50.0 + at % 7) for at in range(200)] + [("0", 987.0), ("0", 987.0)]
+    made = run(
+        "values",
+        EVENTS=make_layer("None", "id:string weight:double", records),
+        INPUT=wards(),
+        VALUE="weight",
+        **BY_ID,
+        **TABLES,
+    )
+    page = words_of({name: made[name] for name in ("CLUSTERS", "AREAS")}, tmp_path)
+    assert "It had higher values." in page and "987" not in page
+
+
+@pytest.mark.parametrize("name", ["trends", "temporal"])
+def test_the_advice_on_overdispersion_is_a_setting_of_the_same_dialog(name):
+    generator = np.random.default_rng(2)
+    risks = generator.lognormal(0, 0.4, (25, 20)) * generator.lognormal(0, 0.25, 20)
+    risks[0] *= np.exp(np.linspace(-2, 2, 20))
+    records = [
+        (str(ward), 2000 + year, int(generator.poisson(60 * risk)))
+        for (ward, year), risk in np.ndenumerate(risks)
+    ]
+    given = {
+        "EVENTS": make_layer("None", "id:string year:integer n:integer", records),
+        "DATE": "year",
+        "CASES": "n",
+    }
+    for choice in ("warn", "allow"):
+        log = Log()
+        run(
+            name,
+            log,
+            **given,
+            INPUT=wards(),
+            POPULATION="people",
+            **BY_ID,
+            OVERDISPERSION=choice,
+            CLUSTERS="memory:",
+        )
+        assert any("OVERDISPERSION=allow" in text for text in log.warnings) == (choice == "warn")

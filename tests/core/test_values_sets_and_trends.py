@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 import twins
 from clusterscan import core
-from clusterscan.core.search.choice import nested_search
+from clusterscan.core.search.choice import families_of, nested_search
 from clusterscan.core.search.fast.screened import ScreenedSearch
 from clusterscan.core.search.nested import NestedSearch
 from clusterscan.core.search.spans import Spans
-from other_models import IN_SPACE, IN_TIME, VALUES, Quiet, Town, plain_score, trend_score
+from model_twins import IN_SPACE, IN_TIME, VALUES, Quiet, Town, plain_score, trend_score
 from random_histories import World, cylinders
 from random_maps import LEVEL_MAPS, assert_level
 
@@ -54,7 +54,7 @@ def test_in_time_the_best_window_equals_its_twin(kind, direction):
 
 def assert_screen_loses_nothing(data, shapes, direction, spans=None, caps=CAPS):
     """The plain search of the very same null maps is the oracle."""
-    search = nested_search(data, shapes, direction, caps, spans)
+    search = nested_search(data, families_of(data.areas, shapes), direction, caps, spans)
     assert isinstance(search, ScreenedSearch)
     run = core.Simulation(130)
     model = data.probability_model
@@ -217,11 +217,9 @@ def test_a_scan_of_trends_warns_of_counts_that_scatter():
 @pytest.mark.parametrize(
     ("kind", "options", "words"),
     [
-        ("multivariate", {"overdispersion": "allow"}, "for one data set"),
-        ("multivariate", {"secondary": "gini"}, "for one data set"),
-        ("multivariate", {"shapes": core.Shapes("isotonic")}, "for one data set"),
-        ("ordinal", {"caps": core.Caps(min_cases=5)}, "no limits on cases or risk"),
-        ("normal", {"caps": core.Caps(min_risk=2)}, "no risk to limit"),
+        ("multivariate", {"secondary": "gini"}, "SECONDARY=gini cannot go with several data sets"),
+        ("ordinal", {"caps": core.Caps(min_cases=5)}, "MIN_CASES cannot go with the ordinal model"),
+        ("normal", {"caps": core.Caps(min_risk=2)}, "MIN_RISK cannot go with the normal model"),
     ],
 )
 def test_settings_that_do_not_suit_a_model_are_refused(kind, options, words):

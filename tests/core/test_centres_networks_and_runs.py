@@ -8,7 +8,7 @@ import pytest
 import shapely
 import twins
 from clusterscan import core
-from other_models import Quiet, Town, isotonic_score
+from model_twins import Quiet, Town, isotonic_score
 from random_histories import FIRST, World
 from random_maps import FAR, LEVEL_MAPS, assert_level, fresh_nulls, null_maps, point_study
 
@@ -218,7 +218,7 @@ def test_a_winter_runs_across_new_year_and_holds_the_studys_last_day(unit, first
 
 
 def test_a_scan_in_time_refuses_what_leaves_it_nothing_to_find():
-    with pytest.raises(core.InputError, match="nothing left"):
+    with pytest.raises(core.InputError, match="cannot go with a scan in time alone"):
         core.temporal_scan(World("permutation").history(100))
     with pytest.raises(core.InputError, match="at least a whole year"):
         core.temporal_scan(World("poisson").history(100), analysis="seasonal")

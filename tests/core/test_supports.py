@@ -1,0 +1,80 @@
+"""Advice can be followed, and a setting that does nothing says so."""
+
+import re
+from dataclasses import replace
+
+import pytest
+from clusterscan import core
+from clusterscan.core import defaults, supports
+from clusterscan.core.messages import kind_of
+from clusterscan.core.monitor import Silent
+from clusterscan.core.traits import traits_of
+from combinations import ASKED, SUPPORTED, data_for
+
+RUN = core.Simulation(39)
+OF_CASES = [
+    each for each in SUPPORTED if each.overdispersion == "warn" and each.model not in defaults.VALUE_MODELS
+]
+
+
+def warnings_of(data, spec):
+    monitor = Silent()
+    core.scan(data, spec, monitor=monitor)
+    return monitor.warnings
+
+
+@pytest.mark.parametrize(
+    "combination", [each for each in OF_CASES if each[1:3] != ("bernoulli", "space-time")], ids=str
+)
+def test_the_advice_on_overdispersion_runs(combination):
+    data = data_for(combination.model, combination.timing, 1, 1.5, variation=0.5)
+    spec = combination.spec(RUN)
+    if combination.timing == "time":  # twelve periods show it only without a cluster among them
+        data = data_for(combination.model, "time", 1, variation=0.5)
+        spec = replace(spec, simulation=core.Simulation(9))
+    (warning,) = (text for text in warnings_of(data, spec) if kind_of(text) == "patchy")
+    if "clusterscan:circular" in warning:
+        spec = core.ScanSpec(simulation=RUN)
+    if "MODEL=permutation" in warning:
+        data = data_for("permutation", combination.timing, 1, 1.5, variation=0.5)
+    assert "patchy" not in map(kind_of, warnings_of(data, replace(spec, overdispersion="allow")))
+
+
+def test_the_zones_that_a_refusal_offers_are_not_refused():
+    by_name = {family.name: zones for zones, family in supports.ZONES.items()}
+    offered = 0
+    for zones, model, timing, overdispersion in ASKED:
+        rest = model, timing, f"OVERDISPERSION={overdispersion}"
+        for text in supports.conflicts_among([zones, *rest]):
+            for names in re.findall(r"one of: (.*)\.$", text):
+                offered += 1
+                assert all(supports.go_together(by_name[name], *rest) for name in names.split("; "))
+    assert offered > 100
+
+
+@pytest.mark.parametrize(
+    ("model", "spec", "setting"),
+    [
+        ("poisson", core.ScanSpec(direction="low", caps=core.Caps(min_cases=9)), "MIN_CASES"),
+        ("poisson", core.ScanSpec(caps=core.Caps(max_risk=0.5)), "MAX_RISK"),
+        ("poisson", core.ScanSpec(options={"nearest": 4}), "NEAREST"),
+        ("poisson", core.ScanSpec("genetic", {"regularity": "none", "penalty": 3}), "PENALTY"),
+        ("poisson", core.ScanSpec("periods", caps=core.Caps(areas=2), timing=core.Timing()), "MAX_AREAS"),
+        ("multinomial", core.ScanSpec(direction="low"), "DIRECTION=low"),
+    ],
+)
+def test_a_setting_with_no_effect_is_named(model, spec, setting):
+    warnings = warnings_of(data_for(model, spec.dimensions), replace(spec, simulation=RUN))
+    assert [text.split(" has no effect")[0] for text in warnings if "no effect" in text] == [setting]
+
+
+@pytest.mark.parametrize("zones", supports.ZONES)
+def test_no_default_is_said_to_have_no_effect(zones):
+    data = data_for("poisson", "space")
+    assert not supports.idle_among(traits_of(data, core.ScanSpec(zones)))
+
+
+def test_an_option_of_other_zones_is_not_passed_over():
+    with pytest.raises(core.InputError, match="An option of these zones is 'thorough'"):
+        core.ScanSpec("circle", {"thorough": True})
+    assert core.conflicts(data_for("poisson", "space"), core.ScanSpec("averaged", {"centres": [(0, 0)]}))
