@@ -19,7 +19,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import with_labels
 from ..core.inputs.tables import foreign_formats
-from ..processing_provider import resources
+from ..processing_provider import resources, translation
 from ..processing_provider.translation import tr
 from ..ui import result_layers
 from .engine import client
@@ -61,7 +61,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.answers, self.needs, self.reading
 
     def displayName(self) -> str:
-        return self.title
+        return translation.tr(self.title)  # a translator may have come since the import
 
     def name(self) -> str:
         return type(self).__module__.rpartition(".")[2]
@@ -82,7 +82,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return f"{tr('cluster,hotspot,disease,crime')},{self.keywords}".split(",")
 
     def shortDescription(self) -> str:
-        return self.answers
+        return translation.tr(self.answers)
 
     def shortHelpString(self) -> str:
         titles = tr("What it answers"), tr("What it needs"), tr("Reading the result")

@@ -57,6 +57,14 @@ class Part(NamedTuple):
     is_counted: bool = True  # in the cluster's statistic
 
 
+def together(name: str, parts: Sequence[Part]) -> Part:
+    """Returns several categories as one."""
+    observed = sum(part.observed for part in parts)
+    expected = sum(part.expected for part in parts)
+    total = sum(part.total for part in parts)
+    return Part(name, observed, expected, relative_risk(observed, expected, total), total)
+
+
 def shares_of(category: Part, categories: Sequence[Part]) -> tuple[float, float]:
     """Of the individuals inside a cluster, and of those outside."""
     inside = sum(each.observed for each in categories)

@@ -105,7 +105,9 @@ ZONES = {
         say("isotonic circles"), ("poisson", "space", *_ANY_SIDE, *_ROUND, "CENTRES", "NETWORK"), _PLACED
     ),
     "band": Supports(say("bands"), (*_NESTED, "space-time"), {"graph": None}),
-    "periods": Supports(say("runs of periods"), (*MODELS, "time", *_ANY_SIDE, *LIMITS, ALLOW)),
+    "periods": Supports(
+        say("runs of periods"), (*MODELS, "time", *_ANY_SIDE, *LIMITS, ALLOW, "MAX_RADIUS", *_REPORTING)
+    ),
     "averaged": Supports(
         say("zones of any shape (the averaged scan)"),
         (*_IRREGULAR, *LIMITS),
@@ -177,7 +179,9 @@ _JUDGED = (
     (TIMINGS, (*LIMITS, _GINI, _BY_CENTRE, *_ADJUSTMENTS)),
 )
 
-_PLACE_AND_TIME = say("With TREND=periods choose 'nonparametric', and with any other TREND 'stratified'.")
+_PLACE_AND_TIME = say(
+    "Set SPATIAL_ADJUSTMENT to 'nonparametric' where TREND=periods, and else to 'stratified'."
+)
 _AS_SETS = say("To adjust for a field, give it as SETS, with SETS_PURPOSE=adjustment.")
 _NEEDS_HISTORY = say("Make a history with make_history. In the toolbox, choose the field of dates (DATE).")
 _USE_POLYGONS = say("Use a polygon layer, or another REGULARITY.")
@@ -226,7 +230,12 @@ IDLE = (
     ("MAX_RISK", "DIRECTION=high"),
     *((side, "multinomial") for side in _ANY_SIDE),
     *((cap, "time") for cap in ("MAX_AREAS", "MAX_RADIUS", *_REPORTING)),
-    *(("NEAREST", window) for window in ("circle", "ellipse", "isotonic", "band")),
+    *(
+        (option.upper(), zones)
+        for option in ("nearest", "ratios", "angles", "penalty", "graph")
+        for zones in ZONES
+        if option not in ZONES[zones].options
+    ),
     ("PENALTY", "REGULARITY=none"),
     ("CROSS_TRIES", "OPERATORS=regrowth"),
     ("TREND=loglinear", "permutation"),
@@ -276,7 +285,7 @@ def conflicts_among(traits: Collection[str]) -> list[Message]:
         say(
             "In this run, {trait} cannot go with {others}. {remedy}",
             trait=name_of(clash[0]),
-            others=joined(map(name_of, clash[1:]), ", "),
+            others=joined(map(name_of, clash[1:]), " together with "),
             remedy=_remedy(clash, traits),
         )
         for clash in _clashes(traits)

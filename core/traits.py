@@ -39,7 +39,9 @@ def _settings(spec: ScanSpec) -> list[str]:
         "OPERATORS": evolution and evolution.operators,
     }
     codes = [code for code, value in is_set.items() if value]
-    return codes + [f"{code}={value}" for code, value in chosen.items() if value]
+    codes += [name.upper() for name in ("ratios", "angles", "graph") if options.get(name) is not None]
+    codes += [f"{code}={value}" for code, value in chosen.items() if value]
+    return list(dict.fromkeys(codes))
 
 
 def _facts(data: Data) -> list[str]:

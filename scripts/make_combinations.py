@@ -22,7 +22,7 @@ _OF_ZONES = (
 _OF_MODELS = (*supports.LIMITS, "TREND=periods", "TREND=loglinear", "SPATIAL_ADJUSTMENT")
 _INTRODUCTION = (
     "# What goes together\n\n"
-    "Say that you want the flexible scan, but only clusters of ten cases or more. Find *flexible zones* in "
+    "Say that you want the isotonic scan, but only clusters of ten cases or more. Find *isotonic circles* in "
     "the first table. Its row lacks `MIN_CASES`, so that run would stop, and its message would name the "
     "zones that do take it.\n\n"
     "A scan needs zones and a model that both take its kind of time, and each of its settings. `make "

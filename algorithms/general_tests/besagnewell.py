@@ -12,9 +12,7 @@ class BesagNewell(Algorithm):
     title = tr("Besag–Newell test")
     keywords = tr("besag,newell,global,clustering")
     answers = tr("Is there clustering at all, in groups of about k cases?")
-    needs = tr(
-        "A polygon or point layer with a field of cases and a field of population (or of expected cases)."
-    )
+    needs = common.counts_needed()
     reading = tr(
         "Each k gets a row: 'statistic' counts the significant circles, 'expected' is what chance"
         " gives, and p_value compares them. Single circles are exploratory."

@@ -14,9 +14,7 @@ class BesagNewellMinimumP(Algorithm):
     answers = tr(
         "Which circle of k cases is least likely to be chance, over a range of k, and is it significant?"
     )
-    needs = tr(
-        "A polygon or point layer with a field of cases and a field of population (or of expected cases)."
-    )
+    needs = common.counts_needed()
     reading = tr(
         "Cluster 1 is the strongest. A cluster is significant when p_value is at most the "
         "significance level; rel_risk compares its risk with the rest of the map. 'statistic' is "

@@ -12,9 +12,7 @@ class Choynowski(Algorithm):
     title = tr("Specialist: Choynowski's probability map")
     keywords = tr("choynowski,probability map,poisson,single areas")
     answers = tr("Which single areas have more or fewer cases than chance would explain?")
-    needs = tr(
-        "A polygon or point layer with a field of cases and a field of population (or of expected cases)."
-    )
+    needs = common.counts_needed()
     reading = tr(
         "cs_tail is an area's own probability, and some are small on any map. Judge by cs_p, "
         "which allows for all the areas."

@@ -13,9 +13,7 @@ class Tango(Algorithm):
     title = tr("Specialist: Tango's excess events test")
     keywords = tr("tango,meet,global,clustering")
     answers = tr("Does risk cluster across the whole map, and over what distance?")
-    needs = tr(
-        "A polygon or point layer with a field of cases and a field of population (or of expected cases)."
-    )
+    needs = common.counts_needed()
     reading = tr(
         "Each scale gets a row. Quote p_adjusted, which allows for the other scales. The areas' "
         "shares show where to look, and are not tested."

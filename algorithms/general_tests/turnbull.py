@@ -12,9 +12,7 @@ class Turnbull(Algorithm):
     title = tr("Specialist: Turnbull's equal circles")
     keywords = tr("turnbull,cepp,equal population,circles")
     answers = tr("Does any circle of a given population hold too many cases?")
-    needs = tr(
-        "A polygon or point layer with a field of cases and a field of population (or of expected cases)."
-    )
+    needs = common.counts_needed()
     reading = tr(
         "Each size gets a row: 'statistic' is the most cases in any circle. Quote p_adjusted, "
         "which allows for the other sizes. Circles that overlap are one place."

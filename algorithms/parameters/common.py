@@ -145,9 +145,9 @@ def caps(
 
 
 def restrictions(limits: bool = True, reporting: bool = True) -> list[d.Definition]:
-    cases = tr("A high cluster with fewer is passed over, on the random maps too. Empty: 2.")
-    least = tr("A high cluster with a lower relative risk is passed over, on the random maps too.")
-    most = tr("A low cluster with a higher relative risk is passed over, on the random maps too.")
+    cases = tr("A high cluster with fewer is passed over. Empty: 2.")
+    least = tr("A high cluster with a lower relative risk is passed over.")
+    most = tr("A low cluster with a higher relative risk is passed over.")
     listed = tr("A tighter cap for the clusters listed. The random maps keep the scan's own.")
     by_counts = [
         d.number("MIN_CASES", tr("Fewest cases in a high cluster"), cases, None, whole=True),
@@ -374,6 +374,20 @@ def any_shape_scan(
         *neighbours(),
         *outputs.scan_outputs(windows=False, areas_style=areas_style),
     ]
+
+
+def counts_needed() -> str:
+    return tr(
+        "A polygon or point layer with a field of cases and a field of population (or of expected cases)."
+    )
+
+
+def reading_sites() -> str:
+    return tr(
+        "Each site is a separate place. Its clusters overlap: each is the strongest at its own regularity. "
+        "Outline 1 is the site's best, and p_value (adjusted for the search) decides significance. Explore "
+        "the rest in Plugins > Cluster Scan > Pareto panel."
+    )
 
 
 def polygons_needed() -> str:

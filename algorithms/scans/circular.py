@@ -12,9 +12,7 @@ class CircularScan(Algorithm):
     title = tr("Circular scan")
     keywords = tr("satscan,kulldorff,scan statistic")
     answers = tr("Where are the round clusters, and could they be chance? Start here.")
-    needs = tr(
-        "A polygon or point layer with a field of cases and a field of population (or of expected cases)."
-    )
+    needs = common.counts_needed()
     reading = tr(
         "Cluster 1 is the strongest. A cluster is significant when p_value is at most the "
         "significance level; rr_adj compares its risk with the rest of the map, allowing for the "

@@ -17,7 +17,7 @@ class GreedyScan(Algorithm):
         "comparison with other studies."
     )
     needs = common.polygons_needed()
-    reading = common.reading_clusters() + " " + tr("The more patience, the more its clusters sprawl.")
+    reading = common.reading_clusters(tr("The more patience, the more its clusters sprawl."))
 
     def definitions(self) -> list[d.Definition]:
         patience = tr(

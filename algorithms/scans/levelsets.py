@@ -17,7 +17,7 @@ class LevelSetScan(Algorithm):
         "for comparison with other studies."
     )
     needs = common.polygons_needed()
-    reading = common.reading_clusters() + " " + tr("Its clusters sprawl over areas that are high by chance.")
+    reading = common.reading_clusters(tr("Its clusters sprawl over areas that are high by chance."))
 
     def definitions(self) -> list[Definition]:
         return common.any_shape_scan(cap=defaults.QUICK_MAX_POPULATION)

@@ -16,14 +16,8 @@ class ParetoCircularScan(Algorithm):
         "Which clusters give the best trade-off between strength and roundness? They may be "
         "irregular, or in pieces."
     )
-    needs = tr(
-        "A polygon or point layer with a field of cases and a field of population (or of expected cases)."
-    )
-    reading = tr(
-        "Each site is a separate place. Its clusters overlap: each is the strongest at its own "
-        "regularity. Outline 1 is the site's best, and p_value (adjusted for the search) decides "
-        "significance. Explore the rest in Plugins > Cluster Scan > Pareto panel."
-    )
+    needs = common.counts_needed()
+    reading = common.reading_sites()
 
     def definitions(self) -> list[d.Definition]:
         fractions = tr(

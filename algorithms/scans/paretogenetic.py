@@ -13,15 +13,8 @@ class ParetoGeneticScan(Algorithm):
     title = tr("Specialist: multi-objective genetic scan")
     keywords = tr("pareto,front,irregular,nsga")
     answers = tr("Which connected clusters give the best trade-off between strength and regularity?")
-    needs = tr(
-        "A polygon layer with a field of cases and a field of population (or of expected cases). "
-        "If the map has islands, link them or supply links."
-    )
-    reading = tr(
-        "Each site is a separate place. Its clusters overlap: each is the strongest at its own "
-        "regularity. Outline 1 is the site's best, and p_value (adjusted for the search) decides "
-        "significance. Explore the rest in Plugins > Cluster Scan > Pareto panel."
-    )
+    needs = common.polygons_needed()
+    reading = common.reading_sites()
 
     def definitions(self) -> list[d.Definition]:
         regularity = tr(

@@ -12,9 +12,7 @@ class MapRisk(Algorithm):
     title = tr("Specialist: nested map of risk (Boscoe)")
     keywords = tr("boscoe,nested circles,risk levels,hot core")
     answers = tr("How does risk vary inside a large cluster? Where are its hot cores?")
-    needs = tr(
-        "A polygon or point layer with a field of cases and a field of population (or of expected cases)."
-    )
+    needs = common.counts_needed()
     reading = tr(
         "Each area has the level of the highest significant circle that holds it. A halo is significant only "
         "for the hotter circles in it. The ratios were picked for being high: quote a scan's relative risk."

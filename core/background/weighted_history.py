@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..history import CellWeighting, History
@@ -11,6 +13,7 @@ from .batches import Batching, fitted_batching
 from .rhythm import has_rhythm
 
 _FEWEST_DAYS = 21  # to show a weekly rhythm
+_CLIP = 2.5  # standard deviations
 
 
 def _baseline_of(history: History, is_level_free: bool) -> Baseline:
@@ -48,3 +51,28 @@ def weighted_history(history: History, first: int = 0, is_level_free: bool = Fal
     singles = law.single_counts(history.cases, usual)
     weighting = CellWeighting(history, singles, law.mean_size, _dispersion(law, history))
     return weighting.applied()
+
+
+def _shared_inflation(sets: list[History]) -> float:
+    """Returns the largest eigenvalue of the correlations of their residuals."""
+    expected = np.array([each.expected.ravel() for each in sets])
+    cases = np.array([each.cases.ravel() for each in sets])
+    # Clipped, so that an outbreak in every set does not pass for noise.
+    most = _CLIP * np.sqrt(expected)
+    residuals = np.clip(cases - expected, -most, most)
+    residuals /= np.maximum(np.linalg.norm(residuals, axis=1, keepdims=True), 1e-300)
+    return max(float(np.linalg.eigvalsh(residuals @ residuals.T)[-1]), 1.0)
+
+
+def as_independent(sets: list[History]) -> list[History]:
+    """Weights data sets further by the noise that they share, which their replicates lack."""
+    weightings = [each.damping for each in sets if each.damping]
+    if not weightings:
+        return sets
+    inflation = _shared_inflation(sets)
+    weighted = []
+    for each in sets:
+        own = each.damping or CellWeighting(each, each.cases, 1, weightings[0].dispersion)
+        own = replace(own, singles=own.singles / inflation, mean_size=own.mean_size * inflation)
+        weighted.append(own.applied() if each.total else each)
+    return weighted

@@ -8,7 +8,7 @@ from ..supports import ALLOW, LIMITS, go_together
 from ..traits import traits_of
 
 
-def could_add(result: ScanResult, *traits: str, without: tuple[str, ...] = ()) -> bool:
+def _could_add(result: ScanResult, *traits: str, without: tuple[str, ...] = ()) -> bool:
     """Returns whether the scan would run with these traits too, and `without` those."""
     own = traits_of(result.source or result.study, result.spec)
     return go_together(*(trait for trait in own if trait not in without), *traits)
@@ -16,9 +16,11 @@ def could_add(result: ScanResult, *traits: str, without: tuple[str, ...] = ()) -
 
 def way_to_allow(result: ScanResult) -> Message:
     """Returns how to get p-values that allow for overdispersion."""
-    if could_add(result, ALLOW):
+    if _could_add(result, ALLOW) and result.periods:
+        return say("OVERDISPERSION=allow allows for batches, but not for a season or a slow drift.")
+    if _could_add(result, ALLOW):
         return say("To see which clusters stand out from that, run again with OVERDISPERSION=allow.")
-    if could_add(result, ALLOW, without=LIMITS):
+    if _could_add(result, ALLOW, without=LIMITS):
         return say(
             "To see which clusters stand out from that, run again with OVERDISPERSION=allow, and no limit "
             "on cases or risk."

@@ -14,7 +14,7 @@ from ..inputs.tables.numbers import read_numbers
 from ..kernels.jit import model_inline
 from ..kernels.scoring import Lanes, score_of, screen_of
 from ..monitor import Monitor
-from ..results import POOLED, Cluster, Part, Zone
+from ..results import POOLED, Cluster, Part, Zone, together
 from .base import Effect, Sides
 from .categories import CategoryModel, category_llr, screen_categories
 from .differences import Account, Shading
@@ -110,4 +110,7 @@ class Ordinal(CategoryModel):
         held = [part for part in cluster.parts if part.total]
         if not held or held[-1].name == POOLED:
             return None
-        return held[-1 if cluster.is_high else 0]
+        ends = [held[at:] if cluster.is_high else held[:at] for at in range(1, len(held))]
+        end = max(ends, key=lambda parts: sum(part.observed - part.expected for part in parts), default=held)
+        name = f"≥ {end[0].name}" if cluster.is_high else f"≤ {end[-1].name}"
+        return together(name, end) if len(end) > 1 else end[0]

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Bools, Floats
+from ..background.weighted_history import as_independent
 from ..history import CellWeighting, Data, History, first_set
 from ..kernels.jit import model_inline
 from ..kernels.likelihood import UNRESTRICTED, Likelihood, Restriction, llr
@@ -121,10 +122,10 @@ class SeveralSets(DatedModel):
         return any(each.probability_model.can_be_redrawn(each) for each in data.sets.values())
 
     def weighted(self, data: Any, direction: str, first: int) -> Any:
-        sets = data.sets.items()
-        return self.combined(
-            {name: each.probability_model.weighted(each, direction, first) for name, each in sets}
-        )
+        sets = [each.probability_model.weighted(each, direction, first) for each in data.sets.values()]
+        if isinstance(data, History):
+            sets = as_independent(sets)
+        return self.combined(dict(zip(data.sets, sets)))
 
     def stand_in(self, weighted: Any) -> History | None:
         if isinstance(weighted, Study):

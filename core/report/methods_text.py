@@ -19,8 +19,8 @@ from .zone_accounts import ZoneAccount
 
 BATCHES = say(
     "To allow for overdispersion, the sizes of batches and the variation of risk were estimated from the "
-    "counts, and each count was replaced by the number of single cases that would be as unusual. A weekly "
-    "rhythm was allowed for where there was one."
+    "counts, and each count was replaced by the number of single cases that would be as unusual. In daily "
+    "counts, a weekly rhythm was allowed for where there was one."
 )
 _BASES = {
     "population": "Under {model}, expected cases were proportional to the population.",
@@ -100,7 +100,7 @@ def _background(data: Data) -> Iterator[str]:
             say("'{name}' ({cases} cases)", name=name, cases=each.total) for name, each in data.sets.items()
         )
         yield say(
-            "There were {count} data sets, each with its own expected cases and replicates: {sizes}.",
+            "There were {count} data sets, each with its own expected cases: {sizes}.",
             count=len(data.sets),
             sizes=joined(sizes, ", "),
         )
@@ -171,6 +171,8 @@ def _chance(result: ScanResult) -> Iterator[str]:
         )
     elif spec.allows_dispersion:
         yield BATCHES
+    if spec.allows_dispersion and result.data.sets:
+        yield say("The data sets were allowed to share that variation.")
     if spec.caps.limit_reporting and spec.dimensions != "time":
         yield say(
             "The replicates were searched up to {percent:g}%, without the caps for reporting.",

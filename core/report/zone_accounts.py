@@ -146,7 +146,7 @@ def _breeding(spec: ScanSpec, study: Study) -> Iterator[str]:
     yield say("It started from a greedy zone and the best connected circle at each area.")
     if effort.generations:
         yield say(
-            "Unlike in the thesis, most offspring were regrown along shortest paths from a part of one "
+            "Most offspring were regrown along shortest paths from a part of one "
             "parent, and the rest crossed."
         )
     if effort.generations and effort.mutations:

@@ -35,6 +35,8 @@ def _when(summary: Summary, finding: Finding) -> str:
     if not finding.first:
         return ""
     first, last = ends_of(summary, finding)
+    if summary.is_seasonal:
+        return say("Its season runs from {first} to {last}.", first=first, last=last)
     if first == last:
         return say("It was on {day}.", day=first)
     return say("It ran from {first} to {last}.", first=first, last=last)
@@ -149,9 +151,8 @@ def _of_candidate(summary: Summary) -> list[str]:
     if not best:
         if "cluster" in summary.run:
             return [_TOO_FEW]
-        return [
-            say("Nothing within the limits of the search departs from expectation in the direction sought.")
-        ]
+        sought = summary.terms.sought(summary.searched.get("direction", "both"))
+        return [say("Nothing that was searched showed {sought}.", sought=sought)] if summary.searched else []
     sentences = [say("The strongest candidate is {place}.", place=_identity(best)), _when(summary, best)]
     if summary.terms is not RISK:
         sentences.append(_difference(summary, best))
@@ -174,10 +175,9 @@ def counts_sentence(cases: float, expected: float | None) -> Message:
 def _lead(summary: Summary, best: Finding) -> str:
     if summary.count == 1:
         return say("It is at {place}.", place=best.name_in_full) if best.place else ""
-    place = _identity(best)
     if best.number == 1:
-        return say("The strongest is {place}.", place=place)
-    return say("The strongest shown is {place}.", place=place)
+        return say("The strongest is {place}.", place=_identity(best))
+    return say("The strongest shown is {place}.", place=_identity(best))
 
 
 def headline(summary: Summary) -> Message:

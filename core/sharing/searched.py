@@ -25,6 +25,7 @@ def record_of(spec: ScanSpec, model: str, areas: int, unit: str, basis: str = ""
     """Returns text such as "zones=circle; model=poisson; direction=high", of a scan of so many areas."""
     caps = spec.caps.on_counts if spec.dimensions == "time" else spec.caps
     centres = spec.options.get("centres")
+    seeks_high = spec.direction != "low"
     facts = {
         "zones": spec.zones,
         "model": model,
@@ -37,12 +38,19 @@ def record_of(spec: ScanSpec, model: str, areas: int, unit: str, basis: str = ""
         "areas": caps.areas < areas and caps.areas,
         "radius": caps.radius,
         "listed": caps.report_radius,
-        "cases": caps.min_cases > defaults.MIN_CASES and caps.min_cases,
-        "min_risk": caps.min_risk > 1 and caps.min_risk,
-        "max_risk": caps.max_risk < 1 and f"{caps.max_risk:g}",
+        "nearest": spec.zones == "flexible" and spec.options["nearest"],
+        "cases": seeks_high and caps.min_cases > defaults.MIN_CASES and caps.min_cases,
+        "min_risk": seeks_high and caps.min_risk > 1 and caps.min_risk,
+        "max_risk": spec.direction != "high" and caps.max_risk < 1 and f"{caps.max_risk:g}",
+        "allow": int(spec.allows_dispersion),
         "periods": spec.durations[1] and "{}-{}".format(*spec.durations),
         "unit": unit,
     }
+    return as_record(facts)
+
+
+def as_record(facts: Mapping[str, object]) -> str:
+    """Returns the facts that are set, as one text."""
     return "; ".join(f"{name}={value}" for name, value in facts.items() if value)
 
 
@@ -57,8 +65,8 @@ def _limits(searched: Searched) -> list[Message]:
     if "percent" in searched:
         whole = _CAPPED.get(searched.get("of", ""), say("the expected cases"))
         limits.append(say("at most {percent:g}% of {whole}", percent=float(searched["percent"]), whole=whole))
-    if "areas" in searched:
-        limits.append(plural("at most {count} area", "at most {count} areas", int(searched["areas"])))
+    if areas := [int(searched[name]) for name in ("areas", "nearest") if name in searched]:
+        limits.append(plural("at most {count} area", "at most {count} areas", min(areas)))
     for radius in filter(None, map(searched.get, ("radius", "listed"))):
         if searched["zones"] == "ellipse":
             limits.append(say("a semi-minor axis of at most {radius}", radius=radius))
@@ -86,11 +94,17 @@ def describe_restrictions(searched: Searched) -> Message:
         sentences.append(say("A high cluster needed {cases} cases.", cases=int(searched["cases"])))
     if "min_risk" in searched:
         sentences.append(
-            say("A high cluster needed a risk of at least {risk:g}.", risk=float(searched["min_risk"]))
+            say(
+                "A high cluster needed an unadjusted relative risk of at least {risk:g}.",
+                risk=float(searched["min_risk"]),
+            )
         )
     if "max_risk" in searched:
         sentences.append(
-            say("A low cluster needed a risk of at most {risk:g}.", risk=float(searched["max_risk"]))
+            say(
+                "A low cluster needed an unadjusted relative risk of at most {risk:g}.",
+                risk=float(searched["max_risk"]),
+            )
         )
     return joined(sentences)
 
@@ -106,5 +120,9 @@ def describe_search(searched: Searched) -> Message:
     if "network" in searched:
         sentences.append(say("Distances ran along a network."))
     if limits := _limits(searched):
-        sentences.append(say("Size of a cluster: {limits}.", limits=joined(limits, "; ")))
+        sentences.append(say("A cluster could cover {limits}.", limits=joined(limits, "; ")))
+    if "allow" in searched and searched["zones"] == "periods":
+        sentences.append(say("The test allowed for cases in batches, but not for a season or a slow drift."))
+    elif "allow" in searched:
+        sentences.append(say("The test allowed for counts that vary more than by chance."))
     return joined([*sentences, describe_restrictions(searched)])

@@ -72,7 +72,7 @@ def _suppressed(summary: Summary, findings: Sequence[Finding], rows: Sequence[Ro
     is_bent = False  # a later cluster's test can be against the map less the earlier ones
     for finding in findings:
         row = rows[finding.row]
-        if 0 < float(row["observed"]) < least:
+        if any(0 < (figure_in(row, count) or 0) < least for count in ("observed", "n_values")):
             is_bent = True
         elif summary.terms is not RISK:  # a mean or a share can give a count away in too many ways
             outside = (total or 0) - float(row.get("n_values") or row["observed"])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any, NamedTuple
 
+from .. import defaults
 from ..messages import Message, joined, say
 from ..version import VERSION
 from .findings import Finding, day_in, is_of_people
@@ -89,6 +90,10 @@ def notes_of(summary: Summary, most: int | None = None) -> Message:
         )
     if any(each.sides for each in findings):
         notes.append(say("The figures do not allow for the search, and may overstate the difference."))
+    if summary.terms is not RISK and not all(each.sides for each in findings):
+        notes.append(say("Figures that rest on very few people are left out."))
+    if findings and summary.searched.get("model") in defaults.SETS_PURPOSES:
+        notes.append(say("Cases and risks are those of the data sets that count towards each cluster."))
     if findings and summary.terms is RISK and is_of_people(summary.run) and not summary.is_dated:
         notes.append(say("If the controls are a sample, the relative risks depend on how many were drawn."))
     if summary.suppress:

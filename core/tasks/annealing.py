@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from .outputs.scan import scan_outputs
 from .requests.connected import connected_scan
 from .requests.job import Job, Outputs
 
 
 def task(job: Job) -> Outputs:
-    result = connected_scan(job, "annealing", "REGULARITY", "PENALTY", "STARTS", "PATIENCE")
-    return scan_outputs(job, result)
+    return connected_scan(job, "annealing", "REGULARITY", "PENALTY", "STARTS", "PATIENCE")

@@ -21,10 +21,10 @@ def task(job: Job) -> Outputs:
             cloud_section(fronts, first[run.order], second[run.order], run.sites[run.order], run.alpha),
             run.table({title: columns[name] for title, name in titles.items()}, WHICH_P),
         ]
-        methods = (
+        methods = run.methods(
             f"Each point of the Pareto front was compared with the attainment function of {fronts.count:,} "
             "null fronts (Duarte 2009). P-values were adjusted for the search by ranking each point's "
-            f"Gumbel tail among the null fronts' own smallest tails.{run.caveats}"
+            f"Gumbel tail among the null fronts' own smallest tails."
         )
         finding = run.finding(columns["p_value"], "an adjusted p-value")
         return Report("Attainment inference", finding, sections, methods, ["duarte"])

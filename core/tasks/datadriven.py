@@ -96,10 +96,10 @@ def task(job: Job) -> Outputs:
             ),
             Section("Sizes and critical values", table=dict(zip(titles, rows.values()))),
         ]
-        methods = (
+        methods = run.methods(
             f"By data-driven inference (Camêlo et al.), the most likely cluster was ranked among those "
             f"{band.matches:,} of {run.nulls.replicates:,} null replicates whose own most likely cluster had "
-            f"{sizes}.{run.caveats}"
+            f"{sizes}."
         )
         finding = shortage or _verdict(p_size, usual.p_value(statistic), run.alpha)
         return Report("Data-driven inference", finding, sections, methods, ["camelo"])

@@ -52,9 +52,9 @@ def task(job: Job) -> Outputs:
             ),
             Section("Goodness of fit", note, gumbel_fit(ranks.values, fit)),
         ]
-        methods = (
+        methods = run.methods(
             f"P-values are the upper tail of a Gumbel distribution ({fitted}) {how} the "
-            f"maxima of {count:,} null replicates.{run.caveats}"
+            f"maxima of {count:,} null replicates."
         )
         finding = run.finding(columns["p_gumbel"], "a Gumbel p-value", counted=False)
         return Report("Gumbel inference", finding, sections, methods, ["moura"])

@@ -41,10 +41,10 @@ def task(job: Job) -> Outputs:
             ),
             null_section(ranks.values, run.best(statistics), run.alpha, "Statistic", gumbel=False),
         ]
-        methods = (
+        methods = run.methods(
             f"Each p-value is the rank of the cluster's statistic among the maxima of {count:,} null "
             "replicates, (1 + replicates at least as large) / (replicates + 1), with a Clopper–Pearson "
-            f"interval.{run.caveats}"
+            f"interval."
         )
         finding = run.finding(p_values, "a Monte Carlo p-value")
         return Report("Monte Carlo inference", finding, sections, methods, ["kulldorff"])

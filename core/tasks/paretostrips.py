@@ -35,12 +35,12 @@ def task(job: Job) -> Outputs:
             isolines_section(strips, fronts, first, second, sites, columns["iso_rank"]),
             strips_section(strips, fronts),
         ]
-        methods = (
+        methods = run.methods(
             f"The points of {fronts.count:,} null Pareto fronts were divided into "
             f"{counted(len(strips.fits), 'strip')} of regularity (Moura 2006). Pointwise p-values came from "
             "the share of a strip's points at least as strong, from a Gumbel distribution fitted to them "
             "by moments, and from the isolines that join those fits. The adjusted p-value ranks each point "
-            f"among the null fronts' best.{run.caveats}"
+            f"among the null fronts' best."
         )
         finding = run.finding(adjusted, "an adjusted p-value")
         return Report("Strip inference", finding, sections, methods, ["moura"])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..inputs.tables.numbers import split_list
-from ..messages import joined
+from ..messages import joined, say
 from ..methods.tango import tango_test
 from ..report.area_tests import shares_section
 from ..report.circles import global_sections
@@ -29,7 +29,8 @@ def task(job: Job) -> Outputs:
     def report() -> Report:
         finding = test.finding(alpha, "Risk varies over the map more than chance would explain {p}.")
         if test.p_value <= alpha and test.best == 0:
-            finding += " At so small a scale, single areas that differ can be enough: they need not adjoin."
+            small = say("At so small a scale, single areas that differ can be enough: they need not adjoin.")
+            finding = joined([finding, small])
         table, chance = global_sections(test, "Statistic", {"Mean on null maps": means}, alpha)
         methods = (
             f"{describe_data(study)} Tango's (2000) excess events test summed, over all pairs of areas d "

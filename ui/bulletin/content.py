@@ -24,6 +24,7 @@ from ...core.messages import Language, say
 from ...core.sharing import coarse
 from ...core.sharing.findings import NAMES_PEOPLE, Row, is_of_people
 from ...core.sharing.headline import headline
+from ...core.sharing.searched import read_record
 from ...core.sharing.summary import Summary, summarise, summarise_signals
 from ...core.sharing.terms import RISK
 from ...processing_provider.translation import tr
@@ -149,8 +150,9 @@ def _on_map(content: Content, areas: Any, area_rows: list[dict[str, Any]], shape
     summary = content.summary
     crs = areas.sourceCrs()
     outlines = content.outlines
-    are_people = is_of_people(summary.run) if "cluster" in summary.run else _is_points(areas)
-    if are_people or _is_points(areas):
+    is_known = "cluster" in summary.run or summary.run.get("private")
+    are_people = is_of_people(summary.run) if is_known else _is_points(areas)
+    if is_coarse := are_people or _is_points(areas):
         every = _vertices([shape.centroid() for shape in shapes if not shape.isNull()])
         *outlines, whole = _coarse_outlines([*(_vertices([shape]) for shape in outlines), every], every, crs)
         shapes = [whole] if are_people else shapes
@@ -158,7 +160,7 @@ def _on_map(content: Content, areas: Any, area_rows: list[dict[str, Any]], shape
     is_flat = all(ratio is None or abs(ratio - 1) < 1e-6 for ratio in ratios)  # as without a population
     if are_people or summary.suppress or is_flat or summary.terms is not RISK:
         ratios = []
-    return replace(content, crs=crs, outlines=outlines, areas=shapes, ratios=ratios, is_coarse=are_people)
+    return replace(content, crs=crs, outlines=outlines, areas=shapes, ratios=ratios, is_coarse=is_coarse)
 
 
 def read_content(clusters: Any, areas: Any, title: str, suppress: int, language: str) -> Content:
@@ -177,6 +179,7 @@ def read_content(clusters: Any, areas: Any, title: str, suppress: int, language:
     counted = next((name for name in _COUNTS if areas and _has(areas, name)), "")
     run = dict.fromkeys({name.lower() for name in clusters.fields().names()} - {"cluster"})
     run["searched"] = area_rows[0].get("cs_search") if area_rows else None
+    run.update(read_record(run["searched"]))
     summary = summarise(rows, suppress, sum(row.get(counted) or 0 for row in area_rows) or None, run)
     content = replace(content, summary=summary, outlines=[outlines[each.row] for each in summary.findings])
     if has_places:

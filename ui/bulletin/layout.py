@@ -107,7 +107,8 @@ def build(content: Content, project: Any, paper: str) -> tuple[Any, list[Any]]:
     width = page.width - 2 * _MARGIN
     top = _add_heading(page, content, width) + _GAP
     table = _Table(content, width)
-    coarse = say("Outlines follow a coarse grid, so that no address is shown.") if content.is_coarse else ""
+    is_coarse = content.is_coarse and summary.findings
+    coarse = say("Outlines follow a coarse grid, so that no address is shown.") if is_coarse else ""
     notes = write(joined([notes_of(summary, MOST_CLUSTERS), coarse]))
     cautions = "\n".join(f"• {write(text)}" for text in cautions_of(summary)[:_MOST_CAUTIONS])
     method = write(method_of(summary))

@@ -6,7 +6,7 @@ import datetime
 
 from qgis.PyQt.QtCore import QRectF, Qt
 
-from ...core.messages import say
+from ...core.messages import joined, say
 from ...core.report.canvas import ACCENT, HIGH, LOW, NEUTRAL
 from ...core.sharing.findings import SEASONS_YEAR, day_in, ends_in
 from ...core.sharing.headline import formatted
@@ -15,7 +15,7 @@ from .map import MOST_CLUSTERS
 from .page import GREY, Page, line_height
 
 _RIGHT = Qt.AlignmentFlag.AlignRight
-_MOST_BARS = 130  # more periods are summed into so many
+_MOST_BARS = 370  # more periods are averaged into so many
 
 
 class _Axis:
@@ -53,6 +53,8 @@ def _add_counts(page: Page, content: Content, axis: _Axis, box: QRectF) -> None:
         "Grey: cases in each period, up to {most}. Line: the number expected.",
         most=max(cases for cases, _ in means),
     )
+    if size > 1:
+        key = joined([key, say("Each bar is the mean of {count} periods.", count=size)])
     page.text(content.write(key), QRectF(box.left(), box.top(), box.width(), 4), 7, colour=GREY)
     for group, figures in zip(groups, means):
         cases, expected = (figure / most * (box.height() - 5) for figure in figures)

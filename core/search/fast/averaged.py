@@ -41,6 +41,10 @@ def _bits(lanes: Bools) -> int:
     return int((lanes.astype(np.int64) << np.arange(len(lanes))).sum())
 
 
+def _statistic(zone: Zone) -> float:
+    return zone.values["statistic"]
+
+
 def _maps_of(search: AveragedSearch, cases: Floats) -> Maps:
     """From [lane, area]."""
     study = search.study
@@ -69,7 +73,7 @@ class _Block:
         self._search = search
         self._cases = np.ascontiguousarray(cases.T)
         self._maps = _maps_of(search, self._cases)
-        self._barred = np.zeros(len(barred), bool)
+        self.barred = np.zeros(len(barred), bool)
         self.bar(barred)
         shape = len(search.zones.pieces), len(self._cases)
         self._sums = ChainSums(
@@ -80,7 +84,7 @@ class _Block:
         return len(self._cases)
 
     def bar(self, areas: Bools) -> None:
-        self._barred |= areas
+        self.barred |= areas
         self._maps.residuals[:, areas] = -np.inf
         self._maps.rounded[areas] = _ROUNDED.min
 
@@ -146,12 +150,12 @@ class _Block:
         shares = np.minimum(self._site.shares[lane] / self._site.total[lane], 1)
         outliner = self._search.outliner
         anchor = self._anchored[lane]
-        return [outliner.zone(self._cases[lane], shares, anchor, self._barred, statistic)]
+        return [outliner.zone(self._cases[lane], shares, anchor, self.barred, statistic)]
 
     def _within(self, lane: int, allowed: Bools, executor: Executor) -> _Block:
         """One of the maps, searched in these areas alone."""
         zones = self._search.zones
-        block = _Block(self._search, self._cases[lane, :, None], self._barred | ~allowed)
+        block = _Block(self._search, self._cases[lane, :, None], self.barred | ~allowed)
         _search(zones, [block], zones.touching(allowed), executor)
         return block
 
@@ -164,7 +168,7 @@ class _Block:
         found = self._outlined(lane)
         if not found:
             return found
-        allowed = self._search.outliner.strongest_place(self._cases[lane], found[0], self._barred)
+        allowed = self._search.outliner.strongest_place(self._cases[lane], found[0], self.barred)
         if allowed is None:
             return found
         statistic = found[0].values["statistic"]
@@ -214,16 +218,25 @@ class _Averages(Candidates):
         block = _Block(self.search, self.cases[:, None], barred)
         zones = self.search.zones
         stale = list(range(len(zones.pieces)))
+        waiting: list[Zone] = []  # a widened zone may be weaker than those found after it
         while True:
             with open_executor(self.threads) as executor:
                 _search(zones, [block], stale, executor)
                 found = block.zones(0, executor)
+            bar = _statistic(found[0]) if found else 0
+            while waiting and _statistic(waiting[-1]) >= bar:
+                yield waiting.pop()
             if not found:
                 return
-            if self.search.outliner.meets_limits(self.cases, found[0].members)[-1]:
-                yield found[0]
+            zone = self.search.outliner.widened(
+                self.cases, found[0], block.barred, self.search.plain_restriction
+            )
+            if zone is found[0]:
+                yield zone
+            elif zone:
+                waiting = sorted([*waiting, zone], key=_statistic)
             taken = np.zeros(len(barred), bool)
-            taken[found[0].members] = True
+            taken[(zone or found[0]).members] = True
             block.bar(taken)
             stale = zones.touching(taken)
 
@@ -242,9 +255,9 @@ class AveragedSearch(Search[Study]):
             component: weights - _SMALL_FIRST * np.log1p(np.arange(len(weights)))
             for component, weights in self.zones.log_weights.items()
         }
-        self.outliner = Outliner(study, graph, direction, self.limits, self.plain_restriction)
         if self.has_plain_limits:  # a weighted zone has much the same risk, but fewer cases
             self.restriction = self.plain_restriction._replace(min_cases=MIN_HIGH_CASES)
+        self.outliner = Outliner(study, graph, direction, self.limits, self.restriction)
         if not self.zones.holds_all:  # its zones are built anew for each batch
             self.batch = LANES * min(max(_BATCH_CELLS // (LANES * len(study)), 1), 8)
 

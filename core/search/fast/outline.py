@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -63,13 +64,13 @@ class Outliner:
             scores = np.maximum(scores, carried)
         return scores
 
-    def meets_limits(self, cases: Floats, areas: Ints) -> Bools:
+    def _meets(self, restriction: Restriction, cases: Floats, areas: Ints) -> Bools:
         """Returns whether each run of these areas, from the first, meets the limits on its plain counts."""
-        if self._restriction == UNRESTRICTED:
+        if restriction == UNRESTRICTED:
             return np.ones(len(areas), bool)
         study = self._study
         cases = cases / study.damping.factors if study.damping else cases
-        model = study.plain.likelihood(self._direction, cases.sum())._replace(restriction=self._restriction)
+        model = study.plain.likelihood(self._direction, cases.sum())._replace(restriction=restriction)
         runs = zip(np.cumsum(cases[areas]), np.cumsum(study.plain.measure[areas]))
         return np.array([is_sought(model, *run) for run in runs])
 
@@ -79,7 +80,7 @@ class Outliner:
         people = self._study.weights[order]
         hit = np.cumsum(people * scores[order])
         overlap = hit / (np.cumsum(people) + hit[-1] - hit + 1e-300)
-        overlap *= self.meets_limits(cases, order)
+        overlap *= self._meets(self._restriction, cases, order)
         fits = np.count_nonzero(np.cumsum(self._study.plain.measure[order]) <= self._limits.measure)
         return order[: np.argmax(np.append(0, overlap[: min(fits, self._limits.areas)]))]
 
@@ -92,6 +93,35 @@ class Outliner:
             if (llr := zone_llr(model, cases[members].sum(), study.measure[members].sum())) > 0:
                 break
         return Zone(members, {"llr": llr, "statistic": statistic}, scores=(areas, scores[areas]))
+
+    def widened(self, cases: Floats, zone: Zone, barred: Bools, restriction: Restriction) -> Zone | None:
+        """Returns the zone with the best neighbours added until it meets the limits; None if it cannot.
+
+        Its statistic falls by the LLR that this costs.
+        """
+        study = self._study
+        model = study.likelihood(self._direction, cases.sum())
+        members = zone.members
+        llr = zone.values["llr"]
+        while not self._meets(restriction, cases, members)[-1]:
+            start, to = self._side_by_side
+            beside = np.setdiff1d(
+                to[np.repeat(np.isin(np.arange(len(study)), members), np.diff(start))], members
+            )
+            room = self._limits.measure - study.plain.measure[members].sum()
+            beside = beside[~barred[beside] & (study.plain.measure[beside] <= room)]
+            sums = zip(
+                cases[members].sum() + cases[beside], study.measure[members].sum() + study.measure[beside]
+            )
+            llrs = [zone_llr(model, *each) for each in sums]
+            llr = max(llrs, default=0)
+            if not llr or len(members) >= self._limits.areas:
+                return None
+            members = np.append(members, beside[np.argmax(llrs)])
+        if members is zone.members:
+            return zone
+        statistic = max(zone.values["statistic"] - max(zone.values["llr"] - llr, 0), 0)
+        return replace(zone, members=members, values={"llr": llr, "statistic": statistic})
 
     def strongest_place(self, cases: Floats, zone: Zone, barred: Bools) -> Bools | None:
         """The areas around the zone's strongest core; None where the zone is one place."""

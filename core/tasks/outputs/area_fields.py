@@ -76,28 +76,24 @@ def _of_risks(job: Job, result: ScanResult, own: Mapping[str, Any]) -> dict[str,
     return columns
 
 
-def _searched(result: ScanResult) -> dict[str, Any]:
-    """For a bulletin of a scan that lists no cluster."""
-    return {"cs_search": texts([publishing.searched_by(result)] * len(result.study))}
-
-
 def scan_areas(job: Job, result: ScanResult, shading: Shading | None, own: Mapping[str, Any]) -> Table:
     """Returns AREAS, with the method's `own` fields."""
+    searched = publishing.search_column(job, result)
     if not shading:
-        return areas_table(job, result.study.areas, {**_of_risks(job, result, own), **_searched(result)})
+        return areas_table(job, result.study.areas, {**_of_risks(job, result, own), **searched})
     columns = {"cs_count": result.study.cases, "cs_value": shading.values, **membership_columns(result)}
     if result.border is not None:
         columns["cs_border"] = result.border
-    return areas_table(job, result.study.areas, {**columns, **_searched(result)})
+    return areas_table(job, result.study.areas, {**columns, **searched})
 
 
-def periods_table(result: ScanResult, periods: Periods, shading: Shading | None) -> Table:
+def periods_table(job: Job, result: ScanResult, periods: Periods, shading: Shading | None) -> Table:
     study = result.study
     figures = {"observed": study.cases, "expected": study.expected}
     if shading:
         figures = {"count": study.cases, "value": shading.values}
     ends = end_columns(result, periods.edges[:-1], periods.edges[1:] - DAY)
-    return Table({**ends, **figures, **membership_columns(result), **_searched(result)})
+    return Table({**ends, **figures, **membership_columns(result), **publishing.search_column(job, result)})
 
 
 def members_table(result: ScanResult, shading: Shading | None) -> Table:

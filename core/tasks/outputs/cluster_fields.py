@@ -38,20 +38,10 @@ _DATED_ORDER = (
 
 # Likewise, those of the scans of values, trends and time alone.
 _OTHER_ORDER = (
-    *(
-        "run",
-        "cluster",
-        "name",
-        "date_from",
-        "date_to",
-        "day_from",
-        "day_to",
-        "n_areas",
-        "n_periods",
-        "finding",
-    ),
-    *("is_high", "n_values", "observed", "expected", "rel_risk", "hazard", "mean_in", "mean_out", "trend_in"),
-    *("trend_out", "llr", "statistic", "p_value", "p_gumbel", "log10_pg", "recurrence", "alpha", "n_sims"),
+    *("run", "cluster", "name", "date_from", "date_to", "day_from", "day_to", "n_areas", "n_periods"),
+    *("finding", "is_high", "n_values", "observed", "expected", "rel_risk", "hazard", "mean_in", "mean_out"),
+    *("trend_in", "trend_out", "llr", "statistic", "p_value", "p_gumbel", "log10_pg", "recurrence", "alpha"),
+    "n_sims",
 )
 _OWN_FIELDS = {"besagnewellminp": ["k"], "paretocircular": ["set_size"]}
 

@@ -59,11 +59,11 @@ def focused_outputs(
             sections += focused.distance_sections(study, sources)
             if job["MAX_DISTANCE"]:
                 sentences.append(f"Areas beyond {job['MAX_DISTANCE']} counted as unexposed.")
-            joint = (
-                "Single sources were judged by ranking each one's p-value among the replicates' smallest "
-                "over all sources."
-            )
-            sentences += [joint] * (len(sources.names) > 1)
+            if len(sources.names) > 1:
+                sentences.append(
+                    "Single sources were judged by ranking each one's p-value among the replicates' "
+                    "smallest over all sources."
+                )
         finding = focused.finding(result, study, job.simulation, extent)
         return Report(title, finding, sections, " ".join(sentences), [*cited, "assuncao"])
 

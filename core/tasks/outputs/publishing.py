@@ -25,7 +25,7 @@ from ...periods import DAY, YEAR_DAYS
 from ...report.basis import Basis
 from ...results import Cluster, ScanResult, Table, Zone
 from ...sharing.findings import NAMES_PEOPLE
-from ...sharing.searched import record_of
+from ...sharing.searched import as_record, record_of
 from ...sharing.summary import Summary
 from ...sharing.terms import RISK
 from ..requests.job import Job
@@ -157,10 +157,9 @@ def run_words(job: Job, result: ScanResult) -> dict[str, str | None]:
     return words
 
 
-def run_columns(job: Job, result: ScanResult) -> dict[str, Any]:
-    count = len(result.clusters)
+def _run_numbers(job: Job, result: ScanResult) -> dict[str, float]:
     has_homes = job.has_people and not result.periods
-    numbers = {
+    return {
         "map_cases": float(result.study.total),
         "years": float(job.values.get("YEARS") or math.nan),
         "n_sims": result.nulls.replicates,
@@ -169,10 +168,23 @@ def run_columns(job: Job, result: ScanResult) -> dict[str, Any]:
         "private": has_homes * (1 if job.is_private or "NAME_AREAS" in job.layers else NAMES_PEOPLE),
         "suppress": job["SUPPRESS"] or 0,
     }
+
+
+def search_column(job: Job, result: ScanResult) -> dict[str, Any]:
+    """Returns a field for AREAS. Where no cluster is listed, it has all that a bulletin needs of the run."""
+    record = searched_by(result)
+    if not result.clusters:
+        numbers = {name: f"{value:.12g}" for name, value in _run_numbers(job, result).items()}
+        record += "; " + as_record({**run_words(job, result), **numbers, "alpha": result.simulation.alpha})
+    return {"cs_search": texts([record] * len(result.study))}
+
+
+def run_columns(job: Job, result: ScanResult) -> dict[str, Any]:
+    count = len(result.clusters)
     columns = {
         "least_n": np.array([_least_count(result, cluster) for cluster in result.clusters], float),
         **{name: texts([text or None] * count) for name, text in run_words(job, result).items()},
-        **{name: np.full(count, value) for name, value in numbers.items()},
+        **{name: np.full(count, value) for name, value in _run_numbers(job, result).items()},
         "searched": texts([searched_by(result)] * count),
     }
     if not result.periods:

@@ -45,7 +45,9 @@ def nulls_table(result: ScanResult) -> Table:
 def scan_numbers(result: ScanResult, job: Job) -> Outputs:
     best = result.clusters[0] if result.clusters else None
     if best is None:
-        job.monitor.warn("No zone within the caps departs from expectation, so there is no cluster to list.")
+        job.monitor.warn(
+            "No zone within the caps and limits departs from expectation, so there is no cluster to list."
+        )
     return {
         "LLR": best.llr if best else 0.0,
         "P_VALUE": best.p_value if best else 1.0,
@@ -101,7 +103,7 @@ def scan_outputs(
     }
     if result.periods:
         job.about.update(has_people=False)
-        periods = partial(periods_table, result, result.periods, shading)
+        periods = partial(periods_table, job, result, result.periods, shading)
         return {**outputs, "CLUSTERS": lambda: Table(columns()), "PERIODS": periods}
     groups = [cluster.members for cluster in result.clusters]
     return {

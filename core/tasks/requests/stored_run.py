@@ -14,6 +14,7 @@ from ...inference.fronts import NullFronts, objectives_among
 from ...inference.montecarlo import out_of_reach
 from ...inputs.tables.ids import as_text
 from ...inputs.tables.numbers import read_numbers, require_present
+from ...messages import joined
 from ...report.document import Report, Section
 from ...results import Nulls, Table
 from ...sharing.findings import is_of_people
@@ -128,17 +129,14 @@ class StoredRun:
         shares = self._optional("tested", self["llr"]) / np.maximum(self["llr"], 1e-300)
         return fronts, *fronts.weakened(self[self.objectives[0]], self[self.objectives[1]], shares)
 
-    @property
-    def caveats(self) -> str:
-        """For a methods paragraph."""
-        rounds = " Each later cluster was judged by the replicates of its own round of the iterative scan."
-        lowered = (
-            " Where the scan tested a cluster at less than its statistic (the field 'tested'), so did this "
-            "step."
-        )
-        return rounds * (len(self._rounds) > 1) + lowered * bool(
-            (self.tested < self["statistic"] * (1 - 1e-9)).any()
-        )
+    def methods(self, text: str) -> str:
+        """Returns a methods paragraph, with what the scan adds to it."""
+        sentences = [text]
+        if len(self._rounds) > 1:
+            sentences.append("Each later cluster was judged by its own round of the iterative scan.")
+        if (self.tested < self["statistic"] * (1 - 1e-9)).any():
+            sentences.append("A cluster was tested at the value in its field 'tested', as in the scan.")
+        return joined(sentences)
 
     def finding(self, p_values: Floats, kind: str, counted: bool = True) -> str:
         """P-values that are `counted` among the replicates have a floor."""
