@@ -57,9 +57,6 @@ class Algorithm(QgsProcessingAlgorithm):
     def definitions(self) -> list[Definition]:
         raise NotImplementedError
 
-    def about(self) -> tuple[str, str, str]:
-        return self.answers, self.needs, self.reading
-
     def displayName(self) -> str:
         return translation.tr(self.title)  # a translator may have come since the import
 
@@ -86,9 +83,8 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def shortHelpString(self) -> str:
         titles = tr("What it answers"), tr("What it needs"), tr("Reading the result")
-        return "\n".join(
-            f"<b>{title}.</b> {html.escape(text, quote=False)}" for title, text in zip(titles, self.about())
-        )
+        texts = (html.escape(text, quote=False) for text in (self.answers, self.needs, self.reading))
+        return "\n".join(f"<b>{title}.</b> {text}" for title, text in zip(titles, texts))
 
     def helpUrl(self) -> str:
         return resources.manual_url("reference", self.name())

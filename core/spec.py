@@ -142,3 +142,10 @@ def zones_of(shapes: Shapes | None) -> tuple[str, dict[str, Any]]:
     return shapes.window, {
         name: value for name, value in options.items() if value is not getattr(usual, name)
     }
+
+
+def spec_from(
+    zones: str, options: Any, direction: str, caps: Caps | None, simulation: Simulation | None, *rest: Any
+) -> ScanSpec:
+    """Returns the spec of a public function's arguments, where None is the default."""
+    return ScanSpec(zones, options, direction, caps or ZONES[zones].caps, simulation or Simulation(), *rest)

@@ -54,7 +54,7 @@ def page() -> str:
             "",
             f"## {algorithm.displayName()}: `clusterscan:{algorithm.name()}`",
             "",
-            " ".join(algorithm.about()),
+            " ".join([algorithm.answers, algorithm.needs, algorithm.reading]),
         ]
         lines += ["", f"Shared: {', '.join(common)}."] if common else []
         lines += ["", *HEADER, *own] if own else []

@@ -12,10 +12,7 @@ class CuzickEdwards(Algorithm):
     title = tr("Cuzick–Edwards test")
     keywords = tr("cuzick,edwards,global,clustering")
     answers = tr("Do cases tend to lie near other cases, across the whole map? It does not say where.")
-    needs = tr(
-        "A polygon or point layer with a field of cases and a field of population (or of expected"
-        " cases). It suits rare events, where many areas have no case."
-    )
+    needs = common.counts_needed(tr("It suits rare events, where many areas have no case."))
     reading = tr("Each k gets a row. A small p_value means clustering at that scale.")
 
     def definitions(self) -> list[d.Definition]:

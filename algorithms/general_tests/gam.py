@@ -13,10 +13,7 @@ class Gam(Algorithm):
     title = tr("Geographical Analysis Machine (exploratory)")
     keywords = tr("openshaw,gam,circles,grid")
     answers = tr("Where might there be clusters at a given scale? It explores; it does not test.")
-    needs = tr(
-        "A polygon or point layer with a field of cases and a field of population (or of expected"
-        " cases). Choose radii that hold a few areas."
-    )
+    needs = common.counts_needed(tr("Choose radii that hold a few areas."))
     reading = tr(
         "Look where circles pile up. Many circles are flagged by chance alone, so confirm what "
         "you see with a scan."

@@ -13,10 +13,7 @@ class DataDriven(Algorithm):
     title = tr("Data-driven p-value")
     keywords = tr("size,critical value,conditional")
     answers = tr("Is cluster 1 significant when compared only with chance clusters of its own size?")
-    needs = tr(
-        "The Clusters and Null replicates outputs of one run of a scan with one objective "
-        "(circular, elliptic, genetic or minimum-p Besag–Newell). Use 9999 replicates or more."
-    )
+    needs = common.scan_needed(tr("Use 9999 replicates or more."))
     reading = tr(
         "p_size is for cluster 1 alone. band_low and band_high are the sizes it was compared "
         "with, and n_matches how many replicates had them. The report says when it disagrees with"

@@ -12,10 +12,7 @@ class GumbelInference(Algorithm):
     title = tr("Gumbel p-values")
     keywords = tr("tail,extreme value,goodness of fit")
     answers = tr("How small is a p-value that lies beyond what the replicates can resolve?")
-    needs = tr(
-        "The Clusters and Null replicates outputs of one run of a scan with one objective "
-        "(circular, elliptic, genetic or minimum-p Besag–Newell)."
-    )
+    needs = common.scan_needed()
     reading = tr(
         "p_gumbel comes from a curve fitted to the replicates. Check the fit in the report, and "
         "trust only the order of magnitude of very small values."

@@ -12,10 +12,7 @@ class MonteCarlo(Algorithm):
     title = tr("Monte Carlo p-values")
     keywords = tr("rank,critical value,confidence interval")
     answers = tr("How precise are the scan's p-values, and what statistic is needed for significance?")
-    needs = tr(
-        "The Clusters and Null replicates outputs of one run of a scan with one objective "
-        "(circular, elliptic, genetic or minimum-p Besag–Newell)."
-    )
+    needs = common.scan_needed()
     reading = tr(
         "p_low and p_high bound the p-value that endless replicates would give. If they straddle "
         "the significance level, run the scan with more replicates."

@@ -376,10 +376,14 @@ def any_shape_scan(
     ]
 
 
-def counts_needed() -> str:
-    return tr(
-        "A polygon or point layer with a field of cases and a field of population (or of expected cases)."
-    )
+def counts_needed(*more: str) -> str:
+    usual = tr("A polygon or point layer with a field of cases, and one of population or of expected cases.")
+    return " ".join([usual, *more])
+
+
+def scan_needed(*more: str) -> str:
+    usual = tr("The Clusters and Null replicates outputs of one run of a scan with one objective.")
+    return " ".join([usual, *more])
 
 
 def reading_sites() -> str:

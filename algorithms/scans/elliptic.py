@@ -13,10 +13,7 @@ class EllipticScan(Algorithm):
     title = tr("Specialist: elliptic scan")
     keywords = tr("satscan,ellipse,elongated")
     answers = tr("Where is the most likely round or elongated cluster, and could it be chance?")
-    needs = tr(
-        "A polygon or point layer with a field of cases and a field of population (or of expected"
-        " cases). Latitude and longitude are fine."
-    )
+    needs = common.counts_needed(tr("Latitude and longitude are fine."))
     reading = tr(
         "Cluster 1 is the strongest. A cluster is significant when p_value is at most the "
         "significance level; rel_risk compares its risk with the rest of the map. Clusters are "

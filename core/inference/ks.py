@@ -1,4 +1,4 @@
-"""The values of k for the tests that count cases: checked, or chosen from the expected counts alone."""
+"""The numbers of cases, sizes or scales at which a test is made: checked, or chosen without the cases."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from ..traits import require_for_test
 from . import poisson
 
 _MOST_STEPS = 10
+_MOST_SCALES = 20
 # The shares of the expected cases that may lie out of reach: of the largest k, and of any k.
 _OVERLOOKED = 0.1
 _MOSTLY = 0.5
@@ -96,3 +97,14 @@ def warn_if_small(ks: Floats, study: Study, monitor: Monitor, each: bool = True)
     )
     monitor.warn(text)
     return text if blind else ""
+
+
+def require_few(values: Sequence[object], name: str) -> None:
+    if len(values) > _MOST_SCALES:
+        raise InputError(f"{name} has {len(values):,} values. Give at most {_MOST_SCALES}.")
+
+
+def round_steps(lowest: float, highest: float, count: int) -> Floats:
+    """Values of two digits, in even ratios."""
+    steps = np.geomspace(min(lowest, highest), highest, count)
+    return np.unique([float(f"{step:.2g}") for step in steps])

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from ..messages import Message, say
+from ..messages import Message, caution, say
+from ..monitor import Monitor
 from ..results import ScanResult
 from ..supports import ALLOW, LIMITS, go_together
 from ..traits import traits_of
@@ -34,3 +35,11 @@ def way_to_allow(result: ScanResult) -> Message:
         "To see which clusters stand out from that, run the circular scan (clusterscan:circular), in plain "
         "circles, with OVERDISPERSION=allow."
     )
+
+
+def warn_if_patchy(result: ScanResult, text: str, monitor: Monitor) -> None:
+    """Gives this text with the `variation` found, and the remedy."""
+    if result.dispersion:
+        monitor.warn(
+            caution("patchy", say(text, variation=result.dispersion.variation), way_to_allow(result))
+        )

@@ -11,7 +11,6 @@ from ..executors import open_executor, split
 from ..history import Data
 from ..kernels.simd import LANES
 from ..monitor import Monitor, Progress
-from ..nulls.resampled import resampled
 from ..settings import Simulation
 from .lists import Listing
 from .secondary import covered
@@ -27,7 +26,8 @@ def border_scores(
 
     def inside(_: None, numbers: range) -> Bools:
         """[resample, area]"""
-        resamples = [resampled(data, np.random.default_rng([key, number])) for number in numbers]
+        redraw = data.probability_model.resampled_as_weighted
+        resamples = [redraw(data, np.random.default_rng([key, number])) for number in numbers]
         if leaders:
             return leaders(np.column_stack([each.cases for each in resamples]), count)
         (resample,) = resamples

@@ -18,7 +18,7 @@ from ..search.base import Search
 from ..supports import ZONES
 from . import time_cautions
 from .adjusted_risks import chance_of
-from .advice import way_to_allow
+from .advice import warn_if_patchy
 
 _CORES_NAMED = 3  # clusters
 # Shares of a cluster's LLR.
@@ -63,7 +63,7 @@ def warn_of_overlap(result: ScanResult, monitor: Monitor) -> None:
 
 
 def warn_of_dispersion(result: ScanResult, monitor: Monitor) -> None:
-    if result.allows_dispersion or not result.dispersion or not result.nulls.replicates:
+    if result.allows_dispersion or not result.nulls.replicates:
         return
     text = (
         "Outside any significant cluster, the areas' risks differ by about {variation:.0%}, beyond what "
@@ -77,7 +77,7 @@ def warn_of_dispersion(result: ScanResult, monitor: Monitor) -> None:
             "assume one steady risk, so they say that the risk varies, and not that these periods are "
             "unusual."
         )
-    monitor.warn(caution("patchy", say(text, variation=result.dispersion.variation), way_to_allow(result)))
+    warn_if_patchy(result, text, monitor)
 
 
 def _subject(result: ScanResult, numbers: Sequence[int]) -> str:

@@ -15,7 +15,7 @@ from ..monitor import Monitor
 from ..results import Cluster, ScanResult
 from ..search.spans import Spans
 from . import late_reports
-from .advice import way_to_allow
+from .advice import warn_if_patchy
 
 _RARE = 0.01
 _SEASON = 0.15  # the periods' coefficient of variation, beyond chance
@@ -23,6 +23,11 @@ _BIAS = 0.05  # of a forecast
 _LOCAL = 0.1  # of the areas
 _SURE = 2.6  # standard deviations
 _LONG_DAYS = 2 * 366
+_BATCHES = (
+    "Outside the significant clusters, risks differ between areas and periods by about {variation:.0%}, "
+    "beyond what chance explains (overdispersion), as when cases come in households or batches. The "
+    "p-values are then too small."
+)
 
 
 def warn(history: History, result: ScanResult, spans: Spans, monitor: Monitor) -> None:
@@ -37,7 +42,7 @@ def warn(history: History, result: ScanResult, spans: Spans, monitor: Monitor) -
     warn_of_shifting_population(history, monitor)
     warn_of_season(history, result, monitor)
     if not result.allows_dispersion:
-        warn_of_patchiness(result, monitor)
+        warn_if_patchy(result, _BATCHES, monitor)
 
 
 def warn_of_forecast(history: History, result: ScanResult, monitor: Monitor) -> None:
@@ -65,14 +70,11 @@ def warn_of_forecast(history: History, result: ScanResult, monitor: Monitor) -> 
             )
         remedy = say("Correct it, or leave FORECAST empty to compare places with each other.")
         monitor.warn(caution("forecast", gap, effect, remedy))
-    if result.dispersion:
-        text = (
-            "Outside the significant clusters, cases stray from the forecast by about {variation:.0%}, "
-            "beyond what chance explains. The p-values take the forecast as exact, so they are too small."
-        )
-        monitor.warn(
-            caution("patchy", say(text, variation=result.dispersion.variation), way_to_allow(result))
-        )
+    text = (
+        "Outside the significant clusters, cases stray from the forecast by about {variation:.0%}, beyond "
+        "what chance explains. The p-values take the forecast as exact, so they are too small."
+    )
+    warn_if_patchy(result, text, monitor)
 
 
 def as_judged(observed: History, judged: History, monitor: Monitor) -> History:
@@ -185,18 +187,6 @@ def warn_of_season(history: History, result: ScanResult, monitor: Monitor) -> No
         monitor.warn(caution("season", text, place))
 
 
-def warn_of_patchiness(result: ScanResult, monitor: Monitor) -> None:
-    if result.dispersion:
-        text = (
-            "Outside the significant clusters, risks differ between areas and periods by about "
-            "{variation:.0%}, beyond what chance explains (overdispersion), as when cases come in "
-            "households or batches. The p-values are then too small."
-        )
-        monitor.warn(
-            caution("patchy", say(text, variation=result.dispersion.variation), way_to_allow(result))
-        )
-
-
 def with_scatter(history: History, result: ScanResult, monitor: Monitor) -> ScanResult:
     """For trends: notes and warns of counts that stray from their area's level and the map's course."""
     explained = np.zeros(history.cases.shape, bool)
@@ -206,11 +196,11 @@ def with_scatter(history: History, result: ScanResult, monitor: Monitor) -> Scan
     if not explained.any() or not history.cases[~explained].any():
         return result
     level = replace(history, by_area=True, by_period=True).without(explained)
-    if dispersion := model.overdispersion(level, explained, "both"):
-        text = (
-            "Outside the significant clusters, an area's risk moves by about {variation:.0%} from period to "
-            "period, beyond chance and the whole map's course. The p-values assume that it does not, so "
-            "they are too small: one outbreak near the start or the end can pass for a trend."
-        )
-        monitor.warn(caution("patchy", say(text, variation=dispersion.variation), way_to_allow(result)))
-    return replace(result, dispersion=dispersion)
+    result = replace(result, dispersion=model.overdispersion(level, explained, "both"))
+    text = (
+        "Outside the significant clusters, an area's risk moves by about {variation:.0%} from period to "
+        "period, beyond chance and the whole map's course. The p-values assume that it does not, so they "
+        "are too small: one outbreak near the start or the end can pass for a trend."
+    )
+    warn_if_patchy(result, text, monitor)
+    return result

@@ -7,7 +7,7 @@ from ..monitor import Monitor
 from ..neighbours import Graph
 from ..results import ScanResult
 from ..settings import Caps, Simulation
-from ..spec import ScanSpec
+from ..spec import spec_from
 from ..study import Study
 from ..supports import ZONES
 from .scan import scan
@@ -65,5 +65,5 @@ def annealing_scan(
         "patience": patience,
     }
     listing = max_clusters, secondary, overdispersion, border_runs
-    spec = ScanSpec("annealing", options, direction, caps, simulation or Simulation(), *listing)
+    spec = spec_from("annealing", options, direction, caps, simulation, *listing)
     return scan(study, spec, monitor=monitor)

@@ -6,7 +6,7 @@ from ..monitor import Monitor
 from ..neighbours import Graph
 from ..results import ScanResult
 from ..settings import Caps, Simulation
-from ..spec import ScanSpec
+from ..spec import spec_from
 from ..study import Study
 from .scan import scan
 
@@ -61,5 +61,5 @@ def averaged_scan(
     """
     options = {"graph": graph, "thorough": thorough}
     listing = max_clusters, secondary, overdispersion, border_runs
-    spec = ScanSpec("averaged", options, direction, caps or Caps(), simulation or Simulation(), *listing)
+    spec = spec_from("averaged", options, direction, caps, simulation, *listing)
     return scan(study, spec, monitor=monitor)

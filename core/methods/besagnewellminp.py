@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ..monitor import Monitor
 from ..results import ScanResult
 from ..settings import Caps, Simulation
-from ..spec import ScanSpec
+from ..spec import spec_from
 from ..study import Study
 from .scan import scan
 
@@ -45,7 +45,5 @@ def besag_newell_min_p(
     conglomerados espaciais. Universidade Federal de Minas Gerais.
     """
     listing = max_clusters, secondary, "warn", border_runs
-    spec = ScanSpec(
-        "besagnewellminp", {"ks": ks}, "high", caps or Caps(), simulation or Simulation(), *listing
-    )
+    spec = spec_from("besagnewellminp", {"ks": ks}, "high", caps, simulation, *listing)
     return scan(study, spec, monitor=monitor)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..monitor import Monitor
 from ..results import ScanResult
 from ..settings import Caps, Shapes, Simulation
-from ..spec import ScanSpec, zones_of
+from ..spec import spec_from, zones_of
 from ..study import Study
 from .scan import scan
 
@@ -69,5 +69,5 @@ def circular_scan(
     """
     zones, options = zones_of(shapes)
     listing = max_clusters, secondary, overdispersion, border_runs
-    spec = ScanSpec(zones, options, direction, caps or Caps(), simulation or Simulation(), *listing)
+    spec = spec_from(zones, options, direction, caps, simulation, *listing)
     return scan(study, spec, monitor=monitor)

@@ -9,7 +9,7 @@ from .. import defaults
 from ..monitor import Monitor
 from ..results import ScanResult
 from ..settings import Caps, Simulation
-from ..spec import ScanSpec
+from ..spec import spec_from
 from ..study import Study
 from .scan import scan
 
@@ -61,5 +61,5 @@ def elliptic_scan(
     """
     options = {"centres": centres, "ratios": ratios, "angles": angles, "penalty": penalty}
     listing = max_clusters, secondary, overdispersion, border_runs
-    spec = ScanSpec("ellipse", options, direction, caps or Caps(), simulation or Simulation(), *listing)
+    spec = spec_from("ellipse", options, direction, caps, simulation, *listing)
     return scan(study, spec, monitor=monitor)

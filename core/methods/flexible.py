@@ -7,7 +7,7 @@ from ..monitor import Monitor
 from ..neighbours import Graph
 from ..results import ScanResult
 from ..settings import Caps, Simulation
-from ..spec import ScanSpec
+from ..spec import spec_from
 from ..study import Study
 from .scan import scan
 
@@ -56,5 +56,5 @@ def flexible_scan(
     """
     options = {"graph": graph, "nearest": nearest, "restriction": restriction}
     listing = max_clusters, secondary, overdispersion, border_runs
-    spec = ScanSpec("flexible", options, direction, caps or Caps(), simulation or Simulation(), *listing)
+    spec = spec_from("flexible", options, direction, caps, simulation, *listing)
     return scan(study, spec, monitor=monitor)

@@ -7,7 +7,7 @@ from ..monitor import Monitor
 from ..neighbours import Graph
 from ..results import ScanResult
 from ..settings import Caps, Evolution, Simulation
-from ..spec import ScanSpec
+from ..spec import spec_from
 from ..study import Study
 from ..supports import ZONES
 from .scan import scan
@@ -64,5 +64,5 @@ def genetic_scan(
     """
     options = {"graph": graph, "regularity": regularity, "penalty": penalty, "evolution": evolution}
     listing = max_clusters, secondary, overdispersion, border_runs
-    spec = ScanSpec("genetic", options, direction, caps, simulation or Simulation(), *listing)
+    spec = spec_from("genetic", options, direction, caps, simulation, *listing)
     return scan(study, spec, monitor=monitor)

@@ -7,9 +7,8 @@ from ..monitor import Monitor
 from ..neighbours import Graph
 from ..results import ScanResult
 from ..settings import Caps, Simulation
-from ..spec import ScanSpec
+from ..spec import spec_from
 from ..study import Study
-from ..supports import ZONES
 from .scan import scan
 
 
@@ -56,7 +55,5 @@ def greedy_scan(
     """
     options = {"graph": graph, "patience": patience}
     listing = max_clusters, secondary, overdispersion, border_runs
-    spec = ScanSpec(
-        "greedy", options, direction, caps or ZONES["greedy"].caps, simulation or Simulation(), *listing
-    )
+    spec = spec_from("greedy", options, direction, caps, simulation, *listing)
     return scan(study, spec, monitor=monitor)

@@ -6,9 +6,8 @@ from ..monitor import Monitor
 from ..neighbours import Graph
 from ..results import ScanResult
 from ..settings import Caps, Simulation
-from ..spec import ScanSpec
+from ..spec import spec_from
 from ..study import Study
-from ..supports import ZONES
 from .scan import scan
 
 
@@ -52,7 +51,5 @@ def level_set_scan(
     """
     options = {"graph": graph}
     listing = max_clusters, secondary, overdispersion, border_runs
-    spec = ScanSpec(
-        "levelsets", options, direction, caps or ZONES["levelsets"].caps, simulation or Simulation(), *listing
-    )
+    spec = spec_from("levelsets", options, direction, caps, simulation, *listing)
     return scan(study, spec, monitor=monitor)

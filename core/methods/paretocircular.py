@@ -7,9 +7,8 @@ from collections.abc import Sequence
 from ..monitor import Monitor
 from ..results import ScanResult
 from ..settings import Caps, Simulation
-from ..spec import ScanSpec
+from ..spec import spec_from
 from ..study import Study
-from ..supports import ZONES
 from .scan import scan
 
 
@@ -53,12 +52,5 @@ def pareto_circular_scan(
     Universidade Federal de Minas Gerais.
     """
     listing = max_sites, "complete", overdispersion, border_runs
-    spec = ScanSpec(
-        "paretocircular",
-        {"fractions": fractions},
-        direction,
-        caps or ZONES["paretocircular"].caps,
-        simulation or Simulation(),
-        *listing,
-    )
+    spec = spec_from("paretocircular", {"fractions": fractions}, direction, caps, simulation, *listing)
     return scan(study, spec, monitor=monitor)

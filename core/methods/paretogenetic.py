@@ -7,7 +7,7 @@ from ..monitor import Monitor
 from ..neighbours import Graph
 from ..results import ScanResult
 from ..settings import Caps, Evolution, Simulation
-from ..spec import ScanSpec
+from ..spec import spec_from
 from ..study import Study
 from ..supports import ZONES
 from .scan import scan
@@ -55,5 +55,5 @@ def pareto_genetic_scan(
     """
     options = {"graph": graph, "regularity": regularity, "evolution": evolution}
     listing = max_sites, "complete", overdispersion, border_runs
-    spec = ScanSpec("paretogenetic", options, direction, caps, simulation or Simulation(), *listing)
+    spec = spec_from("paretogenetic", options, direction, caps, simulation, *listing)
     return scan(study, spec, monitor=monitor)

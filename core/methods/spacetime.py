@@ -8,7 +8,7 @@ from ..history import History
 from ..monitor import Monitor
 from ..results import SpaceTimeResult
 from ..settings import Caps, Shapes, Simulation
-from ..spec import ScanSpec, Timing, zones_of
+from ..spec import Timing, spec_from, zones_of
 from .scan import scan
 
 
@@ -70,5 +70,5 @@ def space_time_scan(
     timing = Timing(analysis, min_duration, max_duration)
     zones, options = zones_of(shapes)
     listing = max_clusters, secondary, overdispersion, border_runs
-    spec = ScanSpec(zones, options, direction, caps or Caps(), simulation or Simulation(), *listing, timing)
+    spec = spec_from(zones, options, direction, caps, simulation, *listing, timing)
     return SpaceTimeResult.of(history, scan(history, spec, monitor=monitor))

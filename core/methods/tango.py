@@ -14,8 +14,8 @@ from ..arrays import Floats
 from ..errors import InputError, require_choice
 from ..executors import gather, open_executor, split
 from ..inference.circles import GlobalTest
+from ..inference.ks import require_few, round_steps
 from ..inference.montecarlo import warn_if_too_few
-from ..inference.scales import require_few, round_steps
 from ..monitor import Monitor, Progress
 from ..settings import Simulation
 from ..space import Space

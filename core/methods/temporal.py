@@ -8,7 +8,7 @@ from ..history import History
 from ..monitor import Monitor
 from ..results import TemporalResult
 from ..settings import Caps, Simulation
-from ..spec import ScanSpec, Timing
+from ..spec import Timing, spec_from
 from .scan import scan
 
 
@@ -67,5 +67,5 @@ def temporal_scan(
     require_choice("ANALYSIS", analysis, defaults.TEMPORAL_ANALYSES)
     timing = Timing(analysis, min_duration, max_duration, season_unit)
     listing = max_clusters, "complete", overdispersion, 0
-    spec = ScanSpec("periods", {}, direction, caps or Caps(), simulation or Simulation(), *listing, timing)
+    spec = spec_from("periods", {}, direction, caps, simulation, *listing, timing)
     return TemporalResult.of(history, scan(history, spec, monitor=monitor))

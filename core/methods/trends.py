@@ -6,7 +6,7 @@ from ..history import History
 from ..monitor import Monitor
 from ..results import ScanResult
 from ..settings import Caps, Shapes, Simulation
-from ..spec import ScanSpec, Timing, zones_of
+from ..spec import Timing, spec_from, zones_of
 from .scan import scan
 
 
@@ -47,7 +47,5 @@ def trend_scan(
     """
     zones, options = zones_of(shapes)
     listing = max_clusters, secondary, overdispersion, border_runs
-    spec = ScanSpec(
-        zones, options, direction, caps or Caps(), simulation or Simulation(), *listing, Timing("trends")
-    )
+    spec = spec_from(zones, options, direction, caps, simulation, *listing, Timing("trends"))
     return scan(history, spec, monitor=monitor)

@@ -13,9 +13,9 @@ from ..arrays import Floats, Ints, runs
 from ..errors import require_range
 from ..figures import number
 from ..inference.circles import CircleSet, GlobalTest
+from ..inference.ks import require_few, round_steps
 from ..inference.montecarlo import TIE, Ranks, warn_if_too_few
 from ..inference.poisson import whole_below
-from ..inference.scales import require_few, round_steps
 from ..kernels.windows.circle_tests import first_reaching, window_totals
 from ..kernels.windows.growth import Windows
 from ..kernels.windows.levels import apart

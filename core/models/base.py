@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
 from ..arrays import Bools, Floats
+from ..history import History
 from ..inference.adjusted_risk import Contrast
 from ..kernels.likelihood import UNRESTRICTED, Restriction
 from ..nulls.base import MapSource
@@ -74,6 +75,11 @@ class Model(ABC):
     @abstractmethod
     def resampled(self, data: Any, generator: Any) -> Any:
         """Data that could as well have been observed, clusters and all."""
+
+    def resampled_as_weighted(self, data: Any, generator: Any) -> Any:
+        if isinstance(data, History) and data.damping and not data.sets:
+            return data.damping.of_other(self.resampled(data.plain, generator))
+        return self.resampled(data, generator)
 
     def contrast(self, data: Any, zone: Zone) -> Contrast | None:
         """For a model whose effect is a relative risk."""

@@ -13,10 +13,11 @@ from ..history import Data
 from ..kernels.ceilings import add_deficit, add_excess, is_extreme, mark_all
 from ..kernels.jit import model_inline
 from ..kernels.likelihood import UNRESTRICTED, Likelihood, llr
-from ..kernels.scoring import Lanes
+from ..kernels.scoring import Lanes, screen_of
 from ..nulls.categories import DealtCategories
 from ..nulls.cells import CellMaps
 from ..results import Part, Zone, relative_risk
+from .base import Sides
 from .individuals import IndividualsModel, individuals_of, summed
 
 
@@ -26,8 +27,16 @@ def category_llr(inside: float, total: float, share: float) -> float:
     return llr(Likelihood(False, True, True, total, 1.0, total, UNRESTRICTED), inside, share)
 
 
-@model_inline
-def screen_categories(lanes: Lanes) -> bool:
+class OrdinalRule(Sides):
+    pass
+
+
+class MultinomialRule(Sides):
+    pass
+
+
+@screen_of(OrdinalRule, MultinomialRule)
+def _screen(rule: Sides, lanes: Lanes) -> bool:
     """Bounds the multinomial LLR, and so that of any pooled table."""
     categories = len(lanes.varying)
     share = lanes.fixed[0] / lanes.whole[categories]

@@ -14,20 +14,16 @@ from ..history import Data, all_periods
 from ..inputs.tables.ids import as_text
 from ..inputs.tables.numbers import is_null
 from ..inputs.tables.strata import read_strata
-from ..kernels.scoring import Lanes, score_of, screen_of
+from ..kernels.scoring import score_of
 from ..monitor import Monitor
 from ..results import Cluster, Part, Zone
-from .base import Effect, Sides
-from .categories import CategoryModel, category_llr, screen_categories
+from .base import Effect
+from .categories import CategoryModel, MultinomialRule, category_llr
 from .differences import Account, Shading
 from .individuals import individuals_of
 
 _ROUNDING = 1e-10
 _FEWEST_TO_TELL = 8  # different values
-
-
-class MultinomialRule(Sides):
-    pass
 
 
 @score_of(MultinomialRule)
@@ -40,11 +36,6 @@ def _score(rule: MultinomialRule, inside: Floats, whole: Floats) -> float:
     for at in range(categories):
         value += category_llr(inside[at], whole[at], share)
     return value if value > _ROUNDING else 0.0
-
-
-@screen_of(MultinomialRule)
-def _screen(rule: MultinomialRule, lanes: Lanes) -> bool:
-    return screen_categories(lanes)
 
 
 def _most_in_excess(parts: Sequence[Part]) -> int:

@@ -12,17 +12,13 @@ from ..arrays import Floats, ratio
 from ..history import Data, all_periods
 from ..inputs.tables.numbers import read_numbers
 from ..kernels.jit import model_inline
-from ..kernels.scoring import Lanes, score_of, screen_of
+from ..kernels.scoring import score_of
 from ..monitor import Monitor
 from ..results import POOLED, Cluster, Part, Zone, together
-from .base import Effect, Sides
-from .categories import CategoryModel, category_llr, screen_categories
+from .base import Effect
+from .categories import CategoryModel, OrdinalRule, category_llr
 from .differences import Account, Shading
 from .individuals import are_inside, individuals_of, summed
-
-
-class OrdinalRule(Sides):
-    pass
 
 
 @model_inline
@@ -55,11 +51,6 @@ def _score(rule: OrdinalRule, inside: Floats, whole: Floats) -> float:
         return 0.0
     rising = _pooled_llr(inside, whole, 1.0) if rule.high else 0.0
     return max(rising, _pooled_llr(inside, whole, -1.0) if rule.low else 0.0)
-
-
-@screen_of(OrdinalRule)
-def _screen(rule: OrdinalRule, lanes: Lanes) -> bool:
-    return screen_categories(lanes)
 
 
 def _numbers(data: Data) -> Floats:

@@ -17,7 +17,6 @@ from ..kernels.likelihood import UNRESTRICTED, Likelihood, Restriction, llr
 from ..nulls.base import MapSource, substream
 from ..nulls.cells import CellMaps, SideBySide, cells_from
 from ..nulls.overdispersed import OverdispersedMaps
-from ..nulls.resampled import resampled
 from ..results import Part, Zone, relative_risk
 from ..study import Dispersion, Study, Weighting
 from .base import Effect, Sides
@@ -115,8 +114,8 @@ class SeveralSets(DatedModel):
         return Effect(observed, due, risk, by_member[0] - by_member[1], {}, is_high, parts, by_member)
 
     def resampled(self, data: Any, generator: Any) -> Any:
-        sets = data.sets.items()
-        return self.combined({name: resampled(each, generator) for name, each in sets})
+        sets = (each.probability_model.resampled_as_weighted(each, generator) for each in data.sets.values())
+        return self.combined(dict(zip(data.sets, sets)))
 
     def can_be_redrawn(self, data: Any) -> bool:
         return any(each.probability_model.can_be_redrawn(each) for each in data.sets.values())

@@ -21,7 +21,6 @@ from ..kernels.scoring import Lanes, score_of, screen_of
 from ..kernels.simd import LANES
 from ..nulls.cells import CellMaps
 from ..nulls.histories import NullHistories
-from ..nulls.resampled import resampled
 from ..results import Cluster, Zone, relative_risk
 from ..study import Study, Weighting
 from .base import Effect, Sides
@@ -232,7 +231,8 @@ class Trends(DifferenceModel):
         return data.total >= 2 * _FEWEST
 
     def resampled(self, data: Study, generator: Any) -> Study:
-        redrawn: Any = resampled(history_of(data), generator)
+        history = history_of(data)
+        redrawn = history.probability_model.resampled_as_weighted(history, generator)
         return replace(data, cases=redrawn.study.cases, drawn_from=redrawn)
 
     def weighted(self, data: Study, direction: str, first: int) -> Study:

@@ -14,9 +14,10 @@ import jinja2
 from ..figures import number
 from ..version import VERSION
 from .canvas import as_png
-from .sources import SOURCES
 
 _ROWS_SHOWN = 60
+_BIBLIOGRAPHY = Path(__file__).with_name("sources.txt").read_text(encoding="utf-8")
+_SOURCES = dict(line.split(": ", 1) for line in _BIBLIOGRAPHY.splitlines())
 
 
 class Unbroken(str):
@@ -76,7 +77,7 @@ class Report:
         records: Sequence[str] = (),
     ) -> str:
         """`settings` are (label, value) pairs. All text is escaped."""
-        sources = [SOURCES[key] for key in self.sources]
+        sources = [_SOURCES[key] for key in self.sources]
         return _page().render(
             report=self,
             warnings=warnings if self.own_warnings is None else self.own_warnings,

@@ -7,16 +7,18 @@ import make_combinations
 import numpy as np
 import pytest
 from clusterscan import core
+from clusterscan.core import defaults
 from clusterscan.core.messages import LANGUAGES, Language
 from clusterscan.core.monitor import Silent
 from clusterscan.core.sharing.headline import headline
 from clusterscan.core.sharing.summary import summarise
 from clusterscan.core.sharing.wording import method_of, notes_of, table_of
+from clusterscan.core.spec import Timing
 from clusterscan.core.tasks.outputs.scan import scan_outputs
 from clusterscan.core.tasks.outputs.tables import rows_of
 from clusterscan.core.tasks.requests.job import Job
 from clusterscan.core.version import VERSION
-from combinations import ASKED, PLANTED, PLANTED_YEARS, SUPPORTED, YEARS, data_for
+from combinations import ASKED, PEOPLE, PLANTED, PLANTED_YEARS, SUPPORTED, YEARS, area_map, data_for
 from scipy import special, stats
 
 RUN = core.Simulation(99, threads=1)
@@ -172,3 +174,24 @@ def test_the_level_holds(combination):
         alarms = np.count_nonzero(np.array(p_values) <= level)
         assert alarms <= stats.binom.ppf(0.9999, LEVEL_MAPS, level), f"{alarms} alarms at {level}"
     assert alarms > LEVEL_MAPS / 5, "its p-values are hardly ever small"
+
+
+@pytest.mark.levels
+@pytest.mark.parametrize("purpose", defaults.SETS_PURPOSES)
+def test_the_level_holds_in_time_where_large_data_sets_share_all_their_noise(purpose):
+    generator = np.random.default_rng(5)
+    areas = area_map()
+    spec = core.ScanSpec(
+        caps=core.Caps(30, 6), max_clusters=1, overdispersion="allow", timing=Timing(max_duration=4)
+    )
+    alarms = 0
+    for seed in range(100):
+        risks = 0.06 * generator.lognormal(0, 0.35, (len(areas), YEARS))
+        cases = generator.poisson([PEOPLE[:, None] * risks] * 2)
+        kind, area, year = np.indices(cases.shape).reshape(3, -1)
+        rows = {"area_ids": area.tolist(), "cases": cases.ravel().tolist(), "strata": {"kind": kind.tolist()}}
+        events = core.make_events(areas, (2001 + year).tolist(), accept=defaults.CHECKS, **rows)
+        history = core.make_history(areas, events, PEOPLE.tolist(), sets="kind", sets_purpose=purpose)
+        own = replace(spec, simulation=core.Simulation(19, seed, threads=1))
+        alarms += core.scan(history, own, monitor=Silent()).clusters[0].p_value <= 0.05
+    assert alarms <= stats.binom.ppf(0.999, 100, 0.05)

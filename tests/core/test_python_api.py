@@ -60,6 +60,7 @@ def test_pip_installs_from_a_git_url_and_the_documented_example_runs(tmp_path):
         == printed
     )
     assert (target / "clusterscan" / "core" / "report" / "page.html").is_file()
+    assert (target / "clusterscan" / "core" / "report" / "sources.txt").is_file()
     assert (target / f"clusterscan-{VERSION}.dist-info").is_dir()
 
 

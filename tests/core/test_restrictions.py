@@ -174,6 +174,17 @@ def test_every_cluster_listed_meets_limits_that_the_free_scan_breaks(scan, overd
         assert all(each.observed >= caps.min_cases and each.relative_risk >= caps.min_risk for each in listed)
 
 
+def test_beside_allow_an_averaged_cluster_with_too_few_cases_is_widened_and_scores_less():
+    study = data_for("poisson", "space", strength=0.7, variation=0.2)
+    options = {"overdispersion": "allow", "simulation": core.Simulation(99)}
+    free = core.averaged_scan(study, **options).clusters[0]
+    fewest = int(1.3 * free.observed)
+    listed = core.averaged_scan(study, caps=core.Caps(min_cases=fewest), **options).clusters
+    assert set(free.ids) < set(listed[0].ids) and listed[0].observed >= fewest
+    assert listed[0].statistic == pytest.approx(free.statistic - (free.llr - listed[0].llr))
+    assert listed[0].llr < free.llr
+
+
 @pytest.mark.levels
 @pytest.mark.parametrize("overdispersion", ["warn", "allow"])
 def test_the_false_alarm_rate_of_the_restricted_averaged_scan(overdispersion):
