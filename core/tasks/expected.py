@@ -35,7 +35,7 @@ def _strata(layer: Layer, fields: Sequence[str]) -> list[str]:
     ]
     # Doubling the bar keeps ("a | b", "c") apart from ("a", "b | c").
     rows = (_BETWEEN_FIELDS.join(label.replace("|", "||") for label in row) for row in zip(*columns))
-    return list(rows) if columns else ["all"] * len(layer.features)
+    return list(rows) if columns else ["all" for _ in layer.features]
 
 
 def _merge_spellings(job: Job, strata: list[str]) -> Ints:

@@ -5,8 +5,8 @@ import pytest
 from clusterscan.core.kernels import dispatch, jit
 from clusterscan.core.kernels.jit import Compiled, kernel
 from clusterscan.core.kernels.scoring import score
+from clusterscan.core.models.counts import CountRule
 from clusterscan.core.models.ordinal import OrdinalRule
-from clusterscan.core.models.poisson import PoissonRule
 
 
 def test_a_helper_is_compiled_once_for_any_constant_and_the_collector_is_left_on():
@@ -24,7 +24,7 @@ def test_rules_that_differ_only_in_name_keep_their_own_scores(in_python, monkeyp
     scored = Compiled(lambda rule, inside, whole: score(rule, inside, whole), "", {})
     inside, whole = np.array([1.0, 2, 7, 10]), np.array([30.0, 30, 30, 90])
     # Their names are equally long, which is all that numba 0.60 can tell of them.
-    rules = [rule(True, False) for rule in (OrdinalRule, PoissonRule)]
+    rules = [rule(True, False) for rule in (OrdinalRule, CountRule)]
     scores = np.array([[scored(rule, inside, whole) for rule in rules] for _ in range(5000)])
     assert (scores == scores[0]).all()
     assert scores[0, 0] != scores[0, 1]

@@ -11,11 +11,14 @@ from clusterscan import core
 from clusterscan.core.report.basis import Basis
 from clusterscan.core.report.canvas import as_png
 from clusterscan.core.report.cluster_maps import Atlas
-from clusterscan.core.results import Cluster, Zone
+from clusterscan.core.report.small_categories import without_small_categories
+from clusterscan.core.results import Cluster, Part, Zone
 from clusterscan.core.sharing import coarse
 from clusterscan.core.sharing.people import Redactor, personal_layers
 from clusterscan.core.sharing.placing import place_labels
+from clusterscan.core.sharing.summary import summarise
 from clusterscan.core.tasks.worker import serve
+from combinations import data_for
 from random_maps import FAR, squares
 
 
@@ -162,3 +165,28 @@ def test_no_picture_of_people_changes_when_they_move_within_their_cells():
 
     assert picture(True) == picture(True)
     assert picture(False) != picture(False)
+
+
+def test_a_cluster_of_few_people_is_withheld_though_none_of_them_had_the_event():
+    row = {"cluster": 1, "observed": 0, "expected": 3, "n_values": 6, "p_value": 0.01, "is_high": 0}
+    row["searched"] = "zones=circle; model=exponential; direction=low"
+    assert len(summarise([row], 5).findings) == 1
+    assert summarise([row], 10).withheld == 1
+
+
+def test_later_clusters_do_not_give_back_the_pooled_categories_of_an_earlier_one():
+    result = core.circular_scan(data_for("multinomial", "space", strength=1), simulation=core.Simulation(19))
+    few, many = (
+        tuple(Part(name, count, 9, 1, 90) for name, count in zip("abc", (least, 20, 30))) for least in (2, 10)
+    )
+    clusters = [replace(result.clusters[0], parts=parts) for parts in (few, many)]
+    for is_refitted, shown in ((False, many), (True, ())):
+        own = replace(result, clusters=clusters, allows_for_earlier=is_refitted)
+        assert without_small_categories(own).clusters[1].parts == shown
+
+
+def test_an_ordinal_cluster_is_told_by_the_categories_above_its_best_cut():
+    result = core.circular_scan(data_for("ordinal", "space", strength=1), simulation=core.Simulation(19))
+    parts = tuple(Part(name, count, 20, 1, 100) for name, count in zip("123", (5, 36, 19)))
+    told = result.data.probability_model.telling_category(replace(result.clusters[0], parts=parts))
+    assert (told.name, told.observed, told.total) == ("≥ 2", 55, 200)

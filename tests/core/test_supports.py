@@ -60,6 +60,8 @@ def test_the_zones_that_a_refusal_offers_are_not_refused():
         ("poisson", core.ScanSpec(options={"nearest": 4}), "NEAREST"),
         ("poisson", core.ScanSpec("genetic", {"regularity": "none", "penalty": 3}), "PENALTY"),
         ("poisson", core.ScanSpec("periods", caps=core.Caps(areas=2), timing=core.Timing()), "MAX_AREAS"),
+        ("poisson", core.ScanSpec("periods", caps=core.Caps(radius=5), timing=core.Timing()), "MAX_RADIUS"),
+        ("poisson", core.ScanSpec(options={"ratios": [2]}), "RATIOS"),
         ("multinomial", core.ScanSpec(direction="low"), "DIRECTION=low"),
     ],
 )

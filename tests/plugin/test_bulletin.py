@@ -259,7 +259,14 @@ def test_a_page_that_found_nothing_says_where_it_looked_and_what_it_saw(tmp_path
 def test_it_says_so_too_when_there_is_no_candidate(tmp_path):
     layers = one_county(25)
     assert not rows(layers["CLUSTERS"])
-    assert "only around one given centre" in words_of(layers, tmp_path)
+    page = words_of(layers, tmp_path)
+    for words in (
+        "only around one given centre",
+        "Nothing that was searched showed high risk",
+        "999 simulations",
+    ):
+        assert words in page
+    assert "no address" not in page
 
 
 def test_a_small_candidate_is_withheld(tmp_path):

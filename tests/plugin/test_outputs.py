@@ -187,7 +187,7 @@ def test_a_map_with_no_excess_gives_empty_layers_and_says_so(algorithm, tmp_path
     outputs = dict.fromkeys(LAYERS[: 4 if "genetic" in algorithm else 5], "memory:")
     made = run(algorithm, **{**QUICK, "INPUT": layer}, **outputs, REPORT=str(tmp_path / "report.html"))
     assert (made["CLUSTERS"].featureCount(), made["P_VALUE"], made["N_SIGNIFICANT"]) == (0, 1, 0)
-    assert "Nothing within the limits of the search departs" in Path(made["REPORT"]).read_text()
+    assert "Nothing that was searched showed high risk" in Path(made["REPORT"]).read_text()
     after = run(
         "attainment" if "pareto" in algorithm else "gumbel",
         CLUSTERS=made["CLUSTERS"],

@@ -16,4 +16,7 @@ def test_the_clusters_keep_to_them_and_the_report_says_so(name, inputs, tmp_path
     assert found
     assert all(row["observed"] >= 7 and row["rel_risk"] >= 1.3 for row in found)
     assert all(row.get("radius", row.get("semi_minor")) <= 6000 for row in found)
-    assert "needed 7 cases. A high cluster needed a risk of at least 1.3" in (tmp_path / "r.html").read_text()
+    assert (
+        "needed 7 cases. A high cluster needed an unadjusted relative risk of at least 1.3"
+        in (tmp_path / "r.html").read_text()
+    )
