@@ -94,9 +94,8 @@ def model(options: Sequence[str] = defaults.TIME_MODELS) -> list[d.Definition]:
         "'auto': Poisson if there is a population."
     )
     weekdays = tr("Where places have different weekly rhythms, as when some clinics close at weekends.")
-    kinds += (" " + tr("'bernoulli' needs controls, and 'auto' takes it if there are any.")) * (
-        options == defaults.TIME_MODELS
-    )
+    if options == defaults.TIME_MODELS:
+        kinds = " ".join([kinds, tr("'bernoulli' needs controls, and 'auto' takes it if there are any.")])
     return [
         d.choice("MODEL", tr("Model"), kinds, options),
         d.flag("WEEKDAYS", tr("Allow for the day of the week"), weekdays),

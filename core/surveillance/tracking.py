@@ -11,6 +11,7 @@ import shapely
 
 from ..arrays import Floats
 from ..errors import counted
+from ..messages import joined
 from ..periods import DAY
 from .day_scans import DayScan
 from .signals import ENDED, KEPT, NEW, ONGOING, DayCluster, Signal
@@ -128,6 +129,7 @@ def follow(
         resumed = [each for each in parents if each.status == ENDED]
         new_cases = day_cluster.new_cases([each.tally for each in (*active, *resumed)])
         number = parents[0].signal if parents else announced[had[at]].signal if at in had else next_id()
+        note = _note(day_cluster, parents, new_cases, split_from)
         signal = Signal(
             signal=number,
             group=day_scan.group,
@@ -136,9 +138,7 @@ def follow(
             first_seen=parents[0].first_seen if parents else str(day_scan.day),
             last_case=max(day_cluster.dates),
             new_cases=float(new_cases.sum()),
-            note=" ".join(
-                filter(None, [_STALE * day_scan.is_stale, _note(day_cluster, parents, new_cases, split_from)])
-            ),
+            note=joined([_STALE, note]) if day_scan.is_stale else note,
             fields=day_cluster.fields,
             outline=day_cluster.outline,
             tally=day_cluster.tally,
