@@ -148,7 +148,13 @@ def score(maps: Maps, lane: int, deviations: float, met: Met, count: int) -> Non
         inside = met.measure[at] * (1 - rate)
         outside = whole - total - inside
         met.llr[at] += times_log_ratio(inside - excess, inside) + times_log_ratio(outside + excess, outside)
-    model = Likelihood(False, maps.model.high, maps.model.low, total, whole, rate, maps.model.restriction)
-    for at in range(np.uint64(count if maps.is_restricted else 0)):
+    if maps.is_restricted:
+        _keep_to_limits(maps.model, total, rate, scale, met, count)
+
+
+@inner
+def _keep_to_limits(own: Likelihood, total: float, rate: float, scale: float, met: Met, count: int) -> None:
+    model = Likelihood(False, own.high, own.low, total, own.measure, rate, own.restriction)
+    for at in range(np.uint64(count)):
         if not is_sought(model, met.measure[at] * rate + met.residual[at] * scale, met.measure[at]):
             met.llr[at] = -math.inf
