@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import tempfile
 import zipfile
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -69,7 +70,9 @@ class Checkpoints:
         return block
 
     def save(self, name: str, numbers: range, block: Nulls) -> None:
-        if self._folder:
+        if not self._folder:
+            return
+        with suppress(FileNotFoundError):  # another run of the same study has finished, and cleared it
             with tempfile.NamedTemporaryFile(dir=self._folder, suffix=".part", delete=False) as file:
                 np.savez(file, **block.columns)
             os.replace(file.name, self._folder / f"{name}-{numbers.start}-{numbers.stop}.npz")

@@ -9,7 +9,7 @@ import pytest
 from clusterscan import core
 from clusterscan.core import monitor as monitors
 from clusterscan.core.inference.intervals import alarm_interval
-from clusterscan.core.listing.trials import Judge, Trial
+from clusterscan.core.listing.trials import Checkpoints, Judge, Trial
 from clusterscan.core.methods.power import make_search, summary
 from clusterscan.core.planting import planted_maps
 from clusterscan.core.results import Nulls
@@ -231,3 +231,10 @@ core.power_study(study, study.areas.rows < 3, ["circular"], runs=9)
 print(events, "distributed" in sys.modules)
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[] False\n"
+
+
+def test_a_study_goes_on_when_its_twin_clears_their_finished_blocks(tmp_path):
+    checkpoints = Checkpoints(tmp_path / "study")
+    (tmp_path / "study").rmdir()
+    checkpoints.save("null", range(4), Nulls(4, {"llr": np.zeros(4)}))
+    assert checkpoints.load("null", range(4)) is None
