@@ -110,6 +110,7 @@ METHOD_LABELS = {
 }
 POWER_METHODS = tuple(METHOD_LABELS)
 
+COMPARISONS = ("auto", "past", "lookback")
 RECURRENCE = 365  # days
 LIMIT_GROUPS = 500
 LIMIT_SETS = 20

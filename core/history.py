@@ -72,6 +72,7 @@ class History:
     at_risk: Floats | None = None  # the individuals in each cell, where every one is counted
     individuals: Individuals | None = None
     sets: Mapping[str, History] = field(default_factory=dict)
+    inflations: Floats | None = None  # each cell's variance over its mean, about a forecast from the past
 
     def __post_init__(self) -> None:
         if not self.model:  # as a script for release 1.1 leaves it

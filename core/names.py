@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from .messages import Message, say
 
+WHOLE_MAP = say("Whole map")
+
 
 def area_name(place: str) -> str:
     """Returns an area's name; a bare number is an id."""

@@ -62,6 +62,7 @@ MODELS = {
         ("space-time", *LIMITS, ALLOW, "TREND=periods", "TREND=loglinear", *_OF_ROWS),
     ),
     "expectation": Supports(say("a FORECAST"), ("space-time",)),
+    "past": Supports(say("COMPARE=past"), ("space-time",)),
     "multivariate": Supports(say("several data sets"), (*_TIMES, *LIMITS, ALLOW, *_ADJUSTMENTS)),
     "adjustment": Supports(say("data sets as strata"), (*_TIMES, *LIMITS, ALLOW, *_ADJUSTMENTS)),
     "normal": Supports(say("the normal model"), (*_TIMES, "MIN_CASES")),
@@ -166,6 +167,8 @@ _FACTS = {
     "undated": say("a study without dates"),
     "unscaled": say("expected counts that are not scaled to the total"),
     "fractional": say("fractional cases"),
+    "homes": say("events that have no layer of areas"),
+    "exact counts": say("OVERDISPERSION=warn"),
     "points": say("a map of points"),
     "no population": say("a history with no population"),
     "nothing to redraw": say("areas that each hold one individual, or only cases, or only controls"),
@@ -212,6 +215,10 @@ EXCLUSIONS: dict[tuple[str, ...], Message] = {
     ("CONTROLS", "permutation"): say("Set MODEL=auto."),
     ("STRATA", "bernoulli"): _AS_SETS,
     ("MODEL", "expectation"): say("A forecast has a model of its own. Set MODEL=auto."),
+    **{
+        (setting, "past"): say("Leave it out, or set COMPARE=lookback.")
+        for setting in (*_ANY_SIDE, "MODEL", "TREND=none", "STRATA", "exact counts", "homes")
+    },
     ("SETS", "expectation"): say(
         "It has one number for each area and date. Clear SETS to scan all the cases together; or filter the "
         "events to one set, and give its own forecast."

@@ -18,9 +18,7 @@ def _schedule() -> list[d.Definition]:
     )
     recurrence = tr("A signal is stronger than chance gives once in so many days, in each group.")
     delay = tr("Leaves out so many of the last periods, whose reports are still coming in.")
-    lookback = tr(
-        "The baseline and the signals together. Empty: a year of days or weeks, otherwise two years."
-    )
+    lookback = tr("The baseline and the signals together. Empty: up to five years, or as COMPARE needs.")
     replay = tr("Runs every period from this day on, to show which alarms these settings would have raised.")
     return [
         d.field("GROUP", tr("Scan each value of"), group, "EVENTS", optional=True),
@@ -64,6 +62,10 @@ class Surveillance(Algorithm):
     )
 
     def definitions(self) -> list[d.Definition]:
+        compare = tr(
+            "'past' holds each place, and the whole map, against its own past. 'lookback' compares places "
+            "with each other. 'auto' takes the past wherever it can."
+        )
         unit = tr("Run it once a period. 'auto' is the span of the events' rows.")
         longest = tr("In periods. Empty: 14 days, 4 weeks or 3 longer periods.")
         return [
@@ -73,6 +75,7 @@ class Surveillance(Algorithm):
             *_schedule(),
             *common.caps(),
             *d.advanced(
+                d.added(d.choice("COMPARE", tr("Compare with"), compare, defaults.COMPARISONS)),
                 d.choice("TIME_UNIT", tr("Length of a period"), unit, ["auto", *defaults.TIME_UNITS]),
                 event_parameters.min_duration(),
                 d.number("MAX_DURATION", tr("Longest cluster (periods)"), longest, None, whole=True),

@@ -34,7 +34,9 @@ class Background:
         basis = one.probability_model.basis
         margins = {"areas": one.by_area or basis == "margins", "periods": one.by_period or basis == "margins"}
         keeps = (
-            () if basis == "forecast" else ("total", *(name for name, is_kept in margins.items() if is_kept))
+            ()
+            if one.probability_model.has_forecast
+            else ("total", *(name for name, is_kept in margins.items() if is_kept))
         )
         trend = None if one.slope is None else percent_a_year(one.slope, one.periods.unit)
         return cls(data.expected, basis, keeps, one.adjusted_for, trend)

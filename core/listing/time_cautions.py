@@ -34,6 +34,8 @@ def warn(history: History, result: ScanResult, spans: Spans, monitor: Monitor) -
     if not model_of(history).counts_cases:
         return
     late_reports.warn(history, spans.end_today, monitor)
+    if history.inflations is not None:  # its forecast follows the map's level, and its own errors
+        return
     warn_of_empty_start(history, monitor)
     if model_of(history).has_forecast:
         warn_of_forecast(history, result, monitor)

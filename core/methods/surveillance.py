@@ -11,6 +11,7 @@ from ..errors import InputError, counted
 from ..inputs.events.census import Census, fixed_census
 from ..inputs.events.places import is_map_of_points
 from ..inputs.events.rows import Events
+from ..inputs.maps.series import is_one_area
 from ..messages import joined
 from ..monitor import Monitor
 from ..periods import DAY
@@ -21,7 +22,7 @@ from ..surveillance.day_scans import DayScan, Describe, Scanner
 from ..surveillance.groups import split_by
 from ..surveillance.morning import SurveillanceResult, remember
 from ..surveillance.signals import plain_fields
-from ..surveillance.watch import Watch, WatchPlan, plan_of, run_days
+from ..surveillance.watch import Watch, WatchPlan, comparison_of, plan_of, run_days
 
 
 def _plainly(result: SpaceTimeResult, monitor: Monitor) -> tuple[SpaceTimeResult, list[dict[str, Any]]]:
@@ -38,7 +39,7 @@ def _record(plan: WatchPlan, events: Events, days: Sequence[Any], monitor: Monit
     if later:
         sentences.append(f"The {counted(later, 'row')} dated after {days[-1]} will count in later runs.")
     monitor.record(joined(sentences))
-    if (begin := events.days.min()) > plan.earlier(day, plan.lookback) + DAY:
+    if plan.compare == "lookback" and (begin := events.days.min()) > plan.earlier(day, plan.lookback) + DAY:
         monitor.record(f"The events begin on {begin}, so the baseline is shorter than LOOKBACK.")
 
 
@@ -59,8 +60,12 @@ def scan_days(
         raise InputError("Choose the field that holds the events' dates (DATE).")
     plan = plan_of(watch, events.unit, census is not None)
     days = run_days(plan, events, *dates, monitor)
+    groups = split_by(events, group)
+    one_group = replace(events, strata=next(iter(groups.values())).strata)
+    compare = comparison_of(watch, one_group, days[-1], are_places_events, monitor)
+    plan = plan_of(watch, events.unit, census is not None, compare, len(areas))
     _record(plan, events, days, monitor)
-    scanner = Scanner(areas, split_by(events, group), events, census, plan, describe, are_places_events)
+    scanner = Scanner(areas, groups, events, census, plan, describe, are_places_events)
     day_scans = scanner.day_scans(days, monitor)
     if all(day_scan.problem for day_scan in day_scans):
         raise InputError(day_scans[-1].about(day_scans[-1].problem))
@@ -126,7 +131,7 @@ def surveillance_scan(
     memory.check(history, crs)
     if population is not None and not isinstance(population, Census):
         population = fixed_census(areas, population, monitor=monitor)
-    are_homes = is_map_of_points(areas)
+    are_homes = is_map_of_points(areas) and not is_one_area(areas)
     areas = replace(areas, is_private=True) if are_homes else areas
     dates = as_of, replay_from
     plan, day_scans = scan_days(

@@ -14,11 +14,12 @@ from .multinomial import Multinomial
 from .multivariate import Multivariate
 from .normal import Normal
 from .ordinal import Ordinal
+from .past import Past
 from .permutation import Permutation
 from .poisson import Poisson
 from .trends import Trends
 
-_OF_COUNTS = (Poisson, Bernoulli, Permutation, Expectation, Multivariate, Adjustment)
+_OF_COUNTS = (Poisson, Bernoulli, Permutation, Expectation, Past, Multivariate, Adjustment)
 _OF_DIFFERENCES = (Normal, Exponential, Ordinal, Multinomial, Trends)
 REGISTERED.update({model.name: model() for model in (*_OF_COUNTS, *_OF_DIFFERENCES)})
 

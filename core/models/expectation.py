@@ -69,7 +69,7 @@ def _sums(history: History, zone: Zone) -> tuple[float, float]:
 class Expectation(DatedModel):
     name = "expectation"
     reads = ("events",)
-    rule_class = ExpectationRule
+    rule_class: type[Sides] = ExpectationRule
     has_forecast = True
     basis = "forecast"
 
@@ -103,7 +103,7 @@ class Expectation(DatedModel):
         excess = zone.by_member(data.cases - data.expected)
         return Effect(cases, expected, cases / expected if expected else math.nan, excess, {})
 
-    def contrast(self, data: History, zone: Zone) -> Contrast:
+    def contrast(self, data: History, zone: Zone) -> Contrast | None:
         cases, expected = _sums(data, zone)
         baseline = _KNOWN * (cases + expected)
         observed = np.array([cases, baseline + expected - cases])

@@ -31,6 +31,7 @@ _BASES = {
         "Under {model} (Kulldorff et al. 2005), expected cases followed from each area's and each period's "
         "total."
     ),
+    "past": "Expected cases were forecast from each area's own past, and followed the map's level.",
     "forecast": (
         "Under the expectation-based Poisson model (Neill et al. 2005), expected cases were a given forecast."
     ),

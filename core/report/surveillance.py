@@ -10,6 +10,7 @@ from .. import defaults
 from ..errors import counted, first_few
 from ..figures import number
 from ..messages import joined, plural, say
+from ..names import WHOLE_MAP
 from ..periods import mean_days
 from ..results import SpaceTimeResult
 from ..sharing.searched import describe_search, read_record, record_of
@@ -28,6 +29,14 @@ from .methods_text import BATCHES
 from .scan_maps import COARSE
 
 _NAMED = 3
+_AGAINST_PAST = say(
+    "Counts were negative binomial about a forecast of each area's share of the cases, which left out "
+    "outbreaks."
+)
+_WHOLE_MAP_METHOD = say(
+    "The total of cases was tested against a negative binomial fit to earlier periods, which followed the "
+    "season where there were two years of them."
+)
 
 
 def _title(signal: Signal) -> str:
@@ -122,18 +131,26 @@ def _today_section(result: SurveillanceResult) -> Section:
     table.pop("Note", None)  # it would push the figures off the page
     note = "".join(f"Signal {each.signal}: {each.note} " for each in signals if each.note)
     note += "New cases are those that no signal held at the last run."
-    if not result.plan.uses_population:
+    if result.plan.shuffles_dates:
         note += " An outbreak swells its own expected cases, so its risk can exceed their ratio."
+    if result.plan.compare == "past":
+        text = "Only the last {span} are counted, so an outbreak may have begun earlier: see its curve."
+        note = joined([note, say(text, span=counted(result.plan.longest, result.plan.unit))])
+    if result.plan.compare == "past" and result.plan.has_map:
+        note = joined([note, say("A place's expected cases rise and fall with the whole map's.")])
     return Section(
         "Signals", note, table=table, stressed=[each.status == NEW for each in signals], whole_table=True
     )
 
 
 def _picture(scan: SpaceTimeResult, atlas: Atlas, at: int) -> Any:
-    has_close_up = atlas.needs_close_up(at)
-    figure, (whole, *near, curve) = new_figure(1, 2 + has_close_up, height=2.7)
-    whole.get_gridspec().set_width_ratios([1, 0.8, 1.7] if has_close_up else [1, 1.4])
-    atlas.locate(whole, near[0] if near else None, at)
+    if scan.significant[at].place is WHOLE_MAP:
+        figure, (curve,) = new_figure(height=2.7)
+    else:
+        has_close_up = atlas.needs_close_up(at)
+        figure, (whole, *near, curve) = new_figure(1, 2 + has_close_up, height=2.7)
+        whole.get_gridspec().set_width_ratios([1, 0.8, 1.7] if has_close_up else [1, 1.4])
+        atlas.locate(whole, near[0] if near else None, at)
     timelines.draw_course(curve, scan.history, scan.significant[at])
     curve.set_ylabel(f"Cases a {scan.history.periods.unit} in the signal's areas", fontsize=8)
     curve.legend(loc="upper left", frameon=False, fontsize=8)
@@ -143,10 +160,12 @@ def _picture(scan: SpaceTimeResult, atlas: Atlas, at: int) -> Any:
 def _signal_sections(result: SurveillanceResult) -> list[Section]:
     sections = {}
     for day_scan, followed in zip(result.looks, result.followed):
-        if (scan := day_scan.result) is None:
-            continue
-        atlas = Atlas(scan.history.study, scan.significant, True, Basis(), shaded=False)
-        for at, signal in enumerate(followed.signals[: len(day_scan.day_clusters)]):
+        atlases = [
+            (scan, Atlas(scan.history.study, scan.significant, True, Basis(), shaded=False))
+            for scan in day_scan.results
+        ]
+        drawn = [(scan, atlas, at) for scan, atlas in atlases for at in range(len(scan.significant))]
+        for signal, (scan, atlas, at) in zip(followed.signals[: len(followed.new_cases)], drawn):
             course = result.courses[signal.signal][::-1]
             table = _filled({"Day": [Unbroken(each.day) for each in course], **_figures(course, result.plan)})
             note = f"First seen on {signal.first_seen}. Its last case is dated {signal.last_case}."
@@ -191,19 +210,20 @@ def _replay_section(result: SurveillanceResult) -> Section:
     return Section("Replay", note, table=_filled(table), whole_table=True)
 
 
-def _outcome(day_scan: DayScan) -> str:
+def _outcome(day_scan: DayScan, seen: int) -> str:
     if day_scan.problem or day_scan.is_gone:
         return "Not scanned"
     if day_scan.is_stale or "stale" in day_scan.notes.cautions:
         return "Its feed looks to have stopped"
-    return counted(len(day_scan.day_clusters), "signal") if day_scan.day_clusters else "No signal"
+    return counted(seen, "signal") if seen else "No signal"
 
 
 def _groups_section(result: SurveillanceResult) -> Section:
     looks = result.looks
+    seen = [len(followed.new_cases) for followed in result.followed]
     table: dict[str, list[Any]] = {
         "Group": [day_scan.group for day_scan in looks],
-        "Outcome": list(map(_outcome, looks)),
+        "Outcome": [_outcome(*each) for each in zip(looks, seen)],
         "Newest event": [Unbroken(day_scan.newest or "") for day_scan in looks],
         "Cases looked at": ["" if day_scan.problem else day_scan.cases for day_scan in looks],
     }
@@ -216,11 +236,12 @@ def _groups_section(result: SurveillanceResult) -> Section:
 def _methods(result: SurveillanceResult) -> str:
     plan = result.plan
     watch = plan.watch
+    if not plan.has_map:
+        return _WHOLE_MAP_METHOD
     sentences = [
         say(
-            "We ran the prospective space-time scan statistic (Kulldorff 2001) under {model}, on up to "
-            "{lookback} ending on {day}.",
-            model=MODELS[plan.model].name,
+            "We ran the prospective space-time scan statistic (Kulldorff 2001) on up to {lookback} "
+            "ending on {day}.",
             lookback=counted(plan.lookback, plan.unit),
             day=result.days[-1],
         ),
@@ -233,8 +254,11 @@ def _methods(result: SurveillanceResult) -> str:
             seed=watch.seed,
         ),
     ]
+    if plan.compare == "past":
+        return joined([*sentences, _AGAINST_PAST, _WHOLE_MAP_METHOD])
+    sentences.insert(1, say("It used {model}.", model=MODELS[plan.model].name))
     if plan.uses_population and watch.trend == "periods":
-        sentences.insert(1, say("Places were compared within each period."))
+        sentences.insert(2, say("Places were compared within each period."))
     return joined([*sentences, BATCHES if plan.spec.allows_dispersion else ""])
 
 
@@ -242,11 +266,12 @@ def surveillance_report(result: SurveillanceResult, inputs: str = "") -> Report:
     """`inputs` are further words for the methods."""
     opening = [_today_section(result)] if result.today else []
     opening += [_replay_section(result)] if len(result.days) > 1 else []
+    sources = ["prospective", "permutation"] if result.plan.shuffles_dates else ["prospective"]
     return Report(
         "Surveillance",
         finding(result),
         [*opening, *_signal_sections(result), _groups_section(result)],
         joined([_methods(result), inputs]),
-        ["prospective"] if result.plan.uses_population else ["prospective", "permutation"],
+        sources if result.plan.has_map else [],
         len(opening),
     )

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..messages import joined, plural, say
-from ..names import area_name, cluster_name, name_with_others
+from ..names import WHOLE_MAP, area_name, cluster_name, name_with_others
 from .people import HOUSEHOLD
 from .terms import RISK, Terms
 
@@ -151,4 +151,6 @@ def finding_of(at: int, row: Row, terms: Terms = RISK) -> Finding:
     if "signal" in row:
         status = "unchecked" if figure_in(row, "llr") is None else str(row["status"])
         finding = replace(finding, group=str(row.get("group") or ""), status=status)
+    if row.get("scope") == "whole":
+        finding = replace(finding, place=WHOLE_MAP, others=0)
     return _with_risk(finding, row) if terms is RISK else _with_sides(finding, row, terms)

@@ -6,6 +6,7 @@ import math
 
 from ..figures import digits_apart
 from ..messages import Message, joined, plural, say
+from ..names import WHOLE_MAP
 from .findings import Finding, day_in
 from .searched import describe_restrictions
 from .summary import Summary
@@ -37,6 +38,10 @@ def _when(summary: Summary, finding: Finding) -> str:
     first, last = ends_of(summary, finding)
     if summary.is_seasonal:
         return say("Its season runs from {first} to {last}.", first=first, last=last)
+    if summary.of_signals and first != last:
+        return say(
+            "Its figures are for {first} to {last}; it may have begun earlier.", first=first, last=last
+        )
     if first == last:
         return say("It was on {day}.", day=first)
     return say("It ran from {first} to {last}.", first=first, last=last)
@@ -116,7 +121,7 @@ def _of_signals(summary: Summary) -> list[str]:
     if not summary.findings:
         return [verdict, _TOO_FEW]
     new = [finding for finding in summary.findings if finding.status == "new"]
-    best = min(new or summary.findings, key=lambda finding: finding.p_value or 0)
+    best = min(new or summary.findings, key=lambda each: (each.p_value or 0, each.place is not WHOLE_MAP))
     if new:
         lead = say("The strongest new one is {place}.", place=best.name_in_full)
     else:

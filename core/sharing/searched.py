@@ -117,6 +117,13 @@ def describe_search(searched: Searched) -> Message:
     sentences = [
         say("The scan searched {zones} for {sought}.", zones=ZONES[searched["zones"]].name, sought=sought)
     ]
+    if searched.get("model") == "past" and searched["zones"] != "periods":
+        sentences.append(
+            say(
+                "The whole map was compared with its past, and each place with its usual share of the map's "
+                "cases."
+            )
+        )
     if "network" in searched:
         sentences.append(say("Distances ran along a network."))
     if limits := _limits(searched):

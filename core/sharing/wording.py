@@ -113,6 +113,8 @@ def method_of(summary: Summary) -> Message:
     run = summary.run
     first, last = (day_in(run, end) for end in ("map_from", "map_to"))
     facts = []
+    if summary.searched.get("model") == "past":  # its forecast rests on more than the dates recorded
+        first = None
     if summary.total and "n_values" in run:
         facts.append(say("{total} individuals", total=summary.total))
     elif summary.total:

@@ -16,7 +16,9 @@ from ..history import History
 from ..inputs.events import feed
 from ..inputs.events.census import Census
 from ..inputs.events.histories import make_history
+from ..inputs.events.placed import StudyPeriod, place_events
 from ..inputs.events.rows import Events
+from ..listing import late_reports
 from ..messages import caution, joined, kind_of
 from ..methods.scan import scan, with_graph
 from ..monitor import Monitor, Progress, Silent
@@ -26,7 +28,8 @@ from ..settings import Simulation
 from ..spec import ScanSpec, Timing
 from ..study import AreaMap
 from . import joining
-from .signals import DayCluster, day_clusters_of
+from .against_past import PastComparison
+from .signals import LOCAL, WHOLE, DayCluster, day_clusters_of
 from .watch import WatchPlan
 
 _FIRST_TRIES = (127, 767)  # replicates
@@ -55,7 +58,8 @@ class Notes(Monitor):
 class DayScan:
     """One group's scan of the periods that end on `day`, from the events up to `as_of`.
 
-    Only the last day's look keeps its `events`, and its `result` where that has a signal.
+    Only the last day's look keeps its `events`, and the `results` that have signals: the local
+    ones, and then the whole map's.
     """
 
     group: str
@@ -69,8 +73,13 @@ class DayScan:
     newest: Any = None  # event's date
     cases: float = 0.0
     notes: Notes = field(default_factory=Notes)
-    result: SpaceTimeResult | None = None
+    results: Sequence[SpaceTimeResult] = ()
     events: Events | None = None
+    is_map_up: bool = False  # beyond its local signals
+
+    @property
+    def result(self) -> SpaceTimeResult | None:
+        return next(iter(self.results), None)
 
     def about(self, text: str) -> str:
         """With the group's name before it."""
@@ -96,9 +105,7 @@ def _scanned(
 ) -> SpaceTimeResult:
     """Most days' best cluster is beaten by enough of the first replicates, and the rest are not drawn."""
     watch = plan.watch
-    periods = len(history.periods)
-    longest = min(plan.longest, periods - 1 if watch.max_duration else periods // 2)
-    timing = Timing("prospective", watch.min_duration, max(longest, watch.min_duration))
+    timing = Timing("prospective", watch.min_duration, plan.longest_among(len(history.periods)))
 
     def attempt(replicates: int, alpha: float, most: int, monitor: Monitor) -> SpaceTimeResult:
         simulation = Simulation(replicates, watch.seed, alpha, threads)
@@ -108,13 +115,13 @@ def _scanned(
     for replicates in _FIRST_TRIES:
         heard = Notes()
         result = attempt(replicates, _NO_LEVEL, 1, heard)
-        if not result.clusters or round(result.clusters[0].p_value * (replicates + 1)) > plan.ranks:
+        if not result.clusters or round(result.clusters[0].p_value * (replicates + 1)) > plan.local_ranks:
             notes.records += heard.records
             notes.warnings += [text for text in heard.warnings if kind_of(text) != "few_replicates"]
             return result
-        if result.clusters[0].p_gumbel < plan.alpha:  # it will all but surely need them all
+        if result.clusters[0].p_gumbel < plan.local_alpha:  # it will all but surely need them all
             break
-    return attempt(plan.replicates, plan.alpha, 0, notes)
+    return attempt(plan.replicates, plan.local_alpha, 0, notes)
 
 
 @dataclass(frozen=True)
@@ -135,6 +142,10 @@ class Scanner:
         """The whole map's neighbours are found once."""
         return self._spec if len(areas) == len(self.areas) else self.plan.spec
 
+    @property
+    def _unit(self) -> str:
+        return self.plan.watch.unit if self.plan.unit != "day" else "day"
+
     def _history(self, events: Events, first: Any, day: Any, notes: Monitor) -> History:
         watch = self.plan.watch
         areas = self.areas
@@ -146,11 +157,39 @@ class Scanner:
             self.census,
             start=str(first),
             end=str(day),
-            unit=watch.unit if self.plan.unit != "day" else "day",
+            unit=self._unit,
             model=watch.model,
             trend=watch.trend,
             weekdays=watch.weekdays,
             monitor=notes,
+        )
+
+    def _found(
+        self, events: Events, first: Any, day: Any, threads: int, notes: Monitor
+    ) -> tuple[dict[str, SpaceTimeResult], bool]:
+        """Returns the results that have signals, by scope; and whether the map is up beside them."""
+        plan = self.plan
+        past = None
+        if plan.compare == "past":
+            timing = StudyPeriod(str(first), str(day), self._unit)
+            areas = self.census.areas if self.census else self.areas
+            past = PastComparison(place_events(areas, events, self.census, timing, notes), plan)
+        elif not plan.has_map:
+            raise InputError(
+                "A feed with no places can only be compared with its own past. Clear MODEL, STRATA, TREND "
+                "and "
+                "OVERDISPERSION, and give at least four times MAX_DURATION of events."
+            )
+        history = past.history if past else self._history(events, first, day, notes)
+        found = {}
+        if len(history.areas) == 1:
+            late_reports.warn(history, True, notes)
+        elif (local := _scanned(history, plan, self._spec_on(history.areas), threads, notes)).significant:
+            found[LOCAL] = joining.joined(local)
+        if not (past and (whole := past.whole_map())):
+            return found, False
+        return {**found, WHOLE: whole}, past.is_up_beside(
+            whole.history, found[LOCAL].significant if found else []
         )
 
     def day_scan(self, group: str, as_of: Any, stale: str, threads: int, is_last: bool) -> DayScan:
@@ -181,27 +220,29 @@ class Scanner:
         if day_scan.cases < 2 or is_one_place:
             day_scan.notes.record(f"From {first} to {day} there are too few cases to make a signal.")
             return day_scan
-        if not plan.uses_population and len(np.unique(events.row[events.cases > 0])) == 1:
+        if plan.shuffles_dates and plan.has_map and len(np.unique(events.row[events.cases > 0])) == 1:
             problem = (
                 f"All its {day_scan.cases:,.0f} cases are in one area, and without a population places are "
                 "only compared with each other. Look at those cases yourself, or give a population."
             )
             return replace(day_scan, problem=problem)
         try:
-            history = self._history(events, first, day, day_scan.notes)
-            result = _scanned(history, plan, self._spec_on(history.areas), threads, day_scan.notes)
+            found, is_map_up = self._found(events, first, day, threads, day_scan.notes)
         except InputError as error:
             return replace(day_scan, problem=str(error))
-        if not result.significant:
-            return day_scan
         heard = Notes()
         heard.warnings = [*day_scan.notes.warnings, *([caution("stale", stale)] if stale else [])]
-        result, fields = self.describe(joining.joined(result), heard)
+        day_clusters = []
+        for scope in found:
+            found[scope], fields = self.describe(found[scope], heard)
+            day_clusters += day_clusters_of(found[scope], events, fields, scope)
         day_scan.notes.warnings += [
             text for text in heard.warnings if text not in (*day_scan.notes.warnings, stale)
         ]
-        day_scan = replace(day_scan, day_clusters=day_clusters_of(result, events, fields))
-        return replace(day_scan, result=result, events=events) if is_last else day_scan
+        day_scan = replace(day_scan, day_clusters=day_clusters, is_map_up=is_map_up)
+        return (
+            replace(day_scan, results=list(found.values()), events=events) if is_last and found else day_scan
+        )
 
     def day_scans(self, days: Sequence[Any], monitor: Monitor) -> list[DayScan]:
         """Day after day, and in each the groups in their order."""

@@ -12,7 +12,7 @@ import shapely
 
 from ..errors import InputError
 from . import geopackage
-from .signals import STATUSES, Tally
+from .signals import LOCAL, SCOPES, STATUSES, Tally
 
 FORMAT = 1
 OUTCOMES = ("scanned", "stale", "failed")
@@ -63,13 +63,14 @@ def _whole(value: Any) -> int:
 
 def tally_text(tally: Tally) -> str:
     cases = sorted([*key, count] for key, count in tally.cases.items())
-    return json.dumps({"grid": tally.grid, "cases": cases})
+    return json.dumps({"grid": tally.grid, "cases": cases, "scope": tally.scope})
 
 
 def _tally(text: str) -> Tally:
     stored = json.loads(text)
     cases = {(str(place), _day(day)): _number(count) for place, day, count in stored["cases"]}
-    return Tally(_require(sum(cases.values()) > 0, cases), _number(stored["grid"]))
+    scope = _one_of(SCOPES).read(stored.get("scope", LOCAL))  # release 1.2 had no other
+    return Tally(_require(sum(cases.values()) > 0, cases), _number(stored["grid"]), scope)
 
 
 def _daily_cases(text: str) -> dict[str, float]:

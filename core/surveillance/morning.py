@@ -96,10 +96,11 @@ class _Changes:
             self._note_late_reports(day_scan, last)
 
     def _note_settings(self, last: Run) -> None:
+        before = {"COMPARE": "lookback", **last.settings}  # release 1.2 had no other
         changed = [
-            f"{name} from {_shown(last.settings[name])} to {_shown(value)}"
+            f"{name} from {_shown(before[name])} to {_shown(value)}"
             for name, value in self._settings.items()
-            if last.settings.get(name, value) != value
+            if before.get(name, value) != value
         ]
         if changed:
             self._monitor.warn(

@@ -17,6 +17,7 @@ from ..results import Cluster, SpaceTimeResult
 from .joining import outline_of
 
 NEW, ONGOING, ENDED = STATUSES = ("new", "ongoing", "ended")
+LOCAL, WHOLE = SCOPES = ("local", "whole")
 # Of a cluster's fields, those that are remembered.
 KEPT = ("name", "date_from", "date_to", "n_areas", "observed", "expected", "p_value", "recurrence")
 
@@ -26,6 +27,7 @@ class Tally(NamedTuple):
 
     cases: Mapping[tuple[str, str], float]
     grid: float = 0.0
+    scope: str = LOCAL
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,11 @@ class Signal:
     split_from: int | None = None
 
     @property
+    def scope(self) -> str:
+        """It is "local", or "whole" for a rise on the whole map."""
+        return self.tally.scope
+
+    @property
     def is_seen(self) -> bool:
         """By that day's scan."""
         return "llr" in self.fields
@@ -71,6 +78,7 @@ class DayCluster:
     member: Ints  # of each of the rows
     dates: Sequence[str]
     cases: Floats
+    scope: str = LOCAL
 
     def places(self, grid: float) -> list[str]:
         """Each member's, in a tally on this grid."""
@@ -87,12 +95,12 @@ class DayCluster:
         cases: Any = Counter()
         for key, count in zip(self._keys(self.grid), self.cases.tolist()):
             cases[key] += count
-        return Tally(dict(cases), self.grid)
+        return Tally(dict(cases), self.grid, self.scope)
 
     def new_cases(self, earlier: Sequence[Tally]) -> Floats:
         """In each row. Where rows share a place and a date, the last in the table are the new ones."""
         new = self.cases.copy()
-        for tally in earlier:
+        for tally in (each for each in earlier if each.scope == self.scope):
             left = dict(tally.cases)
             for at, key in enumerate(self._keys(tally.grid)):
                 known = min(left.get(key, 0.0), new[at])
@@ -113,7 +121,7 @@ def plain_fields(cluster: Cluster) -> dict[str, Any]:
 
 
 def day_clusters_of(
-    result: SpaceTimeResult, events: Events, fields: Sequence[Mapping[str, Any]]
+    result: SpaceTimeResult, events: Events, fields: Sequence[Mapping[str, Any]], scope: str
 ) -> list[DayCluster]:
     """`fields` has those of each significant cluster; "private" among them marks a map of people."""
     history = result.history
@@ -138,6 +146,7 @@ def day_clusters_of(
             member[events.row[rows]],
             events.days[rows].astype(str).tolist(),
             events.cases[rows],
+            scope,
         )
         found.append(day_cluster)
     return found

@@ -14,9 +14,10 @@ from ..errors import counted
 from ..messages import joined
 from ..periods import DAY
 from .day_scans import DayScan
-from .signals import ENDED, KEPT, NEW, ONGOING, DayCluster, Signal
+from .signals import ENDED, KEPT, NEW, ONGOING, WHOLE, DayCluster, Signal
 
 _SAME = 0.5  # of a cluster's excess, or of the earlier signal's cases
+_MAP_UP = "The whole map is up too."
 _STALE = "Not current: the feed has stopped."
 
 
@@ -29,6 +30,8 @@ class Followed(NamedTuple):
 
 def overlap(day_cluster: DayCluster, earlier: Signal) -> float:
     """0 unless the two touch in time, and one holds half of the other: a wide fringe is no match."""
+    if day_cluster.scope != earlier.scope:
+        return 0.0
     if np.datetime64(day_cluster.fields["date_from"]) > np.datetime64(earlier.fields["date_to"]) + DAY:
         return 0.0
     inside = shapely.intersects(earlier.outline, day_cluster.points)
@@ -112,6 +115,8 @@ def follow(
     """
     day_clusters = day_scan.day_clusters
     active = [signal for signal in earlier if signal.status != ENDED]
+    if not (day_scan.is_map_up or any(signal.scope == WHOLE for signal in active)):
+        day_clusters = [each for each in day_clusters if each.scope != WHOLE]  # local signals explain it
     overlaps, continued = _continued(day_clusters, active)
     is_alone = np.array([not each for each in continued], bool)[:, None]
     ended = [signal for signal in earlier if signal.status == ENDED and not signal.merged_to]
@@ -130,6 +135,8 @@ def follow(
         new_cases = day_cluster.new_cases([each.tally for each in (*active, *resumed)])
         number = parents[0].signal if parents else announced[had[at]].signal if at in had else next_id()
         note = _note(day_cluster, parents, new_cases, split_from)
+        if day_scan.is_map_up and day_cluster.scope != WHOLE:
+            note = joined([note, _MAP_UP])
         signal = Signal(
             signal=number,
             group=day_scan.group,

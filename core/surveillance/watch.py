@@ -13,17 +13,21 @@ from ..errors import InputError, require_choice, require_range
 from ..inputs.dates.reading import read_date
 from ..inputs.events import feed
 from ..inputs.events.rows import Events
-from ..messages import caution
+from ..messages import caution, say
 from ..model_registry import model_named
 from ..monitor import Monitor
 from ..periods import DAY, YEAR_DAYS, mean_days, shifted, unit_start
 from ..settings import Caps, Simulation
 from ..spec import ScanSpec, Timing
+from ..supports import go_together, require_together
 
 _USUAL_DAYS = {"day": 365, "week": 364}  # of lookback; otherwise two years
+_PAST_YEARS = {"day": 3}  # otherwise five
+_SHORTEST_PAST = 4  # times a signal's usual longest duration
 _FEWEST_PERIODS = 8  # of a usual lookback
 _USUAL_LONGEST = {"day": 14, "week": 4}  # periods; otherwise three
 _RANKS = 10  # a signal beats all but fewer than so many replicates
+_LOCAL_SHARE = 0.7
 _FEWEST_REPLICATES = 1000
 _MOST_PERIODS = 10_000  # between false alarms
 
@@ -37,7 +41,8 @@ class Watch:
     recurrence : float
         A signal is stronger than chance gives once in so many days, in each group.
     lookback : int
-        The periods that a scan looks at. 0 is a year of days or weeks, or two years of longer periods.
+        The periods that a scan looks at. 0 is five years of the past (three, of days). With
+        compare="lookback" it is a year of days or weeks, or two years of longer periods.
     delay : int
         How many of the last periods to leave out, as not yet fully reported.
     unit : {"auto", "day", "week", "month", "quarter", "year"}
@@ -52,6 +57,9 @@ class Watch:
         As for `Simulation`.
     window : {"circle", "ellipse", "band", "flexible"}
         As for `Shapes`.
+    compare : {"auto", "past", "lookback"}
+        "past" holds each place, and the whole map, against a forecast from the feed's own past. "lookback"
+        compares places with each other. "auto" is "past" wherever the other settings and the feed allow it.
     """
 
     recurrence: float = defaults.RECURRENCE
@@ -68,6 +76,7 @@ class Watch:
     seed: int = defaults.SEED
     threads: int = 0
     window: str = "circle"
+    compare: str = "auto"
 
     def __post_init__(self) -> None:
         require_range("LOOKBACK", self.lookback or 2, 2, defaults.LIMIT_PERIODS)
@@ -75,6 +84,7 @@ class Watch:
         require_choice("TIME_UNIT", self.unit, ("auto", *defaults.TIME_UNITS))
         require_choice("OVERDISPERSION", self.overdispersion, defaults.OVERDISPERSION_CHOICES)
         require_choice("WINDOW", self.window, defaults.TIME_WINDOWS)
+        require_choice("COMPARE", self.compare, defaults.COMPARISONS)
 
 
 class WatchPlan(NamedTuple):
@@ -87,20 +97,29 @@ class WatchPlan(NamedTuple):
     replicates: int
     ranks: int  # a signal's rank among the replicates is at most this
     uses_population: bool
+    compare: str = "lookback"
+    has_map: bool = True
+
+    @property
+    def shuffles_dates(self) -> bool:
+        """Its expected cases come from the scanned cases' own totals."""
+        return self.compare == "lookback" and not self.uses_population
 
     @property
     def model(self) -> str:
-        return "poisson" if self.uses_population else "permutation"
+        if self.shuffles_dates:
+            return "permutation"
+        return "past" if self.compare == "past" else "poisson"
 
     @property
     def spec(self) -> ScanSpec:
         """A whole lookback's scan."""
         watch = self.watch
         return ScanSpec(
-            watch.window,
+            watch.window if self.has_map else "periods",
             caps=watch.caps,
-            simulation=Simulation(self.replicates, watch.seed, self.alpha, watch.threads),
-            overdispersion=watch.overdispersion,
+            simulation=Simulation(self.replicates, watch.seed, self.local_alpha, watch.threads),
+            overdispersion="warn" if self.compare == "past" else watch.overdispersion,  # its own is fitted
             timing=Timing("prospective", watch.min_duration, self.longest),
         )
 
@@ -109,9 +128,23 @@ class WatchPlan(NamedTuple):
         return self.ranks / (self.replicates + 1)
 
     @property
+    def local_ranks(self) -> int:
+        """Against the past, the rest of the false alarms that are allowed go to the whole map."""
+        return round(_LOCAL_SHARE * self.ranks) if self.compare == "past" else self.ranks
+
+    @property
+    def local_alpha(self) -> float:
+        return self.local_ranks / (self.replicates + 1)
+
+    @property
     def yearly_alarms(self) -> float:
         """In one group, if it is scanned once a period."""
         return self.alpha * YEAR_DAYS / mean_days(self.unit)
+
+    def longest_among(self, periods: int) -> int:
+        """Returns the longest signal that so many periods allow."""
+        longest = min(self.longest, periods - 1 if self.watch.max_duration else periods // 2)
+        return max(longest, self.watch.min_duration)
 
     def earlier(self, day: Any, periods: Any) -> Any:
         """The last day of the period so many before the one that ends on `day`."""
@@ -135,14 +168,55 @@ class WatchPlan(NamedTuple):
             "MAX_AREAS": watch.caps.areas or None,
             "MAX_RADIUS": watch.caps.radius,
             "WINDOW": watch.window,
+            "COMPARE": self.compare,
         }
 
 
-def plan_of(watch: Watch, row_unit: str, has_population: bool = False) -> WatchPlan:
+def _fewest_periods(watch: Watch, unit: str) -> int:
+    """Returns how many a comparison with the past needs."""
+    return _SHORTEST_PAST * max(watch.max_duration or _USUAL_LONGEST.get(unit, 3), watch.min_duration)
+
+
+def comparison_of(watch: Watch, events: Events, last: Any, are_homes: bool, monitor: Monitor) -> str:
+    """Returns "past" or "lookback", for a run up to the day `last`."""
+    holds = {
+        "MODEL": watch.model != "auto",
+        "TREND=none": watch.trend == "none",
+        "exact counts": watch.overdispersion == "warn",
+        "STRATA": events.strata.fields,
+        "homes": are_homes,
+    }
+    traits = ["past", watch.window, *(trait for trait, is_true in holds.items() if is_true)]
+    if watch.compare == "past":
+        require_together(*traits)
+    if watch.compare != "auto":
+        return watch.compare
+    if not go_together(*traits):
+        monitor.record("These settings, or this map, compare places with each other (COMPARE=lookback).")
+        return "lookback"
+    unit = events.unit if watch.unit == "auto" else watch.unit
+    fewest = _fewest_periods(watch, unit)
+    periods = round((last - events.days.min(initial=last) + DAY) / DAY / mean_days(unit)) - watch.delay
+    if min(periods, watch.lookback or periods) < fewest:
+        text = (
+            "With under {count} periods to learn from, places are compared with each other "
+            "(COMPARE=lookback)."
+        )
+        monitor.record(say(text, count=fewest))
+        return "lookback"
+    return "past"
+
+
+def plan_of(
+    watch: Watch, row_unit: str, has_population: bool = False, compare: str = "lookback", areas: int = 2
+) -> WatchPlan:
     unit = row_unit if watch.unit == "auto" else watch.unit
     days = mean_days(unit)
     require_range("RECURRENCE", watch.recurrence, math.ceil(2 * days), math.floor(_MOST_PERIODS * days))
     usual = max(round(_USUAL_DAYS.get(unit, 2 * YEAR_DAYS) / days), _FEWEST_PERIODS)
+    if compare == "past":
+        most = min(defaults.LIMIT_PERIODS, defaults.LIMIT_CELLS // areas) - 1
+        usual = min(max(int(_PAST_YEARS.get(unit, 5) * YEAR_DAYS / days), _fewest_periods(watch, unit)), most)
     lookback = int(watch.lookback or usual)
     longest = int(
         watch.max_duration or max(min(_USUAL_LONGEST.get(unit, 3), lookback // 2), watch.min_duration)
@@ -158,7 +232,8 @@ def plan_of(watch: Watch, row_unit: str, has_population: bool = False) -> WatchP
     uses_population = has_population and (
         watch.model == "auto" or model_named(watch.model, "events").needs_population
     )
-    return WatchPlan(watch, unit, lookback, longest, math.ceil(ranks * periods) - 1, ranks, uses_population)
+    replicates = math.ceil(ranks * periods) - 1
+    return WatchPlan(watch, unit, lookback, longest, replicates, ranks, uses_population, compare, areas > 1)
 
 
 def _last_day(events: Events, as_of: Any, monitor: Monitor) -> Any:

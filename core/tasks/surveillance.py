@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from ..errors import InputError, require_range
+from ..inputs.maps.series import is_one_area
 from ..methods.surveillance import scan_days
 from ..report.surveillance import finding, surveillance_report
 from ..surveillance import memory
@@ -26,6 +27,7 @@ def _watch(job: Job) -> Watch:
     optional = ("LOOKBACK", "DELAY", "MAX_DURATION")
     settings = {name.lower(): job[name] for name in same}
     settings.update({name.lower(): job[name] or 0 for name in optional})
+    settings["compare"] = job.values.get("COMPARE") or "auto"
     return Watch(unit=job["TIME_UNIT"], caps=job.caps, window=job["WINDOW"] or "circle", **settings)
 
 
@@ -35,7 +37,7 @@ def task(job: Job) -> Outputs:
         raise InputError("CASE_LIST is made of the rows of EVENTS, and there are none. Leave it empty.")
     watch = _watch(job)
     history = job.values.get("HISTORY")
-    areas = read_areas(job)
+    areas = read_areas(job, needs_map=False)
     memory.check(history, areas.space.crs)
     if not (history or job["REPLAY_FROM"]):
         job.monitor.warn(
@@ -51,7 +53,7 @@ def task(job: Job) -> Outputs:
         (job["AS_OF"], job["REPLAY_FROM"]),
         job.monitor,
         partial(described, job),
-        "INPUT" not in job.layers,
+        "INPUT" not in job.layers and not is_one_area(areas),
         unread,
     )
     settings = {**plan.settings(), **{name: job[name] for name in _FIELDS}}

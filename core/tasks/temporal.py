@@ -28,7 +28,7 @@ def _population(job: Job, area: AreaMap) -> Any:
 def task(job: Job) -> Outputs:
     timing = job.timing
     area = one_area()
-    events = read_events(job, area, [EVERYWHERE] * len(job.layers["EVENTS"].features))
+    events = read_events(job, area)
     unit = job["TIME_UNIT"]
     own = {}
     if job["ANALYSIS"] == "seasonal":

@@ -1,5 +1,6 @@
 """Every combination of zones, model and time, with seeded data for each."""
 
+from dataclasses import replace
 from functools import cache
 from itertools import product
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from clusterscan import core
 from clusterscan.core import defaults, supports
+from clusterscan.core.background.past import usual_by_place
 from random_maps import squares
 
 COLUMNS, ROWS, YEARS = 6, 4, 12
@@ -129,6 +131,10 @@ def _counts(model, timing, risks, generator, areas, order):
     if model == "expectation":
         forecast = core.make_forecast(areas, area, years, (people * RISK).ravel()[order].tolist())
         return core.make_history(areas, events, forecast=forecast)
+    if model == "past":
+        history = core.make_history(areas, events, PEOPLE[order].tolist())
+        means, inflations = usual_by_place(history.cases, np.ones(YEARS), "year", YEARS - 4)
+        return replace(history, model="past", expected=means, inflations=inflations)
     options = {"sets": "kind", "sets_purpose": model} if has_sets else {"model": model}
     return core.make_history(areas, events, PEOPLE[order].tolist(), **options)
 

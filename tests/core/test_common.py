@@ -85,7 +85,7 @@ def test_a_clusters_figures_follow_from_its_members(combination):
     else:
         cases, expected = data.cases[inside].sum(), data.expected[inside].sum()
         assert (best.observed, best.expected) == pytest.approx((cases, expected))
-        outside = 1 if combination.model == "expectation" else (data.total - cases) / (data.total - expected)
+        outside = 1 if data.probability_model.has_forecast else (data.total - cases) / (data.total - expected)
         assert best.relative_risk == pytest.approx(cases / expected / outside)
         is_plain = combination.overdispersion == "warn" and combination.timing != "trends"
         if is_plain and combination.model in ("poisson", "permutation") and not best.steps:

@@ -23,9 +23,11 @@ def warnings_of(data, spec):
     return monitor.warnings
 
 
-@pytest.mark.parametrize(
-    "combination", [each for each in OF_CASES if each[1:3] != ("bernoulli", "space-time")], ids=str
-)
+# A forecast from the past has its variation fitted, so it gives no such warning.
+WARNED = [each for each in OF_CASES if each[1:3] != ("bernoulli", "space-time") and each.model != "past"]
+
+
+@pytest.mark.parametrize("combination", WARNED, ids=str)
 def test_the_advice_on_overdispersion_runs(combination):
     data = data_for(combination.model, combination.timing, 1, 1.5, variation=0.5)
     spec = combination.spec(RUN)

@@ -90,7 +90,7 @@ def test_a_part_that_splits_off_is_new_and_names_its_source():
     counts[3:10, 70] += 12
     counts[3:5, 71:77] += 16
     counts[9, 71:77] += 16
-    result = morning(counts, 76, first=70)
+    result = morning(counts, 76, first=70, watch=replace(WATCH, compare="lookback"))
     assert [(each.signal, each.split_from) for each in result.new] == [(2, 1), (1, None)]
     assert statuses(result) == [(1, "ongoing"), (2, "ongoing")]
 

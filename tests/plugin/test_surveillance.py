@@ -193,3 +193,29 @@ def test_counting_warns_of_areas_with_no_row(tmp_path):
         log = Log()
         run("count", log, **events, **dated, OUTPUT="memory:")
         assert "no row at all for 2 areas" in " ".join(log.warnings)
+
+
+def test_a_table_with_no_places_is_watched_as_a_whole(tmp_path):
+    counts = [3 + week % 3 for week in range(30)] + [40]
+    lines = [f"{ago(7 * (len(counts) - week))},{count}" for week, count in enumerate(counts)]
+    (tmp_path / "cases.csv").write_text("\n".join(["date,cases", *lines]))
+    files = {
+        "SIGNALS": "signals.gpkg",
+        "REPORT": "report.html",
+        "HISTORY": "history.gpkg",
+        "EVENTS": "cases.csv",
+    }
+    made = run(
+        "surveillance",
+        DATE="date",
+        CASES="cases",
+        **{name: str(tmp_path / file) for name, file in files.items()},
+    )
+    (signal,) = rows(made["SIGNALS"])
+    assert (made["N_NEW"], signal["scope"], signal["name"], signal["observed"]) == (
+        1,
+        "whole",
+        "Whole map",
+        40,
+    )
+    assert "Signal 1, Whole map: 40 cases" in (tmp_path / "report.html").read_text()

@@ -69,5 +69,5 @@ RELEASES = [
             "spacetime": [*_BY_CHANCE, "CLUSTERS", "MEMBERS", "WINDOWS"],  # a candidate begins in that period
         },
     ),
-    Release("1.2.0"),
+    Release("1.2.0", old_settings={"surveillance": {"COMPARE": "lookback"}}),
 ]

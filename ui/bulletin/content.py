@@ -137,6 +137,8 @@ def _of_signals(content: Content, signals: Any, areas: Any) -> Content:
     outlines = [shapes[finding.row] for finding in summary.findings]
     crs = signals.sourceCrs()
     ground = _shapes_in(areas, crs, QgsCoordinateTransformContext()) if areas else outlines
+    if areas and not ground:
+        raise InputError(tr("AREAS has no shapes to draw. Choose a layer of polygons or points."))
     if not ground:
         raise InputError(tr("There is no signal to draw, so the page needs a map. Choose one as AREAS."))
     if areas and _is_points(areas):  # they may be homes

@@ -82,3 +82,8 @@ def over_time(history: History, periods: Periods, position: Ints) -> Study:
         study,
         individuals=history.individuals._replace(area=position[history.individuals.period], period=None),
     )
+
+
+def is_one_area(areas: AreaMap) -> bool:
+    """Returns whether this is the map of `one_area`."""
+    return list(areas.ids) == [EVERYWHERE]

@@ -11,6 +11,7 @@ import numpy as np
 from ...arrays import texts
 from ...listing.cautions import crowded_spot
 from ...monitor import Monitor
+from ...names import WHOLE_MAP
 from ...results import SpaceTimeResult, Table
 from ...surveillance.morning import SurveillanceResult
 from ...surveillance.signals import Signal
@@ -31,11 +32,12 @@ _OF_CLUSTERS = (
     *("map_low", "map_high", "map_pop", "added", "round", "n_cores", "cores"),
     *("least_n", "method", "map_from", "map_to", "adjusted", "cautions", "map_cases", "years", "n_sims"),
     *("n_found", "filtered", "private", "suppress", "run", "cluster", "searched", "place", "n_others"),
+    "compared",
 )
 _DATES = {"day", "first_seen", "last_case", "date_from", "date_to"}
 _TEXTS = {
     *("group", "status", "note", "name", "centre_id", "cores", "method", "map_from", "map_to", "adjusted"),
-    *("cautions", "run", "searched", "place"),
+    *("cautions", "run", "searched", "place", "compared", "scope"),
 }
 _WHOLE = {
     *("signal", "merged_to", "split_from", "n_areas", "added", "round", "n_cores", "n_sims", "n_found"),
@@ -51,12 +53,13 @@ def described(
     job = job.varied(monitor, SUPPRESS=None)
     if text := crowded_spot(result.scan):
         job.doubts.note("one_spot", text)
-    scan = publishing.safely_named(job, result.scan)
+    is_whole = result.clusters[0].place is WHOLE_MAP
+    scan = result.scan if is_whole else publishing.safely_named(job, result.scan)
     rows = rows_of(cluster_columns(job, scan))
     for row in rows:
         if job.has_people:
             row.update(dict.fromkeys(_AT_A_HOME))
-        if row["place"] is None:
+        if row["place"] is None and not is_whole:
             row["name"] = None  # a signal has a number of its own
     return replace(result, scan=scan), rows
 
@@ -71,7 +74,11 @@ def _column(name: str, values: list[Any]) -> Any:
 
 def _row(signal: Signal, cautions: list[str]) -> Mapping[str, Any]:
     kinds = dict.fromkeys([*(signal.fields.get("cautions") or "").split(), *cautions])
-    return {**signal.fields, **{name: getattr(signal, name) for name in _OWN}, "cautions": " ".join(kinds)}
+    return {
+        **signal.fields,
+        **{name: getattr(signal, name) for name in (*_OWN, "scope")},
+        "cautions": " ".join(kinds),
+    }
 
 
 def signals_table(job: Job, result: SurveillanceResult) -> Table:
@@ -79,7 +86,9 @@ def signals_table(job: Job, result: SurveillanceResult) -> Table:
     rows = [_row(signal, cautions if signal.day == result.days[-1] else []) for signal in result.signals]
     outlines = np.empty(len(rows), object)
     outlines[:] = [signal.outline for signal in result.signals]
-    columns = {name: _column(name, [row.get(name) for row in rows]) for name in (*_OWN, *_OF_CLUSTERS)}
+    columns = {
+        name: _column(name, [row.get(name) for row in rows]) for name in (*_OWN, *_OF_CLUSTERS, "scope")
+    }
     return Table(columns, outlines)
 
 

@@ -20,6 +20,7 @@ from ...inputs.events.census import Census, fixed_census, make_census
 from ...inputs.events.histories import make_history
 from ...inputs.events.places import coordinate_ids
 from ...inputs.events.reading import Events, make_events, map_of_points
+from ...inputs.maps.series import EVERYWHERE, is_one_area, one_area
 from ...inputs.tables import roles
 from ...inputs.tables.numbers import read_coordinates
 from ...inputs.tables.totals import is_called_total
@@ -66,11 +67,16 @@ def _points(job: Job, layer: Layer) -> Any:
     return np.where(np.isfinite(x + y), shapely.points(x, y), None)
 
 
-def read_areas(job: Job) -> AreaMap:
+def read_areas(job: Job, needs_map: bool = True) -> AreaMap:
     if "INPUT" in job.layers:
         return job.areas
     events = job.layers.get("EVENTS")
     if events is None or (points := _points(job, events)) is None:
+        if events and not (needs_map or job["EVENT_ID"]):
+            job.monitor.warn(
+                "The events have no places, so only their total is watched. For places, choose INPUT."
+            )
+            return one_area()
         raise InputError(
             "Choose a layer of areas (INPUT). Only events that are points, or have coordinates (EVENT_X and "
             "EVENT_Y), can do without one."
@@ -167,6 +173,8 @@ def read_events(job: Job, areas: AreaMap, area_ids: list[Any] | None = None) -> 
         if not job["ID_FIELD"]:
             raise InputError("EVENT_ID is set, so choose the areas' field that it matches (ID_FIELD).")
         area_ids = job.own_ids(layer.field(job["EVENT_ID"]))
+    if is_one_area(areas):
+        area_ids = [EVERYWHERE] * len(layer.features)
     points = _points(job, layer) if area_ids is None else None
     if points is not None and (layer.crs is None) != (areas.space.crs is None):
         text = "Only one of the two layers has a CRS, so their coordinates were taken to be in the same one."

@@ -1,0 +1,256 @@
+"""The morning run against the feed's own past."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from clusterscan import core
+from clusterscan.core.background.past import fit_variation, usual_by_place
+from clusterscan.core.kernels.spacetime import forecast
+from clusterscan.core.models.past import RISKS
+from clusterscan.core.monitor import Silent
+from combinations import data_for
+from scipy import stats
+
+FIRST = np.datetime64("2015-01-05")
+AREAS, WEEKS = 12, 70
+MAP = core.make_map(x=1000 + np.arange(AREAS), y=np.zeros(AREAS))
+WATCH = core.Watch(threads=1)
+
+
+def run(counts, first=None, watch=WATCH, **options):
+    """Of the last week, or a replay from the week `first`."""
+    area, week = np.indices(counts.shape).reshape(2, -1)
+    dates = (FIRST + 7 * week).astype(str).tolist()
+    rows = {"area_ids": area.tolist(), "cases": counts.ravel().tolist(), "accept": core.defaults.CHECKS}
+    events = core.make_events(MAP, dates, monitor=Silent(), **rows)
+    days = {"as_of": str(events.span()[1]), "replay_from": first and str(FIRST + 7 * first)}
+    return core.surveillance_scan(MAP, events, watch=watch, **{"monitor": Silent(), **days, **options})
+
+
+def calm(seed=0, mean=2.0, weeks=WEEKS):
+    return np.random.default_rng(seed).poisson(mean, (AREAS, weeks))
+
+
+def told(result):
+    return [(signal.scope, signal.status) for signal in result.today]
+
+
+def plain_ratio(cases, mean, inflation, risk):
+    high, usual = (
+        stats.nbinom.logpmf(cases, each / (inflation - 1), 1 / inflation) for each in (risk * mean, mean)
+    )
+    return high - usual
+
+
+def plain_forecast(cases, exposure, learning):
+    """Each period from all the earlier ones, with no running sums. It never ends a hold."""
+    calm_cases, means, held = [], [], []
+    scores = np.zeros(cases.shape[1])
+    for period, (own, factor) in enumerate(zip(cases, exposure)):
+        earlier = np.reshape(calm_cases, (period, cases.shape[1]))
+        known = earlier[: learning.frozen_from]
+        weights = learning.long_decay ** np.arange(len(known))[::-1]
+        learned = weights @ known + forecast.PRIOR_CASES
+        total = own.sum() / factor.mean()
+        if period:
+            recent = np.average(earlier.sum(axis=1), weights=learning.recent_decay ** np.arange(period)[::-1])
+            total = forecast.LONG_SHARE * learned.sum() / weights.sum() + (1 - forecast.LONG_SHARE) * recent
+        usual = factor * learned / learned.sum() * total
+        inflation = 1 + learning.batches + usual * (learning.spread + 1 / learned)
+        before = scores
+        for _ in range(2):
+            counts = (scores < forecast.HELD_FROM) / inflation
+            mean = usual
+            for _ in range(forecast.LEVEL_PASSES):
+                clipped = np.minimum(own, mean + forecast.CLIP * np.sqrt(mean * inflation) + 1)
+                mean = (
+                    usual
+                    * (forecast.LEVEL_CASES + counts @ clipped)
+                    / (forecast.LEVEL_CASES + counts @ usual)
+                )
+            scaled = 1 + learning.batches + mean * (learning.spread + 1 / learned)
+            scores = np.clip(
+                before + plain_ratio(own, mean, scaled, forecast.HELD_RISK), 0, forecast.HELD_MOST
+            )
+        held.append(scores >= forecast.HELD_FROM)
+        calm_cases.append(np.where(held[-1], np.minimum(own, mean), own) / factor)
+        means.append(mean)
+    return np.array(means), np.array(held)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_forecast_equals_its_twin(seed):
+    cases = calm(seed).T.astype(float)
+    cases[30:40, seed] += 25
+    exposure = np.random.default_rng(seed).uniform(0.5, 1.5, cases.shape)
+    learning = forecast.Learning(0.99, 0.7, 1000, 60, 0.2, 0.05)
+    means, _, held = forecast.forecast_cells(np.ascontiguousarray(cases), exposure, learning)
+    plain_means, plain_held = plain_forecast(cases, exposure, learning)
+    assert means == pytest.approx(plain_means)
+    assert (held == plain_held).all() and held[31:40, seed].all()
+
+
+def test_the_best_window_equals_its_twin():
+    history = data_for("past", "space-time", strength=1)
+    spec = core.ScanSpec(
+        caps=core.Caps(100, 1), simulation=core.Simulation(9), timing=core.Timing("prospective", 1, 4)
+    )
+    scores = plain_ratio(
+        *(each[..., None] for each in (history.cases, history.expected, history.inflations)), RISKS
+    )
+    assert core.scan(history, spec).clusters[0].llr == pytest.approx(scores[:, :-5:-1].cumsum(axis=1).max())
+
+
+def test_the_variation_of_known_counts_is_recovered():
+    generator = np.random.default_rng(0)
+    means = generator.uniform(0.1, 30, 20_000)
+    excess = 0.8 + 0.1 * means
+    cases = generator.negative_binomial(means / excess, 1 / (1 + excess)).astype(float)
+    assert fit_variation(cases, means) == pytest.approx((0.8, 0.1), rel=0.12)
+
+
+def test_a_long_epidemic_keeps_its_first_baseline_and_ends_when_its_cases_do():
+    counts = calm(weeks=100)
+    counts[3, 60:90] += 30
+    result = run(counts, 59)
+    course = [signal for signal in result.signals if signal.signal == 1][::-1]
+    assert course[0].day == str(FIRST + 7 * 60 + 6) and course[0].scope == "local"
+    assert course[-1].status == "ended" and 30 < len(course) <= 35
+    assert course[28].fields["expected"] / course[28].fields["observed"] < 0.15
+
+
+def test_a_rise_that_lasts_a_year_becomes_the_usual():
+    counts = calm(weeks=140).astype(float)
+    counts[3, 60:] += 30
+    means = usual_by_place(counts, np.ones(140), "week", 136).means[3]
+    assert means[105] < 4 and means[-1] > 20
+
+
+def test_a_past_of_zeros_does_not_blind_it():
+    counts = np.zeros((AREAS, WEEKS), int)
+    counts[5, -1] = 9
+    result = run(counts)
+    assert told(result) == [("local", "new")] and not result.unchecked
+
+
+def test_a_disease_that_was_last_seen_long_ago_is_quiet():
+    counts = calm(mean=0.3)
+    counts[:, 20:] = 0
+    for population in (None, [1000] * AREAS):
+        result = run(counts, population=population)
+        assert not result.signals and not result.unchecked
+
+
+def test_a_rise_everywhere_is_one_signal_of_the_whole_map_which_history_keeps(tmp_path):
+    counts = calm()
+    counts[:, -2:] += 4
+    history = tmp_path / "h.gpkg"
+    assert told(run(counts[:, :-1], history=history)) == [("whole", "new")]
+    result = run(counts, history=history)
+    assert told(result) == [("whole", "ongoing")]
+    assert result.today[0].fields["name"] == "Whole map" and result.today[0].new_cases == counts[:, -1].sum()
+    assert not run(counts, watch=replace(WATCH, compare="lookback")).signals
+
+
+def test_a_local_signal_says_when_the_whole_map_is_up_beside_it():
+    counts = calm()
+    counts[4, -1] += 60
+    assert told(run(counts)) == [("local", "new")]
+    counts[:, -1] += 4
+    local, whole = sorted(run(counts).today, key=lambda signal: signal.scope)
+    assert local.note == "The whole map is up too." and whole.scope == "whole"
+
+
+def test_the_usual_season_is_no_signal_but_the_same_cases_out_of_season_are():
+    weeks = np.arange(4 * 52 + 27)
+    counts = np.random.default_rng(0).poisson(
+        np.outer(np.ones(AREAS), 2 * np.exp(np.cos(weeks * 2 * np.pi / 52.18)))
+    )
+    assert not run(counts[:, : 4 * 52 + 1]).signals
+    counts[:, -1] = counts[:, 4 * 52]
+    assert ("whole", "new") in told(run(counts))
+
+
+@pytest.mark.parametrize(
+    "stretches",
+    [
+        [(30, 1), (15, 10)],  # a long epidemic in a young feed
+        [(156, 1), (35, 10)],
+        [(180, 1), (40, 10), (39, 1), (1, 5)],  # after an earlier one
+        [(140, 0), (59, 1), (1, 5)],  # a disease that was added to the table later
+        [(70, 1), (6, 0), (73, 1), (1, 2)],  # missing reports, written as zeros
+        [(20, 1), (20, 0), (29, 1), (1, 3)],
+    ],
+    ids=str,
+)
+def test_no_past_hides_a_rise_on_the_whole_map(stretches):
+    risks = np.concatenate([[risk] * weeks for weeks, risk in stretches])
+    generator = np.random.default_rng(0)
+    assert ("whole", "new") in told(run(generator.poisson(np.outer(np.full(AREAS, 10), risks))))
+
+
+def test_a_disease_that_was_added_to_the_table_over_a_year_ago_is_quiet():
+    counts = calm(mean=10, weeks=200)
+    counts[:, :140] = 0
+    assert not run(counts).signals
+
+
+def test_too_little_past_is_no_all_clear():
+    with pytest.raises(core.InputError, match="too few periods"):
+        run(calm(weeks=10), watch=replace(WATCH, compare="past"))
+    area = core.one_area()
+    dates = (FIRST + 7 * np.arange(12)).astype(str).tolist()
+    events = core.make_events(area, dates, area_ids=["all"] * 12, cases=[5] * 11 + [500])
+    with pytest.raises(core.InputError, match="no places"):
+        core.surveillance_scan(area, events, [1000], as_of=str(events.span()[1]))
+
+
+def test_a_population_is_checked_only_against_the_periods_scanned():
+    counts = calm()
+    counts[0, 1:] = 0
+    assert not run(counts, population=[0] + [1000] * (AREAS - 1)).unchecked
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_more_cases_in_a_signals_own_cells_never_end_it(seed):
+    generator = np.random.default_rng(seed)
+    counts = calm(seed, generator.choice([0.05, 1, 10]))
+    for start in generator.integers(5, 55, generator.integers(3)):  # earlier epidemics
+        counts[generator.integers(AREAS), start : start + 8] += generator.poisson(30, 8)
+    place = generator.integers(AREAS - 2)
+    while not (signals := run(counts).today):
+        counts[place : place + 1 + seed % 3, -2:] += 2
+    members = sorted({int(area) for area, _ in signals[0].tally.cases})
+    weeks = (np.datetime64(signals[0].day) - np.datetime64(signals[0].fields["date_from"])).astype(
+        int
+    ) // 7 + 1
+    for extra in (1, 5, 50, 5000):
+        counts[generator.choice(members), -generator.integers(1, weeks + 1)] += extra
+        assert any(int(area) in members for signal in run(counts).today for area, _ in signal.tally.cases)
+
+
+@pytest.mark.parametrize(
+    "setting", [{"model": "permutation"}, {"overdispersion": "warn"}, {"window": "flexible"}]
+)
+def test_a_setting_of_the_lookback_keeps_it_and_is_refused_beside_the_past(setting):
+    assert run(calm(), watch=replace(WATCH, **setting)).plan.compare == "lookback"
+    with pytest.raises(core.InputError, match="cannot go with"):
+        run(calm(), watch=replace(WATCH, compare="past", **setting))
+
+
+def test_a_feed_with_little_past_compares_places_and_says_so():
+    monitor = Silent()
+    assert run(calm(weeks=15), monitor=monitor).plan.compare == "lookback"
+    assert any("under 16 periods" in text for text in monitor.records)
+    assert run(calm(weeks=16)).plan.compare == "past"
+
+
+@pytest.mark.levels
+@pytest.mark.parametrize("batch", [1, 3])
+@pytest.mark.parametrize("mean", [0.2, 5])
+def test_local_and_whole_signals_together_keep_their_promise(mean, batch):
+    watch = replace(WATCH, recurrence=140)
+    runs = 400
+    counts = (calm(seed, mean) + (batch - 1) * calm(runs + seed, mean / 10) for seed in range(runs))
+    assert 0 < sum(bool(run(each, watch=watch).today) for each in counts) <= 1.5 * runs / 20
