@@ -122,7 +122,7 @@ def _surveillance(count: int) -> Callable[[], Any]:
     ids = np.append(generator.choice(count, cases, p=population / population.sum()), [0] * 12)
     days = np.append(generator.integers(0, 365, cases), [362, 363, 364] * 4)
     events = core.make_events(areas, np.datetime64("2025-01-01") + days, area_ids=ids)
-    watch = core.Watch(caps=core.Caps(areas=15), threads=2)
+    watch = core.Watch(caps=core.Caps(areas=15), threads=2, compare="lookback")
 
     def scan() -> None:
         if not core.surveillance_scan(areas, events, as_of="2025-12-31", watch=watch, monitor=Quiet()).new:

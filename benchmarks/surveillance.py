@@ -60,7 +60,7 @@ RUNS = {
 }
 
 
-def ours(name: str) -> list[Any]:
+def ours(name: str, compare: str) -> list[Any]:
     """From the table's columns to the history on disk."""
     columns = RUNS[name]()
     first = str(FIRST - DAYS) if "replay" in name else None
@@ -72,7 +72,7 @@ def ours(name: str) -> list[Any]:
             as_of=str(FIRST - DAY),
             replay_from=first,
             history=Path(folder, "history.gpkg"),
-            watch=core.Watch(threads=2),
+            watch=core.Watch(threads=2, compare=compare),
             monitor=Quiet(),
         )
         seconds = time.perf_counter() - started
@@ -84,11 +84,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--satscan", help="the path of SaTScan's batch executable")
     parser.add_argument("--only", nargs="+", choices=list(RUNS), default=list(RUNS))
+    parser.add_argument("--compare", choices=("auto", "lookback"), default="auto")
     arguments = parser.parse_args()
     rows = []
     for name in arguments.only:
         with ProcessPoolExecutor(1) as fresh:
-            rows.append(fresh.submit(ours, name).result())
+            rows.append(fresh.submit(ours, name, arguments.compare).result())
     print_table(["Run", "Cases", "Signals", "Seconds", "GB"], rows)
     if arguments.satscan:
         history = core.make_history(*read(RUNS["one group with a signal"]()), unit="day")

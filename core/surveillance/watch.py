@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +28,8 @@ _FEWEST_PERIODS = 8  # of a usual lookback
 _USUAL_LONGEST = {"day": 14, "week": 4}  # periods; otherwise three
 _RANKS = 10  # a signal beats all but fewer than so many replicates
 _LOCAL_SHARE = 0.7
+_USUAL_WINDOWS = 12_000
+_FEWEST_AREAS = 15
 _FEWEST_REPLICATES = 1000
 _MOST_PERIODS = 10_000  # between false alarms
 
@@ -98,7 +100,20 @@ class WatchPlan(NamedTuple):
     ranks: int  # a signal's rank among the replicates is at most this
     uses_population: bool
     compare: str = "lookback"
-    has_map: bool = True
+    areas: int = 2
+
+    @property
+    def has_map(self) -> bool:
+        return self.areas > 1
+
+    @property
+    def caps(self) -> Caps:
+        """Against the past, a large map has small windows. Those that touch still make one signal."""
+        caps = self.watch.caps
+        most = max(_USUAL_WINDOWS // self.areas, _FEWEST_AREAS)
+        if self.compare != "past" or caps.areas or caps.radius or most >= self.areas * caps.population / 100:
+            return caps
+        return replace(caps, areas=most)
 
     @property
     def shuffles_dates(self) -> bool:
@@ -117,7 +132,7 @@ class WatchPlan(NamedTuple):
         watch = self.watch
         return ScanSpec(
             watch.window if self.has_map else "periods",
-            caps=watch.caps,
+            caps=self.caps,
             simulation=Simulation(self.replicates, watch.seed, self.local_alpha, watch.threads),
             overdispersion="warn" if self.compare == "past" else watch.overdispersion,  # its own is fitted
             timing=Timing("prospective", watch.min_duration, self.longest),
@@ -233,7 +248,7 @@ def plan_of(
         watch.model == "auto" or model_named(watch.model, "events").needs_population
     )
     replicates = math.ceil(ranks * periods) - 1
-    return WatchPlan(watch, unit, lookback, longest, replicates, ranks, uses_population, compare, areas > 1)
+    return WatchPlan(watch, unit, lookback, longest, replicates, ranks, uses_population, compare, areas)
 
 
 def _last_day(events: Events, as_of: Any, monitor: Monitor) -> Any:

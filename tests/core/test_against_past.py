@@ -9,6 +9,7 @@ from clusterscan.core.background.past import fit_variation, usual_by_place
 from clusterscan.core.kernels.spacetime import forecast
 from clusterscan.core.models.past import RISKS
 from clusterscan.core.monitor import Silent
+from clusterscan.core.surveillance.watch import plan_of
 from combinations import data_for
 from scipy import stats
 
@@ -237,6 +238,15 @@ def test_a_setting_of_the_lookback_keeps_it_and_is_refused_beside_the_past(setti
     assert run(calm(), watch=replace(WATCH, **setting)).plan.compare == "lookback"
     with pytest.raises(core.InputError, match="cannot go with"):
         run(calm(), watch=replace(WATCH, compare="past", **setting))
+
+
+def test_a_large_map_has_small_windows_unless_the_user_has_chosen():
+    most = [plan_of(WATCH, "day", compare="past", areas=areas).spec.caps.areas for areas in (150, 300, 2000)]
+    assert most == [0, 40, 15]
+    assert (
+        plan_of(replace(WATCH, caps=core.Caps(areas=90)), "day", compare="past", areas=2000).caps.areas == 90
+    )
+    assert not plan_of(WATCH, "day", areas=2000).caps.areas
 
 
 def test_a_feed_with_little_past_compares_places_and_says_so():
