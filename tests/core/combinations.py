@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from clusterscan import core
 from clusterscan.core import defaults, supports
-from clusterscan.core.background.past import usual_by_place
 from random_maps import squares
 
 COLUMNS, ROWS, YEARS = 6, 4, 12
@@ -133,8 +132,9 @@ def _counts(model, timing, risks, generator, areas, order):
         return core.make_history(areas, events, forecast=forecast)
     if model == "past":
         history = core.make_history(areas, events, PEOPLE[order].tolist())
-        means, inflations = usual_by_place(history.cases, np.ones(YEARS), "year", YEARS - 4)
-        return replace(history, model="past", expected=means, inflations=inflations)
+        # The true forecast, as above. test_against_past.py holds the level of a fitted one.
+        means = history.people * RISK
+        return replace(history, model="past", expected=means, inflations=np.full(means.shape, 1.001))
     options = {"sets": "kind", "sets_purpose": model} if has_sets else {"model": model}
     return core.make_history(areas, events, PEOPLE[order].tolist(), **options)
 

@@ -71,7 +71,7 @@ def mishap(command_line, tmp_path, monkeypatch):
 def test_a_forecast_does_not_go_with_data_sets(mishap):
     settings = f"{EVENTS} EVENTS=events.csv DATE=date FORECAST=forecast.csv FORECAST_ID=id FORECAST_DATE=date"
     results, said, _ = mishap("spacetime", f"{settings} FORECAST_COUNT=mu SETS=dis")
-    assert results is None and "cannot serve each of" in said
+    assert results is None and "cannot go with a" in said
     results = mishap("spacetime", f"{settings} FORECAST_COUNT=mu CLUSTERS=c.gpkg")[0]
     best = rows(results["CLUSTERS"])[0]
     assert (best["observed"], round(best["expected"], 2), best["p_value"]) == (103, 24.06, 0.001)
@@ -131,7 +131,7 @@ def test_a_risk_with_no_upper_limit_has_no_figure(mishap):
     results, _, page = mishap("circular", "INPUT=allone.geojson CASES=cases POPULATION=pop CLUSTERS=c.gpkg")
     best = rows(results["CLUSTERS"])[0]
     assert (best["rr_adj"], best["rr_high"]) == (None, None) and best["rr_low"] > 1
-    assert "a relative risk of at least" in page
+    assert "Its risk was at least" in page
 
 
 @pytest.mark.commands
