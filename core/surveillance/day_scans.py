@@ -177,8 +177,7 @@ class Scanner:
         elif not plan.has_map:
             raise InputError(
                 "A feed with no places can only be compared with its own past. Clear MODEL, STRATA, TREND "
-                "and "
-                "OVERDISPERSION, and give at least four times MAX_DURATION of events."
+                "and OVERDISPERSION, and give at least four times MAX_DURATION of events."
             )
         history = past.history if past else self._history(events, first, day, notes)
         found = {}

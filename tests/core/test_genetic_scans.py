@@ -182,6 +182,14 @@ def test_null_maps_are_rejected_at_the_nominal_rate(pareto, regularity):
     assert_level(p_values, 0.25)
 
 
+@pytest.mark.parametrize("pareto", [False, True])
+def test_threads_change_nothing(pareto):
+    study = cell_study(3)
+    one, many = (scan(study, pareto, simulation=core.Simulation(39, threads=threads)) for threads in (1, 4))
+    assert one.run == many.run
+    assert [(c.ids, c.p_value) for c in one.clusters] == [(c.ids, c.p_value) for c in many.clusters]
+
+
 def test_nsga_orders_by_level_then_by_crowding():
     x, y = np.random.default_rng(0).random((2, 60))
     order, left = list(nsga_order(x, y)), set(range(60))
