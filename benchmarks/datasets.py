@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import csv
+import io
 import json
 import os
+import subprocess
+import tarfile
 from pathlib import Path
 from typing import Any
 
@@ -63,6 +66,13 @@ def northeast_graph(study: core.Study) -> Any:
 def hotspot(study: core.Study, scenario: str) -> Any:
     ids = [row["id"] for row in read_rows("northeast_hotspots.csv") if row["scenario"] == scenario]
     return np.isin(study.areas.ids, ids)
+
+
+def unpack_release(commit: str, folder: Path) -> None:
+    """Puts that commit's package in the folder, for a process whose PYTHONPATH it is."""
+    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder / "clusterscan")
 
 
 def print_table(header: list[str], rows: list[list[Any]]) -> None:

@@ -1,81 +1,132 @@
-"""How often a daily run warns of a feed that has stopped or lags, and of one that works."""
+"""Scores the morning run on the real weekly feeds, beside release 1.2 and R's farringtonFlexible.
+
+The rivals' alarms are kept in .build/benchmarks, and are made again only when their files are deleted.
+"""
 
 from __future__ import annotations
 
 import argparse
-from itertools import product
-from typing import Any
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any, Callable
 
 import numpy as np
-from clusterscan import core
-from clusterscan.core.listing import late_reports
-from datasets import print_table
+from datasets import RESULTS, print_table, unpack_release
+from real_feeds import COURSES, WEEKLY
 
-AREAS = 40
-DAYS = 91
-FIRST = np.datetime64("2024-01-01")
-WEEK = np.array([1.4, 1.2, 1.1, 1.1, 1.1, 0.6, 0.5])
-PATTERNS = ("even", "weekdays", "batches", "season")
-# Each fault, and the kinds of warning that speak of it.
-FAULTS = {
-    "none": {"stale", "incomplete", "late_areas"},
-    "stopped 3 days ago": {"stale"},
-    "last days 80, 60, 40%": {"incomplete"},
-    "largest area silent 5 days": {"late_areas"},
-}
+RELEASE = "be427f2"  # 1.2
+WEEKS_A_YEAR = 365.25 / 7
+Alarms = dict[str, Any]  # by feed, as `feed_alarms` gives them
 
 
-def daily_counts(per_day: float, pattern: str, fault: str, generator: Any) -> Any:
-    """[area, day], on areas whose sizes fall as 1 / rank."""
-    shares = 1 / np.arange(1, AREAS + 1)
-    means = np.outer(shares / shares.sum(), np.full(DAYS, per_day))
-    days = np.arange(DAYS) + generator.integers(365)
-    if pattern == "weekdays":
-        means *= WEEK[days % 7]
-    if pattern == "season":
-        means *= 1 + 0.5 * np.sin(2 * np.pi * days / 365)
-    if fault.startswith("stopped"):
-        means[:, -3:] = 0
-    if fault.startswith("last"):
-        means[:, -3:] *= (0.8, 0.6, 0.4)
-    if fault.startswith("largest"):
-        means[0, -5:] = 0
-    if pattern != "batches":
-        return generator.poisson(means)
-    # A tenth of the reports are 2 to 4 cases.
-    return sum(
-        size * generator.poisson(means / 1.2 * (0.9 if size == 1 else 0.1 / 3)) for size in range(1, 5)
+def _run(name: str, outbreaks: int, *options: str, folder: str = "") -> Alarms:
+    output = RESULTS / f"feeds-{name}-{outbreaks}.json"
+    if name == "now" or not output.exists():
+        RESULTS.mkdir(parents=True, exist_ok=True)
+        script = Path(__file__).with_name("feed_alarms.py")
+        command = [sys.executable, script, output, f"--outbreaks={outbreaks}", *options]
+        subprocess.run(command, env={**os.environ, "PYTHONPATH": folder}, check=True)
+    return dict(json.loads(output.read_text()))
+
+
+def all_alarms(outbreaks: int, rscript: str | None) -> dict[str, Alarms]:
+    methods = {"The morning run": _run("now", outbreaks)}
+    with tempfile.TemporaryDirectory() as folder:
+        unpack_release(RELEASE, Path(folder))
+        methods["Release 1.2"] = _run("1.2", outbreaks, folder=folder)
+    if not rscript:
+        print("farringtonFlexible is left out: give --rscript, of an R that has the package surveillance.\n")
+        return methods
+    return {**methods, "farringtonFlexible": _run("farrington", outbreaks, f"--rscript={rscript}")}
+
+
+def spells(is_alarm: Any) -> int:
+    """Returns the runs of weeks with an alarm."""
+    return int((np.diff(is_alarm, prepend=False) & is_alarm).sum())
+
+
+def _bar(strengths: Any, count: Callable[[Any], int], allowed: float) -> float:
+    """Returns the strength that alarms must exceed, to be no more than are allowed."""
+    for strength in np.unique(strengths[strengths > 0])[::-1]:
+        if count(strengths >= strength) > allowed:
+            return float(strength)
+    return 0.0
+
+
+def _found(alarms: Alarms, is_found: Callable[[str, dict[str, Any]], bool]) -> str:
+    shares = (
+        np.mean(
+            [
+                is_found(name, each)
+                for name, own in alarms.items()
+                for each in own["outbreaks"]
+                if each["kind"] == kind
+            ]
+        )
+        for kind in COURSES
     )
+    return ", ".join(f"{share:.0%}" for share in shares)
 
 
-def kinds_warned(counts: Any) -> set[str]:
-    monitor = core.Monitor()
-    monitor.show = lambda *_: None
-    areas = core.make_map(x=1000 + np.arange(AREAS), y=np.zeros(AREAS), monitor=monitor)
-    area, day = np.repeat(np.nonzero(counts), counts[counts > 0], axis=1)
-    events = core.make_events(areas, list(map(str, FIRST + day)), area_ids=area.tolist(), monitor=monitor)
-    span = {"start": str(FIRST), "end": str(FIRST + DAYS - 1), "unit": "day"}
-    history = core.make_history(areas, events, analysis="prospective", **span, monitor=monitor)
-    late_reports.warn(history, True, monitor)
-    return {getattr(text, "kind", "") for text in monitor.warnings}
+def _at_equal_rate(
+    alarms: Alarms, methods: dict[str, Alarms], count: Callable[[Any], int], yearly: float
+) -> str:
+    """In each feed, no method has more alarms than this, nor more than the quietest has by default."""
+    bars = {}
+    for name, own in alarms.items():
+        defaults = (count(np.array(each[name]["weeks"]) > 0) for each in methods.values())
+        allowed = min(yearly * len(own["weeks"]) / WEEKS_A_YEAR, *defaults)
+        bars[name] = _bar(np.array(own["weeks"]), count, allowed)
+    return _found(alarms, lambda name, outbreak: outbreak["strength"] > bars[name])
 
 
-def share_warned(per_day: float, pattern: str, fault: str, runs: int, seed: int = 0) -> float:
-    generator = np.random.default_rng(seed)
-    draws = (daily_counts(per_day, pattern, fault, generator) for _ in range(runs))
-    return float(np.mean([bool(kinds_warned(counts) & FAULTS[fault]) for counts in draws]))
+def _yearly(alarms: Alarms, signals: str, weeks: str) -> str:
+    years = sum(len(own["weeks"]) for own in alarms.values()) / WEEKS_A_YEAR
+    counts = np.sum([(own[signals], np.count_nonzero(own[weeks])) for own in alarms.values()], axis=0)
+    return ", ".join(f"{count / years:.1f}" for count in counts)
+
+
+def _scores(alarms: Alarms, methods: dict[str, Alarms]) -> list[str]:
+    return [
+        _yearly(alarms, "signals", "weeks"),
+        _found(alarms, lambda _, outbreak: outbreak["strength"] > 0),
+        _at_equal_rate(alarms, methods, spells, 1),
+        _at_equal_rate(alarms, methods, np.count_nonzero, 4),
+    ]
+
+
+def report(methods: dict[str, Alarms]) -> None:
+    header = [
+        "Signals, and weeks with one, a year",
+        "Found: sudden, slow",
+        "At one spell a year",
+        "At four weeks a year",
+    ]
+    ours = methods["The morning run"]
+    rows = [[method, *_scores(alarms, methods)] for method, alarms in methods.items()]
+    rare = [_yearly(ours, "rare_signals", "rare_weeks"), _found(ours, lambda _, outbreak: outbreak["rare"])]
+    rows.insert(1, ["Its rare signals", *rare, "", ""])
+    years = sum(len(own["weeks"]) for own in ours.values()) / WEEKS_A_YEAR
+    print_table([f"All feeds, {years:.0f} years", *header], rows)
+    rows = [
+        [name, method, *_scores({name: alarms[name]}, methods)]
+        for name in WEEKLY
+        for method, alarms in methods.items()
+    ]
+    print_table(["Feed", "Method", *header], rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=200)
-    parser.add_argument("--seed", type=int, default=0)
-    options = parser.parse_args()
-    rows = []
-    for per_day, pattern in product((2, 8, 50), PATTERNS):
-        shares = [share_warned(per_day, pattern, fault, options.runs, options.seed) for fault in FAULTS]
-        rows.append([per_day, pattern, *(f"{share:.0%}" for share in shares)])
-    print_table(["Cases a day", "Pattern", *FAULTS], rows)
+    parser.add_argument("--outbreaks", type=int, default=30, help="of each kind, in each feed")
+    parser.add_argument("--rscript", default=shutil.which("Rscript"))
+    arguments = parser.parse_args()
+    report(all_alarms(arguments.outbreaks, arguments.rscript))
 
 
 if __name__ == "__main__":

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import argparse
-import io
 import os
 import statistics
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from functools import partial
@@ -18,7 +16,7 @@ from typing import Any, Callable
 import rivals
 import spacetime
 from clusterscan import core
-from datasets import ROOT, Quiet, load, print_table
+from datasets import Quiet, load, print_table, unpack_release
 from speed import MINAS, THREADS, options, timed
 
 RELEASE = "49f8b32"
@@ -81,9 +79,8 @@ def _seconds_compiling(package_folder: Path | None) -> float:
 
 
 def compiling(_: str | None) -> None:
-    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
-    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(Path(folder, "clusterscan"))
+    with tempfile.TemporaryDirectory() as folder:
+        unpack_release(RELEASE, Path(folder))
         before, released, after = map(_seconds_compiling, (None, Path(folder), None))
     now = (before + after) / 2
     print_table(["Compiling (s)", "Release 1.1 (s)", "Ratio"], [[now, released, f"{now / released:.2f}"]])

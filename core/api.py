@@ -53,7 +53,7 @@ from .settings import Caps, Evolution, Shapes, Simulation
 from .sources import locate_sources, study_region
 from .spec import ScanSpec, Timing
 from .study import AreaMap, Study
-from .surveillance.morning import SurveillanceResult
+from .surveillance.result import SurveillanceResult
 from .surveillance.signals import Signal
 from .surveillance.watch import Watch
 from .traits import conflicts

@@ -19,6 +19,8 @@ def points_of(areas: AreaMap) -> Floats:
 
 
 def cell_size(areas: AreaMap) -> float:
+    if areas.grid:
+        return areas.grid
     crs = areas.space.crs
     if crs is None:
         return coarse.cell_size(points_of(areas), None)

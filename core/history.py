@@ -73,6 +73,8 @@ class History:
     individuals: Individuals | None = None
     sets: Mapping[str, History] = field(default_factory=dict)
     inflations: Floats | None = None  # each cell's variance over its mean, about a forecast from the past
+    batch_sizes: Floats | None = None  # with them: the chance that a report holds each number of cases
+    size_factors: Floats | None = None  # the part of its measure that counts, in an area over the cap
 
     def __post_init__(self) -> None:
         if not self.model:  # as a script for release 1.1 leaves it

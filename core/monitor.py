@@ -49,6 +49,18 @@ class Silent(Monitor):
         """For work whose warnings would only puzzle."""
 
 
+class Muted(Monitor):
+    """Passes on only its progress, by which the work can still be cancelled."""
+
+    def __init__(self, whole: Monitor) -> None:
+        super().__init__()
+        self._whole = whole
+
+    def show(self, kind: str, value: Any) -> None:
+        if kind == "progress":
+            self._whole.show(kind, value)
+
+
 class Stage(Monitor):
     """Speaks through another monitor, filling its progress only from `start` to `stop`."""
 

@@ -17,6 +17,11 @@ def cluster_name(number: int) -> str:
     return say("Cluster {number:d}", number=number)
 
 
+def name_within(place: str) -> str:
+    """Returns the name of a spot that lies in this area, and is not all of it."""
+    return say("in {place}", place=area_name(place))
+
+
 def name_with_others(place: str, others: int) -> str:
     """Returns the name of a place together with so many others."""
     return say("{place} and {others} more", place=place, others=others) if others else place

@@ -62,7 +62,7 @@ MODELS = {
         ("space-time", *LIMITS, ALLOW, "TREND=periods", "TREND=loglinear", *_OF_ROWS),
     ),
     "expectation": Supports(say("a FORECAST"), ("space-time",)),
-    "past": Supports(say("COMPARE=past"), ("space-time",)),
+    "past": Supports(say("COMPARE=past"), ("space-time", *LIMITS, "CONTROLS")),
     "multivariate": Supports(say("several data sets"), (*_TIMES, *LIMITS, ALLOW, *_ADJUSTMENTS)),
     "adjustment": Supports(say("data sets as strata"), (*_TIMES, *LIMITS, ALLOW, *_ADJUSTMENTS)),
     "normal": Supports(say("the normal model"), (*_TIMES, "MIN_CASES")),
@@ -167,7 +167,7 @@ _FACTS = {
     "undated": say("a study without dates"),
     "unscaled": say("expected counts that are not scaled to the total"),
     "fractional": say("fractional cases"),
-    "homes": say("events that have no layer of areas"),
+    "homes": say("scattered points that are named, or on a NETWORK"),
     "exact counts": say("OVERDISPERSION=warn"),
     "points": say("a map of points"),
     "no population": say("a history with no population"),
@@ -217,7 +217,7 @@ EXCLUSIONS: dict[tuple[str, ...], Message] = {
     ("MODEL", "expectation"): say("A forecast has a model of its own. Set MODEL=auto."),
     **{
         (setting, "past"): say("Leave it out, or set COMPARE=lookback.")
-        for setting in (*_ANY_SIDE, "MODEL", "TREND=none", "STRATA", "exact counts", "homes")
+        for setting in (*_ANY_SIDE, "MODEL", "TREND=none", "STRATA", "exact counts", "homes", "FORECAST")
     },
     ("SETS", "expectation"): say(
         "It has one number for each area and date. Clear SETS to scan all the cases together; or filter the "

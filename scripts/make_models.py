@@ -69,10 +69,15 @@ MODELS: dict[str, list[tuple[str, list[str], dict[str, Any], dict[str, str]]]] =
             "surveillance",
             ["EVENTS", "DATE", "EVENT_ID", "GROUP", "INPUT", "ID_FIELD", "AS_OF", "DELAY"],
             {},
-            {"HISTORY": "History", "SIGNALS": "Signals", "REPORT": "Report"}
-            | {name: name for name in ("N_NEW", "N_ONGOING", "N_UNCHECKED")},
+            {"HISTORY": "History", "SIGNALS": "Signals", "STATUS": "Status", "REPORT": "Report"}
+            | {name: name for name in ("N_NEW", "N_ONGOING", "N_UNCHECKED", "N_RARE", "N_GROWN")},
         ),
-        ("bulletin", [], {"CLUSTERS": "surveillance.SIGNALS", "AREAS": "@INPUT"}, {"OUTPUT": "Bulletin"}),
+        (
+            "bulletin",
+            [],
+            {"CLUSTERS": "surveillance.SIGNALS", "STATUS": "surveillance.STATUS", "AREAS": "@INPUT"},
+            {"OUTPUT": "Bulletin"},
+        ),
     ],
     "Simulate, scan": [
         ("simulate", ["INPUT", "POPULATION", "TRUE_CLUSTER", "TOTAL_CASES", "SEED"], {}, {}),

@@ -38,7 +38,8 @@ from ..core.report.canvas import (
 from ..processing_provider.translation import tr
 
 _BORDER = "#b5b5b5"
-_LATEST = 'to_date("day") = to_date(maximum("day"))'
+_LATEST = 'to_date("as_of") = to_date(maximum("as_of"))'
+_ONGOING = f"{_LATEST} AND \"status\" = 'ongoing'"
 _SCORE_EDGES = (0.05, 0.25, 0.5, 0.9)
 _PURPLES = ("#f7f7f7", "#dadaeb", "#9e9ac8", "#6a51a3", "#3f007d")
 
@@ -214,7 +215,8 @@ def _fixed_rules(style: str) -> list[Rule]:
         ],
         "signals": [
             Rule(tr("New"), f"{_LATEST} AND \"status\" = 'new'", HIGH, 1.0, HIGH, 70),
-            Rule(tr("Ongoing"), f"{_LATEST} AND \"status\" = 'ongoing'", "#e07b00", 0.7, "#e07b00", 45),
+            Rule(tr("Grown"), f'{_ONGOING} AND "grown" = 1', HIGH, 1.0, "#e07b00", 70),
+            Rule(tr("Ongoing"), f'{_ONGOING} AND "grown" = 0', "#e07b00", 0.7, "#e07b00", 45),
             Rule(tr("Ended"), f"{_LATEST} AND \"status\" = 'ended'", "#707070", 0.35),
             Rule(tr("New on an earlier day"), f"NOT {_LATEST} AND \"status\" = 'new'", "#6a51a3", 0.45),
         ],

@@ -71,6 +71,16 @@ class MakeBulletin(Algorithm):
                 [d.POLYGONS],
                 optional=True,
             ),
+            d.layer(
+                "STATUS",
+                tr("Status of each group"),
+                tr(
+                    "With signals: from the same run. A quiet day's page then gives the day and each "
+                    "feed's state."
+                ),
+                [d.TABLE],
+                optional=True,
+            ),
             d.page("OUTPUT", tr("Bulletin"), tr("A PDF, PNG or SVG file.")),
         ]
 
@@ -89,9 +99,8 @@ class MakeBulletin(Algorithm):
             )
         try:
             require_range("SUPPRESS", suppress or 0, 0, 1000)
-            content = read_content(
-                reader.sources["CLUSTERS"], reader.sources.get("AREAS"), title, suppress or 0, language
-            )
+            clusters, areas, status = map(reader.sources.get, ("CLUSTERS", "AREAS", "STATUS"))
+            content = read_content(clusters, areas, title, suppress or 0, language, status)
         except InputError as error:
             raise QgsProcessingException(str(error)) from None
         if "BACKGROUND" in reader.sources:

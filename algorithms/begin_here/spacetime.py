@@ -9,22 +9,6 @@ from ..parameters import common, event_parameters, outputs, window_parameters
 from ..parameters import definitions as d
 
 
-def _forecast() -> list[d.Definition]:
-    table = tr(
-        "Your own expected cases, for every area and period. They are used as they stand, in place of the "
-        "population. It may be the events' own table."
-    )
-    fields = (
-        ("FORECAST_ID", tr("Forecast's area id"), tr("Matched with the areas' id field.")),
-        ("FORECAST_DATE", tr("Forecast's date"), tr("A row for each period, or for each day.")),
-        ("FORECAST_COUNT", tr("Forecast's expected cases"), tr("They may have fractions.")),
-    )
-    return d.advanced(
-        d.layer("FORECAST", tr("Forecast"), table, [d.TABLE], optional=True),
-        *(d.field(*field, "FORECAST", optional=True) for field in fields),
-    )
-
-
 class SpaceTimeScan(Algorithm):
     title = tr("Find outbreaks (space-time scan)")
     short_title = tr("Space-time scan")
@@ -64,6 +48,7 @@ class SpaceTimeScan(Algorithm):
                 common.direction(),
                 *event_parameters.model(),
                 event_parameters.controls(),
+                event_parameters.patient_id(),
                 d.added(
                     d.choice(
                         "SPATIAL_ADJUSTMENT", tr("Adjustment for place"), place, defaults.SPATIAL_ADJUSTMENTS
@@ -75,7 +60,7 @@ class SpaceTimeScan(Algorithm):
             *d.advanced(
                 d.added(d.number("NEAREST", tr("Nearest areas"), nearest, defaults.NEAREST, whole=True))
             ),
-            *_forecast(),
+            *event_parameters.forecast(),
             *common.restrictions(),
             *common.listing("circle", "space-time"),
             *event_parameters.details(),

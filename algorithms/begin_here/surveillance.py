@@ -30,6 +30,25 @@ def _schedule() -> list[d.Definition]:
     ]
 
 
+def _department() -> list[d.Definition]:
+    settings = tr(
+        "A table with a row for each group: a field 'group', and fields named as the settings, such as "
+        "max_duration, delay and recurrence. A blank cell keeps the run's own."
+    )
+    reported = tr(
+        "The day on which each row became known. Delays are then allowed for, area by area, and a replay "
+        "sees only what was known."
+    )
+    tests = tr("Each row's tests, the positive ones included. Signals are then of the percent positive.")
+    return d.advanced(
+        d.layer("GROUP_SETTINGS", tr("Settings by group"), settings, [d.TABLE], optional=True),
+        d.field("REPORT_DATE", tr("Date of the report"), reported, "EVENTS", optional=True),
+        event_parameters.patient_id(),
+        d.field("TESTS", tr("Tests in each row"), tests, "EVENTS", optional=True),
+        event_parameters.controls(),
+    )
+
+
 def _outputs() -> list[d.Definition]:
     history = tr(
         "Remembers the signals, to tell new ones from ongoing ones. Choose the same file every day: it is "
@@ -37,14 +56,20 @@ def _outputs() -> list[d.Definition]:
     )
     signals = tr("Each signal that is new or ongoing, or has just ended. A replay has those of every day.")
     cases = tr("The events counted in each of the last day's signals, with all their fields.")
+    members = tr("Each signal's areas, with their cases and the hot place that each is in.")
+    status = tr("Each group's state, its recent cases against the usual, and its strongest candidate.")
     return [
         d.kept_file("HISTORY", tr("History"), history),
         d.output("SIGNALS", tr("Signals"), signals, d.POLYGONS, "signals", by_default=True),
         d.output("CASE_LIST", tr("Case list (as private as the input)"), cases),
+        d.output("MEMBERS", tr("Members (as private as the input)"), members, d.TABLE),
+        d.output("STATUS", tr("Status of each group"), status, d.TABLE),
         d.report(),
         d.figure("N_NEW", tr("New signals")),
         d.figure("N_ONGOING", tr("Ongoing signals")),
         d.figure("N_UNCHECKED", tr("Groups with no scan, or a feed that has stopped")),
+        d.figure("N_RARE", tr("Signals that are rare in this feed")),
+        d.figure("N_GROWN", tr("Ongoing signals that have grown")),
     ]
 
 
@@ -57,8 +82,9 @@ class Surveillance(Algorithm):
         "Dated events, with some months before today as a baseline. Choose the same history file every day."
     )
     reading = tr(
-        "A signal keeps its number from day to day, and its status is new, ongoing or ended. The "
-        "report says how many false alarms to expect, and whether any feed has stopped."
+        "A signal keeps its number from day to day, and its status is new, ongoing or ended. Look "
+        "first at those that are rare or have grown. The report says how many false alarms to expect, and "
+        "whether any feed has stopped."
     )
 
     def definitions(self) -> list[d.Definition]:
@@ -82,8 +108,11 @@ class Surveillance(Algorithm):
                 common.batches("allow"),
                 event_parameters.trend("periods", defaults.TRENDS[:2]),
                 *event_parameters.model(defaults.TIME_MODELS[:3]),
-                window_parameters.window(defaults.TIME_WINDOWS[1:], window_parameters.in_time()),
             ),
+            *window_parameters.windows(defaults.TIME_WINDOWS[1:], window_parameters.in_time()),
+            *_department(),
+            *event_parameters.forecast(),
+            *common.restrictions(low=False),
             *event_parameters.details(),
             *common.reading(),
             *d.advanced(common.seed(), common.threads()),

@@ -144,7 +144,7 @@ def caps(
     return [shown, *d.advanced(hidden, *by_radius)]
 
 
-def restrictions(limits: bool = True, reporting: bool = True) -> list[d.Definition]:
+def restrictions(limits: bool = True, reporting: bool = True, low: bool = True) -> list[d.Definition]:
     cases = tr("A high cluster with fewer is passed over. Empty: 2.")
     least = tr("A high cluster with a lower relative risk is passed over.")
     most = tr("A low cluster with a higher relative risk is passed over.")
@@ -152,8 +152,9 @@ def restrictions(limits: bool = True, reporting: bool = True) -> list[d.Definiti
     by_counts = [
         d.number("MIN_CASES", tr("Fewest cases in a high cluster"), cases, None, whole=True),
         d.number("MIN_RISK", tr("Least risk of a high cluster"), least, None),
-        d.number("MAX_RISK", tr("Greatest risk of a low cluster"), most, None),
     ]
+    if low:
+        by_counts.append(d.number("MAX_RISK", tr("Greatest risk of a low cluster"), most, None))
     by_size = [
         d.number("REPORT_POPULATION", tr("Largest cluster to list (% of population)"), listed, None),
         d.distance("REPORT_RADIUS", tr("Largest radius to list"), listed),

@@ -52,6 +52,27 @@ def controls() -> d.Definition:
     return d.field("CONTROLS", tr("Controls in each row"), help_, "EVENTS", optional=True)
 
 
+def forecast() -> list[d.Definition]:
+    table = tr(
+        "Your own expected cases, for every area and period. They are used as they stand, in place of the "
+        "population. It may be the events' own table."
+    )
+    fields = (
+        ("FORECAST_ID", tr("Forecast's area id"), tr("Matched with the areas' id field.")),
+        ("FORECAST_DATE", tr("Forecast's date"), tr("A row for each period, or for each day.")),
+        ("FORECAST_COUNT", tr("Forecast's expected cases"), tr("They may have fractions.")),
+    )
+    return d.advanced(
+        d.layer("FORECAST", tr("Forecast"), table, [d.TABLE], optional=True),
+        *(d.field(*field, "FORECAST", optional=True) for field in fields),
+    )
+
+
+def patient_id() -> d.Definition:
+    help_ = tr("A person with several rows or addresses counts once in any cluster. No output has the ids.")
+    return d.field("PATIENT_ID", tr("Id of each person"), help_, "EVENTS", optional=True)
+
+
 def time_unit() -> d.Definition:
     help_ = tr("'auto' takes the finest that suits the dates and the length of the study.")
     return d.choice("TIME_UNIT", tr("Length of a period"), help_, ["auto", *defaults.TIME_UNITS])

@@ -167,17 +167,20 @@ def rough_inflation(cases: Floats, expected: Floats) -> float:
     return max(usual_squares(cases, expected) / max(expected.sum(), 1e-300), 1.0)
 
 
-def baseline(areas: AreaMap, cases: Floats, expected: Floats, pattern: Pattern) -> Baseline:
-    """A cell is judged calm by its surroundings alone, so that the calm cells are a fair sample."""
+def baseline(areas: AreaMap, cases: Floats, expected: Floats, pattern: Pattern, epidemics: Bools) -> Baseline:
+    """A cell is judged calm by its surroundings alone, so that the calm cells are a fair sample.
+
+    The cells of known `epidemics` are never calm: beside their variation, nothing would look unusual.
+    """
     surroundings = Surroundings(areas)
     around = surroundings.sums(cases)
     usable = pattern.base > 0
-    kept = usable
-    means = expected
+    kept = usable & ~epidemics
+    means = _fitted(cases, kept, pattern, 1.0)[0] if epidemics.any() else expected
     for _ in range(2):  # an outbreak bends what is expected at first
         due = surroundings.sums(means)
         raised = _RAISED * np.sqrt(rough_inflation(cases[kept], means[kept]))
-        calm = usable & _deviate_less(around, due, raised)
+        calm = usable & ~epidemics & _deviate_less(around, due, raised)
         if cases[calm].sum() < 2:
             calm = usable
         inflation = rough_inflation(cases[calm], means[calm])
@@ -186,5 +189,5 @@ def baseline(areas: AreaMap, cases: Floats, expected: Floats, pattern: Pattern) 
         means, doubt = _fitted(cases, kept, pattern, inflation)
     around += cases
     due += means
-    outbreaks = usable & ~_deviate_less(around, due, far)
+    outbreaks = usable & (epidemics | ~_deviate_less(around, due, far))
     return Baseline(means, doubt, calm, outbreaks)

@@ -5,22 +5,24 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
+from scipy import ndimage, optimize, special
 
 from ..arrays import Bools, Floats
-from ..kernels.spacetime.forecast import Learning, forecast_cells
+from ..kernels.spacetime.forecast import PRIOR_CASES, WARM_UP, Learning, forecast_cells, log_ratios
 from ..periods import YEAR_DAYS, mean_days
 
+RISKS = np.array([1.3, 1.7, 2.5, 4, 8, 20, 60])  # at which a rise is scored
 HALF_LIFE = 2 * YEAR_DAYS
 _RECENT_DAYS = {"day": 3.0}  # the half-life of the map's recent level; otherwise two weeks or one period
-_WARM_UP = 4  # periods, whose forecasts rest on too little to be judged
 _CELLS_FITTED = 20_000  # the latest
 _FITS = 3
+_BY_CHANCE = 0.002  # the share of histories that have an epidemic, were their forecasts true
 _MOST_MISFIT = 1.25  # so that an old outbreak cannot hide a new one
 _WEEKDAY_CASES = 20.0  # the weight of the map's weekly rhythm, against an area's own
 # Without a prior, a past of zeros is fitted by endless variation, against which nothing is a signal.
 _LIKELY = np.log([0.3, 0.03])
 _PRIOR_WIDTH = 1.5
+_FLAT = 0.02  # a slope of the log posterior, at which its search stops
 _BOUNDS = [(np.log(1e-3), np.log(1e3)), (np.log(1e-5), np.log(10.0))]
 
 
@@ -29,21 +31,40 @@ class Usual(NamedTuple):
 
     means: Floats
     inflations: Floats  # variance over mean
+    doubts: Floats  # the squared variation of each area's share
+    outbreaks: Bools  # the cells that were kept out of the forecast
+    calm: Bools  # those that the variation was fitted to
 
 
-def fit_variation(cases: Floats, means: Floats, doubts: Floats | float = 0.0) -> tuple[float, float]:
-    """Returns b and s of the variance m(1 + b + (s + doubt)m), at their posterior mode."""
+def fit_variation(
+    cases: Floats, means: Floats, doubts: Floats | float = 0.0, near: tuple[float, float] | None = None
+) -> tuple[float, float]:
+    """Returns b and s of the variance m(1 + b + (s + doubt)m), at their posterior mode.
+
+    The search starts from an earlier fit that they are `near`.
+    """
     has_cases = cases > 0
+    counts = cases[has_cases]
 
-    def misfit(logs: Floats) -> float:
+    def misfit(logs: Floats) -> tuple[float, Floats]:
         batches, spread = np.exp(logs)
         excess = batches + means * (spread + doubts)
         size = means / excess
-        value = (cases * np.log(excess) - (size + cases) * np.log1p(excess)).sum()
-        value -= special.betaln(size[has_cases], cases[has_cases]).sum()
-        return float(((logs - _LIKELY) ** 2).sum() / (2 * _PRIOR_WIDTH**2) - value)
+        own = size[has_cases]
+        log_inflation = np.log1p(excess)
+        value = counts @ np.log(excess[has_cases]) - (size + cases) @ log_inflation
+        value -= special.betaln(own, counts).sum()
+        log_inflation[has_cases] += special.digamma(own) - special.digamma(own + counts)
+        by_excess = (cases + size * log_inflation) / excess - (size + cases) / (1 + excess)
+        slopes = np.array([batches * by_excess.sum(), spread * (by_excess @ means)])
+        gaps = (logs - _LIKELY) / _PRIOR_WIDTH
+        return float(gaps @ gaps / 2 - value), gaps / _PRIOR_WIDTH - slopes
 
-    batches, spread = np.exp(optimize.minimize(misfit, _LIKELY, method="L-BFGS-B", bounds=_BOUNDS).x)
+    start = np.log(near) if near else _LIKELY
+    fit = optimize.minimize(
+        misfit, start, method="L-BFGS-B", jac=True, bounds=_BOUNDS, options={"gtol": _FLAT}
+    )
+    batches, spread = np.exp(fit.x)
     return float(batches), float(spread)
 
 
@@ -57,7 +78,9 @@ def weekday_factors(cases: Floats, is_known: Bools) -> Floats:
     return (shared * (seen + _WEEKDAY_CASES) / (due * shared + _WEEKDAY_CASES))[:, weekday]
 
 
-def usual_by_place(cases: Floats, coverage: Floats, unit: str, first: int) -> Usual:
+def usual_by_place(
+    cases: Floats, coverage: Floats, unit: str, first: int, tests: Floats | None = None
+) -> Usual:
     """Forecasts each area's share of the map's cases, and scales it by the map's level in each period.
 
     Parameters
@@ -65,37 +88,80 @@ def usual_by_place(cases: Floats, coverage: Floats, unit: str, first: int) -> Us
     cases : array
         As [area, period].
     coverage : array
-        How many periods' cases each period holds; 0 where nothing was reported.
+        How many periods' cases each period holds, or each cell; 0 where nothing was reported.
     unit : str
         Of the periods.
     first : int
         The first period that a signal may hold. Shares and variation are learned before it.
+    tests : array, optional
+        Each cell's denominator, which takes the place of its coverage and its weekday.
     """
     days = mean_days(unit)
-    is_known = (np.arange(len(coverage)) < first) & (coverage > 0)
-    exposure = np.broadcast_to(coverage, cases.shape)
-    if unit == "day":
+    exposure = np.broadcast_to(coverage, cases.shape) if tests is None else tests
+    is_reported = exposure.sum(axis=0) > 0
+    is_known = (np.arange(len(is_reported)) < first) & is_reported
+    prior_exposure = 0.0
+    if tests is not None:
+        prior_exposure = PRIOR_CASES * tests[:, :first].sum() / (cases[:, :first].sum() + PRIOR_CASES)
+    elif unit == "day":
         exposure = exposure * weekday_factors(cases, is_known)
     long_decay = 0.5 ** (days / HALF_LIFE)
     recent_decay = 0.5 ** (days / _RECENT_DAYS.get(unit, max(14.0, days)))
     # At first the variation is so wide that nothing is taken for an outbreak.
-    learning = Learning(long_decay, recent_decay, round(YEAR_DAYS / days), first, 3.0, 1.0)
+    learning = Learning(long_decay, recent_decay, round(YEAR_DAYS / days), first, 3.0, 1.0, prior_exposure)
     by_period, exposure = (np.ascontiguousarray(each.T, float) for each in (cases, exposure))
-    is_known[np.flatnonzero(is_known)[: min(_WARM_UP, is_known.sum() // 2)]] = False
+    is_known[np.flatnonzero(is_known)[: min(WARM_UP, is_known.sum() // 2)]] = False
+    variation = None
     for _ in range(_FITS):
         means, doubts, held = forecast_cells(by_period, exposure, learning)
         cells = np.flatnonzero(is_known[:, None] & ~held & (means > 0))[-_CELLS_FITTED:]
-        batches, spread = fit_variation(*(each.ravel()[cells] for each in (by_period, means, doubts)))
+        counts, due, doubt = (each.ravel()[cells] for each in (by_period, means, doubts))
+        batches, spread = variation = fit_variation(counts, due, doubt, variation)
         learning = learning._replace(batches=batches, spread=spread)
-    means, doubts, _ = forecast_cells(by_period, exposure, learning)
+    means, doubts, held = forecast_cells(by_period, exposure, learning)
     # Batches of a few sizes have a wider variance than the law that fits them best.
     squares = ((by_period - means) ** 2).ravel()[cells].sum()
     inflations = 1 + batches + means * (spread + doubts)
     misfit = np.clip(squares / max((means * inflations).ravel()[cells].sum(), 1e-300), 1, _MOST_MISFIT)
     # A share's error is the same in all of a signal's periods, which independent null cells would miss.
-    weights = long_decay ** np.arange(first)[::-1] * (coverage[:first] > 0)
-    shared_error = (len(coverage) - first) * (weights**2).sum() / max(weights.sum() ** 2, 1)
+    weights = long_decay ** np.arange(first)[::-1] * is_reported[:first]
+    shared_error = (len(is_reported) - first) * (weights**2).sum() / max(weights.sum() ** 2, 1)
     # The level and the weekday factors were fitted to the very cells that the variation was.
-    fitted = 1 / len(cases) + (7 / max(first, 7) if unit == "day" else 0)
+    fitted = 1 / len(cases) + (7 / max(first, 7) if unit == "day" and tests is None else 0)
     inflations *= misfit * (1 + shared_error + fitted)
-    return Usual(np.ascontiguousarray(means.T), np.ascontiguousarray(inflations.T))
+    is_calm = np.zeros(means.shape, bool)
+    is_calm.ravel()[cells] = True
+    return Usual(means.T, inflations.T, doubts.T, held.T, is_calm.T)
+
+
+def cell_scores(cases: Floats, means: Floats, inflations: Floats) -> Floats:
+    """Returns each cell's log likelihood ratio at each of the RISKS, along a last axis."""
+    flat = [np.ascontiguousarray(each, float).ravel() for each in (cases, means, inflations)]
+    scores = np.empty((cases.size, len(RISKS), 1))
+    log_ratios(flat[0].reshape(-1, 1), flat[1], flat[2], RISKS, scores)
+    return scores.reshape(*cases.shape, len(RISKS))
+
+
+def epidemics(cases: Floats, unit: str) -> Bools:
+    """Returns the cells of the outbreaks that are beyond doubt, as seen from before them or from after them.
+
+    Each is clear even without its highest period, so no batch is among them.
+    """
+    found = np.zeros(cases.shape, bool)
+    for step in (1, -1):
+        ordered = cases[:, ::step]
+        usual = usual_by_place(ordered, np.ones(cases.shape[1]), unit, cases.shape[1])
+        run = ndimage.label(usual.outbreaks, [[0, 0, 0], [1, 1, 1], [0, 0, 0]])[0]
+        cases_in, means, inflations = (
+            each[usual.outbreaks] for each in (ordered, usual.means, usual.inflations)
+        )
+        scores = cell_scores(cases_in, means, inflations)
+        numbers = run[usual.outbreaks]
+        runs = run.max() + 1
+        evidence = np.max([np.bincount(numbers, each, runs) for each in scores.T], axis=0)
+        strongest = np.zeros(runs)
+        np.maximum.at(strongest, numbers, scores.max(axis=1))
+        by_chance = np.log(cases.size)  # the most evidence that some run has in any history
+        is_epidemic = (evidence >= by_chance - np.log(_BY_CHANCE)) & (evidence - strongest >= by_chance)
+        found |= (is_epidemic[run] & (ordered > usual.means))[:, ::step]
+    return found

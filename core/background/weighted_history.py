@@ -6,21 +6,33 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Bools, ratio
 from ..history import CellWeighting, History
 from ..study import Dispersion
-from .baseline import Baseline, baseline
+from .baseline import Baseline, baseline, rough_inflation
 from .batches import Batching, fitted_batching
+from .past import epidemics
 from .rhythm import has_rhythm
 
 _FEWEST_DAYS = 21  # to show a weekly rhythm
+_FEWEST_PERIODS = 8  # to tell an epidemic from its past
+_WIDE = 1.5  # variance over mean, below which no epidemic has bent the fit
 _CLIP = 2.5  # standard deviations
 
 
-def _baseline_of(history: History, is_level_free: bool) -> Baseline:
+def _epidemics_in(history: History) -> Bools:
+    days = history.periods.days
+    steady = np.outer(history.cases.sum(axis=1), days / days.sum())
+    if len(days) < _FEWEST_PERIODS or rough_inflation(history.cases, steady) < _WIDE:
+        return np.zeros(history.cases.shape, bool)
+    return epidemics(history.cases, history.periods.unit)
+
+
+def _baseline_of(history: History, is_level_free: bool, epidemic: Bools) -> Baseline:
     pattern = history.probability_model.pattern(history)
     if is_level_free:
         pattern = pattern._replace(by_area=True, by_period=True)
-    return baseline(history.areas, history.cases, history.expected, pattern)
+    return baseline(history.areas, history.cases, history.expected, pattern, epidemic)
 
 
 def _dispersion(law: Batching, history: History) -> Dispersion:
@@ -30,6 +42,14 @@ def _dispersion(law: Batching, history: History) -> Dispersion:
     return Dispersion(variation, inflation, np.array([variation]), np.ones(1))
 
 
+def _with_calm_sizes(history: History, outbreaks: Bools) -> History:
+    """The cap on population then goes by each area's share of the other cases."""
+    calm = (history.cases * ~outbreaks).sum(axis=1)
+    shares = history.study.cases / history.total
+    factors = np.minimum(ratio(calm / max(calm.sum(), 1), shares), 1)
+    return replace(history, size_factors=np.nan_to_num(factors, nan=1))
+
+
 def weighted_history(history: History, first: int = 0, is_level_free: bool = False) -> History:
     """It also allows for a weekly rhythm, and leaves out clear outbreaks before the period `first`.
 
@@ -37,18 +57,22 @@ def weighted_history(history: History, first: int = 0, is_level_free: bool = Fal
     own level nor the whole map's course counts as overdispersion.
     """
     model = history.probability_model
-    usual = _baseline_of(history, is_level_free)
+    epidemic = _epidemics_in(history)
+    usual = _baseline_of(history, is_level_free, epidemic)
     could_beat = history.periods.unit == "day" and len(history.periods) >= _FEWEST_DAYS
     if could_beat and not history.by_weekday and has_rhythm(history.cases, history.expected, usual.calm):
         history = model.by_weekday(history, usual.calm)
-        usual = _baseline_of(history, is_level_free)
+        usual = _baseline_of(history, is_level_free, epidemic)
     law = fitted_batching(history.cases, usual)
     past = usual.outbreaks & (np.arange(len(history.periods)) < first)
     if past.any() and history.cases[~past].sum() >= 2:
-        history = history.without(past)
+        history = model.without_past(history, past, usual.outbreaks)
+    if epidemic.any() and not history.has_denominators:
+        history = _with_calm_sizes(history, usual.outbreaks)
     if law is None:
         return history
-    singles = law.single_counts(history.cases, usual)
+    # An epidemic's cases are many reports of the usual size, and not one huge batch.
+    singles = np.where(epidemic, history.cases / law.mean_size, law.single_counts(history.cases, usual))
     weighting = CellWeighting(history, singles, law.mean_size, _dispersion(law, history))
     return weighting.applied()
 

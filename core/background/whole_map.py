@@ -10,7 +10,7 @@ from scipy import special
 from ..arrays import Bools, Floats
 from ..periods import YEAR_DAYS, mean_days
 from .fitter import fit_slopes
-from .past import HALF_LIFE, fit_variation, weekday_factors
+from .past import HALF_LIFE, fit_variation
 
 _OUTBREAK = 0.002  # a past period with a smaller tail is left out
 _FITS = 4
@@ -29,8 +29,8 @@ class Rise(NamedTuple):
     """The run of last periods that is highest against the past."""
 
     start: int
-    usual: Floats  # by period
     p_value: float  # allows for the durations tried
+    score: float  # as `WholeMap.past_scores` gives them
 
 
 def _tail(cases: Floats, means: Floats, variation: tuple[float, float]) -> Floats:
@@ -91,45 +91,82 @@ def _usual(totals: Floats, exposure: Floats, is_past: Bools, years: Floats) -> t
     """Returns the means, and the periods that they rest on."""
     recency = 0.5 ** ((years[-1] - years) * YEAR_DAYS / HALF_LIFE)
     is_past, is_calm = _ordinary(totals, exposure, is_past, years)
+    variation = None
     for _ in range(_FITS):
         means = np.maximum(_fitted(totals, exposure, recency * is_calm, years), 1e-9)
-        variation = fit_variation(totals[is_calm], means[is_calm])
+        variation = fit_variation(totals[is_calm], means[is_calm], near=variation)
+        was_calm = is_calm
         is_calm = is_past & (_tail(totals, means, variation) >= _OUTBREAK)
+        if np.array_equal(is_calm, was_calm):
+            break
     return means, is_calm
 
 
-def _past(coverage: Floats, longest: int) -> Bools:
-    return (np.arange(len(coverage)) < len(coverage) - longest) & (coverage > 0)
+def _past(exposure: Floats, longest: int) -> Bools:
+    return (np.arange(len(exposure)) < len(exposure) - longest) & (exposure > 0)
 
 
-def has_past(coverage: Floats, longest: int) -> bool:
-    """Returns whether there are periods enough before the last `longest`, for `highest_rise`."""
-    return bool(_past(coverage, longest).sum() >= 2 * longest)
+def has_past(exposure: Floats, longest: int) -> bool:
+    """Returns whether there are periods enough before the last `longest`, for a `WholeMap`."""
+    return bool(_past(exposure, longest).sum() >= 2 * longest)
 
 
-def highest_rise(totals: Floats, coverage: Floats, unit: str, durations: range, level: float) -> Rise | None:
-    """Tests the last periods' totals, for each of these durations. None where no p-value reaches the level.
+def _scores(tails: Floats) -> Floats:
+    return -np.log(np.maximum(tails, 1e-300))
 
-    Each duration has its own variation, since a high week tends to follow a high one.
+
+class WholeMap:
+    """The `usual` totals by period, fitted to the periods before the longest of these durations.
+
+    `exposure` is each period's known factor, about 1. Each duration has its own variation, since a high
+    week tends to follow a high one.
     """
-    is_past = _past(coverage, durations[-1])
-    exposure = coverage * weekday_factors(totals[None], is_past)[0] if unit == "day" else coverage
-    years = np.arange(len(totals)) * mean_days(unit) / YEAR_DAYS
-    means, is_calm = _usual(totals, exposure, is_past, years)
-    terms = 1 + 2 * len(_HARMONICS) * _shows_season(totals[is_calm], years[is_calm])
-    doubt = 1 / (totals[is_calm].sum() + _PRIOR_CASES)
-    tests = len(durations) ** _DURATIONS_OVERLAP
-    rises = []
-    for length in durations:
-        cases, due = (_sums(each, length) for each in (totals, means))
-        if cases[-1] < 2 or tests * special.pdtrc(cases[-1] - 1, due[-1]) > level:  # even with no variation
-            continue
-        known = _sums(is_calm * 1.0, length) == length
-        batches, spread = fit_variation(cases[known], due[known])
-        widening = (
-            1 + 2 * terms * length / is_calm.sum()
-        )  # the fit flatters the past, and errs on the present
-        variation = (1 + batches) * widening - 1, spread * widening + doubt
-        p_value = tests * float(_tail(cases[-1], due[-1], variation))
-        rises.append(Rise(len(totals) - length, means, p_value))
-    return min((rise for rise in rises if rise.p_value <= level), key=lambda rise: rise.p_value, default=None)
+
+    def __init__(self, totals: Floats, exposure: Floats, unit: str, durations: range) -> None:
+        self._totals = totals
+        self._durations = durations
+        years = np.arange(len(totals)) * mean_days(unit) / YEAR_DAYS
+        self.usual, self._is_calm = _usual(totals, exposure, _past(exposure, durations[-1]), years)
+        self.knows_season = _shows_season(totals[self._is_calm], years[self._is_calm])
+        self.is_young = bool(years[-1] - years[durations[-1]] < _SEASON_YEARS)
+        self._variations: dict[int, tuple[float, float]] = {}
+
+    def _variation(self, length: int) -> tuple[float, float]:
+        if length not in self._variations:
+            is_calm = self._is_calm
+            known = _sums(is_calm * 1.0, length) == length
+            batches, spread = fit_variation(
+                *(_sums(each, length)[known] for each in (self._totals, self.usual))
+            )
+            terms = 1 + 2 * len(_HARMONICS) * self.knows_season
+            # The fit flatters the past, and errs on the present.
+            widening = 1 + 2 * terms * length / is_calm.sum()
+            doubt = 1 / (self._totals[is_calm].sum() + _PRIOR_CASES)
+            self._variations[length] = (1 + batches) * widening - 1, spread * widening + doubt
+        return self._variations[length]
+
+    def highest_rise(
+        self, totals: Floats, level: float, min_cases: float = 2, min_risk: float = 1
+    ) -> Rise | None:
+        """Tests the last periods of these totals. None where no p-value reaches the level."""
+        tests = len(self._durations) ** _DURATIONS_OVERLAP
+        rises = []
+        for length in self._durations:
+            cases = totals[-length:].sum()
+            due = self.usual[-length:].sum()
+            # The last test spares a fit: the rise would not do even with no variation.
+            if cases < max(min_cases, min_risk * due) or tests * special.pdtrc(cases - 1, due) > level:
+                continue
+            tail = _tail(cases, due, self._variation(length))
+            rises.append(Rise(len(totals) - length, tests * float(tail), float(_scores(tail))))
+        found = (rise for rise in rises if rise.p_value <= level)
+        return min(found, key=lambda rise: rise.p_value, default=None)
+
+    def past_scores(self) -> Floats:
+        """Returns the score of the highest rise that ended with each period, but for the first few."""
+        count = len(self._totals) - self._durations[-1] + 1
+        tails = [
+            _tail(_sums(self._totals, length), _sums(self.usual, length), self._variation(length))[-count:]
+            for length in self._durations
+        ]
+        return _scores(np.min(tails, axis=0))

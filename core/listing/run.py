@@ -61,11 +61,11 @@ def run_scan(search: Search, spec: ScanSpec, monitor: Monitor, source: History |
     simulation = spec.simulation
     study = search.study
     montecarlo.warn_if_too_few(simulation.replicates, simulation.alpha, monitor)
-    search.check_caps(monitor)
     history = search.data if isinstance(search.data, History) else None
     if spec.allows_dispersion:
         search = search.weighted(search.data)
         history = history and time_cautions.as_judged(history, search.data.plain, monitor)
+    search.check_caps(monitor)
 
     border_runs = spec.border_runs
     listed = 0.5 if border_runs else 1.0

@@ -49,6 +49,11 @@ def _departs(weighted: Study, zone: Zone) -> bool:
     return is_clear or own >= math.log(_NEAR_ONE)
 
 
+def _is_on_its_side(weighted: Data, zone: Zone) -> bool:
+    judged, own = ((each.cases - each.expected)[zone.cells].sum() for each in (weighted, weighted.plain))
+    return bool(judged * own > 0)
+
+
 def _agreeing(weighted: Data, zones: Iterable[Zone]) -> Iterator[Zone]:
     """For data sets and trends: the zones whose plain counts differ the way that the weighted ones do."""
     model = model_of(weighted)
@@ -66,6 +71,8 @@ def departing(search: Search, zones: Iterable[Zone], searched: Data | None = Non
     """
     if search.data.damping and not model_of(search.data).has_bound:
         return _agreeing(searched or search.data, zones)
+    if search.data.damping and search.spans:
+        return (zone for zone in zones if _is_on_its_side(zone.against or searched or search.data, zone))
     return (zone for zone in zones if not search.study.damping or _departs(search.study, zone))
 
 

@@ -22,6 +22,7 @@ from ..results import Cluster, ScanResult
 from ..search.choice import search_of
 from ..search.reach import within_reach
 from ..search.spans import Spans
+from ..search.swollen import with_usual_sizes
 from ..spec import ScanSpec, Timing
 from ..study import AreaMap, Study
 from ..supports import ZONES, idle_among, require_together
@@ -58,6 +59,9 @@ def _in_space_and_time(history: History, spec: ScanSpec, timing: Timing, monitor
     spans, timing = _spans_of(history.periods, timing)
     spec = replace(within_reach(history, spec, spans, monitor), timing=timing)
     spec = with_graph(spec, history.areas, monitor)
+    # SaTScan's own rules for later clusters keep its cap too.
+    if (spec.secondary == "complete" or spec.allows_dispersion) and spec.zones != "flexible":
+        history = with_usual_sizes(history, spec.caps)
     return run_scan(search_of(history, spec, spans), spec, monitor, history)
 
 

@@ -7,71 +7,27 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, counted
 from ..inputs.events.census import Census, fixed_census
+from ..inputs.events.forecast import Forecast
 from ..inputs.events.places import is_map_of_points
 from ..inputs.events.rows import Events
 from ..inputs.maps.series import is_one_area
-from ..messages import joined
 from ..monitor import Monitor
-from ..periods import DAY
 from ..results import SpaceTimeResult
 from ..study import AreaMap
 from ..surveillance import memory
-from ..surveillance.day_scans import DayScan, Describe, Scanner
-from ..surveillance.groups import split_by
-from ..surveillance.morning import SurveillanceResult, remember
+from ..surveillance.marks import marker_for
+from ..surveillance.morning import remember
+from ..surveillance.planning import Orders, scan_days
+from ..surveillance.result import SurveillanceResult
+from ..surveillance.scanner import Feed
 from ..surveillance.signals import plain_fields
-from ..surveillance.watch import Watch, WatchPlan, comparison_of, plan_of, run_days
+from ..surveillance.watch import Watch
 
 
 def _plainly(result: SpaceTimeResult, monitor: Monitor) -> tuple[SpaceTimeResult, list[dict[str, Any]]]:
-    unnamed = {"name": None} if result.history.areas.is_private else {}
-    return result, [{**plain_fields(cluster), **unnamed} for cluster in result.significant]
-
-
-def _record(plan: WatchPlan, events: Events, days: Sequence[Any], monitor: Monitor) -> None:
-    day = plan.earlier(days[-1], plan.watch.delay)
-    later = int((events.days > days[-1]).sum())
-    sentences = [f"The day scanned is {day}."]
-    if plan.watch.delay:
-        sentences.append(f"DELAY left out the {counted(plan.watch.delay, plan.unit)} to {days[-1]}.")
-    if later:
-        sentences.append(f"The {counted(later, 'row')} dated after {days[-1]} will count in later runs.")
-    monitor.record(joined(sentences))
-    if plan.compare == "lookback" and (begin := events.days.min()) > plan.earlier(day, plan.lookback) + DAY:
-        monitor.record(f"The events begin on {begin}, so the baseline is shorter than LOOKBACK.")
-
-
-def scan_days(
-    areas: AreaMap,
-    events: Events,
-    census: Census | None,
-    group: str | None,
-    watch: Watch,
-    dates: tuple[Any, Any],
-    monitor: Monitor,
-    describe: Describe,
-    are_places_events: bool,
-    unread: Mapping[str, str] | None = None,
-) -> tuple[WatchPlan, list[DayScan]]:
-    """`dates` are AS_OF and REPLAY_FROM. `unread` says why each of some further groups could not be read."""
-    if events.days is None:
-        raise InputError("Choose the field that holds the events' dates (DATE).")
-    plan = plan_of(watch, events.unit, census is not None)
-    days = run_days(plan, events, *dates, monitor)
-    groups = split_by(events, group)
-    one_group = replace(events, strata=next(iter(groups.values())).strata)
-    compare = comparison_of(watch, one_group, days[-1], are_places_events, monitor)
-    plan = plan_of(watch, events.unit, census is not None, compare, len(areas))
-    _record(plan, events, days, monitor)
-    scanner = Scanner(areas, groups, events, census, plan, describe, are_places_events)
-    day_scans = scanner.day_scans(days, monitor)
-    if all(day_scan.problem for day_scan in day_scans):
-        raise InputError(day_scans[-1].about(day_scans[-1].problem))
-    for name, problem in (unread or {}).items():
-        day_scans += [DayScan(name, day, plan.earlier(day, watch.delay), problem) for day in days]
-    return plan, sorted(day_scans, key=lambda day_scan: (day_scan.day, day_scan.group))
+    unnamed = {"name": None, "cores": None} if result.history.areas.is_private else {}
+    return result, [{**plain_fields(cluster), **unnamed} for cluster in result.clusters]
 
 
 def surveillance_scan(
@@ -84,6 +40,8 @@ def surveillance_scan(
     replay_from: Any = None,
     history: str | Path | None = None,
     watch: Watch | None = None,
+    group_watches: Mapping[str, Watch] | None = None,
+    forecast: Forecast | None = None,
     monitor: Monitor | None = None,
 ) -> SurveillanceResult:
     """Looks for outbreaks that are going on, and tells the new from those already known.
@@ -102,6 +60,10 @@ def surveillance_scan(
         The GeoPackage that remembers the signals. It is made if it is absent.
     watch : Watch, optional
         How to scan.
+    group_watches : mapping of Watch, optional
+        In its place, for these values of the `group`.
+    forecast : Forecast, optional
+        As for `make_history`.
     monitor
         As for `make_map`.
 
@@ -133,9 +95,9 @@ def surveillance_scan(
         population = fixed_census(areas, population, monitor=monitor)
     are_homes = is_map_of_points(areas) and not is_one_area(areas)
     areas = replace(areas, is_private=True) if are_homes else areas
-    dates = as_of, replay_from
-    plan, day_scans = scan_days(
-        areas, events, population, group, watch or Watch(), dates, monitor, _plainly, are_homes
-    )
+    feed = Feed(areas, events, None if forecast else population, forecast, are_homes)
+    orders = Orders(watch or Watch(), group, as_of, replay_from, group_watches or {})
+    marker = marker_for(None if events.patients is None else history)
+    plans, day_scans = scan_days(feed, orders, _plainly, marker, monitor)
     with memory.remembering(history, crs) as remembered:
-        return remember(day_scans, plan, plan.settings(), remembered, monitor)
+        return remember(day_scans, plans, {}, remembered, monitor)

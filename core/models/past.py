@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Bools, Floats
+from ..background.past import RISKS
 from ..history import History
-from ..kernels.likelihood import MIN_HIGH_CASES
 from ..kernels.scoring import Lanes, score_of, screen_of
 from ..kernels.simd import LANES
 from ..kernels.spacetime.forecast import log_ratios
@@ -17,8 +17,9 @@ from ..results import Zone
 from .base import Sides
 from .expectation import Expectation
 
-RISKS = np.array([1.3, 1.7, 2.5, 4, 8, 20, 60])
 _CASES = len(RISKS)  # the column after the log likelihood ratios at those risks
+_SMALL_MEAN = 10.0
+_LEAST_EXCESS = 1e-6
 
 
 class PastRule(Sides):
@@ -31,7 +32,9 @@ def _score(rule: PastRule, inside: Floats, whole: Floats) -> float:
     for at in range(_CASES):
         best = max(best, inside[at])
     cases = inside[_CASES]
-    return best if cases >= MIN_HIGH_CASES and cases > inside[_CASES + 1] else 0.0
+    expected = inside[_CASES + 1]
+    is_enough = cases >= rule.restriction.min_cases and cases >= rule.restriction.min_risk * expected
+    return best if is_enough and cases > expected else 0.0
 
 
 @screen_of(PastRule)
@@ -56,8 +59,16 @@ def _scored(cases: Floats, means: Floats, inflations: Floats) -> Floats:
     return columns
 
 
+def _drawn(generator: Any, means: Floats, excess: Floats) -> Any:
+    """Returns negative binomial counts as [map, cell]. `excess` is their variance over their mean, less 1."""
+    return generator.negative_binomial(means / excess, 1 / (1 + excess), (LANES, len(means)))
+
+
 class _ScoredCells(CellMaps):
-    """Independent counts about the forecast, as the model's columns."""
+    """Independent counts about the forecast, as the model's columns.
+
+    In a small cell the sizes of the batches decide the tail, and the variance does not.
+    """
 
     are_counts = False
 
@@ -67,13 +78,32 @@ class _ScoredCells(CellMaps):
         )
         self._means = history.expected.ravel()[self.cells]
         self._inflations = _inflations(history).ravel()[self.cells]
+        self._sizes = history.batch_sizes
         self._key = key
 
+    def _in_batches(self, generator: Any, sizes: Floats, is_small: Bools) -> Floats:
+        """Returns [map, cell]: reports of these sizes, which vary enough to reach the variance."""
+        numbers = np.arange(len(sizes))
+        mean_size = sizes @ numbers
+        spare = self._inflations[is_small] - sizes @ numbers**2 / mean_size
+        excess = np.maximum(spare / mean_size, _LEAST_EXCESS)
+        reports = _drawn(generator, self._means[is_small] / mean_size, excess)
+        cell = np.repeat(np.arange(reports.size), reports.ravel())
+        cases = np.bincount(cell, generator.choice(numbers, len(cell), p=sizes), reports.size)
+        return cases.reshape(reports.shape)
+
+    def _cases(self, generator: Any) -> Floats:
+        if self._sizes is None:
+            return _drawn(generator, self._means, self._inflations - 1)
+        is_small = self._means <= _SMALL_MEAN
+        cases = np.empty((LANES, len(is_small)))
+        cases[:, is_small] = self._in_batches(generator, self._sizes, is_small)
+        cases[:, ~is_small] = _drawn(generator, self._means[~is_small], self._inflations[~is_small] - 1)
+        return cases
+
     def fill(self, first_block: int, out: Floats) -> None:
-        sizes = self._means / (self._inflations - 1)
         for at in range(out.shape[2] // LANES):
-            generator = np.random.default_rng([self._key, first_block + at])
-            cases = generator.negative_binomial(sizes, 1 / self._inflations, (LANES, len(sizes))).T
+            cases = self._cases(np.random.default_rng([self._key, first_block + at])).T
             out[..., at * LANES : (at + 1) * LANES] = _scored(cases, self._means, self._inflations)
 
 
@@ -83,6 +113,7 @@ class Past(Expectation):
     name = "past"
     rule_class = PastRule
     basis = "past"
+    limits_ratio = True
 
     def observations(self, data: History) -> Floats:
         columns = _scored(data.cases.reshape(-1, 1), data.expected.ravel(), _inflations(data).ravel())

@@ -116,6 +116,22 @@ def _margins_of(history: History, counts: Floats) -> tuple[Floats, Floats]:
     return by_area + own_areas * (shares @ in_empty.T), by_period + shares * (own_areas @ in_empty)
 
 
+def _emptied(history: History, removed: Bools, unusual: Bools) -> History:
+    """The removed cells get the cases that the usual ones predict: a shuffle cannot leave cells out."""
+    counted = _counted(_listed(history))
+    parts = [tuple(column[~removed[counted[1], counted[2]]] for column in counted)]
+    strata, areas, periods, counts = (column[~unusual[counted[1], counted[2]]] for column in counted)
+    area, period = np.nonzero(unusual)
+    for stratum in np.flatnonzero(np.bincount(strata)):
+        own = slice(*np.searchsorted(strata, [stratum, stratum + 1]))
+        by_area = np.bincount(areas[own], counts[own], removed.shape[0])
+        by_period = np.bincount(periods[own], counts[own], removed.shape[1])
+        cases = rounded(_filled(by_area, by_period, area, period) * removed[area, period])
+        some = np.flatnonzero(cases)
+        parts.append((np.full(len(some), stratum), area[some], period[some], cases[some]))
+    return replace(_refitted(history, *map(np.concatenate, zip(*parts))), removed=removed)
+
+
 class Permutation(Poisson):
     """Its score is the Poisson one, on expected counts of its own."""
 
@@ -179,18 +195,9 @@ class Permutation(Poisson):
         times = generator.poisson(1, len(listed.area)).astype(float)
         return _refitted(data, _strata(listed), listed.area, listed.period, times)
 
+    def without_past(self, history: History, past: Bools, outbreaks: Bools) -> History:
+        """An outbreak that goes on must not predict its own past."""
+        return _emptied(history, past | history.barred, outbreaks | history.barred)
+
     def without(self, history: History, removed: Bools) -> History:
-        """The removed cells get the cases that the others predict: a shuffle cannot leave cells out."""
-        counted = _counted(_listed(history))
-        kept = ~removed[counted[1], counted[2]]
-        parts = [tuple(column[kept] for column in counted)]
-        strata, areas, periods, counts = parts[0]
-        area, period = np.divmod(np.flatnonzero(removed), removed.shape[1])
-        for stratum in np.flatnonzero(np.bincount(strata)):
-            own = slice(*np.searchsorted(strata, [stratum, stratum + 1]))
-            by_area = np.bincount(areas[own], counts[own], removed.shape[0])
-            by_period = np.bincount(periods[own], counts[own], removed.shape[1])
-            cases = rounded(_filled(by_area, by_period, area, period))
-            some = np.flatnonzero(cases)
-            parts.append((np.full(len(some), stratum), area[some], period[some], cases[some]))
-        return replace(_refitted(history, *map(np.concatenate, zip(*parts))), removed=removed)
+        return _emptied(history, removed, removed)

@@ -163,6 +163,10 @@ class Poisson(CountModel, DatedModel):
         """Fitted to these counts, which may have fractions, in place of its own."""
         return _refitted(history, history.expected, counts)
 
+    def without_past(self, history: History, past: Bools, outbreaks: Bools) -> History:
+        """Without these `past` cells, which are some of the `outbreaks`."""
+        return history.without(past)
+
     def in_whole_cases(self, history: History) -> History:
         """For drawing a weighted history's chance: one with nearly its margins, and no fractions."""
         whole = self.with_counts(history, np.ascontiguousarray(rounded(history.cases.T).T))

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, ratio
+from ..arrays import Floats, Geometries, ratio
 from ..messages import say
 from ..models.differences import Shading
 from ..results import Cluster
@@ -144,13 +144,15 @@ class Atlas:
             axes.set_title(drawable(f"{at + 1}. {cluster.name}", str(at + 1)), fontsize=8, wrap=True)
         return figure
 
-    def locate(self, axes: Any, near: Any, at: int) -> None:
-        """One cluster on the whole map, and in a close-up on the axes `near`, if there are any."""
+    def locate(self, axes: Any, near: Any, at: int, borders: Geometries | None = None) -> None:
+        """One cluster on the whole map, and in a close-up on any axes `near`; over any other `borders`."""
         members = self._clusters[at].members
         colours = self._classes(self.by_rate)[0]
         for panel, view in ((axes, None), (near, self._sketch.around(members))):
             if panel is not None:
                 self._sketch.fill(panel, colours, 0.5, view)
+                if borders is not None:
+                    self._sketch.borders(panel, borders)
                 self._outline(panel, self._clusters[at])
                 self._sketch.scale_bar(panel)
 

@@ -105,6 +105,12 @@ class Sketch:
             axes.set(xlim=view[::2], ylim=view[1::2])
         bare(axes)
 
+    def borders(self, axes: Any, polygons: Geometries) -> None:
+        """Draws them within the view that the axes have."""
+        view = {"xlim": axes.get_xlim(), "ylim": axes.get_ylim()}
+        draw_shapes(axes, self.in_plane(polygons), facecolors="none", edgecolors="#8a8a8a", lw=0.5)
+        axes.set(**view)
+
     def shade(
         self, figure: Any, axes: Any, values: Floats, palette: Any, limits: Sequence[float], label: str
     ) -> Any:

@@ -76,6 +76,10 @@ class Search(ABC, Generic[DataT]):
         self.caps = caps
         # The slack keeps a window that is exactly at the cap, whatever the order of its sum.
         self.max_measure = float(study.plain.measure.sum()) * caps.listed_population / 100 * (1 + 1e-12)
+        self.size_factors: Floats | None = None  # for the areas that on their own exceed that cap
+        is_over = study.plain.measure > self.max_measure
+        if isinstance(data, History) and data.size_factors is not None and is_over.any():
+            self.size_factors = np.where(is_over, data.size_factors, 1)
         self.max_areas = min(caps.areas or len(study), len(study))
         radii = {"MAX_RADIUS": caps.radius, "REPORT_RADIUS": caps.report_radius}
         self.max_radius = min(
@@ -183,7 +187,10 @@ class Search(ABC, Generic[DataT]):
         return self.observed(simulation.key("observed search")), nulls
 
     def check_caps(self, monitor: Monitor) -> None:
-        check_population_cap(self.study.plain, self.max_measure, self.caps, monitor)
+        study = self.study.plain
+        if self.size_factors is not None:
+            study = replace(study, measure=study.measure * self.size_factors)
+        check_population_cap(study, self.max_measure, self.caps, monitor)
 
 
 def check_population_cap(study: Study, max_measure: float, caps: Caps, monitor: Monitor) -> None:

@@ -82,7 +82,7 @@ class NestedSearch(Search):
         super().__init__(data, direction, caps, families=families, spans=spans)
         self.families = families
         self.is_on_map = families[0].is_on_map
-        self.windows = WindowSet(self.study, families, self.limits)
+        self.windows = WindowSet(self.study, families, self.limits, self.size_factors)
         self.searches_again = bool(spans)
         # The correction is known to hold only for searches of maps.
         self.adjusts_risks = self.adjusts_risks and self.is_on_map

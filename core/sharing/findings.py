@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..messages import joined, plural, say
-from ..names import WHOLE_MAP, area_name, cluster_name, name_with_others
+from ..names import WHOLE_MAP, area_name, cluster_name, name_with_others, name_within
 from .people import HOUSEHOLD
 from .terms import RISK, Terms
 
@@ -42,6 +42,8 @@ class Finding:
     category: str = ""  # where those are its shares
     group: str = ""
     status: str = ""  # of a signal
+    is_rare: bool = False
+    has_grown: bool = False
 
     @property
     def label(self) -> str:
@@ -102,6 +104,8 @@ def _place(row: Row, number: int) -> tuple[str, int]:
     if (others := figure_in(row, "n_others")) is None:
         return _upgraded_name(name)
     place = str(row.get("place") or "")
+    if place and name == name_with_others(name_within(place), int(others)):
+        return name_within(place), int(others)
     is_as_written = name == name_with_others(area_name(place) or cluster_name(number), int(others))
     return (place, int(others)) if is_as_written else (name, 0)  # or else the user has renamed it
 
@@ -151,6 +155,9 @@ def finding_of(at: int, row: Row, terms: Terms = RISK) -> Finding:
     if "signal" in row:
         status = "unchecked" if figure_in(row, "llr") is None else str(row["status"])
         finding = replace(finding, group=str(row.get("group") or ""), status=status)
+        finding = replace(
+            finding, is_rare=bool(figure_in(row, "rare")), has_grown=bool(figure_in(row, "grown"))
+        )
     if row.get("scope") == "whole":
         finding = replace(finding, place=WHOLE_MAP, others=0)
     return _with_risk(finding, row) if terms is RISK else _with_sides(finding, row, terms)

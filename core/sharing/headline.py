@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 
+from ..errors import first_few
 from ..figures import digits_apart
 from ..messages import Message, joined, plural, say
 from ..names import WHOLE_MAP
@@ -106,6 +108,30 @@ def _portrait(summary: Summary, best: Finding) -> list[str]:
     ]
 
 
+def _current_signals(count: int, day: datetime.date) -> Message:
+    if not count:
+        return say("As of {day} there is no current signal.", day=day)
+    return plural(
+        "As of {day} there is one current signal.",
+        "As of {day} there are {count} current signals.",
+        count,
+        day=day,
+    )
+
+
+def _of_feeds(summary: Summary) -> str:
+    """Returns whether every group was checked, where STATUS says."""
+    unchecked = [state for state in summary.states if state["state"] not in ("signal", "quiet")]
+    if not unchecked:
+        return say("The reports were up to date.") if summary.states and not summary.count else ""
+    if groups := [str(state["group"]) for state in unchecked if state["group"]]:
+        return say(
+            "There is no all-clear for {groups}, whose reports could not be checked.",
+            groups=first_few(groups),
+        )
+    return say("The feed looks to have stopped, so this is no all-clear.")
+
+
 def _of_signals(summary: Summary) -> list[str]:
     day = day_in(summary.run, "day")
     if not day:
@@ -115,18 +141,21 @@ def _of_signals(summary: Summary) -> list[str]:
                 "complete."
             )
         ]
+    verdict = _current_signals(summary.count, day)
     if not summary.count:
-        return [say("On {day} the last signal ended.", day=day)]
-    verdict = say("Current signals on {day}: {count}.", day=day, count=summary.count)
+        return [say("On {day} the last signal ended.", day=day) if "signal" in summary.run else verdict]
     if not summary.findings:
         return [verdict, _TOO_FEW]
     new = [finding for finding in summary.findings if finding.status == "new"]
     best = min(new or summary.findings, key=lambda each: (each.p_value or 0, each.place is not WHOLE_MAP))
-    if new:
+    if best.place is WHOLE_MAP and new:
+        lead = joined([best.group, say("Cases have risen on the whole map.")], ": ")
+    elif new:
         lead = say("The strongest new one is {place}.", place=best.name_in_full)
     else:
         lead = say("None shown is new; the strongest is {place}.", place=best.name_in_full)
-    return [verdict, lead, *_portrait(summary, best)]
+    counts = "" if best.cases is None else counts_sentence(best.cases, best.expected)
+    return [verdict, lead, *_portrait(summary, best), counts]
 
 
 def _verdict(summary: Summary) -> Message:
@@ -134,14 +163,7 @@ def _verdict(summary: Summary) -> Message:
     if summary.is_undecided:
         return say("This analysis cannot say whether there is a cluster. It used too few simulations.")
     if summary.searched.get("analysis") == "prospective" and (day := day_in(summary.run, "map_to")):
-        if not count:
-            return say("As of {day} there is no current signal.", day=day)
-        return plural(
-            "As of {day} there is one current signal.",
-            "As of {day} there are {count} current signals.",
-            count,
-            day=day,
-        )
+        return _current_signals(count, day)
     if not count:
         return say("No significant cluster was found.")
     return plural("One significant cluster was found.", "{count} significant clusters were found.", count)
@@ -188,7 +210,8 @@ def _lead(summary: Summary, best: Finding) -> str:
 def headline(summary: Summary) -> Message:
     """Returns what was found, in a few sentences."""
     if summary.of_signals:
-        return joined(_of_signals(summary))
+        verdict, *rest = _of_signals(summary)
+        return joined([verdict, _of_feeds(summary), *rest])
     sentences: list[str] = [_verdict(summary)]
     if "stale" in summary.cautions:
         sentences.insert(0, say("The feed looks to have stopped, so this is no all-clear."))

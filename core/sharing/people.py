@@ -48,7 +48,7 @@ def _holds_people(name: str, layer: Mapping[str, Any], values: Mapping[str, Any]
     has_cases = values.get("CASES") in fields
     if name == "EVENTS":
         are_single = sum(each > 1 for each in cases) <= _FEW * len(cases)
-        return are_single or bool(shape or values.get("EVENT_X"))
+        return are_single or bool(shape or values.get("EVENT_X") or values.get("PATIENT_ID"))
     people = list(filter(None, people))
     if people and sum(each <= HOUSEHOLD and each.is_integer() for each in people) >= 0.8 * len(people):
         return True

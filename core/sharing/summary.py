@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -22,6 +23,7 @@ class Summary:
     unlisted: int = 0
     candidate: Finding | None = None  # the strongest, where none is significant and it may be shown
     of_signals: bool = False
+    states: Sequence[Row] = ()  # with signals: the rows of STATUS for their day, if it was given
 
     @property
     def count(self) -> int:
@@ -124,12 +126,31 @@ def summarise(
     )
 
 
-def summarise_signals(rows: Sequence[Row], suppress: int = 0) -> Summary:
-    """Of the rows of SIGNALS: the last day's that have not ended, in their order."""
-    day = max(filter(None, (day_in(row, "day") for row in rows)), default=None)
-    today = [at for at, row in enumerate(rows) if day_in(row, "day") == day]
+def _run_day(row: Row) -> datetime.date | None:
+    """Groups with different delays share it. Release 1.2 gave only the day scanned."""
+    return day_in(row, "as_of") or day_in(row, "day")
+
+
+def _check_agreement(rows: Sequence[Row], states: Sequence[Row]) -> None:
+    """Or else a page could give an all-clear beside a signal."""
+    seen = sum(figure_in(row, "llr") is not None for row in rows)
+    if seen != sum(int(figure_in(state, "n_signals") or 0) for state in states):
+        raise InputError(
+            "CLUSTERS and STATUS do not agree on the last day's signals. Choose both from one run, and "
+            "filter them alike."
+        )
+
+
+def summarise_signals(rows: Sequence[Row], suppress: int = 0, states: Sequence[Row] = ()) -> Summary:
+    """Of the rows of SIGNALS: the last day's that have not ended, in their order. `states` are STATUS's."""
+    day = max(filter(None, map(_run_day, [*rows, *states])), default=None)
+    today = [at for at, row in enumerate(rows) if _run_day(row) == day]
+    if states:
+        states = [state for state in states if _run_day(state) == day]
+        _check_agreement([rows[at] for at in today], states)
     current = [finding_of(at, rows[at]) for at in today if rows[at]["status"] != "ended"]
-    summary = Summary(rows[today[0]] if today else {}, suppress if suppress > 1 else 0, of_signals=True)
+    run = rows[today[0]] if today else {name: states[0][name] for name in ("day", "cautions") if states}
+    summary = Summary(run, suppress if suppress > 1 else 0, of_signals=True, states=states)
     shown = []
     for group in {finding.group for finding in current}:  # each is a study of its own
         own = [each for each in current if each.group == group]

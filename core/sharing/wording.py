@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 from .. import defaults
 from ..messages import Message, joined, say
 from ..version import VERSION
-from .findings import Finding, day_in, is_of_people
+from .findings import Finding, day_in, figure_in, is_of_people
 from .headline import ends_of, formatted, rounded_ratio, shown_sides
 from .searched import describe_search
 from .summary import Summary
 from .terms import RISK
 
 _STATUSES = {"new": say("new"), "ongoing": say("ongoing"), "unchecked": say("not checked")}
+_STATES = {"quiet": say("no signal"), "stale": say("reports have stopped"), "failed": say("not checked")}
 
 
 class Column(NamedTuple):
@@ -31,8 +32,35 @@ def _interval(finding: Finding) -> Message | None:
     )
 
 
+def _filled(columns: list[Column]) -> list[Column]:
+    return [column for column in columns if any(cell is not None for cell in column.cells)]
+
+
+def _table_of_groups(summary: Summary, most: int | None) -> list[Column]:
+    """For a day with no signal. The groups that were not checked come first."""
+    states = sorted(summary.states, key=lambda state: state["state"] == "quiet")[:most]
+    cases = [figure_in(state, "observed") for state in states]
+    return [
+        Column(say("Group"), [state["group"] or None for state in states], True),
+        Column(say("Status"), [_STATES.get(state["state"]) for state in states], True),
+        Column(
+            say("Newest case"), [day_in(state, "newest") for state in states if not summary.suppress], True
+        ),
+        Column(say("Since"), [day_in(state, "date_from") for state in states], True),
+        Column(RISK.counted, [None if 0 < (count or 0) < summary.suppress else count for count in cases]),
+        Column(say("Usual"), [figure_in(state, "expected") for state in states]),
+    ]
+
+
+def _status_of(finding: Finding) -> Message | None:
+    marks = [say("rare") if finding.is_rare else "", say("grown") if finding.has_grown else ""]
+    return joined([_STATUSES[finding.status], *marks], ", ") if finding.status in _STATUSES else None
+
+
 def table_of(summary: Summary, most: int | None = None) -> list[Column]:
     """Returns the columns that have something to show, for so many of the findings."""
+    if summary.states and not summary.count:
+        return _filled(_table_of_groups(summary, most))
     findings = summary.findings[:most]
     level = joined(["≤", formatted(summary.alpha, ".3g")])
     terms = summary.terms
@@ -43,7 +71,7 @@ def table_of(summary: Summary, most: int | None = None) -> list[Column]:
     columns = [
         Column(say("No."), [str(each.number) for each in findings], True),
         Column(say("Place"), [each.name for each in findings if summary.has_places], True),
-        Column(say("Status"), [_STATUSES.get(each.status) for each in findings], True),
+        Column(say("Status"), list(map(_status_of, findings)), True),
         Column(
             say("Dates"), [each.first and joined(ends_of(summary, each), " – ") for each in findings], True
         ),
@@ -56,13 +84,15 @@ def table_of(summary: Summary, most: int | None = None) -> list[Column]:
         Column(say("95% interval"), list(map(_interval, findings))),
         Column(say("p"), [level if each.p_value is None else each.p_value for each in findings]),
     ]
-    return [column for column in columns if any(cell is not None for cell in column.cells)]
+    return _filled(columns)
 
 
 def _rates_note(summary: Summary) -> Message:
     run = summary.run
     per = float(run["per"])
     first, last = (day_in(run, end) for end in ("map_from", "map_to"))
+    if run.get("tests"):
+        return say("Rates are the percent of tests that were positive.")
     if run.get("years") or summary.is_dated:
         return say("Rates are per {per} people a year.", per=per)
     if first and last:
@@ -76,6 +106,10 @@ def notes_of(summary: Summary, most: int | None = None) -> Message:
     notes = []
     if unlisted := summary.unlisted + len(summary.findings) - len(findings):
         notes.append(say("Significant clusters not listed: {count}.", count=unlisted))
+    if most and not summary.count and len(summary.states) > most:
+        notes.append(say("Groups not listed: {count}.", count=len(summary.states) - most))
+    if any(each.is_rare for each in findings):
+        notes.append(say("A rare signal is stronger than these reports have usually given."))
     if any(each.rate is not None for each in findings):
         notes.append(_rates_note(summary))
         if summary.run.get("adjusted"):

@@ -3,89 +3,194 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats
-from ..background.past import usual_by_place
-from ..background.whole_map import has_past, highest_rise
+from ..background.baseline import Baseline
+from ..background.batches import fitted_batching
+from ..background.delays import Reports, reported_shares
+from ..background.past import HALF_LIFE, cell_scores, usual_by_place, weekday_factors
+from ..background.whole_map import Rise, WholeMap, has_past
 from ..errors import InputError
 from ..history import History
+from ..inference.rarity import rare_above
 from ..inputs.events.placed import PlacedEvents
+from ..kernels.spacetime.forecast import WARM_UP
+from ..kernels.spacetime.past_bests import raise_bests
 from ..listing.adjusted_risks import NO_ADJUSTED_RISK
 from ..listing.run import run_id
 from ..model_registry import model_named
 from ..names import WHOLE_MAP
-from ..periods import Periods, Span, mean_days
+from ..periods import YEAR_DAYS, Periods, Span, mean_days
 from ..results import Cluster, Nulls, ScanResult, SpaceTimeResult, Zone
+from ..search.choice import families_of
+from ..search.nested import NestedSearch
+from ..settings import Caps
+from .comparison import Comparison
 from .watch import WatchPlan
 
 _SHOWN = 7  # times a signal's longest duration
 _FEWEST_SHOWN = 26  # periods
+_RARE_DAYS = (26 * 7, 3 * YEAR_DAYS)  # the least and the most of the past that says what is rare
+_RARE_PERIODS = 12  # at least
+_ANY_AREA = 0.999  # of the cap
 
 
-class PastComparison:
+def _exposures(placed: PlacedEvents, plan: WatchPlan) -> tuple[Floats, Floats]:
+    """Returns the periods' worth of cases that each cell holds so far, and each period of the whole map."""
+    periods = placed.periods
+    events = placed.events
+    coverage = np.ones(len(periods)) * placed.coverage
+    coverage[0] *= max(periods.days[0] / mean_days(periods.unit), 1)  # days left over join the first period
+    if events.reported is None:
+        return coverage, coverage
+    delay = periods.of(plan.earlier(events.reported, plan.watch.delay)) - placed.period
+    reports = Reports(placed.area, placed.period, events.cases, np.maximum(delay, 0))
+    recency = 0.5 ** (np.arange(len(periods))[::-1] * mean_days(periods.unit) / HALF_LIFE)
+    in_areas, on_map = reported_shares(reports, recency, len(placed.areas))
+    return coverage * in_areas, coverage * on_map
+
+
+class PastComparison(Comparison):
     """`history` has the periods that are scanned and drawn. The earlier ones only inform its forecast."""
 
     def __init__(self, placed: PlacedEvents, plan: WatchPlan) -> None:
         periods = placed.periods
         self._plan = plan
+        self._cases = placed.cases
         self._durations = range(plan.watch.min_duration, plan.longest_among(len(periods)) + 1)
-        # Days left over join the first period.
-        self._coverage = np.ones(len(periods)) * placed.coverage
-        self._coverage[0] *= max(periods.days[0] / mean_days(periods.unit), 1)
-        self._totals = placed.cases.sum(axis=0)
         longest = self._durations[-1]
-        if not has_past(self._coverage, longest):
+        totals = placed.cases.sum(axis=0)
+        in_cells, on_map = _exposures(placed, plan)
+        tests = None if placed.events.controls is None else placed.by_cell(placed.events.people)
+        if tests is not None:
+            on_map = tests.sum(axis=0) * len(periods) / tests.sum()
+        if not has_past(on_map, longest):
             raise InputError(
                 f"There are too few periods to learn from: COMPARE=past needs {3 * longest:,}. Give earlier "
                 "events or a shorter MAX_DURATION; or, on a map, set COMPARE=lookback."
             )
+        learned = len(periods) - longest
+        if tests is None and periods.unit == "day":
+            is_known = (np.arange(len(periods)) < learned) & (on_map > 0)
+            on_map = on_map * weekday_factors(totals[None], is_known)[0]
+        self._whole = WholeMap(totals, on_map, periods.unit, self._durations)
+        self._usual = usual_by_place(placed.cases, in_cells, periods.unit, learned, tests)
         self._first = max(len(periods) - max(_SHOWN * longest, _FEWEST_SHOWN), 0)
-        usual = usual_by_place(placed.cases, self._coverage, periods.unit, len(periods) - longest)
-        means, inflations = (each[:, self._first :].copy() for each in usual)
+        super().__init__(self._history_of(placed))
+
+    def _history_of(self, placed: PlacedEvents) -> History:
+        first = self._first
+        usual = self._usual
         shown = replace(
             placed,
-            periods=Periods(periods.edges[self._first :], periods.unit),
-            events=placed.events.without(placed.period < self._first),
-            coverage=self._coverage[self._first :],
+            periods=Periods(placed.periods.edges[first:], placed.periods.unit),
+            events=placed.events.without(placed.period < first),
+            coverage=np.broadcast_to(placed.coverage, len(placed.periods))[first:],
         )
-        people = model_named("poisson").history(shown).people if placed.census else None
-        self.history = shown.history("past", means, people=people, inflations=inflations)
+        means, inflations = (
+            np.ascontiguousarray(each[:, first:]) for each in (usual.means, usual.inflations)
+        )
+        history = shown.history("past", means, inflations=inflations)
+        if placed.census:
+            history = replace(history, people=model_named("poisson").history(shown).people)
+        if len(placed.areas) == 1:
+            return history
+        law = fitted_batching(placed.cases, Baseline(usual.means, usual.doubts, usual.calm, usual.outbreaks))
+        history = replace(history, batch_sizes=law.sizes if law else None)
+        cap = self._plan.caps.listed_population
+        shares = 100 * means.sum(axis=1) / means.sum()
+        if cap < Caps().population or shares.max() <= cap:
+            return history
+        # The usual cap leaves no area unwatched, however much of the map it is.
+        return replace(history, size_factors=np.minimum(_ANY_AREA * cap / np.maximum(shares, 1e-300), 1))
 
-    def _rise(self, totals: Floats) -> tuple[Floats, Span, float] | None:
-        """Returns the usual totals, the span and the p-value of a rise that is a signal."""
-        level = self._plan.alpha - self._plan.local_alpha
-        if not (
-            rise := highest_rise(totals, self._coverage, self.history.periods.unit, self._durations, level)
-        ):
-            return None
-        span = Span(rise.start - self._first, len(self.history.periods))
-        return rise.usual[self._first :], span, rise.p_value
+    def usual_totals(self, recent: int) -> Floats:
+        return self._whole.usual[self._first :]
 
-    def is_up_beside(self, whole: History, clusters: list[Cluster]) -> bool:
-        """Returns whether the whole map is up, even with these clusters at what its history expects."""
-        totals = self._totals.copy()
+    def _rise(self, totals: Floats) -> Rise | None:
+        plan = self._plan
+        level = plan.alpha - plan.local_alpha
+        return self._whole.highest_rise(totals, level, plan.caps.min_cases, plan.caps.min_risk)
+
+    @cached_property
+    def _as_in_earlier_years(self) -> History:
+        """Each period's expected cases add up to the whole map's usual total."""
+        expected = self.history.expected
+        scale = self._whole.usual[self._first :] / np.maximum(expected.sum(axis=0), 1e-300)
+        return replace(self.history, expected=expected * scale)
+
+    def is_up_beside(self, clusters: Sequence[Cluster]) -> bool:
+        history = self._as_in_earlier_years
+        totals = self._cases.sum(axis=0)
         for cluster in clusters:
-            excess = (whole.cases - whole.expected)[cluster.cells].sum(axis=0)
+            excess = (history.cases - history.expected)[cluster.cells].sum(axis=0)
             totals[self._first :][cluster.periods] -= np.maximum(excess, 0)
-        return not clusters or self._rise(totals) is not None
+        return self._rise(np.maximum(totals, 0)) is not None
+
+    @cached_property
+    def _judging_periods(self) -> int:
+        """Returns how many of the last periods say what is rare; 0 where the feed is too young."""
+        days = mean_days(self._plan.unit)
+        periods = self._cases.shape[1]
+        if periods < max(_RARE_DAYS[0] / days, _RARE_PERIODS):
+            return 0
+        most = max(int(_RARE_DAYS[1] / days), _RARE_PERIODS)
+        return max(min(periods - WARM_UP - self._durations[-1], most), 0)
+
+    def _rare_above(self, scores: Floats, alpha: float) -> float:
+        return rare_above(scores[-self._judging_periods :], self._durations[-1], alpha)
+
+    def _local_scores(self, result: SpaceTimeResult) -> Floats:
+        """Returns the best LLR that the same windows had in each of those periods."""
+        shortest, longest = self._durations[0], self._durations[-1]
+        own = np.s_[:, -(self._judging_periods + longest - 1) :]
+        scores = cell_scores(self._cases[own], self._usual.means[own], self._usual.inflations[own])
+        running = np.ascontiguousarray(np.cumsum(np.insert(scores, 0, 0, axis=1), axis=1).swapaxes(1, 2))
+        families = families_of(self.history.areas, result.spec.shapes)
+        windows = NestedSearch(self.history, families, "high", result.spec.caps).windows
+        bests = np.zeros(self._judging_periods)
+        for piece in windows.pieces:
+            raise_bests(windows.of(piece), running, shortest, longest, bests)
+        return bests
+
+    def with_rarity(self, result: SpaceTimeResult) -> SpaceTimeResult:
+        if not self._judging_periods:
+            return result
+        least = self._rare_above(self._local_scores(result), self._plan.local_alpha)
+        clusters = [replace(each, extra={**each.extra, "rare": each.llr > least}) for each in result.clusters]
+        return replace(result, scan=replace(result.scan, clusters=clusters))
+
+    def _fields_of(self, rise: Rise) -> dict[str, Any]:
+        plan = self._plan
+        p_value = max(rise.p_value, 1 / (plan.replicates + 1))  # no surer than a local signal can be
+        fields = {
+            "p_value": p_value,
+            "recurrence": mean_days(plan.unit) / p_value,
+            "log10_pg": math.log10(max(rise.p_value, 1e-300)),
+            "lacks_season": self._whole.is_young,
+            **NO_ADJUSTED_RISK,
+        }
+        if self._judging_periods:
+            least = self._rare_above(self._whole.past_scores(), plan.alpha - plan.local_alpha)
+            fields["rare"] = rise.score > least
+        return fields
 
     def whole_map(self) -> SpaceTimeResult | None:
-        """Returns the whole map as one cluster, where it is up."""
-        if not (rise := self._rise(self._totals)):
+        if not (rise := self._rise(self._cases.sum(axis=0))):
             return None
-        usual, span, p_value = rise
-        expected = self.history.expected
-        history = replace(self.history, expected=expected * usual / np.maximum(expected.sum(axis=0), 1e-300))
-        plan = self._plan
-        zone = Zone(np.arange(len(history.areas)), {}, span=span)
+        history = self._as_in_earlier_years
+        zone = Zone(
+            np.arange(len(history.areas)), {}, span=Span(rise.start - self._first, len(history.periods))
+        )
         llr = history.probability_model.llr(history, zone)
-        p_value = max(p_value, 1 / (plan.replicates + 1))  # no surer than a local signal can be
-        tests = {"llr": llr, "statistic": llr, "p_value": p_value, "log10_pg": math.nan, **NO_ADJUSTED_RISK}
-        cluster = Cluster.of(history, zone, {**tests, "recurrence": mean_days(plan.unit) / p_value})
-        spec = plan.spec
+        cluster = Cluster.of(history, zone, {"llr": llr, "statistic": llr, **self._fields_of(rise)})
+        spec = self._plan.spec
         scan = ScanResult(
             run=run_id(WHOLE_MAP, [history.cases, history.expected], []),
             study=history.study,

@@ -63,14 +63,16 @@ def _whole(value: Any) -> int:
 
 def tally_text(tally: Tally) -> str:
     cases = sorted([*key, count] for key, count in tally.cases.items())
-    return json.dumps({"grid": tally.grid, "cases": cases, "scope": tally.scope})
+    people = {"marker": tally.marker, "marks": sorted(tally.marks)} if tally.marker else {}
+    return json.dumps({"grid": tally.grid, "cases": cases, "scope": tally.scope, **people})
 
 
 def _tally(text: str) -> Tally:
     stored = json.loads(text)
     cases = {(str(place), _day(day)): _number(count) for place, day, count in stored["cases"]}
     scope = _one_of(SCOPES).read(stored.get("scope", LOCAL))  # release 1.2 had no other
-    return Tally(_require(sum(cases.values()) > 0, cases), _number(stored["grid"]), scope)
+    people = frozenset(map(_TEXT.read, stored.get("marks", ()))), _TEXT.read(stored.get("marker", ""))
+    return Tally(_require(sum(cases.values()) > 0, cases), _number(stored["grid"]), scope, *people)
 
 
 def _daily_cases(text: str) -> dict[str, float]:
@@ -140,7 +142,8 @@ def _cell(table: str, row: sqlite3.Row, field: str, kind: _Kind) -> Any:
 
 def read_row(table: str, row: sqlite3.Row) -> dict[str, Any]:
     """Returns a row's checked cells by field. The row has its number as "row_id"."""
-    return {field: _cell(table, row, field, kind) for field, kind in _CELLS[table].items()}
+    given = {field.lower() for field in row.keys()}  # noqa: SIM118 (a row iterates over its values)
+    return {field: _cell(table, row, field, kind) for field, kind in _CELLS[table].items() if field in given}
 
 
 def read_outline(row: sqlite3.Row, field: str) -> Any:

@@ -17,6 +17,7 @@ from ..errors import InputError
 from ..inputs.tables.ids import loosely
 from ..sharing.findings import NAMES_PEOPLE
 from . import geopackage, history_tables
+from .growth import Size
 from .signals import KEPT, Signal
 
 _PATIENCE = 600  # seconds, for another run that is writing
@@ -101,6 +102,15 @@ class Memory:
     def course(self, signal: int, day: str) -> list[Signal]:
         """Up to that day."""
         return self._signals("signal = ? AND day <= ?", signal, day)
+
+    def sizes(self, signal: int, day: str) -> list[Size]:
+        """On each day before that one."""
+        rows = self._database.execute(
+            "SELECT rowid AS row_id, n_areas, observed, date_from, date_to FROM cs_signals "
+            "WHERE signal = ? AND day < ? ORDER BY day",
+            (signal, day),
+        )
+        return [Size.of(history_tables.read_row("cs_signals", row)) for row in rows]
 
     def last_run(self, group: str, day: str, only_scanned: bool = False) -> Run | None:
         """Up to that day."""

@@ -1,4 +1,4 @@
-"""A signal as one day's scan saw it, and as it is remembered. Neither holds a row of the events."""
+"""A signal as one day's scan saw it, and as it is remembered, which is without any row of the events."""
 
 from __future__ import annotations
 
@@ -10,11 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Geometries, Ints
+from ..arrays import Bools, Floats, Geometries, Ints
 from ..coarse_map import cell_size
+from ..inference.intervals import proportion_interval
 from ..inputs.events.rows import Events
+from ..inputs.tables.ids import loosely
+from ..names import WHOLE_MAP
 from ..results import Cluster, SpaceTimeResult
 from .joining import outline_of
+from .marks import Marker
 
 NEW, ONGOING, ENDED = STATUSES = ("new", "ongoing", "ended")
 LOCAL, WHOLE = SCOPES = ("local", "whole")
@@ -23,11 +27,26 @@ KEPT = ("name", "date_from", "date_to", "n_areas", "observed", "expected", "p_va
 
 
 class Tally(NamedTuple):
-    """A signal's cases by place and date. Homes count by the cell of a coarse `grid`; areas by their ids."""
+    """A signal's cases by place and date. Homes count by the cell of a coarse `grid`; areas by their ids.
+
+    With PATIENT_ID it has the `marks` of its people too, and the name of the `marker` that made them.
+    """
 
     cases: Mapping[tuple[str, str], float]
     grid: float = 0.0
     scope: str = LOCAL
+    marks: frozenset[str] = frozenset()
+    marker: str = ""
+
+
+class Members(NamedTuple):
+    """A signal's areas, with their cases while it lasts. A home or a cell of homes has no name."""
+
+    ids: Sequence[str]
+    names: Sequence[str]
+    cases: Floats
+    expected: Floats
+    cores: Ints  # the number of the hot place that each is in, or 0
 
 
 @dataclass(frozen=True)
@@ -35,7 +54,8 @@ class Signal:
     """One signal on one day.
 
     `fields` are those of a scan's cluster. A signal that was not seen that day has only its last figures.
-    `outline` is in the map's coordinates, and is coarse where the map is of points.
+    `outline` is in the map's coordinates, and is coarse where the map is of points. It has `grown` on a
+    day when its areas, or the pace of its cases, have doubled. `as_of` is its run's day, before any delay.
     """
 
     signal: int
@@ -51,6 +71,14 @@ class Signal:
     tally: Tally
     merged_to: int | None = None
     split_from: int | None = None
+    grown: bool = False
+    as_of: str = ""
+    members: Members | None = None
+
+    @property
+    def rare(self) -> bool | None:
+        """Whether it is stronger than its own feed gives once in the recurrence; None if unknown."""
+        return self.fields.get("rare")
 
     @property
     def scope(self) -> str:
@@ -65,25 +93,31 @@ class Signal:
 
 @dataclass(frozen=True)
 class DayCluster:
-    """A significant cluster, before it is known for a signal. Its cases are those of `rows` of the events."""
+    """A significant cluster, before it is known for a signal. Its cases are in the rows of `labels`."""
 
     fields: Mapping[str, Any]
     parts: int  # the touching clusters that it is made of
     outline: Any
-    ids: list[str]  # of its members
+    members: Members
     points: Geometries
-    excess: Floats
     grid: float
-    rows: Ints
+    labels: Any
     member: Ints  # of each of the rows
     dates: Sequence[str]
     cases: Floats
     scope: str = LOCAL
+    marks: Sequence[str] = ()
+    marker: str = ""
+    lacks_season: bool = False  # its feed is too young to show one
 
-    def places(self, grid: float) -> list[str]:
+    @property
+    def excess(self) -> Floats:
+        return np.maximum(self.members.cases - self.members.expected, 0)
+
+    def places(self, grid: float) -> Sequence[str]:
         """Each member's, in a tally on this grid."""
         if not grid:
-            return self.ids
+            return self.members.ids
         return [f"{x:.0f} {y:.0f}" for x, y in np.floor(shapely.get_coordinates(self.points) / grid)]
 
     def _keys(self, grid: float) -> list[tuple[str, str]]:
@@ -95,12 +129,15 @@ class DayCluster:
         cases: Any = Counter()
         for key, count in zip(self._keys(self.grid), self.cases.tolist()):
             cases[key] += count
-        return Tally(dict(cases), self.grid, self.scope)
+        return Tally(dict(cases), self.grid, self.scope, frozenset(self.marks), self.marker)
 
     def new_cases(self, earlier: Sequence[Tally]) -> Floats:
-        """In each row. Where rows share a place and a date, the last in the table are the new ones."""
+        """In each row. Without marks, the last of the rows that share a place and a date are the new ones."""
         new = self.cases.copy()
         for tally in (each for each in earlier if each.scope == self.scope):
+            if self.marker and tally.marker == self.marker:
+                new *= [mark not in tally.marks for mark in self.marks]
+                continue
             left = dict(tally.cases)
             for at, key in enumerate(self._keys(tally.grid)):
                 known = min(left.get(key, 0.0), new[at])
@@ -117,36 +154,71 @@ def plain_fields(cluster: Cluster) -> dict[str, Any]:
         "n_areas": len(cluster.ids),
         **{name: getattr(cluster, name) for name in ("observed", "expected", "llr", "p_value")},
         **{name: cluster.extra[name] for name in ("recurrence", "log10_pg", "rr_adj", "rr_low", "rr_high")},
+        "cores": "; ".join(core.place for core in cluster.cores) or None,
     }
 
 
-def day_clusters_of(
-    result: SpaceTimeResult, events: Events, fields: Sequence[Mapping[str, Any]], scope: str
-) -> list[DayCluster]:
-    """`fields` has those of each significant cluster; "private" among them marks a map of people."""
+def percent_positive(cases: float, tests: float) -> dict[str, float]:
+    """Returns the fields of a rate whose denominator is the tests done."""
+    low, high = proportion_interval(np.array(cases), np.array(tests))
+    rates = {"rate": cases / tests, "rate_low": low, "rate_high": high}
+    return {"tests": tests, "per": 100.0, **{name: 100 * float(rate) for name, rate in rates.items()}}
+
+
+def rows_in(result: SpaceTimeResult, cluster: Cluster, events: Events) -> Bools:
+    """Returns which of the events, on the result's map, lie in one of its clusters."""
+    is_during = (events.days >= cluster.extra["date_from"]) & (events.days <= cluster.extra["date_to"])
+    return is_during & np.isin(events.row, result.history.areas.rows[cluster.members])
+
+
+def _marks(events: Events, places: Sequence[str], marker: Marker, group: str) -> list[str]:
+    """A row with no id is known by its place, its date and its turn among the like."""
+    if events.patients is None:
+        return []
+    turns: Counter[tuple[str, str]] = Counter()
+    marks = []
+    for patient, place, day in zip(events.patients.tolist(), places, events.days.astype(str).tolist()):
+        if id_ := events.patient_ids[patient]:
+            marks.append(marker.mark(loosely(group), id_))
+        else:
+            turns[place, day] += 1
+            marks.append(marker.mark(place, day, str(turns[place, day])))
+    return marks
+
+
+def day_cluster_of(
+    result: SpaceTimeResult,
+    cluster: Cluster,
+    fields: Mapping[str, Any],
+    events: Events,
+    marker: Marker,
+    group: str,
+) -> DayCluster:
+    """Returns a significant cluster with these fields; "private" among them marks a map of people."""
     history = result.history
     areas = history.areas
-    found = []
-    for cluster, own in zip(result.significant, fields):
-        has_people = areas.is_private or bool(own.get("private"))
-        member = np.full(len(areas.row_ids), -1)
-        member[areas.rows[cluster.members]] = np.arange(len(cluster.members))
-        is_during = (events.days >= cluster.extra["date_from"]) & (events.days <= cluster.extra["date_to"])
-        rows = np.flatnonzero(is_during & (member[events.row] >= 0) & (events.cases > 0))
-        cases, expected = cluster.counts(history)
-        day_cluster = DayCluster(
-            own,
-            cluster.extra.get("parts", 1),
-            outline_of(areas, cluster.members, has_people),
-            [areas.ids[at] for at in cluster.members],
-            shapely.point_on_surface(areas.geometries[cluster.members]),
-            np.maximum(cases - expected, 0),
-            cell_size(areas) if has_people else 0.0,
-            rows,
-            member[events.row[rows]],
-            events.days[rows].astype(str).tolist(),
-            events.cases[rows],
-            scope,
-        )
-        found.append(day_cluster)
-    return found
+    has_people = areas.is_private or bool(fields.get("private"))
+    inside = events.without(~rows_in(result, cluster, events))
+    fields = {**fields, "rare": cluster.extra.get("rare")}
+    if inside.controls is not None:
+        fields.update(percent_positive(cluster.observed, float(inside.people.sum())))
+    inside = inside.without(inside.cases == 0)
+    member = np.searchsorted(cluster.members, areas.positions_of(inside.row))
+    ids = [areas.ids[at] for at in cluster.members]
+    names = ["" if areas.is_private else areas.name(at) for at in cluster.members]
+    return DayCluster(
+        fields,
+        cluster.extra.get("parts", 1),
+        outline_of(areas, cluster.members, has_people),
+        Members(ids, names, *cluster.counts(history), cluster.core_numbers),
+        shapely.point_on_surface(areas.geometries[cluster.members]),
+        cell_size(areas) if has_people else 0.0,
+        inside.labels,
+        member,
+        inside.days.astype(str).tolist(),
+        inside.cases,
+        WHOLE if cluster.place is WHOLE_MAP else LOCAL,
+        _marks(inside, [ids[at] for at in member], marker, group),
+        "" if events.patients is None else marker.name,
+        cluster.extra.get("lacks_season", False),
+    )

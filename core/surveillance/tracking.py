@@ -18,6 +18,7 @@ from .signals import ENDED, KEPT, NEW, ONGOING, WHOLE, DayCluster, Signal
 
 _SAME = 0.5  # of a cluster's excess, or of the earlier signal's cases
 _MAP_UP = "The whole map is up too."
+_NO_SEASON = "With under two years of past, the feed cannot show whether this is its usual season."
 _STALE = "Not current: the feed has stopped."
 
 
@@ -97,6 +98,8 @@ def _note(
     notes += [f"Signal {other.signal} merged into it." for other in parents[1:]]
     if day_cluster.parts > 1:
         notes.append(f"Made of {day_cluster.parts} touching clusters, and tested by the strongest.")
+    if day_cluster.lacks_season:
+        notes.append(_NO_SEASON)
     if parents:
         seen_to = parents[0].fields["date_to"]
         if late := round(new_cases[np.array(day_cluster.dates) <= seen_to].sum()):
@@ -150,6 +153,7 @@ def follow(
             outline=day_cluster.outline,
             tally=day_cluster.tally,
             split_from=split_from,
+            members=day_cluster.members,
         )
         followed.signals.append(signal)
         followed.new_cases.append(new_cases)

@@ -1,25 +1,22 @@
-"""A surveillance run's settings, and the days that they call for."""
+"""A surveillance run's settings."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from .. import defaults
 from ..errors import InputError, require_choice, require_range
-from ..inputs.dates.reading import read_date
-from ..inputs.events import feed
 from ..inputs.events.rows import Events
-from ..messages import caution, say
+from ..messages import say
 from ..model_registry import model_named
 from ..monitor import Monitor
-from ..periods import DAY, YEAR_DAYS, mean_days, shifted, unit_start
+from ..periods import DAY, YEAR_DAYS, mean_days, shifted, step_of
 from ..settings import Caps, Simulation
 from ..spec import ScanSpec, Timing
-from ..supports import go_together, require_together
+from ..supports import ALLOW, go_together, require_together
 
 _USUAL_DAYS = {"day": 365, "week": 364}  # of lookback; otherwise two years
 _PAST_YEARS = {"day": 3}  # otherwise five
@@ -62,6 +59,8 @@ class Watch:
     compare : {"auto", "past", "lookback"}
         "past" holds each place, and the whole map, against a forecast from the feed's own past. "lookback"
         compares places with each other. "auto" is "past" wherever the other settings and the feed allow it.
+    centres, network
+        As for `Shapes`.
     """
 
     recurrence: float = defaults.RECURRENCE
@@ -79,6 +78,8 @@ class Watch:
     threads: int = 0
     window: str = "circle"
     compare: str = "auto"
+    centres: Any = None
+    network: Any = None
 
     def __post_init__(self) -> None:
         require_range("LOOKBACK", self.lookback or 2, 2, defaults.LIMIT_PERIODS)
@@ -101,6 +102,7 @@ class WatchPlan(NamedTuple):
     uses_population: bool
     compare: str = "lookback"
     areas: int = 2
+    denominator: str = ""  # "tests" or "forecast", where that takes the place of a population
 
     @property
     def has_map(self) -> bool:
@@ -118,23 +120,28 @@ class WatchPlan(NamedTuple):
     @property
     def shuffles_dates(self) -> bool:
         """Its expected cases come from the scanned cases' own totals."""
-        return self.compare == "lookback" and not self.uses_population
+        return self.compare == "lookback" and not (self.uses_population or self.denominator)
 
     @property
     def model(self) -> str:
         if self.shuffles_dates:
             return "permutation"
-        return "past" if self.compare == "past" else "poisson"
+        if self.compare == "past":
+            return "past"
+        return {"tests": "bernoulli", "forecast": "expectation"}.get(self.denominator, "poisson")
 
     @property
     def spec(self) -> ScanSpec:
         """A whole lookback's scan."""
         watch = self.watch
+        # The past has a variation of its own, and the other models that cannot allow for one warn of it.
+        can_allow = go_together(self.model, ALLOW, "space-time")
         return ScanSpec(
             watch.window if self.has_map else "periods",
+            {"centres": watch.centres, "network": watch.network},
             caps=self.caps,
             simulation=Simulation(self.replicates, watch.seed, self.local_alpha, watch.threads),
-            overdispersion="warn" if self.compare == "past" else watch.overdispersion,  # its own is fitted
+            overdispersion=watch.overdispersion if can_allow else "warn",
             timing=Timing("prospective", watch.min_duration, self.longest),
         )
 
@@ -161,6 +168,12 @@ class WatchPlan(NamedTuple):
         longest = min(self.longest, periods - 1 if self.watch.max_duration else periods // 2)
         return max(longest, self.watch.min_duration)
 
+    @property
+    def longest_days(self) -> int:
+        """No signal spans more."""
+        step = step_of(self.unit)
+        return self.longest * step.length * (31 if step.in_months else 1)
+
     def earlier(self, day: Any, periods: Any) -> Any:
         """The last day of the period so many before the one that ends on `day`."""
         return shifted(day + DAY, self.unit, -periods) - DAY
@@ -184,6 +197,8 @@ class WatchPlan(NamedTuple):
             "MAX_RADIUS": watch.caps.radius,
             "WINDOW": watch.window,
             "COMPARE": self.compare,
+            "MIN_CASES": watch.caps.min_cases,
+            "MIN_RISK": f"{watch.caps.min_risk:g}",
         }
 
 
@@ -192,22 +207,22 @@ def _fewest_periods(watch: Watch, unit: str) -> int:
     return _SHORTEST_PAST * max(watch.max_duration or _USUAL_LONGEST.get(unit, 3), watch.min_duration)
 
 
-def comparison_of(watch: Watch, events: Events, last: Any, are_homes: bool, monitor: Monitor) -> str:
-    """Returns "past" or "lookback", for a run up to the day `last`."""
+def comparison_of(watch: Watch, events: Events, last: Any, facts: Sequence[str], monitor: Monitor) -> str:
+    """Returns "past" or "lookback", for a run up to the day `last`. `facts` are its further traits."""
     holds = {
         "MODEL": watch.model != "auto",
         "TREND=none": watch.trend == "none",
         "exact counts": watch.overdispersion == "warn",
         "STRATA": events.strata.fields,
-        "homes": are_homes,
     }
-    traits = ["past", watch.window, *(trait for trait, is_true in holds.items() if is_true)]
+    traits = ["past", watch.window, *facts, *(trait for trait, is_true in holds.items() if is_true)]
     if watch.compare == "past":
         require_together(*traits)
     if watch.compare != "auto":
         return watch.compare
     if not go_together(*traits):
-        monitor.record("These settings, or this map, compare places with each other (COMPARE=lookback).")
+        if "FORECAST" not in facts:
+            monitor.record("These settings, or this map, compare places with each other (COMPARE=lookback).")
         return "lookback"
     unit = events.unit if watch.unit == "auto" else watch.unit
     fewest = _fewest_periods(watch, unit)
@@ -223,7 +238,12 @@ def comparison_of(watch: Watch, events: Events, last: Any, are_homes: bool, moni
 
 
 def plan_of(
-    watch: Watch, row_unit: str, has_population: bool = False, compare: str = "lookback", areas: int = 2
+    watch: Watch,
+    row_unit: str,
+    has_population: bool = False,
+    compare: str = "lookback",
+    areas: int = 2,
+    denominator: str = "",
 ) -> WatchPlan:
     unit = row_unit if watch.unit == "auto" else watch.unit
     days = mean_days(unit)
@@ -248,41 +268,6 @@ def plan_of(
         watch.model == "auto" or model_named(watch.model, "events").needs_population
     )
     replicates = math.ceil(ranks * periods) - 1
-    return WatchPlan(watch, unit, lookback, longest, replicates, ranks, uses_population, compare, areas)
-
-
-def _last_day(events: Events, as_of: Any, monitor: Monitor) -> Any:
-    newest = events.span()[1]
-    if given := read_date(as_of, "AS_OF"):
-        last = given.last
-        if last > feed.today():
-            raise InputError(f"AS_OF is {last}, which is in the future. Correct it, or leave it empty.")
-    elif feed.today() - newest > feed.ARCHIVE:
-        last = newest
-        text = (
-            f"The newest event is dated {newest}, so the run is for that day and says nothing of today. If "
-            "the feed has stopped, mend it. To study a past day, set AS_OF."
-        )
-        monitor.warn(caution("stale", text))
-    else:
-        last = feed.today() - DAY
-    # A row's span counts once it is over.
-    return unit_start(last + DAY, events.unit, events.days[0]) - DAY
-
-
-def run_days(plan: WatchPlan, events: Events, as_of: Any, replay_from: Any, monitor: Monitor) -> list[Any]:
-    """The last day that each run includes, the earliest first."""
-    last = _last_day(events, as_of, monitor)
-    first_event = events.days.min()
-    if last < first_event:
-        raise InputError(f"The run is for {last}, but the first event is dated {first_event}. Correct AS_OF.")
-    events.without(events.days > feed.today(), "The date is in the future in", monitor)
-    if not (given := read_date(replay_from, "REPLAY_FROM")):
-        return [last]
-    if not first_event <= given.last or given.first > last:
-        raise InputError(
-            f"REPLAY_FROM is {given.first}. Give a day from the first event's, {first_event}, to {last}."
-        )
-    steps = np.arange(int((last - given.first) / DAY / mean_days(plan.unit)) + 1, -1, -1)
-    days = plan.earlier(last, steps)
-    return list(days[days >= given.first])
+    return WatchPlan(
+        watch, unit, lookback, longest, replicates, ranks, uses_population, compare, areas, denominator
+    )

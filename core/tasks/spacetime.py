@@ -2,44 +2,35 @@
 
 from __future__ import annotations
 
-from ..errors import InputError
-from ..inputs.events.forecast import Forecast, make_forecast
-from ..study import AreaMap
+from ..inputs.events.rows import Events
+from ..listing.once_each import counted_once
+from ..monitor import Monitor, Muted
+from ..results import ScanResult
+from ..search.spans import Spans
 from .outputs.scan import scan_outputs
-from .requests.events import history_of, read_areas, read_census_for_model, read_events
+from .requests.events import history_of, read_areas, read_census_for_model, read_events, read_forecast
 from .requests.job import Job, Outputs
 from .requests.windows import window_spec
 
 
-def _forecast(job: Job, areas: AreaMap) -> Forecast | None:
-    if not (table := job.layers.get("FORECAST")):
-        return None
-    roles = {"area_ids": "FORECAST_ID", "dates": "FORECAST_DATE", "expected": "FORECAST_COUNT"}
-    if not ("INPUT" in job.layers and job["ID_FIELD"] and all(map(job.values.get, roles.values()))):
-        raise InputError(
-            "FORECAST needs the areas (INPUT) with their ID_FIELD, and its own FORECAST_ID, FORECAST_DATE "
-            "and FORECAST_COUNT."
-        )
-    if job["POPULATION"] or "POPULATION_TABLE" in job.layers:
-        job.monitor.record("FORECAST was used in place of the population.")
-    names = {role: job[parameter] for role, parameter in roles.items()}
-    ids, dates, expected = map(table.field, names.values())
-    return make_forecast(
-        areas,
-        job.own_ids(ids),
-        dates,
-        expected,
-        date_order=job["DATE_ORDER"],
-        week_start=job["WEEK_START"],
-        decimal=job["DECIMAL"],
-        field_names=names,
-        monitor=job.monitor,
-    )
-
-
 def task(job: Job) -> Outputs:
     areas = read_areas(job)
-    forecast = _forecast(job, areas)
+    forecast = read_forecast(job, areas)
     census = None if forecast else read_census_for_model(job, areas)
-    history = history_of(job, areas, read_events(job, areas), census, forecast=forecast)
-    return scan_outputs(job, job.scan(history, window_spec(job, history.areas, job.timing)))
+    events = read_events(job, areas)
+
+    def scanned(events: Events, monitor: Monitor) -> ScanResult:
+        own = job.varied(monitor)
+        history = history_of(own, areas, events, census, forecast=forecast)
+        return own.scan(history, window_spec(own, history.areas, job.timing))
+
+    if events.patients is not None:
+        muted = Muted(job.monitor)
+        periods = history_of(job.varied(muted), areas, events, census, forecast=forecast).periods
+        timing = job.timing
+        spans = Spans.within(
+            periods, timing.min_duration, timing.max_duration, timing.analysis == "prospective"
+        )
+        span = periods.most_days(spans.longest)
+        events = counted_once(events, span, lambda each: scanned(each, muted), job.monitor)
+    return scan_outputs(job, scanned(events, job.monitor))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Ints
+from ..arrays import Bools, Floats, Ints
 from ..executors import split
 from ..kernels.windows.growth import Windows
 from ..study import Study
@@ -29,11 +29,14 @@ class WindowSet:
     `slabs` are runs of `pieces` that fit in memory together. With one slab, it `holds_all` once built.
     """
 
-    def __init__(self, study: Study, families: Sequence[Family], limits: Limits) -> None:
+    def __init__(
+        self, study: Study, families: Sequence[Family], limits: Limits, size_factors: Floats | None = None
+    ) -> None:
         self._study = study
+        self._sizes = study.plain.measure if size_factors is None else study.plain.measure * size_factors
         self._limits = limits
         self.families = families
-        widths = [family.width(study.plain.measure, limits) for family in families]
+        widths = [family.width(self._sizes, limits) for family in families]
         self._batches = [family.batches(width) for family, width in zip(families, widths)]
         self.pieces = [Piece(at, centres) for at, batches in enumerate(self._batches) for centres in batches]
         keys = families[0].keys_per_centre(widths[0]) * len(families[0]) // len(self._batches[0])
@@ -42,8 +45,8 @@ class WindowSet:
         self.cache = WindowCache(_KEYS_PER_SLAB)
 
     def _built(self, family: int, centres: Iterable[int], barred: Bools | None = None) -> Windows:
-        windows = self.families[family].windows(centres, self._study.plain.measure, self._limits, barred)
-        return remeasured(windows, self._study.measure) if self._study.damping else windows
+        windows = self.families[family].windows(centres, self._sizes, self._limits, barred)
+        return windows if self._sizes is self._study.measure else remeasured(windows, self._study.measure)
 
     def of(self, piece: Piece) -> Windows:
         if not self.holds_all:

@@ -3,7 +3,7 @@ rem Cluster Scan's morning run, for Windows. It reads settings.txt, in its own f
 rem If bulletin.txt is there too, it then makes the day's page with those settings.
 rem To have Windows run it at seven every morning, on battery too: morning.bat schedule
 rem
-rem Exit status: 0 quiet, 10 a new signal, 20 no new signal but a group went unchecked, 1 failed.
+rem Exit status: 0 quiet, 10 a signal is new or has grown, 20 none is but a group went unchecked, 1 failed.
 
 setlocal
 rem So that accents in settings.txt are read as UTF-8.
@@ -29,8 +29,10 @@ if exist last.json goto finish
 call :run clusterscan:surveillance settings.txt last.json
 if not "%ERRORLEVEL%"=="0" goto finish
 call :result N_NEW
+call :result N_GROWN
 call :result N_UNCHECKED
 if not defined N_NEW goto finish
+if not defined N_GROWN goto finish
 if not defined N_UNCHECKED goto finish
 
 rem The page is a run of its own, so that its failure cannot hide a signal.
@@ -43,6 +45,8 @@ if not "%ERRORLEVEL%"=="0" set "PAGE= The bulletin was not made: see morning.log
 set "STATUS=10"
 set "VERDICT=NEW: new signals: %N_NEW%. Groups not checked: %N_UNCHECKED%. Read the report.%PAGE%"
 if not "%N_NEW%"=="0" goto finish
+set "VERDICT=GROWN: signals that have grown: %N_GROWN%. Groups not checked: %N_UNCHECKED%. Read the report.%PAGE%"
+if not "%N_GROWN%"=="0" goto finish
 set "STATUS=20"
 set "VERDICT=UNCHECKED: this is no all-clear. Groups not checked: %N_UNCHECKED%. Read the report.%PAGE%"
 if not "%N_UNCHECKED%"=="0" goto finish

@@ -2,7 +2,7 @@
 # Cluster Scan's morning run, for Linux and macOS. It reads settings.txt, in its own folder.
 # If bulletin.txt is there too, it then makes the day's page with those settings.
 #
-# Exit status: 0 quiet, 10 a new signal, 20 no new signal but a group went unchecked, 1 failed.
+# Exit status: 0 quiet, 10 a signal is new or has grown, 20 none is but a group went unchecked, 1 failed.
 # It prints a line unless the day is quiet, so cron sends mail only when someone should look.
 
 finish() {
@@ -51,8 +51,9 @@ answer=$(run clusterscan:surveillance settings.txt)
 status=$?
 printf '%s\n' "$answer" > last.json
 new=$(result N_NEW)
+grown=$(result N_GROWN)
 unchecked=$(result N_UNCHECKED)
-if [ "$status" != 0 ] || [ -z "$new" ] || [ -z "$unchecked" ]; then
+if [ "$status" != 0 ] || [ -z "$new" ] || [ -z "$grown" ] || [ -z "$unchecked" ]; then
     finish 1 "FAILED: this is no all-clear. The cause is in morning.log."
 fi
 
@@ -64,6 +65,8 @@ fi
 
 if [ "$new" != 0 ]; then
     finish 10 "NEW: new signals: $new. Groups not checked: $unchecked. Read the report.$page"
+elif [ "$grown" != 0 ]; then
+    finish 10 "GROWN: signals that have grown: $grown. Groups not checked: $unchecked. Read the report.$page"
 elif [ "$unchecked" != 0 ]; then
     finish 20 "UNCHECKED: this is no all-clear. Groups not checked: $unchecked. Read the report.$page"
 elif [ -n "$page" ]; then

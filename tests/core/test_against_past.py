@@ -5,36 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from clusterscan import core
-from clusterscan.core.background.past import fit_variation, usual_by_place
+from clusterscan.core.background.past import RISKS, fit_variation, usual_by_place
 from clusterscan.core.kernels.spacetime import forecast
-from clusterscan.core.models.past import RISKS
 from clusterscan.core.monitor import Silent
 from clusterscan.core.surveillance.watch import plan_of
 from combinations import data_for
 from scipy import stats
-
-FIRST = np.datetime64("2015-01-05")
-AREAS, WEEKS = 12, 70
-MAP = core.make_map(x=1000 + np.arange(AREAS), y=np.zeros(AREAS))
-WATCH = core.Watch(threads=1)
-
-
-def run(counts, first=None, watch=WATCH, **options):
-    """Of the last week, or a replay from the week `first`."""
-    area, week = np.indices(counts.shape).reshape(2, -1)
-    dates = (FIRST + 7 * week).astype(str).tolist()
-    rows = {"area_ids": area.tolist(), "cases": counts.ravel().tolist(), "accept": core.defaults.CHECKS}
-    events = core.make_events(MAP, dates, monitor=Silent(), **rows)
-    days = {"as_of": str(events.span()[1]), "replay_from": first and str(FIRST + 7 * first)}
-    return core.surveillance_scan(MAP, events, watch=watch, **{"monitor": Silent(), **days, **options})
-
-
-def calm(seed=0, mean=2.0, weeks=WEEKS):
-    return np.random.default_rng(seed).poisson(mean, (AREAS, weeks))
-
-
-def told(result):
-    return [(signal.scope, signal.status) for signal in result.today]
+from weekly_counts import AREAS, FIRST, WATCH, WEEKS, calm, run, told
 
 
 def plain_ratio(cases, mean, inflation, risk):
@@ -53,11 +30,12 @@ def plain_forecast(cases, exposure, learning):
         known = earlier[: learning.frozen_from]
         weights = learning.long_decay ** np.arange(len(known))[::-1]
         learned = weights @ known + forecast.PRIOR_CASES
-        total = own.sum() / factor.mean()
+        usual = factor * own.sum() / factor.sum()
         if period:
-            recent = np.average(earlier.sum(axis=1), weights=learning.recent_decay ** np.arange(period)[::-1])
-            total = forecast.LONG_SHARE * learned.sum() / weights.sum() + (1 - forecast.LONG_SHARE) * recent
-        usual = factor * learned / learned.sum() * total
+            rates = learned / (weights @ exposure[: len(known)] + learning.prior_exposure)
+            recency = learning.recent_decay ** np.arange(period)[::-1]
+            recent = (recency @ earlier).sum() / (recency @ exposure[:period] @ rates)
+            usual = factor * rates * (forecast.LONG_SHARE + (1 - forecast.LONG_SHARE) * recent)
         inflation = 1 + learning.batches + usual * (learning.spread + 1 / learned)
         before = scores
         for _ in range(2):
@@ -71,11 +49,10 @@ def plain_forecast(cases, exposure, learning):
                     / (forecast.LEVEL_CASES + counts @ usual)
                 )
             scaled = 1 + learning.batches + mean * (learning.spread + 1 / learned)
-            scores = np.clip(
-                before + plain_ratio(own, mean, scaled, forecast.HELD_RISK), 0, forecast.HELD_MOST
-            )
+            evidence = plain_ratio(own, mean, scaled, forecast.HELD_RISK) * (period >= forecast.WARM_UP)
+            scores = np.clip(before + evidence, 0, forecast.HELD_MOST)
         held.append(scores >= forecast.HELD_FROM)
-        calm_cases.append(np.where(held[-1], np.minimum(own, mean), own) / factor)
+        calm_cases.append(np.where(held[-1], np.minimum(own, mean), own))
         means.append(mean)
     return np.array(means), np.array(held)
 
@@ -85,7 +62,7 @@ def test_the_forecast_equals_its_twin(seed):
     cases = calm(seed).T.astype(float)
     cases[30:40, seed] += 25
     exposure = np.random.default_rng(seed).uniform(0.5, 1.5, cases.shape)
-    learning = forecast.Learning(0.99, 0.7, 1000, 60, 0.2, 0.05)
+    learning = forecast.Learning(0.99, 0.7, 1000, 60, 0.2, 0.05, 0.1 * seed)
     means, _, held = forecast.forecast_cells(np.ascontiguousarray(cases), exposure, learning)
     plain_means, plain_held = plain_forecast(cases, exposure, learning)
     assert means == pytest.approx(plain_means)
@@ -247,6 +224,32 @@ def test_a_large_map_has_small_windows_unless_the_user_has_chosen():
         plan_of(replace(WATCH, caps=core.Caps(areas=90)), "day", compare="past", areas=2000).caps.areas == 90
     )
     assert not plan_of(WATCH, "day", areas=2000).caps.areas
+
+
+def test_an_area_that_is_most_of_the_map_is_watched_and_is_no_outbreak_for_its_size():
+    counts = calm(weeks=30)
+    counts[3] = calm(1, 200, 30)[0]
+    monitor = Silent()
+    assert not run(counts, monitor=monitor).signals and not monitor.warnings
+    counts[3, -1] += 400
+    assert any(signal.scope == "local" and signal.members.ids == ["3"] for signal in run(counts).today)
+
+
+def test_the_null_histories_have_the_batches_and_the_variance():
+    history = data_for("past", "space-time", strength=1)
+    history = replace(history, expected=history.expected * 0 + 0.2, inflations=history.inflations * 0 + 3.0)
+    sizes = np.array([0, 0.8, 0, 0, 0.2])
+    source = history.probability_model.null_cells(replace(history, batch_sizes=sizes), 1)
+    cases = source.maps(range(640))[..., -1, :]
+    assert (cases.mean(), cases.var()) == pytest.approx((0.2, 0.6), rel=0.05)
+    assert (cases == 4).mean() > 3 * (cases == 3).mean()
+
+
+def test_a_young_feed_says_that_it_cannot_know_its_season():
+    counts = calm(weeks=130)
+    counts[:, [69, 129]] += 5
+    assert "under two years" in run(counts[:, :70]).today[0].note
+    assert run(counts).today[0].note == ""
 
 
 def test_a_feed_with_little_past_compares_places_and_says_so():

@@ -5,7 +5,7 @@ import pytest
 from clusterscan import core
 from clusterscan.core.inputs.events import feed
 from clusterscan.core.periods import DAY
-from feeds import PATTERNS, share_warned
+from lapses import PATTERNS, share_warned
 from scipy import stats
 
 AREAS = core.make_map(x=range(1000, 1006), y=[0] * 6)

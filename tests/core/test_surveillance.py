@@ -8,7 +8,7 @@ import shapely
 from clusterscan import core
 from clusterscan.core.inputs.events import feed
 from clusterscan.core.periods import DAY
-from clusterscan.core.surveillance import day_scans
+from clusterscan.core.surveillance import group_scan
 from clusterscan.core.surveillance.watch import plan_of
 from street_counts import FIRST, WATCH, calm, day, events_of, morning, outbreak, street
 
@@ -214,7 +214,7 @@ def test_stopping_early_changes_no_signal(monkeypatch):
         counts[3:8, 72:76] += 2
     watch = replace(WATCH, recurrence=30)
     quick = morning(feeds, 78, first=70, watch=watch)
-    monkeypatch.setattr(day_scans, "_FIRST_TRIES", ())
+    monkeypatch.setattr(group_scan, "_FIRST_TRIES", ())
     assert quick.signals
     assert list(map(told, quick.signals)) == list(
         map(told, morning(feeds, 78, first=70, watch=watch).signals)

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from datasets import read_layer, read_rows
+from clusterscan import core
+from datasets import Quiet, read_layer, read_rows
 from epidemics import labelled_scores, real_feed, replay
 
 EMDEN, LEER = "03402", "03457"
@@ -40,3 +41,24 @@ def test_the_national_outbreak_of_salmonella_is_a_signal_of_the_whole_map():
 def test_the_marked_outbreaks_of_series_with_no_map_are_found():
     found, others = labelled_scores()
     assert found >= 10 and others <= 1
+
+
+@pytest.mark.parametrize("last", ["2001-06-17", "2001-12-23", "2002-01-13", "2002-02-10", "2002-03-17"])
+def test_allowing_for_batches_does_not_hide_an_epidemic_or_put_its_area_out_of_bounds(last):
+    areas, events = real_feed("weser_ems_measles")
+    first = max(np.datetime64(last) - 363, events.days.min())
+    history = core.make_history(areas, events, start=str(first), end=last, monitor=Quiet())
+    monitor = Quiet()
+    options = {"analysis": "prospective", "max_duration": 4, "overdispersion": "allow"}
+    result = core.space_time_scan(history, **options, monitor=monitor)
+    assert (EMDEN if last < "2001-12" else LEER) in result.clusters[0].ids
+    assert result.clusters[0].p_value <= 0.01
+    assert all(cluster.observed > cluster.expected for cluster in result.clusters)
+    assert not any("exceeds the cap" in text for text in monitor.warnings)
+
+
+def test_an_area_with_most_of_the_cases_is_scanned_unless_satscan_s_own_rule_is_asked_for():
+    history = core.make_history(*real_feed("weser_ems_measles"), end="2001-06-17", monitor=Quiet())
+    options = {"analysis": "prospective", "max_duration": 4, "monitor": Quiet()}
+    assert core.space_time_scan(history, **options).clusters[0].ids == [EMDEN]
+    assert EMDEN not in core.space_time_scan(history, secondary="satscan", **options).clusters[0].ids

@@ -130,16 +130,24 @@ def is_signals(source: Any) -> bool:
     return _has(source, *_NEEDED, *_OF_CASES, "signal", "status", "day")
 
 
-def _of_signals(content: Content, signals: Any, areas: Any) -> Content:
+def _states_in(status: Any) -> list[dict[str, Any]]:
+    if not _has(status, "group", "day", "state", "n_signals", "cautions") or not (
+        states := read_rows(status)[0]
+    ):
+        raise InputError(tr("STATUS has no group's state. Choose that output of surveillance, unfiltered."))
+    return states
+
+
+def _of_signals(content: Content, signals: Any, areas: Any, status: Any) -> Content:
     """`areas` is any map to draw them on, or None."""
     rows, shapes = read_rows(signals)
-    summary = summarise_signals(rows, content.summary.suppress)
+    summary = summarise_signals(rows, content.summary.suppress, _states_in(status) if status else ())
     outlines = [shapes[finding.row] for finding in summary.findings]
     crs = signals.sourceCrs()
     ground = _shapes_in(areas, crs, QgsCoordinateTransformContext()) if areas else outlines
     if areas and not ground:
         raise InputError(tr("AREAS has no shapes to draw. Choose a layer of polygons or points."))
-    if not ground:
+    if not (ground or status):
         raise InputError(tr("There is no signal to draw, so the page needs a map. Choose one as AREAS."))
     if areas and _is_points(areas):  # they may be homes
         every = _vertices(ground)
@@ -165,11 +173,15 @@ def _on_map(content: Content, areas: Any, area_rows: list[dict[str, Any]], shape
     return replace(content, crs=crs, outlines=outlines, areas=shapes, ratios=ratios, is_coarse=is_coarse)
 
 
-def read_content(clusters: Any, areas: Any, title: str, suppress: int, language: str) -> Content:
+def read_content(
+    clusters: Any, areas: Any, title: str, suppress: int, language: str, status: Any = None
+) -> Content:
     write = Language(language)
     content = Content(title or write(say("Cluster bulletin")), write, Summary({}, suppress))
     if is_signals(clusters):
-        return _of_signals(content, clusters, areas)
+        return _of_signals(content, clusters, areas, status)
+    if status:
+        raise InputError(tr("STATUS goes only with the signals of surveillance as CLUSTERS. Clear it."))
     rows, outlines = read_rows(clusters)
     _check_clusters(clusters, rows)
     has_places = not _has(clusters, "n_periods")

@@ -119,7 +119,7 @@ def build(content: Content, project: Any, paper: str) -> tuple[Any, list[Any]]:
     map_height = min(page.height - _MARGIN + 4 - top - below, _TALLEST_MAP)
 
     layers = []
-    if summary.has_places:
+    if summary.has_places and content.areas:
         has_timeline = summary.is_dated and bool(summary.findings)
         layers = add_map(
             page, content, QRectF(_MARGIN, top, width - (_TIMELINE + 3) * has_timeline, map_height)

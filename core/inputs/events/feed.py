@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from datetime import date
 from typing import Any
 
@@ -10,12 +11,15 @@ import numpy as np
 from ...errors import InputError, counted
 from ...messages import caution
 from ...monitor import Monitor
-from ...periods import DAY, Periods, shifted
+from ...periods import DAY, Periods, mean_days, shifted
 from ..dates.suspect_dates import SELDOM_EMPTY
 from .rows import Events
 
 _WEEK = 7
 _RECENT_DAYS = 8 * _WEEK
+_RECENT_PERIODS = 8
+_YEAR = 52 * _WEEK * DAY
+_DWINDLED = 14  # cases
 ARCHIVE = 183 * DAY  # a file that ends longer ago is no feed
 
 
@@ -23,20 +27,48 @@ def today() -> Any:
     return np.datetime64(date.today())
 
 
+def _due_lately(events: Events, newest: Any, due: Any) -> float:
+    """Returns the cases that the last weeks, or the last longer periods, suggest for the silent time."""
+    age = (newest - events.days) // DAY
+    silent = np.arange(1, (due - newest) // DAY + 1)
+    known = min(int(age.max()) + 1, _RECENT_DAYS)
+    if events.unit != "day":
+        known = min(int(age.max()) + 1, math.ceil(_RECENT_PERIODS * mean_days(events.unit)))
+    is_recent = age < known
+    cases = np.bincount(age[is_recent], events.people[is_recent], known)
+    if known < _WEEK or events.unit != "day":
+        return float(cases.mean() * len(silent))
+    # By weekday, so that a clinic's closed weekend passes.
+    usual = np.array([cases[first::_WEEK].mean() for first in range(_WEEK)])
+    return float(usual[-silent % _WEEK].sum())
+
+
+def _is_off_season(events: Events, newest: Any, due: Any) -> bool:
+    """Whether its cases had dwindled, and the same dates were as good as empty in an earlier year."""
+    fortnight = max(2 * _WEEK, math.ceil(mean_days(events.unit))) * DAY
+    if events.people[events.days > newest - fortnight].sum() >= _DWINDLED:
+        return False
+    for back in _YEAR * np.arange(1, (newest - events.days.min()) // _YEAR + 1):
+        if events.people[(events.days > newest - back) & (events.days <= due - back)].sum() < _DWINDLED:
+            return True
+    return False
+
+
+def _has_every_period(events: Events, newest: Any) -> bool:
+    """Whether each period of its last year has a row, if only one of zero."""
+    days = np.unique(events.days)
+    days = days[max(int(np.searchsorted(days, newest - _YEAR)) - 1, 0) :]
+    return bool((shifted(days[:-1], events.unit, 1) == days[1:]).all())
+
+
 def is_missed(events: Events, newest: Any, due: Any) -> bool:
     """Whether a working feed would have had rows after `newest`, up to `due`."""
     if events.unit != "day":
-        return bool(shifted(newest + DAY, events.unit, 1) <= due + DAY)
-    age = (newest - events.days) // DAY
-    known = min(int(age.max()) + 1, _RECENT_DAYS)
-    is_recent = age < known
-    cases = np.bincount(age[is_recent], events.cases[is_recent], known)
-    silent = np.arange(1, (due - newest) // DAY + 1)
-    if known < _WEEK:
-        return bool(cases.mean() * len(silent) >= SELDOM_EMPTY)
-    # By weekday, so that a clinic's closed weekend passes.
-    usual = np.array([cases[first::_WEEK].mean() for first in range(_WEEK)])
-    return bool(usual[-silent % _WEEK].sum() >= SELDOM_EMPTY)
+        if shifted(newest + DAY, events.unit, 1) > due + DAY:
+            return False
+        if _has_every_period(events, newest):
+            return True
+    return _due_lately(events, newest, due) >= SELDOM_EMPTY and not _is_off_season(events, newest, due)
 
 
 def warn_if_stale(events: Events, scanned: Any, has_end: bool, monitor: Monitor) -> None:

@@ -28,7 +28,9 @@ from ..tables.strata import read_strata
 from ..tables.suspect_counts import check_lost_thousands
 from . import counts as event_counts
 from . import running_totals, totals
+from .patients import with_patients
 from .places import map_of_points, rows_at
+from .report_dates import with_report_dates
 from .rows import Events
 
 __all__ = ["Events", "make_events", "map_of_points"]
@@ -124,6 +126,25 @@ def _with_controls(events: Events, table: _EventTable, decimal: str, monitor: Mo
     return replace(events, cases=1 - controls, controls=controls)
 
 
+def _with_tests(events: Events, table: _EventTable, decimal: str, monitor: Monitor) -> Events:
+    if "controls" in table.columns or "cases" not in table.columns or not events.are_new:
+        raise InputError("TESTS needs each row's new positive tests as CASES, and no CONTROLS.")
+    subject = table.subject("tests")
+    tests = read_counts(table.columns["tests"], subject, table.labels, decimal, monitor)
+    require_present(tests, subject, table.labels)
+    refuse(subject, "is fractional", flagged(table.labels, tests % 1 > 0), "Tests are whole numbers.")
+    remedy = "The tests include the positive ones. For the negative ones alone, choose CONTROLS."
+    refuse(subject, "is below the cases", flagged(table.labels, tests < events.cases), remedy)
+    return replace(events, controls=tests - np.nan_to_num(events.cases))
+
+
+def _with_reports(events: Events, table: _EventTable, dates: DateField, monitor: Monitor) -> Events:
+    subject = table.subject("report_dates")
+    field = DateField(subject, table.names.get("report_dates", ""), dates.order, None, dates.week_start)
+    reported = read_dates(table.columns["report_dates"], field, table.labels, monitor).last
+    return with_report_dates(events, reported, subject, monitor)
+
+
 def _without_totals(
     events: Events, table: _EventTable, areas: AreaMap, doubts: Doubts
 ) -> tuple[Events, _EventTable]:
@@ -211,6 +232,9 @@ def make_events(
     points: Sequence[Any] | None = None,
     cases: Sequence[Any] | None = None,
     controls: Sequence[Any] | None = None,
+    tests: Sequence[Any] | None = None,
+    patient_ids: Sequence[Any] | None = None,
+    report_dates: Sequence[Any] | None = None,
     strata: Mapping[str, Sequence[Any]] | None = None,
     date_ends: Sequence[Any] | None = None,
     years: Sequence[Any] | None = None,
@@ -245,6 +269,12 @@ def make_events(
         Each row's cases. By default, one.
     controls : sequence, optional
         Each row's controls, for the Bernoulli model. Without `cases`: 1 for a control, and 0 for a case.
+    tests : sequence, optional
+        In place of `controls`: each row's tests, the positive ones included.
+    patient_ids : sequence, optional
+        Each row's person, whom `surveillance_scan` counts once in a window.
+    report_dates : sequence, optional
+        When each row became known, for `surveillance_scan`.
     strata : mapping of sequences, optional
         Such as age and sex, by name.
     date_ends : sequence, optional
@@ -288,6 +318,8 @@ def make_events(
     require_choice("MISSING", missing, MISSING)
     if dates is None and (years is not None or date_ends is not None):
         raise InputError("YEAR_FIELD or DATE_END is set, so choose the events' field of dates (DATE).")
+    if dates is None and report_dates is not None:
+        raise InputError("REPORT_DATE is set, so choose the events' own dates too (DATE).")
     if counts == "cumulative" and (cases is None or dates is None):
         raise InputError("COUNTS=cumulative needs the fields of running totals (CASES) and of dates (DATE).")
     if area_ids is None and points is None:
@@ -302,6 +334,9 @@ def make_events(
         "years": years,
         "cases": cases,
         "controls": controls,
+        "tests": tests,
+        "patient_ids": patient_ids,
+        "report_dates": report_dates,
     }
     columns = {role: values for role, values in given.items() if values is not None}
     none = np.zeros(0, np.int64)
@@ -329,7 +364,13 @@ def make_events(
     )
     if controls is not None:
         events = _with_controls(events, table, decimal, monitor)
-    are_people = have_values or controls is not None
+    if tests is not None:
+        events = _with_tests(events, table, decimal, monitor)
+    if patient_ids is not None:
+        events = with_patients(events, table.columns["patient_ids"], table.subject("patient_ids"), monitor)
+    if report_dates is not None:
+        events = _with_reports(events, table, field, monitor)
+    are_people = have_values or events.controls is not None or patient_ids is not None
     cases_read = float(np.nansum(events.cases))
     if cases is not None:
         events, table = _without_totals(events, table, areas, doubts)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -37,6 +37,9 @@ class Events:
     are_new: bool = True  # False for the differences of running totals, whose absent rows lose nothing
     source: Ints | None = None  # each one's row in the table that was read
     controls: Floats | None = None
+    reported: Any = None  # the day on which each row became known
+    patients: Ints | None = None  # each row's person, as a position in `patient_ids`
+    patient_ids: Sequence[str] = field(default=(), repr=False)  # empty text for a row that has none
 
     @property
     def people(self) -> Floats:
@@ -48,7 +51,7 @@ class Events:
     ) -> Events:
         if monitor and (lost & (self.people > 0)).any():
             self.warn_of_loss(lost, problem, monitor, None if is_asked else lost.mean())
-        names = ("row", "cases", "labels", "days", "source", "controls")
+        names = ("row", "cases", "labels", "days", "source", "controls", "reported", "patients")
         kept = {name: values[~lost] for name in names if (values := getattr(self, name)) is not None}
         return replace(self, strata=self.strata.take(~lost), **kept)
 

@@ -34,6 +34,12 @@ def _cells(*keys: Any) -> Ints:
     return np.unique(np.column_stack(keys), axis=0, return_inverse=True)[1].ravel()
 
 
+def _own_cells(events: Events) -> Ints:
+    """Rows of one area and date that were reported on different days are no repeats."""
+    days = [each.astype(np.int64) for each in (events.days, events.reported) if each is not None]
+    return _cells(events.row, events.strata.of_row, *days)
+
+
 def dated_total(dates: Sequence[Any], subject: str, doubts: Doubts) -> Bools:
     """The rows that have a word such as "Total" for their date."""
     texts = list(map(as_text, dates))
@@ -81,7 +87,7 @@ def summed_over_strata(
 
 def check_repeats(events: Events, others: Mapping[str, Sequence[Any]], doubts: Doubts) -> None:
     """Rows of one area and date are added up. That is wrong for copies, and for different measures."""
-    cell = _cells(events.row, events.days.astype(np.int64), events.strata.of_row)
+    cell = _own_cells(events)
     sizes = np.bincount(cell)
     if sizes.max() < 2:
         return
@@ -121,7 +127,7 @@ def check_summed_over_time(events: Events, others: Mapping[str, Sequence[Any]], 
     """A year's row shares its first day with its first month's, and holds as many cases as all its months."""
     days = events.days
     cases = np.nan_to_num(events.cases)
-    cell = _cells(events.row, events.strata.of_row, days.astype(np.int64))
+    cell = _own_cells(events)
     size = np.bincount(cell)[cell]
     usual = np.bincount(np.bincount(cell)).argmax()
     crowded = np.flatnonzero(size > usual)

@@ -21,6 +21,9 @@ HELD_RISK = 4.0  # the rise that the running score looks for
 HELD_FROM = 5.0  # that score, at which an area is in an outbreak
 HELD_MOST = 9.0  # so that it is let go soon after the outbreak
 LEVEL_PASSES = 4
+WARM_UP = 4  # periods, whose forecasts rest on too little to be judged
+_TINY = 1e-9
+_REMEMBERED = 64  # counts below this are scored once in each cell
 
 
 class Learning(NamedTuple):
@@ -32,6 +35,7 @@ class Learning(NamedTuple):
     frozen_from: int  # the first period that a signal may hold, from which nothing is learned
     batches: float  # the inflation of a small mean, less 1
     spread: float  # the squared variation of a cell's risk
+    prior_exposure: float = 0.0  # in which an area's PRIOR_CASES are taken to have come
 
 
 @inner
@@ -48,14 +52,23 @@ def log_ratio(cases: float, mean: float, inflation: float, risk: float) -> float
 @kernel
 def log_ratios(cases: Floats, means: Floats, inflations: Floats, risks: Floats, out: Floats) -> None:
     """From cases as [cell, map], into out[cell, risk, map]. A cell that expects nothing scores nothing."""
+    scored_in = np.empty(_REMEMBERED, np.int64)  # by count, the first map that had it
     for cell in range(len(means)):
-        for at in range(len(risks)):
-            for lane in range(cases.shape[1]):
-                out[cell, at, lane] = 0.0
-                if means[cell] > 0:
-                    out[cell, at, lane] = log_ratio(
-                        cases[cell, lane], means[cell], inflations[cell], risks[at]
-                    )
+        scored_in[:] = -1
+        for lane in range(cases.shape[1]):
+            count = cases[cell, lane]
+            earlier = -1
+            if count < _REMEMBERED and count == int(count):
+                earlier = scored_in[int(count)]
+                if earlier < 0:
+                    scored_in[int(count)] = lane
+            for at in range(len(risks)):
+                if means[cell] <= 0:
+                    out[cell, at, lane] = 0.0
+                elif earlier >= 0:
+                    out[cell, at, lane] = out[cell, at, earlier]
+                else:
+                    out[cell, at, lane] = log_ratio(count, means[cell], inflations[cell], risks[at])
 
 
 @inner
@@ -79,50 +92,57 @@ def _level(cases: Floats, usual: Floats, inflations: Floats, is_held: Bools) -> 
 def forecast_cells(cases: Floats, exposure: Floats, learning: Learning) -> tuple[Floats, Floats, Bools]:
     """Returns each cell's mean, the doubt of its area's share, and whether it is in an outbreak.
 
-    The arrays are [period, area]. `exposure` is a cell's known factor, as for its weekday.
+    The arrays are [period, area]. `exposure` is a cell's known factor, as for its weekday or its tests.
     """
     periods, areas = cases.shape
     means = np.zeros(cases.shape)
     doubts = np.zeros(cases.shape)
     held = np.zeros(cases.shape, np.bool_)
     learned = np.zeros(areas)
+    learned_exposure = np.zeros(areas)
+    recent = 0.0
+    recent_exposure = np.zeros(areas)
     scores = np.zeros(areas)
     run_cases = np.zeros(areas)
+    run_exposure = np.zeros(areas)
     run_length = np.zeros(areas)
-    weight = recent_weight = recent = 0.0
+    seen = 0
     for period in range(periods):
         if not exposure[period].any():
             continue
-        own = learned + PRIOR_CASES
-        doubts[period] = 1 / own
-        total = cases[period].sum() / exposure[period].mean()
-        if weight:
-            total = LONG_SHARE * own.sum() / weight + (1 - LONG_SHARE) * recent / recent_weight
-        usual = exposure[period] * own * (max(total, 1e-3) / own.sum())
+        seen += 1
+        doubts[period] = 1 / (learned + PRIOR_CASES)
+        if learned_exposure.any():
+            rates = (learned + PRIOR_CASES) / np.maximum(learned_exposure + learning.prior_exposure, _TINY)
+            rates *= LONG_SHARE + (1 - LONG_SHARE) * recent / (rates * recent_exposure).sum()
+        else:
+            rates = np.full(areas, max(cases[period].sum(), 1e-3) / exposure[period].sum())
+        usual = exposure[period] * rates
         inflations = 1 + learning.batches + usual * (learning.spread + doubts[period])
         before = scores.copy()
         for _ in range(2):  # again without the outbreaks that began in this period
             means[period] = usual * _level(cases[period], usual, inflations, scores >= HELD_FROM)
-            for area in np.flatnonzero(usual):
+            for area in np.flatnonzero(usual * (seen > WARM_UP)):
                 mean = means[period, area]
                 inflation = 1 + learning.batches + mean * (learning.spread + doubts[period, area])
                 score = before[area] + log_ratio(cases[period, area], mean, inflation, HELD_RISK)
                 scores[area] = min(max(score, 0.0), HELD_MOST)
         held[period] = scores >= HELD_FROM
-        calm = cases[period] / np.maximum(exposure[period], 1e-9)
+        calm = cases[period].copy()
         for area in np.flatnonzero(usual):
             if not held[period, area]:
-                run_cases[area] = run_length[area] = 0
+                run_cases[area] = run_exposure[area] = run_length[area] = 0
                 continue
             run_cases[area] += calm[area]
+            run_exposure[area] += exposure[period, area]
             run_length[area] += 1
-            calm[area] = min(calm[area], means[period, area] / exposure[period, area])
+            calm[area] = min(calm[area], means[period, area])
             if run_length[area] >= learning.longest_hold and period < learning.frozen_from:
-                learned[area] = weight * run_cases[area] / run_length[area]
+                learned[area] = learned_exposure[area] * run_cases[area] / run_exposure[area]
                 scores[area] = 0
         recent = learning.recent_decay * recent + calm.sum()
-        recent_weight = learning.recent_decay * recent_weight + 1
+        recent_exposure = learning.recent_decay * recent_exposure + exposure[period]
         if period < learning.frozen_from:
             learned = learning.long_decay * learned + calm
-            weight = learning.long_decay * weight + 1
+            learned_exposure = learning.long_decay * learned_exposure + exposure[period]
     return means, doubts, held

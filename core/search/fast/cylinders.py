@@ -110,7 +110,11 @@ class CylinderSearch(NestedSearch):
     @cached_property
     def held_windows(self) -> Windows:
         remedy = "Lower MAX_RADIUS or MAX_AREAS."
-        return self.families[0].within(self.study.measure, self.limits, remedy, self._threads)
+        measure = self.study.measure
+        if self.size_factors is None:
+            return self.families[0].within(measure, self.limits, remedy, self._threads)
+        sizes = self.study.plain.measure * self.size_factors
+        return remeasured(self.families[0].within(sizes, self.limits, remedy, self._threads), measure)
 
     def candidates(self, data: Data, key: int) -> Candidates:
         if self.has_plain_limits or not isinstance(data, History):

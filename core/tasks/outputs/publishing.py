@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections import Counter
 from dataclasses import replace
-from typing import Any
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 import shapely
 
 from ... import defaults
-from ...arrays import texts
+from ...arrays import Geometries, texts
 from ...background.description import Background
 from ...coarse_map import coarse_outlines
 from ...errors import InputError
@@ -28,6 +28,7 @@ from ...sharing.findings import NAMES_PEOPLE
 from ...sharing.searched import as_record, record_of
 from ...sharing.summary import Summary
 from ...sharing.terms import RISK
+from ...study import AreaMap
 from ..requests.job import Job
 from .cluster_rows import date_columns
 from .tables import dissolved
@@ -35,38 +36,53 @@ from .tables import dissolved
 _AREAS_NAMED = 2
 
 
-def _area_names(job: Job, result: ScanResult) -> list[str]:
-    """For each point, the name of the area of NAME_AREAS that it lies in; empty for none."""
-    names = [""] * len(result.study)
-    if layer := job.layers.get("NAME_AREAS"):
-        field = job["NAME_AREAS_FIELD"] or name_field(layer.fields)
-        if not field:
-            raise InputError(
-                "NAME_AREAS has no field that is plainly a name. Choose one as NAME_AREAS_FIELD."
-            )
-        shapes = read_geometries(layer.wkb or [], layer.features, "The geometry of NAME_AREAS", job.monitor)
-        if (shapely.get_dimensions(shapes) < 2).any():
-            raise InputError("NAME_AREAS must be polygons, such as districts. Choose another layer.")
-        points = shapely.centroid(result.study.areas.geometries)
-        for point, area in shapely.STRtree(shapes).query(points, "intersects").T:
-            names[point] = " ".join(as_text(layer.field(field)[area]).split())
-    return names
+class NamingAreas(NamedTuple):
+    """The polygons of NAME_AREAS."""
+
+    shapes: Geometries
+    names: list[str]
+
+    def at(self, areas: AreaMap) -> list[str]:
+        """Returns, for each point, the name of the polygon that it lies in; empty for none."""
+        names = [""] * len(areas)
+        for point, area in (
+            shapely.STRtree(self.shapes).query(shapely.centroid(areas.geometries), "intersects").T
+        ):
+            names[point] = self.names[area]
+        return names
 
 
-def safely_named(job: Job, result: ScanResult) -> ScanResult:
-    """A cluster of people is named by the areas that it lies in, or else by its number."""
+def naming_areas(job: Job) -> NamingAreas | None:
+    if not (layer := job.layers.get("NAME_AREAS")):
+        return None
+    field = job["NAME_AREAS_FIELD"] or name_field(layer.fields)
+    if not field:
+        raise InputError("NAME_AREAS has no field that is plainly a name. Choose one as NAME_AREAS_FIELD.")
+    shapes = read_geometries(layer.wkb or [], layer.features, "The geometry of NAME_AREAS", job.monitor)
+    if (shapely.get_dimensions(shapes) < 2).any():
+        raise InputError("NAME_AREAS must be polygons, such as districts. Choose another layer.")
+    return NamingAreas(shapes, [" ".join(as_text(name).split()) for name in layer.field(field)])
+
+
+def safely_named(
+    job: Job, result: ScanResult, naming: NamingAreas | None, phrase: Callable[[str], str] = str
+) -> ScanResult:
+    """A cluster of people is named by the areas that it lies in, put in a `phrase`; or else by its number."""
     if job.has_people and not job.is_private:
         job.monitor.warn("NAME_FIELD is set and the rows may be people, so the report names and maps them.")
-    if not job.is_private and "NAME_AREAS" not in job.layers:
+    if not job.is_private and not naming:
         return result
-    names = _area_names(job, result)
+    names = naming.at(result.study.areas) if naming else [""] * len(result.study)
 
     def named(cluster: Cluster, otherwise: str) -> Cluster:
         held = Counter(names[at] for at in cluster.members if names[at])
         places = [name for name, _ in sorted(held.items(), key=lambda pair: (-pair[1], pair[0]))]
-        place = name_with_others(", ".join(places[:_AREAS_NAMED]), max(len(places) - _AREAS_NAMED, 0))
+        place = otherwise
+        if places:
+            first = phrase(", ".join(places[:_AREAS_NAMED]))
+            place = name_with_others(first, max(len(places) - _AREAS_NAMED, 0))
         cores = tuple(named(core, f"core {at}") for at, core in enumerate(cluster.cores, 1))
-        return replace(cluster, place=place or otherwise, has_own_name=True, cores=cores)
+        return replace(cluster, place=place, has_own_name=True, cores=cores)
 
     clusters = [
         named(each, cluster_name(each.extra.get("site", at))) for at, each in enumerate(result.clusters, 1)

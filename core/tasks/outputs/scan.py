@@ -93,7 +93,7 @@ def scan_outputs(
         job.doubts.note("one_spot", text)
     publishing.check_years(job, result)
     if not result.periods:
-        result = publishing.safely_named(job, result)
+        result = publishing.safely_named(job, result, publishing.naming_areas(job))
     columns = cache(partial(cluster_columns, job, result))
     outputs = {
         "NULLS": partial(nulls_table, result),

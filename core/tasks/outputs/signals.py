@@ -8,17 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import texts
 from ...listing.cautions import crowded_spot
 from ...monitor import Monitor
-from ...names import WHOLE_MAP
+from ...names import WHOLE_MAP, name_within
 from ...results import SpaceTimeResult, Table
-from ...surveillance.morning import SurveillanceResult
+from ...surveillance.result import SurveillanceResult
 from ...surveillance.signals import Signal
 from ..requests.job import Job
 from . import publishing
 from .cluster_fields import cluster_columns
-from .tables import rows_of
+from .tables import FieldKinds, rows_of
 
 _OWN = (
     *("signal", "group", "status", "day", "first_seen", "last_case", "new_cases", "note"),
@@ -34,27 +33,42 @@ _OF_CLUSTERS = (
     *("n_found", "filtered", "private", "suppress", "run", "cluster", "searched", "place", "n_others"),
     "compared",
 )
-_DATES = {"day", "first_seen", "last_case", "date_from", "date_to"}
-_TEXTS = {
-    *("group", "status", "note", "name", "centre_id", "cores", "method", "map_from", "map_to", "adjusted"),
-    *("cautions", "run", "searched", "place", "compared", "scope"),
-}
-_WHOLE = {
-    *("signal", "merged_to", "split_from", "n_areas", "added", "round", "n_cores", "n_sims", "n_found"),
-    *("filtered", "private", "suppress", "cluster", "n_others"),
-}
+_LATER = ("scope", "rare", "grown", "as_of", "tests")
+_KINDS = FieldKinds(
+    dates={"day", "first_seen", "last_case", "date_from", "date_to", "as_of"},
+    texts={
+        *(
+            "group",
+            "status",
+            "note",
+            "name",
+            "centre_id",
+            "cores",
+            "method",
+            "map_from",
+            "map_to",
+            "adjusted",
+        ),
+        *("cautions", "run", "searched", "place", "compared", "scope", "area_id"),
+    },
+    whole={
+        *("signal", "merged_to", "split_from", "n_areas", "added", "round", "n_cores", "n_sims", "n_found"),
+        *("filtered", "private", "suppress", "cluster", "n_others", "rare", "grown", "core"),
+    },
+)
+_OF_MEMBERS = ("signal", "group", "day", "area_id", "name", "observed", "expected", "excess", "core")
 _AT_A_HOME = ("centre_id", "centre_x", "centre_y", "radius")
 
 
 def described(
-    job: Job, result: SpaceTimeResult, monitor: Monitor
+    job: Job, naming: publishing.NamingAreas | None, result: SpaceTimeResult, monitor: Monitor
 ) -> tuple[SpaceTimeResult, list[dict[str, Any]]]:
-    """One group's result, safely named, and the fields of each of its signals."""
+    """One group's result, safely named, and the fields of each of its clusters."""
     job = job.varied(monitor, SUPPRESS=None)
     if text := crowded_spot(result.scan):
         job.doubts.note("one_spot", text)
     is_whole = result.clusters[0].place is WHOLE_MAP
-    scan = result.scan if is_whole else publishing.safely_named(job, result.scan)
+    scan = result.scan if is_whole else publishing.safely_named(job, result.scan, naming, name_within)
     rows = rows_of(cluster_columns(job, scan))
     for row in rows:
         if job.has_people:
@@ -64,32 +78,36 @@ def described(
     return replace(result, scan=scan), rows
 
 
-def _column(name: str, values: list[Any]) -> Any:
-    if name in _TEXTS:
-        return texts(value or None for value in values)
-    kind, blank = ("M8[D]", "1970-01-01") if name in _DATES else (int if name in _WHOLE else float, 0)
-    filled = np.array([blank if value is None else value for value in values], kind)
-    return np.ma.array(filled, mask=[value is None for value in values])
-
-
 def _row(signal: Signal, cautions: list[str]) -> Mapping[str, Any]:
     kinds = dict.fromkeys([*(signal.fields.get("cautions") or "").split(), *cautions])
     return {
         **signal.fields,
-        **{name: getattr(signal, name) for name in (*_OWN, "scope")},
+        **{name: getattr(signal, name) for name in (*_OWN, "scope", "grown", "as_of")},
         "cautions": " ".join(kinds),
     }
 
 
 def signals_table(job: Job, result: SurveillanceResult) -> Table:
     cautions = job.monitor.cautions
-    rows = [_row(signal, cautions if signal.day == result.days[-1] else []) for signal in result.signals]
+    today = str(result.looks[-1].as_of)
+    rows = [_row(signal, cautions if signal.as_of == today else []) for signal in result.signals]
     outlines = np.empty(len(rows), object)
     outlines[:] = [signal.outline for signal in result.signals]
-    columns = {
-        name: _column(name, [row.get(name) for row in rows]) for name in (*_OWN, *_OF_CLUSTERS, "scope")
-    }
-    return Table(columns, outlines)
+    return Table(_KINDS.columns(rows, (*_OWN, *_OF_CLUSTERS, *_LATER)), outlines)
+
+
+def members_table(result: SurveillanceResult) -> Table:
+    """Returns each signal's areas on each day that it was seen, those with the most excess cases first."""
+    rows = []
+    for signal in result.signals:
+        if not (members := signal.members):
+            continue
+        excess = members.cases - members.expected
+        for at in np.argsort(-excess, kind="stable"):
+            area = members.ids[at], members.names[at], members.cases[at], members.expected[at], excess[at]
+            cells = (signal.signal, signal.group, signal.day, *area, members.cores[at] or None)
+            rows.append(dict(zip(_OF_MEMBERS, cells)))
+    return Table(_KINDS.columns(rows, _OF_MEMBERS))
 
 
 def case_list(job: Job, result: SurveillanceResult) -> Table:
@@ -99,11 +117,9 @@ def case_list(job: Job, result: SurveillanceResult) -> Table:
     cases: list[float] = []
     new_cases: list[float] = []
     for day_scan, followed in zip(result.looks, result.followed):
-        if day_scan.events is None:
-            continue
         for day_cluster, signal, new in zip(day_scan.day_clusters, followed.signals, followed.new_cases):
             # A row's label begins with its feature.
-            rows += [position[label.partition(" ")[0]] for label in day_scan.events.labels[day_cluster.rows]]
+            rows += [position[label.partition(" ")[0]] for label in day_cluster.labels]
             signals += [signal.signal] * len(new)
             cases += day_cluster.cases.tolist()
             new_cases += new.tolist()

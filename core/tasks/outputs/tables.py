@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -33,6 +33,27 @@ def rows_of(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
     """With plain values, and None for NULL."""
     fields = encode(Table(columns))["fields"]
     return [dict(zip(columns, values)) for values in zip(*(field["values"] for field in fields))]
+
+
+class FieldKinds(NamedTuple):
+    """The names of the fields that are not reals, for a table that is made row by row and may have none."""
+
+    dates: Collection[str]
+    texts: Collection[str]
+    whole: Collection[str]
+
+    def _column(self, name: str, values: list[Any]) -> Any:
+        if name in self.texts:
+            return texts(value or None for value in values)
+        kind, blank = (
+            ("M8[D]", "1970-01-01") if name in self.dates else (int if name in self.whole else float, 0)
+        )
+        filled = np.array([blank if value is None else value for value in values], kind)
+        return np.ma.array(filled, mask=[value is None for value in values])
+
+    def columns(self, rows: Sequence[Mapping[str, Any]], names: Sequence[str]) -> dict[str, Any]:
+        """Returns these fields, with NULL where a row lacks one."""
+        return {name: self._column(name, [row.get(name) for row in rows]) for name in names}
 
 
 def on_input(areas: AreaMap, columns: Mapping[str, Any]) -> Table:

@@ -17,6 +17,7 @@ from ...inputs.dates.reading import labels_in_names, read_date
 from ...inputs.dates.styles import FORMATS
 from ...inputs.doubts import Doubts
 from ...inputs.events.census import Census, fixed_census, make_census
+from ...inputs.events.forecast import Forecast, make_forecast
 from ...inputs.events.histories import make_history
 from ...inputs.events.places import coordinate_ids
 from ...inputs.events.reading import Events, make_events, map_of_points
@@ -29,6 +30,8 @@ from ...model_registry import model_named
 from ...periods import DAY, shifted
 from ...study import AreaMap
 from .job import Job, Layer
+
+_OF_ROWS = ("TESTS", "PATIENT_ID", "REPORT_DATE")
 
 
 def _options(job: Job, **fields: str) -> dict[str, Any]:
@@ -168,6 +171,10 @@ def read_events(job: Job, areas: AreaMap, area_ids: list[Any] | None = None) -> 
     if bool(job.values.get("PERIOD_FIELDS")) == (layer is not None):
         raise InputError("Give either EVENTS, or the areas' fields of cases for each period (PERIOD_FIELDS).")
     if layer is None:
+        if given := [name for name in _OF_ROWS if job.values.get(name)]:
+            raise InputError(
+                f"{given[0]} is a field of EVENTS, so it cannot go with PERIOD_FIELDS. Clear it."
+            )
         return _from_fields(job, areas)
     if job.values.get("EVENT_ID") and "INPUT" in job.layers:
         if not job["ID_FIELD"]:
@@ -180,6 +187,7 @@ def read_events(job: Job, areas: AreaMap, area_ids: list[Any] | None = None) -> 
         text = "Only one of the two layers has a CRS, so their coordinates were taken to be in the same one."
         job.monitor.warn(text if layer.crs else joined([text, "If the events' differs, set EVENT_CRS."]))
     chosen = {"dates": "DATE", "date_ends": "DATE_END", "years": "YEAR_FIELD", "area_ids": "EVENT_ID"}
+    chosen.update(tests="TESTS", patient_ids="PATIENT_ID", report_dates="REPORT_DATE")
     strata = _strata(job, layer)
     used = {*strata, *map(job.values.get, (*chosen.values(), "CASES", "CONTROLS", "EVENT_X", "EVENT_Y"))}
     return make_events(
@@ -191,6 +199,9 @@ def read_events(job: Job, areas: AreaMap, area_ids: list[Any] | None = None) -> 
         points=points,
         cases=job.counts("CASES", "EVENTS", "EVENT_ID"),
         controls=job.column("CONTROLS", "EVENTS"),
+        tests=job.column("TESTS", "EVENTS"),
+        patient_ids=job.column("PATIENT_ID", "EVENTS"),
+        report_dates=job.column("REPORT_DATE", "EVENTS"),
         strata=strata,
         have_values="VALUE" in job.values,
         other_fields={name: values for name, values in layer.fields.items() if name not in used},
@@ -234,7 +245,7 @@ def census_of(job: Job, areas: AreaMap, area_ids: list[Any]) -> Census:
 
 def read_census_for_model(job: Job, areas: AreaMap) -> Census | None:
     """None where MODEL has no use for one."""
-    may_use = (job["MODEL"] == "auto" and not job.values.get("CONTROLS")) or (
+    may_use = (job["MODEL"] == "auto" and not (job.values.get("CONTROLS") or job.values.get("TESTS"))) or (
         job["MODEL"] != "auto" and model_named(job["MODEL"], "events").needs_population
     )
     return read_census(job, areas) if may_use else None
@@ -265,3 +276,30 @@ def history_of(job: Job, areas: AreaMap, events: Events, population: Any, **own:
         f"{next(iter(history.sets.values()), history).model} model."
     )
     return history
+
+
+def read_forecast(job: Job, areas: AreaMap) -> Forecast | None:
+    """Returns the user's own expected cases, if there are any."""
+    if not (table := job.layers.get("FORECAST")):
+        return None
+    roles = {"area_ids": "FORECAST_ID", "dates": "FORECAST_DATE", "expected": "FORECAST_COUNT"}
+    if not ("INPUT" in job.layers and job["ID_FIELD"] and all(map(job.values.get, roles.values()))):
+        raise InputError(
+            "FORECAST needs the areas (INPUT) with their ID_FIELD, and its own FORECAST_ID, FORECAST_DATE "
+            "and FORECAST_COUNT."
+        )
+    if job["POPULATION"] or "POPULATION_TABLE" in job.layers:
+        job.monitor.record("FORECAST was used in place of the population.")
+    names = {role: job[parameter] for role, parameter in roles.items()}
+    ids, dates, expected = map(table.field, names.values())
+    return make_forecast(
+        areas,
+        job.own_ids(ids),
+        dates,
+        expected,
+        date_order=job["DATE_ORDER"],
+        week_start=job["WEEK_START"],
+        decimal=job["DECIMAL"],
+        field_names=names,
+        monitor=job.monitor,
+    )

@@ -27,7 +27,7 @@ def _are_links(job: Job, layer: Layer, areas: AreaMap) -> bool:
     return all(as_text(id_) in known for end in ("from", "to") for id_ in job.own_ids(layer.field(end)))
 
 
-def _network(job: Job, areas: AreaMap) -> Network | None:
+def read_network(job: Job, areas: AreaMap) -> Network | None:
     if not (layer := job.layers.get("NETWORK")):
         return None
     if not _are_links(job, layer, areas):
@@ -69,7 +69,9 @@ def window_spec(job: Job, areas: AreaMap, timing: Timing | None = None) -> ScanS
     """Returns the scan of the windows that the request asks for."""
     window = job.values.get("WINDOW") or "circle"
     nearest = job.values.get("NEAREST")
-    return job.spec(window, timing, centres=read_centres(job), network=_network(job, areas), nearest=nearest)
+    return job.spec(
+        window, timing, centres=read_centres(job), network=read_network(job, areas), nearest=nearest
+    )
 
 
 def read_study(job: Job) -> Study:

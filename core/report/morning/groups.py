@@ -1,0 +1,107 @@
+"""How each group stands on the last day, so that a day with no signal can be judged too."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ...errors import counted
+from ...figures import number
+from ...messages import joined, say
+from ...surveillance.day_scans import FAILED, QUIET, STALE, DayScan, Outlook
+from ...surveillance.result import SurveillanceResult
+from ..canvas import THRESHOLD, bare, drawable, new_figure
+from ..document import Fold, Section, Unbroken
+from ..timelines import date_axis, draw_counts
+from .tables import filled
+
+_IN_A_FIGURE = 12  # curves
+_CURVE = 104  # periods
+_SHADED = say("The shaded periods are those that a signal can hold.")
+_BLIND = say(
+    "Where places were only compared with each other (COMPARE=lookback), a rise everywhere gives no signal, "
+    "and a large epidemic may give none: compare the cases with the usual yourself."
+)
+
+
+def _outcome(day_scan: DayScan, seen: int) -> str:
+    if day_scan.state == FAILED:
+        return "Not scanned"
+    if day_scan.state == STALE:
+        return "Its feed looks to have stopped"
+    return counted(seen, "signal") if seen else "No signal"
+
+
+def _candidate(day_scan: DayScan) -> str:
+    fields = day_scan.outlook.candidate if day_scan.outlook else None
+    if not fields or day_scan.state != QUIET:
+        return ""
+    place = fields["name"] or "A spot"
+    counts = f"{number(fields['observed'])} cases since {fields['date_from']}"
+    return f"{place}: {counts}, {number(fields['expected'])} expected (p = {fields['p_value']:.2g})"
+
+
+def _curves(outlooks: Sequence[tuple[str, Outlook]]) -> Any:
+    columns = min(len(outlooks), 2 if len(outlooks) < 5 else 3)
+    rows = -(-len(outlooks) // columns)
+    figure, panels = new_figure(rows, columns, height=1.5 * rows + 0.8)
+    for axes in panels[len(outlooks) :]:
+        bare(axes)
+    for axes, (group, outlook) in zip(panels, outlooks):
+        edges = outlook.periods.edges[-_CURVE - 1 :]
+        axes.axvspan(outlook.first_day, edges[-1], color=THRESHOLD, alpha=0.12, lw=0)
+        draw_counts(axes, edges, outlook.cases[-_CURVE:], outlook.usual[-_CURVE:])
+        date_axis(axes, edges, 9 if columns == 1 else 5)
+        axes.tick_params(labelsize=8)
+        axes.xaxis.get_offset_text().set_fontsize(8)
+        axes.set_title(drawable(group, "A group"), fontsize=9, loc="left")
+    figure.supylabel(f"Cases a {outlooks[0][1].periods.unit}", fontsize=8)
+    handles = panels[0].get_legend_handles_labels()[0]
+    figure.legend(handles, ["Cases", "Usual"], loc="outside lower center", ncols=2, frameon=False, fontsize=8)
+    return figure
+
+
+def _own_settings(looks: Sequence[DayScan]) -> list[Fold]:
+    settings = [day_scan.plan.settings() for day_scan in looks]
+    table = {
+        name: [Unbroken("" if each[name] is None else each[name]) for each in settings]
+        for name in settings[0]
+        if any(each[name] != settings[0][name] for each in settings)
+    }
+    return (
+        [Fold("The settings that differ by group", {"Group": [each.group for each in looks], **table})]
+        if table
+        else []
+    )
+
+
+def group_sections(result: SurveillanceResult) -> list[Section]:
+    """Returns the table of groups, and then their curves."""
+    looks = result.looks
+    seen = [len(followed.new_cases) for followed in result.followed]
+    outlooks = [day_scan.outlook for day_scan in looks]
+    table: dict[str, list[Any]] = {
+        "Group": [day_scan.group for day_scan in looks],
+        "Outcome": [_outcome(*each) for each in zip(looks, seen)],
+        "Newest event": [Unbroken(day_scan.newest or "") for day_scan in looks],
+        "Since": [Unbroken(each.first_day) if each else "" for each in outlooks],
+        "Cases": [each.recent_cases if each else "" for each in outlooks],
+        "Usual": [each.recent_usual if each else "" for each in outlooks],
+        "% positive": [
+            100 * each.recent_cases / each.tests if each and each.tests else "" for each in outlooks
+        ],
+        "Strongest candidate, which could be chance": list(map(_candidate, looks)),
+    }
+    is_blind = any(each.plan.compare == "lookback" and each.plan.denominator != "forecast" for each in looks)
+    note = joined([_BLIND if is_blind else "", result.promise])
+    stressed = [each.state != QUIET for each in looks]
+    sections = [
+        Section(
+            "What was scanned", note, None, filled(table), stressed, _own_settings(looks), whole_table=True
+        )
+    ]
+    drawn = [(each.group, each.outlook) for each in looks if each.outlook]
+    for first in range(0, len(drawn), _IN_A_FIGURE):
+        title = "Cases on the whole map, continued" if first else "Cases on the whole map"
+        sections.append(Section(title, _SHADED, _curves(drawn[first : first + _IN_A_FIGURE])))
+    return sections

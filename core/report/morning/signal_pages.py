@@ -1,0 +1,129 @@
+"""A section for each signal that was seen on the last day: its map, its curve, its areas and its course."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Geometries
+from ...errors import counted
+from ...figures import number
+from ...messages import joined
+from ...results import Cluster, SpaceTimeResult
+from ...surveillance.day_scans import DayScan
+from ...surveillance.result import SurveillanceResult
+from ...surveillance.signals import WHOLE, Signal
+from .. import timelines
+from ..basis import Basis
+from ..canvas import new_figure
+from ..cluster_maps import Atlas
+from ..document import Fold, Section, Unbroken
+from ..scan_maps import COARSE
+from .headline import in_order, marks_of, title_of
+from .tables import figure_columns, filled
+
+_DAYS_SHOWN = 8
+_AREAS_NAMED = 3
+
+
+def _picture(signal: Signal, scan: SpaceTimeResult, at: int, borders: Geometries | None) -> Any:
+    where = "in the signal's areas"
+    if signal.scope == WHOLE:
+        figure, (curve,) = new_figure(height=2.7)
+        where = "in all"
+    else:
+        atlas = Atlas(scan.history.study, scan.significant, True, Basis(), shaded=False)
+        has_close_up = atlas.needs_close_up(at)
+        figure, (whole, *near, curve) = new_figure(1, 2 + has_close_up, height=3.0)
+        whole.get_gridspec().set_width_ratios([1, 0.8, 1.7] if has_close_up else [1, 1.4])
+        atlas.locate(whole, near[0] if near else None, at, borders)
+    timelines.draw_course(curve, scan.history, scan.significant[at])
+    curve.set_ylabel(f"Cases a {scan.history.periods.unit} {where}", fontsize=8)
+    curve.legend(loc="upper left", frameon=False, fontsize=8)
+    return figure
+
+
+def _where(signal: Signal, cluster: Cluster) -> str:
+    """Returns where within it the cases are."""
+    if cluster.cores:
+        places = (
+            f"{core.name} ({number(core.observed)} cases, {number(core.expected)} expected)"
+            for core in cluster.cores
+        )
+        return f"Its hot places, which stand out even within it: {'; '.join(places)}."
+    members = signal.members
+    if not members or len(members.ids) < 2 or not any(members.names):
+        return ""
+    worst = np.argsort(members.expected - members.cases, kind="stable")[:_AREAS_NAMED]
+    places = (f"{members.names[at]} ({number(members.cases[at])})" for at in worst if members.cases[at])
+    return f"The areas with the most cases above those expected: {', '.join(places)}."
+
+
+def _rate(signal: Signal) -> str:
+    fields = signal.fields
+    if fields.get("tests"):
+        return f"Of its {number(fields['tests'])} tests, {number(fields['rate'])}% were positive."
+    if fields.get("rate") is None or math.isnan(fields["rate"]):
+        return ""
+    return f"Its rate was {number(fields['rate'])} per {number(fields['per'])} people a year."
+
+
+def _areas(signal: Signal) -> list[Fold]:
+    members = signal.members
+    if not members or len(members.ids) < 2 or not any(members.names):
+        return []
+    order = np.argsort(members.expected - members.cases, kind="stable")
+    table = {
+        "Area": [members.names[at] for at in order],
+        "Cases": members.cases[order].tolist(),
+        "Expected": members.expected[order].tolist(),
+        "Hot place": [Unbroken(core or "") for core in members.cores[order]],
+    }
+    return [Fold(f"Its {counted(len(order), 'area')}", filled(table))]
+
+
+def _course(course: list[Signal], day_scan: DayScan) -> dict[str, list[Any]]:
+    return filled(
+        {
+            "Day": [Unbroken(each.day) for each in course],
+            **figure_columns(course, {each.group: day_scan.plan.replicates for each in course}),
+            "Note": [each.note for each in course],
+        }
+    )
+
+
+def _section(
+    signal: Signal,
+    course: list[Signal],
+    day_scan: DayScan,
+    scan: SpaceTimeResult,
+    at: int,
+    borders: Geometries | None,
+) -> Section:
+    is_daily = day_scan.plan.unit == "day"
+    last_case = "is dated" if is_daily else f"is of the {day_scan.plan.unit} from"
+    sentences = [
+        _where(signal, scan.significant[at]),
+        _rate(signal),
+        f"First seen on {signal.first_seen}. Its last case {last_case} {signal.last_case}.",
+        COARSE if scan.history.areas.is_private and signal.scope != WHOLE else "",
+    ]
+    folds = _areas(signal)
+    if earlier := course[_DAYS_SHOWN:]:
+        folds.append(Fold(f"Its {counted(len(earlier), 'earlier run')}", _course(earlier, day_scan)))
+    title = f"{title_of(signal)} ({', '.join([signal.status, *marks_of(signal)])})"
+    table = _course(course[:_DAYS_SHOWN], day_scan)
+    return Section(title, joined(sentences), _picture(signal, scan, at, borders), table, folds=folds)
+
+
+def signal_sections(result: SurveillanceResult, borders: Geometries | None) -> list[Section]:
+    """`borders` are polygons to draw under the maps."""
+    sections = {}
+    for day_scan, followed in zip(result.looks, result.followed):
+        drawn = [(scan, at) for scan in day_scan.results for at in range(len(scan.significant))]
+        for signal, (scan, at) in zip(followed.signals[: len(followed.new_cases)], drawn):
+            course = result.courses[signal.signal][::-1]
+            sections[signal.signal] = _section(signal, course, day_scan, scan, at, borders)
+    return [sections[signal.signal] for signal in in_order(result) if signal.signal in sections]
