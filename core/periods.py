@@ -132,7 +132,3 @@ class Periods:
     def dates(self, start: int = 0, stop: int = -1) -> tuple[Any, Any]:
         """The first and the last day of these periods."""
         return self.edges[start], self.edges[stop] - DAY
-
-    def most_days(self, count: int) -> int:
-        """Returns the days of the longest run of so many periods."""
-        return int(np.convolve(self.days, np.ones(min(count, len(self)), int), "valid").max())

@@ -8,8 +8,9 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 
-_NEARLY_ALL = 0.99  # of the reports have come, in a period that is settled
-_MAP_CASES = 20.0  # the weight of the whole map's delays, against an area's own
+_MAP_CASES = 10.0  # the weight of the whole map's delays, against an area's own
+_BULK = 5  # times a usual period's cases
+_FEWEST_IN_BULK = 20
 
 
 class Reports(NamedTuple):
@@ -21,24 +22,33 @@ class Reports(NamedTuple):
     delay: Ints
 
 
-def _settling_time(reports: Reports, periods: int) -> int:
-    """By the older half of the periods, whose slow reports have had time to come."""
-    is_old = reports.period < periods / 2
-    arrived = np.cumsum(np.bincount(reports.delay[is_old], reports.cases[is_old], 1))
-    return min(int(np.searchsorted(arrived, _NEARLY_ALL * arrived[-1])), periods // 2)
+def _after_bulk_loads(reports: Reports, periods: int, horizon: int) -> int:
+    """Returns the period in which old records last came in bulk, as when a new system is filled; or 0."""
+    is_old = reports.delay > horizon
+    old = np.bincount((reports.period + reports.delay)[is_old], reports.cases[is_old], periods)
+    is_bulk = old >= max(_BULK * reports.cases.sum() / periods, _FEWEST_IN_BULK)
+    return int(np.flatnonzero(is_bulk).max(initial=0))
 
 
-def reported_shares(reports: Reports, weights: Floats, areas: int) -> tuple[Floats, Floats]:
-    """Returns the shares as [area, period], and the whole map's by period.
+def reported_shares(
+    reports: Reports, shape: tuple[int, ...], horizon: int, half_life: float
+) -> tuple[Floats, Floats]:
+    """Returns the shares as [area, period], and the whole map's by period, of what comes within the horizon.
 
-    They are learned from the periods that have settled, each of which counts by its `weights`.
+    Among the cases that came within each delay, the share that took all of it is learned from the periods
+    old enough to show that, and mostly from the latest of them (the reverse-time hazard).
     """
-    periods = len(weights)
-    unsettled = _settling_time(reports, periods)
-    cases = reports.cases * weights[reports.period] * (reports.period < periods - unsettled)
-    cell = reports.area * (unsettled + 1) + np.minimum(reports.delay, unsettled)
-    arrived = np.bincount(cell, cases, areas * (unsettled + 1)).reshape(areas, -1).cumsum(axis=1)
-    on_map = (arrived.sum(axis=0) + 0.5) / (arrived[:, -1].sum() + 0.5)
-    in_areas = (arrived + _MAP_CASES * on_map) / (arrived[:, -1:] + _MAP_CASES)
-    age = np.minimum(np.arange(periods)[::-1], unsettled)
-    return in_areas[:, age], on_map[age]
+    areas, periods = shape
+    is_used = (reports.delay <= horizon) & (reports.period >= _after_bulk_loads(reports, periods, horizon))
+    area, period, cases, delay = (each[is_used] for each in reports)
+    age = periods - 1 - period
+    in_areas = np.ones((areas, horizon + 1))
+    on_map = np.ones(horizon + 1)
+    for wait in range(horizon, 0, -1):
+        weights = cases * (age >= wait) * 0.5 ** (np.maximum(age - wait, 0) / half_life)
+        within, sooner = (np.bincount(area, weights * (delay <= most), areas) for most in (wait, wait - 1))
+        usual = (sooner.sum() + 0.5) / (within.sum() + 0.5)
+        on_map[wait - 1] = on_map[wait] * usual
+        in_areas[:, wait - 1] = in_areas[:, wait] * (sooner + _MAP_CASES * usual) / (within + _MAP_CASES)
+    waited = np.minimum(np.arange(periods)[::-1], horizon)
+    return in_areas[:, waited], on_map[waited]

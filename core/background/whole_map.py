@@ -119,14 +119,19 @@ class WholeMap:
     """The `usual` totals by period, fitted to the periods before the longest of these durations.
 
     `exposure` is each period's known factor, about 1. Each duration has its own variation, since a high
-    week tends to follow a high one.
+    week tends to follow a high one. Periods whose cases were mostly those of local `outbreaks` are left out.
     """
 
-    def __init__(self, totals: Floats, exposure: Floats, unit: str, durations: range) -> None:
+    def __init__(
+        self, totals: Floats, exposure: Floats, unit: str, durations: range, outbreaks: Bools
+    ) -> None:
         self._totals = totals
         self._durations = durations
         years = np.arange(len(totals)) * mean_days(unit) / YEAR_DAYS
-        self.usual, self._is_calm = _usual(totals, exposure, _past(exposure, durations[-1]), years)
+        is_past = _past(exposure * ~outbreaks, durations[-1])
+        if not has_past(exposure * ~outbreaks, durations[-1]):
+            is_past = _past(exposure, durations[-1])
+        self.usual, self._is_calm = _usual(totals, exposure, is_past, years)
         self.knows_season = _shows_season(totals[self._is_calm], years[self._is_calm])
         self.is_young = bool(years[-1] - years[durations[-1]] < _SEASON_YEARS)
         self._variations: dict[int, tuple[float, float]] = {}

@@ -1,52 +1,69 @@
-"""Lets each of a person's addresses count, and yet counts that person once in any cluster."""
+"""Lets each of a person's rows count, and yet counts that person once in any cluster."""
 
 from __future__ import annotations
 
+from dataclasses import replace
+from itertools import count
 from typing import Callable, Optional
 
+import numpy as np
+
+from ..arrays import Bools
 from ..errors import counted
-from ..inputs.events.patients import once_in, once_in_each_area, once_on_the_map
+from ..inputs.events.patients import holds_repeats, once_a_date, once_in_each_stretch
 from ..inputs.events.rows import Events
 from ..monitor import Monitor
-from ..results import ScanResult
+from ..results import Cluster, ScanResult
 
-_MOST_SCANS = 8
+_LOCAL_ROUNDS = 8  # after so many, a person keeps one address on the whole map
 
 Scan = Callable[[Events], Optional[ScanResult]]
 
 
-def _once_in_clusters(events: Events, result: ScanResult | None, span: int) -> Events:
-    if result is None:  # there was no map to scan
-        return events
-    for cluster in result.clusters:
-        cases, expected = cluster.counts(result.data)
-        dates = cluster.extra["date_from"], cluster.extra["date_to"]
-        events = once_in(events, result.study.areas.rows[cluster.members], cases - expected, dates, span)
+def rows_in(result: ScanResult, cluster: Cluster, events: Events) -> Bools:
+    """Returns which of the events, on the result's map, lie in one of its clusters."""
+    is_during = (events.days >= cluster.extra["date_from"]) & (events.days <= cluster.extra["date_to"])
+    return is_during & np.isin(events.row, result.study.areas.rows[cluster.members])
+
+
+def _thinned(events: Events, result: ScanResult, is_local: bool) -> Events:
+    """Returns the events with each person once in the strongest cluster that holds one twice, if any does."""
+    is_claimed = np.zeros(len(events.row), bool)  # by a stronger cluster, which keeps its rows
+    for cluster in result.significant or result.clusters[:1]:
+        is_inside = rows_in(result, cluster, events)
+        if holds_repeats(events, is_inside):
+            areas = result.study.areas
+            cases, expected = cluster.counts(result.data)
+            # A person stays in the area with the most excess, where the outbreak is likeliest to be.
+            excess = np.zeros(len(areas.row_ids))
+            excess[areas.rows[cluster.members]] = cases - expected
+            zone = np.isin(events.row, areas.rows[cluster.members] if is_local else areas.rows)
+            dates = cluster.extra["date_from"], cluster.extra["date_to"]
+            return once_in_each_stretch(events, zone, dates, [is_claimed, excess[events.row] * is_inside])
+        is_claimed |= is_inside
     return events
 
 
-def _settled(events: Events, span: int, scanned: Scan) -> Events:
-    if once_on_the_map(events, span) is events:
-        return events
-    for _ in range(_MOST_SCANS):
-        fewer = _once_in_clusters(events, scanned(events), span)
-        if fewer is events:
-            return events
-        events = fewer
-    return once_on_the_map(events, span)
+def counted_once(events: Events, scanned: Scan, monitor: Monitor) -> Events:
+    """Returns events of which no significant cluster, nor the strongest, holds a person twice.
 
-
-def counted_once(events: Events, span: int, scanned: Scan, monitor: Monitor) -> Events:
-    """Returns events whose scan lists no cluster that holds a person twice.
-
-    Where one does, its areas keep one row for each person at all times, so that its expected cases count
-    people too, and the scan is made again. `span` is the days of the longest cluster.
+    While one does, the events are thinned and scanned again.
     """
-    if events.patients is None:
-        return events
-    kept = _settled(once_in_each_area(events, span), span, scanned)
+    kept = once_a_date(events)
+    for round_ in count():
+        if not (holds_repeats(kept, np.ones(len(kept.row), bool)) and (result := scanned(kept))):
+            break
+        if (fewer := _thinned(kept, result, round_ < _LOCAL_ROUNDS)) is kept:
+            break
+        kept = fewer
     if repeats := len(events.row) - len(kept.row):
         monitor.record(
             f"By PATIENT_ID, {counted(repeats, 'row')} repeated a person, and did not count again."
         )
     return kept
+
+
+def without_repeats(result: ScanResult, events: Events) -> ScanResult:
+    """Returns the result without the weak candidates that still hold a person twice."""
+    clusters = [each for each in result.clusters if not holds_repeats(events, rows_in(result, each, events))]
+    return replace(result, clusters=clusters)

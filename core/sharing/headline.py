@@ -14,6 +14,7 @@ from .searched import describe_restrictions
 from .summary import Summary
 from .terms import RISK
 
+_OF_REPORTS = {"stale", "unscanned", "incomplete", "late_areas", "absent_rows", "much_left_out"}  # cautions
 _TOO_FEW = say("There are too few cases to say more without risk to privacy.")
 
 
@@ -123,7 +124,8 @@ def _of_feeds(summary: Summary) -> str:
     """Returns whether every group was checked, where STATUS says."""
     unchecked = [state for state in summary.states if state["state"] not in ("signal", "quiet")]
     if not unchecked:
-        return say("The reports were up to date.") if summary.states and not summary.count else ""
+        is_whole = summary.states and _OF_REPORTS.isdisjoint(summary.cautions)
+        return say("The reports were up to date.") if is_whole and not summary.count else ""
     if groups := [str(state["group"]) for state in unchecked if state["group"]]:
         return say(
             "There is no all-clear for {groups}, whose reports could not be checked.",
@@ -150,6 +152,9 @@ def _of_signals(summary: Summary) -> list[str]:
     best = min(new or summary.findings, key=lambda each: (each.p_value or 0, each.place is not WHOLE_MAP))
     if best.place is WHOLE_MAP and new:
         lead = joined([best.group, say("Cases have risen on the whole map.")], ": ")
+    elif summary.count == 1:
+        lead = say("It is new: {place}.", place=best.name_in_full)
+        lead = lead if new else say("It is not new: {place}.", place=best.name_in_full)
     elif new:
         lead = say("The strongest new one is {place}.", place=best.name_in_full)
     else:

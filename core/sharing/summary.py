@@ -150,6 +150,8 @@ def summarise_signals(rows: Sequence[Row], suppress: int = 0, states: Sequence[R
         _check_agreement([rows[at] for at in today], states)
     current = [finding_of(at, rows[at]) for at in today if rows[at]["status"] != "ended"]
     run = rows[today[0]] if today else {name: states[0][name] for name in ("day", "cautions") if states}
+    if days := [day_in(row, "day") for row in (*(rows[at] for at in today), *states)]:
+        run = {**run, "day": max(filter(None, days))}
     summary = Summary(run, suppress if suppress > 1 else 0, of_signals=True, states=states)
     shown = []
     for group in {finding.group for finding in current}:  # each is a study of its own

@@ -6,6 +6,7 @@ import math
 from typing import Any, NamedTuple
 
 from .. import defaults
+from ..errors import first_few
 from ..messages import Message, joined, say
 from ..version import VERSION
 from .findings import Finding, day_in, figure_in, is_of_people
@@ -108,6 +109,9 @@ def notes_of(summary: Summary, most: int | None = None) -> Message:
         notes.append(say("Significant clusters not listed: {count}.", count=unlisted))
     if most and not summary.count and len(summary.states) > most:
         notes.append(say("Groups not listed: {count}.", count=len(summary.states) - most))
+    quiet = [str(state["group"]) for state in summary.states if state["state"] == "quiet" and state["group"]]
+    if quiet and summary.count:
+        notes.append(say("Checked, with no signal: {groups}.", groups=first_few(quiet)))
     if any(each.is_rare for each in findings):
         notes.append(say("A rare signal is stronger than these reports have usually given."))
     if any(each.rate is not None for each in findings):

@@ -14,7 +14,7 @@ from ..arrays import Floats
 from ..background.baseline import Baseline
 from ..background.batches import fitted_batching
 from ..background.delays import Reports, reported_shares
-from ..background.past import HALF_LIFE, cell_scores, usual_by_place, weekday_factors
+from ..background.past import cell_scores, usual_by_place, weekday_factors
 from ..background.whole_map import Rise, WholeMap, has_past
 from ..errors import InputError
 from ..history import History
@@ -38,6 +38,8 @@ _SHOWN = 7  # times a signal's longest duration
 _FEWEST_SHOWN = 26  # periods
 _RARE_DAYS = (26 * 7, 3 * YEAR_DAYS)  # the least and the most of the past that says what is rare
 _RARE_PERIODS = 12  # at least
+_DELAY_DAYS = 56  # the half-life of what is learned of delays
+_DELAY_PERIODS = 8  # at least
 _ANY_AREA = 0.999  # of the cap
 
 
@@ -51,8 +53,9 @@ def _exposures(placed: PlacedEvents, plan: WatchPlan) -> tuple[Floats, Floats]:
         return coverage, coverage
     delay = periods.of(plan.earlier(events.reported, plan.watch.delay)) - placed.period
     reports = Reports(placed.area, placed.period, events.cases, np.maximum(delay, 0))
-    recency = 0.5 ** (np.arange(len(periods))[::-1] * mean_days(periods.unit) / HALF_LIFE)
-    in_areas, on_map = reported_shares(reports, recency, len(placed.areas))
+    memory = max(_DELAY_DAYS / mean_days(periods.unit), _DELAY_PERIODS)
+    horizon = min(max(2 * plan.longest, round(memory)), len(periods) - 1)
+    in_areas, on_map = reported_shares(reports, placed.cases.shape, horizon, memory)
     return coverage * in_areas, coverage * on_map
 
 
@@ -79,8 +82,9 @@ class PastComparison(Comparison):
         if tests is None and periods.unit == "day":
             is_known = (np.arange(len(periods)) < learned) & (on_map > 0)
             on_map = on_map * weekday_factors(totals[None], is_known)[0]
-        self._whole = WholeMap(totals, on_map, periods.unit, self._durations)
         self._usual = usual_by_place(placed.cases, in_cells, periods.unit, learned, tests)
+        excess = ((placed.cases - self._usual.means) * self._usual.outbreaks).sum(axis=0)
+        self._whole = WholeMap(totals, on_map, periods.unit, self._durations, excess > totals / 2)
         self._first = max(len(periods) - max(_SHOWN * longest, _FEWEST_SHOWN), 0)
         super().__init__(self._history_of(placed))
 
@@ -115,8 +119,7 @@ class PastComparison(Comparison):
 
     def _rise(self, totals: Floats) -> Rise | None:
         plan = self._plan
-        level = plan.alpha - plan.local_alpha
-        return self._whole.highest_rise(totals, level, plan.caps.min_cases, plan.caps.min_risk)
+        return self._whole.highest_rise(totals, plan.whole_alpha, plan.caps.min_cases, plan.caps.min_risk)
 
     @cached_property
     def _as_in_earlier_years(self) -> History:
@@ -177,7 +180,7 @@ class PastComparison(Comparison):
             **NO_ADJUSTED_RISK,
         }
         if self._judging_periods:
-            least = self._rare_above(self._whole.past_scores(), plan.alpha - plan.local_alpha)
+            least = self._rare_above(self._whole.past_scores(), plan.whole_alpha)
             fields["rare"] = rise.score > least
         return fields
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ..history import History
 from ..inputs.events.census import Census
 from ..inputs.events.forecast import Forecast
 from ..inputs.events.histories import make_history
-from ..inputs.events.patients import once_on_the_map
+from ..inputs.events.patients import holds_repeats, once_a_date
 from ..inputs.events.placed import PlacedEvents, StudyPeriod, place_events
 from ..inputs.events.report_dates import as_reported
 from ..inputs.events.rows import Events
@@ -39,11 +39,11 @@ _OF_LATENESS = ("incomplete", "late_areas")
 
 @dataclass(frozen=True)
 class Attempt:
-    """Some events' comparison, and their `local` signals; or, if there is none, their strongest cluster."""
+    """Some events' comparison, and their signals; or, among places with none, the strongest cluster."""
 
     events: Events
     comparison: Comparison
-    local: SpaceTimeResult | None
+    result: SpaceTimeResult | None
     notes: Notes
 
 
@@ -54,7 +54,7 @@ class Found:
     signals: list[tuple[SpaceTimeResult, Events]]
     is_map_up: bool  # beyond its local signals
     candidate: SpaceTimeResult | None  # where no local cluster is a signal
-    on_map: Attempt  # which counts each person once
+    on_map: Attempt
 
 
 def _scanned(
@@ -79,6 +79,17 @@ def _scanned(
         if result.clusters[0].p_gumbel < plan.local_alpha:  # it will all but surely need them all
             break
     return attempt(plan.replicates, plan.local_alpha, 0, notes)
+
+
+def _counting_once(events: Events, attempt: Callable[[Events], Attempt], notes: Monitor) -> Attempt:
+    tried: list[Attempt] = []
+
+    def scanned(each: Events) -> ScanResult | None:
+        tried[:] = [attempt(each)]
+        return tried[0].result.scan if tried[0].result else None
+
+    kept = counted_once(events, scanned, notes)
+    return tried[0] if tried and tried[0].events is kept else attempt(kept)
 
 
 @dataclass(frozen=True)
@@ -154,29 +165,24 @@ class GroupScan:
             self._warn_of_arrivals(history, events, notes)
         return Attempt(events, comparison, local, notes)
 
-    def _counting_once(self, events: Events, notes: Monitor) -> Attempt:
-        tried: list[Attempt] = []
-
-        def scanned(each: Events) -> ScanResult | None:
-            tried[:] = [self._attempt(each)]
-            return tried[0].local.scan if tried[0].local else None
-
-        kept = counted_once(events, self.plan.longest_days, scanned, notes)
-        return tried[0] if tried and tried[0].events is kept else self._attempt(kept)
+    def _map_alone(self, events: Events) -> Attempt:
+        comparison = self._comparison(events, Notes())
+        return Attempt(events, comparison, comparison.whole_map(), Notes())
 
     def found_in(self, events: Events, notes: Monitor) -> Found:
-        attempt = self._counting_once(events, notes)
-        attempt.notes.tell(notes)
-        local = attempt.local
+        in_places = _counting_once(events, self._attempt, notes)
+        in_places.notes.tell(notes)
+        local = in_places.result
         signals = []
         if local and local.significant:
-            signals.append((with_hot_places(attempt.comparison.with_rarity(local)), attempt.events))
-        on_map = attempt
-        if (people := once_on_the_map(attempt.events, self.plan.longest_days)) is not attempt.events:
-            on_map = Attempt(people, self._comparison(people, Notes()), None, Notes())
+            signals.append((with_hot_places(in_places.comparison.with_rarity(local)), in_places.events))
+        if holds_repeats(events, np.ones(len(events.row), bool)):
+            on_map = _counting_once(once_a_date(events, by_area=False), self._map_alone, Notes())
+        else:
+            on_map = replace(in_places, result=in_places.comparison.whole_map())
         is_map_up = False
-        if whole := on_map.comparison.whole_map():
-            signals.append((whole, on_map.events))
+        if on_map.result:
+            signals.append((on_map.result, on_map.events))
             is_map_up = on_map.comparison.is_up_beside(local.significant if local else [])
         candidate = local if local and local.clusters and not local.significant else None
         return Found(signals, is_map_up, candidate, on_map)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -9,21 +10,32 @@ import numpy as np
 
 from ..errors import counted
 from ..periods import DAY
+from .signals import Tally
 
 _TIMES = 2
 _MORE_AREAS = 3
 _MORE_CASES = 10
+_MOST = 2 / 3  # of its cases
 
 
 class Size(NamedTuple):
     areas: int
     cases: float
     daily_cases: float
+    main_place: str = ""  # the one with the most cases
+    main_cases: float = 0.0
 
     @classmethod
-    def of(cls, fields: Mapping[str, Any]) -> Size:
+    def of(cls, fields: Mapping[str, Any], tally: Tally) -> Size:
         days = (np.datetime64(fields["date_to"]) - np.datetime64(fields["date_from"])) // DAY + 1
-        return cls(fields["n_areas"], fields["observed"], fields["observed"] / max(int(days), 1))
+        by_place: Any = Counter()
+        for (place, _), cases in sorted(tally.cases.items()):
+            by_place[place] += cases
+        daily_cases = fields["observed"] / max(int(days), 1)
+        return cls(fields["n_areas"], fields["observed"], daily_cases, *by_place.most_common(1)[0])
+
+    def has_moved_from(self, other: Size) -> bool:
+        return self.main_place != other.main_place and self.main_cases >= max(_MOST * self.cases, _MORE_CASES)
 
     def is_wider_than(self, other: Size) -> bool:
         return self.areas >= max(_TIMES * other.areas, other.areas + _MORE_AREAS)
@@ -38,12 +50,14 @@ def describe_growth(size: Size, earlier: Sequence[Size]) -> str:
         return ""
     known = earlier[0]
     for each in earlier[1:]:
-        if each.is_wider_than(known) or each.is_busier_than(known):
+        if each.is_wider_than(known) or each.is_busier_than(known) or each.has_moved_from(known):
             busiest = each if each.daily_cases > known.daily_cases else known
-            known = busiest._replace(areas=max(each.areas, known.areas))
+            known = busiest._replace(areas=max(each.areas, known.areas), main_place=each.main_place)
     sentences = []
     if size.is_wider_than(known):
         sentences.append(f"It has grown from {counted(known.areas, 'area')} to {size.areas:,}.")
     if size.is_busier_than(known):
         sentences.append(f"Its cases now come {size.daily_cases / known.daily_cases:.1f} times as fast.")
+    if size.has_moved_from(known):
+        sentences.append("Most of its cases are now in another place.")
     return " ".join(sentences)

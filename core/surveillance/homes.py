@@ -8,11 +8,12 @@ import numpy as np
 import shapely
 
 from ..coarse_map import cell_size, points_of
+from ..errors import counted
 from ..inputs.events.rows import Events
 from ..study import AreaMap
 
 _CASES_AT_A_SITE = 5  # on average
-_MOST_CELLS = 800
+MOST_CELLS = 800
 _ONE_SPOT = 0.8  # of a signal's cases
 _FEWEST_AT_A_SPOT = 5
 
@@ -32,7 +33,7 @@ def on_grid(homes: AreaMap, events: Events) -> tuple[AreaMap, Events]:
     homes = in_use(homes, events)
     points = points_of(homes)
     size = cell_size(homes)
-    while len(np.unique(np.floor(points / size), axis=0)) > _MOST_CELLS:
+    while len(np.unique(np.floor(points / size), axis=0)) > MOST_CELLS:
         size *= 2
     cells, cell = np.unique(np.floor(points / size), axis=0, return_inverse=True)
     middles = (cells + 0.5) * size
@@ -50,6 +51,14 @@ def on_grid(homes: AreaMap, events: Events) -> tuple[AreaMap, Events]:
         grid=size,
     )
     return grid, replace(events, row=cell.ravel()[homes.positions_of(events.row)])
+
+
+def describe_grid(grid: AreaMap) -> str:
+    space = grid.space
+    corner = shapely.get_coordinates(grid.geometries[0])
+    south, north = space.to_plane(space.to_working(corner + np.array([[0, 0], [0, grid.grid]])))
+    side = space.describe(float(np.hypot(*(north - south))))
+    return f"The points were counted in {counted(len(grid), 'cell')}, each {side} from north to south."
 
 
 def at_one_spot(events: Events) -> str:

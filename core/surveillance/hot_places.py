@@ -11,13 +11,14 @@ from ..history import History
 from ..methods.scan import scan
 from ..monitor import Silent
 from ..results import Cluster, SpaceTimeResult, Zone
-from ..settings import Simulation
+from ..settings import Caps, Simulation
 from ..spec import ScanSpec
 from ..study import Study
 
 _FEWEST_AREAS = 4
 _MOST_PLACES = 3
 _REPLICATES = 199
+_CAPS = Caps(90)  # its largest area may be the hot one
 
 
 def _inflation(result: SpaceTimeResult, cluster: Cluster) -> float:
@@ -42,8 +43,9 @@ def _with_hot_places(result: SpaceTimeResult, cluster: Cluster) -> Cluster:
     cases, expected = cluster.counts(history)
     inside = Study(history.areas.take(cluster.members), cases / _inflation(result, cluster), expected, None)
     simulation = Simulation(_REPLICATES, result.spec.simulation.seed, threads=1)
+    spec = ScanSpec(caps=_CAPS, simulation=simulation, max_clusters=_MOST_PLACES)
     try:
-        found = scan(inside, ScanSpec(simulation=simulation, max_clusters=_MOST_PLACES), monitor=Silent())
+        found = scan(inside, spec, monitor=Silent())
     except InputError:  # it has too few cases, or no area small enough, to be parted
         return cluster
     return replace(cluster, cores=tuple(_part(history, cluster, each) for each in found.significant))

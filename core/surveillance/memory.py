@@ -43,6 +43,7 @@ class Memory:
     def __init__(self, database: sqlite3.Connection, crs: Any) -> None:
         self._database = database
         self.is_trial = False  # nothing will be kept
+        self.left_as_they_are: set[str] = set()  # groups, whose runs are not recorded
         history_tables.prepare(database, crs)
         self._geometry, self._crs_id, stored = geopackage.geometry_of(database, "cs_signals")
         if (stored is None) != (crs is None):
@@ -106,11 +107,12 @@ class Memory:
     def sizes(self, signal: int, day: str) -> list[Size]:
         """On each day before that one."""
         rows = self._database.execute(
-            "SELECT rowid AS row_id, n_areas, observed, date_from, date_to FROM cs_signals "
+            "SELECT rowid AS row_id, n_areas, observed, date_from, date_to, tally FROM cs_signals "
             "WHERE signal = ? AND day < ? ORDER BY day",
             (signal, day),
         )
-        return [Size.of(history_tables.read_row("cs_signals", row)) for row in rows]
+        days = (history_tables.read_row("cs_signals", row) for row in rows)
+        return [Size.of(cells, cells["tally"]) for cells in days]
 
     def last_run(self, group: str, day: str, only_scanned: bool = False) -> Run | None:
         """Up to that day."""
@@ -162,6 +164,8 @@ class Memory:
 
     def record(self, run: Run, signals: Sequence[Signal]) -> None:
         """In place of any run of that group and day."""
+        if run.group in self.left_as_they_are:
+            return
         key = loosely(run.group)
         texts = {"settings": json.dumps(run.settings), "recent": json.dumps(run.recent)}
         self._put("cs_runs", {**run._asdict(), **texts, "group_key": key})

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -107,17 +108,33 @@ def _begin_trial(memory: Memory, looks: Sequence[DayScan], monitor: Monitor) -> 
     """Later statuses rest on the days as they were, so only the last day recorded may be run again."""
     firsts = {day_scan.group: str(day_scan.day) for day_scan in reversed(looks)}
     lasts = {day_scan.group: str(day_scan.day) for day_scan in looks}
-    for group, first in firsts.items():
-        latest = _latest_run(memory, group, _END_OF_TIME)
-        if latest > lasts[group] or (
-            latest > first and _latest_run(memory, group, str(np.datetime64(latest) - DAY)) >= first
-        ):
-            memory.is_trial = True
-            monitor.warn(
-                f"HISTORY already reaches {latest}, past {first}, so it was left unchanged; runs are "
-                f"recorded from {latest} on. The ids of any signals that it lacks hold for this run only."
-            )
-            return
+    latests = {group: _latest_run(memory, group, _END_OF_TIME) for group in firsts}
+    ahead = [
+        group
+        for group, latest in latests.items()
+        if latest > lasts[group]
+        or (
+            latest > firsts[group]
+            and _latest_run(memory, group, str(np.datetime64(latest) - DAY)) >= firsts[group]
+        )
+    ]
+    if not ahead:
+        return
+    goes_on = any(latests[group] and latests[group] <= lasts[group] for group in firsts)
+    if firsts == lasts and goes_on and len(set(lasts.values())) > 1:
+        memory.left_as_they_are.update(ahead)
+        monitor.warn(
+            f"HISTORY already reaches past the day scanned for {first_few(ahead)}, as when a delay is "
+            "raised. Until the runs catch up, those groups are not recorded, and a signal of theirs can be "
+            "new twice."
+        )
+        return
+    memory.is_trial = True
+    latest = max(latests.values())
+    monitor.warn(
+        f"HISTORY already reaches {latest}, past {min(firsts.values())}, so it was left unchanged; runs are "
+        f"recorded from {latest} on. The ids of any signals that it lacks hold for this run only."
+    )
 
 
 def _absent_groups(memory: Memory, looks: Sequence[DayScan], plans: Plans) -> list[DayScan]:
@@ -151,7 +168,7 @@ def _pass_on(day_scan: DayScan, monitor: Monitor) -> None:
 def _with_growth(signal: Signal, memory: Memory) -> Signal:
     if signal.status != ONGOING or not signal.is_seen:
         return signal
-    growth = describe_growth(Size.of(signal.fields), memory.sizes(signal.signal, signal.day))
+    growth = describe_growth(Size.of(signal.fields, signal.tally), memory.sizes(signal.signal, signal.day))
     return replace(signal, grown=True, note=joined([growth, signal.note])) if growth else signal
 
 
@@ -193,6 +210,11 @@ def _entered(day_scan: DayScan, fields: Mapping[str, Any], memory: Memory, monit
     return followed
 
 
+def _course(signal: Signal, memory: Memory) -> list[Signal]:
+    """Returns its days so far, of which the last may not have been recorded."""
+    return [*memory.course(signal.signal, str(np.datetime64(signal.day) - DAY)), signal]
+
+
 def remember(
     looks: Sequence[DayScan], plans: Plans, fields: Mapping[str, Any], memory: Memory, monitor: Monitor
 ) -> SurveillanceResult:
@@ -214,14 +236,13 @@ def remember(
     signals = sorted((signal for followed in every for signal in followed.signals), key=_strength)
     signals.sort(key=lambda signal: signal.as_of, reverse=True)
     today = [signal for followed in every[first_of_last:] for signal in followed.signals]
-    plan = plans.usual
     return SurveillanceResult(
-        plan,
+        plans.usual,
         signals,
         list(looks[first_of_last:]),
         every[first_of_last:],
-        {signal.signal: memory.course(signal.signal, signal.day) for signal in today},
-        list(dict.fromkeys(str(plan.earlier(day_scan.as_of, plan.watch.delay)) for day_scan in looks)),
+        {signal.signal: _course(signal, memory) for signal in today},
+        [str(max(each.day for each in run)) for _, run in groupby(looks, lambda each: each.as_of)],
         sum(bool(day_scan.problem) for day_scan in looks[:first_of_last]),
         looks,
     )

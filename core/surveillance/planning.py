@@ -52,7 +52,10 @@ def _plan(watch: Watch, feed: Feed, without_group: Events, last: Any, monitor: M
         facts.append("homes")
     compare = comparison_of(watch, without_group, last, facts, monitor)
     denominator = "forecast" if feed.forecast else "" if feed.events.controls is None else "tests"
-    return plan_of(watch, feed.events.unit, feed.census is not None, compare, len(feed.areas), denominator)
+    areas = len(feed.areas)
+    if feed.own_points and compare == "past" and not homes.are_sites(known_on(feed.events, last)):
+        areas = min(areas, homes.MOST_CELLS)
+    return plan_of(watch, feed.events.unit, feed.census is not None, compare, areas, denominator)
 
 
 def _plans(feed: Feed, orders: Orders, groups: Mapping[str, Events], last: Any, monitor: Monitor) -> Plans:
@@ -81,12 +84,15 @@ def _plans(feed: Feed, orders: Orders, groups: Mapping[str, Events], last: Any, 
     return Plans(usual, own)
 
 
-def _record(plan: WatchPlan, events: Events, as_of: Any, monitor: Monitor) -> None:
+def _record(plans: Plans, events: Events, as_of: Any, monitor: Monitor) -> None:
+    plan = plans.usual
     day = plan.earlier(as_of, plan.watch.delay)
     later = len(events.days) - len(known_on(events, as_of).days)
     sentences = [f"The day scanned is {day}."]
     if plan.watch.delay:
         sentences.append(f"DELAY left out the {counted(plan.watch.delay, plan.unit)} to {as_of}.")
+    if any(each.watch.delay != plan.watch.delay for each in plans.own.values()):
+        sentences.append("A group with a delay of its own was scanned up to its own day.")
     if later:
         verb = "dated" if events.reported is None else "reported"
         sentences.append(f"The {counted(later, 'row')} {verb} after {as_of} will count in later runs.")
@@ -114,7 +120,7 @@ def scan_days(
     days = run_days(plan_of(orders.watch, events.unit), events, orders.as_of, orders.replay_from, monitor)
     groups = split_by(events, orders.group)
     plans = _plans(feed, orders, groups, days[-1], monitor)
-    _record(plans.usual, events, days[-1], monitor)
+    _record(plans, events, days[-1], monitor)
     scanner = Scanner(feed, groups, {group: plans.of(group) for group in groups}, describe, marker)
     day_scans = scanner.day_scans(days, orders.watch.threads, monitor)
     if all(day_scan.problem for day_scan in day_scans):

@@ -10,7 +10,7 @@ from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, counted
 from ..executors import gather, open_executor, thread_count
 from ..inputs.doubts import Doubts
 from ..inputs.events.census import Census
@@ -18,19 +18,23 @@ from ..inputs.events.feed import is_missed
 from ..inputs.events.forecast import Forecast
 from ..inputs.events.report_dates import as_reported, known_on
 from ..inputs.events.rows import Events
+from ..listing.once_each import rows_in
 from ..messages import caution
 from ..methods.scan import with_graph
 from ..monitor import Monitor, Progress, Silent
 from ..periods import DAY, shifted
 from ..results import SpaceTimeResult
+from ..sharing.findings import NAMES_PEOPLE
 from ..spec import ScanSpec
 from ..study import AreaMap
 from . import homes
 from .day_scans import DayScan, Notes, Outlook
 from .group_scan import Found, GroupScan
 from .marks import Marker
-from .signals import LOCAL, day_cluster_of, rows_in
+from .signals import LOCAL, day_cluster_of
 from .watch import WatchPlan
+
+_FEWEST_POINTS = 3  # that can be compared with each other
 
 # From a group's result and the monitor that heard its scan, to the result as named and each cluster's fields.
 Describe = Callable[[SpaceTimeResult, Monitor], tuple[SpaceTimeResult, list[dict[str, Any]]]]
@@ -94,6 +98,8 @@ class Scanner:
         areas, _, census, forecast, own_points = self.feed
         if own_points and plan.compare == "past" and areas.is_private and not homes.are_sites(events):
             areas, events = homes.on_grid(areas, events)
+            plan = plan._replace(areas=max(len(areas), 2))
+            day_scan.notes.record(homes.describe_grid(areas))
         elif own_points:
             areas = homes.in_use(areas, events)
         spec = plan.spec if own_points else self._spec_of(day_scan.group)
@@ -106,6 +112,8 @@ class Scanner:
         recent = plan.longest_among(len(history.periods))
         if found.candidate:
             strongest = self.describe(found.candidate, Notes())[1][0]
+        if strongest and strongest.get("private") == NAMES_PEOPLE:
+            strongest = {**strongest, "name": None}
         outlook = Outlook(
             history.periods, history.totals, comparison.usual_totals(recent), recent, None, strongest
         )
@@ -123,7 +131,7 @@ class Scanner:
         day_clusters = []
         for result, events in found.signals:
             for cluster in result.significant if result.history.areas.grid else ():
-                inside = set(events.labels[rows_in(result, cluster, events)])
+                inside = set(events.labels[rows_in(result.scan, cluster, events)])
                 is_outside = np.array([label not in inside for label in at_homes.labels])
                 if text := homes.at_one_spot(at_homes.without(is_outside)):
                     Doubts(events.accepted, heard).note("one_spot", text)
@@ -147,16 +155,19 @@ class Scanner:
         first = self._first_day(plan, day_scan.day)
         if first > plan.earlier(day_scan.day, plan.watch.min_duration):
             return f"The events begin on {first}, too late for a baseline before {day_scan.day}."
-        is_one_area = len(np.unique(events.row[events.cases > 0])) == 1
-        if plan.shuffles_dates and plan.has_map and is_one_area and not self._has_too_few(events):
+        places = len(np.unique(events.row[events.cases > 0]))
+        is_too_narrow = places < _FEWEST_POINTS if self.feed.own_points else places == 1
+        if plan.shuffles_dates and plan.has_map and is_too_narrow and not self._has_too_few(plan, events):
+            where = f"at {counted(places, 'point')}" if self.feed.own_points else "in one area"
             return (
-                f"All its {day_scan.cases:,.0f} cases are in one area, and without a population places are "
-                "only compared with each other. Look at those cases yourself, or give a population."
+                f"All its {day_scan.cases:,.0f} cases are {where}, and without a population places are only "
+                "compared with each other. Look at those cases yourself, or give a population."
             )
         return ""
 
-    def _has_too_few(self, events: Events) -> bool:
-        return bool(events.cases.sum() < 2 or (self.feed.own_points and len(np.unique(events.row)) < 3))
+    def _has_too_few(self, plan: WatchPlan, events: Events) -> bool:
+        is_shuffle_of_points = self.feed.own_points and plan.shuffles_dates
+        return bool(events.cases.sum() < (_FEWEST_POINTS if is_shuffle_of_points else 2))
 
     def day_scan(self, group: str, as_of: Any, stale: str, threads: int) -> DayScan:
         """`stale` says so if the whole feed has stopped."""
@@ -180,7 +191,7 @@ class Scanner:
             day_scan.notes.warn(caution("stale", text))
         if problem := self._problem(day_scan, events):
             return replace(day_scan, problem=problem)
-        if self._has_too_few(events):
+        if self._has_too_few(plan, events):
             day_scan.notes.record(f"From {first} to {day} there are too few cases to make a signal.")
             return day_scan
         try:

@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from ..arrays import Bools, Floats, Geometries, Ints
+from ..arrays import Floats, Geometries, Ints
 from ..coarse_map import cell_size
 from ..inference.intervals import proportion_interval
 from ..inputs.events.rows import Events
 from ..inputs.tables.ids import loosely
+from ..listing.once_each import rows_in
 from ..names import WHOLE_MAP
 from ..results import Cluster, SpaceTimeResult
 from .joining import outline_of
@@ -165,12 +166,6 @@ def percent_positive(cases: float, tests: float) -> dict[str, float]:
     return {"tests": tests, "per": 100.0, **{name: 100 * float(rate) for name, rate in rates.items()}}
 
 
-def rows_in(result: SpaceTimeResult, cluster: Cluster, events: Events) -> Bools:
-    """Returns which of the events, on the result's map, lie in one of its clusters."""
-    is_during = (events.days >= cluster.extra["date_from"]) & (events.days <= cluster.extra["date_to"])
-    return is_during & np.isin(events.row, result.history.areas.rows[cluster.members])
-
-
 def _marks(events: Events, places: Sequence[str], marker: Marker, group: str) -> list[str]:
     """A row with no id is known by its place, its date and its turn among the like."""
     if events.patients is None:
@@ -198,7 +193,7 @@ def day_cluster_of(
     history = result.history
     areas = history.areas
     has_people = areas.is_private or bool(fields.get("private"))
-    inside = events.without(~rows_in(result, cluster, events))
+    inside = events.without(~rows_in(result.scan, cluster, events))
     fields = {**fields, "rare": cluster.extra.get("rare")}
     if inside.controls is not None:
         fields.update(percent_positive(cluster.observed, float(inside.people.sum())))

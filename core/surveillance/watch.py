@@ -13,7 +13,7 @@ from ..inputs.events.rows import Events
 from ..messages import say
 from ..model_registry import model_named
 from ..monitor import Monitor
-from ..periods import DAY, YEAR_DAYS, mean_days, shifted, step_of
+from ..periods import DAY, YEAR_DAYS, mean_days, shifted
 from ..settings import Caps, Simulation
 from ..spec import ScanSpec, Timing
 from ..supports import ALLOW, go_together, require_together
@@ -159,6 +159,10 @@ class WatchPlan(NamedTuple):
         return self.local_ranks / (self.replicates + 1)
 
     @property
+    def whole_alpha(self) -> float:
+        return self.alpha - self.local_alpha if self.has_map else self.alpha
+
+    @property
     def yearly_alarms(self) -> float:
         """In one group, if it is scanned once a period."""
         return self.alpha * YEAR_DAYS / mean_days(self.unit)
@@ -167,12 +171,6 @@ class WatchPlan(NamedTuple):
         """Returns the longest signal that so many periods allow."""
         longest = min(self.longest, periods - 1 if self.watch.max_duration else periods // 2)
         return max(longest, self.watch.min_duration)
-
-    @property
-    def longest_days(self) -> int:
-        """No signal spans more."""
-        step = step_of(self.unit)
-        return self.longest * step.length * (31 if step.in_months else 1)
 
     def earlier(self, day: Any, periods: Any) -> Any:
         """The last day of the period so many before the one that ends on `day`."""
@@ -197,6 +195,10 @@ class WatchPlan(NamedTuple):
             "MAX_RADIUS": watch.caps.radius,
             "WINDOW": watch.window,
             "COMPARE": self.compare,
+            "REPORT_POPULATION": watch.caps.report_population,
+            "REPORT_RADIUS": watch.caps.report_radius,
+            "NETWORK": watch.network is not None,
+            "CENTRES": watch.centres is not None,
             "MIN_CASES": watch.caps.min_cases,
             "MIN_RISK": f"{watch.caps.min_risk:g}",
         }

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from clusterscan import core
 from clusterscan.core.background.delays import Reports, reported_shares
+from clusterscan.core.inputs.events.feed import is_missed
 from clusterscan.core.monitor import Silent
 from weekly_counts import AREAS, MAP, WATCH, WEEKS, calm, dates_of, events_of, last_day, run, told, watched
 
@@ -54,6 +55,15 @@ def test_each_group_is_scanned_as_a_run_with_its_own_settings_would(tmp_path):
     assert result.yearly_alarms == pytest.approx(1 + 4 + 1, rel=0.03)
     monitor = Silent()
     assert len(watched(events, monitor=monitor, **options).new) == 3 and not monitor.warnings
+
+
+def test_one_group_s_longer_delay_does_not_stop_the_others_being_recorded(tmp_path):
+    events = of_groups(a=calm(), b=outbreak())
+    options = {"group": "disease", "history": tmp_path / "h.gpkg"}
+    watched(events, 67, **options)
+    options.update(group_watches={"a": replace(WATCH, delay=4)}, monitor=Silent())
+    assert [told(watched(events, week, **options))[0][1] for week in (68, 69)] == ["new", "ongoing"]
+    assert any("the day scanned for a," in text for text in options["monitor"].warnings)
 
 
 def test_settings_for_a_group_that_is_absent_are_warned_of_and_bad_ones_name_their_group():
@@ -146,9 +156,9 @@ def known_events(area, week, reported, has_reports=True, by=WEEKS - 1):
 def test_the_shares_reported_so_far_are_each_area_s_own():
     area, week, reported = (each[late_feed(0)[2] < WEEKS] for each in late_feed(0))
     in_areas, on_map = reported_shares(
-        Reports(area, week, np.ones(len(area)), reported - week), np.ones(WEEKS), AREAS
+        Reports(area, week, np.ones(len(area)), reported - week), (AREAS, WEEKS), 8, 8
     )
-    assert in_areas[:3].min() > 0.95
+    assert in_areas[:3].min() > 0.9
     assert in_areas[3:, -6:].mean(axis=0) == pytest.approx([1, 1, 0.8, 0.6, 0.4, 0.2], abs=0.03)
     assert on_map[-1] == pytest.approx(0.25 + 0.75 * 0.2, abs=0.03)
 
@@ -160,6 +170,13 @@ def test_areas_that_report_quickly_are_no_signal_and_an_outbreak_in_a_slow_one_i
     assert not watched(known_events(*late_feed(0)), watch=watch, monitor=monitor).today
     assert not monitor.warnings
     assert watched(known_events(*late_feed(0, 120)), watch=watch).today[0].members.ids == ["8"]
+
+
+def test_old_records_that_were_loaded_at_once_teach_no_delay():
+    area, week, _ = late_feed(0)
+    (day_scan,) = watched(known_events(area, week, np.maximum(week, 55))).looks
+    assert day_scan.state == "quiet"
+    assert day_scan.outlook.recent_usual == pytest.approx(4 * 20 * AREAS, rel=0.05)
 
 
 def test_a_replay_sees_only_what_was_known():
@@ -181,17 +198,34 @@ def test_report_dates_before_their_events_are_warned_of_or_refused():
     assert any("known on their own dates" in text for text in monitor.warnings)
 
 
-@pytest.mark.parametrize("years, is_missed", [(1, True), (2, False)])
-def test_a_feed_that_is_usually_empty_in_summer_has_not_stopped(years, is_missed):
+@pytest.mark.parametrize("years, has_stopped", [(1, True), (2, False)])
+def test_a_feed_that_is_usually_empty_in_summer_has_not_stopped(years, has_stopped):
     season = np.concatenate([[60] * 14, [30, 12, 4, 2, 1], [0] * 33])
     weeks = np.tile(np.arange(52), years) + 52 * np.repeat(np.arange(years), 52)
     week = np.repeat(weeks, np.tile(season, years))
     events = known_events(np.arange(len(week)) % AREAS, week, week, False, 999)
-    assert bool(watched(events, 52 * years - 20).unchecked) == is_missed
+    assert bool(watched(events, 52 * years - 20).unchecked) == has_stopped
     assert watched(events, 52 * years + 3).unchecked  # its season has not come back
     assert watched(
         known_events(np.arange(len(week)) % AREAS, week, week, False, 52 * years - 42), 52 * years - 41
     ).unchecked
+
+
+@pytest.mark.parametrize("stray_years", [0, 2])
+def test_a_thin_feed_with_no_season_has_stopped_when_its_cases_do(stray_years):
+    days = np.cumsum(np.random.default_rng(0).geometric(0.5, 400 - 250 * bool(stray_years)))
+    days = np.append(days, np.full(stray_years, -300))
+    dates = np.datetime64("2020-01-01") + days
+    events = core.make_events(
+        MAP, dates.astype(str).tolist(), area_ids=(days % AREAS).tolist(), monitor=Silent()
+    )
+    assert is_missed(events, dates.max(), dates.max() + 16)
+
+
+def test_a_weekly_table_that_writes_its_zeros_has_stopped_when_a_week_is_absent():
+    events = events_of(calm(mean=0.01))
+    events = events.without(events.days == events.days[50])
+    assert is_missed(events, events.span()[1], events.span()[1] + 7)
 
 
 @pytest.mark.levels

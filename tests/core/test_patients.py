@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import shapely
 from clusterscan import core
-from clusterscan.core.inputs.events.patients import once_in_each_area
+from clusterscan.core.listing.once_each import counted_once, without_repeats
 from clusterscan.core.monitor import Silent
 from weekly_counts import AREAS, MAP, WATCH, WEEKS, calm, dates_of, last_day, told, watched
 
@@ -69,9 +69,29 @@ def test_no_signal_holds_a_person_twice(seed):
         assert len(set(each.marks)) == len(each.marks) == each.fields["observed"]
 
 
-def test_a_person_counts_again_after_the_longest_signal():
-    events = once_in_each_area(people([("A", 0, week) for week in (0, 1, 3, 4, 5, 9)]), 28)
-    assert events.days.astype(str).tolist() == dates_of([0, 4, 9])
+def test_people_who_were_seen_before_still_count_in_a_later_outbreak():
+    rows = [(f"R{number}", 4, week) for number in range(30) for week in (LAST - 2 - number % 10, LAST)]
+    (signal, *_) = watched(people(usual_rows() + rows), watch=replace(WATCH, max_duration=12)).today
+    assert signal.members.ids == ["4"] and signal.fields["observed"] >= 30
+
+
+def test_repeated_visits_make_no_cluster_in_a_whole_study():
+    cells = np.random.default_rng(0).integers(0, (600, WEEKS), (1800, 2)).tolist()
+    events = people([(f"P{person}", person % AREAS, week) for person, week in cells])
+
+    def scanned(events):
+        history = core.make_history(MAP, events, [1000] * AREAS, monitor=Silent())
+        return core.space_time_scan(history, monitor=Silent()).scan
+
+    kept = counted_once(events, scanned, Silent())
+    result = without_repeats(scanned(kept), kept)
+    assert result.clusters and not result.significant
+
+
+def test_one_person_with_very_many_rows_is_no_signal_and_is_warned_of():
+    monitor = Silent()
+    assert not watched(people(usual_rows() + [("0", 4, LAST)] * 18, monitor=monitor)).today
+    assert "gives one person 18 rows" in monitor.warnings[0]
 
 
 def test_new_cases_are_told_exactly_whatever_the_order_and_history_holds_no_id(tmp_path):
@@ -135,3 +155,10 @@ def test_a_long_epidemic_among_homes_is_held_against_the_past():
 def test_a_signal_on_one_spot_is_warned_of():
     monitor = Silent()
     assert at_homes([LAST] * 15, 0, monitor=monitor).today and "one_spot" in monitor.cautions
+
+
+def test_an_outbreak_at_one_of_two_sites_is_not_passed_over():
+    points = shapely.points([(5e5 + 1000 * (at % 2), 5e6) for at in range(WEEKS + 40)])
+    sites = core.map_of_points(points, "EPSG:32633")
+    events = core.make_events(sites, dates_of([*range(WEEKS), *[LAST] * 40]), points=points)
+    assert core.surveillance_scan(sites, events, as_of=last_day(LAST), monitor=Silent()).today

@@ -111,3 +111,16 @@ def test_a_quiet_day_has_its_recent_cases_and_its_candidate():
     assert (
         outlook.candidate["observed"] > outlook.candidate["expected"] and outlook.candidate["p_value"] > 0.02
     )
+
+
+def test_a_signal_whose_cases_move_to_another_place_has_grown():
+    first = Size(2, 18, 2, "Leer", 16)
+    assert describe_growth(Size(2, 15, 1, "Emden", 13), [first]) and not describe_growth(
+        Size(2, 9, 1, "Emden", 8), [first]
+    )
+
+
+def test_a_local_epidemic_is_no_part_of_the_whole_map_s_usual():
+    counts = calm(mean=0.2, weeks=45)
+    counts[3, 15:32] += 30
+    assert run(counts).looks[0].outlook.recent_usual == pytest.approx(4 * 0.2 * AREAS, rel=0.3)

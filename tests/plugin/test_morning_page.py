@@ -1,6 +1,7 @@
 """The morning run's tables, report and bulletin, under a department's settings."""
 
 import re
+from datetime import date
 
 import numpy as np
 import pytest
@@ -68,7 +69,11 @@ def test_each_disease_has_its_own_settings(tmp_path):
     assert column(results["STATUS"], "day") == [ago(1), ago(2)]
     assert column(results["SIGNALS"], "day") == [ago(2)] and "about 13 a year" in page(tmp_path)
     assert any("'colour' is no setting" in text for text in log.warnings)
-    assert "one current signal" in bulletin_headline(tmp_path, results)
+    assert f"cases from {ago(2)} to {ago(2)}" in page(tmp_path) and "Scanned up to" in page(tmp_path)
+    yesterday = date.fromisoformat(ago(1))
+    assert f"As of {yesterday.day} {yesterday:%b %Y} there is one current" in bulletin_headline(
+        tmp_path, results
+    )
 
 
 @pytest.mark.parametrize(
@@ -125,4 +130,4 @@ def test_a_spot_is_named_as_in_its_district(tmp_path):
         REPORT=str(tmp_path / "signals.html"),
     )
     assert column(results["SIGNALS"], "name") == ["in District 6"]
-    assert "The strongest new one is in District 6." in bulletin_headline(tmp_path, results)
+    assert "It is new: in District 6." in bulletin_headline(tmp_path, results)

@@ -19,7 +19,9 @@ _WEEK = 7
 _RECENT_DAYS = 8 * _WEEK
 _RECENT_PERIODS = 8
 _YEAR = 52 * _WEEK * DAY
-_DWINDLED = 14  # cases
+_SEASON_CASES = 50  # in a year; fewer cannot show a season
+_LULL = 0.2  # of the year's rate
+_NEARLY_NONE = 14  # cases
 ARCHIVE = 183 * DAY  # a file that ends longer ago is no feed
 
 
@@ -43,22 +45,37 @@ def _due_lately(events: Events, newest: Any, due: Any) -> float:
     return float(usual[-silent % _WEEK].sum())
 
 
+def _is_lull(events: Events, first: Any, last: Any, year_end: Any) -> bool:
+    """Whether the days after `first`, up to `last`, had far less than their share of that year's cases."""
+    cases, in_year = (
+        events.people[(events.days > start) & (events.days <= end)].sum()
+        for start, end in ((first, last), (year_end - _YEAR, year_end))
+    )
+    return bool(in_year >= _SEASON_CASES and cases < _LULL * in_year * ((last - first) / _YEAR))
+
+
 def _is_off_season(events: Events, newest: Any, due: Any) -> bool:
     """Whether its cases had dwindled, and the same dates were as good as empty in an earlier year."""
-    fortnight = max(2 * _WEEK, math.ceil(mean_days(events.unit))) * DAY
-    if events.people[events.days > newest - fortnight].sum() >= _DWINDLED:
+    lately = max(2 * _WEEK, math.ceil(mean_days(events.unit))) * DAY
+    is_few = events.people[events.days > newest - lately].sum() < SELDOM_EMPTY
+    if not (is_few or _is_lull(events, newest - lately, newest, newest)):
         return False
+    end = max(due, newest + _RECENT_DAYS * DAY)
     for back in _YEAR * np.arange(1, (newest - events.days.min()) // _YEAR + 1):
-        if events.people[(events.days > newest - back) & (events.days <= due - back)].sum() < _DWINDLED:
+        is_empty = (
+            events.people[(events.days > newest - back) & (events.days <= due - back)].sum() < _NEARLY_NONE
+        )
+        if is_empty and _is_lull(events, newest - back, end - back, newest - back):
             return True
     return False
 
 
 def _has_every_period(events: Events, newest: Any) -> bool:
-    """Whether each period of its last year has a row, if only one of zero."""
-    days = np.unique(events.days)
-    days = days[max(int(np.searchsorted(days, newest - _YEAR)) - 1, 0) :]
-    return bool((shifted(days[:-1], events.unit, 1) == days[1:]).all())
+    """Whether it writes a row for a period with no case, or has had no such period in its last year."""
+    days, period = np.unique(events.days, return_inverse=True)
+    first = max(int(np.searchsorted(days, newest - _YEAR)) - 1, 0)
+    writes_zeros = (np.bincount(period, events.people)[first:] == 0).any()
+    return bool(writes_zeros or (shifted(days[first:-1], events.unit, 1) == days[first + 1 :]).all())
 
 
 def is_missed(events: Events, newest: Any, due: Any) -> bool:

@@ -9,14 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
+from ...arrays import Bools, Ints
 from ...errors import InputError, counted, first_few, flagged, refuse
 from ...monitor import Monitor
+from ...periods import DAY
 from ..tables.ids import as_text, loosely
 from .rows import Events
 
 _MOST_ROWS_EACH = 20  # on average
-_NO_ID = re.compile(r"|-+|\?+|n/?a|null|none|unknown|missing")
+_MANY_ROWS = 10
+_CROWDED = 5  # times the rows that nine in ten people have at most
+_NO_ID = re.compile(r"|[-?x]{2,}|[-?]|9{5,}|n/?a|null|none|unk|unknown|missing|pending|tbd")
 
 
 def with_patients(events: Events, values: Sequence[Any], subject: str, monitor: Monitor) -> Events:
@@ -31,9 +34,15 @@ def with_patients(events: Events, values: Sequence[Any], subject: str, monitor: 
             f"{subject} has only {counted(len(ids), 'different value')} in {len(patients):,} rows, so it "
             "does not tell people apart. Choose the field of the patients' own numbers as PATIENT_ID."
         )
-    # As one person, the rows of a stand-in such as 9999 could hide an outbreak.
-    is_crowded = rows > _MOST_ROWS_EACH * np.quantile(rows, 0.9, method="lower")
-    is_blank = (is_crowded | [bool(_NO_ID.fullmatch(id_)) for id_ in ids])[patients]
+    is_stand_in = np.array([bool(_NO_ID.fullmatch(id_)) for id_ in ids])
+    is_blank = is_stand_in[patients]
+    is_crowded = ~is_stand_in & (rows >= max(_MANY_ROWS, _CROWDED * np.quantile(rows, 0.9, method="lower")))
+    if is_crowded.any():
+        monitor.warn(
+            f"{subject} gives one person {rows[is_crowded].max():,} rows, who counts once in any cluster: "
+            f"{first_few(flagged(labels, patients == (rows * is_crowded).argmax()))}. If that id stands for "
+            "'unknown', it can hide an outbreak: make it blank."
+        )
     if is_blank.any():
         monitor.warn(
             f"{subject} is blank, or stands for an unknown id, in {counted(int(is_blank.sum()), 'row')}. "
@@ -49,59 +58,46 @@ def _people_of(events: Events, patients: Ints) -> Ints:
     return 2 * patients + (events.cases > 0)
 
 
-def _repeats(people: Ints, days: Any, span: int, priority: Floats) -> Bools:
-    """Returns the rows to drop. Of a person's rows within `span` days of a first, the highest is kept."""
-    is_repeat = np.zeros(len(people), bool)
-    _, person, rows = np.unique(people, return_inverse=True, return_counts=True)
-    several = np.flatnonzero(rows[person] > 1)
-    days = days.astype(np.int64)
-    first = kept = -1
-    for row in several[np.lexsort((days[several], person[several]))].tolist():
-        if first < 0 or person[row] != person[first] or days[row] - days[first] >= span:
-            first = kept = row
-        elif priority[row] > priority[kept]:
-            is_repeat[kept] = True
-            kept = row
-        else:
-            is_repeat[row] = True
-    return is_repeat
+def _one_of_each(events: Events, keys: Sequence[Ints], priorities: Sequence[Any] = ()) -> Events:
+    """Returns one of the rows that share all these keys: that of the highest priorities, or else any.
 
-
-def _without(events: Events, is_repeat: Bools) -> Events:
+    To keep the earliest would pile the cases up wherever a stretch of time begins.
+    """
+    lots = np.empty(len(events.row))
+    # Drawn in the rows' own order, so that the table's leaves no trace.
+    lots[np.lexsort((events.row, events.days, *keys))] = np.random.default_rng(0).random(len(lots))
+    order = np.lexsort((lots, *(-1.0 * each for each in reversed(priorities)), *keys))
+    is_repeat = np.zeros(len(order), bool)
+    is_repeat[order[1:]] = np.all([key[order[1:]] == key[order[:-1]] for key in keys], axis=0)
     return events.without(is_repeat) if is_repeat.any() else events
 
 
-def once_in_each_area(events: Events, span: int) -> Events:
-    """Returns the events without a person's further rows in one area, within `span` days of a first."""
+def once_a_date(events: Events, by_area: bool = True) -> Events:
+    """Returns the events with one row for each person and date: in each area, or on the whole map."""
     if events.patients is None:
         return events
-    people = _people_of(events, events.patients) * (events.row.max(initial=0) + 1) + events.row
-    return _without(events, _repeats(people, events.days, span, np.zeros(len(people))))
+    keys = [_people_of(events, events.patients), events.days.astype(np.int64)]
+    return _one_of_each(events, [*keys, events.row] if by_area else keys)
 
 
-def once_on_the_map(events: Events, span: int) -> Events:
-    """Likewise, wherever the rows lie."""
+def holds_repeats(events: Events, is_inside: Bools) -> bool:
+    """Returns whether anybody has several of these rows."""
     if events.patients is None:
-        return events
-    people = _people_of(events, events.patients)
-    return _without(events, _repeats(people, events.days, span, np.zeros(len(people))))
+        return False
+    people = _people_of(events, events.patients)[is_inside]
+    return len(np.unique(people)) < len(people)
 
 
-def once_in(events: Events, areas: Ints, excess: Floats, dates: tuple[Any, Any], span: int) -> Events:
-    """Likewise within these rows of the map, if anybody has several rows there between these dates.
+def once_in_each_stretch(
+    events: Events, zone: Bools, dates: tuple[Any, Any], priorities: Sequence[Any]
+) -> Events:
+    """Cuts all time into stretches like the one between these dates, and keeps a person once in each.
 
-    A person stays in the area with the most `excess` cases, where the outbreak is likeliest to be.
+    That holds in each area, and in the rows of the `zone` as if they were one area. So the rest of the map,
+    and the zone's own past, count people just as the zone does between those dates.
     """
     if events.patients is None:
         return events
-    inside = np.flatnonzero(np.isin(events.row, areas))
-    people = _people_of(events, events.patients)[inside]
-    days = events.days[inside]
-    during = people[(days >= dates[0]) & (days <= dates[1])]
-    if len(np.unique(during)) == len(during):
-        return events
-    priority = np.zeros(areas.max() + 1)
-    priority[areas] = excess
-    is_repeat = np.zeros(len(events.row), bool)
-    is_repeat[inside] = _repeats(people, days, span, priority[events.row[inside]])
-    return _without(events, is_repeat)
+    stretch = (events.days - dates[0]) // (dates[1] - dates[0] + DAY)
+    keys = [_people_of(events, events.patients), stretch, np.where(zone, -1, events.row)]
+    return _one_of_each(events, keys, priorities)

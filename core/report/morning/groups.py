@@ -11,6 +11,7 @@ from ...messages import joined, say
 from ...surveillance.day_scans import FAILED, QUIET, STALE, DayScan, Outlook
 from ...surveillance.result import SurveillanceResult
 from ..canvas import THRESHOLD, bare, drawable, new_figure
+from ..details import interval_in_words
 from ..document import Fold, Section, Unbroken
 from ..timelines import date_axis, draw_counts
 from .tables import filled
@@ -38,7 +39,8 @@ def _candidate(day_scan: DayScan) -> str:
         return ""
     place = fields["name"] or "A spot"
     counts = f"{number(fields['observed'])} cases since {fields['date_from']}"
-    return f"{place}: {counts}, {number(fields['expected'])} expected (p = {fields['p_value']:.2g})"
+    chance = f"by chance about once in {interval_in_words(fields['recurrence'])}"
+    return f"{place}: {counts}, {number(fields['expected'])} expected; {chance}"
 
 
 def _curves(outlooks: Sequence[tuple[str, Outlook]]) -> Any:
@@ -61,15 +63,17 @@ def _curves(outlooks: Sequence[tuple[str, Outlook]]) -> Any:
     return figure
 
 
-def _own_settings(looks: Sequence[DayScan]) -> list[Fold]:
+def _own_settings(result: SurveillanceResult) -> list[Fold]:
+    looks = result.looks
+    usual = result.plan.settings()
     settings = [day_scan.plan.settings() for day_scan in looks]
     table = {
         name: [Unbroken("" if each[name] is None else each[name]) for each in settings]
-        for name in settings[0]
-        if any(each[name] != settings[0][name] for each in settings)
+        for name in usual
+        if any(each[name] != usual[name] for each in settings)
     }
     return (
-        [Fold("The settings that differ by group", {"Group": [each.group for each in looks], **table})]
+        [Fold("The groups' own settings", {"Group": [each.group for each in looks], **table})]
         if table
         else []
     )
@@ -80,24 +84,26 @@ def group_sections(result: SurveillanceResult) -> list[Section]:
     looks = result.looks
     seen = [len(followed.new_cases) for followed in result.followed]
     outlooks = [day_scan.outlook for day_scan in looks]
+    is_delayed = any(each.plan.watch.delay for each in looks)
     table: dict[str, list[Any]] = {
         "Group": [day_scan.group for day_scan in looks],
         "Outcome": [_outcome(*each) for each in zip(looks, seen)],
         "Newest event": [Unbroken(day_scan.newest or "") for day_scan in looks],
+        "Scanned up to": [Unbroken(each.day) if is_delayed else "" for each in looks],
         "Since": [Unbroken(each.first_day) if each else "" for each in outlooks],
         "Cases": [each.recent_cases if each else "" for each in outlooks],
         "Usual": [each.recent_usual if each else "" for each in outlooks],
         "% positive": [
             100 * each.recent_cases / each.tests if each and each.tests else "" for each in outlooks
         ],
-        "Strongest candidate, which could be chance": list(map(_candidate, looks)),
+        "Strongest candidate": list(map(_candidate, looks)),
     }
     is_blind = any(each.plan.compare == "lookback" and each.plan.denominator != "forecast" for each in looks)
     note = joined([_BLIND if is_blind else "", result.promise])
     stressed = [each.state != QUIET for each in looks]
     sections = [
         Section(
-            "What was scanned", note, None, filled(table), stressed, _own_settings(looks), whole_table=True
+            "What was scanned", note, None, filled(table), stressed, _own_settings(result), whole_table=True
         )
     ]
     drawn = [(each.group, each.outlook) for each in looks if each.outlook]

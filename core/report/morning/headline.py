@@ -10,6 +10,7 @@ from ...surveillance.result import SurveillanceResult
 from ...surveillance.signals import ENDED, NEW, ONGOING, Signal
 
 _NAMED = 3
+_MOST = 2 / 3  # of its cases
 
 
 def title_of(signal: Signal) -> str:
@@ -26,11 +27,23 @@ def in_order(result: SurveillanceResult) -> list[Signal]:
     return sorted(result.today, key=lambda signal: (signal.status != NEW, not signal.grown))
 
 
-def _portrait(signal: Signal) -> str:
+def _main_area(signal: Signal) -> str:
+    members = signal.members
+    if not members or len(members.ids) < 2 or members.cases.max() < _MOST * members.cases.sum():
+        return ""
+    name = members.names[int(members.cases.argmax())]
+    return f"Of those cases, {number(members.cases.max())} are in {name}." if name else ""
+
+
+def _portrait(signal: Signal, day: str) -> str:
     fields = signal.fields
-    cases = f"{number(fields['observed'])} cases since {fields['date_from']}"
+    dates = (
+        f"since {fields['date_from']}" if signal.day == day else f"from {fields['date_from']} to {signal.day}"
+    )
     sentences = [
-        f"{title_of(signal)}: {cases}, where {number(fields['expected'])} were expected.",
+        f"{title_of(signal)}: {number(fields['observed'])} cases {dates}, where "
+        f"{number(fields['expected'])} were expected.",
+        _main_area(signal),
         say("It has grown.") if signal.grown else "",
         say("That is rare in this feed.") if signal.rare else "",
     ]
@@ -52,13 +65,20 @@ def _recent_cases(result: SurveillanceResult) -> str:
     outlook = day_scan.outlook
     if others or not outlook or day_scan.state != QUIET:
         return ""
-    return plural(
+    recent = plural(
         "Since {first} there has been {count} case, against a usual {usual}.",
         "Since {first} there have been {count} cases, against a usual {usual}.",
         outlook.recent_cases,
         first=str(outlook.first_day),
-        usual=outlook.recent_usual,
+        usual=round(outlook.recent_usual, 1),
     )
+    last = say(
+        "The last {unit} had {cases}, against {usual}.",
+        unit=outlook.periods.unit,
+        cases=outlook.cases[-1],
+        usual=round(outlook.usual[-1], 1),
+    )
+    return joined([recent, last if outlook.recent > 1 else ""])
 
 
 def finding(result: SurveillanceResult, with_places: bool = True) -> str:
@@ -83,10 +103,10 @@ def finding(result: SurveillanceResult, with_places: bool = True) -> str:
             day=day,
         )
     room = _NAMED if with_places else 0
-    sentences = [_not_checked(result), verdict, *map(_portrait, new[:room])]
+    sentences = [_not_checked(result), verdict, *(_portrait(each, day) for each in new[:room])]
     if new and ongoing:
-        sentences.append(say("Ongoing: {count}.", count=len(ongoing)))
-    sentences += map(_portrait, [each for each in ongoing if each.is_seen][: max(room - len(new), 0)])
+        sentences.append(plural("One more goes on.", "{count} more go on.", len(ongoing)))
+    sentences += [_portrait(each, day) for each in ongoing[: max(room - len(new), 0)] if each.is_seen]
     if (grown := sum(signal.grown for signal in ongoing)) and len(new) + len(ongoing) > room:
         sentences.append(say("Grown: {count}.", count=grown))
     if ended:

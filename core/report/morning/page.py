@@ -34,9 +34,12 @@ def _how_to_read(result: SurveillanceResult) -> list[Message]:
     plans = [each.plan for each in result.looks if each.day_clusters]
     sentences = [say("New cases are those that no signal held at the last run.")]
     if any(signal.rare for signal in result.today):
-        sentences.append(
-            say("A rare signal is stronger than this feed's own past gives once in RECURRENCE days.")
-        )
+        text = "A rare signal is stronger than this feed's own past gives once in {days} days."
+        recurrences = sorted({plan.watch.recurrence for plan in plans})
+        sentences.append(say(text, days=joined(recurrences, " or ")))
+    if any(signal.is_seen and signal.rare is None for signal in result.today):
+        text = "Which signals are rare is known only with 26 weeks of past, and not under COMPARE=lookback."
+        sentences.append(say(text))
     if any(plan.shuffles_dates for plan in plans):
         sentences.append(
             say("An outbreak swells its own expected cases, so its risk can exceed their ratio.")
@@ -96,7 +99,7 @@ def _adjustments(result: SurveillanceResult) -> list[Message]:
     sentences = []
     if result.plan.denominator == "tests":
         sentences.append(say("Each period's own tests were the denominator."))
-    if any(each.has_reports and each.plan.compare == "past" for each in result.looks):
+    elif any(each.has_reports and each.plan.compare == "past" for each in result.looks):
         sentences.append(say("Each forecast was scaled by its area's usual share of cases reported so far."))
     if any(each.plan is not result.plan for each in result.looks):
         sentences.append(say("Those are the run's own settings; groups had others, from GROUP_SETTINGS."))

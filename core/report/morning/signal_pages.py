@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import Geometries
 from ...errors import counted
 from ...figures import number
-from ...messages import joined
+from ...messages import joined, say
 from ...results import Cluster, SpaceTimeResult
 from ...surveillance.day_scans import DayScan
 from ...surveillance.result import SurveillanceResult
@@ -26,6 +26,7 @@ from .tables import figure_columns, filled
 
 _DAYS_SHOWN = 8
 _AREAS_NAMED = 3
+_REPORTED = say("The expected cases are only those that would have been reported by now.")
 
 
 def _picture(signal: Signal, scan: SpaceTimeResult, at: int, borders: Geometries | None) -> Any:
@@ -45,20 +46,25 @@ def _picture(signal: Signal, scan: SpaceTimeResult, at: int, borders: Geometries
     return figure
 
 
+def _counts(place: str, cases: float, expected: float) -> str:
+    return f"{place} ({counted(round(cases), 'case')}, {number(expected)} expected)"
+
+
 def _where(signal: Signal, cluster: Cluster) -> str:
     """Returns where within it the cases are."""
     if cluster.cores:
-        places = (
-            f"{core.name} ({number(core.observed)} cases, {number(core.expected)} expected)"
-            for core in cluster.cores
-        )
+        places = (_counts(core.name, core.observed, core.expected) for core in cluster.cores)
         return f"Its hot places, which stand out even within it: {'; '.join(places)}."
     members = signal.members
     if not members or len(members.ids) < 2 or not any(members.names):
         return ""
     worst = np.argsort(members.expected - members.cases, kind="stable")[:_AREAS_NAMED]
-    places = (f"{members.names[at]} ({number(members.cases[at])})" for at in worst if members.cases[at])
-    return f"The areas with the most cases above those expected: {', '.join(places)}."
+    places = (
+        _counts(members.names[at], members.cases[at], members.expected[at])
+        for at in worst
+        if members.cases[at]
+    )
+    return f"The areas with the most cases above those expected: {'; '.join(places)}."
 
 
 def _rate(signal: Signal) -> str:
@@ -108,6 +114,7 @@ def _section(
         _where(signal, scan.significant[at]),
         _rate(signal),
         f"First seen on {signal.first_seen}. Its last case {last_case} {signal.last_case}.",
+        _REPORTED if day_scan.has_reports and day_scan.plan.compare == "past" else "",
         COARSE if scan.history.areas.is_private and signal.scope != WHOLE else "",
     ]
     folds = _areas(signal)

@@ -43,10 +43,13 @@ def figure_columns(signals: Sequence[Signal], replicates: Mapping[str, int]) -> 
         "By chance once in": lambda each: chance_of(each, replicates.get(each.group, 0)),
     }
 
-    def is_seen(signal: Signal) -> bool:
+    def has_figures(signal: Signal) -> bool:
         return signal.fields["date_to"] == signal.day
 
     return {
         "Status": [Unbroken(", ".join([each.status, *marks_of(each)])) for each in signals],
-        **{title: [cell(each) if is_seen(each) else "" for each in signals] for title, cell in cells.items()},
+        **{
+            title: [cell(each) if has_figures(each) else "" for each in signals]
+            for title, cell in cells.items()
+        },
     }
