@@ -1,4 +1,4 @@
-"""Replays the morning run, under each COMPARE: on real feeds, and on simulated ones with no outbreak."""
+"""The morning run on series with marked outbreaks, and on simulated feeds with none."""
 
 from __future__ import annotations
 
@@ -10,10 +10,9 @@ from typing import Any
 
 import numpy as np
 from clusterscan import core
-from datasets import Quiet, print_table, read_layer, read_rows
+from datasets import Quiet, print_table, read_rows
+from real_feeds import real_map
 
-COMPARISONS = ("past", "lookback")
-WEEKLY = ("weser_ems_measles", "germany_newport", "berlin_norovirus", "berlin_rotavirus", "sri_lanka_dengue")
 WARM_UP = 12  # weeks before a replay begins
 FIRST = np.datetime64("2015-01-05")
 AREAS = 20
@@ -29,24 +28,13 @@ def events_of(areas: Any, rows: list[dict[str, str]]) -> Any:
 
 def real_feed(name: str) -> tuple[Any, Any]:
     """Returns its map and its events."""
-    if name == "weser_ems_measles":
-        fields, shapes, crs = read_layer("feeds/weser_ems.gpkg")
-        areas = core.make_map(shapes, ids=fields["id"], crs=crs, monitor=Quiet())
-    else:
-        centres = read_rows(f"feeds/{name}_centres.csv")
-        x, y, ids = ([row[field] for row in centres] for field in ("lon", "lat", "id"))
-        areas = core.make_map(x=x, y=y, ids=ids, crs="EPSG:4326", monitor=Quiet())
+    areas = real_map(name)
     return areas, events_of(areas, read_rows(f"feeds/{name}.csv"))
 
 
-def replay(areas: Any, events: Any, first: Any, last: Any, compare: str = "auto", **options: Any) -> Any:
-    watch = core.Watch(compare=compare)
+def replay(areas: Any, events: Any, first: Any, last: Any, **options: Any) -> Any:
     dates = {"replay_from": str(first), "as_of": str(last)}
-    return core.surveillance_scan(areas, events, watch=watch, monitor=Quiet(), **dates, **options)
-
-
-def days_signalled(result: Any) -> set[str]:
-    return {signal.day for signal in result.signals if signal.status != "ended"}
+    return core.surveillance_scan(areas, events, monitor=Quiet(), **dates, **options)
 
 
 def labelled_scores() -> tuple[int, float]:
@@ -72,20 +60,6 @@ def labelled(_: int) -> None:
     print_table(["Outbreaks found, of 12", "Other signals a year"], [labelled_scores()])
 
 
-def real(_: int) -> None:
-    """The last two years of each weekly feed."""
-    rows = []
-    for name, compare in product(WEEKLY, COMPARISONS):
-        areas, events = real_feed(name)
-        last = events.span()[1]
-        result = replay(areas, events, max(events.days.min() + 7 * WARM_UP, last - 727), last, compare)
-        years = len(result.days) * 7 / 365.25
-        whole = sum(signal.scope == "whole" for signal in result.new)
-        counts = len(result.new) - whole, whole, len(days_signalled(result))
-        rows.append([name, compare, *(f"{count / years:.1f}" for count in counts)])
-    print_table(["Feed", "COMPARE", "Local signals a year", "Whole-map", "Weeks with one"], rows)
-
-
 def calm_feed(unit: str, per_period: float, has_batches: bool, generator: Any) -> tuple[Any, Any]:
     """On areas whose sizes fall as 1 / rank. With batches, a tenth of the reports are 2 to 4 cases."""
     count, days = SPANS[unit]
@@ -96,6 +70,11 @@ def calm_feed(unit: str, per_period: float, has_batches: bool, generator: Any) -
     )
     chances = (0.9, 0.1 / 3, 0.1 / 3, 0.1 / 3) if has_batches else (1,)
     counts = sum(size * generator.poisson(means * chance) for size, chance in enumerate(chances, 1))
+    return feed_of(counts, days, generator)
+
+
+def feed_of(counts: Any, days: int, generator: Any) -> tuple[Any, Any]:
+    """Returns a random map, and these counts on it in periods of so many days."""
     x, y = generator.uniform(1000, 2000, (2, AREAS))
     areas = core.make_map(x=x, y=y, monitor=Quiet())
     area, period = np.indices(counts.shape).reshape(2, -1)
@@ -129,11 +108,46 @@ def level(feeds: int) -> None:
     print_table(["Period", "Batches", "Cases a period", "False alarms over those promised"], rows)
 
 
+def restless_feed(kind: str, per_week: float, weeks: int, generator: Any) -> tuple[Any, Any]:
+    """Each area has a season of its own, of ±50%; or each case makes 0.3 others there in the next week."""
+    shares = 1 / np.arange(1, AREAS + 1)
+    means = np.outer(shares / shares.sum(), np.full(weeks, per_week))
+    if kind == "local seasons":
+        means *= 1 + 0.5 * np.sin(2 * np.pi * (np.arange(weeks) * 7 / 365.25 + generator.random((AREAS, 1))))
+    counts = generator.poisson(means)
+    if kind == "contagion":
+        for week in range(1, weeks):
+            counts[:, week] += generator.poisson(0.3 * counts[:, week - 1])
+    return feed_of(counts, 7, generator)
+
+
+def yearly_signals(setting: tuple[str, float], feeds: int) -> tuple[float, float]:
+    """Returns the signals a year, and the rare ones, in the fourth and fifth years of each feed."""
+    generator = np.random.default_rng([len(setting[0]), int(setting[1])])
+    counts = []
+    for _ in range(feeds):
+        areas, events = restless_feed(*setting, 260, generator)
+        result = replay(areas, events, FIRST + 7 * 156, events.span()[1], watch=core.Watch(threads=1))
+        counts.append((len(result.new), len(result.rare)))
+    signals, rare_ones = np.mean(counts, axis=0) / 2
+    return float(signals), float(rare_ones)
+
+
+def rare(feeds: int) -> None:
+    settings = list(product(("local seasons", "contagion"), (20, 200)))
+    with ProcessPoolExecutor() as pool:
+        counts = pool.map(partial(yearly_signals, feeds=max(feeds // 50, 1)), settings)
+    rows = [[*setting, *(f"{count:.2f}" for count in own)] for setting, own in zip(settings, counts)]
+    print_table(["Feed", "Cases a week", "Signals a year", "Rare ones"], rows)
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (labelled, real, level)}
+    parts = {part.__name__: part for part in (labelled, level, rare)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
-    parser.add_argument("--feeds", type=int, default=400, help="simulated, for each setting")
+    parser.add_argument(
+        "--feeds", type=int, default=500, help="for each setting; a fiftieth of them for rare"
+    )
     arguments = parser.parse_args()
     for name in arguments.only:
         parts[name](arguments.feeds)
