@@ -57,6 +57,43 @@ def load(
     )
 
 
+def pennsylvania() -> core.Study:
+    """With the cases expected from race, sex and age."""
+    fields, wkb, crs = read_layer("pennsylvania.gpkg")
+    rows = read_rows("pennsylvania_strata.csv")
+    county, cases, people = ([row[name] for row in rows] for name in ("county", "cases", "population"))
+    expected = core.expected_cases(
+        county, [(row["race"], row["gender"], row["age"]) for row in rows], cases, people
+    )
+    totals = [sum(float(row["cases"]) for row in rows if row["county"] == name) for name in fields["county"]]
+    areas = core.make_map(wkb, x=fields["lon"], y=fields["lat"], ids=fields["county"], crs=crs)
+    return core.make_study(areas, totals, expected=[expected[name] for name in fields["county"]])
+
+
+def scotland() -> core.Study:
+    fields, wkb, crs = read_layer("scotland.shp")
+    areas = core.make_map(wkb, ids=fields["id"], crs=crs, monitor=Quiet())
+    return core.make_study(areas, fields["cases"], expected=fields["expected"])
+
+
+REAL_MAPS = {
+    "northeast": lambda: load("northeast.gpkg"),
+    "ny_tracts": lambda: load("ny_tracts.gpkg", "cases_int"),
+    "minas_gerais": lambda: load("minas_gerais.gpkg"),
+    "pennsylvania": pennsylvania,
+    "scotland": scotland,
+    "us_counties": lambda: load("us_counties.gpkg"),
+}
+
+
+def covariates_of(name: str, study: core.Study) -> dict[str, list[float]]:
+    """Of one of the real maps that have some, in the order of its rows."""
+    rows = read_rows(f"tables/{name}_covariates.csv")
+    key, *fields = rows[0]
+    by_id = {row[key]: row for row in rows}
+    return {field: [float(by_id[id_][field]) for id_ in study.areas.row_ids] for field in fields}
+
+
 def northeast_graph(study: core.Study) -> Any:
     """With the benchmark's ferries and bridges."""
     links = [(row["from"], row["to"]) for row in read_rows("northeast_links.csv")]

@@ -19,6 +19,7 @@ from .methods.besagnewell import besag_newell
 from .methods.besagnewellminp import besag_newell_min_p
 from .methods.choynowski import choynowski_map
 from .methods.circular import circular_scan
+from .methods.covariates import with_covariates
 from .methods.cuzickedwards import cuzick_edwards
 from .methods.elliptic import elliptic_scan
 from .methods.flexible import flexible_scan
@@ -27,6 +28,7 @@ from .methods.gam import gam
 from .methods.genetic import genetic_scan
 from .methods.greedy import greedy_scan
 from .methods.levelsets import level_set_scan
+from .methods.localpeaks import local_scan
 from .methods.paretocircular import pareto_circular_scan
 from .methods.paretogenetic import pareto_genetic_scan
 from .methods.power import power_study
@@ -34,9 +36,12 @@ from .methods.riskmap import risk_map
 from .methods.satscan import satscan_scan
 from .methods.scan import scan
 from .methods.score import distance_exposure, score_test
+from .methods.sensitivity import sensitivity
 from .methods.setup import compile_kernels
 from .methods.simulate import simulate
+from .methods.smooth import smooth
 from .methods.spacetime import space_time_scan
+from .methods.standardise import direct_rates, expected_cases
 from .methods.stone import stone_test
 from .methods.surveillance import surveillance_scan
 from .methods.tango import tango_test

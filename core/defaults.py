@@ -72,6 +72,13 @@ NEAREST = 15
 PATIENCE = 1
 QUICK_MAX_POPULATION = 10.0  # of level sets and greedy growth
 
+LOCAL_MAX_AREAS = 40
+LOCAL_MAX_POPULATION = 25.0
+
+STANDARDS = ("none", "who", "us2000", "europe2013", "table")
+SENSITIVITY_METHODS = ("averaged", "circular", "elliptic", "flexible", "genetic", "localpeaks")
+SENSITIVITY_CAPS = (50, 25, 10)
+
 RISK_LEVELS = 10
 TANGO_WEIGHTS = ("exponential", "gaussian")
 GAM_ALPHA = 0.002
@@ -117,6 +124,7 @@ LIMIT_SETS = 20
 LIMIT_CATEGORIES = 50
 LIMIT_AREAS = 200_000
 LIMIT_PARETO_AREAS = 8_000
+LIMIT_LOCAL_AREAS = 2_000
 LIMIT_ZONE_AREAS = 500
 LIMIT_NEAREST = 40
 LIMIT_REPLICATES = 9_999_999

@@ -12,7 +12,7 @@ import numpy as np
 from .arrays import Bools, Floats, Ints
 from .model_registry import model_named
 from .periods import Extent, Periods
-from .study import AreaMap, Dispersion, Individuals, Study
+from .study import AreaMap, Covariates, Dispersion, Individuals, Study
 
 WEEKDAY = "the day of the week"  # among what a history is adjusted for
 
@@ -75,6 +75,7 @@ class History:
     inflations: Floats | None = None  # each cell's variance over its mean, about a forecast from the past
     batch_sizes: Floats | None = None  # with them: the chance that a report holds each number of cases
     size_factors: Floats | None = None  # the part of its measure that counts, in an area over the cap
+    covariates: Covariates | None = None
 
     def __post_init__(self) -> None:
         if not self.model:  # as a script for release 1.1 leaves it
@@ -123,6 +124,7 @@ class History:
         """All periods together."""
         people = None if self.people is None else np.average(self.people, axis=1, weights=self.periods.days)
         study = Study(self.areas, self.cases.sum(axis=1), self.measure.sum(axis=1), people)
+        study = replace(study, covariates=self.covariates)
         if self.at_risk is None and not self.sets:
             return study
         return replace(

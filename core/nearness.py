@@ -6,8 +6,10 @@ import numpy as np
 from scipy import spatial
 
 from .arrays import Floats, Ints
+from .errors import InputError
 from .kernels.links import Links
-from .neighbours import Graph
+from .monitor import Monitor, Silent
+from .neighbours import Graph, describe_components, find_neighbours
 from .study import AreaMap
 
 
@@ -39,3 +41,17 @@ def side_by_side(areas: AreaMap, graph: Graph | None = None) -> Links:
         part = graph.components()
         pairs = np.concatenate([graph.pairs, pairs[part[pairs[:, 0]] != part[pairs[:, 1]]]])
     return Graph(len(areas), pairs, np.zeros(len(pairs), bool)).links()
+
+
+def joining_links(areas: AreaMap, graph: Graph | None = None, monitor: Monitor | None = None) -> Links:
+    """Returns `side_by_side`, by the borders where there is no graph. It says what it had to add."""
+    monitor = monitor or Silent()
+    if graph is None and areas.has_borders:
+        graph = find_neighbours(areas, monitor=Silent())
+    if graph is None:
+        monitor.record("Points have no borders, so two were neighbours where no other lies between them.")
+    elif graph.size != len(areas):
+        raise InputError("The graph is of other areas than the data. Find the neighbours of their own.")
+    elif graph.components().any():
+        monitor.record(f"{describe_components(areas, graph)} Each part was linked to the areas beside it.")
+    return side_by_side(areas, graph)

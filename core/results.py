@@ -187,6 +187,11 @@ class Cluster(Extent):
         return self.observed > self.expected if self.side is None else self.side
 
     @property
+    def is_weak(self) -> bool:
+        """Whether it is significant, but does not stand out from how much areas ordinarily differ."""
+        return self.extra.get("evidence") == "weak"
+
+    @property
     def name(self) -> str:
         return name_with_others(self.place, self.others)
 
@@ -247,7 +252,8 @@ class ScanResult:
     """A scan's clusters, best first.
 
     With two `objectives` they are Pareto fronts, site after site, and overlap. `nulls` are the whole map's;
-    an iterative scan's further rounds have `later_nulls`.
+    an iterative scan's further rounds have `later_nulls`. Each of its `places` has in its `extra` the number
+    of the region that it lies "within".
     """
 
     run: str
@@ -273,6 +279,9 @@ class ScanResult:
     spec: ScanSpec = field(default_factory=ScanSpec)  # with nothing left to the data
     source: History | None = None  # the dated cases, as they were given
     periods: Periods | None = None  # of a scan in time alone, whose study's areas are these
+    places: Sequence[Cluster] = ()  # that stand out within the clusters that are broad regions
+    regions_scanned: int = 0  # for those places
+    patchy_replicates: int = 0  # the null maps behind "p_patchy"
 
     @property
     def data(self) -> Data:
@@ -296,7 +305,13 @@ class ScanResult:
     @property
     def findings(self) -> list[Cluster]:
         """The significant clusters that are separate places: of a front, only its best."""
-        return [best for best, *_ in self.sites if best.p_value <= self.simulation.alpha]
+        bests = (best for best, *_ in self.sites if "within" not in best.extra)
+        return [best for best in bests if best.p_value <= self.simulation.alpha]
+
+    @property
+    def with_places(self) -> ScanResult:
+        """The same with its places among the clusters, for the tables that have a row for each."""
+        return replace(self, clusters=[*self.clusters, *self.places], places=())
 
     def column(self, name: str) -> Floats:
         return np.array(

@@ -60,6 +60,8 @@ class ScanSpec:
         For a history.
     gini_alpha : float, optional
         As in SaTScan, also lists the Gini rule's clusters that are significant at this level.
+    verdicts : bool
+        Whether to give each significant cluster its "p_patchy", and each broad region the places within it.
     """
 
     zones: str = "circle"
@@ -73,6 +75,7 @@ class ScanSpec:
     border_runs: int = 0
     timing: Timing | None = None
     gini_alpha: float | None = None
+    verdicts: bool = True
 
     def __post_init__(self) -> None:
         require_choice("The family of zones", self.zones, list(ZONES))
@@ -123,6 +126,11 @@ class ScanSpec:
     @property
     def allows_dispersion(self) -> bool:
         return self.overdispersion == "allow"
+
+    @property
+    def is_local(self) -> bool:
+        """Whether it compares places with their surroundings, and not with the whole map."""
+        return self.zones == "local"
 
     @property
     def shapes(self) -> Shapes:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -123,6 +123,29 @@ class Individuals(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Covariates:
+    """What a study's expected cases were adjusted for, by a Poisson regression.
+
+    A numeric field has one of the `terms`, as (field, ""). One of categories has (field, category) for each
+    but its `baseline`. The `slopes` are log rate ratios, and their `errors` take areas as independent.
+    """
+
+    terms: Sequence[tuple[str, str]]
+    baselines: Mapping[str, str]
+    values: Floats  # [area, term]
+    factors: Floats  # by which each area's measure was multiplied
+    slopes: Floats
+    errors: Floats
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for name, _ in self.terms))
+
+    def take(self, positions: Ints) -> Covariates:
+        return replace(self, values=self.values[positions], factors=self.factors[positions])
+
+
+@dataclass(frozen=True)
 class Study:
     """What was observed in each area of a map. `make_study` and `make_values` make it.
 
@@ -142,6 +165,7 @@ class Study:
     individuals: Individuals | None = None
     sets: Mapping[str, Study] = field(default_factory=dict)
     drawn_from: Any = None  # a History
+    covariates: Covariates | None = None
 
     def __len__(self) -> int:
         return len(self.cases)
@@ -179,6 +203,18 @@ class Study:
     def plain(self) -> Study:
         """Before any weighting. The caps and the measures of shape go by this."""
         return self.damping.plain if self.damping else self
+
+    @property
+    def unadjusted_measure(self) -> Floats:
+        """The measure before any covariates."""
+        return self.measure / self.covariates.factors if self.covariates else self.measure
+
+    @property
+    def follows_population(self) -> bool:
+        """Whether its measure is the population, but for any covariates."""
+        if self.covariates and self.population is not None:
+            return bool(np.allclose(self.unadjusted_measure, self.population))
+        return self.measure is self.population
 
     @property
     def barred(self) -> Bools:
@@ -220,7 +256,7 @@ class Study:
 
     def unscaled(self) -> Study:
         """For the focused tests: the supplied expected counts stand as they are, whatever the total."""
-        if self.measure is self.population:
+        if self.follows_population:
             raise InputError(
                 "BASELINE is 'external', which needs expected counts from outside rates. Choose their "
                 "field (EXPECTED)."
@@ -250,6 +286,7 @@ class Study:
             external=self.external,
             individuals=individuals,
             sets={name: each.take(positions) for name, each in self.sets.items()},
+            covariates=self.covariates and self.covariates.take(positions),
         )
 
     def without(self, members: Ints) -> Study:

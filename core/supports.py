@@ -37,7 +37,7 @@ class Supports:
     takes: tuple[str, ...]
     options: Mapping[str, Any] = field(default_factory=dict)  # its own settings, with their defaults
     caps: Caps = field(default_factory=Caps)  # by default
-    has_free_shapes: bool = False  # to which thinly peopled areas are nearly free bridges
+    has_free_shapes: bool = False  # with no centre or radius
     has_tight_caps: bool = False  # its default caps can cut a true cluster short
 
 
@@ -52,7 +52,7 @@ _TIMES = ("space", "space-time", "time")
 _OF_ROWS = ("STRATA", "WEEKDAYS", "SETS")
 MODELS = {
     "poisson": Supports(
-        say("the Poisson model"), (*TIMINGS, *LIMITS, ALLOW, _GINI, *_ADJUSTMENTS, *_OF_ROWS)
+        say("the Poisson model"), (*TIMINGS, *LIMITS, ALLOW, _GINI, *_ADJUSTMENTS, *_OF_ROWS, "COVARIATES")
     ),
     "bernoulli": Supports(
         say("the Bernoulli model"), (*_TIMES, *LIMITS, ALLOW, _GINI, "TREND=periods", "SETS", "CONTROLS")
@@ -149,6 +149,13 @@ ZONES = {
         Caps(defaults.PARETO_MAX_POPULATION),
         has_tight_caps=True,
     ),
+    "local": Supports(
+        say("circles and bands against their surroundings"),
+        ("poisson", "space", "DIRECTION=low"),
+        {"graph": None},
+        Caps(defaults.LOCAL_MAX_POPULATION, defaults.LOCAL_MAX_AREAS),
+        has_free_shapes=True,
+    ),
     "besagnewellminp": Supports(
         say("circles of k cases"), ("poisson", "space", *_LATER, "MAX_RADIUS", "BORDER_RUNS"), {"ks": ()}
     ),
@@ -159,6 +166,7 @@ TESTS = {
     "general": Supports(say("a general test"), _COUNTS),
     "poisson test": Supports(say("a test of Poisson counts"), ("poisson",)),
     "focused": Supports(say("a test of Poisson counts"), ("poisson", "unscaled")),
+    "smooth": Supports(say("smoothing"), ("poisson", "unscaled")),
     "riskmap": Supports(say("the risk map"), ("poisson", ALLOW)),
 }
 
@@ -178,7 +186,7 @@ _FACTS = {
 _JUDGED = (
     (ZONES, (*MODELS, *TIMINGS, *_WINDOWS, "CENTRES", "NETWORK", "unscaled")),
     (TESTS, (*MODELS, "trends", *LIMITS, *_REPORTING, ALLOW, "unscaled")),
-    (MODELS, (*TIMINGS, *LIMITS, ALLOW, _GINI, *_ADJUSTMENTS, *_OF_ROWS, "CONTROLS")),
+    (MODELS, (*TIMINGS, *LIMITS, ALLOW, _GINI, *_ADJUSTMENTS, *_OF_ROWS, "CONTROLS", "COVARIATES")),
     (TIMINGS, (*LIMITS, _GINI, _BY_CENTRE, *_ADJUSTMENTS)),
 )
 
@@ -186,6 +194,7 @@ _PLACE_AND_TIME = say(
     "Set SPATIAL_ADJUSTMENT to 'nonparametric' where TREND=periods, and else to 'stratified'."
 )
 _AS_SETS = say("To adjust for a field, give it as SETS, with SETS_PURPOSE=adjustment.")
+_OWN_LEVEL = say("Each area's own level is allowed for already, whatever its cause. Clear COVARIATES.")
 _NEEDS_HISTORY = say("Make a history with make_history. In the toolbox, choose the field of dates (DATE).")
 _USE_POLYGONS = say("Use a polygon layer, or another REGULARITY.")
 # Traits that cannot all hold at once, with the remedy. The first cannot go with the others.
@@ -213,6 +222,9 @@ EXCLUSIONS: dict[tuple[str, ...], Message] = {
     ("poisson", "no population"): say("Give POPULATION or POPULATION_TABLE, or set MODEL=permutation."),
     ("CONTROLS", "poisson"): say("Set MODEL=auto."),
     ("CONTROLS", "permutation"): say("Set MODEL=auto."),
+    ("COVARIATES", "bernoulli"): say("Set MODEL=poisson, which gives much the same where cases are rare."),
+    ("COVARIATES", "permutation"): _OWN_LEVEL,
+    ("COVARIATES", "SPATIAL_ADJUSTMENT"): _OWN_LEVEL,
     ("STRATA", "bernoulli"): _AS_SETS,
     ("MODEL", "expectation"): say("A forecast has a model of its own. Set MODEL=auto."),
     **{

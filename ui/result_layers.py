@@ -31,6 +31,7 @@ _LEADING = (
         "site",
         "outline",
         "name",
+        *("evidence", "extent", "agreement"),
         *("finding", "mean_in", "mean_out", "hazard", "trend_in", "trend_out", "day_from", "day_to"),
         "rr_adj",
         "rr_low",
@@ -43,7 +44,7 @@ _LEADING = (
         "population",
         "observed",
     ),
-    *("rate", "rate_low", "rate_high", "per", "map_rate", "expected", "rel_risk", "p_value"),
+    *("rate", "rate_low", "rate_high", "per", "map_rate", "expected", "rel_risk", "p_value", "p_patchy"),
 )
 _LAST = ("llr", "statistic", "p_gumbel", "log10_pg", "run", "fid")
 _DECIMALS = dict.fromkeys(

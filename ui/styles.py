@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -34,6 +35,7 @@ from ..core.report.canvas import (
     PALE_LOW,
     class_edges,
     edges_around,
+    smoothed_edges,
 )
 from ..processing_provider.translation import tr
 
@@ -41,6 +43,7 @@ _BORDER = "#b5b5b5"
 _LATEST = 'to_date("as_of") = to_date(maximum("as_of"))'
 _ONGOING = f"{_LATEST} AND \"status\" = 'ongoing'"
 _SCORE_EDGES = (0.05, 0.25, 0.5, 0.9)
+_CHANCE_EDGES = (0.2, 0.5, 0.8, 0.95)
 _PURPLES = ("#f7f7f7", "#dadaeb", "#9e9ac8", "#6a51a3", "#3f007d")
 
 
@@ -53,6 +56,7 @@ class Rule(NamedTuple):
     opacity: int = 0
     shown: bool = True
     hatched: bool = False
+    dashed: bool = False
 
 
 def _is_points(layer: Any) -> bool:
@@ -76,6 +80,7 @@ def _symbol(layer: Any, rule: Rule) -> Any:
     if not rule.opacity:  # a bare line, or selecting the feature would paint over the rates
         line = QgsSimpleLineSymbolLayer(QColor(rule.outline), rule.width)
         line.setPenJoinStyle(Qt.PenJoinStyle.RoundJoin)
+        line.setPenStyle(Qt.PenStyle.DashLine if rule.dashed else Qt.PenStyle.SolidLine)
         symbol.changeSymbolLayer(0, line)
     return symbol
 
@@ -112,6 +117,17 @@ def _by_risk(layer: Any, condition: str) -> list[Rule]:
     return [Rule(label, f"{condition} AND {rule}", *look) for label, rule, *look in grades]  # type: ignore[arg-type]
 
 
+def _by_evidence(layer: Any, condition: str) -> list[Rule]:
+    if not _has(layer, "evidence"):
+        return _by_risk(layer, condition)
+    is_weak = "coalesce(\"evidence\" = 'weak', false)"
+    weak = [
+        rule._replace(label=tr("{}, weak evidence").format(rule.label), width=0.6 * rule.width, dashed=True)
+        for rule in _by_risk(layer, f"{condition} AND {is_weak}")
+    ]
+    return [*_by_risk(layer, f"{condition} AND NOT {is_weak}"), *weak]
+
+
 def _findings(layer: Any, style: str, alpha: float) -> tuple[str, list[Rule]]:
     """The filter of the clusters that are findings, and the rules. The others start switched off."""
     kind, _, field = style.partition(":")
@@ -120,12 +136,12 @@ def _findings(layer: Any, style: str, alpha: float) -> tuple[str, list[Rule]]:
         tr("Not shown to be significant"), f"NOT coalesce({significant}, false)", FAINT, 0.3, shown=False
     )
     if kind != "front":
-        return significant, [*_by_risk(layer, significant), doubtful]
+        return significant, [*_by_evidence(layer, significant), doubtful]
     best = '"outline" = 1' if _has(layer, "outline") else '"cluster" = 1'
     others = Rule(
         tr("Other significant outlines"), f"{significant} AND NOT {best}", "#6a51a3", 0.15, shown=False
     )
-    return f"{significant} AND {best}", [*_by_risk(layer, f"{significant} AND {best}"), others, doubtful]
+    return f"{significant} AND {best}", [*_by_evidence(layer, f"{significant} AND {best}"), others, doubtful]
 
 
 def _classes(title: str, field: str, edges: Sequence[float], colours: Sequence[str]) -> list[Rule]:
@@ -170,9 +186,24 @@ def _by_value(layer: Any, title: str, overall: float, is_reversed: bool) -> list
     )
 
 
+def _by_smoothed_risk(layer: Any) -> list[Rule]:
+    risks = [risk for feature in layer.getFeatures() if (risk := plain(feature["cs_smooth"])) is not None]
+    return _classes(tr("Smoothed risk {}"), "cs_smooth", smoothed_edges(risks or [1]), CLASSES)
+
+
 def _area_styles(layer: Any, style: str, values: Mapping[str, Any]) -> dict[str, list[Rule]]:
     """By name; the last is the one shown."""
+    if style == "smoothed":
+        chances = _classes(tr("Probability of high risk {}"), "cs_exceed", _CHANCE_EDGES, _PURPLES)
+        return {tr("Probability of high risk"): chances, tr("Smoothed risk"): _by_smoothed_risk(layer)}
+    if style == "agreement":
+        count = values["analyses"]
+        edges = sorted({1, math.ceil(count / 3), math.ceil(2 * count / 3), count})
+        colours = [_PURPLES[0], *_PURPLES[-len(edges) :]]
+        return {tr("Agreement"): _classes(tr("Analyses that agree: {}"), "cs_agree", edges, colours)}
     found = {}
+    if style != "ratio" and _has(layer, "cs_smooth") and "shading" not in values:
+        found[tr("Smoothed risk")] = _by_smoothed_risk(layer)
     if style == "rate" and _has(layer, "cs_share") and "MAX_SITES" in values:
         found[tr("Share of outlines")] = _classes(
             tr("Share {}"), "cs_share", (0.01, 0.25, 0.5, 0.75), _PURPLES
@@ -333,7 +364,7 @@ def apply(layer: Any, style: str, alpha: float, values: Mapping[str, Any]) -> No
         _render(layer, rules)
         if style != "windows":
             _label(layer, condition)
-    elif style in ("rate", "ratio", "membership"):
+    elif style in ("rate", "ratio", "membership", "smoothed", "agreement"):
         manager = layer.styleManager()
         for at, (name, rules) in enumerate(_area_styles(layer, style, values).items()):
             if at:
@@ -341,7 +372,7 @@ def apply(layer: Any, style: str, alpha: float, values: Mapping[str, Any]) -> No
                 manager.setCurrentStyle(name)
             else:
                 manager.renameStyle(manager.currentStyle(), name)
-            _render(layer, [*rules, *_core_rules(layer)])
+            _render(layer, rules if style == "smoothed" else [*rules, *_core_rules(layer)])
     elif style in ("shares", "tails", "levels"):
         _render(layer, _area_test_rules(layer, style, alpha, values))
     else:

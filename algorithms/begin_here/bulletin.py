@@ -28,7 +28,8 @@ class MakeBulletin(Algorithm):
     keywords = tr("pdf,page,print,layout,publish,share,press")
     answers = tr("Puts a scan's finding on one page, for a director, a council or the press.")
     needs = tr(
-        "The clusters and the areas with results from one run of any scan, or the signals of surveillance."
+        "The clusters and the areas with results from one run of any scan; or the signals of surveillance; "
+        "or the areas of 'Map smoothed risks'."
     )
     reading = tr(
         "The page has the finding, a map, a table and the warnings that matter, and shows no one's "
@@ -47,7 +48,11 @@ class MakeBulletin(Algorithm):
         kinds = [d.POLYGONS, d.POINTS, d.TABLE]
         return [
             d.layer(
-                "CLUSTERS", tr("Clusters"), tr("From a scan, or the signals of a surveillance run."), kinds
+                "CLUSTERS",
+                tr("Clusters"),
+                tr("From a scan, or the signals of a surveillance run. Empty for smoothed risks."),
+                kinds,
+                optional=True,
             ),
             d.layer(
                 "AREAS",
@@ -92,10 +97,6 @@ class MakeBulletin(Algorithm):
         if len(title or "") > _LONGEST_TITLE:
             raise QgsProcessingException(
                 tr("TITLE is too long for the page. Keep it to {} letters.").format(_LONGEST_TITLE)
-            )
-        if "CLUSTERS" not in reader.sources:
-            raise QgsProcessingException(
-                tr("CLUSTERS is empty. In a model, save the scan's output that it takes.")
             )
         try:
             require_range("SUPPRESS", suppress or 0, 0, 1000)

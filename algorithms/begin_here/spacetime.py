@@ -61,6 +61,7 @@ class SpaceTimeScan(Algorithm):
                 d.added(d.number("NEAREST", tr("Nearest areas"), nearest, defaults.NEAREST, whole=True))
             ),
             *event_parameters.forecast(),
+            *common.covariates(),
             *common.restrictions(),
             *common.listing("circle", "space-time"),
             *event_parameters.details(),

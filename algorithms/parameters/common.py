@@ -113,9 +113,24 @@ def population(centres: bool = True, named: bool = False) -> list[d.Definition]:
     ]
 
 
+def covariates(is_advanced: bool = True) -> list[d.Definition]:
+    known = tr(
+        "Fields of the areas that may explain their risk, such as poverty or smoking. Text is read as "
+        "categories. The expected cases are adjusted for them."
+    )
+    codes = tr("Covariates whose numbers are codes, such as 1, 2 and 3 for three regions.")
+    chosen = d.field("COVARIATES", tr("Covariates"), known, optional=True, several=True)
+    coded = d.field("CATEGORICAL", tr("Covariates that are codes"), codes, optional=True, several=True)
+    return d.advanced(chosen, coded) if is_advanced else [chosen, *d.advanced(coded)]
+
+
+def cases() -> d.Definition:
+    return d.field("CASES", tr("Cases"), tr("The number of cases in each area: a count, not a rate."))
+
+
 def counts(polygons_only: bool = False, named: bool = False) -> list[d.Definition]:
-    cases = d.field("CASES", tr("Cases"), tr("The number of cases in each area: a count, not a rate."))
-    return [areas(polygons_only), cases, *population(centres=not polygons_only, named=named)]
+    people = population(centres=not polygons_only, named=named)
+    return [areas(polygons_only), cases(), *people, *(() if polygons_only else covariates())]
 
 
 def model() -> list[d.Definition]:
@@ -177,16 +192,16 @@ def overdispersion(help_: str, default: str = "warn") -> d.Definition:
 
 def patchy_risks() -> d.Definition:
     varying = tr(
-        "Risks may differ from area to area for reasons that are not spatial. 'warn' says when they do; "
-        "'allow' gives p-values that allow for it, at some cost in power and time."
+        "Areas differ in risk for many ordinary reasons. With 'warn', p_patchy says which clusters stand "
+        "out from that. 'allow' searches only for those, and its p_value is that harder test."
     )
     return overdispersion(varying)
 
 
 def batches(default: str = "warn") -> d.Definition:
     help_ = tr(
-        "Cases that come in households or batches raise false alarms. 'warn' says when they do; 'allow' "
-        "gives p-values that allow for it, and for a weekly rhythm."
+        "Cases that come in households or batches raise false alarms. With 'warn', p_patchy allows for "
+        "them and for a weekly rhythm. With 'allow', the search and p_value do too."
     )
     return overdispersion(help_, default)
 
@@ -405,6 +420,7 @@ def polygons_needed() -> str:
 def reading_clusters(*more: str) -> str:
     usual = tr(
         "Cluster 1 is the strongest. A cluster is significant when p_value is at most the significance "
-        "level; rr_adj compares its risk with the rest of the map, allowing for the search."
+        "level. Its evidence is 'strong' if it also stands out from how much areas ordinarily differ "
+        "(p_patchy). rr_adj compares its risk with the rest of the map, allowing for the search."
     )
     return " ".join([usual, *more])

@@ -36,6 +36,13 @@ def breakdown_output() -> d.Definition:
     )
 
 
+def coefficients_output() -> d.Definition:
+    help_ = tr(
+        "Each covariate's rate ratio, with an interval that allows for neighbouring areas being alike."
+    )
+    return d.output("COEFFICIENTS", tr("Covariates' rate ratios"), help_, d.TABLE)
+
+
 def scan_outputs(
     front: bool = False,
     windows: bool = True,

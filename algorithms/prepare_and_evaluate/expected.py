@@ -2,23 +2,28 @@
 
 from __future__ import annotations
 
+from ...core import defaults
 from ...processing_provider.translation import tr
 from ..base import Algorithm
-from ..parameters import common
+from ..parameters import common, outputs
 from ..parameters import definitions as d
 
 
 class Expected(Algorithm):
     title = tr("Expected counts")
-    keywords = tr("standardisation,standardization,age,sex,covariates,smr")
-    answers = tr("How many cases would each area have, given its mix of ages, sexes or other strata?")
+    keywords = tr("standardisation,standardization,age,sex,covariates,smr,sir,age-adjusted rate,direct")
+    answers = tr(
+        "How many cases would each area have, given its mix of ages, sexes or other strata? And what is "
+        "its age-standardised rate?"
+    )
     needs = tr(
         "The areas, and a table with a row for each area and stratum: its id, strata, cases and "
         "population. Reference rates are optional."
     )
     reading = tr(
         "Scan the output with cs_cases as the cases and cs_expect as the expected cases. cs_ratio"
-        " is the standardised ratio."
+        " is the standardised ratio. With a standard population, cs_asr is the standardised rate, and a "
+        "scan's clusters get one too."
     )
 
     def definitions(self) -> list[d.Definition]:
@@ -27,6 +32,13 @@ class Expected(Algorithm):
         )
         unmatched = tr("Ids found on one side only: stop with an error, or warn and go on without them.")
         per = tr("1 for rates per person, 100000 for rates per 100,000.")
+        standard = tr(
+            "For age-standardised rates: the WHO's, the US 2000 or the European 2013 one, or your own table."
+        )
+        ages = tr(
+            "Groups such as 0-4, 5-9 and 85+. Empty: the stratum field called age, idade, edad or the like."
+        )
+        own = tr("A row for each group, with one or more of the stratum fields, and its people.")
         return [
             d.layer("INPUT", tr("Areas"), tr("A feature for each area."), [d.TABLE]),
             d.field("ID_FIELD", tr("Id field"), tr("A unique name or code for each area.")),
@@ -42,7 +54,25 @@ class Expected(Algorithm):
             ),
             d.field("CASES", tr("Cases"), tr("The cases in each row."), "TABLE"),
             d.field("POPULATION", tr("Population"), tr("The people at risk in each row."), "TABLE"),
+            d.added(d.choice("STANDARD", tr("Standard population"), standard, defaults.STANDARDS)),
+            *common.covariates(),
             *d.advanced(
+                d.field("AGE_FIELD", tr("Age groups"), ages, "TABLE", optional=True),
+                d.layer("STANDARD_TABLE", tr("Your own standard population"), own, [d.TABLE], optional=True),
+                d.field(
+                    "STANDARD_FIELD",
+                    tr("Its people"),
+                    tr("Or their shares."),
+                    "STANDARD_TABLE",
+                    optional=True,
+                ),
+                d.added(d.number("PER", tr("Standardised rates per"), tr("So many people."), defaults.PER)),
+                d.number(
+                    "YEARS",
+                    tr("Years that the cases cover"),
+                    tr("Makes the standardised rates annual."),
+                    None,
+                ),
                 d.layer("RATES", tr("Reference rates"), rates, [d.TABLE], optional=True),
                 d.field(
                     "RATE_FIELD", tr("Rate field"), tr("The rate of each stratum."), "RATES", optional=True
@@ -58,4 +88,5 @@ class Expected(Algorithm):
                 style="ratio",
                 by_default=True,
             ),
+            outputs.coefficients_output(),
         ]

@@ -24,7 +24,7 @@ from ...core import defaults
 from ...core.inputs.tables import roles, text_tables
 from ...core.sharing.findings import is_of_people
 from ...core.sharing.people import personal_layers, without_literals
-from ...core.sharing.provenance import CARRIED, provenance
+from ...core.sharing.provenance import BY_AGE, CARRIED, provenance
 from ...processing_provider.translation import tr
 from ..engine.client import Cancelled
 from ..engine.pulse import Pulse
@@ -157,6 +157,8 @@ class Reader:
             names += [name for tier in roles.likely("name", texts) for name in tier]
             names += [name for name in texts if name.lower() == "id"]
         names += [name for name in CARRIED if fields.lookupField(name) >= 0]
+        if fields.lookupField("cs_std") >= 0:
+            names += [name for name in (*BY_AGE, "cs_pop") if fields.lookupField(name) >= 0]
         if layer == "NETWORK":
             names += [name for name in ("from", "to", "length") if fields.lookupField(name) >= 0]
             names += filter(roles.may_be_a_length, fields.names())
@@ -315,7 +317,8 @@ class Reader:
                 chosen = self._field_names(name, values)
                 # A table is sent whole, since the engine knows some of its fields by name.
                 names = dict.fromkeys([*self.sources[name].fields().names(), *chosen] if is_table else chosen)
-                layers[name] = self._layer(name, names, not is_table, values)
+                has_map = not is_table or (name == "INPUT" and bool(self._parameters.get("COEFFICIENTS")))
+                layers[name] = self._layer(name, names, has_map, values)
         self.personal = personal_layers(layers, values)
         if stored := layers.get("CLUSTERS", {}).get("fields"):
             first = {name.lower(): cells[0] for name, cells in stored.items() if cells}

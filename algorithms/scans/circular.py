@@ -13,11 +13,7 @@ class CircularScan(Algorithm):
     keywords = tr("satscan,kulldorff,scan statistic")
     answers = tr("Where are the round clusters, and could they be chance? Start here.")
     needs = common.counts_needed()
-    reading = tr(
-        "Cluster 1 is the strongest. A cluster is significant when p_value is at most the "
-        "significance level; rr_adj compares its risk with the rest of the map, allowing for the "
-        "search. A circle may take in low-risk areas beside the true cluster."
-    )
+    reading = common.reading_clusters(tr("A circle may take in low-risk areas beside the true cluster."))
 
     def definitions(self) -> list[Definition]:
         return [

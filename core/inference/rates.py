@@ -5,8 +5,10 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from .. import defaults
+from ..arrays import Floats
 from ..errors import require_range
 from ..history import History
 from ..periods import YEAR_DAYS
@@ -104,3 +106,21 @@ def rate_in(result: ScanResult, cluster: Cluster | None, per: float, years: floa
     if result.history:
         return yearly_rate(result.history, cluster, per)
     return Rate(*(value / (years or 1) for value in rate(result.study, cluster, per)))
+
+
+def standardised_rate(cases: Floats, people: Floats, standard: Floats, per: float = 1.0) -> Rate:
+    """Returns the directly standardised rate of counts whose last axis is the age group.
+
+    Its 95% interval is Fay and Feuer's (1997) gamma interval. It is NaN where a group has nobody in it.
+    """
+    weights = standard / standard.sum() / np.where(people > 0, people, np.nan)
+    value = (weights * cases).sum(axis=-1)
+    variance = (weights**2 * cases).sum(axis=-1)
+    heaviest = weights.max(axis=-1)
+
+    def quantile(mean: Floats, variance: Floats, chance: float) -> Floats:
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return np.where(mean == 0, 0, variance / mean * special.gammaincinv(mean**2 / variance, chance))
+
+    low = quantile(value, variance, 0.025)
+    return Rate(per * value, per * low, per * quantile(value + heaviest, variance + heaviest**2, 0.975))

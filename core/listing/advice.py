@@ -5,41 +5,24 @@ from __future__ import annotations
 from ..messages import Message, caution, say
 from ..monitor import Monitor
 from ..results import ScanResult
-from ..supports import ALLOW, LIMITS, go_together
+from ..supports import ALLOW, go_together
 from ..traits import traits_of
+from .patchiness import has_verdicts
 
 
-def _could_add(result: ScanResult, *traits: str, without: tuple[str, ...] = ()) -> bool:
-    """Returns whether the scan would run with these traits too, and `without` those."""
-    own = traits_of(result.source or result.study, result.spec)
-    return go_together(*(trait for trait in own if trait not in without), *traits)
-
-
-def way_to_allow(result: ScanResult) -> Message:
-    """Returns how to get p-values that allow for overdispersion."""
-    if _could_add(result, ALLOW) and result.periods:
-        return say("OVERDISPERSION=allow allows for batches, but not for a season or a slow drift.")
-    if _could_add(result, ALLOW):
-        return say("To see which clusters stand out from that, run again with OVERDISPERSION=allow.")
-    if _could_add(result, ALLOW, without=LIMITS):
-        return say(
-            "To see which clusters stand out from that, run again with OVERDISPERSION=allow, and no limit "
-            "on cases or risk."
-        )
-    if result.history:
-        return say(
-            "To see which clusters stand out from that, run again with MODEL=permutation and "
-            "OVERDISPERSION=allow, and no SPATIAL_ADJUSTMENT or FORECAST."
-        )
+def _way_to_allow(result: ScanResult) -> Message:
+    """Returns how to get p-values that allow for overdispersion, where the scan has none of its own."""
+    if go_together(*traits_of(result.source or result.study, result.spec), ALLOW):
+        return say("To allow for that, set OVERDISPERSION=allow.")
     return say(
-        "To see which clusters stand out from that, run the circular scan (clusterscan:circular), in plain "
-        "circles, with OVERDISPERSION=allow."
+        "This model has no test that allows for that. The permutation model has one: set MODEL=permutation, "
+        "and clear any SPATIAL_ADJUSTMENT, FORECAST or CONTROLS."
     )
 
 
 def warn_if_patchy(result: ScanResult, text: str, monitor: Monitor) -> None:
-    """Gives this text with the `variation` found, and the remedy."""
-    if result.dispersion:
+    """Gives this text with the `variation` found, and the remedy; unless "p_patchy" settles the matter."""
+    if result.dispersion and not has_verdicts(result):
         monitor.warn(
-            caution("patchy", say(text, variation=result.dispersion.variation), way_to_allow(result))
+            caution("patchy", say(text, variation=result.dispersion.variation), _way_to_allow(result))
         )

@@ -10,7 +10,7 @@ import numpy as np
 from .. import defaults
 from ..background.surface import fitted_trend
 from ..errors import first_few
-from ..messages import caution, plural, say
+from ..messages import plural, say
 from ..models.catalogue import model_of
 from ..monitor import Monitor
 from ..results import ScanResult, Zone
@@ -20,27 +20,25 @@ from . import time_cautions
 from .adjusted_risks import chance_of
 from .advice import warn_if_patchy
 
-_CORES_NAMED = 3  # clusters
 # Shares of a cluster's LLR.
 _LEFT_BY_TREND = 0.45
 _TREND_FITS = 0.7
 _TREND_AREAS = 3  # fewer have an edge of their own
 _CROWDED = 3  # times the events of any other spot
 _NEARLY_ALL = 0.95
-_MANY_AREAS = 30
-_MUCH_OF_MAP = 0.1
+_PATCHY = (
+    "Outside any significant cluster, risks differ by about {variation:.0%}, beyond what chance explains "
+    "(overdispersion). These p-values assume that they do not, so they are too small."
+)
 
 
 def warn(search: Search, result: ScanResult, monitor: Monitor) -> None:
-    warn_of_cores(result, monitor)
     warn_of_overlap(result, monitor)
     if search.spans and result.history:
         time_cautions.warn(result.history, result, search.spans, monitor)
         return
-    warn_of_dispersion(result, monitor)
-    warn_of_trend(result, monitor)
-    if ZONES[result.spec.zones].has_free_shapes:
-        warn_if_sprawling(result, monitor)
+    if not result.allows_dispersion and result.nulls.replicates:
+        warn_if_patchy(result, _PATCHY, monitor)
     if ZONES[result.spec.zones].has_tight_caps:
         warn_if_capped(search, result, monitor)
 
@@ -60,24 +58,6 @@ def warn_of_overlap(result: ScanResult, monitor: Monitor) -> None:
             "SECONDARY=complete."
         )
         monitor.warn(say(text, numbers=first_few(again)))
-
-
-def warn_of_dispersion(result: ScanResult, monitor: Monitor) -> None:
-    if result.allows_dispersion or not result.nulls.replicates:
-        return
-    text = (
-        "Outside any significant cluster, the areas' risks differ by about {variation:.0%}, beyond what "
-        "chance explains (overdispersion). These p-values assume that they do not, so they are too small: "
-        "such a map shows 'significant' clusters even when its high-risk areas are scattered at random."
-    )
-    if result.spec.dimensions == "time":
-        text = (
-            "Outside any significant cluster, the periods' risks differ by about {variation:.0%}, beyond "
-            "what chance explains, as with a season, a weekly rhythm or cases in batches. These p-values "
-            "assume one steady risk, so they say that the risk varies, and not that these periods are "
-            "unusual."
-        )
-    warn_if_patchy(result, text, monitor)
 
 
 def _subject(result: ScanResult, numbers: Sequence[int]) -> str:
@@ -105,39 +85,6 @@ def warn_if_capped(search: Search, result: ScanResult, monitor: Monitor) -> None
                 "that you chose beforehand."
             )
             monitor.warn(say(text, subject=_subject(result, full), cap=cap, parameter=parameter))
-
-
-def warn_if_sprawling(result: ScanResult, monitor: Monitor) -> None:
-    """For the searches of free shapes, to which thinly peopled areas are nearly free bridges."""
-    study = result.study
-    for at, cluster in enumerate(result.findings, 1):
-        excess = study.cases[cluster.members] - study.expected[cluster.members]
-        contrary = np.count_nonzero(excess * excess.sum() < 0)
-        if len(excess) > max(_MANY_AREAS, _MUCH_OF_MAP * len(study)):
-            text = (
-                "Cluster {at} takes in {areas} of the map's {total} areas, of which {contrary} depart from "
-                "expectation the other way. It may be a broad trend, or separate places joined together. "
-                "For local clusters, set MAX_AREAS or use the circular scan."
-            )
-            monitor.warn(say(text, at=at, areas=len(excess), total=len(study), contrary=contrary))
-
-
-def warn_of_cores(result: ScanResult, monitor: Monitor) -> None:
-    several = [(at, cluster) for at, cluster in enumerate(result.findings, 1) if cluster.cores]
-    for at, cluster in several[:_CORES_NAMED]:
-        text = say(
-            "{subject} is {count} {cores} with ordinary ground between them: {places}. Report the cores, "
-            "and not the whole outline as one place. The p-value is that of the whole.",
-            subject=_subject(result, [at]),
-            count=len(cluster.cores),
-            cores=say("hot cores") if cluster.is_high else say("cold cores"),
-            places=first_few(core.place for core in cluster.cores),
-        )
-        monitor.warn(caution("cores", text))
-    if rest := [at for at, _ in several[_CORES_NAMED:]]:
-        monitor.warn(
-            say("{subject}: several cores too. See the field 'cores'.", subject=_subject(result, rest))
-        )
 
 
 def crowded_spot(result: ScanResult) -> str:
@@ -181,19 +128,3 @@ def with_trend(search: Search, result: ScanResult) -> ScanResult:
         if is_explained and len(cluster.members) >= _TREND_AREAS and trend_llr > _TREND_FITS * abs(own):
             numbers.append(at)
     return replace(result, on_trend=tuple(numbers), trend=smooth.expected) if numbers else result
-
-
-def warn_of_trend(result: ScanResult, monitor: Monitor) -> None:
-    if not result.on_trend:
-        return
-    sides = {result.findings[at - 1].is_high for at in result.on_trend}
-    end = say("one end") if len(sides) > 1 else say("the high end") if sides.pop() else say("the low end")
-    text = say(
-        "{subject} may be {end} of a broad trend, since a gradual change of risk across the whole "
-        "map fits about as well. The p-value does not tell the two apart, even when it allows for "
-        "overdispersion. To see the trend, map cs_trend / cs_expect of the areas with results. To look for "
-        "local clusters on top of it, scan those areas with cs_trend as EXPECTED, under the Poisson model.",
-        subject=_subject(result, result.on_trend),
-        end=end,
-    )
-    monitor.warn(caution("trend", text))

@@ -14,7 +14,8 @@ from ..search.cores import Core, hot_cores, may_have_cores
 from ..study import Study
 
 
-def _while_it_lasted(history: History, cluster: Cluster) -> Study:
+def while_it_lasted(history: History, cluster: Cluster) -> Study:
+    """Returns the whole map in the cluster's periods."""
     cases = history.cases[:, cluster.periods].sum(axis=1)
     return Study(history.areas, cases, history.expected[:, cluster.periods].sum(axis=1), None)
 
@@ -30,7 +31,7 @@ def _as_part(result: ScanResult, cluster: Cluster, core: Core) -> Cluster:
 def _with_cores(search: Search, result: ScanResult, cluster: Cluster, earlier: list[Cluster]) -> Cluster:
     if not may_have_cores(cluster.llr, len(cluster.members)):
         return cluster
-    study = _while_it_lasted(result.history, cluster) if result.history else search.study.plain
+    study = while_it_lasted(result.history, cluster) if result.history else search.study.plain
     barred = study.barred
     for other in earlier:
         start, stop = other.span or (0, 1)

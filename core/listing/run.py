@@ -19,7 +19,10 @@ from ..spec import ScanSpec
 from . import cautions, time_cautions
 from .borders import border_scores
 from .lists import Listing, by_site, iterative, ranked
+from .patchiness import with_verdicts
 from .places import with_cores
+
+_SEARCHED = 0.75  # of the progress, before the verdicts
 
 
 def run_id(title: str, arrays: Iterable[Floats], tables: Sequence[Nulls]) -> str:
@@ -46,6 +49,8 @@ def _with_dispersion(search: Search, result: ScanResult) -> ScanResult:
     if result.allows_dispersion:
         weighting = search.data.damping
         return replace(result, dispersion=weighting and weighting.dispersion)
+    if result.spec.is_local:
+        return result
     data = result.data
     explained = np.zeros(data.cases.shape, bool)
     for cluster in result.findings:
@@ -69,7 +74,7 @@ def run_scan(search: Search, spec: ScanSpec, monitor: Monitor, source: History |
 
     border_runs = spec.border_runs
     listed = 0.5 if border_runs else 1.0
-    listing, nulls = _listed(search, spec, Stage(monitor, 0, listed))
+    listing, nulls = _listed(search, spec, Stage(monitor, 0, _SEARCHED * listed))
     whole = ScanResult(
         run=run_id(*search.identity(simulation), [nulls, *listing.later_nulls]),
         study=study,
@@ -91,8 +96,10 @@ def run_scan(search: Search, spec: ScanSpec, monitor: Monitor, source: History |
     whole = _with_dispersion(search, whole)
     clusters = whole.clusters if whole.is_front else whole.clusters[: spec.max_clusters or None]
     result = replace(whole, clusters=clusters, unlisted=max(len(whole.significant) - len(clusters), 0))
-    result = with_cores(search, result)
-    result = cautions.with_trend(search, result)
+    result = with_verdicts(search, result, Stage(monitor, _SEARCHED * listed, listed, notes=False))
+    monitor.show("progress", listed)
+    if not spec.is_local:
+        result = cautions.with_trend(search, with_cores(search, result))
     cautions.warn(search, result, monitor)
 
     if border_runs and not result.findings:

@@ -12,10 +12,11 @@ from ..history import Data, History
 from ..inputs.maps.series import over_time, seasons
 from ..listing import late_reports, time_cautions
 from ..listing.gini import with_gini
+from ..listing.regions import with_regions
 from ..listing.run import run_scan
 from ..models.catalogue import model_of
 from ..models.trends import study_of_trends
-from ..monitor import Monitor
+from ..monitor import Monitor, Silent
 from ..neighbours import find_neighbours
 from ..periods import Periods, mean_days
 from ..results import Cluster, ScanResult
@@ -37,9 +38,9 @@ def with_graph(spec: ScanSpec, areas: AreaMap, monitor: Monitor | None = None) -
         if graph.size != len(areas):
             raise InputError("The graph is of other areas than the data. Find the neighbours of their own.")
         return spec
-    if not areas.has_borders and (spec.timing or spec.zones == "averaged"):  # these can do without
+    if not areas.has_borders and (spec.timing or spec.zones in ("averaged", "local")):  # these can do without
         return spec
-    return spec.with_options(graph=find_neighbours(areas, monitor=monitor))
+    return spec.with_options(graph=find_neighbours(areas, monitor=Silent() if spec.is_local else monitor))
 
 
 def _spans_of(periods: Periods, timing: Timing) -> tuple[Spans, Timing]:
@@ -144,9 +145,9 @@ def scan(data: Data, spec: ScanSpec, *, monitor: Monitor | None = None) -> ScanR
     for text in idle_among(traits):
         monitor.warn(text)
     if isinstance(data, Study):
-        return _in_space(data, spec, monitor)
+        return with_regions(_in_space(data, spec, monitor), monitor)
     timing = spec.timing or Timing()
-    result = _OF_HISTORIES[spec.dimensions](data, spec, timing, monitor)
+    result = with_regions(_OF_HISTORIES[spec.dimensions](data, spec, timing, monitor), monitor)
     if timing.analysis != "prospective":
         return result
     days = timing.days_between_runs or mean_days(data.periods.unit)

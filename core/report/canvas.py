@@ -24,6 +24,14 @@ LEVELS = (
     *("#f03b20", "#d61a1f", "#b10026", "#800026", "#4d0018"),
 )
 CLASSES = ("#a9cbe3", "#dbe9f2", "#f7f7f2", "#fde0b2", "#f7b267")
+_LADDER = (
+    (0.9, 0.95, 1.05, 1.1),
+    (0.8, 0.9, 1.1, 1.2),
+    (0.67, 0.8, 1.2, 1.5),
+    (0.5, 0.8, 1.25, 2),
+    (0.33, 0.67, 1.5, 3),
+)
+_ONE_IN = 100  # areas, that an outer class holds at least
 
 
 def new_figure(rows: int = 1, columns: int = 1, height: float = 3.6) -> tuple[Any, list[Any]]:
@@ -75,3 +83,11 @@ def edges_around(centre: float, values: Sequence[float]) -> list[float]:
     usual = distances[len(distances) // 2]
     decimals = 1 - math.floor(math.log10(usual))
     return [round(centre + usual * step, decimals) for step in (-1.8, -0.6, 0.6, 1.8)]
+
+
+def smoothed_edges(risks: Sequence[float]) -> list[float]:
+    """Class limits about 1: the widest that leave some areas in both outer classes."""
+    ordered = sorted(risks)
+    outer = len(ordered) // _ONE_IN
+    fitting = [edges for edges in _LADDER if ordered[outer] < edges[0] and ordered[-1 - outer] >= edges[-1]]
+    return list(fitting[-1] if fitting else _LADDER[0])

@@ -15,7 +15,7 @@ from ..results import Cluster
 from ..sharing.placing import place_labels
 from ..study import Study
 from .basis import Basis
-from .canvas import CLASSES, bare, class_edges, drawable, edges_around, new_figure
+from .canvas import CLASSES, bare, class_edges, drawable, edges_around, new_figure, smoothed_edges
 from .sketches import sketch_of
 from .timelines import colour_of
 
@@ -45,7 +45,9 @@ class Atlas:
         shaded: bool = True,
         numbers: Sequence[int] = (),
         shading: Shading | None = None,
+        smoothed: Floats | None = None,
     ) -> None:
+        self._smoothed = smoothed
         self._shading = shading
         self._shaded = shaded and not study.areas.is_private
         self._numbers = numbers or range(1, len(clusters) + 1)
@@ -68,13 +70,17 @@ class Atlas:
             edges = edges_around(shading.overall, shading.values[np.isfinite(shading.values)].tolist())
             palette = CLASSES[::-1] if shading.is_reversed else CLASSES
             return *_classed(shading.values, edges, palette, "none, or too few"), drawable(shading.title)
+        if self._smoothed is not None and by_rate == self.by_rate:
+            edges = smoothed_edges(self._smoothed[~np.isnan(self._smoothed)].tolist())
+            return *_classed(self._smoothed, edges, CLASSES, "nobody at risk"), "Smoothed risk"
         base = study.weights / self._basis.factor if by_rate else study.expected
         edges = class_edges(study.total / base.sum())
         title = fill(say("Cases {per}", per=self._basis.short), 20) if by_rate else "Cases / expected"
         return *_classed(ratio(study.cases, base), edges, CLASSES, "nobody at risk"), title
 
     def _outline(self, axes: Any, cluster: Cluster, width: float = 1.6) -> None:
-        dashes = "-" if self._significant else "--"
+        dashes = "-" if self._significant and not cluster.is_weak else (0, (3, 1.2))
+        width *= 0.7 if cluster.is_weak else 1
         self._sketch.outline(
             axes, cluster.members, edgecolors=colour_of(cluster, self._significant), lw=width, ls=dashes
         )
@@ -141,7 +147,11 @@ class Atlas:
             self._sketch.fill(axes, colours, view=self._sketch.around(cluster.members))
             self._outline(axes, cluster, 2.0)
             self._sketch.scale_bar(axes)
-            axes.set_title(drawable(f"{at + 1}. {cluster.name}", str(at + 1)), fontsize=8, wrap=True)
+            axes.set_title(
+                drawable(f"{self._numbers[at]}. {cluster.name}", str(self._numbers[at])),
+                fontsize=8,
+                wrap=True,
+            )
         return figure
 
     def locate(self, axes: Any, near: Any, at: int, borders: Geometries | None = None) -> None:
@@ -159,9 +169,11 @@ class Atlas:
     def needs_close_up(self, at: int) -> bool:
         return self._small[at] and not self._study.areas.is_private
 
-    def scores(self, values: Floats, label: str) -> Any:
+    def scores(self, values: Floats, label: str, most: float = 1, is_numbered: bool = False) -> Any:
         figure, (axes,) = new_figure(height=7.0 * self._sketch.aspect)
-        self._sketch.shade(figure, axes, values, "Purples", (0, 1), label)
+        self._sketch.shade(figure, axes, values, "Purples", (0, most), label)
         for cluster in self._clusters:
             self._outline(axes, cluster, 1.0)
+        if is_numbered:
+            self._number(axes)
         return figure

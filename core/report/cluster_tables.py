@@ -13,6 +13,7 @@ from ..messages import joined, plural, say
 from ..results import ScanResult, by_excess
 from ..sharing.findings import is_too_few
 from ..sharing.headline import ends_of
+from ..sharing.verdicts import describe_extent, is_judged
 from .details import interval_in_words
 from .document import Fold, Section, Unbroken
 from .table_notes import notes_on_clusters
@@ -88,12 +89,16 @@ def cores_section(result: ScanResult) -> list[Section]:
 
 def _identity(view: ScanView, rows: Sequence[int]) -> dict[str, Any]:
     """Returns the columns that say where and when these rows are."""
-    clusters = [view.result.clusters[at] for at in rows]
+    listed = view.result.with_places.clusters
+    clusters = [listed[at] for at in rows]
     table: dict[str, Any] = {}
     if view.summary.has_places:
+        names = [describe_extent(view.findings[at], each.name) for at, each in zip(rows, clusters)]
         table["Place"] = [
-            f"{each.name}\u00a0†" if each.extra.get("added") else each.name for each in clusters
+            f"{name}\u00a0†" if each.extra.get("added") else name for name, each in zip(names, clusters)
         ]
+    if is_judged(view.summary) and any(view.findings[at].evidence for at in rows):
+        table["Evidence"] = [Unbroken(view.findings[at].evidence) for at in rows]
     if view.summary.is_dated:
         ends = [map(Unbroken, ends_of(view.summary, view.findings[at])) for at in rows]
         table.update(zip(("From", "To"), map(list, zip(*ends))))
@@ -125,7 +130,9 @@ def _tables(view: ScanView, rows: Sequence[int]) -> tuple[dict[str, Any], dict[s
         first["Relative risk, allowing for the search"] = own["rr_adj"]
         first["Its 95% interval"] = _intervals(own["rr_low"], own["rr_high"])
     first["Adjusted p" if result.is_front else "p"] = own["p_value"]
-    if "recurrence" in own and result.nulls.replicates:
+    if "Evidence" in first:
+        first["Patchy p"] = own["p_patchy"]
+    if "recurrence" in own and result.nulls.replicates and not np.isnan(own["recurrence"]).any():
         first["By chance once in"] = [Unbroken(interval_in_words(days)) for days in own["recurrence"]]
     if view.model:
         first.update(_differences(view, rows))
@@ -136,6 +143,10 @@ def _tables(view: ScanView, rows: Sequence[int]) -> tuple[dict[str, Any], dict[s
         elif result.history and result.history.people is not None:
             rate = _with_interval(_rate_title(view), Rate(own["rate"], own["rate_low"], own["rate_high"]))
             counts = {"Population": own["population"].round(), "Cases": own["observed"], **rate, **counts}
+        if "asr" in own:
+            counts.update(
+                _with_interval("Standardised rate", Rate(own["asr"], own["asr_low"], own["asr_high"]))
+            )
         _share_out(counts, first, further)
         (further if has_sizes else first)["Unadjusted relative risk"] = own["rel_risk"]
     further["LLR"] = own["llr"]
@@ -159,7 +170,16 @@ def _whole_map(view: ScanView) -> dict[str, Any]:
     people = np.nan if study.population is None else study.population.sum()
     estimates = _estimates(view, *np.array([[study.total], [people], [study.total]]))
     cells = {title: column[0] for title, column in estimates.items()}
-    return {**cells, "Cluster": "", "Site": "", "Place": "Whole map", "Rows": len(study), "Areas": len(study)}
+    cells["Standardised rate"] = view.rows[0].get("map_asr")
+    return {
+        **cells,
+        "Evidence": "",
+        "Cluster": "",
+        "Site": "",
+        "Place": "Whole map",
+        "Rows": len(study),
+        "Areas": len(study),
+    }
 
 
 def clusters_section(view: ScanView) -> Section:
@@ -188,6 +208,24 @@ def clusters_section(view: ScanView) -> Section:
     else:
         title = "Candidates" if view.summary.is_undecided else "Candidates, none of them significant"
     return Section(title, notes_on_clusters(view), table=table, folds=folds, whole_table=True)
+
+
+def places_section(view: ScanView) -> list[Section]:
+    """Returns the places within the broad regions, where some were sought."""
+    result = view.result
+    if not result.regions_scanned:
+        return []
+    title = "Places within the broad regions"
+    if not result.places:
+        return [Section(title, "No circle of areas in a region differs significantly from the rest of it.")]
+    rows = list(range(len(result.clusters), len(view.rows)))
+    table, further = ({"Cluster": [at + 1 for at in rows], **each} for each in _tables(view, rows))
+    note = (
+        "Each region was scanned in circles, as a map of its own. So these p-values ask whether a place "
+        "differs from the rest of its region. Its other figures are against the whole map. At most ten are "
+        "listed for a region."
+    )
+    return [Section(title, note, table=table, folds=[Fold("Further figures", further)], whole_table=True)]
 
 
 def outline_folds(view: ScanView, rows: list[int]) -> list[Fold]:

@@ -57,6 +57,11 @@ def _test(view: ScanView, best: Cluster) -> list[str]:
             sentences.append(
                 say("Chance alone gives so strong a signal about once in {interval}.", interval=interval)
             )
+    if result.patchy_replicates and "p_patchy" in best.extra:
+        sentences = [
+            say("It has p = {p}, and patchy p = {patchy}.", p=best.p_value, patchy=best.extra["p_patchy"]),
+            *sentences[1:],
+        ]
     return [*sentences, out_of_reach(replicates, result.simulation.alpha)]
 
 
@@ -74,10 +79,6 @@ def _whereabouts(view: ScanView, best: Cluster) -> list[str]:
         sentences.append(
             say(text, count=len(best.cores), places=first_few(core.place for core in best.cores))
         )
-    if 1 in view.result.on_trend and best.is_high:
-        sentences.append(say("It may be the high end of a broad trend, and not a local cluster."))
-    elif 1 in view.result.on_trend:
-        sentences.append(say("It may be the low end of a broad trend, and not a local cluster."))
     return sentences
 
 
@@ -124,6 +125,6 @@ def details(view: ScanView) -> Message:
         sentences += [*_test(view, best), *_whereabouts(view, best), *_others(view)]
     if result.allows_dispersion:
         sentences.append(say("The p-values allow for counts that vary more than by chance (overdispersion)."))
-    elif result.dispersion and result.findings and result.spec.analysis != "seasonal":
+    elif result.findings and "patchy" in view.summary.cautions:
         sentences.append(SCATTERED)
     return joined([*sentences, view.model.describe_reading(result.data) if view.model else ""])

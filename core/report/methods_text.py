@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from .. import defaults
 from ..arrays import Floats
 from ..background.description import Background
-from ..history import Data, History, first_set
+from ..history import Data, History, all_periods, first_set
 from ..messages import Message, joined, say
 from ..models.catalogue import difference_model_of
 from ..results import ScanResult
@@ -76,7 +76,12 @@ _OVERLAPS = {
 
 def _background(data: Data) -> Iterator[str]:
     background = Background.of(data)
-    yield say(_BASES[background.basis], model=MODELS[first_set(data).model].name)
+    basis = (
+        "population"
+        if background.basis == "given" and all_periods(first_set(data)).follows_population
+        else background.basis
+    )
+    yield say(_BASES[basis], model=MODELS[first_set(data).model].name)
     if not background.keeps:
         yield say(
             "They were {expected} in all, and were not scaled to the total.", expected=data.expected.sum()
@@ -95,6 +100,11 @@ def _background(data: Data) -> Iterator[str]:
     if background.adjusted_for:
         yield say(
             "They were fitted within strata of {strata}.", strata=joined(background.adjusted_for, " and ")
+        )
+    if covariates := first_set(data).covariates:
+        yield say(
+            "They were then adjusted for {fields}, by a Poisson regression.",
+            fields=joined(covariates.fields, ", "),
         )
     if data.sets:
         sizes = (
@@ -159,7 +169,7 @@ def describe_ks(ks: Floats, given: bool) -> Message:
 def _chance(result: ScanResult) -> Iterator[str]:
     spec = result.spec
     is_by_area = spec.allows_dispersion and spec.dimensions in ("space", "time")
-    if is_by_area or difference_model_of(result.data):
+    if is_by_area or spec.is_local or difference_model_of(result.data):
         yield _level(result.simulation)
     else:
         yield describe_simulation(result.simulation, result.data)
@@ -178,6 +188,22 @@ def _chance(result: ScanResult) -> Iterator[str]:
         yield say(
             "The replicates were searched up to {percent:g}%, without the caps for reporting.",
             percent=spec.caps.population,
+        )
+
+
+def _verdicts(result: ScanResult) -> Iterator[str]:
+    if result.patchy_replicates:
+        yield say(
+            "For patchy p, the counts were weighted down by their overdispersion, and the best zone inside "
+            "each significant cluster was ranked among the best of {count} further replicates that varied "
+            "as much.",
+            count=result.patchy_replicates,
+        )
+    if result.regions_scanned:
+        yield say(
+            "A cluster was called a region if it had over a fifth of the areas, or ten or more that "
+            "spanned 200 km or a third of the map. Each significant region was scanned again in circles, "
+            "as a map of its own."
         )
 
 
@@ -251,7 +277,10 @@ def describe_scan(view: ScanView, account: ZoneAccount) -> tuple[Message, list[s
         sources.append(view.model.account.source)
     elif own := _SOURCES_OF_BASES.get(Background.of(data).basis):
         sources.append(own)
-    sentences += [*_chance(result), *_later_clusters(result)]
+    sentences += [*_chance(result), *_later_clusters(result), *_verdicts(result)]
+    if view.smoothed is not None:
+        sentences.append(say("The maps show risks smoothed by the BYM2 model (Riebler et al. 2016)."))
+        sources.append("riebler")
     if data.sets:
         sources.append("sets")
     if result.reporting_cap is not None:

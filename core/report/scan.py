@@ -14,7 +14,7 @@ from ..sharing.headline import headline
 from . import difference_charts, maps
 from .breakdowns import categories_section, sets_section, steps_section
 from .chance import WHICH_P, cloud_section, isolines_section, null_section, strips_section
-from .cluster_tables import clusters_section, cores_section, members_section, outline_folds
+from .cluster_tables import clusters_section, cores_section, members_section, outline_folds, places_section
 from .details import details
 from .document import Report, Section
 from .methods_text import describe_scan
@@ -122,6 +122,7 @@ def scan_report(view: ScanView, own: Sequence[Section] = ()) -> Report:
     account = account_of(result.spec, result.study, view.links)
     overview, *other_maps = [course_section(view, result.periods)] if result.periods else map_sections(view)
     sections = [overview, clusters_section(view)] if result.clusters else [overview]
+    sections += places_section(view)
     opening = len(sections)
     sections += _breakdowns(view)
     lists_members = result.clusters and view.summary.has_places and not view.model

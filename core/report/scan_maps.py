@@ -22,6 +22,8 @@ def _overview(view: ScanView, atlas: Atlas, is_shaded: bool) -> Section:
         notes.append(say("Outlines are the significant clusters, numbered as in the table."))
     elif result.clusters:
         notes.append(say("The dashed outline is the strongest candidate, which could be chance."))
+    if any(cluster.is_weak for cluster in (*result.findings, *result.places)):
+        notes.append(say("They are dashed where the evidence is weak."))
     if any(cluster.cores for cluster in result.findings):
         notes.append(say("A cluster's separate cores are hatched."))
     title = "Map"
@@ -30,6 +32,13 @@ def _overview(view: ScanView, atlas: Atlas, is_shaded: bool) -> Section:
     elif view.shading and not np.isnan(view.shading.values).all():
         text = "{figure} on the whole map: {overall}. Small areas have extreme ones by chance alone."
         notes.append(say(text, figure=view.shading.title, overall=view.shading.overall))
+    elif view.smoothed is not None:
+        notes.append(
+            say(
+                "Areas are shaded by their smoothed risk, where 1 is as expected. It draws on an area's "
+                "neighbours where it has few cases of its own. The scan used the cases as counted."
+            )
+        )
     elif is_shaded and not view.shading:
         title = "Rate map" if atlas.by_rate else "Map of cases over expected cases"
         notes.append(say("Areas with few people have extreme rates by chance alone."))
@@ -44,7 +53,11 @@ def map_sections(view: ScanView) -> list[Section]:
     study = result.study
     is_shaded = not result.history or result.history.has_denominators
     drawn = view.drawn[: MOST_IN_TIME if result.history else None]
-    atlas = Atlas(study, drawn, bool(result.findings), view.basis, is_shaded, shading=view.shading)
+    numbers = [*range(1, len(drawn) + 1), *(len(result.clusters) + 1 + np.arange(len(result.places)))]
+    drawn = [*drawn, *result.places]
+    atlas = Atlas(
+        study, drawn, bool(result.findings), view.basis, is_shaded, numbers, view.shading, view.smoothed
+    )
     sections = [_overview(view, atlas, is_shaded)]
     if study.areas.is_private:
         return sections

@@ -11,6 +11,8 @@ from ..models.catalogue import model_of
 from ..results import ScanResult
 from ..sharing.findings import is_too_few
 from ..sharing.people import HOUSEHOLD
+from ..sharing.verdicts import notes_on_verdicts
+from ..sharing.wording import standard_in_words
 from .view import ScanView
 
 
@@ -29,9 +31,10 @@ def _on_names_and_rates(view: ScanView) -> Iterator[Message]:
         if not view.basis.years:
             yield say("Set YEARS to make them annual.")
         if study.measure is not study.population:
-            yield say(
-                "They are crude; the expected cases and relative risks use the expected counts that you gave."
-            )
+            yield say("They are crude; the expected cases and relative risks are adjusted.")
+    if "asr" in view.columns:
+        standard = standard_in_words(view.columns["standard"][0])
+        yield say("Standardised rates are {per}, in {standard}.", per=view.basis.in_full, standard=standard)
     if study.areas.is_private:
         yield say("If the controls are a sample, rates and relative risks depend on how many were drawn.")
 
@@ -74,7 +77,9 @@ def _on_sizes(view: ScanView) -> Iterator[Message]:
 
 
 def _on_comparison(result: ScanResult) -> Iterator[Message]:
-    if model_of(result.data).has_forecast:
+    if result.spec.is_local:
+        yield say("A cluster's expected cases and relative risk are against what its surroundings predict.")
+    elif model_of(result.data).has_forecast:
         yield say("A cluster is compared with its forecast.")
     elif result.history and result.history.by_period:
         yield say("A cluster is compared with the rest of the map at the same time.")
@@ -98,6 +103,8 @@ def _on_tests(view: ScanView) -> Iterator[Message]:
         )
     if replicates:
         yield say("With these replicates p cannot be below {least}.", least=1 / (replicates + 1))
+    if result.patchy_replicates:
+        yield say("Patchy p cannot be below {least}.", least=1 / (result.patchy_replicates + 1))
     if replicates and not result.is_front:
         yield say("The Gumbel p extends it by a fitted curve.")
     if result.spec.analysis == "prospective":
@@ -126,5 +133,11 @@ def _on_tests(view: ScanView) -> Iterator[Message]:
 
 def notes_on_clusters(view: ScanView) -> Message:
     return joined(
-        [*_on_names_and_rates(view), *_on_sizes(view), *_on_comparison(view.result), *_on_tests(view)]
+        [
+            *notes_on_verdicts(view.summary, view.summary.findings),
+            *_on_names_and_rates(view),
+            *_on_sizes(view),
+            *_on_comparison(view.result),
+            *_on_tests(view),
+        ]
     )

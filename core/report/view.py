@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Floats
 from ..models.catalogue import difference_model_of
 from ..models.differences import DifferenceModel, Shading
 from ..results import Cluster, ScanResult
@@ -39,6 +40,7 @@ class ScanView:
     basis: Basis
     links: str  # how neighbours were found
     shading: Shading | None  # with no figure that rests on only a few people
+    smoothed: Floats | None = None  # each area's risk
 
     @property
     def model(self) -> DifferenceModel | None:
@@ -47,7 +49,7 @@ class ScanView:
 
     @cached_property
     def findings(self) -> list[Finding]:
-        """One for each cluster, significant or not."""
+        """One for each cluster, significant or not, and then one for each place within a region."""
         return [finding_of(at, row, self.summary.terms) for at, row in enumerate(self.rows)]
 
     @property

@@ -211,6 +211,17 @@ _FIXED = {
     "band": ZoneAccount(
         "", say("Bands are neighbouring areas, grown from every area on bearings fixed beforehand."), ()
     ),
+    "local": ZoneAccount(
+        "Local peaks",
+        say(
+            "Log risks were modelled as one of several smooth or patchy Gaussian backgrounds, plus a step "
+            "in the window. The statistic was the gain in restricted likelihood from that step, with the "
+            "background fitted again. The replicates were drawn from the background that fitted best with "
+            "no step."
+        ),
+        (),
+        say("Log likelihood ratio of a step"),
+    ),
     "periods": ZoneAccount("", say("No two clusters share a period."), ()),
     "levelsets": ZoneAccount(
         "Upper level set scan",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, Callable, Generic, TypeVar
@@ -172,6 +172,17 @@ class Search(ABC, Generic[DataT]):
         score = partial(self.summarise, key=simulation.key("null searches"))
         nulls = Nulls.join(over_maps(score, self.null_source(simulation), simulation, monitor, self.batch))
         return self.observed(simulation.key("observed search")), nulls
+
+    def for_verdicts(self) -> Search:
+        """The weighted search of its own data, for a caller that asks it only to `judge`."""
+        return self.weighted(self.data)
+
+    def judge(
+        self, allowed: Sequence[Bools], simulation: Simulation, monitor: Monitor
+    ) -> tuple[list[Iterable[Zone]], Nulls]:
+        """Returns each mask's zones, best first, and the null maps'. Read only their objectives."""
+        found, nulls = self.run(simulation, monitor)
+        return [found.outside(~mask) for mask in allowed], nulls
 
     def run_for_listing(self, simulation: Simulation, monitor: Monitor) -> tuple[Candidates, Nulls]:
         """As `run`, but the null maps are searched without the caps for reporting."""

@@ -34,6 +34,7 @@ from .fast.cylinders import CylinderSearch
 from .fast.screened import ScreenedSearch
 from .fast.windows import WindowSearch
 from .isotonic import IsotonicSearch
+from .local import LocalSearch
 from .nested import NestedSearch
 from .spans import Spans
 
@@ -47,6 +48,7 @@ _SEARCHES: dict[str, Callable[..., Search]] = {
     "genetic": GeneticSearch,
     "paretogenetic": partial(GeneticSearch, pareto=True),
     "paretocircular": SelectiveSearch,
+    "local": LocalSearch,
     "besagnewellminp": MinimumPSearch,
 }
 

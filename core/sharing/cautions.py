@@ -14,7 +14,7 @@ CAUTIONS = {
     "much_left_out": say(
         "Over a fifth of the records could not be used. The result may not hold for the others."
     ),
-    "patchy": say("Counts vary more than the test assumes, so the weaker clusters may be chance."),
+    "patchy": say("Counts vary more than the test assumes, so even the strongest cluster may be chance."),
     "forecast": say(
         "The forecast looks too low or too high on the whole map, which can create or hide clusters."
     ),

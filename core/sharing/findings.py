@@ -44,6 +44,17 @@ class Finding:
     status: str = ""  # of a signal
     is_rare: bool = False
     has_grown: bool = False
+    p_patchy: float | None = None
+    evidence: str = ""  # "strong" or "weak", where it was judged
+    is_region: bool = False
+    is_on_trend: bool = False
+    within: int = 0  # the number of the region that holds it
+    standardised: float | None = None  # its rate
+    exceedance: float | None = None  # of a smoothed area
+
+    @property
+    def is_weak(self) -> bool:
+        return self.evidence == "weak"
 
     @property
     def label(self) -> str:
@@ -64,10 +75,11 @@ class Finding:
         )
 
     def without_tests(self) -> Finding:
-        return replace(self, risk=None, low=None, high=None, p_value=None)
+        return replace(self, risk=None, low=None, high=None, p_value=None, p_patchy=None)
 
     def blank(self) -> Finding:
-        return replace(self.without_tests(), cases=None, expected=None, rate=None, sides=None, category="")
+        figures: dict[str, Any] = dict.fromkeys(("cases", "expected", "rate", "standardised", "sides"))
+        return replace(self.without_tests(), **figures, category="")
 
 
 def figure_in(row: Row, name: str) -> float | None:
@@ -118,6 +130,7 @@ def ends_in(row: Row) -> list[datetime.date | None]:
 
 def _with_risk(finding: Finding, row: Row) -> Finding:
     finding = replace(finding, rate=None if is_of_people(row) else figure_in(row, "rate"))  # of a sample
+    finding = replace(finding, standardised=figure_in(row, "asr"))
     risk, low, high = (figure_in(row, field) for field in ("rr_adj", "rr_low", "rr_high"))
     if low is None:
         return replace(finding, risk=figure_in(row, "rel_risk"))
@@ -141,6 +154,17 @@ def _with_sides(finding: Finding, row: Row, terms: Terms) -> Finding:
     return replace(finding, sides=(sides[0], sides[1]), category=str(row.get("category") or ""))
 
 
+def _with_verdict(finding: Finding, row: Row) -> Finding:
+    return replace(
+        finding,
+        p_patchy=figure_in(row, "p_patchy"),
+        evidence=str(row.get("evidence") or ""),
+        is_region=row.get("extent") == "region",
+        is_on_trend=bool(figure_in(row, "on_trend")),
+        within=int(figure_in(row, "within") or 0),
+    )
+
+
 def finding_of(at: int, row: Row, terms: Terms = RISK) -> Finding:
     """Returns the finding of the row at this position."""
     number = int(row.get("signal") or row.get("site") or row["cluster"])
@@ -152,6 +176,7 @@ def finding_of(at: int, row: Row, terms: Terms = RISK) -> Finding:
     finding = Finding(
         at, number, *_place(row, number), is_high, first, last, cases, expected, least_count, p_value
     )
+    finding = _with_verdict(finding, row)
     if "signal" in row:
         status = "unchecked" if figure_in(row, "llr") is None else str(row["status"])
         finding = replace(finding, group=str(row.get("group") or ""), status=status)

@@ -13,6 +13,7 @@ from .findings import Finding, day_in
 from .searched import describe_restrictions
 from .summary import Summary
 from .terms import RISK
+from .verdicts import evidence_of, nature_of
 
 _OF_REPORTS = {"stale", "unscanned", "incomplete", "late_areas", "absent_rows", "much_left_out"}  # cautions
 _TOO_FEW = say("There are too few cases to say more without risk to privacy.")
@@ -51,6 +52,8 @@ def _when(summary: Summary, finding: Finding) -> str:
 
 
 def _rest(summary: Summary) -> Message:
+    if summary.run.get("compared") == "surroundings":
+        return say("that its surroundings predict")
     if summary.run.get("compared"):
         return say("that was forecast")
     return say("elsewhere") if summary.has_places else say("at other times")
@@ -225,4 +228,5 @@ def headline(summary: Summary) -> Message:
     if not summary.findings:
         return joined([*sentences, _TOO_FEW])
     best = summary.findings[0]
-    return joined([*sentences, _lead(summary, best), *_portrait(summary, best)])
+    sentences += [evidence_of(summary), _lead(summary, best)]
+    return joined([*sentences, *_portrait(summary, best), *nature_of(summary, best)])

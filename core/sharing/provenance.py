@@ -11,7 +11,10 @@ CARRIED = {
     "cs_from": ("Cases from", "CASES", "cs_cases"),
     "cs_to": ("Cases to", "CASES", "cs_cases"),
     "cs_filter": ("Cases filtered by", "CASES", "cs_cases"),
+    "cs_std": ("Rates standardised to", "CASES", "cs_cases"),
 }
+# With the last: each age group's cases, people and standard population, as numbers between spaces.
+BY_AGE = ("cs_age_n", "cs_age_pop", "cs_age_std")
 
 
 def provenance(layers: Mapping[str, Mapping[str, Any]], values: Mapping[str, Any]) -> dict[str, str]:

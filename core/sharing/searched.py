@@ -54,9 +54,14 @@ def as_record(facts: Mapping[str, object]) -> str:
     return "; ".join(f"{name}={value}" for name, value in facts.items() if value)
 
 
+def facts_in(text: str | None) -> dict[str, str]:
+    """Returns those of any record, by name."""
+    return dict(part.partition("=")[::2] for part in str(text or "").split("; "))
+
+
 def read_record(text: str | None) -> Searched:
     """Returns its facts by name; none for a layer that has no record, or a damaged one."""
-    facts = dict(part.partition("=")[::2] for part in str(text or "").split("; "))
+    facts = facts_in(text)
     return facts if facts.get("zones") in ZONES and facts.get("direction") else {}
 
 

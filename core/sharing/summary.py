@@ -24,6 +24,12 @@ class Summary:
     candidate: Finding | None = None  # the strongest, where none is significant and it may be shown
     of_signals: bool = False
     states: Sequence[Row] = ()  # with signals: the rows of STATUS for their day, if it was given
+    places: Sequence[Finding] = ()  # within the findings that are broad regions
+
+    @property
+    def listed(self) -> list[Finding]:
+        """What a table lists, and a map outlines."""
+        return [*self.findings, *self.places]
 
     @property
     def count(self) -> int:
@@ -112,12 +118,18 @@ def summarise(
         if "objective1" not in row or int(row.get("outline") or row["cluster"]) == 1
     ]
     bests.sort(key=lambda each: each.number)
-    findings = [each for each in bests if (each.p_value or 1) <= summary.alpha]
+    significant = [each for each in bests if (each.p_value or 1) <= summary.alpha]
+    findings = [each for each in significant if not each.within]
     shown = _suppressed(summary, findings, rows)
     unlisted = max(int(figure_in(run, "n_found") or 0) - len(findings), 0)
     candidates = [] if findings or unlisted else _suppressed(summary, bests[:1], rows)
+    places = []
+    for region in (each for each in shown if each.cases):  # a region less its places is a count too
+        own = [each for each in significant if each.within == region.number]
+        places += _suppressed(replace(summary, total=region.cases), own, rows)
     return replace(
         summary,
+        places=places,
         total=None if total is not None and 0 < total < suppress else total,
         findings=shown,
         withheld=len(findings) - len(shown),

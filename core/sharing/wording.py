@@ -14,9 +14,15 @@ from .headline import ends_of, formatted, rounded_ratio, shown_sides
 from .searched import describe_search
 from .summary import Summary
 from .terms import RISK
+from .verdicts import EVIDENCE, describe_extent, is_judged, notes_on_verdicts
 
 _STATUSES = {"new": say("new"), "ongoing": say("ongoing"), "unchecked": say("not checked")}
 _STATES = {"quiet": say("no signal"), "stale": say("reports have stopped"), "failed": say("not checked")}
+_STANDARDS = {
+    "who": say("the WHO world standard"),
+    "us2000": say("the US 2000 standard"),
+    "europe2013": say("the European 2013 standard"),
+}
 
 
 class Column(NamedTuple):
@@ -62,7 +68,7 @@ def table_of(summary: Summary, most: int | None = None) -> list[Column]:
     """Returns the columns that have something to show, for so many of the findings."""
     if summary.states and not summary.count:
         return _filled(_table_of_groups(summary, most))
-    findings = summary.findings[:most]
+    findings = summary.listed[:most]
     level = joined(["≤", formatted(summary.alpha, ".3g")])
     terms = summary.terms
     sides: list[Any] = [shown_sides(each) or [None, None] for each in findings]
@@ -71,7 +77,12 @@ def table_of(summary: Summary, most: int | None = None) -> list[Column]:
         titles = list(terms.titles.values())[-2:]
     columns = [
         Column(say("No."), [str(each.number) for each in findings], True),
-        Column(say("Place"), [each.name for each in findings if summary.has_places], True),
+        Column(
+            say("Place"), [describe_extent(each, each.name) for each in findings if summary.has_places], True
+        ),
+        Column(
+            say("Evidence"), [EVIDENCE.get(each.evidence) for each in findings if is_judged(summary)], True
+        ),
         Column(say("Status"), list(map(_status_of, findings)), True),
         Column(
             say("Dates"), [each.first and joined(ends_of(summary, each), " – ") for each in findings], True
@@ -81,11 +92,20 @@ def table_of(summary: Summary, most: int | None = None) -> list[Column]:
         Column(say("Category"), [each.category or None for each in findings], True),
         *(Column(title, list(cells)) for title, cells in zip(titles, zip(*sides))),
         Column(say("Rate"), [each.rate for each in findings]),
+        Column(say("Standardised"), [each.standardised for each in findings]),
         Column(say("Relative risk"), [each.risk and rounded_ratio(each.risk) for each in findings]),
         Column(say("95% interval"), list(map(_interval, findings))),
         Column(say("p"), [level if each.p_value is None else each.p_value for each in findings]),
+        Column(say("Patchy p"), [each.p_patchy for each in findings if is_judged(summary)]),
     ]
     return _filled(columns)
+
+
+def standard_in_words(record: str | None) -> Message:
+    """Returns the name of a standard from a record such as "who 30-69", where it has only those ages."""
+    code, _, ages = str(record).partition(" ")
+    name = _STANDARDS.get(code, say("the given standard population"))
+    return say("{standard}, ages {ages}", standard=name, ages=ages) if ages else name
 
 
 def _rates_note(summary: Summary) -> Message:
@@ -103,9 +123,9 @@ def _rates_note(summary: Summary) -> Message:
 
 def notes_of(summary: Summary, most: int | None = None) -> Message:
     """Returns the notes on a table of so many findings."""
-    findings = summary.findings[:most]
-    notes = []
-    if unlisted := summary.unlisted + len(summary.findings) - len(findings):
+    findings = summary.listed[:most]
+    notes = notes_on_verdicts(summary, findings)
+    if unlisted := summary.unlisted + len(summary.listed) - len(findings):
         notes.append(say("Significant clusters not listed: {count}.", count=unlisted))
     if most and not summary.count and len(summary.states) > most:
         notes.append(say("Groups not listed: {count}.", count=len(summary.states) - most))
@@ -118,6 +138,13 @@ def notes_of(summary: Summary, most: int | None = None) -> Message:
         notes.append(_rates_note(summary))
         if summary.run.get("adjusted"):
             notes.append(say("They are crude."))
+    if any(each.standardised is not None for each in findings):
+        notes.append(
+            say(
+                "Standardised rates are for {standard}.",
+                standard=standard_in_words(summary.run.get("standard")),
+            )
+        )
     if any(each.low is not None for each in findings):
         notes.append(
             say("Risks and intervals allow for the search, which favours places with extreme counts.")

@@ -43,7 +43,7 @@ def _with_hot_places(result: SpaceTimeResult, cluster: Cluster) -> Cluster:
     cases, expected = cluster.counts(history)
     inside = Study(history.areas.take(cluster.members), cases / _inflation(result, cluster), expected, None)
     simulation = Simulation(_REPLICATES, result.spec.simulation.seed, threads=1)
-    spec = ScanSpec(caps=_CAPS, simulation=simulation, max_clusters=_MOST_PLACES)
+    spec = ScanSpec(caps=_CAPS, simulation=simulation, max_clusters=_MOST_PLACES, verdicts=False)
     try:
         found = scan(inside, spec, monitor=Silent())
     except InputError:  # it has too few cases, or no area small enough, to be parted

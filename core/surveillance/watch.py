@@ -143,6 +143,7 @@ class WatchPlan(NamedTuple):
             simulation=Simulation(self.replicates, watch.seed, self.local_alpha, watch.threads),
             overdispersion=watch.overdispersion if can_allow else "warn",
             timing=Timing("prospective", watch.min_duration, self.longest),
+            verdicts=False,
         )
 
     @property

@@ -1,46 +1,38 @@
-"""Expected counts by indirect standardisation."""
+"""Expected counts by indirect standardisation, and rates by direct standardisation."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats, Ints, ratio
-from ..errors import InputError, counted, first_few, refuse, require_range
+from ..background.regression import fitted_covariates
+from ..background.standards import by_age, internal_rates
+from ..errors import InputError, counted, first_few, flagged, refuse, require_range
 from ..inputs.maps.checks import usable_rows
-from ..inputs.tables.ids import locate, read_ids, read_labels
+from ..inputs.tables.covariates import complete_rows, read_covariates, terms_of
+from ..inputs.tables.ids import locate, read_ids
 from ..inputs.tables.numbers import read_counts, require_present
 from ..inputs.tables.suspect_counts import check_absent_strata, check_case_rows
 from ..results import Table
+from ..sharing.wording import standard_in_words
+from ..study import Covariates, Study
+from .outputs.covariates import coefficients_table, correlated_fit
+from .outputs.standardised import area_columns
 from .outputs.tables import provenance_columns
 from .requests.job import Job, Layer, Outputs
-from .requests.strata_table import read_rows
+from .requests.standard import read_standard
+from .requests.strata_table import BETWEEN_FIELDS, read_rows, strata_of
 
-_BETWEEN_FIELDS = " | "
 _ODD_SCALE = 6
 _WRONG_SCALE = 30
 
 
-def internal_rates(stratum: Ints, cases: Floats, population: Floats) -> Floats:
-    """Each row's rate: its stratum's cases over its stratum's population."""
-    return np.nan_to_num(ratio(np.bincount(stratum, cases), np.bincount(stratum, population)))[stratum]
-
-
-def _strata(layer: Layer, fields: Sequence[str]) -> list[str]:
-    remedy = "The table and the reference rates need the same stratum fields."
-    columns = [
-        read_labels(layer.field(name, remedy), f"Field '{name}' of {layer.parameter}", layer.features)
-        for name in fields
-    ]
-    # Doubling the bar keeps ("a | b", "c") apart from ("a", "b | c").
-    rows = (_BETWEEN_FIELDS.join(label.replace("|", "||") for label in row) for row in zip(*columns))
-    return list(rows) if columns else ["all" for _ in layer.features]
-
-
 def _merge_spellings(job: Job, strata: list[str]) -> Ints:
     plain = [
-        _BETWEEN_FIELDS.join(part.strip() for part in label.split(_BETWEEN_FIELDS)).casefold()
+        BETWEEN_FIELDS.join(part.strip() for part in label.split(BETWEEN_FIELDS)).casefold()
         for label in strata
     ]
     spellings = dict(zip(plain, strata))
@@ -64,7 +56,7 @@ def _reference_rates(job: Job, strata: list[str]) -> Floats:
     rates = require_present(
         read_counts(values, subject, table.features, job["DECIMAL"]), subject, table.features
     )
-    known = _strata(table, job["STRATA"])
+    known = strata_of(table, job["STRATA"])
     refuse(
         "RATES",
         "repeats a stratum",
@@ -92,7 +84,58 @@ def _check_scale(job: Job, observed: float, expected: float) -> None:
         job.doubts.note("rate_scale", f"{finding} {remedy}")
 
 
+def _standardised(
+    job: Job, table: Layer, area: Ints, ids: list[str], counts: tuple[Floats, Floats]
+) -> tuple[dict[str, Any], str]:
+    """Returns the fields of the directly standardised rates, and the standard's name."""
+    labels, standard, subject = read_standard(job, table)
+    summed = by_age(area, len(ids), labels, counts, standard, subject)
+    is_partial = (summed.people == 0).any(axis=1) & summed.people.any(axis=1)
+    if is_partial.any():
+        job.monitor.warn(
+            f"Some group of {subject[0].lower()}{subject[1:]} has nobody in it in "
+            f"{counted(int(is_partial.sum()), 'area')}, so cs_asr is NULL there: "
+            f"{first_few(flagged(ids, is_partial))}. For a rate in each, use wider groups."
+        )
+    job.monitor.info(f"cs_asr is per {job['PER']:,.10g} people in {standard_in_words(summed.name)}.")
+    return area_columns(summed, job["PER"] / (job["YEARS"] or 1)), summed.name
+
+
+def _with_covariates(
+    job: Job, ids: list[str], cases: Floats, expected: Floats
+) -> tuple[Floats, Covariates, Ints]:
+    """Returns the adjusted expected cases, the fit, and the rows that it is of."""
+    columns = read_covariates(job.covariates, ids, job["CATEGORICAL"] or (), job["DECIMAL"], job.monitor)
+    rows = np.flatnonzero(~np.isnan(expected))
+    own = {name: column[rows] for name, column in columns.items()}
+    rows = rows[complete_rows(own, [ids[row] for row in rows], job["MISSING"], job.monitor)]
+    if not cases[rows].sum():
+        raise InputError(
+            "The areas that have every one of COVARIATES hold no cases. Fill in the NULL values."
+        )
+    terms = terms_of(
+        {name: column[rows] for name, column in columns.items()}, cases[rows], expected[rows], job.monitor
+    )
+    fit = fitted_covariates(cases[rows], expected[rows], terms)
+    adjusted = np.full(len(ids), np.nan)
+    adjusted[rows] = expected[rows] * fit.factors
+    return adjusted, fit, rows
+
+
+def _coefficients(job: Job, cases: Floats, expected: Floats, fit: Covariates, rows: Ints) -> Table:
+    if job.layers["INPUT"].wkb is None:
+        raise InputError(
+            "COEFFICIENTS allows for neighbouring areas being alike, so it needs a map. Choose a layer of "
+            "the areas as INPUT, or skip that output."
+        )
+    areas = job.areas.take(np.flatnonzero(np.isin(job.areas.rows, rows)))
+    covariates = fit.take(np.searchsorted(rows, areas.rows))
+    study = Study(areas, cases[areas.rows], expected[areas.rows], None, covariates=covariates)
+    return coefficients_table(covariates, correlated_fit(job, study, covariates))
+
+
 def task(job: Job) -> Outputs:
+    job.check_publishing()
     layer = job.layers["INPUT"]
     ids = read_ids(layer.field(job["ID_FIELD"]), f"Field '{job['ID_FIELD']}'", layer.features)
     table, area, columns, rows = read_rows(job, ids)
@@ -119,7 +162,7 @@ def task(job: Job) -> Outputs:
         (rows[row] for row in kept[(population == 0) & (cases > 0)]),
         "Cases need a population at risk: correct it, or merge that stratum with another.",
     )
-    all_strata = _strata(table, job["STRATA"])
+    all_strata = strata_of(table, job["STRATA"])
     strata = [all_strata[row] for row in kept]
     stratum = _merge_spellings(job, strata)
     cell = area * (stratum.max() + 1) + stratum
@@ -142,11 +185,21 @@ def task(job: Job) -> Outputs:
         f"{stratum.max() + 1} strata; {cases.sum():,.1f} cases observed and {np.nansum(expected):,.1f} "
         "expected."
     )
+    coefficients = partial(coefficients_table, None, None)
+    if job.covariates:
+        expected, fit, fitted_rows = _with_covariates(job, ids, observed, expected)
+        coefficients = partial(_coefficients, job, observed, expected, fit, fitted_rows)
+    standardised: dict[str, Any] = {}
+    standard = None
+    if job["STANDARD"] != "none" or "STANDARD_TABLE" in job.layers:
+        standardised, standard = _standardised(job, table.take(kept), area, ids, (cases, population))
+    adjusted = ", ".join([*job["STRATA"], *job.covariates])
     totals = {
         "cs_cases": observed,
         "cs_pop": people,
         "cs_expect": expected,
         "cs_ratio": ratio(observed, expected),
-        **provenance_columns(job, len(ids), cs_strata=", ".join(job["STRATA"])),
+        **provenance_columns(job, len(ids), cs_strata=adjusted, cs_std=standard),
+        **standardised,
     }
-    return {"OUTPUT": lambda: Table(totals, extends="INPUT")}
+    return {"OUTPUT": lambda: Table(totals, extends="INPUT"), "COEFFICIENTS": coefficients}

@@ -20,7 +20,7 @@ def task(job: Job) -> Outputs:
 
     def scanned(events: Events, monitor: Monitor) -> ScanResult:
         own = job.varied(monitor)
-        history = history_of(own, areas, events, census, forecast=forecast)
+        history = own.adjusted(history_of(own, areas, events, census, forecast=forecast))
         return own.scan(history, window_spec(own, history.areas, job.timing))
 
     if events.patients is None:

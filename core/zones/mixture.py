@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from scipy import spatial
 from ..arrays import Bools, Floats, Ints
 from ..kernels.averaged.chains import GrowthRule
 from ..kernels.averaged.terms import Chains, pack_steps
-from ..kernels.windows.growth import Windows
+from ..kernels.windows.growth import INDEX_MASK, Windows
 from ..neighbours import Graph
 from ..study import AreaMap, Study
 from .base import Family, Limits
@@ -111,6 +112,7 @@ class Mixture:
         self._study = study
         self._max_measure = limits.measure
         self._cache = WindowCache(_ENTRIES_HELD)
+        self._plain: Mixture | None = None
         areas = study.areas
         components = (*WINDOWS, *RINGS, *(THOROUGH_CHAINS if thorough else CHAINS)) if graph else WINDOWS
         self._families = {each: _families(areas, each) for each in components if not each.growth}
@@ -129,7 +131,21 @@ class Mixture:
             self.pieces += _pieces(component, len(areas), len(sizes))
         self.holds_all = sum(len(piece.chains) * piece.length for piece in self.pieces) <= _ENTRIES_HELD
 
+    def reweighted(self, study: Study) -> Mixture:
+        """Returns the same zones on weighted counts, for one pass: it grows and keeps no chain."""
+        mixture = copy.copy(self)
+        mixture._study = study
+        mixture._cache = WindowCache(0)
+        mixture._footprints = {}
+        mixture._plain = self
+        return mixture
+
     def windows(self, piece: ChainPiece) -> Windows:
+        if self._plain:
+            start, steps, _ = self._plain.chains(piece)
+            area = (steps & INDEX_MASK).astype(np.int32)
+            is_unfinished = ~steps <= INDEX_MASK  # its bar has every bit set
+            return remeasured(Windows(start, area, -1.0 * is_unfinished), self._study.measure)
         component = piece.component
         study = self._study
         chains = np.array(piece.chains)

@@ -28,6 +28,9 @@ EXAMPLES = {
         ("circular", "elliptic", "paretocircular", "genetic", "paretogenetic", "besagnewellminp"), QUICK
     ),
     **dict.fromkeys(("averaged", "flexible", "levelsets", "greedy"), QUICK),
+    "localpeaks": QUICK,
+    "smooth": COUNTS,
+    "sensitivity": {**QUICK, "METHODS": ["circular", "elliptic"], "CAPS": "50,10"},
     **dict.fromkeys(("annealing", "turnbull", "tango", "choynowski", "riskmap"), QUICK),
     **dict.fromkeys(("montecarlo", "gumbel", "datadriven", "bulletin"), "circular"),
     **dict.fromkeys(("paretostrips", "attainment"), "paretocircular"),

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 from clusterscan import core
-from datasets import Quiet, load
-from test_satscan import pennsylvania
+from datasets import Quiet, load, pennsylvania
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -1,19 +1,9 @@
 import numpy as np
 import pytest
 from clusterscan import core
-from datasets import load, read_layer, read_rows
+from datasets import load, pennsylvania
 from satscan_runs import assert_same_chance, assert_same_clusters
 from shared_data import reference
-
-
-def pennsylvania():
-    (fields, wkb, crs), rows = read_layer("pennsylvania.gpkg"), read_rows("pennsylvania_strata.csv")
-    county = np.array([list(fields["county"]).index(row["county"]) for row in rows])
-    stratum = np.unique([row["race"] + row["gender"] + row["age"] for row in rows], return_inverse=True)[1]
-    cases, people = (np.array([float(row[name]) for row in rows]) for name in ("cases", "population"))
-    expected = people * (np.bincount(stratum, cases) / np.bincount(stratum, people))[stratum]
-    areas = core.make_map(wkb, x=fields["lon"], y=fields["lat"], ids=fields["county"], crs=crs)
-    return core.make_study(areas, np.bincount(county, cases), expected=np.bincount(county, expected))
 
 
 @pytest.mark.parametrize("number", range(14))

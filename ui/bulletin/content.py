@@ -20,13 +20,15 @@ from qgis.core import (
 
 from ...algorithms.reading.attributes import plain, wkt_of
 from ...core.errors import InputError
-from ...core.messages import Language, say
+from ...core.messages import Language, Message, joined, say
 from ...core.sharing import coarse
 from ...core.sharing.findings import NAMES_PEOPLE, Row, is_of_people
 from ...core.sharing.headline import headline
 from ...core.sharing.searched import read_record
+from ...core.sharing.smoothed import FIELDS, SmoothedMap
 from ...core.sharing.summary import Summary, summarise, summarise_signals
 from ...core.sharing.terms import RISK
+from ...core.sharing.wording import Column, method_of, notes_of, table_of
 from ...processing_provider.translation import tr
 
 _NEEDED = ("cluster", "observed", "p_value")
@@ -40,16 +42,35 @@ class Content:
     write: Language
     summary: Summary
     crs: Any = None  # invalid for none
-    outlines: Sequence[Any] = ()  # of each finding
+    outlines: Sequence[Any] = ()  # of each that the summary lists
     areas: Sequence[Any] = ()  # geometries; for people, one outline of them all
     ratios: Sequence[float | None] = ()  # of each area, where they are shown
     is_coarse: bool = False
     background: Sequence[Any] = ()  # polygons, for the reader to find the way by
     periods: Sequence[Row] = ()  # of a scan in time alone, where their cases are shown
+    is_smoothed: bool = False  # its ratios
+    smoothed: SmoothedMap | None = None  # where the page is of smoothing, and of no scan
 
     @property
     def headline(self) -> str:
-        return self.write(headline(self.summary))
+        return self.write(self.smoothed.headline if self.smoothed else headline(self.summary))
+
+    def table(self, most: int) -> list[Column]:
+        return self.smoothed.table() if self.smoothed else table_of(self.summary, most)
+
+    def notes(self, most: int) -> Message:
+        if self.smoothed:
+            return self.smoothed.notes()
+        notes = [notes_of(self.summary, most)]
+        if self.is_smoothed and self.ratios:
+            notes.append(say("The shading is smoothed: an area with few cases draws on its neighbours."))
+        if self.is_coarse and self.summary.findings:
+            notes.append(say("Outlines follow a coarse grid, so that no address is shown."))
+        return joined(notes)
+
+    @property
+    def method(self) -> Message:
+        return self.smoothed.method if self.smoothed else method_of(self.summary)
 
 
 def read_rows(source: Any) -> tuple[list[dict[str, Any]], list[Any]]:
@@ -168,9 +189,38 @@ def _on_map(content: Content, areas: Any, area_rows: list[dict[str, Any]], shape
         shapes = [whole] if are_people else shapes
     ratios = [row.get("cs_ratio") for row in area_rows]
     is_flat = all(ratio is None or abs(ratio - 1) < 1e-6 for ratio in ratios)  # as without a population
+    if any(row.get("cs_smooth") for row in area_rows):
+        ratios = [row["cs_smooth"] for row in area_rows]
+        content = replace(content, is_smoothed=True)
     if are_people or summary.suppress or is_flat or summary.terms is not RISK:
         ratios = []
     return replace(content, crs=crs, outlines=outlines, areas=shapes, ratios=ratios, is_coarse=is_coarse)
+
+
+def _of_smoothing(content: Content, areas: Any) -> Content:
+    if areas is None or not _has(areas, *FIELDS):
+        raise InputError(
+            tr("CLUSTERS is empty. Choose a scan's clusters; in a model, save that output of the scan.")
+        )
+    rows, shapes = read_rows(areas)
+    if any(shape.isNull() for shape in shapes):
+        raise InputError(tr("AREAS has no shapes to draw. Choose a layer of polygons or points."))
+    smoothed = SmoothedMap(rows, content.summary.suppress)
+    findings = smoothed.findings()
+    outlines = [shapes[finding.row] for finding in findings]
+    if _is_points(areas):
+        radius = max(areas.sourceExtent().width(), areas.sourceExtent().height()) / 80
+        outlines = [point.buffer(radius, 8) for point in outlines]
+    return replace(
+        content,
+        summary=replace(content.summary, findings=findings),
+        crs=areas.sourceCrs(),
+        outlines=outlines,
+        areas=shapes,
+        ratios=smoothed.risks,
+        is_smoothed=True,
+        smoothed=smoothed,
+    )
 
 
 def read_content(
@@ -178,6 +228,11 @@ def read_content(
 ) -> Content:
     write = Language(language)
     content = Content(title or write(say("Cluster bulletin")), write, Summary({}, suppress))
+    if clusters is None or (_has(clusters, *FIELDS) and not _has(clusters, "cluster")):
+        return _of_smoothing(
+            replace(content, title=title or write(say("Smoothed risks"))),
+            areas if clusters is None else clusters,
+        )
     if is_signals(clusters):
         return _of_signals(content, clusters, areas, status)
     if status:
@@ -195,7 +250,7 @@ def read_content(
     run["searched"] = area_rows[0].get("cs_search") if area_rows else None
     run.update(read_record(run["searched"]))
     summary = summarise(rows, suppress, sum(row.get(counted) or 0 for row in area_rows) or None, run)
-    content = replace(content, summary=summary, outlines=[outlines[each.row] for each in summary.findings])
+    content = replace(content, summary=summary, outlines=[outlines[each.row] for each in summary.listed])
     if has_places:
         return _on_map(content, areas, area_rows, shapes)
     return replace(content, periods=area_rows if summary.terms is RISK and not summary.suppress else ())

@@ -8,11 +8,10 @@ from qgis.core import QgsLayoutFrame, QgsLayoutItemManualTable, QgsLayoutMultiFr
 from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor
 
-from ...core.messages import joined, say
+from ...core.messages import say
 from ...core.report.canvas import ACCENT
 from ...core.sharing.cautions import cautions_of
 from ...core.sharing.terms import RISK
-from ...core.sharing.wording import method_of, notes_of, table_of
 from .content import Content
 from .map import MOST_CLUSTERS, add_legend, add_map
 from .page import GREY, Page, elided, height_of, line_height, text_format, width_of
@@ -25,6 +24,7 @@ _TALLEST_MAP = 150.0
 _TIMELINE = 58.0  # wide
 _CHART = 70.0  # tall
 _MOST_CAUTIONS = 4
+_FEW_COLUMNS = 7
 _NOTE_SIZE = 7.0
 _RIGHT = Qt.AlignmentFlag.AlignRight
 
@@ -42,11 +42,11 @@ def _fitted(
 
 class _Table:
     def __init__(self, content: Content, width: float) -> None:
-        columns = table_of(content.summary, MOST_CLUSTERS)
+        columns = content.table(MOST_CLUSTERS)
         self._are_words = [column.is_words for column in columns]
         count = len(columns[0].cells) if columns else 0
         self._size = 9.0 if count <= 10 else 7.5 if count <= 20 else 6.5
-        if content.summary.is_dated or content.summary.terms is not RISK:
+        if content.summary.is_dated or content.summary.terms is not RISK or len(columns) > _FEW_COLUMNS:
             self._size = min(self._size, 7.5)
         self._padding = 0.9 if count <= 10 else 0.45
         self._columns = [list(map(content.write, [title, *cells])) for title, cells, _ in columns]
@@ -92,7 +92,7 @@ def _add_heading(page: Page, content: Content, width: float) -> float:
     page.text(content.title, QRectF(_MARGIN, _MARGIN - 2, width, height + 1), size, True, name="title")
     top = _MARGIN + height
     finding = content.headline
-    size, height = _fitted(finding, (11.5, 10.5, 9.5), width - 8, 3)
+    size, height = _fitted(finding, (11.5, 10.5, 9.5), width - 8, 4)
     page.rectangle(QRectF(_MARGIN, top, width, height + 4), "#f2f5f8")
     page.rectangle(QRectF(_MARGIN, top, 1.3, height + 4), ACCENT)
     page.text(finding, QRectF(_MARGIN + 4.5, top + 2, width - 8, height + 1), size, name="finding")
@@ -107,11 +107,9 @@ def build(content: Content, project: Any, paper: str) -> tuple[Any, list[Any]]:
     width = page.width - 2 * _MARGIN
     top = _add_heading(page, content, width) + _GAP
     table = _Table(content, width)
-    is_coarse = content.is_coarse and summary.findings
-    coarse = say("Outlines follow a coarse grid, so that no address is shown.") if is_coarse else ""
-    notes = write(joined([notes_of(summary, MOST_CLUSTERS), coarse]))
+    notes = write(content.notes(MOST_CLUSTERS))
     cautions = "\n".join(f"• {write(text)}" for text in cautions_of(summary)[:_MOST_CAUTIONS])
-    method = write(method_of(summary))
+    method = write(content.method)
     notes_height = height_of(notes, _NOTE_SIZE, width)
     cautions_height = (height_of(cautions, 8, width - 4) + line_height(8) + 2.5) * bool(cautions)
     method_height = height_of(method, _NOTE_SIZE, width)

@@ -30,8 +30,9 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRectF
 
 from ...algorithms.reading.attributes import wkt_of
-from ...core.messages import say
-from ...core.report.canvas import CLASSES, HIGH, LOW, class_edges
+from ...core.messages import Message, say
+from ...core.report.canvas import CLASSES, HIGH, LOW, class_edges, smoothed_edges
+from ...core.sharing.findings import Finding
 from ...core.sharing.headline import formatted
 from ...core.sharing.placing import place_labels
 from .content import Content
@@ -90,10 +91,34 @@ def _in_local_plane(content: Content, project: Any) -> tuple[Any, list[list[Any]
     return crs, groups
 
 
+def _edges(content: Content) -> list[float]:
+    known = [ratio for ratio in content.ratios if ratio is not None]
+    return smoothed_edges(known) if content.is_smoothed and known else class_edges(1)
+
+
 def _colours(content: Content) -> list[str]:
-    edges = class_edges(1)
+    edges = _edges(content)
     shades = ["#d9d9d9" if ratio is None else CLASSES[np.digitize(ratio, edges)] for ratio in content.ratios]
     return shades or [_PLAIN] * len(content.areas)
+
+
+def _look_of(finding: Finding) -> str:
+    """Returns its outline's colour and line, as one value of a layer."""
+    return f"{HIGH if finding.is_high else LOW} {'dash' if finding.is_weak else 'solid'}"
+
+
+def _outline_symbol(look: str) -> Any:
+    colour, line = look.split()
+    width = "0.5" if line == "solid" else "0.3"
+    return QgsFillSymbol.createSimple(
+        {
+            "style": "no",
+            "joinstyle": "round",
+            "outline_color": colour,
+            "outline_style": line,
+            "outline_width": width,
+        }
+    )
 
 
 def _areas_layer(content: Content, crs: Any, areas: list[Any]) -> Any:
@@ -117,7 +142,7 @@ def _box(rectangle: Any) -> list[float]:
 def _name_layers(
     content: Content, crs: Any, outlines: list[Any], extent: Any, millimetre: float
 ) -> list[Any]:
-    findings = content.summary.findings[: len(outlines)]
+    findings = content.summary.listed[: len(outlines)]
     texts = [str(each.number) for each in findings]
     for at, each in enumerate(findings[:_NAMED]):
         if each.place:
@@ -187,10 +212,8 @@ def add_map(page: Page, content: Content, box: QRectF) -> list[Any]:
     crs, (areas, outlines, background) = _in_local_plane(content, page.project)
     outlines = outlines[:MOST_CLUSTERS]
     ground = _areas_layer(content, crs, areas)
-    colours = [HIGH if finding.is_high else LOW for finding in content.summary.findings]
-    clusters = _layer("MultiPolygon", content.title, crs, outlines, colours)
-    look = {"style": "no", "outline_width": "0.5", "joinstyle": "round"}
-    _by_colour(clusters, lambda colour: QgsFillSymbol.createSimple({**look, "outline_color": colour}))
+    looks = list(map(_look_of, content.summary.listed))
+    clusters = _by_colour(_layer("MultiPolygon", content.title, crs, outlines, looks), _outline_symbol)
     whole = QgsRectangle(ground.extent())
     whole.combineExtentWith(clusters.extent() if outlines else whole)
     millimetre = max(whole.width() / (box.width() - 6), whole.height() / (box.height() - 9)) or 1.0
@@ -218,38 +241,54 @@ def add_map(page: Page, content: Content, box: QRectF) -> list[Any]:
     return layers
 
 
+def _outline_label(content: Content, is_high: bool, is_weak: bool) -> Message:
+    if content.smoothed:
+        return say("Area in the table")
+    if is_weak and len({finding.is_high for finding in content.summary.findings}) > 1:
+        return say("Weak evidence")
+    kind = content.summary.terms.kind(is_high)
+    return (
+        say("Cluster with {kind}, weak evidence", kind=kind)
+        if is_weak
+        else say("Cluster with {kind}", kind=kind)
+    )
+
+
+def _shading_label(content: Content) -> Message:
+    if content.is_smoothed:
+        return say("Smoothed risk, whole period") if content.summary.is_dated else say("Smoothed risk")
+    return say("Cases / expected, whole period") if content.summary.is_dated else say("Cases / expected")
+
+
 def add_legend(page: Page, content: Content, box: QRectF) -> None:
     """Two lines: the outlines, and the shades."""
     write = content.write
-    kinds = {finding.is_high for finding in content.summary.findings[:MOST_CLUSTERS]}
+    kinds = {(finding.is_high, finding.is_weak) for finding in content.summary.listed[:MOST_CLUSTERS]}
     outlines = [
-        (
-            write(say("Cluster with {kind}", kind=content.summary.terms.kind(high))),
-            "white",
-            HIGH if high else LOW,
-        )
-        for high in sorted(kinds, reverse=True)
+        (write(_outline_label(content, high, weak)), "white", HIGH if high else LOW, weak)
+        for high, weak in sorted(kinds, key=lambda kind: (not kind[0], kind[1]))
     ]
-    shades = [(write(_STUDY), _PLAIN, _BORDER)]
+    shades = [(write(_STUDY), _PLAIN, _BORDER, False)]
     if content.ratios:
-        edges = [formatted(edge, "g") for edge in class_edges(1)]
+        edges = [formatted(edge, "g") for edge in _edges(content)]
         between = (say("{low} to {high}", low=low, high=high) for low, high in zip(edges, edges[1:]))
         labels = map(
             write, [say("under {high}", high=edges[0]), *between, say("{low} or more", low=edges[-1])]
         )
-        heading = write(
-            say("Cases / expected, whole period") if content.summary.is_dated else say("Cases / expected")
-        )
         shades = [
-            (f"{heading}:", "", ""),
-            *((label, colour, _BORDER) for label, colour in zip(labels, CLASSES)),
+            (f"{write(_shading_label(content))}:", "", "", False),
+            *((label, colour, _BORDER, False) for label, colour in zip(labels, CLASSES)),
         ]
     for top, entries in ((box.top(), outlines), (box.center().y(), shades)):
         left = box.left()
-        for label, fill, outline in entries:
+        for label, fill, outline, is_dashed in entries:
             if fill:
                 page.rectangle(
-                    QRectF(left, top + 0.4, 4, 2.6), fill, outline, 0.2 if outline == _BORDER else 0.5
+                    QRectF(left, top + 0.4, 4, 2.6),
+                    fill,
+                    outline,
+                    0.2 if outline == _BORDER else 0.3 if is_dashed else 0.5,
+                    is_dashed,
                 )
                 left += 5
             width = width_of(label, 7) + 2.5

@@ -110,9 +110,17 @@ class Page:
         label.setHAlign(align)
         return self.add(label, box, name)
 
-    def rectangle(self, box: QRectF, fill: str = "transparent", outline: str = "", width: float = 0.2) -> Any:
+    def rectangle(
+        self,
+        box: QRectF,
+        fill: str = "transparent",
+        outline: str = "",
+        width: float = 0.2,
+        is_dashed: bool = False,
+    ) -> Any:
         shape = QgsLayoutItemShape(self.layout)
         shape.setShapeType(QgsLayoutItemShape.Shape.Rectangle)
         look = {"color": fill, "outline_color": outline, "outline_width": str(width), "joinstyle": "miter"}
-        shape.setSymbol(QgsFillSymbol.createSimple({**look, "outline_style": "solid" if outline else "no"}))
+        line = "dash" if is_dashed else "solid"
+        shape.setSymbol(QgsFillSymbol.createSimple({**look, "outline_style": line if outline else "no"}))
         return self.add(shape, box)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -83,6 +84,16 @@ class _Block:
     def __len__(self) -> int:
         return len(self._cases)
 
+    def confine(self, lane: int, allowed: Bools) -> None:
+        """Bars the other areas on one map alone, which can then give only its statistic."""
+        self._maps.residuals[lane, ~allowed] = -np.inf
+        self._maps.rounded[~allowed, lane] = _ROUNDED.min
+
+    def statistics(self) -> Floats:
+        # One is added to the mean, which keeps the statistic positive and changes no rank.
+        with np.errstate(divide="ignore"):
+            return np.logaddexp.reduce(self._sums.top + np.log(self._sums.total), axis=0, initial=0)
+
     def bar(self, areas: Bools) -> None:
         self.barred |= areas
         self._maps.residuals[:, areas] = -np.inf
@@ -118,6 +129,7 @@ class _Block:
         top = sums.top.max(axis=0)
         leaders = (sums.top >= top - 1e-9).argmax(axis=0)
         self._anchored = self._anchors(leaders)
+        self._statistics = self.statistics()
         llr = sums.llr[leaders, np.arange(lanes)]
         temper = _SHARPEST / np.maximum(llr, _SHARPEST / _TEMPER)
         offset = top - (1 - temper) * llr
@@ -143,10 +155,7 @@ class _Block:
     def _outlined(self, lane: int) -> list[Zone]:
         if lane not in self._anchored:
             return []
-        tops = self._sums.top[:, lane]
-        totals = self._sums.total[:, lane]
-        # One is added to the mean, which keeps the statistic positive and changes no rank.
-        statistic = float(np.logaddexp(0, tops.max() + np.log((totals * np.exp(tops - tops.max())).sum())))
+        statistic = float(self._statistics[lane])
         shares = np.minimum(self._site.shares[lane] / self._site.total[lane], 1)
         outliner = self._search.outliner
         anchor = self._anchored[lane]
@@ -176,13 +185,14 @@ class _Block:
         return [replace(zone, values={**zone.values, "statistic": statistic}) for zone in alone] or found
 
 
+def _add(zones: Mixture, blocks: list[_Block], at: int) -> None:
+    chains = zones.chains(zones.pieces[at])
+    for block in blocks:
+        block.add(at, chains)
+
+
 def _search(zones: Mixture, blocks: list[_Block], stale: Sequence[int], executor: Executor = IN_TURN) -> None:
     """Piece by piece, since on a large map each must be built anew."""
-
-    def add(_: None, at: int) -> None:
-        chains = zones.chains(zones.pieces[at])
-        for block in blocks:
-            block.add(at, chains)
 
     def share(wanted: list[set[int]], pieces: list[int]) -> list[Site]:
         sites = [block.blank_site() for block in blocks]
@@ -192,7 +202,7 @@ def _search(zones: Mixture, blocks: list[_Block], stale: Sequence[int], executor
                 block.share(at, chains, site)
         return sites
 
-    list(executor.run(add, None, stale))
+    list(executor.run(partial(_add, zones), blocks, stale))
     wanted = [set(block.settle()) for block in blocks]
     pieces = sorted(set().union(*wanted))
     # The same parts, added in the same order, whatever the number of threads.
@@ -247,10 +257,16 @@ class AveragedSearch(Search[Study]):
     trial_batch = LANES
 
     def __init__(
-        self, study: Study, graph: Graph | None, direction: str, caps: Caps, thorough: bool = False
+        self,
+        study: Study,
+        graph: Graph | None,
+        direction: str,
+        caps: Caps,
+        thorough: bool = False,
+        zones: Mixture | None = None,
     ) -> None:
         super().__init__(study, direction, caps, graph=graph, thorough=thorough)
-        self.zones = Mixture(study, graph, self.limits, caps.population, thorough)
+        self.zones = zones or Mixture(study, graph, self.limits, caps.population, thorough)
         self.share_weights = {
             component: weights - _SMALL_FIRST * np.log1p(np.arange(len(weights)))
             for component, weights in self.zones.log_weights.items()
@@ -261,8 +277,43 @@ class AveragedSearch(Search[Study]):
         if not self.zones.holds_all:  # its zones are built anew for each batch
             self.batch = LANES * min(max(_BATCH_CELLS // (LANES * len(study)), 1), 8)
 
+    def _blocks(self, maps: Floats) -> list[_Block]:
+        return [_Block(self, maps[:, lanes], self.study.barred) for lanes in split(maps.shape[1], LANES)]
+
+    def judge(
+        self, allowed: Sequence[Bools], simulation: Simulation, monitor: Monitor
+    ) -> tuple[list[Iterable[Zone]], Nulls]:
+        # Each mask is one more map beside the null ones. Nothing is outlined, so one pass serves them all.
+        count = len(allowed)
+        own = np.repeat(self.study.cases[:, None], count, axis=1)
+        blocks = self._blocks(
+            np.hstack([own, self.null_source(simulation).maps(range(simulation.replicates))])
+        )
+        for at, mask in enumerate(allowed):
+            blocks[at // LANES].confine(at % LANES, mask)
+        with open_executor(simulation.threads) as executor:
+            gather(
+                executor,
+                partial(_add, self.zones),
+                blocks,
+                range(len(self.zones.pieces)),
+                Progress(monitor, 1),
+                1,
+            )
+        statistics = np.concatenate([block.statistics() for block in blocks])
+        inside = zip(map(np.flatnonzero, allowed), statistics)
+        zones: list[Iterable[Zone]] = [
+            [Zone(members, {"statistic": statistic})] for members, statistic in inside
+        ]
+        return zones, Nulls(simulation.replicates, {"statistic": statistics[count:]})
+
+    def for_verdicts(self) -> Search:
+        study = self.study.probability_model.weighted(self.study, self.direction, 0)
+        zones = self.zones.reweighted(study)
+        return AveragedSearch(study, direction=self.direction, caps=self.caps, zones=zones, **self._options)
+
     def find(self, maps: Floats, numbers: range, key: int) -> list[list[Zone]]:
-        blocks = [_Block(self, maps[:, lanes], self.study.barred) for lanes in split(len(numbers), LANES)]
+        blocks = self._blocks(maps)
         _search(self.zones, blocks, range(len(self.zones.pieces)))
         return [blocks[at // LANES].zones(at % LANES) for at in range(len(numbers))]
 

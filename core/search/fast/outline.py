@@ -17,6 +17,7 @@ from ...results import Zone
 from ...study import Study
 from ...zones.base import Limits
 from ..cores import hot_cores, may_have_cores
+from ..far_spots import FarSpots
 
 # No sampled zone is exactly the cluster: the odds of its wrongly holding an area, or missing a neighbour.
 _EXTRA = 0.02
@@ -39,6 +40,10 @@ class Outliner:
     @cached_property
     def _side_by_side(self) -> Links:
         return side_by_side(self._study.areas, self._graph)
+
+    @cached_property
+    def _far_spots(self) -> FarSpots:
+        return FarSpots(self._study, self._direction, self._limits, self._side_by_side)
 
     def _evidence(self, cases: Floats, shares: Floats) -> Floats:
         """The log likelihood ratio of each area's own cases, at the rates inside and outside."""
@@ -130,7 +135,7 @@ class Outliner:
         links = self._side_by_side
         cores = hot_cores(self._study, cases, zone.members, links, barred)
         if len(cores) < 2:
-            return None
+            return self._far_spots.ground_of_strongest(cases, zone.members, zone.values["llr"], barred)
         allowed = np.zeros(len(barred), bool)
         allowed[cores[0].surroundings] = True
         # The cores' rates may differ, so a neighbour that did not suit the zone's rate may suit this one's.

@@ -7,8 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import ratio, texts
+from ...arrays import Floats, ratio, texts
+from ...background.smoothing import smoothed
+from ...history import first_set
+from ...methods.smooth import FEWEST_AREAS
+from ...models.catalogue import difference_model_of
 from ...models.differences import Shading
+from ...nearness import joining_links
 from ...periods import DAY, Periods
 from ...results import ScanResult, Table
 from ...study import Study
@@ -76,11 +81,40 @@ def _of_risks(job: Job, result: ScanResult, own: Mapping[str, Any]) -> dict[str,
     return columns
 
 
-def scan_areas(job: Job, result: ScanResult, shading: Shading | None, own: Mapping[str, Any]) -> Table:
-    """Returns AREAS, with the method's `own` fields."""
+def smoothed_risks(job: Job, result: ScanResult) -> Floats | None:
+    """Returns each area's risk over its expected cases, for shading; None where a map shows no risks."""
+    study = result.study
+    history = result.history
+    is_peopled = study.expected > 0
+    is_flat = history is not None and (history.by_area or not history.has_denominators)
+    if (
+        result.periods
+        or study.areas.is_private
+        or is_flat
+        or difference_model_of(result.data)
+        or is_peopled.sum() < FEWEST_AREAS
+    ):
+        return None
+    # Among cases and controls, a count varies less than a Poisson one.
+    model = first_set(study).probability_model
+    scale = 1 / model.variance_over_mean(study.total / study.measure.sum()) if model.has_controls else 1
+    graph = result.spec.options.get("graph") or job.graph_for(study.areas)
+    fit = smoothed(
+        study.cases * scale, study.expected * scale, joining_links(study.areas, graph), is_quick=True
+    )
+    return np.where(is_peopled, fit.risk, np.nan)
+
+
+def scan_areas(
+    job: Job, result: ScanResult, shading: Shading | None, own: Mapping[str, Any], risks: Floats | None
+) -> Table:
+    """Returns AREAS, with the method's `own` fields and any smoothed `risks`."""
     searched = publishing.search_column(job, result)
     if not shading:
-        return areas_table(job, result.study.areas, {**_of_risks(job, result, own), **searched})
+        columns = {**_of_risks(job, result, own), **searched}
+        if risks is not None:
+            columns["cs_smooth"] = risks
+        return areas_table(job, result.study.areas, columns)
     columns = {"cs_count": result.study.cases, "cs_value": shading.values, **membership_columns(result)}
     if result.border is not None:
         columns["cs_border"] = result.border

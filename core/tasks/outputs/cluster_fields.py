@@ -13,7 +13,6 @@ from ...inference.adjusted_risk import AdjustedRisk
 from ...inference.rates import rate_in
 from ...models.catalogue import difference_model_of
 from ...models.differences import DifferenceModel
-from ...neighbours import find_neighbours
 from ...regularity import Regularity
 from ...report.basis import Basis
 from ...report.small_categories import without_small_categories
@@ -24,9 +23,23 @@ from ...supports import ZONES
 from ..requests.job import Job
 from . import publishing
 from .cluster_rows import date_columns, identity_columns, no_window_columns, window_columns
+from .standardised import standardised_columns
 
 _REGULARITY = ("compact", "connect", "cohesion", "pieces")
-_WHOLE = {"pieces", "knee", "set_size", "k", "site", "outline", "added", "round", "iso_rank", "gini"}
+_WHOLE = {
+    "pieces",
+    "knee",
+    "set_size",
+    "k",
+    "site",
+    "outline",
+    "added",
+    "round",
+    "iso_rank",
+    "gini",
+    "within",
+    "on_trend",
+}
 # The order that the space-time scan's fields were released in, for the scripts that go by position.
 _DATED_ORDER = (
     *("run", "cluster", "name", "date_from", "date_to", "n_areas", "population", "observed", "expected"),
@@ -67,10 +80,8 @@ def regularity_of(job: Job, result: ScanResult) -> Regularity | None:
     study = result.study
     if graph := result.spec.options.get("graph"):
         return Regularity(study, graph)
-    if not result.clusters or not (study.areas.has_borders or "LINKS" in job.layers):
-        return None
-    members = np.unique(np.concatenate([cluster.members for cluster in result.clusters]))
-    return Regularity(study, find_neighbours(study.areas, job.neighbourhood, job.monitor, among=members))
+    graph = job.graph_for(study.areas) if result.clusters else None
+    return Regularity(study, graph) if graph else None
 
 
 def _place_columns(result: ScanResult, basis: Basis) -> dict[str, Any]:
@@ -176,16 +187,36 @@ def _of_others(job: Job, result: ScanResult) -> dict[str, Any]:
     return {**columns, "rel_risk": counts["rel_risk"]}
 
 
+def _verdict_columns(result: ScanResult) -> dict[str, Any]:
+    extras = [cluster.extra for cluster in result.clusters]
+    columns = {
+        "p_patchy": np.array([extra.get("p_patchy", math.nan) for extra in extras], float),
+        "evidence": texts(extra.get("evidence") for extra in extras),
+    }
+    if result.periods or difference_model_of(result.data):
+        return columns
+    on_trend = {id(each): at in result.on_trend for at, each in enumerate(result.findings, 1)}
+    return {
+        **columns,
+        "extent": texts(extra.get("extent") for extra in extras),
+        "within": _column("within", [extra.get("within", math.nan) for extra in extras]),
+        "on_trend": _column("on_trend", [on_trend.get(id(each), math.nan) for each in result.clusters]),
+    }
+
+
 def cluster_columns(job: Job, result: ScanResult) -> dict[str, Any]:
     """Returns the fields of CLUSTERS. New ones follow the released ones, for scripts that go by position."""
+    result = result.with_places
     is_of_risks = not (result.periods or difference_model_of(result.data))
     columns = {
         **identity_columns(result),
         **(_of_risks(job, result) if is_of_risks else _of_others(job, result)),
         **date_columns(result),
         **publishing.run_columns(job, result),
+        **(_verdict_columns(result) if not result.study.individuals else {}),
     }
     if is_of_risks and not result.history:
-        return columns
+        factor = publishing.basis_of(job, result).factor
+        return {**columns, **standardised_columns(job, result.study, result.clusters, factor)}
     order = _DATED_ORDER if is_of_risks else _OTHER_ORDER
     return {**{name: columns[name] for name in order if name in columns}, **columns}

@@ -16,6 +16,7 @@ from ...background.description import Background
 from ...coarse_map import coarse_outlines
 from ...errors import InputError
 from ...figures import number
+from ...history import first_set
 from ...inputs.maps.geometry import read_geometries
 from ...inputs.tables.fields import name_field
 from ...inputs.tables.ids import as_text
@@ -87,7 +88,8 @@ def safely_named(
     clusters = [
         named(each, cluster_name(each.extra.get("site", at))) for at, each in enumerate(result.clusters, 1)
     ]
-    return replace(result, clusters=clusters)
+    places = [named(each, cluster_name(at)) for at, each in enumerate(result.places, len(clusters) + 1)]
+    return replace(result, clusters=clusters, places=places)
 
 
 def period_of(job: Job, result: ScanResult) -> list[str | None]:
@@ -161,15 +163,19 @@ def run_words(job: Job, result: ScanResult) -> dict[str, str | None]:
     """Returns the texts that hold for the whole run, by field."""
     first, last = period_of(job, result)
     dated = result.history or result.source
+    strata = dated.adjusted_for if dated else [job.provenance.get("cs_strata", "")]
+    covariates = first_set(result.data).covariates
     words = {
         "method": job.method,
         "map_from": first,
         "map_to": last,
-        "adjusted": ", ".join(dated.adjusted_for) if dated else job.provenance.get("cs_strata"),
+        "adjusted": ", ".join(filter(None, [*strata, *(covariates.fields if covariates else ())])) or None,
         "cautions": " ".join(job.monitor.cautions),
     }
     if result.data.probability_model.has_forecast:
         words["compared"] = "forecast"
+    if result.spec.is_local:
+        words["compared"] = "surroundings"
     return words
 
 
@@ -182,7 +188,7 @@ def _run_numbers(job: Job, result: ScanResult) -> dict[str, float]:
         "n_found": len(result.findings) + result.unlisted,
         "filtered": int("cs_filter" in job.provenance),
         "private": has_homes * (1 if job.is_private or "NAME_AREAS" in job.layers else NAMES_PEOPLE),
-        "suppress": job["SUPPRESS"] or 0,
+        "suppress": job.values.get("SUPPRESS") or 0,
     }
 
 
@@ -233,6 +239,9 @@ def outlines_table(result: ScanResult, summary: Summary, has_people: bool) -> Ta
             columns[field] = np.array([getattr(each, name) for each in findings], float)
         columns["rr_adj"][np.isnan(columns["rr_low"])] = np.nan
     columns.update(date_columns(replace(result, clusters=clusters)))
+    if summary.terms is RISK:
+        columns["evidence"] = texts(finding.evidence or None for finding in findings)
+        columns["extent"] = texts("region" if finding.is_region else "place" for finding in findings)
     groups = [cluster.members for cluster in clusters]
     if areas.has_borders and not has_people:
         return dissolved(areas, groups, columns)

@@ -9,7 +9,7 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ...arrays import texts
+from ...arrays import Floats, texts
 from ...listing.cautions import crowded_spot
 from ...messages import joined
 from ...models.catalogue import difference_model_of
@@ -22,7 +22,7 @@ from ...results import Nulls, ScanResult, Table
 from ...sharing.summary import Summary, summarise
 from ..requests.job import Job, Outputs
 from . import publishing
-from .area_fields import members_table, periods_table, scan_areas
+from .area_fields import members_table, periods_table, scan_areas, smoothed_risks
 from .cluster_fields import cluster_columns
 from .cluster_rows import breakdown_table, windows_table
 from .tables import dissolved, rows_of
@@ -58,11 +58,15 @@ def scan_numbers(result: ScanResult, job: Job) -> Outputs:
 
 def _summary(job: Job, result: ScanResult, columns: dict[str, Any]) -> Summary:
     run = {"searched": publishing.searched_by(result), **publishing.run_words(job, result)}
-    return summarise(rows_of(columns), job["SUPPRESS"] or 0, result.study.total, run)
+    return summarise(rows_of(columns), job.values.get("SUPPRESS") or 0, result.study.total, run)
 
 
 def _report(
-    job: Job, result: ScanResult, columns: dict[str, Any], own: Callable[[], list[Section]]
+    job: Job,
+    result: ScanResult,
+    columns: dict[str, Any],
+    own: Callable[[], list[Section]],
+    risks: Callable[[], Floats | None],
 ) -> Report:
     summary = _summary(job, result, columns)
     if summary.suppress:
@@ -71,7 +75,14 @@ def _report(
     shading = shown_shading(result, job.has_personal_values)
     shown = without_small_categories(result) if job.has_personal_values else result
     view = ScanView(
-        shown, columns, rows_of(columns), summary, basis, publishing.describe_links(job, result), shading
+        shown,
+        columns,
+        rows_of(columns),
+        summary,
+        basis,
+        publishing.describe_links(job, result),
+        shading,
+        risks(),
     )
     made = scan_report(view, own() if result.clusters else ())
     return replace(made, methods=joined([made.methods, publishing.describe_inputs(job)]))
@@ -95,25 +106,26 @@ def scan_outputs(
     if not result.periods:
         result = publishing.safely_named(job, result, publishing.naming_areas(job))
     columns = cache(partial(cluster_columns, job, result))
+    risks = cache(partial(smoothed_risks, job, result))
     outputs = {
         "NULLS": partial(nulls_table, result),
         "BREAKDOWN": partial(breakdown_table, result),
-        "REPORT": lambda: _report(job, result, columns(), sections),
+        "REPORT": lambda: _report(job, result, columns(), sections, risks),
         **scan_numbers(result, job),
     }
     if result.periods:
         job.about.update(has_people=False)
         periods = partial(periods_table, job, result, result.periods, shading)
         return {**outputs, "CLUSTERS": lambda: Table(columns()), "PERIODS": periods}
-    groups = [cluster.members for cluster in result.clusters]
+    groups = [cluster.members for cluster in result.with_places.clusters]
     return {
         **outputs,
         "CLUSTERS": lambda: dissolved(result.study.areas, groups, columns()),
         "OUTLINES": lambda: publishing.outlines_table(
             result, _summary(job, result, columns()), job.has_people
         ),
-        "AREAS": lambda: scan_areas(job, result, shading, by_area()),
-        "MEMBERS": partial(members_table, result, shading),
+        "AREAS": lambda: scan_areas(job, result, shading, by_area(), risks()),
+        "MEMBERS": partial(members_table, result.with_places, shading),
         "WINDOWS": lambda: windows_table(
             result, {name: columns()[name] for name in ("finding", "is_high") if shading}
         ),

@@ -11,15 +11,16 @@ from functools import cached_property
 from typing import Any
 
 from ...errors import InputError, require_range
-from ...history import Data
+from ...history import Data, all_periods
 from ...inputs.doubts import Doubts
 from ...inputs.maps.checks import make_map, make_study
 from ...inputs.tables.fields import check_not_a_key, name_field
 from ...inputs.tables.ids import as_text, read_ids
 from ...inputs.tables.numbers import grouping_mark
+from ...methods.covariates import DataT, with_covariates
 from ...methods.scan import scan
-from ...monitor import Monitor
-from ...neighbours import Neighbourhood
+from ...monitor import Monitor, Silent
+from ...neighbours import Graph, Neighbourhood, find_neighbours
 from ...results import ScanResult
 from ...settings import Caps, Simulation
 from ...sharing.people import Redactor, personal_layers
@@ -84,6 +85,8 @@ class Job:
         self.wanted: list[str] = request.get("wanted", [])
         self.tables: dict[str, Any] = request.get("tables", {})  # what QGIS read of files that are no layers
         self.about: dict[str, Any] = {}  # what the layers' styles and metadata need to know of the run
+        self.regressions: dict[str, Study] = {}  # by data set, each study that has covariates
+        self._graph: tuple[AreaMap, Graph] | None = None
         self.method: str = request.get("task", "")
         self.provenance = provenance(request["layers"], self.values)
         personal = personal_layers(request["layers"], self.values)
@@ -199,7 +202,7 @@ class Job:
         return self.study_on(self.areas)
 
     def study_on(self, areas: AreaMap) -> Study:
-        return make_study(
+        study = make_study(
             areas,
             self.counts("CASES"),
             self.counts("POPULATION"),
@@ -209,6 +212,47 @@ class Job:
             missing=self["MISSING"],
             **self.reading,
         )
+        return self.adjusted(study)
+
+    @property
+    def covariates(self) -> dict[str, list[Any]]:
+        """The fields of COVARIATES, by name."""
+        names = dict.fromkeys(
+            [*(self.values.get("COVARIATES") or ()), *(self.values.get("CATEGORICAL") or ())]
+        )
+        if names and "INPUT" not in self.layers:
+            raise InputError("COVARIATES are fields of the areas. Choose their layer (INPUT).")
+        if self.values.get("CASES") in names and "EVENTS" not in self.layers and "TABLE" not in self.layers:
+            raise InputError(
+                f"Field '{self['CASES']}' is both CASES and one of COVARIATES. Take it out of those."
+            )
+        return {name: self.layers["INPUT"].field(name) for name in names}
+
+    def adjusted(self, data: DataT) -> DataT:
+        """Returns the data with any COVARIATES allowed for, and keeps them for the report."""
+        if not self.covariates:
+            return data
+        data = with_covariates(
+            data,
+            self.covariates,
+            categorical=self["CATEGORICAL"] or (),
+            missing=self["MISSING"],
+            decimal=self["DECIMAL"],
+            monitor=self.monitor,
+        )
+        self.regressions.update(
+            {name: all_periods(each) for name, each in (data.sets or {self["CASES"]: data}).items()}
+        )
+        return data
+
+    def graph_for(self, areas: AreaMap) -> Graph | None:
+        """Returns the neighbours, with no warning of islands; None for points with no LINKS."""
+        if not (areas.has_borders or "LINKS" in self.layers):
+            return None
+        if not self._graph or self._graph[0] is not areas:
+            settings = self.neighbourhood if "CONTIGUITY" in self.values else None
+            self._graph = areas, find_neighbours(areas, settings, Silent())
+        return self._graph[1]
 
     @property
     def simulation(self) -> Simulation:
@@ -226,12 +270,16 @@ class Job:
             **given,
         )
 
-    def spec(self, zones: str, timing: Timing | None = None, **options: Any) -> ScanSpec:
-        """Returns the scan that the request asks for, of these zones with these options."""
+    def check_publishing(self) -> None:
+        """Raises on the settings that only the outputs read, before the work is done."""
         require_range("PER", self.values.get("PER", 1), 1, 10**9)
-        require_range("SUPPRESS", self["SUPPRESS"] or 0, 0, 1000)
+        require_range("SUPPRESS", self.values.get("SUPPRESS") or 0, 0, 1000)
         if self.values.get("YEARS") is not None:
             require_range("YEARS", self["YEARS"], 0.001, 1000)
+
+    def spec(self, zones: str, timing: Timing | None = None, **options: Any) -> ScanSpec:
+        """Returns the scan that the request asks for, of these zones with these options."""
+        self.check_publishing()
         names = ("DIRECTION", "SECONDARY", "OVERDISPERSION", "BORDER_RUNS")
         given = {name.lower(): self[name] for name in names if self.values.get(name) is not None}
         most = self.values.get("MAX_CLUSTERS", self.values.get("MAX_SITES")) or 0

@@ -58,6 +58,11 @@ def _by_round(layer: Layer) -> dict[float, Layer]:
 class StoredRun:
     def __init__(self, job: Job, fronts: bool) -> None:
         self._clusters = job.layers["CLUSTERS"]
+        # A place within a region was tested on null maps of its own, which NULLS does not hold.
+        self._rows = np.flatnonzero(
+            self._optional("within", np.zeros(len(self._clusters.features))) == 0
+        ).tolist()
+        self._clusters = self._clusters.take(self._rows)
         table = job.layers["NULLS"]
         self.alpha: float = job["ALPHA"]
         require_range("ALPHA", self.alpha, 1e-9, 0.5)
@@ -169,7 +174,7 @@ class StoredRun:
 
     def outputs(self, columns: Mapping[str, Any], p_values: Floats, report: Callable[[], Report]) -> Outputs:
         return {
-            "OUTPUT": lambda: Table(columns, extends="CLUSTERS"),
+            "OUTPUT": lambda: Table(columns, extends="CLUSTERS", rows=self._rows),
             "REPORT": report,
             "LLR": self.best(self["llr"], 0.0),
             "P_VALUE": self.best(p_values, 1.0),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from ...inputs.tables.numbers import DASHES, read_counts, shared_mark
 from ...inputs.tables.suspect_counts import check_lost_thousands
 from ...inputs.tables.totals import is_grand_total, stratum_totals, total_label
 from .job import Job, Layer
+
+BETWEEN_FIELDS = " | "
 
 
 class Rows(NamedTuple):
@@ -114,3 +117,15 @@ def read_rows(job: Job, ids: list[str]) -> Rows:
     return Rows(
         table, area, dict(zip(("cases", "population"), amounts[kept].T)), [names[row] for row in kept]
     )
+
+
+def strata_of(layer: Layer, fields: Sequence[str]) -> list[str]:
+    """Returns each row's stratum, as one label."""
+    remedy = "The table and the reference rates need the same stratum fields."
+    columns = [
+        read_labels(layer.field(name, remedy), f"Field '{name}' of {layer.parameter}", layer.features)
+        for name in fields
+    ]
+    # Doubling the bar keeps ("a | b", "c") apart from ("a", "b | c").
+    rows = (BETWEEN_FIELDS.join(label.replace("|", "||") for label in row) for row in zip(*columns))
+    return list(rows) if columns else ["all" for _ in layer.features]

@@ -63,6 +63,7 @@ def answer(request: dict[str, Any], monitor: _Relay, is_delivered: Callable[[], 
 
 def _reply(request: dict[str, Any], job: Any, outputs: dict[str, Any]) -> dict[str, Any]:
     from ...results import Table
+    from ..outputs.covariates import with_rate_ratios
     from ..outputs.tables import encode, finished
 
     monitor = job.monitor
@@ -81,6 +82,7 @@ def _reply(request: dict[str, Any], job: Any, outputs: dict[str, Any]) -> dict[s
             reply[name] = {file: base64.b64encode(content).decode() for file, content in made.items()}
         else:
             about = request["settings"], request["subject"]
+            made = with_rate_ratios(made, job)
             reply[name] = made.html(shown(monitor.warnings), *about, shown(monitor.records))
     return {**reply, "about": job.about} if job.about else reply
 

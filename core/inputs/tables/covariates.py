@@ -1,0 +1,165 @@
+"""Reads the fields of covariates, as numbers or as categories, and checks that they can be fitted."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints
+from ...errors import InputError, counted, first_few, flagged, refuse
+from ...messages import caution
+from ...monitor import Monitor
+from .ids import as_text
+from .numbers import is_null, read_numbers
+
+_NUMBER = re.compile(r"[<>≤≥]?[-+]?[\d., ']*\d[.,]?(e[-+]?\d+)?%?", re.IGNORECASE)
+_CODE = re.compile(r"0\d+")
+_PLACEHOLDERS = (-99, -999, -9999, -99999, 999, 9999, 99999)
+_FAR_OUT = 5  # times the range of the other values
+_AREAS_PER_TERM = 3
+_OWN_PART = 1e-5  # of a term's variance, that the earlier ones must leave
+
+
+class Terms(NamedTuple):
+    """The columns of a regression, as `Covariates` has them."""
+
+    names: list[tuple[str, str]]
+    baselines: dict[str, str]
+    values: Floats
+
+
+def _subject(name: str) -> str:
+    return f"Field '{name}' of COVARIATES"
+
+
+def _holds_numbers(values: Sequence[Any]) -> bool:
+    """Mostly, so that a stray word among numbers is an error and makes no categories of them."""
+    texts = [as_text(value).strip() for value in values if not is_null(value)]
+    if any(map(_CODE.fullmatch, texts)):
+        return False
+    return 2 * sum(bool(_NUMBER.fullmatch(text)) for text in texts) > len(texts)
+
+
+def _check_placeholders(numbers: Floats, name: str, ids: Sequence[str]) -> None:
+    suspect = np.isin(numbers, _PLACEHOLDERS)
+    others = numbers[~suspect & ~np.isnan(numbers)]
+    if len(others) > 1:
+        refuse(
+            _subject(name),
+            "looks like a code for a missing value",
+            flagged(ids, suspect & (np.abs(numbers - np.median(others)) > _FAR_OUT * np.ptp(others))),
+            "Fill in the true values, or make them NULL and set MISSING to 'omit'.",
+        )
+
+
+def read_covariates(
+    fields: Mapping[str, Sequence[Any]],
+    ids: Sequence[str],
+    categorical: Collection[str],
+    decimal: str,
+    monitor: Monitor,
+) -> dict[str, Any]:
+    """Returns each field by row: as numbers with NaN for NULL, or as texts that are empty for NULL."""
+    if unknown := set(categorical) - set(fields):
+        raise InputError(
+            f"CATEGORICAL has {first_few(sorted(unknown))}, which COVARIATES lacks. Add it there."
+        )
+    columns: dict[str, Any] = {}
+    for name, values in fields.items():
+        if len(values) != len(ids):
+            raise InputError(
+                f"{_subject(name)} has {len(values):,} values for {len(ids):,} areas. Give one each."
+            )
+        if name in categorical or not _holds_numbers(values):
+            texts = (
+                "" if is_null(each) or each != each else " ".join(as_text(each).split()) for each in values
+            )
+            columns[name] = np.array(list(texts), str)
+        else:
+            columns[name] = read_numbers(values, _subject(name), ids, decimal, monitor)
+            _check_placeholders(columns[name], name, ids)
+    return columns
+
+
+def complete_rows(columns: Mapping[str, Any], ids: Sequence[str], missing: str, monitor: Monitor) -> Bools:
+    """Returns the areas that have every covariate. `missing` is empty where none can be left out."""
+    choice = ", or set MISSING to 'omit' to leave those areas out" if missing else ""
+    complete = np.ones(len(ids), bool)
+    for name, column in columns.items():
+        null = np.isnan(column) if column.dtype.kind == "f" else column == ""
+        if missing != "omit":
+            refuse(_subject(name), "is NULL", flagged(ids, null), f"Fill them in (check the join){choice}.")
+        elif null.any():
+            which = f"{counted(int(null.sum()), 'feature')}: {first_few(flagged(ids, null))}"
+            monitor.warn(caution("left_out", f"{_subject(name)} is NULL in {which}. They were left out."))
+        complete &= ~null
+    return complete
+
+
+def _categories(name: str, column: Any, cases: Floats, measure: Floats) -> tuple[list[str], Ints]:
+    """Returns its categories, with the one of most people first, and each area's among them."""
+    labels, position = np.unique(column, return_inverse=True)
+    if len(labels) * _AREAS_PER_TERM > len(column):
+        raise InputError(
+            f"{_subject(name)} has {len(labels):,} categories for {len(column):,} areas, which would explain "
+            "any cluster away. Merge them, or choose another field."
+        )
+    if len({label.casefold() for label in labels}) < len(labels):
+        raise InputError(
+            f"{_subject(name)} has categories that differ only in letter case. Spell them alike."
+        )
+    if empty := [f"'{label}'" for label in labels[np.bincount(position, cases) == 0]]:
+        raise InputError(
+            f"{_subject(name)} has no cases in the category {first_few(empty)}, so no rate can be fitted "
+            "there. Merge it with another."
+        )
+    order = np.argsort(np.arange(len(labels)) != np.bincount(position, measure).argmax(), kind="stable")
+    return labels[order].tolist(), np.argsort(order)[position]
+
+
+def _check_independent(terms: Terms, is_peopled: Bools) -> None:
+    values = terms.values[is_peopled]
+    if len(terms.names) * _AREAS_PER_TERM > len(values):
+        raise InputError(
+            f"COVARIATES has {counted(len(terms.names), 'term')} for only {len(values):,} areas. Use fewer "
+            "fields, or fewer categories."
+        )
+    scaled = (values - values.mean(axis=0)) / values.std(axis=0)
+    for at in range(1, len(terms.names)):
+        weights = np.linalg.lstsq(scaled[:, :at], scaled[:, at], rcond=None)[0]
+        if (scaled[:, at] - scaled[:, :at] @ weights).var() < _OWN_PART:
+            others = dict.fromkeys(
+                f"'{name}'" for (name, _), weight in zip(terms.names, weights) if abs(weight) > 0.01
+            )
+            raise InputError(
+                f"{_subject(terms.names[at][0])} follows from {first_few(others)} (they are collinear), so "
+                "their effects cannot be told apart. Leave one of them out."
+            )
+
+
+def terms_of(columns: Mapping[str, Any], cases: Floats, measure: Floats, monitor: Monitor) -> Terms:
+    """Returns the regression's columns, of complete fields in the order of the cases."""
+    names: list[tuple[str, str]] = []
+    baselines = {}
+    values = []
+    for name, column in columns.items():
+        if len(np.unique(column[measure > 0])) < 2:
+            raise InputError(
+                f"{_subject(name)} is the same in every area, so it explains nothing. Leave it out."
+            )
+        if column.dtype.kind == "f":
+            monitor.record(f"The covariate '{name}' was read as numbers. For codes, add it to CATEGORICAL.")
+            names.append((name, ""))
+            values.append(column)
+            continue
+        labels, position = _categories(name, column, cases, measure)
+        monitor.record(f"The covariate '{name}' was read as {len(labels)} categories.")
+        baselines[name] = labels[0]
+        names += [(name, label) for label in labels[1:]]
+        values += [position == at for at in range(1, len(labels))]
+    terms = Terms(names, baselines, np.array(values, float).T)
+    _check_independent(terms, measure > 0)
+    return terms

@@ -1,0 +1,111 @@
+"""Tells a broad region from a place that someone could visit, and finds the places within a region."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Ints
+from ..errors import InputError
+from ..inference.adjusted_risk import AdjustedRisk
+from ..models.catalogue import model_of
+from ..monitor import Monitor, Muted, Stage
+from ..results import Cluster, ScanResult, Zone
+from ..search.choice import search_of
+from ..settings import Caps
+from ..spec import ScanSpec
+from ..study import AreaMap
+from .places import while_it_lasted
+from .run import run_scan
+
+# A place has at most a fifth of the map's areas. With ten or more, it is also narrow.
+_PARTS_OF_MAP = 5
+_SEVERAL = 10
+_WIDEST_SHARE = 1 / 3  # of the map's own width
+_WIDEST = "200 km"
+_MOST_PLACES = 10  # in one region
+_BEARINGS = np.linspace(0, np.pi, 16, endpoint=False)
+_OF_ITS_METHOD = ("k", "gini", "recurrence")  # a region's fields that mean nothing for a place
+_TESTS = ("p_patchy", "evidence", "log10_pg", "tested")
+
+
+class Breadth:
+    """How large a place may be on this map."""
+
+    def __init__(self, areas: AreaMap) -> None:
+        space = areas.space
+        self._along = space.to_plane(areas.centres) @ np.array([np.cos(_BEARINGS), np.sin(_BEARINGS)])
+        self.areas = max(len(areas) // _PARTS_OF_MAP, 1)
+        self.width = _WIDEST_SHARE * self._width_of(np.arange(len(areas)))
+        if space.crs:
+            self.width = min(self.width, space.distance(_WIDEST, "") or math.inf)
+
+    def _width_of(self, members: Ints) -> float:
+        return float(np.ptp(self._along[members], axis=0).max())
+
+    def extent_of(self, members: Ints) -> str:
+        is_wide = len(members) >= _SEVERAL and self._width_of(members) > self.width
+        return "region" if is_wide or len(members) > self.areas else "place"
+
+
+def _as_place(result: ScanResult, number: int, found: Cluster) -> Cluster:
+    """Its figures are against the whole map, as every cluster's are. Its tests are against its region."""
+    region = result.findings[number - 1]
+    window = None
+    if region.window and found.window:
+        window = replace(found.window, centre=int(region.members[found.window.centre]))
+    values = {"llr": found.llr, "statistic": found.statistic}
+    tests = {name: found.extra[name] for name in _TESTS if name in found.extra}
+    tests.update({name: math.nan for name in _OF_ITS_METHOD if name in region.extra})
+    tests.update(p_value=found.p_value, p_gumbel=found.p_gumbel, extent="place", within=number)
+    place = Cluster.of(
+        result.data.plain, Zone(region.members[found.members], values, window, span=region.span), tests
+    )
+    # The search favoured it by the same factor, whatever it is compared with.
+    factor = place.relative_risk / found.relative_risk if 0 < found.relative_risk < math.inf else math.nan
+    sizes = {name: found.extra[name] * factor for name in AdjustedRisk._fields}
+    return replace(place, extra={**place.extra, **sizes})
+
+
+def _places_in(result: ScanResult, number: int, breadth: Breadth, monitor: Monitor) -> list[Cluster]:
+    """Scans the region as a map of its own, in circles."""
+    region = result.findings[number - 1]
+    study = while_it_lasted(result.history, region) if result.history else result.study.plain
+    study = study.take(region.members)
+    if not (model_of(study).can_vary(study) and breadth.width):
+        return []
+    radius = study.areas.space.describe(0.499 * breadth.width)
+    caps = Caps(areas=breadth.areas, radius=radius, min_cases=result.spec.caps.min_cases)
+    spec = ScanSpec(direction="high" if region.is_high else "low", caps=caps, simulation=result.simulation)
+    try:
+        found = run_scan(search_of(study, spec), spec, monitor).significant
+    except InputError:  # no circle fits, as where the region is nearly all one city
+        return []
+    places = [_as_place(result, number, each) for each in found]
+    places = [each for each in places if each.is_high == region.is_high]
+    return sorted(places, key=lambda each: each.is_weak)[:_MOST_PLACES]
+
+
+def with_regions(result: ScanResult, monitor: Monitor) -> ScanResult:
+    """Returns the result with each cluster's "extent", and the `places` within its significant regions."""
+    model = model_of(result.data)
+    if result.periods or not model.counts_cases:
+        return result
+    breadth = Breadth(result.study.areas)
+    clusters = [
+        replace(each, extra={**each.extra, "extent": breadth.extent_of(each.members)})
+        for each in result.clusters
+    ]
+    result = replace(result, clusters=clusters)
+    # A front has its own compact outlines.
+    if not result.spec.verdicts or result.is_front or (result.history and not model.has_bound):
+        return result
+    regions = [number for number, each in enumerate(result.findings, 1) if each.extra["extent"] == "region"]
+    quiet = Muted(Stage(monitor, 1, 1))
+    if result.spec.max_clusters and result.spec.max_clusters <= len(clusters):  # the list is full
+        return result
+    places = [place for number in regions for place in _places_in(result, number, breadth, quiet)]
+    room = result.spec.max_clusters - len(clusters) if result.spec.max_clusters else None
+    return replace(result, places=places[:room], regions_scanned=len(regions))

@@ -1,0 +1,107 @@
+"""Sentences on how strong the evidence for the clusters is, and on what kind of thing each is."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..errors import first_few
+from ..messages import Message, joined, plural, say
+from .findings import Finding
+from .summary import Summary
+
+EVIDENCE = {"strong": say("strong"), "weak": say("weak")}
+
+
+def _usual(summary: Summary) -> Message:
+    is_by_area = summary.has_places and not summary.searched.get("analysis")
+    return say("areas ordinarily differ") if is_by_area else say("counts ordinarily vary")
+
+
+def _labels(findings: Sequence[Finding]) -> str:
+    return first_few(finding.label for finding in findings)
+
+
+def is_judged(summary: Summary) -> bool:
+    """Returns whether its clusters have a second test. The local scan's one test is the harder one."""
+    return any(each.evidence for each in summary.findings) and summary.searched.get("zones") != "local"
+
+
+def evidence_of(summary: Summary) -> str:
+    """Returns which of the significant clusters stand out from ordinary patchiness."""
+    if not is_judged(summary):
+        return ""
+    findings = summary.findings
+    strong = [each for each in findings if not each.is_weak]
+    usual = _usual(summary)
+    if len(strong) == summary.count:
+        return plural(
+            "The evidence is strong: it stands out from how much {usual}.",
+            "The evidence for each is strong: they stand out from how much {usual}.",
+            summary.count,
+            usual=usual,
+        )
+    if not strong and len(findings) == summary.count:
+        return plural(
+            "The evidence is weak: it does differ from the rest, but by no more than {usual}.",
+            "The evidence for each is weak: they do differ from the rest, but by no more than {usual}.",
+            summary.count,
+            usual=usual,
+        )
+    if not strong:
+        return say("The evidence for those shown is weak: they differ by no more than {usual}.", usual=usual)
+    named = plural(
+        "The evidence is strong for one, which stands out from how much {usual}: {places}.",
+        "The evidence is strong for {count}, which stand out from how much {usual}: {places}.",
+        len(strong),
+        usual=usual,
+        places=_labels(strong),
+    )
+    weak = len(findings) - len(strong)
+    return joined(
+        [named, plural("It is weak for one other.", "It is weak for {count} others.", weak) if weak else ""]
+    )
+
+
+def nature_of(summary: Summary, best: Finding) -> list[str]:
+    """Returns what else there is to say of the leading cluster: its evidence, its extent and any trend."""
+    sentences: list[str] = []
+    if best.is_weak and not all(each.is_weak for each in summary.findings):
+        sentences.append(say("The evidence for it is weak."))
+    if best.is_region and best.is_on_trend:
+        sentences.append(say("It is a broad region, at one end of a gradual trend across the map."))
+    elif best.is_region:
+        sentences.append(say("It is a broad region, and not one place."))
+    elif best.is_on_trend:
+        sentences.append(
+            say("It lies at one end of a gradual trend across the map, so its edge is not sharp.")
+        )
+    if places := [each for each in summary.places if each.within == best.number]:
+        sentences.append(say("Within it, risk differs most at {places}.", places=_labels(places)))
+    return sentences
+
+
+def notes_on_verdicts(summary: Summary, findings: Sequence[Finding]) -> list[Message]:
+    """Returns how to read the evidence, the regions and the trend in a table of these findings."""
+    notes = []
+    if is_judged(summary):
+        notes.append(
+            say(
+                "p asks whether a cluster differs from the rest. Patchy p asks whether it does so by more "
+                "than {usual}; if so, the evidence is strong. Neither says why.",
+                usual=_usual(summary),
+            )
+        )
+    if any(each.within for each in findings):
+        notes.append(say("A place within a region is tested against the rest of that region."))
+    if on_trend := [str(each.number) for each in findings if each.is_on_trend]:
+        notes.append(
+            say("At one end of a gradual trend across the map: {numbers}.", numbers=first_few(on_trend))
+        )
+    return notes
+
+
+def describe_extent(finding: Finding, name: str) -> str:
+    """Returns its name for a table, with what kind of thing it is."""
+    if finding.within:
+        return say("In region {number:d}: {name}", number=finding.within, name=name)
+    return say("Region: {name}", name=name) if finding.is_region else name

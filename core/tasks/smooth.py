@@ -1,0 +1,79 @@
+"""clusterscan:smooth"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import ratio, texts
+from ..errors import InputError, counted, first_few
+from ..methods.smooth import baseline_of, smooth
+from ..report.document import Report
+from ..report.smoothing import covariates_section, rate_ratios, smoothing_report
+from ..sharing.searched import as_record
+from ..sharing.smoothed import SmoothedMap
+from ..study import Study
+from .outputs.covariates import coefficients_table
+from .outputs.publishing import describe_inputs
+from .outputs.tables import on_input, rows_of
+from .requests.job import Job, Outputs
+
+_ODD_LEVEL = 1.25  # the whole map's cases over those given as expected, or the reverse
+
+
+def _note_basis(job: Job, study: Study, expected: float) -> None:
+    if max(study.total / expected, expected / study.total) > _ODD_LEVEL:
+        job.monitor.warn(
+            f"The map has {study.total:,.6g} cases, and the field '{job['EXPECTED']}' adds up to "
+            f"{expected:,.6g}. Risks are relative to that field as it stands. To compare areas with the "
+            "whole map instead, give it as POPULATION."
+        )
+    if len(empty := np.flatnonzero(study.measure == 0)):
+        job.monitor.record(
+            f"Nobody is at risk in {counted(len(empty), 'area')}: {first_few(map(study.areas.name, empty))}. "
+            "Their risks in the layer are what their neighbours suggest, and the maps leave them grey."
+        )
+
+
+def task(job: Job) -> Outputs:
+    if job.is_private:
+        raise InputError(
+            "The rows look like people, whose homes a map of risks would show. Add them up into areas with "
+            "'Count events' (clusterscan:count). If they are places, choose their names (NAME_FIELD)."
+        )
+    study = job.study
+    job.regressions.clear()  # its own fit has the rate ratios
+    expected = baseline_of(study)
+    _note_basis(job, study, expected.sum())
+    fit = smooth(study, graph=job.graph_for(study.areas), threshold=job["THRESHOLD"], monitor=job.monitor)
+    facts = {
+        "threshold": fit.threshold,
+        "areas": len(study),
+        "given": int(not study.follows_population),
+        "covariates": study.covariates and ", ".join(study.covariates.fields).replace(";", ","),
+    }
+    columns = {
+        "cs_expect": expected,
+        "cs_ratio": ratio(study.cases, expected),
+        "cs_smooth": fit.risk,
+        "cs_sm_low": fit.low,
+        "cs_sm_high": fit.high,
+        "cs_exceed": fit.exceedance,
+        "cs_name": texts(map(study.areas.name, range(len(study)))),
+        "cs_fit": texts([as_record(facts)] * len(study)),
+    }
+    smoothed = SmoothedMap(rows_of(columns))
+    job.monitor.info(smoothed.headline)
+
+    def report() -> Report:
+        made = smoothing_report(study, fit, smoothed, describe_inputs(job))
+        own = [covariates_section(rate_ratios(study.covariates, fit))] if study.covariates else []
+        return replace(made, sections=[*made.sections, *own])
+
+    return {
+        "AREAS": lambda: on_input(study.areas, columns),
+        "COEFFICIENTS": lambda: coefficients_table(study.covariates, fit),
+        "REPORT": report,
+        "N_HIGH": len(smoothed.sure),
+    }
