@@ -93,15 +93,7 @@ def _risks(study: core.Study, kind: str, strength: float, generator: Any) -> Any
     if kind in shapes.GROUPS:
         inside = next(shapes.clusters(study, kind, generator.integers(10**6)))
         return np.where(inside, shapes.risk_for(study, inside, strength), 1)
-    plane = study.areas.space.to_plane(study.areas.centres)
-    plane = (plane - plane.mean(axis=0)) / np.ptp(plane, axis=0).max()
-    if kind == "slope":
-        height = plane @ generator.normal(size=2)
-    else:  # waves a little longer than the map
-        height = np.cos(plane @ generator.normal(0, 3, (2, 6)) + generator.uniform(0, 7, 6)).sum(axis=1)
-    height -= np.average(height, weights=study.measure)
-    spread = np.sqrt(np.average(height**2, weights=study.measure))
-    return np.exp(height / spread * np.sqrt(2 * strength / study.total))
+    return shapes.smooth_risks(study, kind, strength, generator)
 
 
 def trends(runs: int, maps: tuple[str, ...] = ("northeast.gpkg", "minas_gerais.gpkg")) -> None:
@@ -128,7 +120,7 @@ def trends(runs: int, maps: tuple[str, ...] = ("northeast.gpkg", "minas_gerais.g
             verdicts.append(row)
         shares = [f"{share:.0%}" for share in np.nanmean(verdicts, axis=0)]
         rows.append([kind, strength, *shares[:2], shares[2] if is_smooth else ""])
-    print_table(["Risk", "LLR", "Alarms", "Of those, warned of a trend", "Alarms with allow"], rows)
+    print_table(["Risk", "LLR", "Alarms", "Of those, on a trend", "Alarms with allow"], rows)
 
 
 def main() -> None:

@@ -1,119 +1,98 @@
-"""False alarms when areas' risks vary, what allowing for that costs, and when the warning appears."""
+"""False alarms when areas' risks vary, and what p_patchy and OVERDISPERSION=allow cost in power."""
 
 from __future__ import annotations
 
 import argparse
 from concurrent.futures import ProcessPoolExecutor
-from functools import cache
+from functools import cache, partial
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapes
 from clusterscan import core
-from datasets import Quiet, hotspot, load, print_table
+from datasets import hotspot, load, print_table
+from rescanner import Rescanner
 
 MAPS = {"northeast": "northeast.gpkg", "Minas Gerais": "minas_gerais.gpkg"}
 LAWS = [("gamma", 0.0), *((law, cv) for cv in (0.1, 0.2, 0.3) for law in ("gamma", "lognormal"))]
 PLANTED = ("rural04", "mixed16", "urban04", "a", "c", "f")
+MAPS_EACH = {"circle": 400, "averaged": 120}
+CASES = 6000
 
 
 class Case(NamedTuple):
-    """`risk` 0 is the planted cluster's calibrated one."""
+    """A `planted` cluster has its calibrated risk."""
 
+    zones: str = "circle"
     layer: str = MAPS["northeast"]
     law: str = "gamma"
     variation: float = 0.0
     planted: str = ""
-    risk: float = 0.0
-    total: int = 6000
 
 
-_loaded = cache(load)
+@cache
+def _study(layer: str) -> core.Study:
+    return load(layer, total=CASES)
 
 
-def draw(case: Case, generator: Any) -> core.Study:
-    study = _loaded(case.layer, total=case.total)
+def draw(case: Case, generator: Any) -> tuple[core.Study, Any]:
+    """Returns a map, and the areas of which a cluster must hold some to count."""
+    study = _study(case.layer)
     variance = case.variation**2
     if case.law == "gamma" and variance:
         risks = generator.gamma(1 / variance, variance, len(study))
     else:
         risks = generator.lognormal(0, np.sqrt(np.log1p(variance)), len(study))
+    inside = np.ones(len(study), bool)
     if case.planted:
-        inside = hotspot(study, case.planted) if case.planted in PLANTED else _shape(study, case.planted)
-        risks[inside] *= case.risk or core.calibrated_risk(study, inside)
-    means = risks * study.measure
-    return study.with_cases(generator.multinomial(case.total, means / means.sum()))
+        inside = hotspot(study, case.planted)
+        # Among patchy risks, a cluster must be stronger to be found at all.
+        risks[inside] *= core.calibrated_risk(study, inside) ** (1.5 if variance else 1)
+    return study.with_cases(shapes.drawn(study, risks, generator)), inside
 
 
-def _shape(study: core.Study, name: str) -> Any:
-    """A strip of 20 areas along the map's middle latitude, or a ring of 30 around its middle."""
-    x, y = (study.areas.centres - np.median(study.areas.centres, axis=0)).T
-    rank = np.argsort(np.argsort(np.hypot(x / 10 if name == "strip" else x, y)))
-    return rank < 20 if name == "strip" else (rank >= 40) & (rank < 70)
-
-
-def rates(case: Case, maps: int, choice: str, replicates: int) -> tuple[float, float]:
-    """The shares of maps with an alarm, and with the warning."""
-    generator = np.random.default_rng(2026)
-    alarms = 0
-    warned = 0
+def rates(maps: int, case: Case) -> list[float]:
+    """Returns the shares of maps with such a cluster: by p_value, by p_patchy, and under `allow`."""
+    generator = np.random.default_rng(
+        [2026, *(case.law + case.planted).encode(), round(100 * case.variation)]
+    )
+    scan = Rescanner(_study(case.layer), case.zones)
+    found = []
     for seed in range(maps):
-        monitor = Quiet()
-        run = core.Simulation(replicates, seed, threads=1)
-        study = draw(case, generator)
-        result = core.circular_scan(
-            study, simulation=run, max_clusters=1, overdispersion=choice, monitor=monitor
-        )
-        alarms += bool(result.significant)
-        warned += any("overdispersion" in text for text in monitor.warnings)
-    return alarms / maps, warned / maps
+        study, inside = draw(case, generator)
+        plain = scan(study, seed).significant
+        allowed = scan(study, seed, overdispersion="allow").significant
+        lists = plain, [each for each in plain if not each.is_weak], allowed
+        found.append([any(inside[each.members].any() for each in clusters) for clusters in lists])
+    return np.mean(found, axis=0).tolist()
 
 
-def _each(pool: Any, cases: list[Case], *settings: Any) -> list[tuple[float, float]]:
-    return [future.result() for future in [pool.submit(rates, case, *settings) for case in cases]]
+def levels(zones: str) -> list[Case]:
+    layers = MAPS.values() if zones == "circle" else [MAPS["northeast"]]
+    laws = LAWS if zones == "circle" else LAWS[3:5]
+    return [Case(zones, layer, *law) for layer in layers for law in laws]
 
 
-def levels(pool: Any, maps: int, layers: list[str]) -> None:
-    for name in layers:
-        cases = [Case(MAPS[name], *law) for law in LAWS]
-        both = zip(cases, _each(pool, cases, maps // 4, "warn", 199), _each(pool, cases, maps, "allow", 39))
-        rows = [[name, case.law, case.variation, *plain, allowed] for case, plain, (allowed, _) in both]
-        print_table(
-            ["map", "risks", "variation", "default: alarms", "default: warned", "allow: alarms"], rows
-        )
-
-
-def power(pool: Any, maps: int, layers: list[str]) -> None:
-    cases = [Case(planted=name) for name in PLANTED]
-    both = zip(cases, *(_each(pool, cases, maps // 4, choice, 199) for choice in ("warn", "allow")))
-    rows = [[case.planted, *plain, allowed] for case, plain, (allowed, _) in both]
-    print_table(["cluster", "default: power", "default: warned", "allow: power"], rows)
-
-
-def warnings(pool: Any, maps: int, layers: list[str]) -> None:
-    """On Poisson maps with clusters far above the limit of detection, and on sparse ones."""
-    cases = [Case(planted=name, risk=risk) for name in PLANTED for risk in (2, 4)]
-    cases += [Case(planted=name, total=600) for name in PLANTED]
-    cases += [Case(MAPS["Minas Gerais"], planted="strip", risk=risk) for risk in (0, 1.6, 2, 4)]
-    cases += [Case(MAPS["Minas Gerais"], planted="ring", risk=risk) for risk in (0, 2)]
-    cases += [
-        Case("ny_tracts.gpkg", planted=name, risk=risk) for name in ("strip", "ring") for risk in (0, 2)
-    ]
-    found = zip(cases, _each(pool, cases, maps // 8, "warn", 199))
-    rows = [[c.layer, c.planted, c.total, c.risk or "calibrated", warned] for c, (_, warned) in found]
-    print_table(["map", "cluster", "cases", "relative risk", "warned"], rows)
+def power(zones: str) -> list[Case]:
+    planted = PLANTED if zones == "circle" else PLANTED[::2]
+    return [Case(zones, variation=variation, planted=name) for variation in (0, 0.2) for name in planted]
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (levels, power, warnings)}
+    parts = {part.__name__: part for part in (levels, power)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
-    parser.add_argument("--layers", nargs="+", choices=MAPS, default=list(MAPS))
-    parser.add_argument("--maps", type=int, default=2000)
-    parser.add_argument("--processes", type=int)
+    parser.add_argument("--zones", nargs="+", choices=MAPS_EACH, default=list(MAPS_EACH))
+    parser.add_argument("--maps", type=int, help="for each row")
     arguments = parser.parse_args()
-    with ProcessPoolExecutor(arguments.processes) as pool:
-        for name in arguments.only:
-            parts[name](pool, arguments.maps, arguments.layers)
+    with ProcessPoolExecutor() as pool:
+        for zones, name in product(arguments.zones, arguments.only):
+            cases = parts[name](zones)
+            shares = pool.map(partial(rates, arguments.maps or MAPS_EACH[zones]), cases)
+            print_table(
+                [*Case._fields, "p_value", "p_patchy", "allow"], [[*a, *b] for a, b in zip(cases, shares)]
+            )
 
 
 if __name__ == "__main__":

@@ -110,3 +110,16 @@ def risk_for(study: core.Study, inside: Any, llr: float) -> float:
 def drawn(study: core.Study, risks: Any, generator: Any) -> Any:
     means = study.measure * risks
     return generator.multinomial(study.null_total, means / means.sum()).astype(float)
+
+
+def smooth_risks(study: core.Study, kind: str, strength: float, generator: Any) -> Any:
+    """Returns a "slope" or "waves", whose expected counts would have about this LLR."""
+    plane = study.areas.space.to_plane(study.areas.centres)
+    plane = (plane - plane.mean(axis=0)) / np.ptp(plane, axis=0).max()
+    if kind == "slope":
+        height = plane @ generator.normal(size=2)
+    else:  # waves a little longer than the map
+        height = np.cos(plane @ generator.normal(0, 3, (2, 6)) + generator.uniform(0, 7, 6)).sum(axis=1)
+    height -= np.average(height, weights=study.measure)
+    spread = np.sqrt(np.average(height**2, weights=study.measure))
+    return np.exp(height / spread * np.sqrt(2 * strength / study.total))

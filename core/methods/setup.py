@@ -28,8 +28,10 @@ from .focusedbesagnewell import focused_besag_newell
 from .genetic import genetic_scan
 from .greedy import greedy_scan
 from .levelsets import level_set_scan
+from .localpeaks import local_scan
 from .paretocircular import pareto_circular_scan
 from .riskmap import risk_map
+from .smooth import smooth
 from .spacetime import space_time_scan
 from .stone import stone_test
 
@@ -71,7 +73,7 @@ def compile_steps() -> list[Callable[[], Any]]:
         lambda: circular_scan(study, simulation=quick),
         lambda: averaged_scan(hot, simulation=quick, monitor=Silent()),
         lambda: circular_scan(hot, simulation=quick, overdispersion="allow", monitor=Silent()),
-        lambda: Regularity(study, find_neighbours(areas)).measure(np.arange(4)),
+        lambda: (Regularity(study, find_neighbours(areas)).measure(np.arange(4)), smooth(hot)),
         *(partial(_scan_in_time, areas, cases, analysis, quick) for cases, analysis in _HISTORIES),
         lambda: _scan_batches(areas, quick),
         lambda: circular_scan(hot, simulation=quick, border_runs=2, monitor=Silent()),
@@ -82,6 +84,7 @@ def compile_steps() -> list[Callable[[], Any]]:
         lambda: cuzick_edwards(study, simulation=quick),
         lambda: stone_test(study, sources, simulation=quick),
         lambda: focused_besag_newell(study, sources, simulation=quick),
+        lambda: local_scan(hot, simulation=quick, monitor=Silent()),
         lambda: risk_map(study, simulation=quick),
         lambda: genetic_scan(study, simulation=quick),
         lambda: genetic_scan(study, simulation=quick, evolution=Evolution(operators="thesis")),

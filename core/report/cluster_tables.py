@@ -148,6 +148,9 @@ def _tables(view: ScanView, rows: Sequence[int]) -> tuple[dict[str, Any], dict[s
                 _with_interval("Standardised rate", Rate(own["asr"], own["asr_low"], own["asr_high"]))
             )
         _share_out(counts, first, further)
+        if "Evidence" in first:  # or the table would not fit its page
+            waiting = ["Areas", _rate_title(view) if "asr" in own else ""]
+            further.update({title: first.pop(title) for title in waiting if title in first})
         (further if has_sizes else first)["Unadjusted relative risk"] = own["rel_risk"]
     further["LLR"] = own["llr"]
     if (own["statistic"] != own["llr"]).any():

@@ -25,7 +25,7 @@ def _counts(view: ScanView, best: Cluster) -> list[str]:
     row = view.rows[0]
     sentences: list[str] = []
     if view.findings[0].low is not None:
-        sentences.append(say("That allows for the search."))
+        sentences.append(say("That risk allows for the search."))
     if view.summary.count:  # or else the headline has them
         sentences.append(counts_sentence(best.observed, best.expected))
     counted = [f"'{part.name}'" for part in best.parts if part.is_counted]

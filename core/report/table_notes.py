@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..errors import first_few
 from ..messages import Message, joined, say
 from ..models.catalogue import model_of
 from ..results import ScanResult
@@ -22,6 +23,10 @@ def _on_names_and_rates(view: ScanView) -> Iterator[Message]:
         yield say("A cluster is named after its area that departs most from expectation.")
     if any(map(is_too_few, view.rows)):
         yield say("The figures of fewer than {fewest} people are not shown.", fewest=HOUSEHOLD)
+    if parted := [
+        each.number for each in view.summary.findings if (view.rows[each.row].get("pieces") or 0) > 1
+    ]:
+        yield say("In separate pieces, across water or a narrow gap: {numbers}.", numbers=first_few(parted))
     if study.sets:
         yield say("A cluster's cases are those of the data sets that count in it; see 'Each data set'.")
     if view.model or view.summary.is_dated:

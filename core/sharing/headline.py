@@ -210,6 +210,8 @@ def counts_sentence(cases: float, expected: float | None) -> Message:
 def _lead(summary: Summary, best: Finding) -> str:
     if summary.count == 1:
         return say("It is at {place}.", place=best.name_in_full) if best.place else ""
+    if best.number == 1 and best.is_weak:
+        return say("The first is {place}.", place=_identity(best))
     if best.number == 1:
         return say("The strongest is {place}.", place=_identity(best))
     return say("The strongest shown is {place}.", place=_identity(best))

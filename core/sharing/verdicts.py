@@ -18,7 +18,10 @@ def _usual(summary: Summary) -> Message:
 
 
 def _labels(findings: Sequence[Finding]) -> str:
-    return first_few(finding.label for finding in findings)
+    return first_few(
+        say("the region of {place}", place=each.label) if each.is_region and each.place else each.label
+        for each in findings
+    )
 
 
 def is_judged(summary: Summary) -> bool:
@@ -42,13 +45,16 @@ def evidence_of(summary: Summary) -> str:
         )
     if not strong and len(findings) == summary.count:
         return plural(
-            "The evidence is weak: it does differ from the rest, but by no more than {usual}.",
-            "The evidence for each is weak: they do differ from the rest, but by no more than {usual}.",
+            "It differs from the rest by no more than {usual}, so the evidence of anything unusual is weak.",
+            "They differ from the rest by no more than {usual}, so the evidence of anything unusual is weak.",
             summary.count,
             usual=usual,
         )
     if not strong:
-        return say("The evidence for those shown is weak: they differ by no more than {usual}.", usual=usual)
+        return say(
+            "Those shown differ by no more than {usual}, so the evidence of anything unusual is weak.",
+            usual=usual,
+        )
     named = plural(
         "The evidence is strong for one, which stands out from how much {usual}: {places}.",
         "The evidence is strong for {count}, which stand out from how much {usual}: {places}.",
@@ -58,7 +64,14 @@ def evidence_of(summary: Summary) -> str:
     )
     weak = len(findings) - len(strong)
     return joined(
-        [named, plural("It is weak for one other.", "It is weak for {count} others.", weak) if weak else ""]
+        [
+            named,
+            plural(
+                "One other differs by no more than that.", "{count} others differ by no more than that.", weak
+            )
+            if weak
+            else "",
+        ]
     )
 
 
@@ -66,7 +79,7 @@ def nature_of(summary: Summary, best: Finding) -> list[str]:
     """Returns what else there is to say of the leading cluster: its evidence, its extent and any trend."""
     sentences: list[str] = []
     if best.is_weak and not all(each.is_weak for each in summary.findings):
-        sentences.append(say("The evidence for it is weak."))
+        sentences.append(say("It is not among those that stand out."))
     if best.is_region and best.is_on_trend:
         sentences.append(say("It is a broad region, at one end of a gradual trend across the map."))
     elif best.is_region:
@@ -87,7 +100,7 @@ def notes_on_verdicts(summary: Summary, findings: Sequence[Finding]) -> list[Mes
         notes.append(
             say(
                 "p asks whether a cluster differs from the rest. Patchy p asks whether it does so by more "
-                "than {usual}; if so, the evidence is strong. Neither says why.",
+                "than {usual}; if so, the evidence of something unusual is strong. Neither says why.",
                 usual=_usual(summary),
             )
         )

@@ -91,7 +91,7 @@ def table_of(summary: Summary, most: int | None = None) -> list[Column]:
         Column(terms.counted, [each.cases for each in findings]),
         Column(say("Category"), [each.category or None for each in findings], True),
         *(Column(title, list(cells)) for title, cells in zip(titles, zip(*sides))),
-        Column(say("Rate"), [each.rate for each in findings]),
+        Column(say("Rate"), [each.rate if each.standardised is None else None for each in findings]),
         Column(say("Standardised"), [each.standardised for each in findings]),
         Column(say("Relative risk"), [each.risk and rounded_ratio(each.risk) for each in findings]),
         Column(say("95% interval"), list(map(_interval, findings))),
@@ -136,7 +136,7 @@ def notes_of(summary: Summary, most: int | None = None) -> Message:
         notes.append(say("A rare signal is stronger than these reports have usually given."))
     if any(each.rate is not None for each in findings):
         notes.append(_rates_note(summary))
-        if summary.run.get("adjusted"):
+        if summary.run.get("adjusted") and not summary.run.get("standard"):
             notes.append(say("They are crude."))
     if any(each.standardised is not None for each in findings):
         notes.append(
