@@ -28,7 +28,7 @@ class Rescanner:
 
     def __call__(self, study: core.Study, seed: int, **settings: Any) -> core.ScanResult:
         simulation = core.Simulation(REPLICATES, seed, threads=1)
-        spec = replace(self._spec, simulation=simulation, **settings)
+        spec = replace(self._spec, **{"simulation": simulation, **settings})
         if not self._first:
             return core.scan(study, spec, monitor=Quiet())
         return run_scan(
