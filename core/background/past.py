@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage, optimize, special
 
-from ..arrays import Bools, Floats
+from ..arrays import Bools, Floats, Ints
 from ..kernels.spacetime.forecast import PRIOR_CASES, WARM_UP, Learning, forecast_cells, log_ratios
 from ..periods import YEAR_DAYS, mean_days
 
@@ -142,6 +142,19 @@ def cell_scores(cases: Floats, means: Floats, inflations: Floats) -> Floats:
     return scores.reshape(*cases.shape, len(RISKS))
 
 
+def _is_above_its_area(cases: Floats, run: Ints) -> Bools:
+    """Returns, for each run, whether its cases come twice as fast as in its area's other periods.
+
+    A pass that begins inside one area's epidemic would otherwise take the other areas' ordinary times for
+    theirs.
+    """
+    periods = np.bincount(run.ravel())
+    inside = np.bincount(run.ravel(), cases.ravel())
+    whole = np.zeros(len(periods))
+    whole[run] = cases.sum(axis=1, keepdims=True)
+    return inside * (cases.shape[1] - periods) > 2 * (whole - inside) * periods
+
+
 def epidemics(cases: Floats, unit: str) -> Bools:
     """Returns the cells of the outbreaks that are beyond doubt, as seen from before them or from after them.
 
@@ -163,5 +176,6 @@ def epidemics(cases: Floats, unit: str) -> Bools:
         np.maximum.at(strongest, numbers, scores.max(axis=1))
         by_chance = np.log(cases.size)  # the most evidence that some run has in any history
         is_epidemic = (evidence >= by_chance - np.log(_BY_CHANCE)) & (evidence - strongest >= by_chance)
+        is_epidemic &= _is_above_its_area(ordered, run)
         found |= (is_epidemic[run] & (ordered > usual.means))[:, ::step]
     return found

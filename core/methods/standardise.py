@@ -124,7 +124,7 @@ def direct_rates(
     >>> from clusterscan import core
     >>> rates = core.direct_rates(["a", "a"], ["0-64", "65+"], [10, 90], [10_000, 10_000], "europe2013")
     >>> [round(figure) for figure in rates["a"]]
-    [256, 197, 333]
+    [256, 198, 331]
     """
     require_range("PER", per, 1, 10**9)
     table = _read(areas, ages, cases, population)

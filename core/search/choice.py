@@ -20,6 +20,7 @@ from ..zones.circles import Circles
 from ..zones.ellipses import circles_and_ellipses
 from ..zones.networks import AlongNetwork
 from ..zones.runs import RunsOfPeriods
+from ..zones.window_set import WindowSet
 from .adaptive.annealing import AnnealingSearch
 from .adaptive.besagnewell import MinimumPSearch
 from .adaptive.flexible import FlexibleSearch
@@ -74,6 +75,11 @@ def nested_search(
     elif model_of(data).has_bound and len(families) == 1 and not model_of(data).has_controls:
         path = CylinderSearch
     return path(data, families, direction, caps, spans)
+
+
+def windows_of(data: Data, spec: ScanSpec) -> WindowSet:
+    """Returns the windows that a scan of this spec tries."""
+    return NestedSearch(data, families_of(data.areas, spec.shapes), spec.direction, spec.caps).windows
 
 
 def search_of(data: Any, spec: ScanSpec, spans: Spans | None = None) -> Search:

@@ -14,6 +14,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from ..arrays import Bools, Floats, Ints
+from ..background.dispersion import overdispersion_outside
 from ..kernels.links import Links
 from ..kernels.windows import window_scan
 from ..study import Study
@@ -24,6 +25,8 @@ from ..zones.windows import remeasured
 _COMPACT = 25  # areas
 _LARGEST = 256  # a circle of more is no more compact
 _FAR = 3  # steps from area to area, so that two lie between
+_MILD = 0.5  # of the weakest spot's excess risk
+_BY_SEARCH = 1.0  # the LLR that an area can add by being picked from its neighbours
 _MARGIN = 1.5  # on the logarithm of the map's areas, which is then a little under a circle's critical LLR
 
 
@@ -63,6 +66,25 @@ class FarSpots:
     def _steps_from(self, areas: Ints) -> Floats:
         return csgraph.dijkstra(self._adjacency, indices=areas, unweighted=True, min_only=True)
 
+    def _is_bridged(self, cases: Floats, members: Ints, spots: list[Ints]) -> bool:
+        """Whether the members outside the spots are well raised too, and by more than areas often are."""
+        study = self._study.plain
+        study = study.with_cases(cases / self._study.damping.factors if self._study.damping else cases)
+        bridge = np.setdiff1d(members, np.concatenate(spots))
+        expected = study.expected[bridge]
+        if not expected.any():
+            return False
+        excess = (study.cases - study.expected) * (1 if self._direction == "high" else -1)
+        least = min(excess[spot].sum() / study.expected[spot].sum() for spot in spots)
+        if excess[bridge].sum() + np.sqrt(expected.sum()) < _MILD * least * expected.sum():
+            return False
+        is_member = np.isin(np.arange(len(study)), members)
+        if not (dispersion := overdispersion_outside(study, is_member, self._direction)):
+            return True
+        weights = 1 / (1 + dispersion.variation**2 * expected)
+        llr = max(weights @ excess[bridge], 0) ** 2 / (2 * weights @ expected)
+        return bool(llr >= _BY_SEARCH * len(bridge))
+
     def ground_of_strongest(self, cases: Floats, members: Ints, llr: float, barred: Bools) -> Bools | None:
         """Returns the areas nearer to its strongest spot than to any far one; None if none is far."""
         if llr < 2 * self._strong or len(members) <= _FAR:
@@ -72,4 +94,6 @@ class FarSpots:
             return None
         steps = self._steps_from(spots[0])
         far = [spot for spot in spots[1:] if len(spot) <= _COMPACT and steps[spot].min() >= _FAR]
-        return steps < self._steps_from(np.concatenate(far)) if far else None
+        if not far or self._is_bridged(cases, members, spots):
+            return None
+        return steps < self._steps_from(np.concatenate(far))

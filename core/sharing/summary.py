@@ -76,6 +76,8 @@ def _suppressed(summary: Summary, findings: Sequence[Finding], rows: Sequence[Ro
     total = summary.total
     if not least:
         return list(findings)
+    # Patchy p rests on every area's count, so it could tell which small ones there are.
+    findings = [replace(finding, p_patchy=None) for finding in findings]
     shown = []
     is_bent = False  # a later cluster's test can be against the map less the earlier ones
     for finding in findings:

@@ -28,8 +28,7 @@ from ..model_registry import model_named
 from ..names import WHOLE_MAP
 from ..periods import YEAR_DAYS, Periods, Span, mean_days
 from ..results import Cluster, Nulls, ScanResult, SpaceTimeResult, Zone
-from ..search.choice import families_of
-from ..search.nested import NestedSearch
+from ..search.choice import windows_of
 from ..settings import Caps
 from .comparison import Comparison
 from .watch import WatchPlan
@@ -155,8 +154,7 @@ class PastComparison(Comparison):
         own = np.s_[:, -(self._judging_periods + longest - 1) :]
         scores = cell_scores(self._cases[own], self._usual.means[own], self._usual.inflations[own])
         running = np.ascontiguousarray(np.cumsum(np.insert(scores, 0, 0, axis=1), axis=1).swapaxes(1, 2))
-        families = families_of(self.history.areas, result.spec.shapes)
-        windows = NestedSearch(self.history, families, "high", result.spec.caps).windows
+        windows = windows_of(self.history, result.spec)
         bests = np.zeros(self._judging_periods)
         for piece in windows.pieces:
             raise_bests(windows.of(piece), running, shortest, longest, bests)

@@ -190,12 +190,12 @@ def test_the_gumbel_tail_is_not_too_thin():
     assert by_moments < 0.001 < 0.0015 < fitted < 0.006
 
 
-@pytest.mark.parametrize(("rows", "warned"), [(1, False), (4, True)])
-def test_a_cluster_over_much_of_the_map_gets_a_warning(rows, warned):
+@pytest.mark.parametrize(("areas", "is_region"), [(9, False), (12, True), (48, True)])
+def test_a_cluster_that_is_large_or_long_is_a_region(areas, is_region):
     study, monitor = (
-        core.make_study(core.make_map(squares(12, 12)), 20 + 20 * (np.arange(144) < 12 * rows), [900] * 144),
+        core.make_study(core.make_map(squares(12, 12)), 20 + 20 * (np.arange(144) < areas), [900] * 144),
         core.Monitor(),
     )
-    core.averaged_scan(study, simulation=FEW, monitor=monitor)
-    assert any("takes in 48 of the map's 144 areas" in text for text in monitor.warnings) == warned
-    assert bool(monitor.warnings) == warned
+    first = core.averaged_scan(study, simulation=FEW, monitor=monitor).clusters[0]
+    assert (first.extra["extent"] == "region") == is_region
+    assert not monitor.warnings

@@ -82,6 +82,9 @@ def test_a_clusters_figures_follow_from_its_members(combination):
             assert best.extra["mean_in"] == pytest.approx(columns["values"][is_in].mean())
         counts = np.bincount(columns["values"][is_in].astype(int), minlength=3) if best.parts else []
         assert [part.observed for part in best.parts] == list(counts)
+    elif result.spec.is_local:  # it expects what its surroundings predict
+        assert best.observed == data.cases[inside].sum()
+        assert best.relative_risk == pytest.approx(np.exp(1.6), rel=0.15)
     else:
         cases, expected = data.cases[inside].sum(), data.expected[inside].sum()
         assert (best.observed, best.expected) == pytest.approx((cases, expected))

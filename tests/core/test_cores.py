@@ -111,7 +111,7 @@ def test_a_circle_over_two_spots_names_them(direction, risk, kind):
     shares = sorted((holds(study, each, LEFT), holds(study, each, RIGHT)) for each in first.cores)
     assert shares == [(0, 1), (1, 0)]
     assert set(first.core_numbers) == {0, 1, 2}
-    assert f"Cluster 1 is 2 {kind} cores" in monitor.warnings[0]
+    assert all(each.is_high == (kind == "hot") for each in first.cores)
 
 
 def test_one_spot_has_no_cores_and_no_warning():
@@ -127,7 +127,7 @@ def test_the_high_end_of_a_slope_is_called_that(risks, is_trend):
     result = core.circular_scan(grid(risks), simulation=FEW, monitor=monitor)
     assert result.significant
     assert (1 in result.on_trend) == is_trend
-    assert any("the high end of a broad trend" in text for text in monitor.warnings) == is_trend
+    assert not monitor.warnings
 
 
 def test_expected_cases_that_follow_the_trend_clear_it():

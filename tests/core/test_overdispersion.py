@@ -48,13 +48,14 @@ def test_the_likelihood_is_the_negative_binomial_with_its_adjustment():
 
 
 @pytest.mark.parametrize("model", ["poisson", "bernoulli"])
-def test_the_warning_gives_the_variation_and_spares_plain_clusters(model):
+def test_without_verdicts_a_warning_gives_the_variation_and_spares_plain_clusters(model):
     base, generator = point_study(0, 400, model, 600, lattice=False), np.random.default_rng(0)
     hot = np.where(np.abs(base.areas.centres[:, 0] - base.areas.centres[:, 0].mean()) < 0.03, 2, 1)
     warned = {}
     for name, variation, planted in (("varied", 0.2, 1), ("null", 0, 1), ("cluster", 0, hot)):
         monitor = core.Monitor()
-        result = core.circular_scan(varied(base, variation, generator, hot=planted), monitor=monitor)
+        study = varied(base, variation, generator, hot=planted)
+        result = core.scan(study, core.ScanSpec(verdicts=False), monitor=monitor)
         warned[name] = any("OVERDISPERSION=allow" in text for text in monitor.warnings)
         assert not variation or 0.13 < result.dispersion.variation < 0.23
     assert warned == {"varied": True, "null": False, "cluster": False}

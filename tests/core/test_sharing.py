@@ -145,8 +145,8 @@ def test_a_small_count_cannot_be_recovered(name):
 def test_what_is_safe_is_still_shown():
     cases, people, *_ = WORLDS["a significant cluster"]
     text = re.sub(r"<[^>]*>", " ", published(cases, people, LEAST)[0])
-    assert "2 significant clusters were found. The strongest" in text
-    assert re.search(r"Area 0\s+60\s+3\s", text)
+    assert "2 significant clusters were found." in text and "is Area 0." in text
+    assert re.search(r"Area 0\s+(strong|weak)\s+60\s+3\s", text)
     assert "Clusters left out for that reason: 1." in text
     assert "Area 5" not in text
 

@@ -197,9 +197,11 @@ def test_each_caution_comes_with_its_cause_and_not_without(model, change, words)
         world.weights *= (
             world.generator.gamma(4, size=world.weights.shape) if changed and change == "batches" else 1
         )
-        core.space_time_scan(
-            world.history(4000), max_duration=12, simulation=core.Simulation(19), monitor=monitor
+        # With verdicts, p_patchy takes the place of the warning of batches.
+        spec = core.ScanSpec(
+            simulation=core.Simulation(19), timing=core.Timing(max_duration=12), verdicts=False
         )
+        core.scan(world.history(4000), spec, monitor=monitor)
         return any(words in text for text in monitor.warnings)
 
     assert (warned(False), warned(True)) == (False, True)

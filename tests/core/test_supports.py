@@ -28,18 +28,20 @@ WARNED = [each for each in OF_CASES if each[1:3] != ("bernoulli", "space-time") 
 
 
 @pytest.mark.parametrize("combination", WARNED, ids=str)
-def test_the_advice_on_overdispersion_runs(combination):
+def test_patchy_counts_get_a_verdict_or_else_advice_that_runs(combination):
     data = data_for(combination.model, combination.timing, 1, 1.5, variation=0.5)
     spec = combination.spec(RUN)
-    if combination.timing == "time":  # twelve periods show it only without a cluster among them
-        data = data_for(combination.model, "time", 1, variation=0.5)
-        spec = replace(spec, simulation=core.Simulation(9))
-    (warning,) = (text for text in warnings_of(data, spec) if kind_of(text) == "patchy")
-    if "clusterscan:circular" in warning:
-        spec = core.ScanSpec(simulation=RUN)
-    if "MODEL=permutation" in warning:
-        data = data_for("permutation", combination.timing, 1, 1.5, variation=0.5)
-    assert "patchy" not in map(kind_of, warnings_of(data, replace(spec, overdispersion="allow")))
+    monitor = Silent()
+    result = core.scan(data, spec, monitor=monitor)
+    if combination.model == "expectation":
+        (warning,) = (text for text in monitor.warnings if kind_of(text) == "patchy")
+        assert "MODEL=permutation" in warning
+        monitor = Silent()
+        result = core.scan(
+            data_for("permutation", combination.timing, 1, 1.5, variation=0.5), spec, monitor=monitor
+        )
+    assert result.significant and "patchy" not in monitor.cautions
+    assert all(each.p_value <= each.extra["p_patchy"] <= 1 for each in result.significant)
 
 
 def test_the_zones_that_a_refusal_offers_are_not_refused():

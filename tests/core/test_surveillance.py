@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import shapely
 from clusterscan import core
+from clusterscan.core.background.past import epidemics
 from clusterscan.core.inputs.events import feed
 from clusterscan.core.periods import DAY
 from clusterscan.core.surveillance import group_scan
@@ -251,3 +252,11 @@ def test_bad_settings_are_named(settings, words):
     areas = street()
     with pytest.raises(core.InputError, match=words):
         core.surveillance_scan(areas, events_of(areas, calm()), **settings)
+
+
+def test_an_epidemic_at_the_end_makes_none_of_the_other_areas_past():
+    cases = calm().astype(float)[:, :77]
+    cases[3:10, 70] += 12
+    cases[[3, 4, 9], 71:] += 16
+    found = epidemics(cases, "day")
+    assert found[[3, 4, 9], 71:].all() and not found[:, :69].any()

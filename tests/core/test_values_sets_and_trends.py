@@ -204,14 +204,15 @@ def test_trends_equal_their_twin_and_the_screen_loses_nothing(direction, total):
     assert_screen_loses_nothing(study, core.Shapes(), direction)
 
 
-def test_a_scan_of_trends_warns_of_counts_that_scatter():
-    for spread, is_warned in ((0, False), (0.5, True)):
+def test_a_scan_of_trends_judges_counts_that_scatter():
+    for spread, has_weak in ((0, False), (0.5, True)):
         world = World("poisson", 30)
         world.weights *= world.generator.lognormal(0, spread, world.weights.shape)
         world.weights[0] *= np.exp(0.3 * np.arange(15) - 2)
         monitor = Quiet()
         result = core.trend_scan(world.history(20_000), border_runs=2, monitor=monitor)
-        assert result.significant and ("patchy" in monitor.cautions) == is_warned
+        assert result.significant and not monitor.cautions
+        assert any(each.is_weak for each in result.significant) == has_weak
 
 
 @pytest.mark.parametrize(

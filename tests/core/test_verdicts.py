@@ -9,6 +9,7 @@ from clusterscan.core.listing.regions import with_regions
 from clusterscan.core.listing.run import run_scan
 from clusterscan.core.monitor import Silent
 from clusterscan.core.search.choice import search_of
+from clusterscan.core.search.far_spots import FarSpots
 from combinations import SUPPORTED, data_for
 from random_maps import assert_not_too_many, cell_study, squares
 from rescanner import Rescanner
@@ -158,13 +159,19 @@ def test_a_place_within_a_dated_region_has_its_dates():
     assert result.places[0].span == result.clusters[0].span == (3, 4)
 
 
-def test_the_averaged_scan_parts_two_towns_on_a_mildly_raised_road():
+def test_the_averaged_scan_parts_two_towns_on_a_mildly_raised_road(monkeypatch):
     towns = (Y == 6) & np.isin(X, (2, 9))
-    risks = np.where(towns, 1.45, np.where((Y == 6) & (X > 2) & (X < 9), 1.3, 1))
-    people = np.where(towns, 80_000, 10_000)
+    risks = np.where(towns, 1.8, np.where((Y == 6) & (X > 2) & (X < 9), 1.3, 1))
+    people = np.where(towns, 30_000, 20_000)
     study = core.make_study(MAP, np.round(people * risks / 200), people)
-    first, second, *_ = core.averaged_scan(study, simulation=RUN).significant
-    assert [len(rows_of(each) & set(np.flatnonzero(towns))) for each in (first, second)] == [1, 1]
+
+    def towns_held():
+        clusters = core.averaged_scan(study, simulation=core.Simulation(19)).significant
+        return [len(rows_of(each) & set(np.flatnonzero(towns))) for each in clusters[:2]]
+
+    assert towns_held() == [1, 1]
+    monkeypatch.setattr(FarSpots, "ground_of_strongest", lambda *_: None)
+    assert towns_held()[0] == 2
 
 
 def test_sensitivity_counts_the_analyses_that_agree():

@@ -173,7 +173,7 @@ def read_events(job: Job, areas: AreaMap, area_ids: list[Any] | None = None) -> 
     if layer is None:
         if given := [name for name in _OF_ROWS if job.values.get(name)]:
             raise InputError(
-                f"{given[0]} is a field of EVENTS, so it cannot go with PERIOD_FIELDS. Clear it."
+                f"{given[0]} is a field of EVENTS, and with PERIOD_FIELDS there are none. Clear it."
             )
         return _from_fields(job, areas)
     if job.values.get("EVENT_ID") and "INPUT" in job.layers:
