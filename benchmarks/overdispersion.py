@@ -17,7 +17,7 @@ from rescanner import Rescanner
 MAPS = {"northeast": "northeast.gpkg", "Minas Gerais": "minas_gerais.gpkg"}
 LAWS = [("gamma", 0.0), *((law, cv) for cv in (0.1, 0.2, 0.3) for law in ("gamma", "lognormal"))]
 PLANTED = ("rural04", "mixed16", "urban04", "a", "c", "f")
-MAPS_EACH = {"circle": 400, "averaged": 120}
+MAPS_EACH = {"circle": 300, "averaged": 100}
 CASES = 6000
 
 
@@ -69,13 +69,15 @@ def rates(maps: int, case: Case) -> list[float]:
 
 
 def levels(zones: str) -> list[Case]:
-    layers = MAPS.values() if zones == "circle" else [MAPS["northeast"]]
-    laws = LAWS if zones == "circle" else LAWS[3:5]
-    return [Case(zones, layer, *law) for layer in layers for law in laws]
+    if zones == "averaged":
+        return [Case(zones, MAPS["northeast"], *law) for law in LAWS[3:5]]
+    return [Case(zones, MAPS["northeast"], *law) for law in LAWS] + [
+        Case(zones, MAPS["Minas Gerais"], *law) for law in LAWS[5:]
+    ]
 
 
 def power(zones: str) -> list[Case]:
-    planted = PLANTED if zones == "circle" else PLANTED[::2]
+    planted = PLANTED if zones == "circle" else ("mixed16", "c")
     return [Case(zones, variation=variation, planted=name) for variation in (0, 0.2) for name in planted]
 
 

@@ -6,6 +6,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from ..arrays import Ints
 from ..errors import InputError
@@ -20,13 +21,11 @@ from ..study import AreaMap
 from .places import while_it_lasted
 from .run import run_scan
 
-# A place has at most a fifth of the map's areas. With ten or more, it is also narrow.
+# A place has at most a fifth of the map's areas. With ten or more, its land is limited too.
 _PARTS_OF_MAP = 5
 _SEVERAL = 10
-_WIDEST_SHARE = 1 / 3  # of the map's own width
-_WIDEST = "200 km"
+_WIDEST_RADIUS = "100 km"  # of a circle with as much land
 _MOST_PLACES = 10  # in one region
-_BEARINGS = np.linspace(0, np.pi, 16, endpoint=False)
 _OF_ITS_METHOD = ("k", "gini", "recurrence")  # a region's fields that mean nothing for a place
 _TESTS = ("p_patchy", "evidence", "log10_pg", "tested")
 
@@ -35,18 +34,20 @@ class Breadth:
     """How large a place may be on this map."""
 
     def __init__(self, areas: AreaMap) -> None:
-        space = areas.space
-        self._along = space.to_plane(areas.centres) @ np.array([np.cos(_BEARINGS), np.sin(_BEARINGS)])
+        self._areas = areas
         self.areas = max(len(areas) // _PARTS_OF_MAP, 1)
-        self.width = _WIDEST_SHARE * self._width_of(np.arange(len(areas)))
-        if space.crs:
-            self.width = min(self.width, space.distance(_WIDEST, "") or math.inf)
+        self.radius = math.sqrt(self._land_of(np.arange(len(areas))) / _PARTS_OF_MAP / math.pi)
+        if areas.space.crs:
+            self.radius = min(self.radius, areas.space.distance(_WIDEST_RADIUS, "") or math.inf)
 
-    def _width_of(self, members: Ints) -> float:
-        return float(np.ptp(self._along[members], axis=0).max())
+    def _land_of(self, members: Ints) -> float:
+        areas = self._areas
+        if areas.has_borders:
+            return float(shapely.area(areas.flat[members]).sum())
+        return float(shapely.multipoints(areas.space.to_plane(areas.centres[members])).convex_hull.area)
 
     def extent_of(self, members: Ints) -> str:
-        is_wide = len(members) >= _SEVERAL and self._width_of(members) > self.width
+        is_wide = len(members) >= _SEVERAL and self._land_of(members) > math.pi * self.radius**2
         return "region" if is_wide or len(members) > self.areas else "place"
 
 
@@ -74,9 +75,9 @@ def _places_in(result: ScanResult, number: int, breadth: Breadth, monitor: Monit
     region = result.findings[number - 1]
     study = while_it_lasted(result.history, region) if result.history else result.study.plain
     study = study.take(region.members)
-    if not (model_of(study).can_vary(study) and breadth.width):
+    if not model_of(study).can_vary(study):
         return []
-    radius = study.areas.space.describe(0.499 * breadth.width)
+    radius = study.areas.space.describe(breadth.radius) if breadth.radius else None
     caps = Caps(areas=breadth.areas, radius=radius, min_cases=result.spec.caps.min_cases)
     spec = ScanSpec(direction="high" if region.is_high else "low", caps=caps, simulation=result.simulation)
     try:
@@ -84,7 +85,11 @@ def _places_in(result: ScanResult, number: int, breadth: Breadth, monitor: Monit
     except InputError:  # no circle fits, as where the region is nearly all one city
         return []
     places = [_as_place(result, number, each) for each in found]
-    places = [each for each in places if each.is_high == region.is_high]
+    places = [
+        each
+        for each in places
+        if each.is_high == region.is_high and breadth.extent_of(each.members) == "place"
+    ]
     return sorted(places, key=lambda each: each.is_weak)[:_MOST_PLACES]
 
 

@@ -201,9 +201,9 @@ def _verdicts(result: ScanResult) -> Iterator[str]:
         )
     if result.regions_scanned:
         yield say(
-            "A cluster was called a region if it had over a fifth of the areas, or ten or more that "
-            "spanned 200 km or a third of the map. Each significant region was scanned again in circles, "
-            "as a map of its own."
+            "A cluster was called a region if it had over a fifth of the areas; or ten or more, with over "
+            "a fifth of the land or as much as a circle 200 km across. Each significant region was scanned "
+            "again in circles, as a map of its own."
         )
 
 

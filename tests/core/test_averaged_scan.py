@@ -190,8 +190,8 @@ def test_the_gumbel_tail_is_not_too_thin():
     assert by_moments < 0.001 < 0.0015 < fitted < 0.006
 
 
-@pytest.mark.parametrize(("areas", "is_region"), [(9, False), (12, True), (48, True)])
-def test_a_cluster_that_is_large_or_long_is_a_region(areas, is_region):
+@pytest.mark.parametrize(("areas", "is_region"), [(12, False), (48, True)])
+def test_a_cluster_over_much_of_the_map_is_a_region(areas, is_region):
     study, monitor = (
         core.make_study(core.make_map(squares(12, 12)), 20 + 20 * (np.arange(144) < areas), [900] * 144),
         core.Monitor(),

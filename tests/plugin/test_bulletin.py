@@ -125,12 +125,14 @@ def test_nothing_found_and_too_few_replicates(tmp_path):
 
 def test_small_counts_are_withheld_as_in_the_report(tmp_path):
     layers = scanned(**COUNTS)
-    counts = [row["observed"] for row in rows(layers["CLUSTERS"]) if row["p_value"] <= 0.05]
+    counts = [
+        row["observed"] for row in rows(layers["CLUSTERS"]) if row["p_value"] <= 0.05 and not row["within"]
+    ]
     smallest = rows(layers["CLUSTERS"])[int(np.argmin(counts))]["name"]
     assert smallest in words_of(layers, tmp_path)
     text = words_of(layers, tmp_path, SUPPRESS=int(min(counts)) + 1)
     assert text == words_of(scanned(**COUNTS, SUPPRESS=int(min(counts)) + 1), tmp_path)
-    assert (smallest in text, "Cases / expected" in text, "left out for that reason: 1" in text) == (
+    assert (smallest in text, "Smoothed risk" in text, "left out for that reason: 1" in text) == (
         False,
         False,
         True,

@@ -33,7 +33,8 @@ def test_a_prospective_report_leads_with_todays_signal(tmp_path):
     )
     best, page = rows(made["CLUSTERS"])[0], (tmp_path / "report.html").read_text()
     assert (best["date_to"], best["recurrence"], made["N_SIGNIFICANT"]) == ("2025-12-31", 1000, 1)
-    assert "As of 2025-12-31 there is one current signal. It is at Synthetic area" in page
+    assert "As of 2025-12-31 there is one current signal. The evidence is strong" in page
+    assert "It is at Synthetic area" in page
     assert "at most about once in 2.7 years" in page
     assert "there is no current signal" in report_of(
         tmp_path, **ON_AREAS, ANALYSIS="prospective", END="2025-11-30"

@@ -230,7 +230,8 @@ def test_from_a_layer_to_a_bulletin_in_two_dialogs(desktop, sample, tmp_path, mo
     parameters = made.announcer.dialog.createProcessingParameters()
     processing.runAndLoadResults("clusterscan:averaged", {**parameters, "REPLICATES": 39})
     wait_until(lambda: window.bar.currentItem() is made.announcer.message)
-    assert "significant clusters were found. The strongest is Synthetic area" in made.announcer.label.text()
+    assert "significant clusters were found. The evidence" in made.announcer.label.text()
+    assert "The strongest is Synthetic area" in made.announcer.label.text()
     press(made.announcer.message, "Make a bulletin…")
     assert (
         Path(run("bulletin", **made.announcer.dialog.createProcessingParameters())["OUTPUT"])

@@ -20,6 +20,9 @@ def test_the_outputs_agree_with_each_other():
     for cluster, ids, feature in zip(
         rows(made["CLUSTERS"]), members(made["MEMBERS"]), made["CLUSTERS"].getFeatures()
     ):
+        if cluster["within"]:
+            assert ids < members(made["MEMBERS"])[cluster["within"] - 1]
+            continue
         inside = [area for area in areas if area["cs_cluster"] == cluster["cluster"]]
         assert {area["id"] for area in inside} == ids
         totals = [sum(area[name] for area in inside) for name in ("cases", "population", "cs_expect")]
@@ -33,7 +36,9 @@ def test_the_outputs_agree_with_each_other():
         assert cluster["compact"] == pytest.approx(
             4 * math.pi * feature.geometry().area() / feature.geometry().convexHull().length() ** 2
         )
-    assert made["N_SIGNIFICANT"] == sum(p <= 0.05 for p in column(made["CLUSTERS"], "p_value"))
+    assert made["N_SIGNIFICANT"] == sum(
+        row["p_value"] <= 0.05 and not row["within"] for row in rows(made["CLUSTERS"])
+    )
 
 
 @pytest.mark.parametrize("algorithm", ["circular", "elliptic"])

@@ -36,7 +36,7 @@ def test_the_cores_are_named_and_marked_in_every_output(two_towns, tmp_path):
     assert members == {row["id"]: row["cs_core"] for row in rows(made["AREAS"]) if row["cs_core"]}
     assert members[40] == members[50] != members[44] == members[54]
     assert len(members) == 4
-    assert "is 2 hot cores" in log.warnings[0]
+    assert not log.warnings
     assert "It is not one place, but 2 cores" in prose(tmp_path / "report.html")
 
 
@@ -53,7 +53,7 @@ def test_the_finding_leads_with_the_adjusted_risk(scan, two_towns, tmp_path):
     first = rows(made["CLUSTERS"])[0]
     assert first["rr_low"] < first["rr_adj"] < min(first["rel_risk"], first["rr_high"])
     text = prose(tmp_path / "report.html")
-    assert text.index("That allows for the search") < text.index("unadjusted relative risk")
+    assert text.index("That risk allows for the search") < text.index("unadjusted relative risk")
 
 
 def test_without_a_significant_cluster_the_fields_are_null_and_the_report_says_why(two_towns, tmp_path):

@@ -86,6 +86,7 @@ TAKE_INDIVIDUALS = [
     *("circular", "elliptic", "averaged", "paretocircular", "besagnewellminp", "spacetime", "count"),
     *("besagnewell", "cuzickedwards", "gam", "stone", "score", "focusedbesagnewell", "power", "simulate"),
     *("surveillance", "values", "trends", "temporal", "turnbull", "tango", "choynowski", "riskmap"),
+    *("localpeaks", "sensitivity"),
 ]
 
 
@@ -130,6 +131,7 @@ def test_the_list_has_every_algorithm_that_takes_points_with_counts(plugin):
 
     # These need borders or links, and share the circular scan's reader and report.
     others = {"annealing", "flexible", "greedy", "levelsets", "genetic", "paretogenetic", "expected"}
+    others.add("smooth")  # which refuses them
     assert {each.name() for each in plugin.provider.algorithms() if takes_points(each)} - others == set(
         TAKE_INDIVIDUALS
     ) - {"values", "temporal"}  # those two need no population

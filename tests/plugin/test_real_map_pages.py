@@ -97,7 +97,7 @@ def test_places_within_a_region_come_last_and_are_not_counted(tmp_path):
         assert "Within it, risk differs most at Town" in page and "In region 1: Town" in page
     again = run("montecarlo", CLUSTERS=made["CLUSTERS"], NULLS=made["NULLS"], OUTPUT="memory:")
     assert again["N_SIGNIFICANT"] == 1
-    assert column(again["OUTPUT"], "p_value") == [row["p_value"] for row in (region, *others)]
+    assert column(again["OUTPUT"], "p_value") == [row["p_value"] for row in (region, *others, place)]
 
 
 def test_a_place_that_leaves_few_cases_in_its_region_is_blank(tmp_path):

@@ -7,7 +7,7 @@ import pytest
 import toolbox
 from clusterscan.algorithms.scans.circular import CircularScan
 from clusterscan.ui import front_layers
-from corrections import RELEASES
+from corrections import NO_LONGER_WARNED, RELEASES
 from layers import column, members, opened, rows, run
 from qgis.core import (
     QgsApplication,
@@ -79,6 +79,11 @@ def test_fields_and_numbers_stay(release, name, folder):
     def assert_same(place, new, old):
         # A run's id is a hash of its exact bits, which differ between processors.
         exempt = name in toolbox.HEURISTIC or place.endswith(".run")
+        if place == "CLUSTERS.cautions":
+            old = [
+                " ".join(kind for kind in (each or "").split() if kind not in NO_LONGER_WARNED) or None
+                for each in old
+            ]
         if not exempt and not {place, place.partition(".")[0]} & set(release.corrected.get(name, ())):
             assert new == (list(map(about, old)) if isinstance(old, list) else about(old)), place
 

@@ -45,7 +45,7 @@ def test_the_default_report_of_minas_gerais_names_its_hot_spots(tmp_path):
     assert second["rate_low"] < second["rate"] < second["rate_high"]
     members = re.search(r"Cluster 2: .*?</details>", page, re.S)[0]
     assert members.count("<tr>") == 33 and members.index("Valadares</td>") < members.index("Itambacuri")
-    assert all(text in page for text in ("OVERDISPERSION=allow", "allowing for the search", "Close-ups"))
+    assert all(text in page for text in ("Patchy p", "allowing for the search", "Close-ups"))
 
 
 @pytest.mark.parametrize(
@@ -126,7 +126,7 @@ def test_border_scores_are_the_style_shown_and_rates_another():
     areas = loaded(BORDER_RUNS=10)[1]
     assert (areas.styleManager().currentStyle(), set(areas.styleManager().styles())) == (
         "Border score",
-        {"Border score", "Rate"},
+        {"Border score", "Rate", "Smoothed risk"},
     )
     assert max(column(areas, "cs_border")) > 0.5
 

@@ -40,7 +40,8 @@ def test_signals_have_the_fields_of_clusters_even_on_a_quiet_day(tmp_path):
     quiet = run("surveillance", **settings, AS_OF=ago(5))["SIGNALS"]
     assert not rows(quiet)
     kinds = [{field.name(): field.type() for field in layer.fields()} for layer in (clusters, quiet)]
-    assert kinds[0].items() <= kinds[1].items()
+    verdicts = {"p_patchy", "evidence", "extent", "within", "on_trend"}  # a signal has `rare` in their place
+    assert {name for name, _ in kinds[0].items() - kinds[1].items()} == verdicts
 
 
 def test_the_case_list_is_the_events_counted_and_marks_the_new(tmp_path):
@@ -146,9 +147,7 @@ def test_no_patient_is_in_the_history(names, tmp_path):
     assert all(vertex.x() % 100 == 0 for vertex in outline.vertices())
 
 
-@pytest.mark.parametrize(
-    "as_of, words", [(1, "The strongest new one is measles: Z"), (5, "The list holds no signal.")]
-)
+@pytest.mark.parametrize("as_of, words", [(1, "It is new: measles: Z"), (5, "The list holds no signal.")])
 def test_a_bulletin_takes_signals(as_of, words, tmp_path):
     settings = recipe(tmp_path)
     signals = run("surveillance", **settings, AS_OF=ago(as_of))["SIGNALS"]

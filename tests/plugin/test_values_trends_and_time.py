@@ -310,7 +310,7 @@ def test_a_bulletin_shows_no_value_of_a_few_people(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["trends", "temporal"])
-def test_the_advice_on_overdispersion_is_a_setting_of_the_same_dialog(name):
+def test_counts_that_scatter_get_a_verdict_and_no_advice(name):
     generator = np.random.default_rng(2)
     risks = generator.lognormal(0, 0.4, (25, 20)) * generator.lognormal(0, 0.25, 20)
     risks[0] *= np.exp(np.linspace(-2, 2, 20))
@@ -325,7 +325,7 @@ def test_the_advice_on_overdispersion_is_a_setting_of_the_same_dialog(name):
     }
     for choice in ("warn", "allow"):
         log = Log()
-        run(
+        made = run(
             name,
             log,
             **given,
@@ -335,4 +335,5 @@ def test_the_advice_on_overdispersion_is_a_setting_of_the_same_dialog(name):
             OVERDISPERSION=choice,
             CLUSTERS="memory:",
         )
-        assert any("OVERDISPERSION=allow" in text for text in log.warnings) == (choice == "warn")
+        assert not any("OVERDISPERSION=allow" in text for text in log.warnings)
+        assert ("weak" in column(made["CLUSTERS"], "evidence")) == (choice == "warn")

@@ -24,6 +24,8 @@ class Release:
         return self.version
 
 
+# Kinds of warning whose place a cluster's own fields have taken.
+NO_LONGER_WARNED = ("patchy", "trend", "cores")
 _BY_CLUSTER = ("AREAS.cs_cluster", "AREAS.cs_p", "AREAS.cs_border")
 _BY_CHANCE = (
     "NULLS",

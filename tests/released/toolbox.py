@@ -61,10 +61,14 @@ def results(example, parameters, added_rows=()):
     algorithm = QgsApplication.processingRegistry().algorithmById(f"clusterscan:{name}")
     sinks = [d.name() for d in algorithm.destinationParameterDefinitions() if d.type() == "sink"]
     described = {}
-    for output, value in run(name, **parameters, **dict.fromkeys(sinks, "memory:")).items():
+    made = run(name, **parameters, **dict.fromkeys(sinks, "memory:"))
+    places = (
+        {row["cluster"] for row in rows(made["CLUSTERS"]) if row.get("within")} if "CLUSTERS" in sinks else ()
+    )
+    for output, value in made.items():
         if isinstance(value, QgsVectorLayer):
             table = rows(value)
-            while table and table[-1].get("source") in added_rows:
+            while table and (table[-1].get("source") in added_rows or table[-1].get("cluster") in places):
                 table.pop()
             value = {
                 f.name(): [f.isNumeric(), digest([row[f.name()] for row in table])] for f in value.fields()

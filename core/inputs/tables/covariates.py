@@ -43,6 +43,12 @@ def _holds_numbers(values: Sequence[Any]) -> bool:
     return 2 * sum(bool(_NUMBER.fullmatch(text)) for text in texts) > len(texts)
 
 
+def _category(value: Any) -> str:
+    """Returns it as text, which is empty for NULL. "None" is a level of exposure like any other."""
+    text = " ".join(as_text(value).split())
+    return "" if value is None or (is_null(text) and text.casefold() != "none") else text
+
+
 def _check_placeholders(numbers: Floats, name: str, ids: Sequence[str]) -> None:
     suspect = np.isin(numbers, _PLACEHOLDERS)
     others = numbers[~suspect & ~np.isnan(numbers)]
@@ -74,10 +80,7 @@ def read_covariates(
                 f"{_subject(name)} has {len(values):,} values for {len(ids):,} areas. Give one each."
             )
         if name in categorical or not _holds_numbers(values):
-            texts = (
-                "" if is_null(each) or each != each else " ".join(as_text(each).split()) for each in values
-            )
-            columns[name] = np.array(list(texts), str)
+            columns[name] = np.array(list(map(_category, values)), str)
         else:
             columns[name] = read_numbers(values, _subject(name), ids, decimal, monitor)
             _check_placeholders(columns[name], name, ids)

@@ -57,12 +57,10 @@ def _by_round(layer: Layer) -> dict[float, Layer]:
 
 class StoredRun:
     def __init__(self, job: Job, fronts: bool) -> None:
-        self._clusters = job.layers["CLUSTERS"]
+        self._whole = self._clusters = job.layers["CLUSTERS"]
         # A place within a region was tested on null maps of its own, which NULLS does not hold.
-        self._rows = np.flatnonzero(
-            self._optional("within", np.zeros(len(self._clusters.features))) == 0
-        ).tolist()
-        self._clusters = self._clusters.take(self._rows)
+        self._rows = np.flatnonzero(self._optional("within", np.zeros(len(self._whole.features))) == 0)
+        self._clusters = self._whole.take(self._rows)
         table = job.layers["NULLS"]
         self.alpha: float = job["ALPHA"]
         require_range("ALPHA", self.alpha, 1e-9, 0.5)
@@ -172,9 +170,23 @@ class StoredRun:
         }
         return Section("Clusters", note, table={title: values[self.order] for title, values in shown.items()})
 
+    def _with_places(self, name: str, values: Any) -> Any:
+        """Returns a column of OUTPUT. The places within regions keep what they had in it."""
+        whole = self._whole
+        column = np.ma.masked_all(len(whole.features), np.ma.asarray(values).dtype)
+        if whole.has(name) and column.dtype.kind == "f":
+            column[:] = read_numbers(
+                whole.field(name), f"Field '{name}' of CLUSTERS", whole.features, "point"
+            )
+        column[self._rows] = values
+        return column
+
     def outputs(self, columns: Mapping[str, Any], p_values: Floats, report: Callable[[], Report]) -> Outputs:
         return {
-            "OUTPUT": lambda: Table(columns, extends="CLUSTERS", rows=self._rows),
+            "OUTPUT": lambda: Table(
+                {name: self._with_places(name, values) for name, values in columns.items()},
+                extends="CLUSTERS",
+            ),
             "REPORT": report,
             "LLR": self.best(self["llr"], 0.0),
             "P_VALUE": self.best(p_values, 1.0),
