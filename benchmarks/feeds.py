@@ -17,10 +17,14 @@ from typing import Any, Callable
 
 import numpy as np
 from datasets import RESULTS, print_table, unpack_release
-from real_feeds import COURSES, WEEKLY
+from real_feeds import COURSES, WARM_UP, WEEKLY, weekly_feed
 
 RELEASE = "be427f2"  # 1.2
 WEEKS_A_YEAR = 365.25 / 7
+EPIDEMICS = {
+    "weser_ems_measles": [("2001-04-30", "2001-07-31"), ("2001-12-03", "2002-05-31")],
+    "germany_newport": [("2011-10-31", "2012-01-08")],
+}
 Alarms = dict[str, Any]  # by feed, as `feed_alarms` gives them
 
 
@@ -85,6 +89,15 @@ def _at_equal_rate(
     return _found(alarms, lambda name, outbreak: outbreak["strength"] > bars[name])
 
 
+def _but_epidemics(name: str, weeks: list[float]) -> Any:
+    """Returns the weeks' strengths, with none in the epidemics that are on record."""
+    days = np.array([weekly_feed(name).last_day(WARM_UP + week) for week in range(len(weeks))])
+    strengths = np.array(weeks)
+    for first, last in EPIDEMICS.get(name, ()):
+        strengths[(first <= days) & (days <= last)] = 0
+    return strengths
+
+
 def _yearly(alarms: Alarms, signals: str, weeks: str) -> str:
     years = sum(len(own["weeks"]) for own in alarms.values()) / WEEKS_A_YEAR
     counts = np.sum([(own[signals], np.count_nonzero(own[weeks])) for own in alarms.values()], axis=0)
@@ -113,6 +126,14 @@ def report(methods: dict[str, Alarms]) -> None:
     rows.insert(1, ["Its rare signals", *rare, "", ""])
     years = sum(len(own["weeks"]) for own in ours.values()) / WEEKS_A_YEAR
     print_table([f"All feeds, {years:.0f} years", *header], rows)
+    calm = {
+        method: {name: {**own, "weeks": _but_epidemics(name, own["weeks"])} for name, own in alarms.items()}
+        for method, alarms in methods.items()
+    }
+    print_table(
+        ["With no known epidemic as an alarm", *header[2:]],
+        [[method, *_scores(alarms, calm)[2:]] for method, alarms in calm.items()],
+    )
     rows = [
         [name, method, *_scores({name: alarms[name]}, methods)]
         for name in WEEKLY

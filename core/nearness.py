@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import spatial
+from scipy import sparse, spatial
+from scipy.sparse import csgraph
 
 from .arrays import Floats, Ints
 from .errors import InputError
@@ -25,7 +26,10 @@ def _gabriel_pairs(points: Floats) -> Ints:
     length = np.hypot(*(ends[:, 0] - ends[:, 1]).T)
     # A lattice's diagonals have other points just on their circle. Whichever the joggle chose, they go.
     third = spatial.cKDTree(points).query(ends.mean(axis=1), [3])[0][:, 0]
-    return pairs[third > length / 2 * (1 + 1e-6)]
+    # That margin can cut off two points that all but coincide, so the shortest links that join all stay.
+    tree = csgraph.minimum_spanning_tree(sparse.coo_matrix((length, pairs.T), shape=(len(points),) * 2))
+    joining = np.sort(np.transpose(tree.nonzero()), axis=1)
+    return np.unique(np.concatenate([pairs[third > length / 2 * (1 + 1e-6)], joining]), axis=0)
 
 
 def side_by_side(areas: AreaMap, graph: Graph | None = None) -> Links:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Collection, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,7 @@ from ...core import defaults
 from ...core.inputs.tables import roles, text_tables
 from ...core.sharing.findings import is_of_people
 from ...core.sharing.people import personal_layers, without_literals
-from ...core.sharing.provenance import BY_AGE, CARRIED, provenance
+from ...core.sharing.provenance import BY_AGE, CARRIED, DEPENDENT, provenance
 from ...processing_provider.translation import tr
 from ..engine.client import Cancelled
 from ..engine.pulse import Pulse
@@ -156,7 +157,7 @@ class Reader:
             texts = [field.name() for field in fields if not field.isNumeric()]
             names += [name for tier in roles.likely("name", texts) for name in tier]
             names += [name for name in texts if name.lower() == "id"]
-        names += [name for name in CARRIED if fields.lookupField(name) >= 0]
+        names += [name for name in chain(CARRIED, *DEPENDENT.values()) if fields.lookupField(name) >= 0]
         if fields.lookupField("cs_std") >= 0:
             names += [name for name in (*BY_AGE, "cs_pop") if fields.lookupField(name) >= 0]
         if layer == "NETWORK":

@@ -48,4 +48,7 @@ def with_gini(search: Search, result: ScanResult, alpha: float, monitor: Monitor
         )
         monitor.warn(text)
     marked = [replace(each, extra={**each.extra, "gini": key in chosen}) for key, each in zip(keys, clusters)]
-    return replace(result, clusters=marked, on_trend=())
+    sloping = {each.findings[at - 1].members.tobytes() for each in (result, gini) for at in each.on_trend}
+    both = replace(result, clusters=marked)
+    on_trend = (at for at, cluster in enumerate(both.findings, 1) if cluster.members.tobytes() in sloping)
+    return replace(both, on_trend=tuple(on_trend))

@@ -70,6 +70,13 @@ def _as_place(result: ScanResult, number: int, found: Cluster) -> Cluster:
     return replace(place, extra={**place.extra, **sizes})
 
 
+def _is_sought(result: ScanResult, region: Cluster, place: Cluster) -> bool:
+    caps = result.spec.caps
+    if place.is_high != region.is_high:
+        return False
+    return place.relative_risk >= caps.min_risk if place.is_high else place.relative_risk <= caps.max_risk
+
+
 def _places_in(result: ScanResult, number: int, breadth: Breadth, monitor: Monitor) -> list[Cluster]:
     """Scans the region as a map of its own, in circles."""
     region = result.findings[number - 1]
@@ -79,7 +86,12 @@ def _places_in(result: ScanResult, number: int, breadth: Breadth, monitor: Monit
         return []
     radius = study.areas.space.describe(breadth.radius) if breadth.radius else None
     caps = Caps(areas=breadth.areas, radius=radius, min_cases=result.spec.caps.min_cases)
-    spec = ScanSpec(direction="high" if region.is_high else "low", caps=caps, simulation=result.simulation)
+    spec = ScanSpec(
+        direction="high" if region.is_high else "low",
+        caps=caps,
+        simulation=result.simulation,
+        overdispersion=result.spec.overdispersion,
+    )
     try:
         found = run_scan(search_of(study, spec), spec, monitor).significant
     except InputError:  # no circle fits, as where the region is nearly all one city
@@ -88,7 +100,7 @@ def _places_in(result: ScanResult, number: int, breadth: Breadth, monitor: Monit
     places = [
         each
         for each in places
-        if each.is_high == region.is_high and breadth.extent_of(each.members) == "place"
+        if _is_sought(result, region, each) and breadth.extent_of(each.members) == "place"
     ]
     return sorted(places, key=lambda each: each.is_weak)[:_MOST_PLACES]
 
@@ -104,8 +116,9 @@ def with_regions(result: ScanResult, monitor: Monitor) -> ScanResult:
         for each in result.clusters
     ]
     result = replace(result, clusters=clusters)
-    # A front has its own compact outlines.
-    if not result.spec.verdicts or result.is_front or (result.history and not model.has_bound):
+    # A front has its own compact outlines, and a scan around given centres speaks of no other place.
+    is_confined = result.is_front or result.spec.options.get("centres") is not None
+    if not result.spec.verdicts or is_confined or (result.history and not model.has_bound):
         return result
     regions = [number for number, each in enumerate(result.findings, 1) if each.extra["extent"] == "region"]
     quiet = Muted(Stage(monitor, 1, 1))

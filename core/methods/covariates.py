@@ -97,8 +97,4 @@ def with_covariates(
     kept = np.flatnonzero(complete_rows(columns, areas.ids, missing, monitor))
     require_size(len(kept))
     study = data.take(kept)
-    if study.null_total < 1:
-        raise InputError(
-            "The areas that have every one of COVARIATES hold no cases. Fill in the NULL values."
-        )
     return _adjusted(study, {name: column[kept] for name, column in columns.items()}, monitor)

@@ -34,6 +34,9 @@ def _counts(view: ScanView, best: Cluster) -> list[str]:
     history = view.result.history
     if best.population > 0 and history and history.by_period:
         sentences.append(say("Its rate was {rate} {per}.", rate=row["rate"], per=view.basis.in_full))
+    elif row.get("asr") is not None:
+        text = "Its standardised rate was {rate} {per}, against {whole} in the whole study."
+        sentences.append(say(text, rate=row["asr"], per=view.basis.in_full, whole=row["map_asr"]))
     elif best.population > 0:
         text = "Its rate was {rate} {per}, against {whole} in the whole study."
         sentences.append(say(text, rate=row["rate"], per=view.basis.in_full, whole=row["map_rate"]))

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from .. import defaults
 from ..arrays import Bools
-from ..errors import first_few
 from ..messages import Message, joined, plural, say
 from ..methods.sensitivity import Analysis, Sensitivity
 from ..results import Cluster
@@ -26,11 +26,15 @@ def _kind(analysis: Analysis, has_covariates: bool) -> str:
     return f"{name}, no covariates" if has_covariates and not analysis.is_adjusted else name
 
 
+def _kinds(found: Sensitivity) -> Any:
+    return np.array([_kind(each, found.primary.study.covariates is not None) for each in found.analyses])
+
+
 def _places_table(found: Sensitivity, clusters: Sequence[Cluster]) -> dict[str, list[object]]:
     """The primary scan's significant clusters come first."""
     primary = found.primary
     own = len(primary.significant)
-    kinds = np.array([_kind(each, primary.study.covariates is not None) for each in found.analyses])
+    kinds = _kinds(found)
     agreed = [found.agree(cluster) for cluster in clusters]
 
     def among(chosen: Bools | slice) -> list[object]:
@@ -52,29 +56,36 @@ def _finding(found: Sensitivity, clusters: Sequence[Cluster]) -> Message:
     first = found.analyses[0]
     own = clusters[: len(found.primary.significant)]
     sentences: list[str] = []
-    if everywhere := [cluster.place for cluster in own if found.agree(cluster).all()]:
+    for cluster in own[:1]:
+        agrees = found.agree(cluster)
+        kinds = _kinds(found)
+        counts = [
+            f"{agrees[kinds == kind].sum()} of {np.sum(kinds == kind)} against {kind.lower()}"
+            for kind in dict.fromkeys(kinds)
+        ]
         sentences.append(
-            say("All {count} analyses find {places}.", count=count, places=first_few(everywhere))
-        )
-    elif clusters:
-        most = max(found.agree(cluster).sum() for cluster in clusters)
-        sentences.append(
-            say("No place is found by all {count} analyses; at most {most} agree.", count=count, most=most)
-        )
-    else:
-        sentences.append(say("None of the {count} analyses finds a significant cluster.", count=count))
-    if everywhere and (rest := len(clusters) - len(everywhere)):
-        sentences.append(
-            plural(
-                "One other place depends on the choices.", "{count} other places depend on the choices.", rest
+            say(
+                "The analyses that find {place} are {counts}.",
+                place=cluster.name,
+                counts=joined(counts, "; "),
             )
         )
+    if not clusters:
+        sentences.append(say("None of the {count} analyses finds a significant cluster.", count=count))
+    elif not own:
+        sentences.append(say("The first analysis finds no significant cluster, but some others do."))
+    if others := clusters[1:] if own else ():
+        sentences.append(
+            plural("The table has one other place.", "The table has {count} other places.", len(others))
+        )
+    patchy = say(" and patchy p = {p}", p=own[0].extra["p_patchy"]) if own else ""
     sentences.append(
         say(
-            "Quote p = {p}, of the strongest cluster in the first analysis ({method}, with a cap of "
+            "Quote p = {p}{patchy}, of the strongest cluster in the first analysis ({method}, with a cap of "
             "{cap:g}%). Do not quote the smallest p-value that you see: it does not allow for having tried "
             "several.",
             p=first.p_value,
+            patchy=patchy,
             method=_METHODS[first.method].lower(),
             cap=first.cap,
         )
@@ -93,7 +104,7 @@ def sensitivity_report(found: Sensitivity, clusters: Sequence[Cluster]) -> Repor
         if study.areas.is_private
         else atlas.scores(found.by_area, "Analyses that agree", len(analyses), True)
     )
-    note = "Dark areas are in a significant cluster in most analyses. Outlines are those of the first."
+    note = "The darker an area, the more analyses have it in a cluster. Outlines are those of the first."
     runs = {
         "Method": [_METHODS[each.method] for each in analyses],
         "Cap (%)": [each.cap for each in analyses],

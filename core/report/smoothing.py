@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Floats
 from ..background.smoothing import Smoothing
 from ..figures import number
 from ..messages import joined, say
@@ -20,13 +21,18 @@ from .document import Report, Section, Unbroken
 Z_95 = 1.959964
 
 
+def steps_of(covariates: Covariates) -> Floats:
+    """Returns the change in each term that a ratio is given for: of a number, a round one near its spread."""
+    steps = 10 ** np.round(np.log10(2.5 * covariates.values.std(axis=0)))
+    return np.where([bool(category) for _, category in covariates.terms], 1, steps)
+
+
 def rate_ratios(covariates: Covariates, fit: Smoothing) -> dict[str, Any]:
-    """Returns the table that people read. A number's ratio is for a round step, near its usual spread."""
-    steps = 10 ** np.round(np.log10(covariates.values.std(axis=0)))
+    """Returns the table that people read."""
+    steps = steps_of(covariates)
     changes = []
     for at, (name, category) in enumerate(covariates.terms):
         if category:
-            steps[at] = 1
             changes.append(f"'{category}' against '{covariates.baselines[name]}'")
         else:
             changes.append(f"{steps[at]:,g} more")

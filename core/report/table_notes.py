@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..errors import first_few
-from ..messages import Message, joined, say
+from ..messages import Message, joined, plural, say
 from ..models.catalogue import model_of
 from ..results import ScanResult
 from ..sharing.findings import is_too_few
@@ -26,7 +26,12 @@ def _on_names_and_rates(view: ScanView) -> Iterator[Message]:
     if parted := [
         each.number for each in view.summary.findings if (view.rows[each.row].get("pieces") or 0) > 1
     ]:
-        yield say("In separate pieces, across water or a narrow gap: {numbers}.", numbers=first_few(parted))
+        yield plural(
+            "Cluster {numbers} is in separate pieces.",
+            "Clusters {numbers} are in separate pieces.",
+            len(parted),
+            numbers=first_few(parted),
+        )
     if study.sets:
         yield say("A cluster's cases are those of the data sets that count in it; see 'Each data set'.")
     if view.model or view.summary.is_dated:
@@ -65,7 +70,7 @@ def _on_sizes(view: ScanView) -> Iterator[Message]:
     risks, lows, highs = (view.columns[name][rows] for name in ("rr_adj", "rr_low", "rr_high"))
     if ((lows <= 1) & (highs >= 1)).any():
         yield say(
-            "An interval can include 1: the p-value says that there is a cluster, but a weak one may not be "
+            "An interval can include 1: the p-value says that there is a cluster, but a faint one may not be "
             "just where it is drawn."
         )
     if (np.isnan(risks) & ~np.isnan(lows)).any():

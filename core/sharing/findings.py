@@ -118,7 +118,8 @@ def _place(row: Row, number: int) -> tuple[str, int]:
     place = str(row.get("place") or "")
     if place and name == name_with_others(name_within(place), int(others)):
         return name_within(place), int(others)
-    is_as_written = name == name_with_others(area_name(place) or cluster_name(number), int(others))
+    labels = place, area_name(place) or cluster_name(number)
+    is_as_written = name in (name_with_others(label, int(others)) for label in labels)
     return (place, int(others)) if is_as_written else (name, 0)  # or else the user has renamed it
 
 

@@ -172,6 +172,8 @@ def _verdict(summary: Summary) -> Message:
         return say("This analysis cannot say whether there is a cluster. It used too few simulations.")
     if summary.searched.get("analysis") == "prospective" and (day := day_in(summary.run, "map_to")):
         return _current_signals(count, day)
+    if not count and summary.searched.get("zones") == "local":
+        return say("No place stands out from its own surroundings. Risk may still differ across the map.")
     if not count:
         return say("No significant cluster was found.")
     return plural("One significant cluster was found.", "{count} significant clusters were found.", count)
@@ -191,6 +193,13 @@ def _of_candidate(summary: Summary) -> list[str]:
     sentences = [say("The strongest candidate is {place}.", place=_identity(best)), _when(summary, best)]
     if summary.terms is not RISK:
         sentences.append(_difference(summary, best))
+    elif best.cases is not None and summary.searched.get("zones") == "local":
+        text = say(
+            "It had {cases} cases where its surroundings predict {expected}.",
+            cases=best.cases,
+            expected=best.expected,
+        )
+        sentences.append(text)
     elif best.cases is not None:
         sentences.append(counts_sentence(best.cases, best.expected))
     if not summary.is_undecided:

@@ -15,6 +15,11 @@ CARRIED = {
 }
 # With the last: each age group's cases, people and standard population, as numbers between spaces.
 BY_AGE = ("cs_age_n", "cs_age_pop", "cs_age_std")
+# By field, those that rest on it. A run that writes it again leaves them NULL, unless it writes them too.
+DEPENDENT = {
+    "cs_expect": ("cs_smooth", "cs_sm_low", "cs_sm_high", "cs_sm_rest", "cs_exceed", "cs_fit"),
+    "cs_cases": ("cs_asr", "cs_asr_low", "cs_asr_hi"),
+}
 
 
 def provenance(layers: Mapping[str, Mapping[str, Any]], values: Mapping[str, Any]) -> dict[str, str]:

@@ -45,6 +45,7 @@ def record_of(spec: ScanSpec, model: str, areas: int, unit: str, basis: str = ""
         "allow": int(spec.allows_dispersion),
         "periods": spec.durations[1] and "{}-{}".format(*spec.durations),
         "unit": unit,
+        "unlinked": int(spec.zones == "averaged" and not spec.options["graph"]),
     }
     return as_record(facts)
 
@@ -129,6 +130,8 @@ def describe_search(searched: Searched) -> Message:
                 "cases."
             )
         )
+    if "unlinked" in searched:
+        sentences.append(say("The points had no links, so those zones were circles and ellipses."))
     if "network" in searched:
         sentences.append(say("Distances ran along a network."))
     if limits := _limits(searched):

@@ -55,10 +55,10 @@ class SmoothedMap:
 
     @property
     def sure(self) -> list[int]:
-        """The rows whose risk is surely above the threshold, the highest first."""
+        """The rows that are surely above the threshold. Those that their own cases bear out come first."""
         rows = self.rows
         sure = [at for at, row in enumerate(rows) if row["cs_expect"] and row["cs_exceed"] >= SURE]
-        return sorted(sure, key=lambda at: -rows[at]["cs_smooth"])
+        return sorted(sure, key=lambda at: (rows[at]["cs_ratio"] <= 1, -rows[at]["cs_smooth"]))
 
     def findings(self, most: int | None = MOST_LISTED) -> list[Finding]:
         """Returns so many of the `sure` areas that may be shown."""
@@ -114,12 +114,16 @@ class SmoothedMap:
         for best in self.findings(1):
             sentences.append(
                 say(
-                    "The highest listed is {place}, at about {risk} times {reference} (95% interval {low} "
+                    "The first listed is {place}, at about {risk} times {reference} (95% interval {low} "
                     "to {high}).",
                     place=best.label,
                     reference=self._reference,
                     **{name: rounded_ratio(getattr(best, name)) for name in ("risk", "low", "high")},
                 )
+            )
+        if "covariates" in self.facts:
+            sentences.append(
+                say("These risks include what the covariates explain; they are not adjusted for them.")
             )
         return joined(sentences)
 

@@ -9,6 +9,7 @@ from ..messages import Message, joined, plural, say
 from .findings import Finding
 from .summary import Summary
 
+_NAMED = 5
 EVIDENCE = {"strong": say("strong"), "weak": say("weak")}
 
 
@@ -18,10 +19,11 @@ def _usual(summary: Summary) -> Message:
 
 
 def _labels(findings: Sequence[Finding]) -> str:
-    return first_few(
+    labels = [
         say("the region of {place}", place=each.label) if each.is_region and each.place else each.label
-        for each in findings
-    )
+        for each in findings[:_NAMED]
+    ]
+    return joined([*labels, "…" if findings[_NAMED:] else ""], "; ")
 
 
 def is_judged(summary: Summary) -> bool:
@@ -88,7 +90,7 @@ def nature_of(summary: Summary, best: Finding) -> list[str]:
         sentences.append(
             say("It lies at one end of a gradual trend across the map, so its edge is not sharp.")
         )
-    if places := [each for each in summary.places if each.within == best.number]:
+    if places := [each for each in summary.places if each.within == best.number and not each.is_weak]:
         sentences.append(say("Within it, risk differs most at {places}.", places=_labels(places)))
     return sentences
 
@@ -96,19 +98,33 @@ def nature_of(summary: Summary, best: Finding) -> list[str]:
 def notes_on_verdicts(summary: Summary, findings: Sequence[Finding]) -> list[Message]:
     """Returns how to read the evidence, the regions and the trend in a table of these findings."""
     notes = []
-    if is_judged(summary):
+    if is_judged(summary) and summary.suppress:
         notes.append(
             say(
-                "p asks whether a cluster differs from the rest. Patchy p asks whether it does so by more "
-                "than {usual}; if so, the evidence of something unusual is strong. Neither says why.",
+                "The evidence is strong where a cluster stands out from how much {usual}.",
                 usual=_usual(summary),
             )
         )
+    elif is_judged(summary):
+        notes.append(
+            say(
+                "A small p says that a cluster differs from the rest. A small patchy p says that it does "
+                "so by more than {usual}, which is strong evidence of something unusual. Neither says why.",
+                usual=_usual(summary),
+            )
+        )
+    if any(each.is_weak for each in findings):
+        notes.append(say("A cluster of weak evidence may still need action: its figures stand."))
     if any(each.within for each in findings):
         notes.append(say("A place within a region is tested against the rest of that region."))
     if on_trend := [str(each.number) for each in findings if each.is_on_trend]:
         notes.append(
-            say("At one end of a gradual trend across the map: {numbers}.", numbers=first_few(on_trend))
+            plural(
+                "Cluster {numbers} lies at one end of a gradual trend across the map.",
+                "Clusters {numbers} lie at one end of a gradual trend across the map.",
+                len(on_trend),
+                numbers=first_few(on_trend),
+            )
         )
     return notes
 

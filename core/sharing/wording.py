@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from .. import defaults
 from ..errors import first_few
-from ..messages import Message, joined, say
+from ..messages import Message, joined, plural, say
 from ..version import VERSION
 from .findings import Finding, day_in, figure_in, is_of_people
 from .headline import ends_of, formatted, rounded_ratio, shown_sides
@@ -125,8 +125,16 @@ def notes_of(summary: Summary, most: int | None = None) -> Message:
     """Returns the notes on a table of so many findings."""
     findings = summary.listed[:most]
     notes = notes_on_verdicts(summary, findings)
-    if unlisted := summary.unlisted + len(summary.listed) - len(findings):
+    if unlisted := summary.unlisted + len(summary.findings[len(findings) :]):
         notes.append(say("Significant clusters not listed: {count}.", count=unlisted))
+    if places := sum(bool(each.within) for each in summary.listed[len(findings) :]):
+        notes.append(
+            plural(
+                "One place within a region is not listed.",
+                "{count} places within regions are not listed.",
+                places,
+            )
+        )
     if most and not summary.count and len(summary.states) > most:
         notes.append(say("Groups not listed: {count}.", count=len(summary.states) - most))
     quiet = [str(state["group"]) for state in summary.states if state["state"] == "quiet" and state["group"]]
@@ -139,15 +147,19 @@ def notes_of(summary: Summary, most: int | None = None) -> Message:
         if summary.run.get("adjusted") and not summary.run.get("standard"):
             notes.append(say("They are crude."))
     if any(each.standardised is not None for each in findings):
-        notes.append(
-            say(
-                "Standardised rates are for {standard}.",
-                standard=standard_in_words(summary.run.get("standard")),
-            )
+        text = say(
+            "Standardised rates are for {standard}; the whole map's is {rate}.",
+            standard=standard_in_words(summary.run.get("standard")),
+            rate=figure_in(summary.run, "map_asr"),
         )
+        notes += [text] if any(each.rate is not None for each in findings) else [_rates_note(summary), text]
     if any(each.low is not None for each in findings):
         notes.append(
             say("Risks and intervals allow for the search, which favours places with extreme counts.")
+        )
+    if any(each.low is not None and each.low <= 1 <= (each.high or math.inf) for each in findings):
+        notes.append(
+            say("An interval can include 1 where a faint cluster may not be just where it is drawn.")
         )
     if any(each.low is None and each.risk is not None for each in findings):
         notes.append(

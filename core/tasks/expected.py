@@ -109,10 +109,6 @@ def _with_covariates(
     rows = np.flatnonzero(~np.isnan(expected))
     own = {name: column[rows] for name, column in columns.items()}
     rows = rows[complete_rows(own, [ids[row] for row in rows], job["MISSING"], job.monitor)]
-    if not cases[rows].sum():
-        raise InputError(
-            "The areas that have every one of COVARIATES hold no cases. Fill in the NULL values."
-        )
     terms = terms_of(
         {name: column[rows] for name, column in columns.items()}, cases[rows], expected[rows], job.monitor
     )

@@ -64,7 +64,13 @@ def _on(areas: AreaMap, study: SatscanStudy, result: ScanResult) -> ScanResult:
 
     history = result.history and replace(result.history, areas=areas)
     clusters = list(map(renamed, result.clusters))
-    return replace(result, study=replace(result.study, areas=areas), history=history, clusters=clusters)
+    return replace(
+        result,
+        study=replace(result.study, areas=areas),
+        history=history,
+        clusters=clusters,
+        places=list(map(renamed, result.places)),
+    )
 
 
 def _note_privacy(job: Job, study: SatscanStudy) -> None:

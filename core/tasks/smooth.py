@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import ratio, texts
+from ..arrays import Floats, ratio, texts
+from ..background.smoothing import Smoothing
 from ..errors import InputError, counted, first_few
 from ..methods.smooth import baseline_of, smooth
 from ..report.document import Report
 from ..report.smoothing import covariates_section, rate_ratios, smoothing_report
 from ..sharing.searched import as_record
 from ..sharing.smoothed import SmoothedMap
-from ..study import Study
+from ..study import AreaMap, Covariates, Study
 from .outputs.covariates import coefficients_table
 from .outputs.publishing import describe_inputs
 from .outputs.tables import on_input, rows_of
@@ -34,6 +36,18 @@ def _note_basis(job: Job, study: Study, expected: float) -> None:
             f"Nobody is at risk in {counted(len(empty), 'area')}: {first_few(map(study.areas.name, empty))}. "
             "Their risks in the layer are what their neighbours suggest, and the maps leave them grey."
         )
+
+
+def _distinct_names(areas: AreaMap) -> list[str]:
+    names = list(map(areas.name, range(len(areas))))
+    times = Counter(names)
+    return [f"{name} ({id_})" if times[name] > 1 else name for name, id_ in zip(names, areas.ids)]
+
+
+def _left_over(covariates: Covariates, fit: Smoothing, expected: Floats) -> Floats:
+    """Returns each risk over what the area's covariates predict."""
+    predicted = np.exp((covariates.values - covariates.values.mean(axis=0)) @ fit.slopes)
+    return fit.risk / predicted * (expected @ predicted) / (expected @ fit.risk)
 
 
 def task(job: Job) -> Outputs:
@@ -60,9 +74,11 @@ def task(job: Job) -> Outputs:
         "cs_sm_low": fit.low,
         "cs_sm_high": fit.high,
         "cs_exceed": fit.exceedance,
-        "cs_name": texts(map(study.areas.name, range(len(study)))),
+        "cs_name": texts(_distinct_names(study.areas)),
         "cs_fit": texts([as_record(facts)] * len(study)),
     }
+    if study.covariates:
+        columns["cs_sm_rest"] = _left_over(study.covariates, fit, expected)
     smoothed = SmoothedMap(rows_of(columns))
     job.monitor.info(smoothed.headline)
 

@@ -73,6 +73,7 @@ def test_text_numbers_and_codes_are_read_as_meant():
         (100 - 100 * POVERTY, "follows from 'poverty' .they are collinear"),
         ((LAND == "wood") * 1, "follows from 'land'"),
         ([None, *range(39)], "is NULL in 1 feature: 0"),
+        ([None] * 40, "is NULL in every area"),
         (["lots", *range(39)], "is not a number in 1 feature: 0"),
         ([-999, *range(39)], "code for a missing value in 1 feature: 0"),
         (["Hill", "hill"] * 20, "differ only in letter case"),

@@ -93,3 +93,9 @@ def test_the_classes_suit_the_map():
     assert smoothed_edges(np.linspace(0.85, 1.15, 50).tolist()) == [0.9, 0.95, 1.05, 1.1]
     assert smoothed_edges(np.linspace(0.2, 2.5, 50).tolist()) == [0.5, 0.8, 1.2, 2]
     assert smoothed_edges([1.0] * 9)[2] == 1.05
+
+
+def test_points_that_all_but_coincide_stay_joined_to_the_map():
+    x, y = np.random.default_rng(0).uniform(4e5, 5e5, (2, 100))
+    areas = core.make_map(x=[*x, *(x[:10] + 0.001)], y=[*y, *y[:10]], crs="EPSG:32631", monitor=Silent())
+    assert np.isfinite(core.smooth(core.make_study(areas, np.arange(110) % 9, [900] * 110)).risk).all()

@@ -78,6 +78,7 @@ def test_finer_groups_are_merged_and_a_part_of_the_ages_is_named():
         (["0-6 months", "1+"], "not ages"),
         (list(map(str, range(1, 19))), "may number the groups"),
         (["0-17", "18-64", "65+"], "'0-17', which cuts across"),
+        (["0", "5", "10", "15"], "may or may not hold all older ages"),
         (["0-9", "20+"], "leave a gap"),
         (["0-19", "10-29", "30+"], "overlap"),
     ],

@@ -188,3 +188,12 @@ def test_sensitivity_counts_the_analyses_that_agree():
     first, second, *_ = found.primary.significant
     assert found.agree(first).all() and not found.agree(second)[1::2].any()
     assert found.by_area[first.members].max() == 8 and found.by_area.min() == 0
+
+
+def test_the_places_within_keep_the_scans_allowance_and_its_limits():
+    patchy = study_with(np.where(REGION, 2, 1) * np.random.default_rng(0).gamma(16, 1 / 16, SIDE**2))
+    assert core.circular_scan(patchy, simulation=RUN).places
+    allowed = core.circular_scan(patchy, simulation=RUN, overdispersion="allow")
+    assert allowed.regions_scanned and not allowed.places
+    limited = core.circular_scan(patchy, simulation=RUN, caps=core.Caps(min_risk=1.8))
+    assert all(place.relative_risk >= 1.8 for place in limited.places)

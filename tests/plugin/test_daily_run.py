@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import numpy as np
 import pytest
-from layers import CommandLine, Log, make_layer, run, save
+from layers import CommandLine, Log, column, make_layer, run, save
 from qgis.core import QgsProcessingException
 
 DAYS = 90
@@ -93,9 +93,10 @@ def test_an_empty_start_is_warned_of(reported, tmp_path):
     assert not any("no case before" in text for text in logged(settings, START=ago(DAYS - 20)).warnings)
 
 
-def test_batches_are_warned_of_unless_allowed_for(reported, tmp_path):
+def test_batches_give_only_weak_evidence_unless_allowed_for(reported, tmp_path):
     settings = recipe(tmp_path, reported * np.random.default_rng(1).gamma(1, 1, reported.shape))
-    assert any("OVERDISPERSION=allow" in text for text in logged(settings, OVERDISPERSION="warn").warnings)
+    plain = run("spacetime", **{**settings, "OVERDISPERSION": "warn", "CLUSTERS": "memory:"})
+    assert set(column(plain["CLUSTERS"], "evidence")) - {None} == {"weak"}
     assert not any("overdispersion" in text for text in logged(settings).warnings)
     assert "sizes of batches" in (tmp_path / "signals.html").read_text()
 

@@ -125,6 +125,8 @@ def test_smoothing_has_a_style_a_report_and_a_bulletin(outdoors, tmp_path):
     areas = rows(made["AREAS"])
     assert all(row["cs_sm_low"] < row["cs_smooth"] < row["cs_sm_high"] for row in areas)
     assert made["N_HIGH"] == sum(row["cs_exceed"] >= 0.95 for row in areas) > 0
+    marked = [(row["cs_sm_rest"], row["cs_smooth"]) for row in areas if row["planted"] == "round"]
+    assert all(rest < 0.8 * risk for rest, risk in marked)
     (term,) = rows(made["COEFFICIENTS"])
     assert 1 < term["rr_low"] < term["rate_ratio"] < term["rr_high"] and term["se"] > term["glm_se"]
     sentence = f"In {made['N_HIGH']} of the 320 areas, risk is above 1.2 times the whole map's risk"
@@ -194,7 +196,9 @@ def test_areas_and_clusters_get_standardised_rates(suffix, tmp_path):
     first = rows(layers["CLUSTERS"])[0]
     ids = {row["id"] for row in rows(layers["AREAS"]) if row["cs_cluster"] == 1}
     assert first["asr"] == pytest.approx(rate_of(ids, weights) / 2)
-    assert "Standardised rates are for the European 2013 standard" in words_of(layers, tmp_path)
+    assert "Standardised rates are for the European 2013 standard; the whole map's is" in words_of(
+        layers, tmp_path
+    )
 
 
 def test_edited_cases_get_no_standardised_rate():
@@ -247,3 +251,17 @@ def test_sensitivity_says_how_many_agree_and_what_to_quote(outdoors, tmp_path):
     assert 4 <= max(column(made["AREAS"], "cs_agree")) <= 16 and rows(made["CLUSTERS"])[0]["n_analyses"] == 16
     text = prose(tmp_path / "report.html")
     assert f"Quote p = {made['P_VALUE']:g}" in text and "Even risk, no covariates" in text
+
+
+def test_a_scan_of_smoothed_areas_keeps_none_of_their_intervals(tmp_path):
+    smoothed = run("smooth", **COUNTS, AREAS="memory:")["AREAS"]
+    areas = scanned(**{**QUICK, "INPUT": smoothed})["AREAS"]
+    assert set(column(areas, "cs_sm_low")) == {None} and None not in column(areas, "cs_smooth")
+    with pytest.raises(QgsProcessingException, match="Choose a scan's clusters"):
+        words_of({"AREAS": areas}, tmp_path)
+
+
+def test_a_covariate_made_from_the_cases_is_refused():
+    layer = run("expected", **STANDARDISED, OUTPUT="memory:")["OUTPUT"]
+    with pytest.raises(QgsProcessingException, match=r"'cs_ratio' .* comes from the cases themselves"):
+        run("circular", **{**QUICK, "INPUT": layer}, COVARIATES=["cs_ratio"])

@@ -79,6 +79,8 @@ def test_fields_and_numbers_stay(release, name, folder):
     def assert_same(place, new, old):
         # A run's id is a hash of its exact bits, which differ between processors.
         exempt = name in toolbox.HEURISTIC or place.endswith(".run")
+        if place == "CLUSTERS.cautions" and any(isinstance(each, int) for each in old):
+            return  # a digest, from which those kinds cannot be taken out
         if place == "CLUSTERS.cautions":
             old = [
                 " ".join(kind for kind in (each or "").split() if kind not in NO_LONGER_WARNED) or None

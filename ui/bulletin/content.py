@@ -198,11 +198,11 @@ def _on_map(content: Content, areas: Any, area_rows: list[dict[str, Any]], shape
 
 
 def _of_smoothing(content: Content, areas: Any) -> Content:
-    if areas is None or not _has(areas, *FIELDS):
+    rows, shapes = read_rows(areas) if areas is not None and _has(areas, *FIELDS) else ([], [])
+    if not any(row["cs_fit"] for row in rows):
         raise InputError(
             tr("CLUSTERS is empty. Choose a scan's clusters; in a model, save that output of the scan.")
         )
-    rows, shapes = read_rows(areas)
     if any(shape.isNull() for shape in shapes):
         raise InputError(tr("AREAS has no shapes to draw. Choose a layer of polygons or points."))
     smoothed = SmoothedMap(rows, content.summary.suppress)

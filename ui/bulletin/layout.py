@@ -24,7 +24,8 @@ _TALLEST_MAP = 150.0
 _TIMELINE = 58.0  # wide
 _CHART = 70.0  # tall
 _MOST_CAUTIONS = 4
-_FEW_COLUMNS = 7
+_PLACE = 55.0  # wide, which the type shrinks to leave for a long name
+_SMALLEST = 6.0
 _NOTE_SIZE = 7.0
 _RIGHT = Qt.AlignmentFlag.AlignRight
 
@@ -46,19 +47,30 @@ class _Table:
         self._are_words = [column.is_words for column in columns]
         count = len(columns[0].cells) if columns else 0
         self._size = 9.0 if count <= 10 else 7.5 if count <= 20 else 6.5
-        if content.summary.is_dated or content.summary.terms is not RISK or len(columns) > _FEW_COLUMNS:
+        if content.summary.is_dated or content.summary.terms is not RISK:
             self._size = min(self._size, 7.5)
         self._padding = 0.9 if count <= 10 else 0.45
         self._columns = [list(map(content.write, [title, *cells])) for title, cells, _ in columns]
-        self._widths = [
-            max(width_of(cell, self._size, not at) for at, cell in enumerate(cells)) + 2.5
-            for cells in self._columns
-        ]
+        spare = width - 2 * self._padding * len(columns)
+        self._measure()
+        while (
+            columns
+            and sum(self._widths) - max(self._widths[1] - _PLACE, 0) > spare
+            and self._size > _SMALLEST
+        ):
+            self._size -= 0.5
+            self._measure()
         if columns:
-            self._widths[1] += width - sum(self._widths) - 2 * self._padding * len(columns)
+            self._widths[1] += spare - sum(self._widths)
             self._columns[1] = [elided(cell, self._size, self._widths[1] - 1) for cell in self._columns[1]]
         self._row = line_height(self._size)
         self.height = (count + 1) * (self._row + 2 * self._padding) * bool(count)
+
+    def _measure(self) -> None:
+        self._widths = [
+            max(width_of(cell, self._size, not at) for at, cell in enumerate(cells)) + self._size / 4
+            for cells in self._columns
+        ]
 
     def _cell(self, text: str, is_words: bool, row: int) -> QgsTableCell:
         cell = QgsTableCell(text)

@@ -19,6 +19,7 @@ _UP_TO = re.compile(r"<=|≤|\b(up to|ate|hasta)\b")
 _OR_MORE = re.compile(r"\+|>=|≥|\b(and over|or over|or more|and older|or older|and above|plus|mais|mas)\b")
 _OVER = re.compile(r">|\b(over|above)\b")
 _NOT_YEARS = re.compile(r"\b(days?|weeks?|months?|dias?|semanas?|mes|meses)\b")
+_OPEN_FROM = 70  # a last group that is given by so high a first age holds all the older ones
 _OLDEST_INDEX = 25  # groups numbered up to here are not single years of age
 
 
@@ -106,16 +107,23 @@ def _spans(labels: Sequence[str], subject: str) -> list[tuple[int, float]]:
             f"{subject} runs from {firsts[0]} to {firsts[-1]}, which may number the groups and not give "
             "their ages. Write them as in 0-4, 5-9 and 85+, or as in 3-3 for a single year."
         )
+    if (firsts[-1], None) in given and firsts[-1] < _OPEN_FROM:
+        last = firsts[-1]
+        raise InputError(
+            f"{subject} ends with the group {last}, which may or may not hold all older ages. Write it as "
+            f"{last}+, or as in {last}-{last + 4}."
+        )
     nexts = dict(zip(firsts, [*firsts[1:], math.inf]))
     # A group such as 0-5 beside 5-10 stops short of its last age.
     spans = [(first, nexts[first] if end in (None, nexts[first] + 1) else end or 0) for first, end in given]
     ordered = sorted(set(spans))
-    for (first, end), (following, _) in zip(ordered, ordered[1:]):
-        if end != following:
-            problem = "overlap" if end > following else "leave a gap"
+    label_of = dict(zip(spans, labels))
+    for span, following in zip(ordered, ordered[1:]):
+        if span[1] != following[0]:
+            problem = "overlap" if span[1] > following[0] else "leave a gap"
             raise InputError(
-                f"{subject} has groups that {problem}, after the one that begins at {first}. Give each age "
-                "in one group."
+                f"{subject} has the groups '{label_of[span]}' and '{label_of[following]}', which {problem}. "
+                "Give each age in one group. A spreadsheet may have turned a label into a date."
             )
     return spans
 

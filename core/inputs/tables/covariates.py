@@ -82,6 +82,7 @@ def read_covariates(
         if name in categorical or not _holds_numbers(values):
             columns[name] = np.array(list(map(_category, values)), str)
         else:
+            values = [each.strip().removesuffix("%") if isinstance(each, str) else each for each in values]
             columns[name] = read_numbers(values, _subject(name), ids, decimal, monitor)
             _check_placeholders(columns[name], name, ids)
     return columns
@@ -93,6 +94,10 @@ def complete_rows(columns: Mapping[str, Any], ids: Sequence[str], missing: str, 
     complete = np.ones(len(ids), bool)
     for name, column in columns.items():
         null = np.isnan(column) if column.dtype.kind == "f" else column == ""
+        if null.all():
+            raise InputError(
+                f"{_subject(name)} is NULL in every area. Check the ids of the join that made it."
+            )
         if missing != "omit":
             refuse(_subject(name), "is NULL", flagged(ids, null), f"Fill them in (check the join){choice}.")
         elif null.any():
@@ -145,6 +150,10 @@ def _check_independent(terms: Terms, is_peopled: Bools) -> None:
 
 def terms_of(columns: Mapping[str, Any], cases: Floats, measure: Floats, monitor: Monitor) -> Terms:
     """Returns the regression's columns, of complete fields in the order of the cases."""
+    if round(cases.sum()) < 1:
+        raise InputError(
+            "The areas that have every one of COVARIATES hold no cases. Fill in the NULL values."
+        )
     names: list[tuple[str, str]] = []
     baselines = {}
     values = []

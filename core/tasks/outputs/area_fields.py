@@ -22,6 +22,8 @@ from . import publishing
 from .cluster_rows import end_columns
 from .tables import areas_table
 
+_MOST_SMOOTHED = 10_000  # areas; beyond that the shading could take far longer than the scan
+
 
 def _area_cores(result: ScanResult) -> Any:
     numbers = np.zeros(len(result.study), int)
@@ -92,7 +94,7 @@ def smoothed_risks(job: Job, result: ScanResult) -> Floats | None:
         or study.areas.is_private
         or is_flat
         or difference_model_of(result.data)
-        or is_peopled.sum() < FEWEST_AREAS
+        or not FEWEST_AREAS <= is_peopled.sum() <= _MOST_SMOOTHED
     ):
         return None
     # Among cases and controls, a count varies less than a Poisson one.

@@ -10,12 +10,12 @@ from ...arrays import texts
 from ...background.smoothing import Smoothing, smoothed
 from ...nearness import joining_links
 from ...report.document import Report
-from ...report.smoothing import Z_95, covariates_section, rate_ratios
+from ...report.smoothing import Z_95, covariates_section, rate_ratios, steps_of
 from ...results import Table
 from ...study import Covariates, Study
 from ..requests.job import Job
 
-_FIGURES = ("coef", "se", "rate_ratio", "rr_low", "rr_high", "glm_coef", "glm_se")
+_FIGURES = ("coef", "se", "rate_ratio", "rr_low", "rr_high", "step", "step_ratio", "glm_coef", "glm_se")
 
 
 def correlated_fit(job: Job, study: Study, covariates: Covariates) -> Smoothing:
@@ -32,7 +32,16 @@ def coefficients_table(covariates: Covariates | None, fit: Smoothing | None) -> 
         return Table({**names, **dict.fromkeys(_FIGURES, np.empty(0))})
     with np.errstate(over="ignore"):
         ratios = [np.exp(fit.slopes + side * Z_95 * fit.errors) for side in (0, -1, 1)]
-    figures = fit.slopes, fit.errors, *ratios, covariates.slopes, covariates.errors
+    steps = steps_of(covariates)
+    figures = (
+        fit.slopes,
+        fit.errors,
+        *ratios,
+        steps,
+        np.exp(steps * fit.slopes),
+        covariates.slopes,
+        covariates.errors,
+    )
     columns = {
         "covariate": texts(name for name, _ in covariates.terms),
         "category": texts(category or None for _, category in covariates.terms),

@@ -11,7 +11,7 @@ import shapely
 
 from ...arrays import ratio, texts
 from ...results import Table
-from ...sharing.provenance import CARRIED
+from ...sharing.provenance import CARRIED, DEPENDENT
 from ...study import AreaMap, Study
 from ..requests.job import Job
 
@@ -96,7 +96,7 @@ def provenance_columns(job: Job, rows: int, **own: str | None) -> dict[str, Any]
 
 
 def _without_stale_provenance(table: Table, job: Job) -> Table:
-    """The input's words on a field that this table replaces no longer hold."""
+    """What the input says of a field that this table replaces no longer holds."""
     layer = job.layers["INPUT"]
     stale = [name for name, (_, _, field) in CARRIED.items() if field in table.columns and layer.has(name)]
     facts = {
@@ -104,6 +104,10 @@ def _without_stale_provenance(table: Table, job: Job) -> Table:
         for name in stale
         if name not in table.columns
     }
+    for name in (name for field, names in DEPENDENT.items() if field in table.columns for name in names):
+        if layer.has(name) and name not in table.columns:
+            count = len(layer.features)
+            facts[name] = texts([None] * count) if name == "cs_fit" else np.full(count, np.nan)
     return replace(table, columns={**table.columns, **facts})
 
 

@@ -31,6 +31,7 @@ from ...study import AreaMap, Study
 # By output name: a number, or a function that makes a Table, a Report or files by name if the user wants it.
 Outputs = dict[str, Any]
 
+_OF_THE_CASES = ("cs_cases", "cs_ratio", "cs_rr", "cs_rate", "cs_asr", "cs_smooth", "cs_exceed")
 _ROLES = {
     "cases": "CASES",
     "population": "POPULATION",
@@ -222,9 +223,11 @@ class Job:
         )
         if names and "INPUT" not in self.layers:
             raise InputError("COVARIATES are fields of the areas. Choose their layer (INPUT).")
-        if self.values.get("CASES") in names and "EVENTS" not in self.layers and "TABLE" not in self.layers:
+        cases = [] if self.layers.keys() & {"EVENTS", "TABLE"} else [self.values.get("CASES")]
+        for name in names.keys() & {*cases, *_OF_THE_CASES}:
             raise InputError(
-                f"Field '{self['CASES']}' is both CASES and one of COVARIATES. Take it out of those."
+                f"Field '{name}' of COVARIATES comes from the cases themselves, so it would explain any "
+                "cluster away. Leave it out."
             )
         return {name: self.layers["INPUT"].field(name) for name in names}
 

@@ -15,7 +15,7 @@ _AGE = re.compile(r"(^|[^a-z])(age|idade|edad|faixa|fx|etari)", re.IGNORECASE)
 def _age_field(job: Job) -> str:
     if job["AGE_FIELD"]:
         return job["AGE_FIELD"]
-    likely = [name for name in job["STRATA"] if _AGE.search(name)] or job["STRATA"]
+    likely = [name for name in job["STRATA"] if _AGE.search(name)]
     if len(likely) != 1:
         raise InputError("STANDARD needs the age groups. Choose their field of the table as AGE_FIELD.")
     return likely[0]
