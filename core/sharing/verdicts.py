@@ -23,7 +23,7 @@ def _labels(findings: Sequence[Finding]) -> str:
         say("the region of {place}", place=each.label) if each.is_region and each.place else each.label
         for each in findings[:_NAMED]
     ]
-    return joined([*labels, "…" if findings[_NAMED:] else ""], "; ")
+    return joined([*labels, say("and others") if findings[_NAMED:] else ""], "; ")
 
 
 def is_judged(summary: Summary) -> bool:

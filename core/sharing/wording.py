@@ -207,4 +207,5 @@ def method_of(summary: Summary) -> Message:
     if run.get("alpha"):
         facts.append(say("significance level {alpha:.3g}", alpha=summary.alpha))
     facts.append(say("Cluster Scan {version} for QGIS", version=VERSION))
-    return joined([describe_search(summary.searched), say("Method: {facts}.", facts=joined(facts, "; "))])
+    searched = describe_search(summary.searched) if summary.searched or not summary.states else ""
+    return joined([searched, say("Method: {facts}.", facts=joined(facts, "; "))])
