@@ -8,6 +8,7 @@ RUN := $(PYTHON) scripts/headless.py run
 WITH_ENGINE := CLUSTERSCAN_PYTHON="$(ENGINE)/python" CLUSTERSCAN_CACHE="$(BUILD)/cache"
 NEWEST := $(BUILD)/newest/bin
 B ?= waits
+COVERAGE ?= --cov=core --cov-report=term:skip-covered
 OLDEST_PYTHON ?= python3.9
 NEWEST_PYTHON ?= python3.15
 
@@ -29,7 +30,7 @@ test: .build/engine/ready .build/qgis/ready
 # The engine and QGIS never share a process, so each has its own environment and its own pytest.
 test-engine: .build/engine/ready
 	$(WITH_ENGINE) OPENBLAS_NUM_THREADS=1 "$(ENGINE)/python" -m pytest tests/core tests/reference \
-		--cov=core --cov-report=term:skip-covered
+		$(COVERAGE)
 
 test-plugin: .build/engine/ready .build/qgis/ready
 	$(WITH_ENGINE) QT_QPA_PLATFORM=offscreen "$(QGIS)/python" -m pytest tests/plugin --numprocesses=2

@@ -80,13 +80,13 @@ def in_turn(
         searched = rest
         if searched is not data:
             zones = map(partial(replace, against=searched), search_again(searched))
-        waiting = deque(islice(zones, _LOOK_AHEAD))
+        waiting = deque(islice(zones, 1))
         while waiting:
             zone = waiting.popleft()
-            waiting.extend(islice(zones, 1))
             if not is_significant(zone):
                 yield from chain([zone], waiting, zones)
                 return
+            waiting.extend(islice(zones, _LOOK_AHEAD - len(waiting)))
             share = 1.0 if rest is searched else _share_left(zone, searched, rest)
             if share < _HOLDS:
                 break

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -36,9 +37,13 @@ class Breadth:
     def __init__(self, areas: AreaMap) -> None:
         self._areas = areas
         self.areas = max(len(areas) // _PARTS_OF_MAP, 1)
-        self.radius = math.sqrt(self._land_of(np.arange(len(areas))) / _PARTS_OF_MAP / math.pi)
-        if areas.space.crs:
-            self.radius = min(self.radius, areas.space.distance(_WIDEST_RADIUS, "") or math.inf)
+
+    @cached_property
+    def radius(self) -> float:
+        """That of a circle with the most land that a place may have."""
+        space = self._areas.space
+        radius = math.sqrt(self._land_of(np.arange(len(self._areas))) / _PARTS_OF_MAP / math.pi)
+        return min(radius, space.distance(_WIDEST_RADIUS, "") or math.inf) if space.crs else radius
 
     def _land_of(self, members: Ints) -> float:
         areas = self._areas

@@ -1,5 +1,8 @@
 """Seeded maps for the property tests."""
 
+from collections.abc import Iterator
+from itertools import islice
+
 import numpy as np
 import shapely
 from clusterscan import core
@@ -53,17 +56,43 @@ def fresh_nulls(study, count, seed=0):
     return [study.with_cases(cases) for cases in maps]
 
 
+def _is_clear_halfway(p_values, alpha, least):
+    """Whether half of the maps settle it. A level that is 40% too high passes so once in 200 times."""
+    alarms = np.count_nonzero(np.asarray(p_values) <= alpha)
+    low = stats.binom.interval(0.999, LEVEL_MAPS, alpha)[0]
+    return least * low / 2 <= alarms < stats.binom.ppf(0.005, LEVEL_MAPS // 2, 1.4 * alpha)
+
+
+def _drawn(p_values, alphas, least):
+    """Returns them as a list; or None where a generator of LEVEL_MAPS has passed halfway, to save time."""
+    if not isinstance(p_values, Iterator):
+        return p_values
+    half = list(islice(p_values, LEVEL_MAPS // 2))
+    if len(half) == LEVEL_MAPS // 2 and all(_is_clear_halfway(half, alpha, least) for alpha in alphas):
+        return None
+    return [*half, *p_values]
+
+
 def assert_not_too_many(p_values, alpha=0.05):
     """No more alarms than the 99.9% binomial band allows."""
+    if (p_values := _drawn(p_values, [alpha], 0)) is None:
+        return
     high = stats.binom.interval(0.999, len(p_values), alpha)[1]
-    assert stats.binom.sf(high, len(p_values), 1.4 * alpha) > 0.9, "too few maps to catch 7% at a level of 5%"
+    # Of this, 0.005 may be spent halfway.
+    assert stats.binom.sf(high, len(p_values), 1.4 * alpha) > 0.905, (
+        "too few maps to catch 7% at a level of 5%"
+    )
     alarms = np.count_nonzero(np.asarray(p_values) <= alpha)
     assert alarms <= high, f"{alarms} alarms in {len(p_values)} null maps"
 
 
-def assert_level(p_values, alpha=0.05, least=1.0):
+def assert_level(p_values, *alphas, least=1.0):
     """Within the 99.9% binomial band. A test cautious by design may fall to `least` of its low end."""
-    assert_not_too_many(p_values, alpha)
-    low = stats.binom.interval(0.999, len(p_values), alpha)[0]
-    alarms = np.count_nonzero(np.asarray(p_values) <= alpha)
-    assert alarms >= low * least > 0, f"{alarms} alarms in {len(p_values)} null maps"
+    alphas = alphas or [0.05]
+    if (p_values := _drawn(p_values, alphas, least)) is None:
+        return
+    for alpha in alphas:
+        assert_not_too_many(p_values, alpha)
+        low = stats.binom.interval(0.999, len(p_values), alpha)[0]
+        alarms = np.count_nonzero(np.asarray(p_values) <= alpha)
+        assert alarms >= low * least > 0, f"{alarms} alarms in {len(p_values)} null maps"

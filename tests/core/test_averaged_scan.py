@@ -177,7 +177,7 @@ def test_null_maps_are_rejected_at_the_nominal_rate(model, direction, count):
         core.averaged_scan(study, simulation=core.Simulation(19, seed, threads=1), **options)
         for seed, study in enumerate(fresh_nulls(base, LEVEL_MAPS))
     )
-    assert_level([result.clusters[0].p_value if result.clusters else 1 for result in results])
+    assert_level(result.clusters[0].p_value if result.clusters else 1 for result in results)
 
 
 def test_the_gumbel_tail_is_not_too_thin():

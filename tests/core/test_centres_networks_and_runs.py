@@ -254,7 +254,7 @@ def test_null_maps_are_rejected_at_the_nominal_rate(window):
         )
         for seed, each in enumerate(fresh_nulls(study, LEVEL_MAPS))
     )
-    assert_level([each.clusters[0].p_value if each.clusters else 1 for each in results])
+    assert_level(each.clusters[0].p_value if each.clusters else 1 for each in results)
 
 
 @pytest.mark.levels

@@ -173,4 +173,4 @@ def test_null_maps_are_rejected_at_the_nominal_rate(name):
         SCANS[name](study, simulation=core.Simulation(19, seed, threads=1), **options)
         for seed, study in enumerate(fresh_nulls(base, LEVEL_MAPS))
     )
-    assert_level([result.clusters[0].p_value if result.clusters else 1 for result in results])
+    assert_level(result.clusters[0].p_value if result.clusters else 1 for result in results)

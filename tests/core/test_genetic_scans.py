@@ -172,14 +172,13 @@ def test_null_maps_are_rejected_at_the_nominal_rate(pareto, regularity):
     settings["max_sites" if pareto else "max_clusters"] = 1
     # A null front is scored without the observed one, which makes very few replicates cautious.
     replicates = 39 if pareto else 19
-    p_values = [
+    p_values = (
         scan(study, pareto, simulation=core.Simulation(replicates, seed, threads=1), **settings)
         .clusters[0]
         .p_value
         for seed, study in enumerate(fresh_nulls(base, LEVEL_MAPS))
-    ]
-    assert_level(p_values)
-    assert_level(p_values, 0.25)
+    )
+    assert_level(p_values, 0.05, 0.25)
 
 
 @pytest.mark.parametrize("pareto", [False, True])

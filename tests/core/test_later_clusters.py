@@ -209,7 +209,7 @@ def test_genetic_cluster_1_is_the_strongest_and_is_tested_by_the_first_search():
 @pytest.mark.levels
 def test_genetic_cluster_1_holds_its_level_when_later_searches_overtake():
     studies = fresh_nulls(cell_study(0, 60, risk=0.003), LEVEL_MAPS)
-    assert_level([weak_search(study, seed).clusters[0].p_value for seed, study in enumerate(studies)])
+    assert_level((weak_search(study, seed).clusters[0].p_value for seed, study in enumerate(studies)))
 
 
 def test_a_cluster_is_named_after_its_area_of_most_excess_and_has_a_rate():

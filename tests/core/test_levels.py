@@ -104,12 +104,12 @@ def runs(kind, replicates):
     ("name", "kind"), [(name, kind) for at, name in enumerate(TESTS) for kind in KINDS[at < 3 :]]
 )
 def test_scans_and_general_tests(name, kind):
-    p_values = [TESTS[name](study, run, kind) for study, run in runs(kind, 39)]
+    p_values = (TESTS[name](study, run, kind) for study, run in runs(kind, 39))
     assert_level(p_values, least=0.7 if kind == "whole" else 0.05)
 
 
 def test_the_thesis_operators():
-    assert_level([small_genetic(study, run, "whole", "thesis") for study, run in runs("whole", 19)])
+    assert_level((small_genetic(study, run, "whole", "thesis") for study, run in runs("whole", 19)))
 
 
 def focused_p_values(study, sources, run):
@@ -140,6 +140,18 @@ def assert_cautious_level(p_values_by_k):
     usual = np.median(pooled[pooled < 1])
     assert np.mean(pooled <= usual) >= usual / 20
     assert pooled.min() <= 0.5, "it is never small"
+
+
+@pytest.mark.parametrize(("level", "fewest", "most"), [(0.05, 0, 2), (0.07, 170, 200), (0.025, 190, 200)])
+def test_a_level_that_is_off_is_noticed_although_a_test_may_stop_halfway(level, fewest, most):
+    generator = np.random.default_rng(0)
+    failures = 0
+    for _ in range(200):
+        try:
+            assert_level(iter(generator.random(LEVEL_MAPS) * 0.05 / level))
+        except AssertionError:
+            failures += 1
+    assert fewest <= failures <= most
 
 
 def test_a_p_value_that_is_always_1_is_noticed():

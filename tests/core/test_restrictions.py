@@ -203,7 +203,7 @@ def test_the_false_alarm_rate_of_the_restricted_averaged_scan(overdispersion):
         core.scan(study, replace(spec, simulation=core.Simulation(19, seed, threads=1)), monitor=Silent())
         for seed, study in enumerate(studies)
     )
-    assert_not_too_many([result.clusters[0].p_value if result.clusters else 1 for result in results])
+    assert_not_too_many(result.clusters[0].p_value if result.clusters else 1 for result in results)
 
 
 def test_days_left_over_join_the_first_period():

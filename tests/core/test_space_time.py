@@ -216,4 +216,4 @@ def test_null_histories_are_rejected_at_the_nominal_rate(model, analysis):
         core.space_time_scan(world.history(150), simulation=core.Simulation(59, seed, threads=1), **options)
         for seed in range(LEVEL_MAPS)
     )
-    assert_level([result.clusters[0].p_value if result.clusters else 1 for result in results], least=0.8)
+    assert_level((result.clusters[0].p_value if result.clusters else 1 for result in results), least=0.8)

@@ -235,7 +235,7 @@ def p_value(history, seed, **options):
 def test_connected_windows_hold_their_level(window, model):
     world = World(model, 10, 8)
     options = {"shapes": core.Shapes(window, nearest=5), "analysis": "prospective"}
-    assert_level([p_value(world.history(150), seed, **options) for seed in range(LEVEL_MAPS)], least=0.8)
+    assert_level((p_value(world.history(150), seed, **options) for seed in range(LEVEL_MAPS)), least=0.8)
 
 
 @pytest.mark.levels
@@ -245,4 +245,4 @@ def test_the_expectation_based_scan_holds_its_level():
     fresh = (
         replace(history, cases=generator.poisson(history.expected).astype(float)) for _ in range(LEVEL_MAPS)
     )
-    assert_level([p_value(each, seed) for seed, each in enumerate(fresh)], least=0.9)
+    assert_level((p_value(each, seed) for seed, each in enumerate(fresh)), least=0.9)

@@ -256,10 +256,10 @@ def one_cluster(seed):
 def test_null_data_are_rejected_at_the_nominal_rate(kind, analysis):
     town = Town(0, 200, 8, 5)
     scan, own = (core.space_time_scan, {"analysis": analysis}) if analysis else (core.circular_scan, {})
-    p_values = [
+    p_values = (
         best_p(scan(town.data(kind, bool(analysis)), **own, **one_cluster(seed)))
         for seed in range(LEVEL_MAPS)
-    ]
+    )
     assert_level(p_values, least=0.8)  # counts tie
 
 
@@ -278,9 +278,9 @@ def test_adjusted_histories_are_rejected_at_no_more_than_the_nominal_rate(adjust
     world.options = adjustment
     world.weights *= np.exp(0.15 * np.arange(8)) if "trend" in adjustment else 1
     world.weights *= world.generator.uniform(0.3, 3, (8, 1, 1)) if "spatial_adjustment" in adjustment else 1
-    p_values = [
+    p_values = (
         best_p(core.space_time_scan(world.history(300), **one_cluster(seed))) for seed in range(LEVEL_MAPS)
-    ]
+    )
     assert_level(p_values, least=least)
 
 
