@@ -11,7 +11,7 @@ from clusterscan.core.monitor import Silent
 from clusterscan.core.search.choice import search_of
 from clusterscan.core.search.far_spots import FarSpots
 from combinations import SUPPORTED, data_for
-from random_maps import assert_not_too_many, cell_study, squares
+from random_maps import LEVEL_MAPS, assert_not_too_many, cell_study, squares
 from rescanner import Rescanner
 
 SIDE = 12
@@ -112,14 +112,15 @@ def test_patchy_counts_seldom_give_strong_evidence_with_or_without_dates(combina
 def test_the_level_of_patchy_p_holds():
     study = cell_study(0, 60, risk=0.15)
     generator = np.random.default_rng(0)
-    p_values = []
-    for seed in range(3000):
+
+    def smallest(seed):
         risks = generator.gamma(11, 1 / 11, 60) if seed % 2 else generator.lognormal(0, 0.3, 60)
         spec = core.ScanSpec(simulation=core.Simulation(19, seed, threads=1))
         own = study.with_cases(generator.poisson(study.expected * risks))
         clusters = run_scan(search_of(own, spec), spec, Silent()).significant
-        p_values.append(min((each.extra["p_patchy"] for each in clusters), default=1))
-    assert_not_too_many(p_values)
+        return min((each.extra["p_patchy"] for each in clusters), default=1)
+
+    assert_not_too_many(map(smallest, range(LEVEL_MAPS)))
 
 
 @pytest.mark.parametrize("scan", [core.circular_scan, core.averaged_scan])

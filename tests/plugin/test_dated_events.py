@@ -1,7 +1,7 @@
 """From a list of cases to named, dated clusters."""
 
 import pytest
-from examples import AREAS, DATED, EVENTS, EXAMPLES, STRATA
+from examples import AREAS, DATED, EVENTS, EXAMPLES, STANDARDISED, STRATA
 from layers import CommandLine, Log, column, make_layer, members, opened, rows, run
 from qgis.core import (
     QgsDateTimeRange,
@@ -154,5 +154,5 @@ def test_counts_long_table_is_what_expected_reads():
         POPULATION="cs_pop",
         OUTPUT="memory:",
     )
-    direct = run("expected", **EXAMPLES["expected"], OUTPUT="memory:")
+    direct = run("expected", **STANDARDISED, OUTPUT="memory:")
     assert column(ours["OUTPUT"], "cs_expect") == pytest.approx(column(direct["OUTPUT"], "cs_expect"))
