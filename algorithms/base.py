@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import html
 import re
 from pathlib import Path
@@ -28,6 +29,7 @@ from .reading import inputs, text_sources
 from .reading.request import Reader
 from .writing import datasets, destinations, proofs
 from .writing.datasets import Dataset
+from .writing.destinations import picture_format
 from .writing.layers import Writer
 
 
@@ -35,6 +37,7 @@ def group_names() -> dict[str, str]:
     """By folder."""
     return {
         "begin_here": tr("Begin here"),
+        "multi_objective": tr("Multi-objective scans"),
         "scans": tr("Other scans"),
         "other_data": tr("Values, time and SaTScan studies"),
         "inference": tr("Inference"),
@@ -166,14 +169,16 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def produce(self, reader: Reader, wanted: list[str], feedback: Any) -> dict[str, Any]:
         """The numbers, and the `wanted` tables and report."""
+        formats = {name: picture_format(name, reader.destination(name)) for name in wanted if name == "CHART"}
         request = reader.request()
         feedback.setProgress(2)
-        return client.run({**request, "wanted": wanted}, feedback)
+        return client.run({**request, "wanted": wanted, "formats": formats}, feedback)
 
     def write(self, writer: Writer, name: str, made: Any, destination: str) -> str:
-        if not isinstance(made, str):
+        if self.parameterDefinition(name).type() == "sink":
             return writer.table(name, made, destination)
-        proofs.write_file(name, made.encode("utf-8"), destination)
+        content = made.encode("utf-8") if isinstance(made, str) else base64.b64decode(made["content"])
+        proofs.write_file(name, content, destination)
         return destination
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
@@ -203,7 +208,7 @@ class Algorithm(QgsProcessingAlgorithm):
             with pending, destinations.all_or_nothing({name: written[name] for name in places}):
                 for name, destination in places.items():
                     results[name] = self.write(writer, name, results[name], destination)
-                self._finish_layers(list(places), results, reader, context)
+                self._finish_layers(list(places), results, reader, context, feedback)
                 # Last of all, so that a run which delivers nothing is not remembered.
                 pending.commit()
         except client.Cancelled:
@@ -211,17 +216,21 @@ class Algorithm(QgsProcessingAlgorithm):
         feedback.setProgress(100)
         return {**results, **kept}
 
-    def _finish_layers(self, names: list[str], results: dict[str, Any], reader: Reader, context: Any) -> None:
+    def _finish_layers(
+        self, names: list[str], results: dict[str, Any], reader: Reader, context: Any, feedback: Any
+    ) -> None:
         values = {**reader.values, **results.pop("about", {})}
         origin = result_layers.Origin(
             self.short_title or self.title,
             reader.subject,
             reader.settings,
-            values.get("ALPHA") or 0.0,
+            values.get("ALPHA") or values.get("alpha") or 0.0,
             values,
             values.get("has_people", reader.has_people or "CLUSTERS" in reader.personal),
             results.get("REPORT", ""),
         )
         for name in names:
             if (definition := self.parameterDefinition(name)).type() == "sink":
-                result_layers.finish(context, results[name], definition, self.labels()[name], origin)
+                result_layers.finish(
+                    context, results[name], definition, self.labels()[name], origin, feedback
+                )

@@ -40,7 +40,7 @@ class Bench:
         reference = self._found(
             self.study.count_model.fixed_total(self.study, 1), replicates, 1, np.zeros(len(self.study), bool)
         )
-        self._judge = Judge(reference, search.objectives, 0.05)
+        self._judge = Judge(reference, search, 0.05)
 
     def _found(self, source: Any, count: int, key: int, inside: Any) -> Any:
         with open_executor(0) as executor:

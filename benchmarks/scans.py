@@ -65,9 +65,7 @@ def in_blocks(work: Any, counts: Any, key: int) -> list[Any]:
 
 def judge_of(search: Search) -> Judge:
     nulls = search.study.count_model.fixed_total(search.study, 1).maps(range(NULLS))
-    return Judge(
-        Nulls.join([table for table, _ in in_blocks(search.find_in_bulk, nulls, 1)]), search.objectives, 0.05
-    )
+    return Judge(Nulls.join([table for table, _ in in_blocks(search.find_in_bulk, nulls, 1)]), search, 0.05)
 
 
 def verdicts(search: Search, judge: Judge, maps: shapes.Planted) -> dict[str, Any]:

@@ -30,3 +30,9 @@ def digits_apart(first: float, second: float) -> str:
         return ""
     decimals = max(2 - math.floor(math.log10(gap)), 0)
     return f",.{decimals}f" if decimals <= 8 else ".6g"
+
+
+def round_step(least: float) -> float:
+    """Returns the smallest of 1, 2 or 5 times a power of ten that is at least so large."""
+    power = 10.0 ** math.floor(math.log10(max(least, 1e-300)))
+    return next(each * power for each in (1, 2, 5, 10) if each * power >= least)

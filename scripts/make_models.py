@@ -46,13 +46,44 @@ MODELS: dict[str, list[tuple[str, list[str], dict[str, Any], dict[str, str]]]] =
             "paretogenetic",
             ["CASES", "POPULATION", "REPLICATES"],
             {"INPUT": "@INPUT", "ID_FIELD": "@ID_FIELD", "LINKS": "neighbours.OUTPUT"},
-            {},
+            {
+                "AREAS": "Areas",
+                "NULLS": "Null replicates",
+                "REPORT": "Report of the scan",
+                "N_SITES": "N_SITES",
+            },
         ),
         (
             "attainment",
             [],
-            {"CLUSTERS": "paretogenetic.CLUSTERS", "NULLS": "paretogenetic.NULLS"},
+            {"CLUSTERS": "paretogenetic.CLUSTERS", "NULLS": "paretogenetic.NULLS", "AREAS": "@INPUT"},
             {"OUTPUT": "Clusters", "REPORT": "Report"},
+        ),
+    ],
+    "Multi-objective study": [
+        (
+            "paretogenetic",
+            ["INPUT", "CASES", "POPULATION", "REGULARITY", "REPLICATES"],
+            {},
+            {"AREAS": "Areas", "NULLS": "Null replicates", "REPORT": "Report of the scan"},
+        ),
+        (
+            "choose",
+            ["NUMBERS"],
+            {"CLUSTERS": "paretogenetic.CLUSTERS", "NULLS": "paretogenetic.NULLS", "AREAS": "@INPUT"},
+            {"OUTPUT": "Clusters", "REPORT": "Report"},
+        ),
+        (
+            "paretochart",
+            ["SITE"],
+            {"CLUSTERS": "choose.OUTPUT", "NULLS": "paretogenetic.NULLS", "AREAS": "@INPUT"},
+            {"CHART": "Chart"},
+        ),
+        (
+            "bulletin",
+            ["TITLE"],
+            {"CLUSTERS": "choose.OUTPUT", "AREAS": "paretogenetic.AREAS"},
+            {"OUTPUT": "Bulletin"},
         ),
     ],
     "Space-time scan, Gumbel p-values": [

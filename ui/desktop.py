@@ -17,7 +17,7 @@ from ..processing_provider.translation import tr
 from . import notices
 from .announcer import Announcer
 from .front_layers import is_front, remembered_layer
-from .pareto_panel import ParetoPanel
+from .pareto.panel import ParetoPanel
 
 _MENU = "Cluster Scan"
 

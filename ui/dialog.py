@@ -9,6 +9,7 @@ from typing import Any
 from qgis.core import QgsProcessingContext, QgsProcessingUtils, QgsProject, QgsVectorLayer, QgsWkbTypes
 
 from ..core.inputs.tables import roles
+from .front_layers import is_front, nulls_of
 from .result_layers import areas_of, is_clusters, is_result
 
 # NAME_FIELD is never chosen for the user: on a layer of patients, it asks for their names.
@@ -68,19 +69,28 @@ def _lies_under(areas: Any, events: Any) -> bool:
     )
 
 
-def _preselect_results(panel: Any, active: Any) -> None:
-    """The active scan's layers, or else the topmost's."""
-    layers = [node.layer() for node in QgsProject.instance().layerTreeRoot().findLayers()]
+def _preselect_results(algorithm: Any, panel: Any, active: Any) -> None:
+    """The active scan's layers, or else the topmost's, among those that the algorithm can read."""
+    wrappers = panel.wrappers
+    nodes = QgsProject.instance().layerTreeRoot().findLayers()
+    layers = [node.layer() for node in sorted(nodes, key=lambda node: not node.isVisible())]
     clusters = [layer for layer in (active, *layers) if is_clusters(layer)]
-    if clusters:
-        panel.wrappers["CLUSTERS"].setParameterValue(clusters[0], panel.processing_context)
-        if (areas := areas_of(clusters[0])) is not None:
-            panel.wrappers["AREAS"].setParameterValue(areas, panel.processing_context)
+    if "NULLS" in wrappers:
+        wants_front = algorithm.parameterDefinition("CHART") is not None
+        clusters = [layer for layer in clusters if is_front(layer) == wants_front]
+        clusters.sort(key=lambda layer: nulls_of(layer) is None)
+    if not clusters:
+        return
+    found = {"CLUSTERS": clusters[0], "AREAS": areas_of(clusters[0]), "NULLS": nulls_of(clusters[0])}
+    for name, layer in found.items():
+        if name in wrappers and layer is not None:
+            is_list = algorithm.parameterDefinition(name).type() == "multilayer"
+            wrappers[name].setParameterValue([layer.id()] if is_list else layer, panel.processing_context)
 
 
 def preselect(algorithm: Any, panel: Any, active: Any) -> None:
-    if algorithm.name() == "bulletin":
-        _preselect_results(panel, active)
+    if (clusters := algorithm.parameterDefinition("CLUSTERS")) and not clusters.isDestination():
+        _preselect_results(algorithm, panel, active)
         return
     wrappers = panel.wrappers
     context = panel.processing_context

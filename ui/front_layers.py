@@ -7,6 +7,12 @@ from typing import Any
 from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer
 
 from ..algorithms.reading.attributes import plain
+from ..algorithms.writing.fields import make_field
+from ..core import defaults
+from ..core.errors import InputError
+from ..core.sharing.fronts import choice_among, outline_of, site_of
+from ..processing_provider.translation import tr
+from . import stored_styles, styles
 
 _ENTRY = ("clusterscan", "pareto_layer")
 
@@ -33,8 +39,8 @@ def read_front(layer: Any) -> list[dict[str, Any]]:
     ]
     # A layer merged from several runs shows the first; a row that lost its values cannot be placed.
     points = [point for point in points if point["run"] == points[0]["run"] and _is_placed(point)]
-    for point in points:  # a front stored by release 1.0.0 is one site
-        point.update(site=point.get("site") or 1, outline=point.get("outline") or point["cluster"])
+    for point in points:
+        point.update(site=site_of(point), outline=outline_of(point))
     return sorted(points, key=lambda point: (point["site"], -point[point["objective1"]]))
 
 
@@ -42,13 +48,47 @@ def _is_placed(point: dict[str, Any]) -> bool:
     return all(isinstance(point.get(point[axis]), (int, float)) for axis in ("objective1", "objective2"))
 
 
+def run_in(layer: Any) -> str:
+    """Returns its first feature's "run"; empty where there is none."""
+    if not _has_fields(layer, "run"):
+        return ""
+    first = next(layer.getFeatures(QgsFeatureRequest().setLimit(1)), None)
+    return "" if first is None else str(first["run"])
+
+
 def nulls_layer(run: str) -> Any:
-    for layer in QgsProject.instance().mapLayers().values():
-        if _has_fields(layer, "run", "replicate", "replicates"):
-            first = next(layer.getFeatures(QgsFeatureRequest().setLimit(1)), None)
-            if first is not None and first["run"] == run:
-                return layer
-    return None
+    layers = QgsProject.instance().mapLayers().values()
+    tables = (layer for layer in layers if _has_fields(layer, "run", "replicate", "replicates"))
+    return next((layer for layer in tables if run_in(layer) == run), None)
+
+
+def nulls_of(clusters: Any) -> Any:
+    return nulls_layer(run_in(clusters))
+
+
+def use_outline(layer: Any, number: str) -> None:
+    """Makes the outline with this number its site's cluster. Raises InputError where that cannot be done."""
+    if layer.subsetString():
+        raise InputError(tr("The layer is filtered. Clear its filter first."))
+    points = read_front(layer)
+    chosen = choice_among(points, number)
+    was_editing = layer.isEditable()
+    if not (was_editing or layer.startEditing()):
+        raise InputError(tr("This layer cannot be changed. Save it as a GeoPackage, and choose there."))
+    if not _has_fields(layer, "chosen"):
+        layer.addAttribute(make_field("chosen", "integer"))
+    index = layer.fields().lookupField("chosen")
+    for point, value in zip(points, chosen):
+        if point.get("chosen") != value:
+            layer.changeAttributeValue(point["feature"], index, value)
+    if not (was_editing or layer.commitChanges()):
+        problem = " ".join(layer.commitErrors())
+        layer.rollBack()
+        raise InputError(tr("The choice could not be saved: {}").format(problem))
+    # Its classes of risk are those that occur, and the new outline may have another.
+    styles.apply(layer, "front", points[0].get("alpha") or defaults.ALPHA, {})
+    if stored_styles.is_in_geopackage(layer) and not was_editing:
+        stored_styles.store(layer)
 
 
 def remember(layer: Any) -> None:

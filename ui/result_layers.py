@@ -22,14 +22,17 @@ from qgis.PyQt import sip
 
 from ..core.version import VERSION
 from ..processing_provider.translation import tr
-from . import notices, styles
+from . import layer_tree, notices, stored_styles, styles
+from .front_layers import run_in
+from .layer_tree import RUN
 
 _LEADING = (
     *("signal", "group", "status", "day", "new_cases"),
     *(
-        "cluster",
         "site",
         "outline",
+        "chosen",
+        "cluster",
         "name",
         *("finding", "mean_in", "mean_out", "hazard", "trend_in", "trend_out", "day_from", "day_to"),
         "rr_adj",
@@ -64,7 +67,7 @@ _DECIMALS = dict.fromkeys(
 )
 _BENEATH = ("AREAS",)
 _WITHOUT_PEOPLE = ("OUTLINES", "NULLS", "RESULTS", "FRONTS", "SIGNALS", "SETTINGS")
-RUN = "clusterscan/run"
+_OUTLINED = ("clusters", "front", "signals", "outlines", "windows", "pile")  # styles
 
 
 @dataclass(frozen=True)
@@ -121,11 +124,15 @@ def is_clusters(layer: Any) -> bool:
 
 def areas_of(clusters: Any) -> Any:
     """The same run's AREAS, or PERIODS, in the project; or None."""
-    found = [
-        layer for layer in QgsProject.instance().mapLayers().values() if _has(layer, "cs_p", "cs_cluster")
-    ]
-    own = [layer for layer in found if layer.customProperty(RUN) == clusters.customProperty(RUN)]
-    return own[0] if own and (len(own) == 1 or clusters.customProperty(RUN)) else None
+    layers = list(QgsProject.instance().mapLayers().values())
+    found = [layer for layer in layers if _has(layer, "cs_p", "cs_cluster")]
+    # A later step's output has the scan's own layer beside it, with the same value in the field "run".
+    kin = [layer for layer in layers if is_clusters(layer) and run_in(layer) == run_in(clusters) != ""]
+    for each in (clusters, *kin):
+        own = [layer for layer in found if layer.customProperty(RUN) == each.customProperty(RUN)]
+        if own and (len(own) == 1 or each.customProperty(RUN)):
+            return own[0]
+    return None
 
 
 def _lead_with_rates(layer: Any) -> None:
@@ -157,25 +164,6 @@ def _follow_time(layer: Any) -> None:
     properties.setIsActive(True)
 
 
-def _stack(project: Any, layer: Any) -> None:
-    """Older QGIS stacks a run's layers in any order, and the areas would hide the clusters."""
-    node = project.layerTreeRoot().findLayer(layer.id())
-    if node is None:
-        return
-    group = node.parent()
-    own = [
-        n
-        for n in group.children()
-        if hasattr(n, "layer") and n.layer() and n.layer().customProperty(RUN) == layer.customProperty(RUN)
-    ]
-    for each in own[:-1]:
-        if _is_copy(each.layer()):
-            moved = each.clone()
-            group.insertChildNode(group.children().index(own[-1]) + 1, moved)
-            group.removeChildNode(each)
-            moved.setExpanded(True)
-
-
 class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
     def __init__(self, name: str, metadata: Any, style: str, origin: Origin) -> None:
         super().__init__()
@@ -184,9 +172,9 @@ class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
         self._style = style
         self._origin = origin
 
-    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+    def dress(self, layer: Any) -> None:
+        """Gives it all that a style can keep."""
         layer.setMetadata(self._metadata)
-        layer.setCustomProperty(RUN, self._origin.key)
         is_copy = _is_copy(layer)
         name = self._origin.values.get("NAME_FIELD") if is_copy else None
         if self._name == "CASE_LIST" or (is_copy and self._origin.has_people and not name):
@@ -197,9 +185,17 @@ class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
             _lead_with_rates(layer)
         if layer.fields().lookupField("date_from") >= 0 and self._name != "CASE_LIST":
             _follow_time(layer)
+        kind = "areas" if is_copy else "outlines" if self._style.startswith(_OUTLINED) else ""
+        layer_tree.mark(layer, self._origin.key, self._origin.title(""), kind)
         if self._style:
             styles.apply(layer, self._style, self._origin.alpha, self._origin.values)
-        _stack(context.project() or QgsProject.instance(), layer)
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        project = context.project() or QgsProject.instance()
+        self.dress(layer)
+        layer_tree.number_run(project, layer)
+        layer_tree.hide_earlier(project, layer)
+        layer_tree.stack(project, layer)
         if self._name in ("CLUSTERS", "SIGNALS"):
             notices.scan_finished(layer, self._origin.report)
 
@@ -208,15 +204,27 @@ class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
 _post_processors: list[_PostProcessor] = []
 
 
-def finish(context: Any, identifier: str, definition: Any, output: str, origin: Origin) -> None:
+def finish(
+    context: Any, identifier: str, definition: Any, output: str, origin: Origin, feedback: Any
+) -> None:
     """Called for each layer once it is written. `output` is its label."""
     is_personal = origin.has_people and definition.name() not in _WITHOUT_PEOPLE
     is_personal = is_personal or definition.name() == "CASE_LIST"
     metadata = origin.metadata(output, is_personal)
-    if origin.settings and identifier.partition("|")[0].lower().endswith(".gpkg"):
+    style = definition.metadata().get("style", "")
+    post_processor = _PostProcessor(definition.name(), metadata, style, origin)
+    if identifier.partition("|")[0].lower().endswith(".gpkg"):
         # QGIS saves metadata only to a layer that is given by name.
         named = identifier if "|" in identifier else f"{identifier}|layername={Path(identifier).stem}"
-        QgsProviderRegistry.instance().saveLayerMetadata("ogr", named, metadata)
+        if origin.settings:
+            QgsProviderRegistry.instance().saveLayerMetadata("ogr", named, metadata)
+        layer = QgsVectorLayer(identifier, "", "ogr", QgsVectorLayer.LayerOptions(loadDefaultStyle=False))
+        if style and layer.isSpatial():
+            post_processor.dress(layer)
+            if not stored_styles.store(layer):
+                feedback.pushWarning(
+                    tr("The style of {} could not be kept in its file.").format(definition.name())
+                )
     if not context.willLoadLayerOnCompletion(identifier):
         return
     details = context.layerToLoadOnCompletionDetails(identifier)
@@ -225,8 +233,5 @@ def finish(context: Any, identifier: str, definition: Any, output: str, origin: 
         details.name = origin.title(output) if origin.settings else output
     if hasattr(details, "layerSortKey"):
         details.layerSortKey = 0 if definition.name() in _BENEATH else 1
-    post_processor = _PostProcessor(
-        definition.name(), metadata, definition.metadata().get("style", ""), origin
-    )
     _post_processors[:] = [*(each for each in _post_processors if not sip.isdeleted(each)), post_processor]
     details.setPostProcessor(post_processor)

@@ -10,6 +10,7 @@ from qgis.core import (
     QgsExpression,
     QgsFeatureRequest,
     QgsFillSymbol,
+    QgsGeometryGeneratorSymbolLayer,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
     QgsProperty,
@@ -137,7 +138,7 @@ def _findings(layer: Any, style: str, alpha: float) -> tuple[str, list[Rule]]:
     )
     if kind != "front":
         return significant, [*_by_evidence(layer, significant), doubtful]
-    best = '"outline" = 1' if _has(layer, "outline") else '"cluster" = 1'
+    best = next(f'"{field}" = 1' for field in ("chosen", "outline", "cluster") if _has(layer, field))
     others = Rule(
         tr("Other significant outlines"), f"{significant} AND NOT {best}", "#6a51a3", 0.15, shown=False
     )
@@ -322,6 +323,22 @@ def _render(layer: Any, rules: Sequence[Rule]) -> None:
     layer.setRenderer(QgsRuleBasedRenderer(root))
 
 
+def _mark_cuts(layer: Any, condition: str) -> None:
+    """Puts a cross on each disconnection node of the outlines that meet the condition."""
+    rule = Rule(tr("Disconnection node"), f'{condition} AND "cuts_at" IS NOT NULL', "", 0)
+    if _is_points(layer) or not (_has(layer, "cuts_at") and _occurs(layer, rule)):
+        return
+    # The nodes' coordinates do not follow a layer that is reprojected, and then lie outside it.
+    spots = 'intersection(geom_from_wkt("cuts_at"), $geometry)'
+    nodes = QgsGeometryGeneratorSymbolLayer.create({"geometryModifier": spots, "SymbolType": "Marker"})
+    look = {"name": "cross2", "size": "2.2", "outline_color": "#111111", "outline_width": "0.5"}
+    nodes.setSubSymbol(QgsMarkerSymbol.createSimple(look))
+    symbol = QgsFillSymbol()
+    symbol.changeSymbolLayer(0, nodes)
+    child = QgsRuleBasedRenderer.Rule(symbol, filterExp=rule.filter, label=rule.label)
+    layer.renderer().rootRule().appendChild(child)
+
+
 def _label(layer: Any, condition: str) -> None:
     number = next(f'"{field}"' for field in ("signal", "site", "cluster") if _has(layer, field))
     named = f"""if("name" = 'Cluster ' || {number}, "name", {number} || '. ' || "name")"""
@@ -362,6 +379,7 @@ def apply(layer: Any, style: str, alpha: float, values: Mapping[str, Any]) -> No
     if style.startswith(("clusters", "front", "windows")):
         condition, rules = _findings(layer, style, alpha)
         _render(layer, rules)
+        _mark_cuts(layer, condition)
         if style != "windows":
             _label(layer, condition)
     elif style in ("rate", "ratio", "membership", "smoothed", "agreement"):

@@ -12,12 +12,13 @@ from ...core.messages import LANGUAGES
 from ...processing_provider.translation import tr
 from ...ui import notices
 from ...ui.bulletin.content import read_content, with_background
-from ...ui.bulletin.export import LAST_BYTES, Bulletin
+from ...ui.bulletin.export import Bulletin
 from ...ui.bulletin.page import PAPERS
 from ..base import Algorithm
 from ..parameters import common
 from ..parameters import definitions as d
 from ..reading.request import Reader
+from ..writing.destinations import picture_format
 from ..writing.layers import Writer
 
 _LONGEST_TITLE = 200
@@ -110,8 +111,7 @@ class MakeBulletin(Algorithm):
         return dict.fromkeys(wanted, Bulletin(content, paper))
 
     def write(self, writer: Writer, name: str, made: Any, destination: str) -> str:
-        if Path(destination).suffix.lower() not in LAST_BYTES:
-            raise QgsProcessingException(tr("{} must end in .pdf, .png or .svg.").format(name))
+        picture_format(name, destination)
         made.save(name, Path(destination))
         notices.bulletin_finished(made, destination)
         return destination

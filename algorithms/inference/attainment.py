@@ -22,6 +22,6 @@ class Attainment(Algorithm):
 
     def definitions(self) -> list[Definition]:
         return [
-            *common.stored_run(),
+            *common.stored_run(front=True),
             *outputs.inference_outputs(tr("The clusters with p_value, p_attain and p_gumbel."), "front"),
         ]

@@ -24,7 +24,7 @@ class ParetoStrips(Algorithm):
         strips = tr("Equal bands of regularity, before thin ones are merged.")
         points = tr("A strip with fewer null points is merged with the next.")
         return [
-            *common.stored_run(),
+            *common.stored_run(front=True),
             *d.advanced(
                 d.number("STRIPS", tr("Strips"), strips, defaults.STRIPS, whole=True),
                 d.number(

@@ -362,16 +362,23 @@ def planting(optional: bool) -> list[d.Definition]:
     ]
 
 
-def stored_run() -> list[d.Definition]:
+def stored_clusters(with_shapes: bool = False) -> d.Definition:
+    label = tr("Clusters (as private as the input)")
+    definition = d.layer("CLUSTERS", label, tr("The Clusters output of a scan."), [d.TABLE])
+    return d.with_shapes(definition) if with_shapes else definition
+
+
+def areas_around() -> d.Definition:
+    help_ = tr("Any polygons, such as the scan's own, to draw around the outlines.")
+    return d.layer("AREAS", tr("Areas to draw"), help_, [d.POLYGONS, d.POINTS], optional=True)
+
+
+def stored_run(front: bool = False) -> list[d.Definition]:
     return [
-        d.layer(
-            "CLUSTERS",
-            tr("Clusters (as private as the input)"),
-            tr("The Clusters output of a scan."),
-            [d.TABLE],
-        ),
+        stored_clusters(with_shapes=front),
         d.layer("NULLS", tr("Null replicates"), tr("The Null replicates output of the same run."), [d.TABLE]),
         alpha(),
+        *([areas_around()] if front else []),
     ]
 
 
@@ -404,8 +411,8 @@ def scan_needed(*more: str) -> str:
 
 def reading_sites() -> str:
     return tr(
-        "Each site is a separate place. Its clusters overlap: each is the strongest at its own regularity. "
-        "Outline 1 is the site's best, and p_value (adjusted for the search) decides significance. Explore "
+        "Each site is a separate place. Its outlines overlap: each is the strongest at its own regularity. "
+        "Outline 1 is the one chosen, and p_value (adjusted for the search) decides significance. Explore "
         "the rest in Plugins > Cluster Scan > Pareto panel."
     )
 

@@ -19,6 +19,7 @@ from qgis.core import (
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
 )
@@ -52,6 +53,17 @@ def added(definition: Definition) -> Definition:
 
 def layer(name: str, label: str, help_: str, kinds: Sequence[Any], optional: bool = False) -> Definition:
     return _helped(QgsProcessingParameterFeatureSource(name, label, list(kinds), optional=optional), help_)
+
+
+def layers(name: str, label: str, help_: str, optional: bool = False) -> Definition:
+    """Several tables. The engine gets them as "NAME 1", "NAME 2" and so on."""
+    return _helped(QgsProcessingParameterMultipleLayers(name, label, TABLE, optional=optional), help_)
+
+
+def with_shapes(definition: Definition) -> Definition:
+    """For a table whose geometry, if it has any, the engine needs too."""
+    definition.setMetadata({"with_shapes": True})
+    return definition
 
 
 def field(
@@ -168,9 +180,20 @@ def kept_file(name: str, label: str, help_: str) -> Definition:
     return _helped(definition, help_)
 
 
+def _picture_kinds() -> str:
+    return ";;".join([tr("PDF files (*.pdf)"), tr("PNG images (*.png)"), tr("SVG drawings (*.svg)")])
+
+
 def page(name: str, label: str, help_: str) -> Definition:
-    kinds = ";;".join([tr("PDF files (*.pdf)"), tr("PNG images (*.png)"), tr("SVG drawings (*.svg)")])
-    return _helped(QgsProcessingParameterFileDestination(name, label, kinds), help_)
+    return _helped(QgsProcessingParameterFileDestination(name, label, _picture_kinds()), help_)
+
+
+def chart(optional: bool = True) -> Definition:
+    definition = QgsProcessingParameterFileDestination(
+        "CHART", tr("Chart of the front"), _picture_kinds(), optional=optional, createByDefault=not optional
+    )
+    help_ = tr("A figure for a journal, with isolines and small maps: a PDF, SVG or PNG file.")
+    return _helped(definition, f"{help_} {tr('It shows site 1.')}" if optional else help_)
 
 
 def figure(name: str, label: str) -> Definition:

@@ -43,6 +43,10 @@ def coefficients_output() -> d.Definition:
     return d.output("COEFFICIENTS", tr("Covariates' rate ratios"), help_, d.TABLE)
 
 
+def front_outputs() -> list[d.Definition]:
+    return [d.chart(), d.figure("N_SITES", tr("Significant sites"))]
+
+
 def scan_outputs(
     front: bool = False,
     windows: bool = True,
@@ -55,6 +59,10 @@ def scan_outputs(
     clusters = tr(
         "A feature for each cluster, with its name, rate, relative risk and p-values. Cluster 1 is the best."
     )
+    if front:
+        clusters = tr(
+            "A feature for each outline of each site. The field 'chosen' marks each site's cluster."
+        )
     outlines = tr(
         "The significant clusters, with points replaced by a coarse outline, and small counts withheld."
     )
@@ -83,7 +91,7 @@ def scan_outputs(
         d.output("OUTLINES", tr("Outlines (safe to publish)"), outlines, d.POLYGONS, "outlines"),
         *([breakdown_output()] if parts else []),
         *best_cluster(),
-        *([d.figure("N_SITES", tr("Significant sites"))] if front else []),
+        *(front_outputs() if front else []),
     ]
 
 
@@ -97,6 +105,7 @@ def inference_outputs(help_: str, style: str) -> list[d.Definition]:
             by_default=True,
         ),
         *best_cluster(),
+        *(front_outputs() if style == "front" else []),
     ]
 
 

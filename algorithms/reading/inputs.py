@@ -33,6 +33,7 @@ class Inputs:
     stand_ins: dict[str, Any] = field(default_factory=dict)  # kept alive for their sources
     filters: dict[str, tuple[str, list[str]]] = field(default_factory=dict)  # see `_filters`
     doubts: list[tuple[str, str]] = field(default_factory=list)  # a check's name, and its warning
+    several: dict[str, list[str]] = field(default_factory=dict)  # the names that a list's layers go by
     error: QgsProcessingException | None = None
 
     def share(self, given: str, other: str) -> None:
@@ -63,6 +64,19 @@ def _filters(layer: Any, given: Any) -> tuple[str, list[str]]:
     return " AND ".join(filter(None, expressions)), others
 
 
+def _open_several(inputs: Inputs, parameter: str, layers: list[Any], given: Any, context: Any) -> None:
+    layers = [layer for layer in layers if isinstance(layer, QgsVectorLayer) and layer.isValid()]
+    # QGIS passes over the layers that it cannot open.
+    if len(layers) < (len(given) if isinstance(given, list) else 1):
+        text = tr("A layer of {} cannot be opened as a table. Check each file's name.")
+        inputs.error = QgsProcessingException(text.format(parameter))
+    inputs.datasets[parameter] = [dataset for layer in layers for dataset in datasets.read_by(layer)]
+    inputs.several[parameter] = [f"{parameter} {at}" for at in range(1, len(layers) + 1)]
+    for name, layer in zip(inputs.several[parameter], layers):
+        inputs.sources[name] = QgsProcessingUtils.variantToSource(layer, context)
+        inputs.files[name] = inputs.stand_ins[name] = None
+
+
 def open_inputs(algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any) -> Inputs:
     inputs = Inputs()
     for definition in algorithm.parameterDefinitions():
@@ -70,6 +84,10 @@ def open_inputs(algorithm: Any, parameters: dict[str, Any], context: Any, feedba
         given = parameters.get(definition.name())
         if definition.type() == "file" and given:
             inputs.datasets[name] = [Dataset(Path(algorithm.parameterAsFile(parameters, name, context)))]
+        if definition.type() == "multilayer" and given:
+            _open_several(
+                inputs, name, algorithm.parameterAsLayerList(parameters, name, context), given, context
+            )
         if definition.type() != "source" or not given:
             continue
         layer, value = resolved(given, context)

@@ -59,6 +59,10 @@ def _wkb(feature: Any, row: int, transform: Any) -> str | None:
     return bytes(geometry.asWkb()).hex()
 
 
+def _has_shapes(definition: Any) -> bool:
+    return bool(definition.metadata().get("with_shapes"))
+
+
 class Reader:
     """`features` keeps what was read of the layers that outputs extend."""
 
@@ -246,7 +250,7 @@ class Reader:
         }
         if with_geometry:
             crs = self.crs(name)
-            target = self.crs()
+            target = self.crs() if self.sources.keys() & {"INPUT", "EVENTS"} else crs
             transform = None
             if crs.isValid() and target.isValid() and crs != target:
                 transform = QgsCoordinateTransform(crs, target, self.transform_context)
@@ -308,7 +312,7 @@ class Reader:
 
     def request(self) -> dict[str, Any]:
         definitions = [d for d in self._algorithm.parameterDefinitions() if not d.isDestination()]
-        values = {d.name(): self.value(d) for d in definitions if d.type() != "source"}
+        values = {d.name(): self.value(d) for d in definitions if d.type() not in ("source", "multilayer")}
         if "EVENTS" in self.sources and "INPUT" not in self.sources:
             self._take_fields_as_events(values)
         layers = {}
@@ -319,7 +323,11 @@ class Reader:
                 # A table is sent whole, since the engine knows some of its fields by name.
                 names = dict.fromkeys([*self.sources[name].fields().names(), *chosen] if is_table else chosen)
                 has_map = not is_table or (name == "INPUT" and bool(self._parameters.get("COEFFICIENTS")))
-                layers[name] = self._layer(name, names, has_map, values)
+                layers[name] = self._layer(name, names, has_map or _has_shapes(definition), values)
+            for each in self._inputs.several.get(name, ()):
+                layers[each] = self._layer(
+                    each, self.sources[each].fields().names(), _has_shapes(definition), values
+                )
         self.personal = personal_layers(layers, values)
         if stored := layers.get("CLUSTERS", {}).get("fields"):
             first = {name.lower(): cells[0] for name, cells in stored.items() if cells}

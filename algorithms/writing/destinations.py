@@ -54,6 +54,14 @@ def _require_no_shapefile(name: str, dataset: Dataset) -> None:
         raise QgsProcessingException(text.format(name, shapes[0]))
 
 
+def picture_format(name: str, destination: str) -> str:
+    """Returns "pdf", "png" or "svg", by the file's name."""
+    kind = Path(destination).suffix.lower().removeprefix(".")
+    if kind not in ("pdf", "png", "svg"):
+        raise QgsProcessingException(tr("{} must end in .pdf, .png or .svg.").format(name))
+    return kind
+
+
 def check(written: Datasets, read: Datasets, folders: Collection[str] = ()) -> None:
     """Refuses outputs that fall on an input or on each other. Those among `folders` may make their folder."""
     taken = dict(read)

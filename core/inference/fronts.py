@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from . import gumbel
 from .gumbel import Gumbel
 from .montecarlo import TIE, Ranks
@@ -52,6 +52,15 @@ def knees(first: Floats, second: Floats) -> Ints:
         jumps = np.flatnonzero(steps > max(3 * np.median(steps), 0.1))
         marks[order[jumps]] = marks[order[jumps + 1]] = 1
     return marks
+
+
+def merit(objectives: tuple[str, ...], first: Floats, second: Floats, most_areas: float) -> Floats:
+    """Rates outlines by strength and regularity together, with no use of the null maps."""
+    if objectives == RAY_OBJECTIVES:
+        return np.sqrt(first * second)
+    # Roughly what chance adds at this regularity, for a search that is free to pick so many areas.
+    earned = first - most_areas * np.maximum(1 - second, 0) ** 1.5
+    return np.where(earned > 0, earned * np.sqrt(second), earned)
 
 
 class NullFronts:
@@ -135,6 +144,26 @@ class NullFronts:
         reach, level = self.polar(self.first, self.second)
         scores = np.where(reach > 0, self.fit(level, without=reach).standardise(reach), -np.inf)
         return Ranks(np.maximum.reduceat(scores, self._starts))
+
+    def preference(
+        self, first: Floats, second: Floats, most_areas: float, alpha: float, starts: Ints | None = None
+    ) -> tuple[Floats, Bools]:
+        """Returns what a front's outlines are ranked by, and whether that is their `merit`.
+
+        Beyond every null front the tails are extrapolated, and their order changes with the seed. There
+        merit decides, unless its favourite is not significant. Several fronts may follow each other, from
+        these `starts`.
+        """
+        starts = np.zeros(1, np.int64) if starts is None else starts
+        owner = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(first)))
+        scores = np.where(first > 0, self.score(first, second), -np.inf)
+        p_values = self.adjustment.p_value(scores)
+        merits = merit(self.objectives, first, second, most_areas)
+        favourites = np.lexsort((-merits, owner))[starts]
+        least = 1 / (self.count + 1)
+        is_beyond = np.minimum.reduceat(p_values, starts) <= least
+        by_merit = is_beyond & (p_values[favourites] <= max(alpha, least))
+        return np.where(by_merit[owner], merits, scores), by_merit
 
     def p_attain(self, first: Floats, second: Floats) -> Floats:
         # A front attains a point just when its first point that is regular enough is also strong enough.

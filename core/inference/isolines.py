@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
+from ..figures import round_step
 from .fronts import NullFronts
 from .gumbel import Gumbel, log_tail
 from .montecarlo import Ranks
@@ -61,13 +62,28 @@ class Isolines:
         x, y = self._fronts.cartesian(reach, self._levels)
         return np.maximum(x / (1 - self._along), y / self._along).min(axis=1)
 
+    def _attained(self, first: Floats, second: Floats) -> Floats:
+        """Returns each point's reach at each level, as [level, point]."""
+        if self._fronts.by_ray:
+            return np.minimum(first / (1 - self._along), second / self._along)
+        return np.where(second >= self._levels[:, None], first, 0.0)
+
+    def through(self, first: Floats, second: Floats) -> Sequence[Isoline]:
+        """Returns the lines of p = 0.05 and 0.001, and a few of round depths that pass among these points."""
+        scores = self._fit.standardise(self._attained(first, second).T).max(axis=1)
+        depths = -log_tail(scores) / math.log(10)
+        step = max(round_step(max(np.ptp(depths), 0.04 * depths.max()) / _FAR_LINES), 1)
+        steps = range(math.floor(depths.min() / step), math.ceil(depths.max() / step) + 1)
+        lines = list(self.reaching(first, second)[: len(_NEAR)])
+        inner = self._fronts.polar(lines[-1].first, lines[-1].second)[0]
+        for depth in (at * step for at in steps if at * step > lines[-1].depth):
+            inner = np.maximum(inner, self._without_bulges(fitted_reach(self._fit, depth)))
+            lines.append(Isoline(depth, *self._fronts.cartesian(inner, self._levels), False))
+        return lines
+
     def reaching(self, first: Floats, second: Floats) -> Sequence[Isoline]:
         """From p = 0.05 out to the farthest of these points."""
-        if self._fronts.by_ray:
-            attained = np.minimum(first / (1 - self._along), second / self._along)
-        else:
-            attained = np.where(second >= self._levels[:, None], first, 0.0)
-        farthest = attained.max(axis=1, initial=0.0)
+        farthest = self._attained(first, second).max(axis=1, initial=0.0)
         scores = np.append(self._fit.standardise(farthest), self._fronts.score(first, second))
         lines = []
         inner = np.zeros(len(self._levels))

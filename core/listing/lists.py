@@ -14,14 +14,11 @@ from .. import defaults
 from ..arrays import Bools, Floats
 from ..errors import InputError
 from ..history import Data, History
-from ..inference.fronts import NullFronts, knees
-from ..inference.strips import Strips
 from ..monitor import Monitor, Stage
 from ..results import Cluster, Nulls, Zone
 from ..search.base import Candidates, Search
 from ..settings import Simulation
 from . import allowance, secondary
-from .adjusted_risks import NO_ADJUSTED_RISK, adjusted_risk_fields, chance_of_front
 from .by_centre import by_centre
 from .dominant import dominant_outbreak
 from .significance import RankTest
@@ -167,35 +164,3 @@ def iterative(
             monitor.warn(f"What is left of the map after cluster {done} could not be scanned: {error}")
             break
     return listing
-
-
-def by_site(search: Search, found: Candidates, nulls: Nulls, alpha: float, most: int) -> Listing:
-    """The first site's front, and that of each further site for as long as they are significant."""
-    fronts = NullFronts(nulls, search.objectives)
-    strips = Strips(fronts)
-    clusters = list[Cluster]()
-    for site, zones in enumerate(secondary.sites(search, found, fronts, observed=True), 1):
-        first, second = (np.array([zone.values[name] for zone in zones]) for name in search.objectives)
-        shares = np.array([search.whole_share(zone) for zone in zones])
-        tested = fronts.weakened(first, second, shares)
-        columns = fronts.assess(*tested)
-        if search.study.is_fractional:
-            columns["tested"] = shares * [zone.values["llr"] for zone in zones]
-        significant = columns["p_value"][0] <= alpha
-        if significant or site == 1:
-            columns.update(strips.assess(*tested), knee=knees(first, second))
-            columns.update(site=np.full(len(zones), site), outline=np.arange(len(zones)) + 1)
-            for at, zone in enumerate(zones):
-                fields = {name: values[at].item() for name, values in columns.items()}
-                size = NO_ADJUSTED_RISK
-                if fields["p_value"] <= alpha:
-                    chance = chance_of_front(nulls, search.objectives, zone)
-                    size = adjusted_risk_fields(search.study.plain, zone, zone.values["llr"], chance)
-                clusters.append(Cluster.of(search.study.plain, zone, {**fields, **size}))
-        if not significant or site == most:
-            break
-
-    def repeat(data: Data, key: int) -> Iterator[Zone]:
-        return (zones[0] for zones in secondary.sites(search, search.candidates(data, key), fronts))
-
-    return Listing(clusters, repeat)

@@ -18,9 +18,10 @@ from ..search.base import Search
 from ..spec import ScanSpec
 from . import cautions, time_cautions
 from .borders import border_scores
-from .lists import Listing, by_site, iterative, ranked
+from .lists import Listing, iterative, ranked
 from .patchiness import with_verdicts
 from .places import with_cores
+from .sites import by_site
 
 _SEARCHED = 0.75  # of the progress, before the verdicts
 

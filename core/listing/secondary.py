@@ -16,7 +16,6 @@ from ..arrays import Bools, Floats
 from ..errors import InputError
 from ..executors import open_executor
 from ..history import Data, all_periods
-from ..inference.fronts import NullFronts
 from ..kernels.likelihood import zone_llr
 from ..models.catalogue import model_of
 from ..results import Zone, relative_risk
@@ -169,19 +168,3 @@ def peeled(search: Search, key: int) -> Iterator[Zone]:
         if not can_be_scanned(search, rest := search.data.without(zone.cells)):
             return
         search = search.remade(rest, search.caps)
-
-
-def sites(
-    search: Search, candidates: Candidates, fronts: NullFronts, observed: bool = False
-) -> Iterator[list[Zone]]:
-    """A front outside the earlier fronts' best zones, again and again; each has its best zone first."""
-    barred = search.study.barred
-    while not barred.all() and (zones := list(candidates.outside(barred))):
-        if observed and not (zones := list(departing(search, zones))):
-            return
-        first, second = (np.array([zone.values[name] for zone in zones]) for name in search.objectives)
-        shares = np.array([search.whole_share(zone) if observed else 1.0 for zone in zones])
-        scores = fronts.score(*fronts.weakened(first, second, shares))
-        zones = [zones[at] for at in np.argsort(-scores, kind="stable")]
-        yield zones
-        barred[zones[0].members] = True

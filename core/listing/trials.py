@@ -95,8 +95,9 @@ def run_trial(
 class Judge:
     """Turns what a search found on each map into verdicts, given what it found on null maps."""
 
-    def __init__(self, reference: Nulls, objectives: tuple[str, ...], alpha: float) -> None:
-        self._objectives = objectives
+    def __init__(self, reference: Nulls, search: Search, alpha: float) -> None:
+        self._objectives = objectives = search.objectives
+        self._most_areas = search.usual_most_areas
         self._alpha = alpha
         self._fronts = NullFronts(reference, objectives) if len(objectives) == 2 else None
         self._ranks = self._fronts.adjustment if self._fronts else Ranks(reference["statistic"])
@@ -114,9 +115,14 @@ class Judge:
             "overlap": hit / (found["found"] + true_population - hit),
         }
         starts = np.flatnonzero(np.diff(found["replicate"], prepend=-1))
+        preference = scores
+        if self._fronts:
+            preference, _ = self._fronts.preference(
+                points[0], points[1], self._most_areas, self._alpha, starts
+            )
         verdicts = {}
-        for suffix, p_values, merit in (("", adjusted, scores), ("_paper", pointwise, fits["overlap"])):
-            chosen = np.lexsort((-merit, found["replicate"]))[starts]
+        for suffix, p_values, order in (("", adjusted, preference), ("_paper", pointwise, fits["overlap"])):
+            chosen = np.lexsort((-order, found["replicate"]))[starts]
             verdicts["p" + suffix] = np.minimum.reduceat(p_values, starts)
             verdicts["alarm" + suffix] = verdicts["p" + suffix] <= self._alpha
             verdicts.update({name + suffix: values[chosen] for name, values in fits.items()})

@@ -192,7 +192,7 @@ def power_study(
                 )
                 for kind, source in sources.items()
             )
-            judge = Judge(reference, search.objectives, simulation.alpha)
+            judge = Judge(reference, search, simulation.alpha)
             null, planted = (judge.verdicts(found, study.weights[inside].sum()) for found in others)
             rows[method] = summary(null, planted, simulation)
     if store.resumed:

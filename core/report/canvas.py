@@ -63,13 +63,30 @@ def as_png(figure: Any) -> bytes:
     return buffer.getvalue()
 
 
-def drawable(text: str, otherwise: str = "") -> str:
-    """A user's text as a label: no mathematics, and nothing that the chart's font would draw as boxes."""
+def saved(figure: Any, kind: str) -> bytes:
+    """Returns it as an "svg" or a "pdf" with real text, or as a "png" that is fine enough to print."""
+    from matplotlib import rc_context
+
+    # No date and no random id, so that the same run gives the same file.
+    metadata = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
+    buffer = io.BytesIO()
+    with rc_context({"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "clusterscan"}):
+        figure.savefig(buffer, format=kind, dpi=600 if kind == "png" else 150, metadata=metadata)
+    return buffer.getvalue()
+
+
+def can_draw(text: str) -> bool:
+    """Returns whether the charts' font has all its letters."""
     from matplotlib import font_manager
 
     letters = font_manager.get_font(font_manager.findfont(font_manager.FontProperties())).get_charmap()
+    return all(ord(letter) in letters for letter in text)
+
+
+def drawable(text: str, otherwise: str = "") -> str:
+    """A user's text as a label: no mathematics, and nothing that the chart's font would draw as boxes."""
     short = text if len(text) <= 40 else text[:39] + "…"
-    return short.replace("$", r"\$") if all(ord(letter) in letters for letter in short) else otherwise
+    return short.replace("$", r"\$") if can_draw(short) else otherwise
 
 
 def class_edges(centre: float) -> list[float]:

@@ -4,13 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
-from .. import defaults
-from ..inference.cloud import NullCloud
 from ..inference.fronts import OBJECTIVE_LABELS, NullFronts
 from ..inference.strips import Strips
-from . import distributions, fronts
+from . import distributions
 from .document import Section
 
 WHICH_P = (
@@ -30,31 +26,6 @@ def null_section(nulls: Any, observed: float, alpha: float, label: str, gumbel: 
     return Section(
         "What chance produces", note, distributions.null_histogram(nulls, observed, alpha, label, gumbel)
     )
-
-
-def cloud_section(null_fronts: NullFronts, first: Any, second: Any, sites: Any, alpha: float) -> Section:
-    note = (
-        f"Grey: the fronts of {null_fronts.count:,} maps on which cases fell at random. Points beyond the "
-        "orange line are significant. Thin lines are pointwise p-values: solid where the null maps reach "
-        "them, dotted where a Gumbel fit extends them."
-    )
-    figure = fronts.null_cloud(NullCloud(null_fronts, alpha), null_fronts.objectives, first, second, sites)
-    return Section("The front against chance", note, figure)
-
-
-def isolines_section(
-    strips: Strips, null_fronts: NullFronts, first: Any, second: Any, sites: Any, ranks: Any
-) -> Section:
-    note = (
-        "The strips' Gumbel fits, joined into lines of equal pointwise p-value. The star is each site's "
-        "point that lies farthest beyond them. They rank the points; they do not test the front."
-    )
-    order = np.lexsort((ranks, sites))
-    cloud = NullCloud(null_fronts, defaults.ALPHA)
-    figure = fronts.null_cloud(
-        cloud, null_fronts.objectives, first[order], second[order], sites[order], strips
-    )
-    return Section("Isolines from the strips", note, figure)
 
 
 def strips_section(strips: Strips, null_fronts: NullFronts) -> Section:

@@ -35,6 +35,27 @@ def _classed(
     return colours, {colour: label for colour, label in legend.items() if colour in colours}
 
 
+def number_clusters(axes: Any, numbers: Sequence[tuple[int, str]], anchors: Floats, boxes: Floats) -> None:
+    """Writes each number, in its colour, clear of the clusters' boxes and with a line to its anchor."""
+    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+    inch = max((east - west) / 6.6, (north - south) / axes.figure.get_figheight())
+    sizes = np.full((len(anchors), 2), 0.24 * inch)
+    spots = place_labels(anchors, sizes, boxes, np.array([west, south, east, north]))
+    for (number, colour), anchor, spot in zip(numbers, anchors, spots):
+        axes.annotate(
+            str(number),
+            anchor,
+            spot,
+            color=colour,
+            weight="bold",
+            fontsize=9,
+            ha="center",
+            va="center",
+            arrowprops={"arrowstyle": "-", "lw": 0.7, "color": "#222222", "shrinkA": 0, "shrinkB": 0},
+            bbox={"boxstyle": "circle,pad=0.15", "fc": "white", "ec": colour, "lw": 0.6},
+        )
+
+
 class Atlas:
     def __init__(
         self,
@@ -93,26 +114,9 @@ class Atlas:
         clusters = self._clusters[:_NUMBERED]
         if not clusters:
             return
-        (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
-        inch = max((east - west) / 6.6, (north - south) / axes.figure.get_figheight())
         anchors = np.array([self._sketch.anchor(cluster.members) for cluster in clusters])
-        sizes = np.full((len(clusters), 2), 0.24 * inch)
-        frame = np.array([west, south, east, north])
-        spots = place_labels(anchors, sizes, np.array(self._boxes[:_NUMBERED]), frame)
-        for number, cluster, anchor, spot in zip(self._numbers, clusters, anchors, spots):
-            colour = colour_of(cluster, self._significant)
-            axes.annotate(
-                str(number),
-                anchor,
-                spot,
-                color=colour,
-                weight="bold",
-                fontsize=9,
-                ha="center",
-                va="center",
-                arrowprops={"arrowstyle": "-", "lw": 0.7, "color": "#222222", "shrinkA": 0, "shrinkB": 0},
-                bbox={"boxstyle": "circle,pad=0.15", "fc": "white", "ec": colour, "lw": 0.6},
-            )
+        colours = (colour_of(cluster, self._significant) for cluster in clusters)
+        number_clusters(axes, list(zip(self._numbers, colours)), anchors, np.array(self._boxes[:_NUMBERED]))
 
     def overview(self, by_rate: bool = False) -> Any:
         from matplotlib.patches import Patch

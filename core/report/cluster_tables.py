@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ..inference.fronts import OBJECTIVE_LABELS
 from ..inference.rates import Rate, rate_of
 from ..messages import joined, plural, say
 from ..results import ScanResult, by_excess
@@ -18,13 +17,6 @@ from .details import interval_in_words
 from .document import Fold, Section, Unbroken
 from .table_notes import notes_on_clusters
 from .view import ScanView
-
-STRIP_TITLES = {
-    "p_strip": "Strip p",
-    "p_in_strip": "Counted strip p",
-    "p_isoline": "Isoline p",
-    "iso_rank": "Isoline rank",
-}
 
 
 def _intervals(lows: Any, highs: Any) -> list[Any]:
@@ -229,24 +221,6 @@ def places_section(view: ScanView) -> list[Section]:
         "listed for a region."
     )
     return [Section(title, note, table=table, folds=[Fold("Further figures", further)], whole_table=True)]
-
-
-def outline_folds(view: ScanView, rows: list[int]) -> list[Fold]:
-    """Returns the tables of one front, whose outlines are these rows."""
-    numbers = {"Cluster": [at + 1 for at in rows]}
-    titles = {
-        "llr": "LLR",
-        **{name: OBJECTIVE_LABELS[name] for name in view.result.objectives if name != "llr"},
-    }
-    titles.update(p_attain="Attainment p", p_gumbel="Gumbel p", **STRIP_TITLES)
-    tests = {title: view.columns[name][rows] for name, title in titles.items()}
-    return [
-        Fold(
-            plural("Table of {count} outline", "Table of {count} outlines", len(rows)),
-            {**numbers, **_tables(view, rows)[0]},
-        ),
-        Fold("Their pointwise p-values", {**numbers, **tests}),
-    ]
 
 
 def members_section(view: ScanView) -> Section:

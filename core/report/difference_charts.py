@@ -79,7 +79,7 @@ def _trends(axes: Any, data: Data, cluster: Cluster, colour: str) -> None:
         axes.plot(middles[held], cases[held] / expected[held], "o", ms=3, color=shade, label=label)
         if np.isfinite(slope := fitted_slope(cases, expected)):
             fitted = cases.sum() * tilted(expected, np.array([slope]))[0]
-            axes.plot(middles[held], fitted[held], color=shade, lw=1.6)
+            axes.plot(middles[held], fitted[held], color=shade, lw=1.6, gid=f"{label}, fitted")
     axes.set(ylabel="Cases / expected", ylim=(0, None))
     date_axis(axes, edges, 6)
 

@@ -22,7 +22,7 @@ def _histogram(axes: Any, sample: Floats, fit: Gumbel | None) -> None:
     if not (sample % 1).any():  # counts get bars of whole width, or some would hold one value more
         width = max(math.ceil(np.ptp(sample) / bins), 1)
         bins = np.arange(sample.min() - 0.5, sample.max() + width, width)
-    axes.hist(sample, bins, density=True, color=NEUTRAL, histtype="stepfilled", label="Null maps")
+    axes.stairs(*np.histogram(sample, bins, density=True), fill=True, color=NEUTRAL, label="Null maps")
     if fit is not None and np.isfinite(fit.scale):
         x = np.linspace(sample.min(), sample.max(), 200)
         axes.plot(x, fit.density(x), color=ACCENT, label="Gumbel fit")

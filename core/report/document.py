@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -14,6 +15,7 @@ import jinja2
 from ..figures import number
 from ..version import VERSION
 from .canvas import as_png
+from .chart_files import as_csv, as_svg, is_chart
 
 _ROWS_SHOWN = 60
 _BIBLIOGRAPHY = Path(__file__).with_name("sources.txt").read_text(encoding="utf-8")
@@ -43,10 +45,23 @@ class Section:
     stressed: Sequence[bool] = ()
     folds: Sequence[Fold] = ()
     whole_table: bool = False
+    data: Mapping[str, Any] | None = None  # behind its chart, where that cannot be read from the figure
 
     @property
     def image(self) -> str:
         return base64.b64encode(as_png(self.figure)).decode()
+
+    @property
+    def files(self) -> dict[str, str]:
+        """Its chart's drawing and data in base64, by suffix; none for a map."""
+        if not is_chart(self.figure):
+            return {}
+        files = {"svg": as_svg(self.figure), "csv": as_csv(self.figure, self.data)}
+        return {suffix: base64.b64encode(content).decode() for suffix, content in files.items()}
+
+    @property
+    def file_name(self) -> str:
+        return re.sub(r"\W+", "-", self.title.lower()).strip("-")[:60]
 
 
 @cache

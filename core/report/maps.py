@@ -40,17 +40,15 @@ def share_map(areas: AreaMap, share: Floats) -> Any:
     return figure
 
 
-def small_maps(areas: AreaMap, groups: Sequence[Ints], titles: Sequence[str], zoom: bool = False) -> Any:
+def small_maps(areas: AreaMap, groups: Sequence[Ints], titles: Sequence[str]) -> Any:
     sketch = sketch_of(areas)
     rows = -(-len(groups) // 3)
-    view = sketch.around(np.concatenate(groups))
-    close = zoom and view[2] - view[0] < 0.7 * (sketch.extent[2:] - sketch.extent[:2]).max()
-    figure, panels = new_figure(rows, 3, height=rows * (2.8 * (0.8 if close else sketch.aspect) + 0.5))
+    figure, panels = new_figure(rows, 3, height=rows * (2.8 * sketch.aspect + 0.5))
     for axes in panels:
         bare(axes)
     for axes, members, title in zip(panels, groups, titles):
         colours = np.where(np.isin(np.arange(len(areas)), members), HIGH, "#f0f0f0")
-        sketch.fill(axes, colours, 0.6 if close else 0.3, view if close else None)
+        sketch.fill(axes, colours, 0.3)
         axes.set_title(title, fontsize=9)
     sketch.scale_bar(panels[0])
     return figure

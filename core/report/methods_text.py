@@ -8,6 +8,7 @@ from .. import defaults
 from ..arrays import Floats
 from ..background.description import Background
 from ..history import Data, History, all_periods, first_set
+from ..inference.fronts import RAY_OBJECTIVES
 from ..messages import Message, joined, say
 from ..models.catalogue import difference_model_of
 from ..results import ScanResult
@@ -207,14 +208,29 @@ def _verdicts(result: ScanResult) -> Iterator[str]:
         )
 
 
+def _rule_of_merit(result: ScanResult) -> str:
+    merit = say(
+        "(LLR − N(1 − r)^1.5)√r, for a regularity r and N areas of average population within the caps"
+    )
+    if result.objectives == RAY_OBJECTIVES:
+        merit = say("geometric mean of the two objectives")
+    return say(
+        "Where a front lay beyond every null front, its outline was the one with the largest {merit}.",
+        merit=merit,
+    )
+
+
 def _later_clusters(result: ScanResult) -> Iterator[str]:
     if result.is_front:
         yield say(
             "Each point of a front was scored by a Gumbel fit to the attainment of the null fronts, and its "
             "p-value adjusted for the search by ranking that score among the null fronts' own best scores."
         )
+        if any(best.extra["by_merit"] for best, *_ in result.sites):
+            yield _rule_of_merit(result)
+        yield say("A site's front kept only the outlines that overlap its chosen one.")
         if len(result.sites) > 1:
-            yield say("Each further site was sought outside the earlier sites' best clusters.")
+            yield say("Each further site was sought outside the earlier sites' chosen outlines.")
     elif result.allows_for_earlier and result.findings and len(result.clusters) + result.unlisted > 1:
         yield say(
             "Each later cluster was the best with nothing in common with an earlier one, and was judged "

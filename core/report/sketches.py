@@ -10,6 +10,7 @@ import shapely
 
 from ..arrays import Floats, Geometries, Ints
 from ..coarse_map import coarse_outlines
+from ..space import Space
 from ..study import AreaMap
 from .canvas import bare
 
@@ -23,6 +24,31 @@ def _paths(shapes: Geometries) -> list[Any]:
     codes = np.where(np.diff(ring, prepend=-1) != 0, Path.MOVETO, Path.LINETO)
     cuts = np.searchsorted(owner[part[ring]], np.arange(1, len(shapes)))
     return [Path(*piece) for piece in zip(np.split(xy, cuts), np.split(codes, cuts))]
+
+
+def scale_bar(axes: Any, space: Space, font_size: float = 8) -> None:
+    from matplotlib.font_manager import FontProperties
+    from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+
+    width = float(np.ptp(axes.get_xlim()))
+    unit = space.distance("1 m", "") if space.crs else 1.0
+    power = 10 ** np.floor(np.log10(width / 4 / (unit or 1)))
+    length = max(
+        step * power * (unit or 1) for step in (1, 2, 5) if step * power * (unit or 1) <= width / 3.99
+    )
+    label = space.describe(length) + ("" if space.crs else " layer units")
+    bar = AnchoredSizeBar(
+        axes.transData,
+        length,
+        label,
+        "lower left",
+        pad=0.25,
+        size_vertical=width / 250,
+        fontproperties=FontProperties(size=font_size),
+    )
+    bar.patch.set(alpha=0.8, edgecolor="none")
+    bar.set_in_layout(False)
+    axes.add_artist(bar)
 
 
 class Sketch:
@@ -54,29 +80,7 @@ class Sketch:
         return np.concatenate([middle - reach, middle + reach])
 
     def scale_bar(self, axes: Any) -> None:
-        from matplotlib.font_manager import FontProperties
-        from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
-
-        space = self._areas.space
-        width = float(np.ptp(axes.get_xlim()))
-        unit = space.distance("1 m", "") if space.crs else 1.0
-        power = 10 ** np.floor(np.log10(width / 4 / (unit or 1)))
-        length = max(
-            step * power * (unit or 1) for step in (1, 2, 5) if step * power * (unit or 1) <= width / 3.99
-        )
-        label = space.describe(length) + ("" if space.crs else " layer units")
-        bar = AnchoredSizeBar(
-            axes.transData,
-            length,
-            label,
-            "lower left",
-            pad=0.25,
-            size_vertical=width / 250,
-            fontproperties=FontProperties(size=8),
-        )
-        bar.patch.set(alpha=0.8, edgecolor="none")
-        bar.set_in_layout(False)
-        axes.add_artist(bar)
+        scale_bar(axes, self._areas.space)
 
     def in_plane(self, shapes: Geometries) -> Geometries:
         space = self._areas.space

@@ -24,14 +24,19 @@ def _map_section(result: ScanResult, summary: Summary) -> Section:
     return Section("Map", COARSE if result.study.areas.is_private else note, atlas.overview())
 
 
-def suppressed_report(result: ScanResult, summary: Summary, has_warnings: bool) -> Report:
-    """The result gives only the clusters' outlines."""
+def summary_section(summary: Summary) -> Section:
+    """Returns the table that a bulletin has."""
     table = {
         str(title): cells if is_words else [Unbroken(number(cell)) for cell in cells]
         for title, cells, is_words in table_of(summary)
     }
+    return Section("Significant clusters", notes_of(summary), table=table, whole_table=True)
+
+
+def suppressed_report(result: ScanResult, summary: Summary, has_warnings: bool) -> Report:
+    """The result gives only the clusters' outlines."""
     sections = [_map_section(result, summary)] if summary.has_places else []
-    sections.append(Section("Significant clusters", notes_of(summary), table=table, whole_table=True))
+    sections.append(summary_section(summary))
     warnings: list[str] = [*cautions_of(summary)]
     if has_warnings:
         warnings.append("The run's log has its warnings in full. They can hold small counts.")

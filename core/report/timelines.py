@@ -28,11 +28,9 @@ def date_axis(axes: Any, edges: Any, ticks: int) -> None:
 
 
 def draw_counts(axes: Any, edges: Any, cases: Floats, expected: Floats | None) -> None:
-    axes.fill_between(edges, np.append(cases, 0), step="post", color=NEUTRAL, lw=0, label="Cases")
+    axes.stairs(cases, edges, fill=True, color=NEUTRAL, lw=0, label="Cases")
     if expected is not None:
-        axes.step(
-            edges, np.append(expected, expected[-1]), where="post", color=ACCENT, lw=1.2, label="Expected"
-        )
+        axes.stairs(expected, edges, baseline=None, color=ACCENT, lw=1.2, label="Expected")
     axes.set_ylim(0, None)
     axes.yaxis.get_major_locator().set_params(integer=True, nbins=4)
 
@@ -45,7 +43,7 @@ def timeline(history: History, clusters: Sequence[Cluster], significant: bool) -
     bars.get_gridspec().set_height_ratios([0.3 + 0.27 * len(clusters), 1.4])
     for row, cluster in enumerate(clusters):
         span = edges[[cluster.extra["start"], cluster.extra["stop"]]]
-        bars.fill_between(span, row - 0.32, row + 0.32, color=colour_of(cluster, significant))
+        bars.barh(row, span[1] - span[0], 0.64, span[0], color=colour_of(cluster, significant))
     bars.set_yticks(
         rows, [drawable(f"{row + 1}. {c.name}", str(row + 1)) for row, c in enumerate(clusters)], fontsize=8
     )
@@ -73,6 +71,7 @@ def draw_course(axes: Any, history: History, cluster: Cluster, significant: bool
         color=colour_of(cluster, significant),
         alpha=0.14,
         lw=0,
+        gid="The cluster's dates",
     )
     cases, expected = (
         values[cluster.members, start:stop].sum(axis=0) for values in (history.cases, history.expected)

@@ -17,6 +17,7 @@ from ..sharing.findings import Finding, Row, finding_of, is_too_few
 from ..sharing.people import HOUSEHOLD
 from ..sharing.summary import Summary
 from .basis import Basis
+from .front_run import FrontRun
 
 
 def shading_of(result: ScanResult, are_people: bool) -> Shading | None:
@@ -41,6 +42,7 @@ class ScanView:
     links: str  # how neighbours were found
     shading: Shading | None  # with no figure that rests on only a few people
     smoothed: Floats | None = None  # each area's risk
+    fronts: FrontRun | None = None  # of a multi-objective scan
 
     @property
     def model(self) -> DifferenceModel | None:

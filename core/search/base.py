@@ -100,6 +100,11 @@ class Search(ABC, Generic[DataT]):
         return side_by_side(self.study.areas, self.graph)
 
     @property
+    def usual_most_areas(self) -> float:
+        """How many areas of average population fit within the caps."""
+        return min(self.max_areas, len(self.study) * self.caps.listed_population / 100)
+
+    @property
     def limits(self) -> Limits:
         return Limits(self.max_measure, self.max_areas, self.max_radius)
 

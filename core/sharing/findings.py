@@ -51,6 +51,7 @@ class Finding:
     within: int = 0  # the number of the region that holds it
     standardised: float | None = None  # its rate
     exceedance: float | None = None  # of a smoothed area
+    is_users_choice: bool = False  # among a site's outlines
 
     @property
     def is_weak(self) -> bool:
@@ -163,12 +164,13 @@ def _with_verdict(finding: Finding, row: Row) -> Finding:
         is_region=row.get("extent") == "region",
         is_on_trend=bool(figure_in(row, "on_trend")),
         within=int(figure_in(row, "within") or 0),
+        is_users_choice=(figure_in(row, "outline") or 1) > 1,
     )
 
 
 def finding_of(at: int, row: Row, terms: Terms = RISK) -> Finding:
     """Returns the finding of the row at this position."""
-    number = int(row.get("signal") or row.get("site") or row["cluster"])
+    number = int(row.get("signal") or row.get("site") or (1 if "objective1" in row else row["cluster"]))
     is_high = float(row["observed"]) > float(row["expected"]) if terms is RISK else bool(row["is_high"])
     first, last = ends_in(row)
     cases, expected, least_count, p_value = (

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from .. import defaults
 from ..errors import InputError
 from .findings import Finding, Row, day_in, figure_in, finding_of
+from .fronts import chosen_among
 from .searched import Searched, read_record
 from .terms import RISK, Terms, model_in, terms_of
 
@@ -114,11 +115,8 @@ def summarise(
     total = figure_in(run, "map_cases") or total
     suppress = max(suppress, int(figure_in(run, "suppress") or 0))
     summary = Summary(run, suppress if suppress > 1 else 0, total)
-    bests = [
-        finding_of(at, row, summary.terms)
-        for at, row in enumerate(rows)
-        if "objective1" not in row or int(row.get("outline") or row["cluster"]) == 1
-    ]
+    listed = chosen_among(rows) if "objective1" in run else range(len(rows))
+    bests = [finding_of(at, rows[at], summary.terms) for at in listed]
     bests.sort(key=lambda each: each.number)
     significant = [each for each in bests if (each.p_value or 1) <= summary.alpha]
     findings = [each for each in significant if not each.within]

@@ -125,6 +125,16 @@ def notes_of(summary: Summary, most: int | None = None) -> Message:
     """Returns the notes on a table of so many findings."""
     findings = summary.listed[:most]
     notes = notes_on_verdicts(summary, findings)
+    if chosen := [each.number for each in findings if each.is_users_choice]:
+        notes.append(
+            plural(
+                "The analyst chose the outline of cluster {numbers}, among those that the scan found there.",
+                "The analyst chose the outlines of clusters {numbers}, among those that the scan found "
+                "there.",
+                len(chosen),
+                numbers=first_few(chosen),
+            )
+        )
     if unlisted := summary.unlisted + len(summary.findings[len(findings) :]):
         notes.append(say("Significant clusters not listed: {count}.", count=unlisted))
     if places := sum(bool(each.within) for each in summary.listed[len(findings) :]):

@@ -108,4 +108,4 @@ def task(job: Job) -> Outputs:
     columns = {
         name: np.ma.array(np.full(len(primary), value), mask=~primary) for name, value in values.items()
     }
-    return {**run.outputs(columns, np.where(primary, p_size, np.nan), report), "RESULTS": table}
+    return {**run.outputs(columns, np.where(primary, p_size, np.nan)), "REPORT": report, "RESULTS": table}

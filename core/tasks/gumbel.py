@@ -59,5 +59,5 @@ def task(job: Job) -> Outputs:
         finding = run.finding(columns["p_gumbel"], "a Gumbel p-value", counted=False)
         return Report("Gumbel inference", finding, sections, methods, ["moura"])
 
-    outputs = run.outputs(columns, columns["p_gumbel"], report)
-    return {**outputs, "LOCATION": float(fit.location), "SCALE": float(fit.scale)}
+    outputs = run.outputs(columns, columns["p_gumbel"])
+    return {**outputs, "REPORT": report, "LOCATION": float(fit.location), "SCALE": float(fit.scale)}

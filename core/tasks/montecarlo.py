@@ -49,5 +49,5 @@ def task(job: Job) -> Outputs:
         finding = run.finding(p_values, "a Monte Carlo p-value")
         return Report("Monte Carlo inference", finding, sections, methods, ["kulldorff"])
 
-    outputs = run.outputs({"p_value": p_values, "p_low": low, "p_high": high}, p_values, report)
-    return {**outputs, "RESULTS": lambda: Table({"alpha": levels, "critical": critical})}
+    outputs = run.outputs({"p_value": p_values, "p_low": low, "p_high": high}, p_values)
+    return {**outputs, "REPORT": report, "RESULTS": lambda: Table({"alpha": levels, "critical": critical})}

@@ -12,8 +12,9 @@ from ..arrays import texts
 from ..errors import counted
 from ..inference.fronts import knees
 from ..inputs.tables.numbers import read_list
-from ..report import fronts, maps
+from ..report import maps
 from ..report.document import Section
+from ..report.set_fronts import set_fronts_chart
 from ..results import ScanResult, Table
 from ..search.adaptive.selective import SelectiveSearch
 from ..search.choice import search_of
@@ -72,13 +73,13 @@ def task(job: Job) -> Outputs:
             int(at): [values[size == at] for values in points] for at in selective().sizes if at in size
         }
         note = (
-            "The global front is the best of all the sets' fronts. Knees mark large jumps, where a "
-            "cluster's structure changes."
+            "Site 1 has the best of all the sets' outlines that overlap its own. Knees mark large jumps, "
+            "where a cluster's structure changes."
         )
-        figure = fronts.set_fronts(sets, *map(first_site.column, ("llr", "occupation", "knee")))
+        figure = set_fronts_chart(sets, *map(first_site.column, ("llr", "occupation", "knee")))
         return [
             *_set_maps(job.study, selective()),
-            Section("Fronts of the selective sets, at site 1", note, figure),
+            Section("Fronts of the selective sets", note, figure),
         ]
 
     def by_area() -> dict[str, Any]:

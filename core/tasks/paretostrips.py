@@ -7,9 +7,11 @@ import numpy as np
 from ..errors import counted
 from ..inference.montecarlo import warn_if_too_few
 from ..inference.strips import Strips
-from ..report.chance import WHICH_P, isolines_section, strips_section
-from ..report.cluster_tables import STRIP_TITLES
-from ..report.document import Report
+from ..report.chance import strips_section
+from ..report.document import Section
+from ..report.front_run import FrontRun
+from ..report.front_sections import isolines_sections
+from .outputs.stored_front import front_outputs
 from .requests.job import Job, Outputs
 from .requests.stored_run import StoredRun
 
@@ -26,24 +28,17 @@ def task(job: Job) -> Outputs:
         columns["iso_rank"][sites == site] = np.argsort(np.argsort(ranks)) + 1
     warn_if_too_few(fronts.count, run.alpha, job.monitor)
 
-    def report() -> Report:
-        sections = [
-            run.table(
-                {"Adjusted p": adjusted, **{title: columns[name] for name, title in STRIP_TITLES.items()}},
-                WHICH_P,
-            ),
-            isolines_section(strips, fronts, first, second, sites, columns["iso_rank"]),
-            strips_section(strips, fronts),
-        ]
-        methods = run.methods(
-            f"The points of {fronts.count:,} null Pareto fronts were divided into "
-            f"{counted(len(strips.fits), 'strip')} of regularity (Moura 2006). Pointwise p-values came from "
-            "the share of a strip's points at least as strong, from a Gumbel distribution fitted to them "
-            "by moments, and from the isolines that join those fits. The adjusted p-value ranks each point "
-            f"among the null fronts' best."
-        )
-        finding = run.finding(adjusted, "an adjusted p-value")
-        return Report("Strip inference", finding, sections, methods, ["moura"])
+    def sections(front: FrontRun) -> list[Section]:
+        return [*isolines_sections(front, strips), strips_section(strips, fronts)]
 
+    methods = run.methods(
+        f"The points of {fronts.count:,} null Pareto fronts were divided into "
+        f"{counted(len(strips.fits), 'strip')} of regularity (Moura 2006). Pointwise p-values came from "
+        "the share of a strip's points at least as strong, from a Gumbel distribution fitted to them "
+        "by moments, and from the isolines that join those fits. The adjusted p-value ranks each point "
+        "among the null fronts' best."
+    )
+    shown = {**columns, "p_value": adjusted}
+    pages = front_outputs(job, shown, fronts, "Strip inference", methods, ["moura"], sections)
     # A model's branches get the adjusted value: a pointwise one would raise too many alarms.
-    return run.outputs(columns, adjusted, report)
+    return {**run.outputs(columns, adjusted), **pages}

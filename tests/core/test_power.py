@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -99,7 +100,7 @@ def test_the_intervals_cover_the_true_rates(method, runs):
         return Nulls(count, {**columns, "replicate": np.repeat(np.arange(count), sizes)})
 
     def row(reference, *others):
-        judge = Judge(reference, search.objectives, 0.05)
+        judge = Judge(reference, search, 0.05)
         return summary(*(judge.verdicts(found, study.weights[inside].sum()) for found in others), simulation)
 
     truth = row(null, null, planted)
@@ -128,7 +129,8 @@ def test_the_two_rules_score_different_members_of_a_front():
 
     reference = table([(at, 5 + at / 50, 0.9, 1, 0) for at in range(99)])
     found = table([(1, 30, 0.2, 100, 40), (1, 9, 0.8, 40, 40), (2, 4, 0.5, 10, 5)])
-    verdicts = Judge(reference, ("llr", "compact"), 0.05).verdicts(found, 50)
+    search = SimpleNamespace(objectives=("llr", "compact"), usual_most_areas=15)
+    verdicts = Judge(reference, search, 0.05).verdicts(found, 50)
     assert [list(verdicts[name]) for name in ("alarm", "sensitivity", "ppv", "ppv_paper")] == [
         [1, 0],
         [0.8, 0.1],

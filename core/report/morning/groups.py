@@ -51,7 +51,14 @@ def _curves(outlooks: Sequence[tuple[str, Outlook]]) -> Any:
         bare(axes)
     for axes, (group, outlook) in zip(panels, outlooks):
         edges = outlook.periods.edges[-_CURVE - 1 :]
-        axes.axvspan(outlook.first_day, edges[-1], color=THRESHOLD, alpha=0.12, lw=0)
+        axes.axvspan(
+            outlook.first_day,
+            edges[-1],
+            color=THRESHOLD,
+            alpha=0.12,
+            lw=0,
+            gid="Periods that a signal can hold",
+        )
         draw_counts(axes, edges, outlook.cases[-_CURVE:], outlook.usual[-_CURVE:])
         date_axis(axes, edges, 9 if columns == 1 else 5)
         axes.tick_params(labelsize=8)

@@ -45,7 +45,8 @@ def _timeline(result: SurveillanceResult, courses: Sequence[Sequence[Signal]]) -
     for row, course in enumerate(courses):
         at = np.searchsorted(runs, np.array([each.as_of for each in course], "M8[D]"))
         colours = [HIGH if each.rare else THRESHOLD for each in course]
-        bars.barh(row, edges[at + 1] - edges[at], 0.7, edges[at], color=colours)
+        kinds = ["Rare signal" if each.rare else "Signal" for each in course]
+        bars.barh(row, edges[at + 1] - edges[at], 0.7, edges[at], color=colours, label=kinds)
     names = [drawable(title_of(own[0]).removeprefix("Signal "), str(own[0].signal)) for own in courses]
     step = len(courses) // _NAMED + 1
     bars.set_yticks(range(0, len(courses), step), names[::step], fontsize=7)
@@ -61,13 +62,13 @@ def _timeline(result: SurveillanceResult, courses: Sequence[Sequence[Signal]]) -
     curve.set_ylabel(f"Cases a {result.plan.unit},\nas each run knew them", fontsize=8)
     for axes in (bars, curve):
         for start, stop in runs_of(is_unchecked):
-            axes.axvspan(edges[start], edges[stop], color=HALO, lw=0, zorder=0)
+            axes.axvspan(edges[start], edges[stop], color=HALO, lw=0, zorder=0, gid="Not checked")
         date_axis(axes, edges, 9)
     bars.tick_params(labelbottom=False)
     bars.xaxis.get_offset_text().set_visible(False)
     curve.tick_params(labelsize=8)
-    kinds = {"Signal": THRESHOLD, "Rare signal": HIGH, "Not checked": HALO}
-    handles = [Patch(color=colour, label=label) for label, colour in kinds.items()]
+    key = {"Signal": THRESHOLD, "Rare signal": HIGH, "Not checked": HALO}
+    handles = [Patch(color=colour, label=label) for label, colour in key.items()]
     figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False, fontsize=8)
     return figure
 

@@ -47,7 +47,7 @@ class _Searches(Candidates):
 
     def outside(self, barred: Bools) -> Iterator[Zone]:
         if len(self.search.objectives) == 2:
-            yield from self.search.best_outside(self.cases, barred, self.key, int(barred.sum()))
+            yield from self.search.best_outside(self.cases, barred, self.key, 0)
             return
         barred = barred.copy()
         first = math.inf

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import zlib
 
 import numpy as np
 
@@ -87,4 +88,8 @@ class GeneticSearch(PenalisedSearch):
         return zones
 
     def best_outside(self, cases: Floats, barred: Bools, key: int, number: int) -> list[Zone]:
+        if len(self.objectives) == 2:
+            # A front's random numbers come from the map itself, so that no outline depends on the seed.
+            key = zlib.crc32(cases.astype("<f4").tobytes())
+            number = int(barred.sum())
         return self._evolve(self._arena_for(cases, barred), key, number)

@@ -7,8 +7,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import shapely
 
 from ...arrays import texts
+from ...errors import first_few
 from ...inference.adjusted_risk import AdjustedRisk
 from ...inference.rates import rate_in
 from ...models.catalogue import difference_model_of
@@ -39,6 +41,9 @@ _WHOLE = {
     "gini",
     "within",
     "on_trend",
+    "chosen",
+    "by_merit",
+    "n_cuts",
 }
 # The order that the space-time scan's fields were released in, for the scripts that go by position.
 _DATED_ORDER = (
@@ -204,6 +209,29 @@ def _verdict_columns(result: ScanResult) -> dict[str, Any]:
     }
 
 
+def _outline_columns(job: Job, result: ScanResult) -> dict[str, Any]:
+    """Returns which of a front's outlines is chosen, and the disconnection nodes of those in one piece."""
+    areas = result.study.areas
+    regularity = regularity_of(job, result)
+    counts = []
+    names: list[str | None] = []
+    spots: list[str | None] = []
+    for cluster in result.clusters:
+        cuts = None
+        if regularity and regularity.measure(cluster.members)["pieces"] == 1:
+            cuts = regularity.cut_areas(cluster.members)
+        counts.append(math.nan if cuts is None else len(cuts))
+        if cuts is None or not len(cuts) or job.has_people:
+            names.append(None)
+            spots.append(None)
+            continue
+        names.append(first_few(map(areas.name, cuts)))
+        inside = shapely.get_coordinates(shapely.point_on_surface(areas.geometries[cuts]))
+        spots.append("MULTIPOINT({})".format(",".join(f"({x:.7g} {y:.7g})" for x, y in inside)))
+    columns = {name: _column(name, list(result.column(name))) for name in ("chosen", "by_merit")}
+    return {**columns, "n_cuts": _column("n_cuts", counts), "cuts": texts(names), "cuts_at": texts(spots)}
+
+
 def cluster_columns(job: Job, result: ScanResult) -> dict[str, Any]:
     """Returns the fields of CLUSTERS. New ones follow the released ones, for scripts that go by position."""
     result = result.with_places
@@ -217,6 +245,7 @@ def cluster_columns(job: Job, result: ScanResult) -> dict[str, Any]:
     }
     if is_of_risks and not result.history:
         factor = publishing.basis_of(job, result).factor
-        return {**columns, **standardised_columns(job, result.study, result.clusters, factor)}
+        columns.update(standardised_columns(job, result.study, result.clusters, factor))
+        return {**columns, **(_outline_columns(job, result) if result.is_front else {})}
     order = _DATED_ORDER if is_of_risks else _OTHER_ORDER
     return {**{name: columns[name] for name in order if name in columns}, **columns}

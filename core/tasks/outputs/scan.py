@@ -23,6 +23,7 @@ from ...sharing.summary import Summary, summarise
 from ..requests.job import Job, Outputs
 from . import publishing
 from .area_fields import members_table, periods_table, scan_areas, smoothed_risks
+from .charts import first_site_chart, front_run
 from .cluster_fields import cluster_columns
 from .cluster_rows import breakdown_table, windows_table
 from .tables import dissolved, rows_of
@@ -74,15 +75,17 @@ def _report(
     basis = publishing.basis_of(job, result)
     shading = shown_shading(result, job.has_personal_values)
     shown = without_small_categories(result) if job.has_personal_values else result
+    rows = rows_of(columns)
     view = ScanView(
         shown,
         columns,
-        rows_of(columns),
+        rows,
         summary,
         basis,
         publishing.describe_links(job, result),
         shading,
         risks(),
+        front_run(job, result, rows) if result.is_front else None,
     )
     made = scan_report(view, own() if result.clusters else ())
     return replace(made, methods=joined([made.methods, publishing.describe_inputs(job)]))
@@ -125,6 +128,7 @@ def scan_outputs(
             result, _summary(job, result, columns()), job.has_people
         ),
         "AREAS": lambda: scan_areas(job, result, shading, by_area(), risks()),
+        "CHART": lambda: first_site_chart(job, front_run(job, result, rows_of(columns()))),
         "MEMBERS": partial(members_table, result.with_places, shading),
         "WINDOWS": lambda: windows_table(
             result, {name: columns()[name] for name in ("finding", "is_high") if shading}

@@ -28,7 +28,8 @@ from ...sharing.provenance import provenance
 from ...spec import ScanSpec, Timing
 from ...study import AreaMap, Study
 
-# By output name: a number, or a function that makes a Table, a Report or files by name if the user wants it.
+# By output name: a number, or a function that makes a Table, a Report, a file or files by name if the user
+# wants it.
 Outputs = dict[str, Any]
 
 _OF_THE_CASES = ("cs_cases", "cs_ratio", "cs_rr", "cs_rate", "cs_asr", "cs_smooth", "cs_exceed")
@@ -84,6 +85,7 @@ class Job:
         self.until_delivered = ExitStack()
         self.awaits_delivery = False
         self.wanted: list[str] = request.get("wanted", [])
+        self.formats: dict[str, str] = request.get("formats", {})  # of the charts that are wanted
         self.tables: dict[str, Any] = request.get("tables", {})  # what QGIS read of files that are no layers
         self.about: dict[str, Any] = {}  # what the layers' styles and metadata need to know of the run
         self.regressions: dict[str, Study] = {}  # by data set, each study that has covariates

@@ -15,25 +15,25 @@ from ...inference.montecarlo import out_of_reach
 from ...inputs.tables.ids import as_text
 from ...inputs.tables.numbers import read_numbers, require_present
 from ...messages import joined
-from ...report.document import Report, Section
+from ...report.document import Section
 from ...results import Nulls, Table
 from ...sharing.findings import is_of_people
 from .job import Job, Layer, Outputs
 
-_REMEDY = "Give the CLUSTERS and NULLS outputs of one scan, unedited."
+REMEDY = "Give the CLUSTERS and NULLS outputs of one scan, unedited."
 
 
-def _numbers(layer: Layer, name: str) -> Floats:
+def numbers_in(layer: Layer, name: str) -> Floats:
     subject = f"Field '{name}' of {layer.parameter}"
-    values = read_numbers(layer.field(name, _REMEDY), subject, layer.features, "point")
-    return require_present(values, subject, layer.features, _REMEDY)
+    values = read_numbers(layer.field(name, REMEDY), subject, layer.features, "point")
+    return require_present(values, subject, layer.features, REMEDY)
 
 
-def _read_nulls(layer: Layer, objectives: tuple[str, ...]) -> Nulls:
-    columns = {name: _numbers(layer, name) for name in ("replicate", "n_areas", *objectives)}
-    columns.update({"tail_scale": _numbers(layer, "tail_scale")} if layer.has("tail_scale") else {})
+def read_nulls(layer: Layer, objectives: tuple[str, ...]) -> Nulls:
+    columns = {name: numbers_in(layer, name) for name in ("replicate", "n_areas", *objectives)}
+    columns.update({"tail_scale": numbers_in(layer, "tail_scale")} if layer.has("tail_scale") else {})
     columns["n_areas"] = columns["n_areas"].astype(np.int64)
-    count = int(_numbers(layer, "replicates").max())
+    count = int(numbers_in(layer, "replicates").max())
     found = len(np.unique(columns["replicate"]))
     points = np.unique(
         np.column_stack([columns[name] for name in ("replicate", *objectives[: 2 * (len(objectives) - 1)])]),
@@ -51,7 +51,7 @@ def _read_nulls(layer: Layer, objectives: tuple[str, ...]) -> Nulls:
 def _by_round(layer: Layer) -> dict[float, Layer]:
     if not layer.has("round"):
         return {1: layer}
-    rounds = _numbers(layer, "round")
+    rounds = numbers_in(layer, "round")
     return {at: layer.take(np.flatnonzero(rounds == at)) for at in np.unique(rounds)}
 
 
@@ -64,16 +64,16 @@ class StoredRun:
         table = job.layers["NULLS"]
         self.alpha: float = job["ALPHA"]
         require_range("ALPHA", self.alpha, 1e-9, 0.5)
-        table.field("replicate", _REMEDY)
+        table.field("replicate", REMEDY)
         if not table.features:
-            raise InputError(f"NULLS is empty. {_REMEDY}")
+            raise InputError(f"NULLS is empty. {REMEDY}")
         ours, theirs = (
-            sorted(set(map(str, layer.field("run", _REMEDY)))) for layer in (self._clusters, table)
+            sorted(set(map(str, layer.field("run", REMEDY)))) for layer in (self._clusters, table)
         )
         if len({*ours, *theirs}) > 1:
             raise InputError(
                 f"CLUSTERS ({first_few(ours)}) and NULLS ({first_few(theirs)}) come from different runs. "
-                f"{_REMEDY}"
+                f"{REMEDY}"
             )
         self.objectives = objectives_among(name.lower() for name in table.fields)
         if fronts and len(self.objectives) == 1:
@@ -83,7 +83,7 @@ class StoredRun:
             )
         if not fronts and len(self.objectives) == 2:
             raise InputError("These tables hold Pareto fronts. Use 'attainment' or 'paretostrips' on them.")
-        self._rounds = {at: _read_nulls(part, self.objectives) for at, part in _by_round(table).items()}
+        self._rounds = {at: read_nulls(part, self.objectives) for at, part in _by_round(table).items()}
         self._round = self._optional("round", np.ones(len(self._clusters.features)))
         if lacking := sorted({1, *self._round} - set(self._rounds)):
             raise InputError(
@@ -95,7 +95,7 @@ class StoredRun:
 
     def __getitem__(self, name: str) -> Floats:
         """A column of CLUSTERS, in the table's own order."""
-        return _numbers(self._clusters, name)
+        return numbers_in(self._clusters, name)
 
     def _optional(self, name: str, otherwise: Floats) -> Floats:
         """A column that only some scans fill, and that release 1.0.0 did not write."""
@@ -181,13 +181,12 @@ class StoredRun:
         column[self._rows] = values
         return column
 
-    def outputs(self, columns: Mapping[str, Any], p_values: Floats, report: Callable[[], Report]) -> Outputs:
+    def outputs(self, columns: Mapping[str, Any], p_values: Floats) -> Outputs:
         return {
             "OUTPUT": lambda: Table(
                 {name: self._with_places(name, values) for name, values in columns.items()},
                 extends="CLUSTERS",
             ),
-            "REPORT": report,
             "LLR": self.best(self["llr"], 0.0),
             "P_VALUE": self.best(p_values, 1.0),
             "N_SIGNIFICANT": int(np.count_nonzero(p_values <= self.alpha)),

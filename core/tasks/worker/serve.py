@@ -78,6 +78,8 @@ def _reply(request: dict[str, Any], job: Any, outputs: dict[str, Any]) -> dict[s
         made = outputs[name]()
         if isinstance(made, Table):
             reply[name] = encode(finished(made, job))
+        elif isinstance(made, bytes):
+            reply[name] = {"content": base64.b64encode(made).decode()}
         elif isinstance(made, dict):  # the files of a folder
             reply[name] = {file: base64.b64encode(content).decode() for file, content in made.items()}
         else:

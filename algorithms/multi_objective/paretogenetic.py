@@ -10,8 +10,9 @@ from ..parameters import definitions as d
 
 
 class ParetoGeneticScan(Algorithm):
-    title = tr("Specialist: multi-objective genetic scan")
-    keywords = tr("pareto,front,irregular,nsga")
+    title = tr("Find connected clusters, by strength and shape")
+    short_title = tr("Multi-objective genetic scan")
+    keywords = tr("pareto,front,multi-objective,genetic,irregular,nsga")
     answers = tr("Which connected clusters give the best trade-off between strength and regularity?")
     needs = common.polygons_needed()
     reading = common.reading_sites()

@@ -10,8 +10,9 @@ from ..parameters import definitions as d
 
 
 class ParetoCircularScan(Algorithm):
-    title = tr("Specialist: multi-objective circular scan")
-    keywords = tr("pareto,front,occupation,selective")
+    title = tr("Find clusters in patches, by strength and roundness")
+    short_title = tr("Multi-objective circular scan")
+    keywords = tr("pareto,front,multi-objective,circular,occupation,selective")
     answers = tr(
         "Which clusters give the best trade-off between strength and roundness? They may be "
         "irregular, or in pieces."
@@ -24,7 +25,7 @@ class ParetoCircularScan(Algorithm):
             "The shares of the areas in the selective sets, as in 1,0.5,0.1. Empty: halving down to one area."
         )
         fronts = tr(
-            "The front of each selective set; 'cluster' marks the points that are on the global front, and "
+            "The front of each selective set; 'cluster' marks the points that are outlines of site 1, and "
             "'knee' its own large jumps."
         )
         return [

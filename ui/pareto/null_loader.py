@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsFeatureRequest, QgsTask, QgsVectorLayerFeatureSource
 
-from ..algorithms.reading.attributes import plain
-from ..core.inference.cloud import NullCloud
-from ..core.inference.fronts import NullFronts
-from ..processing_provider.translation import tr
+from ...algorithms.reading.attributes import plain
+from ...core.inference.cloud import NullCloud
+from ...core.inference.fronts import NullFronts
+from ...processing_provider.translation import tr
 
 
 class NullLoader(QgsTask):

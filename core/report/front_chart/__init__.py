@@ -1,0 +1,1 @@
+"""The chart of a Pareto front, laid out once for the panel and for figures."""

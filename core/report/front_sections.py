@@ -1,0 +1,170 @@
+"""The sections of a report on Pareto fronts, from the rows of CLUSTERS."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..inference.fronts import OBJECTIVE_LABELS
+from ..inference.strips import Strips
+from ..messages import Message, joined, plural, say
+from ..sharing.findings import Row, figure_in, finding_of
+from ..sharing.fronts import Site, number_of, outline_of
+from .chance import WHICH_P
+from .document import Fold, Section, Unbroken
+from .front_chart.figure import plot_figure, report_figure
+from .front_chart.plot import MOST_SERIES, Plot, Series
+from .front_run import FrontRun
+
+_SITES_DRAWN = 6
+_FIGURES = {
+    "n_areas": "Areas",
+    "observed": "Cases",
+    "expected": "Expected",
+    "rate": "Rate",
+    "rr_adj": "Relative risk, allowing for the search",
+    "rr_low": "From",
+    "rr_high": "To",
+    "p_value": "Adjusted p",
+    "p_patchy": "Patchy p",
+}
+_POINTWISE = {
+    "p_attain": "Attainment p",
+    "p_gumbel": "Gumbel p",
+    "p_strip": "Strip p",
+    "p_in_strip": "Counted strip p",
+    "p_isoline": "Isoline p",
+    "iso_rank": "Isoline rank",
+}
+
+
+def _table(rows: Sequence[Row], titles: Mapping[str, str]) -> dict[str, Any]:
+    """Returns the columns that some row has."""
+    columns = {title: [figure_in(row, field) for row in rows] for field, title in titles.items()}
+    filled = {title: cells for title, cells in columns.items() if any(cell is not None for cell in cells)}
+    return {"Outline": [Unbroken(number_of(row)) for row in rows], **filled}
+
+
+def _objectives(site: Site) -> dict[str, str]:
+    return {"llr": "LLR", **{name: OBJECTIVE_LABELS[name] for name in site.objectives if name != "llr"}}
+
+
+def _data(sites: Sequence[Site]) -> dict[str, Any]:
+    rows = [row for site in sites for row in site.outlines]
+    fields = ("site", "outline", "chosen", "knee", "n_areas", *sites[0].objectives, "p_value", "log10_pg")
+    return {field: [row.get(field) for row in rows] for field in fields}
+
+
+def _folds(site: Site) -> list[Fold]:
+    rows = sorted(site.outlines, key=outline_of)
+    figures = _table(rows, _FIGURES)
+    places = {"Place": [finding_of(0, row).name for row in rows]} if site.name else {}
+    shapes = {
+        **_objectives(site),
+        **{name: OBJECTIVE_LABELS[name] for name in ("compact", "connect", "cohesion")},
+    }
+    return [
+        Fold(
+            plural("Table of {count} outline", "Table of {count} outlines", len(rows)),
+            {"Outline": figures.pop("Outline"), **places, **figures},
+        ),
+        Fold("Their strength and shape", _table(rows, shapes)),
+        Fold("Their pointwise p-values", _table(rows, _POINTWISE)),
+    ]
+
+
+def _how_chosen(site: Site, alpha: float) -> Message:
+    cluster = site.cluster
+    chosen = number_of(cluster)
+    if len(site.outlines) == 1:
+        return say(
+            "Outline {chosen} is the only one here that no other beats in both objectives.", chosen=chosen
+        )
+    how = say("Outline {chosen} is the one that chance is least likely to reach.", chosen=chosen)
+    if outline_of(cluster) > 1:
+        how = say(
+            "Outline {chosen} was chosen by the analyst; the scan's own is {site}.1.",
+            chosen=chosen,
+            site=site.number,
+        )
+    elif figure_in(cluster, "by_merit"):
+        how = say(
+            "This front lies beyond every null front, so chance cannot rank its outlines. Outline {chosen} "
+            "was chosen by a fixed rule, for the best balance of strength and regularity.",
+            chosen=chosen,
+        )
+    equals = sum(row["p_value"] <= cluster["p_value"] for row in site.outlines) - 1
+    as_significant = plural(
+        "One other outline is as significant.", "{count} other outlines are as significant.", equals
+    )
+    return joined(
+        [
+            how,
+            as_significant if equals and cluster["p_value"] <= alpha else "",
+            say("They all overlap: they are alternatives, not separate findings."),
+        ]
+    )
+
+
+def site_sections(run: FrontRun) -> list[Section]:
+    sections = []
+    for at, site in enumerate(run.sites):
+        title = joined([say("Site {site:d}", site=site.number), site.name], ": ")
+        figure = report_figure(run.front(site)) if at < _SITES_DRAWN and len(site.outlines) > 1 else None
+        sections.append(
+            Section(title, _how_chosen(site, run.alpha), figure, folds=_folds(site), data=_data([site]))
+        )
+    return sections
+
+
+def _all_sites(run: FrontRun, stars: Sequence[int]) -> list[Series]:
+    objectives = run.sites[0].objectives
+    series = [
+        replace(Series.of(site, objectives, f"Site {site.number}"), stars=[star])
+        for site, star in zip(run.sites, stars)
+    ]
+    if len(series) <= MOST_SERIES:
+        return series
+    later = series[MOST_SERIES - 1 :]
+    starts = np.cumsum([0, *(len(each.points) for each in later)])
+    points = np.concatenate([each.points for each in later])
+    together = Series(
+        "Later sites", points, [start + each.stars[0] for start, each in zip(starts, later)], is_front=False
+    )
+    return [*series[: MOST_SERIES - 1], together]
+
+
+def cloud_sections(run: FrontRun) -> list[Section]:
+    """Returns every site's front against chance, where the run has its null fronts."""
+    if not (run.cloud and run.sites):
+        return []
+    series = _all_sites(run, [site.chosen for site in run.sites])
+    plot = Plot.wide(run.sites[0].objectives, series, run.cloud)
+    plot = replace(plot, isolines=run.cloud.reaching(np.concatenate([each.points for each in series])))
+    note = say(
+        "Grey: the fronts of {count} maps on which cases fell at random. Points beyond the thick dashed line "
+        "are significant. Thin lines are pointwise p-values: solid where the null maps reach them, dotted "
+        "where a Gumbel fit extends them.",
+        count=run.cloud.count,
+    )
+    figure = plot_figure(plot, "Chosen outline")
+    return [Section("The front against chance", joined([note, WHICH_P]), figure, data=_data(run.sites))]
+
+
+def isolines_sections(run: FrontRun, strips: Strips) -> list[Section]:
+    if not (run.cloud and run.sites):
+        return []
+    ranks = [[row["iso_rank"] for row in site.outlines] for site in run.sites]
+    series = _all_sites(run, [int(np.argmin(own)) for own in ranks])
+    first, second = np.concatenate([each.points for each in series]).T
+    plot = Plot.wide(run.sites[0].objectives, series, run.cloud)
+    plot = replace(plot, isolines=strips.isolines(first, second, run.cloud.levels), has_threshold=False)
+    note = (
+        "The strips' Gumbel fits, joined into lines of equal pointwise p-value. The star is each site's "
+        "point that lies farthest beyond them. They rank the points; they do not test the front."
+    )
+    data = {**_data(run.sites), "iso_rank": [rank for own in ranks for rank in own]}
+    return [Section("Isolines from the strips", note, plot_figure(plot, "Best by the isolines"), data=data)]

@@ -1,0 +1,114 @@
+"""How regular each site's outline is, in figures, in words and on a map."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..messages import Message, joined, plural, say
+from ..sharing.findings import Row, figure_in
+from ..sharing.fronts import number_of
+from ..sharing.searched import read_record
+from .canvas import bare, drawable, new_figure
+from .document import Section, Unbroken
+from .front_chart.outline_maps import OutlineMaps
+from .front_run import FrontRun
+
+_MAPPED = 12  # sites
+_ASPECT = 0.85
+_MEANING = say(
+    "Each runs from 0 to 1. Compactness is 1 for a disc and 0.79 for a square. Connectivity is the share of "
+    "the borders that so many areas could have with each other. A disconnection node is an area without "
+    "which the outline would fall apart; cohesion is 1 with no such node, and falls when they expect few "
+    "cases or join large parts."
+)
+
+
+def _of_compactness(value: float | None) -> str:
+    if value is None:
+        return ""
+    if value >= 0.6:
+        return say("It is compact.")
+    return (
+        say("It is somewhat drawn out or ragged.") if value >= 0.35 else say("It is long, thin or scattered.")
+    )
+
+
+def _of_connectivity(value: float | None) -> str:
+    if value is None:
+        return ""
+    if value >= 0.7:
+        return say("Its areas border many of each other.")
+    return (
+        say("Its areas border some of each other.")
+        if value >= 0.5
+        else say("Its areas hang together by few borders.")
+    )
+
+
+def _of_cohesion(row: Row) -> str:
+    cohesion = figure_in(row, "cohesion")
+    if (pieces := figure_in(row, "pieces") or 1) > 1:
+        return say("It is in {count} separate pieces, so it has no cohesion.", count=pieces)
+    if cohesion is None:
+        return ""
+    count = figure_in(row, "n_cuts")
+    if count == 0 or (cohesion == 1 and count is None):
+        return say("No single area holds it together.")
+    nodes = say("It has disconnection nodes.")
+    if count and row.get("cuts"):
+        nodes = plural(
+            "It would fall apart without {names}.",
+            "It would fall apart without any of {names}.",
+            count,
+            names=row["cuts"],
+        )
+    if cohesion >= 0.7:
+        return joined([nodes, say("That is no weak link: little would be cut off.")])
+    return joined([nodes, say("Such a link is weak, so the outline may join separate places.")])
+
+
+def _in_words(row: Row) -> Message:
+    count = figure_in(row, "n_areas") or 0
+    sentences = [_of_compactness(figure_in(row, "compact"))]
+    if count == 1:
+        sentences.append(say("It is one area, so its connectivity and cohesion are 1 and say nothing."))
+    else:
+        sentences += [_of_connectivity(figure_in(row, "connect")) if count > 2 else "", _of_cohesion(row)]
+    if count > 1 and str(int(count)) == read_record(row.get("searched")).get("areas"):
+        sentences.append(say("It has as many areas as the scan allowed, so the cluster may be larger."))
+    return joined(sentences)
+
+
+def _small_maps(run: FrontRun, maps: OutlineMaps) -> tuple[Any, int]:
+    """Returns the figure, and the number of nodes that it marks."""
+    sites = run.sites[:_MAPPED]
+    columns = 4 if len(sites) > 6 else 3
+    rows = -(-len(sites) // columns)
+    figure, panels = new_figure(rows, columns, height=rows * (8.4 * _ASPECT / columns + 0.35))
+    for axes in panels:
+        bare(axes)
+    marked = 0
+    for axes, site in zip(panels, sites):
+        position = site.positions[site.chosen]
+        maps.draw(axes, [position], maps.view_of([position], _ASPECT))
+        marked += maps.mark_cuts(axes, position, site.cluster)
+        maps.add_scale_bar(axes)
+        title = f"Site {site.number}"
+        axes.set_title(drawable(f"{title}: {site.name}" if site.name else title, title), fontsize=8)
+    return figure, marked
+
+
+def shapes_section(run: FrontRun) -> Section:
+    clusters = [site.cluster for site in run.sites]
+    titles = {"n_areas": "Areas", "compact": "Compactness", "connect": "Connectivity", "cohesion": "Cohesion"}
+    table = {
+        "Site": [site.number for site in run.sites],
+        "Outline": [Unbroken(number_of(row)) for row in clusters],
+        **{title: [figure_in(row, field) for row in clusters] for field, title in titles.items()},
+        "What they say": list(map(_in_words, clusters)),
+    }
+    figure, marked = _small_maps(run, run.maps) if run.maps else (None, 0)
+    notes = [say("A cross marks a disconnection node.") if marked else "", _MEANING]
+    if all(figure_in(row, "connect") is None for row in clusters):
+        notes.append(say("Points have no borders, so these figures need LINKS."))
+    return Section("The shape of each site's outline", joined(notes), figure, table, whole_table=True)
