@@ -8,6 +8,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from clusterscan.processing_provider.provider import ClusterScanProvider
+from qgis.analysis import QgsNativeAlgorithms
 from qgis.core import (
     QgsApplication,
     QgsProcessingModelAlgorithm,
@@ -46,12 +47,14 @@ MODELS: dict[str, list[tuple[str, list[str], dict[str, Any], dict[str, str]]]] =
             "paretogenetic",
             ["CASES", "POPULATION", "REPLICATES"],
             {"INPUT": "@INPUT", "ID_FIELD": "@ID_FIELD", "LINKS": "neighbours.OUTPUT"},
-            {
-                "AREAS": "Areas",
-                "NULLS": "Null replicates",
-                "REPORT": "Report of the scan",
-                "N_SITES": "N_SITES",
-            },
+            {"AREAS": "Areas", "REPORT": "Report of the scan", "N_SITES": "N_SITES"},
+        ),
+        # The scan's own NULLS could not be skipped, and commands written for release 1.2 do not name it.
+        (
+            "native:extractbyexpression",
+            [],
+            {"INPUT": "paretogenetic.NULLS", "EXPRESSION": "false"},
+            {"FAIL_OUTPUT": "Null replicates"},
         ),
         (
             "attainment",
@@ -65,7 +68,7 @@ MODELS: dict[str, list[tuple[str, list[str], dict[str, Any], dict[str, str]]]] =
             "paretogenetic",
             ["INPUT", "CASES", "POPULATION", "REGULARITY", "REPLICATES"],
             {},
-            {"AREAS": "Areas", "NULLS": "Null replicates", "REPORT": "Report of the scan"},
+            {"AREAS": "Areas", "NULLS": "Nulls", "REPORT": "Report of the scan"},
         ),
         (
             "choose",
@@ -120,6 +123,8 @@ MODELS: dict[str, list[tuple[str, list[str], dict[str, Any], dict[str, str]]]] =
         ),
     ],
 }
+# QGIS does not make an output that the user skips, even where a later step needs it.
+NEEDED_LATER = {"Multi-objective study": ("paretogenetic.AREAS", "paretogenetic.NULLS", "choose.OUTPUT")}
 
 
 def source_of(value: Any) -> Any:
@@ -132,8 +137,9 @@ def source_of(value: Any) -> Any:
 
 def build(title: str) -> Any:
     model = QgsProcessingModelAlgorithm(title, "Cluster Scan examples", "clusterscan")
-    for row, (name, asked, inputs, outputs) in enumerate(MODELS[title]):
-        step = QgsProcessingModelChildAlgorithm(f"clusterscan:{name}")
+    for row, (algorithm, asked, inputs, outputs) in enumerate(MODELS[title]):
+        provider, _, name = algorithm.rpartition(":")
+        step = QgsProcessingModelChildAlgorithm(f"{provider or 'clusterscan'}:{name}")
         step.setChildId(name)
         step.setDescription(step.algorithm().displayName())
         step.setPosition(QPointF(480, 150 + 220 * row))
@@ -154,6 +160,8 @@ def build(title: str) -> Any:
             boxes[label] = QgsProcessingModelOutput(label, label)
             boxes[label].setChildId(name)
             boxes[label].setChildOutputName(output)
+            boxes[label].setDefaultValue("TEMPORARY_OUTPUT" if provider else None)
+            boxes[label].setMandatory(f"{name}.{output}" in NEEDED_LATER.get(title, ()))
             boxes[label].setPosition(QPointF(800, 190 + 220 * row + 60 * at))
         step.setModelOutputs(boxes)
         model.addChildAlgorithm(step)
@@ -174,6 +182,7 @@ def main() -> None:
     provider = ClusterScanProvider()
     application.initQgis()
     application.processingRegistry().addProvider(provider)
+    application.processingRegistry().addProvider(QgsNativeAlgorithms())
     for title in MODELS:
         save(build(title), FOLDER / (re.sub(r"\W+", "_", title.lower()) + ".model3"))
 

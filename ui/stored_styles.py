@@ -31,10 +31,14 @@ def store(layer: Any) -> bool:
     shown = manager.currentStyle()
     names = [*(name for name in manager.styles() if name != shown), shown]
     titles = [name if len(names) > 1 else _OURS for name in names]
+    save = getattr(layer, "saveStyleToDatabaseV2", None) or layer.saveStyleToDatabase
     for name, title in zip(names, titles):
         # QGIS would ask, in a dialog, before it replaced a style of the same name.
         if title not in users:
             manager.setCurrentStyle(name)
-            layer.saveStyleToDatabase(title, _OURS, name == shown and not users, "")
+            save(title, _OURS, name == shown and not users, "")
     manager.setCurrentStyle(shown)
-    return set(titles) <= {name for _, name, _ in _own_styles(layer)}
+    kept = {name for _, name, _ in _own_styles(layer)}
+    # Saving changes the file's journal, and readers that were open before would find no features.
+    layer.reload()
+    return kept.issuperset(titles)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -174,8 +175,13 @@ class Writer:
 
     def _open(self, name: str, fields: QgsFields, kind: Any, crs: Any, destination: str) -> tuple[Any, str]:
         """Returns the sink and the output's id."""
+        arguments = self._parameters, name, self._context, fields, kind, crs
+        if destination.startswith("ogr:"):
+            # QGIS 3.22 fails at its first try to add a layer to a GeoPackage that is open.
+            with suppress(QgsProcessingException):
+                return self._algorithm.parameterAsSink(*arguments)
         if not destination.lower().endswith(".dbf"):
-            return self._algorithm.parameterAsSink(self._parameters, name, self._context, fields, kind, crs)
+            return self._algorithm.parameterAsSink(*arguments)
         # QGIS's own sink would make a shapefile, under another name.
         options = QgsVectorFileWriter.SaveVectorOptions()
         options.driverName = "DBF file"

@@ -113,7 +113,6 @@ def as_csv(figure: Any, table: Mapping[str, Any] | None) -> bytes:
 def as_svg(figure: Any) -> bytes:
     """Returns a figure that has been drawn before. Maps beside its charts are pictures within it."""
     figure.set_layout_engine("none")
-    if any(axes.get_xlabel() or axes.get_ylabel() for axes in figure.axes):
-        for axes in figure.axes:
-            axes.set_rasterized(not axes.axison and axes.has_data())
+    for axes in figure.axes:
+        axes.set_rasterized(not axes.axison and axes.has_data())
     return saved(figure, "svg")

@@ -16,10 +16,10 @@ from .front_run import FrontRun
 _MAPPED = 12  # sites
 _ASPECT = 0.85
 _MEANING = say(
-    "Each runs from 0 to 1. Compactness is 1 for a disc and 0.79 for a square. Connectivity is the share of "
-    "the borders that so many areas could have with each other. A disconnection node is an area without "
-    "which the outline would fall apart; cohesion is 1 with no such node, and falls when they expect few "
-    "cases or join large parts."
+    "Each figure runs from 0 to 1. Compactness is 1 for a disc and 0.79 for a square. Connectivity is the "
+    "share of the borders that so many areas could have with each other. A disconnection node is an area "
+    "without which the outline would fall apart; cohesion is 1 with no such node, and falls when they expect "
+    "few cases or join large parts."
 )
 
 
@@ -62,9 +62,12 @@ def _of_cohesion(row: Row) -> str:
             count,
             names=row["cuts"],
         )
-    if cohesion >= 0.7:
-        return joined([nodes, say("That is no weak link: little would be cut off.")])
-    return joined([nodes, say("Such a link is weak, so the outline may join separate places.")])
+    if cohesion < 0.7:
+        return joined([nodes, say("Such a link is weak, so the outline may join separate places.")])
+    if (count or 0) > max(float(row["n_areas"]) / 3, 2):
+        chain = say("So it is a chain. Its cohesion is high only because those areas expect many cases.")
+        return joined([nodes, chain])
+    return joined([nodes, say("That is no weak link: little would be cut off.")])
 
 
 def _in_words(row: Row) -> Message:
@@ -108,7 +111,7 @@ def shapes_section(run: FrontRun) -> Section:
         "What they say": list(map(_in_words, clusters)),
     }
     figure, marked = _small_maps(run, run.maps) if run.maps else (None, 0)
-    notes = [say("A cross marks a disconnection node.") if marked else "", _MEANING]
+    notes = [_MEANING, say("A cross marks each such node.") if marked else ""]
     if all(figure_in(row, "connect") is None for row in clusters):
         notes.append(say("Points have no borders, so these figures need LINKS."))
     return Section("The shape of each site's outline", joined(notes), figure, table, whole_table=True)

@@ -130,6 +130,7 @@ def test_methods_holds_only_public_functions_and_tasks_has_one_for_each_algorith
     groups = (
         "begin_here",
         "scans",
+        "multi_objective",
         "other_data",
         "inference",
         "general_tests",

@@ -33,7 +33,7 @@ EXAMPLES = {
     "sensitivity": {**QUICK, "METHODS": ["circular", "elliptic"], "CAPS": "50,10"},
     **dict.fromkeys(("annealing", "turnbull", "tango", "choynowski", "riskmap"), QUICK),
     **dict.fromkeys(("montecarlo", "gumbel", "datadriven", "bulletin"), "circular"),
-    **dict.fromkeys(("paretostrips", "attainment"), "paretocircular"),
+    **dict.fromkeys(("paretostrips", "attainment", "choose", "paretochart"), "paretocircular"),
     **{name: {**COUNTS, "K": "60,120"} for name in ("besagnewell", "cuzickedwards")},
     **dict.fromkeys(("score", "stone"), FOCUSED),
     "focusedbesagnewell": {**FOCUSED, "K": "100"},

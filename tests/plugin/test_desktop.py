@@ -1,5 +1,6 @@
 """The Pareto panel and the first-run prompt, driven by real mouse and key events."""
 
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -7,11 +8,11 @@ from pathlib import Path
 import pytest
 from clusterscan.ui.desktop import Desktop
 from examples import COUNTS
-from layers import opened, run, wait_until
+from layers import opened, rows, run, wait_until
 from qgis.core import QgsProject
 from qgis.gui import QgsHighlight, QgsMapCanvas, QgsMessageBar
-from qgis.PyQt.QtCore import QPoint, Qt, pyqtSignal
-from qgis.PyQt.QtGui import QColor, QPalette
+from qgis.PyQt.QtCore import QEvent, QPoint, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QColor, QDesktopServices, QMouseEvent, QPalette
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDockWidget, QFileDialog, QMainWindow, QPushButton
 from shared_data import ROOT
@@ -74,7 +75,7 @@ def panel(desktop, files):
 
 
 def click(chart, index):
-    QTest.mouseClick(chart, LEFT, pos=chart.pixels(*chart.xy.T)[index].toPoint())
+    QTest.mouseClick(chart, LEFT, pos=chart.marker(index).toPoint())
 
 
 def test_clicks_and_arrow_keys_walk_the_front_and_the_map_follows(desktop, panel):
@@ -83,7 +84,7 @@ def test_clicks_and_arrow_keys_walk_the_front_and_the_map_follows(desktop, panel
     def assert_shows(index):
         point = panel.points[index]
         assert (panel.chart.current, panel.layer.selectedFeatureIds()) == (index, [point["feature"]])
-        assert panel.figures.text().startswith(f"Cluster {point['cluster']}: {point['n_areas']} areas")
+        assert panel.figures.text().startswith(f"Outline 1.{point['outline']}: {point['n_areas']} areas")
         assert desktop[0].highlights() == [panel.highlight]
 
     click(panel.chart, last)
@@ -141,6 +142,72 @@ def test_the_panel_goes_site_by_site_and_names_them(panel):
     assert shown["name"] in panel.figures.text()
     panel.layer.selectByExpression('"cluster" = 1')
     assert panel.sites.currentIndex() == 0
+
+
+def send(chart, kind, spot, buttons=Qt.MouseButton.NoButton):
+    """QTest moves the real pointer, which a screen that does not exist lacks."""
+    chart.event(QMouseEvent(kind, spot, buttons, buttons, Qt.KeyboardModifier.NoModifier))
+
+
+def test_every_outline_can_be_pointed_at_and_is_previewed_without_being_selected(desktop, panel):
+    for index, point in enumerate(panel.points):
+        send(panel.chart, QEvent.Type.MouseMove, panel.chart.marker(index))
+        assert panel.figures.text().startswith(f"Outline 1.{point['outline']}:")
+        assert (desktop[0].highlights(), panel.layer.selectedFeatureIds()) == ([panel.preview], [])
+    panel.chart.event(QEvent(QEvent.Type.Leave))
+    assert desktop[0].highlights() == []
+    assert panel.figures.text().startswith("Outline 1.1:")
+
+
+def test_zoom_pan_and_fit(panel):
+    chart = panel.chart
+    whole = chart.drawing.spots(chart.xy)
+    chart.zoom(2, whole[0])
+    close = chart.drawing.spots(chart.xy)
+    assert close[1] - close[0] == pytest.approx(2 * (whole[1] - whole[0]), rel=0.1, abs=0.1)
+    start = chart.marker(0)
+    send(chart, QEvent.Type.MouseButtonPress, start, LEFT)
+    send(chart, QEvent.Type.MouseMove, start + QPoint(-30, 0), LEFT)
+    send(chart, QEvent.Type.MouseButtonRelease, start + QPoint(-30, 0), LEFT)
+    assert chart.drawing.spots(chart.xy)[0] == pytest.approx(close[0] - (30, 0))
+    assert chart.current is None
+    chart.fit()
+    assert chart.drawing.spots(chart.xy) == pytest.approx(whole)
+
+
+def test_a_small_map_selects_its_outline(panel):
+    button = panel.thumbnails.buttons[-1]
+    QTest.mouseClick(button, LEFT)
+    assert panel.figures.text().startswith(f"Outline {button.text().split()[0]}:")
+
+
+def test_another_run_is_overlaid_until_it_is_removed(panel):
+    first = panel.layer
+    other = run("paretocircular", **COUNTS, REPLICATES=19, MAX_POPULATION=5, CLUSTERS="memory:")["CLUSTERS"]
+    QgsProject.instance().addMapLayer(other)
+    panel.choose(first)
+    panel.list_overlays()
+    (action,) = panel.overlay_menu.actions()
+    action.setChecked(True)
+    assert len(panel.chart.drawing.markers) == 2
+    QgsProject.instance().removeMapLayer(other)
+    assert len(panel.chart.drawing.markers) == 1
+
+
+def test_use_this_outline_reaches_the_file_and_the_report(desktop, files, tmp_path, monkeypatch):
+    path = shutil.copy(files["CLUSTERS"], tmp_path)
+    QgsProject.instance().addMapLayer(opened(path))
+    panel = desktop[1].panel
+    index = next(at for at, point in enumerate(panel.points) if point["outline"] == 3)
+    assert not panel.use_button.isEnabled()
+    click(panel.chart, index)
+    QTest.mouseClick(panel.use_button, LEFT)
+    assert [(row["site"], row["outline"]) for row in rows(path) if row["chosen"]][:2] == [(1, 3), (2, 1)]
+    assert panel.chart.drawing.plot.series[0].stars == [index]
+    shown = []
+    monkeypatch.setattr(QDesktopServices, "openUrl", shown.append)
+    QTest.mouseClick(panel.report_button, LEFT)
+    assert "Outline 1.3 was chosen by the analyst" in Path(shown[0].toLocalFile()).read_text()
 
 
 def test_the_highlight_goes_with_its_layer_or_the_panel(desktop, panel):

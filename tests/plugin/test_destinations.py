@@ -46,8 +46,11 @@ def inputs_in_files(name, folder):
     example = EXAMPLES[name] if isinstance(EXAMPLES[name], dict) else {}
     points = make_layer("Point?crs=EPSG:32631", "id:string", [("a", "Point(0 0)")])
     file = Path(save(points, folder / "towns.gpkg"))
-    sources = [d.name() for d in algorithm(name).parameterDefinitions() if d.type() == "source"]
+    kinds = {d.name(): d.type() for d in algorithm(name).parameterDefinitions()}
+    sources = [source for source, kind in kinds.items() if kind in ("source", "multilayer")]
     parameters = {**example, **dict.fromkeys(sources, points)}
+    if name == "paretochart":
+        parameters["CHART"] = str(folder / "chart.pdf")
     if name == "bulletin":
         parameters["OUTPUT"] = str(folder / "page.pdf")
     for source in sources:

@@ -51,6 +51,7 @@ def every_output(name, folder):
     names = [definition.name() for definition in algorithm(name).destinationParameterDefinitions()]
     endings = {
         "REPORT": ".html",
+        "CHART": ".pdf",
         "DIAGNOSIS": ".txt",
         "TABLES": "",
         **({"OUTPUT": ".pdf"} if name == "bulletin" else {}),

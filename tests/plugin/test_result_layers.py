@@ -214,3 +214,36 @@ def test_the_dialog_of_qgis_4_2_is_used_and_opens_without_wrappers(has_wrappers,
     assert isinstance(dialog, AlgorithmWidget)
     chosen = AlgorithmDialog.mainWidget(dialog).wrappers["POPULATION"].parameterValue()
     assert (chosen == "population") == has_wrappers
+
+
+def look_of(layer):
+    rules = [(rule.label(), rule.filterExpression(), rule.active()) for rule in legend(layer).values()]
+    return rules, layer.labelsEnabled() and layer.labeling().settings().fieldName
+
+
+@pytest.mark.parametrize("name", ["circular", "paretogenetic"])
+@pytest.mark.parametrize("destination", ["{}/{}.gpkg", "ogr:dbname='{}/both.gpkg' table=\"{}\" (geom)"])
+def test_a_geopackage_reopens_as_it_first_appeared_also_when_written_again(name, destination, tmp_path):
+    files = {output: destination.format(tmp_path, output) for output in ("CLUSTERS", "AREAS")}
+    run(name, **QUICK, **files, DIRECTION="low")
+    made = run(name, **QUICK, **files)
+    first = sorted(map(look_of, loaded(name, **QUICK)), key=str)
+    assert sorted((look_of(opened(made[output])) for output in files), key=str) == first
+
+
+def test_an_open_geopackage_can_still_be_read_after_a_result_has_joined_it(sample, tmp_path):
+    path = save(sample[0], tmp_path / "study.gpkg")
+    layer = QgsProject.instance().addMapLayer(opened(path))
+    run("circular", **{**QUICK, "INPUT": layer}, CLUSTERS=f"ogr:dbname='{path}' table=\"found\" (geom)")
+    assert len(rows(layer)) == 320
+
+
+def test_a_second_run_is_named_by_what_changed_and_is_the_only_one_on_show():
+    loaded(**QUICK)
+    loaded(**QUICK, MAX_POPULATION=10)
+    nodes = QgsProject.instance().layerTreeRoot().findLayers()
+    assert len({node.name() for node in nodes}) == 4
+    for node in nodes:
+        is_new = "run 2, Largest cluster (% of population): 10" in node.name()
+        assert node.isVisible() == node.isExpanded() == is_new
+    assert sum(node.isVisible() for node in nodes) == 2

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from qgis.core import QgsGeometry, QgsRectangle, QgsWkbTypes
+from qgis.core import QgsGeometry, QgsWkbTypes
 from qgis.PyQt.QtCore import QEvent, QPointF, QSize, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QIcon, QPainter, QPen, QPixmap, QTransform
 from qgis.PyQt.QtWidgets import QHBoxLayout, QToolButton, QWidget
@@ -18,8 +18,9 @@ _FILL = "#e2696e"
 _EDGE = "#a32028"
 
 
-def _picture(shape: Any, view: Any, squeeze: float) -> QPixmap:
-    """`squeeze` is how much shorter a unit is from west to east."""
+def _picture(shape: Any, is_in_degrees: bool) -> QPixmap:
+    view = shape.boundingBox()
+    squeeze = math.cos(math.radians(view.center().y())) if is_in_degrees else 1.0
     side = _SIDE * _SHARPER
     scale = 0.92 * side / (max(view.width() * squeeze, view.height()) or 1)
     transform = QTransform().translate(side / 2, side / 2).scale(scale * squeeze, -scale)
@@ -62,17 +63,12 @@ class Thumbnails(QWidget):
             row.addWidget(button, 1, Qt.AlignmentFlag.AlignTop)
 
     def show_outlines(self, outlines: Mapping[int, tuple[str, Any]], is_in_degrees: bool) -> None:
-        """Each has a caption and a shape. They share one scale."""
+        """Each has a caption and a shape. It fills its picture, since the map shows its size."""
         outlines = {at: outline for at, outline in outlines.items() if not outline[1].isNull()}
         self._shown = list(outlines)
-        boxes = [shape.boundingBox() for _, shape in outlines.values()]
-        view = QgsRectangle(boxes[0]) if boxes else QgsRectangle()
-        for box in boxes:
-            view.combineExtentWith(box)
-        squeeze = math.cos(math.radians(view.center().y())) if is_in_degrees and boxes else 1.0
         for button, (caption, shape) in zip(self.buttons, outlines.values()):
             button.setText(caption)
-            button.setIcon(QIcon(_picture(shape, view, squeeze)))
+            button.setIcon(QIcon(_picture(shape, is_in_degrees)))
         for at, button in enumerate(self.buttons):
             button.setVisible(at < len(outlines))
 

@@ -30,7 +30,8 @@ class Axis:
         values = values[np.isfinite(values)]
         is_logarithmic = bool(may_stretch and values.min() > 0 and values.max() > _WIDE * values.min())
         drawn = np.log10(values) if is_logarithmic else values
-        room = _ROOM * max(float(np.ptp(drawn)), 0.01 * float(np.abs(drawn).max())) or 0.5
+        size = float(np.abs(drawn).max())
+        room = _ROOM * max(float(np.ptp(drawn)) or size, 0.01 * size) or 0.5
         return cls(float(drawn.min()) - room, float(drawn.max()) + room, is_logarithmic)
 
     def share(self, values: Any) -> Any:

@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ... import defaults
 from ...arrays import Floats
+from ...figures import number
 from ...inference.cloud import NullCloud
 from ...sharing.findings import Row, figure_in
 from ...sharing.fronts import Site, number_of
@@ -117,10 +119,16 @@ class Sheet:
         return self._figure
 
 
-def _title(front: Front) -> str:
+def _place(front: Front) -> str:
     name = front.site.name
     site = f"Site {front.site.number}"
     return f"{site}: {name}" if name and can_draw(name) else site
+
+
+def _title(front: Front) -> str:
+    p_value = float(front.site.cluster["p_value"])
+    alpha = figure_in(front.site.cluster, "alpha") or defaults.ALPHA
+    return f"{_place(front)}; {'' if p_value <= alpha else 'not significant, '}adjusted p = {number(p_value)}"
 
 
 def _pictured(fronts: Sequence[Front], most: int) -> list[list[int]]:
@@ -175,7 +183,7 @@ def _draw_block(sheet: Sheet, fronts: Sequence[Front], box: Box, is_brief: bool 
     pictured = _pictured(fronts, _SMALL_MAPS // 2 if is_brief else _SMALL_MAPS)
     series = []
     for front, outlines in zip(fronts, pictured):
-        title = f"{front.run} ({_title(front)})" if len(fronts) > 1 else front.run or "Outlines"
+        title = f"{front.run} ({_place(front)})" if len(fronts) > 1 else front.run or "Outlines"
         series.append(Series.of(front.site, objectives, title, outlines))
     top = (
         box.top

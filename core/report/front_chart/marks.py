@@ -10,6 +10,7 @@ from .surface import PAPER, Box, Pen, Surface
 _CORNERS = {"round": 20, "square": 4, "triangle": 3, "diamond": 4, "star": 10}
 _SWELLING = {"square": 1.2, "triangle": 1.35, "diamond": 1.3}  # so that they look as large as a round one
 _DIRECTIONS = 16
+_MOST_MOVED = 60  # more would hide the front's own shape
 _FARTHEST = 14  # rings, that a marker or a label may move
 
 
@@ -29,16 +30,27 @@ def _rings(step: float) -> Floats:
     return np.concatenate([np.zeros((1, 2)), *(at * step * ring for at in range(1, _FARTHEST + 1))])
 
 
-def spread(spots: Floats, radii: Floats, frame: Box) -> Floats:
-    """Returns where to draw markers so that none touches another. The larger ones move last."""
-    placed = spots.copy()
+def sort_out(spots: Floats, radii: Floats, frame: Box) -> tuple[list[int], list[int]]:
+    """Returns the markers in the frame that can stay on their spots, the larger first, and the others."""
     seen = np.flatnonzero(frame.holds(spots))
-    offsets = _rings(float(radii.min(initial=np.inf))) if len(seen) else np.zeros((1, 2))
-    done: list[int] = []
+    staying: list[int] = []
     crowded: list[int] = []
     for at in seen[np.argsort(-radii[seen], kind="stable")]:
-        is_free = (np.hypot(*(placed[done] - spots[at]).T) >= radii[done] + radii[at]).all()
-        (done if is_free else crowded).append(at)
+        is_free = (np.hypot(*(spots[staying] - spots[at]).T) >= radii[staying] + radii[at]).all()
+        (staying if is_free else crowded).append(at)
+    return staying, crowded
+
+
+def spread(spots: Floats, radii: Floats, frame: Box) -> Floats:
+    """Returns where to draw markers so that none touches another, unless too many do."""
+    placed = spots.copy()
+    done, crowded = sort_out(spots, radii, frame)
+    if len(crowded) > _MOST_MOVED:
+        return placed
+    offsets = _rings(float(radii.min()))
+    # Left and down first, so that a marker does not look better than its outline is.
+    is_flattering = (offsets[:, 0] > 1e-9) | (offsets[:, 1] < -1e-9)
+    offsets = offsets[np.argsort(is_flattering, kind="stable")]
     for at in crowded:
         tried = spots[at] + offsets
         near = [other for other in done if np.abs(placed[other] - spots[at]).max() < 2 * offsets.max()]

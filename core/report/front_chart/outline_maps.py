@@ -19,6 +19,7 @@ _FILL = "#e2696e"  # mid grey, when printed without colour
 _EDGE = "#6d0f14"
 _GROUND = "#f3f3f3"
 _BORDER = "#b5b5b5"
+_DETAILS_IN_INCH = 250
 _ROOM = 0.08  # of a view's size
 _PAIR = re.compile(r"\((-?[\d.e+-]+) (-?[\d.e+-]+)\)")
 
@@ -55,7 +56,10 @@ class OutlineMaps:
     def _draw_shapes(self, axes: Any, shapes: Geometries, fill: str, edge: str, width: float) -> None:
         is_point = shapely.get_dimensions(shapes) == 0
         # Detail that is finer than print only makes a vector file large.
-        polygons = shapely.simplify(shapes[~is_point], np.ptp(axes.get_xlim()) / 1500)
+        inches = axes.get_position().width * axes.figure.get_figwidth()
+        finest = np.ptp(axes.get_xlim()) / (inches * _DETAILS_IN_INCH)
+        polygons = shapely.simplify(shapes[~is_point], finest, preserve_topology=False)
+        polygons = polygons[~shapely.is_empty(polygons)]
         draw_shapes(axes, polygons, facecolors=fill, edgecolors=edge, lw=width)
         axes.plot(*shapely.get_coordinates(shapes[is_point]).T, "o", ms=3, mfc=fill, mec=edge, mew=width)
 

@@ -15,7 +15,7 @@ from ...inference.isolines import Isoline
 from ...sharing.fronts import Site, number_of
 from ..canvas import MID_TONE, THRESHOLD
 from .axis import Axis
-from .marks import Labels, marker, spread
+from .marks import Labels, marker, sort_out, spread
 from .surface import INK, PAPER, Box, Pen, Surface, along, clipped, paragraph, wrapped
 
 # They differ by shape and by filling, so that they can be told apart in grey.
@@ -28,7 +28,7 @@ _LOOKS = (
     ("square", "#d81b9a", True),
 )
 MOST_SERIES = len(_LOOKS)
-_FEW = 40  # points, whose markers can be large
+_RADII = (0.25, 0.18, 0.13)  # of markers, in lines of text
 _HAIR = Pen(MID_TONE, 0.045)
 _COUNTED = Pen(INK, 0.06)
 _FITTED = Pen(INK, 0.06, (0.1, 0.2))
@@ -59,7 +59,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Plot:
-    """A close plot moves crowded markers apart; the other kind shows where the fronts lie among chance."""
+    """A close plot fills its frame with the fronts; the other kind shows where they lie among chance."""
 
     objectives: tuple[str, ...]
     series: Sequence[Series]
@@ -105,9 +105,10 @@ class Drawing:
             self._draw_cloud(plot.cloud)
         self._labels = Labels(surface, self.frame)
         fronts = [self.spots(each.points) for each in plot.series]
-        radii = self._radii()
         spots = np.concatenate(fronts)
-        moved = spread(spots, 1.15 * radii + 0.04 * self._em, self.frame) if plot.is_close else spots
+        radii = self._roomiest_radii(spots) if plot.is_close else self._radii(_RADII[-1])
+        is_alone = plot.is_close and len(fronts) == 1  # fronts that are compared must keep their places
+        moved = spread(spots, self._with_room(radii), self.frame) if is_alone else spots
         cuts = np.cumsum([len(front) for front in fronts])[:-1]
         self.markers = np.split(moved, cuts)
         self._labels.keep_clear(moved, radii)
@@ -138,19 +139,30 @@ class Drawing:
         y = self.frame.bottom - self.frame.height * up.share(points[:, 1])
         return np.column_stack([x, y])
 
-    def _radii(self) -> Floats:
-        count = sum(len(each.points) for each in self.plot.series)
-        usual = 0.25 if count <= _FEW else 0.17
-        usual, star = (usual, 0.6) if self.plot.is_close else (0.13, 0.42)
+    def _radii(self, usual: float) -> Floats:
         radii = [
-            np.where(np.isin(np.arange(len(each.points)), each.stars), star, usual)
+            np.where(np.isin(np.arange(len(each.points)), each.stars), usual + 0.3, usual)
             for each in self.plot.series
         ]
         return self._em * np.concatenate(radii)
 
+    def _with_room(self, radii: Floats) -> Floats:
+        return 1.15 * radii + 0.04 * self._em
+
+    def _roomiest_radii(self, spots: Floats) -> Floats:
+        """Returns the largest that leave nearly every marker on its own spot, or else the smallest."""
+        for usual in _RADII:
+            radii = self._radii(usual)
+            staying, crowded = sort_out(spots, self._with_room(radii), self.frame)
+            if len(crowded) <= len(staying) / 10:
+                break
+        return radii
+
     def _ticks(self, at: int, count: int) -> dict[float, str]:
         is_regularity = at and self.plot.objectives != RAY_OBJECTIVES
-        return self.plot.axes[at].ticks(count, 1 if is_regularity else math.inf)
+        highest = 1 if is_regularity else math.inf
+        ticks = self.plot.axes[at].ticks(count, highest)
+        return ticks if len(ticks) > 2 else self.plot.axes[at].ticks(2 * count, highest)
 
     def _draw_axes(self, box: Box) -> Box:
         surface = self._surface
