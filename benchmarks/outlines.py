@@ -81,8 +81,9 @@ def planted(count: int, kinds: list[str]) -> None:
                 first, second = (
                     np.array([zone.values[name] for zone in zones]) for name in result.objectives
                 )
-                if fronts.preference(first, second, search.usual_most_areas, 0.05)[1][0]:
-                    merits = merit(result.objectives, first, second, search.usual_most_areas)
+                sizes = np.array([len(zone.members) for zone in zones], float)
+                merits = merit(result.objectives, first, second, sizes, search.usual_most_areas)
+                if fronts.preference(first, second, merits, 0.05)[1][0]:
                     fits = np.array([overlap(study, inside, zone.members) for zone in zones])
                     overlaps.append(
                         [fits[merits.argmax()], fits[fronts.score(first, second).argmax()], fits.max()]

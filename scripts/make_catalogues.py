@@ -10,7 +10,7 @@ from clusterscan.core.messages import CATALOGUES
 from clusterscan.core.supports import ZONES
 
 ROOT = Path(__file__).resolve().parent.parent
-SOURCES = ("core/names.py", "core/sharing/*.py", "ui/bulletin/*.py")
+SOURCES = ("core/names.py", "core/sharing/*.py", "ui/bulletin/*.py", "ui/overlaps.py")
 
 
 def template() -> Catalog:

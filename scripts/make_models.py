@@ -68,7 +68,7 @@ MODELS: dict[str, list[tuple[str, list[str], dict[str, Any], dict[str, str]]]] =
             "paretogenetic",
             ["INPUT", "CASES", "POPULATION", "REGULARITY", "REPLICATES"],
             {},
-            {"AREAS": "Areas", "NULLS": "Nulls", "REPORT": "Report of the scan"},
+            {"AREAS": "Areas", "NULLS": "Nulls", "REPORT": "Scan"},
         ),
         (
             "choose",

@@ -75,7 +75,7 @@ def use_outline(layer: Any, number: str) -> None:
     was_editing = layer.isEditable()
     if not (was_editing or layer.startEditing()):
         raise InputError(tr("This layer cannot be changed. Save it as a GeoPackage, and choose there."))
-    if not _has_fields(layer, "chosen"):
+    if is_old := not _has_fields(layer, "chosen"):
         layer.addAttribute(make_field("chosen", "integer"))
     index = layer.fields().lookupField("chosen")
     for point, value in zip(points, chosen):
@@ -85,8 +85,11 @@ def use_outline(layer: Any, number: str) -> None:
         problem = " ".join(layer.commitErrors())
         layer.rollBack()
         raise InputError(tr("The choice could not be saved: {}").format(problem))
-    # Its classes of risk are those that occur, and the new outline may have another.
-    styles.apply(layer, "front", points[0].get("alpha") or defaults.ALPHA, {})
+    alpha = points[0].get("alpha") or defaults.ALPHA
+    if is_old:  # its style would go on showing outline 1
+        styles.apply(layer, "front", alpha, {})
+    else:
+        styles.complete_front(layer, alpha)
     if stored_styles.is_in_geopackage(layer) and not was_editing:
         stored_styles.store(layer)
 

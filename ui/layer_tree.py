@@ -37,7 +37,9 @@ def _changes(layer: Any, earlier: Any) -> list[str]:
     settings = (
         line.rpartition("): ") for line in layer.metadata().abstract().splitlines() if line not in before
     )
-    return [f"{label.rpartition(' (')[0]}: {value}" for label, _, value in settings if label]
+    return [
+        f"{label.rpartition(' (')[0]}: {value}" for label, _, value in settings if label and "(" not in value
+    ]
 
 
 def number_run(project: Any, layer: Any) -> None:

@@ -313,13 +313,17 @@ def _occurs(layer: Any, rule: Rule) -> bool:
     return any(True for _ in layer.getFeatures(request.setLimit(1)))
 
 
+def _child(layer: Any, rule: Rule) -> Any:
+    child = QgsRuleBasedRenderer.Rule(_symbol(layer, rule), filterExp=rule.filter, label=rule.label)
+    child.setActive(rule.shown)
+    return child
+
+
 def _render(layer: Any, rules: Sequence[Rule]) -> None:
     root = QgsRuleBasedRenderer.Rule(None)
     for rule in rules:
         if _occurs(layer, rule):
-            child = QgsRuleBasedRenderer.Rule(_symbol(layer, rule), filterExp=rule.filter, label=rule.label)
-            child.setActive(rule.shown)
-            root.appendChild(child)
+            root.appendChild(_child(layer, rule))
     layer.setRenderer(QgsRuleBasedRenderer(root))
 
 
@@ -370,6 +374,24 @@ def _label(layer: Any, condition: str) -> None:
     settings.setFormat(look)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)
+
+
+def complete_front(layer: Any, alpha: float) -> None:
+    """Adds the class of risk that a newly chosen outline needs. The user's own colours and styles stay."""
+    if not isinstance(layer.renderer(), QgsRuleBasedRenderer):
+        return
+    root = layer.renderer().rootRule()
+    condition, rules = _findings(layer, "front", alpha)
+    present = [child.filterExpression() for child in root.children()]
+    if not any(rule.filter in present for rule in rules):
+        return
+    for rule in rules:
+        if rule.filter not in present and _occurs(layer, rule):
+            root.insertChild(0, _child(layer, rule))
+    if not any("cuts_at" in text for text in present):
+        _mark_cuts(layer, condition)
+    layer.emitStyleChanged()
+    layer.triggerRepaint()
 
 
 def apply(layer: Any, style: str, alpha: float, values: Mapping[str, Any]) -> None:

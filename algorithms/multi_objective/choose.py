@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common, outputs
@@ -43,3 +45,8 @@ class ChooseOutline(Algorithm):
             d.report(),
             *outputs.front_outputs(),
         ]
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        if isinstance(parameters.get("NUMBERS"), float):
+            return False, tr("Give NUMBERS as text, in quotes: as a number, outline 1.20 would be 1.2.")
+        return super().checkParameterValues(parameters, context)

@@ -359,5 +359,8 @@ class Reader:
         name = next(
             (self.sources[key].sourceName() for key in ("EVENTS", "INPUT") if key in self.sources), ""
         )
+        if "NUMBERS" in values:  # what its scan analysed
+            scan = self.sources["CLUSTERS"].sourceName()
+            name = scan.partition(" – ")[2].rpartition(" – ")[0] or scan
         name = name or Path(values.get("FILE") or "").stem
         return ", ".join(filter(None, [name, values.get("VALUE") or values.get("CASES")]))

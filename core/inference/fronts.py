@@ -54,12 +54,17 @@ def knees(first: Floats, second: Floats) -> Ints:
     return marks
 
 
-def merit(objectives: tuple[str, ...], first: Floats, second: Floats, most_areas: float) -> Floats:
-    """Rates outlines by strength and regularity together, with no use of the null maps."""
+def merit(
+    objectives: tuple[str, ...], first: Floats, second: Floats, sizes: Floats, most_areas: float
+) -> Floats:
+    """Rates outlines of so many areas by strength and regularity together, with no use of the null maps."""
     if objectives == RAY_OBJECTIVES:
         return np.sqrt(first * second)
     # Roughly what chance adds at this regularity, for a search that is free to pick so many areas.
-    earned = first - most_areas * np.maximum(1 - second, 0) ** 1.5
+    irregularity = np.maximum(1 - second, 0)
+    earned = first - (
+        sizes * irregularity if objectives[1] == "occupation" else most_areas * irregularity**1.5
+    )
     return np.where(earned > 0, earned * np.sqrt(second), earned)
 
 
@@ -146,9 +151,9 @@ class NullFronts:
         return Ranks(np.maximum.reduceat(scores, self._starts))
 
     def preference(
-        self, first: Floats, second: Floats, most_areas: float, alpha: float, starts: Ints | None = None
+        self, first: Floats, second: Floats, merits: Floats, alpha: float, starts: Ints | None = None
     ) -> tuple[Floats, Bools]:
-        """Returns what a front's outlines are ranked by, and whether that is their `merit`.
+        """Returns what a front's outlines are ranked by, and whether that is their `merits`.
 
         Beyond every null front the tails are extrapolated, and their order changes with the seed. There
         merit decides, unless its favourite is not significant. Several fronts may follow each other, from
@@ -158,7 +163,6 @@ class NullFronts:
         owner = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(first)))
         scores = np.where(first > 0, self.score(first, second), -np.inf)
         p_values = self.adjustment.p_value(scores)
-        merits = merit(self.objectives, first, second, most_areas)
         favourites = np.lexsort((-merits, owner))[starts]
         least = 1 / (self.count + 1)
         is_beyond = np.minimum.reduceat(p_values, starts) <= least

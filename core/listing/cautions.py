@@ -70,6 +70,10 @@ def _subject(result: ScanResult, numbers: Sequence[int]) -> str:
 def warn_if_capped(search: Search, result: ScanResult, monitor: Monitor) -> None:
     """For the searches whose default caps are tight enough to cut a true cluster short."""
     caps = search.caps
+    # On a patchy map a weak site's outline gathers patches up to any cap, so a larger one would not help.
+    findings = [
+        (at, each) for at, each in enumerate(result.findings, 1) if not (result.is_front and each.is_weak)
+    ]
     for cap, parameter, is_full in (
         (say("{areas} areas", areas=caps.areas), "MAX_AREAS", lambda members: len(members) == caps.areas > 1),
         (
@@ -78,7 +82,7 @@ def warn_if_capped(search: Search, result: ScanResult, monitor: Monitor) -> None
             lambda members: result.study.measure[members].sum() > _NEARLY_ALL * search.max_measure,
         ),
     ):
-        if full := [at for at, cluster in enumerate(result.findings, 1) if is_full(cluster.members)]:
+        if full := [at for at, cluster in findings if is_full(cluster.members)]:
             text = (
                 "{subject}: the outline fills the cap of {cap}, so the true cluster may be larger, or be "
                 "listed in parts. To see its extent raise {parameter}, but quote the p-value of the cap "

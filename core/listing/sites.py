@@ -37,33 +37,42 @@ def _reaches(points: Floats, others: Floats) -> Bools:
     return (points[0, :, None] >= others[0]) & (points[1, :, None] >= others[1])
 
 
-def _surroundings(search: Search, areas: Bools) -> Bools:
+def _surroundings(search: Search, areas: Bools, rings: int) -> Bools:
     links = search.side_by_side
     owner = np.repeat(np.arange(len(areas)), np.diff(links.start))
     near = areas.copy()
-    for _ in range(_RINGS):
+    for _ in range(rings):
         near[links.to[near[owner]]] = True
     return near
 
 
 def _own_front(search: Search, candidates: Candidates, site: _Site) -> list[Zone]:
-    """Returns the outlines that overlap the chosen one, which stays first.
+    """Returns the outlines that overlap the chosen one, and whose leading area is in it or beside it.
 
-    Where other places held part of the front, the site's surroundings are searched again without them.
+    The chosen one stays first. Where other places held part of the front, the site's surroundings are
+    searched again without them.
     """
+    study = search.study.plain
     is_chosen = covered(search.study, site.front[:1]) & ~site.barred
-    own = [zone for zone in site.front if is_chosen[zone.members].any()]
-    others = [zone for zone in site.front if not is_chosen[zone.members].any()]
-    closed = site.barred | ~_surroundings(search, covered(search.study, own) & ~site.barred)
+    is_beside = _surroundings(search, is_chosen, 1)
+    departure = (study.cases - study.expected) * (-1 if search.direction == "low" else 1)
+
+    def is_own(zone: Zone) -> bool:
+        leading = zone.members[departure[zone.members].argmax()]
+        return bool(is_beside[leading] and is_chosen[zone.members].any())
+
+    own = list(filter(is_own, site.front))
+    others = [zone for zone in site.front if not is_own(zone)]
+    closed = site.barred | ~_surroundings(search, covered(search.study, own) & ~site.barred, _RINGS)
     for _ in range(_FURTHER_SEARCHES):
         if not others:
             break
-        closed |= covered(search.study, others)
+        closed |= covered(search.study, others) & ~is_beside
         found = list(departing(search, candidates.outside(closed)))
-        others = [zone for zone in found if not is_chosen[zone.members].any()]
+        others = [zone for zone in found if not is_beside[zone.members].all() and not is_own(zone)]
         # A null map gets one search, so whatever beats the first search's front has no valid p-value.
         is_testable = _reaches(_points(search, site.front), _points(search, found)).sum(axis=0) > 0
-        own += [zone for zone, passes in zip(found, is_testable) if passes and is_chosen[zone.members].any()]
+        own += [zone for zone, passes in zip(found, is_testable) if passes and is_own(zone)]
     points = _points(search, own) * (1 + 1e-12)
     reaches = _reaches(points, _points(search, own))
     is_earlier = np.triu(np.ones(reaches.shape, bool), 1)
@@ -92,12 +101,15 @@ class _Sites:
             if not zones:
                 return
             first, second = self._tested(zones) if is_observed else _points(search, zones)
-            preference, by_merit = self._fronts.preference(
-                first, second, search.usual_most_areas, self._alpha
-            )
+            merits = self._merits(zones, first, second)
+            preference, by_merit = self._fronts.preference(first, second, merits, self._alpha)
             zones = [zones[at] for at in np.argsort(-preference, kind="stable")]
             yield _Site(zones, barred.copy(), bool(by_merit[0]))
             barred[zones[0].members] = True
+
+    def _merits(self, zones: Sequence[Zone], first: Floats, second: Floats) -> Floats:
+        sizes = np.array([len(zone.members) for zone in zones], float)
+        return merit(self._search.objectives, first, second, sizes, self._search.usual_most_areas)
 
     def _tested(self, zones: Sequence[Zone]) -> tuple[Floats, Floats]:
         first, second = _points(self._search, zones)
@@ -108,7 +120,7 @@ class _Sites:
         first, second = self._tested(zones)
         preference = self._fronts.score(first, second)
         if by_merit:
-            preference = merit(self._search.objectives, first, second, self._search.usual_most_areas)
+            preference = self._merits(zones, first, second)
         return [zones[0], *(zones[1 + at] for at in np.argsort(-preference[1:], kind="stable"))]
 
     def _clusters(self, zones: Sequence[Zone], number: int, by_merit: bool) -> Iterator[Cluster]:

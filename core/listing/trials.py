@@ -14,7 +14,7 @@ import numpy as np
 from ..arrays import Bools, Floats
 from ..errors import InputError
 from ..executors import Executor, split
-from ..inference.fronts import NullFronts
+from ..inference.fronts import NullFronts, merit
 from ..inference.montecarlo import Ranks
 from ..monitor import Progress
 from ..nulls.base import MapSource
@@ -117,9 +117,9 @@ class Judge:
         starts = np.flatnonzero(np.diff(found["replicate"], prepend=-1))
         preference = scores
         if self._fronts:
-            preference, _ = self._fronts.preference(
-                points[0], points[1], self._most_areas, self._alpha, starts
-            )
+            first, second = points
+            merits = merit(self._objectives, first, second, found["n_areas"], self._most_areas)
+            preference, _ = self._fronts.preference(first, second, merits, self._alpha, starts)
         verdicts = {}
         for suffix, p_values, order in (("", adjusted, preference), ("_paper", pointwise, fits["overlap"])):
             chosen = np.lexsort((-order, found["replicate"]))[starts]

@@ -73,12 +73,16 @@ def _category(axes: Any, mark: _Mark) -> str:
 
 
 def _rows(axes: Any, panel: str) -> Iterator[list[str]]:
+    from matplotlib.collections import LineCollection
+
     series = {id(part): each.get_label() for each in axes.containers for part in each.get_children()}
     for artist in (*axes.patches, *axes.lines, *axes.collections):
         names = artist.get_gid(), artist.get_label(), series.get(id(artist))
         name = next((each for each in names if each and not each.startswith("_")), "")
         # A line or a band across the whole panel has a place on one axis only.
         has_x, has_y = artist.get_transform().contains_branch_seperately(axes.transData)
+        if not name and isinstance(artist, LineCollection):
+            name = "Interval or extent"
         marks = _marks(artist)
         marks = marks if has_x else [mark._replace(x=None, x_to=None) for mark in marks[:1]]
         marks = marks if has_y else [mark._replace(y=None, y_to=None) for mark in marks[:1]]
@@ -95,6 +99,10 @@ def _cell(text: str) -> str:
     return guarded(" ".join(text.replace(r"\$", "$").split()))
 
 
+def _text_of(cell: Any) -> str:
+    return "" if cell is None else _cell(cell) if isinstance(cell, str) else f"{cell:.10g}"
+
+
 def as_csv(figure: Any, table: Mapping[str, Any] | None) -> bytes:
     """Returns the `table`; or else just what the figure's charts draw."""
     buffer = io.StringIO()
@@ -106,7 +114,7 @@ def as_csv(figure: Any, table: Mapping[str, Any] | None) -> bytes:
     else:
         writer.writerow(table)
         for row in zip(*table.values()):
-            writer.writerow(_cell(cell) if isinstance(cell, str) else cell for cell in row)
+            writer.writerow(map(_text_of, row))
     return buffer.getvalue().encode("utf-8-sig")
 
 

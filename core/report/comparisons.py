@@ -29,10 +29,14 @@ def ratio_by_distance(distances: Floats, cases: Floats, expected: Floats, label:
     due[due <= 0] = np.nan
     low, high = count_interval(observed)
     figure, (axes,) = new_figure()
-    axes.axhline(1, color=FAINT, ls="--", lw=1)
+    axes.axhline(1, color=FAINT, ls="--", lw=1, gid="As expected")
     spread = np.abs([observed - low, high - observed]) / due
+    edges = np.array([float(f"{edge:.2g}") for edge in edges])  # each may be the distance of a home
     middles = (edges[1:] + edges[:-1]) / 2
-    axes.errorbar(middles, observed / due, spread, np.diff(edges) / 2, "o", color=ACCENT, ecolor=NEUTRAL)
+    bands = axes.errorbar(
+        middles, observed / due, spread, np.diff(edges) / 2, "o", color=ACCENT, ecolor=NEUTRAL
+    )
+    bands.lines[0].set_gid("Ratio")
     axes.set(xlabel=label, ylabel="Observed / expected cases", ylim=(0, None))
     return figure
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..background.loglinear import fitted_slope, tilted
+from ..figures import round_step
 from ..history import Data
 from ..models.individuals import are_inside, individuals_of
 from ..names import parts_of
@@ -16,6 +17,7 @@ from ..study import Study
 from .canvas import NEUTRAL, bare, drawable, new_figure
 from .timelines import colour_of, date_axis
 
+_STEPS = 30
 _BINS = 24
 NOTES = {
     "spreads": "How the values are spread, inside each cluster and outside. The end bars hold all that "
@@ -36,7 +38,9 @@ def _spreads(axes: Any, data: Data, cluster: Cluster, colour: str) -> None:
     columns = individuals_of(data).columns
     low, high = np.quantile(columns["values"], [0.01, 0.99])
     values = np.clip(columns["values"], low, high) if low < high else columns["values"]
-    edges = np.histogram_bin_edges(values, min(_BINS, len(np.unique(values)), max(len(values) // 8, 5)))
+    # Round edges, since the outermost would be people's own values.
+    step = round_step((np.ptp(values) or 1) / min(_BINS, len(np.unique(values)), max(len(values) // 8, 5)))
+    edges = step * np.arange(values.min() // step, values.max() // step + 2)
     for side, look in _sides(data, cluster, colour):
         weights = columns["weights"][side]
         shares = np.histogram(values[side], edges, weights=100 * weights / weights.sum())[0]
@@ -46,11 +50,15 @@ def _spreads(axes: Any, data: Data, cluster: Cluster, colour: str) -> None:
 
 def _survival(axes: Any, data: Data, cluster: Cluster, colour: str) -> None:
     columns = individuals_of(data).columns
+    # On a round grid, since a step at each person's own time would publish it.
+    longest = float(np.quantile(columns["values"], 0.95))
+    grid = np.arange(0, longest, round_step(longest / _STEPS))
     for side, look in _sides(data, cluster, colour):
         times, at = np.unique(columns["values"][side], return_inverse=True)
         at_risk = np.cumsum(np.bincount(at)[::-1])[::-1]
-        surviving = np.cumprod(1 - np.bincount(at, 1 - columns["censored"][side]) / at_risk)
-        axes.step(np.append(0, times), 100 * np.append(1, surviving), where="post", lw=1.6, **look)
+        surviving = np.append(1, np.cumprod(1 - np.bincount(at, 1 - columns["censored"][side]) / at_risk))
+        followed = grid[grid <= times[-1]]
+        axes.plot(followed, 100 * surviving[np.searchsorted(times, followed, "right")], lw=1.6, **look)
     axes.set(xlabel="Time", ylabel="%", xlim=(0, None), ylim=(0, 102))
 
 

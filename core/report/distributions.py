@@ -38,9 +38,10 @@ def null_histogram(nulls: Floats, observed: float, alpha: float, label: str, gum
     if observed <= nulls.max() + 1.5 * np.ptp(nulls):
         axes.axvline(observed, color=HIGH, lw=2, label=f"Observed: {number(observed)}")
     elif not math.isnan(observed):
+        axes.plot(observed, np.nan, gid="Observed", scalex=False)  # for the chart's data
         text = f"Observed: {number(observed)}\n(off the scale) →"
         axes.text(1, 0.15, text, transform=axes.transAxes, ha="right", color=HIGH, weight="bold")
-    axes.set(xlabel=label, ylabel="Frequency")
+    axes.set(xlabel=label, ylabel="Density")
     axes.legend(frameon=True, edgecolor="none")
     return figure
 

@@ -55,7 +55,7 @@ def _objectives(site: Site) -> dict[str, str]:
 def _data(sites: Sequence[Site]) -> dict[str, Any]:
     rows = [row for site in sites for row in site.outlines]
     fields = ("site", "outline", "chosen", "knee", "n_areas", *sites[0].objectives, "p_value", "log10_pg")
-    return {field: [row.get(field) for row in rows] for field in fields}
+    return {field: [figure_in(row, field) for row in rows] for field in fields}
 
 
 def _folds(site: Site) -> list[Fold]:
@@ -100,11 +100,12 @@ def _how_chosen(site: Site, alpha: float) -> Message:
     as_significant = plural(
         "One other outline is as significant.", "{count} other outlines are as significant.", equals
     )
+    overlap = say("Each overlaps {site}.1: they are alternatives, not separate findings.", site=site.number)
     return joined(
         [
             how,
             as_significant if equals and cluster["p_value"] <= alpha else "",
-            say("They all overlap: they are alternatives, not separate findings."),
+            overlap if "by_merit" in cluster else "",  # in release 1.2 they could lie anywhere
         ]
     )
 

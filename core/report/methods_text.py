@@ -208,29 +208,35 @@ def _verdicts(result: ScanResult) -> Iterator[str]:
         )
 
 
-def _rule_of_merit(result: ScanResult) -> str:
+def describe_fronts(objectives: tuple[str, ...], by_merit: bool, sites: int) -> Iterator[str]:
+    """Yields how a multi-objective scan's outlines were tested and chosen."""
+    yield say(
+        "Each point of a front was scored by a Gumbel fit to the attainment of the null fronts, and its "
+        "p-value adjusted for the search by ranking that score among the null fronts' own best scores."
+    )
     merit = say(
         "(LLR − N(1 − r)^1.5)√r, for a regularity r and N areas of average population within the caps"
     )
-    if result.objectives == RAY_OBJECTIVES:
+    if objectives == RAY_OBJECTIVES:
         merit = say("geometric mean of the two objectives")
-    return say(
-        "Where a front lay beyond every null front, its outline was the one with the largest {merit}.",
-        merit=merit,
-    )
+    elif objectives[1] == "occupation":
+        merit = say("(LLR − n(1 − r))√r, for n areas and an occupation r")
+    if by_merit:
+        yield say(
+            "Where a front lay beyond every null front, its outline was the one with the largest {merit}.",
+            merit=merit,
+        )
+    if sites > 1:
+        yield say(
+            "Each further site was sought outside the outlines that the scan chose for the earlier ones."
+        )
 
 
 def _later_clusters(result: ScanResult) -> Iterator[str]:
     if result.is_front:
-        yield say(
-            "Each point of a front was scored by a Gumbel fit to the attainment of the null fronts, and its "
-            "p-value adjusted for the search by ranking that score among the null fronts' own best scores."
-        )
-        if any(best.extra["by_merit"] for best, *_ in result.sites):
-            yield _rule_of_merit(result)
-        yield say("A site's front kept only the outlines that overlap its chosen one.")
-        if len(result.sites) > 1:
-            yield say("Each further site was sought outside the earlier sites' chosen outlines.")
+        by_merit = any(best.extra["by_merit"] for best, *_ in result.sites)
+        yield from describe_fronts(result.objectives, by_merit, len(result.sites))
+        yield say("A site's front kept only the outlines that overlap its chosen one and are led from there.")
     elif result.allows_for_earlier and result.findings and len(result.clusters) + result.unlisted > 1:
         yield say(
             "Each later cluster was the best with nothing in common with an earlier one, and was judged "

@@ -7,7 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ..inference.fronts import OBJECTIVE_LABELS
 from ..messages import joined
+from ..sharing.findings import figure_in
+from ..sharing.fronts import Site, number_of, outline_of
 from ..sharing.headline import headline
 from ..sharing.summary import Summary
 from ..sharing.wording import method_of
@@ -17,6 +20,7 @@ from .document import Report, Section
 from .front_chart.outline_maps import OutlineMaps
 from .front_run import FrontRun
 from .front_sections import cloud_sections, site_sections
+from .methods_text import describe_fronts
 from .outline_shapes import shapes_section
 from .suppressed import summary_section
 
@@ -33,6 +37,28 @@ def _overview(maps: OutlineMaps, summary: Summary) -> Any:
     return figure
 
 
+def _source(site: Site) -> list[str]:
+    return ["moura" if site.objectives[1] == "occupation" else "duarte"]
+
+
+def _methods(run: FrontRun, summary: Summary) -> str:
+    """What the layer records of the scan."""
+    sentences = [method_of(summary).partition("; Cluster Scan")[0] + "."]
+    if run.sites:
+        objectives = run.sites[0].objectives
+        first, second = (OBJECTIVE_LABELS[name] for name in objectives)
+        model = summary.searched.get("model", "").capitalize()
+        sentences.append(f"Its two objectives were: {first}; {second}.")
+        sentences.append(
+            f"The likelihood ratio was Kulldorff's (1997), under the {model} model." if model else ""
+        )
+        by_merit = any(figure_in(site.cluster, "by_merit") for site in run.sites)
+        sentences += describe_fronts(objectives, by_merit, len(run.sites))
+    if own := [number_of(site.cluster) for site in run.sites if outline_of(site.cluster) > 1]:
+        sentences.append(f"The analyst then chose these outlines in place of the scan's: {', '.join(own)}.")
+    return joined([*sentences, "The scan's own report has its seed and its other settings."])
+
+
 def stored_front_report(
     title: str, run: FrontRun, summary: Summary, own: Sequence[Section], methods: str, sources: list[str]
 ) -> Report:
@@ -45,4 +71,7 @@ def stored_front_report(
     opening = len(sections)
     if run.sites and not summary.suppress:
         sections += [shapes_section(run), *site_sections(run), *cloud_sections(run), *own]
-    return Report(title, headline(summary), sections, joined([method_of(summary), methods]), sources, opening)
+    sources = list(dict.fromkeys(["kulldorff", *sources, *(_source(run.sites[0]) if run.sites else ())]))
+    return Report(
+        title, headline(summary), sections, joined([_methods(run, summary), methods]), sources, opening
+    )

@@ -7,7 +7,7 @@ import shapely
 
 from ..errors import InputError, first_few
 from ..results import Table
-from ..sharing.fronts import choice_among, number_of
+from ..sharing.fronts import choice_among, number_of, outline_of
 from ..sharing.summary import summarise
 from .outputs.stored_front import front_outputs
 from .requests.job import Job, Outputs
@@ -38,6 +38,8 @@ def task(job: Job) -> Outputs:
     rows = front_rows(job.layers["CLUSTERS"])
     chosen = np.array(choice_among(rows, job["NUMBERS"] or ""), int)
     _warn_of_overlaps(job, {at: number_of(row) for at, row in enumerate(rows) if chosen[at]})
+    changed = [number_of(row) for row, is_chosen in zip(rows, chosen) if is_chosen and outline_of(row) > 1]
+    job.monitor.info(f"Outlines chosen in place of the scan's own: {', '.join(changed) or 'none'}.")
     job.about.update(alpha=summarise(rows).alpha)
     nulls = None
     if rows and "NULLS" in job.layers:

@@ -67,7 +67,7 @@ def task(job: Job) -> Outputs:
     sites = {site.number: site for site in runs[0].sites}
     if job["SITE"] not in sites:
         raise InputError(
-            f"SITE is {job['SITE']}, but the first run has only these sites: {first_few(sites)}."
+            f"SITE is {job['SITE']}, but the first run has only these sites: {', '.join(map(str, sites))}."
         )
     wanted = sites[job["SITE"]]
     fronts = []

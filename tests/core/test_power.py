@@ -124,7 +124,10 @@ def test_the_two_rules_score_different_members_of_a_front():
     def table(rows):
         return Nulls(
             len({row[0] for row in rows}),
-            dict(zip(("replicate", "llr", "compact", "found", "hit"), np.array(rows, float).T)),
+            dict(
+                zip(("replicate", "llr", "compact", "found", "hit"), np.array(rows, float).T),
+                n_areas=np.ones(len(rows)),
+            ),
         )
 
     reference = table([(at, 5 + at / 50, 0.9, 1, 0) for at in range(99)])

@@ -4,6 +4,7 @@ import shapely
 import twins
 from clusterscan import core
 from clusterscan.core.search.adaptive.selective import SelectiveSearch, set_sizes
+from clusterscan.core.search.choice import search_of
 from datasets import ROOT, load, read_layer
 from random_maps import LEVEL_MAPS, assert_level, fresh_nulls, null_maps, point_study
 
@@ -29,9 +30,10 @@ def test_observed_and_null_fronts_equal_brute_force(model, direction, lattice):
         )
         sizes, nulls = set_sizes(26, fractions), result.nulls
         twin = twins.selective_front(study, study.cases, direction, caps, sizes)
-        assert points(result.column("llr"), result.column("occupation")) == pytest.approx(
-            np.array(twin), abs=1e-7
-        )
+        # The whole map's front, of which a site keeps its own part.
+        front = [zone.values for zone in search_of(study, result.spec).observed(0)]
+        found = ([zone[name] for zone in front] for name in result.objectives)
+        assert points(*map(np.array, found)) == pytest.approx(np.array(twin), abs=1e-7)
         for cluster in result.clusters:
             assert twins.occupation(study, set(cluster.members)) == pytest.approx(cluster.extra["occupation"])
             assert twins.llr(study, study.cases, cluster.members, direction) == pytest.approx(cluster.llr)

@@ -201,7 +201,7 @@ def test_regularity_of_a_scans_clusters_is_the_scans_own():
     assert column(made["AREAS"], "cs_cut").count(1) == sum(column(made["OUTPUT"], "n_cut")) > 0
 
 
-def test_the_sets_fronts_hold_the_global_one():
+def test_the_sets_fronts_hold_the_first_sites_outlines():
     made = run(
         "paretocircular",
         **QUICK,
@@ -212,8 +212,12 @@ def test_the_sets_fronts_hold_the_global_one():
         MEMBERS="memory:",
     )
     clusters = rows(made["CLUSTERS"])
-    assert {row["cluster"] for row in rows(made["FRONTS"])} == {None, *range(1, len(clusters) + 1)}
-    assert column(made["CLUSTERS"], "log10_pg") == sorted(column(made["CLUSTERS"], "log10_pg"))
+    marked = [row for row in rows(made["FRONTS"]) if row["cluster"]]
+    assert 1 in [row["cluster"] for row in marked]
+    assert all(row["llr"] == pytest.approx(clusters[row["cluster"] - 1]["llr"]) for row in marked)
+    earned = [row["llr"] - row["n_areas"] * (1 - row["occupation"]) for row in clusters]
+    merits = [each * row["occupation"] ** 0.5 for each, row in zip(earned, clusters)]
+    assert merits == sorted(merits, reverse=True)
     groups = members(made["MEMBERS"])
     assert all(
         row["cs_share"] == sum(row["id"] in ids for ids in groups) / len(groups)

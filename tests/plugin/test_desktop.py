@@ -200,8 +200,11 @@ def test_use_this_outline_reaches_the_file_and_the_report(desktop, files, tmp_pa
     panel = desktop[1].panel
     index = next(at for at, point in enumerate(panel.points) if point["outline"] == 3)
     assert not panel.use_button.isEnabled()
+    own = panel.layer.renderer().rootRule().children()[0]
+    own.setLabel("My own")
     click(panel.chart, index)
     QTest.mouseClick(panel.use_button, LEFT)
+    assert "My own" in [rule.label() for rule in panel.layer.renderer().rootRule().children()]
     assert [(row["site"], row["outline"]) for row in rows(path) if row["chosen"]][:2] == [(1, 3), (2, 1)]
     assert panel.chart.drawing.plot.series[0].stars == [index]
     shown = []

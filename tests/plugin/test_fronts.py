@@ -7,9 +7,10 @@ import re
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from examples import AREAS, COUNTS, QUICK
-from layers import CommandLine, Log, column, opened, rows, run, save
+from layers import CommandLine, Log, column, make_layer, opened, rows, run, save
 from qgis.core import QgsGeometry, QgsProcessingException, QgsProject
 from shared_data import ROOT, shared
 from test_bulletin import words_of
@@ -84,7 +85,7 @@ def test_a_chosen_outline_is_the_sites_cluster_on_every_page(front, tmp_path):
 
 
 def test_a_choice_that_runs_into_another_site_is_warned_of(tmp_path):
-    made = run("paretogenetic", **QUICK, MAX_AREAS=6, CLUSTERS="memory:", MEMBERS="memory:")
+    made = run("paretogenetic", **QUICK, MAX_AREAS=6, CLUSTERS="memory:", MEMBERS="memory:", AREAS="memory:")
     areas = {}
     for row in rows(made["MEMBERS"]):
         areas.setdefault(row["cluster"], set()).add(row["area_id"])
@@ -96,7 +97,7 @@ def test_a_choice_that_runs_into_another_site_is_warned_of(tmp_path):
         if one["site"] < other["site"] and areas[one["cluster"]] & areas[other["cluster"]]
     )
     log = Log()
-    run(
+    chosen = run(
         "choose",
         log,
         CLUSTERS=made["CLUSTERS"],
@@ -104,6 +105,39 @@ def test_a_choice_that_runs_into_another_site_is_warned_of(tmp_path):
         OUTPUT="memory:",
     )
     assert "Some chosen outlines share areas" in log.warnings[0]
+    page = words_of({"CLUSTERS": chosen["OUTPUT"], "AREAS": made["AREAS"]}, tmp_path)
+    assert f"Clusters {one['site']} and {other['site']} share some areas and cases." in page
+
+
+def test_an_outlines_number_must_be_text(front):
+    with pytest.raises(QgsProcessingException, match="in quotes"):
+        run("choose", CLUSTERS=front["CLUSTERS"], NUMBERS=1.10, OUTPUT="memory:")
+
+
+def test_a_stricter_level_counts_the_sites_again(front, tmp_path):
+    made = run("attainment", **front, ALPHA=0.01, OUTPUT="memory:", REPORT=str(tmp_path / "report.html"))
+    assert made["N_SITES"] == 0
+    assert "significant clusters were found" not in prose(tmp_path / "report.html")
+
+
+def test_a_charts_data_hold_no_persons_own_value(tmp_path):
+    generator = np.random.default_rng(0)
+    times = generator.exponential(np.repeat([20, 300], [40, 110])).round(3)
+    records = [(float(time), f"Point({500_000 + 700 * at} {at % 7 * 900})") for at, time in enumerate(times)]
+    people = make_layer("Point?crs=EPSG:32631", "days:double", records)
+    for model in ("exponential", "normal"):
+        run(
+            "values",
+            EVENTS=people,
+            VALUE="days",
+            MODEL=model,
+            REPLICATES=39,
+            REPORT=str(tmp_path / "page.html"),
+        )
+        tables = re.findall(r"text/csv;base64,([^\"]+)", (tmp_path / "page.html").read_text())
+        text = "".join(base64.b64decode(table).decode() for table in tables)
+        assert "Inside" in text
+        assert not set(map(float, re.findall(r"\d+\.\d+", text))) & set(times)
 
 
 def test_the_chart_is_a_column_wide_vector_with_real_text_and_the_same_each_time(front, tmp_path):

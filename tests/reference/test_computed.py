@@ -4,16 +4,18 @@ import shapely
 from clusterscan import core
 from clusterscan.core.methods.power import make_search
 from clusterscan.core.search.adaptive.genetic import GeneticSearch
+from clusterscan.core.search.choice import search_of
 from datasets import Quiet, hotspot, load, northeast_graph, read_layer
 from power import IRREGULAR, ROUND, Bench
 from shared_data import reference
 
 
 def test_the_northeast_front():
-    result = core.pareto_circular_scan(
-        load("northeast_points.shp"), simulation=core.Simulation(19), max_sites=1
-    )
-    front = sorted(zip(result.column("llr"), result.column("occupation")), reverse=True)
+    """The search's own, before it is divided among the sites."""
+    study = load("northeast_points.shp")
+    spec = core.pareto_circular_scan(study, simulation=core.Simulation(19), max_sites=1).spec
+    zones = search_of(study, spec).observed(0)
+    front = sorted(((zone.values["llr"], zone.values["occupation"]) for zone in zones), reverse=True)
     assert np.array(front) == pytest.approx(
         np.array(reference("computed")["northeast_pareto_circular_front"]), rel=1e-9
     )
@@ -98,3 +100,12 @@ def test_new_york_keeps_the_papers_k():
     assert {row["k"] for row in result.rows} == {6, 8, 10, None}
     core.besag_newell(study, [6, 8, 10], monitor=monitor)
     assert not monitor.warnings
+
+
+def test_no_outline_of_a_site_in_minas_gerais_is_named_after_a_far_place():
+    study = load("minas_gerais.gpkg")
+    centres = study.areas.centres
+    for chosen, *others in core.pareto_circular_scan(study, simulation=core.Simulation(99)).sites:
+        for outline in others:
+            leading = outline.members[(study.cases - study.expected)[outline.members].argmax()]
+            assert study.areas.space.between(centres[chosen.members], centres[[leading]]).min() < 100_000

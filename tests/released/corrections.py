@@ -35,6 +35,21 @@ _BY_CHANCE = (
     "CLUSTERS.p_gumbel",
     "CLUSTERS.log10_pg",
 )
+# A site held outlines of other places, and its first was chosen by tails that change with the seed.
+_OUTLINES = {
+    "paretocircular": [
+        "CLUSTERS",
+        "MEMBERS",
+        "FRONTS.cluster",
+        "WINDOWS",
+        "OUTLINES",
+        "LLR",
+        "N_SIGNIFICANT",
+        "N_SITES",
+        *_BY_CLUSTER,
+        "AREAS.cs_share",
+    ]
+}
 RELEASES = [
     Release(
         "1.0.0",
@@ -43,6 +58,7 @@ RELEASES = [
             **{name: {"MAX_SITES": 1} for name in ("paretocircular", "paretogenetic")},
         },
         corrected={
+            **_OUTLINES,
             "besagnewell": ["P_VALUE"],
             **{name: ["P_VALUE", "N_SIGNIFICANT"] for name in ("cuzickedwards", "focusedbesagnewell")},
             **{name: ["N_SIGNIFICANT", "RESULTS.note"] for name in ("score", "stone")},
@@ -64,6 +80,7 @@ RELEASES = [
         old_settings={"spacetime permutation": {"SECONDARY": "satscan"}, "averaged": {"THOROUGH": True}},
         # Their later clusters; cluster 1's P_VALUE and LLR, and NULLS, are still held.
         corrected={
+            **_OUTLINES,
             "circular bernoulli": ["CLUSTERS", "MEMBERS", "WINDOWS", "N_SIGNIFICANT", *_BY_CLUSTER],
             "circular allow": ["CLUSTERS", "MEMBERS", "WINDOWS", "AREAS.cs_cluster", "AREAS.cs_p"],
             # The days left over joined the first period, so the null histories are drawn otherwise.
@@ -71,5 +88,5 @@ RELEASES = [
             "spacetime": [*_BY_CHANCE, "CLUSTERS", "MEMBERS", "WINDOWS"],  # a candidate begins in that period
         },
     ),
-    Release("1.2.0", old_settings={"surveillance": {"COMPARE": "lookback"}}),
+    Release("1.2.0", old_settings={"surveillance": {"COMPARE": "lookback"}}, corrected=_OUTLINES),
 ]

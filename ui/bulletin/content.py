@@ -30,6 +30,7 @@ from ...core.sharing.summary import Summary, summarise, summarise_signals
 from ...core.sharing.terms import RISK
 from ...core.sharing.wording import Column, method_of, notes_of, table_of
 from ...processing_provider.translation import tr
+from ..overlaps import overlap_warning
 
 _NEEDED = ("cluster", "observed", "p_value")
 _OF_CASES = ("n_areas", "expected")
@@ -49,6 +50,7 @@ class Content:
     background: Sequence[Any] = ()  # polygons, for the reader to find the way by
     periods: Sequence[Row] = ()  # of a scan in time alone, where their cases are shown
     is_smoothed: bool = False  # its ratios
+    overlaps: str = ""  # a warning
     smoothed: SmoothedMap | None = None  # where the page is of smoothing, and of no scan
 
     @property
@@ -251,6 +253,9 @@ def read_content(
     run.update(read_record(run["searched"]))
     summary = summarise(rows, suppress, sum(row.get(counted) or 0 for row in area_rows) or None, run)
     content = replace(content, summary=summary, outlines=[outlines[each.row] for each in summary.listed])
+    if any(finding.is_users_choice for finding in summary.findings):
+        chosen = {finding.number: outlines[finding.row] for finding in summary.findings}
+        content = replace(content, overlaps=overlap_warning(chosen))
     if has_places:
         return _on_map(content, areas, area_rows, shapes)
     return replace(content, periods=area_rows if summary.terms is RISK and not summary.suppress else ())

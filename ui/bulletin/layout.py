@@ -120,7 +120,8 @@ def build(content: Content, project: Any, paper: str) -> tuple[Any, list[Any]]:
     top = _add_heading(page, content, width) + _GAP
     table = _Table(content, width)
     notes = write(content.notes(MOST_CLUSTERS))
-    cautions = "\n".join(f"• {write(text)}" for text in cautions_of(summary)[:_MOST_CAUTIONS])
+    weightiest = list(filter(None, [content.overlaps, *cautions_of(summary)]))[:_MOST_CAUTIONS]
+    cautions = "\n".join(f"• {write(text)}" for text in weightiest)
     method = write(content.method)
     notes_height = height_of(notes, _NOTE_SIZE, width)
     cautions_height = (height_of(cautions, 8, width - 4) + line_height(8) + 2.5) * bool(cautions)

@@ -31,6 +31,7 @@ from ...core.report.front_chart.plot import MOST_SERIES, Series
 from ...core.sharing.fronts import Site, number_of, same_site, sites_of
 from ...processing_provider.translation import tr
 from .. import front_layers, notices
+from ..overlaps import overlap_warning
 from . import documents, thumbnails, wording
 from .chart import PREVIEWED, SELECTED, ParetoChart
 from .null_loader import NullLoader
@@ -283,7 +284,8 @@ class ParetoPanel(QgsDockWidget):
         self._plot(cloud)
         incomplete = tr("The null replicates are incomplete, so they are not drawn. Clear their filter.")
         advice = tr(
-            "Point at an outline to preview it, and click to select it. Scroll to zoom, and drag to pan."
+            "Point at an outline to preview it, and click to select it. Scroll to zoom, and drag to pan. "
+            "Hollow markers are moved aside from a crowd."
         )
         self.hint.setText(advice if cloud else incomplete)
 
@@ -366,6 +368,11 @@ class ParetoPanel(QgsDockWidget):
         text = tr("Outline {} is now the cluster of site {}. Click Report for a report that has it.")
         self.hint.setText(text.format(number_of(point), point["site"]))
         notices.scan_finished(self.layer, "")
+        shapes = {
+            site.number: self.layer.getFeature(site.cluster["feature"]).geometry() for site in self._sites
+        }
+        if overlaps := overlap_warning(shapes):
+            self._warn(overlaps)
 
     def _warn(self, text: str) -> None:
         """The hint may have scrolled out of sight."""

@@ -146,14 +146,25 @@ def _caption(front: Front, at: int) -> str:
 def _draw_small_maps(
     sheet: Sheet, fronts: Sequence[Front], pictured: list[list[int]], box: Box, columns: int
 ) -> float:
-    """Returns where they end. Those of one front share a scale."""
+    """Returns where they end. They share a scale."""
     gap = sheet.line_height / 2
     width = (box.width - (columns - 1) * gap) / columns
+    views = [
+        front.maps.view_of([front.site.positions[at] for at in outlines], _MAP_ASPECT) if front.maps else None
+        for front, outlines in zip(fronts, pictured)
+    ]
+    sizes = [
+        (view[2:] - view[:2]) / front.maps.metre
+        for front, view in zip(fronts, views)
+        if front.maps and view is not None
+    ]
     wanted = []
-    for front, outlines in zip(fronts, pictured):
-        if front.maps:
-            view = front.maps.view_of([front.site.positions[at] for at in outlines], _MAP_ASPECT)
-            wanted += [(front, front.maps, at, view, at == outlines[0]) for at in outlines]
+    for front, outlines, view in zip(fronts, pictured, views):
+        if front.maps and view is not None:
+            half = np.max(sizes, axis=0) * front.maps.metre / 2
+            middle = (view[:2] + view[2:]) / 2
+            shared = np.concatenate([middle - half, middle + half])
+            wanted += [(front, front.maps, at, shared, at == outlines[0]) for at in outlines]
     top = box.top
     for start in range(0, len(wanted), columns):
         row = wanted[start : start + columns]
@@ -191,11 +202,10 @@ def _draw_block(sheet: Sheet, fronts: Sequence[Front], box: Box, is_brief: bool 
         else paragraph(sheet, _title(first), box.left, box.top, box.width)
     )
     plot = Plot.close(objectives, series, first.cloud)
-    has_chance = first.cloud and not is_brief
-    right = box.left + 0.62 * box.width if is_wide and has_chance else box.right
+    right = box.left + 0.62 * box.width if is_wide and first.cloud else box.right
     bottom = top + (22 if is_wide else 19) * em
     drawing = Drawing(sheet, plot, Box(box.left, top, right, bottom))
-    if first.cloud and has_chance:
+    if first.cloud:
         place = Box(right + em, top, box.right, bottom)
         if not is_wide:
             place = Box(box.left, bottom + em / 2, box.right, bottom + 12 * em)
@@ -203,7 +213,11 @@ def _draw_block(sheet: Sheet, fronts: Sequence[Front], box: Box, is_brief: bool 
         Drawing(sheet, Plot.wide(objectives, bare, first.cloud), place)
         bottom = place.bottom
     bottom = draw_legend(sheet, plot, box.left, bottom + em / 2, box.width)
-    notes = ["A hairline leads from a crowded marker to its true place." if drawing.has_moved else ""]
+    notes = [
+        "Hollow markers are moved aside, for legibility. A line leads to their true place on the front."
+        if drawing.has_moved
+        else ""
+    ]
     notes.append(f"The null fronts are those of {first.run}." if first.cloud and len(fronts) > 1 else "")
     if any(notes):
         bottom = paragraph(sheet, " ".join(notes), box.left, bottom, box.width)

@@ -29,6 +29,7 @@ class OutlineMaps:
 
     def __init__(self, space: Space, shape_at: Callable[[int], Any], ground: Geometries) -> None:
         self._space = space
+        self.metre = (space.distance("1 m", "") if space.crs else None) or 1.0  # in the plane's units
         self._shape_at = shape_at
         self._ground = self._in_plane(ground)
         self._bounds = shapely.bounds(self._ground).reshape(-1, 4)

@@ -8,12 +8,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Bools, Floats
 from ...inference.cloud import NullCloud
 from ...inference.fronts import OBJECTIVE_LABELS, RAY_OBJECTIVES
 from ...inference.isolines import Isoline
 from ...sharing.fronts import Site, number_of
-from ..canvas import MID_TONE, THRESHOLD
+from ..canvas import MID_TONE
 from .axis import Axis
 from .marks import Labels, marker, sort_out, spread
 from .surface import INK, PAPER, Box, Pen, Surface, along, clipped, paragraph, wrapped
@@ -27,12 +27,13 @@ _LOOKS = (
     ("round", "#a87550", False),
     ("square", "#d81b9a", True),
 )
+_MOVED = ("round", MID_TONE, False)
 MOST_SERIES = len(_LOOKS)
 _RADII = (0.25, 0.18, 0.13)  # of markers, in lines of text
 _HAIR = Pen(MID_TONE, 0.045)
 _COUNTED = Pen(INK, 0.06)
 _FITTED = Pen(INK, 0.06, (0.1, 0.2))
-_THRESHOLD = Pen(THRESHOLD, 0.2, (0.7, 0.25))
+_THRESHOLD = Pen("#b85400", 0.2, (0.7, 0.25))  # dark enough to show on the cloud in grey
 _CLOUD_SHADES = (0, 0.08, 0.35)  # shares of the densest cell, above which each layer of shading lies
 _CLOUD_OPACITY = 0.3
 
@@ -129,8 +130,8 @@ class Drawing:
             surface.lines(pieces, Pen(colour, 0.06))
         leaders = [np.array(pair) for pair in zip(spots, moved) if (pair[0] != pair[1]).any()]
         self.has_moved = bool(leaders)
-        surface.lines(leaders, _HAIR)
-        self._draw_markers(np.split(radii, cuts))
+        surface.lines(leaders, _HAIR._replace(colour=INK))
+        self._draw_markers(np.split(radii, cuts), np.split((moved != spots).any(axis=1), cuts))
         self._labels.write()
 
     def spots(self, points: Floats) -> Floats:
@@ -221,12 +222,14 @@ class Drawing:
             if self._labels.at_one_of(isoline.label, spots[at], others) is not None:
                 self._surface.lines(lines[at], _COUNTED if isoline.counted else _FITTED)
 
-    def _draw_markers(self, radii: list[Floats]) -> None:
-        for look, each, spots, own in reversed(list(zip(_LOOKS, self.plot.series, self.markers, radii))):
-            seen = np.flatnonzero(self.frame.holds(spots))
-            for is_star in (False, True):
-                rows = [at for at in seen if (at in each.stars) == is_star]
-                _draw_markers(self._surface, look, spots[rows], own[rows], is_star)
+    def _draw_markers(self, radii: list[Floats], have_moved: list[Bools]) -> None:
+        layers = zip(_LOOKS, self.plot.series, self.markers, radii, have_moved)
+        for look, each, spots, own, has_moved in reversed(list(layers)):
+            is_seen = self.frame.holds(spots)
+            is_star = np.isin(np.arange(len(spots)), each.stars)
+            for rows, style in ((has_moved, _MOVED), (~has_moved & ~is_star, look), (is_star, look)):
+                rows = rows & is_seen
+                _draw_markers(self._surface, style, spots[rows], own[rows], bool(is_star[rows].any()))
 
 
 def _draw_markers(

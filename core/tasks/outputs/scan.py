@@ -120,6 +120,8 @@ def scan_outputs(
         job.about.update(has_people=False)
         periods = partial(periods_table, job, result, result.periods, shading)
         return {**outputs, "CLUSTERS": lambda: Table(columns()), "PERIODS": periods}
+    if "CHART" in job.formats:
+        outputs["CHART"] = lambda: first_site_chart(job, front_run(job, result, rows_of(columns())))
     groups = [cluster.members for cluster in result.with_places.clusters]
     return {
         **outputs,
@@ -128,7 +130,6 @@ def scan_outputs(
             result, _summary(job, result, columns()), job.has_people
         ),
         "AREAS": lambda: scan_areas(job, result, shading, by_area(), risks()),
-        "CHART": lambda: first_site_chart(job, front_run(job, result, rows_of(columns()))),
         "MEMBERS": partial(members_table, result.with_places, shading),
         "WINDOWS": lambda: windows_table(
             result, {name: columns()[name] for name in ("finding", "is_high") if shading}

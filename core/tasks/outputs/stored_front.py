@@ -28,8 +28,11 @@ def front_outputs(
 ) -> Outputs:
     """`columns` are the fields of CLUSTERS that the step changes, and `sections` its part of the report."""
     layer = job.layers["CLUSTERS"]
+    if not layer.has("objective1") and nulls and not {"REPORT", "CHART"} & set(job.wanted):
+        return {"N_SITES": None}  # a model has kept only the fields that the p-values need
     rows = with_columns(front_rows(layer), columns)
-    rows = [{**row, "alpha": job["ALPHA"]} for row in rows] if "ALPHA" in job.values else rows
+    if "ALPHA" in job.values:  # the scan counted its findings at its own level
+        rows = [{**row, "alpha": job["ALPHA"], "n_found": None} for row in rows]
     summary = summarise(rows)
     run = cache(lambda: stored_front(job, layer, rows, nulls))
 
