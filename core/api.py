@@ -1,5 +1,6 @@
 """The public Python API, reached as `clusterscan.core.<name>`."""
 
+from .case_table import CaseTable
 from .errors import InputError
 from .history import History
 from .inference.rates import rate, yearly_rate
@@ -27,10 +28,12 @@ from .methods.focusedbesagnewell import focused_besag_newell
 from .methods.gam import gam
 from .methods.genetic import genetic_scan
 from .methods.greedy import greedy_scan
+from .methods.investigate import Investigation, investigate
 from .methods.levelsets import level_set_scan
 from .methods.localpeaks import local_scan
 from .methods.paretocircular import pareto_circular_scan
 from .methods.paretogenetic import pareto_genetic_scan
+from .methods.patchy import with_patchy_risks
 from .methods.power import power_study
 from .methods.riskmap import risk_map
 from .methods.satscan import satscan_scan

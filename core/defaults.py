@@ -137,3 +137,5 @@ LIMIT_EVENTS = 20_000_000
 LIMIT_GRID = 20_000_000
 LIMIT_CIRCLES = 500_000
 LIMIT_HELD_WINDOWS = 80_000_000
+REFERENCES = ("map", "rest", "given")  # whose rates `investigate` compares with
+SMALL_COUNT = 5  # a public page should show no count from 1 to below this

@@ -79,8 +79,15 @@ class Space:
         self._factor = (axis.unit_conversion_factor if axis else 0.0) or 1.0
         self.in_short_units = bool(operation) and self._factor < 100  # metres or feet, not kilometres
         self.unit = "metre" if self.on_globe else axis.unit_name if axis else "layer unit"
+        self.has_unit = self.crs is not None
         self._plane: Any = None
         self._middle = 0.0
+
+    def assume_unit(self, unit: str) -> None:
+        """Says what the coordinates of a layer with no CRS are in."""
+        self.unit = unit
+        self.has_unit = True
+        self._factor = _METRES[unit]
 
     def centre_on(self, centres: Floats) -> None:
         if self.on_globe:
@@ -151,7 +158,7 @@ class Space:
             raise InputError(
                 f"{name} is '{value}', but the layer is in degrees. Add a unit, as in '{value} km'."
             )
-        if unit and self.crs is None:
+        if unit and not self.has_unit:
             raise InputError(
                 f"{name} is '{value}', but the layer has no CRS, so its units are unknown. Give a bare "
                 "number in the layer's units, or assign the CRS."
@@ -162,7 +169,7 @@ class Space:
 
     def describe(self, distance: float) -> str:
         """Text that `distance` reads back."""
-        if self.crs is None:
+        if not self.has_unit:
             return f"{distance:.4g}"
         metres = distance * (1.0 if self.on_globe else self._factor)
         return f"{metres / 1000:.4g} km" if metres >= 1000 else f"{metres:.4g} m"

@@ -166,6 +166,7 @@ class Study:
     sets: Mapping[str, Study] = field(default_factory=dict)
     drawn_from: Any = None  # a History
     covariates: Covariates | None = None
+    patchiness: Dispersion | None = None  # on the null maps of the general and focused tests
 
     def __len__(self) -> int:
         return len(self.cases)

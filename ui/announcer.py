@@ -16,8 +16,8 @@ from ..core.sharing.cautions import cautions_of
 from ..core.sharing.headline import headline
 from ..core.sharing.summary import summarise, summarise_signals
 from ..processing_provider.translation import tr
-from .bulletin.content import is_signals, read_rows
-from .result_layers import areas_of, is_clusters
+from .bulletin.content import is_signals, page_of, read_rows
+from .result_layers import areas_of, is_clusters, is_places
 
 _DELAY = 400  # milliseconds
 
@@ -69,10 +69,15 @@ class Announcer:
         self.dialog.show()
 
     def announce_scan(self, clusters: Any, report: str) -> None:
-        if not (is_clusters(clusters) or is_signals(clusters)):
+        if is_places(clusters):
+            page = page_of(read_rows(clusters)[0])
+            finding, summary = page.headline, page.summary
+        elif is_clusters(clusters) or is_signals(clusters):
+            summary_of = summarise_signals if is_signals(clusters) else summarise
+            summary = summary_of(read_rows(clusters)[0])
+            finding = headline(summary)
+        else:
             return
-        summary_of = summarise_signals if is_signals(clusters) else summarise
-        summary = summary_of(read_rows(clusters)[0])
         identifier = clusters.id()
 
         def make_bulletin() -> None:
@@ -82,7 +87,7 @@ class Announcer:
             self.open_dialog("bulletin", layers if layer else {})
 
         buttons = {tr("Open the report"): lambda: _open(report)} if report else {}
-        text = joined([headline(summary), tr("The report has warnings.") if cautions_of(summary) else ""])
+        text = joined([finding, tr("The report has warnings.") if cautions_of(summary) else ""])
         self._show(Language("english")(text), {**buttons, tr("Make a bulletin…"): make_bulletin})
 
     def announce_bulletin(self, bulletin: Any, path: str) -> None:

@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingContext, QgsProcessingUtils, QgsProject, QgsV
 
 from ..core.inputs.tables import roles
 from .front_layers import is_front, nulls_of
-from .result_layers import areas_of, is_clusters, is_result
+from .result_layers import areas_of, is_clusters, is_places, is_result
 
 # NAME_FIELD is never chosen for the user: on a layer of patients, it asks for their names.
 _ROLES = {
@@ -74,10 +74,10 @@ def _preselect_results(algorithm: Any, panel: Any, active: Any) -> None:
     wrappers = panel.wrappers
     nodes = QgsProject.instance().layerTreeRoot().findLayers()
     layers = [node.layer() for node in sorted(nodes, key=lambda node: not node.isVisible())]
-    clusters = [layer for layer in (active, *layers) if is_clusters(layer)]
+    clusters = [layer for layer in (active, *layers) if is_clusters(layer) or is_places(layer)]
     if "NULLS" in wrappers:
         wants_front = algorithm.parameterDefinition("CHART") is not None
-        clusters = [layer for layer in clusters if is_front(layer) == wants_front]
+        clusters = [layer for layer in clusters if is_clusters(layer) and is_front(layer) == wants_front]
         clusters.sort(key=lambda layer: nulls_of(layer) is None)
     if not clusters:
         return
@@ -111,7 +111,8 @@ def preselect(algorithm: Any, panel: Any, active: Any) -> None:
                 wrappers[parameter].setParameterValue(field, context)
 
     followed: dict[str, str] = {}
-    events = likely_events(algorithm.parameterDefinition("EVENTS"), active) if "EVENTS" in wrappers else None
+    has_events = "EVENTS" in wrappers and "ZONE" not in wrappers  # an investigation may well have none
+    events = likely_events(algorithm.parameterDefinition("EVENTS"), active) if has_events else None
     if events is not None:
         wrappers["EVENTS"].setParameterValue(events, context)
     layer = (
@@ -120,6 +121,8 @@ def preselect(algorithm: Any, panel: Any, active: Any) -> None:
     # Where areas are optional, only polygons under the events are surely meant as such.
     if layer is not None and ("TIME_UNIT" not in wrappers or _lies_under(layer, events)):
         wrappers["INPUT"].setParameterValue(layer, context)
+        if "ZONE" in wrappers and layer.selectedFeatureCount():
+            wrappers["ZONE"].setParameterValue("is_selected()", context)
     for name in wrappers.keys() & {"INPUT", "TABLE", "EVENTS"}:
         wrappers[name].widgetValueHasChanged.connect(follow)
         follow(wrappers[name])

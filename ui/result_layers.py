@@ -66,8 +66,8 @@ _DECIMALS = dict.fromkeys(
     2,
 )
 _BENEATH = ("AREAS",)
-_WITHOUT_PEOPLE = ("OUTLINES", "NULLS", "RESULTS", "FRONTS", "SIGNALS", "SETTINGS")
-_OUTLINED = ("clusters", "front", "signals", "outlines", "windows", "pile")  # styles
+_WITHOUT_PEOPLE = ("OUTLINES", "NULLS", "RESULTS", "FRONTS", "SIGNALS", "SETTINGS", "FINDINGS")
+_OUTLINED = ("clusters", "front", "signals", "outlines", "windows", "pile", "places")  # styles
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ class Origin:
 def is_result(layer: Any) -> bool:
     """By its fields, so that a saved one is known too."""
     names = {name.lower() for name in layer.fields().names()}
-    return bool(names & {"cs_cluster", "cs_circles", "cs_dist", "cs_cut"}) or (
+    return bool(names & {"cs_cluster", "cs_circles", "cs_dist", "cs_cut", "cs_zone"}) or (
         {"observed", "expected"} <= names and bool(names & {"llr", "p_value"})
     )
 
@@ -111,7 +111,12 @@ def _has(layer: Any, *names: str) -> bool:
 
 def _is_copy(layer: Any) -> bool:
     """Of the input, with results."""
-    return _has(layer, "cs_ratio") or _has(layer, "cs_value")
+    return any(_has(layer, name) for name in ("cs_ratio", "cs_value", "cs_zone"))
+
+
+def is_places(layer: Any) -> bool:
+    """The RESULTS of an investigation, or the FINDINGS of a test."""
+    return _has(layer, "kind", "zone", "sir", "method", "map_cases")
 
 
 def is_clusters(layer: Any) -> bool:
@@ -125,7 +130,8 @@ def is_clusters(layer: Any) -> bool:
 def areas_of(clusters: Any) -> Any:
     """The same run's AREAS, or PERIODS, in the project; or None."""
     layers = list(QgsProject.instance().mapLayers().values())
-    found = [layer for layer in layers if _has(layer, "cs_p", "cs_cluster")]
+    is_areas = _is_copy if is_places(clusters) else lambda layer: _has(layer, "cs_p", "cs_cluster")
+    found = list(filter(is_areas, layers))
     # A later step's output has the scan's own layer beside it, with the same value in the field "run".
     kin = [layer for layer in layers if is_clusters(layer) and run_in(layer) == run_in(clusters) != ""]
     for each in (clusters, *kin):
@@ -196,7 +202,7 @@ class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
         layer_tree.number_run(project, layer)
         layer_tree.hide_earlier(project, layer)
         layer_tree.stack(project, layer)
-        if self._name in ("CLUSTERS", "SIGNALS"):
+        if self._name in ("CLUSTERS", "SIGNALS") or self._style == "places":
             notices.scan_finished(layer, self._origin.report)
 
 

@@ -252,6 +252,11 @@ def _fixed_rules(style: str) -> list[Rule]:
             Rule(tr("Ended"), f"{_LATEST} AND \"status\" = 'ended'", "#707070", 0.35),
             Rule(tr("New on an earlier day"), f"NOT {_LATEST} AND \"status\" = 'new'", "#6a51a3", 0.45),
         ],
+        "places": [Rule(tr("Place or band"), "", HIGH, 0.6)],
+        "counted": [
+            Rule(tr("Counted in the area"), '"cs_zone" IS NOT NULL', _BORDER, 0.1, PALE_HIGH, 255),
+            Rule(tr("Elsewhere"), '"cs_zone" IS NULL', _BORDER, 0.1, "#f2f2f2", 255),
+        ],
         "pile": [Rule(tr("Significant circle"), "", "198,40,40,90", 0.1, HIGH, 8)],
         "cut": [
             Rule(tr("Cut area"), '"cs_cut" = 1', HIGH, 0.3, HIGH, 200),
@@ -344,11 +349,13 @@ def _mark_cuts(layer: Any, condition: str) -> None:
 
 
 def _label(layer: Any, condition: str) -> None:
-    number = next(f'"{field}"' for field in ("signal", "site", "cluster") if _has(layer, field))
+    number = next((f'"{field}"' for field in ("signal", "site", "cluster") if _has(layer, field)), "$id")
     named = f"""if("name" = 'Cluster ' || {number}, "name", {number} || '. ' || "name")"""
     text = named if _has(layer, "name") else number
     if _has(layer, "signal"):
         text = """concat("signal", '. ', coalesce("group" || ': ' || "name", "group", "name"))"""
+    if _has(layer, "sir"):
+        text = """concat("zone" || ': ', format_number("sir", 2), ' ×')"""
     if _has(layer, "date_from"):
         text += """ || '\\n' || format_date("date_from", 'yyyy-MM-dd') || ' – '"""
         text += """ || format_date("date_to", 'yyyy-MM-dd')"""
@@ -418,7 +425,7 @@ def apply(layer: Any, style: str, alpha: float, values: Mapping[str, Any]) -> No
     else:
         is_in_words = style == "outlines" and _has(layer, "finding")
         _render(layer, _by_finding(layer, "true") if is_in_words else _fixed_rules(style))
-        if style == "outlines":
+        if style in ("outlines", "places"):
             _label(layer, "true")
         if style == "signals":
             _label(layer, f"{_LATEST} OR \"status\" = 'new'")

@@ -7,11 +7,12 @@ from typing import Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
 
-from ...core.errors import InputError, require_range
+from ...core import defaults
+from ...core.errors import InputError, require_range, with_labels
 from ...core.messages import LANGUAGES
 from ...processing_provider.translation import tr
 from ...ui import notices
-from ...ui.bulletin.content import read_content, with_background
+from ...ui.bulletin.content import MOST_CLUSTERS, read_content, with_background
 from ...ui.bulletin.export import Bulletin
 from ...ui.bulletin.page import PAPERS
 from ..base import Algorithm
@@ -29,8 +30,8 @@ class MakeBulletin(Algorithm):
     keywords = tr("pdf,page,print,layout,publish,share,press")
     answers = tr("Puts a scan's finding on one page, for a director, a council or the press.")
     needs = tr(
-        "The clusters and the areas with results from one run of any scan; or the signals of surveillance; "
-        "or the areas of 'Map smoothed risks'."
+        "The clusters and the areas with results from one run of any scan, test or investigation; or the "
+        "signals of surveillance; or the areas of 'Map smoothed risks'."
     )
     reading = tr(
         "The page has the finding, a map, a table and the warnings that matter, and shows no one's "
@@ -51,7 +52,10 @@ class MakeBulletin(Algorithm):
             d.layer(
                 "CLUSTERS",
                 tr("Clusters"),
-                tr("From a scan, or the signals of a surveillance run. Empty for smoothed risks."),
+                tr(
+                    "From a scan; or the signals of surveillance, the results of an investigation, or the "
+                    "findings of a test. Empty for smoothed risks."
+                ),
                 kinds,
                 optional=True,
             ),
@@ -108,6 +112,12 @@ class MakeBulletin(Algorithm):
         if "BACKGROUND" in reader.sources:
             content = with_background(content, reader.sources["BACKGROUND"], reader.transform_context)
         feedback.pushInfo(content.headline)
+        if content.shows_small_count(MOST_CLUSTERS):
+            text = tr(
+                "The page shows a count under {0}, which could point to a person. Before you publish it, "
+                "set SUPPRESS to {0}."
+            )
+            feedback.pushWarning(with_labels(text.format(defaults.SMALL_COUNT), self.labels()))
         return dict.fromkeys(wanted, Bulletin(content, paper))
 
     def write(self, writer: Writer, name: str, made: Any, destination: str) -> str:

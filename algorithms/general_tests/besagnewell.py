@@ -32,4 +32,6 @@ class BesagNewell(Algorithm):
             outputs.results_output(tr("The global test for each k.")),
             *outputs.circle_outputs(),
             *outputs.verdict(),
+            *common.withholding(),
+            *outputs.findings_outputs(),
         ]

@@ -27,4 +27,6 @@ class Choynowski(Algorithm):
             outputs.areas_output(areas, "tails", by_default=True),
             d.report(),
             *outputs.verdict(),
+            *common.withholding(),
+            *outputs.findings_outputs(),
         ]

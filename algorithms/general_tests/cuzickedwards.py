@@ -23,4 +23,7 @@ class CuzickEdwards(Algorithm):
             outputs.results_output(tr("The test for each k.")),
             d.report(),
             *outputs.verdict(),
+            outputs.areas_output(tr("The input with each area's expected cases."), by_default=True),
+            *common.withholding(),
+            *outputs.findings_outputs(),
         ]

@@ -32,4 +32,6 @@ class Gam(Algorithm):
             ),
             *outputs.circle_outputs(),
             d.figure("N_SIGNIFICANT", tr("Circles drawn")),
+            *common.withholding(),
+            *outputs.findings_outputs(is_test=False),
         ]

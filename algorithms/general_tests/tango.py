@@ -37,4 +37,6 @@ class Tango(Algorithm):
             outputs.areas_output(areas, "shares", by_default=True),
             d.report(),
             *outputs.verdict(),
+            *common.withholding(),
+            *outputs.findings_outputs(),
         ]

@@ -32,4 +32,6 @@ class Turnbull(Algorithm):
                 tr("Of each size, the significant circles that overlap no stronger one.")
             ),
             *outputs.verdict(),
+            *common.withholding(),
+            *outputs.findings_outputs(),
         ]

@@ -58,7 +58,8 @@ def naming(years: bool = True, withholds: bool = True, rates: bool = True) -> li
     per = tr("Rates are given per this many people.")
     covered = tr("Makes the rates annual. Empty: they are for the whole period of the cases.")
     least = tr(
-        "Counts from 1 to below this are not shown in the report or the outlines, nor what would reveal them."
+        "Counts from 1 to below this are not shown in the report or the outlines, nor what would reveal "
+        "them. Empty: the report shows all, and the outlines withhold counts under 5."
     )
     places = tr("For points: polygons such as districts. A cluster is named by those that it lies in.")
     return [
@@ -81,6 +82,19 @@ def naming(years: bool = True, withholds: bool = True, rates: bool = True) -> li
 
 def suppress(help_: str) -> d.Definition:
     return d.number("SUPPRESS", tr("Withhold counts below"), help_, None, whole=True)
+
+
+def layer_unit() -> d.Definition:
+    help_ = tr("For a layer with no CRS: what its coordinates are in. Distances can then have units.")
+    return d.added(
+        d.choice("LAYER_UNIT", tr("Unit of a layer with no CRS"), help_, ["unknown", "m", "km", "ft", "mi"])
+    )
+
+
+def withholding() -> list[d.Definition]:
+    return d.advanced(
+        suppress(tr("The report then shows no count from 1 to below this, nor what would reveal one."))
+    )
 
 
 def coordinates() -> list[d.Definition]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...processing_provider.translation import tr
+from . import common
 from . import definitions as d
 
 
@@ -33,6 +34,10 @@ def sources(optional: bool = False) -> list[d.Definition]:
         "'internal' compares areas with the rest of the study region. 'external' takes the expected cases "
         "as they are, from national rates say, without scaling them to the total."
     )
+    bands = tr(
+        "Where each band ends, as in 1 km, 2 km, 4 km. They describe a source, and do not change its test. "
+        "Empty: three that suit the map."
+    )
     return [
         d.layer("SOURCES", tr("Suspect sources"), help_, [d.ANY_GEOMETRY], optional),
         d.field(
@@ -43,7 +48,10 @@ def sources(optional: bool = False) -> list[d.Definition]:
             optional=True,
         ),
         d.distance("MAX_DISTANCE", tr("Maximum distance"), reach),
+        d.text("RINGS", tr("Bands of distance"), bands),
+        *common.withholding(),
         *d.advanced(
+            common.layer_unit(),
             d.distance("STUDY_RADIUS", tr("Radius of the study region"), region),
             d.added(d.choice("BASELINE", tr("Baseline"), baseline, ["internal", "external"])),
         ),

@@ -121,9 +121,19 @@ def circle_outputs(chosen: str = "") -> list[d.Definition]:
             "windows" if chosen else "pile",
             by_default=True,
         ),
-        areas_output(tr("The input with the number of circles that cover each area's centre."), "circles"),
+        areas_output(
+            tr("The input with the number of circles that cover each area's centre."),
+            "circles",
+            by_default=True,
+        ),
         d.report(),
     ]
+
+
+def findings_outputs(is_test: bool = True) -> list[d.Definition]:
+    help_ = tr("The verdict, and the places or bands that it is about. The bulletin reads it.")
+    findings = d.output("FINDINGS", tr("Findings"), help_, d.POLYGONS, "places", by_default=True)
+    return [findings, *([d.figure("P_PATCHY", tr("P-value, allowing for patchy risk"))] if is_test else [])]
 
 
 def focused_outputs() -> list[d.Definition]:
@@ -131,7 +141,10 @@ def focused_outputs() -> list[d.Definition]:
         results_output(
             tr("A row for each source, one for all at once ('nearest site'), and their combined p-values.")
         ),
-        areas_output(tr("The input with each area's nearest source, distance and exposure.")),
+        areas_output(
+            tr("The input with each area's nearest source, distance and exposure."), by_default=True
+        ),
         d.report(),
         *verdict(),
+        *findings_outputs(),
     ]

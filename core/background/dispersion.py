@@ -134,11 +134,15 @@ def overdispersion_outside(study: Study, clusters: Bools, direction: str) -> Dis
     return dispersion if dispersion.inflation > _INFLATION else None
 
 
+def local_dispersion(study: Study) -> Dispersion:
+    """Only differences within small blocks of nearby areas count, so that a true cluster adds little."""
+    used = _usable(study, study.barred)
+    return _estimate(study, used, _blocks(study.areas.space.to_plane(study.areas.centres[used])))
+
+
 def weighted_study(study: Study, direction: str) -> Study:
     """Each area's cases and measure weighted so that the count's variance equals its mean again."""
-    used = _usable(study, study.barred)
-    # Only differences within small blocks of nearby areas count, so that a true cluster adds little.
-    dispersion = _estimate(study, used, _blocks(study.areas.space.to_plane(study.areas.centres[used])))
+    dispersion = local_dispersion(study)
     factors = 1 / (1 + dispersion.variation**2 * study.expected * _poisson_scale(study))
     weighting = Weighting(study, factors, dispersion, direction)
     return replace(study, cases=study.cases * factors, measure=study.measure * factors, damping=weighting)

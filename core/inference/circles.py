@@ -75,6 +75,11 @@ class GlobalTest:
         lead = (self.statistics - self.nulls.mean(axis=1)) / spread
         return int(np.lexsort((-lead, self.adjusted))[0])
 
+    @property
+    def is_beyond_the_maps(self) -> bool:
+        """At some k, so that more replicates could make it significant."""
+        return bool(self.p_values.min() <= 1 / (self.nulls.shape[1] + 1))
+
     def _where_it_shows(self, alpha: float) -> str:
         if self.labels:
             texts = "It shows at a {noun} of {scale}.", "It shows most at a {noun} of {scale}."
@@ -102,7 +107,7 @@ class GlobalTest:
             )
         if self.p_value <= alpha:
             return joined([say(found, p=p), self._where_it_shows(alpha)])
-        if self.p_values.min() <= 1 / (self.nulls.shape[1] + 1):
+        if self.is_beyond_the_maps:
             text = "The result is open {p}: at one {noun} no null map reached this one. Use more replicates."
             return say(text, p=p, noun=self.noun)
         if self.blind_spot:

@@ -117,6 +117,5 @@ def focused_besag_newell(
         counts, circles.strengths(counts, study.cases[:, None])[..., 0], np.concatenate(parts, axis=2)
     )
     evidence = [Evidence(circles.figures(k), observed, nulls, int(k)) for k, observed, nulls in each_k]
-    return replace(
-        FocusedResult.judged(sources.names, evidence, simulation.alpha, exact=True), blind_spot=blind_spot
-    )
+    result = FocusedResult.judged(sources.names, evidence, simulation.alpha, exact=not study.patchiness)
+    return replace(result, blind_spot=blind_spot)

@@ -17,6 +17,7 @@ from ..inference.circles import GlobalTest
 from ..inference.ks import require_few, round_steps
 from ..inference.montecarlo import warn_if_too_few
 from ..monitor import Monitor, Progress
+from ..nulls.replicates import null_maps_of
 from ..settings import Simulation
 from ..space import Space
 from ..study import AreaMap, Study
@@ -133,7 +134,7 @@ def tango_test(
 
     weights = _Weights(space, space.axes(study.areas.centres).T.copy(), chosen, weight == "gaussian")
     blocks = split(len(study), max(_PAIRS_AT_ONCE // len(study), 1))
-    source = study.count_model.null(study, simulation.key("null maps"))
+    source = null_maps_of(study, simulation)
     observed = _excess(study, study.cases[:, None])
     batches = split(simulation.replicates, max(_CELLS_AT_ONCE // len(study), 1))
     progress = Progress(monitor, len(batches))

@@ -11,6 +11,7 @@ from ..monitor import Monitor, Progress
 from ..settings import Simulation
 from ..study import Study
 from .base import MapSource
+from .patchy import PatchyMaps
 
 
 def _draw_and_score(shared: tuple[MapSource, Callable[[Floats, range], Any]], numbers: range) -> Any:
@@ -31,6 +32,13 @@ def over_maps(
         return gather(executor, _draw_and_score, (source, score), batches, Progress(monitor, 1), 1)
 
 
+def null_maps_of(study: Study, simulation: Simulation) -> MapSource:
+    key = simulation.key("null maps")
+    if study.patchiness:
+        return PatchyMaps(study, study.patchiness, key)
+    return study.probability_model.null(study, key)
+
+
 def over_null_maps(
     score: Callable[[Floats, range], Any],
     study: Study,
@@ -39,5 +47,4 @@ def over_null_maps(
     batch: int = LANES,
 ) -> list[Any]:
     """`over_maps`, on the study's usual null."""
-    source = study.probability_model.null(study, simulation.key("null maps"))
-    return over_maps(score, source, simulation, monitor, batch)
+    return over_maps(score, null_maps_of(study, simulation), simulation, monitor, batch)

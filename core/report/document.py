@@ -13,6 +13,7 @@ from typing import Any
 import jinja2
 
 from ..figures import number
+from ..sharing.withholding import without_counts
 from ..version import VERSION
 from .canvas import as_png
 from .chart_files import as_csv, as_svg, is_chart
@@ -46,6 +47,7 @@ class Section:
     folds: Sequence[Fold] = ()
     whole_table: bool = False
     data: Mapping[str, Any] | None = None  # behind its chart, where that cannot be read from the figure
+    text: str = ""  # to be read, where a note may be skipped
 
     @property
     def image(self) -> str:
@@ -82,7 +84,8 @@ class Report:
     methods: str
     sources: list[str] = field(default_factory=list)
     opening: int = 0  # sections come before the warnings
-    own_warnings: list[str] | None = None  # in place of the run's, and of its records
+    withholds: bool = False  # small counts, so its warnings lose their figures and it has no records
+    hides_clusters: bool = False  # so that a warning about one could give it away
 
     def html(
         self,
@@ -93,10 +96,12 @@ class Report:
     ) -> str:
         """`settings` are (label, value) pairs. All text is escaped."""
         sources = [_SOURCES[key] for key in self.sources]
+        if self.hides_clusters:
+            warnings = [text for text in warnings if not re.search(r"(?i)\b(cluster|site)s? \d", text)]
         return _page().render(
             report=self,
-            warnings=warnings if self.own_warnings is None else self.own_warnings,
-            records=records if self.own_warnings is None else (),
+            warnings=list(dict.fromkeys(map(without_counts, warnings))) if self.withholds else warnings,
+            records=() if self.withholds else records,
             settings=settings,
             subject=subject,
             sources=sources,

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
+from ..arrays import Floats
 from ..errors import first_few
 from ..inference.focused import COUNT, JOINT, SMALLEST, FocusedResult
 from ..inference.montecarlo import out_of_reach
 from ..messages import joined, plural, say
+from ..places import Place
 from ..settings import Simulation
 from ..sources import Sources
 from ..study import Study
 from . import comparisons, maps
-from .document import Section
+from .document import Section, Unbroken
 
 _TITLES = {
     "source": "Source",
@@ -24,12 +29,14 @@ _TITLES = {
     "z": "z",
     "p_value": "p",
     "p_adjusted": "Adjusted p",
+    "p_patchy": "Patchy p",
     "p_normal": "Normal p",
     "p_exact": "Textbook p",
 }
 
 
-_TEXTBOOK = {
+_NOTES = {
+    "p_patchy": "A small patchy p says that the excess stands out from how much areas ordinarily differ.",
     "p_normal": "The normal p is the textbook's approximation, shown for comparison; quote p.",
     "p_exact": "The textbook's p takes the expected cases as known, and is shown for comparison; quote p.",
 }
@@ -94,8 +101,8 @@ def finding(result: FocusedResult, study: Study, simulation: Simulation, extent:
     return joined([verdict, _one_by_one(result, alpha)]) if len(names) > 1 else verdict
 
 
-def results_section(result: FocusedResult, alpha: float) -> Section:
-    columns = result.table().columns
+def results_section(result: FocusedResult, patchy: Floats, alpha: float) -> Section:
+    columns = {**result.table().columns, **({} if np.isnan(patchy).all() else {"p_patchy": patchy})}
     several = len(_names(result)) > 1
     over_k = len({row["k"] for row in result.rows} - {None}) > 1
     # With one source, the rows that combine sources only repeat it.
@@ -116,9 +123,28 @@ def results_section(result: FocusedResult, alpha: float) -> Section:
         notes.append(say(text, joint=JOINT, smallest=SMALLEST, many=COUNT, alpha=alpha))
     if over_k:
         notes.append(say("The adjusted p allows for having tried every k."))
-    notes += [text for name, text in _TEXTBOOK.items() if name in columns]
+    notes += [text for name, text in _NOTES.items() if name in columns]
     stressed = list((columns["p_adjusted"] <= alpha)[shown])
     return Section("Results", " ".join(filter(None, notes)), table=table, stressed=stressed, whole_table=True)
+
+
+def bands_section(study: Study, bands: Sequence[Sequence[Place]]) -> Section:
+    table: dict[str, list[Any]] = {"Source": [own[0].source for own in bands]}
+    for ring in zip(*bands):
+        start, stop = ring[0].ring or ("", "")
+        sums = [(study.cases[band.members].sum(), study.expected[band.members].sum()) for band in ring]
+        table[f"{start or 0} to {stop}"] = [
+            Unbroken(f"{cases:,.10g} / {due:,.1f} = {cases / due:.2f}" if due else "–")
+            for cases, due in ((round(cases, 1), due) for cases, due in sums)
+        ]
+    note = (
+        "Cases / expected cases = their ratio, in each band of distance. The tests can disagree. The score "
+        "test adds up the excess at every distance, weighting the nearest most, so a wide mild excess can "
+        "pass it. Stone's test takes the one distance with the highest ratio, so a sharp excess close by "
+        "passes it; but it has little power where the nearest areas expect few cases. Choose one test "
+        "beforehand."
+    )
+    return Section("Cases by distance", note, table=table)
 
 
 def distance_sections(study: Study, sources: Sources) -> list[Section]:

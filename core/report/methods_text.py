@@ -14,8 +14,8 @@ from ..models.catalogue import difference_model_of
 from ..results import ScanResult
 from ..settings import Simulation
 from ..sharing.searched import describe_search
+from ..sharing.summary import Summary
 from ..supports import MODELS
-from .view import ScanView
 from .zone_accounts import ZoneAccount
 
 BATCHES = say(
@@ -285,22 +285,23 @@ def _rule(result: ScanResult) -> Message:
     )
 
 
-def describe_scan(view: ScanView, account: ZoneAccount) -> tuple[Message, list[str]]:
+def describe_scan(
+    result: ScanResult, summary: Summary, account: ZoneAccount, is_smoothed: bool = False
+) -> tuple[Message, list[str]]:
     """Returns a scan's methods paragraph, and the keys of its sources."""
-    result = view.result
     spec = result.spec
     data = result.source or result.study
     is_usual = spec.analysis in ("retrospective", "trends") and spec.dimensions != "space-time"
     statistic, source = _STATISTICS["" if is_usual else spec.analysis]
-    sentences = [describe_data(data), describe_search(view.summary.searched), statistic, account.how]
+    sentences = [describe_data(data), describe_search(summary.searched), statistic, account.how]
     sources = [source, *account.sources]
-    if view.model:
-        sentences.append(view.model.account.method)
-        sources.append(view.model.account.source)
+    if model := difference_model_of(result.data):
+        sentences.append(model.account.method)
+        sources.append(model.account.source)
     elif own := _SOURCES_OF_BASES.get(Background.of(data).basis):
         sources.append(own)
     sentences += [*_chance(result), *_later_clusters(result), *_verdicts(result)]
-    if view.smoothed is not None:
+    if is_smoothed:
         sentences.append(say("The maps show risks smoothed by the BYM2 model (Riebler et al. 2016)."))
         sources.append("riebler")
     if data.sets:

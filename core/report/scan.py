@@ -93,6 +93,6 @@ def scan_report(view: ScanView, own: Sequence[Section] = ()) -> Report:
     else:
         sections += [members_section(view)] if lists_members and not result.study.areas.is_private else []
         sections.append(_chance_section(view, account.statistic))
-    methods, sources = describe_scan(view, account)
+    methods, sources = describe_scan(result, view.summary, account, view.smoothed is not None)
     title = view.model.account.title if view.model and not result.periods else account.title
     return Report(title, joined([headline(view.summary), details(view)]), sections, methods, sources, opening)

@@ -31,12 +31,12 @@ def scale_bar(axes: Any, space: Space, font_size: float = 8) -> None:
     from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
     width = float(np.ptp(axes.get_xlim()))
-    unit = space.distance("1 m", "") if space.crs else 1.0
+    unit = space.distance("1 m", "") if space.has_unit else 1.0
     power = 10 ** np.floor(np.log10(width / 4 / (unit or 1)))
     length = max(
         step * power * (unit or 1) for step in (1, 2, 5) if step * power * (unit or 1) <= width / 3.99
     )
-    label = space.describe(length) + ("" if space.crs else " layer units")
+    label = space.describe(length) + ("" if space.has_unit else " layer units")
     bar = AnchoredSizeBar(
         axes.transData,
         length,
@@ -92,14 +92,15 @@ class Sketch:
 
         box = self.extent if view is None else view
         seen = np.flatnonzero(((self.bounds[:, 2:] >= box[:2]) & (self.bounds[:, :2] <= box[2:])).all(axis=1))
-        width = scale * min(8 / len(seen) ** 0.5, 0.4)
+        count = max(len(seen), 1)
+        width = scale * min(8 / count**0.5, 0.4)
         if self._paths:
             paths = [self._paths[at] for at in seen]
             axes.add_collection(
                 PathCollection(paths, facecolors=colours[seen], edgecolors="#b5b5b5", lw=width)
             )
         else:
-            size = scale * min(12_000 / len(seen), 45)
+            size = scale * min(12_000 / count, 45)
             axes.scatter(
                 *self.points[seen].T, c=colours[seen], s=size, edgecolors="#999999", linewidths=width
             )

@@ -195,8 +195,8 @@ def notes_of(summary: Summary, most: int | None = None) -> Message:
     return joined(notes)
 
 
-def method_of(summary: Summary) -> Message:
-    """Returns what was searched, in which data, and how it was tested."""
+def facts_of(summary: Summary) -> Message:
+    """Returns which data were analysed, and how they were tested."""
     run = summary.run
     first, last = (day_in(run, end) for end in ("map_from", "map_to"))
     facts = []
@@ -217,5 +217,10 @@ def method_of(summary: Summary) -> Message:
     if run.get("alpha"):
         facts.append(say("significance level {alpha:.3g}", alpha=summary.alpha))
     facts.append(say("Cluster Scan {version} for QGIS", version=VERSION))
+    return say("Method: {facts}.", facts=joined(facts, "; "))
+
+
+def method_of(summary: Summary) -> Message:
+    """Returns what was searched, and the facts of the run."""
     searched = describe_search(summary.searched) if summary.searched or not summary.states else ""
-    return joined([searched, say("Method: {facts}.", facts=joined(facts, "; "))])
+    return joined([searched, facts_of(summary)])

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from ..inference.ks import listed
 from ..inputs.tables.numbers import read_list
 from ..methods.besagnewell import besag_newell
+from ..monitor import Silent
 from ..report.circles import circles_section, global_sections
 from ..report.document import Report
 from ..report.methods_text import describe_data, describe_ks, describe_simulation
@@ -17,9 +20,8 @@ def task(job: Job) -> Outputs:
     alpha = job["ALPHA"]
     ks = read_list(job["K"] or "", "K", whole=True)
     level = alpha if job["CIRCLE_ALPHA"] is None else job["CIRCLE_ALPHA"]
-    result = besag_newell(
-        study, ks, centres=job["CENTRES"], circle_alpha=level, simulation=job.simulation, monitor=job.monitor
-    )
+    run = partial(besag_newell, ks=ks, centres=job["CENTRES"], circle_alpha=level, simulation=job.simulation)
+    result = run(study, monitor=job.monitor)
     test = result.test
 
     def report() -> Report:
@@ -37,6 +39,14 @@ def task(job: Job) -> Outputs:
 
     outputs = {
         **circle_outputs(result.circles, study),
-        **global_outputs(test, alpha, expected=result.expectations),
+        "REPORT": report,
+        "N_SIGNIFICANT": len(result.circles),
     }
-    return {**outputs, "REPORT": report, "N_SIGNIFICANT": len(result.circles)}
+    return global_outputs(
+        job,
+        test,
+        lambda study: run(study, monitor=Silent()).test,
+        outputs,
+        result.circles,
+        expected=result.expectations,
+    )

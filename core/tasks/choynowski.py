@@ -8,10 +8,13 @@ from ..errors import counted
 from ..figures import number
 from ..inference.montecarlo import out_of_reach
 from ..methods.choynowski import ChoynowskiResult, choynowski_map
+from ..methods.patchy import with_patchy_risks
+from ..monitor import Silent
 from ..report.area_tests import tails_sections
 from ..report.chance import null_section
 from ..report.document import Report
 from ..report.methods_text import describe_data, describe_simulation
+from .outputs.findings import MOST_PLACES, Verdict, flagged_place, with_findings
 from .outputs.tables import area_table
 from .requests.job import Job, Outputs
 
@@ -53,9 +56,24 @@ def task(job: Job) -> Outputs:
             "Choynowski's probability map", _finding(result, alpha), sections, methods, ["choynowski"]
         )
 
-    return {
-        "AREAS": lambda: area_table(study, {"cs_tail": result.tails, "cs_p": result.adjusted}),
+    found = np.flatnonzero(result.adjusted <= alpha)
+    patchy = np.full(len(study), np.nan)
+    if len(found):
+        again = choynowski_map(with_patchy_risks(study), simulation=job.simulation, monitor=Silent())
+        patchy[found] = np.maximum(again.adjusted, result.adjusted)[found]
+    listed = found[np.argsort(result.tails[found], kind="stable")][: 0 if job.has_people else MOST_PLACES]
+    verdict = Verdict(
+        float(result.adjusted.min()),
+        float(np.nanmin(patchy)) if len(found) else None,
+        bool(out_of_reach(len(result.nulls), alpha)),
+        lambda: [flagged_place(job, study, area) for area in listed[:, None]],
+    )
+    outputs = {
+        "AREAS": lambda: area_table(
+            study, {"cs_tail": result.tails, "cs_p": result.adjusted, "cs_patchy": patchy}
+        ),
         "REPORT": report,
-        "P_VALUE": float(result.adjusted.min()),
-        "N_SIGNIFICANT": int(np.count_nonzero(result.adjusted <= alpha)),
+        "P_VALUE": verdict.p_value,
+        "N_SIGNIFICANT": len(found),
     }
+    return with_findings(job, study, outputs, verdict)

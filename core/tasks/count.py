@@ -7,17 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, texts
+from ..arrays import texts
 from ..errors import InputError
-from ..inputs.events import reporting, unreported_periods
 from ..inputs.events.census import Census
 from ..inputs.events.placed import census_strata
 from ..inputs.events.reading import Events
-from ..periods import DAY, Periods
+from ..periods import DAY
 from ..results import Table
 from ..study import AreaMap
 from .outputs.tables import provenance_columns
-from .requests.events import read_census, read_events
+from .requests.events import checked_events, read_census, read_events
 from .requests.job import Job, Outputs
 
 
@@ -42,35 +41,11 @@ def _long_table(areas: AreaMap, events: Events, census: Census | None, span: Any
     return Table(columns)
 
 
-def _people(areas: AreaMap, census: Census | None) -> Floats:
-    """Returns what the areas' cases should be in proportion to. With no population they are taken alike."""
-    if census is None:
-        return np.ones(len(areas))
-    by_row = np.zeros(len(areas.row_ids))
-    by_row[census.areas.rows] = census.people.sum(axis=(1, 2))
-    return by_row[areas.rows]
-
-
 def task(job: Job) -> Outputs:
     areas = job.areas
-    span = None
     events = read_events(job, areas)
     census = read_census(job, areas)
-    people = _people(areas, census)
-    if events.days is not None:
-        asked = job["START"], job["END"]
-        if text := events.strays(*asked):
-            job.monitor.warn(text)
-        span = events.span(*asked)
-        events = events.within(span[0], span[1], job.monitor, asked)
-        periods = Periods.counted_back(*span, events.unit)
-        events = reporting.checked(events, areas, periods, job.monitor, in_time=False, people=people)
-        unreported_periods.note(events, periods, job.monitor)
-        job.monitor.info(f"The period is from {span[0]} to {span[1]}.")
-    elif job["START"] or job["END"]:
-        raise InputError("START or END is set, so choose the events' field of dates (DATE).")
-    else:
-        events = reporting.checked_without_dates(events, areas, job.monitor, people)
+    events, span = checked_events(job, events, census)
     totals = np.bincount(events.row, events.cases, len(areas)).astype(float)
     is_omitted = np.isin(np.arange(len(areas)), events.omitted)
     job.monitor.info(

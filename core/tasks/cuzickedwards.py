@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from ..inference.ks import listed
 from ..inputs.tables.numbers import read_list
 from ..methods.cuzickedwards import cuzick_edwards
+from ..monitor import Silent
 from ..report.circles import global_sections
 from ..report.document import Report
 from ..report.methods_text import describe_data, describe_ks, describe_simulation
 from .outputs.circles import global_outputs
+from .outputs.tables import area_table
 from .requests.job import Job, Outputs
 
 
 def task(job: Job) -> Outputs:
     ks = read_list(job["K"] or "", "K")
-    test = cuzick_edwards(job.study, ks, simulation=job.simulation, monitor=job.monitor)
+    run = partial(cuzick_edwards, ks=ks, simulation=job.simulation)
+    test = run(job.study, monitor=job.monitor)
     means = test.nulls.mean(axis=1)
 
     def report() -> Report:
@@ -31,4 +36,5 @@ def task(job: Job) -> Outputs:
         sections = list(global_sections(test, "U", {"Mean on null maps": means}, job["ALPHA"], note))
         return Report("Cuzick–Edwards test", test.finding(job["ALPHA"]), sections, methods, ["assuncao"])
 
-    return {**global_outputs(test, job["ALPHA"], null_mean=means), "REPORT": report}
+    outputs = {"REPORT": report, "AREAS": lambda: area_table(job.study, {})}
+    return global_outputs(job, test, partial(run, monitor=Silent()), outputs, null_mean=means)

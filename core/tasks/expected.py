@@ -10,11 +10,10 @@ import numpy as np
 from ..arrays import Floats, Ints, ratio
 from ..background.regression import fitted_covariates
 from ..background.standards import by_age, internal_rates
-from ..errors import InputError, counted, first_few, flagged, refuse, require_range
+from ..errors import InputError, counted, first_few, flagged, refuse
 from ..inputs.maps.checks import usable_rows
 from ..inputs.tables.covariates import complete_rows, read_covariates, terms_of
-from ..inputs.tables.ids import locate, read_ids
-from ..inputs.tables.numbers import read_counts, require_present
+from ..inputs.tables.ids import read_ids
 from ..inputs.tables.suspect_counts import check_absent_strata, check_case_rows
 from ..results import Table
 from ..sharing.wording import standard_in_words
@@ -23,11 +22,9 @@ from .outputs.covariates import coefficients_table, correlated_fit
 from .outputs.standardised import area_columns
 from .outputs.tables import provenance_columns
 from .requests.job import Job, Layer, Outputs
+from .requests.reference_rates import check_scale, reference_rates
 from .requests.standard import read_standard
 from .requests.strata_table import BETWEEN_FIELDS, read_rows, strata_of
-
-_ODD_SCALE = 6
-_WRONG_SCALE = 30
 
 
 def _merge_spellings(job: Job, strata: list[str]) -> Ints:
@@ -44,44 +41,6 @@ def _merge_spellings(job: Job, strata: list[str]) -> Ints:
             f"Strata that differ only in spaces or letter case were taken as one: {first_few(odd)}."
         )
     return np.unique(plain, return_inverse=True)[1]
-
-
-def _reference_rates(job: Job, strata: list[str]) -> Floats:
-    table = job.layers["RATES"]
-    subject = f"Field '{job['RATE_FIELD']}' of RATES"
-    values = job.column("RATE_FIELD", "RATES")
-    if values is None:
-        raise InputError("Choose the field of RATES that holds the rates (RATE_FIELD).")
-    require_range("RATE_PER", job["RATE_PER"], 1e-9, 1e9)
-    rates = require_present(
-        read_counts(values, subject, table.features, job["DECIMAL"]), subject, table.features
-    )
-    known = strata_of(table, job["STRATA"])
-    refuse(
-        "RATES",
-        "repeats a stratum",
-        (s for s in known if known.count(s) > 1),
-        "Keep one row for each stratum.",
-    )
-    position = locate(strata, known, "A stratum", job.monitor, codes=False)
-    if lacking := sorted({strata[row] for row in np.flatnonzero(position < 0)}):
-        raise InputError(
-            f"RATES has no rate for these strata: {first_few(lacking)}. Add them, or spell them alike."
-        )
-    return rates[position] / job["RATE_PER"]
-
-
-def _check_scale(job: Job, observed: float, expected: float) -> None:
-    factor = expected / observed if observed and expected else 1.0
-    finding = f"The reference rates give {expected:,.6g} expected cases against {observed:,.6g} observed."
-    remedy = (
-        f"If they are per {job['RATE_PER'] * 10 ** round(np.log10(factor)):,.10g} people, set RATE_PER to "
-        "that. They must also cover the same length of time as the cases."
-    )
-    if max(factor, 1 / factor) > _WRONG_SCALE:
-        job.doubts.stop("rate_scale", finding, remedy)
-    elif max(factor, 1 / factor) > _ODD_SCALE:
-        job.doubts.note("rate_scale", f"{finding} {remedy}")
 
 
 def _standardised(
@@ -168,7 +127,9 @@ def task(job: Job) -> Outputs:
     if repeats := len(kept) - len(np.unique(np.column_stack([area, stratum]), axis=0)):
         job.monitor.warn(f"{counted(repeats, 'row')} repeat an area and stratum; they were added up.")
     rates = (
-        _reference_rates(job, strata) if "RATES" in job.layers else internal_rates(stratum, cases, population)
+        reference_rates(job, job["STRATA"], strata)
+        if "RATES" in job.layers
+        else internal_rates(stratum, cases, population)
     )
 
     present = np.bincount(area, minlength=len(ids)) > 0
@@ -176,7 +137,7 @@ def task(job: Job) -> Outputs:
         np.where(present, np.bincount(area, values, len(ids)), np.nan)
         for values in (cases, population, population * rates)
     )
-    _check_scale(job, cases.sum(), np.nansum(expected))
+    check_scale(job, cases.sum(), np.nansum(expected))
     job.monitor.info(
         f"{stratum.max() + 1} strata; {cases.sum():,.1f} cases observed and {np.nansum(expected):,.1f} "
         "expected."

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..inference.focused import FocusedResult
 from ..inference.ks import listed
 from ..inputs.tables.numbers import read_list
 from ..methods.focusedbesagnewell import focused_besag_newell
+from ..monitor import Monitor
 from ..report.methods_text import describe_ks, describe_simulation
-from .outputs.focused import focused_outputs
+from ..study import Study
+from .outputs.focused import Account, focused_outputs
 from .requests.focused import read_sources
 from .requests.job import Job, Outputs
 
@@ -16,7 +19,11 @@ from .requests.job import Job, Outputs
 def task(job: Job) -> Outputs:
     (study, sources) = read_sources(job)
     ks = read_list(job["K"] or "", "K", whole=True)
-    result = focused_besag_newell(study, sources, ks, simulation=job.simulation, monitor=job.monitor)
+
+    def test(study: Study, monitor: Monitor) -> FocusedResult:
+        return focused_besag_newell(study, sources, ks, simulation=job.simulation, monitor=monitor)
+
+    result = test(study, job.monitor)
     used = np.unique([row["k"] for row in result.rows if row["k"]])
     method = (
         f"Around each source a circle grew until it held k cases (k = {listed(used)}); its p-value is the "
@@ -27,4 +34,6 @@ def task(job: Job) -> Outputs:
             f" {describe_simulation(job.simulation, study)} An adjusted p-value beyond the replicates' "
             "reach is Bonferroni's."
         )
-    return focused_outputs(job, study, sources, result, "Focused Besag–Newell test", method, cited=["besag"])
+    return focused_outputs(
+        job, study, sources, result, test, Account("Focused Besag–Newell test", method, ["besag"])
+    )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from ..errors import counted
 from ..inference.circles import CircleSet
 from ..inputs.tables.numbers import split_list
@@ -10,7 +12,8 @@ from ..methods.gam import gam
 from ..report.circles import circles_section
 from ..report.document import Report, Section
 from ..report.methods_text import describe_data
-from .outputs.circles import circle_outputs
+from .outputs.circles import circle_outputs, piles_of
+from .outputs.findings import Verdict, with_findings
 from .requests.job import Job, Outputs
 
 
@@ -42,4 +45,7 @@ def task(job: Job) -> Outputs:
         sections = [circles_section(circles, study), Section("Circles by radius", table=table)]
         return Report("Geographical Analysis Machine (exploratory)", finding, sections, methods, ["assuncao"])
 
-    return {**circle_outputs(circles, study), "REPORT": report, "N_SIGNIFICANT": len(circles)}
+    outputs = {**circle_outputs(circles, study), "REPORT": report, "N_SIGNIFICANT": len(circles)}
+    return with_findings(
+        job, study, outputs, Verdict(None, places=partial(piles_of, job, circles) if circles else list)
+    )

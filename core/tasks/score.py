@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from ..arrays import Floats
 from ..errors import InputError
+from ..inference.focused import FocusedResult
 from ..inputs.tables.numbers import read_counts, require_present
 from ..methods.score import default_floor, distance_exposure, score_test
+from ..monitor import Monitor
 from ..report.methods_text import describe_simulation
 from ..study import Study
-from .outputs.focused import focused_outputs
+from .outputs.focused import Account, focused_outputs
 from .requests.focused import focused_study, read_sources
 from .requests.job import Job, Outputs
 
@@ -53,9 +55,14 @@ def task(job: Job) -> Outputs:
             else f"1 / distance, with no distance taken as less than {floor}"
         )
         names = sources.names
-    result = score_test(study, exposure, names, simulation=job.simulation, monitor=job.monitor)
+
+    def test(study: Study, monitor: Monitor) -> FocusedResult:
+        return score_test(study, exposure, names, simulation=job.simulation, monitor=monitor)
+
     method = (
         f"The score test (Assunção 2003) weighted each area's excess of cases by its exposure, {formula}. "
         f"{describe_simulation(job.simulation, study)}"
     )
-    return focused_outputs(job, study, sources, result, "Score test", method, exposure[-1])
+    return focused_outputs(
+        job, study, sources, test(study, job.monitor), test, Account("Score test", method), exposure
+    )

@@ -6,10 +6,11 @@ from ..errors import counted
 from ..figures import number
 from ..inference.focused import FocusedResult
 from ..methods.stone import stone_test
+from ..monitor import Monitor
 from ..report.methods_text import describe_simulation
 from ..sources import Sources
 from ..study import Study
-from .outputs.focused import focused_outputs
+from .outputs.focused import Account, focused_outputs
 from .requests.focused import read_sources
 from .requests.job import Job, Outputs
 
@@ -36,11 +37,14 @@ def _extent(job: Job, study: Study, sources: Sources, result: FocusedResult) -> 
 
 def task(job: Job) -> Outputs:
     study, sources = read_sources(job)
-    result = stone_test(study, sources, simulation=job.simulation, monitor=job.monitor)
+
+    def test(study: Study, monitor: Monitor) -> FocusedResult:
+        return stone_test(study, sources, simulation=job.simulation, monitor=monitor)
+
+    result = test(study, job.monitor)
     method = (
         "Stone's test (Assunção 2003) took the largest ratio of observed to expected cases over all "
         f"distances from the source. {describe_simulation(job.simulation, study)}"
     )
-    return focused_outputs(
-        job, study, sources, result, "Stone's test", method, extent=_extent(job, study, sources, result)
-    )
+    account = Account("Stone's test", method, extent=_extent(job, study, sources, result))
+    return focused_outputs(job, study, sources, result, test, account)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from ..inputs.tables.numbers import split_list
 from ..messages import joined, say
 from ..methods.tango import tango_test
+from ..monitor import Silent
 from ..report.area_tests import shares_section
 from ..report.circles import global_sections
 from ..report.document import Report
@@ -22,7 +25,8 @@ def task(job: Job) -> Outputs:
     study = job.study
     alpha = job["ALPHA"]
     scales = split_list(job["SCALES"] or "")
-    result = tango_test(study, scales, weight=job["WEIGHT"], simulation=job.simulation, monitor=job.monitor)
+    run = partial(tango_test, scales=scales, weight=job["WEIGHT"], simulation=job.simulation)
+    result = run(study, monitor=job.monitor)
     test = result.test
     means = test.nulls.mean(axis=1)
 
@@ -45,8 +49,7 @@ def task(job: Job) -> Outputs:
 
     columns = {"cs_tango": result.shares, "cs_scale": np.full(len(study), test.ks[test.best])}
     job.about["even_share"] = 1 / len(study)
-    return {
-        **global_outputs(test, alpha, null_mean=means),
-        "AREAS": lambda: area_table(study, columns),
-        "REPORT": report,
-    }
+    outputs = {"AREAS": lambda: area_table(study, columns), "REPORT": report}
+    return global_outputs(
+        job, test, lambda study: run(study, monitor=Silent()).test, outputs, null_mean=means
+    )

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
-from ..background.dispersion import overdispersion_outside
 from ..inputs.tables.numbers import read_list
 from ..messages import joined
 from ..methods.turnbull import turnbull_test
+from ..monitor import Silent
 from ..report.circles import circles_section, global_sections
 from ..report.document import Report
 from ..report.methods_text import describe_data, describe_simulation
@@ -19,16 +20,9 @@ def task(job: Job) -> Outputs:
     study = job.study
     alpha = job["ALPHA"]
     sizes = read_list(job["SIZES"] or "", "SIZES")
-    result = turnbull_test(study, sizes, simulation=job.simulation, monitor=job.monitor)
+    run = partial(turnbull_test, sizes=sizes, simulation=job.simulation)
+    result = run(study, monitor=job.monitor)
     test = result.test
-    if len(result.circles) and (
-        dispersion := overdispersion_outside(study, result.circles.cover > 0, "high")
-    ):
-        job.monitor.warn(
-            f"Outside the significant circles, risks differ by about {dispersion.variation:.0%}, beyond what "
-            "chance explains (overdispersion), so these p-values are too small. To allow for it, run the "
-            "circular scan (clusterscan:circular) with OVERDISPERSION=allow."
-        )
 
     def report() -> Report:
         found = "Some circle holds more cases than chance would put in any {p}."
@@ -48,8 +42,12 @@ def task(job: Job) -> Outputs:
         sections = [table, where, chance]
         return Report("Turnbull's test", finding, sections, methods, ["turnbull"])
 
-    return {
-        **circle_outputs(result.circles, study),
-        **global_outputs(test, alpha, expected=result.expected),
-        "REPORT": report,
-    }
+    outputs = {**circle_outputs(result.circles, study), "REPORT": report}
+    return global_outputs(
+        job,
+        test,
+        lambda study: run(study, monitor=Silent()).test,
+        outputs,
+        result.circles,
+        expected=result.expected,
+    )

@@ -12,11 +12,11 @@ ENGINE_ONLY = {"numba", "llvmlite", "scipy", "shapely", "pyproj", "jinja2", "dis
 # Lowest first. A module imports from its own floor and those below.
 FLOORS = (
     "arrays kernels",
-    "crs defaults errors executors figures history messages model_registry monitor names periods "
+    "case_table crs defaults errors executors figures history messages model_registry monitor names periods "
     "results settings space spec study supports traits version",
     "sharing",
     "inputs",
-    "coarse_map nearness neighbours regularity sources",
+    "coarse_map nearness neighbours places regularity sources",
     "inference",
     "background",
     "zones",

@@ -19,19 +19,25 @@ from qgis.core import (
 )
 
 from ...algorithms.reading.attributes import plain, wkt_of
+from ...core import defaults
 from ...core.errors import InputError
 from ...core.messages import Language, Message, joined, say
 from ...core.sharing import coarse
-from ...core.sharing.findings import NAMES_PEOPLE, Row, is_of_people
+from ...core.sharing.answer import Answer
+from ...core.sharing.findings import NAMES_PEOPLE, Row, figure_in, is_of_people
 from ...core.sharing.headline import headline
+from ...core.sharing.place_page import PlacePage
 from ...core.sharing.searched import read_record
 from ...core.sharing.smoothed import FIELDS, SmoothedMap
 from ...core.sharing.summary import Summary, summarise, summarise_signals
 from ...core.sharing.terms import RISK
+from ...core.sharing.tested import Tested
 from ...core.sharing.wording import Column, method_of, notes_of, table_of
 from ...processing_provider.translation import tr
 from ..overlaps import overlap_warning
+from ..result_layers import is_places
 
+MOST_CLUSTERS = 30
 _NEEDED = ("cluster", "observed", "p_value")
 _OF_CASES = ("n_areas", "expected")
 _COUNTS = ("cs_expect", "cs_count", "observed", "count")  # the fields of AREAS that sum to the study's total
@@ -52,15 +58,36 @@ class Content:
     is_smoothed: bool = False  # its ratios
     overlaps: str = ""  # a warning
     smoothed: SmoothedMap | None = None  # where the page is of smoothing, and of no scan
+    places: PlacePage | None = None  # where it is of an investigation or a test
+    sources: Sequence[Any] = ()  # geometries
+    is_counted: Sequence[bool] = ()  # each area, in a place that was investigated
 
     @property
     def headline(self) -> str:
-        return self.write(self.smoothed.headline if self.smoothed else headline(self.summary))
+        own = self.smoothed or self.places
+        return self.write(own.headline if own else headline(self.summary))
 
     def table(self, most: int) -> list[Column]:
+        if self.places:
+            return self.places.table(most)
         return self.smoothed.table() if self.smoothed else table_of(self.summary, most)
 
+    def shows_small_count(self, most: int) -> bool:
+        if self.places:
+            return self.places.has_small_count(self.places.lines(most))
+        summary = self.summary
+        counts = [each.cases for each in (*summary.listed[:most], summary.candidate) if each]
+        if not summary.suppress:
+            counts += [
+                figure_in(row, name)
+                for row in (*self.periods, *summary.states)
+                for name in ("observed", "c_observed")
+            ]
+        return any(0 < (count or 0) < defaults.SMALL_COUNT for count in (*counts, summary.total))
+
     def notes(self, most: int) -> Message:
+        if self.places:
+            return self.places.notes(most)
         if self.smoothed:
             return self.smoothed.notes()
         notes = [notes_of(self.summary, most)]
@@ -72,7 +99,8 @@ class Content:
 
     @property
     def method(self) -> Message:
-        return self.smoothed.method if self.smoothed else method_of(self.summary)
+        own = self.smoothed or self.places
+        return own.method if own else method_of(self.summary)
 
 
 def read_rows(source: Any) -> tuple[list[dict[str, Any]], list[Any]]:
@@ -225,6 +253,46 @@ def _of_smoothing(content: Content, areas: Any) -> Content:
     )
 
 
+def page_of(rows: Sequence[Row], suppress: int = 0) -> PlacePage:
+    if not rows:
+        raise InputError(tr("CLUSTERS has no rows. Clear its filter and selection."))
+    return (Answer if rows[0]["method"] == "investigate" else Tested)(rows, suppress)
+
+
+def _of_places(content: Content, results: Any, areas: Any, title: str) -> Content:
+    rows, shapes = read_rows(results)
+    page = page_of(rows, content.summary.suppress)
+    findings = page.findings(MOST_CLUSTERS)
+    outlines = [shapes[finding.row] for finding in findings]
+    if areas is None or any(outline.isNull() for outline in outlines):
+        raise InputError(
+            tr("The page needs a map. Choose the run's AREAS, and its results with their shapes.")
+        )
+    crs = results.sourceCrs()
+    ground = _shapes_in(areas, crs, QgsCoordinateTransformContext())
+    if not ground:
+        raise InputError(tr("AREAS has no shapes to draw. Choose a layer of polygons or points."))
+    names = {row["zone"] or "zone" for row in rows}
+    is_counted = [row.get("cs_zone") in names for row, shape in zip(*read_rows(areas)) if not shape.isNull()]
+    if page.run["private"]:
+        every = _vertices([shape.centroid() for shape in ground])
+        ground = _coarse_outlines([every], every, crs)
+    sources = map(QgsGeometry.fromWkt, dict.fromkeys(row["source_at"] for row in rows if row["source_at"]))
+    extent = results.sourceExtent()
+    return replace(
+        content,
+        title=title or content.write(page.title),
+        summary=replace(page.summary, findings=findings),
+        crs=crs,
+        outlines=outlines,
+        areas=ground,
+        places=page,
+        # Their coordinates do not follow a layer that is reprojected.
+        sources=[shape for shape in sources if shape.intersects(extent.buffered(extent.width()))],
+        is_counted=is_counted if any(is_counted) and not page.run["private"] else (),
+    )
+
+
 def read_content(
     clusters: Any, areas: Any, title: str, suppress: int, language: str, status: Any = None
 ) -> Content:
@@ -235,6 +303,10 @@ def read_content(
             replace(content, title=title or write(say("Smoothed risks"))),
             areas if clusters is None else clusters,
         )
+    if is_places(clusters):
+        return _of_places(content, clusters, areas, title)
+    if _has(clusters, "statistic", "p_adjusted") and not _has(clusters, "cluster"):
+        raise InputError(tr("CLUSTERS is a test's table of results. Choose its Findings."))
     if is_signals(clusters):
         return _of_signals(content, clusters, areas, status)
     if status:

@@ -12,8 +12,8 @@ from ...core.messages import say
 from ...core.report.canvas import ACCENT
 from ...core.sharing.cautions import cautions_of
 from ...core.sharing.terms import RISK
-from .content import Content
-from .map import MOST_CLUSTERS, add_legend, add_map
+from .content import MOST_CLUSTERS, Content
+from .map import add_legend, add_map
 from .page import GREY, Page, elided, height_of, line_height, text_format, width_of
 from .timeline import add_timeline
 
@@ -47,7 +47,7 @@ class _Table:
         self._are_words = [column.is_words for column in columns]
         count = len(columns[0].cells) if columns else 0
         self._size = 9.0 if count <= 10 else 7.5 if count <= 20 else 6.5
-        if content.summary.is_dated or content.summary.terms is not RISK:
+        if content.summary.is_dated or content.summary.terms is not RISK or (content.places and count > 5):
             self._size = min(self._size, 7.5)
         self._padding = 0.9 if count <= 10 else 0.45
         self._columns = [list(map(content.write, [title, *cells])) for title, cells, _ in columns]
@@ -98,6 +98,29 @@ class _Table:
         table.addFrame(frame)
 
 
+class _Passages:
+    """The paragraphs that explain an investigation."""
+
+    def __init__(self, content: Content, width: float) -> None:
+        passages = content.places.passages() if content.places else []
+        self._texts = [(content.write(title), content.write(text)) for title, text in passages]
+        self._width = width
+        self._size = 9.0 if content.places and len(content.places.lines(MOST_CLUSTERS)) < 5 else 8.0
+        self._heights = [height_of(text, self._size, width) for _, text in self._texts]
+        self.height = sum(self._heights) + len(passages) * (line_height(self._size) + _GAP / 2)
+
+    def add_to(self, page: Page, top: float) -> float:
+        """Returns where they end."""
+        for (title, text), height in zip(self._texts, self._heights):
+            page.text(
+                title, QRectF(_MARGIN, top, self._width, line_height(self._size)), self._size, bold=True
+            )
+            top += line_height(self._size)
+            page.text(text, QRectF(_MARGIN, top, self._width, height + 1), self._size, name="passage")
+            top += height + _GAP / 2
+        return top
+
+
 def _add_heading(page: Page, content: Content, width: float) -> float:
     """Returns where it ends."""
     size, height = _fitted(content.title, (18, 15, 12, 10), width, 2, bold=True)
@@ -126,7 +149,10 @@ def build(content: Content, project: Any, paper: str) -> tuple[Any, list[Any]]:
     notes_height = height_of(notes, _NOTE_SIZE, width)
     cautions_height = (height_of(cautions, 8, width - 4) + line_height(8) + 2.5) * bool(cautions)
     method_height = height_of(method, _NOTE_SIZE, width)
-    below = _LEGEND + table.height + notes_height + cautions_height + method_height + 5 * _GAP
+    passages = _Passages(content, width)
+    below = (
+        _LEGEND + table.height + passages.height + notes_height + cautions_height + method_height + 5 * _GAP
+    )
     map_height = min(page.height - _MARGIN + 4 - top - below, _TALLEST_MAP)
 
     layers = []
@@ -150,6 +176,7 @@ def build(content: Content, project: Any, paper: str) -> tuple[Any, list[Any]]:
     if notes:
         page.text(notes, QRectF(_MARGIN, top, width, notes_height + 1), _NOTE_SIZE, colour=GREY, name="notes")
         top += notes_height + _GAP
+    top = passages.add_to(page, top)
     if cautions_height:
         page.rectangle(QRectF(_MARGIN, top, width, cautions_height), "#fff6e0")
         inside = QRectF(_MARGIN + 2, top + 1, width - 4, cautions_height)

@@ -31,19 +31,21 @@ from qgis.PyQt.QtCore import QRectF
 
 from ...algorithms.reading.attributes import wkt_of
 from ...core.messages import Message, say
-from ...core.report.canvas import CLASSES, HIGH, LOW, class_edges, smoothed_edges
+from ...core.report.canvas import CLASSES, HIGH, LOW, PALE_HIGH, class_edges, smoothed_edges
 from ...core.sharing.findings import Finding
 from ...core.sharing.headline import formatted
 from ...core.sharing.placing import place_labels
-from .content import Content
+from .content import MOST_CLUSTERS, Content
 from .page import INK, Page, elided, line_height, text_format, width_of
 
-MOST_CLUSTERS = 30
+_FEW_RINGS = 3
 _NAMED = 8  # the others have only their number
 _LABEL_SIZE = 8.0
+_SURROUNDINGS = 0.6  # of the places' own width, on each side
 _PLAIN = "#f3f3f0"
 _BORDER = "#b5b5b5"
 _STUDY = say("Study area")
+_SOURCE = say("Source")
 
 
 def _layer(kind: str, name: str, crs: Any, shapes: list[Any], values: list[str]) -> Any:
@@ -68,10 +70,10 @@ def _by_colour(layer: Any, symbol_of: Any) -> Any:
 
 
 def _in_local_plane(content: Content, project: Any) -> tuple[Any, list[list[Any]]]:
-    """A CRS in which the scale bar is true, and in it the areas, the outlines and the background."""
+    """A CRS in which the scale bar is true, and in it the areas, the outlines, the background and the sources."""
     groups = [
         [QgsGeometry(shape) for shape in group]
-        for group in (content.areas, content.outlines, content.background)
+        for group in (content.areas, content.outlines, content.background, content.sources)
     ]
     if not wkt_of(content.crs):
         return QgsCoordinateReferenceSystem(), groups
@@ -99,6 +101,7 @@ def _edges(content: Content) -> list[float]:
 def _colours(content: Content) -> list[str]:
     edges = _edges(content)
     shades = ["#d9d9d9" if ratio is None else CLASSES[np.digitize(ratio, edges)] for ratio in content.ratios]
+    shades = shades or [PALE_HIGH if is_counted else _PLAIN for is_counted in content.is_counted]
     return shades or [_PLAIN] * len(content.areas)
 
 
@@ -135,6 +138,20 @@ def _areas_layer(content: Content, crs: Any, areas: list[Any]) -> Any:
     return _by_colour(layer, lambda colour: symbol.createSimple({**look, "color": colour}))
 
 
+def _by_type(shapes: list[Any]) -> list[list[Any]]:
+    return [
+        [shape for shape in shapes if shape.type() == kind] for kind in {shape.type() for shape in shapes}
+    ]
+
+
+def _source_layer(content: Content, crs: Any, shapes: list[Any]) -> Any:
+    kind = QgsWkbTypes.displayString(QgsWkbTypes.multiType(shapes[0].wkbType()))
+    layer = _layer(kind, content.write(_SOURCE), crs, shapes, [""] * len(shapes))
+    look = {"color": INK, "name": "triangle", "size": "3", "width": "0.6"}
+    layer.renderer().setSymbol(type(layer.renderer().symbol()).createSimple(look))
+    return layer
+
+
 def _box(rectangle: Any) -> list[float]:
     return [rectangle.xMinimum(), rectangle.yMinimum(), rectangle.xMaximum(), rectangle.yMaximum()]
 
@@ -145,8 +162,13 @@ def _name_layers(
     findings = content.summary.listed[: len(outlines)]
     texts = [str(each.number) for each in findings]
     for at, each in enumerate(findings[:_NAMED]):
-        if each.place:
-            name = elided(f"{each.number}. {content.write(each.label)}", _LABEL_SIZE, 42, bold=True)
+        if each.place and not (content.places and len(findings) > _FEW_RINGS):
+            name = elided(
+                f"{each.number}. {content.write(each.label)}",
+                _LABEL_SIZE,
+                62 if content.places else 42,
+                bold=True,
+            )
             texts[at] = f"{name} +{each.others}" if each.others else name
     anchors = np.array([list(shape.pointOnSurface().asPoint()) for shape in outlines])
     sizes = (
@@ -187,7 +209,7 @@ def _add_scale(page: Page, content: Content, item: Any, box: QRectF) -> None:
     length = item.extent().width() / 6
     if not item.crs().isValid():
         bar.setUnits(QgsUnitTypes.DistanceUnit.DistanceUnknownUnit)
-        bar.setUnitLabel(content.write(say("map units")))
+        bar.setUnitLabel(content.summary.run.get("map_unit") or content.write(say("map units")))
     elif length >= 1000:
         length /= 1000
         bar.setUnits(QgsUnitTypes.DistanceUnit.DistanceKilometers)
@@ -209,13 +231,18 @@ def _add_scale(page: Page, content: Content, item: Any, box: QRectF) -> None:
 
 def add_map(page: Page, content: Content, box: QRectF) -> list[Any]:
     """Returns its layers, which the page's project then holds."""
-    crs, (areas, outlines, background) = _in_local_plane(content, page.project)
+    crs, (areas, outlines, background, sources) = _in_local_plane(content, page.project)
     outlines = outlines[:MOST_CLUSTERS]
     ground = _areas_layer(content, crs, areas)
     looks = list(map(_look_of, content.summary.listed))
     clusters = _by_colour(_layer("MultiPolygon", content.title, crs, outlines, looks), _outline_symbol)
     whole = QgsRectangle(ground.extent())
     whole.combineExtentWith(clusters.extent() if outlines else whole)
+    if outlines and content.places and content.places.zooms_in:
+        near = clusters.extent().buffered(
+            _SURROUNDINGS * max(clusters.extent().width(), clusters.extent().height())
+        )
+        whole = near.intersect(whole)
     millimetre = max(whole.width() / (box.width() - 6), whole.height() / (box.height() - 9)) or 1.0
     middle = QgsPointXY(whole.center().x(), whole.center().y() - 3 * millimetre)
     extent = QgsRectangle.fromCenterAndSize(middle, box.width() * millimetre, box.height() * millimetre)
@@ -223,6 +250,7 @@ def add_map(page: Page, content: Content, box: QRectF) -> list[Any]:
     above_scale.setYMinimum(extent.yMinimum() + 7 * millimetre)
     layers = [
         *(_name_layers(content, crs, outlines, above_scale, millimetre) if outlines else ()),
+        *(_source_layer(content, crs, shapes) for shapes in _by_type(sources)),
         clusters,
         ground,
     ]
@@ -242,7 +270,7 @@ def add_map(page: Page, content: Content, box: QRectF) -> list[Any]:
 
 
 def _outline_label(content: Content, is_high: bool, is_weak: bool) -> Message:
-    if content.smoothed:
+    if content.smoothed or content.places:
         return say("Area in the table")
     if is_weak and len({finding.is_high for finding in content.summary.findings}) > 1:
         return say("Weak evidence")
@@ -269,6 +297,13 @@ def add_legend(page: Page, content: Content, box: QRectF) -> None:
         for high, weak in sorted(kinds, key=lambda kind: (not kind[0], kind[1]))
     ]
     shades = [(write(_STUDY), _PLAIN, _BORDER, False)]
+    if content.sources:
+        outlines.append((f"▲ {write(_SOURCE)}", "", "", False))
+    if content.is_counted:
+        shades = [
+            (write(say("Counted")), PALE_HIGH, _BORDER, False),
+            (write(say("Not counted")), _PLAIN, _BORDER, False),
+        ]
     if content.ratios:
         edges = [formatted(edge, "g") for edge in _edges(content)]
         between = (say("{low} to {high}", low=low, high=high) for low, high in zip(edges, edges[1:]))

@@ -52,7 +52,7 @@ def coefficients_table(covariates: Covariates | None, fit: Smoothing | None) -> 
 
 def with_rate_ratios(report: Report, job: Job) -> Report:
     """Returns the report with a section for each regression of the run, unless it withholds small counts."""
-    if report.own_warnings is not None or not job.regressions:
+    if report.withholds or not job.regressions:
         return report
     sections = [
         covariates_section(

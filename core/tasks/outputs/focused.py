@@ -3,30 +3,116 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, texts
-from ...background.dispersion import overdispersion_outside
-from ...inference.focused import FocusedResult
+from ...arrays import Floats, ratio, texts
+from ...inference.focused import FocusedResult, Row
+from ...inference.montecarlo import out_of_reach
+from ...inference.surroundings import default_radii, is_raised_nearby, rival_of
+from ...methods.patchy import with_patchy_risks
+from ...monitor import Monitor, Silent
+from ...places import Place, rings_around
 from ...report import focused
 from ...report.document import Report
 from ...report.methods_text import describe_data
 from ...results import Table
+from ...sharing.tested import doubt_about
 from ...sources import Sources
 from ...study import Study
+from ..requests.focused import read_radii
 from ..requests.job import Job, Outputs
+from .findings import Verdict, with_findings
+from .place_tables import source_text
 from .tables import area_table
 
 
-def _warn_of_dispersion(study: Study, exposure: Any, job: Job) -> None:
-    if dispersion := overdispersion_outside(study, exposure > np.median(exposure), "high"):
-        job.monitor.warn(
-            f"Even in the less exposed half of the areas, risks differ by about {dispersion.variation:.0%}, "
-            "beyond what chance explains (overdispersion). These p-values assume that they do not, so they "
-            "are too small: many places chosen at random would also look significant on this map."
+class Account(NamedTuple):
+    """How a report describes the test. `extent` says how far a significant excess reaches."""
+
+    title: str
+    method: str
+    cited: Sequence[str] = ()
+    extent: str = ""
+
+
+def _bands(job: Job, study: Study, sources: Sources) -> list[list[Place]]:
+    space = study.areas.space
+    radii = read_radii(job, space) or [(each, space.describe(each)) for each in default_radii(study, sources)]
+    return [rings_around(study.areas, sources, at, radii) for at in range(len(sources.names))]
+
+
+def _patchy(
+    job: Job, study: Study, result: FocusedResult, test: Callable[[Study, Monitor], FocusedResult]
+) -> Floats:
+    """Returns each row's p_patchy; NaN unless it is significant."""
+    adjusted = np.array([row.get("p_adjusted", np.nan) for row in result.rows], float)
+    is_significant = adjusted <= job["ALPHA"]
+    if not is_significant.any():
+        return adjusted * np.nan
+    again = [row.get("p_adjusted", np.nan) for row in test(with_patchy_risks(study), Silent()).rows]
+    return np.where(is_significant, np.maximum(again, adjusted), np.nan)
+
+
+def _positions(result: FocusedResult, count: int) -> list[int | None]:
+    """Returns each row's source. Two may have the same name."""
+    numbers = np.cumsum([row["kind"] == "source" for row in result.rows]) - 1
+    return [int(at % count) if row["kind"] == "source" else None for at, row in zip(numbers, result.rows)]
+
+
+def _doubts(
+    study: Study, sources: Sources, at: int, row: Row, bands: list[Place], exposure: Any, alpha: float
+) -> Row:
+    if exposure is None:  # the test chose a circle
+        weights = np.isin(np.arange(len(study)), sources.rings(at)[0][: row.get("n_areas", 0)])
+    else:
+        weights = exposure[at]
+    rival = rival_of(study, sources, at, weights)
+    return {
+        "is_far": int(not is_raised_nearby(study, bands, alpha)),
+        "nearer_to": None if rival is None else sources.names[rival],
+    }
+
+
+def _band_columns(study: Study, bands: list[list[Place]], positions: list[int | None]) -> dict[str, Any]:
+    columns = {}
+    for number, ring in enumerate(zip(*bands), 1):
+        cases, expected = (
+            np.array([np.nan if at is None else counts[ring[at].members].sum() for at in positions])
+            for counts in (study.cases, study.expected)
         )
+        start, stop = ring[0].ring or ("", "")
+        columns[f"band_{number}"] = texts(
+            None if at is None else f"{start or 0} to {stop}" for at in positions
+        )
+        columns.update({f"cases_{number}": cases, f"expect_{number}": expected})
+        columns[f"ratio_{number}"] = np.where(expected > 0, ratio(cases, expected), np.nan)
+    return columns
+
+
+def _methods(job: Job, study: Study, sources: Sources | None, method: str) -> str:
+    sentences = [describe_data(study), method]
+    if job["STUDY_RADIUS"]:
+        sentences.insert(0, f"The study region was the areas within {job['STUDY_RADIUS']} of a source.")
+    if sources and job["MAX_DISTANCE"]:
+        sentences.append(f"Areas beyond {job['MAX_DISTANCE']} counted as unexposed.")
+    if sources and len(sources.names) > 1:
+        sentences.append(
+            "Single sources were judged by ranking each one's p-value among the replicates' smallest over "
+            "all sources."
+        )
+    return " ".join(
+        [*sentences, "An area lay in the band of distance that held its centre."] if sources else sentences
+    )
+
+
+def _areas(study: Study, sources: Sources | None, exposure: Floats | None) -> Table:
+    columns = {} if exposure is None else {"cs_expose": exposure[-1]}
+    if sources:
+        columns["cs_dist"] = sources.distances[-1]
+        columns["cs_source"] = texts(sources.names[at] for at in sources.distances[:-1].argmin(axis=0))
+    return area_table(study, columns)
 
 
 def focused_outputs(
@@ -34,41 +120,56 @@ def focused_outputs(
     study: Study,
     sources: Sources | None,
     result: FocusedResult,
-    title: str,
-    method: str,
+    test: Callable[[Study, Monitor], FocusedResult],
+    account: Account,
     exposure: Floats | None = None,
-    cited: Sequence[str] = (),
-    extent: str = "",
 ) -> Outputs:
+    """`test` gave the `result`. `exposure` is [source, area], with a last row for all."""
     alpha = job["ALPHA"]
-    by_distance = result.rows[0]["kind"] == "source"
-
-    def areas() -> Table:
-        columns = {} if exposure is None else {"cs_expose": exposure}
-        if sources:
-            columns["cs_dist"] = sources.distances[-1]
-            columns["cs_source"] = texts(sources.names[at] for at in sources.distances[:-1].argmin(axis=0))
-        return area_table(study, columns)
+    tested = sources if result.rows[0]["kind"] == "source" else None
+    patchy = _patchy(job, study, result, test)
+    bands = _bands(job, study, tested) if tested else []
+    positions = _positions(result, len(bands) or 1)
+    summaries: list[Row] = []
+    for at, own in enumerate(bands if tested else ()):
+        best = min(
+            (row for row, each in enumerate(positions) if each == at),
+            key=lambda row: result.rows[row]["p_adjusted"],
+        )
+        row = result.rows[best]
+        summary = {name: row[name] for name in ("kind", "source", "p_value", "p_adjusted")}
+        summary.update(p_patchy=patchy[best], source_at=source_text(own[0].source_shape))
+        if tested and row["p_adjusted"] <= alpha:
+            summary.update(_doubts(study, tested, at, row, own, exposure, alpha))
+        summaries.append(summary)
+    doubts = list(filter(None, map(doubt_about, summaries)))
+    for text in () if job.values.get("SUPPRESS") else doubts:  # the page then says what it may
+        job.monitor.warn(text)
+    columns = {**result.table().columns, "p_patchy": patchy, **_band_columns(study, bands, positions)}
 
     def report() -> Report:
-        sections = [focused.results_section(result, alpha)]
-        sentences = [describe_data(study), method]
-        if job["STUDY_RADIUS"]:
-            sentences.insert(0, f"The study region was the areas within {job['STUDY_RADIUS']} of a source.")
-        if sources and by_distance:
-            sections += focused.distance_sections(study, sources)
-            if job["MAX_DISTANCE"]:
-                sentences.append(f"Areas beyond {job['MAX_DISTANCE']} counted as unexposed.")
-            if len(sources.names) > 1:
-                sentences.append(
-                    "Single sources were judged by ranking each one's p-value among the replicates' "
-                    "smallest over all sources."
-                )
-        finding = focused.finding(result, study, job.simulation, extent)
-        return Report(title, finding, sections, " ".join(sentences), [*cited, "assuncao"])
+        sections = [focused.results_section(result, patchy, alpha)]
+        if tested:
+            sections += [focused.bands_section(study, bands), *focused.distance_sections(study, tested)]
+        finding = focused.finding(result, study, job.simulation, account.extent)
+        methods = _methods(job, study, tested, account.method)
+        return Report(account.title, finding, sections, methods, [*account.cited, "assuncao"])
 
-    if min(row.get("p_adjusted", 1) for row in result.rows) <= alpha:
-        _warn_of_dispersion(study, exposure if sources is None else -sources.distances[-1], job)
     job.monitor.info(focused.caution(result))
-    numbers = {"P_VALUE": result.p_value, "N_SIGNIFICANT": len(result.significant_sources(alpha))}
-    return {"RESULTS": result.table, "AREAS": areas, "REPORT": report, **numbers}
+    joint = patchy[[row["kind"] == "joint" for row in result.rows]]
+    verdict = Verdict(
+        result.p_value,
+        float(np.nanmin(joint)) if result.p_value <= alpha else None,
+        bool(result.blind_spot or (result.least and out_of_reach(job["REPLICATES"], alpha))),
+        lambda: [band for own in bands for band in own],
+        summaries,
+        list(tested.geometries) if tested else [],
+    )
+    outputs = {
+        "RESULTS": lambda: Table(columns),
+        "AREAS": lambda: _areas(study, sources, exposure),
+        "REPORT": report,
+        "P_VALUE": result.p_value,
+        "N_SIGNIFICANT": len(result.significant_sources(alpha)),
+    }
+    return with_findings(job, study, outputs, verdict)

@@ -9,15 +9,18 @@ from typing import Any, Callable
 
 import numpy as np
 
+from ... import defaults
 from ...arrays import Floats, texts
 from ...listing.cautions import crowded_spot
 from ...messages import joined
 from ...models.catalogue import difference_model_of
 from ...report.document import Report, Section
+from ...report.methods_text import describe_scan
 from ...report.scan import scan_report
 from ...report.small_categories import without_small_categories
 from ...report.suppressed import suppressed_report
 from ...report.view import ScanView, shading_of, shown_shading
+from ...report.zone_accounts import account_of
 from ...results import Nulls, ScanResult, Table
 from ...sharing.summary import Summary, summarise
 from ..requests.job import Job, Outputs
@@ -62,6 +65,21 @@ def _summary(job: Job, result: ScanResult, columns: dict[str, Any]) -> Summary:
     return summarise(rows_of(columns), job.values.get("SUPPRESS") or 0, result.study.total, run)
 
 
+def _safe_summary(job: Job, result: ScanResult, columns: dict[str, Any]) -> Summary:
+    """Withholds small counts, unless SUPPRESS was set to show them."""
+    whole = _summary(job, result, columns)
+    safe = summarise(rows_of(columns), defaults.SMALL_COUNT, result.study.total, whole.run)
+    is_asked = job.values.get("SUPPRESS") is not None
+    if [replace(each, p_patchy=None) for each in whole.findings] != safe.findings and not whole.suppress:
+        job.monitor.warn(
+            f"SUPPRESS is {job['SUPPRESS']}, so OUTLINES has small counts, and is not safe to publish."
+            if is_asked
+            else "To be safe to publish, OUTLINES leaves out clusters or figures that rest on small counts. "
+            "Set SUPPRESS to 1 to have them all."
+        )
+    return whole if is_asked else safe
+
+
 def _report(
     job: Job,
     result: ScanResult,
@@ -71,7 +89,9 @@ def _report(
 ) -> Report:
     summary = _summary(job, result, columns)
     if summary.suppress:
-        return suppressed_report(result, summary, bool(job.monitor.warnings))
+        account = account_of(result.spec, result.study, publishing.describe_links(job, result))
+        methods, sources = describe_scan(result, summary, account)
+        return suppressed_report(result, summary, joined([methods, publishing.describe_inputs(job)]), sources)
     basis = publishing.basis_of(job, result)
     shading = shown_shading(result, job.has_personal_values)
     shown = without_small_categories(result) if job.has_personal_values else result
@@ -127,7 +147,7 @@ def scan_outputs(
         **outputs,
         "CLUSTERS": lambda: dissolved(result.study.areas, groups, columns()),
         "OUTLINES": lambda: publishing.outlines_table(
-            result, _summary(job, result, columns()), job.has_people
+            result, _safe_summary(job, result, columns()), job.has_people
         ),
         "AREAS": lambda: scan_areas(job, result, shading, by_area(), risks()),
         "MEMBERS": partial(members_table, result.with_places, shading),

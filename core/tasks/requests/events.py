@@ -10,12 +10,14 @@ import numpy as np
 import pyproj
 import shapely
 
+from ...arrays import Floats
 from ...errors import InputError, first_few
 from ...history import History
 from ...inputs.dates.labels import month_named
 from ...inputs.dates.reading import labels_in_names, read_date
 from ...inputs.dates.styles import FORMATS
 from ...inputs.doubts import Doubts
+from ...inputs.events import reporting, unreported_periods
 from ...inputs.events.census import Census, fixed_census, make_census
 from ...inputs.events.forecast import Forecast, make_forecast
 from ...inputs.events.histories import make_history
@@ -27,7 +29,7 @@ from ...inputs.tables.numbers import read_coordinates
 from ...inputs.tables.totals import is_called_total
 from ...messages import joined
 from ...model_registry import model_named
-from ...periods import DAY, shifted
+from ...periods import DAY, Periods, shifted
 from ...study import AreaMap
 from .job import Job, Layer
 
@@ -241,6 +243,35 @@ def census_of(job: Job, areas: AreaMap, area_ids: list[Any]) -> Census:
         date_order=job["DATE_ORDER"],
         **_options(job, area_ids="POPULATION_ID", counts="POPULATION_COUNT", dates="POPULATION_DATE"),
     )
+
+
+def _people(areas: AreaMap, census: Census | None) -> Floats:
+    """Returns what the areas' cases should be in proportion to. With no population they are taken alike."""
+    if census is None:
+        return np.ones(len(areas))
+    by_row = np.zeros(len(areas.row_ids))
+    by_row[census.areas.rows] = census.people.sum(axis=(1, 2))
+    return by_row[areas.rows]
+
+
+def checked_events(job: Job, events: Events, census: Census | None) -> tuple[Events, Any]:
+    """Returns those to count in each area, and their first and last day if they are dated."""
+    areas = job.areas
+    people = _people(areas, census)
+    asked = job["START"], job["END"]
+    if events.days is None:
+        if any(asked):
+            raise InputError("START or END is set, so choose the events' field of dates (DATE).")
+        return reporting.checked_without_dates(events, areas, job.monitor, people), None
+    if text := events.strays(*asked):
+        job.monitor.warn(text)
+    span = events.span(*asked)
+    events = events.within(span[0], span[1], job.monitor, asked)
+    periods = Periods.counted_back(*span, events.unit)
+    events = reporting.checked(events, areas, periods, job.monitor, in_time=False, people=people)
+    unreported_periods.note(events, periods, job.monitor)
+    job.monitor.info(f"The period is from {span[0]} to {span[1]}.")
+    return events, span
 
 
 def read_census_for_model(job: Job, areas: AreaMap) -> Census | None:

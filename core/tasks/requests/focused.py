@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+import re
+
 from scipy import special
 
+from ...errors import InputError
 from ...figures import number
 from ...inference import poisson
 from ...inputs.tables import roles
 from ...inputs.tables.ids import as_text, read_labels
+from ...inputs.tables.numbers import split_list
 from ...sources import Sources, locate_sources, study_region
+from ...space import Space
 from ...study import Study
 from .job import Job
+
+_MOST_RINGS = 6
 
 
 def _warn_of_overall_level(study: Study, job: Job) -> None:
@@ -33,7 +40,7 @@ def focused_study(job: Job, study: Study) -> Study:
     return study
 
 
-def read_sources(job: Job) -> tuple[Study, Sources]:
+def source_names(job: Job) -> list[str]:
     layer = job.layers["SOURCES"]
     names = job.column("SOURCE_NAME", "SOURCES")
     if (layer.crs is None) != (job.layers["INPUT"].crs is None):
@@ -46,8 +53,26 @@ def read_sources(job: Job) -> tuple[Study, Sources]:
         labels = read_labels(names, f"Field '{job['SOURCE_NAME']}' of SOURCES", layer.features)
     elif (name := roles.obvious("name", layer.fields)) is not None:
         labels = [as_text(value).strip() or label for value, label in zip(layer.fields[name], labels)]
+    return labels
+
+
+def read_radii(job: Job, space: Space) -> list[tuple[float, str]]:
+    """Returns the distances of RINGS in rising order, each with the words that it was given in."""
+    radii = {}
+    for text in split_list(job.values.get("RINGS") or ""):
+        radius = space.distance(text, "RINGS") or 0.0
+        radii[radius] = (
+            space.describe(radius) if text[-1].isdigit() else re.sub(r"\s*([a-z]+)$", r" \1", text.lower())
+        )
+    if len(radii) > _MOST_RINGS:
+        raise InputError(f"RINGS has {len(radii)} distances. Give at most {_MOST_RINGS}.")
+    return sorted(radii.items())
+
+
+def read_sources(job: Job) -> tuple[Study, Sources]:
+    labels = source_names(job)
     study = job.study
-    sources = locate_sources(study, layer.wkb or [], labels, job["MAX_DISTANCE"], job.monitor)
+    sources = locate_sources(study, job.layers["SOURCES"].wkb or [], labels, job["MAX_DISTANCE"], job.monitor)
     if job["STUDY_RADIUS"]:
         study, sources = study_region(study, sources, job["STUDY_RADIUS"])
         job.monitor.info(f"The study region holds {len(study):,} of the {len(job.study):,} areas.")

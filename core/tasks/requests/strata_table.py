@@ -126,6 +126,9 @@ def strata_of(layer: Layer, fields: Sequence[str]) -> list[str]:
         read_labels(layer.field(name, remedy), f"Field '{name}' of {layer.parameter}", layer.features)
         for name in fields
     ]
+    return list(map(as_one_label, zip(*columns) if columns else (() for _ in layer.features)))
+
+
+def as_one_label(labels: Sequence[str]) -> str:
     # Doubling the bar keeps ("a | b", "c") apart from ("a", "b | c").
-    rows = (BETWEEN_FIELDS.join(label.replace("|", "||") for label in row) for row in zip(*columns))
-    return list(rows) if columns else ["all" for _ in layer.features]
+    return BETWEEN_FIELDS.join(label.replace("|", "||") for label in labels) if labels else "all"

@@ -1,0 +1,175 @@
+"""What a general or focused test found, from the rows of its FINDINGS."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from ..errors import InputError, first_few
+from ..messages import Message, joined, plural, say
+from .findings import Row, figure_in
+from .place_page import Line, PlacePage, name_of
+from .withholding import withheld_among
+from .wording import facts_of
+
+METHODS = {
+    "score": say("Score test"),
+    "stone": say("Stone's test"),
+    "focusedbesagnewell": say("Focused Besag–Newell test"),
+    "besagnewell": say("Besag–Newell test"),
+    "cuzickedwards": say("Cuzick–Edwards test"),
+    "tango": say("Tango's excess events test"),
+    "turnbull": say("Turnbull's test"),
+    "choynowski": say("Choynowski's probability map"),
+    "gam": say("Geographical Analysis Machine (exploratory)"),
+}
+_FOCUSED = ("score", "stone", "focusedbesagnewell")
+_LONGEST_TABLE = 24  # of a bulletin
+
+
+def of_patchiness(p_patchy: float | None, alpha: float) -> str:
+    """Returns the sentence that follows a significant finding."""
+    if p_patchy is None:
+        return ""
+    if p_patchy <= alpha:
+        return say("The evidence is strong: it stands out from how much areas ordinarily differ.")
+    return say("The evidence is weak: areas ordinarily differ enough to explain it.")
+
+
+def doubt_about(row: Row) -> str:
+    """Returns why a source that stands out may not be the reason."""
+    if row.get("nearer_to"):
+        return say(
+            "Most of the evidence for {source} comes from places that are nearer to other sources, above "
+            "all {other}.",
+            source=row["source"],
+            other=row["nearer_to"],
+        )
+    if figure_in(row, "is_far"):
+        return say(
+            "The evidence for {source} comes from far away: cases are not clearly raised close to it.",
+            source=row["source"],
+        )
+    return ""
+
+
+class Tested(PlacePage):
+    """Its first row is the test's. The others are sources, their bands, or places."""
+
+    def __init__(self, rows: Sequence[Row], suppress: int = 0) -> None:
+        if rows[0]["kind"] != "test":
+            raise InputError(
+                "CLUSTERS lacks its first row, whose 'kind' is 'test'. Clear its filter and selection."
+            )
+        super().__init__(rows, suppress)
+        self.title = METHODS[self.run["method"]]
+        self.zooms_in = self.run["method"] in _FOCUSED
+        self._sources = [row for row in rows if row["kind"] == "source"]
+
+    @cached_property
+    def _bands(self) -> dict[str, list[Line]]:
+        """By source, the most significant first."""
+        own: dict[str, list[int]] = {row["source"]: [] for row in self._sources}
+        for at, row in enumerate(self.rows):
+            if row["kind"] == "band":
+                own.setdefault(row["source"], []).append(at)
+        bands = {}
+        for source, ats in own.items():
+            rows = [self.rows[at] for at in ats]
+            outside = round(self.run["map_cases"] - sum(row["observed"] for row in rows), 6)
+            hidden = withheld_among(rows, self.suppress, outside)
+            bands[source] = list(map(Line, ats, map(name_of, rows), hidden))
+        return bands
+
+    @cached_property
+    def _standing_out(self) -> list[Row]:
+        """A source that stands out would all but give away a small count beside it."""
+        shown = (
+            row for row in self._sources if not any(line.is_withheld for line in self._bands[row["source"]])
+        )
+        return sorted(filter(self.is_significant, shown), key=lambda row: row["p_adjusted"])
+
+    def _places(self) -> list[Line]:
+        ats = [at for at, row in enumerate(self.rows) if row["kind"] == "place"]
+        kept = [at for at in ats if not 0 < self.rows[at]["observed"] < self.suppress]
+        outside = round(self.run["map_cases"] - sum(self.rows[at]["observed"] for at in kept), 6)
+        hidden = withheld_among([self.rows[at] for at in kept], self.suppress, outside)
+        return [
+            Line(at, self.rows[at]["zone"] or say("Place {number:d}", number=number), is_withheld, number)
+            for number, (at, is_withheld) in enumerate(zip(kept, hidden), 1)
+        ]
+
+    def lines(self, most: int | None = None) -> list[Line]:
+        most = min(most, _LONGEST_TABLE) if most else len(self.rows)
+        lines = self._places()[:most]
+        first = [row["source"] for row in self._standing_out]
+        for source in dict.fromkeys([*first, *self._bands]):
+            if len(lines) + len(self._bands[source]) <= most:
+                lines += self._bands[source]
+        return [line._replace(number=number) for number, line in enumerate(lines, 1)]
+
+    def _verdict(self) -> Message:
+        method = self.run["method"]
+        is_found = self.run["verdict"] == "found"
+        if method == "gam":
+            return say("This is an exploration, and no test: some places would be flagged by chance alone.")
+        if self.run["verdict"] == "open":
+            return say("The test could not reach a verdict with these settings. Its full report says why.")
+        if method == "choynowski":
+            if is_found:
+                return say(
+                    "Some areas on their own differ from expectation by more than chance would explain."
+                )
+            return say("No area on its own differs from expectation by more than chance would explain.")
+        if method not in _FOCUSED:
+            if is_found:
+                return say("Cases cluster more than chance would explain.")
+            return say("No general clustering was shown.")
+        where = say("where exposure is higher")
+        if self._sources:
+            where = plural(
+                "near {source}",
+                "near the {count} sources taken together",
+                len(self._sources),
+                source=self._sources[0]["source"],
+            )
+        if is_found:
+            return say("Risk is significantly raised {where}.", where=where)
+        return say(
+            "Risk is not significantly raised {where}. That does not rule out a small or very local excess.",
+            where=where,
+        )
+
+    @property
+    def headline(self) -> Message:
+        sentences = [self._verdict()]
+        # P-values rest on every area's count, so they could tell which small ones there are.
+        if not self.suppress:
+            sentences.append(of_patchiness(figure_in(self.run, "p_patchy"), self.alpha))
+        if len(self._sources) > 1 and self._standing_out:
+            names = first_few(row["source"] for row in self._standing_out)
+            sentences.append(say("Sources that stand out one by one: {names}.", names=names))
+        return joined(sentences)
+
+    def notes(self, most: int | None = None) -> Message:
+        notes = list(map(doubt_about, self._standing_out))
+        if (p_value := figure_in(self.run, "p_value")) is not None and not self.suppress:
+            notes.append(say("The test gave p = {p}.", p=p_value))
+        if self.run["method"] in _FOCUSED:
+            notes.append(
+                say(
+                    "It holds only if the sources or the exposure were chosen before anyone looked at where "
+                    "the cases are, and it cannot show what caused any case."
+                )
+            )
+        elif self._places():
+            notes.append(
+                say("The places were picked for their counts, so their ratios overstate any true difference.")
+            )
+        if unlisted := len(self.lines()) - len(self.lines(most)):
+            notes.append(say("Places not listed: {count}.", count=unlisted))
+        return joined([*notes, self.note_on_withholding()])
+
+    @property
+    def method(self) -> Message:
+        return joined([self.title, facts_of(self.summary)], ". ")

@@ -1,0 +1,192 @@
+"""The cases and the people that a request to investigate describes: counts, a table of strata, or events."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...case_table import CaseTable
+from ...errors import InputError, first_few
+from ...inputs.dates.reading import read_date
+from ...inputs.events.census import Census
+from ...inputs.events.placed import census_strata
+from ...inputs.events.rows import Events
+from ...inputs.tables.ids import as_text
+from ...inputs.tables.numbers import split_list
+from ...inputs.tables.strata import read_strata
+from ...periods import DAY, YEAR_DAYS, Periods, mean_days, shifted, unit_start
+from .events import checked_events, read_census, read_events
+from .job import Job
+from .reference_rates import check_scale, reference_rates
+from .strata_table import as_one_label
+
+_PERIODS = 4
+_MOST_OUTCOMES = 40
+_MOST_CELLS = 10**8
+_OF_EVENTS = (
+    "DATE",
+    "START",
+    "END",
+    "BREAKS",
+    "STRATA",
+    "OUTCOME",
+    "EVENT_ID",
+    "EVENT_CASES",
+    "EVENT_POPULATION",
+)
+
+
+def _of_counts(job: Job) -> CaseTable:
+    given = [name for name in _OF_EVENTS if job[name]] + list(job.layers.keys() & {"POPULATION_TABLE"})
+    if given:
+        raise InputError(f"{given[0]} goes with a table of cases. Choose one (EVENTS), or clear it.")
+    fields = list(dict.fromkeys(filter(None, [job["CASES"], *job["OUTCOME_FIELDS"]])))
+    if not fields:
+        raise InputError("Choose the areas' field of cases (CASES), or a table of cases (EVENTS).")
+    if len(fields) > 1 and job["EXPECTED"]:
+        raise InputError("EXPECTED is for one outcome. Clear OUTCOME_FIELDS, or use POPULATION.")
+    studies = [job.varied(job.monitor, CASES=field).study_on(job.areas) for field in fields]
+    if any(study.areas.ids != studies[0].areas.ids for study in studies):
+        raise InputError(
+            "The fields of cases are NULL in different areas. Fill them in, or take one at a time."
+        )
+    table = CaseTable.of(studies[0])
+    cases = np.stack([study.cases for study in studies], axis=-1)[:, None, None]
+    table = replace(table, cases=cases, outcomes=fields if len(fields) > 1 else ())
+    return _over_years(table, job["YEARS"] or 1, is_measure_too=not job["EXPECTED"])
+
+
+def _over_years(table: CaseTable, years: Any, is_measure_too: bool = True) -> CaseTable:
+    population = None if table.population is None else table.population * years
+    return replace(table, population=population, measure=table.measure * (years if is_measure_too else 1))
+
+
+def _with_own_population(job: Job) -> Job:
+    """Returns the request with the table of cases as its population table too."""
+    if "POPULATION_TABLE" in job.layers or not job["EVENT_ID"]:
+        raise InputError("EVENT_POPULATION needs the table's EVENT_ID, and no POPULATION_TABLE.")
+    layer = job.layers["EVENTS"]
+    if job["OUTCOME"]:  # each outcome repeats the people
+        names = filter(None, [job["EVENT_ID"], job["DATE"], *job["STRATA"]])
+        keys = zip(*(map(as_text, layer.field(name)) for name in names))
+        people = layer.field(job["EVENT_POPULATION"])
+        outcomes = layer.field(job["OUTCOME"])
+        first: dict[Any, int] = {}
+        for row, key in enumerate(keys):
+            kept = first.setdefault(key, row)
+            if kept != row and (people[kept] != people[row] or outcomes[kept] == outcomes[row]):
+                raise InputError(
+                    f"Rows {layer.features[kept]} and {layer.features[row]} of EVENTS are of one area, "
+                    "stratum and date, but not of the same people. Choose every stratum field (STRATA), or "
+                    "give the people as POPULATION_TABLE."
+                )
+        layer = layer.take(list(first.values()))
+    used = {job[name] for name in ("EVENT_ID", "EVENT_POPULATION", "DATE")} | set(job["STRATA"])
+    others = {job["CASES"], job["OUTCOME"]} - used
+    layer = replace(layer, fields={name: each for name, each in layer.fields.items() if name not in others})
+    names_of = {
+        "POPULATION_ID": "EVENT_ID",
+        "POPULATION_COUNT": "EVENT_POPULATION",
+        "POPULATION_DATE": "DATE",
+    }
+    values = {name: job[own] for name, own in names_of.items()}
+    return job.varied(job.monitor, {"POPULATION_TABLE": layer}, **values)
+
+
+def _periods(job: Job, events: Events, first: Any, last: Any) -> Periods:
+    """By default a few of equal length, in whole years where the study has them."""
+    breaks = [date.first for text in split_list(job["BREAKS"] or "") if (date := read_date(text, "BREAKS"))]
+    if odd := [
+        day for day in breaks if not first < day <= last or unit_start(day, events.unit, first) != day
+    ]:
+        raise InputError(
+            f"BREAKS has {first_few(odd)}. Each must be the first day of a {events.unit}, after {first} and "
+            f"up to {last}."
+        )
+    if not breaks:
+        days = (last + DAY - first) / DAY
+        is_in_years = days > 1.9 * YEAR_DAYS and unit_start(
+            shifted(first, "year", 1), events.unit, first
+        ) == (shifted(first, "year", 1))
+        unit = "year" if is_in_years else events.unit
+        count = round(days / mean_days(unit))
+        step = math.ceil(count / _PERIODS)
+        breaks = list(shifted(first, unit, np.arange(step, count, step)))
+    return Periods(np.unique([first, *breaks, last + DAY]), events.unit)
+
+
+def _outcomes(job: Job, events: Events) -> tuple[Events, list[str], Ints]:
+    """Returns the events without their outcome as a stratum, the outcomes, and each event's."""
+    if not job["OUTCOME"]:
+        return events, [], np.zeros(len(events.row), np.int64)
+    *columns, own = zip(*(events.strata.labels[at] for at in events.strata.of_row))
+    outcomes = read_strata({job["OUTCOME"]: own}, len(own), job.monitor)
+    names = [label or "(missing)" for (label,) in outcomes.labels]
+    if len(names) > _MOST_OUTCOMES or (job.has_personal_events and len(names) > max(len(own) / 2, 2)):
+        raise InputError(
+            f"Field '{job['OUTCOME']}' of OUTCOME has {len(names):,} different values, which is too many for "
+            "these rows. Choose a field of a few diagnoses, or group them."
+        )
+    strata = read_strata(dict(zip(job["STRATA"], columns)), len(own), job.monitor)
+    return replace(events, strata=strata), names if len(names) > 1 else [], outcomes.of_row
+
+
+def _people(census: Census, periods: Periods | None) -> Floats:
+    """Returns the mean population as [area, stratum, period]."""
+    if periods is None and len(census.days) > 1:
+        raise InputError("The population changes with time, so choose the events' field of dates (DATE).")
+    return census.people if periods is None else census.people @ census.shares(periods.edges)
+
+
+def _of_events(job: Job) -> CaseTable:
+    if job["EXPECTED"] or job["OUTCOME_FIELDS"]:
+        raise InputError("EXPECTED and OUTCOME_FIELDS are for counts in the areas. Clear them, or EVENTS.")
+    if job["OUTCOME"] in job["STRATA"]:
+        raise InputError("OUTCOME is among STRATA too. Choose it as only one of them.")
+    if (job["BREAKS"] and not job["DATE"]) or (job["YEARS"] and job["DATE"]):
+        raise InputError("BREAKS goes with the events' dates (DATE), and YEARS with none. Clear one of them.")
+    areas = job.areas
+    census = read_census(_with_own_population(job) if job["EVENT_POPULATION"] else job, areas)
+    if census is None:
+        raise InputError("Choose the people at risk: POPULATION, EVENT_POPULATION or POPULATION_TABLE.")
+    events = read_events(job.varied(job.monitor, SETS=job["OUTCOME"]), areas)
+    events, span = checked_events(job, events, census)
+    periods = _periods(job, events, *span) if span else None
+    events, outcomes, outcome = _outcomes(job, events)
+    kept = np.flatnonzero(~np.isin(census.areas.rows, areas.rows[events.omitted]))
+    people = _people(census, periods)[kept]
+    if people.size * len(outcomes) > _MOST_CELLS:
+        raise InputError("There are too many areas, strata, periods and outcomes together. Use fewer strata.")
+    own = census.areas.take(kept)
+    area = own.positions_of(events.row)
+    period = periods.of(events.days) if periods else np.zeros(len(area), np.int64)
+    cases = np.zeros((*people.shape, len(outcomes) or 1))
+    cells = area, census_strata(events, census), period, outcome
+    np.add.at(cases, tuple(each[area >= 0] for each in cells), events.cases[area >= 0])
+    if not cases.any():
+        raise InputError(
+            "No case lies in an area with a population. Check the ids, the dates and the filters."
+        )
+    strata = census.strata
+    table = CaseTable(own, cases, people, people, strata.fields, strata.labels, periods, outcomes)
+    return _over_years(table, periods.days / YEAR_DAYS if periods else job["YEARS"] or 1)
+
+
+def _with_rates(job: Job, table: CaseTable) -> CaseTable:
+    if job["EXPECTED"]:
+        raise InputError("Give RATES or EXPECTED, and not both.")
+    fields = [*table.fields, *([job["OUTCOME"] or "outcome"] if table.outcomes else ())]
+    outcomes = [(name,) for name in table.outcomes] or [()]
+    labels = [as_one_label([*stratum, *outcome]) for stratum in table.strata for outcome in outcomes]
+    rates = reference_rates(job, fields, labels).reshape(len(table.strata), -1)
+    check_scale(job, table.cases.sum(), table.measure.sum(axis=(0, 2)) @ rates.sum(axis=1))
+    return replace(table, rates=rates)
+
+
+def read_case_table(job: Job) -> CaseTable:
+    table = _of_events(job) if "EVENTS" in job.layers else _of_counts(job)
+    return _with_rates(job, table) if "RATES" in job.layers else table
