@@ -37,8 +37,8 @@ def outline_of(areas: AreaMap, members: Ints) -> Any:
         return coarse_outlines(areas, [members])[0]
     if areas.has_borders:
         return shapely.union_all(areas.geometries[members])
-    room = np.ptp(shapely.get_coordinates(areas.geometries), axis=0).max() / 50 or 1
-    return shapely.union_all(shapely.buffer(areas.geometries[members], room))
+    room = np.ptp(areas.space.to_plane(areas.centres), axis=0).max() / 50 or 1
+    return shapely.union_all(areas.space.circles(areas.centres[members], np.full(len(members), room)))
 
 
 def _shares_inside(areas: AreaMap, shape: Any) -> Floats:

@@ -13,7 +13,7 @@ import shapely
 
 from .arrays import Floats, Geometries
 from .crs import is_undefined
-from .errors import InputError
+from .errors import InputError, require_choice
 
 EARTH_RADIUS = 6_371_008.8
 _METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "yd": 0.9144, "mi": 1609.344}
@@ -85,6 +85,9 @@ class Space:
 
     def assume_unit(self, unit: str) -> None:
         """Says what the coordinates of a layer with no CRS are in."""
+        require_choice("LAYER_UNIT", unit, list(_METRES))
+        if self.crs:
+            raise InputError("LAYER_UNIT is for a layer with no CRS, and this one has one. Clear it.")
         self.unit = unit
         self.has_unit = True
         self._factor = _METRES[unit]

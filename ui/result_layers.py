@@ -115,8 +115,9 @@ def _is_copy(layer: Any) -> bool:
 
 
 def is_places(layer: Any) -> bool:
-    """The RESULTS of an investigation, or the FINDINGS of a test."""
-    return _has(layer, "kind", "zone", "sir", "method", "map_cases")
+    """Whether a layer or a source is the RESULTS of an investigation, or the FINDINGS of a test."""
+    names = {name.lower() for name in layer.fields().names()} if hasattr(layer, "fields") else set()
+    return names >= {"kind", "zone", "sir", "method", "map_cases"}
 
 
 def is_clusters(layer: Any) -> bool:

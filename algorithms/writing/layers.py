@@ -117,7 +117,7 @@ class Writer:
                 before = originals[row].attributes()
                 attributes[:0] = [before[index] for index in carried]
                 feature.setGeometry(originals[row].geometry())
-            if table["wkb"] is not None:
+            if table["wkb"] and table["wkb"][row]:
                 geometry = QgsGeometry()
                 geometry.fromWkb(bytes.fromhex(table["wkb"][row]))
                 if table["geometry_type"].startswith("Multi"):

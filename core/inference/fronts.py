@@ -63,7 +63,7 @@ def merit(
     # Roughly what chance adds at this regularity, for a search that is free to pick so many areas.
     irregularity = np.maximum(1 - second, 0)
     earned = first - (
-        sizes * irregularity if objectives[1] == "occupation" else most_areas * irregularity**1.5
+        2 * sizes * irregularity if objectives[1] == "occupation" else most_areas * irregularity**1.5
     )
     return np.where(earned > 0, earned * np.sqrt(second), earned)
 
@@ -156,18 +156,17 @@ class NullFronts:
         """Returns what a front's outlines are ranked by, and whether that is their `merits`.
 
         Beyond every null front the tails are extrapolated, and their order changes with the seed. There
-        merit decides, unless its favourite is not significant. Several fronts may follow each other, from
+        merit decides, among the significant ones. Several fronts may follow each other, from
         these `starts`.
         """
         starts = np.zeros(1, np.int64) if starts is None else starts
         owner = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(first)))
         scores = np.where(first > 0, self.score(first, second), -np.inf)
         p_values = self.adjustment.p_value(scores)
-        favourites = np.lexsort((-merits, owner))[starts]
         least = 1 / (self.count + 1)
-        is_beyond = np.minimum.reduceat(p_values, starts) <= least
-        by_merit = is_beyond & (p_values[favourites] <= max(alpha, least))
-        return np.where(by_merit[owner], merits, scores), by_merit
+        by_merit = np.minimum.reduceat(p_values, starts) <= least
+        eligible = np.where(p_values <= max(alpha, least), merits, -np.inf)
+        return np.where(by_merit[owner], eligible, scores), by_merit
 
     def p_attain(self, first: Floats, second: Floats) -> Floats:
         # A front attains a point just when its first point that is regular enough is also strong enough.

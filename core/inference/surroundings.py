@@ -29,7 +29,7 @@ def default_radii(study: Study, sources: Sources) -> list[float]:
         reaches.append(distances[order[is_enough.argmax()]])
     space = study.areas.space
     metre = (space.distance("1 m", "") if space.has_unit else None) or 1.0
-    first = round_step((float(np.median(reaches)) or 1.0) / metre) * metre
+    first = round_step((float(np.median(reaches)) or 1.0) / metre / 2) * metre
     return [first * width for width in _WIDTHS]
 
 

@@ -82,7 +82,7 @@ def _parts(table: CaseTable) -> Iterator[_Part]:
     for at, field in enumerate(table.fields):
         labels = np.array([each[at] for each in table.strata], object)
         for label in sorted(set(labels), key=_in_reading_order):
-            yield _Part("stratum", field, label, labels[stratum] == label, len(set(labels)))
+            yield _Part("stratum", field, label, np.asarray(labels[stratum] == label), len(set(labels)))
 
 
 def _rates(cases: Floats, measure: Floats) -> Floats:

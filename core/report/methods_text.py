@@ -220,10 +220,11 @@ def describe_fronts(objectives: tuple[str, ...], by_merit: bool, sites: int) -> 
     if objectives == RAY_OBJECTIVES:
         merit = say("geometric mean of the two objectives")
     elif objectives[1] == "occupation":
-        merit = say("(LLR − n(1 − r))√r, for n areas and an occupation r")
+        merit = say("(LLR − 2n(1 − r))√r, for n areas and an occupation r")
     if by_merit:
         yield say(
-            "Where a front lay beyond every null front, its outline was the one with the largest {merit}.",
+            "Where a front lay beyond every null front, its outline was the significant one with the "
+            "largest {merit}.",
             merit=merit,
         )
     if sites > 1:

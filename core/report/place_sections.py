@@ -18,6 +18,7 @@ from .document import Unbroken
 from .sketches import draw_shapes, sketch_of
 
 _PLAIN = "#f3f3f0"
+_AREAS_SEEN = 12  # at least, in a close view
 _SURROUNDINGS = 2.5  # times as wide as the places
 
 
@@ -42,7 +43,8 @@ def places_map(areas: AreaMap, shapes: dict[int, Any], sources: Sequence[Any], c
     views: list[Any] = [None]
     if shapes:
         low, high = shapely.total_bounds(flat).reshape(2, 2)
-        reach = _SURROUNDINGS * (high - low).max() / 2
+        nearest = np.sort(np.abs(sketch.points - (low + high) / 2).max(axis=1))[:_AREAS_SEEN]
+        reach = max(_SURROUNDINGS * (high - low).max() / 2, 1.1 * nearest[-1])
         if 5 * reach < np.ptp(np.reshape(sketch.extent, (2, 2)), axis=0).max():
             views.append(np.concatenate([(low + high) / 2 - reach, (low + high) / 2 + reach]))
     figure, panels = new_figure(1, len(views), height=4.2 if len(views) > 1 else 7.2 * sketch.aspect)

@@ -8,7 +8,7 @@ from functools import cached_property
 from ..errors import InputError, first_few
 from ..messages import Message, joined, plural, say
 from . import explanations
-from .findings import Row, figure_in
+from .findings import Row, day_in, figure_in
 from .headline import rounded_ratio
 from .place_page import Line, PlacePage, name_of, rounded_count
 from .withholding import withheld_among
@@ -75,7 +75,7 @@ class Answer(PlacePage):
         number, place, *figures = super().table_of(lines)
         verdicts = ["" if line.is_withheld else self._in_a_word(self.rows[line.at]) for line in lines]
         place = place._replace(title=say("Place or group"))
-        return [number, place, *figures, Column(say("Beyond chance?"), verdicts, True)]
+        return [number, place, *figures, Column(say("Beyond chance?"), verdicts)]
 
     def _in_a_word(self, row: Row) -> Message:
         if not self.is_significant(row):
@@ -89,18 +89,25 @@ class Answer(PlacePage):
             sentences.append(say("The number of cases is within what chance could explain."))
         return joined(sentences)
 
+    def _of_excess(self, row: Row) -> Message:
+        if self.is_significant(row, "p_search"):
+            return say("That is more than chance would readily explain, here or anywhere else on the map.")
+        verdict = say(
+            "If the area was picked before its cases were known, that is more than chance would readily "
+            "explain."
+        )
+        if row["sir_low"] <= 1:
+            verdict = say(
+                "If the area was picked before its cases were known, that is at the edge of what chance "
+                "could explain."
+            )
+        if figure_in(row, "p_search") is None or self.summary.is_undecided:
+            return verdict
+        return joined([verdict, say("If it was picked because of them, chance could explain it.")])
+
     def _verdict(self, row: Row) -> Message:
         if self.is_significant(row):
-            verdict = say("For one given area, that is more than chance would readily explain.")
-            if row["sir_low"] <= 1:
-                verdict = say("For one given area, that is at the edge of what chance could explain.")
-            if figure_in(row, "p_search") is None or self.summary.is_undecided:
-                return verdict
-            if self.is_significant(row, "p_search"):
-                return joined([verdict, say("It stands out even among all the places on the map.")])
-            return joined(
-                [verdict, say("But chance alone can give so striking an area somewhere on the map.")]
-            )
+            return self._of_excess(row)
         if (figure_in(row, "sir_high") or 1) < 1:
             return say("That is clearly fewer than expected.")
         sentences = [say("That is within what chance could explain.")]
@@ -152,7 +159,9 @@ class Answer(PlacePage):
                     count=len(self.places),
                     raised=", ".join(str(line.number) for line in self._raised) or say("none"),
                 )
-        return joined([opening, self._of_lead(), self._of_outcomes()])
+        first, last = (day_in(self.run, end) for end in ("map_from", "map_to"))
+        period = say("The cases are those from {first} to {last}.", first=first, last=last) if first else ""
+        return joined([opening, self._of_lead(), self._of_outcomes(), period])
 
     def passages(self) -> list[tuple[Message, Message]]:
         row = self.rows[self.lead.at]
@@ -168,7 +177,8 @@ class Answer(PlacePage):
         return [(title, text) for title, text in parts if isinstance(text, Message) and text]
 
     def notes(self, most: int | None = None) -> Message:
-        notes = [explanations.of_counting(self.rows[self.lead.at]), self.note_on_withholding()]
+        column = say("The last column is for an area that was picked before its cases were known.")
+        notes = [column, explanations.of_counting(self.rows[self.lead.at]), self.note_on_withholding()]
         if len(self.places) > 1:
             notes.insert(0, say("The explanations are about area {number:d}.", number=self.lead.number))
         if most and len(self.lines(most)) < len(self.lines()):

@@ -42,7 +42,9 @@ def of_numbers(row: Row, is_shown: bool) -> Message:
     if is_shown and (rate := figure_in(row, "rate")) is not None:
         rates = {"rate": rounded_count(rate), "usual": rounded_count(row["ref_rate"]), "per": row["per"]}
         text = say(
-            "The area had {rate} cases per {per} people in all, where {usual} would be expected.", **rates
+            "The area had {rate} cases per {per} people over the whole period, where {usual} would be "
+            "expected.",
+            **rates,
         )
         if figure_in(row, "years"):
             text = say(
@@ -69,7 +71,7 @@ def of_chance(row: Row, summary: Summary) -> Message:
     p_value, p_search, p_patchy = (figure_in(row, name) for name in ("p_adjusted", "p_search", "p_patchy"))
     if p_value is None:
         return joined([])
-    sentences = [
+    sentences: list[str] = [
         say(
             "Suppose that the area was picked before anyone knew of its cases, because of a plant, say. "
             "Chance alone would give it this many cases or more {often}.",

@@ -24,7 +24,8 @@ METHODS = {
     "gam": say("Geographical Analysis Machine (exploratory)"),
 }
 _FOCUSED = ("score", "stone", "focusedbesagnewell")
-_LONGEST_TABLE = 24  # of a bulletin
+_LONGEST_TABLE = 12  # of a bulletin, whose map would be a tangle of rings
+_MOST_DOUBTS = 2
 
 
 def of_patchiness(p_patchy: float | None, alpha: float) -> str:
@@ -36,21 +37,26 @@ def of_patchiness(p_patchy: float | None, alpha: float) -> str:
     return say("The evidence is weak: areas ordinarily differ enough to explain it.")
 
 
-def doubt_about(row: Row) -> str:
-    """Returns why a source that stands out may not be the reason."""
-    if row.get("nearer_to"):
-        return say(
-            "Most of the evidence for {source} comes from places that are nearer to other sources, above "
-            "all {other}.",
-            source=row["source"],
-            other=row["nearer_to"],
-        )
+def doubt_about(row: Row) -> Message:
+    """Returns why a source that stands out may not be the reason; empty where nothing suggests that."""
+    sentences = []
     if figure_in(row, "is_far"):
-        return say(
-            "The evidence for {source} comes from far away: cases are not clearly raised close to it.",
-            source=row["source"],
+        sentences.append(
+            say(
+                "The evidence for {source} comes from far away: cases are not clearly raised close to it.",
+                source=row["source"],
+            )
         )
-    return ""
+    if row.get("nearer_to"):
+        sentences.append(
+            say(
+                "Most of the evidence for {source} comes from places that are nearer to other sources, "
+                "above all {other}.",
+                source=row["source"],
+                other=row["nearer_to"],
+            )
+        )
+    return joined(sentences)
 
 
 class Tested(PlacePage):
@@ -88,6 +94,10 @@ class Tested(PlacePage):
             row for row in self._sources if not any(line.is_withheld for line in self._bands[row["source"]])
         )
         return sorted(filter(self.is_significant, shown), key=lambda row: row["p_adjusted"])
+
+    @property
+    def _doubts(self) -> list[Message]:
+        return list(filter(None, map(doubt_about, self._standing_out)))
 
     def _places(self) -> list[Line]:
         ats = [at for at, row in enumerate(self.rows) if row["kind"] == "place"]
@@ -142,17 +152,17 @@ class Tested(PlacePage):
 
     @property
     def headline(self) -> Message:
-        sentences = [self._verdict()]
+        sentences: list[str] = [self._verdict()]
         # P-values rest on every area's count, so they could tell which small ones there are.
         if not self.suppress:
             sentences.append(of_patchiness(figure_in(self.run, "p_patchy"), self.alpha))
         if len(self._sources) > 1 and self._standing_out:
             names = first_few(row["source"] for row in self._standing_out)
             sentences.append(say("Sources that stand out one by one: {names}.", names=names))
-        return joined(sentences)
+        return joined([*sentences, *self._doubts[:_MOST_DOUBTS]])
 
     def notes(self, most: int | None = None) -> Message:
-        notes = list(map(doubt_about, self._standing_out))
+        notes: list[str] = [*self._doubts[_MOST_DOUBTS:]]
         if (p_value := figure_in(self.run, "p_value")) is not None and not self.suppress:
             notes.append(say("The test gave p = {p}.", p=p_value))
         if self.run["method"] in _FOCUSED:

@@ -27,7 +27,9 @@ def withheld_among(rows: Sequence[Row], least: int, outside: float = 0) -> list[
         return is_withheld
     for at in sorted(range(len(rows)), key=counts.__getitem__):
         hidden = [count for count, is_hidden in zip(counts, is_withheld) if is_hidden] + [outside]
-        if sum(hidden) >= 2 * least and sum(count > 0 for count in hidden) > 1:
+        hidden = [count for count in hidden if count > 0]
+        # Counts that are all 1, or all the largest small one, would follow from their sum.
+        if len(hidden) > 1 and sum(hidden) >= least and set(hidden) not in ({1}, {least - 1}):
             break
         is_withheld[at] = is_withheld[at] or counts[at] > 0
     return is_withheld

@@ -71,7 +71,7 @@ def test_merit_never_trades_a_significant_outline_for_one_that_is_not():
     second = np.array([0.6, 0.95])
     for strongest, favourite in ((58.0, 1), (90.0, 0)):
         ranks, by_merit = fronts.preference(np.array([strongest, 30.0]), second, np.array([2.0, 1.0]), 0.05)
-        assert (ranks.argmax(), by_merit[0]) == (favourite, not favourite)
+        assert (ranks.argmax(), by_merit[0]) == (favourite, True)
 
 
 def outlines(*p_values):

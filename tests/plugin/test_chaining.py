@@ -215,7 +215,7 @@ def test_the_sets_fronts_hold_the_first_sites_outlines():
     marked = [row for row in rows(made["FRONTS"]) if row["cluster"]]
     assert 1 in [row["cluster"] for row in marked]
     assert all(row["llr"] == pytest.approx(clusters[row["cluster"] - 1]["llr"]) for row in marked)
-    earned = [row["llr"] - row["n_areas"] * (1 - row["occupation"]) for row in clusters]
+    earned = [row["llr"] - 2 * row["n_areas"] * (1 - row["occupation"]) for row in clusters]
     merits = [each * row["occupation"] ** 0.5 for each, row in zip(earned, clusters)]
     assert merits == sorted(merits, reverse=True)
     groups = members(made["MEMBERS"])

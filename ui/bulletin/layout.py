@@ -105,7 +105,7 @@ class _Passages:
         passages = content.places.passages() if content.places else []
         self._texts = [(content.write(title), content.write(text)) for title, text in passages]
         self._width = width
-        self._size = 9.0 if content.places and len(content.places.lines(MOST_CLUSTERS)) < 5 else 8.0
+        self._size = 9.0 if content.places and len(content.places.lines(MOST_CLUSTERS)) < 10 else 8.0
         self._heights = [height_of(text, self._size, width) for _, text in self._texts]
         self.height = sum(self._heights) + len(passages) * (line_height(self._size) + _GAP / 2)
 

@@ -36,12 +36,13 @@ from ...core.sharing.findings import Finding
 from ...core.sharing.headline import formatted
 from ...core.sharing.placing import place_labels
 from .content import MOST_CLUSTERS, Content
-from .page import INK, Page, elided, line_height, text_format, width_of
+from .page import GREY, INK, Page, elided, line_height, text_format, width_of
 
 _FEW_RINGS = 3
 _NAMED = 8  # the others have only their number
 _LABEL_SIZE = 8.0
-_SURROUNDINGS = 0.6  # of the places' own width, on each side
+_AREAS_SEEN = 16
+_SURROUNDINGS = 0.4  # of the places' own width, on each side
 _PLAIN = "#f3f3f0"
 _BORDER = "#b5b5b5"
 _STUDY = say("Study area")
@@ -70,7 +71,7 @@ def _by_colour(layer: Any, symbol_of: Any) -> Any:
 
 
 def _in_local_plane(content: Content, project: Any) -> tuple[Any, list[list[Any]]]:
-    """A CRS in which the scale bar is true, and in it the areas, the outlines, the background and the sources."""
+    """A CRS in which the scale bar is true, and in it the areas, outlines, background and sources."""
     groups = [
         [QgsGeometry(shape) for shape in group]
         for group in (content.areas, content.outlines, content.background, content.sources)
@@ -134,6 +135,8 @@ def _areas_layer(content: Content, crs: Any, areas: list[Any]) -> Any:
         _colours(content),
     )
     look = {"outline_color": _BORDER, "outline_width": str(min(2 / len(areas) ** 0.5, 0.2)), "size": "1.8"}
+    if is_points and content.places:  # they are all that the map has
+        look.update(outline_color=GREY, outline_width="0.15", size="2.2")
     symbol = QgsMarkerSymbol if is_points else QgsFillSymbol
     return _by_colour(layer, lambda colour: symbol.createSimple({**look, "color": colour}))
 
@@ -229,6 +232,15 @@ def _add_scale(page: Page, content: Content, item: Any, box: QRectF) -> None:
     bar.update()
 
 
+def _surroundings(places: Any, areas: list[Any]) -> Any:
+    """Returns a view of some places, with enough around them to find the way by."""
+    view = places.buffered(_SURROUNDINGS * max(places.width(), places.height()))
+    middles = sorted((area.boundingBox().center() for area in areas), key=places.center().sqrDist)
+    for middle in middles[:_AREAS_SEEN]:
+        view.combineExtentWith(middle.x(), middle.y())
+    return view
+
+
 def add_map(page: Page, content: Content, box: QRectF) -> list[Any]:
     """Returns its layers, which the page's project then holds."""
     crs, (areas, outlines, background, sources) = _in_local_plane(content, page.project)
@@ -239,10 +251,7 @@ def add_map(page: Page, content: Content, box: QRectF) -> list[Any]:
     whole = QgsRectangle(ground.extent())
     whole.combineExtentWith(clusters.extent() if outlines else whole)
     if outlines and content.places and content.places.zooms_in:
-        near = clusters.extent().buffered(
-            _SURROUNDINGS * max(clusters.extent().width(), clusters.extent().height())
-        )
-        whole = near.intersect(whole)
+        whole = _surroundings(clusters.extent(), areas).intersect(whole)
     millimetre = max(whole.width() / (box.width() - 6), whole.height() / (box.height() - 9)) or 1.0
     middle = QgsPointXY(whole.center().x(), whole.center().y() - 3 * millimetre)
     extent = QgsRectangle.fromCenterAndSize(middle, box.width() * millimetre, box.height() * millimetre)

@@ -70,6 +70,7 @@ def make_map(
     ids: Values = None,
     names: Values = None,
     crs: str | None = None,
+    unit: str | None = None,
     decimal: str = "auto",
     field_names: Mapping[str, str] | None = None,
     features: Sequence[str] | None = None,
@@ -90,6 +91,8 @@ def make_map(
         What clusters are named after.
     crs : str, optional
         As in "EPSG:4326". Without one, the coordinates are planar.
+    unit : {"m", "km", "ft", "yd", "mi"}, optional
+        Of the coordinates, where there is no CRS.
     decimal : {"auto", "point", "comma"}
         The decimal mark of numbers given as text.
     field_names : mapping, optional
@@ -129,6 +132,8 @@ def make_map(
             raise InputError(f"There are {len(ids):,} ids for {count:,} areas. Give one for each.")
         labels = read_ids(ids, _subject("ids", field_names), labels)
     space = Space(crs)
+    if unit:
+        space.assume_unit(unit)
     given = None
     if x is not None:
         columns = ((_subject("x", field_names), x), (_subject("y", field_names), y))

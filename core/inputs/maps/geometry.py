@@ -115,7 +115,7 @@ def check_centres(centres: Floats, space: Space, ids: Sequence[str], monitor: Mo
     if space.on_globe:
         remedy = "The layer's CRS is probably wrong: set the true one with 'Assign projection'."
         refuse("The centre", "is not a longitude and latitude", flagged(ids, ~like_degrees), remedy)
-    if space.crs is None and like_degrees.all():
+    if not space.has_unit and like_degrees.all():
         monitor.warn(
             "The layer has no CRS, so distances are planar, but its coordinates could be degrees. If "
             "they are, set the CRS (EPSG:4326, say) with 'Assign projection', or for a table as XY_CRS, and "

@@ -21,7 +21,7 @@ from ...results import Table
 from ...sharing.tested import doubt_about
 from ...sources import Sources
 from ...study import Study
-from ..requests.focused import read_radii
+from ..requests.focused import in_words, read_radii
 from ..requests.job import Job, Outputs
 from .findings import Verdict, with_findings
 from .place_tables import source_text
@@ -39,7 +39,9 @@ class Account(NamedTuple):
 
 def _bands(job: Job, study: Study, sources: Sources) -> list[list[Place]]:
     space = study.areas.space
-    radii = read_radii(job, space) or [(each, space.describe(each)) for each in default_radii(study, sources)]
+    radii = read_radii(job, space) or [
+        (each, in_words(space, each)) for each in default_radii(study, sources)
+    ]
     return [rings_around(study.areas, sources, at, radii) for at in range(len(sources.names))]
 
 

@@ -180,7 +180,7 @@ def _with_rates(job: Job, table: CaseTable) -> CaseTable:
     if job["EXPECTED"]:
         raise InputError("Give RATES or EXPECTED, and not both.")
     fields = [*table.fields, *([job["OUTCOME"] or "outcome"] if table.outcomes else ())]
-    outcomes = [(name,) for name in table.outcomes] or [()]
+    outcomes: list[tuple[str, ...]] = [(name,) for name in table.outcomes] or [()]
     labels = [as_one_label([*stratum, *outcome]) for stratum in table.strata for outcome in outcomes]
     rates = reference_rates(job, fields, labels).reshape(len(table.strata), -1)
     check_scale(job, table.cases.sum(), table.measure.sum(axis=(0, 2)) @ rates.sum(axis=1))

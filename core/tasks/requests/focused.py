@@ -56,13 +56,17 @@ def source_names(job: Job) -> list[str]:
     return labels
 
 
+def in_words(space: Space, distance: float) -> str:
+    return space.describe(distance) if space.has_unit else f"{space.describe(distance)} map units"
+
+
 def read_radii(job: Job, space: Space) -> list[tuple[float, str]]:
     """Returns the distances of RINGS in rising order, each with the words that it was given in."""
     radii = {}
     for text in split_list(job.values.get("RINGS") or ""):
         radius = space.distance(text, "RINGS") or 0.0
         radii[radius] = (
-            space.describe(radius) if text[-1].isdigit() else re.sub(r"\s*([a-z]+)$", r" \1", text.lower())
+            in_words(space, radius) if text[-1].isdigit() else re.sub(r"\s*([a-z]+)$", r" \1", text.lower())
         )
     if len(radii) > _MOST_RINGS:
         raise InputError(f"RINGS has {len(radii)} distances. Give at most {_MOST_RINGS}.")

@@ -190,15 +190,10 @@ class Job:
             ids=None if self.is_private else ids,
             names=None if self.is_private else self._names(),
             crs=layer.crs,
+            unit=None if self.values.get("LAYER_UNIT") == "unknown" else self.values.get("LAYER_UNIT"),
             features=layer.features,
             **self.reading,
         )
-        if (unit := self.values.get("LAYER_UNIT", "unknown")) != "unknown":
-            if areas.space.crs:
-                raise InputError(
-                    "LAYER_UNIT is for a layer with no CRS, and INPUT has one. Set it to 'unknown'."
-                )
-            areas.space.assume_unit(unit)
         return replace(areas, is_private=self.is_private)
 
     def own_ids(self, ids: list[Any]) -> list[Any]:
