@@ -33,11 +33,11 @@ def default_radii(study: Study, sources: Sources) -> list[float]:
     return [first * width for width in _WIDTHS]
 
 
-def is_raised_nearby(study: Study, bands: Sequence[Place], alpha: float) -> bool:
-    """Returns whether the cases within any one of the bands' distances are significant by themselves."""
-    cases, expected = (
-        np.cumsum([counts[band.members].sum() for band in bands]) for counts in (study.cases, study.expected)
-    )
+def is_raised_nearby(study: Study, sources: Sources, at: int, bands: Sequence[Place], alpha: float) -> bool:
+    """Returns whether the cases within some distance, up to the last band's, are significant by themselves."""
+    order, ends = sources.rings(at)
+    ends = ends[ends < sum(len(band.members) for band in bands)]
+    cases, expected = (np.cumsum(counts[order])[ends] for counts in (study.cases, study.expected))
     return bool((poisson.tail(poisson.whole_below(cases), expected) <= alpha).any())
 
 

@@ -211,3 +211,48 @@ def test_stone_at_new_yorks_sites_with_cases_spread_by_population(part, monkeypa
     ]
     for rows in zip(*results):
         assert_level([row["p_value"] for row in rows], least=0.1)
+
+
+def _general(test):
+    return lambda study, run: test(study, simulation=run).test.p_value
+
+
+def _focused(test):
+    return lambda study, run: test(study, core.locate_sources(study, SITES), simulation=run).p_value
+
+
+def _score(study, sources, simulation):
+    return core.score_test(
+        study, core.distance_exposure(study, sources), sources.names, simulation=simulation
+    )
+
+
+PATCHY_TESTS = {
+    "score": _focused(_score),
+    "stone": _focused(core.stone_test),
+    "focusedbesagnewell": _focused(core.focused_besag_newell),
+    "besagnewell": _general(core.besag_newell),
+    "tango": _general(core.tango_test),
+    "turnbull": _general(core.turnbull_test),
+    "cuzickedwards": lambda study, run: core.cuzick_edwards(study, simulation=run).p_value,
+    "choynowski": lambda study, run: core.choynowski_map(study, simulation=run).adjusted.min(),
+    "investigate": lambda study, run: core.investigate(study, {"": ["0", "1"]}, simulation=run).rows[0][
+        "p_patchy"
+    ],
+}
+
+
+@pytest.mark.parametrize("name", PATCHY_TESTS)
+def test_p_patchy_of_a_test_holds_its_level_where_risks_vary(name):
+    base = cell_study(0, 60, risk=0.08)
+    generator = np.random.default_rng(1)
+
+    def p_values():
+        for seed in range(LEVEL_MAPS):
+            study = base.with_cases(generator.poisson(base.expected * generator.gamma(11, 1 / 11, 60)))
+            run = core.Simulation(19, seed, threads=1)
+            p_value = PATCHY_TESTS[name](study, run)
+            is_judged = p_value <= 0.05 and name != "investigate"
+            yield PATCHY_TESTS[name](core.with_patchy_risks(study), run) if is_judged else p_value
+
+    assert_not_too_many(p_values())

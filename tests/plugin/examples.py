@@ -36,6 +36,7 @@ EXAMPLES = {
     **dict.fromkeys(("paretostrips", "attainment", "choose", "paretochart"), "paretocircular"),
     **{name: {**COUNTS, "K": "60,120"} for name in ("besagnewell", "cuzickedwards")},
     **dict.fromkeys(("score", "stone"), FOCUSED),
+    "investigate": {**FOCUSED, "RINGS": "5 km, 10 km", "REPLICATES": 39},
     "focusedbesagnewell": {**FOCUSED, "K": "100"},
     "gam": {**COUNTS, "RADII": "5 km, 8 km"},
     "neighbours": {"INPUT": AREAS, "ID_FIELD": "id"},

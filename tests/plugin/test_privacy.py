@@ -71,6 +71,7 @@ def parameters_of(name, layer):
             **({"INPUT": districts()} if name == "count" else {}),
         }
     own = {"RADII": "3 km", "SOURCES": make_layer(*SOURCE), "K": "6", "RUNS": 10, "TOTAL_CASES": 60}
+    own["RINGS"] = "4 km, 8 km"
     own.update(
         TRUE_CLUSTER="\"name\" IN ('Zq O''Hara 280', 'Zq O''Hara 281') OR $x < 510000", RELATIVE_RISK=3
     )
@@ -86,7 +87,7 @@ TAKE_INDIVIDUALS = [
     *("circular", "elliptic", "averaged", "paretocircular", "besagnewellminp", "spacetime", "count"),
     *("besagnewell", "cuzickedwards", "gam", "stone", "score", "focusedbesagnewell", "power", "simulate"),
     *("surveillance", "values", "trends", "temporal", "turnbull", "tango", "choynowski", "riskmap"),
-    *("localpeaks", "sensitivity"),
+    *("localpeaks", "sensitivity", "investigate"),
 ]
 
 
@@ -230,3 +231,23 @@ def test_a_bulletin_of_patients_even_from_a_layer_that_names_them(tmp_path):
         page = (tmp_path / "page.svg").read_text()
         assert ("Cluster 1" in page, "Zq" in page, "coarse grid" in page) == (True, False, True)
         assert page.count("<path") < 100
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("investigate", "score", "stone", "focusedbesagnewell", "besagnewell", "cuzickedwards"),
+        *("gam", "turnbull", "tango", "choynowski"),
+    ],
+)
+def test_the_findings_and_the_bulletin_of_a_test_hold_no_one(name, tmp_path):
+    output = "RESULTS" if name == "investigate" else "FINDINGS"
+    given = parameters_of(name, patients())
+    if name == "investigate":
+        given.update(SOURCES=None, RINGS=None, ZONE="$x < 515000 AND $y < 115000")
+    made = run(name, **given, **{output: "memory:"}, AREAS="memory:")
+    shapes = [feature.geometry().asWkt() for feature in made[output].getFeatures()]
+    assert not MARKED.search(re.sub(r"\.\d+|'run': '\w+'", "", str([rows(made[output]), shapes])))
+    run("bulletin", CLUSTERS=made[output], AREAS=made["AREAS"], OUTPUT=str(tmp_path / "page.svg"))
+    page = (tmp_path / "page.svg").read_text()
+    assert "Zq" not in page and page.count("<path") < 150

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from layers import Log, column, make_layer, members, rows, run
+from layers import column, make_layer, members, rows, run
 from qgis.core import QgsProcessingException, QgsProject
 from test_values_trends_and_time import HOT, SIDE, wards
 
@@ -51,15 +51,14 @@ def test_the_areas_mark_the_hot_wards(name, is_marked):
     assert ids_where(run(name, INPUT=wards(), **COUNTS, AREAS="memory:")["AREAS"], is_marked) == HOT
 
 
-def test_turnbull_warns_of_patchy_risk():
+def test_turnbull_says_when_patchy_risk_explains_its_finding():
     risks = np.random.default_rng(1).gamma(8, 1 / 8, 100)
     records = [
         (int(100 * risk), 5000, f"Point({5000 + at % 10} {at // 10})") for at, risk in enumerate(risks)
     ]
     points = make_layer("Point?crs=EPSG:32631", "cases:integer people:integer", records)
-    log = Log()
-    run("turnbull", log, INPUT=points, CASES="cases", POPULATION="people", SIZES="10000")
-    assert any("overdispersion" in text for text in log.warnings)
+    made = run("turnbull", INPUT=points, CASES="cases", POPULATION="people", SIZES="10000")
+    assert made["P_VALUE"] <= 0.05 < made["P_PATCHY"]
 
 
 @pytest.mark.parametrize("window", ["band", "flexible"])

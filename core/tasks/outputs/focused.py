@@ -72,7 +72,7 @@ def _doubts(
         weights = exposure[at]
     rival = rival_of(study, sources, at, weights)
     return {
-        "is_far": int(not is_raised_nearby(study, bands, alpha)),
+        "is_far": int(not is_raised_nearby(study, sources, at, bands, alpha)),
         "nearer_to": None if rival is None else sources.names[rival],
     }
 
