@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -80,20 +81,20 @@ def verdicts(search: Search, judge: Judge, maps: shapes.Planted) -> dict[str, An
     return judge.verdicts(table, (people @ maps.inside)[number])
 
 
-def power(maps: dict[str, tuple[str, int]]) -> None:
+def power(maps: dict[str, tuple[str, int]], scans: Sequence[str] = SCANS) -> None:
     rows = []
     means = []
     for place, source in maps.items():
         (study, graph, groups) = problem(*source)
         columns = []
-        for scan in SCANS:
+        for scan in scans:
             judge = judge_of(search := make_search(scan, study, graph))
             found = [verdicts(search, judge, planted) for planted in groups.values()]
             columns.append([(each["alarm"].mean(), each["overlap"].mean()) for each in found])
         means += list(zip(*columns))
         rows += [f"{place}, {group}" for group in groups]
     cells = [[f"{a:.3f} / {b:.3f}" for a, b in row] for row in (*means, np.mean(means, axis=0))]
-    header = ["Power / overlap", *(TITLES.get(scan, scan) for scan in SCANS)]
+    header = ["Power / overlap", *(TITLES.get(scan, scan) for scan in scans)]
     print_table(header, [[name, *row] for name, row in zip([*rows, "Mean"], cells)])
 
 
@@ -139,11 +140,13 @@ def several(maps: dict[str, tuple[str, int]]) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (power, calibration, several)}
+    parts: dict[str, Any] = {part.__name__: part for part in (power, calibration, several)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--maps", choices=MAPS, default="confirming")
+    parser.add_argument("--scans", nargs="+", choices=SCANS, default=SCANS, help="of the table of power")
     arguments = parser.parse_args()
+    parts["power"] = partial(power, scans=arguments.scans)
     for name in arguments.only:
         parts[name](MAPS[arguments.maps])
 

@@ -34,7 +34,7 @@ def default_radii(study: Study, sources: Sources) -> list[float]:
 
 
 def is_raised_nearby(study: Study, sources: Sources, at: int, bands: Sequence[Place], alpha: float) -> bool:
-    """Returns whether the cases within some distance, up to the last band's, are significant by themselves."""
+    """Returns whether the cases within some distance, up to the last band's, are significant alone."""
     order, ends = sources.rings(at)
     ends = ends[ends < sum(len(band.members) for band in bands)]
     cases, expected = (np.cumsum(counts[order])[ends] for counts in (study.cases, study.expected))

@@ -218,7 +218,8 @@ def _general(test):
 
 
 def _focused(test):
-    return lambda study, run: test(study, core.locate_sources(study, SITES), simulation=run).p_value
+    sites = [shapely.Point(FAR + x, FAR + y) for x, y in ((2, 2), (7, 4), (3, 8))]
+    return lambda study, run: test(study, core.locate_sources(study, sites), simulation=run).p_value
 
 
 def _score(study, sources, simulation):

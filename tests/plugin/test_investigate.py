@@ -167,7 +167,7 @@ def test_a_public_page_with_a_small_count_is_warned_of(tmp_path):
     for suppress in (None, 5):
         log = Log()
         layers = investigated(
-            log, **QUICK, ZONE=f"id = '{smallest['id']}'", SUPPRESS=suppress, REPORT=str(tmp_path / "a.html")
+            log, **{**QUICK, **areas}, ZONE="cases = 3", SUPPRESS=suppress, REPORT=str(tmp_path / "a.html")
         )
         run("bulletin", log, **layers, OUTPUT=str(tmp_path / "page.svg"))
         assert sum("a count under 5" in text for text in log.warnings) == (0 if suppress else 2)
