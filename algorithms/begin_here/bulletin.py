@@ -112,6 +112,13 @@ class MakeBulletin(Algorithm):
         if "BACKGROUND" in reader.sources:
             content = with_background(content, reader.sources["BACKGROUND"], reader.transform_context)
         feedback.pushInfo(content.headline)
+        if content.places and not title:
+            feedback.pushWarning(
+                with_labels(
+                    tr("The page does not name the illness. Give that, and its years, as TITLE."),
+                    self.labels(),
+                )
+            )
         if content.shows_small_count(MOST_CLUSTERS):
             text = tr(
                 "The page shows a count under {0}, which could point to a person. Before you publish it, "

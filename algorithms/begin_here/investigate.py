@@ -109,8 +109,8 @@ class Investigate(Algorithm):
 
     def definitions(self) -> list[d.Definition]:
         several = tr(
-            "The areas' fields of cases of several illnesses. Each is tested, with allowance for their "
-            "number."
+            "In place of Cases: a field for each illness, with no case in two of them. Each is tested, "
+            "with allowance for their number."
         )
         years = tr("Makes the rates annual, where the cases have no dates.")
         least = tr(

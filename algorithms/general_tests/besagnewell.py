@@ -32,6 +32,7 @@ class BesagNewell(Algorithm):
             outputs.results_output(tr("The global test for each k.")),
             *outputs.circle_outputs(),
             *outputs.verdict(),
+            *d.advanced(common.name_field()),
             *common.withholding(),
             *outputs.findings_outputs(),
         ]

@@ -32,6 +32,7 @@ class Gam(Algorithm):
             ),
             *outputs.circle_outputs(),
             d.figure("N_SIGNIFICANT", tr("Circles drawn")),
+            *d.advanced(common.name_field()),
             *common.withholding(),
             *outputs.findings_outputs(is_test=False),
         ]

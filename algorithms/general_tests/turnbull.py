@@ -32,6 +32,7 @@ class Turnbull(Algorithm):
                 tr("Of each size, the significant circles that overlap no stronger one.")
             ),
             *outputs.verdict(),
+            *d.advanced(common.name_field()),
             *common.withholding(),
             *outputs.findings_outputs(),
         ]

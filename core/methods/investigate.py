@@ -43,7 +43,7 @@ class Investigation:
     rows : list of dict
         As in RESULTS: for each zone, the whole, and then each outcome, stratum and period.
     peers : dict
-        By zone, the ratios of the other places of its size.
+        By zone, the ratios of the other places of its size. Its own, on their terms, is its row's "peer_sir".
     """
 
     rows: list[Row]
@@ -73,7 +73,7 @@ def _period_name(periods: Periods, at: int) -> str:
 def _parts(table: CaseTable) -> Iterator[_Part]:
     stratum, period, outcome = np.indices(table.cases.shape[1:])
     tries = 1 + len(table.outcomes)
-    yield _Part("whole", None, None, stratum >= 0, tries)
+    yield _Part("whole", None, None, np.ones(stratum.shape, bool), tries)
     for at, name in enumerate(table.outcomes):
         yield _Part("outcome", None, name, outcome == at, tries)
     if table.periods and len(table.periods) > 1:
@@ -300,6 +300,7 @@ def investigate(
         peers[name] = _peer_ratios(everything, own)
         ratio = everything.cases[own].sum() / (everything.measure[own].sum() or math.nan)
         whole.update(zone.trend(simulation), n_areas=len(own), n_peers=len(peers[name]))
+        whole["peer_sir"] = float(ratio)
         whole["n_higher"] = int(np.count_nonzero(peers[name] >= ratio * (1 - 1e-12)))
         whole["p_patchy"] = float(
             np.maximum(min(p_patchy * parts[0].tries * len(zones), 1), whole["p_adjusted"])

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
 from ..messages import joined, say
+from ..methods.investigate import Investigation
 from ..places import Place
 from ..sharing.answer import Answer
 from ..sharing.findings import figure_in
@@ -56,11 +56,10 @@ def _ratios_chart(answer: Answer, lines: Sequence[Line]) -> Any:
 
 def _breakdowns(answer: Answer) -> list[Section]:
     sections = []
-    for (kind, field), lines in answer.breakdowns(answer.lead).items():
-        shown = [line for line in lines if not line.is_withheld]
-        chart = _ratios_chart(answer, shown) if kind == "period" and len(shown) > 1 else None
+    for (kind, field), lines in answer.shown_breakdowns(answer.lead).items():
+        chart = _ratios_chart(answer, lines) if kind == "period" else None
         table = cells_of(answer.table_of(lines)[1:])
-        note = "The last column allows for the number of rows. A small group's ratio is very uncertain."
+        note = "The last column allows for the number of rows, and the intervals do not."
         title = _KINDS[kind].format(field=field)
         sections.append(
             Section(title, note, chart, table, folds=[_technical(answer, lines)], whole_table=True)
@@ -68,15 +67,16 @@ def _breakdowns(answer: Answer) -> list[Section]:
     return sections
 
 
-def _peers_section(answer: Answer, ratios: Floats) -> list[Section]:
-    row = answer.rows[answer.lead.at]
-    if answer.suppress or len(ratios) < _FEWEST_PEERS or row["private"] or row["sir"] is None:
+def _peers_section(answer: Answer, found: Investigation) -> list[Section]:
+    row = found.rows[answer.lead.at]
+    ratios = found.peers[row["zone"]]
+    if answer.suppress or len(ratios) < _FEWEST_PEERS or answer.run["private"]:
         return []
     figure, (axes,) = new_figure(height=2.8)
     axes.stairs(
         *np.histogram(ratios, min(len(ratios) // 4, 30)), fill=True, color=NEUTRAL, label="Other places"
     )
-    axes.axvline(row["sir"], color=HIGH, lw=2, label="This area")
+    axes.axvline(row["peer_sir"], color=HIGH, lw=2, label="This area")
     axes.set(xlabel="Cases / expected", ylabel="Places")
     axes.legend(frameon=False)
     note = (
@@ -108,7 +108,7 @@ def _methods(answer: Answer, seed: int) -> str:
 
 
 def answer_report(
-    answer: Answer, areas: AreaMap, places: Sequence[Place], peers: Mapping[str, Floats], seed: int
+    answer: Answer, areas: AreaMap, places: Sequence[Place], found: Investigation, seed: int
 ) -> Report:
     shapes = {number: place.shape for number, place in enumerate(places, 1)}
     sources = [place.source_shape for place in places if place.source is not None]
@@ -133,7 +133,7 @@ def answer_report(
         *(Section(title, text=text) for title, text in answer.passages()),
     ]
     opening = len(sections)
-    sections += [*_breakdowns(answer), *_peers_section(answer, peers[places[answer.lead.number - 1].name])]
+    sections += [*_breakdowns(answer), *_peers_section(answer, found)]
     methods = _methods(answer, seed)
     return Report(
         answer.title, answer.headline, sections, methods, ["cdc", "kulldorff"], opening, bool(answer.suppress)

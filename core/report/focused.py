@@ -14,6 +14,7 @@ from ..inference.montecarlo import out_of_reach
 from ..messages import joined, plural, say
 from ..places import Place
 from ..settings import Simulation
+from ..sharing.place_page import rounded_count
 from ..sources import Sources
 from ..study import Study
 from . import comparisons, maps
@@ -134,8 +135,8 @@ def bands_section(study: Study, bands: Sequence[Sequence[Place]]) -> Section:
         start, stop = ring[0].ring or ("", "")
         sums = [(study.cases[band.members].sum(), study.expected[band.members].sum()) for band in ring]
         table[f"{start or 0} to {stop}"] = [
-            Unbroken(f"{cases:,.10g} / {due:,.1f} = {cases / due:.2f}" if due else "–")
-            for cases, due in ((round(cases, 1), due) for cases, due in sums)
+            Unbroken(f"{rounded_count(cases)} / {rounded_count(due)} = {cases / due:.2f}" if due else "–")
+            for cases, due in sums
         ]
     note = (
         "Cases / expected cases = their ratio, in each band of distance. The tests can disagree. The score "

@@ -51,21 +51,43 @@ class Answer(PlacePage):
             if row["kind"] != "whole" and row["zone"] == self.rows[place.at]["zone"]:
                 groups.setdefault((row["kind"], row["split_by"] or ""), []).append(at)
         found = {}
-        for (kind, field), own in {} if place.is_withheld else groups.items():
+        # Two places' parts could be subtracted from each other, or from the map's.
+        if place.is_withheld or (self.suppress and place != self.lead):
+            return {}
+        for (kind, field), own in groups.items():
             hidden = withheld_among([self.rows[at] for at in own], self.suppress)
             labels = (joined([field, self.rows[at]["part"] or "–"], ": ") for at in own)
             found[kind, field] = list(map(Line, own, labels, hidden))
         return found
 
+    def shown_breakdowns(self, place: Line) -> dict[tuple[str, str], list[Line]]:
+        return {key: lines for key, lines in self.breakdowns(place).items() if not lines[0].is_withheld}
+
+    def _of_withheld_groups(self) -> str:
+        kinds = {"period": say("period"), "outcome": say("kind of illness")}
+        shown = self.shown_breakdowns(self.lead)
+        names = [
+            field or kinds[kind] for kind, field in self.breakdowns(self.lead) if (kind, field) not in shown
+        ]
+        return (
+            say("The figures are therefore not split by: {names}.", names=joined(names, ", "))
+            if names
+            else ""
+        )
+
     def lines_of(self, place: Line) -> list[Line]:
-        return [place, *(line for lines in self.breakdowns(place).values() for line in lines)]
+        return [place, *(line for lines in self.shown_breakdowns(place).values() for line in lines)]
+
+    def _interest(self, place: Line) -> tuple[bool, float]:
+        """Least for the lead, and then for the most striking."""
+        return place != self.lead, 2 if place.is_withheld else figure_in(self.rows[place.at], "p_value") or 1
 
     def lines(self, most: int | None = None) -> list[Line]:
         """A bulletin has the breakdowns that fit it whole."""
         most = min(most, _LONGEST_TABLE) if most else len(self.rows)
-        lines = sorted(sorted(self.places, key=lambda line: line != self.lead)[:most])
+        lines = sorted(sorted(self.places, key=self._interest)[:most])
         at = lines.index(self.lead) + 1
-        for parts in self.breakdowns(self.lead).values():
+        for parts in self.shown_breakdowns(self.lead).values():
             if len(lines) + len(parts) <= most:
                 lines[at:at] = parts
                 at += len(parts)
@@ -75,11 +97,11 @@ class Answer(PlacePage):
         number, place, *figures = super().table_of(lines)
         verdicts = ["" if line.is_withheld else self._in_a_word(self.rows[line.at]) for line in lines]
         place = place._replace(title=say("Place or group"))
-        return [number, place, *figures, Column(say("Beyond chance?"), verdicts)]
+        return [number, place, *figures, Column(say("Excess beyond chance?"), verdicts)]
 
     def _in_a_word(self, row: Row) -> Message:
         if not self.is_significant(row):
-            return say("no")
+            return say("only if taken alone") if self.is_significant(row, "p_value") else say("no")
         return say("yes") if row["sir_low"] > 1 else say("borderline")
 
     def _of_few_cases(self, row: Row) -> Message:
@@ -103,6 +125,8 @@ class Answer(PlacePage):
             )
         if figure_in(row, "p_search") is None or self.summary.is_undecided:
             return verdict
+        if row["compared"] == "given":  # the whole map may be high
+            return joined([verdict, say("It does not stand out among the other places on the map.")])
         return joined([verdict, say("If it was picked because of them, chance could explain it.")])
 
     def _verdict(self, row: Row) -> Message:
@@ -141,12 +165,14 @@ class Answer(PlacePage):
 
     def _of_outcomes(self) -> str:
         lines = [line for place in self.places for line in self.breakdowns(place).get(("outcome", ""), ())]
-        rows = (self.rows[line.at] for line in lines if not line.is_withheld)
-        raised = [row for row in rows if self.is_significant(row)]
+        # That a kind of illness stands out does not give its count, unless that is itself small.
+        rows = (self.rows[line.at] for line in lines)
+        raised = [row for row in rows if self.is_significant(row) and row["observed"] >= self.suppress]
         names = [row["part"] if len(self.places) == 1 else f"{row['part']} ({row['zone']})" for row in raised]
         if names:
             return say("Taken one by one, these are beyond chance: {names}.", names=first_few(names))
-        return say("Of the kinds of illness shown, none alone is beyond chance.") if lines else ""
+        is_shown = any(not line.is_withheld for line in lines)
+        return say("Of the kinds of illness shown, none alone is beyond chance.") if is_shown else ""
 
     @property
     def headline(self) -> Message:
@@ -167,20 +193,32 @@ class Answer(PlacePage):
         row = self.rows[self.lead.at]
         is_shown = not self.lead.is_withheld
         periods = self.breakdowns(self.lead).get(("period", ""), ())
-        has_trend = bool(periods) and not any(line.is_withheld for line in periods)
+        is_whole = not any(line.is_withheld for line in periods)
         parts = [
             (say("What the numbers mean"), explanations.of_numbers(row, is_shown)),
             (say("Could it be chance?"), explanations.of_chance(row, self.summary) if is_shown else ""),
-            (say("Has it changed over time?"), explanations.of_trend(row, self.alpha) if has_trend else ""),
-            (say("What this study cannot show"), explanations.of_limits(row)),
+            (
+                say("Has it changed over time?"),
+                explanations.of_trend(row, self.alpha, is_whole) if periods else "",
+            ),
+            (say("What this study cannot show"), explanations.of_limits(row, self.lead in self._raised)),
         ]
         return [(title, text) for title, text in parts if isinstance(text, Message) and text]
 
     def notes(self, most: int | None = None) -> Message:
         column = say("The last column is for an area that was picked before its cases were known.")
-        notes = [column, explanations.of_counting(self.rows[self.lead.at]), self.note_on_withholding()]
+        if len(self.rows) > 1:
+            column = joined([column, say("It allows for the number of rows compared; the intervals do not.")])
+        notes = [
+            column,
+            explanations.of_counting(self.rows[self.lead.at]),
+            self.note_on_withholding(),
+            self._of_withheld_groups(),
+        ]
         if len(self.places) > 1:
             notes.insert(0, say("The explanations are about area {number:d}.", number=self.lead.number))
+        if unlisted := len(set(self.places) - set(self.lines(most))):
+            notes.append(say("Areas not listed: {count}.", count=unlisted))
         if most and len(self.lines(most)) < len(self.lines()):
             notes.append(say("The full report has further rows."))
         return joined(notes)

@@ -14,6 +14,10 @@ CAUTIONS = {
     "much_left_out": say(
         "Over a fifth of the records could not be used. The result may not hold for the others."
     ),
+    "unexamined": say(
+        "Some of the places asked about are too small for this map, and could not be examined."
+    ),
+    "far_off": say("The whole map differs widely from the reference rates, so they may not suit it."),
     "patchy": say("Counts vary more than the test assumes, so even the strongest cluster may be chance."),
     "forecast": say(
         "The forecast looks too low or too high on the whole map, which can create or hide clusters."

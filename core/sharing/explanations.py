@@ -27,13 +27,31 @@ def how_often(p_value: float) -> Message:
     return say("at most once in {count} times", count=1000)
 
 
+def _of_whole_map(row: Row) -> str:
+    """Given rates may be too high or too low everywhere."""
+    if not figure_in(row, "map_sir"):
+        return ""
+    return say(
+        "The whole map had {ratio} times the cases expected at those rates.",
+        ratio=rounded_ratio(row["map_sir"]),
+    )
+
+
+def of_adjustment(run: Row) -> str:
+    if run.get("adjusted"):
+        return say("It allows only for these differences between people: {strata}.", strata=run["adjusted"])
+    if figure_in(run, "has_expect"):
+        return ""
+    return say("It does not allow for age, and an older population has more of many illnesses.")
+
+
 def of_numbers(row: Row, is_shown: bool) -> Message:
     sentences = [
         say(
             "The expected number is what the area would have had at {reference}.",
             reference=_REFERENCES[row["compared"]],
         ),
-        say("It allows for {strata}.", strata=row["adjusted"]) if row.get("adjusted") else "",
+        _of_whole_map(row),
         say(
             "A ratio of 1 means as many cases as expected, and 2 means twice as many. Counts go up and "
             "down by chance, so the interval gives the true ratios that fit what was seen."
@@ -81,8 +99,9 @@ def of_chance(row: Row, summary: Summary) -> Message:
     if p_search is not None:
         sentences.append(
             say(
-                "Suppose instead that it was picked because people noticed cases there. Some place is bound "
-                "to look high, and chance would give one this striking somewhere on the map {often}.",
+                "Suppose instead that it was picked because people noticed cases there. Some place is "
+                "bound to look high, and chance would make one stand out this much from the rest of the "
+                "map {often}.",
                 often=how_often(p_search),
             )
         )
@@ -97,12 +116,22 @@ def of_chance(row: Row, summary: Summary) -> Message:
     return joined(sentences)
 
 
-def of_trend(row: Row, alpha: float) -> str:
+def of_trend(row: Row, alpha: float, is_whole: bool) -> str:
+    """Where some period is withheld, it gives only the direction."""
     if (p_trend := figure_in(row, "p_trend")) is None:
         return ""
     if p_trend > alpha:
         return say("The ratio shows no steady rise or fall beyond what chance could explain.")
-    if (trend := figure_in(row, "trend")) is None:
+    trend = figure_in(row, "trend")
+    if not is_whole and trend is not None:
+        return (
+            say("The ratio rose, which chance would seldom make it do.")
+            if trend > 0
+            else say("The ratio fell, which chance would seldom make it do.")
+        )
+    if not is_whole:
+        return say("The ratio changed, which chance would seldom make it do.")
+    if trend is None:
         return say(
             "The cases all fell in the first period, or all in the last, which chance would seldom do."
         )
@@ -114,23 +143,21 @@ def of_trend(row: Row, alpha: float) -> str:
     return say("The ratio fell by about {percent}% a year, which chance would seldom do.", percent=percent)
 
 
-def of_limits(row: Row) -> Message:
-    sentences = [
+def of_limits(row: Row, is_raised: bool) -> Message:
+    sentences: list[str] = [
         say(
             "It cannot show what caused any case, nor that a suspected source is harmful or safe. It goes "
             "by the addresses on record, and knows nothing of who has moved, or of anyone's exposure, work "
             "or habits."
         )
     ]
-    if not row.get("adjusted") and not figure_in(row, "has_expect"):
-        sentences.append(
-            say("It does not allow for age, and an older population has more of many illnesses.")
-        )
-    if detected := figure_in(row, "sir_detect"):
+    sentences.append(of_adjustment(row))
+    if not is_raised and (detected := figure_in(row, "sir_detect")):
         sentences.append(
             say(
-                "A true ratio of {ratio} would be found four times in five. A smaller excess could well be "
-                "missed, so finding none does not show that there is none.",
+                "If the area truly had {ratio} times the usual risk, a study like this would notice it "
+                "four times in five. It could well miss a smaller excess, so finding none does not show "
+                "that there is none.",
                 ratio=rounded_ratio(detected),
             )
         )

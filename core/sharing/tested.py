@@ -7,6 +7,8 @@ from functools import cached_property
 
 from ..errors import InputError, first_few
 from ..messages import Message, joined, plural, say
+from ..names import area_name, name_with_others
+from .explanations import of_adjustment
 from .findings import Row, figure_in
 from .place_page import Line, PlacePage, name_of
 from .withholding import withheld_among
@@ -77,7 +79,7 @@ class Tested(PlacePage):
         """By source, the most significant first."""
         own: dict[str, list[int]] = {row["source"]: [] for row in self._sources}
         for at, row in enumerate(self.rows):
-            if row["kind"] == "band":
+            if row["kind"] == "band" and row["expected"]:
                 own.setdefault(row["source"], []).append(at)
         bands = {}
         for source, ats in own.items():
@@ -89,15 +91,21 @@ class Tested(PlacePage):
 
     @cached_property
     def _standing_out(self) -> list[Row]:
-        """A source that stands out would all but give away a small count beside it."""
-        shown = (
-            row for row in self._sources if not any(line.is_withheld for line in self._bands[row["source"]])
-        )
+        """A source that stands out on a few cases would all but give their number away."""
+        nearby = {
+            name: sum(self.rows[line.at]["observed"] for line in lines) for name, lines in self._bands.items()
+        }
+        shown = (row for row in self._sources if not 0 < nearby[row["source"]] < self.suppress)
         return sorted(filter(self.is_significant, shown), key=lambda row: row["p_adjusted"])
 
     @property
     def _doubts(self) -> list[Message]:
         return list(filter(None, map(doubt_about, self._standing_out)))
+
+    def _place_name(self, row: Row, number: int) -> str:
+        if not row["zone"]:
+            return say("Place {number:d}", number=number)
+        return name_with_others(area_name(row["zone"]), int(row["n_areas"]) - 1)
 
     def _places(self) -> list[Line]:
         ats = [at for at, row in enumerate(self.rows) if row["kind"] == "place"]
@@ -105,7 +113,7 @@ class Tested(PlacePage):
         outside = round(self.run["map_cases"] - sum(self.rows[at]["observed"] for at in kept), 6)
         hidden = withheld_among([self.rows[at] for at in kept], self.suppress, outside)
         return [
-            Line(at, self.rows[at]["zone"] or say("Place {number:d}", number=number), is_withheld, number)
+            Line(at, self._place_name(self.rows[at], number), is_withheld, number)
             for number, (at, is_withheld) in enumerate(zip(kept, hidden), 1)
         ]
 
@@ -113,7 +121,8 @@ class Tested(PlacePage):
         most = min(most, _LONGEST_TABLE) if most else len(self.rows)
         lines = self._places()[:most]
         first = [row["source"] for row in self._standing_out]
-        for source in dict.fromkeys([*first, *self._bands]):
+        others = self._sources if self.suppress else sorted(self._sources, key=lambda row: row["p_adjusted"])
+        for source in dict.fromkeys([*first, *(row["source"] for row in others), *self._bands]):
             if len(lines) + len(self._bands[source]) <= most:
                 lines += self._bands[source]
         return [line._replace(number=number) for number, line in enumerate(lines, 1)]
@@ -178,7 +187,11 @@ class Tested(PlacePage):
             )
         if unlisted := len(self.lines()) - len(self.lines(most)):
             notes.append(say("Places not listed: {count}.", count=unlisted))
-        return joined([*notes, self.note_on_withholding()])
+        if any(row["kind"] == "band" and not row["expected"] for row in self.rows):
+            notes.append(
+                say("A band in which no area has its centre could not be examined, and is left out.")
+            )
+        return joined([*notes, of_adjustment(self.run), self.note_on_withholding()])
 
     @property
     def method(self) -> Message:

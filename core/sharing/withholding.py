@@ -18,21 +18,13 @@ _LIST = re.compile(r": [^:]*?….*?(?=\. [A-Z]|\.$)")
 def withheld_among(rows: Sequence[Row], least: int, outside: float = 0) -> list[bool]:
     """Returns which of these rows to leave blank. With `outside` further cases, they add up to a known total.
 
-    Beside the small counts, enough others go that the total does not give those back.
+    Where few cases or none are outside, all go. To hide only some would tell by their choice what they hold.
     """
-    counts = [figure_in(row, "observed") or 0 for row in rows]
-    is_withheld = [0 < (figure_in(row, "least_n") or 0) < least for row in rows]
-    is_small = 0 < outside < least
-    if not (is_small or any(is_withheld)):
-        return is_withheld
-    for at in sorted(range(len(rows)), key=counts.__getitem__):
-        hidden = [count for count, is_hidden in zip(counts, is_withheld) if is_hidden] + [outside]
-        hidden = [count for count in hidden if count > 0]
-        # Counts that are all 1, or all the largest small one, would follow from their sum.
-        if len(hidden) > 1 and sum(hidden) >= least and set(hidden) not in ({1}, {least - 1}):
-            break
-        is_withheld[at] = is_withheld[at] or counts[at] > 0
-    return is_withheld
+    is_small = [0 < (figure_in(row, "least_n") or 0) < least for row in rows]
+    if 0 < outside < least or (any(is_small) and outside < least):
+        return [True] * len(rows)
+    # Zeros go too, or the blanks would show just which rows have someone in them.
+    return [is_own or (any(is_small) and not row["observed"]) for row, is_own in zip(rows, is_small)]
 
 
 def without_counts(text: str) -> str:

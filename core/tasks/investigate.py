@@ -13,6 +13,7 @@ from .. import defaults
 from ..arrays import texts
 from ..case_table import CaseTable
 from ..errors import InputError
+from ..messages import caution
 from ..methods.investigate import investigate
 from ..periods import YEAR_DAYS
 from ..places import Place, cut_areas
@@ -26,6 +27,7 @@ from .requests.case_table import read_case_table
 from .requests.job import Job, Outputs
 from .requests.places import read_places
 
+_FAR_OFF = 1.5  # times the expected cases, or as many times fewer
 _FIELDS = (
     *("zone", "kind", "split_by", "part", "observed", "expected", "sir", "sir_low", "sir_high", "excess"),
     *("p_value", "p_adjusted", "p_search", "p_patchy", "sir_detect", "critical", "population", "rate"),
@@ -38,6 +40,14 @@ def _reference(job: Job) -> str:
     if "RATES" in job.layers and job["REFERENCE"] == "rest":
         raise InputError("RATES is set, but REFERENCE is 'rest'. Clear one of them.")
     return "given" if "RATES" in job.layers else job["REFERENCE"]
+
+
+def _map_ratio(job: Job, table: CaseTable) -> float | None:
+    """Returns the whole map's cases over those expected, where the rates are given."""
+    if _reference(job) != "given" or table.rates is None or table.cases.sum() < 2 * (job["SUPPRESS"] or 0):
+        return None
+    expected = table.measure.sum(axis=(0, 2)) @ table.rates.sum(axis=1)
+    return float(table.cases.sum() / expected) if expected else None
 
 
 def _of_place(job: Job, table: CaseTable, place: Place) -> Row:
@@ -69,7 +79,7 @@ def _results(job: Job, table: CaseTable, places: Sequence[Place], found: Sequenc
             shapes.append(place.shape if row["kind"] == "whole" else None)
     own = {
         "compared": _reference(job),
-        "has_expect": int(bool(job["EXPECTED"])),
+        "map_sir": _map_ratio(job, table),
         "outside": np.delete(cases, np.concatenate([place.members for place in places])).sum(),
         "per": job["PER"],
         "years": table.periods.days.sum() / YEAR_DAYS if table.periods else job["YEARS"],
@@ -93,6 +103,13 @@ def task(job: Job) -> Outputs:
     job.check_publishing()
     table = read_case_table(job)
     places = read_places(job, table.areas)
+    if (whole := _map_ratio(job, table)) and max(whole, 1 / whole) > _FAR_OFF:
+        text = (
+            f"The whole map's rate is {whole:.2g} times the reference's. If the reference rates are for one "
+            "year, give the years that are covered (YEARS). To compare with the map itself, clear RATES "
+            "and set REFERENCE to 'map'."
+        )
+        job.monitor.warn(caution("far_off", text))
     zones = {place.name: [table.areas.ids[at] for at in place.members] for place in places}
     result = investigate(
         table, zones, reference=_reference(job), simulation=job.simulation, monitor=job.monitor
@@ -106,7 +123,7 @@ def task(job: Job) -> Outputs:
                 f"The report shows a count under {defaults.SMALL_COUNT}, which could point to a person. "
                 f"Before you give it to the public, set SUPPRESS to {defaults.SMALL_COUNT}."
             )
-        return answer_report(answer, table.areas, places, result.peers, job.simulation.seed)
+        return answer_report(answer, table.areas, places, result, job.simulation.seed)
 
     wholes = [row for row in result.rows if row["kind"] == "whole"]
     best = min(wholes, key=lambda row: np.nan_to_num(row["p_value"], nan=1))

@@ -24,7 +24,7 @@ FOCUSED = ("investigate", "score", "stone", "focusedbesagnewell")
 TESTS = (*FOCUSED, "besagnewell", "cuzickedwards", "gam", "turnbull", "tango", "choynowski")
 
 
-def page(name, cases, people, suppress, sources=(0.4,), **settings):
+def page(name, cases, people, suppress, sources=(0.4,), names=None, **settings):
     """The report, its pictures included."""
     layers = {
         "INPUT": {
@@ -35,7 +35,11 @@ def page(name, cases, people, suppress, sources=(0.4,), **settings):
     }
     if name in FOCUSED:
         points = [shapely.Point(FAR + x, 0.5).wkb_hex for x in sources]
-        layers["SOURCES"] = {"features": list(map(str, sources)), "fields": {}, "wkb": points}
+        layers["SOURCES"] = {
+            "features": list(map(str, sources)),
+            "fields": {"name": names} if names else {},
+            "wkb": points,
+        }
     values = {**SETTINGS, **OWN, "RINGS": "0.5, 1.5, 2.5", "SUPPRESS": suppress, **settings}
     request = {"task": name, "values": values, "layers": layers, "wanted": ["REPORT"]}
     return serve.answer(
@@ -67,20 +71,25 @@ def test_nor_as_a_difference(name, cases, sources, other):
     assert pages.count(page(name, cases, people, LEAST, sources, RINGS="0.6")) > 1
 
 
-@pytest.mark.parametrize("outside", [0, 2, 30])
-def test_a_withheld_count_never_follows_from_the_total(outside):
+@pytest.mark.parametrize("groups", [2, 3, 5])
+def test_a_withheld_count_never_follows_from_the_total(groups):
+    """Nor does the page show which groups have anyone in them."""
     seen = {}
-    for counts in product((0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12), repeat=3):
-        hidden = withheld_among([{"observed": each, "least_n": each} for each in counts], LEAST, outside)
-        assert all(is_hidden for count, is_hidden in zip(counts, hidden) if 0 < count < LEAST)
+    for counts in product(range({2: 30, 3: 16, 5: 8}[groups]), repeat=groups):
+        hidden = withheld_among([{"observed": each, "least_n": each} for each in counts], LEAST)
         shown = tuple(None if is_hidden else count for count, is_hidden in zip(counts, hidden))
-        # One who reads the page does not know the cases outside, but may know that there are none.
-        seen.setdefault((shown, None if outside else sum(counts)), []).append(counts)
-    for (shown, total), worlds in seen.items():
-        if 0 < (total or 0) <= 12 and shown.count(None) and total >= LEAST:
-            for at in (at for at, count in enumerate(shown) if count is None):
-                values = {world[at] for world in worlds}
-                assert len(values) > 1 or min(values) >= LEAST, (shown, total)
+        assert not [count for count in shown if count and count < LEAST]
+        seen.setdefault((shown, sum(counts)), []).append(counts)
+    pages = [worlds for (shown, total), worlds in seen.items() if None in shown and total >= LEAST]
+    assert len(pages) > 10
+    for values in (set(column) for worlds in pages for column in zip(*worlds)):
+        assert len(values) > 1 or not 0 < min(values) < LEAST
+
+
+def test_two_sources_of_one_name_are_still_two():
+    cases = [40, 3, 20, 20, 20, 20]
+    text = page("stone", cases, [2000, 230, *[2000] * 4], LEAST, (0.4, 0.99), ["A", "A"], RINGS="0.6")
+    assert text.count(">withheld<") == 2
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 from examples import AREAS, COUNTS, EVENTS, EXAMPLES, QUICK, STRATA
-from layers import Log, column, make_layer, opened, rows, run
+from layers import Log, column, make_layer, opened, rows, run, save
 from qgis.core import QgsProcessingException, QgsProject
 from shared_data import ROOT, shared
 from test_bulletin import LANGUAGES, words_of
@@ -52,11 +52,13 @@ def test_los_alamos_by_period(tmp_path):
     layers = investigated(**from_the_manual(1))
     whole, *parts = rows(layers["CLUSTERS"])
     periods = [row for row in parts if row["kind"] == "period"]
-    assert [row["part"] for row in periods] == ["1973–1979", "1980–1985", "1986–1991"]
+    assert [row["part"] for row in periods] == ["1973–1985", "1986–1991"]
     assert sum(row["observed"] for row in periods) == whole["observed"] == 19
     assert (round(whole["expected"]), whole["p_value"] > 0.05) == (16, True)
     text = words_of(layers, tmp_path)
-    assert text.count("withheld") > 2 and "A true ratio under" in text and "over time" not in text
+    assert all(part in text for part in ("1986–1991", "A true ratio under", "not split by: age."))
+    shorter = words_of(investigated(**{**from_the_manual(1), "BREAKS": "1980, 1986"}), tmp_path)
+    assert "1986–1991" not in shorter and "The ratio rose, which" in shorter
 
 
 def test_a_table_of_strata_gives_the_expected_counts_own_figures():
@@ -135,6 +137,9 @@ def test_an_expression_a_selection_and_polygons_give_one_answer():
         ({**EXAMPLES["investigate"], "SOURCE": "nobody"}, "has only"),
         ({**EXAMPLES["investigate"], "RINGS": "1 m"}, "No area has its centre"),
         ({**RIVER, "BREAKS": "2020"}, "goes with a table"),
+        ({**EXAMPLES["investigate"], "RINGS": "1, 2 mi"}, "every distance its unit"),
+        ({**RIVER, "OUTCOME_FIELDS": ["population"]}, "take the place of"),
+        ({**RIVER, "CASES": None, "EVENTS": EVENTS, "DATE": "date", "START": "1990"}, "has cases only from"),
         ({**RIVER, "LAYER_UNIT": "km"}, "has one"),
     ],
 )
@@ -203,3 +208,56 @@ def test_singers_evidence_is_said_to_come_from_elsewhere():
     )
     (warning,) = (text for text in log.warnings if "evidence" in text)
     assert "Singer comes from far away" in warning and "above all Monarch Chemicals" in warning
+
+
+def towns(people):
+    records = [
+        (name, count, f"Point({500_000 + 900 * at} {at * at * 700})")
+        for at, (name, count) in enumerate(zip("ABC", people))
+    ]
+    cases = [("A", "x", 20), ("A", "y", 2), *((name, site, 12) for name in "BC" for site in "xy")]
+    areas = make_layer("Point?crs=EPSG:32631", "id:string people:integer", records)
+    table = make_layer("None", "id:string site:string n:integer", cases)
+    return {
+        "INPUT": areas,
+        "ID_FIELD": "id",
+        "POPULATION": "people",
+        "EVENTS": table,
+        "EVENT_ID": "id",
+        "CASES": "n",
+        "OUTCOME": "site",
+        "ZONES": areas,
+        "ZONE_FIELD": "id",
+        "REPLICATES": 19,
+    }
+
+
+def test_one_towns_small_count_is_not_the_maps_less_the_others(tmp_path):
+    investigated(**towns([9000, 9000, 9000]), SUPPRESS=5, REPORT=str(tmp_path / "report.html"))
+    assert "<td>12</td>" not in (tmp_path / "report.html").read_text()
+
+
+def test_cases_where_nobody_lives_are_refused():
+    with pytest.raises(QgsProcessingException, match="is zero though there are cases"):
+        investigated(**{**towns([0, 9000, 9000]), "ZONES": None, "ZONE_FIELD": None, "ZONE": "id != 'C'"})
+
+
+def test_rates_that_do_not_suit_the_map_and_a_ring_that_is_too_small_reach_the_bulletin(tmp_path):
+    rates = {"RATES": make_layer("None", "rate:double", [(11.2,)]), "RATE_FIELD": "rate", "RATE_PER": 1e5}
+    log = Log()
+    layers = investigated(log, **{**from_the_manual(0), "RINGS": "10 m, 1 mi"}, **rates)
+    assert any("is 5 times the reference's" in text for text in log.warnings)
+    text = words_of(layers, tmp_path)
+    assert all(
+        part in text for part in ("may not suit it", "could not be examined", "The whole map had 5.00 times")
+    )
+    assert "chance could explain it" not in text
+
+
+def test_a_bulletin_refuses_another_runs_areas_and_a_table_with_no_shapes(tmp_path):
+    layers = investigated(**COUNTS, **RIVER)
+    other = investigated(**from_the_manual(0))["AREAS"]
+    table = save(layers["CLUSTERS"], tmp_path / "results.csv")
+    for given, message in (({"AREAS": other}, "do not agree"), ({"CLUSTERS": table}, "needs a map")):
+        with pytest.raises(QgsProcessingException, match=message):
+            words_of({**layers, **given}, tmp_path)

@@ -259,15 +259,29 @@ def page_of(rows: Sequence[Row], suppress: int = 0) -> PlacePage:
     return (Answer if rows[0]["method"] == "investigate" else Tested)(rows, suppress)
 
 
+def _require_one_run(results: Any, areas: Any, total: float) -> None:
+    rows = read_rows(areas)[0]
+    cases = sum(
+        row.get("cs_count") or (row.get("cs_ratio") or 0) * (row.get("cs_expect") or 0) for row in rows
+    )
+    if abs(cases - total) > 1e-4 * total or (
+        wkt_of(areas.sourceCrs()) and areas.sourceCrs() != results.sourceCrs()
+    ):
+        raise InputError(
+            tr("CLUSTERS and AREAS do not agree. Choose both from one run, with AREAS unfiltered.")
+        )
+
+
 def _of_places(content: Content, results: Any, areas: Any, title: str) -> Content:
-    rows, shapes = read_rows(results)
-    page = page_of(rows, content.summary.suppress)
-    findings = page.findings(MOST_CLUSTERS)
-    outlines = [shapes[finding.row] for finding in findings]
-    if areas is None or any(outline.isNull() for outline in outlines):
+    if areas is None or results.wkbType() == QgsWkbTypes.Type.NoGeometry:
         raise InputError(
             tr("The page needs a map. Choose the run's AREAS, and its results with their shapes.")
         )
+    rows, shapes = read_rows(results)
+    page = page_of(rows, content.summary.suppress)
+    _require_one_run(results, areas, page.run["map_cases"])
+    findings = page.findings(MOST_CLUSTERS)
+    outlines = [shapes[finding.row] for finding in findings]
     crs = results.sourceCrs()
     ground = _shapes_in(areas, crs, QgsCoordinateTransformContext())
     if not ground:
@@ -277,7 +291,13 @@ def _of_places(content: Content, results: Any, areas: Any, title: str) -> Conten
     if page.run["private"]:
         every = _vertices([shape.centroid() for shape in ground])
         ground = _coarse_outlines([every], every, crs)
-    sources = map(QgsGeometry.fromWkt, dict.fromkeys(row["source_at"] for row in rows if row["source_at"]))
+    sources = list(
+        map(QgsGeometry.fromWkt, dict.fromkeys(row["source_at"] for row in rows if row["source_at"]))
+    )
+    if any(shape.isNull() for shape in sources):
+        raise InputError(
+            tr("The field 'source_at' was cut short, as a shapefile does. Save the results as a GeoPackage.")
+        )
     extent = results.sourceExtent()
     return replace(
         content,

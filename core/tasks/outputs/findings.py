@@ -12,7 +12,6 @@ import numpy as np
 from ...arrays import Ints
 from ...inference.ratios import against_expected
 from ...messages import joined, say
-from ...names import name_with_others
 from ...places import Place, outline_of
 from ...report.document import Report, Section
 from ...report.place_sections import cells_of, places_map
@@ -62,8 +61,9 @@ def flagged_place(job: Job, study: Study, members: Ints, shape: Any = None) -> P
     if job.has_people:
         return Place("", members, outline_of(replace(study.areas, is_private=True), members))
     leading = members[np.abs(study.cases - study.expected)[members].argmax()]
-    name = name_with_others(study.areas.name(leading), len(members) - 1)
-    return Place(name, members, shape or outline_of(study.areas, members))
+    areas = study.areas
+    name = (areas.row_names and areas.row_names[areas.rows[leading]]) or areas.ids[leading]
+    return Place(name, members, shape or outline_of(areas, members))
 
 
 def _table(job: Job, study: Study, verdict: Verdict, places: Sequence[Place]) -> Table:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, Callable, NamedTuple
 
 import numpy as np
@@ -35,6 +37,11 @@ class Account(NamedTuple):
     method: str
     cited: Sequence[str] = ()
     extent: str = ""
+
+
+def _told_apart(names: Sequence[str]) -> list[str]:
+    repeated = {name for name, times in Counter(names).items() if times > 1}
+    return [f"{name} ({at})" if name in repeated else name for at, name in enumerate(names, 1)]
 
 
 def _bands(job: Job, study: Study, sources: Sources) -> list[list[Place]]:
@@ -129,6 +136,7 @@ def focused_outputs(
     """`test` gave the `result`. `exposure` is [source, area], with a last row for all."""
     alpha = job["ALPHA"]
     tested = sources if result.rows[0]["kind"] == "source" else None
+    tested = tested and replace(tested, names=_told_apart(tested.names))
     patchy = _patchy(job, study, result, test)
     bands = _bands(job, study, tested) if tested else []
     positions = _positions(result, len(bands) or 1)
@@ -139,13 +147,15 @@ def focused_outputs(
             key=lambda row: result.rows[row]["p_adjusted"],
         )
         row = result.rows[best]
-        summary = {name: row[name] for name in ("kind", "source", "p_value", "p_adjusted")}
-        summary.update(p_patchy=patchy[best], source_at=source_text(own[0].source_shape))
+        summary = {name: row[name] for name in ("kind", "p_value", "p_adjusted")}
+        summary.update(
+            source=own[0].source, p_patchy=patchy[best], source_at=source_text(own[0].source_shape)
+        )
         if tested and row["p_adjusted"] <= alpha:
             summary.update(_doubts(study, tested, at, row, own, exposure, alpha))
         summaries.append(summary)
     doubts = list(filter(None, map(doubt_about, summaries)))
-    for text in () if job.values.get("SUPPRESS") else doubts:  # the page then says what it may
+    for text in () if (job.values.get("SUPPRESS") or 0) > 1 else doubts:  # the page then says what it may
         job.monitor.warn(text)
     columns = {**result.table().columns, "p_patchy": patchy, **_band_columns(study, bands, positions)}
 

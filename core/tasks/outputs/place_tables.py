@@ -52,10 +52,10 @@ def least_counts(places: Sequence[Place], cases: Floats) -> Floats:
     outer = shared.col[is_nested]
     gaps = np.round(counts[outer] - counts[inner], 6)
     least = np.where(counts[: len(places)] > 0, counts[: len(places)], np.inf)
+    sources = np.array([place.source or at for at, place in enumerate(places)] * 2, object)
+    is_telling = (sources[inner] != sources[outer]) & (gaps > 0)
     for side in (inner, outer):
-        sources = [[places[at % len(places)].source for at in each] for each in (inner, outer)]
-        is_apart = np.array([one is None or one != other for one, other in zip(*sources)], bool)
-        np.minimum.at(least, side[is_apart & (gaps > 0)] % len(places), gaps[is_apart & (gaps > 0)])
+        np.minimum.at(least, side[is_telling] % len(places), gaps[is_telling])
     return np.where(np.isfinite(least), least, 0.0)
 
 
@@ -82,6 +82,7 @@ def run_fields(job: Job, areas: AreaMap, total: float, rows: Sequence[Row], **ow
         "map_to": facts.get("cs_to"),
         "map_unit": areas.space.unit if areas.space.has_unit and not areas.space.crs else None,
         "adjusted": adjusted,
+        "has_expect": int(bool(job["EXPECTED"])),
         "filtered": int("cs_filter" in facts),
         "cautions": " ".join(job.monitor.cautions),
         "private": int(job.has_people),

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...case_table import CaseTable
-from ...errors import InputError, first_few
+from ...errors import InputError, first_few, refuse
 from ...inputs.dates.reading import read_date
 from ...inputs.events.census import Census
 from ...inputs.events.placed import census_strata
@@ -25,6 +25,8 @@ from .reference_rates import check_scale, reference_rates
 from .strata_table import as_one_label
 
 _PERIODS = 4
+_COVERED = 0.95  # of the study's time
+_IMPLAUSIBLE = 1e-4
 _MOST_OUTCOMES = 40
 _MOST_CELLS = 10**8
 _OF_EVENTS = (
@@ -44,7 +46,11 @@ def _of_counts(job: Job) -> CaseTable:
     given = [name for name in _OF_EVENTS if job[name]] + list(job.layers.keys() & {"POPULATION_TABLE"})
     if given:
         raise InputError(f"{given[0]} goes with a table of cases. Choose one (EVENTS), or clear it.")
-    fields = list(dict.fromkeys(filter(None, [job["CASES"], *job["OUTCOME_FIELDS"]])))
+    fields = list(dict.fromkeys(filter(None, job["OUTCOME_FIELDS"] or [job["CASES"]])))
+    if job["CASES"] and job["CASES"] not in fields:
+        raise InputError(
+            "OUTCOME_FIELDS take the place of CASES, and are added up for the whole. Clear CASES."
+        )
     if not fields:
         raise InputError("Choose the areas' field of cases (CASES), or a table of cases (EVENTS).")
     if len(fields) > 1 and job["EXPECTED"]:
@@ -119,6 +125,22 @@ def _periods(job: Job, events: Events, first: Any, last: Any) -> Periods:
     return Periods(np.unique([first, *breaks, last + DAY]), events.unit)
 
 
+def _check_coverage(job: Job, events: Events, first: Any, last: Any) -> None:
+    """Years with people and no records would lower every rate."""
+    days = events.days[events.cases > 0]
+    if not len(days):
+        return
+    end = shifted(days.max(), events.unit, 1)
+    covered = float((end - days.min()) / (last + DAY - first))
+    if covered < _COVERED and covered ** events.cases.sum() < _IMPLAUSIBLE:
+        job.doubts.stop(
+            "absent_rows",
+            f"The study runs from {first} to {last}, but the whole map has cases only from {days.min()} to "
+            f"{end - DAY}.",
+            "Set START and END to the time that the records cover.",
+        )
+
+
 def _outcomes(job: Job, events: Events) -> tuple[Events, list[str], Ints]:
     """Returns the events without their outcome as a stratum, the outcomes, and each event's."""
     if not job["OUTCOME"]:
@@ -147,14 +169,18 @@ def _of_events(job: Job) -> CaseTable:
         raise InputError("EXPECTED and OUTCOME_FIELDS are for counts in the areas. Clear them, or EVENTS.")
     if job["OUTCOME"] in job["STRATA"]:
         raise InputError("OUTCOME is among STRATA too. Choose it as only one of them.")
-    if (job["BREAKS"] and not job["DATE"]) or (job["YEARS"] and job["DATE"]):
-        raise InputError("BREAKS goes with the events' dates (DATE), and YEARS with none. Clear one of them.")
+    if job["BREAKS"] and not job["DATE"]:
+        raise InputError("BREAKS is set, so choose the events' field of dates (DATE).")
+    if job["YEARS"] and job["DATE"]:
+        raise InputError("The dates say how many years the cases cover. Clear YEARS.")
     areas = job.areas
     census = read_census(_with_own_population(job) if job["EVENT_POPULATION"] else job, areas)
     if census is None:
         raise InputError("Choose the people at risk: POPULATION, EVENT_POPULATION or POPULATION_TABLE.")
     events = read_events(job.varied(job.monitor, SETS=job["OUTCOME"]), areas)
     events, span = checked_events(job, events, census)
+    if span:
+        _check_coverage(job, events, *span)
     periods = _periods(job, events, *span) if span else None
     events, outcomes, outcome = _outcomes(job, events)
     kept = np.flatnonzero(~np.isin(census.areas.rows, areas.rows[events.omitted]))
@@ -171,6 +197,12 @@ def _of_events(job: Job) -> CaseTable:
         raise InputError(
             "No case lies in an area with a population. Check the ids, the dates and the filters."
         )
+    refuse(
+        "The population",
+        "is zero though there are cases",
+        own.named(np.flatnonzero(cases.any(axis=(1, 2, 3)) & ~people.any(axis=(1, 2)))),
+        "Cases need a population at risk: correct it, or merge that area with another.",
+    )
     strata = census.strata
     table = CaseTable(own, cases, people, people, strata.fields, strata.labels, periods, outcomes)
     return _over_years(table, periods.days / YEAR_DAYS if periods else job["YEARS"] or 1)

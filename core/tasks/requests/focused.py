@@ -63,7 +63,13 @@ def in_words(space: Space, distance: float) -> str:
 def read_radii(job: Job, space: Space) -> list[tuple[float, str]]:
     """Returns the distances of RINGS in rising order, each with the words that it was given in."""
     radii = {}
-    for text in split_list(job.values.get("RINGS") or ""):
+    texts = split_list(job.values.get("RINGS") or "")
+    if len({text[-1].isdigit() for text in texts}) > 1:
+        raise InputError(
+            f"RINGS is '{job['RINGS']}'. Give every distance its unit, as in 1 mi, 2 mi; and write decimals "
+            "with a point, as in 1.5 km."
+        )
+    for text in texts:
         radius = space.distance(text, "RINGS") or 0.0
         radii[radius] = (
             in_words(space, radius) if text[-1].isdigit() else re.sub(r"\s*([a-z]+)$", r" \1", text.lower())

@@ -11,6 +11,7 @@ from ...arrays import Ints
 from ...errors import InputError, first_few
 from ...inputs.maps.geometry import read_geometries
 from ...inputs.tables.ids import loosely, read_labels
+from ...messages import caution
 from ...places import Place, members_of, outline_of, rings_around
 from ...sources import locate_sources
 from ...study import AreaMap, Study
@@ -104,5 +105,5 @@ def read_places(job: Job, areas: AreaMap) -> list[Place]:
             raise InputError(
                 f"{problem}. Choose a larger area, or a map of smaller ones; and check each CRS."
             )
-        job.monitor.warn(f"{problem}, which could therefore not be examined.")
+        job.monitor.warn(caution("unexamined", f"{problem}, which could therefore not be examined."))
     return [place for place in places if len(place.members)]
