@@ -209,3 +209,9 @@ def test_the_trend_and_the_allowance_for_outcomes_hold_their_levels():
         for seed in range(LEVEL_MAPS)
     )
     assert_not_too_many(min(row["p_adjusted"] for row in rows[:3]) for rows in tables)
+
+
+def test_a_year_saved_as_a_real_number_is_that_year():
+    areas = core.make_map(squares(2))
+    days = [core.make_census(areas, ["0", "1"], [5, 6], [year] * 2).days for year in ("2019.0", "2019")]
+    assert days[0] == days[1]

@@ -261,3 +261,11 @@ def test_a_bulletin_refuses_another_runs_areas_and_a_table_with_no_shapes(tmp_pa
     for given, message in (({"AREAS": other}, "do not agree"), ({"CLUSTERS": table}, "needs a map")):
         with pytest.raises(QgsProcessingException, match=message):
             words_of({**layers, **given}, tmp_path)
+
+
+def test_a_table_filtered_to_one_outcome_takes_that_outcomes_rates():
+    given = {**towns([9000, 9000, 9000]), "ZONES": None, "ZONE_FIELD": None, "ZONE": "id = 'A'"}
+    given["EVENTS"].setSubsetString("site = 'x'")
+    rates = make_layer("None", "site:string rate:double", [("x", 0.002), ("y", 0.001)])
+    (row,) = rows(investigated(**given, RATES=rates, RATE_FIELD="rate")["CLUSTERS"])
+    assert (row["observed"], row["expected"], row["p_adjusted"]) == (20, 18, row["p_value"])

@@ -41,7 +41,8 @@ class Dates(NamedTuple):
 def _texts(values: Sequence[Any]) -> list[str]:
     """Empty where there is no date."""
     written = [as_text(value).strip() for value in values]
-    plain = {text: without_time(text) for text in set(written)}
+    # A year may have been saved as a real number.
+    plain = {text: re.sub(r"^(\d{4})\.0$", r"\1", without_time(text)) for text in set(written)}
     plain = {text: "" if is_null(bare) or _NO_DATE.fullmatch(bare) else bare for text, bare in plain.items()}
     return [plain[text] for text in written]
 

@@ -68,6 +68,8 @@ def _summary(job: Job, result: ScanResult, columns: dict[str, Any]) -> Summary:
 def _safe_summary(job: Job, result: ScanResult, columns: dict[str, Any]) -> Summary:
     """Withholds small counts, unless SUPPRESS was set to show them."""
     whole = _summary(job, result, columns)
+    if "VALUE" in job.values and not job.has_personal_values:  # its counts are of areas
+        return whole
     safe = summarise(rows_of(columns), defaults.SMALL_COUNT, result.study.total, whole.run)
     is_asked = job.values.get("SUPPRESS") is not None
     if [replace(each, p_patchy=None) for each in whole.findings] != safe.findings and not whole.suppress:

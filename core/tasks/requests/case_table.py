@@ -71,8 +71,8 @@ def _over_years(table: CaseTable, years: Any, is_measure_too: bool = True) -> Ca
     return replace(table, population=population, measure=table.measure * (years if is_measure_too else 1))
 
 
-def _with_own_population(job: Job) -> Job:
-    """Returns the request with the table of cases as its population table too."""
+def _own_census(job: Job) -> Census | None:
+    """Reads the table of cases as the population table too."""
     if "POPULATION_TABLE" in job.layers or not job["EVENT_ID"]:
         raise InputError("EVENT_POPULATION needs the table's EVENT_ID, and no POPULATION_TABLE.")
     layer = job.layers["EVENTS"]
@@ -100,7 +100,10 @@ def _with_own_population(job: Job) -> Job:
         "POPULATION_DATE": "DATE",
     }
     values = {name: job[own] for name, own in names_of.items()}
-    return job.varied(job.monitor, {"POPULATION_TABLE": layer}, **values)
+    try:
+        return read_census(job.varied(job.monitor, {"POPULATION_TABLE": layer}, **values), job.areas)
+    except InputError as error:
+        raise InputError(str(error).replace("POPULATION_TABLE", "EVENTS")) from None
 
 
 def _periods(job: Job, events: Events, first: Any, last: Any) -> Periods:
@@ -154,7 +157,7 @@ def _outcomes(job: Job, events: Events) -> tuple[Events, list[str], Ints]:
             "these rows. Choose a field of a few diagnoses, or group them."
         )
     strata = read_strata(dict(zip(job["STRATA"], columns)), len(own), job.monitor)
-    return replace(events, strata=strata), names if len(names) > 1 else [], outcomes.of_row
+    return replace(events, strata=strata), names, outcomes.of_row
 
 
 def _people(census: Census, periods: Periods | None) -> Floats:
@@ -174,10 +177,10 @@ def _of_events(job: Job) -> CaseTable:
     if job["YEARS"] and job["DATE"]:
         raise InputError("The dates say how many years the cases cover. Clear YEARS.")
     areas = job.areas
-    census = read_census(_with_own_population(job) if job["EVENT_POPULATION"] else job, areas)
+    events = read_events(job.varied(job.monitor, SETS=job["OUTCOME"]), areas)
+    census = _own_census(job) if job["EVENT_POPULATION"] else read_census(job, areas)
     if census is None:
         raise InputError("Choose the people at risk: POPULATION, EVENT_POPULATION or POPULATION_TABLE.")
-    events = read_events(job.varied(job.monitor, SETS=job["OUTCOME"]), areas)
     events, span = checked_events(job, events, census)
     if span:
         _check_coverage(job, events, *span)
@@ -221,4 +224,6 @@ def _with_rates(job: Job, table: CaseTable) -> CaseTable:
 
 def read_case_table(job: Job) -> CaseTable:
     table = _of_events(job) if "EVENTS" in job.layers else _of_counts(job)
-    return _with_rates(job, table) if "RATES" in job.layers else table
+    table = _with_rates(job, table) if "RATES" in job.layers else table
+    # A lone outcome has picked its rates, and is now the whole.
+    return table if len(table.outcomes) > 1 else replace(table, outcomes=())
