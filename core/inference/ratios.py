@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from ..arrays import Floats
 from ..defaults import SMALLEST_P
@@ -28,13 +28,25 @@ class Ratio(NamedTuple):
     critical: float = math.nan
 
 
+def _critical(tail: Callable[[float], float], level: float) -> float:
+    """Returns the smallest count whose tail is at most the level."""
+    low = 0
+    high = 1
+    while tail(high) > level:
+        low, high = high, 2 * high
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if tail(middle) > level else (low, middle)
+    return float(high)
+
+
 def against_expected(observed: float, expected: float, level: float) -> Ratio:
     """Returns it where the expected cases are taken as known. `level` is that of the test."""
     if not expected > 0:
         return Ratio()
     low, high = count_interval(np.array(observed))
     p_value = max(float(poisson.tail(poisson.whole_below(observed), expected)), SMALLEST_P)
-    critical = float(stats.poisson.isf(level, expected)) + 1
+    critical = _critical(lambda count: float(poisson.tail(count, expected)), level)
     detected = float(poisson.largest_mean(critical, POWER)) / expected
     return Ratio(
         observed / expected, float(low) / expected, float(high) / expected, p_value, detected, critical
@@ -56,8 +68,12 @@ def against_rest(observed: float, expected: float, total: float, share: float, l
     scale = (total - observed) / expected
     low, high = (_odds(float(end)) * scale for end in proportion_interval(observed, total))
     trials = round(total)
-    p_value = max(float(stats.binom.sf(poisson.whole_below(observed) - 1, trials, share)), SMALLEST_P)
-    critical = float(stats.binom.isf(level, trials, share)) + 1
+
+    def tail(count: float) -> float:
+        return 0.0 if count > trials else float(special.bdtrc(count - 1, trials, share))
+
+    p_value = max(tail(min(float(poisson.whole_below(observed)), trials)), SMALLEST_P)
+    critical = _critical(tail, level)
     detected = math.nan
     if critical <= trials:
         detected = _odds(float(special.betaincinv(critical, trials - critical + 1, POWER))) / _odds(share)
