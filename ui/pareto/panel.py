@@ -130,9 +130,10 @@ class ParetoPanel(QgsDockWidget):
         column = QVBoxLayout(body)
         column.setContentsMargins(4, 4, 4, 4)
         column.setSpacing(3)
-        column.addLayout(_row(self.layers, self.overlay_button))
-        column.addLayout(_row(self.sites, *zooms))
+        column.addWidget(self.layers)
+        column.addWidget(self.sites)
         column.addLayout(_row(self.use_button, self.report_button, self.export_button))
+        column.addLayout(_row(QWidget(), self.overlay_button, *zooms))
         column.addWidget(self.chart, 1)
         column.addWidget(self.thumbnails)
         for label in (self.figures, self.hint):
