@@ -35,8 +35,13 @@ def spread(study: core.Study, graph: Any, pareto: bool, regularity: str) -> str:
     """(highest - lowest) / highest over 20 seeds: of the best statistic, and of a front's hypervolume."""
     search = GeneticSearch(study, graph, "high", core.Caps(areas=30), regularity, pareto)
     keys = [core.Simulation(seed=seed).key("observed search") for seed in range(20)]
+
+    def evolved(key: int) -> list[Any]:
+        # `find` draws a front's random numbers from the map, and would hide how much they matter.
+        return search._evolve(search._arena_for(study.cases, study.barred), key, 0)
+
     with ThreadPoolExecutor() as pool:
-        runs = list(pool.map(lambda key: search.find(study.cases[:, None], range(1), key)[0], keys))
+        runs = list(pool.map(evolved, keys))
     measures = [search.objectives[:1], search.objectives][: 1 + pareto]
     values = [[achieved(zones, objectives) for zones in runs] for objectives in measures]
     return " / ".join(f"{np.ptp(row) / max(row):.2%}" for row in values)
