@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage, optimize, special
+from scipy import optimize, special
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats
 from ..kernels.spacetime.forecast import PRIOR_CASES, WARM_UP, Learning, forecast_cells, log_ratios
 from ..periods import YEAR_DAYS, mean_days
 
@@ -16,7 +16,6 @@ HALF_LIFE = 2 * YEAR_DAYS
 _RECENT_DAYS = {"day": 3.0}  # the half-life of the map's recent level; otherwise two weeks or one period
 _CELLS_FITTED = 20_000  # the latest
 _FITS = 3
-_BY_CHANCE = 0.002  # the share of histories that have an epidemic, were their forecasts true
 _MOST_MISFIT = 1.25  # so that an old outbreak cannot hide a new one
 _WEEKDAY_CASES = 20.0  # the weight of the map's weekly rhythm, against an area's own
 # Without a prior, a past of zeros is fitted by endless variation, against which nothing is a signal.
@@ -140,42 +139,3 @@ def cell_scores(cases: Floats, means: Floats, inflations: Floats) -> Floats:
     scores = np.empty((cases.size, len(RISKS), 1))
     log_ratios(flat[0].reshape(-1, 1), flat[1], flat[2], RISKS, scores)
     return scores.reshape(*cases.shape, len(RISKS))
-
-
-def _is_above_its_area(cases: Floats, run: Ints) -> Bools:
-    """Returns, for each run, whether its cases come twice as fast as in its area's other periods.
-
-    A pass that begins inside one area's epidemic would otherwise take the other areas' ordinary times for
-    theirs.
-    """
-    periods = np.bincount(run.ravel())
-    inside = np.bincount(run.ravel(), cases.ravel())
-    whole = np.zeros(len(periods))
-    whole[run] = cases.sum(axis=1, keepdims=True)
-    return inside * (cases.shape[1] - periods) > 2 * (whole - inside) * periods
-
-
-def epidemics(cases: Floats, unit: str) -> Bools:
-    """Returns the cells of the outbreaks that are beyond doubt, as seen from before them or from after them.
-
-    Each is clear even without its highest period, so no batch is among them.
-    """
-    found = np.zeros(cases.shape, bool)
-    for step in (1, -1):
-        ordered = cases[:, ::step]
-        usual = usual_by_place(ordered, np.ones(cases.shape[1]), unit, cases.shape[1])
-        run = ndimage.label(usual.outbreaks, [[0, 0, 0], [1, 1, 1], [0, 0, 0]])[0]
-        cases_in, means, inflations = (
-            each[usual.outbreaks] for each in (ordered, usual.means, usual.inflations)
-        )
-        scores = cell_scores(cases_in, means, inflations)
-        numbers = run[usual.outbreaks]
-        runs = run.max() + 1
-        evidence = np.max([np.bincount(numbers, each, runs) for each in scores.T], axis=0)
-        strongest = np.zeros(runs)
-        np.maximum.at(strongest, numbers, scores.max(axis=1))
-        by_chance = np.log(cases.size)  # the most evidence that some run has in any history
-        is_epidemic = (evidence >= by_chance - np.log(_BY_CHANCE)) & (evidence - strongest >= by_chance)
-        is_epidemic &= _is_above_its_area(ordered, run)
-        found |= (is_epidemic[run] & (ordered > usual.means))[:, ::step]
-    return found

@@ -11,7 +11,7 @@ from ..history import CellWeighting, History
 from ..study import Dispersion
 from .baseline import Baseline, baseline, rough_inflation
 from .batches import Batching, fitted_batching
-from .past import epidemics
+from .epidemics import confirmed_epidemics, suspected_epidemics
 from .rhythm import has_rhythm
 
 _FEWEST_DAYS = 21  # to show a weekly rhythm
@@ -20,19 +20,25 @@ _WIDE = 1.5  # variance over mean, below which no epidemic has bent the fit
 _CLIP = 2.5  # standard deviations
 
 
-def _epidemics_in(history: History) -> Bools:
-    days = history.periods.days
-    steady = np.outer(history.cases.sum(axis=1), days / days.sum())
-    if len(days) < _FEWEST_PERIODS or rough_inflation(history.cases, steady) < _WIDE:
-        return np.zeros(history.cases.shape, bool)
-    return epidemics(history.cases, history.periods.unit)
-
-
 def _baseline_of(history: History, is_level_free: bool, epidemic: Bools) -> Baseline:
     pattern = history.probability_model.pattern(history)
     if is_level_free:
         pattern = pattern._replace(by_area=True, by_period=True)
     return baseline(history.areas, history.cases, history.expected, pattern, epidemic)
+
+
+def _epidemics_in(history: History, is_level_free: bool) -> Bools:
+    days = history.periods.days
+    steady = np.outer(history.cases.sum(axis=1), days / days.sum())
+    if len(days) < _FEWEST_PERIODS or rough_inflation(history.cases, steady) < _WIDE:
+        return np.zeros(history.cases.shape, bool)
+    epidemics = suspected_epidemics(history.cases, history.periods.unit)
+    if epidemics.any():
+        usual = _baseline_of(history, is_level_free, epidemics > 0)
+        law = fitted_batching(history.cases, usual)
+        singles = law.single_counts(history.cases, usual) if law else history.cases
+        epidemics = confirmed_epidemics(epidemics, singles, usual.means)
+    return epidemics > 0
 
 
 def _dispersion(law: Batching, history: History) -> Dispersion:
@@ -57,7 +63,7 @@ def weighted_history(history: History, first: int = 0, is_level_free: bool = Fal
     own level nor the whole map's course counts as overdispersion.
     """
     model = history.probability_model
-    epidemic = _epidemics_in(history)
+    epidemic = _epidemics_in(history, is_level_free)
     usual = _baseline_of(history, is_level_free, epidemic)
     could_beat = history.periods.unit == "day" and len(history.periods) >= _FEWEST_DAYS
     if could_beat and not history.by_weekday and has_rhythm(history.cases, history.expected, usual.calm):

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from alarms import LAWS, YEARLY, World, daily_counts, history_of, p_values
 from clusterscan import core
+from clusterscan.core.background import weighted_history
+from clusterscan.core.background.epidemics import suspected_epidemics
 from clusterscan.core.kernels.spacetime import batches
 from scipy import stats
 
@@ -79,6 +81,22 @@ def test_batches_raise_false_alarms_unless_allowed_for(model):
 def test_the_false_alarm_rate(law, model, analysis, runs):
     worlds = [World(law, per_day, per_day > 2, model, analysis, areas=40) for per_day in (2, 20, 200)]
     found = np.concatenate([p_values(world, runs, seed=1) for world in worlds])
+    for level in (0.05, YEARLY):
+        assert (found <= level).sum() <= stats.binom.isf(0.001, len(found), level)
+
+
+@pytest.mark.parametrize("law", ["rare large batches", "varying risks"])
+def test_runs_of_ordinary_counts_in_a_busy_feed_are_not_taken_for_epidemics(law):
+    world = World(law, 200)
+    generator = np.random.default_rng(0)
+    histories = [history_of(world, daily_counts(world, generator)) for _ in range(12)]
+    assert any(suspected_epidemics(each.cases, "day").any() for each in histories)
+    assert not any(weighted_history._epidemics_in(each, False).any() for each in histories)
+
+
+@pytest.mark.levels
+def test_the_false_alarm_rate_of_a_busy_feed_with_rare_large_batches():
+    found = p_values(World("rare large batches", 200), 60, seed=1)
     for level in (0.05, YEARLY):
         assert (found <= level).sum() <= stats.binom.isf(0.001, len(found), level)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import shapely
 from clusterscan import core
-from clusterscan.core.background.past import epidemics
+from clusterscan.core.background.epidemics import suspected_epidemics
 from clusterscan.core.inputs.events import feed
 from clusterscan.core.periods import DAY
 from clusterscan.core.surveillance import group_scan
@@ -258,5 +258,5 @@ def test_an_epidemic_at_the_end_makes_none_of_the_other_areas_past():
     cases = calm().astype(float)[:, :77]
     cases[3:10, 70] += 12
     cases[[3, 4, 9], 71:] += 16
-    found = epidemics(cases, "day")
+    found = suspected_epidemics(cases, "day")
     assert found[[3, 4, 9], 71:].all() and not found[:, :69].any()
