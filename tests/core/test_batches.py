@@ -89,7 +89,7 @@ def test_the_false_alarm_rate(law, model, analysis, runs):
 def test_runs_of_ordinary_counts_in_a_busy_feed_are_not_taken_for_epidemics(law):
     world = World(law, 200)
     generator = np.random.default_rng(0)
-    histories = [history_of(world, daily_counts(world, generator)) for _ in range(12)]
+    histories = [history_of(world, daily_counts(world, generator)) for _ in range(40)]
     assert any(suspected_epidemics(each.cases, "day").any() for each in histories)
     assert not any(weighted_history._epidemics_in(each, False).any() for each in histories)
 
