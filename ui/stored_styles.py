@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProviderRegistry
+from qgis.core import QgsMapLayerStyle, QgsProviderRegistry, QgsVectorLayer
 
 _OURS = "Cluster Scan"  # as a style's description
 
@@ -12,6 +12,22 @@ _OURS = "Cluster Scan"  # as a style's description
 def is_in_geopackage(layer: Any) -> bool:
     path = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path") or ""
     return layer.providerType() == "ogr" and path.lower().endswith(".gpkg")
+
+
+def _opened_by_name(layer: Any) -> Any:
+    """Returns the same table, with its name in its source.
+
+    QGIS can crash when it looks up the styles of a layer that is given by its file alone, once that file has
+    changed.
+    """
+    registry = QgsProviderRegistry.instance()
+    parts = registry.decodeUri("ogr", layer.source())
+    name = parts.get("layerName")
+    if not name:
+        tables = registry.providerMetadata("ogr").querySublayers(parts["path"])
+        name = tables[parts.get("layerId") or 0].name()
+    source = registry.encodeUri("ogr", {"path": parts["path"], "layerName": name})
+    return QgsVectorLayer(source, "", "ogr", QgsVectorLayer.LayerOptions(loadDefaultStyle=False))
 
 
 def _own_styles(layer: Any) -> list[tuple[str, str, str]]:
@@ -22,23 +38,27 @@ def _own_styles(layer: Any) -> list[tuple[str, str, str]]:
 
 def store(layer: Any) -> bool:
     """Replaces those of an earlier run. Where the user has stored some, the layer still opens with theirs."""
-    stored = _own_styles(layer)
+    table = _opened_by_name(layer)
+    stored = _own_styles(table)
     users = [name for _, name, description in stored if description != _OURS]
     for id_, _, description in stored:
         if description == _OURS:
-            layer.deleteStyleFromDatabase(id_)
+            table.deleteStyleFromDatabase(id_)
     manager = layer.styleManager()
     shown = manager.currentStyle()
     names = [*(name for name in manager.styles() if name != shown), shown]
     titles = [name if len(names) > 1 else _OURS for name in names]
-    save = getattr(layer, "saveStyleToDatabaseV2", None) or layer.saveStyleToDatabase
+    save = getattr(table, "saveStyleToDatabaseV2", None) or table.saveStyleToDatabase
     for name, title in zip(names, titles):
         # QGIS would ask, in a dialog, before it replaced a style of the same name.
         if title not in users:
             manager.setCurrentStyle(name)
+            style = QgsMapLayerStyle()
+            style.readFromLayer(layer)
+            style.writeToLayer(table)
             save(title, _OURS, name == shown and not users, "")
     manager.setCurrentStyle(shown)
-    kept = {name for _, name, _ in _own_styles(layer)}
+    kept = {name for _, name, _ in _own_styles(table)}
     # Saving changes the file's journal, and readers that were open before would find no features.
     layer.reload()
     return kept.issuperset(titles)

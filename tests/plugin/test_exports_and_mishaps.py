@@ -72,7 +72,8 @@ def test_a_forecast_does_not_go_with_data_sets(mishap):
     settings = f"{EVENTS} EVENTS=events.csv DATE=date FORECAST=forecast.csv FORECAST_ID=id FORECAST_DATE=date"
     results, said, _ = mishap("spacetime", f"{settings} FORECAST_COUNT=mu SETS=dis")
     assert results is None and "cannot go with a" in said
-    results = mishap("spacetime", f"{settings} FORECAST_COUNT=mu CLUSTERS=c.gpkg")[0]
+    results, said, _ = mishap("spacetime", f"{settings} FORECAST_COUNT=mu CLUSTERS=c.gpkg")
+    assert results, said
     best = rows(results["CLUSTERS"])[0]
     assert (best["observed"], round(best["expected"], 2), best["p_value"]) == (103, 24.06, 0.001)
 

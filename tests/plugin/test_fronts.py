@@ -4,14 +4,16 @@ import base64
 import csv
 import html
 import re
+import shutil
 import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
+from clusterscan.ui import front_layers
 from examples import AREAS, COUNTS, QUICK
 from layers import CommandLine, Log, column, make_layer, opened, rows, run, save
-from qgis.core import QgsGeometry, QgsProcessingException, QgsProject
+from qgis.core import QgsGeometry, QgsProcessingException, QgsProject, QgsVectorLayer
 from shared_data import ROOT, shared
 from test_bulletin import words_of
 from test_sentences import prose
@@ -107,6 +109,23 @@ def test_a_choice_that_runs_into_another_site_is_warned_of(tmp_path):
     assert "Some chosen outlines share areas" in log.warnings[0]
     page = words_of({"CLUSTERS": chosen["OUTPUT"], "AREAS": made["AREAS"]}, tmp_path)
     assert f"Clusters {one['site']} and {other['site']} share some areas and cases." in page
+
+
+def test_styles_are_looked_up_by_the_tables_name_which_keeps_qgis_from_crashing(front, tmp_path, monkeypatch):
+    path = str(shutil.copyfile(front["CLUSTERS"], tmp_path / "renamed.gpkg"))
+    layer = QgsVectorLayer(path, "front", "ogr")
+    layer.setOpacity(0.25)
+    sources = set()
+    list_styles = QgsVectorLayer.listStylesInDatabase
+
+    def listed(table):
+        sources.add(table.source())
+        return list_styles(table)
+
+    monkeypatch.setattr(QgsVectorLayer, "listStylesInDatabase", listed)
+    front_layers.use_outline(layer, "1.4")
+    assert sources == {f"{path}|layername=CLUSTERS"}
+    assert QgsVectorLayer(*sources, "front", "ogr").opacity() == 0.25
 
 
 def test_an_outlines_number_must_be_text(front):
