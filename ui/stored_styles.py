@@ -6,6 +6,8 @@ from typing import Any
 
 from qgis.core import QgsMapLayerStyle, QgsProviderRegistry, QgsVectorLayer
 
+from ..algorithms.writing.datasets import table_of
+
 _OURS = "Cluster Scan"  # as a style's description
 
 
@@ -22,11 +24,7 @@ def _opened_by_name(layer: Any) -> Any:
     """
     registry = QgsProviderRegistry.instance()
     parts = registry.decodeUri("ogr", layer.source())
-    name = parts.get("layerName")
-    if not name:
-        tables = registry.providerMetadata("ogr").querySublayers(parts["path"])
-        name = tables[parts.get("layerId") or 0].name()
-    source = registry.encodeUri("ogr", {"path": parts["path"], "layerName": name})
+    source = registry.encodeUri("ogr", {"path": parts["path"], "layerName": table_of(layer, parts)})
     return QgsVectorLayer(source, "", "ogr", QgsVectorLayer.LayerOptions(loadDefaultStyle=False))
 
 

@@ -105,7 +105,7 @@ def _outside_archives(path: str) -> Path:
     return next((each for each in inner.parents if each.is_file()), inner)
 
 
-def _table_of(layer: Any, parts: dict[str, Any]) -> str:
+def table_of(layer: Any, parts: dict[str, Any]) -> str:
     """Returns the table that a layer reads, or nothing where it may read any."""
     if layer.subsetString().lstrip().lower().startswith("select"):
         return ""
@@ -121,12 +121,12 @@ def _own_datasets(layer: Any) -> list[Dataset]:
         return []
     path = _outside_archives((parts.get("vsiPrefix") or "") + parts["path"])
     if path.is_dir():
-        pattern = "*" if path.suffix.lower() == ".gdb" else f"{_table_of(layer, parts)}.*"
+        pattern = "*" if path.suffix.lower() == ".gdb" else f"{table_of(layer, parts)}.*"
         return [Dataset(path), *map(Dataset, path.glob(pattern))]
     if path.suffix.lower() == ".vrt":
         return [Dataset(_outside_archives(name)) for name in gdal.OpenEx(str(path)).GetFileList()]
     if path.suffix.lower() in _DATABASES:
-        return [Dataset(path, _table_of(layer, parts))]
+        return [Dataset(path, table_of(layer, parts))]
     projection = path.with_suffix(".prj")
     if layer.providerType() == "ogr" and layer.isSpatial() and projection.exists():
         return [Dataset(path), Dataset(projection)]
