@@ -8,9 +8,11 @@ from .inputs.events.census import make_census
 from .inputs.events.forecast import make_forecast
 from .inputs.events.histories import make_history
 from .inputs.events.individuals import make_values
+from .inputs.events.points import make_points
 from .inputs.events.reading import make_events, map_of_points
 from .inputs.events.sets import make_sets
 from .inputs.maps.checks import make_map, make_study
+from .inputs.maps.flows import make_flows
 from .inputs.maps.networks import make_network
 from .inputs.maps.series import one_area
 from .inputs.satscan.study import read_satscan
@@ -28,13 +30,17 @@ from .methods.focusedbesagnewell import focused_besag_newell
 from .methods.gam import gam
 from .methods.genetic import genetic_scan
 from .methods.greedy import greedy_scan
+from .methods.hotspots import hot_spots
 from .methods.investigate import Investigation, investigate
+from .methods.knox import knox_test
 from .methods.levelsets import level_set_scan
 from .methods.localpeaks import local_scan
+from .methods.moran import moran_test
 from .methods.paretocircular import pareto_circular_scan
 from .methods.paretogenetic import pareto_genetic_scan
 from .methods.patchy import with_patchy_risks
 from .methods.power import power_study
+from .methods.ranked_places import rank_places
 from .methods.riskmap import risk_map
 from .methods.satscan import satscan_scan
 from .methods.scan import scan
@@ -52,6 +58,7 @@ from .methods.temporal import temporal_scan
 from .methods.trends import trend_scan
 from .methods.turnbull import turnbull_test
 from .methods.values import value_scan
+from .methods.workflow import workflow_scan
 from .monitor import Monitor
 from .neighbours import Neighbourhood, find_neighbours
 from .planting import calibrated_risk

@@ -15,8 +15,8 @@ GINI_CAPS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50)
 BY_CENTRE = "by_centre"  # in time, SaTScan's own usual rule
 MIN_CASES = 2
 CONNECTED_WINDOWS = ("band", "flexible")
-WINDOWS = ("circle", "ellipse", "isotonic", *CONNECTED_WINDOWS)
-TIME_WINDOWS = ("circle", "ellipse", *CONNECTED_WINDOWS)
+WINDOWS = ("circle", "ellipse", "isotonic", *CONNECTED_WINDOWS, "rectangle", "cone")
+TIME_WINDOWS = ("circle", "ellipse", *CONNECTED_WINDOWS, "rectangle", "cone")
 LOCATIONS = ("auto", "places", "people")
 SETS_PURPOSES = ("multivariate", "adjustment")
 VALUE_MODELS = ("normal", "exponential", "ordinal", "multinomial")
@@ -72,6 +72,9 @@ NEAREST = 15
 PATIENCE = 1
 QUICK_MAX_POPULATION = 10.0  # of level sets and greedy growth
 
+WORKFLOW_MAX_AREAS = 50
+HOT_SPOT_MAX_SHARE = 10.0
+
 LOCAL_MAX_AREAS = 40
 LOCAL_MAX_POPULATION = 25.0
 
@@ -125,6 +128,7 @@ LIMIT_CATEGORIES = 50
 LIMIT_AREAS = 200_000
 LIMIT_PARETO_AREAS = 8_000
 LIMIT_LOCAL_AREAS = 2_000
+LIMIT_HOT_SPOT_CELLS = 20_000
 LIMIT_ZONE_AREAS = 500
 LIMIT_NEAREST = 40
 LIMIT_REPLICATES = 9_999_999

@@ -8,6 +8,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from .messages import joined, say
 
 _SHOWN = 5
+FOR_POINTS = (
+    "If the rows are events with no population, use 'Find hot spots of points' (clusterscan:hotspots)."
+)
+NEEDS_CASES = f"Choose a field of cases (CASES). {FOR_POINTS}"
 
 
 class InputError(ValueError):

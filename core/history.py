@@ -153,7 +153,7 @@ class History:
         """The mean while the zone lasted."""
         if self.people is None:
             return np.nan
-        return float(np.average(self.people[zone.cells].sum(axis=0), weights=self.periods.days[zone.periods]))
+        return float(np.average(zone.by_period(self.people), weights=self.periods.days[zone.periods]))
 
     def dates_of(self, zone: Extent) -> dict[str, Any]:
         start = zone.periods.start

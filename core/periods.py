@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Ints
+from .arrays import Bools, Floats, Ints
 from .errors import InputError
 
 DAY = np.timedelta64(1, "D")
@@ -83,6 +84,21 @@ class Span(NamedTuple):
     stop: int
 
 
+class Staggered(Span):
+    """A span that some areas join late, or leave early. `own` has each such area's span."""
+
+    own: Mapping[int, Span]
+
+    @classmethod
+    def of(cls, start: int, areas: Ints, is_held: Bools) -> Staggered:
+        """Returns the span from `start` in which `is_held[area, period]`. No area may come back."""
+        starts = start + is_held.argmax(axis=1)
+        stops = starts + is_held.sum(axis=1)
+        span = cls(start, start + is_held.shape[1])
+        span.own = dict(zip(areas.tolist(), map(Span, starts.tolist(), stops.tolist())))
+        return span
+
+
 class Extent:
     """Some areas over a span of periods. With no span, over a study that has no periods."""
 
@@ -94,13 +110,38 @@ class Extent:
         return slice(*self.span) if self.span else slice(None)
 
     @property
+    def member_spans(self) -> Ints:
+        """As [member, start or stop]."""
+        own = self.span.own if isinstance(self.span, Staggered) else {}
+        return np.array([own.get(area, self.span) for area in self.members.tolist()]).reshape(-1, 2)
+
+    @property
+    def _is_held(self) -> Bools:
+        """As [member, period of the span]."""
+        periods = np.arange(self.periods.start, self.periods.stop)
+        starts, stops = self.member_spans.T
+        return (starts[:, None] <= periods) & (periods < stops[:, None])
+
+    @property
     def cells(self) -> Any:
-        """An index into the data's arrays."""
+        """An index into the data's arrays. For sums by area or by period, use the methods below."""
+        if isinstance(self.span, Staggered):
+            member, period = np.nonzero(self._is_held)
+            return self.members[member], self.span.start + period
         return (self.members, self.periods) if self.span else self.members
+
+    def _table(self, values: Any) -> Floats:
+        """As [member, period of the span], with 0 in the cells that it does not hold."""
+        table = values[self.members, self.periods]
+        return table * self._is_held if isinstance(self.span, Staggered) else table
 
     def by_member(self, values: Any) -> Floats:
         """Each member's sum of the values in its cells."""
-        return values[self.cells].sum(axis=1) if self.span else values[self.cells]
+        return self._table(values).sum(axis=1) if self.span else values[self.members]
+
+    def by_period(self, values: Any) -> Floats:
+        """Each of its periods' sum of the values in its cells."""
+        return self._table(values).sum(axis=0)
 
 
 @dataclass(frozen=True)

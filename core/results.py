@@ -177,7 +177,7 @@ class Cluster(Extent):
     cores: tuple[Cluster, ...] = ()  # two or more, where it is several hot spots with ordinary ground between
     has_own_name: bool = False  # `place` names all of it
     member_expected: Floats | None = None  # where they allow for earlier clusters
-    member_cases: Floats | None = None  # where only some data sets count
+    member_cases: Floats | None = None  # where they are not simply the study's
     parts: tuple[Part, ...] = ()
     steps: Mapping[int, int] | None = None  # as a zone's
     side: bool | None = None  # whether it is high, where its counts do not tell
@@ -222,7 +222,8 @@ class Cluster(Extent):
             name: float(extra.pop(name, math.nan)) for name in ("llr", "statistic", "p_value", "p_gumbel")
         }
         extreme = by_excess(effect.excess)[0]
-        cases, expected = effect.by_member or (None, zone.by_member(study.expected) if zone.against else None)
+        own = map(zone.by_member, (study.cases, study.expected)) if zone.against else (None, None)
+        cases, expected = effect.by_member or own
         return cls(
             ids=study.areas.named(zone.members),
             members=zone.members,
@@ -337,7 +338,7 @@ class ScanResult:
         return share
 
 
-class _OfScan:
+class OfScan:
     """Passes on what its `scan` found."""
 
     scan: ScanResult
@@ -360,7 +361,7 @@ class _OfScan:
 
 
 @dataclass(frozen=True)
-class SpaceTimeResult(_OfScan):
+class SpaceTimeResult(OfScan):
     """A space-time scan's result, and the settings that it ran with.
 
     A cluster's `extra` has "date_from", "date_to", its periods "start":"stop", and any "recurrence".
@@ -381,7 +382,7 @@ class SpaceTimeResult(_OfScan):
 
 
 @dataclass(frozen=True)
-class TemporalResult(_OfScan):
+class TemporalResult(OfScan):
     """A scan in time alone. The areas of its `scan` are its `periods`: the history's, or one year's.
 
     A cluster's `extra` has "date_from" and "date_to"; those of a season are in 2001, and the end can come

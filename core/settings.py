@@ -120,9 +120,10 @@ class Shapes:
 
     Parameters
     ----------
-    window : {"circle", "ellipse", "isotonic", "band", "flexible"}
-        "isotonic" circles let the risk fall outward in steps. They are for counts without dates. The last two
-        are connected zones, for `space_time_scan`.
+    window : {"circle", "ellipse", "isotonic", "band", "flexible", "rectangle", "cone"}
+        "isotonic" circles let the risk fall outward in steps. They are for counts without dates. "band" and
+        "flexible" are connected zones, and a "cone" grows or shrinks; these are for `space_time_scan`.
+        "rectangle" is for grids.
     centres : sequence of (x, y), optional
         Points in the map's CRS. Windows grow around these alone.
     network : Network, optional

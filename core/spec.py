@@ -133,6 +133,11 @@ class ScanSpec:
         return self.zones == "local"
 
     @property
+    def sums_its_areas(self) -> bool:
+        """Whether a cluster's cases and expected cases are those of its areas in the study."""
+        return ZONES[self.zones].sums_its_areas
+
+    @property
     def shapes(self) -> Shapes:
         """Its zones, where they are windows."""
         return Shapes(self.zones, **{name: self.options[name] for name in _OF_SHAPES if name in self.options})

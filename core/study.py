@@ -35,7 +35,7 @@ class AreaMap:
     is_private: bool = False  # its areas are people's homes, and its ids their row numbers
     as_scanned: AreaMap | None = None  # the same areas where the windows lie, if these only draw them
     row_precedence: Ints | None = None  # of equally good windows, the one about the lowest is listed
-    grid: float = 0.0  # where its points are the middles of square cells: their side, in the layer's units
+    grid: float = 0.0  # of a map of square cells: the side of those that may be shown, in the layer's units
 
     def __len__(self) -> int:
         return len(self.ids)

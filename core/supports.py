@@ -39,6 +39,7 @@ class Supports:
     caps: Caps = field(default_factory=Caps)  # by default
     has_free_shapes: bool = False  # with no centre or radius
     has_tight_caps: bool = False  # its default caps can cut a true cluster short
+    sums_its_areas: bool = True  # a cluster's cases and expected cases are those of its areas in the study
 
 
 TIMINGS = {
@@ -106,6 +107,18 @@ ZONES = {
         say("isotonic circles"), ("poisson", "space", *_ANY_SIDE, *_ROUND, "CENTRES", "NETWORK"), _PLACED
     ),
     "band": Supports(say("bands"), (*_NESTED, "space-time"), {"graph": None}),
+    "rectangle": Supports(
+        say("rectangles"),
+        (
+            *(*MODELS, "space", "space-time", "trends", *_ANY_SIDE, *LIMITS, *_LATER, ALLOW),
+            *("REPORT_POPULATION", "BORDER_RUNS"),
+        ),
+        has_free_shapes=True,
+    ),
+    "cone": Supports(
+        say("circles that grow or shrink (cones)"),
+        (*_COUNTS, "permutation", "expectation", "past", "space-time", *_ANY_SIDE, *LIMITS, *_ROUND, ALLOW),
+    ),
     "periods": Supports(
         say("runs of periods"), (*MODELS, "time", *_ANY_SIDE, *LIMITS, ALLOW, "MAX_RADIUS", *_REPORTING)
     ),
@@ -155,6 +168,22 @@ ZONES = {
         {"graph": None},
         Caps(defaults.LOCAL_MAX_POPULATION, defaults.LOCAL_MAX_AREAS),
         has_free_shapes=True,
+    ),
+    "workflow": Supports(
+        say("circles of workplaces"),
+        ("poisson", "space", "MAX_RADIUS", ALLOW),
+        {"flows": None},
+        Caps(areas=defaults.WORKFLOW_MAX_AREAS),
+        sums_its_areas=False,
+    ),
+    "continuous": Supports(
+        say("circles of any radius among points"),
+        (
+            *("poisson", "space", *_ANY_SIDE, *LIMITS, "SECONDARY=satscan", *_OF_CENTRES),
+            *("MAX_RADIUS", *_REPORTING, "CENTRES"),
+        ),
+        {"region": None, "centres": None},
+        sums_its_areas=False,
     ),
     "besagnewellminp": Supports(
         say("circles of k cases"), ("poisson", "space", *_LATER, "MAX_RADIUS", "BORDER_RUNS"), {"ks": ()}

@@ -18,6 +18,7 @@ ROUND_RISK = 1.6
 TOWNS = np.array([[32, 58], [88, 24], [62, 66]])
 SOURCES = {"Chemical plant": (92, 58), "Landfill": (24, 16), "Incinerator": (58, 70)}
 EVENTS = 600
+WORKPLACES = 6  # of each area's people
 OUTBREAKS = {"May": ((30, 22), 124, 21, 20), "December": ((88, 40), 355, 10, 14)}  # place, day, days, cases
 RATES = {"0-39": 0.0012, "40-64": 0.0042, "65+": 0.0120}
 
@@ -76,6 +77,19 @@ def write_events(generator: Any, cells: Any, population: Any) -> None:
     write_layer("events", shapely.points(homes[order]), records)
 
 
+def write_commuting(ids: list[str], centres: Any, population: Any, to_town: Any) -> None:
+    """Two people in five go to work, mostly in the towns and nearby. It draws no random number."""
+    distances = np.linalg.norm(centres[:, None] - centres, axis=2)
+    pull = population * (1 + 6 * np.exp(-to_town / 3)) * np.exp(-distances / 8)
+    pull[pull < np.sort(pull, axis=1)[:, [-WORKPLACES]]] = 0
+    people = np.round(0.4 * population[:, None] * pull / pull.sum(axis=1, keepdims=True)).astype(int)
+    with (FOLDER / "commuting.csv").open("w", newline="") as file:
+        table = csv.writer(file, lineterminator="\n")
+        table.writerow(["from", "to", "people"])
+        table.writerows((ids[home], ids[work], people[home, work]) for home, work in np.argwhere(people))
+    (FOLDER / "commuting.csvt").write_text("String,String,Integer\n")
+
+
 def main() -> None:
     generator = np.random.default_rng(2026)
     cells = make_cells(generator)
@@ -104,6 +118,7 @@ def main() -> None:
         [{"name": f"{name} (synthetic)"} for name in SOURCES],
     )
     write_events(generator, cells, people.sum(axis=1))
+    write_commuting(ids, centres, people.sum(axis=1), to_town)
     with (FOLDER / "strata.csv").open("w", newline="") as file:
         table = csv.writer(file, lineterminator="\n")
         table.writerow(["id", "age", "cases", "population"])

@@ -8,6 +8,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingContext, QgsProcessingUtils, QgsProject, QgsVectorLayer, QgsWkbTypes
 
+from ..algorithms.parameters.definitions import POINTS
 from ..core.inputs.tables import roles
 from .front_layers import is_front, nulls_of
 from .result_layers import areas_of, is_clusters, is_places, is_result
@@ -54,6 +55,14 @@ def likely_events(definition: Any, active: Any) -> Any:
     ]
     return max(
         dated, key=lambda layer: (layer is active, layer.isSpatial(), layer.featureCount()), default=None
+    )
+
+
+def likely_points(active: Any) -> Any:
+    """The active layer if it is of points; else the one that has most."""
+    layers = QgsProcessingUtils.compatibleVectorLayers(QgsProject.instance(), [POINTS])
+    return max(
+        layers, key=lambda layer: (not is_result(layer), layer is active, layer.featureCount()), default=None
     )
 
 
@@ -113,6 +122,8 @@ def preselect(algorithm: Any, panel: Any, active: Any) -> None:
     followed: dict[str, str] = {}
     has_events = "EVENTS" in wrappers and "ZONE" not in wrappers  # an investigation may well have none
     events = likely_events(algorithm.parameterDefinition("EVENTS"), active) if has_events else None
+    if "LAYER_UNIT" in wrappers and "INPUT" not in wrappers:  # it takes points, with dates or without
+        events = likely_points(active)
     if events is not None:
         wrappers["EVENTS"].setParameterValue(events, context)
     layer = (

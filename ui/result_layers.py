@@ -34,6 +34,7 @@ _LEADING = (
         "chosen",
         "cluster",
         "name",
+        *("trend", "km2", "density"),
         *("finding", "mean_in", "mean_out", "hazard", "trend_in", "trend_out", "day_from", "day_to"),
         "rr_adj",
         "rr_low",
@@ -62,12 +63,24 @@ _DECIMALS = dict.fromkeys(
         "rr_adj",
         "rr_low",
         "rr_high",
+        "km2",
+        "density",
     ),
     2,
 )
 _BENEATH = ("AREAS",)
 _WITHOUT_PEOPLE = ("OUTLINES", "NULLS", "RESULTS", "FRONTS", "SIGNALS", "SETTINGS", "FINDINGS")
-_OUTLINED = ("clusters", "front", "signals", "outlines", "windows", "pile", "places")  # styles
+_OUTLINED = (
+    "clusters",
+    "front",
+    "signals",
+    "outlines",
+    "windows",
+    "pile",
+    "places",
+    "hot_spots",
+    "ranked",
+)  # styles
 
 
 @dataclass(frozen=True)
@@ -188,7 +201,7 @@ class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
             layer.setDisplayExpression("$id")  # QGIS would pick a field of names
         elif layer.fields().lookupField(name := name or "name") >= 0:
             layer.setDisplayExpression(QgsExpression.quotedColumnRef(name))
-        if self._style.startswith(("clusters", "front", "signals")):
+        if self._style.startswith(("clusters", "front", "signals", "hot_spots")):
             _lead_with_rates(layer)
         if layer.fields().lookupField("date_from") >= 0 and self._name != "CASE_LIST":
             _follow_time(layer)
@@ -216,7 +229,7 @@ def finish(
 ) -> None:
     """Called for each layer once it is written. `output` is its label."""
     is_personal = origin.has_people and definition.name() not in _WITHOUT_PEOPLE
-    is_personal = is_personal or definition.name() == "CASE_LIST"
+    is_personal = is_personal or definition.name() in ("CASE_LIST", "PLACES")
     metadata = origin.metadata(output, is_personal)
     style = definition.metadata().get("style", "")
     post_processor = _PostProcessor(definition.name(), metadata, style, origin)

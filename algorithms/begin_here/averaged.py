@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from typing import Any
+
+from ...core.errors import NEEDS_CASES, with_labels
 from ...processing_provider.translation import tr
 from ..base import Algorithm
 from ..parameters import common
@@ -18,7 +21,8 @@ class AveragedScan(Algorithm):
     )
     needs = tr(
         "A polygon layer with a field of cases and a field of population (or of expected cases). "
-        "Points will do too, but get circles and ellipses alone."
+        "Points will do too, but get circles and ellipses alone. If each point is one event, use 'Find hot "
+        "spots of points'."
     )
     reading = common.reading_clusters(
         tr(
@@ -34,4 +38,12 @@ class AveragedScan(Algorithm):
         )
         thorough = d.added(d.flag("THOROUGH", tr("Average over more outlines"), more))
         limits = common.restrictions(reporting=False)
-        return common.any_shape_scan(*d.advanced(thorough), *limits, areas_style="membership")
+        definitions = common.any_shape_scan(*d.advanced(thorough), *limits, areas_style="membership")
+        # Optional only so that a layer of incidents gets the advice below, and not QGIS's own refusal.
+        return [d.added(each) if each.name() == "CASES" else each for each in definitions]
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        accepted, message = super().checkParameterValues(parameters, context)
+        if accepted and not parameters.get("CASES"):
+            return False, with_labels(NEEDS_CASES, self.labels())
+        return accepted, message

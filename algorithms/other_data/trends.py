@@ -33,7 +33,7 @@ class TrendScan(Algorithm):
             *event_parameters.study_period(),
             *common.caps(),
             *d.advanced(event_parameters.period_fields(), *common.coordinates()),
-            *window_parameters.windows(["ellipse"], tr("'ellipse' tries long shapes as well as circles.")),
+            *window_parameters.long_windows(),
             *common.restrictions(limits=False),
             *common.listing("circle", "trends"),
             *event_parameters.details(),

@@ -69,7 +69,7 @@ class ValueScan(Algorithm):
                 event_parameters.delay(),
                 *common.coordinates(),
             ),
-            *window_parameters.windows(["ellipse"], tr("'ellipse' tries long shapes as well as circles.")),
+            *window_parameters.long_windows(),
             *common.restrictions(),
             *common.listing("circle", model="normal"),
             *event_parameters.details(has_counts=False),

@@ -61,23 +61,24 @@ def naming(years: bool = True, withholds: bool = True, rates: bool = True) -> li
         "Counts from 1 to below this are not shown in the report or the outlines, nor what would reveal "
         "them. Empty: the report shows all, and the outlines withhold counts under 5."
     )
-    places = tr("For points: polygons such as districts. A cluster is named by those that it lies in.")
     return [
         name_field(),
         *[d.number("YEARS", tr("Years that the cases cover"), covered, None)] * years,
         *d.advanced(
             *[d.added(d.number("PER", tr("Rates per"), per, defaults.PER))] * rates,
             *[suppress(least)] * withholds,
-            d.layer("NAME_AREAS", tr("Areas that name the clusters"), places, [d.POLYGONS], optional=True),
-            d.field(
-                "NAME_AREAS_FIELD",
-                tr("Their names"),
-                tr("Empty: a field called name or the like."),
-                "NAME_AREAS",
-                optional=True,
-            ),
         ),
+        *naming_areas(),
     ]
+
+
+def naming_areas() -> list[d.Definition]:
+    places = tr("For points: polygons such as districts. A cluster is named by those that it lies in.")
+    names = tr("Empty: a field called name or the like.")
+    return d.advanced(
+        d.layer("NAME_AREAS", tr("Areas that name the clusters"), places, [d.POLYGONS], optional=True),
+        d.field("NAME_AREAS_FIELD", tr("Their names"), names, "NAME_AREAS", optional=True),
+    )
 
 
 def suppress(help_: str) -> d.Definition:

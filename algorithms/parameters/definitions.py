@@ -142,7 +142,7 @@ def crs(name: str, label: str, help_: str) -> Definition:
 def output(
     name: str, label: str, help_: str, kind: Any = ANY_GEOMETRY, style: str = "", by_default: bool = False
 ) -> Definition:
-    """`style` names one in ui/styles.py."""
+    """`style` names one in ui/styles/."""
     definition = QgsProcessingParameterFeatureSink(
         name, label, kind, optional=True, createByDefault=by_default
     )

@@ -24,6 +24,26 @@ def events(optional: bool) -> list[d.Definition]:
     ]
 
 
+def points(needs_dates: bool) -> list[d.Definition]:
+    """For events that have places of their own, and no areas."""
+    layer = tr("Points in any CRS, or a table with their coordinates (under Advanced).")
+    dates = tr("Days, weeks or months, as a date field, text or numbers.")
+    count = tr("Empty: each row is one event.")
+    return [
+        d.layer("EVENTS", tr("Events"), layer, [d.POINTS, d.TABLE]),
+        d.field("DATE", tr("Date of the events"), dates, "EVENTS", optional=not needs_dates),
+        *d.advanced(d.field("CASES", tr("Events in each row"), count, "EVENTS", optional=True)),
+    ]
+
+
+def point_details() -> list[d.Definition]:
+    crs = tr("For a table: EPSG:4326 for longitude and latitude.")
+    return [
+        *d.advanced(*study_period(), *_coordinates(crs), common.layer_unit(), *_dates(has_counts=False)),
+        *common.reading(),
+    ]
+
+
 def areas() -> list[d.Definition]:
     places = tr("Polygons or points. Leave it empty to scan events that are points by themselves.")
     people = tr("People at risk. Empty: the permutation model, which needs only the cases.")
@@ -134,7 +154,9 @@ def study_period() -> list[d.Definition]:
     ]
 
 
-def _spans(has_counts: bool) -> list[d.Definition]:
+def _dates(has_counts: bool) -> list[d.Definition]:
+    order = tr("For dates such as 03/04/2007. 'auto' infers it from the whole field, and stops if it cannot.")
+    ending = tr("Otherwise a weekly count's date is its week's first day.")
     form = tr(
         "Needed only where a message asks for it. A pattern such as DD/MM/YY; or year_week, year_month, "
         "year_quarter, split_year, days_1900, days_1904, days_1960, days_1970, unswap, or day."
@@ -144,6 +166,8 @@ def _spans(has_counts: bool) -> list[d.Definition]:
     end = tr("The last day that each row covers. Empty: taken from the dates' labels or spacing.")
     counts = tr("'cumulative' takes the differences of running totals.")
     return [
+        d.choice("DATE_ORDER", tr("First in a date"), order, ["auto", "day", "month"]),
+        d.flag("WEEK_ENDING", tr("Weekly dates end their week"), ending),
         d.text("DATE_FORMAT", tr("How dates are written"), form),
         d.field("YEAR_FIELD", tr("Year of the events"), year, "EVENTS", optional=True),
         d.field("DATE_END", tr("End of each row's span"), end, "EVENTS", optional=True),
@@ -152,12 +176,12 @@ def _spans(has_counts: bool) -> list[d.Definition]:
     ]
 
 
-def _coordinates() -> list[d.Definition]:
+def _coordinates(crs: str) -> list[d.Definition]:
     place = tr("For a table with each event's coordinates.")
     return [
         d.field("EVENT_X", tr("Events' X (longitude)"), place, "EVENTS", optional=True),
         d.field("EVENT_Y", tr("Events' Y (latitude)"), place, "EVENTS", optional=True),
-        d.crs("EVENT_CRS", tr("CRS of the events' coordinates"), tr("Empty: the same as the areas'.")),
+        d.crs("EVENT_CRS", tr("CRS of the events' coordinates"), crs),
     ]
 
 
@@ -181,15 +205,14 @@ def _population_table(has_places: bool) -> list[d.Definition]:
 def details(has_places: bool = True, has_counts: bool = True) -> list[d.Definition]:
     """Rows that are not counts have no strata and no population."""
     strata = tr("Fields such as age and sex. A population table needs fields of the same names.")
-    order = tr("For dates such as 03/04/2007. 'auto' infers it from the whole field, and stops if it cannot.")
-    ending = tr("Otherwise a weekly count's date is its week's first day.")
     unmatched = tr("Events in no area: warn and go on without them, or stop with an error.")
-    placing = [*_coordinates(), d.choice("UNMATCHED", tr("Unmatched events"), unmatched, ["warn", "stop"])]
+    placing = [
+        *_coordinates(tr("Empty: the same as the areas'.")),
+        d.choice("UNMATCHED", tr("Unmatched events"), unmatched, ["warn", "stop"]),
+    ]
     return d.advanced(
         *[d.field("STRATA", tr("Strata"), strata, "EVENTS", optional=True, several=True)] * has_counts,
-        d.choice("DATE_ORDER", tr("First in a date"), order, ["auto", "day", "month"]),
-        d.flag("WEEK_ENDING", tr("Weekly dates end their week"), ending),
-        *_spans(has_counts),
+        *_dates(has_counts),
         *placing * has_places,
         *_population_table(has_places) * has_counts,
     )

@@ -29,6 +29,18 @@ def nulls_output(by_default: bool = False) -> d.Definition:
     return d.output("NULLS", tr("Null replicates"), help_, d.TABLE, by_default=by_default)
 
 
+def members_output() -> d.Definition:
+    help_ = tr("A row for each area of each cluster.")
+    return d.output("MEMBERS", tr("Members (as private as the input)"), help_, d.TABLE)
+
+
+def outlines_output() -> d.Definition:
+    help_ = tr(
+        "The significant clusters, with points replaced by a coarse outline, and small counts withheld."
+    )
+    return d.output("OUTLINES", tr("Outlines (safe to publish)"), help_, d.POLYGONS, "outlines")
+
+
 def breakdown_output() -> d.Definition:
     help_ = tr("A row for each cluster and data set, or category. It is empty where there are none.")
     return d.output(
@@ -63,10 +75,6 @@ def scan_outputs(
         clusters = tr(
             "A feature for each outline of each site. The field 'chosen' marks each site's cluster."
         )
-    outlines = tr(
-        "The significant clusters, with points replaced by a coarse outline, and small counts withheld."
-    )
-    members = tr("A row for each area of each cluster.")
     areas = tr("The input with each area's rate, expected cases and cluster.")
     if figures:
         clusters = tr(
@@ -85,10 +93,10 @@ def scan_outputs(
             "CLUSTERS", tr("Clusters (as private as the input)"), clusters, style=style, by_default=True
         ),
         areas_output(areas, areas_style, by_default=True),
-        d.output("MEMBERS", tr("Members (as private as the input)"), members, d.TABLE),
+        members_output(),
         nulls_output(by_default=front),
         *([shapes] if windows else []),
-        d.output("OUTLINES", tr("Outlines (safe to publish)"), outlines, d.POLYGONS, "outlines"),
+        outlines_output(),
         *([breakdown_output()] if parts else []),
         *best_cluster(),
         *(front_outputs() if front else []),

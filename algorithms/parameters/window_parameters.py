@@ -18,7 +18,7 @@ def in_time() -> str:
     return tr(
         "For an outbreak along a river or a road, choose 'band': chains of neighbouring areas. 'ellipse' "
         "tries long shapes as well as circles, and 'flexible' any small connected shape. Both take much "
-        "longer."
+        "longer. 'cone' follows an outbreak that spreads or shrinks. 'rectangle' is for grids."
     )
 
 
@@ -36,6 +36,11 @@ def windows(kinds: Sequence[str] = (), help_: str = "") -> list[d.Definition]:
     return d.advanced(
         *shape, *centres(), d.layer("NETWORK", tr("Network"), network, [d.LINES, d.TABLE], optional=True)
     )
+
+
+def long_windows() -> list[d.Definition]:
+    help_ = tr("'ellipse' tries long shapes as well as circles. 'rectangle' is for grids.")
+    return windows(["ellipse", "rectangle"], help_)
 
 
 def _purpose() -> d.Definition:

@@ -18,6 +18,7 @@ _FILES = {
     "SOURCES": "sources.geojson",
     "STRATA": "strata.csv",
     "EVENTS": "events.geojson",
+    "FLOWS": "commuting.csv",
 }
 
 
@@ -57,6 +58,12 @@ class Sample(Algorithm):
                 tr("Synthetic events"),
                 tr("A year of dated cases, for the space-time scan."),
                 d.POINTS,
+            ),
+            d.output(
+                "FLOWS",
+                tr("Synthetic commuting"),
+                tr("People by home and workplace, for the workflow scan."),
+                d.TABLE,
             ),
         ]
 

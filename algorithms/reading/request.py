@@ -157,7 +157,7 @@ class Reader:
             chosen = values.get(definition.name())
             if definition.type() == "field" and definition.parentLayerParameterName() == layer and chosen:
                 names += chosen if isinstance(chosen, list) else [chosen]
-        if values.get(_NAMED_BY.get(layer, ""), "") is None:
+        if layer == "BOUNDARY" or values.get(_NAMED_BY.get(layer, ""), "") is None:
             texts = [field.name() for field in fields if not field.isNumeric()]
             names += [name for tier in roles.likely("name", texts) for name in tier]
             names += [name for name in texts if name.lower() == "id"]
@@ -228,7 +228,7 @@ class Reader:
     def _layer(
         self, name: str, field_names: Collection[str], with_geometry: bool, values: dict[str, Any]
     ) -> dict[str, Any]:
-        features = self._features(name, with_geometry and name not in ("EVENTS", "NETWORK"))
+        features = self._features(name, with_geometry and name not in ("EVENTS", "NETWORK", "CONTROL_POINTS"))
         fields = self.sources[name].fields()
         if name in _EXTENDED or (name == "EVENTS" and self._parameters.get("CASE_LIST")):
             self.features[name] = features

@@ -23,7 +23,8 @@ class CircularScan(Algorithm):
             *common.caps(),
             *window_parameters.sets_of_fields(),
             *window_parameters.windows(
-                ["isotonic"], tr("'isotonic' lets the risk fall outward from the centre, in steps.")
+                ["isotonic", "rectangle"],
+                tr("'isotonic' lets the risk fall outward in steps. 'rectangle' is for grids."),
             ),
             *common.restrictions(),
             *common.listing("circle"),

@@ -13,6 +13,7 @@ from ..errors import counted
 from ..inputs.events.patients import holds_repeats, once_a_date, once_in_each_stretch
 from ..inputs.events.rows import Events
 from ..monitor import Monitor
+from ..periods import Staggered
 from ..results import Cluster, ScanResult
 
 _LOCAL_ROUNDS = 8  # after so many, a person keeps one address on the whole map
@@ -22,8 +23,14 @@ Scan = Callable[[Events], Optional[ScanResult]]
 
 def rows_in(result: ScanResult, cluster: Cluster, events: Events) -> Bools:
     """Returns which of the events, on the result's map, lie in one of its clusters."""
+    areas = result.study.areas
+    if result.history and isinstance(cluster.span, Staggered):
+        spans = np.zeros((len(areas.row_ids), 2), np.int64)  # empty outside the cluster
+        spans[areas.rows[cluster.members]] = cluster.member_spans
+        first, after = result.history.periods.edges[spans[events.row].T]
+        return (events.days >= first) & (events.days < after)
     is_during = (events.days >= cluster.extra["date_from"]) & (events.days <= cluster.extra["date_to"])
-    return is_during & np.isin(events.row, result.study.areas.rows[cluster.members])
+    return is_during & np.isin(events.row, areas.rows[cluster.members])
 
 
 def _thinned(events: Events, result: ScanResult, is_local: bool) -> Events:

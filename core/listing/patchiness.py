@@ -42,7 +42,7 @@ def _spec_for(result: ScanResult) -> ScanSpec | None:
     spec = replace(
         spec, caps=caps, overdispersion="allow", secondary="complete", border_runs=0, gini_alpha=None
     )
-    if not go_together(spec.zones, ALLOW):  # those zones are all circles
+    if spec.sums_its_areas and not go_together(spec.zones, ALLOW):  # those zones are all circles
         placed = {name: spec.options.get(name) for name in ("centres", "network")}
         spec = replace(spec, zones="circle", options=placed)
     return spec if go_together(*traits_of(result.source or result.study, spec)) else None

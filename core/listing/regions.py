@@ -27,7 +27,14 @@ _PARTS_OF_MAP = 5
 _SEVERAL = 10
 _WIDEST_RADIUS = "100 km"  # of a circle with as much land
 _MOST_PLACES = 10  # in one region
-_OF_ITS_METHOD = ("k", "gini", "recurrence")  # a region's fields that mean nothing for a place
+_OF_ITS_METHOD = (
+    "k",
+    "gini",
+    "recurrence",
+    "r_first",
+    "r_last",
+    "cone_gain",
+)  # a region's fields that mean nothing for a place
 _TESTS = ("p_patchy", "evidence", "log10_pg", "tested")
 
 
@@ -123,6 +130,7 @@ def with_regions(result: ScanResult, monitor: Monitor) -> ScanResult:
     result = replace(result, clusters=clusters)
     # A front has its own compact outlines, and a scan around given centres speaks of no other place.
     is_confined = result.is_front or result.spec.options.get("centres") is not None
+    is_confined = is_confined or not result.spec.sums_its_areas
     if not result.spec.verdicts or is_confined or (result.history and not model.has_bound):
         return result
     regions = [number for number, each in enumerate(result.findings, 1) if each.extra["extent"] == "region"]

@@ -50,7 +50,7 @@ def _with_dispersion(search: Search, result: ScanResult) -> ScanResult:
     if result.allows_dispersion:
         weighting = search.data.damping
         return replace(result, dispersion=weighting and weighting.dispersion)
-    if result.spec.is_local:
+    if result.spec.is_local or not result.spec.sums_its_areas:
         return result
     data = result.data
     explained = np.zeros(data.cases.shape, bool)
@@ -99,7 +99,7 @@ def run_scan(search: Search, spec: ScanSpec, monitor: Monitor, source: History |
     result = replace(whole, clusters=clusters, unlisted=max(len(whole.significant) - len(clusters), 0))
     result = with_verdicts(search, result, Stage(monitor, _SEARCHED * listed, listed, notes=False))
     monitor.show("progress", listed)
-    if not spec.is_local:
+    if spec.sums_its_areas and not spec.is_local:
         result = cautions.with_trend(search, with_cores(search, result))
     cautions.warn(search, result, monitor)
 

@@ -41,6 +41,8 @@ def _log_risk(study: Study, zone: Zone) -> float:
 
 
 def _departs(weighted: Study, zone: Zone) -> bool:
+    if isinstance(zone.against, Study) and not zone.against.damping:  # its search gives its plain figures
+        return _log_risk(zone.against, zone) > 0
     plain = weighted.plain
     judged = _log_risk(weighted, zone)
     own = _log_risk(plain, zone) * math.copysign(1, judged)

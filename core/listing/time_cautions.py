@@ -171,8 +171,7 @@ def warn_of_season(history: History, result: ScanResult, monitor: Monitor) -> No
     own = [c for c in result.significant[:1] if len(c.members) < len(history.areas) / 4]
     cases = history.totals.copy()
     for cluster in own:
-        cells = cluster.cells
-        cases[cells[1]] -= (history.cases[cells] - history.expected[cells]).sum(axis=0)
+        cases[cluster.periods] -= cluster.by_period(history.cases - history.expected)
     cases, due = cases[due > 0], due[due > 0] * cases.sum() / due.sum()
     pearson = float(((cases - due) ** 2 / due).sum())
     freedom = len(due) - 1

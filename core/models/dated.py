@@ -39,8 +39,9 @@ def rise_over_rest(history: History, zone: Zone) -> Contrast:
         inside = values[zone.cells].sum()
         in_areas = values[zone.members].sum()
         in_periods = values[:, zone.periods].sum()
-        neither = values.sum() - in_areas - in_periods + inside
-        return np.maximum([inside, in_areas - inside, in_periods - inside, neither], 0)
+        in_both = values[zone.members, zone.periods].sum()  # more than inside, for a cone
+        neither = values.sum() - in_areas - in_periods + in_both
+        return np.maximum([inside, in_areas - in_both, in_periods - in_both, neither], 0)
 
     signs = np.array([1.0, -1.0, -1.0, 1.0])
     return Contrast(table(history.cases), table(history.expected), signs, signs)

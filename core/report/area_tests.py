@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..messages import plural
+from ..methods.moran import MoranResult
 from ..study import Study
-from .canvas import HALO, HIGH, LEVELS, LOW, PALE_HIGH, PALE_LOW, new_figure
+from .canvas import ACCENT, HALO, HIGH, LEVELS, LOW, NEUTRAL, PALE_HIGH, PALE_LOW, UNLIKE, new_figure
 from .document import Section
 from .scan_maps import COARSE
 from .sketches import sketch_of
@@ -86,6 +88,49 @@ def tails_sections(study: Study, tails: Floats, adjusted: Floats, alpha: float) 
     columns = {"Tail": tails, "p, over the map": adjusted}
     table = _area_table(study, np.argsort(tails, kind="stable")[:count], **columns)
     return [*sections, Section("The most unusual areas", table=table)]
+
+
+def _scatter(result: MoranResult) -> Any:
+    figure, (axes,) = new_figure(height=4.2)
+    axes.axhline(0, color=NEUTRAL, lw=0.8)
+    axes.axvline(0, color=NEUTRAL, lw=0.8)
+    axes.plot(result.residuals, result.lags, "o", ms=3, color=ACCENT, alpha=0.5, mew=0, label="Areas")
+    ends = np.array([np.nanmin(result.residuals), np.nanmax(result.residuals)])
+    axes.plot(ends, result.statistic * ends, color=HIGH, label="Slope: Moran's I")
+    axes.set(xlabel="Residual", ylabel="Mean of its neighbours' residuals")
+    axes.legend(frameon=False)
+    return figure
+
+
+def moran_sections(study: Study, result: MoranResult, patchy: Floats, alpha: float) -> list[Section]:
+    if study.areas.is_private:
+        return [_NOT_SHOWN]
+    kinds = result.kinds
+    is_significant = result.adjusted <= alpha
+    classes = [
+        ("Low among low, only if taken alone", PALE_LOW, (kinds == "low-low") & (result.tails <= alpha)),
+        ("High among high, only if taken alone", PALE_HIGH, (kinds == "high-high") & (result.tails <= alpha)),
+        ("Unlike its neighbours", UNLIKE, (result.local < 0) & is_significant),
+        ("Low among low", LOW, (kinds == "low-low") & is_significant),
+        ("High among high", HIGH, (kinds == "high-high") & is_significant),
+    ]
+    note = (
+        f"Dark areas are significant over the whole map. Pale ones have p of {alpha:g} or less when taken "
+        "alone, as most programs show them; chance gives that to some areas of any map. A residual is the "
+        "excess of cases over the root of those expected, so populous areas weigh most."
+    )
+    columns = {"Local I": result.local, "Kind": kinds, "p, over the map": result.adjusted, "Patchy p": patchy}
+    count = np.count_nonzero(is_significant)
+    local = plural("One area stands out.", "{count} areas stand out.", count)
+    order = np.lexsort((-np.abs(result.local), result.adjusted))
+    listed = order[: min(max(count, _LISTED), np.count_nonzero(study.expected))]
+    return [
+        Section("Where", note, _classed_map(study, classes), text=local if count else "No area stands out."),
+        Section("The most unusual areas", table=_area_table(study, listed, **columns)),
+        Section(
+            "Each area and its neighbours", "A few far points can make the whole slope.", _scatter(result)
+        ),
+    ]
 
 
 def levels_sections(

@@ -18,6 +18,9 @@ THRESHOLD = "#e08a00"
 # Pale enough to draw outlines on; the middle class is the whole map's own level.
 PALE_HIGH = "#f8d3c5"
 PALE_LOW = "#cfe2f3"
+UNLIKE = "#6a51a3"
+DENSITIES = ("#fbfaf5", "#fdf0c8", "#fdd38a", "#f7a154", "#e0642b")
+TRENDS = {"lasting": "#222222", "new": "#7b1fa2", "growing": HIGH, "fading": LOW}  # of hot spots
 HALO = "#dedad2"
 LEVELS = (
     *("#ffeda0", "#fed976", "#feb24c", "#fd8d3c", "#fc6530"),
@@ -92,6 +95,11 @@ def drawable(text: str, otherwise: str = "") -> str:
 def class_edges(centre: float) -> list[float]:
     """Round class limits about a map's overall value, the same in the report and in QGIS."""
     return [float(f"{centre * step:.2g}") for step in (0.5, 0.8, 1.2, 1.6)]
+
+
+def density_edges(mean: float) -> list[float]:
+    """As `class_edges`, for events per km², which differ far more than rates do."""
+    return [float(f"{mean * step:.2g}") for step in (0.5, 1, 2, 4)]
 
 
 def edges_around(centre: float, values: Sequence[float]) -> list[float]:

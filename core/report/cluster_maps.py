@@ -25,7 +25,7 @@ _SMALL = 0.15  # of the map's width
 _NO_VALUE = "#d9d9d9"
 
 
-def _classed(
+def classed(
     values: Floats, edges: list[float], palette: Sequence[str], none: str
 ) -> tuple[Any, dict[str, str]]:
     colours = np.where(np.isnan(values), _NO_VALUE, np.array(palette)[np.digitize(values, edges)])
@@ -90,14 +90,14 @@ class Atlas:
         if shading := self._shading:
             edges = edges_around(shading.overall, shading.values[np.isfinite(shading.values)].tolist())
             palette = CLASSES[::-1] if shading.is_reversed else CLASSES
-            return *_classed(shading.values, edges, palette, "none, or too few"), drawable(shading.title)
+            return *classed(shading.values, edges, palette, "none, or too few"), drawable(shading.title)
         if self._smoothed is not None and by_rate == self.by_rate:
             edges = smoothed_edges(self._smoothed[~np.isnan(self._smoothed)].tolist())
-            return *_classed(self._smoothed, edges, CLASSES, "nobody at risk"), "Smoothed risk"
+            return *classed(self._smoothed, edges, CLASSES, "nobody at risk"), "Smoothed risk"
         base = study.weights / self._basis.factor if by_rate else study.expected
         edges = class_edges(study.total / base.sum())
         title = fill(say("Cases {per}", per=self._basis.short), 20) if by_rate else "Cases / expected"
-        return *_classed(ratio(study.cases, base), edges, CLASSES, "nobody at risk"), title
+        return *classed(ratio(study.cases, base), edges, CLASSES, "nobody at risk"), title
 
     def _outline(self, axes: Any, cluster: Cluster, width: float = 1.6) -> None:
         dashes = "-" if self._significant and not cluster.is_weak else (0, (3, 1.2))

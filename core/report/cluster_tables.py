@@ -144,6 +144,13 @@ def _tables(view: ScanView, rows: Sequence[int]) -> tuple[dict[str, Any], dict[s
             waiting = ["Areas", _rate_title(view) if "asr" in own else ""]
             further.update({title: first.pop(title) for title in waiting if title in first})
         (further if has_sizes else first)["Unadjusted relative risk"] = own["rel_risk"]
+    if "speed" in own and result.history:
+        describe = result.study.areas.space.describe
+        for title, field in (("First radius", "r_first"), ("Last radius", "r_last")):
+            further[title] = [None if np.isnan(each) else Unbroken(describe(each)) for each in own[field]]
+        further["LLR over one size's"] = own["cone_gain"]
+    if "home_llr" in own:
+        further.update({"Risk fitted to its workers": own["rr_workers"], "LLR of homes": own["home_llr"]})
     further["LLR"] = own["llr"]
     if (own["statistic"] != own["llr"]).any():
         further["Statistic"] = own["statistic"]
@@ -227,6 +234,7 @@ def members_section(view: ScanView) -> Section:
     result = view.result
     study = result.study
     folds = []
+    has_rates = not result.history and result.spec.sums_its_areas
     people = np.full(len(study), np.nan) if study.population is None else study.population
     for at, (cluster, *_) in enumerate(result.sites, 1):
         cases, expected = cluster.counts(result.data)
@@ -236,9 +244,7 @@ def members_section(view: ScanView) -> Section:
         table = {
             "Area": [study.areas.name(area) for area in members],
             "Id": [study.areas.ids[area] for area in members],
-            **(
-                counts if result.history else _estimates(view, cases[order], people[members], expected[order])
-            ),
+            **(_estimates(view, cases[order], people[members], expected[order]) if has_rates else counts),
             "Excess cases": (cases - expected)[order],
         }
         if cluster.cores:

@@ -294,7 +294,12 @@ def describe_scan(
     data = result.source or result.study
     is_usual = spec.analysis in ("retrospective", "trends") and spec.dimensions != "space-time"
     statistic, source = _STATISTICS["" if is_usual else spec.analysis]
-    sentences = [describe_data(data), describe_search(summary.searched), statistic, account.how]
+    sentences = [
+        account.data or describe_data(data),
+        describe_search(summary.searched),
+        statistic,
+        account.how,
+    ]
     sources = [source, *account.sources]
     if model := difference_model_of(result.data):
         sentences.append(model.account.method)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -61,6 +62,8 @@ def _fields(study: SatscanStudy) -> _Fields:
             ("OBSERVED", "MEAN_IN", "MEAN_OUT", "VARIANCE", "STD"), {"MEAN": "MEAN_IN", "STD": "STD_IN"}
         )
     counts = ["OBSERVED", "EXPECTED", "ODE"]
+    if study.region:
+        return _Fields(counts)
     trends = ["IN_TREND", "OUT_TREND", *_COEFFICIENTS] if plan.analysis is TRENDS else []
     of_cluster = [*counts]
     if model.has_population or model.has_controls:
@@ -121,6 +124,10 @@ class SatscanTables:
             if found and self._scan.secondary == "iterative":
                 data = data.without(found[-1][0].cells)
                 figures = _figures_of(data, self._plan)
+            if self._study.region:  # what a circle expects follows from its own area
+                measure = np.ones(len(self._areas))
+                measure[cluster.members] = cluster.member_expected
+                figures = _figures_of(replace(self._scan.study, measure=measure, external=True), self._plan)
             found.append((cluster, figures))
         return found
 
@@ -193,8 +200,9 @@ class SatscanTables:
         if window:
             row.update(self._window(window, cluster.members))
         first, last = self._plan.time.periods.dates()
-        row["START_DATE"] = self._date(cluster.extra.get("date_from", first))
-        row["END_DATE"] = self._date(cluster.extra.get("date_to", last))
+        if not self._study.region:
+            row["START_DATE"] = self._date(cluster.extra.get("date_from", first))
+            row["END_DATE"] = self._date(cluster.extra.get("date_to", last))
         row["NUMBER_LOC"] = len(cluster.members) if window else 1
         row.update({**self._statistics(cluster), **self._chance(cluster)})
         row.update({name: figures[name] for name in self._fields.of_cluster})

@@ -22,6 +22,7 @@ from .outline_shapes import shapes_section
 from .scan_maps import map_sections
 from .scan_times import course_section, time_sections
 from .view import ScanView
+from .workplaces import homes_section
 from .zone_accounts import account_of
 
 _CHARTED = 6  # clusters
@@ -52,7 +53,7 @@ def _breakdowns(view: ScanView) -> list[Section]:
     """Returns what the clusters are made of."""
     result = view.result
     if not view.model:
-        return [*sets_section(result), *steps_section(result), *cores_section(result)]
+        return [*sets_section(result), *homes_section(view), *steps_section(result), *cores_section(result)]
     chart = view.model.account.chart
     sections = categories_section(view.with_figures)
     if charted := [(at, each) for at, each in view.with_figures if each.parts or chart != "shares"]:

@@ -45,7 +45,7 @@ def _on_names_and_rates(view: ScanView) -> Iterator[Message]:
     if "asr" in view.columns:
         standard = standard_in_words(view.columns["standard"][0])
         yield say("Standardised rates are {per}, in {standard}.", per=view.basis.in_full, standard=standard)
-    if study.areas.is_private:
+    if study.areas.is_private and view.result.spec.sums_its_areas:
         yield say("If the controls are a sample, rates and relative risks depend on how many were drawn.")
 
 

@@ -14,6 +14,7 @@ from ..search.adaptive.selective import set_sizes
 from ..spec import ScanSpec
 from ..study import Study
 from ..zones.mixture import CHAINS, THOROUGH_CHAINS
+from ..zones.rectangles import grid_of
 
 _SAME_SEARCH = say("The observed map and every replicate received the same search.")
 
@@ -23,6 +24,7 @@ class ZoneAccount(NamedTuple):
     how: str  # its zones are formed
     sources: tuple[str, ...]
     statistic: str = say("Log likelihood ratio")
+    data: str = ""  # what was analysed, where the study's areas and expected cases do not tell
 
 
 def _circles(spec: ScanSpec, study: Study) -> ZoneAccount:
@@ -42,6 +44,36 @@ def _ellipses(spec: ScanSpec, study: Study) -> ZoneAccount:
     )
     account = ZoneAccount("Elliptic scan", how, ("elliptic",))
     return account._replace(statistic=say("Penalised log likelihood ratio")) if penalty else account
+
+
+def _rectangles(spec: ScanSpec, study: Study) -> ZoneAccount:
+    grid = grid_of(study.areas)
+    columns, rows = grid.shape
+    how = say(
+        "The rectangles (Neill and Moore, in Duarte 2009) were those of the layer's grid, of {columns} "
+        "columns and {rows} rows.",
+        columns=columns,
+        rows=rows,
+    )
+    if grid.is_laid:
+        how = say(
+            "The areas form no grid, so one of {columns} columns and {rows} rows was laid over them. Each of "
+            "its rectangles (Neill and Moore, in Duarte 2009) held the areas whose centres lie in it.",
+            columns=columns,
+            rows=rows,
+        )
+    return ZoneAccount("Scan of rectangles", how, ("duarte",))
+
+
+def _continuous(spec: ScanSpec, study: Study) -> ZoneAccount:
+    data = say(
+        "We analysed {total} points in a region of {land} square units. Under the continuous Poisson model, "
+        "a circle's expected cases were proportional to its whole area, even beyond the region.",
+        total=study.total,
+        land=sum(polygon.area for polygon in spec.options["region"]),
+    )
+    how = say("Each replicate threw as many points evenly over the region.")
+    return ZoneAccount("Continuous Poisson scan", how, (), data=data)
 
 
 def _averaged(spec: ScanSpec, study: Study) -> ZoneAccount:
@@ -211,6 +243,25 @@ _FIXED = {
     "band": ZoneAccount(
         "", say("Bands are neighbouring areas, grown from every area on bearings fixed beforehand."), ()
     ),
+    "cone": ZoneAccount(
+        "",
+        say(
+            "A cone's radius changed steadily from its first period to its last (Iyengar, in Duarte 2009). "
+            "Its two ends held 1, 2, 3, 5, 8, 12 or more areas, each size half as large again as the last. "
+            "Circles of every fixed size were tried too."
+        ),
+        ("duarte",),
+    ),
+    "workflow": ZoneAccount(
+        "Workflow scan",
+        say(
+            "Each home area's cases were weighted by the share of its people who spend their day in the "
+            "circle (after Duczmal and Buckeridge, in Duarte 2009). The statistic was the log likelihood "
+            "ratio of that weighted count, scaled to vary as a count of whole cases does. Each later circle "
+            "was sought with the earlier ones' risks allowed for."
+        ),
+        ("duarte",),
+    ),
     "local": ZoneAccount(
         "Local peaks",
         say(
@@ -235,6 +286,8 @@ _FIXED = {
 _BY_OPTIONS = {
     "circle": _circles,
     "ellipse": _ellipses,
+    "rectangle": _rectangles,
+    "continuous": _continuous,
     "averaged": _averaged,
     "flexible": _flexible,
     "greedy": _greedy,

@@ -54,7 +54,7 @@ class CentredCandidates(Candidates):
         self._areas = areas
         self._first_areas = np.arange(len(areas)) if first_areas is None else first_areas
         shape = families, len(self._first_areas)
-        self.best = Bests(np.zeros(shape), np.zeros(shape, np.int32), np.zeros(shape, np.int32))
+        self.best = Bests(np.zeros(shape), np.zeros(shape, np.int32), np.zeros(shape, np.int64))
 
     @abstractmethod
     def best_windows(self, family: int, centres: Ints, barred: Bools) -> Bests:

@@ -19,6 +19,7 @@ from ..zones.base import Family
 from ..zones.circles import Circles
 from ..zones.ellipses import circles_and_ellipses
 from ..zones.networks import AlongNetwork
+from ..zones.rectangles import Rectangles
 from ..zones.runs import RunsOfPeriods
 from ..zones.window_set import WindowSet
 from .adaptive.annealing import AnnealingSearch
@@ -30,6 +31,8 @@ from .adaptive.greedy import GreedySearch
 from .adaptive.levelsets import LevelSetSearch
 from .adaptive.selective import SelectiveSearch
 from .base import Search
+from .cones import ConeSearch
+from .continuous import ContinuousSearch
 from .fast.averaged import AveragedSearch
 from .fast.cylinders import CylinderSearch
 from .fast.screened import ScreenedSearch
@@ -38,6 +41,7 @@ from .isotonic import IsotonicSearch
 from .local import LocalSearch
 from .nested import NestedSearch
 from .spans import Spans
+from .workplaces import WorkplaceSearch
 
 # Each takes its family's options by name.
 _SEARCHES: dict[str, Callable[..., Search]] = {
@@ -50,6 +54,8 @@ _SEARCHES: dict[str, Callable[..., Search]] = {
     "paretogenetic": partial(GeneticSearch, pareto=True),
     "paretocircular": SelectiveSearch,
     "local": LocalSearch,
+    "workflow": WorkplaceSearch,
+    "continuous": ContinuousSearch,
     "besagnewellminp": MinimumPSearch,
 }
 
@@ -59,6 +65,8 @@ def families_of(areas: AreaMap, shapes: Shapes) -> list[Family]:
         return [AlongNetwork(areas, shapes.network)]
     if shapes.window == "band":
         return [Bands(areas, side_by_side(areas, shapes.graph))]
+    if shapes.window == "rectangle":
+        return [Rectangles(areas)]
     points = None if shapes.centres is None else given_centres(areas, shapes.centres)
     if shapes.window == "ellipse":
         return circles_and_ellipses(areas, shapes.ratios, shapes.angles, shapes.penalty, points)
@@ -92,6 +100,8 @@ def search_of(data: Any, spec: ScanSpec, spans: Spans | None = None) -> Search:
         return FlexibleSpanSearch(
             data, options["graph"], spec.direction, spec.caps, spans, options["nearest"]
         )
+    if spans and spec.zones == "cone":
+        return ConeSearch(data, [Circles(data.areas)], spec.direction, spec.caps, spans)
     if spec.zones in _SEARCHES:
         return _SEARCHES[spec.zones](data, direction=spec.direction, caps=spec.caps, **options)
     families = families_of(data.areas, spec.shapes)

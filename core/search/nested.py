@@ -32,10 +32,6 @@ from .spans import Spans
 Scorer = Callable[[Windows, Ints, Bools], Bests]
 
 
-def _best_windows(rule: Sides, sums: nested.Sums, windows: Windows, rows: Ints, barred: Bools) -> Bests:
-    return Bests(*nested.best_windows(windows, rows, rule, with_barred(sums, barred)))
-
-
 class NestedCandidates(CentredCandidates):
     """They are ready once every piece of the windows has been scanned."""
 
@@ -94,9 +90,15 @@ class NestedSearch(Search):
     def _sums(self, data: Any, observations: Floats) -> nested.Sums:
         return sums_of(data, observations, self._span_table, bool(self.spans and data.by_period))
 
+    def best_windows(
+        self, rule: Sides, sums: nested.Sums, windows: Windows, rows: Ints, barred: Bools
+    ) -> Bests:
+        """Returns the best window around each of these centres."""
+        return Bests(*nested.best_windows(windows, rows, rule, with_barred(sums, barred)))
+
     def scorer(self, data: Any, observations: Floats) -> Scorer:
         rule = model_of(data).rule(self.direction, self.restriction, data)
-        return partial(_best_windows, rule, self._sums(data, observations))
+        return partial(self.best_windows, rule, self._sums(data, observations))
 
     def _limited_scorer(self, data: Data) -> Scorer:
         """Scores the weighted counts, where the plain ones meet the limits."""
@@ -107,7 +109,7 @@ class NestedSearch(Search):
             whole=np.hstack([weighted.whole, plain.whole]),
         )
         rule = LimitedRule(*model_of(data).rule(self.direction, self.plain_restriction, data))
-        return partial(_best_windows, rule, both)
+        return partial(self.best_windows, rule, both)
 
     def zone(self, family: int, centre: int, best: Bests) -> Zone:
         members = self.windows.members(family, centre, best.size)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from ..errors import InputError
@@ -15,7 +16,9 @@ from .spans import Spans
 _USUAL_CIRCLES = 5_000_000
 # Each is about a minute's work on two cores, for 999 replicates.
 _MOST_CYLINDERS = 1e8
+_MOST_CONES = 2e7  # counted by the cylinders beside them
 _MOST_NEIGHBOURHOODS = 300_000
+_FEWEST_AREAS = 25
 
 
 def _too_slow(history: History, spans: Spans, remedy: str) -> InputError:
@@ -38,11 +41,27 @@ def within_reach(history: History, spec: ScanSpec, spans: Spans, monitor: Monito
         raise _too_slow(history, spans, say("Set a short MAX_DURATION."))
     if shapes.are_connected or caps.areas or caps.radius or shapes.centres is not None:
         return spec
+    if spec.zones in ("rectangle", "cone"):
+        return _with_few_areas(history, spec, spans, monitor)
     is_elliptic = spec.zones == "ellipse"
     windows = min(areas**2 * caps.population / 100, _USUAL_CIRCLES) * (1 + sum(shapes.angles) * is_elliptic)
     if (is_elliptic or model_of(history).has_forecast) and windows * spans.count_runs() > _MOST_CYLINDERS:
         raise _too_slow(history, spans, say("Set MAX_AREAS, to 30 or so, or MAX_RADIUS."))
-    most = max(_USUAL_CIRCLES // areas, 25)
+    return _capped(spec, areas, _USUAL_CIRCLES // areas, monitor)
+
+
+def _with_few_areas(history: History, spec: ScanSpec, spans: Spans, monitor: Monitor) -> ScanSpec:
+    """For cones and rectangles, which have many more windows than circles do."""
+    areas = len(history.areas)
+    if spec.zones == "cone":
+        return _capped(spec, areas, int(_MOST_CONES / areas / spans.count_runs()), monitor)
+    sides = areas * (math.sqrt(areas) + 1) / 2
+    return _capped(spec, areas, int(_USUAL_CIRCLES / sides), monitor)
+
+
+def _capped(spec: ScanSpec, areas: int, most: int, monitor: Monitor) -> ScanSpec:
+    caps = spec.caps
+    most = max(most, _FEWEST_AREAS)
     if most >= areas * caps.population / 100:
         return spec
     text = say(

@@ -52,6 +52,8 @@ class Finding:
     standardised: float | None = None  # its rate
     exceedance: float | None = None  # of a smoothed area
     is_users_choice: bool = False  # among a site's outlines
+    km2: float | None = None  # of a hot spot, whose rate is its events per km²
+    trend: str = ""
 
     @property
     def is_weak(self) -> bool:
@@ -80,7 +82,7 @@ class Finding:
 
     def blank(self) -> Finding:
         figures: dict[str, Any] = dict.fromkeys(("cases", "expected", "rate", "standardised", "sides"))
-        return replace(self.without_tests(), **figures, category="")
+        return replace(self.without_tests(), **figures, category="", trend="")
 
 
 def figure_in(row: Row, name: str) -> float | None:
@@ -133,6 +135,9 @@ def ends_in(row: Row) -> list[datetime.date | None]:
 def _with_risk(finding: Finding, row: Row) -> Finding:
     finding = replace(finding, rate=None if is_of_people(row) else figure_in(row, "rate"))  # of a sample
     finding = replace(finding, standardised=figure_in(row, "asr"))
+    if "density" in row:
+        own: dict[str, Any] = {"rate": figure_in(row, "density"), "km2": figure_in(row, "km2")}
+        finding = replace(finding, **own, trend=str(row.get("trend") or ""))
     risk, low, high = (figure_in(row, field) for field in ("rr_adj", "rr_low", "rr_high"))
     if low is None:
         return replace(finding, risk=figure_in(row, "rel_risk"))

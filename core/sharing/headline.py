@@ -10,6 +10,7 @@ from ..figures import digits_apart
 from ..messages import Message, joined, plural, say
 from ..names import WHOLE_MAP
 from .findings import Finding, day_in
+from .hot_spots import share_held, trends_of, unevenness
 from .searched import describe_restrictions
 from .summary import Summary
 from .terms import RISK
@@ -226,11 +227,64 @@ def _lead(summary: Summary, best: Finding) -> str:
     return say("The strongest shown is {place}.", place=_identity(best))
 
 
+def _density(summary: Summary, best: Finding) -> list[str]:
+    if best.cases is None:
+        return []
+    counts = say("It had {cases} events, or {density} per km².", cases=best.cases, density=best.rate)
+    if best.risk is None or best.low is None or best.high is None:
+        return [counts]
+    figures = dict(zip(("ratio", "low", "high"), map(rounded_ratio, (best.risk, best.low, best.high))))
+    if summary.searched["of"] == "land":
+        text = say(
+            "That is about {ratio} times the density elsewhere (95% interval {low} to {high}).", **figures
+        )
+    else:
+        text = say(
+            "Among all points, the events' share was about {ratio} times that elsewhere (95% interval {low} "
+            "to {high}).",
+            **figures,
+        )
+    return [counts, text]
+
+
+def _of_hot_spots(summary: Summary) -> list[str]:
+    rest = say("elsewhere") if summary.searched["of"] == "land" else say("the controls")
+    if not summary.count:
+        return [
+            say("No hot spot was found: nowhere were events significantly denser than {rest}.", rest=rest)
+        ]
+    verdict = plural(
+        "One hot spot was found, where events are significantly denser than {rest}.",
+        "{count} hot spots were found, where events are significantly denser than {rest}.",
+        summary.count,
+        rest=rest,
+    )
+    if not summary.findings:
+        return [verdict, _TOO_FEW]
+    best = summary.findings[0]
+    lead = ""
+    if summary.count > 1:
+        lead = say("The strongest is {place}.", place=_identity(best))
+        lead = lead if best.number == 1 else say("The strongest shown is {place}.", place=_identity(best))
+    elif best.place:
+        lead = say("It is {place}.", place=best.name_in_full)
+    return [
+        verdict,
+        share_held(summary),
+        lead,
+        *_density(summary, best),
+        *trends_of(summary),
+        *unevenness(summary),
+    ]
+
+
 def headline(summary: Summary) -> Message:
     """Returns what was found, in a few sentences."""
     if summary.of_signals:
         verdict, *rest = _of_signals(summary)
         return joined([verdict, _of_feeds(summary), *rest])
+    if summary.is_of_events and not summary.is_undecided:
+        return joined(_of_hot_spots(summary))
     sentences: list[str] = [_verdict(summary)]
     if "stale" in summary.cautions:
         sentences.insert(0, say("The feed looks to have stopped, so this is no all-clear."))

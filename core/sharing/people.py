@@ -65,7 +65,8 @@ def _holds_people(name: str, layer: Mapping[str, Any], values: Mapping[str, Any]
 def personal_layers(layers: Mapping[str, Mapping[str, Any]], values: Mapping[str, Any]) -> set[str]:
     """Of a request's layers: events, and points or rows of single people or households."""
     names = layers.keys() & {"EVENTS", "INPUT", "TABLE"}
-    return {name for name in names if _holds_people(name, layers[name], values)}
+    people = {name for name in names if _holds_people(name, layers[name], values)}
+    return people | (layers.keys() & {"CONTROL_POINTS"})
 
 
 def shape_of(text: str) -> str:

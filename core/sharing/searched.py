@@ -18,7 +18,13 @@ _UNITS = {
     "quarter": say("quarters"),
     "year": say("years"),
 }
-_CAPPED = {"population": say("the population at risk"), "individuals": say("the individuals")}
+_CAPPED = {
+    "population": say("the population at risk"),
+    "individuals": say("the individuals"),
+    "land": say("the land"),
+    "points": say("the events and controls"),
+}
+OF_EVENTS = ("land", "points")  # what hot spots are held against
 
 
 def record_of(spec: ScanSpec, model: str, areas: int, unit: str, basis: str = "") -> str:
@@ -120,6 +126,8 @@ def describe_search(searched: Searched) -> Message:
     if not searched:
         return say("These layers do not record what was searched.")
     sought = terms_of(searched.get("model", "")).sought(searched["direction"])
+    if searched.get("of") in OF_EVENTS:
+        sought = say("dense events")
     sentences = [
         say("The scan searched {zones} for {sought}.", zones=ZONES[searched["zones"]].name, sought=sought)
     ]

@@ -10,7 +10,7 @@ from .. import defaults
 from ..errors import InputError
 from .findings import Finding, Row, day_in, figure_in, finding_of
 from .fronts import chosen_among
-from .searched import Searched, read_record
+from .searched import OF_EVENTS, Searched, read_record
 from .terms import RISK, Terms, model_in, terms_of
 
 
@@ -47,6 +47,11 @@ class Summary:
     @property
     def terms(self) -> Terms:
         return terms_of(self.searched.get("model") or model_in(self.run))
+
+    @property
+    def is_of_events(self) -> bool:
+        """Its clusters are hot spots of points, with no population."""
+        return self.searched.get("of") in OF_EVENTS
 
     @property
     def is_seasonal(self) -> bool:

@@ -23,6 +23,7 @@ METHODS = {
     "tango": say("Tango's excess events test"),
     "turnbull": say("Turnbull's test"),
     "choynowski": say("Choynowski's probability map"),
+    "moran": say("Moran's I of the residuals"),
     "gam": say("Geographical Analysis Machine (exploratory)"),
 }
 _FOCUSED = ("score", "stone", "focusedbesagnewell")
@@ -140,6 +141,10 @@ class Tested(PlacePage):
                     "Some areas on their own differ from expectation by more than chance would explain."
                 )
             return say("No area on its own differs from expectation by more than chance would explain.")
+        if method == "moran":
+            if is_found:
+                return say("Neighbouring areas are more alike than chance would explain.")
+            return say("Neighbouring areas were not shown to be alike.")
         if method not in _FOCUSED:
             if is_found:
                 return say("Cases cluster more than chance would explain.")

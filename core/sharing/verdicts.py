@@ -82,6 +82,13 @@ def nature_of(summary: Summary, best: Finding) -> list[str]:
     sentences: list[str] = []
     if best.is_weak and not all(each.is_weak for each in summary.findings):
         sentences.append(say("It is not among those that stand out."))
+    if summary.searched.get("zones") == "workflow":
+        sentences.append(
+            say(
+                "It is a group of workplaces. Each area's cases were shared out by where its people spend "
+                "their day, which understates any risk at work."
+            )
+        )
     if best.is_region and best.is_on_trend:
         sentences.append(say("It is a broad region, at one end of a gradual trend across the map."))
     elif best.is_region:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from .. import defaults
 from ..errors import first_few
 from ..messages import Message, joined, plural, say
 from ..version import VERSION
+from . import hot_spots
 from .findings import Finding, day_in, figure_in, is_of_people
 from .headline import ends_of, formatted, rounded_ratio, shown_sides
 from .searched import describe_search
@@ -64,12 +66,29 @@ def _status_of(finding: Finding) -> Message | None:
     return joined([_STATUSES[finding.status], *marks], ", ") if finding.status in _STATUSES else None
 
 
+def _table_of_hot_spots(findings: Sequence[Finding], level: Message) -> list[Column]:
+    return [
+        Column(say("No."), [str(each.number) for each in findings], True),
+        Column(say("Place"), [each.name if each.place else None for each in findings], True),
+        Column(say("Trend"), [hot_spots.TRENDS.get(each.trend) for each in findings], True),
+        Column(say("km²"), [each.km2 for each in findings]),
+        Column(say("Events"), [each.cases for each in findings]),
+        Column(say("Per km²"), [each.rate for each in findings]),
+        Column(say("Ratio"), [each.risk and rounded_ratio(each.risk) for each in findings]),
+        Column(say("95% interval"), list(map(_interval, findings))),
+        Column(say("p"), [level if each.p_value is None else each.p_value for each in findings]),
+        Column(say("Patchy p"), [each.p_patchy for each in findings]),
+    ]
+
+
 def table_of(summary: Summary, most: int | None = None) -> list[Column]:
     """Returns the columns that have something to show, for so many of the findings."""
     if summary.states and not summary.count:
         return _filled(_table_of_groups(summary, most))
     findings = summary.listed[:most]
     level = joined(["≤", formatted(summary.alpha, ".3g")])
+    if summary.is_of_events:
+        return _filled(_table_of_hot_spots(findings, level))
     terms = summary.terms
     sides: list[Any] = [shown_sides(each) or [None, None] for each in findings]
     titles = [say("Inside"), say("Outside")]
@@ -124,7 +143,7 @@ def _rates_note(summary: Summary) -> Message:
 def notes_of(summary: Summary, most: int | None = None) -> Message:
     """Returns the notes on a table of so many findings."""
     findings = summary.listed[:most]
-    notes = notes_on_verdicts(summary, findings)
+    notes = (hot_spots.notes_on if summary.is_of_events else notes_on_verdicts)(summary, findings)
     if chosen := [each.number for each in findings if each.is_users_choice]:
         notes.append(
             plural(
@@ -152,7 +171,7 @@ def notes_of(summary: Summary, most: int | None = None) -> Message:
         notes.append(say("Checked, with no signal: {groups}.", groups=first_few(quiet)))
     if any(each.is_rare for each in findings):
         notes.append(say("A rare signal is stronger than these reports have usually given."))
-    if any(each.rate is not None for each in findings):
+    if any(each.rate is not None for each in findings) and not summary.is_of_events:
         notes.append(_rates_note(summary))
         if summary.run.get("adjusted") and not summary.run.get("standard"):
             notes.append(say("They are crude."))
@@ -163,7 +182,7 @@ def notes_of(summary: Summary, most: int | None = None) -> Message:
             rate=figure_in(summary.run, "map_asr"),
         )
         notes += [text] if any(each.rate is not None for each in findings) else [_rates_note(summary), text]
-    if any(each.low is not None for each in findings):
+    if any(each.low is not None for each in findings) and not summary.is_of_events:
         notes.append(
             say("Risks and intervals allow for the search, which favours places with extreme counts.")
         )
@@ -181,7 +200,9 @@ def notes_of(summary: Summary, most: int | None = None) -> Message:
         notes.append(say("Figures that rest on very few people are left out."))
     if findings and summary.searched.get("model") in defaults.SETS_PURPOSES:
         notes.append(say("Cases and risks are those of the data sets that count towards each cluster."))
-    if findings and summary.terms is RISK and is_of_people(summary.run) and not summary.is_dated:
+    may_have_controls = summary.terms is RISK and is_of_people(summary.run) and not summary.is_dated
+    may_have_controls = may_have_controls and not summary.is_of_events
+    if findings and may_have_controls and summary.searched.get("zones") != "continuous":
         notes.append(say("If the controls are a sample, the relative risks depend on how many were drawn."))
     if summary.suppress:
         notes.append(
@@ -204,6 +225,8 @@ def facts_of(summary: Summary) -> Message:
         first = None
     if summary.total and "n_values" in run:
         facts.append(say("{total} individuals", total=summary.total))
+    elif summary.total and summary.is_of_events:
+        facts.append(say("{total} events", total=summary.total))
     elif summary.total:
         facts.append(say("{total} cases", total=round(summary.total, 1)))
     if first and last:

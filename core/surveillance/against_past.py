@@ -131,7 +131,7 @@ class PastComparison(Comparison):
         history = self._as_in_earlier_years
         totals = self._cases.sum(axis=0)
         for cluster in clusters:
-            excess = (history.cases - history.expected)[cluster.cells].sum(axis=0)
+            excess = cluster.by_period(history.cases - history.expected)
             totals[self._first :][cluster.periods] -= np.maximum(excess, 0)
         return self._rise(np.maximum(totals, 0)) is not None
 

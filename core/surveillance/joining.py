@@ -16,6 +16,7 @@ from scipy.sparse.csgraph import connected_components
 from ..arrays import Ints
 from ..coarse_map import coarse_outlines, points_of
 from ..inference.adjusted_risk import AdjustedRisk
+from ..periods import Span
 from ..results import Cluster, SpaceTimeResult, Zone
 from ..study import AreaMap
 
@@ -62,8 +63,8 @@ def _as_one(result: SpaceTimeResult, parts: Sequence[Cluster]) -> Cluster:
     if len(parts) == 1:
         return strongest
     members = np.unique(np.concatenate([part.members for part in parts]))
-    longest = min(parts, key=lambda part: part.periods.start)
-    zone = Zone(members, {}, window=strongest.window, span=longest.span)
+    longest = min(parts, key=lambda part: part.periods.start).periods
+    zone = Zone(members, {}, window=strongest.window, span=Span(longest.start, longest.stop))
     tests = {name: getattr(strongest, name) for name in ("llr", "statistic", "p_value", "p_gumbel")}
     unknown = dict.fromkeys(AdjustedRisk._fields, math.nan)
     return Cluster.of(result.history, zone, {**strongest.extra, **tests, **unknown, "parts": len(parts)})

@@ -54,7 +54,7 @@ class Watch:
         As for `space_time_scan`.
     seed, threads
         As for `Simulation`.
-    window : {"circle", "ellipse", "band", "flexible"}
+    window : {"circle", "ellipse", "band", "flexible", "rectangle", "cone"}
         As for `Shapes`.
     compare : {"auto", "past", "lookback"}
         "past" holds each place, and the whole map, against a forecast from the feed's own past. "lookback"

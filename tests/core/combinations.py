@@ -6,9 +6,10 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 from clusterscan import core
 from clusterscan.core import defaults, supports
-from random_maps import squares
+from random_maps import FAR, squares
 
 COLUMNS, ROWS, YEARS = 6, 4, 12
 AREAS = COLUMNS * ROWS
@@ -20,6 +21,7 @@ RISK = 0.012  # a year
 QUICK = {
     "ellipse": {"ratios": [2], "angles": [3]},
     "flexible": {"nearest": 5},
+    "continuous": {"region": [shapely.box(FAR, 0, FAR + COLUMNS, ROWS)]},
     "annealing": {"starts": 6, "patience": 4},
     "genetic": {"evolution": core.Evolution(4, 2, 8)},
     "paretogenetic": {"evolution": core.Evolution(4, 2, 8)},
@@ -50,7 +52,7 @@ class Combination(NamedTuple):
         timings = {"space": None, "trends": core.Timing("trends")}
         return core.ScanSpec(
             self.zones,
-            QUICK.get(self.zones, {}),
+            {"flows": commuting()} if self.zones == "workflow" else QUICK.get(self.zones, {}),
             caps=core.Caps(30, areas=0 if self.timing == "time" else 6),
             simulation=simulation,
             overdispersion=self.overdispersion,
@@ -72,6 +74,27 @@ SUPPORTED = [each for each in ASKED if each.is_supported]
 def area_map(is_reversed=False):
     order = slice(None, None, -1 if is_reversed else 1)
     return core.make_map(squares(COLUMNS, ROWS)[order], ids=list(map(str, range(AREAS)))[order])
+
+
+@cache
+def commuting():
+    """A tenth of each area's people work in the next row."""
+    study = core.make_study(area_map(), [1] * AREAS, (YEARS * PEOPLE).tolist())
+    homes = np.arange(AREAS)
+    workplaces = (homes + COLUMNS) % AREAS
+    return core.make_flows(study, homes.tolist(), workplaces.tolist(), (YEARS * PEOPLE // 10).tolist())
+
+
+def single_points(seed=0, is_planted=False, is_reversed=False):
+    """For the continuous scan, where each area is one case."""
+    points = np.random.default_rng(seed).uniform((FAR, 0), (FAR + COLUMNS, ROWS), (AREAS, 2))
+    if is_planted:
+        points[list(map(int, sorted(PLANTED)))] = (FAR + 1, 1) + 0.02 * np.array(
+            [[0, 0], [1, 0], [0, 2], [3, 1]]
+        )
+    order = slice(None, None, -1 if is_reversed else 1)
+    areas = core.make_map(x=points[order, 0], y=points[order, 1], ids=list(map(str, range(AREAS)))[order])
+    return core.Study(areas, np.ones(AREAS), np.ones(AREAS), None)
 
 
 def planted_cells(timing):

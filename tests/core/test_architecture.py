@@ -16,7 +16,7 @@ FLOORS = (
     "results settings space spec study supports traits version",
     "sharing",
     "inputs",
-    "coarse_map nearness neighbours places regularity sources",
+    "cells coarse_map nearness neighbours places regularity sources",
     "inference",
     "background",
     "zones",

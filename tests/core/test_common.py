@@ -18,16 +18,30 @@ from clusterscan.core.tasks.outputs.scan import scan_outputs
 from clusterscan.core.tasks.outputs.tables import rows_of
 from clusterscan.core.tasks.requests.job import Job
 from clusterscan.core.version import VERSION
-from combinations import ASKED, PEOPLE, PLANTED, PLANTED_YEARS, SUPPORTED, YEARS, area_map, data_for
-from scipy import special, stats
+from combinations import (
+    ASKED,
+    PEOPLE,
+    PLANTED,
+    PLANTED_YEARS,
+    SUPPORTED,
+    YEARS,
+    area_map,
+    commuting,
+    data_for,
+    single_points,
+)
+from scipy import stats
+from twins import poisson_llr
 
 RUN = core.Simulation(99, threads=1)
-READ_THEIR_OWN = {"satscan_scan", "surveillance_scan"}
+READ_THEIR_OWN = {"satscan_scan", "surveillance_scan", "workflow_scan"}
 every = pytest.mark.parametrize("combination", SUPPORTED, ids=str)
 
 
 @cache
 def planted(combination, is_reversed=False):
+    if combination.zones == "continuous":
+        return single_points(0, True, is_reversed)
     variation = 0.25 if combination.overdispersion == "allow" else 0
     return data_for(combination.model, combination.timing, 0, 1.6, variation, is_reversed)
 
@@ -61,12 +75,6 @@ def test_its_spec_repeats_it_whatever_the_threads_and_the_order_of_rows(combinat
     assert again.nulls["statistic"] == pytest.approx(result.nulls["statistic"])
 
 
-def poisson_llr(cases, expected, total):
-    return special.xlogy(cases, cases / expected) + special.xlogy(
-        total - cases, (total - cases) / (total - expected)
-    )
-
-
 @every
 def test_a_clusters_figures_follow_from_its_members(combination):
     result = found(combination)
@@ -85,6 +93,15 @@ def test_a_clusters_figures_follow_from_its_members(combination):
     elif result.spec.is_local:  # it expects what its surroundings predict
         assert best.observed == data.cases[inside].sum()
         assert best.relative_risk == pytest.approx(np.exp(1.6), rel=0.15)
+    elif combination.zones == "continuous":
+        expected = len(data) * np.pi * best.window.radius**2 / result.spec.options["region"][0].area
+        assert (best.observed, best.expected) == pytest.approx((inside.sum(), expected))
+        assert best.llr == pytest.approx(poisson_llr(best.observed, expected, data.total))
+    elif combination.zones == "workflow":
+        exposed = commuting().shares[:, best.members].toarray().sum(axis=1)
+        assert (best.observed, best.expected) == pytest.approx(
+            (exposed @ data.cases, exposed @ data.expected)
+        )
     else:
         cases, expected = data.cases[inside].sum(), data.expected[inside].sum()
         assert (best.observed, best.expected) == pytest.approx((cases, expected))
@@ -158,7 +175,9 @@ LEVEL_MAPS = 400
 
 
 @cache
-def null_data(model, timing, overdispersion):
+def null_data(model, timing, overdispersion, are_points):
+    if are_points:
+        return list(map(single_points, range(1, LEVEL_MAPS + 1)))
     variation = 0.3 if overdispersion == "allow" else 0
     return [data_for(model, timing, seed, 0, variation) for seed in range(1, LEVEL_MAPS + 1)]
 
@@ -169,7 +188,7 @@ def test_the_level_holds(combination):
     """A test that is too bold at 5% is so at 20% and 50% too, where fewer maps show it."""
     spec = found(combination).spec
     p_values = []
-    for seed, data in enumerate(null_data(*combination[1:])):
+    for seed, data in enumerate(null_data(*combination[1:], combination.zones == "continuous")):
         own = replace(spec, simulation=core.Simulation(19, seed, 1e-9, threads=1), max_clusters=1)
         clusters = core.scan(data, own, monitor=Silent()).clusters
         p_values.append(clusters[0].p_value if clusters else 1)

@@ -13,6 +13,10 @@ def xlog(x, y):
     return x * math.log(x / y) if x > 1e-12 else 0.0
 
 
+def poisson_llr(cases, expected, total):
+    return xlog(cases, expected) + xlog(total - cases, total - expected)
+
+
 def raw_llr(study, cases, zone):
     total, c = cases.sum(), cases[list(zone)].sum()
     people, n = study.measure.sum(), study.measure[list(zone)].sum()

@@ -6,6 +6,7 @@ AREAS, SOURCES, STRATA, EVENTS = (
     str(ROOT / "resources" / "sample" / name)
     for name in ("areas.geojson", "sources.geojson", "strata.csv", "events.geojson")
 )
+FLOWS = str(ROOT / "resources" / "sample" / "commuting.csv")
 STUDY = str(ROOT / "tests" / "studies" / "clinics.prm")
 COUNTS = {"INPUT": AREAS, "CASES": "cases", "POPULATION": "population", "ID_FIELD": "id"}
 QUICK = {**COUNTS, "REPLICATES": 39}
@@ -50,6 +51,10 @@ EXAMPLES = {
     "values": {"EVENTS": AREAS, "VALUE": "cases", "ID_FIELD": "id", "REPLICATES": 39},
     "trends": {**DATED, "INPUT": AREAS, "POPULATION": "population", "REPLICATES": 39},
     "temporal": {**DATED, "REPLICATES": 39},
+    "hotspots": {**DATED, "BOUNDARY": AREAS, "BUDGET": "5%", "REPLICATES": 39},
+    "knox": {**DATED, "REPLICATES": 39},
+    "moran": QUICK,
+    "workflow": {**QUICK, "FLOWS": FLOWS},
     "satscan": {"FILE": STUDY},
     "table": {"FILE": STRATA},
     "sample": {},

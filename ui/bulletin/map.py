@@ -294,6 +294,8 @@ def _outline_label(content: Content, is_high: bool, is_weak: bool) -> Message:
 def _shading_label(content: Content) -> Message:
     if content.is_smoothed:
         return say("Smoothed risk, whole period") if content.summary.is_dated else say("Smoothed risk")
+    if content.summary.is_of_events:
+        return say("Events / expected")
     return say("Cases / expected, whole period") if content.summary.is_dated else say("Cases / expected")
 
 

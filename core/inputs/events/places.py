@@ -16,15 +16,27 @@ from ..maps.checks import make_map
 from ..tables.ids import as_text
 
 
-def _as_points(points: Sequence[Any]) -> Geometries:
-    shapes = np.array(
-        [shapely.from_wkb(point) if isinstance(point, (str, bytes)) else point for point in points], object
-    )
+def _as_points(points: Sequence[Any], subject: str = "EVENTS") -> Geometries:
+    shapes = np.empty(len(points), object)
+    # GEOS reads hexadecimal text several times slower than bytes.
+    shapes[:] = [bytes.fromhex(point) if isinstance(point, str) else point for point in points]
+    is_encoded = ~shapely.is_valid_input(shapes)
+    shapes[is_encoded] = shapely.from_wkb(shapes[is_encoded])
     if (shapely.get_num_coordinates(shapes) > 1).any():
         raise InputError(
-            "Each feature of EVENTS must be one point. Run 'Multipart to singleparts' or 'Centroids'."
+            f"Each feature of {subject} must be one point. Run 'Multipart to singleparts' or 'Centroids'."
         )
     return shapes
+
+
+def coordinates_of(points: Sequence[Any], subject: str = "EVENTS") -> Floats:
+    """Returns each row's x and y, from those or from a geometry; NaN for none."""
+    if len(points) and np.ndim(points[0]) == 1:
+        return np.array(points, float).reshape(len(points), 2)
+    xy = np.full((len(points), 2), np.nan)
+    found, row = shapely.get_coordinates(_as_points(points, subject), return_index=True)
+    xy[row] = found
+    return xy
 
 
 def coordinate_ids(places: Floats) -> list[str]:
@@ -81,6 +93,8 @@ def is_map_of_points(areas: AreaMap) -> bool:
 
 
 def rows_at(areas: AreaMap, points: Sequence[Any]) -> Ints:
+    if len(areas.row_ids) == 1:  # the map of `one_area`, which is everywhere
+        return np.zeros(len(points), np.int64)
     shapes = _as_points(points)
     event, position = shapely.STRtree(areas.geometries).query(shapes, "intersects")
     # A point on a border counts once, in the first of its areas in the map's own order.

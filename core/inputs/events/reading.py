@@ -229,7 +229,7 @@ def make_events(
     dates: Sequence[Any] | None = None,
     *,
     area_ids: Sequence[Any] | None = None,
-    points: Sequence[Any] | None = None,
+    points: Any = None,
     cases: Sequence[Any] | None = None,
     controls: Sequence[Any] | None = None,
     tests: Sequence[Any] | None = None,

@@ -10,8 +10,18 @@ import shapely
 
 from ... import defaults
 from ...arrays import Bools, Floats, Ints
-from ...errors import InputError, counted, first_few, flagged, refuse, require_choice, require_range
-from ...messages import caution
+from ...errors import (
+    FOR_POINTS,
+    NEEDS_CASES,
+    InputError,
+    counted,
+    first_few,
+    flagged,
+    refuse,
+    require_choice,
+    require_range,
+)
+from ...messages import caution, joined
 from ...model_registry import model_named
 from ...monitor import Monitor
 from ...space import Space
@@ -301,10 +311,13 @@ def make_study(
     """
     monitor = monitor or Monitor()
     if cases is None and not total_cases:
-        raise InputError("Choose a field of cases (CASES).")
+        raise InputError(NEEDS_CASES)
     count_model = model_named(model, "counts")
     if population is None and expected is None:
-        raise InputError("Choose a population field: one of POPULATION and EXPECTED is needed.")
+        advice = "" if areas.has_borders else FOR_POINTS
+        raise InputError(
+            joined(["Choose a population field: one of POPULATION and EXPECTED is needed.", advice])
+        )
     given = {"cases": cases, "population": population, "expected": expected}
     subjects = {role: _subject(role, field_names) for role in given}
     mark = shared_mark(decimal, *(values for values in (cases, population) if values is not None))

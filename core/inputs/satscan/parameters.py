@@ -176,7 +176,8 @@ class Parameters:
         code = self.whole(key, "", default, 0, 99)
         if code not in choices:
             self.refuse(key, (lacking or {}).get(code, f"choice {code}"))
-        self.taken[key.lower()] = str(choices[code]).capitalize()
+        name = str(choices[code])
+        self.taken[key.lower()] = name[:1].upper() + name[1:]
         return choices[code]
 
     def require_off(self, key: str, feature: str) -> None:

@@ -85,7 +85,7 @@ class ModelKind(NamedTuple):
 
     @property
     def has_only_cases(self) -> bool:
-        return self.has_covariates and not self.has_population
+        return self.has_covariates and not self.has_population and self is not CONTINUOUS
 
     @property
     def has_means(self) -> bool:
@@ -101,9 +101,9 @@ _MODELS = {
     5: ModelKind("normal", has_values=True, second_column="weights", limits_risk=False),
     7: ModelKind("multinomial", has_values=True, has_categories=True, limits_risk=False),
 }
+CONTINUOUS = ModelKind("continuous Poisson")
 _OTHER_MODELS = {
-    6: "the rank model",
-    8: "the continuous Poisson model",
+    8: "the rank model",
     9: "the uniform time model",
     10: "the batched model",
 }
@@ -160,10 +160,16 @@ def _analysis(settings: Parameters) -> Analysis:
 
 def _model(settings: Parameters, analysis: Analysis) -> ModelKind:
     # Code 6 is the continuous Poisson model where there are polygons for it.
-    others = {**_OTHER_MODELS, **({6: _OTHER_MODELS[8]} if settings.peek("Polygon1") else {})}
-    model = settings.code("ModelType", _MODELS, 0, others)
+    models = {**_MODELS, **({6: CONTINUOUS} if settings.peek("Polygon1") else {})}
+    if settings.peek("ModelType") == "6" and 6 not in models:
+        settings.fail("ModelType", "is the continuous Poisson model, which needs its region as Polygon1.")
+    model = settings.code("ModelType", models, 0, _OTHER_MODELS)
     is_in_space_time = analysis.has_places and analysis.has_spans
-    if (model is _MODELS[2] and not is_in_space_time) or (analysis is TRENDS and not model.has_population):
+    if (
+        (model is _MODELS[2] and not is_in_space_time)
+        or (analysis is TRENDS and not model.has_population)
+        or (model is CONTINUOUS and analysis is not SPATIAL)
+    ):
         settings.fail("ModelType", f"is the {model} model, which does not go with a {analysis} analysis.")
     return model
 

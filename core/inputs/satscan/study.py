@@ -28,10 +28,11 @@ from ..maps.checks import make_map
 from ..maps.networks import linked, warn_of_parts
 from ..maps.series import one_area
 from ..tables.strata import Strata
+from . import continuous
 from .account import Taken, account_of, warn_of_lines_passed_over
 from .listing import FEWEST_REPLICATES
 from .parameters import Parameters
-from .plan import METRES_IN_A_KM, StudyPlan, plan_of
+from .plan import CONTINUOUS, METRES_IN_A_KM, StudyPlan, plan_of
 from .records import RecordReader, Records, locations, numbers, points
 from .sources import Files, Tables
 
@@ -48,6 +49,7 @@ class SatscanStudy:
     ids: list[str]
     settings: list[Taken]
     has_weights: bool = False
+    region: tuple[Any, ...] = ()  # of a continuous study: convex polygons
 
     def spec(self, given: Simulation, max_clusters: int = 0) -> ScanSpec:
         """Returns its scan. The seed, level, threads and clusters given hold where the file does not say."""
@@ -76,6 +78,10 @@ class SatscanStudy:
         if not plan.analysis.has_places:
             return replace(spec, caps=caps.on_counts)
         zones, options = zones_of(self.shapes)
+        if self.region:
+            zones = "continuous"
+            options = {**options, "region": self.region}
+            spec = replace(spec, caps=continuous.as_radii(caps, self.region))
         return replace(
             spec,
             zones=zones,
@@ -131,12 +137,16 @@ def _map(settings: Parameters, plan: StudyPlan, files: Files) -> tuple[AreaMap, 
         if plan.in_degrees:
             source.fail(0, "it has more than an id, a latitude and a longitude. Is there a space in the id?")
         settings.refuse("CoordinatesFile", "more than two dimensions (or has a space in its ids)")
+    return _map_of(settings, plan, ids, xy), ids
+
+
+def _map_of(settings: Parameters, plan: StudyPlan, ids: list[str], xy: Floats) -> AreaMap:
     if not 2 <= len(ids) <= defaults.LIMIT_AREAS or not np.ptp(xy, axis=0).any():
         settings.fail("CoordinatesFile", f"must hold from 2 to {defaults.LIMIT_AREAS:,} different places.")
     crs = "EPSG:4326" if plan.in_degrees else None
     areas = make_map(x=xy[:, 0], y=xy[:, 1], ids=ids, crs=crs, accept=defaults.CHECKS, monitor=Silent())
     # Of two centres that give the same cluster, SaTScan keeps the first by id. Later clusters depend on it.
-    return replace(areas, row_precedence=np.argsort(np.argsort(ids))), ids
+    return replace(areas, row_precedence=np.argsort(np.argsort(ids)))
 
 
 def _are_homes(sets: Sequence[_DataSet], places: int) -> bool:
@@ -330,6 +340,23 @@ def _require_room(settings: Parameters, plan: StudyPlan, areas: AreaMap) -> None
         )
 
 
+def _continuous(
+    settings: Parameters, plan: StudyPlan, files: Files, locations: str, monitor: Monitor
+) -> SatscanStudy:
+    """Each record of its coordinates file is a case."""
+    continuous.refuse_the_rest(settings, plan)
+    region = continuous.region_of(settings)
+    reader = RecordReader(settings, plan, None, monitor)
+    ids, xy = continuous.points_within(region, files.read("CoordinatesFile"), reader)
+    areas = _map_of(settings, plan, ids, xy)
+    areas = areas if locations == "places" else _by_number(areas)
+    shapes = plan.shapes
+    if settings.switch("UseGridFile", "Windows grow around the grid's points"):
+        shapes = replace(shapes, centres=continuous.points_within(region, files.read("GridFile"), reader)[1])
+    study = Study(areas, np.ones(len(areas)), np.ones(len(areas)), None)
+    return SatscanStudy(plan, study, shapes, ids, account_of(settings, monitor), region=region)
+
+
 def read_satscan(
     path: str | Path,
     *,
@@ -374,6 +401,8 @@ def read_satscan(
             f"This study needs p-values to choose its clusters, so {plan.replicates} replicates were run."
         )
     files = Files(settings, tables or {})
+    if plan.model is CONTINUOUS:
+        return _continuous(settings, plan, files, locations, monitor)
     has_places = plan.analysis.has_places
     areas, ids = _map(settings, plan, files) if has_places else (one_area(), [])
     _require_room(settings, plan, areas)

@@ -48,14 +48,14 @@ class Scratch(NamedTuple):
 
 
 @inline
-def _add(values: Floats, sums: Floats) -> None:
+def add_lanes(values: Floats, sums: Floats) -> None:
     for column in range(len(sums)):
         for lane in range(sums.shape[1]):
             sums[column, lane] += values[column, lane]
 
 
 @inline
-def _clear(sums: Floats) -> None:
+def clear_lanes(sums: Floats) -> None:
     for column in range(len(sums)):
         for lane in range(sums.shape[1]):
             sums[column, lane] = 0
@@ -66,9 +66,9 @@ def _enter(cells: ScreenedCells, area: int, scratch: Scratch) -> None:
     for cell in range(cells.start[area], cells.start[area + 1]):
         period = cells.period[cell]
         if not scratch.is_held[period]:
-            _clear(scratch.varying[period])
+            clear_lanes(scratch.varying[period])
             scratch.fixed[period] = 0.0
-        _add(cells.varying[cell], scratch.varying[period])
+        add_lanes(cells.varying[cell], scratch.varying[period])
         for column in range(cells.fixed.shape[1]):
             scratch.fixed[period, column] += cells.fixed[cell, column]
         scratch.is_held[period] = True
@@ -76,7 +76,7 @@ def _enter(cells: ScreenedCells, area: int, scratch: Scratch) -> None:
 
 
 @model_inline
-def _examine(
+def examine(
     rule: Any, lanes: Lanes, by_period: bool, weight: float, size: int, scratch: Scratch, best: Best
 ) -> None:
     """Scores the lanes that pass the screen."""
@@ -123,12 +123,12 @@ def _examine_runs(
         longest = runs.shortest if is_padded else runs.longest
         if last - newest >= longest:
             continue
-        _clear(lanes.varying)
+        clear_lanes(lanes.varying)
         lanes.fixed[:] = 0.0
         for first in range(last, max(last - longest, -1), -1):
             length = last - first + 1
             if scratch.is_held[first]:
-                _add(scratch.varying[first], lanes.varying)
+                add_lanes(scratch.varying[first], lanes.varying)
                 for column in range(len(lanes.fixed)):
                     lanes.fixed[column] += scratch.fixed[first, column]
             elif trims and length > runs.shortest:
@@ -137,7 +137,7 @@ def _examine_runs(
                 continue
             for column in range(len(lanes.whole) if runs.by_period else 0):
                 lanes.whole[column] = runs.before[last + 1, column] - runs.before[first, column]
-            _examine(rule, lanes, runs.by_period, weight, size, scratch, best)
+            examine(rule, lanes, runs.by_period, weight, size, scratch, best)
 
 
 @model_inner
@@ -166,4 +166,4 @@ def raise_best(
                 _examine_runs(rule, lanes, runs, weight, size, scratch, best)
             elif scratch.is_new[0]:
                 scratch.is_new[0] = False
-                _examine(rule, lanes, False, weight, size, scratch, best)
+                examine(rule, lanes, False, weight, size, scratch, best)

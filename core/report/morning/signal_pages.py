@@ -21,6 +21,7 @@ from ..canvas import new_figure
 from ..cluster_maps import Atlas
 from ..document import Fold, Section, Unbroken
 from ..scan_maps import COARSE
+from ..spread import describe_spread
 from .headline import in_order, marks_of, title_of
 from .tables import figure_columns, filled
 
@@ -112,6 +113,7 @@ def _section(
     last_case = "is dated" if is_daily else f"is of the {day_scan.plan.unit} from"
     sentences = [
         _where(signal, scan.significant[at]),
+        describe_spread(scan.significant[at], scan.history),
         _rate(signal),
         f"First seen on {signal.first_seen}. Its last case {last_case} {signal.last_case}.",
         _REPORTED if day_scan.has_reports and day_scan.plan.compare == "past" else "",

@@ -103,15 +103,23 @@ class _ScreenedNullScan:
         lanes, scratch = self._buffers(cells, len(blocks))
         best = Best(*(column[blocks.start : blocks.stop].ravel() for column in self.best))
         for weight, windows in self.slab:
-            screened.raise_best(windows, weight, self._rule, cells, self._runs, lanes, scratch, best)
+            self._search.raise_best(windows, weight, self._rule, cells, self._runs, lanes, scratch, best)
 
 
 class ScreenedSearch(NestedSearch):
     """For a model that gives a screen."""
 
+    def raise_best(self, windows: Windows, weight: float, *arguments: Any) -> None:
+        """Scans these windows on some null maps, as `screened.raise_best` does."""
+        screened.raise_best(windows, weight, *arguments)
+
+    def stand_in(self) -> Any:
+        """Returns plain data whose null maps serve for its weighted ones; or None."""
+        return model_of(self.data).stand_in(self.data)
+
     def run(self, simulation: Simulation, monitor: Monitor) -> tuple[Candidates, Nulls]:
         if self.data.damping:
-            stand_in = model_of(self.data).stand_in(self.data)
+            stand_in = self.stand_in()
             if stand_in is None:  # its null maps are fitted one by one
                 return super().run(simulation, monitor)
             return self.observed(0), self.remade(stand_in, self.caps).run(simulation, monitor)[1]

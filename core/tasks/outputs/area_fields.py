@@ -93,6 +93,7 @@ def smoothed_risks(job: Job, result: ScanResult) -> Floats | None:
         result.periods
         or study.areas.is_private
         or is_flat
+        or "region" in result.spec.options
         or difference_model_of(result.data)
         or not FEWEST_AREAS <= is_peopled.sum() <= _MOST_SMOOTHED
     ):
@@ -154,4 +155,9 @@ def members_table(result: ScanResult, shading: Shading | None) -> Table:
     cases, expected = np.concatenate([np.empty((2, 0)), *counts], axis=1)[:, order]
     columns.update(observed=cases, expected=expected, excess=cases - expected)
     columns.update(core=np.ma.masked_equal(cores[order], 0), p_value=p_values)
-    return Table({**columns, "rel_risk": result.column("relative_risk")[ranks - 1]})
+    columns["rel_risk"] = result.column("relative_risk")[ranks - 1]
+    if result.history and result.spec.zones == "cone":  # each area has dates of its own
+        spans = np.concatenate([np.empty((0, 2), int), *(each.member_spans for each in result.clusters)])
+        first, after = result.history.periods.edges[spans[order].T]
+        columns.update(end_columns(result, first, after - DAY))
+    return Table(columns)

@@ -18,6 +18,7 @@ from ...models.differences import DifferenceModel
 from ...regularity import Regularity
 from ...report.basis import Basis
 from ...report.small_categories import without_small_categories
+from ...report.spread import speed_of
 from ...results import Cluster, ScanResult, shares_of
 from ...sharing.people import HOUSEHOLD
 from ...sharing.terms import terms_of
@@ -61,7 +62,12 @@ _OTHER_ORDER = (
     *("trend_in", "trend_out", "llr", "statistic", "p_value", "p_gumbel", "log10_pg", "recurrence", "alpha"),
     "n_sims",
 )
-_OWN_FIELDS = {"besagnewellminp": ["k"], "paretocircular": ["set_size"]}
+_OWN_FIELDS = {
+    "besagnewellminp": ["k"],
+    "paretocircular": ["set_size"],
+    "workflow": ["rr_workers", "home_llr"],
+    "cone": ["r_first", "r_last", "cone_gain"],
+}
 
 
 def _column(name: str, values: Sequence[Any]) -> Any:
@@ -118,10 +124,15 @@ def _test_columns(result: ScanResult) -> dict[str, Any]:
     spec = result.spec
     names = ["statistic", "p_value", "p_gumbel", "log10_pg"]
     names += ["p_attain", "p_strip", "knee", *result.objectives] if result.is_front else []
-    names += _OWN_FIELDS.get(spec.zones, [])
+    columns = {name: _column(name, list(result.column(name))) for name in names}
+    names = [*_OWN_FIELDS.get(spec.zones, [])]
     names += ["recurrence"] if spec.analysis == "prospective" else []
     names += ["gini"] if spec.gini_alpha and spec.secondary != "gini" else []
-    return {name: _column(name, list(result.column(name))) for name in names}
+    for name in names:  # a rise on the whole map has no cone, for one
+        columns[name] = _column(name, [each.extra.get(name, math.nan) for each in result.clusters])
+    if result.history and spec.zones == "cone":
+        columns["speed"] = np.array([speed_of(each, result.history) for each in result.clusters], float)
+    return columns
 
 
 def _shape_columns(job: Job, result: ScanResult) -> dict[str, Any]:
@@ -245,7 +256,8 @@ def cluster_columns(job: Job, result: ScanResult) -> dict[str, Any]:
     }
     if is_of_risks and not result.history:
         factor = publishing.basis_of(job, result).factor
-        columns.update(standardised_columns(job, result.study, result.clusters, factor))
+        if result.spec.sums_its_areas:
+            columns.update(standardised_columns(job, result.study, result.clusters, factor))
         return {**columns, **(_outline_columns(job, result) if result.is_front else {})}
     order = _DATED_ORDER if is_of_risks else _OTHER_ORDER
     return {**{name: columns[name] for name in order if name in columns}, **columns}

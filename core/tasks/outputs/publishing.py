@@ -29,7 +29,6 @@ from ...sharing.findings import NAMES_PEOPLE
 from ...sharing.searched import as_record, record_of
 from ...sharing.summary import Summary
 from ...sharing.terms import RISK
-from ...study import AreaMap
 from ..requests.job import Job
 from .cluster_rows import date_columns
 from .tables import dissolved
@@ -43,12 +42,14 @@ class NamingAreas(NamedTuple):
     shapes: Geometries
     names: list[str]
 
-    def at(self, areas: AreaMap) -> list[str]:
-        """Returns, for each point, the name of the polygon that it lies in; empty for none."""
-        names = [""] * len(areas)
-        for point, area in (
-            shapely.STRtree(self.shapes).query(shapely.centroid(areas.geometries), "intersects").T
-        ):
+    @classmethod
+    def of(cls, shapes: Geometries, names: list[Any]) -> NamingAreas:
+        return cls(shapes, [" ".join(as_text(name).split()) for name in names])
+
+    def at(self, places: Geometries) -> list[str]:
+        """Returns, for each place, the name of the polygon that its centre lies in; empty for none."""
+        names = [""] * len(places)
+        for point, area in shapely.STRtree(self.shapes).query(shapely.centroid(places), "intersects").T:
             names[point] = self.names[area]
         return names
 
@@ -62,7 +63,7 @@ def naming_areas(job: Job) -> NamingAreas | None:
     shapes = read_geometries(layer.wkb or [], layer.features, "The geometry of NAME_AREAS", job.monitor)
     if (shapely.get_dimensions(shapes) < 2).any():
         raise InputError("NAME_AREAS must be polygons, such as districts. Choose another layer.")
-    return NamingAreas(shapes, [" ".join(as_text(name).split()) for name in layer.field(field)])
+    return NamingAreas.of(shapes, layer.field(field))
 
 
 def safely_named(
@@ -73,7 +74,7 @@ def safely_named(
         job.monitor.warn("NAME_FIELD is set and the rows may be people, so the report names and maps them.")
     if not job.is_private and not naming:
         return result
-    names = naming.at(result.study.areas) if naming else [""] * len(result.study)
+    names = naming.at(result.study.areas.geometries) if naming else [""] * len(result.study)
 
     def named(cluster: Cluster, otherwise: str) -> Cluster:
         held = Counter(names[at] for at in cluster.members if names[at])
@@ -150,12 +151,12 @@ def _least_count(result: ScanResult, cluster: Cluster) -> float:
     return float(min(counts[counts > 1e-6], default=math.nan))
 
 
-def searched_by(result: ScanResult) -> str:
+def searched_by(job: Job, result: ScanResult) -> str:
     """Returns the record of what was searched."""
     periods = result.periods or (result.history and result.history.periods)
     basis = Background.of(result.data).basis if result.spec.dimensions != "trends" else ""
     return record_of(
-        result.spec, result.data.model, len(result.study), periods.unit if periods else "", basis
+        result.spec, result.data.model, len(result.study), periods.unit if periods else "", job.basis or basis
     )
 
 
@@ -194,7 +195,7 @@ def _run_numbers(job: Job, result: ScanResult) -> dict[str, float]:
 
 def search_column(job: Job, result: ScanResult) -> dict[str, Any]:
     """Returns a field for AREAS. Where no cluster is listed, it has all that a bulletin needs of the run."""
-    record = searched_by(result)
+    record = searched_by(job, result)
     if not result.clusters:
         numbers = {name: f"{value:.12g}" for name, value in _run_numbers(job, result).items()}
         record += "; " + as_record({**run_words(job, result), **numbers, "alpha": result.simulation.alpha})
@@ -207,7 +208,7 @@ def run_columns(job: Job, result: ScanResult) -> dict[str, Any]:
         "least_n": np.array([_least_count(result, cluster) for cluster in result.clusters], float),
         **{name: texts([text or None] * count) for name, text in run_words(job, result).items()},
         **{name: np.full(count, value) for name, value in _run_numbers(job, result).items()},
-        "searched": texts([searched_by(result)] * count),
+        "searched": texts([searched_by(job, result)] * count),
     }
     if not result.periods:
         parts = [parts_of(cluster.name) for cluster in result.clusters]
@@ -242,6 +243,10 @@ def outlines_table(result: ScanResult, summary: Summary, has_people: bool) -> Ta
     if summary.terms is RISK:
         columns["evidence"] = texts(finding.evidence or None for finding in findings)
         columns["extent"] = texts("region" if finding.is_region else "place" for finding in findings)
+    if summary.is_of_events:
+        del columns["extent"]
+        columns["density"] = np.array([finding.rate for finding in findings], float)
+        columns["trend"] = texts(finding.trend or None for finding in findings)
     groups = [cluster.members for cluster in clusters]
     if areas.has_borders and not has_people:
         return dissolved(areas, groups, columns)

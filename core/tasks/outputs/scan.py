@@ -14,6 +14,7 @@ from ...arrays import Floats, texts
 from ...listing.cautions import crowded_spot
 from ...messages import joined
 from ...models.catalogue import difference_model_of
+from ...models.differences import Shading
 from ...report.document import Report, Section
 from ...report.methods_text import describe_scan
 from ...report.scan import scan_report
@@ -60,14 +61,14 @@ def scan_numbers(result: ScanResult, job: Job) -> Outputs:
     }
 
 
-def _summary(job: Job, result: ScanResult, columns: dict[str, Any]) -> Summary:
-    run = {"searched": publishing.searched_by(result), **publishing.run_words(job, result)}
+def summary_of(job: Job, result: ScanResult, columns: dict[str, Any]) -> Summary:
+    run = {"searched": publishing.searched_by(job, result), **publishing.run_words(job, result)}
     return summarise(rows_of(columns), job.values.get("SUPPRESS") or 0, result.study.total, run)
 
 
 def _safe_summary(job: Job, result: ScanResult, columns: dict[str, Any]) -> Summary:
     """Withholds small counts, unless SUPPRESS was set to show them."""
-    whole = _summary(job, result, columns)
+    whole = summary_of(job, result, columns)
     if "VALUE" in job.values and not job.has_personal_values:  # its counts are of areas
         return whole
     safe = summarise(rows_of(columns), defaults.SMALL_COUNT, result.study.total, whole.run)
@@ -89,7 +90,7 @@ def _report(
     own: Callable[[], list[Section]],
     risks: Callable[[], Floats | None],
 ) -> Report:
-    summary = _summary(job, result, columns)
+    summary = summary_of(job, result, columns)
     if summary.suppress:
         account = account_of(result.spec, result.study, publishing.describe_links(job, result))
         methods, sources = describe_scan(result, summary, account)
@@ -111,6 +112,20 @@ def _report(
     )
     made = scan_report(view, own() if result.clusters else ())
     return replace(made, methods=joined([made.methods, publishing.describe_inputs(job)]))
+
+
+def map_outputs(
+    job: Job, result: ScanResult, columns: Callable[[], dict[str, Any]], shading: Shading | None = None
+) -> Outputs:
+    """Returns the clusters with these fields, their safe outlines and their members."""
+    groups = [cluster.members for cluster in result.with_places.clusters]
+    return {
+        "CLUSTERS": lambda: dissolved(result.study.areas, groups, columns()),
+        "OUTLINES": lambda: publishing.outlines_table(
+            result, _safe_summary(job, result, columns()), job.has_people
+        ),
+        "MEMBERS": partial(members_table, result.with_places, shading),
+    }
 
 
 def scan_outputs(
@@ -144,15 +159,10 @@ def scan_outputs(
         return {**outputs, "CLUSTERS": lambda: Table(columns()), "PERIODS": periods}
     if "CHART" in job.formats:
         outputs["CHART"] = lambda: first_site_chart(job, front_run(job, result, rows_of(columns())))
-    groups = [cluster.members for cluster in result.with_places.clusters]
     return {
         **outputs,
-        "CLUSTERS": lambda: dissolved(result.study.areas, groups, columns()),
-        "OUTLINES": lambda: publishing.outlines_table(
-            result, _safe_summary(job, result, columns()), job.has_people
-        ),
+        **map_outputs(job, result, columns, shading),
         "AREAS": lambda: scan_areas(job, result, shading, by_area(), risks()),
-        "MEMBERS": partial(members_table, result.with_places, shading),
         "WINDOWS": lambda: windows_table(
             result, {name: columns()[name] for name in ("finding", "is_high") if shading}
         ),

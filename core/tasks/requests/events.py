@@ -56,7 +56,7 @@ def _date_options(job: Job) -> dict[str, Any]:
     return {name.lower(): job[name] for name in names if name in job.values}
 
 
-def _points(job: Job, layer: Layer) -> Any:
+def event_points(job: Job, layer: Layer) -> Any:
     """The events' own, or those of their coordinate columns in the areas' CRS; or None."""
     names = job["EVENT_X"], job["EVENT_Y"]
     if not any(names):
@@ -76,7 +76,7 @@ def read_areas(job: Job, needs_map: bool = True) -> AreaMap:
     if "INPUT" in job.layers:
         return job.areas
     events = job.layers.get("EVENTS")
-    if events is None or (points := _points(job, events)) is None:
+    if events is None or (points := event_points(job, events)) is None:
         if events and not (needs_map or job["EVENT_ID"]):
             job.monitor.warn(
                 "The events have no places, so only their total is watched. For places, choose INPUT."
@@ -184,10 +184,17 @@ def read_events(job: Job, areas: AreaMap, area_ids: list[Any] | None = None) -> 
         area_ids = job.own_ids(layer.field(job["EVENT_ID"]))
     if is_one_area(areas):
         area_ids = [EVERYWHERE] * len(layer.features)
-    points = _points(job, layer) if area_ids is None else None
+    points = event_points(job, layer) if area_ids is None else None
     if points is not None and (layer.crs is None) != (areas.space.crs is None):
         text = "Only one of the two layers has a CRS, so their coordinates were taken to be in the same one."
         job.monitor.warn(text if layer.crs else joined([text, "If the events' differs, set EVENT_CRS."]))
+    return events_of(job, areas, layer, area_ids, points)
+
+
+def events_of(
+    job: Job, areas: AreaMap, layer: Layer, area_ids: list[Any] | None = None, points: Any = None
+) -> Events:
+    """Returns the layer's events, in the areas that their ids or their points give."""
     chosen = {"dates": "DATE", "date_ends": "DATE_END", "years": "YEAR_FIELD", "area_ids": "EVENT_ID"}
     chosen.update(tests="TESTS", patient_ids="PATIENT_ID", report_dates="REPORT_DATE")
     strata = _strata(job, layer)

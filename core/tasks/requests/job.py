@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from ...errors import InputError, require_range
+from ...errors import NEEDS_CASES, InputError, require_range
 from ...history import Data, all_periods
 from ...inputs.doubts import Doubts
 from ...inputs.maps.checks import make_map, make_study
@@ -91,6 +91,7 @@ class Job:
         self.regressions: dict[str, Study] = {}  # by data set, each study that has covariates
         self._graph: tuple[AreaMap, Graph] | None = None
         self.method: str = request.get("task", "")
+        self.basis = ""  # what the expected cases follow, where the study itself does not tell
         self.provenance = provenance(request["layers"], self.values)
         personal = personal_layers(request["layers"], self.values)
         self.has_personal_events = "EVENTS" in personal
@@ -203,6 +204,8 @@ class Job:
 
     @cached_property
     def study(self) -> Study:
+        if "CASES" in self.values and not self["CASES"]:  # before the map, whose own errors would mislead
+            raise InputError(NEEDS_CASES)
         return self.study_on(self.areas)
 
     def study_on(self, areas: AreaMap) -> Study:

@@ -1,0 +1,35 @@
+"""clusterscan:workflow"""
+
+from __future__ import annotations
+
+from ...core import defaults
+from ...processing_provider.translation import tr
+from ..base import Algorithm
+from ..parameters import common, outputs
+from ..parameters import definitions as d
+
+
+class WorkflowScan(Algorithm):
+    title = tr("Specialist: Workflow scan")
+    keywords = tr("workplace,commuting,mobility,flows,school,occupational")
+    answers = tr("Did people fall ill where they work, although the records say only where they live?")
+    needs = common.counts_needed(tr("It also needs an id field, and a table of commuting between the areas."))
+    reading = tr(
+        "A cluster is a circle of workplaces. Its cases are shared out from the homes, which dilutes "
+        "rel_risk; rr_workers is fitted to those who work there. If home_llr is as large as llr, work need "
+        "not be the cause."
+    )
+
+    def definitions(self) -> list[d.Definition]:
+        flows = tr(
+            "A table with the area ids 'from' (home) and 'to' (work), and their 'people'. Those whom it "
+            "does not count stay in their own area."
+        )
+        return [
+            *common.counts(named=True),
+            d.layer("FLOWS", tr("Commuting"), flows, [d.TABLE]),
+            *common.caps(areas=defaults.WORKFLOW_MAX_AREAS),
+            *d.advanced(common.most_clusters()),
+            *common.simulation(),
+            *outputs.scan_outputs(),
+        ]

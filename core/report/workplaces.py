@@ -1,0 +1,61 @@
+"""What a report adds for a cluster of workplaces."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..messages import Message, say
+from ..results import Cluster
+from ..search.workplaces import exposure_to
+from ..sharing.headline import rounded_ratio
+from .cluster_maps import Atlas
+from .document import Section
+from .view import ScanView
+
+_CLEAR_GAIN = 2.0  # of the LLR
+_HOMES_LISTED = 15
+
+
+def work_or_home(cluster: Cluster) -> Message:
+    """Returns whether commuting explains the cluster's cases better than where people live."""
+    gain = cluster.llr - cluster.extra["home_llr"]
+    if gain >= _CLEAR_GAIN:
+        return say(
+            "Commuting explains these cases better than a circle of homes does. Fitted to those who spend "
+            "their day there, the risk is about {risk} times that of others.",
+            risk=rounded_ratio(cluster.extra["rr_workers"]),
+        )
+    if gain <= -_CLEAR_GAIN:
+        return say(
+            "A circle of homes there explains these cases better, so work may have nothing to do with it."
+        )
+    return say(
+        "A circle of homes there explains these cases about as well, so the data cannot tell work from home."
+    )
+
+
+def homes_section(view: ScanView) -> list[Section]:
+    """Returns where the strongest cluster's workers live."""
+    result = view.result
+    study = result.study
+    if "flows" not in result.spec.options or not result.clusters or study.areas.is_private:
+        return []
+    best = result.clusters[0]
+    exposed = exposure_to(result.spec.options["flows"], best.members)
+    homes = np.argsort(-exposed * study.expected, kind="stable")[
+        : min(_HOMES_LISTED, np.count_nonzero(exposed))
+    ]
+    table = {
+        "Home area": list(map(study.areas.name, homes)),
+        "% who spend their day in it": 100 * exposed[homes],
+        "Cases": study.cases[homes],
+        "Expected": study.expected[homes],
+        "Cases / expected": study.cases[homes] / study.expected[homes],
+    }
+    atlas = Atlas(study, [best], bool(result.findings), view.basis)
+    figure = atlas.scores(100 * exposed, "% who spend their day in it", 100 * float(exposed.max()))
+    note = (
+        "The outline is the workplaces. The table has the areas that send most people there: if work is the "
+        "cause, those that send a larger share should have more cases than expected."
+    )
+    return [Section("Where the workers of cluster 1 live", note, figure, table)]
