@@ -39,6 +39,12 @@ def read_rows(name: str) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
+def incidents(name: str) -> tuple[Any, list[str]]:
+    """Their longitudes and latitudes, and their dates."""
+    rows = read_rows(name)
+    return np.array([(row["lon"], row["lat"]) for row in rows], float), [row["date"] for row in rows]
+
+
 def read_reference(name: str) -> Any:
     return json.loads((SHARED / "reference" / f"{name}.json").read_text())
 

@@ -21,7 +21,7 @@ MAPS = {"Northeast": "northeast.gpkg", "Minas Gerais": "minas_gerais.gpkg"}
 WINDOWS = ("circle", "ellipse", "band", "flexible")
 _SPANS = Spans(periods=12, shortest=1, longest=4, end_today=True)
 _CAPS = core.Caps(areas=30)
-_CASES = 6000
+CASES = 6000
 _LASTS = 2  # periods
 _LLR = 13  # of an outbreak's expected counts
 
@@ -29,7 +29,7 @@ _LLR = 13  # of an outbreak's expected counts
 def steady(study: core.Study) -> core.History:
     areas = study.areas
     means = np.outer(study.measure, np.ones(_SPANS.periods)) / study.measure.sum() / _SPANS.periods
-    cases = np.random.default_rng(0).multinomial(_CASES, means.ravel()).reshape(means.shape)
+    cases = np.random.default_rng(0).multinomial(CASES, means.ravel()).reshape(means.shape)
     area, period = np.nonzero(cases)
     ids = [areas.ids[at] for at in area]
     events = core.make_events(
@@ -43,7 +43,7 @@ def outbreak(history: core.History, inside: Any, generator: Any) -> Any:
     risk = optimize.brentq(lambda each: due * (each * np.log(each) - each + 1) - _LLR, 1, 1e6)
     means = history.expected.copy()
     means[inside, -_LASTS:] *= risk
-    return generator.multinomial(_CASES, means.ravel() / means.sum()).reshape(means.shape).astype(float)
+    return generator.multinomial(CASES, means.ravel() / means.sum()).reshape(means.shape).astype(float)
 
 
 def scores(search: Any, critical: float, planted: list[tuple[Any, Any]]) -> str:
@@ -65,7 +65,7 @@ def main() -> None:
     count = parser.parse_args().outbreaks
     rows = []
     for title, name in MAPS.items():
-        study = load(name, total=_CASES)
+        study = load(name, total=CASES)
         history = steady(study)
         generator = np.random.default_rng(1)
         planted = {

@@ -145,11 +145,13 @@ class Space:
     def between(self, xy: Floats, others: Floats) -> Floats:
         return self.arc(np.linalg.norm(self.axes(xy) - self.axes(others), axis=0))
 
-    def distance(self, value: str | float | None, name: str) -> float | None:
+    def distance(self, value: str | float | None, name: str, may_be_zero: bool = False) -> float | None:
         """Reads a distance such as "50 km", or a bare number in the layer's units."""
         if value is None or not str(value).strip():
             return None
         match = _DISTANCE.fullmatch(str(value).lower())
+        if may_be_zero and match and not float(match[1]):
+            return 0.0
         if not match or (match[2] and match[2] not in _METRES) or not 0 < float(match[1]) < math.inf:
             raise InputError(
                 f"{name} is '{value}'. Give a positive distance such as '2.5 km' (units: "

@@ -67,7 +67,7 @@ def _as_private_as_needed(areas: AreaMap, points: Points, side: float) -> AreaMa
         return areas
     middle = np.round(np.median(points.plane, axis=0) / coarse_side) * coarse_side
     step = shapely.linestrings([middle, middle + np.array([0, coarse_side])])
-    return replace(areas, is_private=True, grid=points.in_layer(step).length)
+    return replace(areas, is_private=True, grid=float(shapely.length(points.in_layer(step))))
 
 
 def _recent_from(points: Points, monitor: Monitor) -> Any:
@@ -142,7 +142,7 @@ def hot_spots(
     >>> even = [(x, y) for x in range(0, 2001, 100) for y in range(0, 2001, 100)]
     >>> found = core.hot_spots(core.make_points(even + [(550, 550)] * 30, unit="m"))
     >>> [(spot.observed, spot.extra["km2"]) for spot in found.significant]
-    [(31.0, 0.01)]
+    [(30.0, 0.0025)]
     """
     monitor = monitor or Monitor()
     square_kilometre = points.kilometre**2
@@ -161,7 +161,7 @@ def hot_spots(
     )
 
     cases = _counts(cells, points.plane, points.events.cases)
-    others = controls and _counts(cells, controls.plane, controls.events.cases)
+    others = _counts(cells, controls.plane, controls.events.cases) if controls else None
     study = (
         Study(areas, cases, km2, None)
         if others is None

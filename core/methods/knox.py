@@ -96,11 +96,10 @@ def _chosen_distances(given: Sequence[Any], points: Points, monitor: Monitor) ->
         listed = ", ".join(map(points.space.describe, chosen))
         monitor.info(f"The distances are {listed}. Set DISTANCES to choose otherwise.")
         return chosen
-    is_zero = [str(each).split()[0].rstrip("kmftydi") in ("0", "0.0") for each in given]
-    name = "A value in DISTANCES"
-    return np.unique(
-        [0.0 if zero else points.space.distance(each, name) for each, zero in zip(given, is_zero)]
-    )  # type: ignore[type-var]
+    read = [points.space.distance(each, "A value in DISTANCES", may_be_zero=True) for each in given]
+    if None in read:
+        raise InputError("A value in DISTANCES is empty. Give distances such as '100 m, 200 m'.")
+    return np.unique(np.array(read, float))
 
 
 def _chosen_days(given: Sequence[float], unit: str, span: int, monitor: Monitor) -> Ints:

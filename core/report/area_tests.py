@@ -120,7 +120,7 @@ def moran_sections(study: Study, result: MoranResult, patchy: Floats, alpha: flo
         "excess of cases over the root of those expected, so populous areas weigh most."
     )
     columns = {"Local I": result.local, "Kind": kinds, "p, over the map": result.adjusted, "Patchy p": patchy}
-    count = np.count_nonzero(is_significant)
+    count = int(is_significant.sum())
     local = plural("One area stands out.", "{count} areas stand out.", count)
     order = np.lexsort((-np.abs(result.local), result.adjusted))
     listed = order[: min(max(count, _LISTED), np.count_nonzero(study.expected))]

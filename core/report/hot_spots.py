@@ -57,7 +57,9 @@ def _map_section(found: HotSpots, summary: Summary, borders: Geometries | None) 
     from matplotlib.patches import Patch
 
     areas = found.scan.study.areas
-    colours, legend, title = np.full(len(areas), DENSITIES[0]), {}, ""
+    colours = np.full(len(areas), DENSITIES[0])
+    legend: dict[str, str] = {}
+    title = ""
     if not (summary.suppress or areas.is_private):
         colours, legend, title = _shading(found)
     sketch = sketch_of(areas)
@@ -151,7 +153,7 @@ def _of_list(listed: RankedPlaces, summary: Summary) -> Message:
 
 def _list_section(listed: RankedPlaces, names: Sequence[str | None], summary: Summary) -> Section:
     is_shown = listed.events >= max(summary.suppress, defaults.SMALL_COUNT)
-    table = {
+    table: dict[str, Any] = {
         "Rank": range(1, len(names) + 1),
         **({"In": [area_name(name or "") for name in names]} if any(names) else {}),
         "km²": listed.km2,

@@ -119,9 +119,8 @@ def test_the_level_holds_where_places_and_seasons_are_uneven():
     generator = np.random.default_rng(0)
 
     def result(seed):
-        points = points_of(
-            1000 + generator.gamma(2, 300, (60, 2)).round(-1), generator.binomial(300, 0.5, 60)
-        )
+        places = 1000 + generator.gamma(2, 300, (60, 2)).round(-1)
+        points = points_of(places, generator.binomial(300, 0.5, 60), start=str(FIRST), end=str(FIRST + 300))
         return core.knox_test(
             points,
             [100, 200, 400],

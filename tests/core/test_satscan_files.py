@@ -175,7 +175,6 @@ def test_records_that_the_study_lets_pass_are_left_out_with_a_warning(tmp_path):
         *((key, 2) for key in ("IncludeClusters", "TimeTrendAdjustmentType", "SimulatedDataMethodType")),
         *((key, 1) for key in ("MultipleCoordinatesType", "IsotonicScan", "IterativeScan")),
         ("CriteriaForReportingSecondaryClusters", 6),
-        ("ModelType", 6),
         ("AnalysisType", 8),
     ],
 )

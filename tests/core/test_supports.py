@@ -25,6 +25,7 @@ def warnings_of(data, spec):
 
 # A forecast from the past has its variation fitted, so it gives no such warning.
 WARNED = [each for each in OF_CASES if each[1:3] != ("bernoulli", "space-time") and each.model != "past"]
+WARNED = [each for each in WARNED if each.zones != "continuous"]  # it has points, and no counts to be patchy
 
 
 @pytest.mark.parametrize("combination", WARNED, ids=str)

@@ -317,4 +317,5 @@ def test_from_a_layer_to_a_bulletin_in_two_dialogs(desktop, sample, tmp_path, mo
 
 def test_the_toolbox_begins_with_what_nearly_everyone_needs(plugin):
     listed = sorted(plugin.provider.algorithms(), key=lambda each: (each.group(), each.displayName()))
-    assert [each.name() for each in listed[:4]] == ["averaged", "spacetime", "investigate", "bulletin"]
+    first = ["averaged", "hotspots", "spacetime", "investigate", "bulletin"]
+    assert [each.name() for each in listed[:5]] == first

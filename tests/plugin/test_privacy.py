@@ -52,6 +52,8 @@ def districts():
 def parameters_of(name, layer):
     if name == "surveillance":
         return {"EVENTS": layer, "DATE": "date", "AS_OF": "2024-02-03"}
+    if name == "hotspots":
+        return {"EVENTS": layer, "DATE": "date", "BUDGET": "40 km2", "REPLICATES": 19}
     if name == "values":
         return {"EVENTS": layer, "VALUE": "ill", "REPLICATES": 19}
     if name == "trends":
@@ -63,7 +65,7 @@ def parameters_of(name, layer):
             "REPLICATES": 19,
             "MAX_POPULATION": 60,
         }
-    if name in ("spacetime", "count", "temporal"):
+    if name in ("spacetime", "count", "temporal", "knox"):
         return {
             "EVENTS": layer,
             "DATE": "date",
@@ -72,6 +74,7 @@ def parameters_of(name, layer):
         }
     own = {"RADII": "3 km", "SOURCES": make_layer(*SOURCE), "K": "6", "RUNS": 10, "TOTAL_CASES": 60}
     own["RINGS"] = "4 km, 8 km"
+    own["FLOWS"] = make_layer("None", "from:string to:string people:double", [("Xj7", "Xj280", 0.5)])
     own.update(
         TRUE_CLUSTER="\"name\" IN ('Zq O''Hara 280', 'Zq O''Hara 281') OR $x < 510000", RELATIVE_RISK=3
     )
@@ -87,7 +90,7 @@ TAKE_INDIVIDUALS = [
     *("circular", "elliptic", "averaged", "paretocircular", "besagnewellminp", "spacetime", "count"),
     *("besagnewell", "cuzickedwards", "gam", "stone", "score", "focusedbesagnewell", "power", "simulate"),
     *("surveillance", "values", "trends", "temporal", "turnbull", "tango", "choynowski", "riskmap"),
-    *("localpeaks", "sensitivity", "investigate"),
+    *("localpeaks", "sensitivity", "investigate", "moran", "workflow", "hotspots", "knox"),
 ]
 
 
@@ -135,7 +138,7 @@ def test_the_list_has_every_algorithm_that_takes_points_with_counts(plugin):
     others.add("smooth")  # which refuses them
     assert {each.name() for each in plugin.provider.algorithms() if takes_points(each)} - others == set(
         TAKE_INDIVIDUALS
-    ) - {"values", "temporal"}  # those two need no population
+    ) - {"values", "temporal", "hotspots", "knox"}  # those need no population
 
 
 @pytest.mark.parametrize("name", TAKE_INDIVIDUALS)

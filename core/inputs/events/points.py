@@ -120,7 +120,8 @@ def located(
     remedy = "Give each row a whole number of events, or clear CASES."
     refuse("The count of events", "is fractional", events.labels[events.cases % 1 > 0], remedy)
     events = events.without(events.cases == 0)
-    events = events.without(~np.isfinite(xy[events.source]).all(axis=1), "There is no location in", monitor)
+    is_nowhere = ~np.isfinite(xy[events.source].sum(axis=1))
+    events = events.without(is_nowhere, "There is no location in", monitor)
     if len(events.row):
         events, period = _within_period(events, *period, monitor)
     if not 2 <= events.cases.sum() <= defaults.LIMIT_EVENTS:

@@ -40,7 +40,7 @@ def _check_rows(homes: list[str], workplaces: list[str], is_unknown: Bools, rows
         (rows[at] for at, pair in enumerate(pairs) if first[pair] < at),
         remedy,
     )
-    totals = (rows[at] for at in np.flatnonzero(is_unknown) if is_called_total(workplaces[at]))
+    totals = (rows[at] for at in np.flatnonzero(is_unknown).tolist() if is_called_total(workplaces[at]))
     refuse("Field 'to' of FLOWS", "is a total", totals, "Filter those rows out, or they count as commuters.")
 
 

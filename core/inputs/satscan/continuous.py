@@ -41,7 +41,7 @@ def _half_plane(text: str) -> Floats | None:
         terms = [*(_factor(match[1]) * (match[2] == axis) for axis in "xy"), float(match[4])]
     else:
         return None
-    length = np.hypot(*terms[:2])
+    length = np.hypot(terms[0], terms[1])
     return np.array(terms) / (length if sign == "<=" else -length) if length else None
 
 
