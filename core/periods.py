@@ -83,6 +83,10 @@ class Span(NamedTuple):
     start: int
     stop: int
 
+    def among(self, areas: Ints) -> Span:
+        """Returns the part that holds any of these areas."""
+        return self
+
 
 class Staggered(Span):
     """A span that some areas join late, or leave early. `own` has each such area's span."""
@@ -96,6 +100,12 @@ class Staggered(Span):
         stops = starts + is_held.sum(axis=1)
         span = cls(start, start + is_held.shape[1])
         span.own = dict(zip(areas.tolist(), map(Span, starts.tolist(), stops.tolist())))
+        return span
+
+    def among(self, areas: Ints) -> Span:
+        own = {area: self.own[area] for area in areas.tolist()}
+        span = Staggered(min(each.start for each in own.values()), max(each.stop for each in own.values()))
+        span.own = own
         return span
 
 

@@ -12,13 +12,14 @@ from ..arrays import Floats, Ints
 
 _LEAST_CHANGE = 1.2  # a ratio that is worth a word
 _OUTLIER = 9.0  # a cell's chi-squared counts for no more, or one new hot spot would pass for noise
+_FEWEST = 5  # events that the shorter stretch should hold, if nothing changed
 _CLEAR = 2.0  # standard deviations
 
 
 class Change(NamedTuple):
     """`change` compares its recent events over its earlier ones with the same ratio elsewhere."""
 
-    trend: str
+    trend: str | None  # None where there are too few events to tell
     n_recent: float
     change: float
     p_change: float
@@ -49,23 +50,26 @@ def _holm(p_values: Floats) -> Floats:
 
 
 def changes_of(
-    spots: Sequence[Ints], recent: Floats, earlier: Floats, base: Floats, alpha: float
+    spots: Sequence[Ints], recent: Floats, earlier: Floats, squares: Floats, base: Floats, alpha: float
 ) -> list[Change]:
     """Returns the change in each of these groups of cells. With no hot spot, events would follow `base`.
 
-    The spots were chosen on all the events together, which says nothing of how those divide.
+    `squares` add up the squared sizes of each cell's batches: the events of one place and date. The spots
+    were chosen on all the events together, which says nothing of how those divide.
     """
-    inflation = _inflation(recent, earlier)
+    inflation = max(_inflation(recent, earlier), squares.sum() / (recent + earlier).sum())
     whole = np.array([recent.sum(), earlier.sum()])
     insides = [np.array([recent[cells].sum(), earlier[cells].sum()]) for cells in spots]
-    p_values = _holm(np.array([_two_sided(np.array([own, whole - own]) / inflation) for own in insides]))
+    inflations = [max(inflation, squares[cells].sum() / own.sum()) for cells, own in zip(spots, insides)]
+    tables = (np.array([own, whole - own]) / each for own, each in zip(insides, inflations))
+    p_values = _holm(np.array(list(map(_two_sided, tables))))
     changes = []
     for cells, inside, p_value in zip(spots, insides, p_values):
         rise, fall = inside * (whole - inside)[::-1]
         ratio = rise / fall if fall else math.inf if rise else math.nan
         due = earlier.sum() * base[cells].sum() / base.sum()
         was_hot = inside[1] > max(due + _CLEAR * math.sqrt(due * inflation), _LEAST_CHANGE * due)
-        trend = "lasting"
+        trend = "lasting" if inside.sum() * whole.min() / whole.sum() >= _FEWEST else None
         if p_value <= alpha and ratio >= _LEAST_CHANGE:
             trend = "growing" if was_hot else "new"
         elif p_value <= alpha and ratio <= 1 / _LEAST_CHANGE:

@@ -6,8 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Floats
 from ..history import History
 from ..models.catalogue import model_of
+from ..periods import Staggered
 from ..results import Cluster, ScanResult, Zone
 from ..search.base import Search
 from ..search.cores import Core, hot_cores, may_have_cores
@@ -15,14 +17,21 @@ from ..study import Study
 
 
 def while_it_lasted(history: History, cluster: Cluster) -> Study:
-    """Returns the whole map in the cluster's periods."""
-    cases = history.cases[:, cluster.periods].sum(axis=1)
-    return Study(history.areas, cases, history.expected[:, cluster.periods].sum(axis=1), None)
+    """Returns the whole map in the cluster's periods; and its members each in their own."""
+
+    def summed(values: Floats) -> Floats:
+        sums = values[:, cluster.periods].sum(axis=1)
+        if isinstance(cluster.span, Staggered):
+            sums[cluster.members] = cluster.by_member(values)
+        return sums
+
+    return Study(history.areas, summed(history.cases), summed(history.expected), None)
 
 
 def _as_part(result: ScanResult, cluster: Cluster, core: Core) -> Cluster:
     """With the cluster's own expected cases, which may allow for earlier clusters."""
-    part = Cluster.of(result.data, Zone(core.members, {"llr": core.llr}, span=cluster.span), {})
+    span = cluster.span and cluster.span.among(core.members)
+    part = Cluster.of(result.data, Zone(core.members, {"llr": core.llr}, span=span), {})
     return replace(
         part, expected=cluster.counts(result.data)[1][np.isin(cluster.members, core.members)].sum()
     )

@@ -73,9 +73,9 @@ def _as_place(result: ScanResult, number: int, found: Cluster) -> Cluster:
     tests = {name: found.extra[name] for name in _TESTS if name in found.extra}
     tests.update({name: math.nan for name in _OF_ITS_METHOD if name in region.extra})
     tests.update(p_value=found.p_value, p_gumbel=found.p_gumbel, extent="place", within=number)
-    place = Cluster.of(
-        result.data.plain, Zone(region.members[found.members], values, window, span=region.span), tests
-    )
+    members = region.members[found.members]
+    span = region.span and region.span.among(members)
+    place = Cluster.of(result.data.plain, Zone(members, values, window, span=span), tests)
     # The search favoured it by the same factor, whatever it is compared with.
     factor = place.relative_risk / found.relative_risk if 0 < found.relative_risk < math.inf else math.nan
     sizes = {name: found.extra[name] * factor for name in AdjustedRisk._fields}

@@ -80,6 +80,17 @@ def _recent_from(points: Points, monitor: Monitor) -> Any:
     return first
 
 
+def _squared_batches(found: HotSpots) -> Floats:
+    """Returns each cell's sum of squares of the events that share a place and a date."""
+    points = found.points
+    days = points.events.days.astype(np.int64)
+    order = np.lexsort((days, *points.plane.T))
+    keys = np.column_stack([points.plane, days])[order]
+    firsts = np.flatnonzero(np.append(True, (keys[1:] != keys[:-1]).any(axis=1)))
+    sizes = np.add.reduceat(points.events.cases[order], firsts)
+    return _counts(found.cells, keys[firsts, :2], sizes**2)
+
+
 def _described(found: HotSpots) -> HotSpots:
     result = found.scan
     study = result.study
@@ -92,7 +103,9 @@ def _described(found: HotSpots) -> HotSpots:
         recent = _counts(found.cells, found.points.plane, events.cases * (events.days >= found.recent_from))
         spots = [cluster.members for cluster in result.significant]
         base = found.km2 if found.controls is None else found.controls
-        changes = changes_of(spots, recent, study.cases - recent, base, result.simulation.alpha)
+        changes = changes_of(
+            spots, recent, study.cases - recent, _squared_batches(found), base, result.simulation.alpha
+        )
         for extra, change in zip(extras, changes):
             extra.update(change._asdict())
     clusters = [replace(cluster, extra=extra) for cluster, extra in zip(result.clusters, extras)]

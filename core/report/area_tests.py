@@ -108,16 +108,16 @@ def moran_sections(study: Study, result: MoranResult, patchy: Floats, alpha: flo
     kinds = result.kinds
     is_significant = result.adjusted <= alpha
     classes = [
-        ("Low among low, only if taken alone", PALE_LOW, (kinds == "low-low") & (result.tails <= alpha)),
-        ("High among high, only if taken alone", PALE_HIGH, (kinds == "high-high") & (result.tails <= alpha)),
+        ("Low among low, may be chance", PALE_LOW, (kinds == "low-low") & (result.tails <= alpha)),
+        ("High among high, may be chance", PALE_HIGH, (kinds == "high-high") & (result.tails <= alpha)),
         ("Unlike its neighbours", UNLIKE, (result.local < 0) & is_significant),
         ("Low among low", LOW, (kinds == "low-low") & is_significant),
         ("High among high", HIGH, (kinds == "high-high") & is_significant),
     ]
     note = (
-        f"Dark areas are significant over the whole map. Pale ones have p of {alpha:g} or less when taken "
-        "alone, as most programs show them; chance gives that to some areas of any map. A residual is the "
-        "excess of cases over the root of those expected, so populous areas weigh most."
+        f"Any dark areas are significant over the whole map. Pale ones have p of {alpha:g} or less when "
+        "taken alone, as most programs show them; chance gives that to some areas of any map. A residual "
+        "is the excess of cases over the root of those expected, so populous areas weigh most."
     )
     columns = {"Local I": result.local, "Kind": kinds, "p, over the map": result.adjusted, "Patchy p": patchy}
     count = int(is_significant.sum())
@@ -125,7 +125,12 @@ def moran_sections(study: Study, result: MoranResult, patchy: Floats, alpha: flo
     order = np.lexsort((-np.abs(result.local), result.adjusted))
     listed = order[: min(max(count, _LISTED), np.count_nonzero(study.expected))]
     return [
-        Section("Where", note, _classed_map(study, classes), text=local if count else "No area stands out."),
+        Section(
+            "Where",
+            note,
+            _classed_map(study, classes),
+            text=local if count else "No single area stands out by itself.",
+        ),
         Section("The most unusual areas", table=_area_table(study, listed, **columns)),
         Section(
             "Each area and its neighbours", "A few far points can make the whole slope.", _scatter(result)

@@ -148,7 +148,7 @@ def _tables(view: ScanView, rows: Sequence[int]) -> tuple[dict[str, Any], dict[s
         describe = result.study.areas.space.describe
         for title, field in (("First radius", "r_first"), ("Last radius", "r_last")):
             further[title] = [None if np.isnan(each) else Unbroken(describe(each)) for each in own[field]]
-        further["LLR over one size's"] = own["cone_gain"]
+        further["LLR gained by changing size"] = own["cone_gain"]
     if "home_llr" in own:
         further.update({"Risk fitted to its workers": own["rr_workers"], "LLR of homes": own["home_llr"]})
     further["LLR"] = own["llr"]

@@ -9,9 +9,8 @@ from ..results import Cluster
 from ..sharing.findings import Finding, is_too_few
 from ..sharing.headline import counts_sentence, ends_of
 from ..sharing.people import HOUSEHOLD
-from .spread import describe_spread
+from .spread import describe_spread, others_that_moved
 from .view import ScanView
-from .workplaces import work_or_home
 
 _NAMED = 5
 SCATTERED = say("The counts vary more than these p-values assume, so read the warning before you quote them.")
@@ -80,8 +79,7 @@ def _whereabouts(view: ScanView, best: Cluster) -> list[str]:
         radius = areas.space.describe(window.radius)
         sentences.append(say("It lies within {radius} of x = {x:.7g}, y = {y:.7g}.", radius=radius, x=x, y=y))
     sentences.append(describe_spread(best, view.result.history))
-    if "home_llr" in best.extra and view.result.findings:
-        sentences.append(work_or_home(best))
+    sentences.append(others_that_moved(view.result))
     if best.cores:
         text = "It is not one place, but {count} cores with ordinary ground between them: {places}."
         sentences.append(

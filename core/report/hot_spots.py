@@ -46,10 +46,10 @@ def _shading(found: HotSpots) -> tuple[Any, dict[str, str], str]:
         edges = density_edges(study.total / found.km2.sum())
         return *classed(study.cases / found.km2, edges, DENSITIES, ""), "Events per km²"
     edges = density_edges(study.total / found.controls.sum())
-    per_control = np.where(
-        study.measure > 0, np.nan_to_num(ratio(study.cases, found.controls), nan=np.inf), np.nan
-    )
-    return *classed(per_control, edges, DENSITIES, "no points"), "Events per control"
+    per_control = np.nan_to_num(ratio(study.cases, found.controls), nan=np.inf)
+    per_control[study.measure < defaults.SMALL_COUNT] = np.nan  # or a lone event would be the darkest
+    few = f"under {defaults.SMALL_COUNT} points"
+    return *classed(per_control, edges, DENSITIES, few), "Events per control"
 
 
 def _map_section(found: HotSpots, summary: Summary, borders: Geometries | None) -> Section:
@@ -64,13 +64,14 @@ def _map_section(found: HotSpots, summary: Summary, borders: Geometries | None) 
         colours, legend, title = _shading(found)
     sketch = sketch_of(areas)
     figure, (axes,) = new_figure(height=7.6 * sketch.aspect)
-    sketch.fill(axes, colours, scale=0)
+    if borders is None or not areas.is_private:  # the borders show the land better than a coarse grid
+        sketch.fill(axes, colours, scale=0)
     if borders is not None:
         sketch.borders(axes, borders)
     members = [found.clusters[each.row].members for each in summary.findings]
     inks = [TRENDS.get(each.trend, _USUAL_OUTLINE) for each in summary.findings]
     for own, ink in zip(members, inks):
-        sketch.outline(axes, own, edgecolors=ink, lw=0.8 if ink == _USUAL_OUTLINE else 1.6)
+        sketch.outline(axes, own, edgecolors=ink, lw=0.8 if ink == _USUAL_OUTLINE and legend else 1.6)
     numbered = [at for at, ink in enumerate(inks) if at < _LISTED or ink != _USUAL_OUTLINE][: 2 * _LISTED]
     if numbered:
         anchors = np.array([sketch.anchor(members[at]) for at in numbered])
@@ -80,11 +81,8 @@ def _map_section(found: HotSpots, summary: Summary, borders: Geometries | None) 
     handles: list[Any] = [
         Patch(facecolor=ink, edgecolor="#999999", label=label) for ink, label in legend.items()
     ]
-    lines = (
-        {"hot spot": _USUAL_OUTLINE}
-        if found.recent_from is None
-        else {f"{trend} hot spot": ink for trend, ink in TRENDS.items()}
-    )
+    lines = {f"{trend} hot spot": ink for trend, ink in TRENDS.items() if ink != _USUAL_OUTLINE}
+    lines = {"hot spot": _USUAL_OUTLINE, **lines}
     handles += [Line2D([], [], color=ink, label=label) for label, ink in lines.items() if ink in inks]
     if handles:
         figure.legend(handles=handles, title=title, loc="outside right center", frameon=False)
@@ -130,14 +128,14 @@ def _trial_chart(listed: RankedPlaces, trial: Trial) -> Any:
 
 def _of_list(listed: RankedPlaces, summary: Summary) -> Message:
     size = plural(
-        "The list has one place, of {km2} km² ({share:.2g}% of the land).",
-        "The list has {count} places, of {km2} km² in all ({share:.2g}% of the land).",
+        "The list to patrol or visit has one place, of {km2} km² ({share:.2g}% of the land).",
+        "The list to patrol or visit has {count} places, of {km2} km² in all ({share:.2g}% of the land).",
         len(listed.km2),
         km2=listed.km2.sum(),
         share=min(100 * listed.km2.sum() / listed.region_km2, 99),
     )
     if not (trial := listed.trial):
-        return joined([size, say("It could not be tested on later events.")])
+        return joined([size, say("To test it on later events, it needs their dates (DATE).")])
     if any(0 < count < summary.suppress for count in (trial.held, trial.total - trial.held)):
         return joined([size, say("Its test rests on too few events to be shown.")])
     test = say(

@@ -17,6 +17,7 @@ from ..sharing.headline import rounded_ratio
 from .canvas import new_figure
 from .document import Fold, Report, Section
 
+_RECORDED_TWICE = say("One incident that is recorded several times would look the same.")
 _TELLING = 1.2  # a ratio; with many events, far smaller ones are significant
 
 
@@ -75,16 +76,35 @@ def _of_bands(result: KnoxResult, points: Points, alpha: float) -> Iterator[Mess
         )
 
     if (is_raised & ~is_apart).any():
-        yield say(
-            "There are repeats at one place or on one date ({band}).", band=strongest(is_raised & ~is_apart)
-        )
-        yield say("One incident that is recorded several times would look the same.")
+        band = strongest(is_raised & ~is_apart)
+        if (is_raised[0] & ~is_apart[0]).any() and not result.distances[0]:
+            yield say("There are repeats at one place, or on one date ({band}).", band=band)
+        else:
+            yield say("Events close together also share a date ({band}).", band=band)
+        yield _RECORDED_TWICE
     if (is_raised & is_apart).any():
         yield say("There are near repeats ({band}).", band=strongest(is_raised & is_apart))
+        far, late = (axis.max() for axis in np.nonzero(is_raised & is_apart))
+        yield say(
+            "The farthest band that stands out ends at {distance}, and the latest at {days} days.",
+            distance=points.space.describe(result.distances[far]),
+            days=result.days[late],
+        )
         if bands.ratios[is_raised & is_apart].max() < _TELLING:
             yield say("So small an excess can come from hot spots that slowly move, or that have seasons.")
     elif is_raised.any() and is_apart.any():
         yield say("No band of near repeats, at another place and on a later date, stands out.")
+
+
+def _of_copies(result: KnoxResult, points: Points) -> str:
+    """Returns a caution where the first band mixes near repeats with events of one place and date."""
+    keys = np.column_stack([points.plane, points.events.days.astype(np.int64)])
+    if not (result.distances[0] and result.days[0]) or len(np.unique(keys, axis=0)) == points.total:
+        return ""
+    return say(
+        "Some events share both a place and a date, and may be one incident recorded several times. To set "
+        "them apart, begin DISTANCES and DAYS with 0."
+    )
 
 
 def _finding(result: KnoxResult, points: Points, simulation: Simulation) -> str:
@@ -98,16 +118,18 @@ def _finding(result: KnoxResult, points: Points, simulation: Simulation) -> str:
     if result.p_value > alpha:
         return say("Events that lie close together were not shown to follow each other closely {p}.", p=p)
     verdict = say("Events that lie close together also follow each other closely {p}.", p=p)
+    copies = _of_copies(result, points)
     if within.observed.size > 1 and (sentences := list(_of_bands(result, points, alpha))):
-        return joined([verdict, *sentences])
+        return joined([verdict, *sentences, copies])
     distance, days = _strongest(within, within.adjusted <= alpha)
+    thin = say("The excess is spread thinly, so no single band of the table stands out.")
     counts = say(
         "Within {distance} and {days} days there are {figures}.",
         distance=points.space.describe(result.distances[distance]),
         days=result.days[days],
         figures=_figures(within, (distance, days)),
     )
-    return joined([verdict, counts])
+    return joined([verdict, counts, thin if within.observed.size > 1 else "", copies])
 
 
 def _chart(result: KnoxResult, rows: Sequence[str], columns: Sequence[str], alpha: float) -> Any:
@@ -151,8 +173,8 @@ def knox_report(result: KnoxResult, points: Points, simulation: Simulation) -> R
     repeats = Section("Near repeats", note, chart, folds=[Fold("The counts", by_band)], data=by_band)
     within = result.within
     table = {
-        "Within": [points.space.describe(each) for each in result.distances for _ in columns],
-        "And days": np.tile(result.days, len(rows)),
+        "Distance, at most": [points.space.describe(each) for each in result.distances for _ in columns],
+        "Days apart, at most": np.tile(result.days, len(rows)),
         "Pairs": within.observed.ravel(),
         "Expected": within.expected.ravel(),
         "Ratio": within.ratios.ravel(),

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
+from ..errors import first_few
 from ..history import History
-from ..messages import say
+from ..messages import joined, say
 from ..periods import mean_days
-from ..results import Cluster
+from ..results import Cluster, ScanResult
 
 CLEAR_GAIN = 3.0  # of the LLR, over a circle of fixed size
+_FEWEST_STEPS = 3  # sizes that a cone took
 
 
 def speed_of(cluster: Cluster, history: History) -> float:
@@ -39,6 +43,27 @@ def describe_spread(cluster: Cluster, history: History | None) -> str:
             "nearly as well, so that may be chance.",
             **figures,
         )
+    if len(np.unique(cluster.member_spans, axis=0)) < _FEWEST_STEPS:
+        return say(
+            "Its radius went from {first} to {last} in one step, which tells nothing of speed.", **figures
+        )
     if speed > 0:
         return say("It spread by about {speed} a {unit}, from a radius of {first} to {last}.", **figures)
     return say("It shrank by about {speed} a {unit}, from a radius of {first} to {last}.", **figures)
+
+
+def others_that_moved(result: ScanResult) -> str:
+    """Returns which of the later clusters clearly spread, and which shrank."""
+    changes = {
+        number: cluster.extra["r_last"] - cluster.extra["r_first"]
+        for number, cluster in enumerate(result.significant[1:], 2)
+        if cluster.extra.get("cone_gain", 0) >= CLEAR_GAIN
+    }
+    spread = first_few(number for number, change in changes.items() if change > 0)
+    shrank = first_few(number for number, change in changes.items() if change < 0)
+    return joined(
+        [
+            spread and say("Other clusters that spread: {numbers}.", numbers=spread),
+            shrank and say("Other clusters that shrank: {numbers}.", numbers=shrank),
+        ]
+    )

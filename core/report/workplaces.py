@@ -4,34 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..messages import Message, say
-from ..results import Cluster
 from ..search.workplaces import exposure_to
-from ..sharing.headline import rounded_ratio
 from .cluster_maps import Atlas
 from .document import Section
 from .view import ScanView
 
-_CLEAR_GAIN = 2.0  # of the LLR
 _HOMES_LISTED = 15
-
-
-def work_or_home(cluster: Cluster) -> Message:
-    """Returns whether commuting explains the cluster's cases better than where people live."""
-    gain = cluster.llr - cluster.extra["home_llr"]
-    if gain >= _CLEAR_GAIN:
-        return say(
-            "Commuting explains these cases better than a circle of homes does. Fitted to those who spend "
-            "their day there, the risk is about {risk} times that of others.",
-            risk=rounded_ratio(cluster.extra["rr_workers"]),
-        )
-    if gain <= -_CLEAR_GAIN:
-        return say(
-            "A circle of homes there explains these cases better, so work may have nothing to do with it."
-        )
-    return say(
-        "A circle of homes there explains these cases about as well, so the data cannot tell work from home."
-    )
 
 
 def homes_section(view: ScanView) -> list[Section]:

@@ -64,6 +64,7 @@ class ContinuousSearch(Search[Study]):
         total = len(self.study)
         cases = np.arange(1.0, squares.shape[-1] + 1)
         is_within = (squares > 0) & (squares <= self.reach**2) & (cases <= self.max_areas)
+        is_within[..., :-1] &= squares[..., :-1] != squares[..., 1:]  # points at one distance enter together
         expected = np.minimum(self.expected(np.where(is_within, squares, 0)), total * (1 - 1e-12))
         expected = np.where(is_within, expected, cases * (1 - 1e-12))
         llr = cases * np.log(cases / expected) + special.xlogy(

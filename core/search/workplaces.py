@@ -18,8 +18,8 @@ from ..study import Study
 from ..zones.circles import Circles
 from .base import NO_WINDOW, Candidates, Search
 
-_MOST_STEPS = 3000
-_CLOSE = 1e-9
+_CLOSE = 1e-12
+_HOMES_TRIED = 30  # as the centres of circles that might explain the cases without work
 
 
 def exposure_to(flows: Flows, workplaces: Ints) -> Floats:
@@ -28,16 +28,23 @@ def exposure_to(flows: Flows, workplaces: Ints) -> Floats:
 
 
 def fitted_risks(cases: Floats, expected: Floats, exposed: Floats) -> tuple[float, float]:
-    """Returns the likeliest risks of those who are exposed and of the others, by expectation-maximisation."""
-    due = np.array([expected @ exposed, expected @ (1 - exposed)])
-    risks = np.ones(2)
-    parts = np.array([exposed, 1 - exposed])
-    for _ in range(_MOST_STEPS):
-        shares = risks[:, None] * parts / np.maximum(risks @ parts, 1e-300)
-        risks, before = shares @ cases / np.maximum(due, 1e-300), risks
-        if np.abs(risks - before).max() < _CLOSE:
-            break
-    return float(risks[0]), float(risks[1])
+    """Returns the likeliest risks of those who are exposed, and of the others."""
+    from scipy import optimize  # it is slow to load
+
+    due = np.maximum([expected @ exposed, expected @ (1 - exposed)], 1e-300)
+    inside = exposed / due[0]
+    outside = (1 - exposed) / due[1]
+
+    def slope(share: float) -> float:
+        """Of the log likelihood, where the exposed have this share of the cases."""
+        return float(cases @ ((inside - outside) / (share * inside + (1 - share) * outside)))
+
+    share = 0.0
+    if slope(1 - _CLOSE) >= 0:
+        share = 1.0
+    elif slope(_CLOSE) > 0:
+        share = optimize.brentq(slope, _CLOSE, 1 - _CLOSE, xtol=1e-15)
+    return float(share * cases.sum() / due[0]), float((1 - share) * cases.sum() / due[1])
 
 
 class WorkplaceSearch(Search[Study]):
@@ -61,6 +68,9 @@ class WorkplaceSearch(Search[Study]):
         if not (self.windows.measure > 0).any():
             raise InputError(NO_WINDOW)
         self._sums = self.sums(study.measure)
+        self._workers = np.full(len(self.windows.area), np.inf)
+        if study.population is not None:
+            self._workers = self.sums(study.population)[0] * study.population.sum()
 
     def sums(self, expected: Floats) -> tuple[Floats, Floats]:
         return exposure.exposure_sums(self.windows, self._commuters, expected / expected.sum())
@@ -70,7 +80,8 @@ class WorkplaceSearch(Search[Study]):
     ) -> tuple[Floats, Ints]:
         """Returns each map's statistic, and its window's entry or -1."""
         at_work = np.ascontiguousarray(self._to_work @ maps)
-        return exposure.best_workplaces(self.windows, sums or self._sums, at_work, maps.sum(axis=0), barred)
+        own = (*(sums or self._sums), self._workers)
+        return exposure.best_workplaces(self.windows, own, at_work, maps.sum(axis=0), barred)
 
     def _centres(self, entries: Ints) -> Ints:
         return np.searchsorted(self.windows.start, entries, side="right") - 1
@@ -111,8 +122,11 @@ class WorkplaceSearch(Search[Study]):
         population = None if study.population is None else moved(study.population)
         return Study(study.areas, moved(study.cases), moved(study.measure), population)
 
-    def llr_of_homes(self, study: Study, centres: Ints) -> float:
-        """Returns the best LLR of a plain circle around one of these areas."""
+    def llr_of_homes(self, study: Study, workplaces: Ints, exposed: Floats) -> float:
+        """Returns the best LLR of a plain circle around these workplaces, or around their workers' homes."""
+        sent = exposed * study.cases
+        homes = np.argsort(-sent, kind="stable")[: min(_HOMES_TRIED, np.count_nonzero(sent))]
+        centres = np.union1d(workplaces, homes)
         windows = self.circles.windows(centres, study.measure, self.limits._replace(areas=len(study)))
         rows = np.arange(len(centres))
         likelihood = study.likelihood("high")
@@ -146,7 +160,7 @@ class _Workplaces(Candidates):
             inside, outside = fitted_risks(plain.cases, plain.expected, exposed)
             values = {
                 "rr_workers": inside / outside if outside > 1e-6 * inside else np.inf,
-                "home_llr": search.llr_of_homes(rest, zone.members),
+                "home_llr": search.llr_of_homes(rest, zone.members, exposed),
             }
             yield replace(
                 zone, values={**zone.values, **values}, against=search.by_workplace(plain, zone.members)

@@ -54,6 +54,8 @@ class Finding:
     is_users_choice: bool = False  # among a site's outlines
     km2: float | None = None  # of a hot spot, whose rate is its events per km²
     trend: str = ""
+    work_gain: float | None = None  # of a group of workplaces: its LLR, less that of a circle of homes
+    workers_risk: float | None = None
 
     @property
     def is_weak(self) -> bool:
@@ -78,7 +80,7 @@ class Finding:
         )
 
     def without_tests(self) -> Finding:
-        return replace(self, risk=None, low=None, high=None, p_value=None, p_patchy=None)
+        return replace(self, risk=None, low=None, high=None, p_value=None, p_patchy=None, workers_risk=None)
 
     def blank(self) -> Finding:
         figures: dict[str, Any] = dict.fromkeys(("cases", "expected", "rate", "standardised", "sides"))
@@ -135,6 +137,9 @@ def ends_in(row: Row) -> list[datetime.date | None]:
 def _with_risk(finding: Finding, row: Row) -> Finding:
     finding = replace(finding, rate=None if is_of_people(row) else figure_in(row, "rate"))  # of a sample
     finding = replace(finding, standardised=figure_in(row, "asr"))
+    if (homes := figure_in(row, "home_llr")) is not None:
+        gain = (figure_in(row, "llr") or 0) - homes
+        finding = replace(finding, work_gain=gain, workers_risk=figure_in(row, "rr_workers"))
     if "density" in row:
         own: dict[str, Any] = {"rate": figure_in(row, "density"), "km2": figure_in(row, "km2")}
         finding = replace(finding, **own, trend=str(row.get("trend") or ""))

@@ -266,6 +266,7 @@ def _of_hot_spots(summary: Summary) -> list[str]:
     if summary.count > 1:
         lead = say("The strongest is {place}.", place=_identity(best))
         lead = lead if best.number == 1 else say("The strongest shown is {place}.", place=_identity(best))
+        lead = lead if best.place else say("Take hot spot {number}.", number=best.number)
     elif best.place:
         lead = say("It is {place}.", place=best.name_in_full)
     return [

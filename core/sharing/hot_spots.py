@@ -31,21 +31,26 @@ def trends_of(summary: Summary) -> list[Message]:
         return []
     numbers = {trend: [each.number for each in summary.findings if each.trend == trend] for trend in TRENDS}
     changed = [
-        say("{trend}: no. {numbers}", trend=TRENDS[trend], numbers=first_few(own))
+        say("{numbers} ({trend})", trend=TRENDS[trend], numbers=first_few(own))
         for trend, own in numbers.items()
         if own and trend != "lasting"
     ]
     if not changed:
         return [say("Since {day}, no hot spot's share of the events has clearly changed.", day=since)]
-    return [say("Changes since {day}: {changes}.", day=since, changes=joined(changed, "; "))]
+    return [
+        say("Hot spots that have changed since {day}: {changes}.", day=since, changes=joined(changed, "; "))
+    ]
 
 
 def unevenness(summary: Summary) -> list[Message]:
     """Returns what density does not show."""
+    are_weak = all(each.is_weak for each in summary.findings)
     if summary.searched["of"] == "land":
-        return [say("Dense need not be unusual, since people and streets are uneven too.")]
-    if all(each.is_weak for each in summary.findings):
-        return [say("The mix of events and controls differs as much from place to place throughout the map.")]
+        uneven = say("Dense need not be unusual, since people and streets are uneven too.")
+        weak = say("None stands out from how much the cells differ throughout the map.")
+        return [weak, uneven] if are_weak else [uneven]
+    if are_weak:
+        return [say("The evidence is weak, since the events' share varies as much all over the map.")]
     return []
 
 
@@ -59,7 +64,9 @@ def notes_on(summary: Summary, findings: Sequence[Finding]) -> list[Message]:
             "The ratio is of the events' share of all points to their share elsewhere. It allows for the "
             "search, and depends on how many controls there are."
         )
-    notes = [say("Events are those of the whole period."), ratio]
+    notes = [say("Events are those of the whole period.")]
+    if any(each.risk for each in findings):
+        notes.append(ratio)
     if any(each.p_patchy for each in findings):
         notes.append(
             say("A small patchy p says that it stands out even from how much the cells ordinarily differ.")
@@ -67,8 +74,9 @@ def notes_on(summary: Summary, findings: Sequence[Finding]) -> list[Message]:
     if any(each.trend for each in findings):
         notes.append(
             say(
-                "The trend compares its share of the events since {day} with its share before. A new one "
-                "was not clearly dense before. A lasting one shows no clear change.",
+                "The trend compares its share of the events since {day} with its share before. A growing "
+                "one was dense already, and a new one was not. A lasting one shows no clear change. With "
+                "too few events it has no trend.",
                 day=day_in(summary.run, "recent"),
             )
         )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cache
 from statistics import median
 from typing import Any
 
@@ -17,18 +18,16 @@ _SETTINGS = {"omit", "zero", "warn", "stop", "auto", "day", "week", "month", "ye
 _LONGEST = 500  # letters in a quoted value
 
 
+def _number(value: Any) -> float | None:
+    if not isinstance(value, str):
+        return float(value) if isinstance(value, (int, float)) else None
+    text = re.sub(r"[ ']|[.,](?=\d{3}\b)", "", value)
+    return float(text.replace(",", ".")) if re.fullmatch(r"\d+([.,]\d*)?", text) else None
+
+
 def _numbers(values: Iterable[Any]) -> list[float]:
     """Roughly: this runs before the checks, on fields that may hold anything."""
-    texts = (
-        re.sub(r"[ ']|[.,](?=\d{3}\b)", "", value) if isinstance(value, str) else value for value in values
-    )
-    found = []
-    for value in texts:
-        if isinstance(value, (int, float)):
-            found.append(float(value))
-        elif isinstance(value, str) and re.fullmatch(r"\d+([.,]\d*)?", value):
-            found.append(float(value.replace(",", ".")))
-    return found
+    return [number for number in map(cache(_number), values) if number is not None]
 
 
 def _are_populations(people: list[float]) -> bool:
@@ -42,13 +41,13 @@ def _holds_people(name: str, layer: Mapping[str, Any], values: Mapping[str, Any]
     """The fields may be the wrong ones, so points are people unless their counts show them as places."""
     fields = layer["fields"]
     shape = next(filter(None, layer.get("wkb") or ()), "")
-    cases, people, expected = (
-        _numbers(fields.get(values.get(role), ())) for role in ("CASES", "POPULATION", "EXPECTED")
-    )
-    has_cases = values.get("CASES") in fields
+    if name == "EVENTS" and (shape or values.get("EVENT_X") or values.get("PATIENT_ID")):
+        return True
+    cases = _numbers(fields.get(values.get("CASES"), ()))
     if name == "EVENTS":
-        are_single = sum(each > 1 for each in cases) <= _FEW * len(cases)
-        return are_single or bool(shape or values.get("EVENT_X") or values.get("PATIENT_ID"))
+        return sum(each > 1 for each in cases) <= _FEW * len(cases)
+    people, expected = (_numbers(fields.get(values.get(role), ())) for role in ("POPULATION", "EXPECTED"))
+    has_cases = values.get("CASES") in fields
     people = list(filter(None, people))
     if people and sum(each <= HOUSEHOLD and each.is_integer() for each in people) >= 0.8 * len(people):
         return True

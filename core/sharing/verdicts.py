@@ -8,6 +8,7 @@ from ..errors import first_few
 from ..messages import Message, joined, plural, say
 from .findings import Finding
 from .summary import Summary
+from .workplaces import work_or_home
 
 _NAMED = 5
 EVIDENCE = {"strong": say("strong"), "weak": say("weak")}
@@ -82,13 +83,7 @@ def nature_of(summary: Summary, best: Finding) -> list[str]:
     sentences: list[str] = []
     if best.is_weak and not all(each.is_weak for each in summary.findings):
         sentences.append(say("It is not among those that stand out."))
-    if summary.searched.get("zones") == "workflow":
-        sentences.append(
-            say(
-                "It is a group of workplaces. Each area's cases were shared out by where its people spend "
-                "their day, which understates any risk at work."
-            )
-        )
+    sentences += work_or_home(best)
     if best.is_region and best.is_on_trend:
         sentences.append(say("It is a broad region, at one end of a gradual trend across the map."))
     elif best.is_region:

@@ -7,6 +7,7 @@ from functools import cache, partial
 from typing import Any
 
 import numpy as np
+import shapely
 
 from ..errors import InputError
 from ..inputs.maps.geometry import read_geometries
@@ -24,6 +25,8 @@ from .outputs.publishing import NamingAreas
 from .outputs.scan import map_outputs, nulls_table, scan_numbers, summary_of
 from .requests.job import Job, Outputs
 from .requests.points import read_controls, read_points
+
+_MARGIN = 1e-5  # of its perimeter, so that rounding leaves no event outside a hull
 
 
 def _boundary(job: Job) -> Any:
@@ -44,6 +47,10 @@ def _naming(job: Job, boundary: Any) -> NamingAreas | None:
 
 
 def _check_layers(job: Job) -> None:
+    if (controls := job.layers.get("CONTROL_POINTS")) and controls.wkb is None:
+        raise InputError(
+            "CONTROL_POINTS is a table with no points. Run 'Create points layer from table' on it first."
+        )
     for name in job.layers.keys() & {"BOUNDARY", "CONTROL_POINTS", "NAME_AREAS"}:
         if (job.layers[name].crs is None) != (job.layers["EVENTS"].crs is None):
             raise InputError(
@@ -53,11 +60,12 @@ def _check_layers(job: Job) -> None:
 
 
 def _listed(job: Job, found: HotSpots, boundary: Any) -> RankedPlaces | None:
-    if job["BUDGET"] and job["BUDGET"].strip():
-        return rank_places(
-            found.points, job["BUDGET"], boundary=boundary, cell=job["CELL"], monitor=job.monitor
-        )
-    return None
+    if not (job["BUDGET"] and job["BUDGET"].strip()):
+        return None
+    if boundary is None and found.controls is not None:  # the scan's hull takes in the controls too
+        hull = shapely.convex_hull(shapely.union_all(found.cells.areas.geometries))
+        boundary = [shapely.buffer(hull, _MARGIN * hull.length)]
+    return rank_places(found.points, job["BUDGET"], boundary=boundary, cell=job["CELL"], monitor=job.monitor)
 
 
 def task(job: Job) -> Outputs:

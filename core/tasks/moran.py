@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from ..errors import first_few
 from ..inference.montecarlo import out_of_reach
 from ..messages import joined, say
 from ..methods.moran import MoranResult, moran_test
@@ -59,6 +60,9 @@ def task(job: Job) -> Outputs:
         chance = null_section(result.nulls, result.statistic, alpha, "Moran's I", gumbel=False)
         methods = joined([describe_data(study), _METHOD, describe_simulation(simulation, study)])
         finding = _finding(result, simulation, bool(study.covariates))
+        if len(listed) and not job.values.get("SUPPRESS"):
+            names = first_few(map(study.areas.name, listed))
+            finding = joined([finding, say("The areas that stand out most are {names}.", names=names)])
         sections = [*moran_sections(study, result, patchy, alpha), chance]
         return Report("Moran's I of the residuals", finding, sections, methods, ["duarte"])
 

@@ -19,6 +19,7 @@ from .windows import joined, remeasured
 
 _SLACK = 1e-3  # of a cell's side, for rounded coordinates
 _SPARSEST = 20  # cells of a grid for each area on it
+_FULLEST = 2  # areas for each of its cells that holds any; a border may cut a cell in pieces
 _MOST_CENTRES = 1_000_000
 
 
@@ -64,7 +65,8 @@ def grid_of(areas: AreaMap) -> Grid:
         column, row = _lines_of_points(west), _lines_of_points(south)
     if column is not None and row is not None:
         own = Grid(column, row, False)
-        if math.prod(own.shape) <= _SPARSEST * len(areas):
+        held = len(np.unique([column, row], axis=1).T)
+        if math.prod(own.shape) <= _SPARSEST * len(areas) and len(areas) <= _FULLEST * held:
             return own
     plane = areas.space.to_plane(areas.centres)
     width, height = np.ptp(plane, axis=0)

@@ -7,6 +7,7 @@ import pytest
 import twins
 from clusterscan import core
 from clusterscan.core.listing.once_each import rows_in
+from clusterscan.core.listing.places import while_it_lasted
 from clusterscan.core.monitor import Silent
 from clusterscan.core.report.spread import describe_spread, speed_of
 from clusterscan.core.search.cones import cone_lengths
@@ -105,6 +106,7 @@ def outbreak(radii):
     [
         ((0, 1, 2, 3, 4), 1000, "It spread by about 1 km a day, from a radius of 0 m to 4 km."),
         ((4, 3, 2, 1, 0), -1000, "It shrank by about 1 km a day, from a radius of 4 km to 0 m."),
+        ((0, 0, 0, 0, 1), 250, "Its radius went from 0 m to 1 km in one step, which tells nothing of speed."),
         ((2, 2, 2, 2, 2), 0, "Its circle kept one size."),
     ],
 )
@@ -117,6 +119,14 @@ def test_the_report_says_how_fast_and_the_figures_are_the_cones_own(radii, speed
     assert events.cases[rows_in(result.scan, found, events)].sum() == found.observed
     assert speed_of(found, result.history) == pytest.approx(speed)
     assert describe_spread(found, result.history) == words
+
+
+def test_a_part_of_a_cone_has_the_dates_and_the_cases_of_its_own_areas():
+    result = outbreak((0, 1, 2, 3, 4))[1]
+    (found,) = result.significant
+    edge = np.flatnonzero(np.isin(result.history.areas.ids, ["13", "14"]))
+    assert tuple(found.span.among(edge)) == (11, 13)
+    assert sorted(while_it_lasted(result.history, found).cases[edge]) == [25, 50]
 
 
 def test_a_taper_that_gains_little_is_called_uncertain():

@@ -217,14 +217,39 @@ def test_the_level_holds(kind):
 
 
 @pytest.mark.levels
-@pytest.mark.parametrize("size", [1, 3])
-def test_a_lasting_hot_spot_is_seldom_said_to_change_although_events_come_in_batches(size):
+@pytest.mark.parametrize("size", [1, 3, 20])
+@pytest.mark.parametrize("usual", [0.3, 8])
+def test_a_lasting_hot_spot_is_seldom_said_to_change_although_events_come_in_batches(size, usual):
     generator = np.random.default_rng(0)
-    means = np.append(np.full(6, 25.0), np.full(194, 2.0))
+    means = np.append(np.full(6, 100.0), np.full(194, usual))
     spots = np.split(np.arange(6), 3)
 
     def smallest(_):
-        recent, earlier = (size * generator.poisson(means * share).astype(float) for share in (1, 3))
-        return min(each.p_change for each in changes_of(spots, recent, earlier, np.ones(200), 0.05))
+        cell = np.repeat(np.arange(200), generator.poisson(means))
+        sizes = generator.geometric(1 / size, len(cell))
+        is_recent = generator.random(len(cell)) < 0.25
+        sums = (np.bincount(cell, each, 200) for each in (sizes * is_recent, sizes * ~is_recent, sizes**2))
+        return min(each.p_change for each in changes_of(spots, *sums, np.ones(200), 0.05))
 
     assert_not_too_many(map(smallest, range(LEVEL_MAPS)))
+
+
+def test_one_large_incident_is_no_trend():
+    generator = np.random.default_rng(5)
+    places = np.vstack([even(1500, generator), around(0, 0, 200, generator), np.tile(ORIGIN + 1, (150, 1))])
+    days = np.append(generator.integers(0, 365, 1700), [350] * 150)
+    found = core.hot_spots(points_of(places, days), boundary=[TOWN], monitor=Silent())
+    assert found.significant[0].extra["change"] > 2 and found.significant[0].extra["trend"] == "lasting"
+
+
+def test_a_first_row_with_no_place_is_left_out_like_any_other():
+    monitor = Silent()
+    assert core.make_points([None, (1, 2), (3, 4), (5, 9)], unit="m", monitor=monitor).total == 3
+    assert "There is no location in 1 row" in monitor.warnings[0]
+
+
+def test_a_hot_spot_of_a_few_events_has_no_trend():
+    generator = np.random.default_rng(6)
+    places = np.vstack([even(300, generator), np.tile(ORIGIN + 1, (9, 1))])
+    found = core.hot_spots(points_of(places, generator.integers(0, 365, 309)), monitor=Silent())
+    assert [each.extra["trend"] for each in found.significant] == [None]

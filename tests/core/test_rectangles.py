@@ -96,3 +96,10 @@ def test_the_level_holds():
         return core.scan(study, spec, monitor=Silent()).clusters[0].p_value
 
     assert_level(p_value(*each) for each in enumerate(fresh_nulls(holed_grid(0), LEVEL_MAPS)))
+
+
+def test_a_town_within_one_rural_area_is_no_grid_of_one_cell():
+    town = [shapely.box(FAR + x, y, FAR + x + 1, y + 1) for x in range(8) for y in range(8)]
+    around = shapely.box(FAR - 5, -5, FAR + 13, 13).difference(shapely.union_all(town))
+    grid = grid_of(core.make_map([*town, around]))
+    assert grid.is_laid and min(grid.shape) >= 8

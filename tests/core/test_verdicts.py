@@ -74,6 +74,21 @@ def test_a_circles_patchy_p_is_the_rank_of_the_best_weighted_circle_inside_it():
         assert cluster.extra["p_patchy"] == max(rank / 200, cluster.p_value)
 
 
+def test_the_averaged_scan_judges_each_cluster_and_each_null_map_as_if_alone():
+    corners = [(X < 3) & (Y < 3), (X > 8) & (Y > 8)]
+    study = study_with(1 + corners[0] + 0.8 * corners[1])
+    spec = core.ScanSpec("averaged", {"graph": core.find_neighbours(study.areas)}, simulation=RUN)
+    search = search_of(study, spec)
+    search.run(core.Simulation(19), Silent())
+    search = search.for_verdicts()
+    inside, nulls = search.judge(corners, RUN, Silent())
+    for corner, (zone,) in zip(corners, inside):
+        (((alone,),), _) = search.judge([corner], RUN, Silent())
+        assert zone.values["statistic"] == pytest.approx(alone.values["statistic"])
+    assert nulls["statistic"] == pytest.approx(search.judge([], RUN, Silent())[1]["statistic"])
+    assert [each.extra["evidence"] for each in core.scan(study, spec).significant] == ["strong", "strong"]
+
+
 def test_the_averaged_scans_one_pass_gives_the_statistics_of_allow():
     study = study_with(np.random.default_rng(3).gamma(25, 0.04, SIDE**2), level=100)
     spec = core.ScanSpec(

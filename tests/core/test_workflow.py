@@ -5,7 +5,7 @@ import pytest
 import twins
 from clusterscan import core
 from clusterscan.core.monitor import Silent
-from clusterscan.core.report.workplaces import work_or_home
+from clusterscan.core.search.workplaces import fitted_risks
 from random_maps import FAR, LEVEL_MAPS, assert_level, cell_study, fresh_nulls, null_maps
 
 RUN = core.Simulation(19, threads=1)
@@ -82,12 +82,31 @@ def test_a_factory_is_found_once_with_its_workers_own_risk():
     (found,) = result.significant
     assert found.ids == ["15"]
     assert found.relative_risk < 1.4 < found.extra["rr_workers"] == pytest.approx(2, abs=0.01)
-    assert work_or_home(found).startswith("Commuting explains")
+    assert found.llr > found.extra["home_llr"] + 2
     assert found.counts(study)[0].sum() == pytest.approx(found.observed)
 
 
 def test_a_cluster_of_homes_is_not_put_down_to_work():
-    assert not work_or_home(factory(risk_at_home=2)[1].significant[0]).startswith("Commuting explains")
+    found = factory(risk_at_home=2)[1].significant[0]
+    assert found.llr < found.extra["home_llr"] + 2
+
+
+@pytest.mark.parametrize("commuters", [10, 500])
+def test_an_empty_estate_is_not_blamed_for_a_cluster_in_the_one_town_that_works_there(commuters):
+    areas = core.make_map(x=FAR + np.arange(30), y=np.zeros(30))
+    people = np.where(np.arange(30) == 2, 0, 5000)
+    cases = people / 250 + 40 * (np.arange(30) == 25)
+    study = core.make_study(areas, cases, people, monitor=Silent())
+    flows = core.make_flows(study, ["25"], ["2"], [commuters], monitor=Silent())
+    (found,) = core.workflow_scan(study, flows, monitor=Silent()).significant
+    assert found.llr == pytest.approx(found.extra["home_llr"], abs=0.5)
+    assert commuters > 40 or found.ids == ["25"]
+
+
+@pytest.mark.parametrize("exposed", [np.linspace(0.28, 0.32, 100), np.linspace(0.001, 0.003, 100)])
+def test_the_workers_risk_is_fitted_where_all_areas_send_much_the_same_share(exposed):
+    inside, outside = fitted_risks(500 * (1 + 4 * exposed), np.full(100, 500.0), exposed)
+    assert (inside, outside) == pytest.approx((5, 1), rel=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -157,6 +157,10 @@ def test_workflow_shows_where_the_workers_live(tmp_path):
     assert {"rr_workers", "home_llr"} <= set(opened(made["CLUSTERS"]).fields().names())
     page = words(made["REPORT"])
     assert "It is a group of workplaces" in page and "cannot tell work from home" in page
+    scan = {name: made[name] for name in ("CLUSTERS", "AREAS")}
+    bulletin = Log()
+    run("bulletin", bulletin, **scan, OUTPUT=str(tmp_path / "page.svg"))
+    assert "cannot tell work from home" in " ".join(bulletin.notes)
     with pytest.raises(QgsProcessingException, match=r"FLOWS.* has no field 'from'"):
         run("workflow", **COUNTS, FLOWS=AREAS)
 
@@ -208,3 +212,39 @@ def test_a_cones_report_says_how_fast(name, own, tmp_path):
             row["area_id"]: str(row["date_from"]) for row in rows(made["MEMBERS"]) if row["cluster"] == 1
         }
         assert (firsts["T10"], firsts["T14"]) == ("2021-03-27", "2021-03-31")
+
+
+def test_knox_does_not_pass_copies_of_records_off_as_near_repeats(tmp_path):
+    twice = run("native:mergevectorlayers", LAYERS=[EVENTS, EVENTS], OUTPUT="memory:")["OUTPUT"]
+    settings = {"EVENTS": twice, "DATE": "date", "REPLICATES": 99, "REPORT": str(tmp_path / "report.html")}
+    made = run("knox", **settings, DISTANCES="100 m, 200 m", DAYS="7, 14")
+    assert "begin DISTANCES and DAYS with 0" in words(made["REPORT"])
+    made = run("knox", **settings, DISTANCES="0, 100 m, 200 m", DAYS="0, 7, 14")
+    assert "No band of near repeats" in words(made["REPORT"])
+
+
+def test_the_headline_says_when_every_hot_spot_is_mere_unevenness(tmp_path):
+    generator = np.random.default_rng(0)
+    places = 100_000 + generator.uniform(0, 10_000, (500, 2))
+    records = [(int(generator.geometric(1 / 3)), f"Point({400_000 + x} {y})") for x, y in places]
+    layer = make_layer("Point?crs=EPSG:32631", "events:integer", records)
+    made = run("hotspots", EVENTS=layer, CASES="events", REPLICATES=99, REPORT=str(tmp_path / "report.html"))
+    assert "None stands out from how much the cells differ" in words(made["REPORT"])
+
+
+def test_a_budget_in_percent_is_of_the_region_that_the_controls_span_too():
+    few = run("native:extractbyexpression", INPUT=incidents(), EXPRESSION="$x < 503000", OUTPUT="memory:")
+    controls = incidents(hot=0, seed=1)
+    made = run(
+        "hotspots", EVENTS=few["OUTPUT"], CONTROL_POINTS=controls, BUDGET="2%", REPLICATES=19, **LAYERS
+    )
+    land = sum(column(made["AREAS"], "cs_km2"))
+    assert sum(column(made["PLACES"], "km2")) == pytest.approx(0.02 * land, rel=0.01)
+
+
+def test_swapped_degrees_and_a_table_of_controls_are_refused_with_their_remedies():
+    table = str(shared("data", "cincinnati_burglary.csv"))
+    with pytest.raises(QgsProcessingException, match=r"X must be the longitude.*Swap"):
+        run("hotspots", EVENTS=table, **{**IN_DEGREES, "EVENT_X": "lat", "EVENT_Y": "lon"})
+    with pytest.raises(QgsProcessingException, match="Create points layer from table"):
+        run("hotspots", EVENTS=EVENTS, CONTROL_POINTS=FLOWS)

@@ -31,7 +31,7 @@ from qgis.PyQt.QtCore import QRectF
 
 from ...algorithms.reading.attributes import wkt_of
 from ...core.messages import Message, say
-from ...core.report.canvas import CLASSES, HIGH, LOW, PALE_HIGH, class_edges, smoothed_edges
+from ...core.report.canvas import CLASSES, HIGH, LOW, PALE_HIGH, class_edges, density_edges, smoothed_edges
 from ...core.sharing.findings import Finding
 from ...core.sharing.headline import formatted
 from ...core.sharing.placing import place_labels
@@ -96,6 +96,8 @@ def _in_local_plane(content: Content, project: Any) -> tuple[Any, list[list[Any]
 
 def _edges(content: Content) -> list[float]:
     known = [ratio for ratio in content.ratios if ratio is not None]
+    if content.summary.is_of_events:
+        return density_edges(1)
     return smoothed_edges(known) if content.is_smoothed and known else class_edges(1)
 
 
@@ -281,6 +283,8 @@ def add_map(page: Page, content: Content, box: QRectF) -> list[Any]:
 def _outline_label(content: Content, is_high: bool, is_weak: bool) -> Message:
     if content.smoothed or content.places:
         return say("Area in the table")
+    if content.summary.is_of_events:
+        return say("Hot spot, weak evidence") if is_weak else say("Hot spot")
     if is_weak and len({finding.is_high for finding in content.summary.findings}) > 1:
         return say("Weak evidence")
     kind = content.summary.terms.kind(is_high)
@@ -295,7 +299,11 @@ def _shading_label(content: Content) -> Message:
     if content.is_smoothed:
         return say("Smoothed risk, whole period") if content.summary.is_dated else say("Smoothed risk")
     if content.summary.is_of_events:
-        return say("Events / expected")
+        return (
+            say("Density / the map's")
+            if content.summary.searched["of"] == "land"
+            else say("Events / expected")
+        )
     return say("Cases / expected, whole period") if content.summary.is_dated else say("Cases / expected")
 
 

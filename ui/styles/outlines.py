@@ -97,7 +97,10 @@ def hot_spot_rules(layer: Any, alpha: float) -> list[Rule]:
         Rule(label, f"\"trend\" = '{trend}'", TRENDS[trend], 0.4 if trend == "lasting" else 0.8)
         for trend, label in labels.items()
     ]
-    return [*rules, doubtful]
+    unknown = Rule(
+        tr("Too few events for a trend"), f'{significant} AND "trend" IS NULL', TRENDS["lasting"], 0.2
+    )
+    return [*rules, unknown, doubtful]
 
 
 def mark_cuts(layer: Any, condition: str) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -36,6 +37,13 @@ def _beyond_gap(distances: Floats, factor: float) -> Bools:
     ordered = np.sort(distances)[int(_MAIN_SHARE * len(distances)) - 1 :]
     gaps = np.flatnonzero((ordered[1:] > factor * ordered[:-1]) & (ordered[:-1] > 0))
     return distances > (ordered[gaps[0]] if len(gaps) else np.inf)
+
+
+def check_axis_names(x: str, y: str, doubts: Doubts) -> None:
+    """Swapped degrees can land on another continent, where every distance is wrong."""
+    if re.fullmatch(r"lat(itude?)?", x, re.I) and re.fullmatch(r"lo?ng?(itude?)?", y, re.I):
+        text = f"X is the field '{x}' and Y is '{y}', but X must be the longitude."
+        doubts.stop("far_points", text, "Swap the two fields.")
 
 
 def check_far_points(centres: Floats, space: Space, ids: Sequence[str], doubts: Doubts) -> None:

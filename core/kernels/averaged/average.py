@@ -117,7 +117,7 @@ def _share_terms(
 
 @inline
 def _lanes_wanted(steps: Ints, maps: Maps, site: Site) -> int:
-    if not len(steps) or maps.residuals[0, np.uint64(steps[0] & INDEX_MASK)] == -math.inf:
+    if not len(steps) or maps.barred[np.uint64(steps[0] & INDEX_MASK)]:
         return 0
     if not len(site.anchor):
         return maps.used

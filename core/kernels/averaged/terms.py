@@ -42,6 +42,7 @@ class Maps(NamedTuple):
     scale: Floats  # [lane]: signed, so that the direction sought is positive
     residuals: Floats  # [lane, area]: (cases - expected) / scale, and -inf where barred
     rounded: Ints  # [area, lane]: the same, rounded up
+    barred: Bools  # [area]: on every map
     used: int  # a bit for each lane that has cases
     too_large: int  # and for each whose residuals do not fit `rounded`
     is_restricted: bool  # by cases or by risk

@@ -45,13 +45,14 @@ def exposure_sums(windows: Windows, commuters: Commuters, expected: Floats) -> t
 
 @kernel
 def best_workplaces(
-    windows: Windows, sums: tuple[Floats, Floats], cases: Floats, totals: Floats, barred: Bools
+    windows: Windows, sums: tuple[Floats, Floats, Floats], cases: Floats, totals: Floats, barred: Bools
 ) -> tuple[Floats, Ints]:
     """For each map: the highest statistic with no barred workplace, and its entry or -1.
 
-    `cases` are by [workplace, map], and `sums` those of expected cases that add up to 1.
+    `cases` are by [workplace, map], and `sums` those of expected cases that add up to 1, and then each
+    window's workers. They cannot have more excess cases than their own number.
     """
-    means, squares = sums
+    means, squares, workers = sums
     maps = len(totals)
     best = np.zeros(maps)
     entries = np.full(maps, -1, np.int64)
@@ -73,6 +74,8 @@ def best_workplaces(
                 excess = scale * inside[lane] - share * totals[lane]
                 # The LLR is at most chi-squared.
                 if excess <= 0 or excess**2 < best[lane] * totals[lane] * share * (1 - share):
+                    continue
+                if excess > workers[w]:
                     continue
                 model = Likelihood(False, True, False, totals[lane], 1.0, totals[lane], UNRESTRICTED)
                 value = zone_llr(model, min(scale * inside[lane], totals[lane]), share)

@@ -62,9 +62,9 @@ def _maps_of(search: AveragedSearch, cases: Floats) -> Maps:
     too_large = _bits(residuals.max(axis=1) > _ROUNDED.max)
     model = study.likelihood(search.direction)._replace(restriction=search.restriction)
     used = _bits(totals > 0)
-    return Maps(
-        model, study.measure, totals, scale, residuals, rounded, used, too_large, search.caps.are_restricted
-    )
+    barred = np.zeros(len(study), bool)
+    restricted = search.caps.are_restricted
+    return Maps(model, study.measure, totals, scale, residuals, rounded, barred, used, too_large, restricted)
 
 
 class _Block:
@@ -74,7 +74,7 @@ class _Block:
         self._search = search
         self._cases = np.ascontiguousarray(cases.T)
         self._maps = _maps_of(search, self._cases)
-        self.barred = np.zeros(len(barred), bool)
+        self.barred = self._maps.barred
         self.bar(barred)
         shape = len(search.zones.pieces), len(self._cases)
         self._sums = ChainSums(
