@@ -56,6 +56,7 @@ class Algorithm(QgsProcessingAlgorithm):
     answers: str
     needs: str
     reading: str  # how to read the result
+    uses_engine = True  # if not, it reads its sources' features itself
 
     def definitions(self) -> list[Definition]:
         raise NotImplementedError
@@ -140,6 +141,8 @@ class Algorithm(QgsProcessingAlgorithm):
         return False, message
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        if self.uses_engine:
+            client.start_early()
         self._inputs = inputs.open_inputs(self, parameters, context, feedback or QgsProcessingFeedback())
         return True
 

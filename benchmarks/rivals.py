@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import resource
 import subprocess
 import tempfile
 import time
@@ -23,6 +24,13 @@ class Answer:
     seconds: float
     clusters: list[tuple[set[str], float]]  # members and statistic, best first
     nulls: Any
+    processor_seconds: float = math.nan
+
+
+def children_seconds() -> float:
+    """Returns the processor time of all the finished processes that this one started."""
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return used.ru_utime + used.ru_stime
 
 
 def _write_inputs(folder: Path, study: core.Study) -> None:
@@ -76,8 +84,10 @@ def satscan(
         }
         command = [executable, *(part for key, value in options.items() for part in (f"--{key}", str(value)))]
         started = time.perf_counter()
+        before = children_seconds()
         run = subprocess.run(command, cwd=folder, capture_output=True, text=True)
         seconds = time.perf_counter() - started
+        used = children_seconds() - before
         if not (folder / "out.col.txt").exists():
             raise RuntimeError(f"SaTScan failed:\n{run.stdout[-2000:]}{run.stderr}")
         header, *rows = (line.split() for line in (folder / "out.col.txt").read_text().splitlines())
@@ -93,7 +103,7 @@ def satscan(
             )
             for row in rows
         ]
-        return Answer(seconds, clusters, np.loadtxt(folder / "out.llr.txt", skiprows=1))
+        return Answer(seconds, clusters, np.loadtxt(folder / "out.llr.txt", skiprows=1), used)
 
 
 @numba.njit(nogil=True)

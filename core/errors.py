@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress
 
 from .messages import joined, say
 
@@ -27,7 +28,7 @@ def first_few(items: Iterable[object]) -> str:
 
 
 def flagged(labels: Sequence[str], mask: Iterable[object]) -> list[str]:
-    return [label for label, flag in zip(labels, mask) if flag]
+    return list(compress(labels, mask))
 
 
 def counted(count: float, noun: str) -> str:

@@ -42,6 +42,8 @@ class MakeBulletin(Algorithm):
         # A layout draws on the main thread.
         return super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading
 
+    uses_engine = False
+
     def definitions(self) -> list[d.Definition]:
         least = tr(
             "Counts from 1 to below this are not shown, nor what would reveal them. The scan's own limit "

@@ -67,7 +67,7 @@ class Worker:
                 self.process.stdin.flush()
 
         # In a thread, since a full pipe would block Cancel.
-        line = json.dumps(request).encode() + b"\n"
+        line = json.dumps(request, default=len).encode() + b"\n"  # a range of ids goes as its length
         threading.Thread(target=write, daemon=True).start()
 
     def last_words(self) -> str:
@@ -107,6 +107,13 @@ def _give_back(worker: Worker, reusable: bool) -> None:
             _idle.append(worker)
         else:
             worker.stop()
+
+
+def start_early() -> None:
+    """Lets the engine load while QGIS reads the layers. If it cannot, `run` will say why."""
+    with contextlib.suppress(QgsProcessingException):
+        if not _idle and (interpreter := find_interpreter()).is_installed:
+            _give_back(_borrow(interpreter), reusable=True)
 
 
 def stop_idle() -> None:

@@ -32,6 +32,7 @@ class Sample(Algorithm):
         "river and one round. The sources are one plant at the round cluster and two elsewhere. "
         "The events have an outbreak in May, and another in their last ten days."
     )
+    uses_engine = False
 
     def definitions(self) -> list[d.Definition]:
         return [

@@ -32,6 +32,7 @@ class Setup(Algorithm):
         "download."
     )
     reading = tr("When the log says that the engine is ready, every algorithm works.")
+    uses_engine = False
 
     def definitions(self) -> list[d.Definition]:
         wheels = tr("Install from these files and not from the internet.")

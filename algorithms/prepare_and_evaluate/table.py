@@ -24,6 +24,7 @@ class ReadTable(Algorithm):
         "Every field is text, just as written; the other algorithms read its numbers. The log says "
         "what was skipped."
     )
+    uses_engine = False
 
     def definitions(self) -> list[d.Definition]:
         encoding = tr("Such as cp1251 or shift_jis. Empty: UTF-8, UTF-16 or Windows-1252, whichever fits.")
@@ -48,9 +49,8 @@ class ReadTable(Algorithm):
 
     def produce(self, reader: Reader, wanted: list[str], feedback: Any) -> dict[str, Any]:
         values = reader.request()["values"]
-        return dict.fromkeys(
-            wanted, text_sources.read_file(Path(values["FILE"]), "FILE", feedback, values["ENCODING"] or "")
-        )
+        table = text_sources.read_file(Path(values["FILE"]), "FILE", feedback, values["ENCODING"] or "")
+        return dict.fromkeys(wanted, table.filled())
 
     def write(self, writer: Writer, name: str, made: Any, destination: str) -> str:
         return writer.copy(name, made, destination)

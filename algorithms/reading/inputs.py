@@ -30,7 +30,7 @@ class Inputs:
     datasets: dict[str, list[Dataset]] = field(default_factory=dict)  # all that the run reads
     files: dict[str, Path | None] = field(default_factory=dict)
     texts: dict[str, dict[int, str]] = field(default_factory=dict)  # see `doubtful_texts`
-    stand_ins: dict[str, Any] = field(default_factory=dict)  # kept alive for their sources
+    stand_ins: dict[str, text_sources.StandIn | None] = field(default_factory=dict)
     filters: dict[str, tuple[str, list[str]]] = field(default_factory=dict)  # see `_filters`
     doubts: list[tuple[str, str]] = field(default_factory=list)  # a check's name, and its warning
     several: dict[str, list[str]] = field(default_factory=dict)  # the names that a list's layers go by
@@ -110,9 +110,10 @@ def open_inputs(algorithm: Any, parameters: dict[str, Any], context: Any, feedba
             and (text := workbooks.unread_sheets(layer, path))
         ):
             inputs.doubts.append(("other_sheets", text))
-        inputs.sources[name] = algorithm.parameterAsSource(
-            parameters if stand_in is None else {name: stand_in}, name, context
-        )
+        own = parameters
+        if stand_in is not None:
+            own = {name: stand_in.layer if algorithm.uses_engine else stand_in.filled()}
+        inputs.sources[name] = algorithm.parameterAsSource(own, name, context)
         for role in _COUNTS:
             counts = algorithm.parameterDefinition(role)
             if (

@@ -11,14 +11,9 @@ from typing import Any
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
-    QgsCsException,
     QgsExpression,
-    QgsFeatureRequest,
-    QgsGeometry,
     QgsProcessingException,
-    QgsProcessingFeatureSource,
     QgsProcessingParameterNumber,
-    QgsWkbTypes,
 )
 
 from ...core import defaults
@@ -27,36 +22,17 @@ from ...core.sharing.findings import is_of_people
 from ...core.sharing.people import personal_layers, without_literals
 from ...core.sharing.provenance import BY_AGE, CARRIED, DEPENDENT, provenance
 from ...processing_provider.translation import tr
-from ..engine.client import Cancelled
-from ..engine.pulse import Pulse
 from ..parameters.definitions import TABLE
 from . import text_sources, workbooks
 from .attributes import as_written, plain, wkt_of
+from .columns import ColumnReader, Columns
 from .inputs import Inputs
 
 # The layers whose features an output may copy.
 _EXTENDED = ("INPUT", "CLUSTERS")
+_UNLIMITED = ("EVENTS", "NETWORK", "CONTROL_POINTS")  # they are no areas
 # The layers in which the engine looks for a field of names, when this parameter is empty.
 _NAMED_BY = {"INPUT": "NAME_FIELD", "NAME_AREAS": "NAME_AREAS_FIELD", "SOURCES": "SOURCE_NAME"}
-
-
-def _wkb(feature: Any, row: int, transform: Any) -> str | None:
-    geometry = feature.geometry()
-    if geometry.isNull():
-        return None
-    if QgsWkbTypes.isCurvedType(geometry.wkbType()):
-        geometry = QgsGeometry(geometry.constGet().segmentize())
-    geometry.get().dropZValue()
-    geometry.get().dropMValue()
-    if transform is not None:
-        try:
-            # Long straight lines bend in another CRS.
-            geometry = geometry.densifyByDistance(geometry.length() / 200) if geometry.length() else geometry
-            geometry.transform(transform)
-        except QgsCsException:
-            text = tr("Row {} cannot be brought into the areas' CRS. Check the CRS of both layers.")
-            raise QgsProcessingException(text.format(row)) from None
-    return bytes(geometry.asWkb()).hex()
 
 
 def _has_shapes(definition: Any) -> bool:
@@ -195,68 +171,64 @@ class Reader:
             return ["EVENT_CRS"] if "INPUT" in self.sources else ["EVENT_CRS", "XY_CRS"]
         return ["XY_CRS"] if layer == "INPUT" else []
 
-    def _features(self, name: str, limited: bool) -> list[Any]:
-        source = self.sources[name]
-        features: list[Any] = []
-        if limited and source.featureCount() > defaults.LIMIT_AREAS:
-            text = tr("{} has {:,} features; the limit is {:,}. Aggregate them into larger areas.")
-            raise QgsProcessingException(text.format(name, source.featureCount(), defaults.LIMIT_AREAS))
-        pulse = Pulse(self._feedback)
-        reading = tr("Reading {}: {:,} features so far.")
-        # The engine repairs invalid polygons, so QGIS must neither skip them nor stop at them.
-        for feature in source.getFeatures(
-            QgsFeatureRequest(), QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-        ):
-            if self._feedback.isCanceled():
-                raise Cancelled
-            pulse.beat(reading, name, len(features))
-            # A spreadsheet's empty rows are no features.
-            if feature.hasGeometry() or any(as_written(value).strip() for value in feature.attributes()):
-                features.append(feature)
+    def _without_notes(self, name: str, read: Columns) -> Columns:
+        """Returns the rows above any remarks at the table's foot."""
         notes: list[list[str]] = []
-        unread = self._inputs.stand_ins[name] is None and len(source.fields()) > 1
-        while unread and features and text_sources.is_typed_by_people(self._inputs.files[name]):
-            row = list(map(as_written, features[-1].attributes()))
-            if features[-1].hasGeometry() or not text_tables.is_note(row):
+        for feature in reversed(read.features):
+            row = list(map(as_written, feature.attributes()))
+            if feature.hasGeometry() or not text_tables.is_note(row):
                 break
             notes.insert(0, row)
-            features.pop()
         for note in text_tables.skipped(notes, "below"):
-            self._feedback.pushInfo(f"{source.sourceName()} ({name}): {note}")
-        return features
+            self._feedback.pushInfo(f"{self.sources[name].sourceName()} ({name}): {note}")
+        return read.first(len(read.ids) - len(notes)) if notes else read
+
+    def _transform(self, name: str) -> Any:
+        """Into the map's CRS; None where there is no need."""
+        crs = self.crs(name)
+        target = self.crs() if self.sources.keys() & {"INPUT", "EVENTS"} else crs
+        if crs.isValid() and target.isValid() and crs != target:
+            return QgsCoordinateTransform(crs, target, self.transform_context)
+        return None
+
+    def _columns(self, name: str, chosen: Collection[str], with_geometry: bool, is_extended: bool) -> Columns:
+        source = self.sources[name]
+        stand_in = self._inputs.stand_ins[name]
+        count = len(stand_in.table) if stand_in else source.featureCount()
+        if with_geometry and name not in _UNLIMITED and count > defaults.LIMIT_AREAS:
+            text = tr("{} has {:,} features; the limit is {:,}. Aggregate them into larger areas.")
+            raise QgsProcessingException(text.format(name, count, defaults.LIMIT_AREAS))
+        if stand_in:
+            return stand_in.columns(chosen, is_extended)
+        path = self._inputs.files[name]
+        if mended := workbooks.date_mender(path):
+            self._feedback.pushInfo(tr("{}: the workbook counts its dates from 1904.").format(name))
+        may_have_notes = len(source.fields()) > 1 and text_sources.is_typed_by_people(path)
+        transform = self._transform(name) if with_geometry else None
+        reader = ColumnReader(chosen, with_geometry, transform, is_extended or may_have_notes)
+        read = reader.read(source, name, self._feedback, mended)
+        return self._without_notes(name, read) if may_have_notes else read
 
     def _layer(
         self, name: str, field_names: Collection[str], with_geometry: bool, values: dict[str, Any]
     ) -> dict[str, Any]:
-        features = self._features(name, with_geometry and name not in ("EVENTS", "NETWORK", "CONTROL_POINTS"))
-        fields = self.sources[name].fields()
-        if name in _EXTENDED or (name == "EVENTS" and self._parameters.get("CASE_LIST")):
-            self.features[name] = features
-        indices = {field: fields.lookupField(field) for field in field_names}
-        mended = self._inputs.stand_ins[name] is None and workbooks.date_mender(self._inputs.files[name])
-        if mended:
-            self._feedback.pushInfo(tr("{}: the workbook counts its dates from 1904.").format(name))
-        read = (lambda value: plain(mended(value))) if mended else plain
+        is_extended = name in _EXTENDED or (name == "EVENTS" and bool(self._parameters.get("CASE_LIST")))
+        read = self._columns(name, field_names, with_geometry, is_extended)
+        if is_extended:
+            self.features[name] = list(read.features)
         layer: dict[str, Any] = {
-            "features": [str(feature.id()) for feature in features],
-            "fields": {
-                field: [read(f.attribute(index)) for f in features] for field, index in indices.items()
-            },
+            "features": read.ids if isinstance(read.ids, range) else list(map(str, read.ids)),
+            "fields": read.fields,
             "texts": {
-                values[role]: [texts.get(feature.id()) for feature in features]
+                values[role]: list(map(texts.get, read.ids))
                 for role, texts in self._inputs.texts.items()
                 if texts and self._algorithm.parameterDefinition(role).parentLayerParameterName() == name
             },
         }
         if with_geometry:
-            crs = self.crs(name)
-            target = self.crs() if self.sources.keys() & {"INPUT", "EVENTS"} else crs
-            transform = None
-            if crs.isValid() and target.isValid() and crs != target:
-                transform = QgsCoordinateTransform(crs, target, self.transform_context)
-            layer["crs"] = wkt_of(crs)
-            if any(feature.hasGeometry() for feature in features) or not features:
-                layer["wkb"] = [_wkb(feature, row, transform) for row, feature in enumerate(features, 1)]
+            layer["crs"] = wkt_of(self.crs(name))
+            if not read.ids or any(read.wkb or ()):
+                layer["wkb"] = read.wkb or []
         return layer
 
     def _selected(self, name: str, text: str) -> list[bool]:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ from ...processing_provider.translation import tr
 from ..writing.fields import make_field
 from . import workbooks
 from .attributes import as_written, plain
+from .columns import Columns
 
 _SAMPLE = 500  # rows
 _GROUPED = re.compile(r"\d{1,3}([.,]\d{3})*")
@@ -48,17 +50,39 @@ def is_typed_by_people(path: Path | None) -> bool:
     return is_text(path) or workbooks.is_workbook(path)
 
 
-def _as_layer(table: TextTable, title: str, parameter: str, feedback: Any) -> Any:
-    for note in table.notes:
-        feedback.pushInfo(f"{title} ({parameter}): {note}")
-    layer = QgsVectorLayer("None", title, "memory")
-    layer.dataProvider().addAttributes([make_field(name, "text") for name in table.names])
-    layer.updateFields()
-    features = [QgsFeature(layer.fields()) for _ in table.rows]
-    for feature, row in zip(features, table.rows):
-        feature.setAttributes([cell or None for cell in row])
-    layer.dataProvider().addFeatures(features)
-    return layer
+class StandIn:
+    """A table that the plugin read itself. Its `layer` has the fields, and no features until it is filled."""
+
+    def __init__(self, table: TextTable, title: str, parameter: str, feedback: Any) -> None:
+        for note in table.notes:
+            feedback.pushInfo(f"{title} ({parameter}): {note}")
+        self.table = table
+        self.layer = QgsVectorLayer("None", title, "memory")
+        self.layer.dataProvider().addAttributes([make_field(name, "text") for name in table.names])
+        self.layer.updateFields()
+        self._fields = self.layer.fields()
+
+    def _features(self) -> list[Any]:
+        features = []
+        for number, row in enumerate(zip(*self.table.columns), 1):
+            feature = QgsFeature(self._fields, number)
+            feature.setAttributes([cell or None for cell in row])
+            features.append(feature)
+        return features
+
+    def filled(self) -> Any:
+        """Returns the layer, with its features."""
+        self.layer.dataProvider().addFeatures(self._features())
+        return self.layer
+
+    def columns(self, chosen: Collection[str], keeps_features: bool) -> Columns:
+        """Returns these fields as a layer would give them, and far sooner."""
+        fields: dict[str, list[Any]] = {}
+        for name in chosen:
+            cells = self.table.columns[self._fields.lookupField(name)]
+            fields[name] = cells if all(cells) else [cell or None for cell in cells]
+        ids = range(1, len(self.table) + 1)
+        return Columns(ids, fields, features=self._features() if keeps_features else ())
 
 
 def _sheet_cells(layer: Any, path: Path, most: int | None = None) -> list[list[str]]:
@@ -77,7 +101,7 @@ def _read_workbook(path: Path) -> TextTable:
             tables[name] = text_tables.table_of(_sheet_cells(layer, path))
     if not tables:
         raise InputError(tr("None of its sheets holds a table."))
-    longest = max(tables.values(), key=lambda table: len(table.rows))
+    longest = max(tables.values(), key=len)
     alike = {name: table for name, table in tables.items() if table.names == longest.names}
     notes = [note for table in alike.values() for note in table.notes]
     notes.append(tr("Read these sheets: {}.").format(", ".join(map(repr, alike))))
@@ -86,18 +110,19 @@ def _read_workbook(path: Path) -> TextTable:
             tr("These have other fields, and were not read: {}.").format(", ".join(map(repr, others)))
         )
     if len(alike) == 1:
-        return TextTable(longest.names, longest.rows, notes)
-    rows = [[*row, name] for name, table in alike.items() for row in table.rows]
-    return TextTable([*longest.names, "cs_sheet"], rows, notes)
+        return TextTable(longest.names, longest.columns, notes)
+    parts = [[*table.columns, [name] * len(table)] for name, table in alike.items()]
+    columns = [list(chain(*pieces)) for pieces in zip(*parts)]
+    return TextTable([*longest.names, "cs_sheet"], columns, notes)
 
 
-def read_file(path: Path, parameter: str, feedback: Any, encoding: str = "") -> Any:
+def read_file(path: Path, parameter: str, feedback: Any, encoding: str = "") -> StandIn:
     try:
         if kind := foreign_formats.describe(path):
             raise InputError(kind)
         is_workbook = workbooks.is_workbook(path)
         table = _read_workbook(path) if is_workbook else text_tables.read_table(path.read_bytes(), encoding)
-        return _as_layer(table, path.stem, parameter, feedback)
+        return StandIn(table, path.stem, parameter, feedback)
     except (InputError, OSError) as error:
         raise QgsProcessingException(
             tr("{} cannot be read from '{}'. {}").format(parameter, path, error)
@@ -114,8 +139,8 @@ def _is_whole_table(layer: Any, value: Any) -> bool:
     return layer.providerType() == "ogr" and not layer.isSpatial() and not added
 
 
-def stand_in(layer: Any, value: Any, parameter: str, feedback: Any) -> Any:
-    """A layer to read in place of QGIS's, or None."""
+def stand_in(layer: Any, value: Any, parameter: str, feedback: Any) -> StandIn | None:
+    """A table to read in place of QGIS's layer, or None."""
     path = file_of(layer, value)
     if path is None or not (layer is None or _is_whole_table(layer, value)):
         return None
@@ -133,8 +158,8 @@ def stand_in(layer: Any, value: Any, parameter: str, feedback: Any) -> Any:
         table = text_tables.table_of(_sheet_cells(layer, path))
     except InputError:
         return None
-    is_whole = table.names[0] == head[0] or (not any(head) and len(table.rows) == layer.featureCount())
-    return None if is_whole else _as_layer(table, layer.name(), parameter, feedback)
+    is_whole = table.names[0] == head[0] or (not any(head) and len(table) == layer.featureCount())
+    return None if is_whole else StandIn(table, layer.name(), parameter, feedback)
 
 
 def _texts_by_id(layer: Any, name: str) -> dict[int, str]:
@@ -155,7 +180,7 @@ def _texts_by_id(layer: Any, name: str) -> dict[int, str]:
         except InputError:
             return {}
         if name in table.names:
-            return {at: row[table.names.index(name)].strip() for at, row in enumerate(table.rows, 1)}
+            return dict(enumerate(map(str.strip, table.columns[table.names.index(name)]), 1))
     return {}
 
 

@@ -16,7 +16,7 @@ from clusterscan.core.inputs.tables.text_tables import read_table
 )
 def test_a_file_with_no_header_keeps_its_first_row(text):
     table = read_table(text.encode())
-    assert (table.names[0], len(table.rows)) == ("field_1", 3)
+    assert (table.names[0], len(table)) == ("field_1", 3)
     assert "holds values, not names" in table.notes[0]
 
 
@@ -33,4 +33,4 @@ def test_a_file_with_no_header_keeps_its_first_row(text):
 )
 def test_a_header_of_years_weeks_or_words_is_one(text):
     table = read_table(text.encode())
-    assert (table.has_header, len(table.rows), table.notes) == (True, 3, [])
+    assert (table.has_header, len(table), table.notes) == (True, 3, [])

@@ -31,7 +31,7 @@ BODY = "código;casos;população\n01;1,5;10\n02;2;20\n"
 )
 def test_a_table_as_people_save_it(content):
     table = text_tables.read_table(content)
-    assert (table.names, table.rows) == (
+    assert (table.names, list(map(list, zip(*table.columns)))) == (
         ["código", "casos", "população"],
         [["01", "1,5", "10"], ["02", "2", "20"]],
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from ...errors import InputError, refuse
 from ...monitor import Monitor
 from ...periods import DAY
-from ..tables.ids import as_text
+from ..tables.ids import as_text, as_texts
 from ..tables.numbers import is_null
 from ..tables.roles import words
 from .labels import DAY_NUMBER, Style, is_date_word, month_named, read_label, without_time
@@ -38,13 +39,16 @@ class Dates(NamedTuple):
         return not (self.last - self.first >= DAY).any()
 
 
+def _bare(text: str) -> str:
+    text = without_time(text.strip())
+    if text.endswith(".0") and re.fullmatch(r"\d{4}\.0", text):  # a year, saved as a real number
+        text = text[:4]
+    return "" if is_null(text) or _NO_DATE.fullmatch(text) else text
+
+
 def _texts(values: Sequence[Any]) -> list[str]:
     """Empty where there is no date."""
-    written = [as_text(value).strip() for value in values]
-    # A year may have been saved as a real number.
-    plain = {text: re.sub(r"^(\d{4})\.0$", r"\1", without_time(text)) for text in set(written)}
-    plain = {text: "" if is_null(bare) or _NO_DATE.fullmatch(bare) else bare for text, bare in plain.items()}
-    return [plain[text] for text in written]
+    return list(map(cache(_bare), as_texts(values)))
 
 
 def with_years(values: Sequence[Any], years: Sequence[Any], subject: str, rows: Sequence[str]) -> list[str]:
@@ -81,20 +85,15 @@ def read_dates(
             "Only some years have a week 53, and not the same ones in ISO and MMWR (Sunday) weeks: check "
             "WEEK_START. A week 53 that ends in January belongs to the year before"
         )
-    refuse(
-        field.subject,
-        "is not a date",
-        (
-            f"{row} ('{as_text(value)}')"
-            for row, value, text in zip(rows, values, texts)
-            if text and not labels[text]
-        ),
-        f"{remedy}.",
-    )
+    if unread:
+        cells = zip(rows, values, texts)
+        wrong = (f"{row} ('{as_text(value)}')" for row, value, text in cells if text and not labels[text])
+        refuse(field.subject, "is not a date", wrong, f"{remedy}.")
     position = {text: at for at, text in enumerate([*distinct, ""])}
     table = np.array([*labels.values(), ("NaT", "NaT")], "M8[D]")
     typed = np.array([not (re.match(r"\d{4}\D", text) or DAY_NUMBER.fullmatch(text)) for text in position])
-    return Dates(table[:, 0], table[:, 1], typed).take([position[text] for text in texts])
+    of_row = np.fromiter(map(position.get, texts), np.int64, len(texts))
+    return Dates(table[:, 0], table[:, 1], typed).take(of_row)
 
 
 def read_date(value: Any, name: str) -> Dates | None:

@@ -40,12 +40,12 @@ def _swapped(days: Any) -> Any:
 
 def _looks_swapped(dates: Dates) -> str:
     days, _, typed = dates.take(~np.isnat(dates.first))
-    is_late = _day_of_month(days) > 12
-    late = np.unique(days[is_late])
-    early = np.unique(days[~is_late])
+    distinct = np.unique(days.view(np.int64)).view(days.dtype)
+    late = distinct[_day_of_month(distinct) > 12]
+    early = np.setdiff1d(distinct, late)
     if min(len(late), len(early)) < _FEWEST_SWAPPED:
         return ""
-    if typed is not None and np.array_equal(typed, is_late):
+    if typed is not None and typed.any() and np.array_equal(typed, _day_of_month(days) > 12):
         return "every date cell has a day of 12 or less, and every date in text one over 12"
     margin = 31 * DAY
     now, mended = (

@@ -22,7 +22,7 @@ from ..dates.suspect_dates import unswapped
 from ..doubts import Doubts
 from ..maps.checks import MISSING, usable_rows
 from ..tables import missing_codes
-from ..tables.ids import as_text, locate
+from ..tables.ids import as_texts, locate
 from ..tables.numbers import read_counts, read_numbers, require_present
 from ..tables.strata import read_strata
 from ..tables.suspect_counts import check_lost_thousands
@@ -67,7 +67,7 @@ class _EventTable:
 def _located(
     table: _EventTable, areas: AreaMap, points: Any, features: Sequence[str] | None, monitor: Monitor
 ) -> _EventTable:
-    ids = list(map(as_text, table.columns.get("area_ids", ())))
+    ids = as_texts(table.columns.get("area_ids", ()))
     by_id = "area_ids" in table.columns
     # In a list of cases, ids that hardly repeat are no areas' codes: they may be addresses.
     codes = "cases" in table.columns or 1.5 * len(set(ids)) <= len(ids)
@@ -150,7 +150,7 @@ def _without_totals(
 ) -> tuple[Events, _EventTable]:
     days = np.zeros(len(events.row), np.int64) if events.days is None else events.days.astype(np.int64)
     if "area_ids" in table.columns:
-        ids = list(map(as_text, table.columns["area_ids"]))
+        ids = as_texts(table.columns["area_ids"])
         lost = totals.summed_over_areas(areas, events.row, days, ids, events.cases, doubts)
         days = days[~lost]
         omitted = np.setdiff1d(events.row[lost], -1)
@@ -167,7 +167,7 @@ def _unmatched(events: Events, table: _EventTable) -> Events:
     if events.are_new or not is_lost.any():
         return lost
     ids = flagged(table.columns.get("area_ids", [""] * len(is_lost)), is_lost)
-    series = np.unique(list(map(as_text, ids)), return_inverse=True)[1]
+    series = np.unique(as_texts(ids), return_inverse=True)[1]
     return replace(lost, cases=running_totals.quietly_new(replace(lost, row=series)))
 
 

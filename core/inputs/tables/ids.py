@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -24,8 +25,14 @@ def as_text(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+def as_texts(values: Iterable[Any]) -> list[str]:
+    """As `as_text`, and quick where they are text already."""
+    values = list(values)
+    return values if set(map(type, values)) == {str} else list(map(as_text, values))
+
+
 def read_labels(values: Sequence[Any], subject: str, features: Sequence[str]) -> list[str]:
-    labels = [as_text(value) for value in values]
+    labels = as_texts(values)
     empty = (feature for feature, label in zip(features, labels) if not label.strip())
     refuse(subject, "is NULL or empty", empty, "Fill those values in, or choose another field.")
     return labels
@@ -62,7 +69,8 @@ def locate(
     found = {guarded(label): at for at, label in enumerate(known)} | {
         label: at for at, label in enumerate(known)
     }
-    missing = [label for label in dict.fromkeys(labels) if label not in found]
+    distinct = list(dict.fromkeys(labels))
+    missing = [label for label in distinct if label not in found]
     alike = defaultdict(list)
     for at, label in enumerate(known if missing else ()):
         alike[loosely(label)].append(at)
@@ -77,7 +85,6 @@ def locate(
     if loose:
         pairs = first_few(f"'{label}' as '{known[at]}'" for label, at in loose.items())
         monitor.warn(f"{subject} was matched ignoring leading zeros, spaces, case and accents: {pairs}.")
-    distinct = list(dict.fromkeys(labels))
     if codes and len(missing) - len(loose) > 0.9 * len(distinct):
         loose = match_codes(distinct, known)
         if loose:
@@ -92,4 +99,4 @@ def locate(
             "under Layer Properties > Source, or save it as UTF-8."
         )
     found.update(loose)
-    return np.array([found.get(label, -1) for label in labels], np.int64)
+    return np.fromiter(map(found.get, labels, repeat(-1)), np.int64, len(labels))

@@ -46,6 +46,8 @@ _SUPPRESSED = re.compile(
     re.IGNORECASE,
 )
 _EXPONENT = re.compile(r"[+-]?\d[.,]\d+[eE][+-]?\d+")
+_PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
+_SURELY_DECIMAL = re.compile(r"\.(?!\d{3}\b)")
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
 
 
@@ -139,6 +141,17 @@ def _read_texts(
     return {row: value for row, value in whole[0].items() if value is not None}
 
 
+def _are_plain(values: Sequence[Any], decimal: str) -> bool:
+    """Whether all are numbers, or texts that can only mean what Python takes them to."""
+    kinds = set(map(type, values))
+    if kinds != {str}:
+        return kinds <= {int, float}
+    if not all(map(_PLAIN.fullmatch, values)):
+        return False
+    joined = " ".join(values)
+    return "." not in joined or (decimal != "comma" and bool(_SURELY_DECIMAL.search(joined)))
+
+
 def read_numbers(
     values: Sequence[Any],
     subject: str,
@@ -150,6 +163,8 @@ def read_numbers(
     require_choice("DECIMAL", decimal, DECIMAL_MARKS)
     if len(values) != len(ids):
         raise InputError(f"{subject} has {len(values):,} values for {len(ids):,} areas. Give one for each.")
+    if _are_plain(values, decimal) and np.isfinite(result := np.array(list(map(float, values)))).all():
+        return result
     result = np.full(len(values), np.nan)
     texts = {}
     present = np.ones(len(values), bool)
@@ -192,7 +207,7 @@ def read_counts(
     refuse(
         subject,
         "is negative",
-        (f"{id_} ({count:g})" for id_, count in zip(ids, counts) if count < 0),
+        (f"{ids[row]} ({counts[row]:g})" for row in np.flatnonzero(counts < 0).tolist()),
         "Correct those values. If they are a code for 'unknown', obtain the counts or leave those areas out.",
     )
     return counts

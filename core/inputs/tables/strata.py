@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import Ints
 from ...errors import first_few
 from ...monitor import Monitor
-from .ids import as_text, loosely
+from .ids import as_texts, loosely
 
 
 class Strata(NamedTuple):
@@ -37,7 +37,9 @@ def _key(label: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def read_strata(fields: Mapping[str, Sequence[Any]], count: int, monitor: Monitor) -> Strata:
-    rows = list(zip(*(map(as_text, values) for values in fields.values()))) if fields else [()] * count
+    if not fields:
+        return Strata((), [()] if count else [], np.zeros(count, np.int64))
+    rows = list(zip(*map(as_texts, fields.values())))
     spellings = sorted(set(rows))
     chosen = {_key(label): label for label in spellings}
     if odd := [f"'{' | '.join(label)}'" for label in spellings if label != chosen[_key(label)]]:
@@ -47,4 +49,6 @@ def read_strata(fields: Mapping[str, Sequence[Any]], count: int, monitor: Monito
         )
     position = {key: at for at, key in enumerate(chosen)}
     of_label = {label: position[_key(label)] for label in spellings}
-    return Strata(tuple(fields), list(chosen.values()), np.array([of_label[row] for row in rows], np.int64))
+    return Strata(
+        tuple(fields), list(chosen.values()), np.fromiter(map(of_label.get, rows), np.int64, len(rows))
+    )

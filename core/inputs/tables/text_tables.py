@@ -10,11 +10,13 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, compress, islice
 
 from ...errors import InputError, counted, first_few
 from .headers import is_header
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".psv", ".prn", ".cas", ".ctl", ".pop", ".geo", ".grd")
+_SAMPLE = 2000  # rows
 _DELIMITERS = "\t;,|"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -35,9 +37,12 @@ class TextTable:
     """`notes` say what was assumed and skipped."""
 
     names: list[str]
-    rows: list[list[str]]
+    columns: list[list[str]]
     notes: list[str]
     has_header: bool = True
+
+    def __len__(self) -> int:
+        return len(self.columns[0])
 
 
 def guarded(text: str) -> str:
@@ -70,12 +75,12 @@ def decoded(content: bytes, encoding: str) -> tuple[str, list[str]]:
     return content.decode("cp1252", errors="replace"), [note]
 
 
-def _split(text: str, delimiter: str, strict: bool = False) -> list[list[str]]:
+def _split(text: str, delimiter: str, strict: bool = False) -> list[Sequence[str]]:
     reader = csv.reader(
         io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict
     )
     try:
-        return list(reader)
+        return list(map(tuple, reader))  # the garbage collector passes over tuples of text
     except csv.Error as error:
         raise InputError(
             f"Line {reader.line_num:,} cannot be read ({error}). Check the quotation marks up to there."
@@ -93,7 +98,7 @@ def _delimiter(text: str) -> str:
     return max(_DELIMITERS, key=evenness)
 
 
-def _split_at_spaces(text: str) -> list[list[str]] | None:
+def _split_at_spaces(text: str) -> Sequence[Sequence[str]] | None:
     """As in SaTScan's files: every line has as many values, and numbers among them."""
     cells = [[cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)] for line in text.splitlines()]
     rows = list(filter(None, cells))
@@ -132,62 +137,91 @@ def _names(header: Sequence[str], width: int) -> list[str]:
     return names
 
 
-def table_of(cells: Sequence[Sequence[str]]) -> TextTable:
-    """Finds the header under any titles, and the last row above any footnotes."""
+def _columns(rows: Sequence[Sequence[str]]) -> list[list[str]]:
+    """As far as the last that holds anything."""
+    widths = set(map(len, rows))
+    width = max(widths, default=0)
+    if len(widths) > 1:
+        rows = [(*row, *[""] * (width - len(row))) for row in rows]
+    cells = list(chain.from_iterable(rows))
+    columns = [cells[at::width] for at in range(width)]
+    while columns and not any(map(str.strip, columns[-1])):
+        columns.pop()
+    return columns
+
+
+def _list_of(lines: Sequence[Sequence[str]]) -> TextTable:
+    """A table of one column, such as of cases' areas."""
+    column = [unguarded(row[0]) for row in lines]
+    if is_header(column[:1], [[cell] for cell in column[1:_SAMPLE]]):
+        return TextTable(_names(lines[0], 1), [column[1:]], [])
+    return TextTable(_names([], 1), [column], [_NO_HEADER], has_header=False)
+
+
+def _first_full_line(lines: Sequence[Sequence[str]], used: set[int]) -> int:
+    for at, row in enumerate(lines):
+        filled = set(_filled(row))
+        if used <= filled and len(filled) > 1 and not (is_note(row) and " " in row[0].strip()):
+            return at
+    return 0
+
+
+def _require_names(cells: Sequence[Sequence[str]], body: range, width: int) -> None:
+    """Raises on the lines of the `body` that have more values than the header has names."""
     lines = [(number, row) for number, row in enumerate(cells, 1) if _filled(row)]
-    wide = [row for _, row in lines if len(_filled(row)) > 1]
-    if (
-        not wide and len(lines) > 1 and not re.search(r"\s\s|\s\S+\s", lines[0][1][0])
-    ):  # a list, such as of cases' areas
-        rows = [[unguarded(row[0])] for _, row in lines]
-        if is_header(rows[0], rows[1:]):
-            return TextTable(_names(lines[0][1], 1), rows[1:], [])
-        return TextTable(_names([], 1), rows, [_NO_HEADER], has_header=False)
-    if not wide:
-        raise InputError(
-            "It holds no table. Save it as CSV, with commas, semicolons or tabs between the columns."
-        )
-    uses = Counter(at for row in wide[-2000:] for at in _filled(row))
-    # The first column can lack a name, as in tables from R and pandas.
-    used = {at for at, times in uses.items() if times > len(wide[-2000:]) / 2 and at}
-    start = next(
-        (
-            at
-            for at, (_, row) in enumerate(lines)
-            if used <= set(_filled(row))
-            and len(_filled(row)) > 1
-            and not (is_note(row) and " " in row[0].strip())
-        ),
-        0,
-    )
-    stop = len(lines)
-    while stop > start + 1 and is_note(lines[stop - 1][1]):
-        stop -= 1
-    # Over a sparse table, a short line of titles can pass for the header; the real one is full.
-    reach = max(_filled(row)[-1] for _, row in lines[start:stop])
-    below = lines[start + 1][1] if stop > start + 2 else []
-    is_sparse = len(used) < reach / 2
-    if is_sparse and _filled(lines[start][1])[-1] < reach and set(range(1, reach + 1)) <= set(_filled(below)):
-        start += is_header(below, [row for _, row in lines[start + 2 : stop]])
-    header = list(lines[start][1])
-    body = lines[start + 1 : stop]
-    notes = skipped([row for _, row in lines[:start]], "above")
-    notes += skipped([row for _, row in lines[stop:]], "below")
-    has_header = is_header(header, [row for _, row in body])
-    if not has_header:
-        body = lines[start:stop]
-        header = [""] * len(header)
-        notes.append(_NO_HEADER)
-    elif start and not header[0].strip() and len(_filled(above := lines[start - 1][1])) > 1:
-        header[0] = above[0]
-    if long := [number for number, row in body if _filled(row)[-1] >= len(header)]:
+    if long := [number for number, row in lines[body.start : body.stop] if _filled(row)[-1] >= width]:
         raise InputError(
             f"It has more values than column names on {counted(len(long), 'line')}: {first_few(long)}. Put "
             "quotation marks around values that hold the separator, such as 1,234."
         )
-    width = max(_filled(row)[-1] for _, row in lines[start:stop]) + 1
-    rows = [[*map(unguarded, row[:width]), *[""] * (width - len(row))] for _, row in body]
-    return TextTable(_names(header, width), rows, notes, has_header)
+
+
+def table_of(cells: Sequence[Sequence[str]]) -> TextTable:
+    """Finds the header under any titles, and the last row above any footnotes."""
+    texts = list(map("".join, cells))
+    lines = list(compress(cells, map(str.strip, texts)))
+    wide = list(islice((row for row in reversed(lines) if len(_filled(row)) > 1), _SAMPLE))
+    if not wide and len(lines) > 1 and not re.search(r"\s\s|\s\S+\s", lines[0][0]):
+        return _list_of(lines)
+    if not wide:
+        raise InputError(
+            "It holds no table. Save it as CSV, with commas, semicolons or tabs between the columns."
+        )
+    uses = Counter(at for row in wide for at in _filled(row))
+    # The first column can lack a name, as in tables from R and pandas.
+    used = {at for at, times in uses.items() if times > len(wide) / 2 and at}
+    start = top = _first_full_line(lines, used)
+    stop = len(lines)
+    while stop > start + 1 and is_note(lines[stop - 1]):
+        stop -= 1
+    columns = _columns(lines[top:stop])
+    # Over a sparse table, a short line of titles can pass for the header; the real one is full.
+    reach = len(columns) - 1
+    below = lines[start + 1] if stop > start + 2 else []
+    is_sparse = len(used) < reach / 2
+    if is_sparse and _filled(lines[start])[-1] < reach and set(range(1, reach + 1)) <= set(_filled(below)):
+        start += is_header(below, lines[start + 2 : stop])
+    header = list(lines[start])
+    notes = skipped(lines[:start], "above") + skipped(lines[stop:], "below")
+    has_header = is_header(header, lines[start + 1 : min(start + _SAMPLE, stop)])
+    if not has_header:
+        header = [""] * len(header)
+        notes.append(_NO_HEADER)
+    elif start and not header[0].strip() and len(_filled(above := lines[start - 1])) > 1:
+        header[0] = above[0]
+    first = start + has_header
+    if len(columns) > len(header):
+        _require_names(cells, range(first, stop), len(header))
+    for column in columns:
+        del column[: first - top]
+    if "'" in "".join(texts):
+        columns = [list(map(unguarded, column)) for column in columns]
+    return TextTable(_names(header, len(columns)), columns, notes, has_header)
+
+
+def _with_breaks(cells: Sequence[Sequence[str]]) -> list[str]:
+    """Returns the cells of those rows that run over several lines."""
+    return [cell for row in cells if "\n" in "".join(row) for cell in row]
 
 
 def read_table(content: bytes, encoding: str = "") -> TextTable:
@@ -198,10 +232,11 @@ def read_table(content: bytes, encoding: str = "") -> TextTable:
     declared = re.match(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', text, re.I)
     text = text[declared.end() :] if declared else text
     delimiter = declared[1] if declared else _delimiter(text)
-    cells = _split(text, delimiter)
-    if any(cell.count("\n") > 1 and delimiter in cell for row in cells for cell in row):
+    cells: Sequence[Sequence[str]] = _split(text, delimiter)
+    if '"' in text and any(cell.count("\n") > 1 and delimiter in cell for cell in _with_breaks(cells)):
         _split(text, delimiter, strict=True)  # a quotation mark left open swallows the rows after it
-    if 2 * sum(len(row) > 1 for row in cells) < sum(map(bool, cells)):
+    widths = Counter(map(len, cells))
+    if 2 * widths[1] > len(cells) - widths[0]:
         cells = _split_at_spaces(text) or cells
     table = table_of(cells)
     return replace(table, notes=notes + table.notes)

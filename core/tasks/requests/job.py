@@ -14,6 +14,7 @@ from ...errors import NEEDS_CASES, InputError, require_range
 from ...history import Data, all_periods
 from ...inputs.doubts import Doubts
 from ...inputs.maps.checks import make_map, make_study
+from ...inputs.maps.placement import check_axis_names
 from ...inputs.tables.fields import check_not_a_key, name_field
 from ...inputs.tables.ids import as_text, read_ids
 from ...inputs.tables.numbers import grouping_mark
@@ -55,6 +56,7 @@ class Layer:
     )  # of the fields that QGIS may have mistyped
 
     filter: str = ""  # in words, where it is only part of its source
+    is_numbered: bool = False  # its features count from 1
 
     def has(self, name: str) -> bool:
         return name.lower() in map(str.lower, self.fields)
@@ -76,10 +78,21 @@ class Layer:
         return values
 
 
+def _numbers(count: int) -> list[str]:
+    return list(map(str, range(1, count + 1)))
+
+
+def _layer(name: str, features: list[str] | int, **rest: Any) -> Layer:
+    """Features that are numbered from 1 come as their count."""
+    if isinstance(features, int):
+        return Layer(name, _numbers(features), **rest, is_numbered=True)
+    return Layer(name, features, **rest)
+
+
 class Job:
     def __init__(self, request: Mapping[str, Any], monitor: Monitor) -> None:
         self.values: dict[str, Any] = request["values"]
-        self.layers = {name: Layer(name, **layer) for name, layer in request["layers"].items()}
+        self.layers = {name: _layer(name, **layer) for name, layer in request["layers"].items()}
         self.monitor = monitor
         # What a task enters here stays open until QGIS has written every output, or has failed to.
         self.until_delivered = ExitStack()
@@ -103,6 +116,9 @@ class Job:
         if self.is_private and own == "INPUT":
             ids = self.column("ID_FIELD") or self.layers[own].features
             self.given_ids = {str(number): as_text(id_) for number, id_ in enumerate(ids, 1)}
+        for axes in (("X_FIELD", "Y_FIELD"), ("EVENT_X", "EVENT_Y")):
+            if all(map(self.values.get, axes)):
+                check_axis_names(self[axes[0]], self[axes[1]], self.doubts)
         self.redact = self._hide(personal - {own} if self.has_people and not self.is_private else personal)
 
     def _hide(self, names: set[str]) -> Redactor:
@@ -111,8 +127,8 @@ class Job:
         if "INPUT" in self.layers.keys() - names:
             public.update(map(as_text, self.column("ID_FIELD") or ()))
         for name in names:
-            count = len(self.layers[name].features)
-            self.layers[name] = replace(self.layers[name], features=list(map(str, range(1, count + 1))))
+            if not (layer := self.layers[name]).is_numbered:
+                self.layers[name] = replace(layer, features=_numbers(len(layer.features)))
         return Redactor((column for name in names for column in self.layers[name].fields.values()), public)
 
     def varied(self, monitor: Monitor, layers: Mapping[str, Layer] | None = None, **values: Any) -> Job:
