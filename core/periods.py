@@ -13,6 +13,7 @@ from .errors import InputError
 
 DAY = np.timedelta64(1, "D")
 _MONTH = np.timedelta64(1, "M")
+_MANY_DAYS = 10_000  # which a table looks up sooner than a search does
 YEAR_DAYS = 365.25
 
 
@@ -178,7 +179,12 @@ class Periods:
         return np.diff(self.edges).astype(np.int64)
 
     def of(self, days: Any) -> Ints:
-        return np.searchsorted(self.edges, days, side="right") - 1
+        """Returns each day's period: -1 before the first, and their number after the last or for no date."""
+        if np.size(days) < _MANY_DAYS:
+            return np.searchsorted(self.edges, days, side="right") - 1
+        by_day = np.repeat(np.arange(-1, len(self) + 1), [1, *self.days, 1])
+        since = (days.astype("M8[D]", copy=False) - self.edges[0]).view(np.int64)
+        return by_day[np.where(np.isnat(days), -1, np.clip(since + 1, 0, len(by_day) - 1))]
 
     def dates(self, start: int = 0, stop: int = -1) -> tuple[Any, Any]:
         """The first and the last day of these periods."""

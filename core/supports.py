@@ -298,7 +298,7 @@ def name_of(trait: str) -> str:
 
 def _clashes(traits: Collection[str]) -> Iterator[tuple[str, ...]]:
     """Yields each group of these traits that cannot hold at once."""
-    excluded = [group for group in EXCLUSIONS if set(group) <= set(traits)]
+    excluded = list(filter(set(traits).issuperset, EXCLUSIONS))
     yield from excluded
     for table, judged in _JUDGED:
         for owner in filter(table.__contains__, traits):

@@ -7,8 +7,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from ..arrays import Bools, Floats
-from ..kernels.spacetime.forecast import PRIOR_CASES, WARM_UP, Learning, forecast_cells, log_ratios
+from ..arrays import Bools, Floats, Ints
+from ..kernels.spacetime.forecast import (
+    PRIOR_CASES,
+    WARM_UP,
+    CellForecasts,
+    Learning,
+    forecast_cells,
+    log_ratios,
+    no_forecasts,
+)
 from ..periods import YEAR_DAYS, mean_days
 
 RISKS = np.array([1.3, 1.7, 2.5, 4, 8, 20, 60])  # at which a rise is scored
@@ -77,6 +85,18 @@ def weekday_factors(cases: Floats, is_known: Bools) -> Floats:
     return (shared * (seen + _WEEKDAY_CASES) / (due * shared + _WEEKDAY_CASES))[:, weekday]
 
 
+def _latest_calm(forecasts: CellForecasts, is_known: Bools) -> Ints:
+    """Returns the flat positions of the cells that the variation is fitted to."""
+    areas = forecasts.means.shape[1]
+    known = np.flatnonzero(is_known)
+    # The latest periods nearly always hold enough.
+    for own in (known[-(2 * _CELLS_FITTED // areas + 1) :], known):
+        row, area = np.nonzero(~forecasts.held[own] & (forecasts.means[own] > 0))
+        if len(row) >= _CELLS_FITTED:
+            break
+    return (own[row] * areas + area)[-_CELLS_FITTED:]
+
+
 def usual_by_place(
     cases: Floats, coverage: Floats, unit: str, first: int, tests: Floats | None = None
 ) -> Usual:
@@ -111,17 +131,21 @@ def usual_by_place(
     by_period, exposure = (np.ascontiguousarray(each.T, float) for each in (cases, exposure))
     is_known[np.flatnonzero(is_known)[: min(WARM_UP, is_known.sum() // 2)]] = False
     variation = None
+    means, doubts, held = forecasts = no_forecasts(by_period.shape)
     for _ in range(_FITS):
-        means, doubts, held = forecast_cells(by_period, exposure, learning)
-        cells = np.flatnonzero(is_known[:, None] & ~held & (means > 0))[-_CELLS_FITTED:]
+        forecast_cells(by_period, exposure, learning, forecasts)
+        cells = _latest_calm(forecasts, is_known)
         counts, due, doubt = (each.ravel()[cells] for each in (by_period, means, doubts))
         batches, spread = variation = fit_variation(counts, due, doubt, variation)
         learning = learning._replace(batches=batches, spread=spread)
-    means, doubts, held = forecast_cells(by_period, exposure, learning)
+    forecast_cells(by_period, exposure, learning, forecasts)
     # Batches of a few sizes have a wider variance than the law that fits them best.
-    squares = ((by_period - means) ** 2).ravel()[cells].sum()
-    inflations = 1 + batches + means * (spread + doubts)
-    misfit = np.clip(squares / max((means * inflations).ravel()[cells].sum(), 1e-300), 1, _MOST_MISFIT)
+    due = means.ravel()[cells]
+    squares = ((counts - due) ** 2).sum()
+    inflations = doubts + spread
+    inflations *= means
+    inflations += 1 + batches
+    misfit = np.clip(squares / max(due @ inflations.ravel()[cells], 1e-300), 1, _MOST_MISFIT)
     # A share's error is the same in all of a signal's periods, which independent null cells would miss.
     weights = long_decay ** np.arange(first)[::-1] * is_reported[:first]
     shared_error = (len(is_reported) - first) * (weights**2).sum() / max(weights.sum() ** 2, 1)

@@ -42,6 +42,12 @@ class Likelihood(NamedTuple):
 
 
 @inline
+def beats(statistic: float, size: int, top: float, top_size: int) -> bool:
+    """Whether a window takes the place of the best so far. The smaller wins a tie."""
+    return statistic > top * (1 + TIE) or (statistic >= top * (1 - TIE) and size < top_size)
+
+
+@inline
 def _term(observed: float, expected: float) -> float:
     """observed × ln(observed / expected), accurate when both are huge and nearly equal."""
     if observed <= 0.0 or expected <= 0.0:

@@ -12,14 +12,13 @@ from ..history import History
 from ..kernels.scoring import Lanes, score_of, screen_of
 from ..kernels.simd import LANES
 from ..kernels.spacetime.forecast import log_ratios
-from ..nulls.cells import CellMaps, cells_from
+from ..nulls.about_forecast import ForecastCounts
+from ..nulls.cells import CellMaps
 from ..results import Zone
 from .base import Sides
 from .expectation import Expectation
 
 _CASES = len(RISKS)  # the column after the log likelihood ratios at those risks
-_SMALL_MEAN = 10.0
-_LEAST_EXCESS = 1e-6
 
 
 class PastRule(Sides):
@@ -59,52 +58,20 @@ def _scored(cases: Floats, means: Floats, inflations: Floats) -> Floats:
     return columns
 
 
-def _drawn(generator: Any, means: Floats, excess: Floats) -> Any:
-    """Returns negative binomial counts as [map, cell]. `excess` is their variance over their mean, less 1."""
-    return generator.negative_binomial(means / excess, 1 / (1 + excess), (LANES, len(means)))
-
-
 class _ScoredCells(CellMaps):
-    """Independent counts about the forecast, as the model's columns.
-
-    In a small cell the sizes of the batches decide the tail, and the variance does not.
-    """
+    """Independent counts about the forecast, as the model's columns."""
 
     are_counts = False
 
     def __init__(self, history: History, key: int, first: int) -> None:
-        super().__init__(
-            cells_from(history.expected > 0, first), _CASES + 1, (*history.cases.shape, _CASES + 1)
-        )
-        self._means = history.expected.ravel()[self.cells]
-        self._inflations = _inflations(history).ravel()[self.cells]
-        self._sizes = history.batch_sizes
-        self._key = key
-
-    def _in_batches(self, generator: Any, sizes: Floats, is_small: Bools) -> Floats:
-        """Returns [map, cell]: reports of these sizes, which vary enough to reach the variance."""
-        numbers = np.arange(len(sizes))
-        mean_size = sizes @ numbers
-        spare = self._inflations[is_small] - sizes @ numbers**2 / mean_size
-        excess = np.maximum(spare / mean_size, _LEAST_EXCESS)
-        reports = _drawn(generator, self._means[is_small] / mean_size, excess)
-        cell = np.repeat(np.arange(reports.size), reports.ravel())
-        cases = np.bincount(cell, generator.choice(numbers, len(cell), p=sizes), reports.size)
-        return cases.reshape(reports.shape)
-
-    def _cases(self, generator: Any) -> Floats:
-        if self._sizes is None:
-            return _drawn(generator, self._means, self._inflations - 1)
-        is_small = self._means <= _SMALL_MEAN
-        cases = np.empty((LANES, len(is_small)))
-        cases[:, is_small] = self._in_batches(generator, self._sizes, is_small)
-        cases[:, ~is_small] = _drawn(generator, self._means[~is_small], self._inflations[~is_small] - 1)
-        return cases
+        self._counts = ForecastCounts(history, key, first)
+        super().__init__(self._counts.cells, _CASES + 1, (*history.cases.shape, _CASES + 1))
 
     def fill(self, first_block: int, out: Floats) -> None:
+        counts = self._counts
         for at in range(out.shape[2] // LANES):
-            cases = self._cases(np.random.default_rng([self._key, first_block + at])).T
-            out[..., at * LANES : (at + 1) * LANES] = _scored(cases, self._means, self._inflations)
+            scored = _scored(counts.table(first_block + at), counts.means, counts.inflations)
+            out[..., at * LANES : (at + 1) * LANES] = scored
 
 
 class Past(Expectation):

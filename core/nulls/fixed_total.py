@@ -84,4 +84,5 @@ class FixedTotalMaps(ABC):
         """[area, map] for a run of consecutive map numbers."""
         first, offset = divmod(numbers[0], LANES)
         blocks = self.blocks(first, -(-(offset + len(numbers)) // LANES))
-        return np.concatenate(blocks, axis=1)[:, offset : offset + len(numbers)].astype(float)
+        side_by_side = blocks[0] if len(blocks) == 1 else np.concatenate(blocks, axis=1)
+        return side_by_side[:, offset : offset + len(numbers)].astype(float)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -164,7 +165,7 @@ def _annealing(spec: ScanSpec, study: Study) -> ZoneAccount:
 
 def _breeding(spec: ScanSpec, study: Study) -> Iterator[str]:
     evolution = spec.options["evolution"]
-    effort = effort_of(evolution, spec.caps.areas, len(study))
+    effort = effort_of(evolution, spec.caps.areas, len(study), spec.is_front)
     if evolution.operators == "thesis":
         yield say("It started from a greedy zone at each area.")
         if effort.generations:
@@ -175,7 +176,12 @@ def _breeding(spec: ScanSpec, study: Study) -> Iterator[str]:
         if effort.generations and effort.mutations:
             yield say("A mutation changed one area.")
         return
-    yield say("It started from a greedy zone and the best connected circle at each area.")
+    if spec.is_front:
+        yield say(
+            "It started from the best connected circle at each area, and a greedy zone at each raised one."
+        )
+    else:
+        yield say("It started from a greedy zone and the best connected circle at each area.")
     if effort.generations:
         yield say(
             "Most offspring were regrown along shortest paths from a part of one "
@@ -185,7 +191,7 @@ def _breeding(spec: ScanSpec, study: Study) -> Iterator[str]:
         yield plural(
             "Each was then improved by {count} step of annealing.",
             "Each was then improved by {count} steps of annealing.",
-            effort.mutations,
+            math.ceil(effort.mutations * effort.share_of_steps),
         )
     yield say(
         "Any map on which the log likelihood ratio reached {llr:.1f} got a deeper search, with {times} "

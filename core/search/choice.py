@@ -36,6 +36,7 @@ from .continuous import ContinuousSearch
 from .fast.averaged import AveragedSearch
 from .fast.cylinders import CylinderSearch
 from .fast.screened import ScreenedSearch
+from .fast.sparse_past import SparsePastSearch, is_sparse_past
 from .fast.windows import WindowSearch
 from .isotonic import IsotonicSearch
 from .local import LocalSearch
@@ -82,6 +83,8 @@ def nested_search(
         path = WindowSearch
     elif model_of(data).has_bound and len(families) == 1 and not model_of(data).has_controls:
         path = CylinderSearch
+    elif is_sparse_past(data, spans):
+        path = SparsePastSearch
     return path(data, families, direction, caps, spans)
 
 

@@ -12,9 +12,11 @@ from ..kernels.windows.nested import Sums
 from ..models.catalogue import model_of
 
 
-def _running(values: Any) -> Any:
-    """Along the periods of [area, period, ...], from 0."""
-    return np.cumsum(np.insert(values, 0, 0, axis=1), axis=1)
+def _running(values: Any, earliest: int) -> Any:
+    """Along the periods of [area, period, ...], from 0. Those before the `earliest` are left at 0."""
+    running = np.zeros((len(values), values.shape[1] + 1, *values.shape[2:]), values.dtype)
+    np.cumsum(values[:, earliest:], axis=1, out=running[:, earliest + 1 :])
+    return running
 
 
 def compared_with(totals: Floats, spans: Ints, by_period: bool) -> Floats:
@@ -27,10 +29,13 @@ def compared_with(totals: Floats, spans: Ints, by_period: bool) -> Floats:
 def sums_of(data: Data, observations: Floats, spans: Ints, by_period: bool) -> Sums:
     """Its barred cells are still to be given."""
     columns = model_of(data).columns(data, observations)
-    running = _running(columns.reshape(len(columns), -1, columns.shape[-1]))
-    whole = compared_with(running.sum(axis=0), spans, by_period)
+    columns = columns.reshape(len(columns), -1, columns.shape[-1])
+    running = _running(columns, spans[:, 0].min())
+    whole = compared_with(_running(columns.sum(axis=0)[None], 0)[0], spans, by_period)
     return Sums(running, np.empty((0, 0), np.int64), spans, whole)
 
 
 def with_barred(sums: Sums, barred: Bools) -> Sums:
-    return sums._replace(barred=_running(barred.reshape(len(barred), -1).astype(np.int64)))
+    return sums._replace(
+        barred=_running(barred.reshape(len(barred), -1).astype(np.int64), sums.spans[:, 0].min())
+    )

@@ -14,14 +14,14 @@ from ..arrays import Floats
 from ..background.baseline import Baseline
 from ..background.batches import fitted_batching
 from ..background.delays import Reports, reported_shares
-from ..background.past import cell_scores, usual_by_place, weekday_factors
+from ..background.past import RISKS, usual_by_place, weekday_factors
 from ..background.whole_map import Rise, WholeMap, has_past
 from ..errors import InputError
 from ..history import History
 from ..inference.rarity import rare_above
 from ..inputs.events.placed import PlacedEvents
 from ..kernels.spacetime.forecast import WARM_UP
-from ..kernels.spacetime.past_bests import raise_bests
+from ..kernels.spacetime.past_bests import raise_bests, running_scores
 from ..listing.adjusted_risks import NO_ADJUSTED_RISK
 from ..listing.run import run_id
 from ..model_registry import model_named
@@ -82,7 +82,8 @@ class PastComparison(Comparison):
             is_known = (np.arange(len(periods)) < learned) & (on_map > 0)
             on_map = on_map * weekday_factors(totals[None], is_known)[0]
         self._usual = usual_by_place(placed.cases, in_cells, periods.unit, learned, tests)
-        excess = ((placed.cases - self._usual.means) * self._usual.outbreaks).sum(axis=0)
+        held = np.nonzero(self._usual.outbreaks.T)[::-1]
+        excess = np.bincount(held[1], placed.cases[held] - self._usual.means[held], len(periods))
         self._whole = WholeMap(totals, on_map, periods.unit, self._durations, excess > totals / 2)
         self._first = max(len(periods) - max(_SHOWN * longest, _FEWEST_SHOWN), 0)
         super().__init__(self._history_of(placed))
@@ -152,8 +153,7 @@ class PastComparison(Comparison):
         """Returns the best LLR that the same windows had in each of those periods."""
         shortest, longest = self._durations[0], self._durations[-1]
         own = np.s_[:, -(self._judging_periods + longest - 1) :]
-        scores = cell_scores(self._cases[own], self._usual.means[own], self._usual.inflations[own])
-        running = np.ascontiguousarray(np.cumsum(np.insert(scores, 0, 0, axis=1), axis=1).swapaxes(1, 2))
+        running = running_scores(self._cases[own], self._usual.means[own], self._usual.inflations[own], RISKS)
         windows = windows_of(self.history, result.spec)
         bests = np.zeros(self._judging_periods)
         for piece in windows.pieces:

@@ -8,6 +8,11 @@ from clusterscan import core
 from clusterscan.core.background.past import RISKS, fit_variation, usual_by_place
 from clusterscan.core.kernels.spacetime import forecast
 from clusterscan.core.monitor import Silent
+from clusterscan.core.nulls.about_forecast import ForecastCounts
+from clusterscan.core.search.choice import search_of
+from clusterscan.core.search.fast.sparse_past import SparsePastSearch
+from clusterscan.core.search.nested import NestedSearch
+from clusterscan.core.search.spans import Spans
 from clusterscan.core.surveillance.watch import plan_of
 from combinations import data_for
 from scipy import stats
@@ -63,7 +68,8 @@ def test_the_forecast_equals_its_twin(seed):
     cases[30:40, seed] += 25
     exposure = np.random.default_rng(seed).uniform(0.5, 1.5, cases.shape)
     learning = forecast.Learning(0.99, 0.7, 1000, 60, 0.2, 0.05, 0.1 * seed)
-    means, _, held = forecast.forecast_cells(np.ascontiguousarray(cases), exposure, learning)
+    means, _, held = forecasts = forecast.no_forecasts(cases.shape)
+    forecast.forecast_cells(np.ascontiguousarray(cases), exposure, learning, forecasts)
     plain_means, plain_held = plain_forecast(cases, exposure, learning)
     assert means == pytest.approx(plain_means)
     assert (held == plain_held).all() and held[31:40, seed].all()
@@ -78,6 +84,33 @@ def test_the_best_window_equals_its_twin():
         *(each[..., None] for each in (history.cases, history.expected, history.inflations)), RISKS
     )
     assert core.scan(history, spec).clusters[0].llr == pytest.approx(scores[:, :-5:-1].cumsum(axis=1).max())
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_quick_path_of_a_sparse_feed_equals_the_plain_one(seed):
+    history = data_for("past", "space-time", strength=1)
+    generator = np.random.default_rng(seed)
+    means = generator.gamma(0.5, 0.15, history.cases.shape) * (generator.random(history.cases.shape) < 0.9)
+    means[0, -2] = 1.5
+    sizes = np.array([0, 0.8, 0, 0, 0.2]) if seed % 2 else None
+    history = replace(history, expected=means, inflations=1.1 + 2 * means, batch_sizes=sizes)
+    spec = core.ScanSpec(caps=core.Caps(60, min_cases=2 + seed), timing=core.Timing("prospective"))
+    spans = Spans(len(history.periods), 1 + seed // 2, 4, end_today=True)
+    quick = search_of(history, spec, spans)
+    plain = NestedSearch(history, quick.families, "high", spec.caps, spans)
+    assert isinstance(quick, SparsePastSearch)
+    ours, theirs = (each.run(core.Simulation(150, seed), Silent())[1] for each in (quick, plain))
+    assert ours["statistic"] == pytest.approx(theirs["statistic"]) and ours["statistic"].max() > 3
+
+
+@pytest.mark.parametrize("mean", [0.05, 0.9, 4])
+def test_the_null_counts_are_negative_binomial(mean):
+    history = data_for("past", "space-time", strength=1)
+    history = replace(history, expected=history.expected * 0 + mean, inflations=history.inflations * 0 + 2.5)
+    source = ForecastCounts(history, 1, 0)
+    cases = np.concatenate([source.table(block) for block in range(20)]).astype(int).ravel()
+    due = len(cases) * stats.nbinom(mean / 1.5, 1 / 2.5).pmf(range(6))
+    assert (np.abs(np.bincount(cases)[:6] - due) < 4 * np.sqrt(due)).all()
 
 
 def test_the_variation_of_known_counts_is_recovered():

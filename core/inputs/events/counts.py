@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -14,6 +15,7 @@ from ..doubts import Doubts
 from ..tables import roles
 from ..tables.ids import as_text
 
+_NO_DAY = 2**24  # days from 1970: beyond any date
 _FEWEST_CELLS = 20
 
 
@@ -45,10 +47,11 @@ def check_count_field(area: Ints, days: Any, others: Mapping[str, Sequence[Any]]
     remedy = say("Choose the field of counts as CASES.")
     if fields:
         remedy = say("Choose the field of counts as CASES, such as {fields}.", fields=first_few(fields))
-    dates = np.zeros(len(area), np.int64) if days is None else np.unique(days, return_inverse=True)[1]
-    places = np.unique(area, return_inverse=True)[1]
-    times = np.unique(places * (dates.max() + 1) + dates, return_counts=True)[1]
-    fill = len(times) / ((places.max() + 1) * (dates.max() + 1))
+    dates = np.zeros(len(area), np.int64)
+    if days is not None:
+        dates = np.where(np.isnat(days), -_NO_DAY, days.view(np.int64)) + _NO_DAY
+    cells, times = np.unique((area + 1) * (2 * _NO_DAY) + dates, return_counts=True)
+    fill = len(times) / math.prod(len(np.unique(part)) for part in np.divmod(cells, 2 * _NO_DAY))
     is_even = np.mean(times == np.median(times)) > 0.98
     # Single cases that filled so many cells would often share one.
     if (

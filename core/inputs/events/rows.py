@@ -51,6 +51,8 @@ class Events:
     ) -> Events:
         if monitor and (lost & (self.people > 0)).any():
             self.warn_of_loss(lost, problem, monitor, None if is_asked else lost.mean())
+        if not lost.any():
+            return self
         names = ("row", "cases", "labels", "days", "source", "controls", "reported", "patients")
         kept = {name: values[~lost] for name in names if (values := getattr(self, name)) is not None}
         return replace(self, strata=self.strata.take(~lost), **kept)

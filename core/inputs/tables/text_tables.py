@@ -76,9 +76,9 @@ def decoded(content: bytes, encoding: str) -> tuple[str, list[str]]:
 
 
 def _split(text: str, delimiter: str, strict: bool = False) -> list[Sequence[str]]:
-    reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict
-    )
+    # A StringIO would take four bytes for each letter.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
     try:
         return list(map(tuple, reader))  # the garbage collector passes over tuples of text
     except csv.Error as error:
@@ -176,10 +176,9 @@ def _require_names(cells: Sequence[Sequence[str]], body: range, width: int) -> N
         )
 
 
-def table_of(cells: Sequence[Sequence[str]]) -> TextTable:
+def table_of(cells: Sequence[Sequence[str]], may_be_guarded: bool = True) -> TextTable:
     """Finds the header under any titles, and the last row above any footnotes."""
-    texts = list(map("".join, cells))
-    lines = list(compress(cells, map(str.strip, texts)))
+    lines = list(compress(cells, map(str.strip, map("".join, cells))))
     wide = list(islice((row for row in reversed(lines) if len(_filled(row)) > 1), _SAMPLE))
     if not wide and len(lines) > 1 and not re.search(r"\s\s|\s\S+\s", lines[0][0]):
         return _list_of(lines)
@@ -214,7 +213,7 @@ def table_of(cells: Sequence[Sequence[str]]) -> TextTable:
         _require_names(cells, range(first, stop), len(header))
     for column in columns:
         del column[: first - top]
-    if "'" in "".join(texts):
+    if may_be_guarded:
         columns = [list(map(unguarded, column)) for column in columns]
     return TextTable(_names(header, len(columns)), columns, notes, has_header)
 
@@ -238,5 +237,5 @@ def read_table(content: bytes, encoding: str = "") -> TextTable:
     widths = Counter(map(len, cells))
     if 2 * widths[1] > len(cells) - widths[0]:
         cells = _split_at_spaces(text) or cells
-    table = table_of(cells)
+    table = table_of(cells, may_be_guarded="'" in text)
     return replace(table, notes=notes + table.notes)

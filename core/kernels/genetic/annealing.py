@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ..jit import inline, inner, kernel
-from ..likelihood import TIE, may_reach, zone_llr
+from ..likelihood import TIE, beats, may_reach, zone_llr
 from ..rng import STEP, stream, uniform
 from ..windows.growth import Windows
 from ..zones import zone as zones
@@ -68,7 +68,7 @@ def _best_move(arena: Arena, moves: Ints, fitness: float) -> tuple[int, float]:
     best = fitness
     for area in moves:
         after = _fitness_after(arena, area, max(best * (1 - TIE), TIE))
-        if after > best * (1 + TIE) or (after >= best * (1 - TIE) and area < chosen):
+        if beats(after, area, best, chosen):
             chosen = area
             best = after
     return chosen, best

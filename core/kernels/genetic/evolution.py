@@ -18,7 +18,7 @@ from ..zones.shape import compactness
 from ..zones.topology import count_pieces
 from .fitness import COHESION, NO_TOPOLOGY, Arena, below, chance, objectives, restore, save, score
 from .operators import count_painted, cross, grow, mutate, paint, try_neighbours
-from .regrowth import LOOP, PATH, SUBTREE, TAIL, Tree, regrow
+from .regrowth import LOOP, PATH, SUBTREE, TAIL, TWIGS, Tree, regrow
 from .selection import keep_distinct, nsga_order
 
 LLR, SHAPE, TOPOLOGY, FIRST, SECOND = range(5)  # columns of a zone's values
@@ -41,6 +41,9 @@ class Effort(NamedTuple):
     mutations: int
     overwhelming: float
     attempts: int  # at crossing in each generation, for the thesis's operators
+    twigs: int  # the areas that a regrowth looks at
+    least_excess: float  # in standard deviations, of an area that a greedy zone starts from
+    share_of_steps: float  # of the `mutations`; a deeper search takes them all
 
 
 @inline
@@ -102,14 +105,22 @@ def _best_circle(arena: Arena, circles: Windows, centre: int, row: Ints) -> bool
     return top > 0
 
 
+@inline
+def _excess(arena: Arena, area: int) -> float:
+    """In standard deviations, on the side that is sought."""
+    node = arena.zone.nodes[area]
+    expected = node.measure * arena.model.rate
+    return (node.cases - expected) / math.sqrt(expected + 1e-300) * (1 if arena.model.high else -1)
+
+
 @inner
-def _found(arena: Arena, circles: Windows, rows: Ints, values: Floats) -> int:
+def _found(arena: Arena, circles: Windows, effort: Effort, rows: Ints, values: Floats) -> int:
     """The first generation: from each area, a greedy zone and the best connected circle."""
     count = 0
     for area in range(len(arena.zone.nodes)):
         if not arena.zone.nodes[area].barred:
             aim(arena, chance(arena), 1.0)
-            if grow(arena, area, rows[count]) > 0:
+            if _excess(arena, area) >= effort.least_excess and grow(arena, area, rows[count]) > 0:
                 count += record(arena, rows[count], values[count])
             if _best_circle(arena, circles, area, rows[count]):
                 count += record(arena, rows[count], values[count])
@@ -156,6 +167,7 @@ def _breed(
 ) -> int:
     count = parents
     max_areas = arena.rules.max_areas
+    steps = math.ceil(effort.mutations * effort.share_of_steps)
     for _ in range(effort.population):
         mother = _choose_mother(arena, parents, values)
         child = rows[count]
@@ -168,10 +180,11 @@ def _breed(
             form = SUBTREE if chance(arena) < _SUBTREES else PATH if chance(arena) < 0.5 else LOOP
             if arena.rules.topology == COHESION and not arena.rules.uses_shape and chance(arena) < 0.5:
                 form = TAIL
-            regrow(arena, tree, child, form, min(max_areas, child[0] + 1 + np.int64(below(arena, max_areas))))
+            largest = min(max_areas, child[0] + 1 + np.int64(below(arena, max_areas)))
+            regrow(arena, tree, child, form, largest, effort.twigs)
             if score(arena, 0.0, True) > 0:
                 save(arena.zone, child)
-        mutate(arena, child, effort.mutations, _COOLEST * (_HOTTEST / _COOLEST) ** chance(arena) / child[0])
+        mutate(arena, child, steps, _COOLEST * (_HOTTEST / _COOLEST) ** chance(arena) / child[0])
         count += record(arena, child, values[count])
     return count
 
@@ -206,10 +219,11 @@ def _search_deeper(
     arena: Arena, tree: Tree, circles: Windows, effort: Effort, count: int, rows: Ints, values: Floats
 ) -> int:
     """Goes on from the first `count` rows, and for cohesion starts afresh too; leaves the finalists there."""
-    deeper = Effort(effort.population * DEEPER, effort.generations * DEEPER, effort.mutations, np.inf, 0)
+    population = effort.population * DEEPER
+    deeper = Effort(population, effort.generations * DEEPER, effort.mutations, np.inf, 0, TWIGS, -np.inf, 1.0)
     kept = 0
     for _ in range(_COHESION_TRIES if arena.rules.topology == COHESION else 1):
-        count += _found(arena, circles, rows[kept + count :], values[kept + count :])
+        count += _found(arena, circles, deeper, rows[kept + count :], values[kept + count :])
         kept += min(_generations(arena, tree, deeper, count, rows[kept:], values[kept:]), _FINALISTS)
         count = 0
     return kept
@@ -264,7 +278,7 @@ def evolve(
     capacity = 2 * (len(arena.zone.nodes) + DEEPER * effort.population) + _COHESION_TRIES * _FINALISTS
     rows = np.zeros((capacity, arena.rules.max_areas + 1), np.uint32)
     values = np.zeros((capacity, 5))
-    count = _generations(arena, tree, effort, _found(arena, circles, rows, values), rows, values)
+    count = _generations(arena, tree, effort, _found(arena, circles, effort, rows, values), rows, values)
     # The rule is the same for every map, observed or null, so the p-value stays exact.
     strongest = 0.0
     for at in range(count):

@@ -19,7 +19,7 @@ from ..zones import zone as zones
 from .fitness import Arena, below, chance, restore
 
 SUBTREE, PATH, LOOP, TAIL = range(4)
-_TWIGS = 1024  # the tree's size; bounds the work on a large map
+TWIGS = 1024  # the tree's size; bounds the work on a large map
 _BUCKETS = 64  # one bit each in a word
 _LEGS = 3  # a tail may turn towards this many targets
 _FORMER = -1  # marks a member that was let go; a positive mark is a twig's number
@@ -48,8 +48,8 @@ class Tree(NamedTuple):
 
 
 def empty_tree(max_areas: int) -> Tree:
-    table = np.zeros((_TWIGS + 1, max_areas + 1), np.float32)
-    return Tree(np.zeros(_TWIGS, TWIG), np.zeros(_BUCKETS, np.uint32), np.zeros(_TWIGS, np.uint32), table)
+    table = np.zeros((TWIGS + 1, max_areas + 1), np.float32)
+    return Tree(np.zeros(TWIGS, TWIG), np.zeros(_BUCKETS, np.uint32), np.zeros(TWIGS, np.uint32), table)
 
 
 @inline
@@ -80,7 +80,7 @@ def _keep_part(arena: Arena, row: Ints, size: int) -> None:
 
 
 @inline
-def _spread(arena: Arena, tree: Tree, slope: float, price: float, room: int, tail: bool) -> int:
+def _spread(arena: Arena, tree: Tree, slope: float, price: float, room: int, tail: bool, most: int) -> int:
     """Dial's shortest paths out of the zone, where an area costs `price` less its gain. Counts the twigs."""
     zone = arena.zone
     twigs = tree.twigs
@@ -92,7 +92,8 @@ def _spread(arena: Arena, tree: Tree, slope: float, price: float, room: int, tai
     parent = 0
     member = 0
     filled = np.uint64(0)
-    while True:
+    buckets[:] = 0  # a tree that filled up left twigs waiting
+    while count < most:
         if member < zone.sums[0].size:
             area = zone.members[member]
             member += 1
@@ -117,7 +118,7 @@ def _spread(arena: Arena, tree: Tree, slope: float, price: float, room: int, tai
             node = zone.nodes[zone.adjacent[edge]]
             zone.stack[np.uint64(fresh)] = zone.adjacent[edge]
             fresh += (node.mark <= 0) & (node.position < 0) & (node.touching <= contacts) & (not node.barred)
-        for at in range(np.uint64(min(fresh, _TWIGS - count))):
+        for at in range(np.uint64(min(fresh, most - count))):
             node = zone.nodes[zone.stack[at]]
             twig = twigs[np.uint64(count)]
             twig.gain = sign * (node.cases - slope * node.measure)
@@ -132,6 +133,7 @@ def _spread(arena: Arena, tree: Tree, slope: float, price: float, room: int, tai
             node.mark = count
             count += 1
             filled |= np.uint64(1) << bucket
+    return count
 
 
 @inline
@@ -204,7 +206,7 @@ def _take_paths(arena: Arena, tree: Tree, count: int, room: int, toll: float, cl
 
 
 @inner
-def regrow(arena: Arena, tree: Tree, row: Ints, form: int, largest: int) -> None:
+def regrow(arena: Arena, tree: Tree, row: Ints, form: int, largest: int, twigs: int) -> None:
     """Leaves in the arena a connected zone of at most `largest` areas, made from the one in `row`."""
     zone = arena.zone
     sums = arena.zone.sums[0]
@@ -217,7 +219,7 @@ def regrow(arena: Arena, tree: Tree, row: Ints, form: int, largest: int) -> None
     _keep_part(arena, row, 1 + np.int64(below(arena, min(sums.size, largest))))
     for _ in range(_LEGS if form == TAIL else 1):
         room = largest - sums.size
-        count = _spread(arena, tree, slope, price, room, form == TAIL)
+        count = _spread(arena, tree, slope, price, room, form == TAIL, twigs)
         if form == SUBTREE:
             _take_subtree(arena, tree, count, room)
         else:

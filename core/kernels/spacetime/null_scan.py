@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Floats, Ints
 from .. import simd
 from ..jit import inline, inner
-from ..likelihood import TIE, llr, may_beat
+from ..likelihood import beats, llr, may_beat
 from ..simd import LANES
 from ..windows.growth import Windows
 from ..windows.margins import level_of
@@ -125,7 +125,7 @@ def _examine(
         model = model_of(frame, first, last + 1)
         if last - first + 1 >= frame.shortest and may_beat(model, cases, expected, top):
             value = llr(model, cases, expected)
-            if value > top * (1 + TIE) or (value >= top * (1 - TIE) and size < best.size[lane]):
+            if beats(value, size, top, best.size[lane]):
                 best.llr[lane] = value
                 best.statistic[lane] = value
                 best.size[lane] = size

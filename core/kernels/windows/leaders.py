@@ -9,12 +9,14 @@ import numpy as np
 from ...arrays import Floats, Ints
 from .. import simd
 from ..jit import inline, inner, kernel
-from ..likelihood import TIE, Likelihood, ceiling, is_sought, zone_llr
+from ..likelihood import TIE, Likelihood, beats, is_sought
 from ..simd import LANES
+from .contenders import LEVEL, RUNNING, contenders, get, lane_llr, lane_model, put
+from .contenders import ROWS as _SCREEN_ROWS
 from .growth import Windows
 
-# Rows of a lane each. One array holds them all, so that the compiler sees that they do not overlap.
-TOTAL, RATE, FLOOR, _RUNNING, _TOP, _ROOM, _PROMISE, _CASES, _MEASURE = range(ROWS := 9)
+ROWS = _SCREEN_ROWS + 4
+FLOOR, _PROMISE, _CASES, _MEASURE = range(_SCREEN_ROWS, ROWS)
 _SAMPLED = 4  # windows for each one tried as a floor
 
 
@@ -37,39 +39,22 @@ class Claims(NamedTuple):
 
 
 @inline
-def _get(rows: Floats, row: int, lane: int) -> float:
-    return simd.element(rows, row * LANES + lane)
-
-
-@inline
-def _set(rows: Floats, row: int, lane: int, value: float) -> None:
-    simd.set_element(rows, row * LANES + lane, value)
-
-
-@inline
-def _own(model: Likelihood, has_controls: bool, rows: Floats, lane: int) -> Likelihood:
-    total = _get(rows, TOTAL, lane)
-    rate = _get(rows, RATE, lane)
-    return Likelihood(has_controls, model.high, model.low, total, model.measure, rate, model.restriction)
-
-
-@inline
 def _start(rows: Floats, lanes: int) -> None:
     for lane in range(LANES):
-        _set(rows, _RUNNING, lane, 0.0 if lanes >> lane & 1 else np.nan)
+        put(rows, RUNNING, lane, 0.0 if lanes >> lane & 1 else np.nan)
 
 
 @inline
 def _advance(rows: Floats, counts: Floats, area: int) -> bool:
     """Whether any lane's window is still free of claimed areas."""
-    running = simd.add(simd.load(rows, _RUNNING), simd.load(counts, area))
-    simd.store(rows, _RUNNING, running)
+    running = simd.add(simd.load(rows, RUNNING), simd.load(counts, area))
+    simd.store(rows, RUNNING, running)
     return simd.lanes_reaching(running, running) != 0
 
 
 @inner
 def _guess_floors(windows: Windows, row: int, model: Likelihood, counts: Floats, rows: Floats) -> None:
-    """Leaves in _TOP an LLR that some window reaches, which spares the records on the way up to it."""
+    """Leaves in LEVEL an LLR that some window reaches, which spares the records on the way up to it."""
     rows[_PROMISE:] = 0.0
     for w in range(windows.start[row], windows.start[row + 1]):
         if not _advance(rows, counts, windows.area[w]):
@@ -78,30 +63,17 @@ def _guess_floors(windows: Windows, row: int, model: Likelihood, counts: Floats,
         if w % _SAMPLED or measure <= 0:
             continue
         for lane in range(LANES):
-            own = _own(model, False, rows, lane)
-            cases = _get(rows, _RUNNING, lane)
+            own = lane_model(model, False, rows, lane)
+            cases = get(rows, RUNNING, lane)
             excess = cases - measure * own.rate
             middle = cases - excess * (2 / 3)
             promise = excess * excess / (middle * (own.cases - middle))
-            better = (promise > _get(rows, _PROMISE, lane)) & is_sought(own, cases, measure)
-            _set(rows, _PROMISE, lane, promise if better else _get(rows, _PROMISE, lane))
-            _set(rows, _CASES, lane, cases if better else _get(rows, _CASES, lane))
-            _set(rows, _MEASURE, lane, measure if better else _get(rows, _MEASURE, lane))
+            better = (promise > get(rows, _PROMISE, lane)) & is_sought(own, cases, measure)
+            put(rows, _PROMISE, lane, promise if better else get(rows, _PROMISE, lane))
+            put(rows, _CASES, lane, cases if better else get(rows, _CASES, lane))
+            put(rows, _MEASURE, lane, measure if better else get(rows, _MEASURE, lane))
     for lane in range(LANES):
-        own = _own(model, model.has_controls, rows, lane)
-        rows[_TOP, lane] = zone_llr(own, rows[_CASES, lane], rows[_MEASURE, lane]) * (1 - 1e-6)
-
-
-@inline
-def _contenders(model: Likelihood, has_controls: bool, measure: float, rows: Floats) -> int:
-    """The lanes on which the window in hand may reach _TOP."""
-    for lane in range(LANES):
-        own = _own(model, has_controls, rows, lane)
-        cases = _get(rows, _RUNNING, lane)
-        above, below = ceiling(own, cases, measure)
-        room = above - below * _get(rows, _TOP, lane)
-        _set(rows, _ROOM, lane, room if is_sought(own, cases, measure) else -1.0)
-    return simd.lanes_reaching(simd.load(rows, _ROOM), simd.splat(rows, 0.0))
+        rows[LEVEL, lane] = lane_llr(model, rows, lane, rows[_CASES, lane], rows[_MEASURE, lane]) * (1 - 1e-6)
 
 
 @kernel
@@ -127,7 +99,7 @@ def raise_centres(
             _guess_floors(windows, row, model, counts, rows)
         for lane in range(LANES):
             known = max(statistics[lane], rows[FLOOR, lane]) / weight * (1 - 2 * TIE)
-            rows[_TOP, lane] = max(known, rows[_TOP, lane] if guess else 0.0)
+            rows[LEVEL, lane] = max(known, rows[LEVEL, lane] if guess else 0.0)
         _start(rows, best.stale[row])
         for w in range(first, windows.start[row + 1]):
             if not _advance(rows, counts, windows.area[w]):
@@ -136,21 +108,17 @@ def raise_centres(
             size = w - first + 1
             if measure <= 0:
                 continue
-            if model.has_controls:
-                lanes = _contenders(model, True, measure, rows)
-            else:
-                lanes = _contenders(model, False, measure, rows)
+            lanes = contenders(model, measure, rows)
             while lanes:
                 lane = simd.lowest_bit(lanes)
                 lanes &= lanes - 1
-                value = zone_llr(_own(model, model.has_controls, rows, lane), rows[_RUNNING, lane], measure)
+                value = lane_llr(model, rows, lane, rows[RUNNING, lane], measure)
                 statistic = value * weight
-                top = statistics[lane]
-                if statistic > top * (1 + TIE) or (statistic >= top * (1 - TIE) and size < sizes[lane]):
+                if beats(statistic, size, statistics[lane], sizes[lane]):
                     statistics[lane] = statistic
                     sizes[lane] = size
                     best.first[row, lane] = offset + first
-                    rows[_TOP, lane] = max(value, rows[_TOP, lane])
+                    rows[LEVEL, lane] = max(value, rows[LEVEL, lane])
 
 
 @inline

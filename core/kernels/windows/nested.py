@@ -14,7 +14,7 @@ from .growth import Windows
 
 
 class Sums(NamedTuple):
-    """One data set. The first two run over time: entry t sums the periods before t."""
+    """One data set. In the first two, entry t sums the periods before t that any span holds."""
 
     columns: Floats  # [area, t, column]
     barred: Ints  # [area, t]
@@ -35,12 +35,13 @@ def best_windows(windows: Windows, rows: Ints, rule: Any, sums: Sums) -> tuple[F
     running = np.empty((edges, columns))
     barred = np.empty(edges, np.int64)
     inside = np.empty(columns)
+    earliest = sums.spans[:, 0].min()
     for at, row in enumerate(rows):
-        running[:] = 0.0
+        running[earliest:] = 0.0
         barred[:] = 0
         for w in range(windows.start[row], windows.start[row + 1]):
             area = windows.area[w]
-            for edge in range(1, edges):
+            for edge in range(max(earliest, 1), edges):
                 barred[edge] += sums.barred[area, edge]
                 for column in range(columns):
                     running[edge, column] += sums.columns[area, edge, column]

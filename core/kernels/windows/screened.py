@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ...arrays import Bools, Floats, Ints
 from .. import simd
 from ..jit import inline, model_inline, model_inner
-from ..likelihood import TIE
+from ..likelihood import beats
 from ..scoring import Lanes, score, screen
 from ..simd import LANES
 from .growth import Windows
@@ -98,7 +98,7 @@ def examine(
             value = score(rule, scratch.inside, scratch.whole)
             statistic = value * weight
             top = best.statistic[lane]
-            if statistic > top * (1 + TIE) or (statistic >= top * (1 - TIE) and size < best.size[lane]):
+            if beats(statistic, size, top, best.size[lane]):
                 best.statistic[lane] = statistic
                 best.llr[lane] = value
                 best.size[lane] = size

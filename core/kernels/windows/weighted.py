@@ -8,14 +8,12 @@ import numpy as np
 
 from ...arrays import Floats
 from .. import simd
-from ..jit import inline, inner
-from ..likelihood import TIE, Likelihood, ceiling, zone_llr
+from ..jit import inner
+from ..likelihood import TIE, Likelihood, beats
 from ..simd import LANES
+from .contenders import LEVEL, RATE, RUNNING, TOTAL, contenders, lane_llr
 from .growth import Windows
 from .window_scan import Best
-
-ROWS = 5
-_RUNNING, _TOTALS, _RATES, _LEVELS, _SLACK = range(ROWS)
 
 
 class Counts(NamedTuple):
@@ -23,58 +21,34 @@ class Counts(NamedTuple):
     totals: Floats  # [lane]
 
 
-@inline
-def _lane_model(model: Likelihood, has_controls: bool, rows: Floats, lane: int) -> Likelihood:
-    total = simd.element(rows, _TOTALS * LANES + lane)
-    rate = simd.element(rows, _RATES * LANES + lane)
-    return Likelihood(has_controls, model.high, model.low, total, model.measure, rate, model.restriction)
-
-
-@inline
-def _suspects(model: Likelihood, has_controls: bool, measure: float, rows: Floats) -> int:
-    """The lanes in which the window may reach the level. The loop compiles to vector code."""
-    for lane in range(LANES):
-        own = _lane_model(model, has_controls, rows, lane)
-        numerator, denominator = ceiling(own, simd.element(rows, _RUNNING * LANES + lane), measure)
-        slack = numerator - simd.element(rows, _LEVELS * LANES + lane) * denominator
-        simd.set_element(rows, _SLACK * LANES + lane, slack)
-    return simd.lanes_reaching(simd.load(rows, _SLACK), simd.splat(rows, 0.0))
-
-
 @inner
 def raise_best(
     windows: Windows, origin: int, weight: float, model: Likelihood, counts: Counts, best: Best, rows: Floats
 ) -> None:
-    """Raises `best`, by lane. The centres count on from `origin`, and `rows` is room for ROWS vectors."""
+    """Raises `best`, by lane. The centres count on from `origin`, and `rows` are as for `contenders`."""
     for lane in range(LANES):
-        rows[_TOTALS, lane] = counts.totals[lane]
-        rows[_RATES, lane] = counts.totals[lane] / model.measure
-        rows[_LEVELS, lane] = best.statistic[lane] / weight * (1 - TIE)
+        rows[TOTAL, lane] = counts.totals[lane]
+        rows[RATE, lane] = counts.totals[lane] / model.measure
+        rows[LEVEL, lane] = best.statistic[lane] / weight * (1 - TIE)
     for centre in range(len(windows.start) - 1):
         first = windows.start[centre]
-        simd.store(rows, _RUNNING, simd.splat(rows, 0.0))
+        simd.store(rows, RUNNING, simd.splat(rows, 0.0))
         for w in range(np.uint64(first), np.uint64(windows.start[centre + 1])):
-            running = simd.add(simd.load(rows, _RUNNING), simd.load(counts.cases, windows.area[w]))
-            simd.store(rows, _RUNNING, running)
+            running = simd.add(simd.load(rows, RUNNING), simd.load(counts.cases, windows.area[w]))
+            simd.store(rows, RUNNING, running)
             measure = windows.measure[w]
             if measure <= 0:
                 continue
-            if model.has_controls:
-                lanes = _suspects(model, True, measure, rows)
-            else:
-                lanes = _suspects(model, False, measure, rows)
+            lanes = contenders(model, measure, rows)
             size = np.int64(w) - first + 1
             while lanes:
                 lane = simd.lowest_bit(lanes)
                 lanes &= lanes - 1
-                value = zone_llr(
-                    _lane_model(model, model.has_controls, rows, lane), rows[_RUNNING, lane], measure
-                )
+                value = lane_llr(model, rows, lane, rows[RUNNING, lane], measure)
                 statistic = value * weight
-                top = best.statistic[lane]
-                if statistic > top * (1 + TIE) or (statistic >= top * (1 - TIE) and size < best.size[lane]):
+                if beats(statistic, size, best.statistic[lane], best.size[lane]):
                     best.statistic[lane] = statistic
                     best.llr[lane] = value
                     best.size[lane] = size
                     best.origin[lane] = origin + centre
-                    rows[_LEVELS, lane] = value * (1 - TIE)
+                    rows[LEVEL, lane] = value * (1 - TIE)

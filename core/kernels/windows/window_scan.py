@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints
 from .. import simd
 from ..jit import inline, inner, kernel
-from ..likelihood import TIE, Likelihood, is_sought, llr, may_reach
+from ..likelihood import TIE, Likelihood, beats, is_sought, llr, may_reach
 from ..simd import LANES
 from .growth import Windows
 from .margins import Margins, level_of
@@ -208,7 +208,7 @@ def _scan_block(
                     continue
                 value = llr(model, count, measure)
                 statistic = value * weight
-                if statistic > top * (1 + TIE) or (statistic >= top * (1 - TIE) and size < best.size[lane]):
+                if beats(statistic, size, top, best.size[lane]):
                     best.statistic[lane] = statistic
                     best.llr[lane] = value
                     best.size[lane] = size

@@ -14,7 +14,7 @@ from ...inference.fronts import RAY_OBJECTIVES
 from ...kernels.genetic import evolution as search
 from ...kernels.genetic.evolution import FIRST, LLR, SECOND, Effort
 from ...kernels.genetic.fitness import Arena
-from ...kernels.genetic.regrowth import empty_tree
+from ...kernels.genetic.regrowth import TWIGS, empty_tree
 from ...kernels.genetic.thesis import evolve_as_published
 from ...neighbours import Graph
 from ...results import Zone
@@ -35,13 +35,21 @@ NAMES = {
 }
 _FIELDS = {"compactness": "compact", "connectivity": "connect", "cohesion": "cohesion"}
 _OFFSPRING_CELLS = 100_000_000
+_TWIGS_AN_AREA = 8
+_FEWEST_TWIGS = 128
+_LEAST_EXCESS = 1.0
+_SHARE_OF_STEPS = 0.5
 
 
-def effort_of(evolution: Evolution, max_areas: int, areas: int) -> Effort:
+def effort_of(evolution: Evolution, max_areas: int, areas: int, pareto: bool) -> Effort:
     # Chance gains about 0.6 in LLR for each area allowed, plus the log of the places to start from.
     overwhelming = min(max_areas, areas) + 3 * math.log(areas)
     attempts = evolution.attempts or 5 * evolution.population
-    return Effort(evolution.population, evolution.generations, evolution.mutations, overwhelming, attempts)
+    sizes = evolution.population, evolution.generations, evolution.mutations
+    if pareto:  # a front keeps every good zone that is met on the way, and so needs less searching
+        twigs = min(max(_TWIGS_AN_AREA * max_areas, _FEWEST_TWIGS), TWIGS)
+        return Effort(*sizes, overwhelming, attempts, twigs, _LEAST_EXCESS, _SHARE_OF_STEPS)
+    return Effort(*sizes, overwhelming, attempts, TWIGS, -math.inf, 1.0)
 
 
 class GeneticSearch(PenalisedSearch):
@@ -71,7 +79,7 @@ class GeneticSearch(PenalisedSearch):
         if pareto:
             self.objectives = ("llr", _FIELDS[regularity]) if regularity in _FIELDS else RAY_OBJECTIVES
         self.evolution = evolution = evolution or Evolution()
-        self.effort = effort_of(evolution, self.max_areas, len(study))
+        self.effort = effort_of(evolution, self.max_areas, len(study), pareto)
         if evolution.operators == "thesis":
             require_range("POOL_SIZE", evolution.population, 2, _OFFSPRING_CELLS // self.max_areas**2)
 
@@ -81,7 +89,7 @@ class GeneticSearch(PenalisedSearch):
         else:
             found = search.evolve(arena, empty_tree(self.max_areas), self._circles, self.effort, key, number)
         zones = []
-        for row, value in zip(*found):
+        for row, value in zip(found[0], found[1].tolist()):
             values = {"llr": value[LLR], "statistic": value[LLR]}
             values.update(zip(self.objectives, (value[FIRST], value[SECOND])))
             zones.append(Zone(row[1 : row[0] + 1].astype(np.int64), values))

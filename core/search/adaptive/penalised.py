@@ -54,7 +54,7 @@ class PenalisedSearch(ConnectedSearch):
             np.zeros(1, fitness.STATE),
             np.zeros(fitness.MEMO_SIZE, fitness.MEMO),
             empty_front(_FRONT_CAPACITY),
-            np.zeros((_FRONT_CAPACITY, self.max_areas + 1), np.uint32),
+            np.empty((_FRONT_CAPACITY, self.max_areas + 1), np.uint32),
             np.empty(len(self.study) + 1, np.uint32),
         )
 

@@ -11,7 +11,7 @@ from ...arrays import Bools, Floats
 from ...kernels import simd
 from ...kernels.likelihood import Likelihood
 from ...kernels.simd import LANES
-from ...kernels.windows import leaders
+from ...kernels.windows import contenders, leaders
 from ...kernels.windows.growth import Windows
 from ...kernels.windows.leaders import Centres, Claims
 
@@ -47,8 +47,8 @@ class Leaders:
         counts = simd.aligned((areas,), float)
         rows = simd.aligned((leaders.ROWS,), float)
         counts[:, :lanes] = maps
-        rows[leaders.TOTAL] = counts.sum(axis=0)
-        rows[leaders.RATE] = rows[leaders.TOTAL] / self._model.measure
+        rows[contenders.TOTAL] = counts.sum(axis=0)
+        rows[contenders.RATE] = rows[contenders.TOTAL] / self._model.measure
         stale = np.full(areas, 2**lanes - 1, np.uint64).view(np.int64)
         first, size = np.zeros((2, areas, LANES), np.int64)
         best = Centres(np.zeros((areas, LANES)), first, size, stale)

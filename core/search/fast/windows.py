@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...executors import gather, open_executor, split, thread_count
 from ...kernels import simd
 from ...kernels.simd import LANES
-from ...kernels.windows import weighted, window_scan
+from ...kernels.windows import contenders, weighted, window_scan
 from ...kernels.windows.growth import Windows
 from ...kernels.windows.window_scan import Best
 from ...monitor import Monitor, Progress
@@ -101,7 +101,7 @@ class WindowSearch(NestedSearch):
         cases = in_lanes(maps, float)
         totals = cases.sum(axis=1)
         best = window_scan.no_best(len(cases))
-        rows = simd.aligned((weighted.ROWS,), float)
+        rows = simd.aligned((contenders.ROWS,), float)
         for piece in self.windows.pieces:
             windows = self.windows.of(piece)
             weight = self.families[piece.family].weight
