@@ -67,7 +67,7 @@ class Worker:
                 self.process.stdin.flush()
 
         # In a thread, since a full pipe would block Cancel.
-        line = json.dumps(request, default=len).encode() + b"\n"  # a range of ids goes as its length
+        line = json.dumps(request, default=range.__len__).encode() + b"\n"  # ids from 1 go as their number
         threading.Thread(target=write, daemon=True).start()
 
     def last_words(self) -> str:

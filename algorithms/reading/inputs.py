@@ -112,7 +112,9 @@ def open_inputs(algorithm: Any, parameters: dict[str, Any], context: Any, feedba
             inputs.doubts.append(("other_sheets", text))
         own = parameters
         if stand_in is not None:
-            own = {name: stand_in.layer if algorithm.uses_engine else stand_in.filled()}
+            # An expression may sum up the areas' whole layer.
+            is_read_by_qgis = name == "INPUT" or not algorithm.uses_engine
+            own = {name: stand_in.filled() if is_read_by_qgis else stand_in.layer}
         inputs.sources[name] = algorithm.parameterAsSource(own, name, context)
         for role in _COUNTS:
             counts = algorithm.parameterDefinition(role)

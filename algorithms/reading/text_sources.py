@@ -72,7 +72,8 @@ class StandIn:
 
     def filled(self) -> Any:
         """Returns the layer, with its features."""
-        self.layer.dataProvider().addFeatures(self._features())
+        if not self.layer.featureCount():
+            self.layer.dataProvider().addFeatures(self._features())
         return self.layer
 
     def columns(self, chosen: Collection[str], keeps_features: bool) -> Columns:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from clusterscan.core.periods import DAY, Periods
 import shapely
 from clusterscan import core
 from clusterscan.core.inputs.doubts import Doubts
@@ -233,3 +234,9 @@ def test_no_public_map_draws_a_doubt():
         assert not [
             text for text in monitor.warnings if not text.startswith(("Repaired", "The layer has no CRS"))
         ], path
+
+
+def test_many_days_get_the_periods_that_a_few_would():
+    periods = Periods.counted_back(np.datetime64("2020-01-03"), np.datetime64("2020-06-30"), "month")
+    days = np.append(np.datetime64("2019-12-01") + np.arange(300) * DAY, np.datetime64("NaT", "D"))
+    assert (periods.of(np.tile(days, 40)) == np.tile(periods.of(days), 40)).all()

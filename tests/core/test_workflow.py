@@ -103,6 +103,13 @@ def test_an_empty_estate_is_not_blamed_for_a_cluster_in_the_one_town_that_works_
     assert commuters > 40 or found.ids == ["25"]
 
 
+def test_a_population_in_thousands_gives_the_same_cluster():
+    areas = core.make_map(x=FAR + np.arange(30), y=np.zeros(30))
+    study = core.make_study(areas, 20 + 80 * (np.arange(30) == 25), [50] * 30, monitor=Silent())
+    flows = core.make_flows(study, ["3"], ["4"], [5], monitor=Silent())
+    assert core.workflow_scan(study, flows, monitor=Silent()).clusters[0].ids == ["25"]
+
+
 @pytest.mark.parametrize("exposed", [np.linspace(0.28, 0.32, 100), np.linspace(0.001, 0.003, 100)])
 def test_the_workers_risk_is_fitted_where_all_areas_send_much_the_same_share(exposed):
     inside, outside = fitted_risks(500 * (1 + 4 * exposed), np.full(100, 500.0), exposed)

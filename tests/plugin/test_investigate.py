@@ -269,3 +269,13 @@ def test_a_table_filtered_to_one_outcome_takes_that_outcomes_rates():
     rates = make_layer("None", "site:string rate:double", [("x", 0.002), ("y", 0.001)])
     (row,) = rows(investigated(**given, RATES=rates, RATE_FIELD="rate")["CLUSTERS"])
     assert (row["observed"], row["expected"], row["p_adjusted"]) == (20, 18, row["p_value"])
+
+
+def test_an_expression_can_sum_up_a_table_of_text(tmp_path):
+    path = tmp_path / "areas.csv"
+    lines = (f"a{at},{500_000 + 1000 * at},100000,{10 + at % 7},{1000 + 100 * at}" for at in range(20))
+    path.write_text("\n".join(["id,x,y,cases,people", *lines]))
+    table = {"INPUT": str(path), "X_FIELD": "x", "Y_FIELD": "y", "XY_CRS": "EPSG:32633"}
+    table.update(CASES="cases", POPULATION="people", REPLICATES=19)
+    above = run("investigate", **table, ZONE='to_int("people") > mean(to_int("people"))')
+    assert above["SIR"] == run("investigate", **table, ZONE='to_int("people") > 1950')["SIR"]

@@ -11,6 +11,8 @@ from ..jit import kernel
 from ..likelihood import TIE, UNRESTRICTED, Likelihood, zone_llr
 from .growth import Windows
 
+_DILUTE = 100  # residents for each worker, beyond which a window may only mirror its workers' homes
+
 
 class Commuters(NamedTuple):
     """Workplace i owns the entries start[i]:start[i + 1]. Each is a `share` of the people of a `home`."""
@@ -50,7 +52,7 @@ def best_workplaces(
     """For each map: the highest statistic with no barred workplace, and its entry or -1.
 
     `cases` are by [workplace, map], and `sums` those of expected cases that add up to 1, and then each
-    window's workers. They cannot have more excess cases than their own number.
+    window's workers. A handful of them is not blamed for more cases than their own number.
     """
     means, squares, workers = sums
     maps = len(totals)
@@ -75,7 +77,7 @@ def best_workplaces(
                 # The LLR is at most chi-squared.
                 if excess <= 0 or excess**2 < best[lane] * totals[lane] * share * (1 - share):
                     continue
-                if excess > workers[w]:
+                if scale > _DILUTE and excess > workers[w]:
                     continue
                 model = Likelihood(False, True, False, totals[lane], 1.0, totals[lane], UNRESTRICTED)
                 value = zone_llr(model, min(scale * inside[lane], totals[lane]), share)
