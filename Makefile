@@ -18,8 +18,9 @@ demo: system
 	mkdir -p .build/demo
 	$(RUN) clusterscan:setup
 	$(RUN) clusterscan:sample -- OUTPUT=.build/demo/sample.gpkg
-	$(RUN) clusterscan:circular -- INPUT=.build/demo/sample.gpkg CASES=cases POPULATION=population \
+	$(RUN) clusterscan:averaged -- INPUT=.build/demo/sample.gpkg CASES=cases POPULATION=population \
 		ID_FIELD=id CLUSTERS=.build/demo/clusters.gpkg REPORT=.build/demo/report.html
+	@sed -n 's|.*<p class="finding">\(.*\)</p>.*|\1|p' .build/demo/report.html
 	@echo "The report is $(BUILD)/demo/report.html"
 
 test: .build/engine/ready .build/qgis/ready

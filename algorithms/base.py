@@ -34,16 +34,16 @@ from .writing.layers import Writer
 
 
 def group_names() -> dict[str, str]:
-    """By folder."""
+    """By folder. The toolbox sorts them by name, so they are numbered."""
     return {
-        "begin_here": tr("Begin here"),
-        "multi_objective": tr("Multi-objective scans"),
-        "scans": tr("Other scans"),
-        "other_data": tr("Values, time and SaTScan studies"),
-        "inference": tr("Inference"),
-        "general_tests": tr("General tests"),
-        "focused_tests": tr("Focused tests"),
-        "prepare_and_evaluate": tr("Prepare and evaluate"),
+        "begin_here": tr("1. Begin here"),
+        "scans": tr("2. Where are the clusters? Other scans"),
+        "multi_objective": tr("3. What shape are they? Multi-objective scans"),
+        "other_data": tr("4. When, or in what values? And SaTScan studies"),
+        "focused_tests": tr("5. Is risk higher near a source? Focused tests"),
+        "general_tests": tr("6. Is there clustering at all? General tests"),
+        "inference": tr("7. How sure is a result? Inference"),
+        "prepare_and_evaluate": tr("8. Prepare and evaluate"),
     }
 
 
@@ -56,6 +56,8 @@ class Algorithm(QgsProcessingAlgorithm):
     answers: str
     needs: str
     reading: str  # how to read the result
+    opens_with: tuple[str, ...] = ()  # the inputs that its dialog shows at first, if not all the plain ones
+    has_preview = True  # of what its cases' layers hold
     uses_engine = True  # if not, it reads its sources' features itself
 
     def definitions(self) -> list[Definition]:
@@ -80,7 +82,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return resources.icon_path(self.groupId())
 
     def tags(self) -> list[str]:
-        return f"{tr('cluster,hotspot,disease,crime')},{self.keywords}".split(",")
+        return f"{tr('cluster,disease,crime')},{self.keywords}".split(",")
 
     def shortDescription(self) -> str:
         return translation.tr(self.answers)
@@ -91,7 +93,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return "\n".join(f"<b>{title}.</b> {text}" for title, text in zip(titles, texts))
 
     def helpUrl(self) -> str:
-        return resources.manual_url("reference", self.name())
+        return resources.help_url(self.name())
 
     def labels(self) -> dict[str, str]:
         """By parameter name, without their asides."""
@@ -101,9 +103,9 @@ class Algorithm(QgsProcessingAlgorithm):
         }
 
     def createCustomParametersWidget(self, parent: Any) -> Any:
-        from ..ui.dialog import preselecting_dialog
+        from ..ui.dialog import dialog_for
 
-        return preselecting_dialog(self, parent)
+        return dialog_for(self, parent)
 
     def createInstance(self) -> Algorithm:
         return type(self)()
@@ -176,6 +178,16 @@ class Algorithm(QgsProcessingAlgorithm):
         request = reader.request()
         feedback.setProgress(2)
         return client.run({**request, "wanted": wanted, "formats": formats}, feedback)
+
+    def understood(self, parameters: dict[str, Any], context: Any, feedback: Any) -> str:
+        """Returns what the engine makes of the layers, once they are prepared. Raises where a run would."""
+        if self._inputs.error:
+            raise self._inputs.error
+        request = Reader(self, parameters, self._inputs, context, feedback).request()
+        try:
+            return client.run({**request, "wanted": [], "is_preview": True}, feedback)["understood"]
+        except QgsProcessingException as error:
+            raise QgsProcessingException(with_labels(str(error), self.labels())) from None
 
     def write(self, writer: Writer, name: str, made: Any, destination: str) -> str:
         if self.parameterDefinition(name).type() == "sink":

@@ -353,3 +353,10 @@ def idle_among(traits: Collection[str]) -> list[Message]:
         for setting, other in IDLE
         if setting in traits and other in traits
     ]
+
+
+def objections_to(setting: str, traits: Collection[str]) -> list[Message]:
+    """Returns why this setting, if it were added to these traits, would be refused or change nothing."""
+    before = {*conflicts_among(traits), *idle_among(traits)}
+    added = [*traits, setting]
+    return [text for text in (*conflicts_among(added), *idle_among(added)) if text not in before]

@@ -12,7 +12,7 @@ from ..parameters import definitions as d
 class HotSpots(Algorithm):
     title = tr("Find hot spots of points")
     short_title = tr("Hot spots")
-    keywords = tr("hot spot,points,incidents,density,heatmap,kernel,patrol,emerging,controls")
+    keywords = tr("hot spot,hotspot,points,incidents,density,heatmap,kernel,patrol,emerging,controls")
     answers = tr("Where are events densest, and is that changing? Which places should we patrol or visit?")
     needs = tr("A layer of points, and nothing else. A boundary and dates make the answer better.")
     reading = tr(

@@ -24,6 +24,7 @@ class SpaceTimeScan(Algorithm):
         "Each cluster has its dates and p_value; rates are per year. Play the layer with the Temporal "
         "Controller. In a prospective run, 'recurrence' is the days between signals as strong by chance."
     )
+    opens_with = ("EVENTS", "DATE", "CASES", "EVENT_ID", "INPUT", "ID_FIELD", "POPULATION", "ANALYSIS")
 
     def definitions(self) -> list[d.Definition]:
         place = tr(

@@ -86,6 +86,7 @@ class Surveillance(Algorithm):
         "first at those that are rare or have grown. The report says how many false alarms to expect, and "
         "whether any feed has stopped."
     )
+    opens_with = ("EVENTS", "DATE", "CASES", "EVENT_ID", "INPUT", "ID_FIELD", "GROUP", "AS_OF")
 
     def definitions(self) -> list[d.Definition]:
         compare = tr(

@@ -16,6 +16,7 @@ class FocusedBesagNewell(Algorithm):
     reading = focused_parameters.reading_sources(
         tr("'statistic' is the distance at which k cases are reached.")
     )
+    opens_with = ("INPUT", "CASES", "POPULATION", "EXPECTED", "SOURCES", "MAX_DISTANCE", "RINGS", "K")
 
     def definitions(self) -> list[d.Definition]:
         return [

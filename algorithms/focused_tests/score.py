@@ -19,6 +19,16 @@ class Score(Algorithm):
     reading = focused_parameters.reading_sources(
         tr("p_normal is the textbook approximation, which is too large.")
     )
+    opens_with = (
+        "INPUT",
+        "CASES",
+        "POPULATION",
+        "EXPECTED",
+        "SOURCES",
+        "EXPOSURE",
+        "DECAY",
+        "EXPOSURE_FIELD",
+    )
 
     def definitions(self) -> list[d.Definition]:
         exposure = tr(

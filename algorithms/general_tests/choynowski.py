@@ -9,7 +9,7 @@ from ..parameters import definitions as d
 
 
 class Choynowski(Algorithm):
-    title = tr("Specialist: Choynowski's probability map")
+    title = tr("Choynowski's probability map")
     keywords = tr("choynowski,probability map,poisson,single areas")
     answers = tr("Which single areas have more or fewer cases than chance would explain?")
     needs = common.counts_needed()

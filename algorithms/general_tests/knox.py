@@ -9,7 +9,7 @@ from ..parameters import definitions as d
 
 
 class Knox(Algorithm):
-    title = tr("Specialist: Knox's test of near repeats")
+    title = tr("Knox's test of near repeats")
     keywords = tr("knox,near repeat,repeat victimisation,space-time interaction,contagion,points")
     answers = tr(
         "Do events that lie close together also follow each other closely? How far, and for how long?"

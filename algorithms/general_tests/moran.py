@@ -9,7 +9,7 @@ from ..parameters import definitions as d
 
 
 class Moran(Algorithm):
-    title = tr("Specialist: Moran's I of the residuals")
+    title = tr("Moran's I of the residuals")
     keywords = tr("moran,lisa,autocorrelation,residuals,global,local")
     answers = tr("Are neighbouring areas alike, beyond what their people and any covariates explain? Where?")
     needs = common.counts_needed()

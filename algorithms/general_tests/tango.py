@@ -10,7 +10,7 @@ from ..parameters import definitions as d
 
 
 class Tango(Algorithm):
-    title = tr("Specialist: Tango's excess events test")
+    title = tr("Tango's excess events test")
     keywords = tr("tango,meet,global,clustering")
     answers = tr("Does risk cluster across the whole map, and over what distance?")
     needs = common.counts_needed()

@@ -9,7 +9,7 @@ from ..parameters import definitions as d
 
 
 class Turnbull(Algorithm):
-    title = tr("Specialist: Turnbull's equal circles")
+    title = tr("Turnbull's equal circles")
     keywords = tr("turnbull,cepp,equal population,circles")
     answers = tr("Does any circle of a given population hold too many cases?")
     needs = common.counts_needed()

@@ -19,6 +19,8 @@ class TemporalScan(Algorithm):
         "Each cluster has its first and last day, and rel_risk against all other times. It is significant "
         "when p_value is at most the significance level. A trend or a season counts as a cluster too."
     )
+    opens_with = ("EVENTS", "DATE", "CASES", "ANALYSIS", "DIRECTION", "TIME_UNIT")
+    has_preview = False
 
     def definitions(self) -> list[d.Definition]:
         rows = tr("A row for each case, or counts by date.")

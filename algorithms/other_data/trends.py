@@ -18,10 +18,13 @@ class TrendScan(Algorithm):
         "outside. A cluster is significant when p_value is at most the significance level. Its risk "
         "need not be high: see its chart in the report."
     )
+    opens_with = ("EVENTS", "DATE", "CASES", "EVENT_ID", "INPUT", "ID_FIELD", "POPULATION", "DIRECTION")
 
     def definitions(self) -> list[d.Definition]:
         direction = tr("'high' is a faster rise or a slower fall than elsewhere.")
-        people = tr("People at risk. A population table, under Advanced, allows for their change over time.")
+        people = tr(
+            "People at risk. A population table, under 'Population', allows for their change over time."
+        )
         return [
             *event_parameters.events(optional=True),
             common.areas(),

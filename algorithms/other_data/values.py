@@ -29,6 +29,7 @@ class ValueScan(Algorithm):
         "p_value is at most the significance level. mean_in and mean_out compare it with the "
         "rest; the search makes them look farther apart than they truly are."
     )
+    opens_with = ("EVENTS", "VALUE", "MODEL", "CENSORED", "DIRECTION", "INPUT", "ID_FIELD", "EVENT_ID")
 
     def definitions(self) -> list[d.Definition]:
         rows = tr("Points or polygons; or a table, with area ids or coordinates.")

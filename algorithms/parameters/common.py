@@ -15,7 +15,9 @@ from . import outputs
 def areas(polygons_only: bool = False) -> d.Definition:
     if polygons_only:
         return d.layer("INPUT", tr("Areas"), tr("A polygon for each area."), [d.POLYGONS])
-    help_ = tr("A polygon or a point for each area, or a table with their coordinates (under Advanced).")
+    help_ = tr(
+        "A polygon or a point for each area, or a table with their coordinates (under 'Reading the data')."
+    )
     return d.layer("INPUT", tr("Areas"), help_, [d.POLYGONS, d.POINTS, d.TABLE])
 
 

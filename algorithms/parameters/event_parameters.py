@@ -26,7 +26,7 @@ def events(optional: bool) -> list[d.Definition]:
 
 def points(needs_dates: bool) -> list[d.Definition]:
     """For events that have places of their own, and no areas."""
-    layer = tr("Points in any CRS, or a table with their coordinates (under Advanced).")
+    layer = tr("Points in any CRS, or a table with their coordinates (under 'Reading the data').")
     dates = tr("Days, weeks or months, as a date field, text or numbers.")
     count = tr("Empty: each row is one event.")
     return [

@@ -25,6 +25,7 @@ class Expected(Algorithm):
         " is the standardised ratio. With a standard population, cs_asr is the standardised rate, and a "
         "scan's clusters get one too."
     )
+    has_preview = False
 
     def definitions(self) -> list[d.Definition]:
         rates = tr(

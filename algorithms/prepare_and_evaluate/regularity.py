@@ -19,6 +19,7 @@ class ZoneRegularity(Algorithm):
         "compact, connect and cohesion run from 0 to 1, the most regular. Cohesion is NULL for a "
         "zone in pieces. There is no p-value, since the zones were not searched for."
     )
+    has_preview = False
 
     def definitions(self) -> list[d.Definition]:
         zones = tr("Areas with the same value form a zone; NULL is in none.")

@@ -10,7 +10,7 @@ from ..parameters import definitions as d
 
 
 class Annealing(Algorithm):
-    title = tr("Specialist: simulated annealing")
+    title = tr("Simulated annealing")
     keywords = tr("irregular,shape,annealing,duczmal,connected")
     answers = tr(
         "Where is the most likely cluster of any connected shape, by the method that the genetic "

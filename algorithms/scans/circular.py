@@ -11,7 +11,7 @@ from ..parameters.definitions import Definition
 class CircularScan(Algorithm):
     title = tr("Circular scan")
     keywords = tr("satscan,kulldorff,scan statistic")
-    answers = tr("Where are the round clusters, and could they be chance? Start here.")
+    answers = tr("Where are the round clusters, and could they be chance?")
     needs = common.counts_needed()
     reading = common.reading_clusters(tr("A circle may take in low-risk areas beside the true cluster."))
 

@@ -10,7 +10,7 @@ from ..parameters import definitions as d
 
 
 class EllipticScan(Algorithm):
-    title = tr("Specialist: elliptic scan")
+    title = tr("Elliptic scan")
     keywords = tr("satscan,ellipse,elongated")
     answers = tr("Where is the most likely round or elongated cluster, and could it be chance?")
     needs = common.counts_needed(tr("Latitude and longitude are fine."))

@@ -10,7 +10,7 @@ from ..parameters import definitions as d
 
 
 class FlexibleScan(Algorithm):
-    title = tr("Specialist: flexible scan (FleXScan)")
+    title = tr("Flexible scan (FleXScan)")
     keywords = tr("flexscan,tango,takahashi,irregular,restricted")
     answers = tr("What would FleXScan find? It tries every connected zone within each area's nearest few.")
     needs = common.polygons_needed()

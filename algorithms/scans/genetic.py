@@ -10,7 +10,7 @@ from ..parameters.definitions import Definition
 
 
 class GeneticScan(Algorithm):
-    title = tr("Specialist: genetic scan")
+    title = tr("Genetic scan")
     keywords = tr("irregular,shape,genetic algorithm,connected")
     answers = tr(
         "Where is the most likely cluster of any connected shape, such as one along a river or a "

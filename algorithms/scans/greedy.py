@@ -10,7 +10,7 @@ from ..parameters import definitions as d
 
 
 class GreedyScan(Algorithm):
-    title = tr("Specialist: greedy growth scan")
+    title = tr("Greedy growth scan")
     keywords = tr("spanning tree,growth,irregular,quick")
     answers = tr(
         "Which cluster comes from adding the best neighbour, again and again? A quick search, for "

@@ -10,7 +10,7 @@ from ..parameters.definitions import Definition
 
 
 class LevelSetScan(Algorithm):
-    title = tr("Specialist: upper level set scan")
+    title = tr("Upper level set scan")
     keywords = tr("uls,patil,taillie,irregular,quick")
     answers = tr(
         "Which connected patch of the highest rates is the most likely cluster? A quick search, "

@@ -9,7 +9,7 @@ from ..parameters import definitions as d
 
 
 class MapRisk(Algorithm):
-    title = tr("Specialist: nested map of risk (Boscoe)")
+    title = tr("Nested map of risk (Boscoe)")
     keywords = tr("boscoe,nested circles,risk levels,hot core")
     answers = tr("How does risk vary inside a large cluster? Where are its hot cores?")
     needs = common.counts_needed()

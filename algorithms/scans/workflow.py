@@ -10,7 +10,7 @@ from ..parameters import definitions as d
 
 
 class WorkflowScan(Algorithm):
-    title = tr("Specialist: Workflow scan")
+    title = tr("Workflow scan")
     keywords = tr("workplace,commuting,mobility,flows,school,occupational")
     answers = tr("Did people fall ill where they work, although the records say only where they live?")
     needs = common.counts_needed(tr("It also needs an id field, and a table of commuting between the areas."))

@@ -1,4 +1,4 @@
-"""How firmly each area belongs to the significant clusters (Oliveira et al. 2011)."""
+"""How firmly each area belongs to the significant clusters (Oliveira et al. 2018)."""
 
 from __future__ import annotations
 

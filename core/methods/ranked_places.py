@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -111,6 +111,7 @@ def rank_places(
     budget: str | float,
     *,
     boundary: Sequence[Any] | None = None,
+    controls: Points | None = None,
     cell: str | float | None = None,
     monitor: Monitor | None = None,
 ) -> RankedPlaces:
@@ -124,6 +125,8 @@ def rank_places(
         Such as "25 km2", "300 ha" or "5%". A number is in km².
     boundary, monitor
         As for `hot_spots`.
+    controls : Points, optional
+        Those of `hot_spots`. They only widen the hull, so that both have the same region.
     cell : str or float, optional
         A cell's side. By default a quarter of that of `hot_spots`.
 
@@ -138,7 +141,8 @@ def rank_places(
     """
     monitor = monitor or Monitor()
     square_kilometre = points.kilometre**2
-    region = region_of([points], boundary, monitor)
+    others = [replace(controls, space=points.space)] if controls else []
+    region = region_of([points, *others], boundary, monitor)
     points = points if boundary is None else within(points, region, "events", monitor)
     side = side_of(points, region, cell) / (1 if cell else _FINER)
     cell_km2 = side**2 / square_kilometre

@@ -18,6 +18,7 @@ class Account(NamedTuple):
     chart: str  # among those of `report.difference_charts`
     method: str  # a sentence on its statistic and its replicates
     source: str
+    further_sources: tuple[str, ...] = ()
 
 
 class Shading(NamedTuple):

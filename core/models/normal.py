@@ -77,9 +77,10 @@ class Normal(IndividualsModel):
         title="Scan of values",
         chart="spreads",
         method="The normal model (Kulldorff et al. 2009) compared the mean inside each window with that "
-        "outside, by any weights given. Its replicates shuffled the values, so the p-values do not need them "
-        "to be normal.",
+        "outside, by any weights given (Huang et al. 2009). Its replicates shuffled the values, so the "
+        "p-values do not need them to be normal.",
         source="normal",
+        further_sources=("weighted",),
     )
 
     def check(self, columns: Mapping[str, Floats], subjects: Mapping[str, str], rows: Sequence[str]) -> None:

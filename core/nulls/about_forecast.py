@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,24 +14,29 @@ from .cells import cells_from
 
 _SMALL_MEAN = 10.0
 _LEAST_EXCESS = 1e-6
-_FEW_CLUMPS = 0.5  # in a cell; with more, it is quicker to draw each cell's count
+# With fewer cells, or more clumps in one, it is as quick to draw each cell's count.
+_MANY_CELLS = 1000
+_FEW_CLUMPS = 0.5
 
 
-def _drawn(generator: Any, means: Floats, excess: Floats) -> tuple[Ints, Ints]:
-    """Returns counts above 0, and their places as cell × LANES + lane. A place may have several.
+def _drawn(generator: Any, cells: Ints, means: Floats, excess: Floats) -> tuple[Ints, Ints]:
+    """Returns places, as cell × LANES + lane, and counts above 0 there. A place may come several times.
 
     `excess` is the variance over the mean, less 1. Such a count is a Poisson number of logarithmic clumps.
     """
+    means = means[cells]
+    excess = excess[cells]
     clumps = means / excess * np.log1p(excess)
-    sparse = np.flatnonzero(clumps < _FEW_CLUMPS)
-    cell = np.repeat(sparse, generator.poisson(LANES * clumps[sparse]))
-    places = cell * LANES + generator.integers(LANES, size=len(cell))
-    counts = generator.logseries(excess[cell] / (1 + excess[cell]))
-    full = np.flatnonzero(clumps >= _FEW_CLUMPS)
-    sizes = means[full, None] / excess[full, None]
-    table = generator.negative_binomial(sizes, 1 / (1 + excess[full, None]), (len(full), LANES))
-    row, lane = np.nonzero(table)
-    return np.append(places, full[row] * LANES + lane), np.append(counts, table[row, lane])
+    is_sparse = (clumps < _FEW_CLUMPS) & (len(cells) > _MANY_CELLS)
+    sparse = np.repeat(np.flatnonzero(is_sparse), generator.poisson(LANES * clumps[is_sparse]))
+    places = cells[sparse] * LANES + generator.integers(LANES, size=len(sparse))
+    counts = generator.logseries(excess[sparse] / (1 + excess[sparse]))
+    full = np.flatnonzero(~is_sparse)
+    table = generator.negative_binomial(
+        means[full] / excess[full], 1 / (1 + excess[full]), (LANES, len(full))
+    )
+    lane, column = np.nonzero(table)
+    return np.append(places, cells[full[column]] * LANES + lane), np.append(counts, table[lane, column])
 
 
 class ForecastCounts:
@@ -57,13 +63,13 @@ class ForecastCounts:
 
     def _entries(self, block: int) -> tuple[Ints, Ints]:
         generator = np.random.default_rng([self._key, block])
-        places, counts = _drawn(generator, self._reports, self._excess)
+        draw = partial(_drawn, generator, means=self._reports, excess=self._excess)
         if self._sizes is None:
-            return places, counts
-        is_small = self.means[places // LANES] <= _SMALL_MEAN
-        reports = np.repeat(places[is_small], counts[is_small])
+            return draw(np.arange(len(self.cells)))
+        reports = np.repeat(*draw(np.flatnonzero(self.means <= _SMALL_MEAN)))
         cases = generator.choice(len(self._sizes), len(reports), p=self._sizes)
-        return np.append(reports, places[~is_small]), np.append(cases, counts[~is_small])
+        places, counts = draw(np.flatnonzero(self.means > _SMALL_MEAN))
+        return np.append(reports, places), np.append(cases, counts)
 
     def table(self, block: int) -> Floats:
         """Returns a block of histories as [cell, lane]."""

@@ -64,9 +64,10 @@ def _map_section(found: HotSpots, summary: Summary, borders: Geometries | None) 
         colours, legend, title = _shading(found)
     sketch = sketch_of(areas)
     figure, (axes,) = new_figure(height=7.6 * sketch.aspect)
-    if borders is None or not areas.is_private:  # the borders show the land better than a coarse grid
-        sketch.fill(axes, colours, scale=0)
+    sketch.fill(axes, colours, scale=0)
     if borders is not None:
+        if areas.is_private:  # the borders show the land better than a coarse grid does
+            axes.collections[0].set_visible(False)
         sketch.borders(axes, borders)
     members = [found.clusters[each.row].members for each in summary.findings]
     inks = [TRENDS.get(each.trend, _USUAL_OUTLINE) for each in summary.findings]

@@ -303,7 +303,7 @@ def describe_scan(
     sources = [source, *account.sources]
     if model := difference_model_of(result.data):
         sentences.append(model.account.method)
-        sources.append(model.account.source)
+        sources += [model.account.source, *model.account.further_sources]
     elif own := _SOURCES_OF_BASES.get(Background.of(data).basis):
         sources.append(own)
     sentences += [*_chance(result), *_later_clusters(result), *_verdicts(result)]
@@ -324,7 +324,7 @@ def describe_scan(
     if result.border is not None:
         sentences.append(
             say(
-                "Border scores (Oliveira et al. 2011) came from {runs} maps drawn with the observed counts "
+                "Border scores (Oliveira et al. 2018) came from {runs} maps drawn with the observed counts "
                 "as their means.",
                 runs=result.border_runs,
             )

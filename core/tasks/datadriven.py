@@ -102,7 +102,7 @@ def task(job: Job) -> Outputs:
             f"{sizes}."
         )
         finding = shortage or _verdict(p_size, usual.p_value(statistic), run.alpha)
-        return Report("Data-driven inference", finding, sections, methods, ["camelo"])
+        return Report("Data-driven inference", finding, sections, methods, ["almeida", "camelo"])
 
     values = {"p_size": p_size, "band_low": band.low, "band_high": band.high, "n_matches": band.matches}
     columns = {

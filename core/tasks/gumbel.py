@@ -57,7 +57,7 @@ def task(job: Job) -> Outputs:
             f"maxima of {count:,} null replicates."
         )
         finding = run.finding(columns["p_gumbel"], "a Gumbel p-value", counted=False)
-        return Report("Gumbel inference", finding, sections, methods, ["moura"])
+        return Report("Gumbel inference", finding, sections, methods, ["abrams", "moura"])
 
     outputs = run.outputs(columns, columns["p_gumbel"])
     return {**outputs, "REPORT": report, "LOCATION": float(fit.location), "SCALE": float(fit.scale)}

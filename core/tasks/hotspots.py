@@ -7,9 +7,9 @@ from functools import cache, partial
 from typing import Any
 
 import numpy as np
-import shapely
 
 from ..errors import InputError
+from ..inputs.events.points import Points
 from ..inputs.maps.geometry import read_geometries
 from ..inputs.tables.fields import name_field
 from ..messages import joined
@@ -25,8 +25,6 @@ from .outputs.publishing import NamingAreas
 from .outputs.scan import map_outputs, nulls_table, scan_numbers, summary_of
 from .requests.job import Job, Outputs
 from .requests.points import read_controls, read_points
-
-_MARGIN = 1e-5  # of its perimeter, so that rounding leaves no event outside a hull
 
 
 def _boundary(job: Job) -> Any:
@@ -59,13 +57,17 @@ def _check_layers(job: Job) -> None:
             )
 
 
-def _listed(job: Job, found: HotSpots, boundary: Any) -> RankedPlaces | None:
+def _listed(job: Job, found: HotSpots, boundary: Any, controls: Points | None) -> RankedPlaces | None:
     if not (job["BUDGET"] and job["BUDGET"].strip()):
         return None
-    if boundary is None and found.controls is not None:  # the scan's hull takes in the controls too
-        hull = shapely.convex_hull(shapely.union_all(found.cells.areas.geometries))
-        boundary = [shapely.buffer(hull, _MARGIN * hull.length)]
-    return rank_places(found.points, job["BUDGET"], boundary=boundary, cell=job["CELL"], monitor=job.monitor)
+    return rank_places(
+        found.points,
+        job["BUDGET"],
+        boundary=boundary,
+        controls=controls,
+        cell=job["CELL"],
+        monitor=job.monitor,
+    )
 
 
 def task(job: Job) -> Outputs:
@@ -73,17 +75,19 @@ def task(job: Job) -> Outputs:
     _check_layers(job)
     boundary = _boundary(job)
     naming = _naming(job, boundary)
+    points = read_points(job)
+    controls = read_controls(job)
     found = hot_spots(
-        read_points(job),
+        points,
         boundary=boundary,
-        controls=read_controls(job),
+        controls=controls,
         cell=job["CELL"],
         caps=Caps(job["MAX_POPULATION"]),
         simulation=job.simulation,
         max_clusters=job["MAX_CLUSTERS"],
         monitor=job.monitor,
     )
-    listed = _listed(job, found, boundary)
+    listed = _listed(job, found, boundary, controls)
     if found.points.period:
         job.provenance.update(zip(("cs_from", "cs_to"), map(str, found.points.period)))
     # Cells that are coarse enough are areas like any others.

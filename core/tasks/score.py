@@ -64,5 +64,11 @@ def task(job: Job) -> Outputs:
         f"{describe_simulation(job.simulation, study)}"
     )
     return focused_outputs(
-        job, study, sources, test(study, job.monitor), test, Account("Score test", method), exposure
+        job,
+        study,
+        sources,
+        test(study, job.monitor),
+        test,
+        Account("Score test", method, ["waller"]),
+        exposure,
     )

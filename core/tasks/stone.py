@@ -46,5 +46,5 @@ def task(job: Job) -> Outputs:
         "Stone's test (Assunção 2003) took the largest ratio of observed to expected cases over all "
         f"distances from the source. {describe_simulation(job.simulation, study)}"
     )
-    account = Account("Stone's test", method, extent=_extent(job, study, sources, result))
+    account = Account("Stone's test", method, ["stone"], extent=_extent(job, study, sources, result))
     return focused_outputs(job, study, sources, result, test, account)

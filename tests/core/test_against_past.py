@@ -8,7 +8,7 @@ from clusterscan import core
 from clusterscan.core.background.past import RISKS, fit_variation, usual_by_place
 from clusterscan.core.kernels.spacetime import forecast
 from clusterscan.core.monitor import Silent
-from clusterscan.core.nulls.about_forecast import ForecastCounts
+from clusterscan.core.nulls import about_forecast
 from clusterscan.core.search.choice import search_of
 from clusterscan.core.search.fast.sparse_past import SparsePastSearch
 from clusterscan.core.search.nested import NestedSearch
@@ -104,10 +104,12 @@ def test_the_quick_path_of_a_sparse_feed_equals_the_plain_one(seed):
 
 
 @pytest.mark.parametrize("mean", [0.05, 0.9, 4])
-def test_the_null_counts_are_negative_binomial(mean):
+@pytest.mark.parametrize("many", [0, 1000])
+def test_the_null_counts_are_negative_binomial(mean, many, monkeypatch):
+    monkeypatch.setattr(about_forecast, "_MANY_CELLS", many)
     history = data_for("past", "space-time", strength=1)
     history = replace(history, expected=history.expected * 0 + mean, inflations=history.inflations * 0 + 2.5)
-    source = ForecastCounts(history, 1, 0)
+    source = about_forecast.ForecastCounts(history, 1, 0)
     cases = np.concatenate([source.table(block) for block in range(20)]).astype(int).ravel()
     due = len(cases) * stats.nbinom(mean / 1.5, 1 / 2.5).pmf(range(6))
     assert (np.abs(np.bincount(cases)[:6] - due) < 4 * np.sqrt(due)).all()

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from clusterscan.core.periods import DAY, Periods
 import shapely
 from clusterscan import core
 from clusterscan.core.inputs.doubts import Doubts
@@ -10,6 +9,7 @@ from clusterscan.core.inputs.tables import text_tables
 from clusterscan.core.inputs.tables.ids import locate
 from clusterscan.core.inputs.tables.numbers import read_numbers
 from clusterscan.core.inputs.tables.totals import stratum_totals
+from clusterscan.core.periods import DAY, Periods
 from datasets import SHARED, read_layer
 from random_maps import FAR, squares
 from shared_data import shared

@@ -69,11 +69,11 @@ def test_help_opens_the_manual_in_the_zip_and_its_links_resolve(archive, monkeyp
     folder = archive.with_name("clusterscan")
     monkeypatch.setattr(resources, "PLUGIN_FOLDER", folder)
     for name in EXAMPLES:
-        page, anchor = (
-            QgsApplication.processingRegistry().algorithmById(f"clusterscan:{name}").helpUrl().split("#")
-        )
-        assert page == (folder / "help" / "reference.html").as_uri()
-        assert f'id="{anchor}"' in (folder / "help" / "reference.html").read_text()
+        algorithm = QgsApplication.processingRegistry().algorithmById(f"clusterscan:{name}")
+        page = folder / "help" / f"algorithm-{name}.html"
+        assert algorithm.helpUrl() == page.as_uri()
+        text = page.read_text(encoding="utf-8")
+        assert all(f"<code>{each.name()}</code></td>" in text for each in algorithm.parameterDefinitions())
     for page in (folder / "help").iterdir():
         assert all(
             (page.parent / target).exists()

@@ -29,7 +29,7 @@ _FULLEST = 0.1  # cases that a cell expects, on average
 
 def is_sparse_past(data: Data, spans: Spans | None) -> bool:
     """Returns whether `SparsePastSearch` suits these data."""
-    if not (isinstance(data, History) and data.model == "past" and spans and spans.end_today):
+    if not (isinstance(data, History) and data.inflations is not None and spans and spans.end_today):
         return False
     return not data.damping and data.expected[:, spans.first :].mean() <= _FULLEST
 

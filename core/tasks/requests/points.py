@@ -26,8 +26,8 @@ def read_points(job: Job) -> Points:
     layer = job.layers["EVENTS"]
     if (shapes := event_points(job, layer)) is None:
         raise InputError(
-            "EVENTS is a table with no points. Set EVENT_X, EVENT_Y and EVENT_CRS, which are advanced "
-            "parameters. The CRS of longitude and latitude is EPSG:4326."
+            "EVENTS is a table with no points. Set EVENT_X, EVENT_Y and EVENT_CRS, under 'Reading the "
+            "data'. The CRS of longitude and latitude is EPSG:4326."
         )
     xy = coordinates_of(shapes)
     events = events_of(job, one_area(), layer, points=xy)

@@ -50,6 +50,10 @@ def answer(request: dict[str, Any], monitor: _Relay, is_delivered: Callable[[], 
     monitor.redact = job.redact
     for check, text in request.get("doubts", ()):
         job.doubts.note(check, text)
+    if request.get("is_preview"):
+        from ..requests.preview import understood
+
+        return {"understood": with_labels(understood(job), request["labels"])}
     notice = nullcontext() if request["task"] == "setup" else announcing(monitor)
     with suppress(_Undelivered), job.until_delivered, notice:
         reply = _reply(request, job, module.task(job))

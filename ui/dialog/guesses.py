@@ -1,20 +1,18 @@
-"""Processing's own dialog, opened on a likely layer and its likely fields."""
+"""The layers and fields that a dialog opens on."""
 
 from __future__ import annotations
 
-import importlib
-from contextlib import suppress
 from typing import Any
 
 from qgis.core import QgsProcessingContext, QgsProcessingUtils, QgsProject, QgsVectorLayer, QgsWkbTypes
 
-from ..algorithms.parameters.definitions import POINTS
-from ..core.inputs.tables import roles
-from .front_layers import is_front, nulls_of
-from .result_layers import areas_of, is_clusters, is_places, is_result
+from ...algorithms.parameters.definitions import POINTS
+from ...core.inputs.tables import roles
+from ..front_layers import is_front, nulls_of
+from ..result_layers import areas_of, is_clusters, is_places, is_result
 
 # NAME_FIELD is never chosen for the user: on a layer of patients, it asks for their names.
-_ROLES = {
+ROLES = {
     "CASES": "cases",
     "POPULATION": "population",
     "EXPECTED": "expected",
@@ -25,7 +23,7 @@ _ROLES = {
 def likely_fields(layer: Any) -> dict[str, str | None]:
     keys = layer.primaryKeyAttributes()
     names = [field.name() for at, field in enumerate(layer.fields()) if at not in keys]
-    chosen = {parameter: roles.obvious(role, names) for parameter, role in _ROLES.items()}
+    chosen = {parameter: roles.obvious(role, names) for parameter, role in ROLES.items()}
     # Of the layers with cs_expect, only those of 'Expected counts' hold more than the population says.
     if chosen["EXPECTED"] == "cs_expect" and "cs_pop" not in names:
         chosen["EXPECTED"] = None
@@ -137,32 +135,3 @@ def preselect(algorithm: Any, panel: Any, active: Any) -> None:
     for name in wrappers.keys() & {"INPUT", "TABLE", "EVENTS"}:
         wrappers[name].widgetValueHasChanged.connect(follow)
         follow(wrappers[name])
-
-
-def _processing_dialog() -> Any:
-    """QGIS 4.2 renamed the class. None where the Processing plugin is laid out in yet another way."""
-    for module, name in (("algorithm_widget", "AlgorithmWidget"), ("AlgorithmDialog", "AlgorithmDialog")):
-        with suppress(ImportError, AttributeError):
-            return getattr(importlib.import_module(f"processing.gui.{module}"), name)
-    return None
-
-
-def preselecting_dialog(algorithm: Any, parent: Any) -> Any:
-    """None leaves the dialog to QGIS."""
-    from qgis.utils import iface
-
-    base = _processing_dialog()
-    if base is None:
-        return None
-
-    class Dialog(base):  # type: ignore[valid-type, misc]
-        def setParameters(self, parameters: dict[str, Any]) -> None:
-            # A run from the history or a script means just what it says, with no guesses left over.
-            cleared = dict.fromkeys(_ROLES) if "INPUT" in parameters and parameters.keys() & _ROLES else {}
-            super().setParameters({**cleared, **parameters})
-
-    dialog = Dialog(algorithm, parent=parent)
-    panel = dialog.mainWidget()
-    if hasattr(panel, "wrappers") and hasattr(panel, "processing_context"):
-        preselect(algorithm, panel, iface.activeLayer() if iface else None)
-    return dialog

@@ -1,0 +1,138 @@
+"""What a dialog shows at first, what it greys, and what it says of the data; and the toolbox's search."""
+
+import sys
+
+import pytest
+from clusterscan.algorithms.parameters import sections
+from examples import AREAS, EVENTS, EXAMPLES
+from layers import opened, wait_until
+from qgis.core import QgsApplication, QgsProject
+from qgis.gui import QgsProcessingToolboxProxyModel
+
+
+def algorithm(name):
+    return QgsApplication.processingRegistry().algorithmById(f"clusterscan:{name}")
+
+
+@pytest.fixture
+def dialog_of(monkeypatch):
+    import processing.gui.AlgorithmDialog  # noqa: F401
+
+    monkeypatch.setattr(sys.modules["processing.gui.ParametersPanel"], "iface", None)
+    dialogs = []
+
+    def make(name, *paths):
+        QgsProject.instance().addMapLayers([opened(path) for path in paths])
+        dialogs.append(algorithm(name).create().createCustomParametersWidget(None))
+        return dialogs[-1]
+
+    yield make
+    for dialog in dialogs:
+        dialog.hide()
+
+
+def put(dialog, **values):
+    panel = dialog.mainWidget()
+    for name, value in values.items():
+        panel.wrappers[name].setParameterValue(value, panel.processing_context)
+
+
+def is_live(dialog, name):
+    return dialog.sections.rows[name][-1].isEnabled()
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_a_dialog_opens_with_at_most_eight_inputs_and_all_that_it_cannot_do_without(name):
+    inputs = [each for each in algorithm(name).parameterDefinitions() if not each.isDestination()]
+    first = {each.name() for each in inputs if sections.section_of(algorithm(name), each) is None}
+    needed = {
+        each.name()
+        for each in inputs
+        if not (each.flags() & each.FlagOptional) and each.defaultValue() is None
+    }
+    assert needed <= first and len(first) <= 8 and set(algorithm(name).opens_with) <= first
+
+
+def test_the_sections_name_only_parameters_that_exist(plugin):
+    names = {
+        each.name() for algorithm in plugin.provider.algorithms() for each in algorithm.parameterDefinitions()
+    }
+    assert set(sections._SECTION_OF) <= names
+
+
+def test_the_rest_are_folded_away_until_a_section_opens_or_a_run_from_the_history_sets_them(dialog_of):
+    dialog = dialog_of("spacetime", AREAS, EVENTS)
+    dialog.show()
+    rows = dialog.sections.rows
+    in_sight = {name for name, row in rows.items() if row[-1].isVisible()}
+    assert in_sight == {*algorithm("spacetime").opens_with, "CLUSTERS", "AREAS", "REPORT"}
+    dialog.sections.boxes["population"].setCollapsed(False)
+    assert rows["POPULATION_TABLE"][-1].isVisible() and not rows["MAX_AREAS"][-1].isVisible()
+    dialog.setParameters({"MAX_AREAS": 12, "REPLICATES": 999})
+    assert {name for name, box in dialog.sections.boxes.items() if not box.isCollapsed()} == {
+        "population",
+        "size",
+    }
+
+
+def test_what_cannot_apply_is_greyed_with_its_reason_but_never_once_it_is_set(dialog_of):
+    dialog = dialog_of("circular", AREAS)
+    assert is_live(dialog, "MIN_CASES") and is_live(dialog, "MAX_RADIUS")
+    assert not is_live(dialog, "MAX_RISK") and not is_live(dialog, "NAME_AREAS_FIELD")
+    put(dialog, MIN_RISK=2.0, DIRECTION="low", WINDOW="rectangle")
+    assert is_live(dialog, "MAX_RISK") and is_live(dialog, "MIN_RISK")
+    assert not is_live(dialog, "MIN_CASES") and not is_live(dialog, "MAX_RADIUS")
+    assert "cannot go with rectangles" in dialog.sections.rows["MAX_RADIUS"][0].toolTip()
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("averaged", "The data have 320 areas and"),
+        ("smooth", "The data have 320 areas and"),
+        ("investigate", "The data have 320 areas and"),
+        ("spacetime", "The data have 320 areas and 634 cases. They run from"),
+        ("surveillance", "634 cases. They run from"),
+        ("hotspots", "The layer has 634 events with a place. They run from"),
+    ],
+)
+def test_before_run_it_says_what_was_understood(name, words, dialog_of):
+    dialog = dialog_of(name, AREAS, EVENTS)
+    dialog.show()
+    wait_until(lambda: "…" not in (dialog.preview.label.text() or "…"))
+    assert words in dialog.preview.label.text() and dialog.preview.label.isVisible()
+
+
+def test_a_wrong_field_is_shown_before_run_and_the_right_one_clears_it(dialog_of):
+    dialog = dialog_of("averaged", AREAS)
+    dialog.show()
+    put(dialog, CASES="name")
+    wait_until(lambda: "is not a number" in dialog.preview.label.text())
+    put(dialog, CASES="cases")
+    wait_until(lambda: "320 areas" in dialog.preview.label.text())
+
+
+@pytest.mark.parametrize(
+    ("words", "wanted", "most"),
+    [
+        ("SIR", "investigate", 3),
+        ("smoothing", "smooth", 1),
+        ("hot spot", "hotspots", 1),
+        ("outbreak", "spacetime", 2),
+    ],
+)
+def test_a_search_of_the_toolbox_finds_the_right_entry_among_few(words, wanted, most):
+    model = QgsProcessingToolboxProxyModel()
+    model.setFilterString(words)
+
+    def found_under(parent):
+        for row in range(model.rowCount(parent)):
+            index = model.index(row, 0, parent)
+            if each := model.toolboxModel().algorithmForIndex(model.mapToSource(index)):
+                yield each.id()
+            yield from found_under(index)
+
+    ours = {
+        each.partition(":")[2] for each in found_under(model.index(-1, -1)) if each.startswith("clusterscan:")
+    }
+    assert wanted in ours and len(ours) <= most
