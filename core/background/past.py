@@ -123,7 +123,7 @@ def usual_by_place(
     if tests is not None:
         prior_exposure = PRIOR_CASES * tests[:, :first].sum() / (cases[:, :first].sum() + PRIOR_CASES)
     elif unit == "day":
-        exposure = exposure * weekday_factors(cases, is_known)
+        exposure = np.multiply(exposure, weekday_factors(cases, is_known), order="F")  # as it is read
     long_decay = 0.5 ** (days / HALF_LIFE)
     recent_decay = 0.5 ** (days / _RECENT_DAYS.get(unit, max(14.0, days)))
     # At first the variation is so wide that nothing is taken for an outbreak.

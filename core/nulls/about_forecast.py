@@ -61,7 +61,8 @@ class ForecastCounts:
             self._reports = np.where(self.means <= _SMALL_MEAN, self.means / mean_size, self.means)
             self._excess = np.where(self.means <= _SMALL_MEAN, spare, self._excess)
 
-    def _entries(self, block: int) -> tuple[Ints, Ints]:
+    def entries(self, block: int) -> tuple[Ints, Ints]:
+        """Returns a block's places, as cell × LANES + lane, and cases there. A place may recur."""
         generator = np.random.default_rng([self._key, block])
         draw = partial(_drawn, generator, means=self._reports, excess=self._excess)
         if self._sizes is None:
@@ -73,11 +74,5 @@ class ForecastCounts:
 
     def table(self, block: int) -> Floats:
         """Returns a block of histories as [cell, lane]."""
-        places, cases = self._entries(block)
+        places, cases = self.entries(block)
         return np.bincount(places, cases, len(self.cells) * LANES).reshape(-1, LANES)
-
-    def held(self, block: int) -> tuple[Ints, Ints, Floats]:
-        """Returns the same block's cells with cases: each one's position in `cells`, lane and cases."""
-        places, cases = self._entries(block)
-        distinct, place = np.unique(places, return_inverse=True)
-        return distinct // LANES, distinct % LANES, np.bincount(place, cases, len(distinct)).astype(float)

@@ -6,6 +6,7 @@ most its own best run to a window, and the sum of those bounds rules out nearly 
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -19,8 +20,8 @@ from ..windows.growth import Windows
 from ..windows.window_scan import Best
 from .forecast import cases_log_ratio
 
-_UNDER = 1 - 1e-3  # these two leave room for single precision
-_SLACK = 1e-2
+_STEPS = 64  # of a bound, in one unit of score. They fit 16 bits, up to a score that chance never gives.
+_MOST_STEPS = 2**15 - 1
 
 
 class Forecast(NamedTuple):
@@ -40,7 +41,17 @@ class HeldCells(NamedTuple):
     age: Ints
     cases: Floats
     gains: Floats  # [entry, risk]: what they add to an empty cell's score
-    bounds: Floats  # [area, risk × LANES + lane]: the area's best run
+    bounds: Ints  # [area × risks + risk, lane]: the area's best run, rounded up to steps
+
+
+@inline
+def _steps_up(score: float) -> int:
+    return math.ceil(min(max(score * _STEPS, -_MOST_STEPS), _MOST_STEPS))
+
+
+@inline
+def _steps_under(score: float) -> int:
+    return max(_steps_up(score) - 2, 0)
 
 
 @inner
@@ -54,7 +65,7 @@ def _bound(forecast: Forecast, held: HeldCells, area: int, lane: int) -> None:
         for entry in range(first, stop):
             gained += held.gains[entry, risk]
             best = max(best, gained + forecast.empty[area, max(held.age[entry], forecast.shortest - 1), risk])
-        held.bounds[area, risk * LANES + lane] = best
+        held.bounds[area * len(forecast.risks) + risk, lane] = _steps_up(best)
 
 
 @kernel
@@ -66,20 +77,24 @@ def held_cells(forecast: Forecast, places: Ints, cases: Floats) -> HeldCells:
         places % ages,
         cases,
         np.empty((len(places), risks)),
-        np.empty((areas, risks * LANES), np.float32),
+        np.empty((areas * risks, LANES), np.int16),
     )
+    of_one_case = np.log(forecast.risks)
     for entry in range(len(places)):
         row = places[entry] // ages
         held.start[row + 1] += 1
         size = forecast.sizes[row // LANES, held.age[entry]]
         for risk in range(risks):
-            held.gains[entry, risk] = cases_log_ratio(cases[entry], size, forecast.risks[risk])
+            if cases[entry] == 1:  # as most are
+                held.gains[entry, risk] = of_one_case[risk]
+            else:
+                held.gains[entry, risk] = cases_log_ratio(cases[entry], size, forecast.risks[risk])
     for row in range(areas * LANES):
         held.start[row + 1] += held.start[row]
     for area in range(areas):
         for risk in range(risks):
-            for lane in range(LANES):
-                held.bounds[area, risk * LANES + lane] = forecast.empty[area, forecast.shortest - 1, risk]
+            steps = _steps_up(forecast.empty[area, forecast.shortest - 1, risk])
+            simd.store(held.bounds, area * risks + risk, simd.splat(held.bounds, steps))
         for lane in range(LANES):
             if held.start[area * LANES + lane + 1] > held.start[area * LANES + lane]:
                 _bound(forecast, held, area, lane)
@@ -138,20 +153,23 @@ def raise_best(
     own = _Window(np.empty((ages, risks)), np.empty(ages), np.empty((ages, risks)), np.empty(ages))
     empty = forecast.empty.reshape(areas, ages * risks)
     own_empty = own.empty.reshape(ages * risks)
-    bound = np.empty(risks * LANES, np.float32)
-    bars = np.empty(LANES, np.float32)
+    bound = np.empty((risks, LANES), np.int16)
+    bars = np.empty(LANES, np.int16)
     for lane in range(LANES):
-        bars[lane] = best.statistic[lane] / weight * _UNDER - _SLACK if best.statistic[lane] else 0.0
+        bars[lane] = _steps_under(best.statistic[lane] / weight)
     for centre in range(len(windows.start) - 1):
         first = summed = windows.start[centre]
-        bound[:] = 0
+        for risk in range(risks):
+            simd.store(bound, risk, simd.splat(bound, 0))
         own_empty[:] = 0
         own.means[:] = 0
         for w in range(first, windows.start[centre + 1]):
-            _add(held.bounds[windows.area[w]], bound)
-            highest = simd.load(bound, 0)
-            for risk in range(1, risks):
-                highest = simd.maximum(highest, simd.load(bound, risk))
+            highest = simd.splat(bound, -1)
+            for risk in range(risks):
+                added = simd.load(held.bounds, windows.area[w] * risks + risk)
+                running = simd.add_clamped(simd.load(bound, risk), added)
+                simd.store(bound, risk, running)
+                highest = simd.maximum(highest, running)
             lanes = simd.lanes_reaching(highest, simd.load(bars, 0))
             if not lanes or windows.measure[w] <= 0:
                 continue
@@ -168,4 +186,4 @@ def raise_best(
                     best.statistic[lane] = value * weight
                     best.llr[lane] = value
                     best.size[lane] = size
-                    bars[lane] = value * _UNDER - _SLACK
+                    bars[lane] = _steps_under(value)

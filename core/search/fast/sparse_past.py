@@ -58,11 +58,12 @@ class SparsePastSearch(NestedSearch):
         slab: list[tuple[float, Windows]],
         block: int,
     ) -> None:
-        cell, lane, cases = source.held(block)
+        drawn, cases = source.entries(block)
+        cell, lane = np.divmod(drawn, LANES)
         area, period = np.divmod(source.cells[cell], self.spans.periods)
         places = (area * LANES + lane) * self.spans.longest + self.spans.periods - 1 - period
-        order = np.argsort(places)
-        held = sparse_past.held_cells(forecast, places[order], cases[order])
+        distinct, place = np.unique(places, return_inverse=True)
+        held = sparse_past.held_cells(forecast, distinct, np.bincount(place, cases).astype(float))
         own = Best(*(column[block] for column in best))
         for weight, windows in slab:
             sparse_past.raise_best(windows, weight, forecast, held, self.restriction, own)
