@@ -31,7 +31,7 @@ def _as_points(points: Sequence[Any], subject: str = "EVENTS") -> Geometries:
 
 def coordinates_of(points: Sequence[Any], subject: str = "EVENTS") -> Floats:
     """Returns each row's x and y, from those or from a geometry; NaN for none."""
-    if np.ndim(next((point for point in points if point is not None), None)) == 1:
+    if np.ndim(next((point for point in points if point is not None), 0)) == 1:
         if not isinstance(points, np.ndarray):
             points = [(np.nan, np.nan) if point is None else point for point in points]
         return np.array(points, float).reshape(len(points), 2)
