@@ -30,6 +30,7 @@ class ValueScan(Algorithm):
         "rest; the search makes them look farther apart than they truly are."
     )
     opens_with = ("EVENTS", "VALUE", "MODEL", "CENSORED", "DIRECTION", "INPUT", "ID_FIELD", "EVENT_ID")
+    has_preview = False
 
     def definitions(self) -> list[d.Definition]:
         rows = tr("Points or polygons; or a table, with area ids or coordinates.")

@@ -19,6 +19,7 @@ class WorkflowScan(Algorithm):
         "rel_risk; rr_workers is fitted to those who work there. If home_llr is as large as llr, work need "
         "not be the cause."
     )
+    opens_with = ("INPUT", "ID_FIELD", "CASES", "POPULATION", "EXPECTED", "FLOWS", "MAX_AREAS")
 
     def definitions(self) -> list[d.Definition]:
         flows = tr(

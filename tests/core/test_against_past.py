@@ -53,6 +53,9 @@ def plain_forecast(cases, exposure, learning):
                     * (forecast.LEVEL_CASES + counts @ clipped)
                     / (forecast.LEVEL_CASES + counts @ usual)
                 )
+            prior = min(forecast.PRIOR_CASES, forecast.MOST_PRIOR_CASES / len(own))
+            lighter = mean * (learned - forecast.PRIOR_CASES + prior) / learned
+            mean = np.maximum(mean, lighter * mean.sum() / lighter.sum())
             scaled = 1 + learning.batches + mean * (learning.spread + 1 / learned)
             evidence = plain_ratio(own, mean, scaled, forecast.HELD_RISK) * (period >= forecast.WARM_UP)
             scores = np.clip(before + evidence, 0, forecast.HELD_MOST)
@@ -64,7 +67,7 @@ def plain_forecast(cases, exposure, learning):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_the_forecast_equals_its_twin(seed):
-    cases = calm(seed).T.astype(float)
+    cases = np.tile(calm(seed).T.astype(float), 1 if seed < 3 else 30)
     cases[30:40, seed] += 25
     exposure = np.random.default_rng(seed).uniform(0.5, 1.5, cases.shape)
     learning = forecast.Learning(0.99, 0.7, 1000, 60, 0.2, 0.05, 0.1 * seed)
@@ -73,6 +76,17 @@ def test_the_forecast_equals_its_twin(seed):
     plain_means, plain_held = plain_forecast(cases, exposure, learning)
     assert means == pytest.approx(plain_means)
     assert (held == plain_held).all() and held[31:40, seed].all()
+
+
+@pytest.mark.parametrize("days", [90, 365])
+def test_the_busiest_of_thousands_of_areas_are_forecast_at_their_own_level(days):
+    generator = np.random.default_rng(0)
+    shares = np.sort(generator.lognormal(0, 1.5, 3000))
+    means = 45 * shares / shares.sum()
+    cases = generator.poisson(np.outer(means, np.ones(days))).astype(float)
+    usual = usual_by_place(cases, np.ones(days), "day", days - 14)
+    assert usual.means[-10:, -14:].mean() == pytest.approx(means[-10:].mean(), rel=0.15)
+    assert usual.outbreaks[-10:].mean() < 0.05
 
 
 def test_the_best_window_equals_its_twin():

@@ -4,6 +4,7 @@ import sys
 
 import pytest
 from clusterscan.algorithms.parameters import sections
+from clusterscan.ui.dialog.guesses import layer_list
 from examples import AREAS, EVENTS, EXAMPLES
 from layers import opened, wait_until
 from qgis.core import QgsApplication, QgsProject
@@ -136,3 +137,25 @@ def test_a_search_of_the_toolbox_finds_the_right_entry_among_few(words, wanted, 
         each.partition(":")[2] for each in found_under(model.index(-1, -1)) if each.startswith("clusterscan:")
     }
     assert wanted in ours and len(ours) <= most
+
+
+def test_a_table_of_events_is_offered_and_sources_are_never_guessed(dialog_of, tmp_path):
+    path = tmp_path / "cases.csv"
+    path.write_text("area,date\nS001,2024-01-01\nS002,2024-01-02\n")
+    dialog = dialog_of("spacetime", AREAS, str(path))
+    assert layer_list(dialog.mainWidget().wrappers["EVENTS"]).currentLayer().featureCount() == 2
+    assert not dialog_of("stone", EVENTS).mainWidget().wrappers["SOURCES"].parameterValue()
+
+
+def test_a_folded_section_says_that_it_holds_a_guess(dialog_of):
+    box = dialog_of("surveillance", AREAS, EVENTS).sections.boxes["population"]
+    assert box.isCollapsed() and box.title() == "Population (1 set)"
+
+
+def test_no_layer_is_removed_while_it_is_being_read(dialog_of):
+    dialog = dialog_of("spacetime", AREAS, EVENTS)
+    dialog.show()
+    dialog.preview._start()
+    reading = dialog.preview._reading
+    QgsProject.instance().removeAllMapLayers()
+    assert reading.done()

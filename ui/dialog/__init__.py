@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from .greying import Greying
-from .guesses import ROLES, preselect
+from .guesses import ROLES, prepare_lists, preselect
 from .preview import Preview
 from .sections import Sections
 
@@ -35,15 +35,15 @@ def dialog_for(algorithm: Any, parent: Any) -> Any:
             # A run from the history or a script means just what it says, with no guesses left over.
             cleared = dict.fromkeys(ROLES) if "INPUT" in parameters and parameters.keys() & ROLES else {}
             super().setParameters({**cleared, **parameters})
-            if self.sections:
+            if self.sections and parameters:
                 self.sections.open_those_in_use()
 
     dialog = Dialog(algorithm, parent=parent)
     panel = dialog.mainWidget()
     if hasattr(panel, "wrappers") and hasattr(panel, "processing_context"):
+        prepare_lists(panel)
         preselect(algorithm, panel, iface.activeLayer() if iface else None)
         dialog.sections = Sections(algorithm, panel)
-        dialog.sections.open_those_in_use()
         dialog.greying = Greying(algorithm, panel, dialog.sections.rows)
         dialog.preview = Preview(algorithm, dialog, dialog.sections)
     return dialog

@@ -4,9 +4,19 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProcessingContext, QgsProcessingUtils, QgsProject, QgsVectorLayer, QgsWkbTypes
+from qgis.core import (
+    QgsMapLayerProxyModel,
+    QgsProcessingContext,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+from qgis.gui import QgsMapLayerComboBox
+from qgis.PyQt import sip
+from qgis.PyQt.QtWidgets import QComboBox
 
-from ...algorithms.parameters.definitions import POINTS
+from ...algorithms.parameters.definitions import POINTS, TABLE
 from ...core.inputs.tables import roles
 from ..front_layers import is_front, nulls_of
 from ..result_layers import areas_of, is_clusters, is_places, is_result
@@ -18,6 +28,7 @@ ROLES = {
     "EXPECTED": "expected",
     "DATE": "date",
 }
+_NEVER_GUESSED = ("SOURCES", "FLOWS")  # a layer of patients would run as either
 
 
 def likely_fields(layer: Any) -> dict[str, str | None]:
@@ -93,6 +104,29 @@ def _preselect_results(algorithm: Any, panel: Any, active: Any) -> None:
         if name in wrappers and layer is not None:
             is_list = algorithm.parameterDefinition(name).type() == "multilayer"
             wrappers[name].setParameterValue([layer.id()] if is_list else layer, panel.processing_context)
+
+
+def layer_list(wrapper: Any) -> Any:
+    """Returns an input's list of layers, or None. Python sees it as a plain list."""
+    boxes = wrapper.wrappedWidget().findChildren(QComboBox)
+    return next(
+        (sip.cast(box, QgsMapLayerComboBox) for box in boxes if box.inherits("QgsMapLayerComboBox")), None
+    )
+
+
+def prepare_lists(panel: Any) -> None:
+    """QGIS hides tables from a list that takes shapes too, and opens a mandatory list on any layer."""
+    for name, wrapper in panel.wrappers.items():
+        definition = wrapper.parameterDefinition()
+        layers = layer_list(wrapper)
+        if definition.type() != "source" or layers is None:
+            continue
+        if TABLE in definition.dataTypes():
+            chosen = layers.currentLayer()
+            layers.setFilters(layers.filters() | QgsMapLayerProxyModel.Filter.NoGeometry)
+            layers.setLayer(chosen)
+        if name in _NEVER_GUESSED and layers.currentLayer() is not None:
+            layers.setCurrentIndex(-1)
 
 
 def preselect(algorithm: Any, panel: Any, active: Any) -> None:

@@ -11,7 +11,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProject,
 )
-from qgis.PyQt.QtCore import QEvent, QObject, Qt, QTimer
+from qgis.PyQt.QtCore import QEvent, QObject, Qt, QTimer, pyqtSlot
 from qgis.PyQt.QtWidgets import QLabel
 
 from ...algorithms.engine.client import Cancelled
@@ -33,6 +33,7 @@ class Preview(QObject):
         self._algorithm = algorithm
         self._panel = dialog.mainWidget()
         self._feedback = QgsProcessingFeedback()
+        self._threads = ThreadPoolExecutor(1)
         self._reading: Future[str] | None = None
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE, timeout=self._start)
         self._poll = QTimer(self, interval=_POLL, timeout=self._finish)
@@ -41,6 +42,7 @@ class Preview(QObject):
         sections.add_below_first(self.label)
         self.label.hide()
         dialog.installEventFilter(self)
+        QgsProject.instance().layersWillBeRemoved.connect(self._let_go)
         for wrapper in self._panel.wrappers.values():
             if wrapper.parameterDefinition().type() in _OF_THE_DATA:
                 wrapper.widgetValueHasChanged.connect(self._restart)
@@ -57,6 +59,12 @@ class Preview(QObject):
         self._poll.stop()
         self._feedback.cancel()
 
+    @pyqtSlot("QStringList")
+    def _let_go(self, _: list[str]) -> None:
+        """A thread that went on reading a removed layer would crash QGIS."""
+        self._restart()
+        self._threads.submit(int).result()  # which comes after any reading
+
     def _restart(self) -> None:
         self._stop()
         self.label.hide()
@@ -64,9 +72,11 @@ class Preview(QObject):
             self._pause.start()
 
     def _show(self, text: str, colour: str) -> None:
+        self.label.setMinimumHeight(0)
         self.label.setText(text)
         self.label.setStyleSheet(_STYLE.format(colour))
         self.label.setVisible(bool(text))
+        self.label.setMinimumHeight(self.label.heightForWidth(self.label.parentWidget().width()))
 
     def _start(self) -> None:
         wrappers = self._panel.wrappers
@@ -83,18 +93,17 @@ class Preview(QObject):
         algorithm = self._algorithm.create()
         algorithm.prepareAlgorithm(parameters, context, feedback)  # layers are opened on their own thread
         self._show(tr("Reading the data…"), "#b5b5b5")
-        threads = ThreadPoolExecutor(1)
-        self._reading = threads.submit(algorithm.understood, parameters, context, feedback)
-        threads.shutdown(wait=False)
+        self._reading = self._threads.submit(algorithm.understood, parameters, context, feedback)
         self._poll.start()
 
     def _finish(self) -> None:
         if self._reading is None or not self._reading.done():
             return
         self._poll.stop()
+        self.label.hide()
         try:
             self._show(self._reading.result(), "#3b5b86")
         except QgsProcessingException as error:
             self._show(str(error), "#c62828")
         except Cancelled:
-            self.label.hide()
+            return

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import Any
 
 from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtWidgets import QGroupBox, QScrollArea, QVBoxLayout, QWidget
 
 from ...algorithms.parameters.sections import section_of, section_titles
+from ...processing_provider.translation import tr
 
 
 def is_set(wrapper: Any) -> bool:
@@ -57,6 +59,25 @@ class Sections:
         whole.setLayout(self._layout)
         contents.layout().insertWidget(0, whole)
         advanced.hide()
+        for wrapper in panel.wrappers.values():
+            wrapper.widgetValueHasChanged.connect(self._retitle)
+        self._retitle()
+
+    def _in_use(self) -> Counter[str]:
+        """Returns how many of each section's inputs are set."""
+        return Counter(
+            section
+            for name, section in self._section.items()
+            if section and section != "outputs" and is_set(self._wrappers[name])
+        )
+
+    def _retitle(self) -> None:
+        """So that a folded section does not hide that it changes the run."""
+        in_use = self._in_use()
+        titles = section_titles()
+        for section, box in self.boxes.items():
+            count = in_use[section]
+            box.setTitle(tr("{} ({} set)").format(titles[section], count) if count else titles[section])
 
     def _place(self, layout: Any, names: list[str]) -> None:
         for name in names:
@@ -75,7 +96,6 @@ class Sections:
         self._layout.insertWidget(self._below_first, widget)
 
     def open_those_in_use(self) -> None:
-        """So that no setting that was guessed, or comes from an earlier run, is hidden."""
-        for name, section in self._section.items():
-            if section and section != "outputs" and is_set(self._wrappers[name]):
-                self.boxes[section].setCollapsed(False)
+        """For a run from the history."""
+        for section in self._in_use():
+            self.boxes[section].setCollapsed(False)

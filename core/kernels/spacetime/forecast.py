@@ -14,6 +14,7 @@ from ...arrays import Bools, Floats, Ints
 from ..jit import inner, kernel, summing
 
 PRIOR_CASES = 0.5  # of each area, so that one with no case yet expects a little
+MOST_PRIOR_CASES = 50.0  # of all the areas together, in the share that a busy area keeps
 LEVEL_CASES = 4.0  # the weight of the recent level, against a period's own cases
 LONG_SHARE = 0.2  # of the long-run total in that level, which keeps it off zero
 CLIP = 3.0  # standard deviations
@@ -105,6 +106,7 @@ class _Period(NamedTuple):
     doubts: Floats
     usual: Floats
     inflations: Floats
+    lifted: Floats  # the usual cases, or more in a busy area of a large map
     active: Ints
     urgent: Ints
 
@@ -136,6 +138,22 @@ def _fill_usual(areas: _Areas, recent: float, learning: Learning, period: _Perio
     return weighted
 
 
+@summing
+def _lift(period: _Period) -> None:
+    """Many areas' priors can outweigh the cases, and a busy area would then seem to be in an outbreak."""
+    count = np.uint64(len(period.usual))
+    spare = PRIOR_CASES - min(PRIOR_CASES, MOST_PRIOR_CASES / count)
+    total = 0.0
+    lighter = 0.0
+    for area in range(count):
+        period.lifted[area] = period.usual[area] * (1 - spare * period.doubts[area])
+        total += period.usual[area]
+        lighter += period.lifted[area]
+    scale = total / lighter if spare else 1.0
+    for area in range(count):
+        period.lifted[area] = max(period.usual[area], scale * period.lifted[area])
+
+
 @inner
 def _level(period: _Period, scores: Floats, weighted: float) -> float:
     """The factor by which the whole map is up or down. A few high areas move it little."""
@@ -160,7 +178,7 @@ def _raise_scores(
 ) -> None:
     for area in among:
         if period.usual[area]:
-            mean = level * period.usual[area]
+            mean = level * period.lifted[area]
             inflation = 1 + learning.batches + mean * (learning.spread + period.doubts[area])
             score = before[area] + log_ratio(period.cases[area], mean, inflation, HELD_RISK)
             scores[area] = min(max(score, 0.0), HELD_MOST)
@@ -224,9 +242,9 @@ def forecast_cells(cases: Floats, exposure: Floats, learning: Learning, out: Cel
     periods, count = cases.shape
     means, doubts, held = out
     held.fill(False)
-    rows = np.zeros((11, count))
+    rows = np.zeros((12, count))
     areas = _Areas(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6])
-    usual, inflations, before, calm = rows[7], rows[8], rows[9], rows[10]
+    usual, inflations, lifted, before, calm = rows[7], rows[8], rows[9], rows[10], rows[11]
     lists = np.empty((2, count), np.uint32)
     recent = 0.0
     seen = 0
@@ -237,8 +255,9 @@ def forecast_cells(cases: Floats, exposure: Floats, learning: Learning, out: Cel
         lengths = _list(areas, cases[at], lists)
         active = lists[0, : lengths[0]]
         urgent = lists[1, : lengths[1]]
-        period = _Period(cases[at], exposure[at], doubts[at], usual, inflations, active, urgent)
+        period = _Period(cases[at], exposure[at], doubts[at], usual, inflations, lifted, active, urgent)
         weighted = _fill_usual(areas, recent, learning, period)
+        _lift(period)
         _scale(areas.scores, 1.0, before)
         _scale(cases[at], 1.0, calm)
         level = 1.0
@@ -246,7 +265,7 @@ def forecast_cells(cases: Floats, exposure: Floats, learning: Learning, out: Cel
             level = _level(period, areas.scores, weighted)
             if seen > WARM_UP:
                 _raise_scores(period, among, level, learning, before, areas.scores)
-        _scale(usual, level, means[at])
+        _scale(lifted, level, means[at])
         is_frozen = at >= learning.frozen_from
         recent *= learning.recent_decay
         for area in urgent:
